@@ -1,0 +1,1 @@
+"""Priority-based intersection management with kinodynamic constraints."""

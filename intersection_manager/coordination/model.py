@@ -1,0 +1,85 @@
+"""A kind of robot: its outline and what it can do."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from .arrays import Point
+
+INSTANT = 1e9
+"""Stands in for an infinite rate [m/s²], so that one formula serves every degree."""
+
+
+@dataclass(frozen=True)
+class Footprint:
+    """All points within `radius` [m] of the polygon `outline`, about the tracked point, x ahead."""
+
+    outline: tuple[Point, ...]
+    radius: float = 0.0
+
+    @classmethod
+    def disc(cls, radius: float) -> "Footprint":
+        return cls(((0.0, 0.0),), radius)
+
+    @classmethod
+    def rectangle(cls, length: float, width: float) -> "Footprint":
+        x, y = length / 2, width / 2
+        return cls(((x, y), (-x, y), (-x, -y), (x, -y)))
+
+    @classmethod
+    def polygon(cls, points: Iterable[Point]) -> "Footprint":
+        return cls(tuple((float(x), float(y)) for x, y in points))
+
+    @cached_property
+    def swing(self) -> float:
+        """How far [m] the outline moves per radian of turning: zero for a disc."""
+        return max(math.hypot(x, y) for x, y in self.outline)
+
+    @cached_property
+    def reach(self) -> float:
+        """Radius [m] of the circle that it sweeps when it turns on the spot."""
+        return self.swing + self.radius
+
+
+@dataclass(frozen=True)
+class Model:
+    """The limits of a kind of robot, in SI units. An infinite limit does not bind."""
+
+    name: str
+    footprint: Footprint
+    max_speed: float
+    max_acceleration: float
+    braking: float
+    """What it can always achieve."""
+    hardest_braking: float = math.inf
+    """The most that it can slow down."""
+    margin: float = 0.0
+    """Bound on how far any point of the body is from where the path and `s` put it."""
+    max_jerk: float = math.inf
+    max_lateral_acceleration: float = math.inf
+    max_yaw_rate: float = math.inf
+    actuator_lag: float = 0.0
+    """Bound on the time from a velocity command to the wheels."""
+    min_turn_radius: float = 0.0
+    """Above zero for car-like steering, which cannot turn on the spot."""
+
+    @cached_property
+    def finite_acceleration(self) -> float:
+        return min(self.max_acceleration, INSTANT)
+
+    @cached_property
+    def finite_braking(self) -> float:
+        return min(self.braking, INSTANT)
+
+    @cached_property
+    def clearance(self) -> float:
+        """Radius [m] that holds the body and its margin at any heading."""
+        return self.footprint.reach + self.margin
+
+    @cached_property
+    def pivot_rate(self) -> float:
+        """Yaw rate [rad/s] on the spot; with no stated limit, the rim moves at `max_speed`."""
+        if math.isfinite(self.max_yaw_rate):
+            return self.max_yaw_rate
+        return self.max_speed / self.footprint.reach

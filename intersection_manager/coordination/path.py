@@ -1,0 +1,76 @@
+"""A polyline on the floor, measured by the distance `s` along it."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Point
+
+SAME_POINT = 1e-6
+"""Successive points closer than this [m] count as one."""
+
+
+class SpeedLimit(NamedTuple):
+    """At most `speed` [m/s] while `start <= s <= end` [m]."""
+
+    start: float
+    end: float
+    speed: float
+
+
+class Path:
+    """A polyline. A closed one returns to its first point, and `s` counts on from lap to lap.
+
+    A single point is the path of a parked robot.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        *,
+        closed: bool = False,
+        speed_limits: Iterable[SpeedLimit] = (),
+        name: str = "",
+    ) -> None:
+        given = np.asarray(points, dtype=float).reshape(-1, 2)
+        if closed:
+            given = np.vstack([given, given[:1]])
+        moved = np.hypot(*np.diff(given, axis=0).T) > SAME_POINT
+        self.points: Floats = given[np.concatenate([[True], moved])]
+        self.closed = closed
+        self.speed_limits = tuple(speed_limits)
+        self.name = name
+        lengths = np.hypot(*np.diff(self.points, axis=0).T)
+        self.distances: Floats = np.concatenate([[0.0], np.cumsum(lengths)])
+        """`s` at each point."""
+        self.length = float(self.distances[-1])
+        # Lists, since one robot's look-up is ten times slower in an array.
+        self._distances: list[float] = self.distances.tolist()
+        self._points: list[list[float]] = self.points.tolist()
+
+    def within_lap(self, s: float) -> float:
+        """`s` brought into [0, length]."""
+        return s % self.length if self.closed else min(max(s, 0.0), self.length)
+
+    def point(self, s: float) -> Point:
+        s = self.within_lap(s)
+        k = bisect_right(self._distances, s)
+        x0, y0 = self._points[k - 1]
+        if k == len(self._points):
+            return x0, y0
+        x1, y1 = self._points[k]
+        share = (s - self._distances[k - 1]) / (self._distances[k] - self._distances[k - 1])
+        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+
+    def points_at(self, s: Floats) -> Floats:
+        """The points at many distances within one lap, one a row."""
+        return np.column_stack([np.interp(s, self.distances, axis) for axis in self.points.T])
+
+
+def wrap_angle(angle: float) -> float:
+    """The same direction in [-pi, pi]."""
+    return math.remainder(angle, math.tau)

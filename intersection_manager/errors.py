@@ -1,0 +1,13 @@
+"""The one error that users are meant to see."""
+
+
+class InputError(Exception):
+    """Input that cannot be used. The message names the file, place and cause, where known."""
+
+
+class Refusal(InputError):
+    """Robots that cannot be coordinated as asked. `robots` names them."""
+
+    def __init__(self, cause: str, *robots: str) -> None:
+        super().__init__(cause)
+        self.robots = robots

@@ -1,0 +1,1 @@
+"""The manager without ROS: roll call, watch over the robots, missions and status."""

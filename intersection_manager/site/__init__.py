@@ -1,0 +1,1 @@
+"""What the user describes: scenario files, maps and routes."""

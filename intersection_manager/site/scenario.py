@@ -1,0 +1,91 @@
+"""A scenario, once it has been read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..coordination.course import Course
+from ..coordination.model import Model
+from ..coordination.path import Path
+from ..errors import InputError, Refusal
+
+POLICIES = ("scheduled", "order_of_entry", "first_come")
+"""The names of the policies; the first is the default."""
+
+
+@dataclass(frozen=True)
+class Robot:
+    """One robot. Robots of the same path, model and `at_end` share one `course` object.
+
+    A robot with a `home` has a one-point course there, with `any_heading` set.
+    """
+
+    name: str
+    course: Course
+    start: float = 0.0
+    speed: float = 0.0
+    at: float = 0.0
+    weight: float = 1.0
+    home: str | None = None
+    goals: tuple[str, ...] = ()
+    dwell: float = 0.0
+    """How long [s] it stays at each goal."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Random arrivals, `rate` a second, that enter at full speed and leave at the end."""
+
+    course: Course
+    rate: float
+    weight: float = 1.0
+
+
+@dataclass(frozen=True)
+class Outage:
+    """A stop or a blackout. A blackout with no robot cuts off the manager."""
+
+    robot: str | None
+    at: float
+    duration: float
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    """What the simulator does to the robots and their links."""
+
+    delay: tuple[float, float] = (0.0, 0.0)
+    loss: float = 0.0
+    duplication: float = 0.0
+    """The share of messages that arrive twice."""
+    clock_offset: float = 0.0
+    """Bound [s] on how far each robot's clock is from the manager's."""
+    position_noise: float = 0.0
+    stops: tuple[Outage, ...] = ()
+    blackouts: tuple[Outage, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Everything that the manager, the controllers and the simulator are told."""
+
+    step: float
+    command_lifetime: float
+    models: Mapping[str, Model] = field(default_factory=dict)
+    paths: Mapping[str, Path] = field(default_factory=dict)
+    robots: tuple[Robot, ...] = ()
+    flows: tuple[Flow, ...] = ()
+    priorities: tuple[tuple[str, str], ...] = ()
+    policy: str = POLICIES[0]
+    disturbances: Disturbances = Disturbances()
+    lanes: Any = None
+    """The map, as a `networkx.DiGraph` of places (`x`, `y`) and lanes (`path`), or None."""
+    file: str = "scenario"
+    lines: Mapping[str, int] = field(default_factory=dict)
+    """The line of the file on which each robot is declared."""
+
+    def explain(self, refusal: Refusal) -> InputError:
+        """The refusal as an error that points at the last of its robots in the file."""
+        lines = [self.lines[robot] for robot in refusal.robots if robot in self.lines]
+        place = f"{self.file}:{max(lines)}" if lines else self.file
+        return InputError(f"{place}: {refusal}")
