@@ -1,0 +1,145 @@
+"""A course cut into pieces, along each of which one convex shape slides in a straight line."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .arrays import Floats
+from .course import Course
+
+TOLERANCE = 0.02
+"""How much a piece of a bend may exceed the true body, as a share of the footprint's reach."""
+
+_TURN_PER_PIECE = math.radians(30)
+_MOST_VERTICES = 12
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Piece `k` holds body and margin while `0 <= s - start[k] <= length[k]`.
+
+    Its shape is the convex hull of `outline[k]`, grown by `radius[k]`, placed at
+    `origin[k] + (s - start[k]) * direction[k]`. A turn on the spot is pieces of no length.
+    """
+
+    start: Floats
+    length: Floats
+    origin: Floats
+    direction: Floats
+    outline: Floats
+    radius: Floats
+
+    @classmethod
+    def of(cls, course: Course) -> "Sweep":
+        outline, radius = _convex(course)
+        pieces = [
+            _piece(course, outline, radius, s, headings) for s, headings in _stretches(course)
+        ]
+        if course.any_heading and course.model.footprint.swing:
+            centre = np.zeros((1, 2))
+            for s in {0.0, course.path.length}:
+                at = np.array([s, s])
+                pieces.append(_piece(course, centre, course.model.clearance, at, np.zeros(2)))
+        start, length, origin, direction, outlines, radii = zip(*pieces, strict=True)
+        most = max(len(points) for points in outlines)
+        padded = [np.resize(points, (most, 2)) for points in outlines]
+        return cls(*map(np.array, (start, length, origin, direction, padded, radii)))
+
+    def areas(self) -> Any:
+        """The floor that each piece covers, as shapely polygons."""
+        first = self.origin[:, None] + self.outline
+        last = first + (self.direction * self.length[:, None])[:, None]
+        return grown_hulls(np.concatenate([first, last], axis=1), self.radius)
+
+
+def grown_hulls(points: Floats, radii: Floats) -> Any:
+    """Polygons that contain the hull of each row of `points` grown by its radius."""
+    quarter = 12
+    # Shapely draws an arc by chords inside it, of up to 1.5 times the nominal angle.
+    outside = 1 / math.cos(1.5 * math.pi / (4 * quarter))
+    hulls = shapely.convex_hull(shapely.linestrings(np.concatenate([points, points[:, :1]], axis=1)))
+    return shapely.buffer(hulls, radii * outside + 1e-6, quad_segs=quarter)
+
+
+def _convex(course: Course) -> tuple[Floats, float]:
+    """A convex outline of few vertices and a radius that together hold body and margin."""
+    footprint = course.model.footprint
+    hull = shapely.multipoints(footprint.outline).convex_hull
+    radius = footprint.radius + course.model.margin
+    if shapely.get_num_coordinates(hull) > _MOST_VERTICES:
+        simpler = hull.simplify(TOLERANCE * footprint.reach / 2)
+        radius += simpler.hausdorff_distance(hull)
+        hull = simpler
+    return np.unique(shapely.get_coordinates(hull), axis=0), radius
+
+
+def _stretches(course: Course) -> list[tuple[Floats, Floats]]:
+    """Distances and headings at every knot and vertex of each piece."""
+    path, footprint = course.path, course.model.footprint
+    if path.length == 0:
+        return [(np.zeros(2), np.zeros(2))]
+    tolerance = TOLERANCE * footprint.reach
+    turn = min(tolerance / max(footprint.swing, 1e-12), _TURN_PER_PIECE)
+    corners = np.flatnonzero(np.isin(course.knots[1:], [corner.s for corner in course.corners]))
+    pivots = [k for k in corners if course.knots[k] == course.knots[k + 1]]
+    stretches = []
+    for k in pivots if footprint.swing else []:
+        count = math.ceil(abs(course.headings[k + 1] - course.headings[k]) / _TURN_PER_PIECE)
+        for ends in pairwise(np.linspace(*course.headings[k : k + 2], count + 1)):
+            stretches.append((np.full(3, course.knots[k]), np.linspace(*ends, 3)))
+    for before, last in pairwise([-1, *pivots, len(course.knots) - 1]):
+        knots, headings = course.knots[before + 1 : last + 1], course.headings[before + 1 : last + 1]
+        turned = np.concatenate([[0], np.cumsum(np.abs(np.diff(headings)))])
+        between = np.interp(np.arange(turn, turned[-1], turn) if footprint.swing else [], turned, knots)
+        vertices = path.distances[(knots[0] <= path.distances) & (path.distances <= knots[-1])]
+        s = np.unique(np.concatenate([knots, vertices, between]))
+        for first, end in _groups(s, path.points_at(s), np.interp(s, knots, turned), turn, tolerance):
+            stretches.append((s[first:end], np.interp(s[first:end], knots, headings)))
+    return stretches
+
+
+def _groups(
+    s: Floats, points: Floats, turned: Floats, turn: float, tolerance: float
+) -> list[tuple[int, int]]:
+    """Index ranges, halved until each turns by at most `turn` and is near enough to its chord."""
+    groups, open_ = [], [(0, len(s))] if len(s) > 1 else []
+    while open_:
+        first, end = open_.pop()
+        straight = _off_chord(s[first:end], points[first:end]) <= tolerance / 2
+        if end - first == 2 or (straight and turned[end - 1] - turned[first] <= turn * 1.001):
+            groups.append((first, end))
+        else:
+            middle = (first + end) // 2
+            open_ += [(middle, end), (first, middle + 1)]
+    return groups
+
+
+def _off_chord(s: Floats, points: Floats) -> float:
+    """How far the path gets from a point that slides evenly along its chord."""
+    share = (s - s[0]) / max(s[-1] - s[0], 1e-12)
+    chord = points[0] + share[:, None] * (points[-1] - points[0])
+    return float(np.hypot(*(points - chord).T).max())
+
+
+def _piece(
+    course: Course, outline: Floats, radius: float, s: Floats, headings: Floats
+) -> tuple[float, float, Floats, Floats, Floats, float]:
+    points = course.path.points_at(s)
+    length = float(s[-1] - s[0])
+    low, high = float(headings.min()), float(headings.max())
+    swing = float(np.hypot(*outline.T).max())
+    turns = 0 if swing == 0 or high - low < 1e-9 else 1 if length else 2
+    angles = np.linspace(low, high, turns + 1)
+    turned = (np.exp(1j * angles)[:, None] * (outline @ [1, 1j])).ravel()
+    # Between two drawn headings each vertex moves on an arc that bulges beyond their hull.
+    bulge = swing * (1 - math.cos((high - low) / max(turns, 1) / 2))
+    if length > 1e-9:
+        direction = (points[-1] - points[0]) / length
+    else:
+        direction = np.array([math.cos((low + high) / 2), math.sin((low + high) / 2)])
+    grown = radius + bulge + _off_chord(s, points) + 1e-9 * swing
+    return s[0], length, points[0], direction, np.column_stack([turned.real, turned.imag]), grown

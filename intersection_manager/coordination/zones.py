@@ -1,0 +1,95 @@
+"""Conflict zones: the pairs of distances at which two robots would touch."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from .arrays import Floats, Ints
+from .limit import Limit
+from .sweep import Sweep, grown_hulls
+
+_OVERLAP = 1e-5
+"""Each piece reaches this far [m] into its neighbours, so that their regions join."""
+
+_PARALLEL = 1e-7
+_SAME_WAY = math.cos(math.radians(45))
+
+
+class Zone:
+    """One connected region of the plane (first course's `s`, second course's `s`)."""
+
+    def __init__(self, outline: Floats, spans: Floats, agreement: Floats) -> None:
+        self.outline = outline
+        self.spans = spans
+        """A row (first from, second from, first to, second to) for each two pieces that touch."""
+        self.agreement = agreement
+        """For each row, the cosine of the angle between the pieces."""
+        self.entries: list[float] = outline.min(axis=0).tolist()
+        self.exits: list[float] = outline.max(axis=0).tolist()
+
+    @cached_property
+    def limits(self) -> tuple[Limit, Limit]:
+        """The limit if the first course's robot is the higher, and if the second's is."""
+        return Limit(self.outline), Limit(self.outline[:, ::-1])
+
+    @cached_property
+    def following(self) -> Floats:
+        """The spans in which both robots go the same way."""
+        return self.spans[self.agreement >= _SAME_WAY]
+
+    @cached_property
+    def opposing(self) -> Floats:
+        """The spans in which they meet head-on."""
+        return self.spans[self.agreement <= -_SAME_WAY]
+
+
+def find_zones(first: Sweep, second: Sweep, touching: Ints) -> list[Zone]:
+    """The zones of two courses; `touching` has a column for each two pieces whose areas meet."""
+    a, b = touching
+    regions = _regions(first, a, second, b)
+    found = shapely.area(regions) > 0
+    regions, a, b = regions[found], a[found], b[found]
+    if not len(regions):
+        return []
+    agreement = np.sum(first.direction[a] * second.direction[b], axis=1)
+    spans = shapely.bounds(regions)
+    parts = shapely.get_parts(shapely.union_all(regions))
+    # A zone that lies in a hole of another is as much a part of it as the hole is.
+    parts = shapely.get_parts(shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts))))
+    inner = shapely.get_coordinates(shapely.centroid(regions)).T
+    zones = []
+    for part in parts:
+        own = shapely.intersects_xy(part, *inner)
+        zones.append(Zone(shapely.get_coordinates(part), spans[own], agreement[own]))
+    return zones
+
+
+def _regions(first: Sweep, a: Ints, second: Sweep, b: Ints) -> Any:
+    """For each two pieces, the convex set of distances at which their shapes overlap.
+
+    They overlap when the offset between them lies in the shapes' Minkowski difference. That
+    offset is linear in the two distances, so the set is a linear image of the difference.
+    """
+    u, w = first.direction[a], second.direction[b].copy()
+    # Parallel pieces would map to an endless strip: tilt one by a hair, and grow it to match.
+    parallel = np.abs(_cross(u, w)) < _PARALLEL
+    w[parallel] += 2 * _PARALLEL * w[parallel, ::-1] * [-1, 1]
+    radii = first.radius[a] + second.radius[b] + 2 * _PARALLEL * second.length[b] * parallel
+    differences = second.outline[b][:, :, None] - first.outline[a][:, None]
+    shapes = grown_hulls(differences.reshape(len(a), -1, 2), radii)
+    points, pair = shapely.get_coordinates(shapes, return_index=True)
+    offsets = points + (second.origin[b] - first.origin[a])[pair]
+    along = np.column_stack([_cross(offsets, w[pair]), _cross(offsets, u[pair])])
+    starts = np.column_stack([first.start[a], second.start[b]])
+    ends = starts + np.column_stack([first.length[a], second.length[b]])
+    images = shapely.set_coordinates(shapes, along / _cross(u, w)[pair, None] + starts[pair])
+    boxes = shapely.box(*(starts - _OVERLAP).T, *(ends + _OVERLAP).T)
+    # The hull mends what rounding does to a very long and thin image.
+    return shapely.intersection(shapely.convex_hull(images), boxes)
+
+
+def _cross(u: Floats, w: Floats) -> Floats:
+    return u[:, 0] * w[:, 1] - u[:, 1] * w[:, 0]
