@@ -1,0 +1,90 @@
+"""The `paths` of a scenario."""
+
+import pathlib
+
+import networkx as nx
+import numpy as np
+
+from ..coordination.arrays import Floats
+from ..coordination.path import Path, SpeedLimit
+from . import limits
+from .entry import Entry
+from .maps import find_place, path_through
+from .waypoints import read_waypoints
+
+_SOURCES = ("points", "file", "via")
+
+
+def read_paths(section: Entry, lanes: nx.DiGraph | None) -> dict[str, Path]:
+    paths = {}
+    waypoints: dict[pathlib.Path, Floats] = {}
+    total = 0
+    for name, entry in section.named(limits.PATHS).items():
+        paths[name] = _read_path(name, entry, lanes, waypoints)
+        total += len(paths[name].points)
+        if total > limits.TOTAL_POINTS:
+            raise entry.error(f"the paths have more than {limits.TOTAL_POINTS:,} points in all")
+    return paths
+
+
+def read_place(entry: Entry, lanes: nx.DiGraph | None) -> str:
+    if lanes is None:
+        raise entry.error("places need a map; add 'map: {file: ...}'")
+    name = entry.name()
+    with entry.blamed():
+        return find_place(lanes, name)
+
+
+def read_file_name(entry: Entry) -> pathlib.Path:
+    """The file that `entry` names, relative to the scenario, with either kind of slash."""
+    return pathlib.Path(entry.file).parent / entry.text().replace("\\", "/")
+
+
+def _read_path(
+    name: str, entry: Entry, lanes: nx.DiGraph | None, waypoints: dict[pathlib.Path, Floats]
+) -> Path:
+    entry.allow(*_SOURCES, "closed", "speed_limits")
+    given = [key for key in _SOURCES if key in entry]
+    if len(given) != 1:
+        raise entry.error("give exactly one of points, file and via")
+    source = entry[given[0]]
+    closed = entry.get("closed", False).flag()
+    if "points" in entry:
+        points = [item.point() for item in source.items(limits.PATH_POINTS)]
+        shape = Path(points or [(0, 0)], closed=closed)
+    elif "file" in entry:
+        file = read_file_name(source)
+        if file not in waypoints:
+            with source.blamed():
+                waypoints[file] = read_waypoints(file)
+        shape = Path(waypoints[file], closed=closed)
+    else:
+        shape = _read_via(source, lanes, closed)
+    if shape.length == 0:
+        raise source.error("the path is empty: it needs at least 2 different points")
+    if shape.length > limits.PATH_LENGTH:
+        raise source.error(
+            f"the path is {shape.length:,.0f} m long; the limit is {limits.PATH_LENGTH:,.0f} m"
+        )
+    stated = entry.get("speed_limits").items(limits.SPEED_LIMITS)
+    speed_limits = [*shape.speed_limits, *(_read_limit(item, shape.length) for item in stated)]
+    return Path(shape.points, closed=closed, speed_limits=speed_limits, name=name)
+
+
+def _read_via(entry: Entry, lanes: nx.DiGraph | None, closed: bool) -> Path:
+    places = [read_place(item, lanes) for item in entry.items(limits.PATH_POINTS)]
+    if not places:
+        return Path(np.zeros(2))
+    with entry.blamed():
+        return path_through(lanes, places + places[:1] if closed else places)
+
+
+def _read_limit(entry: Entry, length: float) -> SpeedLimit:
+    entry.allow("from", "to", "speed")
+    start = entry.get("from", 0).number(0, limits.PATH_LENGTH)
+    end = entry.get("to", length).number(0, limits.COORDINATE, or_infinite=True)
+    if start >= length:
+        raise entry["from"].error(f"{start:g} m is beyond the path, which is {length:g} m long")
+    if end <= start:
+        raise entry["to"].error(f"must be more than 'from' ({start:g}), not {end:g}")
+    return SpeedLimit(start, min(end, length), entry["speed"].number(*limits.SPEED))
