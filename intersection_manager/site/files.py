@@ -1,14 +1,21 @@
-"""Bytes and text from users' files, in whichever encoding an editor saved them."""
+"""Text from users' files, in whichever encoding an editor saved them."""
 
 import codecs
+import gzip
+import io
 import pathlib
+import re
 import stat
+import zlib
+from contextlib import suppress
 
 from ..errors import InputError
 from .limits import MEGABYTE
 
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
+_GZIP = b"\x1f\x8b"
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 # UTF-32 comes first, since its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,16 +25,32 @@ _MARKS = (
 )
 
 
-def read_bytes(file: pathlib.Path, limit: int) -> bytes:
-    """The content of a regular file of at most `limit` bytes."""
+def read_text(file: pathlib.Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, unpacked if gzipped, with plain newlines.
+
+    A legacy code page is not guessed. Its letters become `UNDECODED`, which is harmless in
+    comments and titles, and refused in names.
+    """
+    data = _read_bytes(file, limit)
+    text = data.decode(_encoding(data), errors="replace")
+    if "\0" in text:
+        raise InputError(f"{file}: not a text file")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read_bytes(file: pathlib.Path, limit: int) -> bytes:
     try:
         # Opening a pipe or a device could block for ever.
         if not stat.S_ISREG(file.stat().st_mode):
             raise InputError(f"{file}: not a regular file")
         with file.open("rb") as stream:
             data = stream.read(limit + 1)
+        if data.startswith(_GZIP) and len(data) <= limit:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{file}: no such file") from None
+    except (gzip.BadGzipFile, zlib.error, EOFError):
+        raise InputError(f"{file}: a damaged gzip file") from None
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from None
     if len(data) > limit:
@@ -35,25 +58,14 @@ def read_bytes(file: pathlib.Path, limit: int) -> bytes:
     return data
 
 
-def read_text(file: pathlib.Path, limit: int) -> str:
-    return decode(read_bytes(file, limit), file)
-
-
-def decode(data: bytes, file: pathlib.Path) -> str:
-    """The text, with plain newlines.
-
-    A legacy code page is not guessed. Its letters become `UNDECODED`, which is harmless in
-    comments and titles, and refused in names.
-    """
-    text = data.decode(_encoding(data), errors="replace")
-    if "\0" in text:
-        raise InputError(f"{file}: not a text file")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
 def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
+    if declared := _XML_ENCODING.match(data[:200]):
+        # A declaration that is legible as ASCII rules out the wide encodings, whatever it says.
+        with suppress(LookupError, UnicodeError):
+            if b"<?xml".decode(declared[1].decode(), errors="replace") == "<?xml":
+                return declared[1].decode()
     # Without a mark, UTF-16 shows in the zero byte of its first letter.
     return {0: "utf-16-be", 1: "utf-16-le"}.get(data.find(0, 0, 2), "utf-8")

@@ -11,7 +11,6 @@ from ..coordination.model import Model
 from ..coordination.path import SAME_POINT, Path
 from . import limits
 from .entry import Entry
-from .models import READY_MODELS
 from .paths import read_place
 from .scenario import Flow, Robot
 from .spelling import quoted
@@ -26,10 +25,8 @@ class FleetReader:
     def __init__(
         self, models: dict[str, Model], paths: dict[str, Path], lanes: nx.DiGraph | None
     ) -> None:
-        self.models = dict(models)
-        """The declared models, and the ready ones used so far."""
         self.lines: dict[str, int] = {}
-        self._available = READY_MODELS | models
+        self._models = models
         self._paths = paths
         self._lanes = lanes
         self._courses: dict[tuple[str, str, bool], Course] = {}
@@ -75,8 +72,7 @@ class FleetReader:
         return Flow(course, rate, entry.get("weight", 1).number(*limits.WEIGHT))
 
     def _model(self, entry: Entry) -> Model:
-        name = entry["model"].choice("model", self._available)
-        return self.models.setdefault(name, self._available[name])
+        return self._models[entry["model"].name()]
 
     def _course(self, entry: Entry, stays: bool) -> Course:
         path, model = self._paths[entry["path"].choice("path", self._paths)], self._model(entry)

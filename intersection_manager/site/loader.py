@@ -6,6 +6,7 @@ import pathlib
 
 import networkx as nx
 
+from ..coordination.model import Model
 from . import limits
 from .disturbances import read_disturbances
 from .documents import parse_yaml
@@ -43,8 +44,8 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
     _check_version(root)
     root.allow(*_KEYS)
     step = root.get("step", DEFAULT_STEP).number(*limits.STEP)
-    models = read_models(root.get("models"))
-    lanes = _read_lanes(root["map"]) if "map" in root else None
+    models = read_models(root)
+    lanes = _read_lanes(root["map"], models) if "map" in root else None
     paths = read_paths(root.get("paths"), lanes)
     fleet = FleetReader(models, paths, lanes)
     robots = {r.name: r for r in map(fleet.robot, root.get("robots").items(limits.ROBOTS))}
@@ -55,7 +56,7 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
     return Scenario(
         step=step,
         command_lifetime=_read_lifetime(root, step, disturbances.delay),
-        models=fleet.models,
+        models=models,
         paths=paths,
         robots=tuple(robots.values()),
         flows=flows,
@@ -82,12 +83,14 @@ def _check_version(root: Entry) -> None:
         )
 
 
-def _read_lanes(entry: Entry) -> nx.DiGraph:
+def _read_lanes(entry: Entry, models: dict[str, Model]) -> nx.DiGraph:
     entry.allow("file", "level", "graph")
     file = read_file_name(entry["file"])
     level, graph = (entry[key].name() if key in entry else None for key in ("level", "graph"))
+    # Lanes serve every model, so a limit in percent has to hold for the slowest.
+    slowest = min((model.max_speed for model in models.values()), default=math.inf)
     with entry["file"].blamed():
-        return read_map(file, level, graph)
+        return read_map(file, level, graph, full_speed=slowest)
 
 
 def _read_lifetime(root: Entry, step: float, delay: tuple[float, float]) -> float:

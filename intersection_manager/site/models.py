@@ -54,19 +54,26 @@ _RANGES = {
 _DEFAULTS = {field.name: field.default for field in fields(Model) if field.default is not MISSING}
 
 
-def read_models(section: Entry) -> dict[str, Model]:
-    """The declared models. A `base` is a ready model or one declared further up."""
+def read_models(root: Entry) -> dict[str, Model]:
+    """The declared models, and the ready ones in use. A `base` is ready, or declared further up."""
     models: dict[str, Model] = {}
-    for name, entry in section.named(limits.MODELS).items():
+    for name, entry in root.get("models").named(limits.MODELS).items():
         models[name] = _read_model(name, entry, READY_MODELS | models)
+    available = READY_MODELS | models
+    for user in (*root.get("robots").items(limits.ROBOTS), *root.get("flows").items(limits.FLOWS)):
+        if "model" in user:
+            name = user["model"].choice("model", available)
+            models[name] = available[name]
     return models
 
 
 def _read_model(name: str, entry: Entry, bases: dict[str, Model]) -> Model:
     entry.allow("base", "footprint", *_RANGES)
     base = bases[entry["base"].choice("model", bases)] if "base" in entry else None
-    inherited = base and "footprint" not in entry
-    footprint = base.footprint if base and inherited else _read_footprint(entry["footprint"])
+    if base and "footprint" not in entry:
+        footprint = base.footprint
+    else:
+        footprint = _read_footprint(entry["footprint"])
     defaults = vars(base) if base else _DEFAULTS
     numbers = {
         key: entry[key].number(*bounds, or_infinite=key in _RATES)

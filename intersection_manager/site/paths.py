@@ -10,14 +10,18 @@ from ..coordination.path import Path, SpeedLimit
 from . import limits
 from .entry import Entry
 from .maps import find_place, path_through
+from .tracks import tidy_track
 from .waypoints import read_waypoints
 
 _SOURCES = ("points", "file", "via")
 
+_Tracks = dict[tuple[pathlib.Path, bool], Floats]
+"""The waypoint files read so far, as open or closed tracks."""
+
 
 def read_paths(section: Entry, lanes: nx.DiGraph | None) -> dict[str, Path]:
     paths = {}
-    waypoints: dict[pathlib.Path, Floats] = {}
+    waypoints: _Tracks = {}
     total = 0
     for name, entry in section.named(limits.PATHS).items():
         paths[name] = _read_path(name, entry, lanes, waypoints)
@@ -40,9 +44,7 @@ def read_file_name(entry: Entry) -> pathlib.Path:
     return pathlib.Path(entry.file).parent / entry.text().replace("\\", "/")
 
 
-def _read_path(
-    name: str, entry: Entry, lanes: nx.DiGraph | None, waypoints: dict[pathlib.Path, Floats]
-) -> Path:
+def _read_path(name: str, entry: Entry, lanes: nx.DiGraph | None, waypoints: _Tracks) -> Path:
     entry.allow(*_SOURCES, "closed", "speed_limits")
     given = [key for key in _SOURCES if key in entry]
     if len(given) != 1:
@@ -54,10 +56,10 @@ def _read_path(
         shape = Path(points or [(0, 0)], closed=closed)
     elif "file" in entry:
         file = read_file_name(source)
-        if file not in waypoints:
+        if (file, closed) not in waypoints:
             with source.blamed():
-                waypoints[file] = read_waypoints(file)
-        shape = Path(waypoints[file], closed=closed)
+                waypoints[file, closed] = tidy_track(read_waypoints(file), closed)
+        shape = Path(waypoints[file, closed], closed=closed)
     else:
         shape = _read_via(source, lanes, closed)
     if shape.length == 0:

@@ -1,6 +1,11 @@
 """Waypoint files: tables of x and y, as programs and spreadsheets save them."""
 
+import csv
+import io
 import pathlib
+import re
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,12 +13,160 @@ from ..coordination.arrays import Floats
 from ..errors import InputError
 from . import limits
 from .files import read_text
+from .spelling import listed, quoted
+
+_SEPARATORS = ";\t| ,"
+_SAMPLE = 200
+"""Rows in which the separator and the header are looked for."""
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:e[-+]?\d+)?", re.I | re.ASCII)
+_WHOLE = re.compile(r"[-+]?\d*")
+_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
+_AXIS = re.compile(
+    r"(?:(?:.*[._/ ])?(?:pos|position|point|translation|utm|map|world|ref|wp)[._/ ]?|p|t)?"
+    r"(?P<axis>x|y|east|north)(?:ing)?(?:[_ -]?(?:pos|position|ref|coord|coordinate))?"
+    r"(?:[_ /]+(?P<unit>[kcm]?m|ft|in)|[_ ]*[(\[](?P<bracketed>.*)[)\]])?"
+)
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+    is_comment: bool
+
+
+class _Column(NamedTuple):
+    name: str
+    position: int
+    metres: float = 1.0
+
+
+class _Fault(Exception):
+    def __init__(self, row: _Row, cause: str) -> None:
+        super().__init__(f"{row.line}: {cause}")
 
 
 def read_waypoints(file: pathlib.Path) -> Floats:
-    """The points [m], one a row."""
-    rows = [line.split(",")[:2] for line in read_text(file, limits.WAYPOINT_BYTES).split()]
+    """The points [m] as they are in the file, one a row."""
+    text = read_text(file, limits.WAYPOINT_BYTES).translate(_LOOKALIKES)
+    numbered = enumerate(io.StringIO(text), start=1)
+    filled = ((k, line) for k, line in numbered if line.strip(_SEPARATORS + '"\n'))
+    lines = list(islice(filled, limits.PATH_POINTS + _SAMPLE))
+    separator = max(_SEPARATORS, key=lambda mark: _fit(mark, lines[:_SAMPLE]))
+    rows = [_split(k, line, separator) for k, line in lines]
     try:
-        return np.array(rows[rows[0] == ["x", "y"] :], dtype=float)
-    except (ValueError, IndexError):
-        raise InputError(f"{file}: expected rows of x,y") from None
+        header, body = _find_table(rows)
+        if not body:
+            raise InputError(f"{file}: no rows of numbers; expected x and y on each line")
+        if len(body) > limits.PATH_POINTS or next(filled, None):
+            raise InputError(f"{file}: more than the limit of {limits.PATH_POINTS:,} points")
+        columns = _named_columns(header) if header else _first_columns(body)
+        if separator == ",":
+            _refuse_split_decimals(header, body)
+        return _read_numbers(body, columns)
+    except _Fault as fault:
+        raise InputError(f"{file}:{fault}") from None
+
+
+def _split(number: int, line: str, separator: str) -> _Row:
+    is_comment = line.lstrip().startswith(("#", "%", "//"))
+    line = line.lstrip("#%/ ") if is_comment else line.partition(" #")[0]
+    if separator == " ":
+        cells = re.sub(r"\s+(?=[(\[])", "", line).split()
+    elif '"' in line and len(line) < csv.field_size_limit():
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = line.split(separator)
+    cells = [cell.strip().strip("\"'") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return _Row(number, cells, is_comment)
+
+
+def _numbers_in(row: _Row) -> int:
+    return sum(bool(_NUMBER.fullmatch(cell)) for cell in row.cells[:100])
+
+
+def _fit(separator: str, lines: list[tuple[int, str]]) -> int:
+    """How many lines fall into at least two numbers."""
+    return sum(_numbers_in(_split(k, line, separator)) > 1 for k, line in lines)
+
+
+def _axes(row: _Row) -> list[tuple[int, re.Match[str]]]:
+    return [
+        (k, m) for k, cell in enumerate(row.cells) if (m := _AXIS.fullmatch(cell.lower()[:200]))
+    ]
+
+
+def _find_table(rows: list[_Row]) -> tuple[_Row | None, list[_Row]]:
+    """The header, if any, and the rows of data. Titles and comments are left out."""
+    data = [row for row in rows if not row.is_comment]
+    for k, row in enumerate(rows[:_SAMPLE]):
+        if len(_axes(row)) > 1:
+            return row, [below for below in rows[k + 1 :] if not below.is_comment]
+        if row.is_comment or not (count := _numbers_in(row)):
+            continue
+        # A title may hold a number, but it is not as wide as the table unless it is a damaged row.
+        width = len(data[-1].cells)
+        if count == sum(map(bool, row.cells)) > 1 or len(row.cells) == width:
+            above = [other for other in rows[:k] if len(other.cells) == width][-1:]
+            header = above[0] if above and not above[0].is_comment else None
+            return header, data[data.index(row) :]
+    return None, []
+
+
+def _named_columns(header: _Row) -> list[_Column]:
+    found: dict[str, _Column] = {}
+    for position, match in _axes(header):
+        name = {"east": "x", "north": "y"}.get(match["axis"], match["axis"])
+        unit = re.sub(r"met(er|re)s?", "m", match["unit"] or match["bracketed"] or "m").strip()
+        if unit not in _UNITS:
+            raise _Fault(header, f"the unit {quoted(unit)} is not one of {listed(_UNITS)}")
+        if name in found:
+            raise _Fault(header, f"two columns could be {name}; rename the one that is not")
+        found[name] = _Column(name, position, _UNITS[unit])
+    if len(found) == 2:
+        return [found["x"], found["y"]]
+    if any(re.match(r"lat(itude)?(?![a-z])", cell, re.I) for cell in header.cells):
+        raise _Fault(header, "latitude and longitude must first be projected to x and y in metres")
+    raise _Fault(header, f"name two of the columns x and y; they are {listed(header.cells)}")
+
+
+def _first_columns(body: list[_Row]) -> list[_Column]:
+    first = min(next((k for k, cell in enumerate(row.cells) if cell), 0) for row in body)
+    counts = [row.cells[first : first + 1] for row in body]
+    is_count = any(counts == [[str(k + n)] for k in range(len(body))] for n in (0, 1))
+    if is_count and len(body) > 2 and len(body[0].cells) > first + 2:
+        raise _Fault(
+            body[0], "the first column may be x or a row number; add a header with x and y"
+        )
+    return [_Column("x", first), _Column("y", first + 1)]
+
+
+def _refuse_split_decimals(header: _Row | None, body: list[_Row]) -> None:
+    """`1,5,2,5` may be two numbers or four."""
+    too_wide = [row for row in body if len(row.cells) > (len(header.cells) if header else 3)]
+    if too_wide and all(_WHOLE.fullmatch(cell) for row in body for cell in row.cells):
+        raise _Fault(
+            too_wide[0],
+            "commas may separate both columns and decimals; "
+            "use decimal points, or semicolons between columns, or name every column",
+        )
+
+
+def _read_numbers(body: list[_Row], columns: list[_Column]) -> Floats:
+    numbers = []
+    marks: set[str] = set()
+    for row in body:
+        for name, position, metres in columns:
+            cell = row.cells[position] if position < len(row.cells) else ""
+            if not _NUMBER.fullmatch(cell):
+                found = quoted(cell) if cell else "nothing"
+                raise _Fault(row, f"expected a plain number for {name}, found {found}")
+            marks.update(mark for mark in ".," if mark in cell)
+            if len(marks) > 1:
+                raise _Fault(row, f"{quoted(cell)}: the file mixes decimal points and commas")
+            numbers.append(float(cell.replace(",", ".")) * metres)
+            if abs(numbers[-1]) > limits.COORDINATE:
+                raise _Fault(row, f"{name} is {cell[:30]}, beyond ±{limits.COORDINATE:g} m")
+    return np.array(numbers).reshape(-1, 2)

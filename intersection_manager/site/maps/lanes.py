@@ -1,6 +1,7 @@
 """The lane graph that every map becomes, and paths along it."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from ...coordination.arrays import Point
 from ...coordination.path import Path, SpeedLimit
 from ...errors import InputError
 from .. import limits
+from ..entry import Entry
 from ..spelling import no_such, quoted
 
 
@@ -43,8 +45,27 @@ class Layer(NamedTuple):
     """The number of its lanes."""
 
 
-def lane_graph(places: Sequence[Place], lanes: Sequence[Lane], road: bool = False) -> nx.DiGraph:
+def read_point(row: Entry) -> Point:
+    """The first two numbers of a list."""
+    x, y, *_ = row.row("[x, y, ...]", 2)
+    bound = limits.COORDINATE
+    return x.number(-bound, bound), y.number(-bound, bound)
+
+
+def read_speed_limit(parameters: Entry, key: str) -> float:
+    """[m/s] In map files, zero means that there is none."""
+    speed = parameters.get(key, 0).number(0, math.inf)
+    return max(speed, limits.SPEED[0]) if speed else math.inf
+
+
+def lane_graph(
+    source: Entry, places: Sequence[Place], lanes: Sequence[Lane], road: bool = False
+) -> nx.DiGraph:
     """The graph, without self-loops. Of a repeated lane, the slowest counts."""
+    if len(places) > limits.PLACES:
+        raise source.error(f"more than the limit of {limits.PLACES:,} places")
+    if all(lane.start == lane.end for lane in lanes):
+        raise source.error("the map has no lanes")
     names = _unique_names(places)
     graph = nx.DiGraph(road=road, ids=names)
     for place in places:
@@ -57,6 +78,11 @@ def lane_graph(places: Sequence[Place], lanes: Sequence[Lane], road: bool = Fals
             continue
         speeds[ends] = lane.speed
         path = Path([points[lane.start], *lane.bends, points[lane.end]])
+        if not path.length <= limits.PATH_LENGTH:
+            raise source.error(
+                f"the lane from {quoted(ends[0])} to {quoted(ends[1])} is longer than the limit "
+                f"of {limits.PATH_LENGTH:,.0f} m"
+            )
         if math.isfinite(lane.speed):
             path.speed_limits = (SpeedLimit(0.0, path.length, lane.speed),)
         graph.add_edge(*ends, path=path, length=path.length)
@@ -65,10 +91,7 @@ def lane_graph(places: Sequence[Place], lanes: Sequence[Lane], road: bool = Fals
 
 def _unique_names(places: Sequence[Place]) -> dict[str, str]:
     """The name for each id. One that could mean two places gets `#id` appended."""
-    holders: dict[str, int] = {}
-    for place in places:
-        name = place.name or place.id
-        holders[name] = holders.get(name, 0) + 1
+    holders = Counter(place.name or place.id for place in places)
     return {
         place.id: f"{place.name}#{place.id}"
         if place.name and holders[place.name] > 1

@@ -1,18 +1,102 @@
-"""Tells map formats apart, and chooses among a file's levels and graphs."""
+"""Tells map formats apart by their content, and chooses among a file's levels and graphs."""
 
+import math
 import os
 import pathlib
+from functools import partial
+from typing import NamedTuple
 
 import networkx as nx
 
+from ...errors import InputError
 from .. import limits
-from ..documents import parse_json
+from ..documents import parse_json, parse_yaml
 from ..files import read_text
+from ..spelling import listed, no_such
+from .lanes import Layer
 from .nav2 import read_route_graph
+from .rmf import rmf_layers
+from .sumo import read_road_network
+
+_FORMATS = "a Nav2 route graph, an Open-RMF building or nav graph, or a SUMO network"
+
+
+class ChosenMap(NamedTuple):
+    """A lane graph and how to ask for it again; None where the file leaves no choice."""
+
+    lanes: nx.DiGraph
+    level: str | None
+    graph: str | None
 
 
 def read_map(
-    file: str | os.PathLike[str], level: str | None = None, graph: str | int | None = None
+    file: str | os.PathLike[str],
+    level: str | None = None,
+    graph: str | int | None = None,
+    *,
+    full_speed: float = math.inf,
 ) -> nx.DiGraph:
-    """The lane graph in `file`."""
-    return read_route_graph(parse_json(read_text(pathlib.Path(file), limits.MAP_BYTES), str(file)))
+    """The lane graph in `file`; where it holds several, `level` and `graph` must single one out.
+
+    Nodes are the places' names, with `x`, `y` [m] and `parking`. Edges have a `path` and its
+    `length` [m]. Speed limits that are given in percent are shares of `full_speed` [m/s].
+    """
+    layers = _layers(file, full_speed)
+    for key, wanted in (("level", level), ("graph", graph)):
+        layers = _matching(layers, key, wanted, file)
+        if len(choices := _choices(layers, key)) > 1:
+            raise InputError(
+                f"{file}: has lanes in several {key}s; set map.{key} to one of {listed(choices)}"
+            )
+    return layers[0].build()
+
+
+def read_largest_map(
+    file: str | os.PathLike[str], level: str | None = None, graph: str | int | None = None
+) -> ChosenMap:
+    """Like `read_map`, but any choice left open falls on the graph with the most lanes."""
+    layers = _layers(file, math.inf)
+    matching = _matching(_matching(layers, "level", level, file), "graph", graph, file)
+    largest = max(matching, key=lambda layer: layer.size)
+    neighbours = [layer for layer in layers if layer.level == largest.level]
+    return ChosenMap(
+        largest.build(),
+        largest.level if len(neighbours) < len(layers) else None,
+        largest.graph if len(neighbours) > 1 else None,
+    )
+
+
+def _layers(file: str | os.PathLike[str], full_speed: float) -> list[Layer]:
+    name = os.fspath(file)
+    text = read_text(pathlib.Path(file), limits.MAP_BYTES)
+    content = text.lstrip()
+    if content.startswith("<"):
+        # XML allows nothing before its declaration.
+        return [Layer(partial(read_road_network, content if content[1:2] == "?" else text, name))]
+    is_json = content.startswith("{") and content[1:].lstrip().startswith('"')
+    root = (parse_json if is_json or name.lower().endswith("json") else parse_yaml)(text, name)
+    keys = root.node.value if isinstance(root.node.value, dict) else {}
+    if "features" in keys:
+        return [Layer(partial(read_route_graph, root, full_speed))]
+    if "levels" in keys:
+        if layers := rmf_layers(root):
+            return layers
+        raise InputError(f"{file}: the map has no lanes")
+    what = "an occupancy grid, which has no lanes" if "image" in keys else "not a lane graph"
+    raise InputError(f"{file}: {what}; expected {_FORMATS}")
+
+
+def _choices(layers: list[Layer], key: str) -> list[str]:
+    return [name for name in dict.fromkeys(getattr(layer, key) for layer in layers) if name]
+
+
+def _matching(
+    layers: list[Layer], key: str, wanted: str | int | None, file: str | os.PathLike[str]
+) -> list[Layer]:
+    if wanted is None:
+        return layers
+    if matching := [layer for layer in layers if getattr(layer, key) == str(wanted)]:
+        return matching
+    if choices := _choices(layers, key):
+        raise InputError(f"{file}: {no_such(f'{key} with lanes', str(wanted), choices)}")
+    raise InputError(f"{file}: has no {key}s to choose from; leave out map.{key}")
