@@ -62,6 +62,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputErr
     cause = error.problem
     if lines[line - 1].lstrip(" ").startswith("\t"):
         cause = "indent with spaces, not tabs"
+    elif "\xa0" in lines[line - 1] + lines[line - 2]:
+        cause = "a no-break space (U+00A0) on this line or the one above; retype it"
+    elif lines[line - 1].startswith("```"):
+        cause = "remove the ``` lines around it"
     elif error.context_mark and error.context_mark.line + 1 < line:
         cause = f"{cause}, {error.context} from line {error.context_mark.line + 1}"
     return InputError(f"{file}:{line}: not valid YAML: {cause}")

@@ -9,7 +9,7 @@ from ..coordination.model import Footprint, Model
 from . import limits
 from .entry import Entry
 
-# Sizes and top speeds are the makers'. Braking, margin and lag are cautious, not measured.
+# Braking, margin and lag are cautious choices that have not been measured on hardware.
 READY_MODELS = {
     model.name: model
     for model in (
@@ -25,7 +25,7 @@ READY_MODELS = {
         ),
         Model(
             "turtlebot4",
-            Footprint.disc(0.18),
+            Footprint.disc(0.19),
             max_speed=0.306,
             max_acceleration=0.9,
             braking=0.6,

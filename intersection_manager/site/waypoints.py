@@ -5,6 +5,7 @@ import io
 import pathlib
 import re
 from itertools import islice
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ _SAMPLE = 200
 """Rows in which the separator and the header are looked for."""
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:e[-+]?\d+)?", re.I | re.ASCII)
 _WHOLE = re.compile(r"[-+]?\d*")
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)[#%/ ]*(?:\w+:)?")
+"""Not a spreadsheet's `#N/A` or `#REF!`. Takes in a label, as in `# columns: t x y`."""
 _UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _AXIS = re.compile(
     r"(?:(?:.*[._/ ])?(?:pos|position|point|translation|utm|map|world|ref|wp)[._/ ]?|p|t)?"
@@ -57,7 +60,8 @@ def read_waypoints(file: pathlib.Path) -> Floats:
     try:
         header, body = _find_table(rows)
         if not body:
-            raise InputError(f"{file}: no rows of numbers; expected x and y on each line")
+            last = f", such as '1.5, -2', not {quoted(lines[-1][1].strip())}" if lines else ""
+            raise InputError(f"{file}: no waypoints; expected x and y on each line{last}")
         if len(body) > limits.PATH_POINTS or next(filled, None):
             raise InputError(f"{file}: more than the limit of {limits.PATH_POINTS:,} points")
         columns = _named_columns(header) if header else _first_columns(body)
@@ -69,10 +73,10 @@ def read_waypoints(file: pathlib.Path) -> Floats:
 
 
 def _split(number: int, line: str, separator: str) -> _Row:
-    is_comment = line.lstrip().startswith(("#", "%", "//"))
-    line = line.lstrip("#%/ ") if is_comment else line.partition(" #")[0]
+    comment = _COMMENT.match(line)
+    line = line[comment.end() :] if comment else line.partition(" #")[0]
     if separator == " ":
-        cells = re.sub(r"\s+(?=[(\[])", "", line).split()
+        cells = re.sub(r"(?<!\s)\s+(?=[(\[])", "", line).split()
     elif '"' in line and len(line) < csv.field_size_limit():
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
@@ -80,7 +84,7 @@ def _split(number: int, line: str, separator: str) -> _Row:
     cells = [cell.strip().strip("\"'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    return _Row(number, cells, is_comment)
+    return _Row(number, cells, bool(comment))
 
 
 def _numbers_in(row: _Row) -> int:
@@ -100,19 +104,26 @@ def _axes(row: _Row) -> list[tuple[int, re.Match[str]]]:
 
 def _find_table(rows: list[_Row]) -> tuple[_Row | None, list[_Row]]:
     """The header, if any, and the rows of data. Titles and comments are left out."""
-    data = [row for row in rows if not row.is_comment]
-    for k, row in enumerate(rows[:_SAMPLE]):
-        if len(_axes(row)) > 1:
-            return row, [below for below in rows[k + 1 :] if not below.is_comment]
-        if row.is_comment or not (count := _numbers_in(row)):
-            continue
-        # A title may hold a number, but it is not as wide as the table unless it is a damaged row.
-        width = len(data[-1].cells)
-        if count == sum(map(bool, row.cells)) > 1 or len(row.cells) == width:
-            above = [other for other in rows[:k] if len(other.cells) == width][-1:]
-            header = above[0] if above and not above[0].is_comment else None
-            return header, data[data.index(row) :]
-    return None, []
+    numeric = [row for row in rows[:_SAMPLE] if not row.is_comment and _numbers_in(row) > 1]
+    if not numeric:
+        return None, []
+    width = mode(len(row.cells) for row in numeric)
+    first = next(r for r in numeric if len(r.cells) == width or _NUMBER.fullmatch(r.cells[0]))
+    above, below = rows[: rows.index(first)], rows[rows.index(first) :]
+    headers = [row for row in above if _is_header(row, width)]
+    # Failing that, a line as wide as the table is a header with other names, or a damaged row.
+    wide = [row for row in above if len(row.cells) == width and not row.is_comment]
+    headers = headers or [row for row in wide if not _numbers_in(row)]
+    header = headers[-1] if headers else None
+    start = header.line if header else 0
+    return header, [row for row in wide + below if row.line > start and not row.is_comment]
+
+
+def _is_header(row: _Row, width: int) -> bool:
+    """Whether it names the axes, and is not just a sentence that mentions them."""
+    if row.is_comment and len(row.cells) != width:
+        return False
+    return sum(position < width for position, _ in _axes(row)) > 1
 
 
 def _named_columns(header: _Row) -> list[_Column]:
