@@ -1,0 +1,80 @@
+"""What real control needs beyond the ideal robots of a scenario. Every node applies the same."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..coordination.course import CORNER_CUT, Course
+from ..coordination.model import Model
+from ..site.scenario import Scenario
+
+LONGEST_PERIOD = 0.05
+"""A controller steers at least this often [s]."""
+
+WATCHDOG_TIMEOUT = 0.15
+"""The watchdog stops a robot whose controller has been silent for this long [s]."""
+
+WATCHDOG_PERIOD = 0.05
+"""How often [s] the watchdog looks."""
+
+WATCHDOG_DELAY = WATCHDOG_TIMEOUT + WATCHDOG_PERIOD
+"""How long [s] a robot may keep its speed once its controller has died."""
+
+LIFETIME_STEPS = 4
+"""A state waits for the manager's step, the answer for the robot's, and must last through it."""
+
+SHORTEST_LIFETIME = 0.2
+"""However short the step, a permit lasts this long [s], to allow for DDS and scheduling."""
+
+TRACKING = 0.12
+"""Allowance for tracking error, as a share of the footprint's reach."""
+
+
+def control_period(step: float) -> float:
+    """The time [s] between two velocity commands: a whole fraction of the planner's `step`."""
+    return step / math.ceil(step / LONGEST_PERIOD - 1e-9)
+
+
+def with_allowances(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """The scenario as real controllers can drive it, and a line for each change."""
+    notes = []
+    lifetime = max(scenario.command_lifetime, LIFETIME_STEPS * scenario.step, SHORTEST_LIFETIME)
+    if lifetime > scenario.command_lifetime + 1e-9:
+        notes.append(f"command_lifetime is raised to {lifetime:g} s, to allow for latency")
+
+    # Each robot's model depends on its own course alone, so that adding a robot to the file
+    # changes nothing for the controllers that are already running.
+    courses: dict[Course, Course] = {}
+    for course in dict.fromkeys(robot.course for robot in scenario.robots):
+        model = course.model
+        margin = max(model.margin, least_margin(course))
+        if margin > model.margin:
+            where = f" on '{course.path.name}'" if course.path.name else ""
+            notes.append(f"the margin of '{model.name}'{where} is raised to {margin:.3f} m")
+        notes.append(
+            f"the actuator_lag of '{model.name}' grows by {WATCHDOG_DELAY:g} s, "
+            "the time that its watchdog takes"
+        )
+        real = replace(model, margin=margin, actuator_lag=model.actuator_lag + WATCHDOG_DELAY)
+        courses[course] = Course(
+            course.path, real, stays=course.stays, any_heading=course.any_heading
+        )
+    notes += [f"{robot.name} starts from rest" for robot in scenario.robots if robot.speed]
+    robots = tuple(replace(r, course=courses[r.course], speed=0.0) for r in scenario.robots)
+    return replace(scenario, command_lifetime=lifetime, robots=robots), list(dict.fromkeys(notes))
+
+
+def least_margin(course: Course) -> float:
+    """The margin [m] that steering needs with a perfect pose: wheels cannot follow a kink."""
+    model = course.model
+    cuts = np.diff(course.knots) * np.abs(np.diff(course.headings)) / 8
+    cut = float(cuts.max(initial=0.0))
+    if course.any_heading:  # Its routes are yet to come, and may hold any bend.
+        cut = max(CORNER_CUT * model.footprint.reach, model.min_turn_radius / 3)
+    return TRACKING * model.footprint.reach + 1.5 * cut
+
+
+def declared_lag(model: Model) -> float:
+    """The base's own lag [s], in a model that has its allowances."""
+    return max(model.actuator_lag - WATCHDOG_DELAY, 0.0)

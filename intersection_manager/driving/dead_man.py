@@ -1,0 +1,39 @@
+"""Decides when a base must be stopped because its commands have ceased."""
+
+import math
+
+from .allowances import WATCHDOG_TIMEOUT
+from .pose import Velocity
+
+REPEATS = 20
+"""How often the stop is sent, since a base may listen best-effort."""
+
+
+class DeadMan:
+    """Trips when a command to move is followed by silence. Silence at rest is harmless."""
+
+    def __init__(self) -> None:
+        self._deadline = math.inf
+        self._stops_left = 0
+
+    @property
+    def armed(self) -> bool:
+        return math.isfinite(self._deadline)
+
+    def hear(self, velocity: Velocity, now: float) -> None:
+        if any(velocity):
+            self._deadline, self._stops_left = now + WATCHDOG_TIMEOUT, 0
+        else:
+            self._deadline = math.inf
+
+    def trips(self, now: float) -> bool:
+        """Whether the commands have just ceased. A clock that runs backwards counts as well."""
+        silent = not 0 < self._deadline - now <= 2 * WATCHDOG_TIMEOUT
+        if tripped := silent and self.armed:
+            self._deadline, self._stops_left = math.inf, REPEATS
+        return tripped
+
+    def take_stop(self) -> bool:
+        """Whether a stop is still to be sent; each call uses one up."""
+        self._stops_left -= 1
+        return self._stops_left >= 0

@@ -1,0 +1,118 @@
+"""A robot's whole controller, short of ROS: poses and commands in, velocities and states out."""
+
+import math
+
+from ..coordination.messages import Phase, State
+from ..site.scenario import Robot
+from .allowances import control_period, declared_lag
+from .localiser import Localiser
+from .pilot import Motion, Pilot
+from .pose import Odometry, Pose, Velocity
+from .projection import deviation, locate, project
+from .steering import Steering
+from .throttle import travel
+from .watch import IMPOSSIBLE, SPEED_NOISE, Watch
+
+TOLERANCE = 1 / 8
+"""The share of the margin within which a corner or the end counts as reached."""
+
+
+class Driver:
+    """Drives `robot`, whose model has its allowances. Call `tick` once a `period`."""
+
+    def __init__(self, robot: Robot, step: float, session: int, localiser: Localiser) -> None:
+        self._model = model = robot.course.model
+        self.period = control_period(step)
+        self.pilot = Pilot(robot, step, session, TOLERANCE * model.margin)
+        self.localiser = localiser
+        self.velocity = Velocity()
+        """The latest command to the base."""
+        self._step = step
+        self._steering = Steering(model, self.period, declared_lag(model))
+        self._watch = Watch(model, self.pilot.fail)
+        self._motion = Motion(0.0, model.finite_braking)
+        self._turn_from = 0.0
+        self._s = robot.start
+        self._ticked = self._stepped = self._seen = -math.inf
+
+    def add_odometry(self, odometry: Odometry) -> None:
+        if believed := self._watch.believe(odometry):
+            self.localiser.add_odometry(believed)
+
+    def tick(self, now: float) -> State | None:
+        """Set `velocity` for the next period. Once a step, return the report for the manager."""
+        if now < self._ticked:
+            self.pilot.fail(f"its clock ran backwards by {self._ticked - now:.3g} s")
+            self._watch.forget()
+            self._stepped, self._seen = -math.inf, now
+        self._ticked = now
+        estimate = self.localiser.estimate(now)
+        if estimate is None:
+            self._s += self.velocity.speed * self.period
+        elif self.pilot.phase is Phase.LOCATING:
+            self._locate(estimate)
+        else:
+            self._track(estimate)
+        state = None
+        if now >= self._stepped + self._step - self.period / 2:
+            self._stepped = now
+            state = self._take_step(now, estimate)
+        self.velocity = self._command(estimate.pose if estimate else None)
+        return state
+
+    def _locate(self, estimate: Odometry) -> None:
+        pilot, model = self.pilot, self._model
+        moving = self.velocity.speed or abs(estimate.velocity.speed) > SPEED_NOISE * model.max_speed
+        if pilot.hint is None or pilot.fault or moving:
+            return
+        s, off = locate(pilot.course, estimate.pose, pilot.hint)
+        self._watch.forget()
+        self._watch.check_deviation(off)
+        if not pilot.fault:
+            pilot.hint = s  # A corner behind it has been turned, whatever the manager last knew.
+            pilot.locate(s)
+            self._s, self._seen = pilot.s, estimate.stamp
+
+    def _track(self, estimate: Odometry) -> None:
+        pilot, model, watch = self.pilot, self._model, self._watch
+        course, corner = pilot.course, pilot.corner
+        watch.check_jump(estimate)
+        # Only the leg that it is on, and only as far as it can have come: paths cross themselves.
+        blind_for = estimate.stamp - self._seen + self._step
+        furthest = pilot.s + IMPOSSIBLE * model.max_speed * blind_for + model.margin
+        furthest = min(furthest, corner.s if corner else course.end)
+        self._s, self._seen = project(course.path, estimate.pose, pilot.s, furthest), estimate.stamp
+        if course.stays or self._s < course.end:
+            near = TOLERANCE * model.margin
+            watch.check_deviation(deviation(course, self._s, estimate.pose, corner, near))
+            watch.check_braking(estimate.stamp, estimate.velocity.speed, self.velocity.speed)
+
+    def _take_step(self, now: float, estimate: Odometry | None) -> State | None:
+        pilot, state = self.pilot, None
+        if estimate is not None:
+            speed = max(estimate.velocity.speed, 0.0)
+            state = pilot.observe(now, self._s, speed, *estimate.pose)
+            self._turn_from = estimate.pose.yaw
+            if state.phase is Phase.DRIVING:
+                self._watch.check_permit(state.s, state.permitted)
+        elif pilot.phase is Phase.LOCATING:
+            state = pilot.observe(now, pilot.s, 0.0, *pilot.course.pose(pilot.s))
+        # With no pose it moves as if every permit had lapsed, and its silence keeps its space.
+        self._motion = pilot.move(now if estimate else math.inf)
+        self._s = max(self._s, pilot.s)
+        return state
+
+    def _command(self, pose: Pose | None) -> Velocity:
+        pilot, motion, steering = self.pilot, self._motion, self._steering
+        if pilot.fault:  # The pose may be what is wrong.
+            pose = None
+        if motion.turn:
+            if pose is None:
+                return Velocity()
+            turned = math.remainder(pose.yaw - self._turn_from, math.tau)
+            return Velocity(0.0, steering.pivot(motion.turn - turned))
+        distance, speed = travel(self.velocity.speed, motion.speed, motion.rate, self.period)
+        # A car takes its steering angle from the ratio of the two commands.
+        turning_speed = speed if self._model.min_turn_radius else distance / self.period
+        curvature = steering.curvature(pilot.course, self._s, pilot.corner, turning_speed, pose)
+        return Velocity(speed, steering.yaw_rate(curvature, turning_speed))

@@ -1,0 +1,35 @@
+"""A wheeled base that knows nothing of paths or permits: velocities in, motion out."""
+
+import math
+
+from ..coordination.model import Model
+from .pose import Pose, Velocity
+from .throttle import travel
+
+
+class SimulatedBase:
+    """Follows `command` within the model's limits. Like a TurtleBot3, it never times out."""
+
+    def __init__(self, model: Model, pose: Pose) -> None:
+        self.pose = pose
+        self.velocity = Velocity()
+        self.command = Velocity()
+        self._model = model
+
+    def advance(self, duration: float) -> None:
+        model, before = self._model, self.velocity.speed
+        command = self.command if all(map(math.isfinite, self.command)) else Velocity()
+        target = min(max(command.speed, -model.max_speed), model.max_speed)
+        slowing = (target - before) * before < 0
+        if target * before < 0:  # It comes to rest before it reverses.
+            target = 0.0
+        rate = model.finite_braking if slowing else model.finite_acceleration
+        distance, speed = travel(before, target, rate, duration)
+        angle = command.yaw_rate * duration
+        limit = model.max_yaw_rate * duration
+        if model.min_turn_radius:
+            angle = distance * command.yaw_rate / command.speed if command.speed else 0.0
+            limit = min(limit, abs(distance) / model.min_turn_radius)
+        angle = min(max(angle, -limit), limit)
+        self.pose = self.pose.moved(distance, angle)
+        self.velocity = Velocity(speed, angle / duration)

@@ -1,0 +1,61 @@
+"""The yaw rate that keeps a robot on its course."""
+
+import math
+
+from ..coordination.course import Corner, Course
+from ..coordination.model import Model
+from ..coordination.path import wrap_angle
+from .pose import Pose
+from .projection import heading_on_leg
+
+
+def yaw_rate_limit(model: Model) -> float:
+    """The most [rad/s] that steering asks for. With none stated, tight bends need room."""
+    return min(model.max_yaw_rate, 4 * model.pivot_rate)
+
+
+class Steering:
+    """Steers once a `period` [s] a base that answers `lag` [s] later."""
+
+    def __init__(self, model: Model, period: float, lag: float) -> None:
+        self._model = model
+        self._period = period
+        self._lag = lag
+
+    def curvature(
+        self, course: Course, s: float, corner: Corner | None, speed: float, pose: Pose | None
+    ) -> float:
+        """The curvature [1/m] to drive: the course's own, corrected if there is a `pose`."""
+        model = self._model
+        ahead, stride = s + speed * self._lag, max(speed * self._period, 1e-4)
+        before, after = (heading_on_leg(course, at, corner) for at in (ahead, ahead + stride))
+        curvature = wrap_angle(after - before) / stride
+        if pose is not None:
+            planned = Pose(*course.path.point(s), heading_on_leg(course, s, corner))
+            error = planned.inverse().compose(pose)
+            # Critically damped over distance, and gently enough for the delay in the loop.
+            settling = max(
+                model.footprint.reach,
+                model.min_turn_radius / 2,
+                speed * (4 * self._lag + 2 * self._period),
+            )
+            approach = -math.atan(error.y / (2 * settling))
+            curvature += 2 * (approach - error.yaw) / settling
+        if model.min_turn_radius:
+            return _clamp(curvature, 1 / model.min_turn_radius)
+        return curvature
+
+    def yaw_rate(self, curvature: float, speed: float) -> float:
+        return _clamp(curvature * speed, yaw_rate_limit(self._model))
+
+    def pivot(self, angle: float) -> float:
+        """The yaw rate [rad/s] on the spot, with `angle` [rad] still to turn."""
+        model = self._model
+        # The wheels lie within the body, so they can brake a turn at least this hard.
+        stoppable = math.sqrt(2 * model.finite_braking / model.footprint.reach * abs(angle))
+        settling = 2.5 * (self._lag + self._period)
+        return _clamp(angle / settling, min(model.pivot_rate, stoppable))
+
+
+def _clamp(value: float, bound: float) -> float:
+    return min(max(value, -bound), bound)

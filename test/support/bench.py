@@ -1,0 +1,69 @@
+"""One driver on one simulated base, with a manager that permits everything."""
+
+import math
+from collections import deque
+
+from intersection_manager.coordination.course import Course
+from intersection_manager.coordination.messages import Command, Phase
+from intersection_manager.coordination.model import Footprint, Model
+from intersection_manager.coordination.path import Path
+from intersection_manager.driving.allowances import with_allowances
+from intersection_manager.driving.driver import Driver
+from intersection_manager.driving.localiser import Localiser
+from intersection_manager.driving.pose import Odometry, Pose, Velocity
+from intersection_manager.driving.simulated_base import SimulatedBase
+from intersection_manager.site.scenario import Robot, Scenario
+
+BURGER = Model("burger", Footprint.disc(0.124), 0.22, 0.5, 0.5, margin=0.05, max_yaw_rate=2.84)
+STRAIGHT = Path([(0, 0), (3, 0)])
+
+
+class Bench:
+    def __init__(self, path=STRAIGHT, model=BURGER, *, step=0.05, start=0.0, **course_options):
+        robot = Robot("r", Course(path, model, **course_options), start)
+        self.scenario, _ = with_allowances(Scenario(step, step, robots=(robot,)))
+        self.robot = self.scenario.robots[0]
+        self.model = self.robot.course.model
+        self.base = SimulatedBase(model, Pose(*robot.course.pose(start)))
+        self.now = 100.0
+        self.hint = start
+        self.stop_by = math.inf
+        self.clear_fault = False
+        self.sense = lambda odometry: odometry
+        """What the driver is told, given the truth; None for nothing."""
+        self.states = []
+        self.restart()
+        self._in_transit = deque([Velocity()] * round(model.actuator_lag / self.driver.period))
+
+    def restart(self):
+        self.driver = Driver(self.robot, self.scenario.step, 1, Localiser(Pose()))
+        self.pilot = self.driver.pilot
+
+    def tick(self):
+        if odometry := self.sense(Odometry(self.now, self.base.pose, self.base.velocity)):
+            self.driver.add_odometry(odometry)
+        if state := self.driver.tick(self.now):
+            self.states.append(state)
+            if state.phase is not Phase.LOCATING:
+                self.hint = state.s
+            lapses = state.stamp + self.scenario.command_lifetime
+            permit = Command("r", 1, 1, len(self.states), True, lapses, self.stop_by)
+            permit = permit._replace(s=self.hint, on_floor=True, clear_fault=self.clear_fault)
+            self.pilot.receive(permit, self.now)
+            self.clear_fault = False
+        self._in_transit.append(self.driver.velocity)
+        self.base.command = self._in_transit.popleft()
+        self.base.advance(self.driver.period)
+        self.now += self.driver.period
+
+    def run(self, duration):
+        for _ in range(round(duration / self.driver.period)):
+            self.tick()
+        return self
+
+    def arrives(self, within=120.0):
+        deadline = self.now + within
+        while self.pilot.phase not in (Phase.ARRIVED, Phase.LEFT) and self.now < deadline:
+            self.tick()
+            assert self.pilot.fault == ""
+        return self.now < deadline
