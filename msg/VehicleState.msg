@@ -1,0 +1,30 @@
+# A robot's report to the manager, once a step.
+
+uint8 LOCATING=0  # It has no pose yet, or has not found itself on its path; s means nothing.
+uint8 OUTSIDE=1   # It is not on the floor, and its arrival time has not come.
+uint8 ENTERING=2  # It is not on the floor, and asks to enter at s with speed.
+uint8 DRIVING=3   # It is on its way, moving or not.
+uint8 ARRIVED=4   # It stands at the end of its way.
+uint8 LEFT=5      # It has passed the end of its way and left the floor.
+
+string robot
+uint64 session  # Drawn at random when the controller starts: tells a restart and a namesake.
+float64 stamp   # When s and speed held [s], by the robot's own clock.
+bool sim_time   # That clock is simulated (use_sim_time).
+uint8 phase     # One of the constants above.
+
+float64 s             # Distance along its way [m]; it never wraps.
+float64 speed         # [m/s]
+float64 acceleration  # [m/s^2]
+float64 permitted     # The furthest s [m] at which the permits that it accepted let it stop.
+
+# Its pose in the site's frame.
+float64 x    # [m]
+float64 y    # [m]
+float64 yaw  # [rad]
+
+uint64 manager  # The term of the manager that it obeys, or 0.
+string fault    # Why it has stopped of its own accord and needs an operator, or empty.
+
+uint64 route_id  # The mission route that s refers to; 0 is the scenario's path or home.
+Route route      # That route, sent only while the manager does not know it.
