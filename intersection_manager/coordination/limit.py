@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from math import inf
+from typing import Any
 
 import numpy as np
 import shapely
@@ -15,9 +16,9 @@ class Limit:
     It is constant before `higher[0]` and infinite beyond `higher[-1]`, the zone's exit.
     """
 
-    def __init__(self, outline: Floats) -> None:
-        """`outline` is the zone's boundary as rows of (higher's `s`, lower's `s`)."""
-        knots = _shadow_edge(outline)
+    def __init__(self, region: Any) -> None:
+        """`region` is the zone, with the higher robot's `s` as x and the lower's as y."""
+        knots = _shadow_edge(region)
         # A jump becomes a steep ramp after it, which errs to the safe side.
         nudges = np.arange(len(knots)) * 1e-7
         self.higher: Floats = np.maximum.accumulate(knots[:, 0] - nudges) + nudges
@@ -41,8 +42,9 @@ class Limit:
         return self._lower[k - 1] + share * (self._lower[k] - self._lower[k - 1])
 
 
-def _shadow_edge(outline: Floats) -> Floats:
+def _shadow_edge(region: Any) -> Floats:
     """The lower right edge of the zone once it is extended to the left and upward."""
+    outline = shapely.get_coordinates(region)
     by_height = outline[np.lexsort((-outline[:, 0], outline[:, 1]))]
     furthest = np.maximum.accumulate(by_height[:, 0])
     corners = by_height[np.diff(furthest, prepend=-inf) > 0]
@@ -50,7 +52,7 @@ def _shadow_edge(outline: Floats) -> Floats:
     xs = np.repeat(np.concatenate([[left], corners[:, 0]]), 2)
     ys = np.roll(np.repeat(np.concatenate([corners[:, 1], [top]]), 2), 1)
     # The steps under the vertices close every pocket; the zone itself adds its slopes.
-    shadow = shapely.union(shapely.polygons(np.column_stack([xs, ys])), shapely.polygons(outline))
+    shadow = shapely.union(shapely.polygons(np.column_stack([xs, ys])), region)
     ring = shapely.get_coordinates(shapely.get_exterior_ring(shadow))[:-1]
     edge = ring[(ring[:, 0] > left) & (ring[:, 1] < top)]
     ordered: Floats = edge[np.argsort(edge.sum(axis=1))]
@@ -61,10 +63,10 @@ class LimitTable:
     """Many limits laid end to end, so that one numpy call evaluates any mix of them."""
 
     def __init__(self) -> None:
-        self._knots = np.empty((3, 1024))
+        self._knots = np.zeros((3, 1024))
         self._origins: dict[Limit, float] = {}
         self._end = 0.0
-        self.size = 0
+        self.size = 1  # A first knot, since numpy will not interpolate among none.
 
     def origin(self, limit: Limit) -> float:
         """What to add to the higher robot's `s` to look this limit up; stores it if it is new."""

@@ -11,8 +11,11 @@ import shapely
 from .arrays import Floats
 from .course import Course
 
-TOLERANCE = 0.02
-"""How much a piece of a bend may exceed the true body, as a share of the footprint's reach."""
+_OFF_CHORD = 0.01
+"""How far a piece of a bend strays from the path, as a share of the footprint's reach."""
+
+_BEND_PER_PIECE = 0.06
+"""How far [rad] the body turns within a piece of a bend. The cost grows with its inverse square."""
 
 _TURN_PER_PIECE = math.radians(30)
 _MOST_VERTICES = 12
@@ -32,6 +35,8 @@ class Sweep:
     direction: Floats
     outline: Floats
     radius: Floats
+    reach: float
+    """The size [m] of the robot."""
 
     @classmethod
     def of(cls, course: Course) -> "Sweep":
@@ -47,7 +52,10 @@ class Sweep:
         start, length, origin, direction, outlines, radii = zip(*pieces, strict=True)
         most = max(len(points) for points in outlines)
         padded = [np.resize(points, (most, 2)) for points in outlines]
-        return cls(*map(np.array, (start, length, origin, direction, padded, radii)))
+        start, length, origin, direction, padded, radii = map(
+            np.array, (start, length, origin, direction, padded, radii)
+        )
+        return cls(start, length, origin, direction, padded, radii, course.model.clearance)
 
     def areas(self) -> Any:
         """The floor that each piece covers, as shapely polygons."""
@@ -61,7 +69,9 @@ def grown_hulls(points: Floats, radii: Floats) -> Any:
     quarter = 12
     # Shapely draws an arc by chords inside it, of up to 1.5 times the nominal angle.
     outside = 1 / math.cos(1.5 * math.pi / (4 * quarter))
-    hulls = shapely.convex_hull(shapely.linestrings(np.concatenate([points, points[:, :1]], axis=1)))
+    hulls = shapely.convex_hull(
+        shapely.linestrings(np.concatenate([points, points[:, :1]], axis=1))
+    )
     return shapely.buffer(hulls, radii * outside + 1e-6, quad_segs=quarter)
 
 
@@ -71,7 +81,7 @@ def _convex(course: Course) -> tuple[Floats, float]:
     hull = shapely.multipoints(footprint.outline).convex_hull
     radius = footprint.radius + course.model.margin
     if shapely.get_num_coordinates(hull) > _MOST_VERTICES:
-        simpler = hull.simplify(TOLERANCE * footprint.reach / 2)
+        simpler = hull.simplify(_OFF_CHORD * footprint.reach)
         radius += simpler.hausdorff_distance(hull)
         hull = simpler
     return np.unique(shapely.get_coordinates(hull), axis=0), radius
@@ -82,47 +92,45 @@ def _stretches(course: Course) -> list[tuple[Floats, Floats]]:
     path, footprint = course.path, course.model.footprint
     if path.length == 0:
         return [(np.zeros(2), np.zeros(2))]
-    tolerance = TOLERANCE * footprint.reach
-    turn = min(tolerance / max(footprint.swing, 1e-12), _TURN_PER_PIECE)
-    corners = np.flatnonzero(np.isin(course.knots[1:], [corner.s for corner in course.corners]))
-    pivots = [k for k in corners if course.knots[k] == course.knots[k + 1]]
+    at_corner = np.isin(course.knots[1:], [corner.s for corner in course.corners])
+    pivots = np.flatnonzero(at_corner & (np.diff(course.knots) == 0)).tolist()
     stretches = []
     for k in pivots if footprint.swing else []:
         count = math.ceil(abs(course.headings[k + 1] - course.headings[k]) / _TURN_PER_PIECE)
         for ends in pairwise(np.linspace(*course.headings[k : k + 2], count + 1)):
             stretches.append((np.full(3, course.knots[k]), np.linspace(*ends, 3)))
     for before, last in pairwise([-1, *pivots, len(course.knots) - 1]):
-        knots, headings = course.knots[before + 1 : last + 1], course.headings[before + 1 : last + 1]
+        knots, headings = (
+            course.knots[before + 1 : last + 1],
+            course.headings[before + 1 : last + 1],
+        )
         turned = np.concatenate([[0], np.cumsum(np.abs(np.diff(headings)))])
-        between = np.interp(np.arange(turn, turned[-1], turn) if footprint.swing else [], turned, knots)
+        bends = np.arange(0, turned[-1] if footprint.swing else 0, _BEND_PER_PIECE)
+        cuts = np.concatenate([np.interp(bends, turned, knots), knots[[0, -1]]])
+        # A straight is a piece of its own, so that it is exact.
+        straight = (np.diff(turned) == 0) & (np.diff(knots) > footprint.reach)
+        cuts = np.unique(np.concatenate([cuts, knots[:-1][straight], knots[1:][straight]]))
         vertices = path.distances[(knots[0] <= path.distances) & (path.distances <= knots[-1])]
-        s = np.unique(np.concatenate([knots, vertices, between]))
-        for first, end in _groups(s, path.points_at(s), np.interp(s, knots, turned), turn, tolerance):
-            stretches.append((s[first:end], np.interp(s[first:end], knots, headings)))
+        s = np.unique(np.concatenate([knots, vertices, cuts]))
+        points = path.points_at(s)
+        spans = list(pairwise(np.searchsorted(s, cuts).tolist()))
+        while spans:
+            first, end = spans.pop()
+            part = slice(first, end + 1)
+            strays = _off_chord(s[part], points[part])
+            if strays.max() <= _OFF_CHORD * footprint.reach or end - first == 1:
+                stretches.append((s[part], np.interp(s[part], knots, headings)))
+            else:
+                furthest = first + 1 + int(strays[1:-1].argmax())
+                spans += [(first, furthest), (furthest, end)]
     return stretches
 
 
-def _groups(
-    s: Floats, points: Floats, turned: Floats, turn: float, tolerance: float
-) -> list[tuple[int, int]]:
-    """Index ranges, halved until each turns by at most `turn` and is near enough to its chord."""
-    groups, open_ = [], [(0, len(s))] if len(s) > 1 else []
-    while open_:
-        first, end = open_.pop()
-        straight = _off_chord(s[first:end], points[first:end]) <= tolerance / 2
-        if end - first == 2 or (straight and turned[end - 1] - turned[first] <= turn * 1.001):
-            groups.append((first, end))
-        else:
-            middle = (first + end) // 2
-            open_ += [(middle, end), (first, middle + 1)]
-    return groups
-
-
-def _off_chord(s: Floats, points: Floats) -> float:
-    """How far the path gets from a point that slides evenly along its chord."""
+def _off_chord(s: Floats, points: Floats) -> Floats:
+    """How far each point is from one that slides evenly along the chord."""
     share = (s - s[0]) / max(s[-1] - s[0], 1e-12)
-    chord = points[0] + share[:, None] * (points[-1] - points[0])
-    return float(np.hypot(*(points - chord).T).max())
+    strays: Floats = np.hypot(*(points - points[0] - share[:, None] * (points[-1] - points[0])).T)
+    return strays
 
 
 def _piece(
@@ -141,5 +149,5 @@ def _piece(
         direction = (points[-1] - points[0]) / length
     else:
         direction = np.array([math.cos((low + high) / 2), math.sin((low + high) / 2)])
-    grown = radius + bulge + _off_chord(s, points) + 1e-9 * swing
+    grown = radius + bulge + float(_off_chord(s, points).max())
     return s[0], length, points[0], direction, np.column_stack([turned.real, turned.imag]), grown

@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import shapely
 
@@ -19,21 +20,25 @@ _SAME_WAY = math.cos(math.radians(45))
 
 
 class Zone:
-    """One connected region of the plane (first course's `s`, second course's `s`)."""
+    """One region of the plane (first course's `s`, second course's `s`)."""
 
-    def __init__(self, outline: Floats, spans: Floats, agreement: Floats) -> None:
-        self.outline = outline
+    def __init__(self, region: Any, spans: Floats, agreement: Floats) -> None:
+        self.region = region
+        """A shapely polygon, or several that lie close together."""
         self.spans = spans
         """A row (first from, second from, first to, second to) for each two pieces that touch."""
         self.agreement = agreement
         """For each row, the cosine of the angle between the pieces."""
-        self.entries: list[float] = outline.min(axis=0).tolist()
-        self.exits: list[float] = outline.max(axis=0).tolist()
+        self.entries: tuple[float, float] = region.bounds[:2]
+        self.exits: tuple[float, float] = region.bounds[2:]
+
+    def contains(self, first: float, second: float) -> bool:
+        return bool(shapely.intersects_xy(self.region, first, second))
 
     @cached_property
     def limits(self) -> tuple[Limit, Limit]:
         """The limit if the first course's robot is the higher, and if the second's is."""
-        return Limit(self.outline), Limit(self.outline[:, ::-1])
+        return Limit(self.region), Limit(shapely.transform(self.region, np.fliplr))
 
     @cached_property
     def following(self) -> Floats:
@@ -57,13 +62,17 @@ def find_zones(first: Sweep, second: Sweep, touching: Ints) -> list[Zone]:
     agreement = np.sum(first.direction[a] * second.direction[b], axis=1)
     spans = shapely.bounds(regions)
     parts = shapely.get_parts(shapely.union_all(regions))
-    # A zone that lies in a hole of another is as much a part of it as the hole is.
-    parts = shapely.get_parts(shapely.union_all(shapely.polygons(shapely.get_exterior_ring(parts))))
-    inner = shapely.get_coordinates(shapely.centroid(regions)).T
+    if len(parts) == 1:
+        return [Zone(parts[0], spans, agreement)]
+    # Nobody could pass between parts this close, so they take one priority.
+    near = min(first.reach, second.reach) / 2
+    tree = shapely.STRtree(parts)
+    neighbours = nx.Graph(tree.query(parts, predicate="dwithin", distance=near).T.tolist())
+    part_of = tree.nearest(shapely.centroid(regions))
     zones = []
-    for part in parts:
-        own = shapely.intersects_xy(part, *inner)
-        zones.append(Zone(shapely.get_coordinates(part), spans[own], agreement[own]))
+    for group in sorted(map(sorted, nx.connected_components(neighbours))):
+        own = np.isin(part_of, group)
+        zones.append(Zone(shapely.multipolygons(parts[group]), spans[own], agreement[own]))
     return zones
 
 

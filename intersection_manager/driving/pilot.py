@@ -72,7 +72,8 @@ class Pilot:
         self.corner = self.corner or self.course.next_corner(known)
         self.s = min(s, self.corner.s if self.corner else self.course.end)
         self._throttle.speed = speed
-        self._permitted = self.s + self._throttle.stopping_distance()
+        self._under_way.extend([speed * self._step] * (self._under_way.maxlen or 0))
+        self._permitted = self.s + sum(self._under_way) + self._throttle.stopping_distance()
         self.phase = Phase.DRIVING if self._on_floor else Phase.OUTSIDE
         free_to_turn = self._model.footprint.swing == 0 or (
             self.course.any_heading and s <= self._model.margin

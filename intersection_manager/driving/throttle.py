@@ -47,7 +47,9 @@ class Throttle:
         spare = room - v * dt - v * v / (2 * b)
         slope = dt + v / b
         root = slope * slope + 4 * spare * ((1 / b - 1 / a) / 2 if spare >= 0 else 1 / b)
-        change = 2 * spare / (slope + math.sqrt(root)) if root >= 0 else math.copysign(v + 1e9, spare)
+        change = (
+            2 * spare / (slope + math.sqrt(root)) if root >= 0 else math.copysign(v + 1e9, spare)
+        )
         self.speed = max(min(v + change, v + a * dt, cap), v - b * dt, 0.0)
         self.acceleration = (self.speed - v) / dt
         return a if self.speed > v else b

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..coordination import policies
 from ..coordination.course import Course
 from ..coordination.model import Model
 from ..coordination.path import Path
 from ..errors import InputError, Refusal
 
-POLICIES = ("scheduled", "order_of_entry", "first_come")
+POLICIES = tuple(policies.POLICIES)
 """The names of the policies; the first is the default."""
 
 
@@ -83,6 +84,11 @@ class Scenario:
     file: str = "scenario"
     lines: Mapping[str, int] = field(default_factory=dict)
     """The line of the file on which each robot is declared."""
+
+    @property
+    def endless(self) -> bool:
+        """Whether there is no time by which everybody has finished."""
+        return bool(self.flows) or any(robot.course.path.closed for robot in self.robots)
 
     def explain(self, refusal: Refusal) -> InputError:
         """The refusal as an error that points at the last of its robots in the file."""

@@ -1,0 +1,1 @@
+"""The `intersection-manager` command: one module for each subcommand."""

@@ -1,0 +1,40 @@
+"""`check`: say whether a scenario can run, and what in it deserves a second look."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..management.manager import Manager
+from ..site.loader import load_scenario
+from ..site.scenario import Scenario
+
+
+def run(arguments: Namespace) -> int:
+    scenario = load_scenario(arguments.scenario)
+    atlas = Manager(scenario, lockstep=True).atlas
+    zones = {conflict.zone for course in atlas.courses for conflict in atlas.conflicts(course)}
+    counts = {
+        "robot": len(scenario.robots),
+        "flow": len(scenario.flows),
+        "path": len(scenario.paths),
+        "conflict zone": len(zones),
+    }
+    listed = ", ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in counts.items() if n)
+    print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
+    for note in dict.fromkeys(_notes(scenario)):
+        print(f"note: {note}")
+    return 0
+
+
+def _notes(scenario: Scenario) -> Iterator[str]:
+    noise = scenario.disturbances.position_noise
+    for course in [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]:
+        model = course.model
+        if model.margin < noise:
+            yield f"the margin of '{model.name}' is less than position_noise: robots may collide"
+        elif model.margin == 0:
+            yield f"'{model.name}' has no margin, which suits only a simulation"
+        bend = float(np.abs(course.curvatures).max(initial=0.0))
+        if bend * model.min_turn_radius > 1.05:
+            yield f"path '{course.path.name}' has a bend of radius {1 / bend:.2f} m, too tight for '{model.name}'"

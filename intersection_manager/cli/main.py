@@ -1,0 +1,69 @@
+"""The command line. Exit status: 0 fine, 1 collision or deadlock, 2 bad input."""
+
+import math
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Sequence
+from importlib import import_module
+
+from ..errors import InputError
+from ..site.scenario import POLICIES
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        # Imported on demand: only some commands need ROS or matplotlib.
+        status: int = import_module(f".{arguments.command}", __package__).run(arguments)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return status
+
+
+def _parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="intersection-manager",
+        description="Coordinate robots on fixed paths, with no collision and no deadlock.",
+        epilog="Exit status: 0 fine, 1 collision or deadlock, 2 bad input.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        return commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+
+    demo = command("demo", "run simulated robots over real ROS 2")
+    demo.add_argument("scenario", nargs="?", help="default: the bundled lab")
+    _add_run_options(demo)
+
+    simulate = command("simulate", "run a scenario without ROS, as fast as it goes")
+    simulate.add_argument("scenario")
+    _add_run_options(simulate)
+    simulate.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    simulate.add_argument("--policy", choices=POLICIES, help="default: the scenario's")
+
+    check = command("check", "say whether a scenario can run")
+    check.add_argument("scenario")
+    return parser
+
+
+def _add_run_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--duration", type=_seconds, metavar="S", help="end after S simulated seconds"
+    )
+    parser.add_argument(
+        "--trace", metavar="F.csv", help="write every robot's true state, each step"
+    )
+    parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+
+
+def _seconds(text: str) -> float:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = math.nan
+    if not 0 < seconds < math.inf:
+        raise ArgumentTypeError(f"'{text}' is not a positive number of seconds")
+    return seconds

@@ -1,0 +1,195 @@
+"""Putting robots on the floor, and on new courses, only where that is safe and cannot deadlock."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ..errors import Refusal
+from .course import Course
+from .fleet import Member
+from .policies import Gatekeeper
+from .traffic import Traffic
+from .untangle import Stretch, untangle
+
+_TRIALS_AT_START = 400
+_TRIALS_UNDER_WAY = 4
+
+
+class Entrant(NamedTuple):
+    """A robot to be put on the floor."""
+
+    name: str
+    course: Course
+    s: float = 0.0
+    speed: float = 0.0
+    weight: float = 1.0
+    waited: float = 0.0
+    """How long [s] it has been asking to enter."""
+    permitted: float = math.inf
+    """A bound on where it stops, if it knows one."""
+
+
+class Admission:
+    """`endless` are the courses on which robots keep coming, so that nobody may park on them."""
+
+    def __init__(self, traffic: Traffic, policy: Gatekeeper, endless: Iterable[Course]) -> None:
+        self._traffic = traffic
+        self._policy = policy
+        self._endless = set(endless)
+        self._ranked = {name for pair in traffic.given for name in pair}
+        self.expected: dict[str, Entrant] = {}
+        """Robots that are known to come later."""
+        self.awaited: dict[Member, str] = {}
+        """Robots that wait for one of those, and for whom."""
+
+    def start(self, entrants: Iterable[Entrant]) -> None:
+        """Place robots together; raises a `Refusal` that names those that cannot be."""
+        fleet = self._traffic.fleet
+        members = [self._place(entrant) for entrant in entrants]
+        for member in members:
+            self._keep_promises(member)
+        if any(map(self._is_tangled, members)):
+            self._open_all(_TRIALS_AT_START)
+        else:
+            self._claim_together(members)
+        for member in sorted(members, key=lambda m: fleet.gate[m.slot] - fleet.s[m.slot]):
+            self._policy.claimed(member)
+
+    def enter(self, entrant: Entrant) -> None:
+        """Place one robot among those under way; raises a `Refusal` if it has to wait."""
+        member = self._place(entrant)
+        self._traffic.fleet.sure_speed[member.slot] = 0.0  # It may be slow to hear that it is in.
+        try:
+            self.claim(member)
+        except Refusal:
+            self._traffic.remove(member)
+            self.awaited.pop(member, None)
+            raise
+        self.no_longer_expect(entrant.name)
+
+    def claim(self, member: Member) -> None:
+        """Make a robot's first claim on its course, or raise a `Refusal` and change nothing."""
+        traffic = self._traffic
+        self._keep_promises(member)
+        if self._is_tangled(member):
+            self._open_all(_TRIALS_UNDER_WAY)
+            return
+        stretch = self._policy.stretch(member, traffic.fleet.reach[member.slot])
+        meetings = traffic.claims.meetings(member, stretch.gate)
+        last = True
+        for meeting in meetings:
+            if not traffic.allows(meeting):
+                last = False
+                if not traffic.allows(meeting.reversed()):
+                    other = meeting.higher.name
+                    raise Refusal(f"{other} is in the way of {member}", other, member.name)
+        outlook = traffic.outlook
+        if (
+            last
+            and outlook.bound(member, stretch.gate, meetings, outlook.assured) >= stretch.clear_by
+        ):
+            self._policy.claim_last(member, stretch, meetings)
+        else:
+            untangle(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
+        self._policy.claimed(member)
+
+    def vet(self, name: str, course: Course) -> None:
+        """Refuse a robot that would park where others keep coming."""
+        if course.path.closed:
+            self._endless.add(course)
+        for other in self._endless if course.stays else ():
+            if any(c.exit > course.end for c in self._traffic.atlas.between(course, other)):
+                cause = f"{name} would stay for good in the way of path '{other.path.name}'"
+                raise Refusal(f"{cause}, which never empties", name)
+
+    def no_longer_expect(self, name: str) -> None:
+        self.expected.pop(name, None)
+        for member in [member for member, awaited in self.awaited.items() if awaited == name]:
+            self._keep_promises(member)
+
+    def _place(self, entrant: Entrant) -> Member:
+        traffic, fleet, course = self._traffic, self._traffic.fleet, entrant.course
+        if course not in traffic.atlas:
+            traffic.claims.add_course(course)
+            if not course.any_heading:
+                self._policy.survey()
+        self.vet(entrant.name, course)
+        member = fleet.add(entrant.name, course, entrant.s, entrant.speed, traffic.now)
+        member.weight, member.since = entrant.weight, traffic.now - entrant.waited
+        member.clock = float(traffic.free_run(course).time_at(entrant.s))
+        stop, fleet.deadband[member.slot] = traffic.standards(course.model, entrant.speed)
+        fleet.reach[member.slot] = min(entrant.s + stop, entrant.permitted, fleet.goal[member.slot])
+        traffic.outlook.raise_to(member, entrant.s)
+        traffic.priorities.graph.add_node(member.name)
+        if course.stays:
+            traffic.parking.add(member)
+        return member
+
+    def _claim_together(self, members: list[Member]) -> None:
+        """Each claims as little as will do: more, if its exit is full of others who start too."""
+        traffic, policy = self._traffic, self._policy
+        stretches = {m: policy.stretch(m, traffic.fleet.reach[m.slot]) for m in members}
+        for _ in range(3):
+            try:
+                return untangle(traffic, stretches, _TRIALS_AT_START)
+            except Refusal:
+                for member, (_, gate) in stretches.items():
+                    if gate < math.inf:
+                        stretches[member] = policy.stretch(member, gate + 1e-4)
+        return self._open_all(_TRIALS_AT_START)
+
+    def _open_all(self, trials: int) -> None:
+        """Settle everybody's whole way at once. A closed path has no whole, so it keeps its gates."""
+        traffic, fleet = self._traffic, self._traffic.fleet
+        stretches = {}
+        for member in fleet.members.values():
+            if not member.course.path.closed and member not in traffic.open:
+                stretches[member] = Stretch.whole(member)
+            elif fleet.gate[member.slot] == -math.inf:
+                stretches[member] = self._policy.stretch(member, fleet.reach[member.slot])
+        untangle(traffic, stretches, trials)
+        for member, stretch in stretches.items():
+            if stretch.gate == math.inf:
+                traffic.open.add(member)
+                self._policy.claimed(member)
+
+    def _is_tangled(self, member: Member) -> bool:
+        """Whether its order is not free: it is ranked, or it or another parks in the other's way."""
+        traffic, course = self._traffic, member.course
+        parked = {m.course for m in traffic.parking if m is not member}
+        tangled = member.name in self._ranked or course.any_heading
+        for conflict in traffic.atlas.conflicts(course) if parked or course.stays else []:
+            other = conflict.other
+            if course.stays and conflict.exit > course.end:
+                tangled |= any(
+                    m.course is other for m in traffic.fleet.members.values() if m is not member
+                )
+            tangled |= other in parked and conflict.zone.exits[1 - conflict.side] > other.end
+        return tangled
+
+    def _keep_promises(self, member: Member) -> None:
+        """Stop short of the zones in which a robot that has yet to arrive must go first."""
+        fleet, k = self._traffic.fleet, member.slot
+        entry, name = min(self._promises(member), default=(math.inf, ""))
+        if entry < fleet.reach[k]:
+            cause = f"{name} has to go before {member}, but arrives later with {member} in its way"
+            raise Refusal(cause, member.name, name)
+        fleet.wait_at[k] = entry
+        self.awaited.pop(member, None)
+        if name:
+            self.awaited[member] = name
+
+    def _promises(self, member: Member) -> Iterator[tuple[float, str]]:
+        traffic, course = self._traffic, member.course
+        if not (course.stays or member.name in self._ranked):
+            return
+        for later in self.expected.values():
+            given = (later.name, member.name) in traffic.given
+            for conflict in traffic.atlas.between(course, later.course):
+                parks = course.stays and conflict.exit > course.end
+                passed = (
+                    traffic.fleet.s[member.slot] >= conflict.exit
+                    or later.s >= conflict.zone.exits[1 - conflict.side]
+                )
+                if (given or parks) and not passed and later.name != member.name:
+                    yield conflict.entry, later.name

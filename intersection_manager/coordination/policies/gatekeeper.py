@@ -1,0 +1,181 @@
+"""Claims one passage at a time, granted only to a robot that is sure to get through."""
+
+import math
+from collections.abc import Iterable
+
+from ...errors import Refusal
+from ..arrays import Floats
+from ..course import Course
+from ..fleet import Member
+from ..passages import Passages
+from ..priorities import Priority
+from ..traffic import Traffic
+from ..untangle import Stretch, untangle
+from ..waiting import Reason, Wait
+
+RETRY = 0.25
+"""How long [s] a robot that was denied a passage waits before it asks again."""
+
+_PAST = 1e-4
+
+
+class Gatekeeper:
+    """The base of all policies: it grants claims in the order in which robots ask.
+
+    A new claim ranks below all earlier ones, and a grant leaves its robot sure to reach the next
+    lane. So nobody is left in a junction, and the only gridlock still possible is a ring of full
+    lanes; the grant that would close one is withheld.
+    """
+
+    paces = False
+    """Whether it holds robots back."""
+    revises = True
+    """Whether priorities may be reversed while that is safe."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self.traffic = traffic
+        self.denials: dict[Member, tuple[Member, float]] = {}
+        """Who stood in the way of a robot's last request, and when."""
+        self._passages: dict[Course, Passages] = {}
+        self._expected: tuple[float, Floats | None] = (-1.0, None)
+
+    def survey(self) -> None:
+        """Work out what follows from the atlas, after a fixed course has been added to it."""
+        atlas = self.traffic.atlas
+        self._passages = {
+            course: Passages(
+                course, [c for c in atlas.conflicts(course) if not c.other.any_heading]
+            )
+            for course in atlas.courses
+            if not course.any_heading
+        }
+
+    def stretch(self, member: Member, s: float) -> Stretch:
+        """The least claim that lets the robot get to `s`."""
+        fleet, k = self.traffic.fleet, member.slot
+        before, after = self._passages[member.course].around(s)
+        gate = after.gate if after else math.inf
+        exit_ = before.exit if before and before.exit > fleet.s[k] else -math.inf
+        return Stretch(min(exit_, gate - fleet.deadband[k], fleet.goal[k]), gate)
+
+    def next_stretch(self, member: Member) -> Stretch:
+        return self.stretch(member, self.traffic.fleet.gate[member.slot] + _PAST)
+
+    def claimed(self, member: Member) -> None:
+        """Told when a robot has entered, or its claim has grown."""
+        self.denials.pop(member, None)
+
+    def left(self, member: Member) -> None:
+        self.denials.pop(member, None)
+
+    def wait_of(self, member: Member) -> Wait:
+        """Why a robot stands at its gate, or is held short of it."""
+        if member in self.denials:
+            return Wait(self.denials[member][0].name, Reason.FULL_EXIT)
+        return Wait(None, Reason.TURN)
+
+    def step(self, asking: list[Member], wanted: Floats) -> None:
+        """Answer the robots whose gate is all that keeps them from planning to stop at `wanted`."""
+        gate = self.traffic.fleet.gate
+        for member in sorted(asking, key=lambda m: (gate[m.slot] - wanted[m.slot], m.since)):
+            while gate[member.slot] < wanted[member.slot] and self.request(member):
+                pass
+
+    def request(self, member: Member) -> bool:
+        """Extend the robot's claim by a stretch, unless it was denied that a moment ago."""
+        traffic = self.traffic
+        if member in self.denials and traffic.now < self.denials[member][1] + RETRY:
+            return False
+        stretch = self.next_stretch(member)
+        meetings = traffic.claims.meetings(member, stretch.gate)
+        blocker = self._blocker(member, stretch, meetings, self._likely_rests())
+        blocker = blocker or self._grant(member, stretch, meetings)
+        if blocker is None:
+            self.claimed(member)
+            return True
+        self.denials[member] = blocker, traffic.now
+        waited = traffic.now - traffic.fleet.permitted_at[member.slot]
+        return waited > 4 * RETRY and self._turn_ring(member)
+
+    def claim_last(self, member: Member, stretch: Stretch, meetings: list[Priority]) -> list[int]:
+        """Extend a claim, below everybody; returns the rows of its new priorities."""
+        traffic, graph = self.traffic, self.traffic.priorities
+        rows = [graph.add(meeting) for meeting in meetings]
+        traffic.claims.extend(member, stretch.gate)
+        traffic.fleet.clear_by[member.slot] = stretch.clear_by
+        over = (graph.rows[row] for row in graph.over(member))
+        outlook = traffic.outlook
+        outlook.raise_to(member, outlook.bound(member, stretch.gate, over, outlook.assured))
+        return rows
+
+    def _grant(self, member: Member, stretch: Stretch, meetings: list[Priority]) -> Member | None:
+        """Grant the claim, or return a robot of the ring of full lanes that it would close."""
+        traffic, k = self.traffic, member.slot
+        before = Stretch(traffic.fleet.clear_by[k], traffic.fleet.gate[k])
+        rows = self.claim_last(member, stretch, meetings)
+        if (expected := self._likely_rests()) is not traffic.outlook.assured:
+            over = (traffic.priorities.rows[row] for row in traffic.priorities.over(member))
+            expected[k] = traffic.outlook.bound(member, stretch.gate, over, expected)
+        spare = traffic.outlook.assured[k] - stretch.clear_by
+        if spare > self._passages[member.course].pitch or not (ring := self._ring(member)):
+            return None
+        for row in rows:
+            traffic.priorities.drop(row)
+        traffic.claims.withdraw(member, before.gate)
+        traffic.fleet.clear_by[k] = before.clear_by
+        traffic.outlook.reconsider([member])
+        return ring[1]
+
+    def _blocker(
+        self, member: Member, stretch: Stretch, meetings: list[Priority], rests: Floats
+    ) -> Member | None:
+        """Who would keep the robot from getting clear, if everybody came to rest at `rests`."""
+        traffic, graph = self.traffic, self.traffic.priorities
+        for meeting in meetings:
+            if not traffic.allows(meeting):
+                return meeting.higher
+        priorities: Iterable[Priority] = meetings + [graph.rows[r] for r in graph.over(member)]
+        if traffic.outlook.bound(member, stretch.gate, priorities, rests) >= stretch.clear_by:
+            return None
+        return min(priorities, key=lambda p: p.limit(rests[p.higher.slot])).higher
+
+    def _likely_rests(self) -> Floats:
+        """Where robots come to rest if the stalled ones stay: nobody queues across a junction."""
+        traffic = self.traffic
+        when, expected = self._expected
+        if when != traffic.now or (expected is not None and len(expected) < len(traffic.fleet.s)):
+            stalled = traffic.stalled
+            expected = traffic.outlook.if_stuck(stalled) if stalled.any() else None
+            self._expected = traffic.now, expected
+        return traffic.outlook.assured if expected is None else expected
+
+    def _ring(self, member: Member) -> list[Member]:
+        """The robots that will wait for one another in a circle through this one, if any."""
+        traffic, outlook = self.traffic, self.traffic.outlook
+        outlook.settle()
+        chain: dict[Member, None] = {}
+        waiting: Member | None = member
+        while waiting is not None and waiting not in chain:
+            chain[waiting] = None
+            if (row := outlook.binding(waiting)) is not None:
+                waiting = traffic.priorities.rows[row].higher
+            elif traffic.fleet.gate[waiting.slot] < math.inf:
+                stretch = self.next_stretch(waiting)
+                meetings = traffic.claims.meetings(waiting, stretch.gate)
+                waiting = self._blocker(waiting, stretch, meetings, outlook.assured)
+            else:
+                waiting = None
+        return list(chain) if waiting is member else []
+
+    def _turn_ring(self, member: Member) -> bool:
+        """Unlike robots can fill a ring after all; its lanes' first robots then go together."""
+        firsts = [m for m in self._ring(member) if self.traffic.outlook.binding(m) is None]
+        if member not in firsts or member.slot != min(m.slot for m in firsts):
+            return False
+        try:
+            untangle(self.traffic, {m: self.next_stretch(m) for m in firsts}, trials=20)
+        except Refusal:
+            return False
+        for first in firsts:
+            self.claimed(first)
+        return True

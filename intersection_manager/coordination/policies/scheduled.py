@@ -1,0 +1,163 @@
+"""The default policy: plan each junction's order, and lose time early so as to cross at speed."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from ..arrays import Floats
+from ..fleet import Member
+from ..traffic import Traffic
+from ..waiting import Reason, Wait
+from .gatekeeper import Gatekeeper
+from .junctions import Junctions
+from .timetable import Ticket, Timetable
+
+_REFRESH = 1.0
+"""How often [s] a plan that delays somebody is brought up to date when nobody new comes."""
+
+_ROBOTS_PER_STEP = 60
+"""Planning stops for this step once this many robots have been planned."""
+
+_LONGEST_HOLD = 20.0
+"""A robot that has stood this long [s] goes as soon as it can, whatever the plan."""
+
+
+class Scheduled(Gatekeeper):
+    """Grants passages in the order of a timetable, which is revised until each grant.
+
+    A robot with time to lose follows a phantom that waits well before the gate and starts so as
+    to pass it at speed and on time.
+    """
+
+    paces = True
+
+    def __init__(self, traffic: Traffic) -> None:
+        super().__init__(traffic)
+        self._tickets: dict[Member, Ticket] = {}
+        self._due: dict[Timetable, float] = {}
+        self._phantoms: dict[Member, tuple[float, ...]] = {}
+
+    def survey(self) -> None:
+        super().survey()
+        self._junctions = junctions = Junctions(self.traffic, self._passages)
+        self._timetables: dict[int, Timetable] = defaultdict(
+            lambda: Timetable(self.traffic, junctions)
+        )
+        waiting = list(self._tickets)
+        for store in self._tickets, self._due, self._phantoms:
+            store.clear()
+        for member in waiting:
+            self.claimed(member)
+
+    def claimed(self, member: Member) -> None:
+        self._hand_in(member, crossing=True)
+        super().claimed(member)
+        gate = self.traffic.fleet.gate[member.slot]
+        if gate < math.inf and (passage := self._passages[member.course].around(gate)[1]):
+            movement = self._junctions.movements[member.course][passage.index]
+            ticket = self._tickets[member] = Ticket(member, movement, passage.lap)
+            self._timetable(ticket).join(ticket)
+            self._replan(ticket)
+
+    def left(self, member: Member) -> None:
+        self._hand_in(member, crossing=False)
+        super().left(member)
+
+    def wait_of(self, member: Member) -> Wait:
+        ticket = self._tickets.get(member)
+        before = (
+            [other for other in ticket.after if other.member.name in self.traffic.fleet.members]
+            if ticket
+            else []
+        )
+        if member in self.denials or not before:
+            return super().wait_of(member)
+        return Wait(max(before, key=lambda other: other.time).member.name, Reason.TURN)
+
+    def step(self, asking: list[Member], wanted: Floats) -> None:
+        traffic, fleet = self.traffic, self.traffic.fleet
+        budget = _ROBOTS_PER_STEP
+        for timetable in sorted(self._due, key=self._due.__getitem__):
+            if self._due[timetable] > traffic.now or budget <= 0:
+                break
+            budget -= self._plan(timetable)
+        for member in sorted(asking, key=lambda member: fleet.permitted_at[member.slot]):
+            while fleet.gate[member.slot] < wanted[member.slot] and self._has_turn(member):
+                if not self._let_through(member):
+                    break
+        self._hold_back()
+
+    def _has_turn(self, member: Member) -> bool:
+        traffic, ticket = self.traffic, self._tickets.get(member)
+        if ticket is None or traffic.now - traffic.fleet.permitted_at[member.slot] > _LONGEST_HOLD:
+            return True
+        if ticket.time == math.inf:  # Not in the plan: new to it, or its exit was full.
+            return self._due.get(self._timetable(ticket), math.inf) > traffic.now
+        return ticket.earliest(traffic) >= ticket.time - 1.5 * traffic.step
+
+    def _let_through(self, member: Member) -> bool:
+        """Grant the passage, to all that the plan puts before the robot first."""
+        ticket = self._tickets.get(member)
+        if ticket is None:
+            return self.request(member)
+        ahead, ticket.after = ticket.after, []
+        for other in ahead:
+            if not other.granted:
+                self._let_through(other.member)
+        was_blocked = member in self.denials
+        granted = self.request(member)
+        if granted == was_blocked:
+            self._replan(ticket)
+        return granted
+
+    def _plan(self, timetable: Timetable) -> int:
+        traffic, fleet = self.traffic, self.traffic.fleet
+        earliest = timetable.plan(self.denials)
+        del self._due[timetable]
+        for lane in timetable.lanes.values():
+            for ticket in lane:
+                self._phantoms.pop(ticket.member, None)
+                if ticket.time > earliest.get(ticket, ticket.time) + 1e-3:
+                    movement, run = ticket.movement, traffic.free_run(ticket.member.course)
+                    # Waiting early must not push the queue back into the previous junction.
+                    queue = len(lane) * self._passages[movement.course].pitch
+                    launch = max(movement.launch, movement.lane_start + queue) + ticket.lap
+                    rates = run.acceleration, run.braking
+                    gate = fleet.gate[ticket.member.slot]
+                    self._phantoms[ticket.member] = (
+                        ticket.time,
+                        gate,
+                        launch,
+                        movement.speed,
+                        *rates,
+                    )
+                if ticket.member in self._phantoms or ticket.time == math.inf:
+                    self._due[timetable] = traffic.now + _REFRESH
+        return len(earliest) + 1
+
+    def _hold_back(self) -> None:
+        """Let no robot plan to stop beyond the point at which its phantom would."""
+        traffic, fleet = self.traffic, self.traffic.fleet
+        fleet.hold[:] = np.inf
+        if not self._phantoms:
+            return
+        slots = np.array([member.slot for member in self._phantoms])
+        time, gate, launch, top, a, b = np.array(list(self._phantoms.values())).T
+        speed = np.clip(top - a * (time - traffic.now), 0, top)
+        short = (top**2 - speed**2) * (1 / a + 1 / b) / 2 + (top - speed) * traffic.lifetime
+        patient = traffic.now - fleet.permitted_at[slots] < _LONGEST_HOLD
+        early = (time > traffic.now) & patient
+        fleet.hold[slots] = np.where(early, np.maximum(gate - short, launch), np.inf)
+
+    def _hand_in(self, member: Member, crossing: bool) -> None:
+        self._phantoms.pop(member, None)
+        if ticket := self._tickets.pop(member, None):
+            self._timetable(ticket).leave(ticket, crossing)
+
+    def _replan(self, ticket: Ticket) -> None:
+        timetable = self._timetable(ticket)
+        self._due[timetable] = min(self._due.get(timetable, math.inf), self.traffic.now)
+
+    def _timetable(self, ticket: Ticket) -> Timetable:
+        return self._timetables[ticket.movement.junction]

@@ -1,0 +1,224 @@
+"""The manager as both the ROS node and the simulator run it: states in, commands out."""
+
+import math
+import random
+from collections.abc import Iterable
+
+from ..coordination.admission import Entrant
+from ..coordination.atlas import Atlas
+from ..coordination.coordinator import Coordinator, Permits
+from ..coordination.messages import Command, Phase, State
+from ..errors import InputError, Refusal
+from ..site.scenario import Robot, Scenario
+from . import roll_call
+from .danger import endangered
+from .record import Record
+from .status import RobotStatus, describe
+
+_ROUND = 1 << 32
+
+
+class Manager:
+    """Call `receive` for each state and `step` every period; `now` [s] is the manager's clock.
+
+    It permits nothing until a roll call has told it where everybody is. With `lockstep`, as in
+    the simulator, the robots are known to start as declared and report exactly on the steps.
+    Raises an `InputError` for a scenario that cannot start safely.
+    """
+
+    def __init__(self, scenario: Scenario, *, lockstep: bool = False) -> None:
+        self.scenario = scenario
+        self.records = {r.name: Record(r, r.course, r.start) for r in scenario.robots}
+        self.term = _ROUND + random.SystemRandom().randrange(_ROUND)
+        self.stopped = False
+        self.notice = ""
+        """Why the roll call has not ended, if it has not."""
+        self.endangered: dict[str, str] = {}
+        """The robots that are stopped for another's fault, and whose."""
+        courses = [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]
+        self.atlas = Atlas(dict.fromkeys(courses))
+        self._skew = scenario.command_lifetime - (scenario.step if lockstep else 0)
+        self._sequence = 0
+        self._next_roll_call = -math.inf
+        self.coordinator: Coordinator | None = None
+        declared = [roll_call.declared(r) for r in scenario.robots if r.at == 0]
+        try:
+            self._begin(declared, (r for r in scenario.robots if r.at > 0))
+        except Refusal as refusal:
+            raise scenario.explain(refusal) from None
+        if not lockstep:
+            self._end_term()
+
+    @property
+    def deadlock(self) -> tuple[str, ...] | None:
+        return self.coordinator.deadlock if self.coordinator else None
+
+    def receive(self, state: State, now: float) -> None:
+        record = self.records.get(state.robot)
+        if record is None:
+            return
+        if state.manager > self.term:  # Another manager has been at work.
+            self._new_term(state.manager, forgive=False)
+        if state.manager == self.term:
+            record.forgive = False
+        if not record.accept(state, now) or state.phase is Phase.LOCATING:
+            return
+        member, coordinator = record.member, self.coordinator
+        if member is None or coordinator is None:
+            record.s = state.s
+        elif state.phase is Phase.LEFT:
+            coordinator.remove(member.name)
+            record.member, record.s = None, state.s
+        elif state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
+            fleet, k = coordinator.fleet, member.slot
+            record.check_position(state.s, record.s, fleet.reach[k])
+            if not record.fault:
+                record.s = max(record.s, state.s)
+                coordinator.report(
+                    member, state.stamp, state.s, state.speed, state.acceleration, state.yaw
+                )
+        else:
+            coordinator.fleet.stamp[member.slot] = state.stamp
+
+    def step(self, now: float) -> list[Command]:
+        """A command for every robot that has been heard."""
+        self._sequence += 1
+        if self.coordinator is None:
+            self._call_roll(now)
+        permits = self._plan(self.coordinator, now) if self.coordinator else None
+        lifetime, commands = self.scenario.command_lifetime, []
+        for name, record in self.records.items():
+            if (state := record.state) is None:
+                continue
+            accelerate, stop_by, speed = False, record.s, math.inf
+            if permits and record.member and permits.accelerate[k := record.member.slot]:
+                accelerate, stop_by, speed = True, permits.stop_by[k], permits.speed[k]
+            commands.append(
+                Command(
+                    name,
+                    state.session,
+                    self.term,
+                    self._sequence,
+                    accelerate,
+                    state.stamp + lifetime,
+                    stop_by,
+                    speed,
+                    record.s,
+                    record.member is not None,
+                    record.forgive,
+                )
+            )
+        return commands
+
+    def status(self, now: float) -> list[RobotStatus]:
+        return [describe(self, record, now) for record in self.records.values()]
+
+    def stop(self) -> None:
+        """Stop everybody until `resume`."""
+        self.stopped = True
+
+    def resume(self) -> None:
+        """End a `stop`. If any robot is at fault, forgive it and find everybody anew."""
+        self.stopped = False
+        if any(record.fault for record in self.records.values()):
+            self._new_term(self.term, forgive=True)
+
+    def hold(self, name: str) -> None:
+        self.record(name).held = True
+
+    def release(self, name: str) -> None:
+        self.record(name).held = False
+
+    def add(self, robot: Robot) -> None:
+        """Take on a robot. It is let in when it has reported and there is room for it."""
+        if robot.name in self.records:
+            raise InputError(f"there already is a robot named '{robot.name}'")
+        if self.coordinator:
+            self.coordinator.admission.vet(robot.name, robot.course)
+        self.records[robot.name] = Record(robot, robot.course, robot.start)
+
+    def remove(self, name: str) -> None:
+        """Free all of a robot's space. The operator vouches that it is off the floor."""
+        self.record(name)
+        del self.records[name]
+        if self.coordinator:
+            self.coordinator.remove(name)
+
+    def record(self, name: str) -> Record:
+        if name not in self.records:
+            raise InputError(f"no robot named '{name}' (there are: {', '.join(self.records)})")
+        return self.records[name]
+
+    def _plan(self, coordinator: Coordinator, now: float) -> Permits:
+        self.endangered = endangered(self.records.values(), self.scenario.command_lifetime)
+        fresh_since = now - self.scenario.command_lifetime
+        queues = set()
+        for name, record in self.records.items():
+            state = record.state
+            free = (
+                state is not None
+                and state.manager == self.term
+                and state.phase is not Phase.LOCATING
+                and record.heard > fresh_since
+                and not (self.stopped or record.held or record.fault or name in self.endangered)
+            )
+            if record.member is None and free and state and state.phase in roll_call.PRESENT:
+                queue = record.course, record.robot.start
+                if queue not in queues:  # Only the first of those that enter at one place can.
+                    queues.add(queue)
+                    self._admit(coordinator, record, state, now)
+            if record.member is not None:
+                coordinator.fleet.movable[record.member.slot] = free
+        return coordinator.step()
+
+    def _admit(self, coordinator: Coordinator, record: Record, state: State, now: float) -> None:
+        record.asked = now if record.asked is None else record.asked
+        if coordinator.admit(roll_call.reported(record, state)._replace(waited=now - record.asked)):
+            record.member = coordinator.fleet.members[state.robot]
+            coordinator.fleet.stamp[record.member.slot] = state.stamp
+        elif state.phase is not Phase.ENTERING:
+            # It stands on the floor where no space is kept for it: all have to make way anew.
+            self._new_term(self.term, forgive=False)
+
+    def _call_roll(self, now: float) -> None:
+        missing = roll_call.missing(self.records.values(), self.term)
+        self.notice = missing or self.notice
+        if missing or now < self._next_roll_call:
+            return
+        try:
+            self._begin(*roll_call.answers(self.records.values()))
+            self.notice = ""
+        except Refusal as refusal:
+            self.notice, self._next_roll_call = str(refusal), now + 1.0
+
+    def _begin(self, present: list[Entrant], later: Iterable[Robot]) -> None:
+        scenario = self.scenario
+        endless = [c for c in self.atlas.courses if c.path.closed]
+        coordinator = Coordinator(
+            self.atlas,
+            scenario.step,
+            scenario.command_lifetime,
+            self._skew,
+            scenario.policy,
+            scenario.priorities,
+            endless + [flow.course for flow in scenario.flows],
+        )
+        for robot in later:
+            coordinator.admission.vet(robot.name, robot.course)
+            coordinator.admission.expected[robot.name] = roll_call.declared(robot)
+        coordinator.admission.start(present)
+        self.coordinator = coordinator
+        for name, member in coordinator.fleet.members.items():
+            record = self.records[name]
+            record.member = member
+            if record.state:
+                coordinator.fleet.stamp[member.slot] = record.state.stamp
+
+    def _new_term(self, above: int, forgive: bool) -> None:
+        self.term = (above // _ROUND + 1) * _ROUND + self.term % _ROUND
+        self._end_term(forgive)
+
+    def _end_term(self, forgive: bool = False) -> None:
+        self.coordinator = None
+        for record in self.records.values():
+            record.start_afresh(forgive)

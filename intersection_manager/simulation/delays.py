@@ -1,0 +1,69 @@
+"""Delay: the time that a robot has taken since its arrival, less what it would have taken alone."""
+
+import math
+from bisect import bisect_left
+from functools import lru_cache
+
+from ..coordination.course import Course
+from ..coordination.free_run import FreeRun
+from ..coordination.messages import Command, Phase
+from ..site.scenario import Robot
+from .body import Body
+
+
+class Delays:
+    """Unfinished robots count with their delay so far, so that starving one improves nothing."""
+
+    def __init__(self, step: float) -> None:
+        self._step = step
+        self._alone = lru_cache(maxsize=256)(self._start_alone)
+        self._free_run = lru_cache(maxsize=256)(FreeRun)
+        self._count = 0
+        self._shares = 0.0
+        self.longest = 0.0
+
+    @property
+    def mean_percent(self) -> float:
+        return 100 * self._shares / max(self._count, 1)
+
+    def add(self, robot: Robot, elapsed: float, s: float) -> None:
+        """Count a robot that is at `s`, `elapsed` [s] after it arrived."""
+        course = robot.course
+        alone = whole = self.time_alone(course, robot.start, robot.speed, s)
+        if course.path.closed:
+            whole = max(alone, elapsed / 1000)
+        elif s < course.end:
+            start, end = self._free_run(course).time_at([s, course.end])
+            whole += float(end - start)
+        self.count(elapsed - alone, whole)
+
+    def count(self, delay: float, alone: float) -> None:
+        delay = max(delay, 0.0) if delay > 1e-6 else 0.0
+        self._count += 1
+        self._shares += delay / max(alone, self._step)
+        self.longest = max(self.longest, delay)
+
+    def time_alone(self, course: Course, start: float, speed: float, s: float) -> float:
+        """How long [s] the same pilot takes to get to `s` with a permit that never runs out."""
+        body, reached = self._alone(course, start, speed)
+        length, laps = course.path.length, 0
+        if course.path.closed and s > start + 3 * length:  # By then every lap is the same.
+            laps = math.ceil((s - start) / length) - 3
+        s -= laps * length
+        while reached[-1] < s - 1e-9 and body.pilot.phase is Phase.DRIVING:
+            now = (len(reached) - 1) * self._step
+            body.advance(now)
+            body.sense(now + self._step)
+            reached.append(body.pilot.s)
+        time = min(bisect_left(reached, s - 1e-9), len(reached) - 1) * self._step
+        if laps:
+            time += laps * (time - self.time_alone(course, start, speed, s - length))
+        return time
+
+    def _start_alone(self, course: Course, start: float, speed: float) -> tuple[Body, list[float]]:
+        body = Body(Robot("alone", course, start, speed), self._step, manager=1)
+        body.pilot.receive(
+            Command("alone", body.session, 1, 0, True, math.inf, math.inf, s=start), 0.0
+        )
+        body.sense(0.0)
+        return body, [start]

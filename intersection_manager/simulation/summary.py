@@ -1,0 +1,53 @@
+"""The figures of a run."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from itertools import accumulate
+
+from .audit import Collision
+
+
+@dataclass
+class Summary:
+    """`--json` prints these fields."""
+
+    robots: int
+    """All that have arrived, those still waiting outside included."""
+    finished: int
+    collisions: int
+    deadlock: list[str] | None
+    mean_delay_percent: float
+    """The mean over robots of the delay, as a share of the time that its way takes alone."""
+    max_delay_s: float
+    plan_ms: dict[str, float]
+    duration_s: float
+    waiting_outside: int = 0
+    first_collision: Collision | None = None
+    faults: dict[str, str] = field(default_factory=dict)
+    missions: int | None = None
+    missions_done: int | None = None
+
+    @property
+    def exit_status(self) -> int:
+        return int(bool(self.collisions or self.deadlock))
+
+
+class StepTimes:
+    """Percentiles of the manager's time per step, kept to three digits so memory stays flat."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[float] = Counter()
+
+    def add(self, seconds: float) -> None:
+        self._counts[float(f"{seconds * 1000:.3g}")] += 1
+
+    def percentiles(self) -> dict[str, float]:
+        values = sorted(self._counts)
+        totals = list(accumulate(self._counts[value] for value in values))
+        return {
+            f"p{percent}": next(
+                (v for v, n in zip(values, totals, strict=True) if 100 * n >= percent * totals[-1]),
+                0.0,
+            )
+            for percent in (50, 99)
+        }
