@@ -20,7 +20,7 @@ _ROBOTS_PER_STEP = 60
 """Planning stops for this step once this many robots have been planned."""
 
 _LONGEST_HOLD = 20.0
-"""A robot that has stood this long [s] goes as soon as it can, whatever the plan."""
+"""The first robot of a lane is overdue after standing this long [s], so no plan starves it."""
 
 
 class Scheduled(Gatekeeper):
@@ -90,7 +90,7 @@ class Scheduled(Gatekeeper):
 
     def _has_turn(self, member: Member) -> bool:
         traffic, ticket = self.traffic, self._tickets.get(member)
-        if ticket is None or traffic.now - traffic.fleet.permitted_at[member.slot] > _LONGEST_HOLD:
+        if ticket is None or ticket.overdue:
             return True
         if ticket.time == math.inf:  # Not in the plan: new to it, or its exit was full.
             return self._due.get(self._timetable(ticket), math.inf) > traffic.now
@@ -118,7 +118,9 @@ class Scheduled(Gatekeeper):
         for lane in timetable.lanes.values():
             for ticket in lane:
                 self._phantoms.pop(ticket.member, None)
-                if ticket.time > earliest.get(ticket, ticket.time) + 1e-3:
+                standing = traffic.now - fleet.permitted_at[ticket.member.slot]
+                ticket.overdue |= ticket is lane[0] and standing > _LONGEST_HOLD
+                if ticket.time > earliest.get(ticket, ticket.time) + 1e-3 and not ticket.overdue:
                     movement, run = ticket.movement, traffic.free_run(ticket.member.course)
                     # Waiting early must not push the queue back into the previous junction.
                     queue = len(lane) * self._passages[movement.course].pitch
@@ -146,8 +148,7 @@ class Scheduled(Gatekeeper):
         time, gate, launch, top, a, b = np.array(list(self._phantoms.values())).T
         speed = np.clip(top - a * (time - traffic.now), 0, top)
         short = (top**2 - speed**2) * (1 / a + 1 / b) / 2 + (top - speed) * traffic.lifetime
-        patient = traffic.now - fleet.permitted_at[slots] < _LONGEST_HOLD
-        early = (time > traffic.now) & patient
+        early = time > traffic.now
         fleet.hold[slots] = np.where(early, np.maximum(gate - short, launch), np.inf)
 
     def _hand_in(self, member: Member, crossing: bool) -> None:

@@ -31,6 +31,8 @@ class Ticket:
     after: list["Ticket"] = field(default_factory=list)
     """Of each lane, the last robot that it has to let go first."""
     granted: bool = False
+    overdue: bool = False
+    """It has stood so long that it goes as soon as it can, whatever the plan."""
 
     def earliest(self, traffic: Traffic) -> float:
         """Its crossing time, were it to accelerate from now on."""
@@ -55,8 +57,13 @@ class Timetable:
         if member.course.path.closed:
             ticket.on_time = earliest
         lane = self.lanes.setdefault(ticket.movement.lane, [])
-        led = traffic.priorities.graph.succ.get(member.name, ())
-        behind = (k for k, other in enumerate(lane) if other.member.name in led)
+        gate, below = traffic.fleet.gate, traffic.priorities.graph.succ[member.name]
+
+        def follows(other: Member) -> bool:
+            priorities = (edge["priority"] for edge in below.get(other.name, {}).values())
+            return any(p.limit(gate[member.slot]) < gate[other.slot] for p in priorities)
+
+        behind = (k for k, other in enumerate(lane) if follows(other.member))
         lane.insert(next(behind, len(lane)), ticket)
 
     def leave(self, ticket: Ticket, crossing: bool) -> None:
