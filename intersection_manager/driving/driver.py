@@ -27,6 +27,8 @@ class Driver:
         self.localiser = localiser
         self.velocity = Velocity()
         """The latest command to the base."""
+        self.halted = False
+        """Set to brake along the path, whatever is permitted."""
         self._step = step
         self._steering = Steering(model, self.period, declared_lag(model))
         self._watch = Watch(model, self.pilot.fail)
@@ -98,7 +100,7 @@ class Driver:
         elif pilot.phase is Phase.LOCATING:
             state = pilot.observe(now, pilot.s, 0.0, *pilot.course.pose(pilot.s))
         # With no pose it moves as if every permit had lapsed, and its silence keeps its space.
-        self._motion = pilot.move(now if estimate else math.inf)
+        self._motion = pilot.move(now if estimate and not self.halted else math.inf)
         self._s = max(self._s, pilot.s)
         return state
 

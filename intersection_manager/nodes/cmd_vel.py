@@ -1,0 +1,54 @@
+"""`cmd_vel`, as a Twist or a TwistStamped."""
+
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+
+from ..driving.pose import Velocity
+from . import qos
+
+
+class VelocityPublisher:
+    def __init__(self, node: Node, stamped: bool) -> None:
+        self._node = node
+        self._stamped = stamped
+        self._kind = TwistStamped if stamped else Twist
+        self._publisher = node.create_publisher(self._kind, "cmd_vel", qos.LATEST)
+
+    def publish(self, velocity: Velocity) -> None:
+        message = twist = self._kind()
+        if self._stamped:
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            twist = message.twist
+        twist.linear.x, twist.angular.z = map(float, velocity)
+        self._publisher.publish(message)
+
+    def stop_for_good(self) -> None:
+        """Send zero, and give it time to arrive before the process ends."""
+        self.publish(Velocity())
+        self._publisher.wait_for_all_acked(Duration(seconds=0.2))
+
+    def mismatch(self) -> str:
+        """A warning if the base listens for the other type, which ROS drops without a word."""
+        topic, ours = self._publisher.topic_name, self._kind.__name__
+        for listener in self._node.get_subscriptions_info_by_topic(topic):
+            theirs = listener.topic_type.rpartition("/")[2]
+            if theirs != ours:
+                return (
+                    f"{listener.node_name} listens for {theirs} on {topic}, but {ours} is sent: "
+                    f"set stamped:={str(not self._stamped).lower()}"
+                )
+        return ""
+
+
+def subscribe_velocity(
+    node: Node, topic: str, stamped: bool, callback: Callable[[Velocity], None]
+) -> None:
+    def read(message: Any) -> None:
+        twist = message.twist if stamped else message
+        callback(Velocity(twist.linear.x, twist.angular.z))
+
+    node.create_subscription(TwistStamped if stamped else Twist, topic, read, qos.SENSOR)

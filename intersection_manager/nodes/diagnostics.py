@@ -1,0 +1,74 @@
+"""`/diagnostics`, with each problem also logged when it appears and when it has passed."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from rclpy.node import Node
+
+from . import qos
+from .runtime import now, steady_timer, uses_sim_time
+
+OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+
+GRACE = 3
+"""Seconds for which a node that has just started, and not yet met the others, logs no warning."""
+
+
+class Finding(NamedTuple):
+    subject: str
+    level: bytes
+    message: str
+
+
+def check(subject: str, level: bytes, problem: str) -> Finding:
+    """A finding of `level` if there is a `problem`."""
+    return Finding(subject, level if problem else OK, problem or "fine")
+
+
+class Diagnostics:
+    """Publishes what `examine` finds, and the state of the node's clock, once a real second."""
+
+    def __init__(self, node: Node, examine: Callable[[], Iterable[Finding]]) -> None:
+        self._node = node
+        self._examine = examine
+        self._levels: dict[str, bytes] = {}
+        self._age = 0
+        self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", qos.STATUS)
+        steady_timer(node, 1.0, self._publish)
+
+    def _publish(self) -> None:
+        node, array = self._node, DiagnosticArray()
+        self._age += 1
+        array.header.stamp = node.get_clock().now().to_msg()
+        source = node.get_fully_qualified_name().lstrip("/")
+        for finding in (check("clock", WARN, self._clock_problem()), *self._examine()):
+            name = f"{source}: {finding.subject}"
+            array.status.append(
+                DiagnosticStatus(
+                    level=finding.level, name=name, message=finding.message, hardware_id=source
+                )
+            )
+            if self._age > GRACE or finding.level == ERROR:
+                self._log(finding)
+        self._publisher.publish(array)
+
+    def _clock_problem(self) -> str:
+        node = self._node
+        if uses_sim_time(node) and now(node) == 0 and not node.count_publishers("/clock"):
+            return "use_sim_time is set, but nothing publishes /clock"
+        return ""
+
+    def _log(self, finding: Finding) -> None:
+        subject, level, message = finding
+        if self._levels.get(subject, OK) == level:
+            return
+        self._levels[subject] = level
+        logger, line = self._node.get_logger(), f"{subject}: {message}"
+        # rclpy ties each line of code to one severity.
+        if level == ERROR:
+            logger.error(line)
+        elif level == WARN:
+            logger.warning(line)
+        else:
+            logger.info(line)

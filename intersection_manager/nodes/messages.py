@@ -1,0 +1,97 @@
+"""Between the ROS messages and the plain tuples that they mirror."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from builtin_interfaces.msg import Time
+
+from ..coordination.messages import Command, Phase, State
+from ..coordination.path import Path, SpeedLimit
+from ..driving.pose import Pose
+from .interfaces import load_interfaces
+
+if not TYPE_CHECKING:
+    load_interfaces()
+
+from intersection_manager.msg import Command as CommandMessage
+from intersection_manager.msg import FleetStatus, RobotStatus, Route, VehicleState
+from intersection_manager.srv import NamedRobot
+
+__all__ = ["CommandMessage", "FleetStatus", "NamedRobot", "RobotStatus", "VehicleState"]
+
+_PLAIN = {"double": float, "boolean": bool, "string": str, "uint8": int, "uint64": int}
+
+
+def fill(kind: Any, **values: Any) -> Any:
+    """A message of `kind`. Numbers are cast, since ROS takes no int or numpy value for a float."""
+    message, types = kind(), kind.get_fields_and_field_types()
+    for name, value in values.items():
+        cast = _PLAIN.get(types[name])
+        setattr(message, name, cast(value) if cast else value)
+    return message
+
+
+def write_state(state: State, sim_time: bool) -> VehicleState:
+    values = state._asdict() | {"route": _write_route(state.route), "sim_time": sim_time}
+    return fill(VehicleState, **values)
+
+
+def read_state(message: VehicleState) -> State:
+    """Raises `ValueError` if the message cannot be a state."""
+    state = State(*(getattr(message, name) for name in State._fields))
+    return state._replace(phase=Phase(message.phase), route=_read_route(message.route))
+
+
+def write_command(command: Command) -> CommandMessage:
+    return fill(CommandMessage, **command._asdict() | {"route": _write_route(command.route)})
+
+
+def read_command(message: CommandMessage) -> Command:
+    """Raises `ValueError` if the message cannot be a command."""
+    command = Command(*(getattr(message, name) for name in Command._fields))
+    if any(map(math.isnan, (command.lapses, command.stop_by, command.speed, command.s))):
+        raise ValueError("it holds a value that is not a number")
+    return command._replace(route=_read_route(message.route))
+
+
+def read_time(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec / 1e9)
+
+
+def write_time(nanoseconds: int) -> Time:
+    return Time(sec=nanoseconds // 10**9, nanosec=nanoseconds % 10**9)
+
+
+def read_pose(position: Any, q: Any) -> Pose:
+    """A position and a quaternion, seen from above."""
+    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    return Pose(position.x, position.y, yaw)
+
+
+def write_pose(pose: Pose, position: Any, q: Any) -> None:
+    """Into a position and a quaternion."""
+    position.x, position.y = float(pose.x), float(pose.y)
+    q.z, q.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+
+
+def _write_route(path: Path | None) -> Route:
+    if path is None:
+        return Route()
+    x, y = path.points.T.tolist()
+    start, end, speed = ([float(limit[k]) for limit in path.speed_limits] for k in range(3))
+    limits = {"limit_start": start, "limit_end": end, "limit_speed": speed}
+    return Route(name=path.name, x=x, y=y, closed=path.closed, **limits)
+
+
+def _read_route(route: Route) -> Path | None:
+    if not route.x:
+        return None
+    if not all(map(math.isfinite, (*route.x, *route.y))):
+        raise ValueError("its route holds a point that is not finite")
+    limits = zip(route.limit_start, route.limit_end, route.limit_speed, strict=True)
+    return Path(
+        list(zip(route.x, route.y, strict=True)),
+        closed=route.closed,
+        speed_limits=map(SpeedLimit._make, limits),
+        name=route.name,
+    )

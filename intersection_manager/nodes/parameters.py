@@ -1,0 +1,71 @@
+"""Every node's parameters: type, default, valid values and description, declared once. No ROS."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+from ..driving.localiser import BLIND_DISTANCE, POSE_TIMEOUT
+from ..errors import InputError
+
+Value = TypeVar("Value", str, bool, float)
+
+POSE_SOURCES = ("odom", "odom_from_start", "pose", "pose_with_covariance", "tf", "shared_tf")
+
+
+def parameter(default: Value, description: str, choices: tuple[str, ...] = ()) -> Value:
+    return field(default=default, metadata={"description": description, "choices": choices})
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Checks the values of its subclasses. Every number must be positive."""
+
+    def __post_init__(self) -> None:
+        for declared in fields(self):
+            value: Any = getattr(self, declared.name)
+            kind, choices = type(declared.default), declared.metadata["choices"]
+            if kind is float:
+                expected = "a positive number"
+                valid = type(value) in (int, float) and 0 < value < math.inf
+            else:
+                expected = f"one of {', '.join(choices)}" if choices else f"a {kind.__name__}"
+                valid = value in choices if choices else type(value) is kind
+            if not valid:
+                raise InputError(f"parameter {declared.name} must be {expected}, not {value!r}")
+
+
+@dataclass(frozen=True)
+class FleetParameters(Parameters):
+    scenario: str = parameter("", "The scenario file; the same for every node.")
+    simulated: bool = parameter(
+        False, "The robots are simulated, so they may appear (`at`) and vanish (`at_end: leave`)."
+    )
+
+
+@dataclass(frozen=True)
+class BaseParameters(Parameters):
+    stamped: bool = parameter(True, "`cmd_vel` is a TwistStamped; otherwise a Twist.")
+
+
+@dataclass(frozen=True)
+class ControllerParameters(BaseParameters, FleetParameters):
+    robot: str = parameter("", "Its name in the scenario; by default the end of the namespace.")
+    pose_source: str = parameter("odom", "Where the pose on the site comes from.", POSE_SOURCES)
+    pose_topic: str = parameter("pose", "The topic of those poses; `{ns}` is the namespace.")
+    site_frame: str = parameter("map", "The frame that the scenario's coordinates are in.")
+    pose_timeout: float = parameter(POSE_TIMEOUT, "It stops while odometry is older than this [s].")
+    blind_distance: float = parameter(
+        BLIND_DISTANCE, "It stops after this far [m] on odometry alone, until the next fix."
+    )
+
+
+@dataclass(frozen=True)
+class RobotsParameters(BaseParameters):
+    scenario: str = parameter("", "The scenario file; the same for every node.")
+    lockstep: bool = parameter(
+        True, "Publish `/clock`, and advance it only when every controller has answered."
+    )
+    speed: float = parameter(1.0, "In lockstep, the most simulated seconds per real one.")
+    patience: float = parameter(
+        1.0, "In lockstep, the real time [s] after which it goes on without a silent controller."
+    )

@@ -1,0 +1,21 @@
+"""The quality of service of each topic, and why."""
+
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+LINK = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""States and commands. The next one replaces a lost one sooner than a resend would arrive;
+the depth keeps a namesake or a second manager from crowding out the rightful sender."""
+
+SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""To listen to odometry, poses and velocities: it matches every publisher."""
+
+TRANSFORMS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""tf, where many publishers share one topic."""
+
+STATIC_TRANSFORMS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
+"""To publish velocities, odometry and the clock: it matches every subscriber."""
+
+STATUS = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
+"""Status and diagnostics. Not latched, so that a dead manager's last word never looks current."""

@@ -1,0 +1,133 @@
+"""What every node process shares: start-up, parameters, and an orderly end."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import rclpy
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from ..errors import InputError
+from .parameters import Parameters
+
+Declared = TypeVar("Declared", bound=Parameters)
+
+_POLL = 0.1
+"""The longest [s] that a signal or a condition goes unnoticed."""
+
+
+class Part:
+    """One job, done on a node."""
+
+    node: Node
+
+    def wind_down(self) -> None:
+        """The process is about to end: start bringing robots to rest."""
+
+    def at_rest(self) -> bool:
+        return True
+
+    def close(self) -> None:
+        """The last chance to publish."""
+
+
+class Runtime:
+    """Spins the parts of one process until a condition holds or a signal comes."""
+
+    def __init__(self) -> None:
+        self.interrupted = False
+        self._parts: list[Part] = []
+        self._executor = SingleThreadedExecutor()
+
+    def add(self, part: Part) -> None:
+        self._parts.append(part)
+        self._executor.add_node(part.node)
+
+    def spin(self, until: Callable[[], bool] = lambda: False) -> None:
+        while not (self.interrupted or until()):
+            self._executor.spin_once(timeout_sec=_POLL)
+
+    def interrupt(self, *_: object) -> None:
+        self.interrupted = True
+
+    def end(self, patience: float = 4.0) -> None:
+        """Wind down for at most `patience` [s]: `ros2 launch` loses its own after five."""
+        deadline = time.monotonic() + patience
+        try:
+            for part in self._parts:
+                part.wind_down()
+            while time.monotonic() < deadline and not all(p.at_rest() for p in self._parts):
+                self._executor.spin_once(timeout_sec=_POLL)
+        finally:
+            for part in self._parts:
+                part.close()
+                part.node.destroy_node()
+            self._executor.shutdown()
+
+
+@contextmanager
+def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
+    """ROS, started with command-line `arguments`, by default the process's own."""
+    # rclpy's own handlers would shut ROS down before a robot could be told to stop.
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+    runtime = Runtime()
+    endings = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    handlers = {number: signal.signal(number, runtime.interrupt) for number in endings}
+    try:
+        yield runtime
+    finally:
+        runtime.end()
+        rclpy.shutdown()
+        for number, handler in handlers.items():
+            # Once is enough: Ctrl-C comes from the terminal, and again from `ros2 launch`.
+            signal.signal(number, signal.SIG_IGN if runtime.interrupted else handler)
+
+
+def run(create: Callable[[], Sequence[Part]]) -> int:
+    """The `main` of a node process."""
+    try:
+        with running() as runtime:
+            for part in create():
+                runtime.add(part)
+            runtime.spin()
+    except InputError as error:
+        print(error, file=sys.stderr)
+        return 2
+    return 0
+
+
+def declare(node: Node, kind: type[Declared]) -> Declared:
+    """Declare the parameters of `kind` on the node, and return their values."""
+    values = {}
+    for declared in fields(kind):
+        descriptor = ParameterDescriptor(
+            description=declared.metadata["description"],
+            additional_constraints=", ".join(declared.metadata["choices"]),
+            read_only=True,
+            dynamic_typing=True,  # `kind` checks the types, and lets 1 stand for 1.0.
+        )
+        parameter = node.declare_parameter(declared.name, declared.default, descriptor)
+        values[declared.name] = parameter.value
+    return kind(**values)
+
+
+def now(node: Node) -> float:
+    """The node's time [s]."""
+    return float(node.get_clock().now().nanoseconds / 1e9)
+
+
+def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
+    """A timer on real time, which runs even while simulated time does not."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def uses_sim_time(node: Node) -> bool:
+    return bool(node.get_parameter("use_sim_time").value)

@@ -1,0 +1,52 @@
+"""The watchdog node: stops a base whose controller has died or frozen. Run it on the robot."""
+
+import sys
+import time
+
+from rclpy.node import Node
+
+from ..driving.allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
+from ..driving.dead_man import DeadMan
+from ..driving.pose import Velocity
+from .cmd_vel import VelocityPublisher, subscribe_velocity
+from .diagnostics import Diagnostics
+from .parameters import BaseParameters
+from .runtime import Part, declare, now, run
+
+
+class Watchdog(Part):
+    def __init__(self) -> None:
+        self.node = node = Node("watchdog")
+        stamped = declare(node, BaseParameters).stamped
+        self._dead_man = DeadMan()
+        self._heard = time.monotonic()
+        self._base = VelocityPublisher(node, stamped)
+        subscribe_velocity(node, "cmd_vel", stamped, self._hear)
+        node.create_timer(WATCHDOG_PERIOD, self._look)
+        Diagnostics(node, list)
+
+    def at_rest(self) -> bool:
+        """It outlasts the controller's braking, in case that is cut short."""
+        return not self._dead_man.armed or time.monotonic() - self._heard > WATCHDOG_TIMEOUT
+
+    def close(self) -> None:
+        self._base.stop_for_good()
+
+    def _hear(self, velocity: Velocity) -> None:
+        self._heard = time.monotonic()
+        self._dead_man.hear(velocity, now(self.node))
+
+    def _look(self) -> None:
+        tripped = self._dead_man.trips(now(self.node))
+        if self._dead_man.take_stop():
+            self._base.publish(Velocity())
+        if tripped:
+            self.node.get_logger().error("cmd_vel has ceased while the robot moved: stopping it")
+
+
+def main() -> int:
+    return run(lambda: [Watchdog()])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

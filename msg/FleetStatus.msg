@@ -1,0 +1,9 @@
+# The manager's view of the whole fleet, five times a second.
+
+builtin_interfaces/Time stamp  # By the manager's clock.
+uint64 manager                 # The manager's term.
+bool stopped                   # An operator has stopped the fleet.
+string notice                  # What the roll call still waits for, or empty.
+string[] deadlock              # Robots that wait for one another for ever, or none.
+float64[] plan_ms              # The manager's work in each step since the last status [ms].
+RobotStatus[] robots
