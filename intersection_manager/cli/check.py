@@ -2,16 +2,21 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
+from ..errors import InputError
 from ..management.manager import Manager
 from ..site.loader import load_scenario
 from ..site.scenario import Scenario
+from .output import output_file
 
 
 def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
+    if arguments.plot:  # First, since the picture helps most when the robots are refused.
+        _plot(scenario, arguments.plot)
     atlas = Manager(scenario, lockstep=True).atlas
     zones = {conflict.zone for course in atlas.courses for conflict in atlas.conflicts(course)}
     counts = {
@@ -25,6 +30,17 @@ def run(arguments: Namespace) -> int:
     for note in dict.fromkeys(_notes(scenario)):
         print(f"note: {note}")
     return 0
+
+
+def _plot(scenario: Scenario, name: str) -> None:
+    from ..report.plot import FORMATS, plot_site  # Only this needs matplotlib.
+
+    image_format = Path(name).suffix.lower().removeprefix(".")
+    if image_format not in FORMATS:
+        raise InputError(f"{name}: the name of a plot ends in one of .{', .'.join(FORMATS)}")
+    image = plot_site(scenario, image_format)
+    with output_file(name, scenario.file) as file:
+        file.buffer.write(image)
 
 
 def _notes(scenario: Scenario) -> Iterator[str]:

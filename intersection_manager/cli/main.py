@@ -46,6 +46,16 @@ def _parser() -> ArgumentParser:
 
     check = command("check", "say whether a scenario can run")
     check.add_argument("scenario")
+    check.add_argument("--plot", metavar="F.png", help="draw the site with its conflict zones")
+
+    replay = command("replay", "turn a trace into a page for the browser, or an animation")
+    replay.add_argument("scenario")
+    replay.add_argument("trace")
+    replay.add_argument("-o", "--output", required=True, metavar="F.html", help="or F.gif")
+    for flag, name, default in [("--from", "start", -math.inf), ("--to", "end", math.inf)]:
+        replay.add_argument(
+            flag, dest=name, type=float, default=default, metavar="S", help=f"{name} at this time"
+        )
     return parser
 
 

@@ -1,0 +1,54 @@
+"""`replay`: turn a trace into a page for the browser, or into an animation."""
+
+import math
+from argparse import Namespace
+from pathlib import Path
+
+from ..errors import InputError
+from ..report.replay import replay_page
+from ..report.trace import Trace, read_trace
+from ..site.loader import load_scenario
+from ..site.scenario import Scenario
+from .output import output_file
+
+
+def run(arguments: Namespace) -> int:
+    scenario = load_scenario(arguments.scenario)
+    write_replay(scenario, arguments.trace, arguments.output, arguments.start, arguments.end)
+    print(f"wrote {arguments.output}")
+    return 0
+
+
+def write_replay(
+    scenario: Scenario,
+    trace_file: str,
+    output: str,
+    start: float = -math.inf,
+    end: float = math.inf,
+) -> None:
+    """Write the trace from `start` to `end` [s] as a page, or as a GIF if `output` is named so."""
+    suffix = Path(output).suffix.lower()
+    if suffix not in ("", ".html", ".htm", ".gif"):
+        raise InputError(f"{output}: the name of a replay ends in .html or .gif")
+    render = _animation if suffix == ".gif" else _page
+    whole = read_trace(trace_file, scenario)
+    trace = whole.between(start, end)
+    if not trace.tracks:
+        first, last = whole.span
+        raise InputError(
+            f"{trace_file}: no rows between --from and --to; it runs from {first:g} to {last:g} s"
+        )
+    # Rendered first, so that a failure leaves an earlier replay alone.
+    content = render(scenario, trace)
+    with output_file(output, scenario.file, trace_file) as file:
+        file.buffer.write(content)
+
+
+def _page(scenario: Scenario, trace: Trace) -> bytes:
+    return replay_page(scenario, trace).encode()
+
+
+def _animation(scenario: Scenario, trace: Trace) -> bytes:
+    from ..report.animation import animate  # Only this needs matplotlib.
+
+    return animate(scenario, trace)

@@ -1,0 +1,70 @@
+// What does not move: lanes, zones, places and the scale bar. Drawn anew only when the camera moves.
+
+import { blank, circle, fill, polyline, shortened, stroke, write } from "./canvas.js";
+import { roundDown } from "./numbers.js";
+
+const CHEVRON_SPACING = 180;
+
+export class FloorView {
+  #drawn = "";
+
+  constructor(canvas, { floor, colours }) {
+    Object.assign(this, { canvas, floor, colours });
+    this.lanes = floor.lanes.map((lane) => ({ ...lane, path: polyline(lane.points) }));
+    this.zones = floor.zones.map((ring) => polyline(ring, true))
+      .reduce((all, ring) => (all.addPath(ring), all), new Path2D());
+  }
+
+  draw(camera) {
+    const { matrix, scale, size } = camera;
+    const view = `${matrix} ${size} ${devicePixelRatio}`;
+    if (view === this.#drawn) return;
+    this.#drawn = view;
+    const { colours, floor, lanes } = this;
+    const context = blank(this.canvas);
+    const toCanvas = ([x, y]) => [matrix.a * x + matrix.e, matrix.d * y + matrix.f];
+
+    context.save();
+    context.transform(matrix.a, 0, 0, matrix.d, matrix.e, matrix.f);
+    for (const { path, width } of lanes) if (width) stroke(context, path, colours.lane, width);
+    fill(context, this.zones, colours.zone);
+    stroke(context, this.zones, colours.rim, 0.75 / scale);
+    for (const { path } of lanes) stroke(context, path, colours.line, 1 / scale);
+    context.restore();
+
+    for (const { points, oneWay } of lanes) {
+      if (oneWay) stroke(context, chevrons(points.map(toCanvas)), colours.line, 1.25);
+    }
+    for (const point of floor.junctions) fill(context, circle(...toCanvas(point), 2), colours.line);
+    for (const [name, ...point] of floor.places) {
+      const [x, y] = toCanvas(point);
+      fill(context, circle(x, y, 3.5), "white");
+      stroke(context, circle(x, y, 3.5), colours.muted, 1.25);
+      if (floor.places.length <= 60 * camera.zoom) write(context, shortened(name), x, y + 13, colours.muted);
+    }
+    const [metres, y] = [roundDown(120 / scale), size[1] - 12];
+    const right = 16 + metres * scale;
+    stroke(context, polyline([[16, y - 4], [16, y], [right, y], [right, y - 4]]), colours.muted, 1);
+    write(context, `${Number(metres.toPrecision(1))} m`, right + 6, y - 2, colours.muted, "left");
+  }
+}
+
+/** Arrowheads along a line of pixels, if it is long enough to carry one. */
+function chevrons(points) {
+  const steps = points.slice(1).map(([x, y], k) => [x - points[k][0], y - points[k][1]]);
+  const total = steps.reduce((sum, step) => sum + Math.hypot(...step), 0);
+  const spacing = Math.max(Math.min(CHEVRON_SPACING, total), total / 500);
+  const path = new Path2D();
+  let next = total < 30 ? Infinity : spacing / 2;
+  steps.forEach((step, k) => {
+    const length = Math.hypot(...step);
+    const [u, v] = step.map((part) => part / length);
+    for (; next < length; next += spacing) {
+      const [x, y] = [points[k][0] + next * u, points[k][1] + next * v];
+      const wing = (side) => [x - 5 * u + side * 3.5 * v, y - 5 * v - side * 3.5 * u];
+      polyline([wing(1), [x, y], wing(-1)], false, path);
+    }
+    next -= length;
+  });
+  return path;
+}

@@ -1,0 +1,118 @@
+"""The site as an image. Importing this needs matplotlib."""
+
+import io
+from pathlib import Path
+
+import numpy as np
+
+from ..coordination.arrays import Floats
+from ..errors import InputError
+from ..site.scenario import Scenario
+from .floor import Floor, rings
+from .palette import COLOURS
+from .shapes import nose, outline, placed
+
+try:
+    from matplotlib.axes import Axes
+    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch, PathPatch
+    from matplotlib.path import Path as Curve
+    from matplotlib.text import Annotation
+except ImportError:
+    raise InputError(
+        "images need matplotlib: install the 'plot' extra (pip install '.[plot]' in the "
+        "project's folder), or the package python3-matplotlib"
+    ) from None
+
+FORMATS = ("png", "svg", "pdf")
+_MOST_LABELS = 40
+
+
+def plot_site(scenario: Scenario, image_format: str) -> bytes:
+    """Lanes, conflict zones and the robots where they start, in one of `FORMATS`."""
+    floor = Floor.of(scenario)
+    figure, axes = site_figure(floor, inches=8.0, border=0.7)
+    axes.set_title(Path(scenario.file).name, loc="left", color=COLOURS["ink"], parse_math=False)
+    axes.set(xlabel="x [m]", ylabel="y [m]")
+    axes.spines[:].set_color(COLOURS["line"])
+    for robot in scenario.robots:
+        footprint, pose = robot.course.model.footprint, robot.course.pose(robot.start)
+        body, chevron = (placed(shape(footprint), *pose) for shape in (outline, nose))
+        draw_bodies(axes, [body], [chevron], [COLOURS["accelerate"]])
+        if len(scenario.robots) <= _MOST_LABELS:
+            label(axes, robot.name, pose[0], body[:, 1].max())
+    key = {"lane": "lane", "conflict zone": "zone", "robot at its start": "accelerate"}
+    axes.legend(
+        handles=[Patch(color=COLOURS[colour], label=text) for text, colour in key.items()],
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        borderaxespad=0,
+        ncols=len(key),
+        frameon=False,
+        fontsize=8,
+    )
+    image = io.BytesIO()
+    figure.savefig(image, format=image_format, dpi=150, bbox_inches="tight")
+    return image.getvalue()
+
+
+def site_figure(floor: Floor, inches: float, border: float = 0.0) -> tuple[Figure, Axes]:
+    """A new figure with the floor on it, `inches` along its longer side, plus a `border` [in]."""
+    low, high = floor.bounds
+    # A corridor gets some floor either side, or there would be no room for names.
+    size = np.maximum(high - low, (high - low).max() / 4) * 1.06
+    scale = inches / size.max()
+    page = size * scale + 2 * border
+    figure = Figure(figsize=tuple(page))
+    axes = figure.add_axes((*(border / page), *(size * scale / page)), facecolor=COLOURS["floor"])
+    x, y = np.column_stack([low + high - size, low + high + size]) / 2
+    axes.set(xlim=x, ylim=y)
+
+    lines = [lane.points for lane in floor.lanes]
+    widths = [lane.width * scale * 72 for lane in floor.lanes]
+    bands = LineCollection(lines, linewidths=widths, capstyle="round", joinstyle="round", zorder=0)
+    bands.set_color(COLOURS["lane"])
+    axes.add_collection(bands)
+    if curves := [Curve(ring, closed=True) for zone in floor.zones for ring in rings(zone)]:
+        zones = Curve.make_compound_path(*curves)
+        axes.add_artist(PathPatch(zones, fc=COLOURS["zone"], ec=COLOURS["rim"], linewidth=0.6))
+    lines += [_chevron(lane.points, 0.04 / scale) for lane in floor.lanes if lane.one_way]
+    axes.add_collection(LineCollection(lines, linewidths=0.7, color=COLOURS["line"], zorder=2))
+    axes.plot(*np.reshape(floor.junctions, (-1, 2)).T, ".", color=COLOURS["line"], markersize=4)
+    for name, point in floor.places.items():
+        axes.plot(*point, "o", color=COLOURS["muted"], markerfacecolor="white", markersize=4)
+        if len(floor.places) <= _MOST_LABELS:
+            label(axes, name, *point).set(color=COLOURS["muted"], position=(0, -12), zorder=3)
+    return figure, axes
+
+
+def draw_bodies(axes: Axes, bodies: list[Floats], noses: list[Floats], colours: list[str]) -> None:
+    axes.add_collection(PolyCollection(bodies, facecolors=colours, linewidths=0, zorder=5))
+    axes.add_collection(LineCollection(noses, color="white", linewidths=1.0, zorder=6))
+
+
+def label(axes: Axes, text: str, x: float, y: float) -> Annotation:
+    """A name just above a point. Dollar signs in it stay text."""
+    return axes.annotate(
+        text,
+        (x, y),
+        xytext=(0, 3),
+        textcoords="offset points",
+        ha="center",
+        fontsize=8,
+        color=COLOURS["ink"],
+        parse_math=False,
+        zorder=8,
+    )
+
+
+def _chevron(points: Floats, size: float) -> Floats:
+    """An arrowhead a third of the way along the longest segment of a lane."""
+    if len(points) < 2:
+        return points
+    steps = np.diff(points, axis=0)
+    k = int(np.hypot(*steps.T).argmax())
+    x, y = points[k] + steps[k] / 3
+    head = size * np.array([(-1, 1), (0.5, 0), (-1, -1)])
+    return placed(head, x, y, float(np.arctan2(*steps[k, ::-1])))

@@ -1,0 +1,38 @@
+"""A robot's pose at each distance along its way."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..coordination.arrays import Floats
+from ..coordination.course import Course
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """Poses, linear between the distances `s` [m]. A turn on the spot repeats its distance."""
+
+    s: Floats
+    x: Floats
+    y: Floats
+    yaw: Floats
+    closed: bool = False
+
+    @classmethod
+    def of(cls, course: Course) -> "Way":
+        vertices = np.setdiff1d(course.path.distances, course.knots)
+        s = np.concatenate([course.knots, vertices])
+        yaw = np.concatenate([course.headings, np.interp(vertices, course.knots, course.headings)])
+        order = np.argsort(s, kind="stable")
+        x, y = course.path.points_at(s[order]).T
+        return cls(s[order], x, y, yaw[order], course.path.closed)
+
+    @property
+    def end(self) -> float:
+        return math.inf if self.closed else float(self.s[-1])
+
+    def points(self, s: Floats) -> Floats:
+        """The points at distances `s` [m], one a row. Laps count on."""
+        s = s % self.s[-1] if self.closed else s
+        return np.column_stack([np.interp(s, self.s, axis) for axis in (self.x, self.y)])
