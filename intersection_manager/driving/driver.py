@@ -4,7 +4,7 @@ import math
 
 from ..coordination.messages import Phase, State
 from ..site.scenario import Robot
-from .allowances import control_period, declared_lag
+from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag
 from .localiser import Localiser
 from .pilot import Motion, Pilot
 from .pose import Odometry, Pose, Velocity
@@ -43,11 +43,7 @@ class Driver:
 
     def tick(self, now: float) -> State | None:
         """Set `velocity` for the next period. Once a step, return the report for the manager."""
-        if now < self._ticked:
-            self.pilot.fail(f"its clock ran backwards by {self._ticked - now:.3g} s")
-            self._watch.forget()
-            self._stepped, self._seen = -math.inf, now
-        self._ticked = now
+        self._check_clock(now)
         estimate = self.localiser.estimate(now)
         if estimate is None:
             self._s += self.velocity.speed * self.period
@@ -61,6 +57,19 @@ class Driver:
             state = self._take_step(now, estimate)
         self.velocity = self._command(estimate.pose if estimate else None)
         return state
+
+    def _check_clock(self, now: float) -> None:
+        pause, self._ticked = now - self._ticked, now
+        if pause < 0:
+            self.pilot.fail(f"its clock ran backwards by {-pause:.3g} s")
+            self._watch.forget()
+            self._stepped, self._seen = -math.inf, now
+        elif pause > WATCHDOG_TIMEOUT and any(self.velocity):
+            # It was frozen, and its watchdog has stopped the base. To take up the old speed
+            # again would be to drive without a permit.
+            self.velocity, self._stepped = Velocity(), -math.inf
+            if self.pilot.phase is Phase.DRIVING:
+                self.pilot.phase = Phase.LOCATING
 
     def _locate(self, estimate: Odometry) -> None:
         pilot, model = self.pilot, self._model
@@ -100,7 +109,12 @@ class Driver:
         elif pilot.phase is Phase.LOCATING:
             state = pilot.observe(now, pilot.s, 0.0, *pilot.course.pose(pilot.s))
         # With no pose it moves as if every permit had lapsed, and its silence keeps its space.
-        self._motion = pilot.move(now if estimate and not self.halted else math.inf)
+        motion = pilot.move(now if estimate and not self.halted else math.inf)
+        if pilot.phase is not Phase.DRIVING:
+            motion = Motion(0.0, self._model.finite_braking)
+        elif self.velocity.speed > (reachable := motion.speed + motion.rate * self._step):
+            self.velocity = Velocity(reachable)  # Something has stopped the base.
+        self._motion = motion
         self._s = max(self._s, pilot.s)
         return state
 

@@ -31,6 +31,10 @@ class VelocityPublisher:
         self.publish(Velocity())
         self._publisher.wait_for_all_acked(Duration(seconds=0.2))
 
+    def has_listener(self, node_name: str) -> bool:
+        listeners = self._node.get_subscriptions_info_by_topic(self._publisher.topic_name)
+        return any(listener.node_name == node_name for listener in listeners)
+
     def mismatch(self) -> str:
         """A warning if the base listens for the other type, which ROS drops without a word."""
         topic, ours = self._publisher.topic_name, self._kind.__name__

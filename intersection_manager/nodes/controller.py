@@ -64,10 +64,12 @@ class Controller(Part):
         self._base.publish(self._driver.velocity)
 
     def _examine(self) -> list[Finding]:
-        driver, time = self._driver, now(self.node)
+        driver, clock = self._driver, now(self.node)
         # At time zero a simulation has not begun, and nothing is due yet.
-        no_pose = self._pose.wrong_frame or (driver.localiser.lacks(time) if time else "")
+        no_pose = self._pose.wrong_frame or (driver.localiser.lacks(clock) if clock else "")
+        unguarded = "" if self._base.has_listener("watchdog") else "none listens to cmd_vel"
         return [
+            check("watchdog", WARN, unguarded),
             check("fault", ERROR, driver.pilot.fault),
             check("pose", WARN, no_pose),
             check("cmd_vel", WARN, self._base.mismatch()),

@@ -68,3 +68,17 @@ def test_whenever_its_controller_dies_a_robot_stops_within_its_permit():
         bench.base.advance(1.0)
         stops.append(bench.base.pose.x)
     assert 0.49 < max(stops) <= 0.5 + 1e-3
+
+
+def test_a_controller_that_thaws_does_not_take_up_its_old_speed():
+    bench = Bench()
+    bench.stop_by = 0.5
+    while bench.base.pose.x < 0.4:
+        bench.tick()
+    bench.base.command = Velocity()
+    bench.base.advance(3.0)
+    bench.now += 3.0
+    bench.stop_by = stopped_at = bench.base.pose.x
+    assert bench.run(2).base.pose.x == pytest.approx(stopped_at)
+    bench.stop_by = math.inf
+    assert bench.arrives()

@@ -1,0 +1,94 @@
+"""The controller on the kinds of base and localisation that real robots have."""
+
+import pytest
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
+from nav_msgs.msg import Odometry
+from ros_scenarios import ALONE
+
+from intersection_manager.driving.pose import Pose
+from intersection_manager.nodes import qos
+from intersection_manager.nodes.interfaces import load_tf_messages
+from intersection_manager.nodes.messages import read_pose, write_pose
+
+TRUTH = ("-r", "robots:/a/odom:=/truth")
+ANYWHERE = Pose(3.0, -2.0, 2.0)
+
+
+def relay(rig, origin, on_truth=lambda header, pose: None, prefix=""):
+    """Republish the true pose as odometry whose zero lies at `origin`."""
+    publisher = rig.node.create_publisher(Odometry, "/a/odom", qos.SENSOR)
+
+    def publish(message):
+        pose = message.pose.pose
+        true = read_pose(pose.position, pose.orientation)
+        on_truth(message.header, true)
+        write_pose(origin.inverse().compose(true), pose.position, pose.orientation)
+        message.header.frame_id, message.child_frame_id = f"{prefix}odom", f"{prefix}base_link"
+        publisher.publish(message)
+
+    rig.node.create_subscription(Odometry, "/truth", publish, qos.SENSOR)
+
+
+def test_odometry_that_starts_at_zero(rig):
+    rig = rig(ALONE, *TRUTH, pose_source="odom_from_start").host("a")
+    relay(rig, rig.bases["a"].pose)
+    rig.finishes()
+
+
+@pytest.mark.parametrize(
+    ("source", "kind"), [("pose", PoseStamped), ("pose_with_covariance", PoseWithCovarianceStamped)]
+)
+def test_a_pose_topic(rig, source, kind):
+    rig = rig(ALONE, *TRUTH, pose_source=source, pose_topic="/tracker{ns}/pose").host("a")
+    publisher = rig.node.create_publisher(kind, "/tracker/a/pose", 1)
+
+    def publish(header, true):
+        message = kind(header=header)
+        pose = message.pose if kind is PoseStamped else message.pose.pose
+        write_pose(true, pose.position, pose.orientation)
+        publisher.publish(message)
+
+    relay(rig, ANYWHERE, publish)
+    rig.finishes()
+
+
+@pytest.mark.parametrize(
+    ("source", "topic", "prefix"), [("tf", "/a/tf", ""), ("shared_tf", "/tf", "a/")]
+)
+def test_tf(rig, source, topic, prefix):
+    load_tf_messages()
+    from tf2_msgs.msg import TFMessage
+
+    def transform(parent, child, pose):
+        link = TransformStamped(child_frame_id=child)
+        link.header.frame_id = parent
+        write_pose(pose, link.transform.translation, link.transform.rotation)
+        return link
+
+    rig = rig(ALONE, *TRUTH, pose_source=source, site_frame="site").host("a")
+    floor = Pose(1.0, 1.0, -1.0)
+    static = rig.node.create_publisher(TFMessage, f"{topic}_static", qos.STATIC_TRANSFORMS)
+    static.publish(TFMessage(transforms=[transform("site", "map", floor)]))
+    publisher = rig.node.create_publisher(TFMessage, topic, 10)
+
+    def publish(header, _):
+        link = transform("map", f"{prefix}odom", floor.inverse().compose(ANYWHERE))
+        link.header.stamp = header.stamp
+        publisher.publish(TFMessage(transforms=[link, transform("map", "b/odom", Pose())]))
+
+    relay(rig, ANYWHERE, publish, prefix)
+    rig.finishes()
+
+
+def test_a_plain_twist_on_the_system_clock(rig):
+    rig = rig(ALONE, stamped=False, lockstep=False, use_sim_time=False).host("a")
+    rig.until(lambda: rig.reason("a") == "a has arrived")
+    assert rig.bases["a"].pose[:2] == pytest.approx((5.4, 5.6), abs=0.08)
+
+
+def test_a_base_that_listens_for_the_other_twist_is_named(rig):
+    rig = rig(ALONE, stamped=False)
+    rig.start("controller", "a", stamped=True)
+    rig.until(lambda: "stamped:=false" in rig.diagnostics.get("a/controller: cmd_vel", ""))
+    assert rig.diagnostics["a/controller: watchdog"] == "none listens to cmd_vel"
+    assert "robots listens for Twist on /a/cmd_vel" in rig.diagnostics["a/controller: cmd_vel"]

@@ -1,0 +1,79 @@
+"""Real processes are killed, frozen and started late while robots cross."""
+
+import signal
+
+import pytest
+from ros_scenarios import CROSSING
+
+
+def start_crossing(rig):
+    manager = rig.start("manager")
+    controllers = [rig.start("controller", name) for name in "ab"]
+    rig.until(lambda: rig.bases["a"].pose.x > -0.4)
+    assert rig.speed("a") > 0
+    return manager, controllers
+
+
+def assert_stands_in_the_junction(rig):
+    assert rig.speed("a") == rig.speed("b") == 0
+    assert abs(rig.bases["a"].pose.x) < 0.4
+
+
+def test_the_manager_is_killed_mid_crossing_and_restarted(rig):
+    rig = rig(CROSSING.replace("priorities: [[a, b]]", "policy: order_of_entry"), speed=4.0)
+    manager, _ = start_crossing(rig)
+    manager.kill()
+    rig.wait(2)
+    assert_stands_in_the_junction(rig)
+    rig.start("manager")
+    rig.finishes()
+
+
+def test_the_manager_is_frozen_for_five_seconds(rig):
+    rig = rig(CROSSING, speed=4.0)
+    manager, _ = start_crossing(rig)
+    manager.send_signal(signal.SIGSTOP)
+    rig.wait(5)
+    assert_stands_in_the_junction(rig)
+    manager.send_signal(signal.SIGCONT)
+    rig.finishes()
+
+
+@pytest.mark.parametrize("blow", [signal.SIGKILL, signal.SIGSTOP], ids=["killed", "frozen"])
+def test_the_watchdog_stops_a_robot_whose_controller_is(rig, blow):
+    # In real time, since lockstep does not wait for a watchdog.
+    rig = rig(CROSSING, speed=1.0, patience=2.0)
+    rig.robots.paused = True
+    rig.host("b").start("watchdog", "a")
+    controller = rig.start("controller", "a")
+    rig.until(lambda: rig.node.count_publishers("a/cmd_vel") == 2)
+    rig.robots.paused = False
+    rig.until(lambda: rig.bases["a"].pose.x > -0.4)
+    controller.send_signal(blow)
+    rig.until(lambda: "a has been silent" in rig.reason("b") and not rig.speed("b"))
+    assert_stands_in_the_junction(rig)
+    if blow == signal.SIGKILL:
+        rig.start("controller", "a")
+    else:
+        controller.send_signal(signal.SIGCONT)
+    rig.finishes()
+
+
+def test_a_robot_starts_late(rig):
+    rig = rig(CROSSING).host("b")
+    rig.until(lambda: "a has not reported yet" in rig.reason("b"))
+    rig.wait(3)
+    assert rig.bases["b"].pose.y == -1
+    rig.start("controller", "a")
+    rig.finishes()
+
+
+def test_ctrl_c_leaves_the_robots_stopped_on_their_paths(rig):
+    rig = rig(CROSSING, speed=2.0, patience=2.0)
+    manager, controllers = start_crossing(rig)
+    for process in (manager, *controllers):
+        process.send_signal(signal.SIGINT)
+    rig.until(lambda: all(process.poll() is not None for process in rig.processes))
+    assert [process.returncode for process in rig.processes] == [0, 0, 0]
+    rig.wait(1)
+    assert_stands_in_the_junction(rig)

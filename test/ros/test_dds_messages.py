@@ -1,0 +1,91 @@
+"""The generated messages, and their generation."""
+
+import math
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from rclpy.serialization import deserialize_message, serialize_message
+
+from intersection_manager.coordination.messages import Command, Phase, State
+from intersection_manager.coordination.path import Path, SpeedLimit
+from intersection_manager.errors import InputError
+from intersection_manager.management.status import RobotStatus
+from intersection_manager.nodes import messages
+from intersection_manager.nodes.interfaces.generation import generated
+
+ROUTE = Path([(0, 0), (1, 0), (1, 2)], closed=True, speed_limits=[SpeedLimit(0, 1, 2)], name="r")
+STATE = State("a", 2**62, 1.8e9 + 0.1, Phase.DRIVING, np.float64(1), 0, 0, math.inf, 1, 2, 3, 2**40)
+COMMAND = Command("a", 1, 2**40, 7, np.True_, 1.5, math.inf)
+
+
+def over_the_wire(message):
+    return deserialize_message(serialize_message(message), type(message))
+
+
+@pytest.mark.parametrize(
+    ("plain", "message", "extra"),
+    [
+        (State, messages.VehicleState, {"sim_time"}),
+        (Command, messages.CommandMessage, set()),
+        (RobotStatus, messages.RobotStatus, set()),
+    ],
+)
+def test_messages_mirror_their_tuples(plain, message, extra):
+    assert set(message.get_fields_and_field_types()) == set(plain._fields) | extra
+
+
+def test_phases_have_their_constants():
+    assert all(getattr(messages.VehicleState, phase.name) == phase for phase in Phase)
+
+
+def test_states_and_commands_survive_the_wire():
+    assert messages.read_state(over_the_wire(messages.write_state(STATE, True))) == STATE
+    assert messages.read_command(over_the_wire(messages.write_command(COMMAND))) == COMMAND
+
+
+def test_a_route_survives_the_wire():
+    message = over_the_wire(messages.write_command(COMMAND._replace(route=ROUTE)))
+    route = messages.read_command(message).route
+    assert route.points.tolist() == ROUTE.points.tolist()
+    assert (route.closed, route.speed_limits, route.name) == (True, ROUTE.speed_limits, "r")
+
+
+def test_malformed_messages_are_refused():
+    state = messages.write_state(STATE, True)
+    state.phase = 77
+    with pytest.raises(ValueError, match="Phase"):
+        messages.read_state(state)
+    with pytest.raises(ValueError, match="not a number"):
+        messages.read_command(messages.write_command(COMMAND._replace(stop_by=math.nan)))
+    command = messages.write_command(COMMAND._replace(route=ROUTE))
+    command.route.y.pop()
+    with pytest.raises(ValueError, match="shorter"):
+        messages.read_command(command)
+
+
+def test_processes_that_start_together_generate_once(tmp_path):
+    program = """
+import sys
+from intersection_manager.nodes.interfaces.generation import generated
+sys.path.append(str(generated("probe", {"msg/Ping.msg": "int8 n 4"})))
+from probe.msg import Ping
+Ping.__class__.__import_type_support__()
+print(Ping().n)
+"""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "a cache")}
+    command = [sys.executable, "-c", program]
+    processes = [subprocess.Popen(command, env=environment, **options) for _ in range(3)]
+    outputs = [process.communicate(timeout=300)[0] for process in processes]
+    assert all(output.endswith("4\n") for output in outputs), outputs
+    assert sum("Generating" in output for output in outputs) == 1
+
+
+def test_a_missing_compiler_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setenv("CXX", str(tmp_path / "no-compiler"))
+    with pytest.raises(InputError, match=r"needs a C\+\+ compiler"):
+        generated("probe", {"msg/Ping.msg": "int8 n"})

@@ -1,0 +1,85 @@
+"""The manager's services, status and diagnostics."""
+
+from ros_scenarios import ALONE, CROSSING, SITE
+
+from intersection_manager.driving.pose import Pose
+from intersection_manager.nodes.controller import Controller
+from intersection_manager.nodes.manager import ManagerNode
+
+
+def test_stop_and_resume(rig):
+    rig = rig(CROSSING, speed=3.0).host("a", "b")
+    rig.until(lambda: rig.speed("a") > 0)
+    assert rig.call("stop").success
+    rig.wait(1.5)
+    assert rig.speed("a") == rig.speed("b") == 0
+    assert rig.observer.status.stopped
+    assert rig.reason("a") == "a is stopped with the whole fleet"
+    assert rig.call("resume").success
+    rig.finishes()
+
+
+def test_the_status_tells_who_waits_for_a_held_robot(rig):
+    rig = rig(CROSSING)
+    rig.robots.paused = True
+    assert rig.host("a", "b").call("hold", "a").success
+    rig.robots.paused = False
+    rig.until(lambda: "a is held by the operator" in rig.reason("b"))
+    assert rig.recording.tracks["b"].waits_for == "a"
+    refusal = rig.call("release", "c")
+    assert (refusal.success, refusal.message) == (False, "no robot named 'c' (there are: a, b)")
+    assert rig.call("release", "a").success
+    rig.finishes()
+
+
+def test_a_robot_is_added_from_the_file_and_one_that_never_came_is_removed(rig):
+    a, b = (
+        f"  - {{name: {n}, model: disc, path: {p}}}\n" for n, p in [("a", "hook"), ("b", "east")]
+    )
+    rig = rig(SITE + a + b)
+    rig.file.write_text(SITE + a + "  - {name: ghost, model: disc, path: north}\n")
+    rig.host("a").until(lambda: "ghost has not reported" in rig.observer.status.notice)
+    assert rig.call("remove", "ghost").success
+    rig.until(lambda: rig.speed("a") > 0)
+    assert "no robot named 'b'" in rig.call("add", "b").message
+    rig.file.write_text(SITE + a + b)
+    assert rig.call("add", "b").success
+    rig.runtime.add(Controller("b"))
+    rig.finishes()
+
+
+def test_a_fault_is_named_and_resume_clears_it(rig):
+    rig = rig(CROSSING).host("a", "b")
+    rig.until(lambda: rig.speed("a") > 0.3)
+    base = rig.bases["a"]
+    base.pose = base.pose.compose(Pose(y=0.3))
+    rig.until(lambda: "jumped" in rig.diagnostics.get("intersection_manager: robot a", ""))
+    rig.until(lambda: rig.speed("a") == rig.speed("b") == 0)
+    base.pose = Pose(base.pose.x)
+    assert rig.call("resume").success
+    rig.until(lambda: not rig.recording.faults)
+    rig.finishes()
+
+
+def test_a_second_manager_commands_nobody(rig):
+    rig = rig(CROSSING).host("a", "b")
+    rig.until(lambda: rig.speed("a") > 0)
+    term = rig.observer.status.manager
+    rig.runtime.add(ManagerNode())
+    rig.until(lambda: "obeys another manager" in rig.observer.status.notice)
+    rig.finishes()
+    assert {track.state.manager for track in rig.recording.tracks.values()} == {term}
+
+
+def test_a_controller_on_the_wrong_clock_is_named_and_stays_put(rig):
+    rig = rig(ALONE).host()
+    rig.start("controller", "a", use_sim_time=False)
+    for source in ("intersection_manager: robot a", "a/controller: pose"):
+        rig.until(lambda source=source: "use_sim_time" in rig.diagnostics.get(source, ""))
+    assert rig.bases["a"].pose[:2] == (5, 5)
+
+
+def test_simulated_time_without_a_clock_is_named(rig):
+    rig = rig(ALONE, lockstep=False).host()
+    rig.until(lambda: "intersection_manager: clock" in rig.diagnostics)
+    assert "nothing publishes /clock" in rig.diagnostics["intersection_manager: clock"]

@@ -1,0 +1,107 @@
+"""Real nodes over real DDS. The simulated bases and the audit run in the test process."""
+
+import time
+from contextlib import contextmanager
+
+from diagnostic_msgs.msg import DiagnosticArray
+from std_srvs.srv import Trigger
+
+from intersection_manager.nodes.controller import Controller
+from intersection_manager.nodes.fleet import load_fleet
+from intersection_manager.nodes.loopback import end_nodes, private_domain, ros_arguments, start_node
+from intersection_manager.nodes.manager import NAME, ManagerNode
+from intersection_manager.nodes.messages import NamedRobot
+from intersection_manager.nodes.observer import Observer
+from intersection_manager.nodes.robots import Robots
+from intersection_manager.nodes.runtime import running
+
+HANG = 90.0
+"""Real time [s] after which a test counts as hung. No test passes or fails by being quick."""
+
+QUIET = ["--disable-external-lib-logs"]
+
+
+class Rig:
+    def __init__(self, runtime, file, parameters):
+        self.runtime, self.file, self.parameters = runtime, file, parameters
+        self.processes = []
+        self.robots = Robots()
+        self.bases = self.robots.bases
+        self.observer = Observer(load_fleet(str(file), simulated=True), self.robots)
+        self.node, self.recording = self.observer.node, self.observer.recording
+        self.diagnostics = {}
+        self.node.create_subscription(DiagnosticArray, "/diagnostics", self._diagnose, 100)
+        runtime.add(self.robots)
+        runtime.add(self.observer)
+
+    def host(self, *robots):
+        """Run the manager and these robots' controllers in this process, which starts sooner."""
+        for part in (ManagerNode(), *map(Controller, robots)):
+            self.runtime.add(part)
+        return self
+
+    def start(self, node, robot=None, **parameters):
+        """Run a node in a process of its own."""
+        arguments = ros_arguments(self.parameters | parameters) + QUIET
+        arguments += ["-r", f"__ns:=/{robot}"] if robot else []
+        self.processes.append(start_node(node, arguments))
+        return self.processes[-1]
+
+    def until(self, condition):
+        deadline = time.monotonic() + HANG
+        self.runtime.spin(lambda: condition() or time.monotonic() > deadline)
+        if self.runtime.interrupted:
+            raise KeyboardInterrupt
+        assert condition(), [robot.reason for robot in self.observer.status.robots]
+
+    def wait(self, duration):
+        """Let `duration` [s] of simulated time pass."""
+        end = self.recording.time + duration
+        self.until(lambda: self.recording.time >= end)
+
+    def call(self, service, name=None):
+        kind = Trigger if name is None else NamedRobot
+        client = self.node.create_client(kind, f"{NAME}/{service}")
+        self.until(client.service_is_ready)
+        future = client.call_async(kind.Request() if name is None else kind.Request(name=name))
+        self.until(future.done)
+        return future.result()
+
+    def speed(self, robot):
+        return self.bases[robot].velocity.speed
+
+    def reason(self, robot):
+        return self.recording.tracks[robot].reason
+
+    def finishes(self):
+        """Run to the end, which every robot must reach with no collision and no fault."""
+        recording = self.recording
+        self.until(lambda: not recording.under_way or recording.faults)
+        assert recording.faults == {}
+        assert recording.audit.collisions == []
+        for track in recording.tracks.values():
+            x, y = track.robot.course.path.points[-1]
+            assert abs(complex(*track.base.pose[:2]) - complex(x, y)) < 0.05
+
+    def _diagnose(self, array):
+        self.diagnostics.update((status.name, status.message) for status in array.status)
+
+
+@contextmanager
+def open_rig(folder, scenario, *extra_arguments, **parameters):
+    file = folder / "scenario.yaml"
+    file.write_text(scenario)
+    parameters = {
+        "scenario": str(file),
+        "simulated": True,
+        "use_sim_time": True,
+        "speed": 10.0,
+        "patience": HANG,
+    } | parameters
+    arguments = [*ros_arguments(parameters), *QUIET, *extra_arguments]
+    with private_domain(), running(arguments) as runtime:
+        rig = Rig(runtime, file, parameters)
+        try:
+            yield rig
+        finally:
+            end_nodes(rig.processes)
