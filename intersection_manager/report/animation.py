@@ -36,11 +36,12 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
     canvas.draw()
     floor, fixed = canvas.copy_from_bbox(figure.bbox), set(axes.get_children())
     palette = Image.new("P", (1, 1))
-    palette.putpalette(_shades())
+    palette.putpalette(shades := _shades())
+    unchanged = len(shades) // 3
 
     start, end = trace.span
     pace = max(math.ceil((end - start) / LONGEST), 1)
-    frames = []
+    frames, shown = [], None
     for t in np.arange(start, end + 1e-9, pace / FRAME_RATE).tolist():
         _draw_robots(axes, trace, t)
         clock = f"{t:.1f} s" + (f"  at {pace}\N{MULTIPLICATION SIGN}" if pace > 1 else "")
@@ -51,10 +52,24 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
             axes.draw_artist(artist)
             artist.remove()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        frames.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
+        pixels = np.asarray(image.quantize(palette=palette, dither=Image.Dither.NONE))
+        # Pixels that stay as they are become transparent, which compresses to nearly nothing.
+        changes = pixels if shown is None else np.where(pixels == shown, unchanged, pixels)
+        frames.append(Image.fromarray(changes.astype(np.uint8)))
+        frames[-1].putpalette(shades)
+        shown = pixels
     gif = io.BytesIO()
     frames[0].save(
-        gif, "GIF", save_all=True, append_images=frames[1:], duration=1000 // FRAME_RATE, loop=0
+        gif,
+        "GIF",
+        save_all=True,
+        append_images=frames[1:],
+        duration=1000 // FRAME_RATE,
+        loop=0,
+        palette=shades,
+        transparency=unchanged,
+        disposal=1,
+        optimize=False,
     )
     return gif.getvalue()
 
@@ -66,7 +81,7 @@ def _shades() -> list[int]:
         np.rint(rgb[ground] + share * (colour - rgb[ground]))
         for ground in ("floor", "lane", "zone")
         for colour in rgb.values()
-        for share in (0.2, 0.4, 0.6, 0.8, 1.0)
+        for share in (0.25, 0.6, 1.0)
     ]
     return [int(level) for level in np.unique(blends, axis=0).flat]
 

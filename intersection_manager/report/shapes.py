@@ -1,11 +1,12 @@
 """What is drawn for one robot: its body, its braking distance and its arrow. Metres throughout."""
 
+import math
+
 import numpy as np
 import shapely
 
 from ..coordination.arrays import Floats, Point
 from ..coordination.model import Footprint, Model
-from ..driving.throttle import Throttle
 from .way import Way
 
 _BRAKING_POINTS = 16
@@ -35,9 +36,11 @@ def placed(points: Floats, x: float, y: float, yaw: float) -> Floats:
 
 def braking_distance(model: Model, speed: float) -> float:
     """Distance [m] to rest from a steady `speed` [m/s], with the model's lag and jerk."""
-    throttle = Throttle.for_model(model, step=1.0)  # The step has no bearing on it.
-    throttle.speed = speed
-    return throttle.stopping_distance() + speed * model.actuator_lag
+    if speed <= 0:
+        return 0.0
+    # The brake fades in and out alike, so the mean speed is half the first.
+    hardest = min(model.finite_braking, math.sqrt(speed * model.max_jerk))
+    return speed * (model.actuator_lag + (speed / hardest + hardest / model.max_jerk) / 2)
 
 
 def braking_line(way: Way, model: Model, s: float, speed: float) -> Floats:

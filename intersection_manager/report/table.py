@@ -76,7 +76,7 @@ class Table:
             (
                 number,
                 mark,
-                [cell.strip().strip("\"'#").strip().lower() for cell in line.split(mark)],
+                [_column_name(cell) for cell in line.split(mark)],
             )
             for number, line in enumerate(islice(_lines(text), _HEADER_WITHIN), start=1)
             for mark in _SEPARATORS
@@ -124,6 +124,10 @@ class Table:
 def _lines(text: str) -> Iterator[str]:
     """Lazily: a list of them, or a `StringIO`, would take several times the file's size."""
     return (match[0] for match in re.finditer(r".*\n?", text))
+
+
+def _column_name(cell: str) -> str:
+    return "_".join(re.findall(r"[^\W_]+", cell.lower()))
 
 
 def _number(cell: str) -> float:

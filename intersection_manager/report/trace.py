@@ -119,6 +119,9 @@ def _text(cell: str, known: Collection[str] = ()) -> str:
 def _cleaned(table: Table, column: str, clean: Callable[[str], str]) -> Words:
     """Cells that are the same once cleaned get one code. An absent column is empty."""
     codes, cells = table.words.get(column) or (np.zeros(len(table.numbers["t"]), np.intp), [""])
+    for code in (code for code, cell in enumerate(cells) if UNDECODED in cell):
+        cause = f"{quoted(cells[code])} is not in UTF-8; save the file as UTF-8"
+        raise table.error(int(np.argmax(codes == code)), cause)
     known: dict[str, int] = {}
     merged = np.array([known.setdefault(clean(cell), len(known)) for cell in cells])
     return Words(merged[codes], list(known))
@@ -127,15 +130,9 @@ def _cleaned(table: Table, column: str, clean: Callable[[str], str]) -> Words:
 def _check(table: Table, words: Words, kind: str, known: Collection[str]) -> None:
     valid = set(known)
     for code, value in enumerate(words.values):
-        if not value:
-            cause = f"the {kind} is missing"
-        elif UNDECODED in value:
-            cause = f"the {kind} {quoted(value)} is not in UTF-8; save the file as UTF-8"
-        elif value not in valid:
-            cause = no_such(kind, value, known)
-        else:
-            continue
-        raise table.error(int(np.argmax(words.codes == code)), cause)
+        if not value or value not in valid:
+            cause = no_such(kind, value, known) if value else f"the {kind} is missing"
+            raise table.error(int(np.argmax(words.codes == code)), cause)
 
 
 def _check_order(t: Floats, s: Floats, models: Ints, model: Model) -> None:
