@@ -20,6 +20,9 @@ _BEND_PER_PIECE = 0.06
 _TURN_PER_PIECE = math.radians(30)
 _MOST_VERTICES = 12
 
+_ROUNDING = 1e-4
+"""Added to every shape [m], so that robots without a margin never depend on the last digits."""
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -72,7 +75,7 @@ def grown_hulls(points: Floats, radii: Floats) -> Any:
     hulls = shapely.convex_hull(
         shapely.linestrings(np.concatenate([points, points[:, :1]], axis=1))
     )
-    return shapely.buffer(hulls, radii * outside + 1e-6, quad_segs=quarter)
+    return shapely.buffer(hulls, radii * outside + _ROUNDING, quad_segs=quarter)
 
 
 def _convex(course: Course) -> tuple[Floats, float]:

@@ -44,7 +44,7 @@ class Throttle:
         v, dt = self.speed, self._step
         a, b = self._model.finite_acceleration, self._model.finite_braking
         # Distance over the step and to rest after it is quadratic in the change of speed.
-        spare = room - v * dt - v * v / (2 * b)
+        spare = min(room, 1e9) - v * dt - v * v / (2 * b)
         slope = dt + v / b
         root = slope * slope + 4 * spare * ((1 / b - 1 / a) / 2 if spare >= 0 else 1 / b)
         change = (
@@ -58,7 +58,7 @@ class Throttle:
 class JerkThrottle(Throttle):
     """Speed control whose acceleration is constant over a step and changes by `max_jerk`."""
 
-    _BISECTIONS = 14
+    _BISECTIONS = 20
 
     def stopping_distance(self) -> float:
         return self._distance_to_rest(self.speed, self.acceleration)

@@ -10,7 +10,7 @@ from ..driving.throttle import travel
 from ..site.scenario import Robot
 from .audit import Pose
 
-_EXACT = 1e-7
+_EXACT = 1e-5
 """The pilot's tolerance [m]: on rails it can stop where it means to."""
 
 

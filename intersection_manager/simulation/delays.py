@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ..coordination.course import Course
 from ..coordination.free_run import FreeRun
-from ..coordination.messages import Command, Phase
+from ..coordination.messages import Command
 from ..site.scenario import Robot
 from .body import Body
 
@@ -29,7 +29,7 @@ class Delays:
     def add(self, robot: Robot, elapsed: float, s: float) -> None:
         """Count a robot that is at `s`, `elapsed` [s] after it arrived."""
         course = robot.course
-        alone = whole = self.time_alone(course, robot.start, robot.speed, s)
+        alone = whole = self.time_alone(course, robot.start, robot.speed, s, elapsed)
         if course.path.closed:
             whole = max(alone, elapsed / 1000)
         elif s < course.end:
@@ -43,21 +43,23 @@ class Delays:
         self._shares += delay / max(alone, self._step)
         self.longest = max(self.longest, delay)
 
-    def time_alone(self, course: Course, start: float, speed: float, s: float) -> float:
+    def time_alone(
+        self, course: Course, start: float, speed: float, s: float, at_most: float
+    ) -> float:
         """How long [s] the same pilot takes to get to `s` with a permit that never runs out."""
         body, reached = self._alone(course, start, speed)
         length, laps = course.path.length, 0
         if course.path.closed and s > start + 3 * length:  # By then every lap is the same.
             laps = math.ceil((s - start) / length) - 3
         s -= laps * length
-        while reached[-1] < s - 1e-9 and body.pilot.phase is Phase.DRIVING:
+        while reached[-1] < s - 1e-9 and (len(reached) - 1) * self._step < at_most:
             now = (len(reached) - 1) * self._step
             body.advance(now)
             body.sense(now + self._step)
             reached.append(body.pilot.s)
         time = min(bisect_left(reached, s - 1e-9), len(reached) - 1) * self._step
         if laps:
-            time += laps * (time - self.time_alone(course, start, speed, s - length))
+            time += laps * (time - self.time_alone(course, start, speed, s - length, at_most))
         return time
 
     def _start_alone(self, course: Course, start: float, speed: float) -> tuple[Body, list[float]]:
