@@ -1,0 +1,27 @@
+"""The sections of the page. To add one, list it here and put its two markers in the page."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..runner import Runner
+from . import delay, overload, small_cases, speed
+
+
+class Section(NamedTuple):
+    write: Callable[[Runner], str]
+    """Measures, and returns Markdown."""
+    timed: bool = False
+    """It reads a clock, so it runs after the others, with nothing beside it."""
+    needs_sumo: bool = False
+
+
+SECTIONS = {
+    "grid_overload": Section(overload.grid),  # First, since it has the longest single run.
+    "overload": Section(overload.junctions),
+    "crossing": Section(delay.crossing, needs_sumo=True),
+    "layouts": Section(delay.layouts, needs_sumo=True),
+    "small_cases": Section(small_cases.small_cases),
+    "step_time": Section(speed.step_time, timed=True),
+    "scaling": Section(speed.scaling, timed=True),
+    "algorithm1": Section(speed.against_algorithm1, timed=True),
+}

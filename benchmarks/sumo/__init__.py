@@ -1,0 +1,1 @@
+"""The same trials in Eclipse SUMO, through its own programs and files."""

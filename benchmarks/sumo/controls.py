@@ -1,0 +1,69 @@
+"""How SUMO's junctions are run, and how its vehicles drive.
+
+No one setting is best everywhere, and the bold ones sometimes collide. So each control has
+several, and is judged by its best at each layout and density.
+"""
+
+from dataclasses import dataclass, field
+
+from ..layouts import DISC
+from .programs import Attributes
+
+VEHICLE = {
+    "id": DISC.name,
+    "length": 2 * DISC.footprint.radius,
+    "width": 2 * DISC.footprint.radius,
+    "maxSpeed": DISC.max_speed,
+    "accel": DISC.max_acceleration,
+    "decel": DISC.braking,
+    "emergencyDecel": DISC.hardest_braking,
+    "sigma": 0,
+    "speedFactor": 1,
+    "speedDev": 0,
+}
+
+_CLOSE = {"tau": 0.1, "minGap": 0.1}
+_NEAR = {"tau": 0.1, "minGap": 0.25}
+_CAREFUL = {"tau": 0.2, "minGap": 0.5}
+_PUSHY = {"impatience": 1, "jmTimegapMinor": 0}
+"""Takes any gap for which the vehicle with the right of way can still brake."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    junction_type: str
+    driver: Attributes
+    netconvert: Attributes = field(default_factory=dict)
+    light: Attributes = field(default_factory=dict)
+
+
+def _light(driver: Attributes, yellow: int, longest: int, phases: str = "opposites") -> Setting:
+    timing = {"yellow.time": yellow, "min-dur": 1, "max-dur": longest}
+    program = {"default-type": "actuated", "layout": phases, **timing}
+    options = {f"tls.{key}": value for key, value in program.items()}
+    return Setting("traffic_light", driver, options, {"max-gap": 0.5, "detector-gap": 1})
+
+
+UNHINDERED = Setting("unregulated", _CLOSE)
+
+CONTROLS: dict[str, tuple[Setting, ...]] = {
+    "actuated light": (
+        _light(_CLOSE, yellow=1, longest=10),
+        _light(_NEAR, yellow=1, longest=10),
+        _light(_CLOSE, yellow=2, longest=12),
+        _light(_NEAR, yellow=2, longest=6),
+        _light(_NEAR, yellow=1, longest=20, phases="incoming"),
+        _light(_CAREFUL, yellow=2, longest=12),
+    ),
+    "priority road": tuple(
+        Setting("priority", driver) for driver in (_NEAR | _PUSHY, _CAREFUL | _PUSHY, _CAREFUL)
+    ),
+    "all-way stop": tuple(Setting("allway_stop", driver) for driver in (_CLOSE, _NEAR, _CAREFUL)),
+    "zip merge": tuple(Setting("zipper", driver) for driver in (_CLOSE, _NEAR, _CAREFUL)),
+}
+
+
+def controls_for(layout: str) -> list[str]:
+    """Lights gridlock a ring this small, and zip merging gridlocks streets that cross."""
+    unfit = "actuated light" if layout == "roundabout" else "zip merge"
+    return [control for control in CONTROLS if control != unfit]
