@@ -36,12 +36,11 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
     canvas.draw()
     floor, fixed = canvas.copy_from_bbox(figure.bbox), set(axes.get_children())
     palette = Image.new("P", (1, 1))
-    palette.putpalette(shades := _shades())
-    unchanged = len(shades) // 3
+    palette.putpalette(_shades())
 
     start, end = trace.span
     pace = max(math.ceil((end - start) / LONGEST), 1)
-    frames, shown = [], None
+    frames = []
     for t in np.arange(start, end + 1e-9, pace / FRAME_RATE).tolist():
         _draw_robots(axes, trace, t)
         clock = f"{t:.1f} s" + (f"  at {pace}\N{MULTIPLICATION SIGN}" if pace > 1 else "")
@@ -52,24 +51,10 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
             axes.draw_artist(artist)
             artist.remove()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-        pixels = np.asarray(image.quantize(palette=palette, dither=Image.Dither.NONE))
-        # Pixels that stay as they are become transparent, which compresses to nearly nothing.
-        changes = pixels if shown is None else np.where(pixels == shown, unchanged, pixels)
-        frames.append(Image.fromarray(changes.astype(np.uint8)))
-        frames[-1].putpalette(shades)
-        shown = pixels
+        frames.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
     gif = io.BytesIO()
     frames[0].save(
-        gif,
-        "GIF",
-        save_all=True,
-        append_images=frames[1:],
-        duration=1000 // FRAME_RATE,
-        loop=0,
-        palette=shades,
-        transparency=unchanged,
-        disposal=1,
-        optimize=False,
+        gif, "GIF", save_all=True, append_images=frames[1:], duration=1000 // FRAME_RATE, loop=0
     )
     return gif.getvalue()
 

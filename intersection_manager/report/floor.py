@@ -1,7 +1,6 @@
 """What lies on the floor of a site: lanes, places and conflict zones. Metres throughout."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,8 +71,9 @@ class Floor:
     @property
     def bounds(self) -> Floats:
         """The lower left and the upper right corner, one a row."""
-        points = np.vstack([lane.points for lane in self.lanes])
-        border = max(*(lane.width for lane in self.lanes), 0.02 * np.ptp(points, axis=0).max())
+        points = np.vstack([*(lane.points for lane in self.lanes), *self.junctions])
+        border = max([*(lane.width for lane in self.lanes), 0.02 * np.ptp(points, axis=0).max()])
+        border = border or 1.0
         return np.array([points.min(axis=0) - border, points.max(axis=0) + border])
 
 
@@ -118,18 +118,20 @@ def _overlaps(bands: list[Any]) -> list[Any]:
     return list(shapely.intersection(areas[a[a < b]], areas[b[a < b]]))
 
 
-def _map_lanes(graph: Any) -> Iterator[tuple[Path, bool]]:
-    """Each lane and whether it is one-way. The two directions of a two-way lane count once."""
-    for start, end, path in graph.edges(data="path"):
-        back = graph.get_edge_data(end, start)
-        two_way = bool(back) and np.array_equal(back["path"].points[::-1], path.points)
-        if not two_way or start < end:
-            yield path, not two_way
+def _map_lanes(graph: Any) -> list[tuple[Path, bool]]:
+    """Each lane and whether it is one-way. Lanes that lie on one another count once."""
+    lanes = {path.points.tobytes(): path for *_, path in graph.edges(data="path") if path.length}
+    backs = {key: path.points[::-1].tobytes() for key, path in lanes.items()}
+    return [
+        (path, backs[key] not in lanes)
+        for key, path in lanes.items()
+        if backs[key] not in lanes or key <= backs[key]
+    ]
 
 
 def _map_zones(graph: Any, radius: float, bands: list[Any]) -> list[Any]:
     """Missions may take any lane, so zones are where lanes meet, cross or come too close."""
-    lines = [shapely.linestrings(path.points) for path, _ in _map_lanes(graph) if path.length]
+    lines = [shapely.linestrings(path.points) for path, _ in _map_lanes(graph)]
     # Lanes that only continue each other are one.
     stretches = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines)))
     return _overlaps([*shapely.buffer(stretches, radius), *bands])

@@ -83,7 +83,8 @@ def site_figure(floor: Floor, inches: float, border: float = 0.0) -> tuple[Figur
     for name, point in floor.places.items():
         axes.plot(*point, "o", color=COLOURS["muted"], markerfacecolor="white", markersize=4)
         if len(floor.places) <= _MOST_LABELS:
-            label(axes, name, *point).set(color=COLOURS["muted"], position=(0, -12), zorder=3)
+            text = label(axes, name, *point)
+            text.set(color=COLOURS["muted"], position=(6, -13), ha="left", zorder=3)
     return figure, axes
 
 

@@ -36,8 +36,10 @@ def held_crossing(folder, first="a", second="b"):
 
 def tee(folder):
     """A map of three two-way lanes that meet at the origin, and two robots with missions."""
-    places = {1: (-5, 0), 2: (0, 0), 3: (5, 0), 4: (0, 5), 5: (-2.5, 0)}
-    lanes = [lane for a, b in [(1, 5), (5, 2), (2, 3), (2, 4)] for lane in [(a, b), (b, a)]]
+    places = {1: (-5, 0), 2: (0, 0), 3: (5, 0), 4: (0, 5), 5: (-2.5, 0), 6: (-2.5, 0)}
+    # As in real maps, one place is there twice, and so are its lanes.
+    pairs = [(1, 5), (5, 2), (1, 6), (6, 2), (2, 3), (2, 4)]
+    lanes = [lane for a, b in pairs for lane in [(a, b), (b, a)]]
     points = [
         {"properties": {"id": k}, "geometry": {"type": "Point", "coordinates": point}}
         for k, point in places.items()

@@ -58,6 +58,7 @@ def test_the_animation_shows_a_robot_wait_and_then_go(tmp_path):
         assert len(where(image, "wait")[0]) > 0
         assert where(image, "brake")[0].mean() > image.height / 2
         image.seek(image.n_frames - 1)
+        assert len(where(image, "floor")[0]) > image.width * image.height / 2
         assert len(where(image, "wait")[0]) == len(where(image, "brake")[0]) == 0
 
 

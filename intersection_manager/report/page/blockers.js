@@ -31,8 +31,11 @@ function likeliestBlocker(robot, frame, ahead) {
   const [stop, size] = [state.s + state.braking, clearance(robot)];
   if (stop > robot.way.end - size) return null;
   const range = state.braking + (OWN_LOOK + 1) * size;
-  const near = [...frame].filter(([other, { x, y, braking }]) => other !== robot
-    && Math.hypot(x - state.x, y - state.y) < range + braking + (OTHERS_LOOK + 1) * clearance(other));
+  const near = [...frame].filter(
+    ([other, { x, y, braking }]) =>
+      other !== robot &&
+      Math.hypot(x - state.x, y - state.y) < range + braking + (OTHERS_LOOK + 1) * clearance(other),
+  );
   const reaches = (other, pose) =>
     ahead(other).findIndex((at) => contact(robot.model, pose, other.model, at));
   for (const wanted of robot.way.poses(stop + size / 2, stop + OWN_LOOK * size, size / 2)) {

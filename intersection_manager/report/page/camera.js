@@ -10,18 +10,24 @@ export class Camera {
   constructor(canvas, bounds, onChange, onClick) {
     Object.assign(this, { canvas, bounds, onChange });
     this.fit();
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-      this.zoomBy(Math.exp(-pixels / 400), this.toFloor(event.offsetX, event.offsetY));
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
+        this.zoomBy(Math.exp(-pixels / 400), this.toFloor(event.offsetX, event.offsetY));
+      },
+      { passive: false },
+    );
     canvas.addEventListener("pointerdown", (event) => {
       canvas.setPointerCapture(event.pointerId);
       this.#pointers.set(event.pointerId, [event.offsetX, event.offsetY]);
       this.#dragged = 0;
     });
     canvas.addEventListener("pointermove", (event) => this.#drag(event));
-    canvas.addEventListener("lostpointercapture", (event) => this.#pointers.delete(event.pointerId));
+    canvas.addEventListener("lostpointercapture", (event) =>
+      this.#pointers.delete(event.pointerId),
+    );
     canvas.addEventListener("click", (event) => {
       if (this.#dragged < 5) onClick(this.toFloor(event.offsetX, event.offsetY), event);
     });
@@ -40,7 +46,12 @@ export class Camera {
 
   /** The present mapping from the floor to the canvas. */
   get matrix() {
-    const { scale, size: [width, height], x, y } = this;
+    const {
+      scale,
+      size: [width, height],
+      x,
+      y,
+    } = this;
     return new DOMMatrix([scale, 0, 0, -scale, width / 2 - scale * x, height / 2 + scale * y]);
   }
 
@@ -55,7 +66,11 @@ export class Camera {
   zoomBy(factor, { x, y } = this) {
     const zoom = clamp(this.zoom * factor, 0.25, 1e4);
     const kept = this.zoom / zoom;
-    Object.assign(this, { x: x + (this.x - x) * kept, y: y + (this.y - y) * kept, zoom }).onChange();
+    Object.assign(this, {
+      x: x + (this.x - x) * kept,
+      y: y + (this.y - y) * kept,
+      zoom,
+    }).onChange();
   }
 
   #drag({ pointerId, offsetX, offsetY }) {

@@ -49,20 +49,42 @@ export class Plot {
     this.height = canvas.clientHeight - this.top - 34;
   }
 
-  x = (value) => this.left + (this.width * (value - this.xRange[0])) / (this.xRange[1] - this.xRange[0]);
-  y = (value) => this.top + (this.height * (this.yRange[1] - value)) / (this.yRange[1] - this.yRange[0]);
+  x = (value) =>
+    this.left + (this.width * (value - this.xRange[0])) / (this.xRange[1] - this.xRange[0]);
+  y = (value) =>
+    this.top + (this.height * (this.yRange[1] - value)) / (this.yRange[1] - this.yRange[0]);
 
   drawAxes(context, colours, xLabel, yLabel) {
     const { left, top, width, height } = this;
     for (const tick of ticks(this.xRange, 3)) {
-      stroke(context, polyline([[this.x(tick), top], [this.x(tick), top + height]]), colours.lane, 1);
+      stroke(
+        context,
+        polyline([
+          [this.x(tick), top],
+          [this.x(tick), top + height],
+        ]),
+        colours.lane,
+        1,
+      );
       write(context, tick, this.x(tick), top + height + 11, colours.muted);
     }
     for (const tick of ticks(this.yRange, height > 150 ? 3 : 2)) {
-      stroke(context, polyline([[left, this.y(tick)], [left + width, this.y(tick)]]), colours.lane, 1);
+      stroke(
+        context,
+        polyline([
+          [left, this.y(tick)],
+          [left + width, this.y(tick)],
+        ]),
+        colours.lane,
+        1,
+      );
       write(context, tick, left - 5, this.y(tick), colours.muted, "right");
     }
-    const corner = [[left, top], [left, top + height], [left + width, top + height]];
+    const corner = [
+      [left, top],
+      [left, top + height],
+      [left + width, top + height],
+    ];
     stroke(context, polyline(corner), colours.line, 1);
     write(context, xLabel, left + width / 2, top + height + 26, colours.ink);
     context.save();

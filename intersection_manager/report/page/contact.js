@@ -21,13 +21,18 @@ const someEdge = (polygon, test) => polygon.some((p, k) => test(p, polygon.at(k 
 const side = (p, q, r) => (q.x - p.x) * (r.y - p.y) - (q.y - p.y) * (r.x - p.x);
 
 function overlap(a, b) {
-  const cross = (p, q, r, s) => side(p, q, r) * side(p, q, s) < 0 && side(r, s, p) * side(r, s, q) < 0;
-  return inside(a[0], b) || inside(b[0], a)
-    || someEdge(a, (p, q) => someEdge(b, (r, s) => cross(p, q, r, s)));
+  const cross = (p, q, r, s) =>
+    side(p, q, r) * side(p, q, s) < 0 && side(r, s, p) * side(r, s, q) < 0;
+  return (
+    inside(a[0], b) ||
+    inside(b[0], a) ||
+    someEdge(a, (p, q) => someEdge(b, (r, s) => cross(p, q, r, s)))
+  );
 }
 
 function inside(point, polygon) {
-  const passesRight = (p, q) => p.y > point.y !== q.y > point.y && side(p, q, point) > 0 === q.y > p.y;
+  const passesRight = (p, q) =>
+    p.y > point.y !== q.y > point.y && side(p, q, point) > 0 === q.y > p.y;
   return polygon.filter((p, k) => passesRight(p, polygon.at(k - 1))).length % 2 === 1;
 }
 

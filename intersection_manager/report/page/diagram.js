@@ -63,17 +63,21 @@ export class Diagram {
     const size = Math.max(...pair.map(({ model }) => model.reach));
     this.closest = CLOSEST * size;
     this.extents = pair.map(({ rows, way }) => {
-      const [from, to] = way.closed ? [rows.s[0], rows.s.at(-1) + this.closest] : [way.s[0], way.end];
+      const [from, to] = way.closed
+        ? [rows.s[0], rows.s.at(-1) + this.closest]
+        : [way.s[0], way.end];
       return [from, Math.max(to, from + size)];
     });
     this.widest = Math.max(...this.extents.map(([from, to]) => to - from), 2 * this.closest);
-    this.slider.value = Math.log(this.widest / (USUAL * size)) / Math.log(this.widest / this.closest);
+    this.slider.value =
+      Math.log(this.widest / (USUAL * size)) / Math.log(this.widest / this.closest);
   }
 
   /** The view moves on in pages, since finding the region takes longer than a frame. */
   #follow(distances) {
     const width = this.widest * (this.closest / this.widest) ** this.slider.valueAsNumber;
-    const shows = (s, axis) => this.#ranges[axis][0] - 1e-3 <= s && s <= this.#ranges[axis][1] + 1e-3;
+    const shows = (s, axis) =>
+      this.#ranges[axis][0] - 1e-3 <= s && s <= this.#ranges[axis][1] + 1e-3;
     if (this.#ranges && distances.every(shows)) return;
     this.#ranges = this.extents.map(([from, to], axis) => {
       const s = distances[axis];
@@ -81,7 +85,8 @@ export class Diagram {
       return [low, Math.max(Math.min(low + width, to), s)];
     });
     const shades = [null, this.colours.zone, this.colours.rim].map((hex) =>
-      hex ? [1, 3, 5].map((k) => parseInt(hex.slice(k, k + 2), 16)).concat(255) : [0, 0, 0, 0]);
+      hex ? [1, 3, 5].map((k) => parseInt(hex.slice(k, k + 2), 16)).concat(255) : [0, 0, 0, 0],
+    );
     const pixels = new ImageData(GRID, GRID);
     forbiddenRegion(this.#pair, this.#ranges, GRID).forEach((found, k) => {
       const row = GRID - 1 - Math.floor(k / GRID);

@@ -9,19 +9,31 @@ const COLLISION_SHOWN = 2;
 export class FleetView {
   constructor(canvas, run) {
     Object.assign(this, { canvas, run, colours: run.colours });
-    this.shapes = new Map(run.models.map((model) => [model, {
-      body: polyline(model.outline, true),
-      nose: polyline(model.nose),
-      width: 2 * Math.max(...model.outline.map(([, y]) => Math.abs(y))),
-    }]));
+    this.shapes = new Map(
+      run.models.map((model) => [
+        model,
+        {
+          body: polyline(model.outline, true),
+          nose: polyline(model.nose),
+          width: 2 * Math.max(...model.outline.map(([, y]) => Math.abs(y))),
+        },
+      ]),
+    );
   }
 
   draw(camera, frame, t, chosen) {
     const { matrix, scale, size } = camera;
     const context = blank(this.canvas);
-    const spots = new Map([...frame].map(([robot, { x, y }]) => [robot, {
-      x: matrix.a * x + matrix.e, y: matrix.d * y + matrix.f, radius: robot.model.reach * scale,
-    }]));
+    const spots = new Map(
+      [...frame].map(([robot, { x, y }]) => [
+        robot,
+        {
+          x: matrix.a * x + matrix.e,
+          y: matrix.d * y + matrix.f,
+          radius: robot.model.reach * scale,
+        },
+      ]),
+    );
 
     context.save();
     context.transform(matrix.a, 0, 0, matrix.d, matrix.e, matrix.f);
@@ -39,7 +51,8 @@ export class FleetView {
     for (const robot of chosen) ring(spots.get(robot), 3, this.colours.ink, 1.5);
     for (const { t: at, names } of this.run.collisions) {
       if (t < at - 1e-6 || t > at + COLLISION_SHOWN) continue;
-      for (const name of names) ring(spots.get(this.run.named.get(name)), 6, this.colours.collision, 3);
+      for (const name of names)
+        ring(spots.get(this.run.named.get(name)), 6, this.colours.collision, 3);
     }
   }
 
@@ -84,8 +97,14 @@ export class FleetView {
     const shaft = polyline([tail]);
     shaft.quadraticCurveTo(...bend, ...tip);
     stroke(context, shaft, this.colours.wait, bold ? 2 : 1.25);
-    const [angle, size] = [Math.atan2(tip[1] - bend[1], tip[0] - bend[0]), Math.min(9, 3 + length / 6)];
-    const wing = (turn) => [tip[0] - size * Math.cos(angle + turn), tip[1] - size * Math.sin(angle + turn)];
+    const [angle, size] = [
+      Math.atan2(tip[1] - bend[1], tip[0] - bend[0]),
+      Math.min(9, 3 + length / 6),
+    ];
+    const wing = (turn) => [
+      tip[0] - size * Math.cos(angle + turn),
+      tip[1] - size * Math.sin(angle + turn),
+    ];
     fill(context, polyline([wing(0.45), tip, wing(-0.45)], true), this.colours.wait);
   }
 }

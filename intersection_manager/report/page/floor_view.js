@@ -1,4 +1,4 @@
-// What does not move: lanes, zones, places and the scale bar. Drawn anew only when the camera moves.
+// What does not move: lanes, zones, places and the scale bar. Drawn only when the camera moves.
 
 import { blank, circle, fill, polyline, shortened, stroke, write } from "./canvas.js";
 import { roundDown } from "./numbers.js";
@@ -11,7 +11,8 @@ export class FloorView {
   constructor(canvas, { floor, colours }) {
     Object.assign(this, { canvas, floor, colours });
     this.lanes = floor.lanes.map((lane) => ({ ...lane, path: polyline(lane.points) }));
-    this.zones = floor.zones.map((ring) => polyline(ring, true))
+    this.zones = floor.zones
+      .map((ring) => polyline(ring, true))
       .reduce((all, ring) => (all.addPath(ring), all), new Path2D());
   }
 
@@ -36,15 +37,27 @@ export class FloorView {
       if (oneWay) stroke(context, chevrons(points.map(toCanvas)), colours.line, 1.25);
     }
     for (const point of floor.junctions) fill(context, circle(...toCanvas(point), 2), colours.line);
+    const beside = 3 + (scale * lanes.reduce((most, { width }) => Math.max(most, width), 0)) / 2;
     for (const [name, ...point] of floor.places) {
       const [x, y] = toCanvas(point);
       fill(context, circle(x, y, 3.5), "white");
       stroke(context, circle(x, y, 3.5), colours.muted, 1.25);
-      if (floor.places.length <= 60 * camera.zoom) write(context, shortened(name), x, y + 13, colours.muted);
+      if (floor.places.length > 60 * camera.zoom) continue;
+      write(context, shortened(name), x + beside, y + beside + 6, colours.muted, "left");
     }
     const [metres, y] = [roundDown(120 / scale), size[1] - 12];
     const right = 16 + metres * scale;
-    stroke(context, polyline([[16, y - 4], [16, y], [right, y], [right, y - 4]]), colours.muted, 1);
+    stroke(
+      context,
+      polyline([
+        [16, y - 4],
+        [16, y],
+        [right, y],
+        [right, y - 4],
+      ]),
+      colours.muted,
+      1,
+    );
     write(context, `${Number(metres.toPrecision(1))} m`, right + 6, y - 2, colours.muted, "left");
   }
 }

@@ -33,6 +33,7 @@ function* samples({ way, model }, [low, high], size) {
     const from = low + index * width;
     if (from > way.end) return;
     for (let k = 0.5; k < count; k++) yield { index, pose: way.pose(from + (k / count) * width) };
-    if (model.core.length > 1) for (const pose of way.turns(from, from + width)) yield { index, pose };
+    if (model.core.length > 1)
+      for (const pose of way.turns(from, from + width)) yield { index, pose };
   }
 }

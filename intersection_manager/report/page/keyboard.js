@@ -19,7 +19,8 @@ export function bindKeys(player, camera, panel) {
   addEventListener("keydown", (event) => {
     const { key, target } = event;
     // A control keeps the keys that operate it.
-    const taken = key !== "Escape" && target.matches?.(key === " " ? "button, select" : "select, #closeness");
+    const taken =
+      key !== "Escape" && target.matches?.(key === " " ? "button, select" : "select, #closeness");
     if (taken || event.ctrlKey || event.metaKey || event.altKey || !actions[key]) return;
     event.preventDefault();
     actions[key](event);

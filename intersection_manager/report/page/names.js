@@ -9,8 +9,11 @@ export function drawNames(context, spots, chosen, [width, height], colour) {
   const visible = [...spots].filter(([, { x, y }]) => x > 0 && x < width && y > 0 && y < height);
   const roomy = ({ radius }) => visible.length <= (radius < 9 ? 12 : 60);
   const taken = visible.map(([, { x, y, radius }]) => ({ x, y, across: radius, up: radius }));
-  const free = (box) => !taken.some(({ x, y, across, up }) =>
-    Math.abs(x - box.x) < across + box.across && Math.abs(y - box.y) < up + box.up);
+  const free = (box) =>
+    !taken.some(
+      ({ x, y, across, up }) =>
+        Math.abs(x - box.x) < across + box.across && Math.abs(y - box.y) < up + box.up,
+    );
   const named = [
     ...visible.filter(([robot]) => chosen.includes(robot)),
     ...visible.filter(([robot, spot]) => !chosen.includes(robot) && roomy(spot)),
@@ -18,8 +21,12 @@ export function drawNames(context, spots, chosen, [width, height], colour) {
   for (const [robot, { x, y, radius }] of named) {
     const text = shortened(robot.name);
     const [across, up, gap] = [context.measureText(text).width / 2 + 3, HALF_HEIGHT, radius + 4];
-    const boxes = [[0, -1], [0, 1], [1, 0], [-1, 0]]
-      .map(([u, v]) => ({ x: x + u * (gap + across), y: y + v * (gap + up), across, up }));
+    const boxes = [
+      [0, -1],
+      [0, 1],
+      [1, 0],
+      [-1, 0],
+    ].map(([u, v]) => ({ x: x + u * (gap + across), y: y + v * (gap + up), across, up }));
     const box = boxes.find(free) ?? (chosen.includes(robot) && boxes[0]);
     if (!box) continue;
     taken.push(box);

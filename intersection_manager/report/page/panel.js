@@ -19,16 +19,21 @@ export class Panel {
     for (const menu of [element("robot"), element("partner")]) {
       menu.append(new Option("none", ""));
       for (const name of names) menu.append(new Option(name, name));
-      menu.addEventListener("change", () => this.choose(element("robot").value, element("partner").value));
+      menu.addEventListener("change", () =>
+        this.choose(element("robot").value, element("partner").value),
+      );
     }
     element("collided").hidden = !run.collisions.length;
-    setRows(element("collisions"), run.collisions.slice(0, 1000).map(({ t, names }) => [
-      `${(run.start + t).toFixed(2)} s: ${names.join(" and ")}`,
-      () => {
-        player.pauseAt(t);
-        this.choose(...names);
-      },
-    ]));
+    setRows(
+      element("collisions"),
+      run.collisions.slice(0, 1000).map(({ t, names }) => [
+        `${(run.start + t).toFixed(2)} s: ${names.join(" and ")}`,
+        () => {
+          player.pauseAt(t);
+          this.choose(...names);
+        },
+      ]),
+    );
   }
 
   choose(name, partner) {
@@ -52,10 +57,15 @@ export class Panel {
     }
     const waiting = [...frame].filter(([, state]) => state.waitsFor);
     setText(element("count"), `${waiting.length} of ${frame.size} on the floor`);
-    setRows(element("waiting"), waiting.slice(0, MOST_ROWS).map(([{ name }, { waitsFor }]) => [
-      `${name} → ${waitsFor}`,
-      () => this.choose(name, waitsFor),
-    ]));
+    setRows(
+      element("waiting"),
+      waiting
+        .slice(0, MOST_ROWS)
+        .map(([{ name }, { waitsFor }]) => [
+          `${name} → ${waitsFor}`,
+          () => this.choose(name, waitsFor),
+        ]),
+    );
   }
 
   #describe({ name, span }, state) {

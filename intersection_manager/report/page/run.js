@@ -26,7 +26,10 @@ export class Run {
     const ways = facts.ways.map((way) => new Way(way));
     let first = 0;
     this.robots = facts.robots.map(({ name, model, way, rows }) => {
-      const own = Object.entries(columns).map(([key, all]) => [key, all.subarray(first, first + rows)]);
+      const own = Object.entries(columns).map(([key, all]) => [
+        key,
+        all.subarray(first, first + rows),
+      ]);
       first += rows;
       return new Robot(name, facts.models[model], Object.fromEntries(own), ways[way]);
     });
@@ -35,7 +38,9 @@ export class Run {
 
   /** The state of each robot that is on the floor at `t`. */
   frame(t) {
-    const present = this.robots.filter(({ span }) => span[0] - INSTANT <= t && t <= span[1] + INSTANT);
+    const present = this.robots.filter(
+      ({ span }) => span[0] - INSTANT <= t && t <= span[1] + INSTANT,
+    );
     return new Map(present.map((robot) => [robot, this.#state(robot, t)]));
   }
 
@@ -47,11 +52,18 @@ export class Run {
     const arrived = s > way.end - model.reach / 4 && v < INSTANT && !waitsFor;
     const command = rows.command[row] ? "accelerate" : "brake";
     return {
-      row, s, v, command, waitsFor,
-      x: at(rows.x), y: at(rows.y), yaw: at(rows.yaw),
+      row,
+      s,
+      v,
+      command,
+      waitsFor,
+      x: at(rows.x),
+      y: at(rows.y),
+      yaw: at(rows.yaw),
       look: arrived ? "arrived" : command,
       braking: robot.brakingDistance(v),
-      reason: this.reasons[rows.reason[row]] || (waitsFor ? `${robot.name} waits for ${waitsFor}` : ""),
+      reason:
+        this.reasons[rows.reason[row]] || (waitsFor ? `${robot.name} waits for ${waitsFor}` : ""),
     };
   }
 }

@@ -20,7 +20,8 @@ export async function unpack(base64) {
 function integrate(bytes, unit, column) {
   const n = column.length;
   for (let k = 0, slope = 0, value = 0; k < n; k++) {
-    const zigzag = bytes[k] | bytes[n + k] << 8 | bytes[2 * n + k] << 16 | bytes[3 * n + k] << 24;
+    const zigzag =
+      bytes[k] | (bytes[n + k] << 8) | (bytes[2 * n + k] << 16) | (bytes[3 * n + k] << 24);
     slope += (zigzag >>> 1) ^ -(zigzag & 1);
     value += slope;
     column[k] = value * unit;
