@@ -15,10 +15,10 @@ _BRAKING_POINTS = 16
 def outline(footprint: Footprint) -> Floats:
     """The body's vertices about the tracked point, one a row, x ahead."""
     points: Floats = np.array(footprint.outline)
-    if not footprint.radius:
-        return points
-    core = shapely.points(points[0]) if len(points) == 1 else shapely.polygons(points)
-    return np.array(core.buffer(footprint.radius, quad_segs=10).exterior.coords[:-1])
+    if footprint.radius:
+        core = shapely.points(points[0]) if len(points) == 1 else shapely.polygons(points)
+        points = np.array(core.buffer(footprint.radius, quad_segs=10).exterior.coords[:-1])
+    return points
 
 
 def nose(footprint: Footprint) -> Floats:
