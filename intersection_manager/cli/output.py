@@ -57,7 +57,7 @@ def print_summary(summary: Summary, as_json: bool) -> None:
         if summary.first_collision:
             fields["first_collision"] = summary.first_collision._asdict()
         if summary.missions is None:
-            del fields["missions"], fields["missions_done"]
+            del fields["missions"], fields["missions_done"], fields["refused"]
         print(json.dumps(fields))
         return
     robots = f"{summary.finished} of {summary.robots} finished in {summary.duration_s:.1f} s"
@@ -79,8 +79,6 @@ def print_summary(summary: Summary, as_json: bool) -> None:
             **summary.plan_ms
         ),
     }
-    for label, text in [
-        *rows.items(),
-        *(("fault", f"{n}: {f}") for n, f in summary.faults.items()),
-    ]:
+    faults = [("fault", f"{name}: {fault}") for name, fault in summary.faults.items()]
+    for label, text in [*rows.items(), *faults, *(("refused", text) for text in summary.refused)]:
         print(f"{label:<11}{text}")

@@ -8,6 +8,7 @@ from ..errors import Refusal
 from .course import Course
 from .fleet import Member
 from .policies import Gatekeeper
+from .priorities import Priority
 from .traffic import Traffic
 from .untangle import Stretch, untangle
 
@@ -74,7 +75,7 @@ class Admission:
         if self._is_tangled(member):
             self._open_all(_TRIALS_UNDER_WAY)
             return
-        stretch = self._policy.stretch(member, traffic.fleet.reach[member.slot])
+        stretch = self._stretch(member, traffic.fleet.reach[member.slot])
         meetings = traffic.claims.meetings(member, stretch.gate)
         last = True
         for meeting in meetings:
@@ -92,6 +93,27 @@ class Admission:
         else:
             untangle(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
         self._policy.claimed(member)
+
+    def reroute(self, member: Member, course: Course, afresh: bool) -> None:
+        """Claim a new course whole, from its start if `afresh`; or raise and change nothing."""
+        traffic, fleet, k = self._traffic, self._traffic.fleet, member.slot
+        s, reach = (0.0, 0.0) if afresh else (fleet.s[k], fleet.reach[k])
+        if reach > course.end:
+            raise Refusal(f"{member} can no longer stop there", member.name)
+        self.vet(member.name, course)
+        traffic.claims.add_course(course)
+        before = member.course, fleet.s[k], fleet.reach[k], fleet.gate[k], fleet.clear_by[k]
+        priorities = self._put_on(member, course, s, reach)
+        try:
+            self.claim(member)
+        except Refusal:
+            self._put_on(member, *before[:3])
+            traffic.claims.extend(member, before[3])
+            fleet.clear_by[k] = before[4]
+            for priority in priorities:
+                traffic.priorities.add(priority)
+            traffic.outlook.reconsider([member])
+            raise
 
     def vet(self, name: str, course: Course) -> None:
         """Refuse a robot that would park where others keep coming."""
@@ -125,10 +147,36 @@ class Admission:
             traffic.parking.add(member)
         return member
 
+    def _put_on(self, member: Member, course: Course, s: float, reach: float) -> list[Priority]:
+        """Move a robot to a course with no claim on it; returns the priorities that it had."""
+        traffic, fleet, k = self._traffic, self._traffic.fleet, member.slot
+        traffic.outlook.release(member)
+        priorities = traffic.priorities.remove(member)
+        traffic.priorities.graph.add_node(member.name)
+        traffic.claims.withdraw(member)
+        traffic.open.discard(member)
+        member.course, member.mark = course, (s, member.mark[1])
+        fleet.s[k], fleet.reach[k], fleet.goal[k], fleet.clear_by[k] = (
+            s,
+            reach,
+            course.end,
+            -math.inf,
+        )
+        fleet.ceiling[k] = course.model.max_speed
+        traffic.outlook.raise_to(member, s)
+        return priorities
+
+    def _stretch(self, member: Member, s: float) -> Stretch:
+        """A mission's route is claimed whole; on a fixed course, the policy decides."""
+        if member.course.any_heading:
+            self._traffic.open.add(member)
+            return Stretch.whole(member)
+        return self._policy.stretch(member, s)
+
     def _claim_together(self, members: list[Member]) -> None:
         """Each claims as little as will do: more, if its exit is full of others who start too."""
         traffic, policy = self._traffic, self._policy
-        stretches = {m: policy.stretch(m, traffic.fleet.reach[m.slot]) for m in members}
+        stretches = {m: self._stretch(m, traffic.fleet.reach[m.slot]) for m in members}
         for _ in range(3):
             try:
                 return untangle(traffic, stretches, _TRIALS_AT_START)
@@ -143,7 +191,7 @@ class Admission:
         traffic, fleet = self._traffic, self._traffic.fleet
         stretches = {}
         for member in fleet.members.values():
-            if not member.course.path.closed and member not in traffic.open:
+            if not member.course.path.closed and fleet.gate[member.slot] < math.inf:
                 stretches[member] = Stretch.whole(member)
             elif fleet.gate[member.slot] == -math.inf:
                 stretches[member] = self._policy.stretch(member, fleet.reach[member.slot])
@@ -157,9 +205,11 @@ class Admission:
         """Whether its order is not free: it is ranked, or it or another parks in the other's way."""
         traffic, course = self._traffic, member.course
         parked = {m.course for m in traffic.parking if m is not member}
-        tangled = member.name in self._ranked or course.any_heading
+        tangled = member.name in self._ranked
         for conflict in traffic.atlas.conflicts(course) if parked or course.stays else []:
             other = conflict.other
+            if course.any_heading and other.any_heading:
+                continue  # Both are claimed whole as it is.
             if course.stays and conflict.exit > course.end:
                 tangled |= any(
                     m.course is other for m in traffic.fleet.members.values() if m is not member

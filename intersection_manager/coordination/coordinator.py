@@ -74,6 +74,22 @@ class Coordinator:
         self._outside.pop(entrant.name, None)
         return True
 
+    def prepare(self, course: Course) -> bool:
+        """Find some of a new course's zones; True once none is left to find."""
+        atlas = self.traffic.atlas
+        return not any(
+            not atlas.compared(course, c) and atlas.between(course, c) for c in atlas.courses
+        )
+
+    def reroute(self, member: Member, course: Course, afresh: bool) -> bool:
+        """Put a robot on a course that begins where it stands, or on a part of its present one."""
+        try:
+            self.admission.reroute(member, course, afresh)
+        except Refusal:
+            return False
+        self._revision.left(member)
+        return True
+
     def remove(self, name: str) -> None:
         """Free all that the robot holds: it has left the floor, or will not come."""
         self._outside.pop(name, None)

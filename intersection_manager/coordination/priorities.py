@@ -93,12 +93,14 @@ class PriorityGraph:
         self.drop(row)
         self.add(priority.reversed())
 
-    def remove(self, member: Member) -> None:
-        if member.name in self.graph:
-            edges = [*self.graph.pred[member.name].values(), *self.graph.succ[member.name].values()]
-            for row in [row for rows in edges for row in rows]:
-                self.drop(row)
-            self.graph.remove_node(member.name)
+    def remove(self, member: Member) -> list[Priority]:
+        """Take a robot out of the graph; returns the priorities that it had."""
+        edges = [*self.graph.pred[member.name].values(), *self.graph.succ[member.name].values()]
+        removed = {row: self.rows[row] for rows in edges for row in rows}
+        for row in removed:
+            self.drop(row)
+        self.graph.remove_node(member.name)
+        return list(removed.values())
 
     def over(self, member: Member) -> Iterator[int]:
         """The rows in which the robot is the lower one."""

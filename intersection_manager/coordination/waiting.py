@@ -12,6 +12,7 @@ class Reason(Enum):
     FULL_EXIT = "leaves no room beyond the junction"
     TURN = "crosses first"
     ARRIVAL = "goes first and has yet to arrive"
+    MISSION = "is in the way of its mission, or has to pass its goal first"
     ENTRY = "is in the way of its entry"
 
 

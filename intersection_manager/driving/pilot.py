@@ -48,6 +48,8 @@ class Pilot:
         """Where the manager last knew the robot to be; None until it has answered."""
         self.corner: Corner | None = None
         """The next turn on the spot. `s` does not pass it until it is done."""
+        self.driven = 0.0
+        """The length [m] of the routes before this one."""
         self.manager = 0
         self.fault = ""
         self.command: Command | None = None
@@ -67,9 +69,7 @@ class Pilot:
 
     def locate(self, s: float, speed: float = 0.0) -> None:
         """Start from `s`, where the robot has been found."""
-        known = s if self.hint is None else min(s, self.hint)
-        self.corner = self.course.next_corner(known - 1e-6) if known > 1e-6 else None
-        self.corner = self.corner or self.course.next_corner(known)
+        self.corner = self.course.next_corner(s - 1e-6 if s > 1e-6 else s)
         self.s = min(s, self.corner.s if self.corner else self.course.end)
         self._throttle.speed = speed
         self._under_way.extend([speed * self._step] * (self._under_way.maxlen or 0))
@@ -202,7 +202,11 @@ class Pilot:
         return 0.0
 
     def _take_route(self, route_id: int, route: Path) -> None:
-        self._route_id = route_id
+        """A route begins where the last one ended, unless it cuts that one short on the way."""
+        self._route_id, ended = route_id, self.course.end
         self.course = Course(route, self._model, any_heading=True)
-        if self.phase is not Phase.LOCATING:
+        if self.phase is Phase.ARRIVED:
+            self.driven += ended
             self.locate(0.0)
+        elif self.corner and self.corner.s >= route.length - 1e-6:
+            self.corner = None

@@ -7,11 +7,15 @@ from collections.abc import Iterable
 from ..coordination.admission import Entrant
 from ..coordination.atlas import Atlas
 from ..coordination.coordinator import Coordinator, Permits
+from ..coordination.course import Course
 from ..coordination.messages import Command, Phase, State
+from ..coordination.path import Path
 from ..errors import InputError, Refusal
 from ..site.scenario import Robot, Scenario
 from . import roll_call
 from .danger import endangered
+from .missions.dispatcher import Dispatcher
+from .missions.mission import Mission
 from .record import Record
 from .status import RobotStatus, describe
 
@@ -41,6 +45,14 @@ class Manager:
         self._sequence = 0
         self._next_roll_call = -math.inf
         self.coordinator: Coordinator | None = None
+        self._endless = [c for c in courses if c.path.closed] + [f.course for f in scenario.flows]
+        self.dispatcher = Dispatcher(
+            scenario.lanes, self.records, list(dict.fromkeys(self._endless))
+        )
+        self.missions = [
+            m for r in self.records.values() if r.robot.home for m in self.dispatcher.enrol(r)
+        ]
+        """The missions to the scenario's goals."""
         declared = [roll_call.declared(r) for r in scenario.robots if r.at == 0]
         try:
             self._begin(declared, (r for r in scenario.robots if r.at > 0))
@@ -59,11 +71,19 @@ class Manager:
             return
         if state.manager > self.term:  # Another manager has been at work.
             self._new_term(state.manager, forgive=False)
+            for other in self.records.values():
+                other.course, other.route_id = other.robot.course, 0
         if state.manager == self.term:
             record.forgive = False
         if not record.accept(state, now) or state.phase is Phase.LOCATING:
             return
         member, coordinator = record.member, self.coordinator
+        if state.route_id != record.route_id:
+            if record.route_id == 0 and state.route is not None and member is None:
+                record.course = Course(state.route, record.course.model, any_heading=True)
+                record.route_id = state.route_id  # An earlier manager sent it on its way.
+            else:  # It has yet to hear of its new route.
+                state = state._replace(s=max(state.s - record.route_start, 0.0))
         if member is None or coordinator is None:
             record.s = state.s
         elif state.phase is Phase.LEFT:
@@ -106,12 +126,23 @@ class Manager:
                     record.s,
                     record.member is not None,
                     record.forgive,
+                    record.route_id,
+                    record.course.path
+                    if record.route_id and state.route_id != record.route_id
+                    else None,
                 )
             )
         return commands
 
     def status(self, now: float) -> list[RobotStatus]:
         return [describe(self, record, now) for record in self.records.values()]
+
+    def send(self, name: str, goal: str | Path) -> Mission:
+        """Send a robot to a place or along a path, in place of any missions that it has."""
+        return self.dispatcher.submit(self.record(name), goal)
+
+    def cancel(self, name: str) -> None:
+        self.dispatcher.cancel(self.record(name).robot.name)
 
     def stop(self) -> None:
         """Stop everybody until `resume`."""
@@ -136,10 +167,13 @@ class Manager:
         if self.coordinator:
             self.coordinator.admission.vet(robot.name, robot.course)
         self.records[robot.name] = Record(robot, robot.course, robot.start)
+        if robot.home:
+            self.missions += self.dispatcher.enrol(self.records[robot.name])
 
     def remove(self, name: str) -> None:
         """Free all of a robot's space. The operator vouches that it is off the floor."""
         self.record(name)
+        self.dispatcher.remove(name)
         del self.records[name]
         if self.coordinator:
             self.coordinator.remove(name)
@@ -169,6 +203,7 @@ class Manager:
                     self._admit(coordinator, record, state, now)
             if record.member is not None:
                 coordinator.fleet.movable[record.member.slot] = free
+        self.dispatcher.step(coordinator, now)
         return coordinator.step()
 
     def _admit(self, coordinator: Coordinator, record: Record, state: State, now: float) -> None:
@@ -193,7 +228,6 @@ class Manager:
 
     def _begin(self, present: list[Entrant], later: Iterable[Robot]) -> None:
         scenario = self.scenario
-        endless = [c for c in self.atlas.courses if c.path.closed]
         coordinator = Coordinator(
             self.atlas,
             scenario.step,
@@ -201,7 +235,7 @@ class Manager:
             self._skew,
             scenario.policy,
             scenario.priorities,
-            endless + [flow.course for flow in scenario.flows],
+            self._endless,
         )
         for robot in later:
             coordinator.admission.vet(robot.name, robot.course)
@@ -220,5 +254,6 @@ class Manager:
 
     def _end_term(self, forgive: bool = False) -> None:
         self.coordinator = None
+        self.dispatcher.start_afresh()
         for record in self.records.values():
             record.start_afresh(forgive)

@@ -23,6 +23,8 @@ class Record:
     s: float
     """Where it was last known to be."""
     route_id: int = 0
+    route_start: float = 0.0
+    """Where the route begins, on the one before."""
     member: Member | None = None
     """Set while the coordinator keeps space for it."""
     state: State | None = None
@@ -74,6 +76,12 @@ class Record:
             self.fail(f"is {s - most:.2f} m past its permit")
         elif s < least - slack:
             self.fail(f"has jumped {least - s:.2f} m back along its path")
+
+    def take_route(self, course: Course, afresh: bool) -> None:
+        """Put it on a route that begins where it stands, or that cuts the present one short."""
+        self.route_start = self.course.end if afresh else 0.0
+        self.course, self.route_id = course, self.route_id + 1
+        self.s = 0.0 if afresh else self.s
 
     def fail(self, cause: str) -> None:
         self.fault = self.fault or cause

@@ -54,6 +54,8 @@ def _absence(record: Record, term: int) -> str:
         return "obeys another manager" if state.manager else "has not answered yet"
     if state.phase is Phase.LOCATING:
         return "has not found itself on its path"
+    if state.route_id != record.route_id:
+        return "has not agreed on its route"
     if state.phase is Phase.DRIVING and state.speed > _STANDING * record.course.model.max_speed:
         return "is still moving"
     return ""

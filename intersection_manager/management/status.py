@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..coordination.messages import Phase
+from ..coordination.waiting import Reason, Wait
 from .record import Record
 
 if TYPE_CHECKING:
@@ -69,17 +70,25 @@ def _why(manager: "Manager", record: Record, accelerate: bool, now: float) -> tu
     if record.phase is Phase.OUTSIDE:
         return "", "is not due yet"
     if record.phase is Phase.ARRIVED:
-        return "", "has arrived"
+        agent = manager.dispatcher.agents.get(name)
+        if agent and now < agent.free_at:
+            return "", "dwells at its goal"
+        if not (agent and agent.missions):
+            return "", "has arrived"
+        return _waiting(manager, Wait(agent.missions[0].waits_for, Reason.MISSION), now)
     if accelerate and record.member and not coordinator.traffic.stalled[record.member.slot]:
         if not coordinator.is_restrained(record.member):
             return "", ""
     elif accelerate:
         return "", "has a permit but does not move"
-    wait = coordinator.wait_of(name)
+    return _waiting(manager, coordinator.wait_of(name), now)
+
+
+def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, str]:
     if wait is None:
         return "", ""
     if wait.blocker not in manager.records or wait.blocker is None:
-        return "", "waits for its turn at the junction"
+        return "", "waits for its turn"
     blocker = manager.records[wait.blocker]
     x, y = blocker.course.path.point(blocker.s)
     about = _trouble(manager, blocker, now) or wait.reason.value

@@ -49,8 +49,10 @@ class Body:
         """Move for a step. A robot that is `stuck` brakes as hard as it can, whatever it is told."""
         pilot, model = self.pilot, self.course.model
         if pilot.course is not self.course:
-            self.earlier_routes += self.s
-            self.course, self.s, self._leg_start = pilot.course, 0.0, 0.0
+            self.course = pilot.course
+            if pilot.driven > self.earlier_routes:
+                self.s -= pilot.driven - self.earlier_routes
+                self.earlier_routes, self._leg_start = pilot.driven, 0.0
         motion = pilot.move(now + self.offset)
         if motion.turn and pilot.corner:
             self._leg_start = pilot.corner.s

@@ -4,9 +4,14 @@ import math
 from bisect import bisect_left
 from functools import lru_cache
 
+import networkx as nx
+
 from ..coordination.course import Course
 from ..coordination.free_run import FreeRun
 from ..coordination.messages import Command
+from ..coordination.model import Model
+from ..management.missions.mission import Mission
+from ..site.maps import path_through
 from ..site.scenario import Robot
 from .body import Body
 
@@ -36,6 +41,17 @@ class Delays:
             start, end = self._free_run(course).time_at([s, course.end])
             whole += float(end - start)
         self.count(elapsed - alone, whole)
+
+    def add_mission(self, mission: Mission, model: Model, lanes: nx.DiGraph, now: float) -> None:
+        """Count a mission from when its turn came, against the shortest route."""
+        if mission.began is None or mission.origin is None or not isinstance(mission.goal, str):
+            return
+        if mission.origin != mission.goal and nx.has_path(lanes, mission.origin, mission.goal):
+            course = Course(path_through(lanes, [mission.origin, mission.goal]), model)
+            alone = self.time_alone(course, 0.0, 0.0, course.end, math.inf)
+            self.count(
+                (now if mission.ended is None else mission.ended) - mission.began - alone, alone
+            )
 
     def count(self, delay: float, alone: float) -> None:
         delay = max(delay, 0.0) if delay > 1e-6 else 0.0

@@ -9,6 +9,7 @@ from itertools import count
 
 from ..coordination.messages import Command, Phase, State
 from ..management.manager import Manager
+from ..management.missions.mission import Outcome
 from ..management.status import describe
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
@@ -52,7 +53,11 @@ class Simulator:
         self._delays = Delays(step)
         self._under_way: set[str] = set()
         self._arrived = 0
-        events = [o.at + o.duration for o in (*faults.stops, *faults.blackouts)]
+        self._give_up = _GIVE_UP + max((robot.dwell for robot in scenario.robots), default=0.0)
+        events = [
+            o.at + (o.duration if o.duration < math.inf else 0)
+            for o in (*faults.stops, *faults.blackouts)
+        ]
         self._active_at = max([0.0, *events, *(robot.at for robot in scenario.robots)])
 
     @property
@@ -61,13 +66,16 @@ class Simulator:
 
     @property
     def finished(self) -> int:
-        return self._arrived - len(self._under_way)
+        failed = {m.robot for m in self.manager.missions if m.outcome is Outcome.REFUSED}
+        return self._arrived - len(self._under_way | failed)
 
     @property
     def deadlock(self) -> list[str] | None:
         if self.manager.deadlock:
             return list(self.manager.deadlock)
-        return sorted(self._under_way) or None if self.now > self._active_at + _GIVE_UP else None
+        return (
+            sorted(self._under_way) or None if self.now > self._active_at + self._give_up else None
+        )
 
     def run(self, duration: float | None = None, on_step: Callable[[], object] = tuple) -> Summary:
         """Run until everybody has finished, a deadlock, or `duration` [s]."""
@@ -154,7 +162,12 @@ class Simulator:
         for name, body in [
             item for item in self.bodies.items() if item[1].pilot.phase > Phase.DRIVING
         ]:
-            if name in self._under_way:
+            if agent := self.manager.dispatcher.agents.get(name):
+                if agent.missions or agent.move or self.manager.dispatcher.itineraries.pending:
+                    self._under_way.add(name)
+                else:
+                    self._under_way.discard(name)
+            elif name in self._under_way:
                 self._under_way.remove(name)
                 self._delays.add(body.robot, self.now - body.robot.at, body.course.end)
             record = self.manager.records.get(name)
@@ -166,7 +179,14 @@ class Simulator:
         end, delays = self.now - self.scenario.step, self._delays
         for name in self._under_way:
             body = self.bodies[name]
-            delays.add(body.robot, end - body.robot.at, body.pilot.s)
+            if not body.robot.home:
+                delays.add(body.robot, end - body.robot.at, body.pilot.s)
+        missions = self.manager.missions
+        for mission in missions:
+            if mission.robot in self.bodies:
+                delays.add_mission(
+                    mission, self.bodies[mission.robot].course.model, self.scenario.lanes, end
+                )
         outside = sum(not self.bodies[name].on_floor for name in self._under_way)
         queued = [(queue, at) for queue in self._queues for at in queue.waiting]
         for queue, at in queued:
@@ -184,4 +204,11 @@ class Simulator:
             waiting_outside=outside + len(queued),
             first_collision=collisions[0] if collisions else None,
             faults={name: r.fault for name, r in self.manager.records.items() if r.fault},
+            missions=len(missions) if missions else None,
+            missions_done=sum(m.outcome is Outcome.DONE for m in missions) if missions else None,
+            refused=[
+                f"{m.robot} to {m.goal}: {m.reason}"
+                for m in missions
+                if m.outcome is Outcome.REFUSED
+            ],
         )

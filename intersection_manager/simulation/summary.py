@@ -26,6 +26,8 @@ class Summary:
     faults: dict[str, str] = field(default_factory=dict)
     missions: int | None = None
     missions_done: int | None = None
+    refused: list[str] = field(default_factory=list)
+    """The missions that could not be served, each with its reason."""
 
     @property
     def exit_status(self) -> int:

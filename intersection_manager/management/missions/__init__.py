@@ -1,0 +1,1 @@
+"""Missions: sending robots to places all day, without deadlock. See docs/missions.md."""

@@ -1,0 +1,177 @@
+"""The moves that are planned and not yet begun, in an order in which they could run one by one."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from itertools import pairwise
+
+import networkx as nx
+import numpy as np
+
+from ...coordination.course import Course
+from ...coordination.messages import Phase
+from ...coordination.path import Path
+from ...site.maps import path_through
+from ...site.routing import Lane, Router, is_in_the_way, line
+from ..record import Record
+from .clearing import Clearing, Plan, Search, Stand, Way
+from .mission import Agent, Mission, Move
+
+PATIENCE = 30.0
+"""How long [s] a mission waits for busy robots to leave its way before it has them sent aside."""
+
+_ONCOMING = 1.5
+_ALONG = 0.1
+"""The share of its length that a lane costs extra for each robot that uses it, either way."""
+
+
+class Itineraries:
+    def __init__(
+        self,
+        router: Router,
+        records: Mapping[str, Record],
+        agents: Mapping[str, Agent],
+        endless: list[Course],
+    ) -> None:
+        self._router = router
+        self._records = records
+        self._agents = agents
+        self.no_parking = [Way(line(c.path.points), c.model.clearance) for c in endless]
+        self.pending: list[Move] = []
+
+    def place_of(self, record: Record) -> str | None:
+        """The place at the end of a robot's present course, if there is one."""
+        course = record.course
+        return self._router.place_at(course.path.point(course.end), course.model.margin / 4)
+
+    def blocker(self, move: Move) -> str | None:
+        """Who keeps a planned move from beginning: a robot in its way, or one that has to pass."""
+        agent = move.agent
+        for earlier in self.pending[: self.pending.index(move)]:
+            clearances = agent.clearance + earlier.agent.clearance
+            if earlier.agent is agent or is_in_the_way(move.end, earlier.way, clearances):
+                return earlier.agent.name
+        for name, stand in self._stands(set()).items():
+            if name != agent.name and is_in_the_way(
+                stand.point, move.way, agent.clearance + stand.clearance
+            ):
+                return name
+        return None
+
+    def objection(self, mission: Mission) -> str:
+        """Why a mission can never be served from where its robot stands, or nothing.
+
+        A path is made to begin exactly there.
+        """
+        agent, goal = self._agents[mission.robot], mission.goal
+        course = agent.record.course
+        here = course.path.point(course.end)
+        if isinstance(goal, Path):
+            if (gap := math.dist(here, goal.point(0))) > 2 * agent.clearance:
+                return f"the path begins {gap:.2f} m from {agent.name}"
+            if gap > 0:
+                beyond = goal.points[goal.distances >= min(2 * gap, goal.length)]
+                mission.goal = goal = Path(np.vstack([here, beyond]))
+            end = goal.point(goal.length)
+        elif (place := self.place_of(agent.record)) is None:
+            return f"{agent.name} stands at no place of the map; send it to one along a path"
+        elif not nx.has_path(self._router.lanes, place, goal):
+            return f"no route leads from '{place}' to '{goal}'"
+        else:
+            end = self._router.point(goal)
+        if any(is_in_the_way(end, w.line, w.clearance + agent.clearance) for w in self.no_parking):
+            return "it would stand in the way of a flow or a closed path"
+        return ""
+
+    def plan(self, mission: Mission, now: float, stuck: set[str]) -> Search[bool | None]:
+        """Add moves that serve a mission: True. False if there are none; None to wait a while."""
+        agent, goal = self._agents[mission.robot], mission.goal
+        stands = self._stands(stuck)
+        for move in self.pending:
+            stands[move.agent.name] = Stand(
+                move.end, move.agent.clearance, (move.places or [None])[-1]
+            )
+        plan, name = Plan(stands), agent.name
+        clearing = Clearing(self._router, self._crowding(stuck), self.no_parking)
+        if isinstance(goal, Path):
+            way = Way(line(goal.points), agent.clearance)
+        elif places := (yield from clearing.route(plan, name, goal)):
+            way = clearing.way(plan, name, places)
+        else:  # Every route passes a robot that cannot be moved.
+            way = Way(
+                line(path_through(self._router.lanes, [stands[name].place or "", goal]).points),
+                agent.clearance,
+            )
+        blockers = clearing.in_the_way(plan, name, way)
+        busy = [other for other in blockers if self._will_leave(other, now)]
+        mission.waits_for = next(iter(busy or blockers), "")
+        if busy and now < (mission.began or 0.0) + PATIENCE:
+            return None
+        if isinstance(goal, Path):
+            found = yield from clearing.clear(plan, name, [way])
+        else:
+            found = yield from clearing.reach(plan, name, goal)
+        if found is None:
+            return False
+        for robot, passed in found.moves:
+            self._add(self._agents[robot], path_through(self._router.lanes, passed), passed)
+        if isinstance(goal, Path):
+            self._add(agent, goal, [])
+        self.pending[-1].mission = mission
+        return True
+
+    def _add(self, agent: Agent, path: Path, places: list[str]) -> None:
+        course = Course(path, agent.record.course.model, any_heading=True)
+        self.pending.append(Move(agent, course, line(path.points), places))
+
+    def _stands(self, stuck: set[str]) -> dict[str, Stand]:
+        """Where each robot that stays on the floor will be at the end of its present course."""
+        stands = {}
+        for name, record in self._records.items():
+            course = record.course
+            if course.stays and (record.member or record.phase is Phase.DRIVING):
+                movable = name in self._agents and name not in stuck
+                place = self.place_of(record) if movable else None
+                stands[name] = Stand(course.path.point(course.end), course.model.clearance, place)
+        return stands
+
+    def _will_leave(self, name: str, now: float) -> bool:
+        """Whether a robot is on its way or at work, and has somewhere to go after that."""
+        agent = self._agents.get(name)
+        if agent is None:
+            return False
+        moves = [move for move in [agent.move, *self.pending] if move and move.agent is agent]
+        served = sum(move.mission is not None for move in moves)
+        return len(agent.missions) > served and (bool(moves) or now < agent.free_at)
+
+    def _crowding(self, stuck: set[str]) -> "Crowding":
+        moves = [agent.move for agent in self._agents.values() if agent.move]
+        users = Counter(lane for move in moves + self.pending for lane in _lanes_to_come(move))
+        jammed = {
+            lane
+            for name in stuck
+            for record in [self._records[name]]
+            for lane in self._router.lanes_near(
+                record.course.path.point(record.s), 2 * record.course.model.clearance
+            )
+        }
+        return Crowding(users, jammed)
+
+
+class Crowding:
+    """A lane's cost, given who is going to use it and whether a stalled robot stands on it."""
+
+    def __init__(self, users: Counter[Lane], jammed: set[Lane]) -> None:
+        self._users = users
+        self._jammed = jammed
+
+    def __call__(self, lane: Lane, length: float) -> float:
+        users = self._users
+        extra = _ALONG * users.get(lane, 0) + _ONCOMING * users.get((lane[1], lane[0]), 0)
+        return length * (1 + extra) + 1e4 * (lane in self._jammed)
+
+
+def _lanes_to_come(move: Move) -> list[Lane]:
+    lanes = list(pairwise(move.places))
+    done = move.agent.record.s / max(move.course.end, 1e-9) if move is move.agent.move else 0.0
+    return lanes[math.floor(done * len(lanes)) :]
