@@ -24,7 +24,8 @@ def outline(footprint: Footprint) -> Floats:
 def nose(footprint: Footprint) -> Floats:
     """A chevron on the tracked point that shows the heading."""
     size = float(np.ptp(outline(footprint), axis=0).min())
-    return size * np.array([(-0.1, 0.2), (0.14, 0.0), (-0.1, -0.2)])
+    chevron: Floats = size * np.array([(-0.1, 0.2), (0.14, 0.0), (-0.1, -0.2)])
+    return chevron
 
 
 def placed(points: Floats, x: float, y: float, yaw: float) -> Floats:
