@@ -32,12 +32,13 @@ class Router:
         }
         """Places with the same number can be reached from one another."""
         self.lanes_near = lru_cache(maxsize=4096)(self._lanes_near)
+        self.place_at = lru_cache(maxsize=4096)(self._place_at)
 
     def point(self, place: str) -> Point:
         node = self.lanes.nodes[place]
         return node["x"], node["y"]
 
-    def place_at(self, point: Point, within: float) -> str | None:
+    def _place_at(self, point: Point, within: float) -> str | None:
         found = self._place_tree.query_nearest(shapely.Point(point), max(within, 1e-6))
         return self._places[found[0]] if len(found) else None
 
@@ -69,5 +70,10 @@ def line(points: object) -> shapely.Geometry:
     )
 
 
+@lru_cache(maxsize=4096)
+def _marker(point: Point) -> shapely.Geometry:
+    return shapely.points(point)
+
+
 def is_in_the_way(point: Point, way: shapely.Geometry, clearances: float) -> bool:
-    return bool(shapely.distance(way, shapely.points(point)) <= clearances * _CAUTION)
+    return bool(shapely.distance(way, _marker(point)) <= clearances * _CAUTION)

@@ -15,7 +15,8 @@ from ...coordination.arrays import Point
 from ...site.routing import Lane, Router, is_in_the_way, line
 
 T = TypeVar("T")
-Search = Generator[None, None, T]
+Search = Generator[bool, None, T]
+"""Yields after each piece of work: True if that was as much as one step should do."""
 
 _PUSH = 60.0
 """What it costs to move another robot out of the way, in the mover's own clearances."""
@@ -161,7 +162,7 @@ class Clearing:
     def _routes(
         self, plan: Plan, robot: str, fixed: frozenset[str]
     ) -> Search[tuple[dict[str, float], dict[str, list[str]]]]:
-        yield
+        yield False
         self._searches += 1
         _, clearance, start = plan.stands[robot]
         tolls: defaultdict[Lane, float] = defaultdict(float)

@@ -31,6 +31,7 @@ class Dispatcher:
         self.itineraries = Itineraries(self.router, records, self.agents, endless)
         self._records = records
         self._search: Search[None] | None = None
+        self._trying: Course | None = None
         self._discarded: list[Course] = []
         self._stopping: list[Move] = []
         self._now = 0.0
@@ -76,7 +77,8 @@ class Dispatcher:
         """Drop the moves not yet begun. Those under way are compatible without them."""
         self._discarded += [move.course for move in self.itineraries.pending]
         self.itineraries.pending.clear()
-        self._search = None
+        self._discarded += [self._trying] if self._trying else []
+        self._search = self._trying = None
 
     def step(self, coordinator: Coordinator, now: float) -> None:
         if not self.agents:
@@ -131,8 +133,11 @@ class Dispatcher:
         if self._search is None and (mission := self._next_to_plan()):
             self._search = self._plan(coordinator, mission)
         for _ in range(_SEARCHES_PER_STEP):
-            if self._search and next(self._search, True):
+            spent = next(self._search, None) if self._search else None
+            if spent is None:
                 self._search = None
+            if spent is not False:
+                return
 
     def _next_to_plan(self) -> Mission | None:
         due = [
@@ -153,6 +158,15 @@ class Dispatcher:
             return
         if refusal := self.itineraries.objection(mission):
             return self._end(agent, Outcome.REFUSED, refusal)
+        if move := (yield from self.itineraries.shortcut(mission, stuck)):
+            self._trying = move.course
+            while not coordinator.prepare(move.course):
+                yield True
+            self._trying = None
+            if self.may_begin(move) and self._begin(coordinator, move):
+                return
+            self._discarded.append(move.course)
+            mission.retry_at = self._now + 4 * _RETRY
         calm = not (stuck or self.itineraries.pending or any(a.move for a in self.agents.values()))
         if (yield from self.itineraries.plan(mission, self._now, stuck)) is False:
             mission.retry_at = self._now + 10 * _RETRY
@@ -169,14 +183,21 @@ class Dispatcher:
         if self.may_begin(move):
             if not coordinator.prepare(move.course):
                 return True
-            if self._switch(coordinator, move.agent, move.course, afresh=True):
+            if self._begin(coordinator, move):
                 self.itineraries.pending.remove(move)
-                move.agent.move = move
-                for mission in self._first_missions():
-                    mission.hopeless = False
                 return True
+            move.retry_at = self._now + 4 * _RETRY
+            return True
         move.retry_at = self._now + _RETRY / 2
         return False
+
+    def _begin(self, coordinator: Coordinator, move: Move) -> bool:
+        if not self._switch(coordinator, move.agent, move.course, afresh=True):
+            return False
+        move.agent.move = move
+        for mission in self._first_missions():
+            mission.hopeless = False
+        return True
 
     def _first_missions(self) -> list[Mission]:
         return [agent.missions[0] for agent in self.agents.values() if agent.missions]

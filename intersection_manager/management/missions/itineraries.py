@@ -3,13 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import networkx as nx
 import numpy as np
 
 from ...coordination.course import Course
-from ...coordination.messages import Phase
 from ...coordination.path import Path
 from ...site.maps import path_through
 from ...site.routing import Lane, Router, is_in_the_way, line
@@ -47,16 +46,42 @@ class Itineraries:
     def blocker(self, move: Move) -> str | None:
         """Who keeps a planned move from beginning: a robot in its way, or one that has to pass."""
         agent = move.agent
-        for earlier in self.pending[: self.pending.index(move)]:
+        for earlier in takewhile(lambda other: other is not move, self.pending):
             clearances = agent.clearance + earlier.agent.clearance
             if earlier.agent is agent or is_in_the_way(move.end, earlier.way, clearances):
                 return earlier.agent.name
-        for name, stand in self._stands(set()).items():
+        # One that is still on its way there may let this one pass first: the coordinator decides.
+        for name, stand in self._stands(set(), resting=True).items():
             if name != agent.name and is_in_the_way(
                 stand.point, move.way, agent.clearance + stand.clearance
             ):
                 return name
         return None
+
+    def shortcut(self, mission: Mission, stuck: set[str]) -> Search[Move | None]:
+        """A move straight to the goal that needs nobody moved and spoils no planned move."""
+        agent, goal = self._agents[mission.robot], mission.goal
+        if isinstance(goal, Path):
+            return None
+        end = self._router.point(goal)
+        ways = [(move.way, move.agent.clearance) for move in self.pending]
+        ways += [
+            (line([s.point]), s.clearance)
+            for n, s in self._stands(stuck).items()
+            if n != agent.name
+        ]
+        if any(is_in_the_way(end, way, clearance + agent.clearance) for way, clearance in ways):
+            return None
+        plan = Plan(self._stands(stuck, resting=True))
+        clearing = Clearing(self._router, self._crowding(stuck), self.no_parking)
+        places = yield from clearing.route(plan, agent.name, goal)
+        if not places or clearing.in_the_way(
+            plan, agent.name, clearing.way(plan, agent.name, places)
+        ):
+            return None
+        move = self._move(agent, path_through(self._router.lanes, places), places)
+        move.mission = mission
+        return move
 
     def objection(self, mission: Mission) -> str:
         """Why a mission can never be served from where its robot stands, or nothing.
@@ -114,22 +139,27 @@ class Itineraries:
         if found is None:
             return False
         for robot, passed in found.moves:
-            self._add(self._agents[robot], path_through(self._router.lanes, passed), passed)
+            self.pending.append(
+                self._move(self._agents[robot], path_through(self._router.lanes, passed), passed)
+            )
         if isinstance(goal, Path):
-            self._add(agent, goal, [])
+            self.pending.append(self._move(agent, goal, []))
         self.pending[-1].mission = mission
         return True
 
-    def _add(self, agent: Agent, path: Path, places: list[str]) -> None:
+    def _move(self, agent: Agent, path: Path, places: list[str]) -> Move:
         course = Course(path, agent.record.course.model, any_heading=True)
-        self.pending.append(Move(agent, course, line(path.points), places))
+        return Move(agent, course, line(path.points), places)
 
-    def _stands(self, stuck: set[str]) -> dict[str, Stand]:
-        """Where each robot that stays on the floor will be at the end of its present course."""
+    def _stands(self, stuck: set[str], resting: bool = False) -> dict[str, Stand]:
+        """Where each robot that stays on the floor will be at the end of its present course.
+
+        With `resting`, only those that are there already.
+        """
         stands = {}
         for name, record in self._records.items():
             course = record.course
-            if course.stays and (record.member or record.phase is Phase.DRIVING):
+            if course.stays and record.member and not (resting and record.s < course.end):
                 movable = name in self._agents and name not in stuck
                 place = self.place_of(record) if movable else None
                 stands[name] = Stand(course.path.point(course.end), course.model.clearance, place)

@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 
 import shapely
 
@@ -54,7 +55,7 @@ class Move:
     shorter: "Move | None" = None
     """What is to replace it, once its mission has been cancelled."""
 
-    @property
+    @cached_property
     def end(self) -> Point:
         return self.course.path.point(self.course.end)
 
