@@ -2,7 +2,7 @@
 
 import math
 
-from .allowances import WATCHDOG_TIMEOUT
+from .allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
 from .pose import Velocity
 
 REPEATS = 20
@@ -15,6 +15,8 @@ class DeadMan:
     def __init__(self) -> None:
         self._deadline = math.inf
         self._stops_left = 0
+        self._looked = math.inf
+        self._excused = False
 
     @property
     def armed(self) -> bool:
@@ -28,8 +30,11 @@ class DeadMan:
 
     def trips(self, now: float) -> bool:
         """Whether the commands have just ceased. A clock that runs backwards counts as well."""
+        # If it is late itself, commands may be waiting unread: it looks again, but only once.
+        self._excused = now - self._looked > 2 * WATCHDOG_PERIOD and not self._excused
+        self._looked = now
         silent = not 0 < self._deadline - now <= 2 * WATCHDOG_TIMEOUT
-        if tripped := silent and self.armed:
+        if tripped := silent and self.armed and not self._excused:
             self._deadline, self._stops_left = math.inf, REPEATS
         return tripped
 

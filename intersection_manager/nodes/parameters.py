@@ -49,7 +49,7 @@ class BaseParameters(Parameters):
 
 @dataclass(frozen=True)
 class ControllerParameters(BaseParameters, FleetParameters):
-    robot: str = parameter("", "Its name in the scenario; by default the end of the namespace.")
+    robot: str = parameter("", "Its name in the scenario; if empty, the end of the namespace.")
     pose_source: str = parameter("odom", "Where the pose on the site comes from.", POSE_SOURCES)
     pose_topic: str = parameter("pose", "The topic of those poses; `{ns}` is the namespace.")
     site_frame: str = parameter("map", "The frame that the scenario's coordinates are in.")

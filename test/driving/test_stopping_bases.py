@@ -39,11 +39,18 @@ def test_only_silence_while_moving_trips_the_watchdog():
     dead_man.hear(Velocity(), 0.0)
     assert not dead_man.trips(10.0)
     dead_man.hear(Velocity(0.0, 1.0), 10.0)
-    assert not dead_man.trips(10.1)
+    assert not dead_man.trips(10.05)
+    assert not dead_man.trips(10.12)
     assert not dead_man.take_stop()
     assert dead_man.trips(10.2)
     dead_man.hear(Velocity(), 10.2)  # It hears its own stop.
     assert sum(dead_man.take_stop() for _ in range(100)) == REPEATS
+
+
+def test_a_watchdog_that_is_late_itself_looks_once_more():
+    dead_man = DeadMan()
+    dead_man.hear(Velocity(1.0), 0.0)
+    assert [dead_man.trips(now) for now in (0.05, 1.0, 2.0)] == [False, False, True]
 
 
 def test_the_watchdog_yields_to_a_controller_that_is_back():
