@@ -7,3 +7,4 @@ string notice                  # What the roll call still waits for, or empty.
 string[] deadlock              # Robots that wait for one another for ever, or none.
 float64[] plan_ms              # The manager's work in each step since the last status [ms].
 RobotStatus[] robots
+MissionStatus[] missions       # To the goals in the scenario.

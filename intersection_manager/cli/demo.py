@@ -25,11 +25,11 @@ def run(arguments: Namespace) -> int:
 
     duration = arguments.duration or (ENDLESS_DURATION if scenario.endless else math.inf)
     timed = math.isfinite(duration)
-    total = duration if timed else sum(robot.course.end - robot.start for robot in scenario.robots)
+    total = duration if timed else len(scenario.robots)
     with (
         trace_file(arguments.trace, scenario.file) as trace,
         demonstration(scenario) as fleet,
-        progress_bar(total, "s" if timed else "m") as bar,
+        progress_bar(total, "s" if timed else "robots") as bar,
     ):
         for line in (f"Running {scenario.file} over ROS 2, in real time", *notes):
             print(line, file=sys.stderr)
@@ -37,8 +37,8 @@ def run(arguments: Namespace) -> int:
         recording.on_frame = trace.write if trace else None
 
         def show_progress() -> None:
-            driven = sum(max(track.s - track.robot.start, 0) for track in recording.tracks.values())
-            bar.update(min(recording.time if timed else driven, total) - bar.n)
+            done = recording.time if timed else total - len(recording.under_way)
+            bar.update(min(done, total) - bar.n)
 
         completed = fleet.run(duration, show_progress)
     summary = recording.summary()

@@ -21,6 +21,7 @@ from .messages import (
     fill,
     read_state,
     write_command,
+    write_mission,
 )
 from .parameters import FleetParameters
 from .runtime import Part, declare, now, run, uses_sim_time
@@ -113,6 +114,7 @@ class ManagerNode(Part):
                 deadlock=list(manager.deadlock or ()),
                 plan_ms=self._plan_ms,
                 robots=robots,
+                missions=[write_mission(mission) for mission in manager.missions],
             )
         )
         self._plan_ms = []

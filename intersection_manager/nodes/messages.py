@@ -8,13 +8,14 @@ from builtin_interfaces.msg import Time
 from ..coordination.messages import Command, Phase, State
 from ..coordination.path import Path, SpeedLimit
 from ..driving.pose import Pose
+from ..management.missions.mission import Mission, Outcome
 from .interfaces import load_interfaces
 
 if not TYPE_CHECKING:
     load_interfaces()
 
 from intersection_manager.msg import Command as CommandMessage
-from intersection_manager.msg import FleetStatus, RobotStatus, Route, VehicleState
+from intersection_manager.msg import FleetStatus, MissionStatus, RobotStatus, Route, VehicleState
 from intersection_manager.srv import NamedRobot
 
 __all__ = ["CommandMessage", "FleetStatus", "NamedRobot", "RobotStatus", "VehicleState"]
@@ -52,6 +53,25 @@ def read_command(message: CommandMessage) -> Command:
     if any(map(math.isnan, (command.lapses, command.stop_by, command.speed, command.s))):
         raise ValueError("it holds a value that is not a number")
     return command._replace(route=_read_route(message.route))
+
+
+def write_mission(mission: Mission) -> MissionStatus:
+    return fill(
+        MissionStatus,
+        robot=mission.robot,
+        goal=mission.goal,
+        outcome=mission.outcome.value,
+        reason=mission.reason,
+        origin=mission.origin or "",
+        began=math.nan if mission.began is None else mission.began,
+        ended=math.nan if mission.ended is None else mission.ended,
+    )
+
+
+def read_mission(message: MissionStatus) -> Mission:
+    began, ended = (None if math.isnan(time) else time for time in (message.began, message.ended))
+    outcome, origin = Outcome(message.outcome), message.origin or None
+    return Mission(message.robot, message.goal, outcome, message.reason, origin, began, ended)
 
 
 def read_time(stamp: Time) -> float:

@@ -8,7 +8,14 @@ from ..driving.allowances import control_period
 from ..site.scenario import Scenario
 from . import qos
 from .manager import NAME
-from .messages import CommandMessage, FleetStatus, VehicleState, read_command, read_state
+from .messages import (
+    CommandMessage,
+    FleetStatus,
+    VehicleState,
+    read_command,
+    read_mission,
+    read_state,
+)
 from .recording import Recording, Track
 from .robots import Robots
 from .runtime import Part
@@ -40,6 +47,7 @@ class Observer(Part):
     def _on_status(self, status: FleetStatus) -> None:
         self.status, recording = status, self.recording
         recording.reported_deadlock = list(status.deadlock)
+        recording.missions = [read_mission(mission) for mission in status.missions]
         for milliseconds in status.plan_ms:
             recording.step_times.add(milliseconds / 1000)
         for robot in status.robots:

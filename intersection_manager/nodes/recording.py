@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..coordination.messages import Command, Phase, State
 from ..driving.simulated_base import SimulatedBase
+from ..management.missions.mission import Mission, Outcome
 from ..simulation.audit import Audit
 from ..simulation.delays import Delays
 from ..simulation.summary import StepTimes, Summary
@@ -45,8 +46,10 @@ class Track:
         return self.phase in (Phase.DRIVING, Phase.ARRIVED)
 
     def hear(self, state: State) -> None:
-        if self.state and state.route_id != self.state.route_id:
-            self._earlier_routes += self.state.s
+        last = self.state
+        # A new route starts from zero, unless it only cuts the last one short.
+        if last and state.route_id != last.route_id and state.s < last.s:
+            self._earlier_routes += last.s
         self.state = state
 
     def sample(self, time: float, step: float) -> Sample:
@@ -78,10 +81,12 @@ class Recording:
         self.audit = Audit()
         self.step_times = StepTimes()
         self.reported_deadlock: list[str] = []
+        self.missions = [Mission(r.name, goal) for r in scenario.robots for goal in r.goals]
         self.on_frame: Callable[[list[Sample]], None] | None = None
         self.time = 0.0
         """Of the latest frame [s]."""
         self._step = scenario.step
+        self._lanes = scenario.lanes
         self._frames = 0
         self._active_at = max((robot.at for robot in scenario.robots), default=0.0)
         self._dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
@@ -102,8 +107,11 @@ class Recording:
 
     def frame(self) -> None:
         self.time, self._frames = self._frames * self._step, self._frames + 1
-        for track in self.tracks.values():
-            if track.finished_at is None and track.phase in (Phase.ARRIVED, Phase.LEFT):
+        busy = {mission.robot for mission in self.missions if mission.outcome is Outcome.OPEN}
+        for name, track in self.tracks.items():
+            if name in busy or track.phase not in (Phase.ARRIVED, Phase.LEFT):
+                track.finished_at = None
+            elif track.finished_at is None:
                 track.finished_at = self.time
             if any(track.base.velocity):
                 self._active_at = max(self._active_at, self.time)
@@ -116,17 +124,12 @@ class Recording:
 
     def summary(self) -> Summary:
         due = [track for track in self.tracks.values() if track.robot.at <= self.time]
-        delays = Delays(self._step)
-        for track in due:
-            robot = track.robot
-            if track.finished_at is None:
-                delays.add(robot, self.time - robot.at, max(track.s, robot.start))
-            else:
-                delays.add(robot, track.finished_at - robot.at, robot.course.end)
+        delays, missions = self._delays(due), self.missions
+        refused = [mission for mission in missions if mission.outcome is Outcome.REFUSED]
         under_way = [track for track in due if track.finished_at is None]
         return Summary(
             robots=len(due),
-            finished=len(due) - len(under_way),
+            finished=len(due) - len({t.robot.name for t in under_way} | {m.robot for m in refused}),
             collisions=len(self.audit.collisions),
             deadlock=self.deadlock,
             mean_delay_percent=round(delays.mean_percent, 3),
@@ -136,4 +139,20 @@ class Recording:
             waiting_outside=sum(not track.on_floor for track in under_way),
             first_collision=next(iter(self.audit.collisions), None),
             faults=self.faults,
+            missions=len(missions) or None,
+            missions_done=sum(m.outcome is Outcome.DONE for m in missions) if missions else None,
+            refused=[f"{m.robot} to {m.goal}: {m.reason}" for m in refused],
         )
+
+    def _delays(self, due: list[Track]) -> Delays:
+        delays = Delays(self._step)
+        for track in (track for track in due if not track.robot.home):
+            robot = track.robot
+            if track.finished_at is None:
+                delays.add(robot, self.time - robot.at, max(track.s, robot.start))
+            else:
+                delays.add(robot, track.finished_at - robot.at, robot.course.end)
+        for mission in self.missions:
+            model = self.tracks[mission.robot].robot.course.model
+            delays.add_mission(mission, model, self._lanes, self.time)
+        return delays

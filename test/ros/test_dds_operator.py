@@ -1,5 +1,8 @@
 """The manager's services, status and diagnostics."""
 
+import json
+
+import pytest
 from ros_scenarios import ALONE, CROSSING, SITE
 
 from intersection_manager.driving.pose import Pose
@@ -83,3 +86,22 @@ def test_simulated_time_without_a_clock_is_named(rig):
     rig = rig(ALONE, lockstep=False).host()
     rig.until(lambda: "intersection_manager: clock" in rig.diagnostics)
     assert "nothing publishes /clock" in rig.diagnostics["intersection_manager: clock"]
+
+
+def test_missions_are_driven_and_counted(rig, tmp_path):
+    places = {1: (0, 0), 2: (1, 0), 3: (1, 1), 4: (2, 0)}
+    lanes = [(1, 2), (2, 3), (2, 4), (2, 1), (3, 2), (4, 2)]
+    features = [
+        {"properties": {"id": k}, "geometry": {"type": "Point", "coordinates": point}}
+        for k, point in places.items()
+    ] + [{"properties": {"id": 10 * a + b, "startid": a, "endid": b}} for a, b in lanes]
+    (tmp_path / "map.geojson").write_text(json.dumps({"features": features}))
+    robots = "".join(
+        f"  - {{name: {name}, model: disc, home: {home}, goals: {goals}}}\n"
+        for name, home, goals in [("a", 1, [3, 1]), ("b", 4, [2, 4])]
+    )
+    rig = rig(SITE + robots + "map: {file: map.geojson}").host("a", "b")
+    rig.finishes()
+    summary = rig.recording.summary()
+    assert (summary.missions, summary.missions_done, summary.finished) == (4, 4, 2)
+    assert rig.recording.tracks["a"].s == pytest.approx(4.0, abs=0.05)
