@@ -1,5 +1,6 @@
 """`check`: say whether a scenario can run, and what in it deserves a second look."""
 
+import textwrap
 from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,8 +10,13 @@ import numpy as np
 from ..errors import InputError
 from ..management.manager import Manager
 from ..site.loader import load_scenario
+from ..site.obstructions import map_notes
 from ..site.scenario import Scenario
 from .output import output_file
+
+_WRAPPER = textwrap.TextWrapper(
+    100, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False
+)
 
 
 def run(arguments: Namespace) -> int:
@@ -29,6 +35,8 @@ def run(arguments: Namespace) -> int:
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
     for note in dict.fromkeys(_notes(scenario)):
         print(f"note: {note}")
+    for note in map_notes(scenario):
+        print(_WRAPPER.fill(f"note: {note}"))
     return 0
 
 

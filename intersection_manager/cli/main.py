@@ -3,10 +3,12 @@
 import math
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 
 from ..errors import InputError
+from ..site import limits
+from ..site.models import READY_MODELS
 from ..site.scenario import POLICIES
 
 
@@ -48,6 +50,8 @@ def _parser() -> ArgumentParser:
     check.add_argument("scenario")
     check.add_argument("--plot", metavar="F.png", help="draw the site with its conflict zones")
 
+    _add_init_options(command("init", "write a first scenario for a map or a waypoint file"))
+
     replay = command("replay", "turn a trace into a page for the browser, or an animation")
     replay.add_argument("scenario")
     replay.add_argument("trace")
@@ -67,6 +71,28 @@ def _add_run_options(parser: ArgumentParser) -> None:
         "--trace", metavar="F.csv", help="write every robot's true state, each step"
     )
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+
+
+def _add_init_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("map", help="a Nav2 route graph, an Open-RMF map, a SUMO network or a waypoint file")
+    add("-o", "--output", required=True, metavar="SCENARIO")
+    add("--robots", type=_count(1, limits.ROBOTS), metavar="N", help="default: to suit the map")
+    add("--missions", type=_count(0, 100_000), metavar="M", help="in all; default: 5 a robot")
+    add("--seed", type=int, default=0, metavar="N", help="default: 0")
+    add("--level", help="default: the one with the most lanes")
+    add("--graph", help="default: the one with the most lanes")
+    add("--model", choices=READY_MODELS, help="default: to suit the map")
+    add("--force", action="store_true", help="replace SCENARIO if it exists")
+
+
+def _count(least: int, most: int) -> Callable[[str], int]:
+    def count(text: str) -> int:
+        if not (text.isdecimal() and least <= int(text) <= most):
+            raise ArgumentTypeError(f"'{text}' is not a whole number from {least} to {most:,}")
+        return int(text)
+
+    return count
 
 
 def _seconds(text: str) -> float:

@@ -1,0 +1,99 @@
+"""What is asked of a first scenario, and its text."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import MISSING, dataclass, field, fields
+
+from ...coordination.model import Model
+from ...errors import InputError
+from ..models import READY_MODELS
+
+_STEPS = (0.2, 0.1, 0.05)
+_STRIDE = 0.6
+"""How far a robot may drive in a step, in its own clearances."""
+_WIDTH = 100
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """None leaves the choice to suit the map. `model` names a ready one."""
+
+    robots: int | None = None
+    missions: int | None = None
+    seed: int = 0
+    level: str | None = None
+    graph: str | None = None
+    model: str | None = None
+
+    def models(self, otherwise: Iterable[Model]) -> list[Model]:
+        return [READY_MODELS[self.model]] if self.model else list(otherwise)
+
+
+@dataclass
+class Draft:
+    """A scenario: a line that sums it up, its one model, and the `lines` of YAML that follow."""
+
+    summary: str
+    model: Model
+    lines: list[str]
+    notes: list[str] = field(default_factory=list)
+    """Choices that the user should hear of."""
+    endless: bool = False
+
+    @property
+    def text(self) -> str:
+        stride = _STRIDE * self.model.clearance
+        step = next((s for s in _STEPS if s * self.model.max_speed <= stride), _STEPS[-1])
+        lines = [
+            f"# {self.summary}. Written by `intersection-manager init`; units are SI.",
+            "version: 1",
+            f"step: {step}  # The planner's period. A shorter one lets robots follow more closely.",
+            "",
+            "# Safety rests on footprint, braking and margin: put in your own robots' figures.",
+            "models:",
+            *_model_lines(self.model),
+            "",
+            *self.lines,
+        ]
+        return "\n".join(lines) + "\n"
+
+
+def too_many(wanted: int, most: int, model: Model, why: str) -> InputError:
+    return InputError(
+        f"has room for at most {counted(most, 'robot')} ({model.name}), not {wanted}: {why}"
+    )
+
+
+def counted(count: int, what: str) -> str:
+    return f"{count} {what}{'s' * (count != 1)}"
+
+
+def as_text(name: str) -> str:
+    """Quoted, so that no YAML reader takes it for a number, a flag or syntax."""
+    return json.dumps(name, ensure_ascii=False)
+
+
+def name_list(lead: str, names: Iterable[str]) -> list[str]:
+    """`lead`, then the names as a list that wraps under its first item."""
+    lines = [f"{lead}["]
+    for k, name in enumerate(map(as_text, names)):
+        lines[-1] += "," if k else ""
+        if k and len(lines[-1]) + len(name) + 2 > _WIDTH:
+            lines.append(" " * len(lead))
+        lines[-1] += f" {name}" if k else name
+    lines[-1] += "]"
+    return lines
+
+
+def _model_lines(model: Model) -> list[str]:
+    footprint = model.footprint
+    x, y = footprint.outline[0]
+    shape = f"length: {2 * x:g}, width: {2 * y:g}" if x else f"radius: {footprint.radius:g}"
+    lines = [f"  {model.name}:", f"    footprint: {{{shape}}}"]
+    for key in fields(Model):
+        value = getattr(model, key.name)
+        stated = key.default is MISSING or value != key.default
+        if isinstance(value, float) and stated and math.isfinite(value):
+            lines.append(f"    {key.name}: {value:g}")
+    return lines

@@ -1,0 +1,111 @@
+"""Tells what kind of file a scenario is to be drafted from, and which fleet suits it."""
+
+import os
+import pathlib
+import random
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import networkx as nx
+
+from ...coordination.model import Model
+from ...coordination.path import Path
+from ...errors import InputError
+from .. import limits
+from ..files import read_text
+from ..maps import path_through, read_largest_map
+from ..spelling import quoted
+from ..waypoints import read_waypoints
+from .convoy import draft_convoy, model_for, track_of
+from .draft import Draft, Wishes, as_text, name_list
+from .missions import draft_missions, largest_region, suitable_rooms
+from .traffic import draft_traffic, long_loop, through_routes
+from .vehicles import CAR
+
+_MAP_SUFFIXES = {".yaml", ".yml", ".json", ".geojson", ".xml"}
+_MAP_CONTENT = re.compile(r"\A\s*[<{]|^(levels|features):", re.M)
+_TOP_SPEED = 36.1
+"""[m/s] A car's, on a road that allows even more."""
+
+
+def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> Draft:
+    """A scenario for a map or waypoint file, to be saved in `folder`."""
+    # Resolved, since `..` leads out of where a linked folder really is.
+    relative = os.path.relpath(file.parent.resolve() / file.name, folder.resolve())
+    source = f"file: {as_text(pathlib.Path(relative).as_posix())}"
+    text = read_text(file, limits.MAP_BYTES)
+    if file.suffix.lower() in _MAP_SUFFIXES or _MAP_CONTENT.search(text):
+        return _from_map(file, source, wishes)
+    points = read_waypoints(file)
+    with _blaming(file):
+        if wishes.level or wishes.graph:
+            raise InputError("a waypoint file has no levels or graphs to choose from")
+        path = track_of(points)
+        if not 0 < path.length <= limits.PATH_LENGTH:
+            raise InputError(
+                f"the track is {path.length:,.0f} m long; it must be more than 0 and at most "
+                f"{limits.PATH_LENGTH:,.0f} m"
+            )
+        (model,) = wishes.models([model_for(path)])
+        return _without_missions(draft_convoy(path, [f"    {source}"], model, wishes), wishes)
+
+
+def _from_map(file: pathlib.Path, source: str, wishes: Wishes) -> Draft:
+    lanes, level, graph = read_largest_map(file, wishes.level, wishes.graph)
+    with _blaming(file):
+        draft = _from_lanes(lanes, wishes)
+    keys, taken = [source], []
+    for key, name, asked in (("level", level, wishes.level), ("graph", graph, wishes.graph)):
+        if name is not None:
+            keys.append(f"{key}: {as_text(name)}")
+            if asked is None:
+                taken.append(f"of several {key}s, took the largest, {quoted(name)} (see --{key})")
+    draft.lines[:0] = ["map:", *(f"  {key}" for key in keys), ""]
+    draft.notes[:0] = taken
+    return draft
+
+
+def _from_lanes(lanes: nx.DiGraph, wishes: Wishes) -> Draft:
+    region, is_road = largest_region(lanes), lanes.graph["road"]
+    if region and not is_road:
+        draft = draft_missions(region, wishes)
+        if len(region) < len(lanes):
+            draft.notes.append(
+                f"used the {len(region)} of {len(lanes)} places that can all reach one another"
+            )
+        return draft
+    (model,) = wishes.models([_car(lanes) if is_road else suitable_rooms(lanes, wishes)[0].model])
+    if routes := through_routes(lanes, random.Random(wishes.seed)):
+        draft = draft_traffic(routes, model, wishes)
+        if not is_road:
+            draft.notes.append("no lane leads back, so the robots drive through and leave")
+    elif region:
+        loop = long_loop(region)
+        path = Path(path_through(lanes, loop + loop[:1]).points, closed=True)
+        draft = draft_convoy(path, name_list("    via: ", loop), model, wishes)
+        draft.notes.append("no road leads in and out again, so the robots go round a loop")
+    else:
+        raise InputError("its lanes have no length")
+    return _without_missions(draft, wishes)
+
+
+def _car(roads: nx.DiGraph) -> Model:
+    """As fast as the fastest road allows."""
+    speeds = [limit.speed for *_, path in roads.edges(data="path") for limit in path.speed_limits]
+    return replace(CAR, max_speed=min(max(speeds, default=_TOP_SPEED), _TOP_SPEED))
+
+
+def _without_missions(draft: Draft, wishes: Wishes) -> Draft:
+    if wishes.missions:
+        draft.notes.append("--missions is left out: these robots keep to fixed paths")
+    return draft
+
+
+@contextmanager
+def _blaming(file: pathlib.Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None

@@ -1,0 +1,78 @@
+"""Plausible vehicles of every size, largest first. Their figures are typical, not measured."""
+
+from dataclasses import replace
+
+from ...coordination.model import Footprint, Model
+from ..models import READY_MODELS
+
+CAR = Model(
+    "car",
+    Footprint.rectangle(4.5, 1.8),
+    max_speed=13.9,
+    max_acceleration=2.5,
+    braking=4.5,
+    margin=0.2,
+    max_lateral_acceleration=3.0,
+    min_turn_radius=4.0,
+)
+CARS = (
+    CAR,
+    Model(
+        "car_1_to_10",
+        Footprint.rectangle(0.55, 0.3),
+        max_speed=2.0,
+        max_acceleration=2.0,
+        braking=3.0,
+        margin=0.05,
+        max_lateral_acceleration=3.0,
+        min_turn_radius=0.75,
+    ),
+    Model(
+        "car_1_to_18",
+        Footprint.rectangle(0.22, 0.11),
+        max_speed=1.0,
+        max_acceleration=1.0,
+        braking=2.0,
+        margin=0.02,
+        max_lateral_acceleration=2.0,
+        min_turn_radius=0.3,
+    ),
+)
+
+_CARRIER = Model(
+    "carrier",
+    Footprint.disc(0.3),
+    max_speed=1.2,
+    max_acceleration=0.8,
+    braking=1.2,
+    margin=0.1,
+    max_yaw_rate=1.5,
+)
+_LARGE_SITE = 40.0
+"""From this extent [m] on, a TurtleBot takes minutes to get anywhere."""
+
+
+def wheeled_robots(extent: float) -> list[Model]:
+    """Robots that turn on the spot, for a site that is `extent` [m] across."""
+    return [_CARRIER] * (extent >= _LARGE_SITE) + [
+        READY_MODELS["turtlebot4"],
+        READY_MODELS["turtlebot3_burger"],
+        *(_miniature(0.5**halvings) for halvings in range(1, 7)),
+    ]
+
+
+def _miniature(scale: float) -> Model:
+    burger = READY_MODELS["turtlebot3_burger"]
+
+    def scaled(value: float) -> float:
+        return float(f"{value * scale:.2g}")
+
+    return replace(
+        burger,
+        name="miniature",
+        footprint=Footprint.disc(scaled(burger.footprint.radius)),
+        max_speed=scaled(burger.max_speed),
+        max_acceleration=scaled(burger.max_acceleration),
+        braking=scaled(burger.braking),
+        margin=scaled(burger.margin),
+    )
