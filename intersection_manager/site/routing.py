@@ -9,6 +9,8 @@ import shapely
 from ..coordination.arrays import Point
 
 Lane = tuple[str, str]
+Routes = tuple[dict[str, float], dict[str, list[str]]]
+"""The cost of, and the places on the way to, every place that can be reached."""
 
 _CAUTION = 1.03
 """Conflict zones exceed the bodies by a little; what is clear here must be clear there."""
@@ -32,6 +34,8 @@ class Router:
         }
         """Places with the same number can be reached from one another."""
         self.lanes_near = lru_cache(maxsize=4096)(self._lanes_near)
+        self.dead_ends = {p for p in lanes if len({*lanes.succ[p], *lanes.pred[p]}) <= 1}
+        self.distances_to = lru_cache(maxsize=64)(self._distances_to)
         self.place_at = lru_cache(maxsize=4096)(self._place_at)
 
     def point(self, place: str) -> Point:
@@ -47,14 +51,16 @@ class Router:
         found = self._place_tree.query(way, predicate="dwithin", distance=clearances * _CAUTION)
         return {self._places[k] for k in found.tolist()}
 
-    def cheapest(
-        self, start: str, cost: Callable[[Lane, float], float | None]
-    ) -> tuple[dict[str, float], dict[str, list[str]]]:
-        """The cost of, and the route to, every place. `cost` is None for a lane that is shut."""
-        found: tuple[dict[str, float], dict[str, list[str]]] = nx.single_source_dijkstra(
+    def cheapest(self, start: str, cost: Callable[[Lane, float], float | None]) -> Routes:
+        """`cost` is given a lane and its length, and returns None if the lane is shut."""
+        found: Routes = nx.single_source_dijkstra(
             self.lanes, start, weight=lambda u, v, lane: cost((u, v), lane["length"])
         )
         return found
+
+    def _distances_to(self, goal: str) -> dict[str, float]:
+        backwards = self.lanes.reverse(copy=False)
+        return dict(nx.single_source_dijkstra_path_length(backwards, goal, weight="length"))
 
     def _lanes_near(self, point: Point, clearances: float) -> list[Lane]:
         distance = clearances * _CAUTION

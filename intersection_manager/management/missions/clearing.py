@@ -12,13 +12,13 @@ from typing import NamedTuple, TypeVar
 import shapely
 
 from ...coordination.arrays import Point
-from ...site.routing import Lane, Router, is_in_the_way, line
+from ...site.routing import Lane, Router, Routes, is_in_the_way, line
 
 T = TypeVar("T")
 Search = Generator[bool, None, T]
 """Yields after each piece of work: True if that was as much as one step should do."""
 
-_PUSH = 60.0
+PUSH = 60.0
 """What it costs to move another robot out of the way, in the mover's own clearances."""
 
 _IN_A_LANE = 10.0
@@ -66,6 +66,10 @@ class Clearing:
         """The best route, with a detour where that is cheaper than moving somebody."""
         return (yield from self._routes(plan, robot, frozenset()))[1].get(goal)
 
+    def open_routes(self, plan: Plan, robot: str) -> Search[Routes]:
+        """The routes that need nobody moved."""
+        return self._routes(plan, robot, frozenset(plan.stands))
+
     def way(self, plan: Plan, robot: str, places: list[str]) -> Way:
         lanes = self._router.lanes
         points = [point for lane in pairwise(places) for point in lanes.edges[lane]["path"].points]
@@ -97,7 +101,7 @@ class Clearing:
             if goal in routes and (done := (yield from self._drive(after, robot, routes[goal]))):
                 return done
             for place in self._targets(after, robot, costs, [])[:_WAYPOINTS]:
-                aside = costs[place] + _PUSH * after.stands[robot].clearance
+                aside = costs[place] + PUSH * after.stands[robot].clearance
                 heapq.heappush(frontier, (cost + aside, next(order), after, routes[place]))
         return None
 
@@ -153,15 +157,12 @@ class Clearing:
             taken |= router.places_near(way.line, way.clearance + clearance)
 
         def cost(place: str) -> float:
-            neighbours = {*router.lanes.succ[place], *router.lanes.pred[place]}
-            return costs[place] + _IN_A_LANE * clearance * (len(neighbours) > 1)
+            return costs[place] + _IN_A_LANE * clearance * (place not in router.dead_ends)
 
         region = router.region[here or ""]
         return sorted((p for p in costs if p not in taken and router.region[p] == region), key=cost)
 
-    def _routes(
-        self, plan: Plan, robot: str, fixed: frozenset[str]
-    ) -> Search[tuple[dict[str, float], dict[str, list[str]]]]:
+    def _routes(self, plan: Plan, robot: str, fixed: frozenset[str]) -> Search[Routes]:
         yield False
         self._searches += 1
         _, clearance, start = plan.stands[robot]
@@ -173,7 +174,7 @@ class Clearing:
                 shut.update(lanes)
             elif name != robot:
                 for lane in lanes:  # Half on the way up to it, half on the way from it.
-                    tolls[lane] += _PUSH * clearance / 2
+                    tolls[lane] += PUSH * clearance / 2
 
         def cost(lane: Lane, length: float) -> float | None:
             return None if lane in shut else self._crowding(lane, length) + tolls.get(lane, 0.0)

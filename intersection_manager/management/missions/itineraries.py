@@ -13,13 +13,19 @@ from ...coordination.path import Path
 from ...site.maps import path_through
 from ...site.routing import Lane, Router, is_in_the_way, line
 from ..record import Record
-from .clearing import Clearing, Plan, Search, Stand, Way
+from .clearing import PUSH, Clearing, Plan, Search, Stand, Way
 from .mission import Agent, Mission, Move
 
-PATIENCE = 30.0
-"""How long [s] a mission waits for busy robots to leave its way before it has them sent aside."""
+PATIENCE = 60.0
+"""How long [s], beyond its driving time, a mission waits for busy robots to leave its way."""
 
-_ONCOMING = 1.5
+_NEARER = 0.5
+"""In choosing a bay, a metre nearer to the goal is worth this much detour."""
+
+_DETOUR = 3.0
+"""A robot waits rather than take a detour of more than this many times the way that it has left."""
+
+_ONCOMING = 2.0
 _ALONG = 0.1
 """The share of its length that a lane costs extra for each robot that uses it, either way."""
 
@@ -59,28 +65,44 @@ class Itineraries:
         return None
 
     def shortcut(self, mission: Mission, stuck: set[str]) -> Search[Move | None]:
-        """A move straight to the goal that needs nobody moved and spoils no planned move."""
-        agent, goal = self._agents[mission.robot], mission.goal
-        if isinstance(goal, Path):
+        """A move that needs nobody moved and spoils no planned move: to the goal, or to a bay.
+
+        A robot that has to wait does so out of the way, and as near to its goal as it can get.
+        """
+        agent, goal, router = self._agents[mission.robot], mission.goal, self._router
+        here = self.place_of(agent.record)
+        if isinstance(goal, Path) or here is None:
             return None
-        end = self._router.point(goal)
-        ways = [(move.way, move.agent.clearance) for move in self.pending]
-        ways += [
-            (line([s.point]), s.clearance)
-            for n, s in self._stands(stuck).items()
-            if n != agent.name
+        clearing = Clearing(router, self._crowding(stuck), self.no_parking)
+        costs, routes = yield from clearing.open_routes(Plan(self._stands(stuck, True)), agent.name)
+        to_go = router.distances_to(goal)
+        ways = [*self.no_parking, *(Way(move.way, move.agent.clearance) for move in self.pending)]
+        stands = [stand for name, stand in self._stands(stuck).items() if name != agent.name]
+
+        def is_free(place: str) -> bool:
+            point, own = router.point(place), agent.clearance
+            return all(
+                math.dist(point, s.point) > 1.05 * (own + s.clearance) for s in stands
+            ) and not any(is_in_the_way(point, way.line, way.clearance + own) for way in ways)
+
+        def detour(place: str) -> float:
+            return costs[place] + to_go[place] - to_go[here]
+
+        bays = [
+            bay
+            for bay in router.dead_ends & costs.keys() & to_go.keys() - {here, goal}
+            if here not in router.dead_ends or to_go[bay] < to_go[here] / 2
         ]
-        if any(is_in_the_way(end, way, clearance + agent.clearance) for way, clearance in ways):
+        bays.sort(key=lambda bay: (detour(bay) + to_go[bay] * _NEARER, bay))
+        direct = (
+            [goal]
+            if goal in costs and detour(goal) < _DETOUR * to_go[here] + PUSH * agent.clearance
+            else []
+        )
+        if (end := next(filter(is_free, direct + bays[:8]), None)) is None:
             return None
-        plan = Plan(self._stands(stuck, resting=True))
-        clearing = Clearing(self._router, self._crowding(stuck), self.no_parking)
-        places = yield from clearing.route(plan, agent.name, goal)
-        if not places or clearing.in_the_way(
-            plan, agent.name, clearing.way(plan, agent.name, places)
-        ):
-            return None
-        move = self._move(agent, path_through(self._router.lanes, places), places)
-        move.mission = mission
+        move = self._move(agent, path_through(router.lanes, routes[end]), routes[end])
+        move.mission = mission if end == goal else None
         return move
 
     def objection(self, mission: Mission) -> str:
@@ -130,7 +152,8 @@ class Itineraries:
         blockers = clearing.in_the_way(plan, name, way)
         busy = [other for other in blockers if self._will_leave(other, now)]
         mission.waits_for = next(iter(busy or blockers), "")
-        if busy and now < (mission.began or 0.0) + PATIENCE:
+        driving = way.line.length / agent.record.course.model.max_speed
+        if busy and now < (mission.began or 0.0) + driving + PATIENCE:
             return None
         if isinstance(goal, Path):
             found = yield from clearing.clear(plan, name, [way])
