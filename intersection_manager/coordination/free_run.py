@@ -48,7 +48,16 @@ class FreeRun:
         lost = max(usual - speed, 0.0) ** 2 / (2 * self.acceleration * max(usual, 1e-9))
         return float(np.interp(s, self.s, self.time)) - lost
 
-    def stops(self, braking: float, reaction: float = 0.0) -> Floats:
-        """At each `s`, the furthest stop so far for this braking and reaction time."""
-        stop = self.s + self.speed * reaction + self.speed**2 / (2 * braking)
-        return np.maximum.accumulate(stop)
+    def asks_at(self, stop: ArrayLike, braking: float, reaction: float = 0.0) -> Floats:
+        """Where the robot is when it first plans to stop beyond `stop`."""
+        stops = self.s + self.speed * reaction + self.speed**2 / (2 * braking)
+        return np.asarray(np.interp(stop, np.maximum.accumulate(stops), self.s))
+
+    def needs_at(self, stop: Floats, braking: float, reaction: float = 0.0) -> Floats:
+        """The time from which it loses by not being allowed past `stop`.
+
+        That is later than it asks if it has to slow down there anyway.
+        """
+        asking = np.interp(self.asks_at(stop, braking, reaction), self.s, self.speed)
+        speed = np.minimum(asking, np.interp(stop, self.s, self.speed))
+        return self.time_at(stop - speed * reaction - speed**2 / (2 * braking))

@@ -8,7 +8,6 @@ from itertools import product
 import networkx as nx
 import numpy as np
 
-from ..arrays import Floats
 from ..atlas import Conflict
 from ..course import Course
 from ..passages import Passage, Passages
@@ -71,7 +70,7 @@ class Junctions:
 
     def _movement(self, course: Course, passage: Passage) -> Movement:
         run = self._traffic.free_run(course)
-        asks_at = float(np.interp(passage.gate, self._wanted_stops(course), run.s))
+        asks_at = float(run.asks_at(passage.gate, run.braking, self._reaction(course)))
         speed = max(float(np.interp(asks_at, run.s, run.speed)), course.model.max_speed / 10)
         previous = self._passages[course].around(passage.gate)[0]
         launch = passage.gate - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
@@ -79,10 +78,14 @@ class Junctions:
         lane_start = previous.exit if previous else -math.inf
         return Movement(course, passage, float(run.time_at(asks_at)), speed, launch, lane_start)
 
-    def _wanted_stops(self, course: Course) -> Floats:
-        model, run = course.model, self._traffic.free_run(course)
-        reaction = self._traffic.lifetime + model.actuator_lag + run.braking / (2 * model.max_jerk)
-        return run.stops(run.braking, reaction)
+    def _reaction(self, course: Course) -> float:
+        """How long [s] a robot has to be able to drive on before it brakes."""
+        model = course.model
+        return (
+            self._traffic.lifetime
+            + model.actuator_lag
+            + model.finite_braking / (2 * model.max_jerk)
+        )
 
     def _at(self, course: Course, s: float, within: float = 0.0) -> Movement | None:
         """The movement whose passage holds `s`, or begins `within` [m] after it."""
@@ -133,9 +136,9 @@ class Junctions:
             return -math.inf
         higher, lower = higher[here], lower[here]
         leader, follower = traffic.free_run(first.course), traffic.free_run(second.course)
-        sure_stops = leader.stops(max(first.course.model.hardest_braking, follower.braking))
-        by_stops = np.interp(higher, sure_stops, leader.time) - np.interp(
-            lower, self._wanted_stops(second.course), follower.time
+        hardest = max(first.course.model.hardest_braking, follower.braking)
+        by_stops = leader.needs_at(higher, hardest) - follower.needs_at(
+            lower, follower.braking, self._reaction(second.course)
         )
         by_positions = leader.time_at(higher) - follower.time_at(lower)
         needed = float(np.max(np.maximum(by_stops, by_positions)))
