@@ -11,7 +11,7 @@ from ...coordination.model import Model
 from ...coordination.path import Path
 from ..tracks import tidy_track
 from .draft import Draft, Wishes, counted, too_many
-from .vehicles import CARS, wheeled_robots
+from .vehicles import CARS, can_steer, wheeled_robots
 
 _MOST_BY_DEFAULT = 6
 _GAP = 5.0
@@ -36,8 +36,7 @@ def model_for(path: Path) -> Model:
     robots = wheeled_robots(math.hypot(*np.ptp(path.points, axis=0)))
     if not Course(path, robots[0]).corners:
         for car in CARS:
-            bend = np.abs(Course(path, car).curvatures).max(initial=0.0)
-            if path.length >= 40 * car.clearance and bend * car.min_turn_radius <= 1:
+            if path.length >= 40 * car.clearance and can_steer(car, path):
                 return car
     return next((robot for robot in robots if path.length >= 20 * robot.clearance), robots[-1])
 
@@ -77,9 +76,11 @@ def _slots(course: Course) -> list[float]:
     along = np.abs(s[here] - s[there])
     if path.closed:
         along = np.minimum(along, path.length - along)
-    askew = np.cos(headings[here] - headings[there]) < math.cos(_ALIGNED)
+    alignment = np.cos(headings[here] - headings[there])
+    crossing = (alignment < math.cos(_ALIGNED)) & (along > _GAP * clearance)
+    oncoming = alignment < -math.cos(_ALIGNED)
     free = np.ones(len(s), dtype=bool)
-    free[here[askew & (along > _GAP * clearance)]] = False
+    free[here[crossing | oncoming]] = False
     slots = []
     for k in range(len(s)):
         if free[k]:

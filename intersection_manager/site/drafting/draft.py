@@ -46,7 +46,8 @@ class Draft:
         stride = _STRIDE * self.model.clearance
         step = next((s for s in _STEPS if s * self.model.max_speed <= stride), _STEPS[-1])
         lines = [
-            f"# {self.summary}. Written by `intersection-manager init`; units are SI.",
+            f"# {self.summary}.",
+            "# Written by `intersection-manager init`. Units are SI.",
             "version: 1",
             f"step: {step}  # The planner's period. A shorter one lets robots follow more closely.",
             "",

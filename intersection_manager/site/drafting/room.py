@@ -90,7 +90,7 @@ class Room:
         for block in nx.biconnected_components(self._lanes.to_undirected(as_view=True)):
             if (spots := len(self._clear_of_one_another(sorted(block)))) > max(most, 2):
                 paths = self._lanes.subgraph(block).edges(data="path")
-                strips = shapely.buffer([line(p.points) for *_, p in paths], self._apart / 2, 2)
+                strips = [line(path.points).buffer(self._apart / 2, 2) for *_, path in paths]
                 if shapely.get_num_interior_rings(shapely.union_all(strips)):
                     most = spots
         return most
@@ -100,9 +100,10 @@ def _driveway(lanes: nx.DiGraph, bay: str, rim: list[str]) -> list[Lane]:
     """The lanes from the bay to the nearest place of the rim, and in again; none if it has none."""
     if bay not in lanes:
         return []
-    ways_out, ways_in = nx.shortest_path(lanes, source=bay), nx.shortest_path(lanes.reverse(), bay)
-    out, back = (
-        min((ways[place] for place in rim if place in ways), key=len, default=[])
-        for ways in (ways_out, ways_in)
-    )
+
+    def to_rim(graph: nx.DiGraph) -> list[str]:
+        ways = nx.single_source_shortest_path(graph, bay)
+        return min((list(ways[place]) for place in rim if place in ways), key=len, default=[])
+
+    out, back = to_rim(lanes), to_rim(lanes.reverse())
     return [*pairwise(out), *pairwise(back[::-1])] if out and back else []

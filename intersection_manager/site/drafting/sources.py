@@ -6,11 +6,9 @@ import random
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 import networkx as nx
 
-from ...coordination.model import Model
 from ...coordination.path import Path
 from ...errors import InputError
 from .. import limits
@@ -22,12 +20,10 @@ from .convoy import draft_convoy, model_for, track_of
 from .draft import Draft, Wishes, as_text, name_list
 from .missions import draft_missions, largest_region, suitable_rooms
 from .traffic import draft_traffic, long_loop, through_routes
-from .vehicles import CAR
+from .vehicles import car_for
 
 _MAP_SUFFIXES = {".yaml", ".yml", ".json", ".geojson", ".xml"}
 _MAP_CONTENT = re.compile(r"\A\s*[<{]|^(levels|features):", re.M)
-_TOP_SPEED = 36.1
-"""[m/s] A car's, on a road that allows even more."""
 
 
 def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> Draft:
@@ -76,25 +72,23 @@ def _from_lanes(lanes: nx.DiGraph, wishes: Wishes) -> Draft:
                 f"used the {len(region)} of {len(lanes)} places that can all reach one another"
             )
         return draft
-    (model,) = wishes.models([_car(lanes) if is_road else suitable_rooms(lanes, wishes)[0].model])
     if routes := through_routes(lanes, random.Random(wishes.seed)):
-        draft = draft_traffic(routes, model, wishes)
-        if not is_road:
-            draft.notes.append("no lane leads back, so the robots drive through and leave")
+        if is_road:
+            (model,) = wishes.models([car_for([path_through(lanes, route) for route in routes])])
+            return _without_missions(draft_traffic(routes, model, wishes), wishes)
+        draft = draft_traffic(routes, suitable_rooms(lanes, wishes)[0].model, wishes)
+        draft.notes.append("no lane leads back, so the robots drive through and leave")
     elif region:
         loop = long_loop(region)
-        path = Path(path_through(lanes, loop + loop[:1]).points, closed=True)
-        draft = draft_convoy(path, name_list("    via: ", loop), model, wishes)
+        lap = path_through(lanes, loop + loop[:1])
+        (model,) = wishes.models([car_for([lap])])
+        draft = draft_convoy(
+            Path(lap.points, closed=True), name_list("    via: ", loop), model, wishes
+        )
         draft.notes.append("no road leads in and out again, so the robots go round a loop")
     else:
         raise InputError("its lanes have no length")
     return _without_missions(draft, wishes)
-
-
-def _car(roads: nx.DiGraph) -> Model:
-    """As fast as the fastest road allows."""
-    speeds = [limit.speed for *_, path in roads.edges(data="path") for limit in path.speed_limits]
-    return replace(CAR, max_speed=min(max(speeds, default=_TOP_SPEED), _TOP_SPEED))
 
 
 def _without_missions(draft: Draft, wishes: Wishes) -> Draft:

@@ -1,8 +1,13 @@
 """Plausible vehicles of every size, largest first. Their figures are typical, not measured."""
 
+import math
 from dataclasses import replace
 
+import numpy as np
+
+from ...coordination.course import Course
 from ...coordination.model import Footprint, Model
+from ...coordination.path import Path
 from ..models import READY_MODELS
 
 CAR = Model(
@@ -50,6 +55,22 @@ _CARRIER = Model(
 )
 _LARGE_SITE = 40.0
 """From this extent [m] on, a TurtleBot takes minutes to get anywhere."""
+_TOP_SPEED = 36.1
+"""[m/s] A car's, on a road that allows even more."""
+_TURN_RADII = (4.0, 3.0, 2.0, 1.5, 1.0, 0.5)
+
+
+def can_steer(car: Model, path: Path) -> bool:
+    return bool(np.all(np.abs(Course(path, car).curvatures) * car.min_turn_radius <= 1))
+
+
+def car_for(roads: list[Path]) -> Model:
+    """As fast as the roads allow, and as nimble as their turns demand: SUMO draws them tight."""
+    fastest = max((limit.speed for road in roads for limit in road.speed_limits), default=math.inf)
+    cars = [
+        replace(CAR, max_speed=min(fastest, _TOP_SPEED), min_turn_radius=r) for r in _TURN_RADII
+    ]
+    return next((car for car in cars if all(can_steer(car, road) for road in roads)), cars[-1])
 
 
 def wheeled_robots(extent: float) -> list[Model]:
