@@ -26,8 +26,8 @@ _LONGEST_HOLD = 20.0
 class Scheduled(Gatekeeper):
     """Grants passages in the order of a timetable, which is revised until each grant.
 
-    A robot with time to lose follows a phantom that waits well before the gate and starts so as
-    to pass it at speed and on time.
+    A robot with time to lose keeps behind a phantom that passes the gate at speed and on time,
+    and waits for it, if need be, far enough back to get up to that speed.
     """
 
     paces = True
@@ -121,19 +121,11 @@ class Scheduled(Gatekeeper):
                 standing = traffic.now - fleet.permitted_at[ticket.member.slot]
                 ticket.overdue |= ticket is lane[0] and standing > _LONGEST_HOLD
                 if ticket.time > earliest.get(ticket, ticket.time) + 1e-3 and not ticket.overdue:
-                    movement, run = ticket.movement, traffic.free_run(ticket.member.course)
+                    movement, gate = ticket.movement, fleet.gate[ticket.member.slot]
                     # Waiting early must not push the queue back into the previous junction.
                     queue = len(lane) * self._passages[movement.course].pitch
                     launch = max(movement.launch, movement.lane_start + queue) + ticket.lap
-                    rates = run.acceleration, run.braking
-                    gate = fleet.gate[ticket.member.slot]
-                    self._phantoms[ticket.member] = (
-                        ticket.time,
-                        gate,
-                        launch,
-                        movement.speed,
-                        *rates,
-                    )
+                    self._phantoms[ticket.member] = ticket.time, gate, launch, movement.speed
                 if ticket.member in self._phantoms or ticket.time == math.inf:
                     self._due[timetable] = traffic.now + _REFRESH
         return len(earliest) + 1
@@ -145,11 +137,9 @@ class Scheduled(Gatekeeper):
         if not self._phantoms:
             return
         slots = np.array([member.slot for member in self._phantoms])
-        time, gate, launch, top, a, b = np.array(list(self._phantoms.values())).T
-        speed = np.clip(top - a * (time - traffic.now), 0, top)
-        short = (top**2 - speed**2) * (1 / a + 1 / b) / 2 + (top - speed) * traffic.lifetime
-        early = time > traffic.now
-        fleet.hold[slots] = np.where(early, np.maximum(gate - short, launch), np.inf)
+        time, gate, launch, speed = np.array(list(self._phantoms.values())).T
+        on_time = gate - speed * (time - traffic.now)
+        fleet.hold[slots] = np.where(time > traffic.now, np.maximum(on_time, launch), np.inf)
 
     def _hand_in(self, member: Member, crossing: bool) -> None:
         self._phantoms.pop(member, None)
