@@ -193,7 +193,7 @@ def test_nothing_is_overwritten_unasked(init, tmp_path):
 def test_the_seed_alone_decides_the_file(init, tmp_path):
     init(grid(4, 1.0), "--seed", 1)
     init(grid(4, 1.0), "--seed", 2, output="other.yaml")
-    command = "-m intersection_manager init site.yaml -o again.yaml --seed 1".split()
+    command = ["-m", "intersection_manager", "init", "site.yaml", "-o", "again.yaml", "--seed", "1"]
     environment = os.environ | {"PYTHONHASHSEED": "7", "PYTHONPATH": os.pathsep.join(sys.path)}
     subprocess.run([sys.executable, *command], env=environment, check=True, timeout=60)
     first, other, again = ((tmp_path / f"{n}.yaml").read_text() for n in ("out", "other", "again"))
