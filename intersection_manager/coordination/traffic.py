@@ -1,6 +1,6 @@
 """Everything that the coordinator and its policy work on together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -45,6 +45,8 @@ class Traffic:
         self.outlook = Outlook(self.fleet, self.priorities)
         self.partial_permits = lifetime > step * (1 + 1e-9)
         """Whether a permit is given for less than a full step of acceleration."""
+        self.backlog: Mapping[Course, int] = {}
+        """How many robots queue outside for each course."""
         self.open: set[Member] = set()
         """The robots that have claimed their whole way at once, out of the policy's order."""
         self.parking: set[Member] = set()

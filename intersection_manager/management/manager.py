@@ -14,6 +14,7 @@ from ..errors import InputError, Refusal
 from ..site.scenario import Robot, Scenario
 from . import roll_call
 from .danger import endangered
+from .entries import let_in
 from .missions.dispatcher import Dispatcher
 from .missions.mission import Mission
 from .record import Record
@@ -183,10 +184,10 @@ class Manager:
             raise InputError(f"no robot named '{name}' (there are: {', '.join(self.records)})")
         return self.records[name]
 
-    def _plan(self, coordinator: Coordinator, now: float) -> Permits:
+    def _plan(self, coordinator: Coordinator, now: float) -> Permits | None:
         self.endangered = endangered(self.records.values(), self.scenario.command_lifetime)
         fresh_since = now - self.scenario.command_lifetime
-        queues = set()
+        asking = []
         for name, record in self.records.items():
             state = record.state
             free = (
@@ -196,24 +197,16 @@ class Manager:
                 and record.heard > fresh_since
                 and not (self.stopped or record.held or record.fault or name in self.endangered)
             )
-            if record.member is None and free and state and state.phase in roll_call.PRESENT:
-                queue = record.course, record.robot.start
-                if queue not in queues:  # Only the first of those that enter at one place can.
-                    queues.add(queue)
-                    self._admit(coordinator, record, state, now)
             if record.member is not None:
                 coordinator.fleet.movable[record.member.slot] = free
+            elif free and record.phase in roll_call.PRESENT:
+                asking.append(record)
+        if not let_in(coordinator, asking, now):
+            # It stands where no space is kept for it: priorities have to be found anew.
+            self._new_term(self.term, forgive=False)
+            return None
         self.dispatcher.step(coordinator, now)
         return coordinator.step()
-
-    def _admit(self, coordinator: Coordinator, record: Record, state: State, now: float) -> None:
-        record.asked = now if record.asked is None else record.asked
-        if coordinator.admit(roll_call.reported(record, state)._replace(waited=now - record.asked)):
-            record.member = coordinator.fleet.members[state.robot]
-            coordinator.fleet.stamp[record.member.slot] = state.stamp
-        elif state.phase is not Phase.ENTERING:
-            # It stands on the floor where no space is kept for it: all have to make way anew.
-            self._new_term(self.term, forgive=False)
 
     def _call_roll(self, now: float) -> None:
         missing = roll_call.missing(self.records.values(), self.term)

@@ -32,6 +32,8 @@ class Record:
     """When [s] `state` came, by the manager's clock."""
     asked: float | None = None
     """When [s] it first asked to enter."""
+    followers: int = 0
+    """How many of its flow queue behind it, outside, and have yet to report."""
     held: bool = False
     fault: str = ""
     doubled: bool = False

@@ -130,6 +130,8 @@ class Simulator:
                 self.manager.add(robot)
                 self.manager.records[robot.name].asked = at
                 self._add(robot)
+            if record := self.manager.records.get(queue.first or ""):
+                record.followers = len(queue.waiting)
 
     def _add(self, robot: Robot) -> None:
         spread = self.scenario.disturbances.clock_offset

@@ -13,7 +13,7 @@ from ..course import Course
 from ..passages import Passage, Passages
 from ..traffic import Traffic
 
-_SLACK = 0.1
+_SLACK = 0.02
 """Added to every headway, in steps, so that rounding never brakes a robot that is on time."""
 
 

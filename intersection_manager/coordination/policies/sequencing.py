@@ -8,7 +8,7 @@ from ..arrays import Floats, Ints
 
 BEAM_WIDTH = 24
 
-PATIENCE = 10.0
+PATIENCE = 30.0
 """A further second costs twice as much for a robot that is already this late [s]."""
 
 
@@ -24,8 +24,8 @@ class Queues(NamedTuple):
     """From a robot (first two axes) to each one that crosses after it (last two)."""
 
 
-def best_order(queues: Queues) -> tuple[list[tuple[int, int]], Floats]:
-    """The robots as (lane, place) in the order of least cost found, and their crossing times."""
+def best_order(queues: Queues) -> list[tuple[int, int]]:
+    """The robots as (lane, place) in the order of least cost found."""
     lanes, depth = queues.earliest.shape
     places, every_lane = np.arange(depth), np.arange(lanes)
     gaps = np.zeros((lanes, depth))
@@ -58,4 +58,4 @@ def best_order(queues: Queues) -> tuple[list[tuple[int, int]], Floats]:
     for parent, lane, place in reversed(history):
         order.append((int(lane[state]), int(place[state])))
         state = parent[state]
-    return order[::-1], times[0]
+    return order[::-1]

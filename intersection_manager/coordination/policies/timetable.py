@@ -14,6 +14,8 @@ from .sequencing import Queues, best_order
 _MOST_ROBOTS = 56
 """How many robots one plan orders; those further back wait for a later one."""
 
+_MOST_UNSEEN = 40
+
 _MOST_DEBT = 30.0
 """The delay [s] from elsewhere that a robot may bring to bear on a junction."""
 
@@ -45,6 +47,7 @@ class Timetable:
     def __init__(self, traffic: Traffic, junctions: Junctions) -> None:
         self._traffic = traffic
         self._headway = junctions.headway
+        self._movements = junctions.movements
         self.lanes: dict[int, list[Ticket]] = {}
         self._crossing: dict[Movement, Ticket] = {}
         """The last robot to have been granted each movement."""
@@ -133,18 +136,33 @@ class Timetable:
         return contested
 
     def _search(self, lanes: list[list[Ticket]], ready: dict[Ticket, float]) -> list[Ticket]:
-        depth = max(map(len, lanes))
+        # Robots that cannot be seen yet count too: they stand at the end of their lane as one.
+        unseen = np.array([self._unseen(lane) for lane in lanes])
+        lengths = np.array([len(lane) for lane in lanes])
+        depth = int((lengths + (unseen > 0)).max())
         padded = [lane + lane[-1:] * (depth - len(lane)) for lane in lanes]
         movements = {m: k for k, m in enumerate(dict.fromkeys(t.movement for t in ready))}
         table = np.array([[self._headway(a, b) for b in movements] for a in movements])
         kinds = np.array([[movements[t.movement] for t in lane] for lane in padded])
-        lengths = np.array([len(lane) for lane in lanes])
-        weights = np.array([[t.member.weight for t in lane] for lane in padded])
+        count = (np.arange(depth) < lengths[:, None]) + (
+            np.arange(depth) == lengths[:, None]
+        ) * unseen[:, None]
+        longer = np.maximum(count - 1, 0) * np.maximum(table[kinds, kinds], 0)
         queues = Queues(
-            lengths,
+            lengths + (unseen > 0),
             np.array([[ready[t] for t in lane] for lane in padded]),
-            np.array([[t.on_time for t in lane] for lane in padded]),
-            weights * (np.arange(depth) < lengths[:, None]),
-            table[kinds[:, :, None, None], kinds],
+            np.array([[t.on_time for t in lane] for lane in padded]) + longer / 2,
+            np.array([[t.member.weight for t in lane] for lane in padded]) * count,
+            table[kinds[:, :, None, None], kinds] + longer[:, :, None, None],
         )
-        return [lanes[lane][place] for lane, place in best_order(queues)[0]]
+        return [lanes[lane][place] for lane, place in best_order(queues) if place < lengths[lane]]
+
+    def _unseen(self, planned: list[Ticket]) -> int:
+        """How many more are queued in the same lane, on the floor and outside."""
+        lane, movements = planned[0].movement.lane, self._movements
+        outside = sum(
+            count
+            for course, count in self._traffic.backlog.items()
+            if movements.get(course) and movements[course][0].lane == lane
+        )
+        return min(len(self.lanes[lane]) - len(planned) + outside, _MOST_UNSEEN)
