@@ -61,4 +61,5 @@ def _notes(scenario: Scenario) -> Iterator[str]:
             yield f"'{model.name}' has no margin, which suits only a simulation"
         bend = float(np.abs(course.curvatures).max(initial=0.0))
         if bend * model.min_turn_radius > 1.05:
-            yield f"path '{course.path.name}' has a bend of radius {1 / bend:.2f} m, too tight for '{model.name}'"
+            tight = f"a bend of radius {1 / bend:.2f} m, too tight for '{model.name}'"
+            yield f"path '{course.path.name}' has {tight}"

@@ -1,6 +1,7 @@
 """The command line. Exit status: 0 fine, 1 collision or deadlock, 2 bad input."""
 
 import math
+import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
@@ -17,11 +18,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Imported on demand: only some commands need ROS or matplotlib.
         status: int = import_module(f".{arguments.command}", __package__).run(arguments)
+        sys.stdout.flush()
     except InputError as error:
         print(error, file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
+    except BrokenPipeError:  # As with `| head`. Python would fail again on flushing at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     return status
 
 

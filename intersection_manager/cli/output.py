@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TextIO
+from typing import NoReturn, TextIO
 
 from tqdm import tqdm
 
@@ -37,7 +37,7 @@ def trace_file(name: str | None, *inputs: str) -> Iterator[TraceWriter | None]:
         yield TraceWriter(file)
 
 
-def progress_bar(total: float | None, unit: str) -> "tqdm[None]":
+def progress_bar(total: float | None, unit: str) -> "tqdm[NoReturn]":
     """On a terminal only, and only once a run has turned out to be long."""
     shape = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}]" if total else None
     return tqdm(
@@ -71,10 +71,11 @@ def print_summary(summary: Summary, as_json: bool) -> None:
     rows = {"robots": robots}
     if summary.missions is not None:
         rows["missions"] = f"{summary.missions_done} of {summary.missions} done"
+    mean, longest = summary.mean_delay_percent, summary.max_delay_s
     rows |= {
         "collisions": collisions,
         "deadlock": " -> ".join(summary.deadlock) if summary.deadlock else "none",
-        "delay": f"{summary.mean_delay_percent:.1f} % on average, {summary.max_delay_s:.1f} s at most",
+        "delay": f"{mean:.1f} % on average, {longest:.1f} s at most",
         "planning": "{p50:.2f} ms a step, {p99:.2f} ms at the 99th percentile".format(
             **summary.plan_ms
         ),

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from ..errors import Refusal
 from .course import Course
 from .fleet import Member
-from .policies import Gatekeeper
+from .policies.gatekeeper import Gatekeeper
 from .priorities import Priority
 from .traffic import Traffic
-from .untangle import Stretch, untangle
+from .untangle import Stretch, claim_last, untangle
 
 _TRIALS_AT_START = 400
 _TRIALS_UNDER_WAY = 4
@@ -84,12 +84,9 @@ class Admission:
                 if not traffic.allows(meeting.reversed()):
                     other = meeting.higher.name
                     raise Refusal(f"{other} is in the way of {member}", other, member.name)
-        outlook = traffic.outlook
-        if (
-            last
-            and outlook.bound(member, stretch.gate, meetings, outlook.assured) >= stretch.clear_by
-        ):
-            self._policy.claim_last(member, stretch, meetings)
+        rest = traffic.outlook.bound(member, stretch.gate, meetings, traffic.outlook.assured)
+        if last and rest >= stretch.clear_by:
+            claim_last(traffic, member, stretch, meetings, rest)
         else:
             untangle(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
         self._policy.claimed(member)
@@ -187,7 +184,7 @@ class Admission:
         return self._open_all(_TRIALS_AT_START)
 
     def _open_all(self, trials: int) -> None:
-        """Settle everybody's whole way at once. A closed path has no whole, so it keeps its gates."""
+        """Settle everybody's whole way at once; a robot on a closed path keeps its gates."""
         traffic, fleet = self._traffic, self._traffic.fleet
         stretches = {}
         for member in fleet.members.values():
@@ -202,7 +199,7 @@ class Admission:
                 self._policy.claimed(member)
 
     def _is_tangled(self, member: Member) -> bool:
-        """Whether its order is not free: it is ranked, or it or another parks in the other's way."""
+        """Whether it has given priorities, parks in another's way, or another parks in its."""
         traffic, course = self._traffic, member.course
         parked = {m.course for m in traffic.parking if m is not member}
         tangled = member.name in self._ranked

@@ -7,12 +7,15 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 
 from .atlas import Atlas, Conflict
 from .course import Course
 from .fleet import Fleet, Member
 from .priorities import Priority
 from .zones import Zone
+
+_ENTRY = attrgetter("entry")
 
 _Holding = tuple[Member, float]
 """A robot, and the distance at which the lap in question begins."""
@@ -72,12 +75,10 @@ class Claims:
             self._let_go(member, lambda conflict, _: conflict.other is course)
 
     def _new(self, member: Member, gate: float) -> Iterator[tuple[Conflict, float]]:
-        s, claimed = self._fleet.s[member.slot], self._fleet.gate[member.slot]
+        s, claimed = self._fleet.s.item(member.slot), self._fleet.gate.item(member.slot)
         conflicts = self._atlas.conflicts(member.course)
         if not member.course.path.closed:
-            first, last = (
-                bisect_left(conflicts, x, key=lambda c: c.entry) for x in (claimed, gate)
-            )
+            first, last = (bisect_left(conflicts, x, key=_ENTRY) for x in (claimed, gate))
             conflicts = conflicts[first:last]
         for conflict, lap in ahead(member.course, conflicts, s, gate):
             if conflict.entry + lap >= claimed:

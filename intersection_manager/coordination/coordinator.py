@@ -105,7 +105,7 @@ class Coordinator:
     ) -> None:
         """Take in a state that is newer than the last. Noise beyond its permits is not believed."""
         fleet, k, course = self.fleet, member.slot, member.course
-        fleet.s[k] = s = max(min(s, fleet.reach[k]), fleet.s[k])
+        fleet.s[k] = s = max(min(s, fleet.reach.item(k)), fleet.s.item(k))
         fleet.speed[k] = fleet.sure_speed[k] = max(speed, 0.0)
         fleet.acceleration[k], fleet.stamp[k] = acceleration, stamp
         model = course.model
@@ -184,7 +184,7 @@ class Coordinator:
         return self._policy.wait_of(member)
 
     def _advice(self, room: Floats) -> Floats:
-        """A speed at which the next permits are likely to be whole, so that a queue runs smoothly."""
+        """A speed at which the next permits are likely to be whole: a queue runs smoothly."""
         traffic, fleet = self.traffic, self.fleet
         if traffic.lifetime <= traffic.step * (1 + 1e-9):
             return np.full(len(room), math.inf)

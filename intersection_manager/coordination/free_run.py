@@ -1,7 +1,8 @@
 """How a robot would drive its course alone. An estimate for policies; safety never uses it."""
 
+from bisect import bisect_right
+
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .course import Course
@@ -38,17 +39,24 @@ class FreeRun:
         self.speed: Floats = np.sqrt(np.minimum(speeding_up, slowing_down).clip(0))
         mean = np.maximum((self.speed[1:] + self.speed[:-1]) / 2, model.max_speed / 100)
         self.time: Floats = np.concatenate([[0], np.cumsum(np.diff(s) / mean + turning[:-1])])
+        # Lists, since one robot's look-up is ten times slower in an array.
+        self._table: list[list[float]] = [s.tolist(), self.speed.tolist(), self.time.tolist()]
 
-    def time_at(self, s: ArrayLike) -> Floats:
+    def time_at(self, s: Floats | float) -> Floats:
         return np.asarray(np.interp(s, self.s, self.time))
 
     def clock(self, s: float, speed: float) -> float:
         """The time of the free run that a robot at `s` falls in with if it accelerates now."""
-        usual = float(np.interp(s, self.s, self.speed))
-        lost = max(usual - speed, 0.0) ** 2 / (2 * self.acceleration * max(usual, 1e-9))
-        return float(np.interp(s, self.s, self.time)) - lost
+        knots, speeds, times = self._table
+        k = bisect_right(knots, s, 1, len(knots) - 1)
+        share = (s - knots[k - 1]) / (knots[k] - knots[k - 1])
+        usual = speeds[k - 1] + share * (speeds[k] - speeds[k - 1])
+        lost = (
+            (usual - speed) ** 2 / (2 * self.acceleration * usual) if usual > max(speed, 0) else 0
+        )
+        return times[k - 1] + share * (times[k] - times[k - 1]) - lost
 
-    def asks_at(self, stop: ArrayLike, braking: float, reaction: float = 0.0) -> Floats:
+    def asks_at(self, stop: Floats | float, braking: float, reaction: float = 0.0) -> Floats:
         """Where the robot is when it first plans to stop beyond `stop`."""
         stops = self.s + self.speed * reaction + self.speed**2 / (2 * braking)
         return np.asarray(np.interp(stop, np.maximum.accumulate(stops), self.s))

@@ -27,9 +27,9 @@ class Limit:
         """From each knot on, the limit is at least the higher robot's `s` plus this."""
         self._higher: list[float] = self.higher.tolist()
         self._lower: list[float] = self.lower.tolist()
-        self.entry = self._lower[0]
+        self.entry: float = self._lower[0]
         """Where the lower robot meets the zone."""
-        self.exit = self._higher[-1]
+        self.exit: float = self._higher[-1]
         """Where the higher robot leaves it."""
 
     def __call__(self, s: float) -> float:

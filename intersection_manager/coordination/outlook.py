@@ -35,7 +35,7 @@ class Outlook:
     ) -> float:
         """Where the robot comes to rest under `priorities`, the higher robots being `at`."""
         fleet, k = self._fleet, member.slot
-        room = min([gate, *(p.limit(at[p.higher.slot]) for p in priorities)])
+        room = min([gate] + [p.limit(at.item(p.higher.slot)) for p in priorities])
         rest = fleet.goal[k] if room >= fleet.goal[k] else room - fleet.deadband[k]
         return float(max(rest, fleet.s[k]))
 

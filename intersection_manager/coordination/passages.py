@@ -17,11 +17,11 @@ _Span = tuple[float, float]
 
 
 class Passage(NamedTuple):
-    """From `gate` to `exit` [m], in the lap that begins at `lap`; the `index`-th of its course."""
+    """From `gate` to `exit` [m], in the lap that begins at `lap`; the `number`-th of its course."""
 
     gate: float
     exit: float
-    index: int
+    number: int
     lap: float = 0.0
 
 

@@ -32,14 +32,14 @@ class Sweep:
     `origin[k] + (s - start[k]) * direction[k]`. A turn on the spot is pieces of no length.
     """
 
+    reach: float
+    """The size [m] of the robot."""
     start: Floats
     length: Floats
     origin: Floats
     direction: Floats
     outline: Floats
     radius: Floats
-    reach: float
-    """The size [m] of the robot."""
 
     @classmethod
     def of(cls, course: Course) -> "Sweep":
@@ -55,21 +55,22 @@ class Sweep:
         start, length, origin, direction, outlines, radii = zip(*pieces, strict=True)
         most = max(len(points) for points in outlines)
         padded = [np.resize(points, (most, 2)) for points in outlines]
-        start, length, origin, direction, padded, radii = map(
-            np.array, (start, length, origin, direction, padded, radii)
-        )
-        return cls(start, length, origin, direction, padded, radii, course.model.clearance)
+        columns = (np.array(column) for column in (start, length, origin, direction, padded, radii))
+        return cls(course.model.clearance, *columns)
 
     def areas(self) -> Any:
         """The floor that each piece covers, as shapely polygons."""
         first = self.origin[:, None] + self.outline
         last = first + (self.direction * self.length[:, None])[:, None]
-        return grown_hulls(np.concatenate([first, last], axis=1), self.radius)
+        return grown_hulls(np.concatenate([first, last], axis=1), self.radius, self.reach)
 
 
-def grown_hulls(points: Floats, radii: Floats) -> Any:
-    """Polygons that contain the hull of each row of `points` grown by its radius."""
-    quarter = 12
+def grown_hulls(points: Floats, radii: Floats, size: float) -> Any:
+    """Polygons that hold the hull of each row of `points` grown by its radius.
+
+    They exceed it by about half a percent of `size` [m].
+    """
+    quarter = max(math.ceil(12 * math.sqrt(min(radii.max() / size, 1))), 3)
     # Shapely draws an arc by chords inside it, of up to 1.5 times the nominal angle.
     outside = 1 / math.cos(1.5 * math.pi / (4 * quarter))
     hulls = shapely.convex_hull(
@@ -100,7 +101,7 @@ def _stretches(course: Course) -> list[tuple[Floats, Floats]]:
     stretches = []
     for k in pivots if footprint.swing else []:
         count = math.ceil(abs(course.headings[k + 1] - course.headings[k]) / _TURN_PER_PIECE)
-        for ends in pairwise(np.linspace(*course.headings[k : k + 2], count + 1)):
+        for ends in pairwise(np.linspace(course.headings[k], course.headings[k + 1], count + 1)):
             stretches.append((np.full(3, course.knots[k]), np.linspace(*ends, 3)))
     for before, last in pairwise([-1, *pivots, len(course.knots) - 1]):
         knots, headings = (

@@ -1,4 +1,4 @@
-"""Priorities for robots that start together, or start or end in each other's way."""
+"""Ranking new claims: last, or by search for robots that start or end in each other's way."""
 
 import math
 from collections.abc import Mapping
@@ -21,6 +21,17 @@ class Stretch(NamedTuple):
     @classmethod
     def whole(cls, member: Member) -> "Stretch":
         return cls(member.course.end, math.inf)
+
+
+def claim_last(
+    traffic: Traffic, member: Member, stretch: Stretch, meetings: list[Priority], rest: float
+) -> list[int]:
+    """Extend one claim, below everybody, for a robot sure to get to `rest`; returns the new rows."""
+    rows = [traffic.priorities.add(meeting) for meeting in meetings]
+    traffic.claims.extend(member, stretch.gate)
+    traffic.fleet.clear_by[member.slot] = stretch.clear_by
+    traffic.outlook.raise_to(member, rest)
+    return rows
 
 
 def untangle(traffic: Traffic, stretches: Mapping[Member, Stretch], trials: int) -> None:

@@ -88,7 +88,7 @@ def _regions(first: Sweep, a: Ints, second: Sweep, b: Ints) -> Any:
     w[parallel] += 2 * _PARALLEL * w[parallel, ::-1] * [-1, 1]
     radii = first.radius[a] + second.radius[b] + 2 * _PARALLEL * second.length[b] * parallel
     differences = second.outline[b][:, :, None] - first.outline[a][:, None]
-    shapes = grown_hulls(differences.reshape(len(a), -1, 2), radii)
+    shapes = grown_hulls(differences.reshape(len(a), -1, 2), radii, first.reach + second.reach)
     points, pair = shapely.get_coordinates(shapes, return_index=True)
     offsets = points + (second.origin[b] - first.origin[a])[pair]
     along = np.column_stack([_cross(offsets, w[pair]), _cross(offsets, u[pair])])
@@ -97,7 +97,9 @@ def _regions(first: Sweep, a: Ints, second: Sweep, b: Ints) -> Any:
     images = shapely.set_coordinates(shapes, along / _cross(u, w)[pair, None] + starts[pair])
     boxes = shapely.box(*(starts - _OVERLAP).T, *(ends + _OVERLAP).T)
     # The hull mends what rounding does to a very long and thin image.
-    return shapely.intersection(shapely.convex_hull(images), boxes)
+    thin = np.abs(_cross(u, w)) < 1e-3
+    images[thin] = shapely.convex_hull(images[thin])
+    return shapely.intersection(images, boxes)
 
 
 def _cross(u: Floats, w: Floats) -> Floats:

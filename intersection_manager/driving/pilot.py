@@ -94,9 +94,11 @@ class Pilot:
             self._started = now
         if self.phase is Phase.DRIVING:
             self._progress(s)
-        elif self.phase is Phase.OUTSIDE and self._started is not None:
-            if now - self._started >= self._robot.at - _ROUNDING:
-                self.phase = Phase.ENTERING
+        elif (
+            self.phase is Phase.OUTSIDE
+            and now + _ROUNDING >= (self._started or 0.0) + self._robot.at
+        ):
+            self.phase = Phase.ENTERING
         known = self.command is not None and self.command.route_id == self._route_id
         return State(
             self._robot.name,

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from ..coordination.admission import Entrant
 from ..coordination.atlas import Atlas
 from ..coordination.coordinator import Coordinator, Permits
-from ..coordination.course import Course
 from ..coordination.messages import Command, Phase, State
 from ..coordination.path import Path
 from ..errors import InputError, Refusal
@@ -76,30 +75,8 @@ class Manager:
                 other.course, other.route_id = other.robot.course, 0
         if state.manager == self.term:
             record.forgive = False
-        if not record.accept(state, now) or state.phase is Phase.LOCATING:
-            return
-        member, coordinator = record.member, self.coordinator
-        if state.route_id != record.route_id:
-            if record.route_id == 0 and state.route is not None and member is None:
-                record.course = Course(state.route, record.course.model, any_heading=True)
-                record.route_id = state.route_id  # An earlier manager sent it on its way.
-            else:  # It has yet to hear of its new route.
-                state = state._replace(s=max(state.s - record.route_start, 0.0))
-        if member is None or coordinator is None:
-            record.s = state.s
-        elif state.phase is Phase.LEFT:
-            coordinator.remove(member.name)
-            record.member, record.s = None, state.s
-        elif state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
-            fleet, k = coordinator.fleet, member.slot
-            record.check_position(state.s, record.s, fleet.reach[k])
-            if not record.fault:
-                record.s = max(record.s, state.s)
-                coordinator.report(
-                    member, state.stamp, state.s, state.speed, state.acceleration, state.yaw
-                )
-        else:
-            coordinator.fleet.stamp[member.slot] = state.stamp
+        if record.accept(state, now) and state.phase is not Phase.LOCATING:
+            record.follow(state, self.coordinator)
 
     def step(self, now: float) -> list[Command]:
         """A command for every robot that has been heard."""
@@ -107,33 +84,12 @@ class Manager:
         if self.coordinator is None:
             self._call_roll(now)
         permits = self._plan(self.coordinator, now) if self.coordinator else None
-        lifetime, commands = self.scenario.command_lifetime, []
-        for name, record in self.records.items():
-            if (state := record.state) is None:
-                continue
-            accelerate, stop_by, speed = False, record.s, math.inf
-            if permits and record.member and permits.accelerate[k := record.member.slot]:
-                accelerate, stop_by, speed = True, permits.stop_by[k], permits.speed[k]
-            commands.append(
-                Command(
-                    name,
-                    state.session,
-                    self.term,
-                    self._sequence,
-                    accelerate,
-                    state.stamp + lifetime,
-                    stop_by,
-                    speed,
-                    record.s,
-                    record.member is not None,
-                    record.forgive,
-                    record.route_id,
-                    record.course.path
-                    if record.route_id and state.route_id != record.route_id
-                    else None,
-                )
-            )
-        return commands
+        lifetime = self.scenario.command_lifetime
+        return [
+            record.command(record.state, self.term, self._sequence, lifetime, permits)
+            for record in self.records.values()
+            if record.state is not None
+        ]
 
     def status(self, now: float) -> list[RobotStatus]:
         return [describe(self, record, now) for record in self.records.values()]

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
+from ..coordination.coordinator import Coordinator, Permits
 from ..coordination.course import Course
 from ..coordination.fleet import Member
-from ..coordination.messages import Phase, State
+from ..coordination.messages import Command, Phase, State
 from ..site.scenario import Robot
 
 _OVERSPEED = 1.5
@@ -70,7 +71,55 @@ class Record:
             self.fail(state.fault)
         return True
 
-    def check_position(self, s: float, least: float, most: float) -> None:
+    def follow(self, state: State, coordinator: Coordinator | None) -> None:
+        """Take the position from an accepted state, and pass it on if it is as expected."""
+        member, s = self.member, state.s
+        if state.route_id != self.route_id:
+            if self.route_id == 0 and state.route is not None and member is None:
+                self.course = Course(state.route, self.course.model, any_heading=True)
+                self.route_id = state.route_id  # An earlier manager sent it on its way.
+            else:  # It has yet to hear of its new route.
+                s = max(s - self.route_start, 0.0)
+        if member is None or coordinator is None:
+            self.s = s
+        elif state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
+            self._check_position(s, self.s, coordinator.fleet.reach.item(member.slot))
+            if not self.fault:
+                self.s = max(self.s, s)
+                coordinator.report(
+                    member, state.stamp, s, state.speed, state.acceleration, state.yaw
+                )
+        elif state.phase is Phase.LEFT:
+            coordinator.remove(member.name)
+            self.member, self.s = None, s
+        else:
+            coordinator.fleet.stamp[member.slot] = state.stamp
+
+    def command(
+        self, state: State, term: int, sequence: int, lifetime: float, permits: Permits | None
+    ) -> Command:
+        """The answer to the latest state."""
+        accelerate, stop_by, speed = False, self.s, math.inf
+        if permits and self.member and permits.accelerate[k := self.member.slot]:
+            accelerate, stop_by, speed = True, permits.stop_by[k], permits.speed[k]
+        news = self.course.path if self.route_id and state.route_id != self.route_id else None
+        return Command(
+            state.robot,
+            state.session,
+            term,
+            sequence,
+            accelerate,
+            state.stamp + lifetime,
+            stop_by,
+            speed,
+            self.s,
+            self.member is not None,
+            self.forgive,
+            self.route_id,
+            news,
+        )
+
+    def _check_position(self, s: float, least: float, most: float) -> None:
         """Noise explains twice the margin: once in this estimate, once in the one it acted on."""
         model = self.course.model
         slack = 2 * model.margin + model.clearance / 100

@@ -46,7 +46,7 @@ class Body:
         return self.pilot.observe(now + self.offset, self.s + error, self.speed, *self.pose)
 
     def advance(self, now: float, stuck: bool = False) -> None:
-        """Move for a step. A robot that is `stuck` brakes as hard as it can, whatever it is told."""
+        """Move for a step. One that is `stuck` brakes as hard as it can, whatever it is told."""
         pilot, model = self.pilot, self.course.model
         if pilot.course is not self.course:
             self.course = pilot.course

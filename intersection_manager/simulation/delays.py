@@ -5,6 +5,7 @@ from bisect import bisect_left
 from functools import lru_cache
 
 import networkx as nx
+import numpy as np
 
 from ..coordination.course import Course
 from ..coordination.free_run import FreeRun
@@ -38,7 +39,7 @@ class Delays:
         if course.path.closed:
             whole = max(alone, elapsed / 1000)
         elif s < course.end:
-            start, end = self._free_run(course).time_at([s, course.end])
+            start, end = self._free_run(course).time_at(np.array([s, course.end]))
             whole += float(end - start)
         self.count(elapsed - alone, whole)
 

@@ -1,7 +1,6 @@
 """Claims one passage at a time, granted only to a robot that is sure to get through."""
 
 import math
-from collections.abc import Iterable
 
 from ...errors import Refusal
 from ..arrays import Floats
@@ -10,7 +9,7 @@ from ..fleet import Member
 from ..passages import Passages
 from ..priorities import Priority
 from ..traffic import Traffic
-from ..untangle import Stretch, untangle
+from ..untangle import Stretch, claim_last, untangle
 from ..waiting import Reason, Wait
 
 RETRY = 0.25
@@ -88,35 +87,26 @@ class Gatekeeper:
             return False
         stretch = self.next_stretch(member)
         meetings = traffic.claims.meetings(member, stretch.gate)
-        blocker = self._blocker(member, stretch, meetings, self._likely_rests())
-        blocker = blocker or self._grant(member, stretch, meetings)
+        rests = self._likely_rests()
+        rest, blocker = self._rest(member, stretch, meetings, rests)
         if blocker is None:
+            blocker = self._grant(member, stretch, meetings, rest)
+        if blocker is None:
+            rests[member.slot] = max(rest, rests[member.slot])
             self.claimed(member)
             return True
         self.denials[member] = blocker, traffic.now
         waited = traffic.now - traffic.fleet.permitted_at[member.slot]
         return waited > 4 * RETRY and self._turn_ring(member)
 
-    def claim_last(self, member: Member, stretch: Stretch, meetings: list[Priority]) -> list[int]:
-        """Extend a claim, below everybody; returns the rows of its new priorities."""
-        traffic, graph = self.traffic, self.traffic.priorities
-        rows = [graph.add(meeting) for meeting in meetings]
-        traffic.claims.extend(member, stretch.gate)
-        traffic.fleet.clear_by[member.slot] = stretch.clear_by
-        over = (graph.rows[row] for row in graph.over(member))
-        outlook = traffic.outlook
-        outlook.raise_to(member, outlook.bound(member, stretch.gate, over, outlook.assured))
-        return rows
-
-    def _grant(self, member: Member, stretch: Stretch, meetings: list[Priority]) -> Member | None:
+    def _grant(
+        self, member: Member, stretch: Stretch, meetings: list[Priority], rest: float
+    ) -> Member | None:
         """Grant the claim, or return a robot of the ring of full lanes that it would close."""
         traffic, k = self.traffic, member.slot
         before = Stretch(traffic.fleet.clear_by[k], traffic.fleet.gate[k])
-        rows = self.claim_last(member, stretch, meetings)
-        if (expected := self._likely_rests()) is not traffic.outlook.assured:
-            over = (traffic.priorities.rows[row] for row in traffic.priorities.over(member))
-            expected[k] = traffic.outlook.bound(member, stretch.gate, over, expected)
-        spare = traffic.outlook.assured[k] - stretch.clear_by
+        rows = claim_last(traffic, member, stretch, meetings, rest)
+        spare = rest - stretch.clear_by
         if spare > self._passages[member.course].pitch or not (ring := self._ring(member)):
             return None
         for row in rows:
@@ -126,18 +116,19 @@ class Gatekeeper:
         traffic.outlook.reconsider([member])
         return ring[1]
 
-    def _blocker(
+    def _rest(
         self, member: Member, stretch: Stretch, meetings: list[Priority], rests: Floats
-    ) -> Member | None:
-        """Who would keep the robot from getting clear, if everybody came to rest at `rests`."""
+    ) -> tuple[float, Member | None]:
+        """How far a claim would take the robot, and who keeps it from getting clear, if anybody."""
         traffic, graph = self.traffic, self.traffic.priorities
         for meeting in meetings:
             if not traffic.allows(meeting):
-                return meeting.higher
-        priorities: Iterable[Priority] = meetings + [graph.rows[r] for r in graph.over(member)]
-        if traffic.outlook.bound(member, stretch.gate, priorities, rests) >= stretch.clear_by:
-            return None
-        return min(priorities, key=lambda p: p.limit(rests[p.higher.slot])).higher
+                return -math.inf, meeting.higher
+        priorities = meetings + [graph.rows[row] for row in graph.over(member)]
+        rest = traffic.outlook.bound(member, stretch.gate, priorities, rests)
+        if rest >= stretch.clear_by:
+            return rest, None
+        return rest, min(priorities, key=lambda p: p.limit(rests[p.higher.slot])).higher
 
     def _likely_rests(self) -> Floats:
         """Where robots come to rest if the stalled ones stay: nobody queues across a junction."""
@@ -162,7 +153,7 @@ class Gatekeeper:
             elif traffic.fleet.gate[waiting.slot] < math.inf:
                 stretch = self.next_stretch(waiting)
                 meetings = traffic.claims.meetings(waiting, stretch.gate)
-                waiting = self._blocker(waiting, stretch, meetings, outlook.assured)
+                waiting = self._rest(waiting, stretch, meetings, outlook.assured)[1]
             else:
                 waiting = None
         return list(chain) if waiting is member else []

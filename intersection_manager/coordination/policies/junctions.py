@@ -91,8 +91,8 @@ class Junctions:
         """The movement whose passage holds `s`, or begins `within` [m] after it."""
         before, after = self._passages[course].around(s)
         if before and s <= before.exit:
-            return self.movements[course][before.index]
-        return self.movements[course][after.index] if after and after.gate <= s + within else None
+            return self.movements[course][before.number]
+        return self.movements[course][after.number] if after and after.gate <= s + within else None
 
     def _link(
         self,

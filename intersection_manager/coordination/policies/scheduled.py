@@ -55,7 +55,7 @@ class Scheduled(Gatekeeper):
         super().claimed(member)
         gate = self.traffic.fleet.gate[member.slot]
         if gate < math.inf and (passage := self._passages[member.course].around(gate)[1]):
-            movement = self._junctions.movements[member.course][passage.index]
+            movement = self._junctions.movements[member.course][passage.number]
             ticket = self._tickets[member] = Ticket(member, movement, passage.lap)
             self._timetable(ticket).join(ticket)
             self._replan(ticket)

@@ -40,7 +40,11 @@ class Ticket:
         """Its crossing time, were it to accelerate from now on."""
         fleet, k = traffic.fleet, self.member.slot
         run = traffic.free_run(self.movement.course)
-        return traffic.now + self.movement.clock - run.clock(fleet.s[k] - self.lap, fleet.speed[k])
+        return (
+            traffic.now
+            + self.movement.clock
+            - run.clock(fleet.s.item(k) - self.lap, fleet.speed.item(k))
+        )
 
 
 class Timetable:

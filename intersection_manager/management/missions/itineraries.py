@@ -136,7 +136,7 @@ class Itineraries:
         stands = self._stands(stuck)
         for move in self.pending:
             stands[move.agent.name] = Stand(
-                move.end, move.agent.clearance, (move.places or [None])[-1]
+                move.end, move.agent.clearance, move.places[-1] if move.places else None
             )
         plan, name = Plan(stands), agent.name
         clearing = Clearing(self._router, self._crowding(stuck), self.no_parking)
