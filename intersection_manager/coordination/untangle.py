@@ -26,7 +26,7 @@ class Stretch(NamedTuple):
 def claim_last(
     traffic: Traffic, member: Member, stretch: Stretch, meetings: list[Priority], rest: float
 ) -> list[int]:
-    """Extend one claim, below everybody, for a robot sure to get to `rest`; returns the new rows."""
+    """Extend a claim, below everybody, for a robot sure to get to `rest`; returns its rows."""
     rows = [traffic.priorities.add(meeting) for meeting in meetings]
     traffic.claims.extend(member, stretch.gate)
     traffic.fleet.clear_by[member.slot] = stretch.clear_by

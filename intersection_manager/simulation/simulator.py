@@ -5,9 +5,11 @@ import random
 import time
 from collections import deque
 from collections.abc import Callable
+from copy import copy
 from itertools import count
 
 from ..coordination.messages import Command, Phase, State
+from ..management.heap import frozen_heap
 from ..management.manager import Manager
 from ..management.missions.mission import Outcome
 from ..management.status import describe
@@ -81,12 +83,13 @@ class Simulator:
         """Run until everybody has finished, a deadlock, or `duration` [s]."""
         if duration is None:
             duration = ENDLESS_DURATION if self.scenario.endless else math.inf
-        while True:
-            self.step()
-            on_step()
-            done = not (self._under_way or self._to_come or self._queues)
-            if done or self.deadlock or self.now > duration + 1e-9:
-                return self._summary()
+        with frozen_heap():
+            while True:
+                self.step()
+                on_step()
+                done = not (self._under_way or self._to_come or self._queues)
+                if done or self.deadlock or self.now > duration + 1e-9:
+                    return self._summary()
 
     def step(self) -> None:
         now, manager, faults = self.now, self.manager, self.scenario.disturbances
@@ -178,7 +181,7 @@ class Simulator:
                 del self.bodies[name]
 
     def _summary(self) -> Summary:
-        end, delays = self.now - self.scenario.step, self._delays
+        end, delays = self.now - self.scenario.step, copy(self._delays)
         for name in self._under_way:
             body = self.bodies[name]
             if not body.robot.home:
