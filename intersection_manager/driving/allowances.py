@@ -78,3 +78,11 @@ def least_margin(course: Course) -> float:
 def declared_lag(model: Model) -> float:
     """The base's own lag [s], in a model that has its allowances."""
     return max(model.actuator_lag - WATCHDOG_DELAY, 0.0)
+
+
+def holdover(model: Model) -> float:
+    """The part [s] of the lag that a pilot may allow for by a cap on its speed, which is quicker.
+
+    A jerk-limited robot only eases toward a cap, so for it all of the lag stays a lag.
+    """
+    return 0.0 if math.isfinite(model.max_jerk) else WATCHDOG_DELAY

@@ -4,7 +4,7 @@ import math
 
 from ..coordination.messages import Phase, State
 from ..site.scenario import Robot
-from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag
+from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
 from .localiser import Localiser
 from .pilot import Motion, Pilot
 from .pose import Odometry, Pose, Velocity
@@ -23,7 +23,7 @@ class Driver:
     def __init__(self, robot: Robot, step: float, session: int, localiser: Localiser) -> None:
         self._model = model = robot.course.model
         self.period = control_period(step)
-        self.pilot = Pilot(robot, step, session, TOLERANCE * model.margin)
+        self.pilot = Pilot(robot, step, session, TOLERANCE * model.margin, holdover=holdover(model))
         self.localiser = localiser
         self.velocity = Velocity()
         """The latest command to the base."""

@@ -30,7 +30,8 @@ class Pilot:
 
     All times are by the robot's own clock. `tolerance` [m] is how near counts as having reached
     a corner or the end; the model's margin must cover it. The arrival time counts from
-    `started`, by default the first observation on the path.
+    `started`, by default the first observation on the path. `holdover` [s] is the part of the
+    model's `actuator_lag` that arises only if the controller dies: the base then keeps its speed.
     """
 
     def __init__(
@@ -40,6 +41,7 @@ class Pilot:
         session: int,
         tolerance: float,
         started: float | None = None,
+        holdover: float = 0.0,
     ) -> None:
         self.course = robot.course
         self.phase = Phase.LOCATING
@@ -60,7 +62,9 @@ class Pilot:
         self._started = started
         self._model = robot.course.model
         self._throttle = Throttle.for_model(self._model, step)
-        self._under_way = deque([0.0], maxlen=math.ceil(self._model.actuator_lag / step - 1e-9))
+        self._holdover = holdover
+        lag = self._model.actuator_lag - holdover
+        self._under_way = deque([0.0], maxlen=math.ceil(lag / step - 1e-9))
         """Distances commanded that the wheels may not have covered yet."""
         self._on_floor = robot.at == 0
         self._heard = -math.inf
@@ -170,6 +174,12 @@ class Pilot:
         ahead = self.s + max(sum(self._under_way), overrun)
         limit = course.speeds.lowest(self.s, ahead + throttle.foresight())
         room = min(stop, permit.stop_by) - ahead
+        if self._holdover:
+            # Left alone, it must still stop in time: at a corner or the end, within the tolerance.
+            alone = Throttle(self._model, self._step + self._holdover)
+            alone.speed = throttle.speed
+            alone.advance(room + (self._tolerance if permit.stop_by >= stop else 0.0), limit)
+            limit = alone.speed
         return room, min(limit, permit.speed) if room > 1e-9 else 0.0
 
     def _progress(self, s: float) -> None:

@@ -1,0 +1,58 @@
+"""The watchdog's delay must be allowed for at every stop, and should cost no more than it must."""
+
+import copy
+import math
+
+import pytest
+from bench import Bench
+
+from intersection_manager.coordination.messages import Phase
+from intersection_manager.coordination.model import Footprint, Model
+from intersection_manager.coordination.path import Path
+from intersection_manager.driving.allowances import WATCHDOG_DELAY
+from intersection_manager.driving.driver import TOLERANCE
+from intersection_manager.driving.pose import Velocity
+
+STOPS = {
+    "permit": (Path([(0, 0), (3, 0)]), 1.0),
+    "end": (Path([(0, 0), (1, 0)]), math.inf),
+    "corner": (Path([(0, 0), (1, 0), (1, 1)]), math.inf),
+}
+"""Each has the robot stop at x = 1."""
+
+
+def rover(rate=1.5):
+    return Model("rover", Footprint.disc(0.13), 0.8, rate, rate, margin=0.04, max_yaw_rate=3.0)
+
+
+def stop_if_it_died_now(bench):
+    """Where the base would come to rest. Its latest command is one period old."""
+    base = copy.copy(bench.base)
+    base.advance(WATCHDOG_DELAY - bench.driver.period)
+    base.command = Velocity()
+    base.advance(10.0)
+    return base.pose.x
+
+
+@pytest.mark.parametrize("step", [0.02, 0.05, 0.2])
+@pytest.mark.parametrize("rate", [0.4, 1.5, math.inf])
+@pytest.mark.parametrize("stop", STOPS)
+def test_a_robot_stops_in_time_whenever_its_controller_dies(stop, rate, step):
+    path, stop_by = STOPS[stop]
+    bench = Bench(path, rover(rate), step=step)
+    bench.stop_by = stop_by
+    furthest = 0.0
+    while bench.now < 110 and bench.base.pose.yaw < 0.01:
+        bench.tick()
+        furthest = max(furthest, stop_if_it_died_now(bench))
+    slack = 0.0 if stop == "permit" else TOLERANCE * bench.model.margin
+    assert 0.995 < furthest <= 1.0 + slack + 1e-6
+
+
+def test_a_stop_costs_little_more_than_braking_does():
+    bench = Bench(Path([(0, 0), (2, 0)]), rover())
+    assert bench.arrives()
+    set_off = next(state.stamp for state in bench.states if state.phase is Phase.DRIVING)
+    with_no_watchdog = 2 / 0.8 + 0.8 / 1.5
+    assert bench.states[-1].stamp - set_off < with_no_watchdog + 0.7
+    assert bench.base.pose.x == pytest.approx(2.0, abs=1e-4)
