@@ -1,0 +1,89 @@
+"""The manager on one host and the robots on another, with a bad link between them."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from namespaces import joined_hosts, why_not
+from physical_fleet import MIXED_FLEET
+from ros_rig import HANG, QUIET, Rig
+
+from intersection_manager.nodes.loopback import end_nodes, private_domain, ros_arguments
+from intersection_manager.nodes.runtime import running
+
+LOSS = 30
+"""[%] each way."""
+
+
+def test_the_fleet_finishes_despite_loss_and_partitions(tmp_path):
+    if reason := why_not():
+        pytest.skip(reason)
+    file = tmp_path / "scenario.yaml"
+    file.write_text(MIXED_FLEET + "command_lifetime: 0.4\n")
+    # In a new process, since DDS remembers the interfaces that it has seen in this one.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    subprocess.run([sys.executable, __file__, file], env=environment, check=True, timeout=6 * HANG)
+
+
+def cross(rig, manager, robots):
+    def lose(to_manager, to_robots):
+        manager.lose(to_manager)
+        robots.lose(to_robots)
+
+    def moving():
+        return any(map(rig.speed, rig.bases))
+
+    def in_the_junction():
+        return [b for b in rig.bases.values() if max(map(abs, b.pose[:2])) < 0.45]
+
+    def assert_everybody_stops():
+        rig.wait(1.5)
+        poses = [base.pose for base in rig.bases.values()]
+        rig.wait(3)
+        assert [base.pose for base in rig.bases.values()] == poses
+        assert len(rig.recording.under_way) > 1
+
+    rig.until(moving)
+    lose(LOSS, LOSS)
+    rig.until(lambda: any(base.velocity.speed for base in in_the_junction()))
+
+    lose(100, 100)
+    assert_everybody_stops()  # So nothing gets round the cable, as shared memory would.
+    assert in_the_junction()
+    lose(LOSS, LOSS)
+    rig.until(moving)
+    rig.wait(0.5)
+
+    lose(LOSS, 100)  # The manager hears the robots, and goes on granting permits that are lost.
+    assert_everybody_stops()
+    lose(LOSS, LOSS)
+    before = manager.lost(), robots.lost()
+    rig.finishes()
+    assert manager.lost() > before[0] and robots.lost() > before[1]
+    print(f"{manager.lost()} and {robots.lost()} packets lost in {rig.recording.time:.1f} s")
+
+
+def main(file):
+    manager, robots = joined_hosts()
+    parameters = {"scenario": file, "use_sim_time": True, "speed": 3.0, "patience": HANG}
+    with private_domain():
+        # The only subnet here is the cable.
+        os.environ.update(
+            ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET", FASTDDS_BUILTIN_TRANSPORTS="UDPv4"
+        )
+        with running(ros_arguments(parameters) + QUIET) as runtime:
+            rig = Rig(runtime, Path(file), parameters)
+            try:
+                with manager.entered():
+                    rig.start("manager")
+                for name in rig.bases:
+                    rig.start("controller", name)
+                cross(rig, manager, robots)
+            finally:
+                end_nodes(rig.processes)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
