@@ -65,6 +65,8 @@ def _parser() -> ArgumentParser:
         replay.add_argument(
             flag, dest=name, type=float, default=default, metavar="S", help=f"{name} at this time"
         )
+
+    _add_status_options(command("status", "show what each robot of a running manager is doing"))
     return parser
 
 
@@ -89,6 +91,13 @@ def _add_init_options(parser: ArgumentParser) -> None:
     add("--graph", help="default: the one with the most lanes")
     add("--model", choices=READY_MODELS, help="default: to suit the map")
     add("--force", action="store_true", help="replace SCENARIO if it exists")
+
+
+def _add_status_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--once", action="store_true", help="print one table; the default off a terminal")
+    add("--namespace", default="/", metavar="NS", help="the manager's; default: /")
+    add("--timeout", type=_seconds, default=10.0, metavar="S", help="to find it; default: 10")
 
 
 def _count(least: int, most: int) -> Callable[[str], int]:

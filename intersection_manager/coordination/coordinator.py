@@ -132,10 +132,8 @@ class Coordinator:
         rooms = traffic.planner.rooms(highest, sight)
         wanted = np.minimum(np.minimum(highest.stop, rooms), fleet.wait_at)
         asking = movable & (wanted > fleet.gate)
-        gates = fleet.gate.copy()
         self._policy.step(fleet.at(np.flatnonzero(asking)), wanted)
-        if (claimed := fleet.gate > gates).any():
-            rooms = np.minimum(rooms, traffic.planner.rooms(highest, sight, claimed))
+        rooms = np.minimum(rooms, traffic.planner.rooms(highest, sight, only_new=True))
         traffic.outlook.settle()
         self._rooms = rooms
 

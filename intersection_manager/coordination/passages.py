@@ -15,6 +15,9 @@ from .course import Course
 
 _Span = tuple[float, float]
 
+_SPACING = 2.05
+"""From one robot in a queue to the next, in clearances."""
+
 
 class Passage(NamedTuple):
     """From `gate` to `exit` [m], in the lap that begins at `lap`; the `number`-th of its course."""
@@ -31,7 +34,7 @@ class Passages:
     def __init__(self, course: Course, conflicts: list[Conflict]) -> None:
         self._course = course
         models = [course.model, *(conflict.other.model for conflict in conflicts)]
-        self.pitch = 2.05 * max(model.clearance for model in models)
+        self.pitch = _SPACING * max(model.clearance for model in models)
         """The length [m] of lane that is enough for any one robot."""
         spans = [span for conflict in conflicts for span in _blocking(course, conflict, self.pitch)]
         length = course.path.length
@@ -39,13 +42,16 @@ class Passages:
             # Zones are cut where the laps join; only robots in single file keep the parts in step.
             spans += [(length - 1.5 * self.pitch, length + 1.5 * self.pitch)]
             spans = [(a + lap, b + lap) for a, b in spans for lap in (-length, 0, length)]
-        # A lane has to hold two robots for a ring of full lanes to be avoidable.
-        merged = _merge(spans, 1.05 * self.pitch)
+        merged = _merge(spans, 2.05 * self.pitch)  # A lane holds two robots, and one in reserve.
         if course.path.closed:
             merged = [(a, b) for a, b in merged if 0 <= a < length and b - a < length]
             merged = merged or [(max(length - 1.5 * self.pitch, length / 2), length)]
         self.all = [Passage(a - 1e-3, b, index) for index, (a, b) in enumerate(merged)]
         self._gates = [passage.gate for passage in self.all]
+
+    def places(self, length: float) -> float:
+        """How many robots may queue in a lane: one fewer than fit, if all were the largest."""
+        return max(length // self.pitch, 2) if length < math.inf else math.inf
 
     def around(self, s: float) -> tuple[Passage | None, Passage | None]:
         """The last passage whose gate lies before `s`, and the first whose gate does not."""

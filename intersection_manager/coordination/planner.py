@@ -21,11 +21,15 @@ class Planner:
         self._priorities = priorities
         self._skew = skew
 
-    def rooms(self, highest: Highest, wanted: Floats, among: Bools | None = None) -> Floats:
-        """For every robot, or those `among`, the furthest safe stop: exact below `wanted`."""
+    def rooms(self, highest: Highest, wanted: Floats, only_new: bool = False) -> Floats:
+        """Each robot's furthest safe stop, exact below `wanted`.
+
+        With `only_new`, under just the priorities that have come since the last call.
+        """
         graph = self._priorities
         near = wanted[graph.lower] > graph.floor
-        rows = np.flatnonzero(near if among is None else near & among[graph.lower])
+        rows = np.flatnonzero(near & graph.unchecked if only_new else near)
+        graph.unchecked[:] = False
         rooms = np.full(len(wanted), np.inf)
         if len(rows):
             lower = graph.lower[rows]

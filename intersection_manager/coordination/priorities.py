@@ -47,6 +47,8 @@ class PriorityGraph:
     higher: Ints
     lower: Ints
     live: Bools
+    unchecked: Bools
+    """The planner has not looked at it yet."""
     floor: Floats
     """A limit that is known to hold. Limits only rise, so it spares most look-ups."""
     exit: Floats
@@ -61,7 +63,7 @@ class PriorityGraph:
         self._free: list[int] = []
         self._table = LimitTable()
         self._compact_at = 100_000
-        kinds = {"higher": np.intp, "lower": np.intp, "live": np.bool_}
+        kinds = {"higher": np.intp, "lower": np.intp, "live": np.bool_, "unchecked": np.bool_}
         for column in PriorityGraph.__annotations__:
             setattr(self, column, np.zeros(0, kinds.get(column, np.float64)))
 
@@ -74,7 +76,7 @@ class PriorityGraph:
         self.rows[row] = priority
         self.graph.add_edge(priority.higher.name, priority.lower.name, row, priority=priority)
         self.higher[row], self.lower[row] = priority.higher.slot, priority.lower.slot
-        self.live[row] = True
+        self.live[row] = self.unchecked[row] = True
         self.floor[row] = curve.entry + priority.lower_lap
         self.exit[row], self._first[row] = curve.exit + lap, curve.higher[0] + lap
         self._origin[row] = self._table.origin(curve) - lap

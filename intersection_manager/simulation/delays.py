@@ -9,7 +9,7 @@ import numpy as np
 
 from ..coordination.course import Course
 from ..coordination.free_run import FreeRun
-from ..coordination.messages import Command
+from ..coordination.messages import Command, Phase
 from ..coordination.model import Model
 from ..management.missions.mission import Mission
 from ..site.maps import path_through
@@ -73,7 +73,8 @@ class Delays:
             now = (len(reached) - 1) * self._step
             body.advance(now)
             body.sense(now + self._step)
-            reached.append(body.pilot.s)
+            arrived = body.pilot.phase is not Phase.DRIVING
+            reached.append(course.end if arrived else min(body.pilot.s, course.end - 1e-6))
         time = min(bisect_left(reached, s - 1e-9), len(reached) - 1) * self._step
         if laps:
             time += laps * (time - self.time_alone(course, start, speed, s - length, at_most))

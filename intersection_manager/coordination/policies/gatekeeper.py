@@ -15,6 +15,9 @@ from ..waiting import Reason, Wait
 RETRY = 0.25
 """How long [s] a robot that was denied a passage waits before it asks again."""
 
+LONGEST_WAIT = 20.0
+"""The first robot of a lane waits no longer than this [s] for the sake of the others."""
+
 _PAST = 1e-4
 
 
@@ -23,7 +26,7 @@ class Gatekeeper:
 
     A new claim ranks below all earlier ones, and a grant leaves its robot sure to reach the next
     lane. So nobody is left in a junction, and the only gridlock still possible is a ring of full
-    lanes; the grant that would close one is withheld.
+    lanes. Each lane keeps a place in reserve, with which such a ring can always move on.
     """
 
     paces = False
@@ -88,35 +91,17 @@ class Gatekeeper:
         stretch = self.next_stretch(member)
         meetings = traffic.claims.meetings(member, stretch.gate)
         rests = self._likely_rests()
-        rest, blocker = self._rest(member, stretch, meetings, rests)
+        rest, blocker = self._prospect(member, stretch, meetings, rests)
         if blocker is None:
-            blocker = self._grant(member, stretch, meetings, rest)
-        if blocker is None:
-            rests[member.slot] = max(rest, rests[member.slot])
+            claim_last(traffic, member, stretch, meetings, rest)
+            rests[member.slot] = rest
             self.claimed(member)
             return True
         self.denials[member] = blocker, traffic.now
         waited = traffic.now - traffic.fleet.permitted_at[member.slot]
-        return waited > 4 * RETRY and self._turn_ring(member)
+        return waited > RETRY and self._turn_ring(member)
 
-    def _grant(
-        self, member: Member, stretch: Stretch, meetings: list[Priority], rest: float
-    ) -> Member | None:
-        """Grant the claim, or return a robot of the ring of full lanes that it would close."""
-        traffic, k = self.traffic, member.slot
-        before = Stretch(traffic.fleet.clear_by[k], traffic.fleet.gate[k])
-        rows = claim_last(traffic, member, stretch, meetings, rest)
-        spare = rest - stretch.clear_by
-        if spare > self._passages[member.course].pitch or not (ring := self._ring(member)):
-            return None
-        for row in rows:
-            traffic.priorities.drop(row)
-        traffic.claims.withdraw(member, before.gate)
-        traffic.fleet.clear_by[k] = before.clear_by
-        traffic.outlook.reconsider([member])
-        return ring[1]
-
-    def _rest(
+    def _prospect(
         self, member: Member, stretch: Stretch, meetings: list[Priority], rests: Floats
     ) -> tuple[float, Member | None]:
         """How far a claim would take the robot, and who keeps it from getting clear, if anybody."""
@@ -125,10 +110,26 @@ class Gatekeeper:
             if not traffic.allows(meeting):
                 return -math.inf, meeting.higher
         priorities = meetings + [graph.rows[row] for row in graph.over(member)]
-        rest = traffic.outlook.bound(member, stretch.gate, priorities, rests)
-        if rest >= stretch.clear_by:
+        ahead = {
+            priority: limit
+            for priority in priorities
+            if (limit := priority.limit(rests.item(priority.higher.slot))) < stretch.gate
+        }
+        rest = traffic.outlook.bound(member, stretch.gate, ahead, rests)
+        places = self._passages[member.course].places(stretch.gate - stretch.clear_by)
+        queue = {priority.higher.slot for priority in ahead}
+        if len(queue) >= places / 2 and self._adds_to_a_jam(member, queue):
+            places = 0
+        if rest >= stretch.clear_by and len(queue) < places:
             return rest, None
-        return rest, min(priorities, key=lambda p: p.limit(rests[p.higher.slot])).higher
+        return rest, min(ahead, key=ahead.__getitem__).higher
+
+    def _adds_to_a_jam(self, member: Member, queue: set[int]) -> bool:
+        """Full lanes crawl. Robots that have yet to join them had better wait, for a while."""
+        fleet, k = self.traffic.fleet, member.slot
+        is_new = self._passages[member.course].around(fleet.gate[k])[0] is None
+        patient = self.traffic.now - fleet.permitted_at[k] < LONGEST_WAIT
+        return bool(is_new and patient and not fleet.speed[list(queue)].all())
 
     def _likely_rests(self) -> Floats:
         """Where robots come to rest if the stalled ones stay: nobody queues across a junction."""
@@ -153,15 +154,15 @@ class Gatekeeper:
             elif traffic.fleet.gate[waiting.slot] < math.inf:
                 stretch = self.next_stretch(waiting)
                 meetings = traffic.claims.meetings(waiting, stretch.gate)
-                waiting = self._rest(waiting, stretch, meetings, outlook.assured)[1]
+                waiting = self._prospect(waiting, stretch, meetings, outlook.assured)[1]
             else:
                 waiting = None
         return list(chain) if waiting is member else []
 
     def _turn_ring(self, member: Member) -> bool:
-        """Unlike robots can fill a ring after all; its lanes' first robots then go together."""
+        """Let the first robots of a ring of full lanes go together; each lane stays as full."""
         firsts = [m for m in self._ring(member) if self.traffic.outlook.binding(m) is None]
-        if member not in firsts or member.slot != min(m.slot for m in firsts):
+        if member not in firsts:
             return False
         try:
             untangle(self.traffic, {m: self.next_stretch(m) for m in firsts}, trials=20)

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..fleet import Member
 from ..traffic import Traffic
 from ..waiting import Reason, Wait
-from .gatekeeper import Gatekeeper
+from .gatekeeper import LONGEST_WAIT, Gatekeeper
 from .junctions import Junctions
 from .timetable import Ticket, Timetable
 
@@ -19,8 +19,8 @@ _REFRESH = 1.0
 _ROBOTS_PER_STEP = 60
 """Planning stops for this step once this many robots have been planned."""
 
-_LONGEST_HOLD = 20.0
-"""The first robot of a lane is overdue after standing this long [s], so no plan starves it."""
+_FEW, _PAUSE = 24, 0.01
+"""For each robot more than a few, a junction's next plan may wait this long [s]."""
 
 
 class Scheduled(Gatekeeper):
@@ -92,8 +92,11 @@ class Scheduled(Gatekeeper):
         traffic, ticket = self.traffic, self._tickets.get(member)
         if ticket is None or ticket.overdue:
             return True
-        if ticket.time == math.inf:  # Not in the plan: new to it, or its exit was full.
-            return self._due.get(self._timetable(ticket), math.inf) > traffic.now
+        if not ticket.considered:
+            self._due[self._timetable(ticket)] = -math.inf
+            return False
+        if ticket.time == math.inf:  # Left out of the plan, since an exit was full.
+            return True
         return ticket.earliest(traffic) >= ticket.time - 1.5 * traffic.step
 
     def _let_through(self, member: Member) -> bool:
@@ -119,7 +122,7 @@ class Scheduled(Gatekeeper):
             for ticket in lane:
                 self._phantoms.pop(ticket.member, None)
                 standing = traffic.now - fleet.permitted_at[ticket.member.slot]
-                ticket.overdue |= ticket is lane[0] and standing > _LONGEST_HOLD
+                ticket.overdue |= ticket is lane[0] and standing > LONGEST_WAIT
                 if ticket.time > earliest.get(ticket, ticket.time) + 1e-3 and not ticket.overdue:
                     movement, gate = ticket.movement, fleet.gate[ticket.member.slot]
                     # Waiting early must not push the queue back into the previous junction.
@@ -148,7 +151,9 @@ class Scheduled(Gatekeeper):
 
     def _replan(self, ticket: Ticket) -> None:
         timetable = self._timetable(ticket)
-        self._due[timetable] = min(self._due.get(timetable, math.inf), self.traffic.now)
+        # One more robot at the end of long queues changes little, and their plan costs most.
+        pause = _PAUSE * max(sum(map(len, timetable.lanes.values())) - _FEW, 0)
+        self._due[timetable] = min(self._due.get(timetable, math.inf), self.traffic.now + pause)
 
     def _timetable(self, ticket: Ticket) -> Timetable:
         return self._timetables[ticket.movement.junction]

@@ -32,6 +32,8 @@ class Ticket:
     """Its planned crossing time; infinite while it is not in the plan."""
     after: list["Ticket"] = field(default_factory=list)
     """Of each lane, the last robot that it has to let go first."""
+    considered: bool = False
+    """A plan has been made since it came."""
     granted: bool = False
     overdue: bool = False
     """It has stood so long that it goes as soon as it can, whatever the plan."""
@@ -86,7 +88,7 @@ class Timetable:
         for lane in self.lanes.values():
             free = len(lane)
             for k, ticket in enumerate(lane):
-                ticket.time, ticket.after = math.inf, []
+                ticket.time, ticket.after, ticket.considered = math.inf, [], True
                 if k < free and (ticket.member in blocked or stalled[ticket.member.slot]):
                     free = k
             lanes += [lane[:free]] * bool(free)
