@@ -6,5 +6,7 @@ bool stopped                   # An operator has stopped the fleet.
 string notice                  # What the roll call still waits for, or empty.
 string[] deadlock              # Robots that wait for one another for ever, or none.
 float64[] plan_ms              # The manager's work in each step since the last status [ms].
+uint64 steps                   # How many have been due since it started.
+uint64 late_steps              # Those skipped, or not finished when the next was due.
 RobotStatus[] robots
 MissionStatus[] missions       # To the goals in the scenario.

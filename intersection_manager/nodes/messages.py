@@ -1,6 +1,8 @@
 """Between the ROS messages and the plain tuples that they mirror."""
 
 import math
+from collections.abc import Iterable
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 from builtin_interfaces.msg import Time
@@ -14,22 +16,28 @@ from .interfaces import load_interfaces
 if not TYPE_CHECKING:
     load_interfaces()
 
+from intersection_manager.action import FollowPath, GoToPlace
 from intersection_manager.msg import Command as CommandMessage
 from intersection_manager.msg import FleetStatus, MissionStatus, RobotStatus, Route, VehicleState
 from intersection_manager.srv import NamedRobot
 
-__all__ = ["CommandMessage", "FleetStatus", "NamedRobot", "RobotStatus", "VehicleState"]
+__all__ = [
+    "CommandMessage",
+    "FleetStatus",
+    "FollowPath",
+    "GoToPlace",
+    "NamedRobot",
+    "RobotStatus",
+    "VehicleState",
+]
 
 _PLAIN = {"double": float, "boolean": bool, "string": str, "uint8": int, "uint64": int}
+_STATE_FIELDS = attrgetter(*State._fields)
 
 
 def fill(kind: Any, **values: Any) -> Any:
     """A message of `kind`. Numbers are cast, since ROS takes no int or numpy value for a float."""
-    message, types = kind(), kind.get_fields_and_field_types()
-    for name, value in values.items():
-        cast = _PLAIN.get(types[name])
-        setattr(message, name, cast(value) if cast else value)
-    return message
+    return _refill(kind(), values.items())
 
 
 def write_state(state: State, sim_time: bool) -> VehicleState:
@@ -39,12 +47,15 @@ def write_state(state: State, sim_time: bool) -> VehicleState:
 
 def read_state(message: VehicleState) -> State:
     """Raises `ValueError` if the message cannot be a state."""
-    state = State(*(getattr(message, name) for name in State._fields))
+    state = State._make(_STATE_FIELDS(message))
     return state._replace(phase=Phase(message.phase), route=_read_route(message.route))
 
 
-def write_command(command: Command) -> CommandMessage:
-    return fill(CommandMessage, **command._asdict() | {"route": _write_route(command.route)})
+def write_command(command: Command, reused: CommandMessage | None = None) -> CommandMessage:
+    """Into `reused`, if it is given: a new message costs more than all of its fields."""
+    message = reused or CommandMessage()
+    route = _write_route(command.route) if command.route or message.route.x else message.route
+    return _refill(message, (command._asdict() | {"route": route}).items())
 
 
 def read_command(message: CommandMessage) -> Command:
@@ -92,6 +103,14 @@ def write_pose(pose: Pose, position: Any, q: Any) -> None:
     """Into a position and a quaternion."""
     position.x, position.y = float(pose.x), float(pose.y)
     q.z, q.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+
+
+def _refill(message: Any, values: Iterable[tuple[str, Any]]) -> Any:
+    types = message.get_fields_and_field_types()
+    for name, value in values:
+        cast = _PLAIN.get(types[name])
+        setattr(message, name, cast(value) if cast else value)
+    return message
 
 
 def _write_route(path: Path | None) -> Route:

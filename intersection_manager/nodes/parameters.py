@@ -40,6 +40,7 @@ class FleetParameters(Parameters):
     simulated: bool = parameter(
         False, "The robots are simulated, so they may appear (`at`) and vanish (`at_end: leave`)."
     )
+    site_frame: str = parameter("map", "The frame that the scenario's coordinates are in.")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,6 @@ class ControllerParameters(BaseParameters, FleetParameters):
     robot: str = parameter("", "Its name in the scenario; if empty, the end of the namespace.")
     pose_source: str = parameter("odom", "Where the pose on the site comes from.", POSE_SOURCES)
     pose_topic: str = parameter("pose", "The topic of those poses; `{ns}` is the namespace.")
-    site_frame: str = parameter("map", "The frame that the scenario's coordinates are in.")
     pose_timeout: float = parameter(POSE_TIMEOUT, "It stops while odometry is older than this [s].")
     blind_distance: float = parameter(
         BLIND_DISTANCE, "It stops after this far [m] on odometry alone, until the next fix."

@@ -16,6 +16,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
+from ..management.heap import frozen_heap
 from .parameters import Parameters
 
 Declared = TypeVar("Declared", bound=Parameters)
@@ -97,7 +98,8 @@ def run(create: Callable[[], Sequence[Part]]) -> int:
         with running() as runtime:
             for part in create():
                 runtime.add(part)
-            runtime.spin()
+            with frozen_heap():
+                runtime.spin()
     except InputError as error:
         print(error, file=sys.stderr)
         return 2

@@ -53,6 +53,11 @@ def test_a_route_survives_the_wire():
     assert (route.closed, route.speed_limits, route.name) == (True, ROUTE.speed_limits, "r")
 
 
+def test_a_reused_message_keeps_nothing_of_the_last_command():
+    message = messages.write_command(COMMAND._replace(route=ROUTE, route_id=3))
+    assert messages.read_command(over_the_wire(messages.write_command(COMMAND, message))) == COMMAND
+
+
 def test_malformed_messages_are_refused():
     state = messages.write_state(STATE, True)
     state.phase = 77

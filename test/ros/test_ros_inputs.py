@@ -148,7 +148,7 @@ def test_without_ros_the_demo_says_what_to_install(monkeypatch, capsys):
 
 def test_a_pip_build_carries_the_interfaces_and_the_lab(tmp_path):
     pytest.importorskip("setuptools")
-    for name in ("intersection_manager", "msg", "srv"):
+    for name in ("intersection_manager", "msg", "srv", "action"):
         shutil.copytree(ROOT / name, tmp_path / name)
     for name in ("setup.py", "pyproject.toml"):
         shutil.copy(ROOT / name, tmp_path)
@@ -156,5 +156,10 @@ def test_a_pip_build_carries_the_interfaces_and_the_lab(tmp_path):
     subprocess.run(build, cwd=tmp_path, check=True, capture_output=True, timeout=90)
     built = tmp_path / "built/intersection_manager"
     assert (built / "scenarios/lab.yaml").is_file()
-    for name in ("interfaces.cmake", "msg/Command.msg", "srv/NamedRobot.srv"):
+    for name in (
+        "interfaces.cmake",
+        "msg/Command.msg",
+        "srv/NamedRobot.srv",
+        "action/GoToPlace.action",
+    ):
         assert (built / "nodes/interfaces" / name).is_file()

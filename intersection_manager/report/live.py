@@ -1,0 +1,117 @@
+"""The picture of a running fleet, as lines and labels for any viewer. Metres throughout."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ..coordination.arrays import Floats
+from ..coordination.messages import Phase
+from ..coordination.model import Footprint
+from ..management.manager import Manager
+from ..management.record import Record
+from ..management.status import RobotStatus, describe
+from ..site.scenario import Scenario
+from .floor import Floor, rings
+from .shapes import arrow, braking_distance, nose, outline, placed
+
+FLOOR_LAYERS = ("lanes", "lines", "zones", "places")
+LAYERS = (*FLOOR_LAYERS, "routes", "braking", "bodies", "headings", "waits", "names")
+"""From the bottom up."""
+
+_BRAKING_POINTS = 8
+
+
+class Line(NamedTuple):
+    layer: str
+    colour: str
+    """A name from the palette."""
+    size: float
+    """Its width."""
+    points: Floats
+
+
+class Arrow(Line):
+    """From the first of its two points to the second."""
+
+
+class Label(NamedTuple):
+    layer: str
+    colour: str
+    size: float
+    """The height of its letters."""
+    at: tuple[float, float]
+    text: str
+
+
+Shape = Line | Label
+
+
+def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
+    floor = Floor.of(scenario)
+    reach = min((model.footprint.reach for model in scenario.models.values()), default=1.0)
+    for lane in (lane for lane in floor.lanes if len(lane.points) > 1):
+        points = _simplified(lane.points, reach)
+        if lane.width:
+            yield Line("lanes", "lane", lane.width, points)
+        yield Line("lines", "line", reach / 12, points)
+    for ring in (ring for zone in floor.zones for ring in rings(zone)):
+        yield Line("zones", "rim", reach / 8, ring)
+    # Every place, since any may be the goal of an action.
+    for name, place in scenario.lanes.nodes.items() if scenario.lanes is not None else ():
+        yield Label("places", "muted", reach, (place["x"], place["y"] - 1.7 * reach), name)
+
+
+def robot_shapes(manager: Manager, record: Record, now: float) -> Iterator[Shape]:
+    """At most one in each layer; none for a robot that is not on the floor."""
+    phase, course = record.phase, record.course
+    awaited = phase is Phase.LOCATING and record.robot.at == 0
+    if not (awaited or record.member or phase in (Phase.DRIVING, Phase.ARRIVED)):
+        return
+    status, (x, y, yaw) = describe(manager, record, now), _pose(record)
+    colour, reach = _colour(status), course.model.footprint.reach
+    body, chevron = _figure(course.model.footprint)
+    yield Line("bodies", colour, reach / 6, placed(body, x, y, yaw))
+    yield Line("headings", colour, reach / 6, placed(chevron, x, y, yaw))
+    yield Label("names", "ink", reach, (x, y + 1.7 * reach), status.robot)
+    path = course.path
+    if record.route_id and (ahead := path.distances > status.s).any():
+        route = np.vstack([path.point(status.s), path.points[ahead]])
+        yield Line("routes", "muted", reach / 8, _simplified(route, reach))
+    if (distance := braking_distance(course.model, status.speed)) > reach / 100:
+        along = np.linspace(status.s, status.s + distance, _BRAKING_POINTS).tolist()
+        yield Line("braking", colour, reach / 3, np.array([path.point(s) for s in along]))
+    if blocker := manager.records.get(status.waits_for):
+        gap = blocker.course.model.footprint.reach
+        yield Arrow("waits", "wait", reach / 6, arrow((x, y), reach, _pose(blocker)[:2], gap))
+
+
+def _pose(record: Record) -> tuple[float, float, float]:
+    """As reported; until then, where space is kept for it."""
+    state = record.state
+    if state is None or state.phase is Phase.LOCATING:
+        return record.course.pose(record.s)
+    return state.x, state.y, state.yaw
+
+
+def _colour(status: RobotStatus) -> str:
+    if status.fault:
+        return "collision"
+    if status.phase in (Phase.LOCATING, Phase.ARRIVED):
+        return "arrived"
+    return "accelerate" if status.accelerate else "brake"
+
+
+@lru_cache
+def _figure(footprint: Footprint) -> tuple[Floats, Floats]:
+    """The closed outline and the chevron."""
+    points = outline(footprint)
+    return np.vstack([points, points[:1]]), nose(footprint)
+
+
+def _simplified(points: Floats, reach: float) -> Floats:
+    line = shapely.simplify(shapely.linestrings(points), reach / 50)
+    simplified: Floats = shapely.get_coordinates(line)
+    return simplified
