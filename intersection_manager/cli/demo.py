@@ -1,14 +1,20 @@
 """`demo`: run a scenario over real ROS 2, with simulated robots."""
 
 import math
+import os
 import sys
 from argparse import Namespace
+from tempfile import TemporaryDirectory
 
 from ..errors import InputError
 from ..management.manager import Manager
 from ..nodes.fleet import LAB, load_fleet
 from ..nodes.interfaces import load_interfaces
 from ..simulation.simulator import ENDLESS_DURATION
+from ..simulation.summary import Summary
+from ..simulation.trace import Sample, TraceWriter
+from ..site.scenario import Scenario
+from .demo_replay import leave_replay
 from .output import print_summary, progress_bar, trace_file
 
 INTERRUPTED = 130
@@ -21,26 +27,43 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"{scenario.file}: there are no robots to run")
     Manager(scenario)  # Refuses an unsafe start before any process is started.
     load_interfaces()
+    duration = arguments.duration or (ENDLESS_DURATION if scenario.endless else math.inf)
+    with TemporaryDirectory(prefix="intersection_manager-") as folder:
+        own = f"{folder}/trace.csv"  # For the replay: the user's trace may be a pipe.
+        with trace_file(own) as first, trace_file(arguments.trace, scenario.file) as second:
+            traces = [trace for trace in (first, second) if trace]
+            summary, completed = _drive(scenario, duration, traces, notes)
+        print_summary(summary, arguments.json)
+        if summary.duration_s:
+            output = sys.stderr if arguments.json else sys.stdout
+            print(f"replay     {leave_replay(scenario, own)}", file=output)
+    return summary.exit_status or (0 if completed else INTERRUPTED)
+
+
+def _drive(
+    scenario: Scenario, duration: float, traces: list[TraceWriter], notes: list[str]
+) -> tuple[Summary, bool]:
+    """The summary, and whether the run got to its end."""
     from ..nodes.demonstration import demonstration  # Only now is ROS known to be there.
 
-    duration = arguments.duration or (ENDLESS_DURATION if scenario.endless else math.inf)
     timed = math.isfinite(duration)
     total = duration if timed else len(scenario.robots)
-    with (
-        trace_file(arguments.trace, scenario.file) as trace,
-        demonstration(scenario) as fleet,
-        progress_bar(total, "s" if timed else "robots") as bar,
-    ):
-        for line in (f"Running {scenario.file} over ROS 2, in real time", *notes):
+    with demonstration(scenario) as fleet, progress_bar(total, "s" if timed else "robots") as bar:
+        watch = (
+            f"To watch it: ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} intersection-manager status"
+        )
+        for line in (f"Running {scenario.file} over ROS 2, in real time", watch, *notes):
             print(line, file=sys.stderr)
         recording = fleet.recording
-        recording.on_frame = trace.write if trace else None
+
+        def write_frame(samples: list[Sample]) -> None:
+            for trace in traces:
+                trace.write(samples)
 
         def show_progress() -> None:
             done = recording.time if timed else total - len(recording.under_way)
             bar.update(min(done, total) - bar.n)
 
+        recording.on_frame = write_frame
         completed = fleet.run(duration, show_progress)
-    summary = recording.summary()
-    print_summary(summary, arguments.json)
-    return summary.exit_status or (0 if completed else INTERRUPTED)
+    return recording.summary(), completed

@@ -64,6 +64,13 @@ def simulation(given: Arguments) -> list[Process]:
     return [Process("robots", asdict(robots)), *fleet(others)]
 
 
+def is_set(switch: str, given: Arguments) -> bool:
+    value = _parse(given.get(switch, "false"), bool)
+    if not isinstance(value, bool):
+        raise InputError(f"{switch} must be true or false, not {value!r}")
+    return value
+
+
 def _on_robot(name: str, parameters: ControllerParameters, given: Arguments) -> list[Process]:
     return [
         _process("controller", replace(parameters, robot=name), given, name),
@@ -74,9 +81,7 @@ def _on_robot(name: str, parameters: ControllerParameters, given: Arguments) -> 
 def _process(
     executable: str, parameters: Parameters, given: Arguments, namespace: str | None = None
 ) -> Process:
-    sim_time = _parse(given.get("use_sim_time", "false"), bool)
-    if not isinstance(sim_time, bool):
-        raise InputError(f"use_sim_time must be true or false, not {sim_time!r}")
+    sim_time = is_set("use_sim_time", given)
     return Process(executable, asdict(parameters) | {"use_sim_time": sim_time}, namespace)
 
 
@@ -109,7 +114,9 @@ def _arguments(kind: type[Parameters], *omitted: str) -> list[Argument]:
 
 _SIM_TIME = Argument("use_sim_time", "false", "Follow `/clock` instead of the system's time.")
 
-MANAGER = Plan([*_arguments(FleetParameters), _SIM_TIME], manager)
+RVIZ = Argument("rviz", "false", "Also open RViz, on the live picture.")
+
+MANAGER = Plan([*_arguments(FleetParameters), _SIM_TIME, RVIZ], manager)
 CONTROLLER = Plan([*_arguments(ControllerParameters), _SIM_TIME], controller)
-FLEET = Plan([*_arguments(ControllerParameters, "robot", "simulated"), _SIM_TIME], fleet)
-SIMULATION = Plan(_arguments(RobotsParameters), simulation)
+FLEET = Plan([*_arguments(ControllerParameters, "robot", "simulated"), _SIM_TIME, RVIZ], fleet)
+SIMULATION = Plan([*_arguments(RobotsParameters), RVIZ], simulation)

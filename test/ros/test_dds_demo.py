@@ -104,6 +104,16 @@ def test_a_duration_ends_the_run(demo):
     assert (status, summary["duration_s"], summary["finished"]) == (0, 0.5, 0)
 
 
+def test_it_ends_by_writing_a_replay(demo, tmp_path):
+    # The later --trace counts, and cannot be read back.
+    process = demo(CROSSING, "--duration", "0.2", "--trace", os.devnull)
+    output, errors = process.communicate(timeout=300)
+    replay = tmp_path / "it's: a-replay.html"
+    assert json.loads(output)["duration_s"] == 0.2
+    assert errors.decode().splitlines()[-1] == f"replay     {replay}"
+    assert replay.read_text().startswith("<!doctype html>")
+
+
 def test_ctrl_c_gives_the_summary_so_far(demo, tmp_path):
     process = demo(CROSSING)
     eventually(lambda: len(processes_of(tmp_path)) == 3)

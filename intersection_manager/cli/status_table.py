@@ -1,0 +1,74 @@
+"""A fleet's status as lines of text."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..coordination.messages import Phase
+from ..management.status import RobotStatus
+
+_HEADINGS = ("ROBOT", "PROGRESS", "SPEED", "COMMAND", "LINK", "WAITS FOR", "WHY")
+_ALIGNMENT = "<>><><<"
+_NO_PROGRESS = {
+    Phase.LOCATING: "locating",
+    Phase.OUTSIDE: "outside",
+    Phase.ENTERING: "entering",
+    Phase.ARRIVED: "arrived",
+    Phase.LEFT: "left",
+}
+
+
+def headlines(status: Any) -> Iterator[str]:
+    """What a `FleetStatus` says of the fleet as a whole."""
+    outcomes = Counter(mission.outcome for mission in status.missions)
+    facts = [f"robots: {len(status.robots)}", f"late steps: {status.late_steps} of {status.steps}"]
+    if outcomes:
+        facts.append("missions: " + ", ".join(f"{n} {name}" for name, n in outcomes.items()))
+    yield as_text("   ".join(facts))
+    if status.stopped:
+        yield "STOPPED by the operator"
+    if status.deadlock:
+        yield as_text(f"DEADLOCK: {' -> '.join(status.deadlock)}")
+    if status.notice:
+        yield as_text(f"roll call: {status.notice}")
+
+
+def table(robots: Sequence[RobotStatus]) -> list[str]:
+    """The headings, and a line for each robot."""
+    rows = [_HEADINGS, *(tuple(map(as_text, _cells(robot))) for robot in robots)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    layout = "  ".join(f"{{:{a}{width}}}" for a, width in zip(_ALIGNMENT, widths, strict=True))
+    return [layout.format(*row).rstrip() for row in rows]
+
+
+def screenful(top: list[str], robots: Sequence[RobotStatus], columns: int, lines: int) -> list[str]:
+    """`top` and the table, cut to a terminal. If not all fit, those in trouble come first."""
+    room, rest = lines - len(top) - 1, []
+    if len(robots) > room:
+        room = max(room - 1, 0)
+        rest = [f"and {len(robots) - room} more; --once lists them all"]
+        robots = sorted(robots, key=_calm)[:room]
+    return [line[:columns] for line in (*top, *table(robots), *rest)][:lines]
+
+
+def as_text(text: str) -> str:
+    """Names and faults come over the network, and must not be able to steer the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def _calm(robot: RobotStatus) -> tuple[bool, bool]:
+    return not robot.fault, not robot.reason or robot.reason.endswith("has arrived")
+
+
+def _cells(robot: RobotStatus) -> tuple[str, ...]:
+    length = f" / {robot.length:.1f}" if math.isfinite(robot.length) else ""
+    return (
+        robot.robot,
+        _NO_PROGRESS.get(robot.phase, f"{robot.s:.1f}{length} m"),
+        f"{robot.speed:.2f} m/s",
+        "accelerate" if robot.accelerate else "brake",
+        f"{robot.link_age:.2f} s" if math.isfinite(robot.link_age) else "never",
+        robot.waits_for,
+        robot.reason.removeprefix(f"{robot.robot} "),
+    )
