@@ -67,8 +67,9 @@ class Algorithm1:
 
     def highest(self, i, t):
         (x, v), model = self.state[i], self.model(i)
-        speeding_up = min((model.max_speed - v) / model.max_acceleration, t)
-        end = model.max_speed if speeding_up < t else v + model.max_acceleration * t
+        needed = (model.max_speed - v) / model.max_acceleration
+        speeding_up = min(needed, t)
+        end = model.max_speed if needed <= t else v + model.max_acceleration * t
         return x + (v + end) / 2 * speeding_up + end * (t - speeding_up), end
 
     @staticmethod

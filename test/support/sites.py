@@ -180,3 +180,25 @@ def disturbed_site(seed, most_loss=0.5, least_loss=0.0):
         disturbances=faults,
         command_lifetime=(4 + 2 * steps) * scenario.step,
     )
+
+
+def random_streets(seed):
+    """Heavy flows of unlike robots that wander over a small grid of one-lane streets."""
+    chance = random.Random(seed)
+    spacing, offset = chance.uniform(3, 7), chance.choice([0.0, 0.6])
+    models = [random_model(chance, f"m{k}", 0.02) for k in range(chance.randint(1, 2))]
+    flows = []
+    for k in range(chance.randint(4, 7)):
+        heading = 1j ** chance.randrange(4)
+        node = complex(-2, chance.randint(-1, 1)) * heading
+        points = [node * spacing - 1j * offset * heading]
+        while len(points) < 2 or max(abs(node.real), abs(node.imag)) < 2:
+            node += heading
+            may_turn = max(abs(node.real), abs(node.imag)) < 2 and len(points) < 6
+            turned = heading * chance.choice([1, 1, 1j, -1j]) if may_turn else heading
+            shift = heading if turned == heading else heading + turned
+            points.append(node * spacing - 1j * offset * shift)
+            heading = turned
+        way = course(*((z.real, z.imag) for z in points), model=chance.choice(models), name=f"p{k}")
+        flows.append(Flow(way, chance.uniform(0.1, 0.5)))
+    return site(flows=tuple(flows), lifetime=chance.choice([0.1, 0.4]))

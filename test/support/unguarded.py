@@ -1,0 +1,16 @@
+"""Robots without their half of the safety argument, to show that the audit would notice."""
+
+import math
+from unittest import mock
+
+from intersection_manager.driving.pilot import Pilot
+
+
+def permits_never_lapse():
+    """A permit then ends neither at a time nor at a distance: only a brake command ends it."""
+    receive = Pilot.receive
+
+    def unlimited(pilot, command, now):
+        receive(pilot, command._replace(lapses=math.inf, stop_by=math.inf, speed=math.inf), now)
+
+    return mock.patch.object(Pilot, "receive", unlimited)
