@@ -1,7 +1,7 @@
 """Putting robots on the floor, and on new courses, only where that is safe and cannot deadlock."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..errors import Refusal
@@ -9,8 +9,9 @@ from .course import Course
 from .fleet import Member
 from .policies.gatekeeper import Gatekeeper
 from .priorities import Priority
+from .promises import Promises
 from .traffic import Traffic
-from .untangle import Stretch, claim_last, untangle
+from .untangle import Gridlock, Stretch, claim_last, untangle
 
 _TRIALS_AT_START = 400
 _TRIALS_UNDER_WAY = 4
@@ -33,22 +34,21 @@ class Entrant(NamedTuple):
 class Admission:
     """`endless` are the courses on which robots keep coming, so that nobody may park on them."""
 
-    def __init__(self, traffic: Traffic, policy: Gatekeeper, endless: Iterable[Course]) -> None:
+    def __init__(
+        self, traffic: Traffic, policy: Gatekeeper, promises: Promises, endless: Iterable[Course]
+    ) -> None:
         self._traffic = traffic
         self._policy = policy
+        self._promises = promises
         self._endless = set(endless)
         self._ranked = {name for pair in traffic.given for name in pair}
-        self.expected: dict[str, Entrant] = {}
-        """Robots that are known to come later."""
-        self.awaited: dict[Member, str] = {}
-        """Robots that wait for one of those, and for whom."""
 
     def start(self, entrants: Iterable[Entrant]) -> None:
         """Place robots together; raises a `Refusal` that names those that cannot be."""
         fleet = self._traffic.fleet
         members = [self._place(entrant) for entrant in entrants]
         for member in members:
-            self._keep_promises(member)
+            self._promises.keep(member)
         if any(map(self._is_tangled, members)):
             self._open_all(_TRIALS_AT_START)
         else:
@@ -64,14 +64,14 @@ class Admission:
             self.claim(member)
         except Refusal:
             self._traffic.remove(member)
-            self.awaited.pop(member, None)
+            self._promises.awaited.pop(member, None)
             raise
-        self.no_longer_expect(entrant.name)
+        self._promises.settle(entrant.name)
 
     def claim(self, member: Member) -> None:
         """Make a robot's first claim on its course, or raise a `Refusal` and change nothing."""
         traffic = self._traffic
-        self._keep_promises(member)
+        self._promises.keep(member)
         if self._is_tangled(member):
             self._open_all(_TRIALS_UNDER_WAY)
             return
@@ -121,11 +121,6 @@ class Admission:
                 cause = f"{name} would stay for good in the way of path '{other.path.name}'"
                 raise Refusal(f"{cause}, which never empties", name)
 
-    def no_longer_expect(self, name: str) -> None:
-        self.expected.pop(name, None)
-        for member in [member for member, awaited in self.awaited.items() if awaited == name]:
-            self._keep_promises(member)
-
     def _place(self, entrant: Entrant) -> Member:
         traffic, fleet, course = self._traffic, self._traffic.fleet, entrant.course
         if course not in traffic.atlas:
@@ -159,6 +154,7 @@ class Admission:
             course.end,
             -math.inf,
         )
+        fleet.arrived[k] = 0
         fleet.ceiling[k] = course.model.max_speed
         traffic.outlook.raise_to(member, s)
         return priorities
@@ -177,7 +173,7 @@ class Admission:
         for _ in range(3):
             try:
                 return untangle(traffic, stretches, _TRIALS_AT_START)
-            except Refusal:
+            except Gridlock:
                 for member, (_, gate) in stretches.items():
                     if gate < math.inf:
                         stretches[member] = policy.stretch(member, gate + 1e-4)
@@ -213,30 +209,3 @@ class Admission:
                 )
             tangled |= other in parked and conflict.zone.exits[1 - conflict.side] > other.end
         return tangled
-
-    def _keep_promises(self, member: Member) -> None:
-        """Stop short of the zones in which a robot that has yet to arrive must go first."""
-        fleet, k = self._traffic.fleet, member.slot
-        entry, name = min(self._promises(member), default=(math.inf, ""))
-        if entry < fleet.reach[k]:
-            cause = f"{name} has to go before {member}, but arrives later with {member} in its way"
-            raise Refusal(cause, member.name, name)
-        fleet.wait_at[k] = entry
-        self.awaited.pop(member, None)
-        if name:
-            self.awaited[member] = name
-
-    def _promises(self, member: Member) -> Iterator[tuple[float, str]]:
-        traffic, course = self._traffic, member.course
-        if not (course.stays or member.name in self._ranked):
-            return
-        for later in self.expected.values():
-            given = (later.name, member.name) in traffic.given
-            for conflict in traffic.atlas.between(course, later.course):
-                parks = course.stays and conflict.exit > course.end
-                passed = (
-                    traffic.fleet.s[member.slot] >= conflict.exit
-                    or later.s >= conflict.zone.exits[1 - conflict.side]
-                )
-                if (given or parks) and not passed and later.name != member.name:
-                    yield conflict.entry, later.name

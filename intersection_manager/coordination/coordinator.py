@@ -13,13 +13,12 @@ from .atlas import Atlas
 from .course import Course
 from .dynamics import MOMENT
 from .fleet import Member
+from .holdups import Holdups
+from .messages import Phase, State
 from .policies import POLICIES
 from .policies.revision import Revision
+from .promises import Promises
 from .traffic import Traffic
-from .waiting import Reason, Wait, find_deadlock
-
-_DEADLOCK_AFTER = 4.0
-"""How long [s] robots must have gone without a permit to count as stuck."""
 
 _CRAWL = 0.05
 """The least speed that is advised, as a share of the highest: slower, wheels stick."""
@@ -55,12 +54,9 @@ class Coordinator:
         traffic.partial_permits |= self._policy.paces and not traffic.given
         self._policy.survey()
         self._revision = Revision(traffic)
-        self.admission = Admission(traffic, self._policy, endless)
-        self.deadlock: tuple[str, ...] | None = None
-        self._suspected: tuple[str, ...] | None = None
-        self._outside: dict[str, str] = {}
-        self._rooms: Floats = np.zeros(0)
-        self._permitted = self._restrained = np.zeros(0, np.bool_)
+        self.promises = Promises(traffic)
+        self.admission = Admission(traffic, self._policy, self.promises, endless)
+        self.holdups = Holdups(traffic, self._policy, self.promises)
         self._steps = 0
 
     def admit(self, entrant: Entrant) -> bool:
@@ -69,9 +65,9 @@ class Coordinator:
             self.admission.enter(entrant)
         except Refusal as refusal:
             others = [name for name in refusal.robots if name != entrant.name]
-            self._outside[entrant.name] = others[0] if others else entrant.name
+            self.holdups.refused[entrant.name] = [*others, entrant.name][0], self.traffic.now
             return False
-        self._outside.pop(entrant.name, None)
+        self.holdups.refused.pop(entrant.name, None)
         return True
 
     def prepare(self, course: Course) -> bool:
@@ -92,22 +88,21 @@ class Coordinator:
 
     def remove(self, name: str) -> None:
         """Free all that the robot holds: it has left the floor, or will not come."""
-        self._outside.pop(name, None)
+        self.holdups.refused.pop(name, None)
         if member := self.fleet.members.get(name):
             self._policy.left(member)
             self._revision.left(member)
-            self.admission.awaited.pop(member, None)
+            self.promises.awaited.pop(member, None)
             self.traffic.remove(member)
-        self.admission.no_longer_expect(name)
+        self.promises.settle(name)
 
-    def report(
-        self, member: Member, stamp: float, s: float, speed: float, acceleration: float, yaw: float
-    ) -> None:
+    def report(self, member: Member, state: State) -> None:
         """Take in a state that is newer than the last. Noise beyond its permits is not believed."""
-        fleet, k, course = self.fleet, member.slot, member.course
-        fleet.s[k] = s = max(min(s, fleet.reach.item(k)), fleet.s.item(k))
-        fleet.speed[k] = fleet.sure_speed[k] = max(speed, 0.0)
-        fleet.acceleration[k], fleet.stamp[k] = acceleration, stamp
+        fleet, k, course, yaw = self.fleet, member.slot, member.course, state.yaw
+        fleet.s[k] = s = max(min(state.s, fleet.reach.item(k)), fleet.s.item(k))
+        fleet.speed[k] = fleet.sure_speed[k] = max(state.speed, 0.0)
+        fleet.acceleration[k], fleet.stamp[k] = state.acceleration, state.stamp
+        fleet.arrived[k] = state.phase is Phase.ARRIVED
         model = course.model
         if not course.speeds.uniform:
             rising = model.actuator_lag + model.finite_acceleration / model.max_jerk
@@ -135,7 +130,6 @@ class Coordinator:
         self._policy.step(fleet.at(np.flatnonzero(asking)), wanted)
         rooms = np.minimum(rooms, traffic.planner.rooms(highest, sight, only_new=True))
         traffic.outlook.settle()
-        self._rooms = rooms
 
         room = np.minimum(np.minimum(rooms, fleet.wait_at), fleet.hold)
         stop_by = np.minimum(np.minimum(room, fleet.gate), highest.stop)
@@ -145,41 +139,15 @@ class Coordinator:
         else:
             needed = dynamics.highest(traffic.step).stop
         accelerate = movable & (stop_by >= np.minimum(needed, fleet.goal))
-        accelerate &= fleet.s < fleet.goal
+        accelerate &= fleet.arrived == 0
         fleet.reach[accelerate] = np.maximum(fleet.reach, stop_by)[accelerate]
         fleet.lapses[accelerate] = fleet.stamp[accelerate] + traffic.lifetime
         fleet.permitted_at[accelerate] = traffic.now
         fleet.active_at[movable & ~accelerate] = traffic.now
-        self._permitted, self._restrained = accelerate, stop_by < highest.stop
-        self._tick()
+        self.holdups.note(rooms, accelerate, stop_by < highest.stop)
+        self._steps += 1
+        traffic.now = self._steps * traffic.step
         return Permits(accelerate.tolist(), stop_by.tolist(), self._advice(room).tolist())
-
-    def is_permitted(self, member: Member) -> bool:
-        """Whether the last step gave the robot a permit."""
-        return member.slot < len(self._permitted) and bool(self._permitted[member.slot])
-
-    def is_restrained(self, member: Member) -> bool:
-        """Whether other robots cut the last step's permit short."""
-        return member.slot < len(self._restrained) and bool(self._restrained[member.slot])
-
-    def wait_of(self, name: str) -> Wait | None:
-        """What keeps a robot from going further, as of the last step."""
-        if name in self._outside:
-            return Wait(self._outside[name], Reason.ENTRY)
-        fleet, graph, member = self.fleet, self.traffic.priorities, self.fleet.members.get(name)
-        if member is None or member.slot >= len(self._rooms):
-            return None
-        k = member.slot
-        nearest = min(self._rooms[k], fleet.wait_at[k], fleet.gate[k], fleet.hold[k])
-        if nearest >= fleet.goal[k]:
-            return None
-        over = [graph.rows[row] for row in graph.over(member)]
-        if over and nearest == self._rooms[k]:
-            priority = min(over, key=lambda p: (p.limit(fleet.s[p.higher.slot]), p.higher.since))
-            return Wait(priority.higher.name, Reason.PRIORITY)
-        if nearest == fleet.wait_at[k] and member in self.admission.awaited:
-            return Wait(self.admission.awaited[member], Reason.ARRIVAL)
-        return self._policy.wait_of(member)
 
     def _advice(self, room: Floats) -> Floats:
         """A speed at which the next permits are likely to be whole: a queue runs smoothly."""
@@ -190,28 +158,3 @@ class Coordinator:
         ahead = np.clip(room - fleet.s, 0, 1e9)
         speed = 2 * ahead / (reaction + np.sqrt(reaction**2 + 2 * ahead / fleet.braking))
         return np.maximum(speed, _CRAWL * fleet.ceiling)
-
-    def _tick(self) -> None:
-        traffic, fleet = self.traffic, self.fleet
-        self._steps += 1
-        traffic.now = self._steps * traffic.step
-        if self._steps % math.ceil(1 / traffic.step):
-            return
-        idle = (
-            fleet.permitted_at < traffic.now - _DEADLOCK_AFTER - traffic.lifetime
-        ) & ~traffic.stalled
-        names = [member.name for member in fleet.at(np.flatnonzero(idle))]
-        waits = {name: self.wait_of(name) for name in [*names, *self._outside]}
-        blockers = {
-            name: wait.blocker
-            for name, wait in waits.items()
-            if wait and wait.blocker and wait.reason is not Reason.TURN
-        }
-        parked = {
-            m.name
-            for m in traffic.parking
-            if fleet.s[m.slot] >= fleet.goal[m.slot] and not m.course.any_heading
-        }
-        # A circle that a late message or a retry is about to break does not last two looks.
-        found = find_deadlock(blockers, parked)
-        self.deadlock, self._suspected = found if found == self._suspected else None, found

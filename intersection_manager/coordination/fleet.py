@@ -53,6 +53,8 @@ class Fleet:
     """The least room for which a robot at rest is given a permit."""
     movable: Floats
     """1 if it may be given a permit, else 0."""
+    arrived: Floats
+    """1 if it reports that it stands at its goal, else 0."""
     stamp: Floats
     """When its state held, by its own clock."""
     lapses: Floats
@@ -83,7 +85,7 @@ class Fleet:
         member = self.members[name] = self.by_slot[k] = Member(name, course, k, since=now)
         self.s[k] = self.reach[k] = s
         self.speed[k] = self.sure_speed[k] = speed
-        self.acceleration[k] = 0.0
+        self.acceleration[k] = self.arrived[k] = 0.0
         self.ceiling[k] = model.max_speed
         self.gate[k] = self.clear_by[k] = -math.inf
         self.goal[k] = course.end if course.stays else math.inf

@@ -12,6 +12,10 @@ from .priorities import Priority
 from .traffic import Traffic
 
 
+class Gridlock(Refusal):
+    """Each two robots have a safe order, but no choice was found that lets all get clear."""
+
+
 class Stretch(NamedTuple):
     """A claim ends at `gate`, and its robot must be sure to get at least to `clear_by`."""
 
@@ -132,11 +136,11 @@ def _chain(traffic: Traffic) -> tuple[list[Member], list[int]]:
     return members, rows
 
 
-def _stuck(chain: list[Member]) -> Refusal:
+def _stuck(chain: list[Member]) -> Gridlock:
     names = [member.name for member in chain]
     cycle = names[names.index(names[-1]) :] if names[-1] in names[:-1] else names
     waits = ", who waits for ".join(cycle[1:]) or "room"
-    return Refusal(
+    return Gridlock(
         f"no feasible priorities found: {cycle[0]} would wait for {waits}; "
         "check their starts, ends and given priorities",
         *dict.fromkeys(cycle),

@@ -1,10 +1,7 @@
-"""Who waits for whom, and when that has become a deadlock."""
+"""The reasons for which one robot waits for another."""
 
-from collections.abc import Mapping
 from enum import Enum
 from typing import NamedTuple
-
-import networkx as nx
 
 
 class Reason(Enum):
@@ -21,13 +18,3 @@ class Wait(NamedTuple):
 
     blocker: str | None
     reason: Reason
-
-
-def find_deadlock(blockers: Mapping[str, str], parked: set[str]) -> tuple[str, ...] | None:
-    """Robots that wait for one another in a circle, or one that waits for a `parked` one."""
-    try:
-        cycle = [name for name, _ in nx.find_cycle(nx.DiGraph(list(blockers.items())))]
-    except nx.NetworkXNoCycle:
-        return next(((name, other) for name, other in blockers.items() if other in parked), None)
-    first = cycle.index(min(cycle))
-    return (*cycle[first:], *cycle[:first])

@@ -30,7 +30,7 @@ def let_in(coordinator: Coordinator, asking: list[Record], now: float) -> bool:
         elif not outside:
             placed = False
         elif (
-            wait := coordinator.wait_of(state.robot)
+            wait := coordinator.holdups.wait_of(state.robot)
         ) and wait.blocker in coordinator.fleet.members:
             blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
     coordinator.traffic.backlog = backlog

@@ -63,7 +63,7 @@ class Manager:
 
     @property
     def deadlock(self) -> tuple[str, ...] | None:
-        return self.coordinator.deadlock if self.coordinator else None
+        return self.coordinator.holdups.deadlock if self.coordinator else None
 
     def receive(self, state: State, now: float) -> None:
         record = self.records.get(state.robot)
@@ -188,7 +188,7 @@ class Manager:
         )
         for robot in later:
             coordinator.admission.vet(robot.name, robot.course)
-            coordinator.admission.expected[robot.name] = roll_call.declared(robot)
+            coordinator.promises.expected[robot.name] = robot.course, robot.start
         coordinator.admission.start(present)
         self.coordinator = coordinator
         for name, member in coordinator.fleet.members.items():

@@ -73,25 +73,23 @@ class Record:
 
     def follow(self, state: State, coordinator: Coordinator | None) -> None:
         """Take the position from an accepted state, and pass it on if it is as expected."""
-        member, s = self.member, state.s
+        member = self.member
         if state.route_id != self.route_id:
             if self.route_id == 0 and state.route is not None and member is None:
                 self.course = Course(state.route, self.course.model, any_heading=True)
                 self.route_id = state.route_id  # An earlier manager sent it on its way.
             else:  # It has yet to hear of its new route.
-                s = max(s - self.route_start, 0.0)
+                state = state._replace(s=max(state.s - self.route_start, 0.0), phase=Phase.DRIVING)
         if member is None or coordinator is None:
-            self.s = s
+            self.s = state.s
         elif state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
-            self._check_position(s, self.s, coordinator.fleet.reach.item(member.slot))
+            self._check_position(state.s, self.s, coordinator.fleet.reach.item(member.slot))
             if not self.fault:
-                self.s = max(self.s, s)
-                coordinator.report(
-                    member, state.stamp, s, state.speed, state.acceleration, state.yaw
-                )
+                self.s = max(self.s, state.s)
+                coordinator.report(member, state)
         elif state.phase is Phase.LEFT:
             coordinator.remove(member.name)
-            self.member, self.s = None, s
+            self.member, self.s = None, state.s
         else:
             coordinator.fleet.stamp[member.slot] = state.stamp
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from limits import assert_within_limits
-from sites import assert_all_arrive, disturbed_site, random_site, run
+from sites import assert_all_arrive, disturbed_site, random_site, random_streets, run
 from unguarded import permits_never_lapse
 
 from intersection_manager.coordination.planner import Planner
@@ -47,3 +47,11 @@ def test_no_collision_at_80_percent_loss(seed):
 def test_the_same_runs_collide_if_permits_never_lapse():
     with permits_never_lapse():
         assert any(Simulator(disturbed_site(seed), seed).run(40).collisions for seed in range(12))
+
+
+@pytest.mark.parametrize("seed", [1, 7, 13])
+def test_heavy_flows_on_random_streets_keep_moving(seed):
+    simulator = Simulator(random_streets(seed), seed)
+    before = simulator.run(45).finished
+    summary = simulator.run(60)
+    assert (summary.collisions, summary.deadlock) == (0, None) and summary.finished > before

@@ -1,9 +1,8 @@
 """The moves that are planned and not yet begun, in an order in which they could run one by one."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise, takewhile
+from itertools import takewhile
 
 import networkx as nx
 import numpy as np
@@ -11,9 +10,10 @@ import numpy as np
 from ...coordination.course import Course
 from ...coordination.path import Path
 from ...site.maps import path_through
-from ...site.routing import Lane, Router, is_in_the_way, line
+from ...site.routing import Router, is_in_the_way, line
 from ..record import Record
 from .clearing import PUSH, Clearing, Plan, Search, Stand, Way
+from .crowding import Crowding
 from .mission import Agent, Mission, Move
 
 PATIENCE = 60.0
@@ -24,10 +24,6 @@ _NEARER = 0.5
 
 _DETOUR = 3.0
 """A robot waits rather than take a detour of more than this many times the way that it has left."""
-
-_ONCOMING = 2.0
-_ALONG = 0.1
-"""The share of its length that a lane costs extra for each robot that uses it, either way."""
 
 
 class Itineraries:
@@ -73,7 +69,7 @@ class Itineraries:
         here = self.place_of(agent.record)
         if isinstance(goal, Path) or here is None:
             return None
-        clearing = Clearing(router, self._crowding(stuck), self.no_parking)
+        clearing = self._clearing(stuck)
         costs, routes = yield from clearing.open_routes(Plan(self._stands(stuck, True)), agent.name)
         to_go = router.distances_to(goal)
         ways = [*self.no_parking, *(Way(move.way, move.agent.clearance) for move in self.pending)]
@@ -139,7 +135,7 @@ class Itineraries:
                 move.end, move.agent.clearance, move.places[-1] if move.places else None
             )
         plan, name = Plan(stands), agent.name
-        clearing = Clearing(self._router, self._crowding(stuck), self.no_parking)
+        clearing = self._clearing(stuck)
         if isinstance(goal, Path):
             way = Way(line(goal.points), agent.clearance)
         elif places := (yield from clearing.route(plan, name, goal)):
@@ -197,34 +193,7 @@ class Itineraries:
         served = sum(move.mission is not None for move in moves)
         return len(agent.missions) > served and (bool(moves) or now < agent.free_at)
 
-    def _crowding(self, stuck: set[str]) -> "Crowding":
-        moves = [agent.move for agent in self._agents.values() if agent.move]
-        users = Counter(lane for move in moves + self.pending for lane in _lanes_to_come(move))
-        jammed = {
-            lane
-            for name in stuck
-            for record in [self._records[name]]
-            for lane in self._router.lanes_near(
-                record.course.path.point(record.s), 2 * record.course.model.clearance
-            )
-        }
-        return Crowding(users, jammed)
-
-
-class Crowding:
-    """A lane's cost, given who is going to use it and whether a stalled robot stands on it."""
-
-    def __init__(self, users: Counter[Lane], jammed: set[Lane]) -> None:
-        self._users = users
-        self._jammed = jammed
-
-    def __call__(self, lane: Lane, length: float) -> float:
-        users = self._users
-        extra = _ALONG * users.get(lane, 0) + _ONCOMING * users.get((lane[1], lane[0]), 0)
-        return length * (1 + extra) + 1e4 * (lane in self._jammed)
-
-
-def _lanes_to_come(move: Move) -> list[Lane]:
-    lanes = list(pairwise(move.places))
-    done = move.agent.record.s / max(move.course.end, 1e-9) if move is move.agent.move else 0.0
-    return lanes[math.floor(done * len(lanes)) :]
+    def _clearing(self, stuck: set[str]) -> Clearing:
+        moves = [agent.move for agent in self._agents.values() if agent.move] + self.pending
+        crowding = Crowding(self._router, moves, (self._records[name] for name in stuck))
+        return Clearing(self._router, crowding, self.no_parking)

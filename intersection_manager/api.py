@@ -1,0 +1,34 @@
+"""The public Python API; see docs/python.md. Every other module is internal and may change."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from .errors import InputError
+from .simulation.simulator import Simulator
+from .simulation.summary import Summary
+from .simulation.trace import Sample
+from .site.loader import load_scenario
+from .site.scenario import POLICIES, Scenario
+from .site.spelling import no_such
+
+__all__ = ["POLICIES", "InputError", "Sample", "Scenario", "Summary", "load_scenario", "simulate"]
+
+
+def simulate(
+    scenario: Scenario,
+    *,
+    duration: float | None = None,
+    seed: int = 0,
+    policy: str | None = None,
+    on_frame: Callable[[list[Sample]], None] | None = None,
+) -> Summary:
+    """Run a scenario without ROS, as `intersection-manager simulate` does.
+
+    `on_frame` is given the true state of every robot on the floor, once a step.
+    Raises an `InputError` if the scenario cannot start safely.
+    """
+    if policy is not None and policy not in POLICIES:
+        raise InputError(no_such("policy", policy, POLICIES))
+    return Simulator(replace(scenario, policy=policy or scenario.policy), seed, on_frame).run(
+        duration
+    )
