@@ -24,11 +24,14 @@ _WRITING = Lock()
 def main() -> int:
     options = _parse()
     names = [name for name in SECTIONS if name in options.sections or not options.sections]
+    if not (options.maps or options.sections):
+        print("without --maps, the sections on public maps are left as they are", file=sys.stderr)
+        names = [name for name in names if not SECTIONS[name].needs_maps]
     # Every figure is for one core, so numpy gets no threads of its own in the workers.
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     images = (QUICK_FOLDER if options.quick else PAGE.parent) / "images"
     with processes(options.jobs) as pool:
-        runner = Runner(pool, options.quick, images)
+        runner = Runner(pool, options.quick, images, options.maps)
         # Side by side, so that the workers have something to do during another's longest run.
         with ThreadPoolExecutor(len(names)) as threads:
             untimed = [threads.submit(_run, n, runner) for n in names if not SECTIONS[n].timed]
@@ -41,6 +44,7 @@ def _parse() -> argparse.Namespace:
     parser.add_argument("sections", nargs="*", help=f"{', '.join(SECTIONS)}; by default, all")
     parser.add_argument("--quick", action="store_true", help="tiny runs; print, and keep the page")
     parser.add_argument("--jobs", type=int, default=2, help="worker processes (default: 2)")
+    parser.add_argument("--maps", type=Path, help="a folder with the public maps; see the page")
     options = parser.parse_args()
     if options.jobs < 1:
         parser.error("--jobs must be at least 1")
@@ -49,6 +53,8 @@ def _parse() -> argparse.Namespace:
             parser.error(f"no section named '{name}' (choose from {', '.join(SECTIONS)})")
         if SECTIONS[name].needs_sumo and not programs.version():
             parser.error(f"{name}: {programs.MISSING}")
+        if options.sections and SECTIONS[name].needs_maps and not options.maps:
+            parser.error(f"{name} needs --maps")
         try:
             fill(PAGE.read_text(encoding="utf-8"), name, "")
         except ValueError as error:

@@ -20,6 +20,8 @@ class Runner:
     pool: Executor
     quick: bool
     images: Path
+    maps: Path | None = None
+    """A folder with the public maps that some sections need."""
 
     def size(self, full: T, quick: T) -> T:
         return quick if self.quick else full

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..runner import Runner
-from . import delay, overload, small_cases, speed
+from . import dds, delay, overload, real_maps, safety, small_cases, speed
 
 
 class Section(NamedTuple):
@@ -13,6 +13,7 @@ class Section(NamedTuple):
     timed: bool = False
     """It reads a clock, so it runs after the others, with nothing beside it."""
     needs_sumo: bool = False
+    needs_maps: bool = False
 
 
 SECTIONS = {
@@ -21,7 +22,11 @@ SECTIONS = {
     "crossing": Section(delay.crossing, needs_sumo=True),
     "layouts": Section(delay.layouts, needs_sumo=True),
     "small_cases": Section(small_cases.small_cases),
+    "safety": Section(safety.safety),
+    "missions": Section(real_maps.missions, needs_maps=True),
+    "loop": Section(real_maps.loop, needs_maps=True),
     "step_time": Section(speed.step_time, timed=True),
     "scaling": Section(speed.scaling, timed=True),
     "algorithm1": Section(speed.against_algorithm1, timed=True),
+    "dds": Section(dds.over_dds, timed=True),
 }

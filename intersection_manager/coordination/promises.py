@@ -10,7 +10,7 @@ from .traffic import Traffic
 
 
 class Promises:
-    """A robot stops short of a zone where a later one has given priority, or where it would park."""
+    """A robot stops short of a zone where a later one has priority, or where it would park."""
 
     def __init__(self, traffic: Traffic) -> None:
         self._traffic = traffic

@@ -15,9 +15,6 @@ from ..waiting import Reason, Wait
 RETRY = 0.25
 """How long [s] a robot that was denied a passage waits before it asks again."""
 
-LONGEST_WAIT = 20.0
-"""The first robot of a lane waits no longer than this [s] for the sake of the others."""
-
 _PAST = 1e-4
 
 
@@ -118,18 +115,9 @@ class Gatekeeper:
         rest = traffic.outlook.bound(member, stretch.gate, ahead, rests)
         places = self._passages[member.course].places(stretch.gate - stretch.clear_by)
         queue = {priority.higher.slot for priority in ahead}
-        if len(queue) >= places / 2 and self._adds_to_a_jam(member, queue):
-            places = 0
         if rest >= stretch.clear_by and len(queue) < places:
             return rest, None
         return rest, min(ahead, key=ahead.__getitem__).higher
-
-    def _adds_to_a_jam(self, member: Member, queue: set[int]) -> bool:
-        """Full lanes crawl. Robots that have yet to join them had better wait, for a while."""
-        fleet, k = self.traffic.fleet, member.slot
-        is_new = self._passages[member.course].around(fleet.gate[k])[0] is None
-        patient = self.traffic.now - fleet.permitted_at[k] < LONGEST_WAIT
-        return bool(is_new and patient and not fleet.speed[list(queue)].all())
 
     def _likely_rests(self) -> Floats:
         """Where robots come to rest if the stalled ones stay: nobody queues across a junction."""

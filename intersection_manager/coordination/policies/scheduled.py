@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..fleet import Member
 from ..traffic import Traffic
 from ..waiting import Reason, Wait
-from .gatekeeper import LONGEST_WAIT, Gatekeeper
+from .gatekeeper import Gatekeeper
 from .junctions import Junctions
 from .timetable import Ticket, Timetable
 
@@ -21,6 +21,9 @@ _ROBOTS_PER_STEP = 60
 
 _FEW, _PAUSE = 24, 0.01
 """For each robot more than a few, a junction's next plan may wait this long [s]."""
+
+_LONGEST_WAIT = 20.0
+"""The first robot of a lane is overdue after standing this long [s], so no plan starves it."""
 
 
 class Scheduled(Gatekeeper):
@@ -122,7 +125,7 @@ class Scheduled(Gatekeeper):
             for ticket in lane:
                 self._phantoms.pop(ticket.member, None)
                 standing = traffic.now - fleet.permitted_at[ticket.member.slot]
-                ticket.overdue |= ticket is lane[0] and standing > LONGEST_WAIT
+                ticket.overdue |= ticket is lane[0] and standing > _LONGEST_WAIT
                 if ticket.time > earliest.get(ticket, ticket.time) + 1e-3 and not ticket.overdue:
                     movement, gate = ticket.movement, fleet.gate[ticket.member.slot]
                     # Waiting early must not push the queue back into the previous junction.
