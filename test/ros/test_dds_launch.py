@@ -48,6 +48,16 @@ def test_the_simulated_fleet(rig, launch):
     rig.until(lambda: all(rig.reason(name) == f"{name} has arrived" for name in "ab"))
 
 
+@pytest.mark.skipif("rviz2" in get_packages_with_prefixes(), reason="RViz is installed")
+def test_without_rviz_nothing_starts_and_the_message_says_what_to_install(rig, tmp_path):
+    command = ["ros2", "launch", "intersection_manager", "manager.launch.py", "rviz:=true"]
+    command.append(f"scenario:={rig(CROSSING).file}")
+    environment = os.environ | {"ROS_HOME": str(tmp_path)}
+    ended = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=90)
+    assert ended.returncode == 1
+    assert "needs the package rviz2" in ended.stdout and "process started" not in ended.stdout
+
+
 def test_a_physical_fleet(rig, launch):
     rig = rig(CROSSING, stamped=False, speed=2.0)
     launch("fleet", f"scenario:={rig.file}", "stamped:=false", "use_sim_time:=true")
