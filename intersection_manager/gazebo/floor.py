@@ -45,7 +45,7 @@ def floor_model(scenario: Scenario, colours: Mapping[Path, Numbers]) -> Element:
     link = tag(
         "link",
         collision("slab", tag("box", size=(*size, _THICKNESS)), at, GROUND, GRIP),
-        visual("slab", tag("box", size=(*size, _THICKNESS)), at, _FLOOR),
+        visual("surface", tag("box", size=(*size, _THICKNESS)), at, _FLOOR),
         *stripes,
         name="floor",
     )

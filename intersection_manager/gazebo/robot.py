@@ -74,7 +74,7 @@ def _body(name: str, footprint: Footprint, size: float, colour: Numbers) -> Elem
         _inertial(_BODY_MASS, size),
         # What collides reaches down to the floor, so that robots of any two sizes meet.
         collision("body", *_prism(footprint, 0.0, height), BODIES, 0.0),
-        visual("body", *_prism(footprint, axle, height), colour),
+        visual("shell", *_prism(footprint, axle, height), colour),
         visual("nose", nose, pose(0.6 * size, 0.0, height), _DARK),
         _caster("front", _CASTER_OFFSET * size, size),
         _caster("back", -_CASTER_OFFSET * size, size),
@@ -108,7 +108,7 @@ def _wheel(side: str, y: float, radius: float) -> tuple[Element, Element]:
         "link",
         _inertial(_WHEEL_MASS, radius),
         collision("tyre", tag("sphere", radius=radius), pose(), GROUND, GRIP),
-        visual("tyre", tag("sphere", radius=radius), pose(), _DARK),
+        visual("wheel", tag("sphere", radius=radius), pose(), _DARK),
         name=f"{side}_wheel",
         pose=pose(0.0, y, radius),
     )

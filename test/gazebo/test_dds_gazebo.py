@@ -2,9 +2,12 @@
 
 import math
 import shutil
+import subprocess
 
 import pytest
 from physical_fleet import MIXED_FLEET
+
+from intersection_manager.nodes.gazebo_plan import generate
 
 if not shutil.which("gz"):
     pytest.skip("needs Gazebo Harmonic: there is no gz command", allow_module_level=True)
@@ -20,6 +23,13 @@ def world(tmp_path):
     (folder / "scenario.yaml").write_text(MIXED_FLEET)
     with open_gazebo_rig(folder / "scenario.yaml") as rig:
         yield rig
+
+
+def test_the_world_is_valid_sdformat(tmp_path):
+    (tmp_path / "scenario.yaml").write_text(MIXED_FLEET)
+    file = generate({"scenario": str(tmp_path / "scenario.yaml")}, tmp_path).world
+    check = subprocess.run(["gz", "sdf", "-k", file], capture_output=True, text=True, timeout=60)
+    assert (check.stdout.strip(), check.stderr) == ("Valid.", "")
 
 
 def test_the_fleet_crosses_untouched_and_within_its_margins(world):
