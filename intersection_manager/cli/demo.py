@@ -19,6 +19,8 @@ from .output import print_summary, progress_bar, trace_file
 
 INTERRUPTED = 130
 
+_DOMAIN = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
+
 
 def run(arguments: Namespace) -> int:
     notes: list[str] = []
@@ -49,9 +51,8 @@ def _drive(
     timed = math.isfinite(duration)
     total = duration if timed else len(scenario.robots)
     with demonstration(scenario) as fleet, progress_bar(total, "s" if timed else "robots") as bar:
-        watch = (
-            f"To watch it: ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} intersection-manager status"
-        )
+        domain = " ".join(f"{name}={os.environ[name]}" for name in _DOMAIN)
+        watch = f"To watch it: {domain} intersection-manager status"
         for line in (f"Running {scenario.file} over ROS 2, in real time", watch, *notes):
             print(line, file=sys.stderr)
         recording = fleet.recording
