@@ -134,3 +134,15 @@ def test_a_left_turner_that_yields_does_not_block_the_robot_it_yields_to(link):
     assert_all_arrive(summary)
     assert any(sample.waits_for == "oncoming" and sample.v == 0 for sample in tracks["turner"])
     assert not any(sample.waits_for for sample in tracks["oncoming"])
+
+
+def test_two_loops_on_one_ring_that_begin_at_different_points():
+    robots = []
+    for k, begins in enumerate([0.0, 0.3]):
+        angles = np.linspace(0, math.tau, 60, endpoint=False) + begins
+        ring = course(*zip(4 * np.cos(angles), 4 * np.sin(angles), strict=True), closed=True)
+        robots += [Robot(f"r{k}{n}", ring, 1.0 + 5 * n) for n in range(5)]
+    simulator = Simulator(site(*robots))
+    summary = simulator.run(60)
+    assert (summary.collisions, summary.deadlock) == (0, None)
+    assert summary.mean_delay_percent < 10

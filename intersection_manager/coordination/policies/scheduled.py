@@ -124,8 +124,7 @@ class Scheduled(Gatekeeper):
         for lane in timetable.lanes.values():
             for ticket in lane:
                 self._phantoms.pop(ticket.member, None)
-                standing = traffic.now - fleet.permitted_at[ticket.member.slot]
-                ticket.overdue |= ticket is lane[0] and standing > _LONGEST_WAIT
+                ticket.overdue = ticket.overdue or self._is_overdue(ticket.member)
                 if ticket.time > earliest.get(ticket, ticket.time) + 1e-3 and not ticket.overdue:
                     movement, gate = ticket.movement, fleet.gate[ticket.member.slot]
                     # Waiting early must not push the queue back into the previous junction.
@@ -135,6 +134,12 @@ class Scheduled(Gatekeeper):
                 if ticket.member in self._phantoms or ticket.time == math.inf:
                     self._due[timetable] = traffic.now + _REFRESH
         return len(earliest) + 1
+
+    def _is_overdue(self, member: Member) -> bool:
+        """Whether it has stood long with nobody between itself and its gate."""
+        traffic = self.traffic
+        standing = traffic.now - traffic.fleet.permitted_at[member.slot]
+        return standing > _LONGEST_WAIT and traffic.outlook.binding(member) is None
 
     def _hold_back(self) -> None:
         """Let no robot plan to stop beyond the point at which its phantom would."""

@@ -69,8 +69,12 @@ class Timetable:
         gate, below = traffic.fleet.gate, traffic.priorities.graph.succ[member.name]
 
         def follows(other: Member) -> bool:
+            """Whether the robot is in the other's way, in a lane that they share up to its gate."""
+            s, own_gate = traffic.fleet.s[member.slot], gate[member.slot]
             priorities = (edge["priority"] for edge in below.get(other.name, {}).values())
-            return any(p.limit(gate[member.slot]) < gate[other.slot] for p in priorities)
+            return any(
+                p.limit(s) < gate[other.slot] and p.limit(own_gate) < math.inf for p in priorities
+            )
 
         behind = (k for k, other in enumerate(lane) if follows(other.member))
         lane.insert(next(behind, len(lane)), ticket)
