@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -30,6 +31,15 @@ def test_the_default_policy_on_the_papers_crossing(density, most_delay):
     summary = Simulator(papers_crossing(density)).run(90)
     assert (summary.collisions, summary.deadlock) == (0, None)
     assert summary.mean_delay_percent < most_delay
+
+
+def test_platoons_grow_longer_than_the_lane_under_overload():
+    _, tracks = run(papers_crossing(0.4), 70)
+    crossings = sorted(
+        (next(s.t for s in t if s.s > 50), n) for n, t in tracks.items() if t[-1].s > 50
+    )
+    phases = groupby(crossings, key=lambda crossing: crossing[1].startswith(("east", "west")))
+    assert max(len(list(phase)) for _, phase in phases) > 40
 
 
 def test_first_come_gridlocks_and_the_cycle_is_named():

@@ -11,7 +11,8 @@ from ..traffic import Traffic
 from ..waiting import Reason, Wait
 from .gatekeeper import Gatekeeper
 from .junctions import Junctions
-from .timetable import Ticket, Timetable
+from .ticket import Ticket
+from .timetable import Timetable
 
 _REFRESH = 1.0
 """How often [s] a plan that delays somebody is brought up to date when nobody new comes."""

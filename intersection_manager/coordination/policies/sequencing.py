@@ -22,10 +22,24 @@ class Queues(NamedTuple):
     weight: Floats
     headway: Floats
     """From a robot (first two axes) to each one that crosses after it (last two)."""
+    pressure: float
+    """How many robots yet to come will be delayed by every second that the plan takes."""
 
 
-def best_order(queues: Queues) -> list[tuple[int, int]]:
-    """The robots as (lane, place) in the order of least cost found."""
+Order = list[tuple[int, int]]
+"""Robots as (lane, place)."""
+
+
+def best_order(queues: Queues) -> Order:
+    found = [_search(queues, whole_lanes=False)]
+    if queues.pressure:
+        # A long platoon looks costly until its end, so the beam would always drop it.
+        found.append(_search(queues, whole_lanes=True))
+    return min(found)[1]
+
+
+def _search(queues: Queues, whole_lanes: bool) -> tuple[float, Order]:
+    """The least cost found, and its order. With `whole_lanes`, each lane is emptied in one go."""
     lanes, depth = queues.earliest.shape
     places, every_lane = np.arange(depth), np.arange(lanes)
     gaps = np.zeros((lanes, depth))
@@ -38,7 +52,11 @@ def best_order(queues: Queues) -> list[tuple[int, int]]:
     placed = np.zeros((1, lanes), np.intp)
     history = []
     for _ in range(int(queues.lengths.sum())):
-        parent, lane = np.nonzero(placed < queues.lengths)
+        open_lanes = placed < queues.lengths
+        if whole_lanes:
+            begun = open_lanes & (placed > 0)
+            open_lanes = np.where(begun.any(axis=1, keepdims=True), begun, open_lanes)
+        parent, lane = np.nonzero(open_lanes)
         place = placed[parent, lane]
         placed = placed[parent] + (lane[:, None] == every_lane)
         after = times[parent, lane, place][:, None, None] + queues.headway[lane, place]
@@ -58,4 +76,6 @@ def best_order(queues: Queues) -> list[tuple[int, int]]:
     for parent, lane, place in reversed(history):
         order.append((int(lane[state]), int(place[state])))
         state = parent[state]
-    return order[::-1]
+    return float(cost[kept[0]]) + queues.pressure * float(times[0][queues.weight > 0].max()), order[
+        ::-1
+    ]

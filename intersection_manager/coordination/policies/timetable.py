@@ -2,59 +2,33 @@
 
 import math
 from collections.abc import Container
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..fleet import Member
 from ..traffic import Traffic
 from .junctions import Junctions, Movement
+from .platoons import Platoons
 from .sequencing import Queues, best_order
+from .ticket import Ticket, set_times
 
 _MOST_ROBOTS = 56
 """How many robots one plan orders; those further back wait for a later one."""
 
-_MOST_UNSEEN = 40
+_PRESSURE = 2
+"""For each robot that queues unseen, this many more are taken to come before the queue clears."""
 
 _MOST_DEBT = 30.0
 """The delay [s] from elsewhere that a robot may bring to bear on a junction."""
 
 
-@dataclass(eq=False)
-class Ticket:
-    """A robot on its way to a passage, or through it."""
-
-    member: Member
-    movement: Movement
-    lap: float
-    on_time: float = 0.0
-    time: float = math.inf
-    """Its planned crossing time; infinite while it is not in the plan."""
-    after: list["Ticket"] = field(default_factory=list)
-    """Of each lane, the last robot that it has to let go first."""
-    considered: bool = False
-    """A plan has been made since it came."""
-    granted: bool = False
-    overdue: bool = False
-    """It has stood so long that it goes as soon as it can, whatever the plan."""
-
-    def earliest(self, traffic: Traffic) -> float:
-        """Its crossing time, were it to accelerate from now on."""
-        fleet, k = traffic.fleet, self.member.slot
-        run = traffic.free_run(self.movement.course)
-        return (
-            traffic.now
-            + self.movement.clock
-            - run.clock(fleet.s.item(k) - self.lap, fleet.speed.item(k))
-        )
-
-
 class Timetable:
     def __init__(self, traffic: Traffic, junctions: Junctions) -> None:
         self._traffic = traffic
+        self._junctions = junctions
         self._headway = junctions.headway
-        self._movements = junctions.movements
         self.lanes: dict[int, list[Ticket]] = {}
+        self._platoons = Platoons(traffic, junctions, self.lanes)
         self._crossing: dict[Movement, Ticket] = {}
         """The last robot to have been granted each movement."""
 
@@ -103,9 +77,12 @@ class Timetable:
             ticket: max([own, *(t + self._headway(m, ticket.movement) for m, t in crossing)])
             for ticket, own in earliest.items()
         }
+        self._platoons.keep(lanes, ready)
         order = sorted(ready, key=self._in_lane_order(lanes, ready).__getitem__)
-        if self._follow(order, ready) and len(lanes) > 1:
-            self._follow(self._search(lanes, ready), ready)
+        if set_times(order, ready, self._junctions) and len(lanes) > 1:
+            order = self._search(lanes, ready)
+            set_times(order, ready, self._junctions)
+            self._platoons.note(order)
         return earliest
 
     def _still_crossing(self) -> list[tuple[Movement, float]]:
@@ -129,50 +106,31 @@ class Timetable:
                 keys[ticket] = latest = max(latest, ready[ticket])
         return keys
 
-    def _follow(self, order: list[Ticket], ready: dict[Ticket, float]) -> bool:
-        """Set the times for this order; returns whether one lane delays another."""
-        last: dict[Movement, Ticket] = {}
-        contested = False
-        for ticket in order:
-            ticket.time, ticket.after = ready[ticket], []
-            for movement, other in last.items():
-                time = other.time + self._headway(movement, ticket.movement)
-                if time > -math.inf or movement.lane == ticket.movement.lane:
-                    ticket.after.append(other)
-                if time > ticket.time:
-                    ticket.time = time
-                    contested |= movement.lane != ticket.movement.lane
-            last[ticket.movement] = ticket
-        return contested
-
     def _search(self, lanes: list[list[Ticket]], ready: dict[Ticket, float]) -> list[Ticket]:
-        # Robots that cannot be seen yet count too: they stand at the end of their lane as one.
-        unseen = np.array([self._unseen(lane) for lane in lanes])
+        """The best order found, with stand-ins for the robots that the plan cannot see yet."""
+        lanes = [lane + self._platoons.stand_ins(lane) for lane in lanes]
+        ready.update((t, -math.inf) for lane in lanes for t in lane if t not in ready)
         lengths = np.array([len(lane) for lane in lanes])
-        depth = int((lengths + (unseen > 0)).max())
-        padded = [lane + lane[-1:] * (depth - len(lane)) for lane in lanes]
+        padded = [lane + lane[-1:] * (lengths.max() - len(lane)) for lane in lanes]
         movements = {m: k for k, m in enumerate(dict.fromkeys(t.movement for t in ready))}
         table = np.array([[self._headway(a, b) for b in movements] for a in movements])
-        kinds = np.array([[movements[t.movement] for t in lane] for lane in padded])
-        count = (np.arange(depth) < lengths[:, None]) + (
-            np.arange(depth) == lengths[:, None]
-        ) * unseen[:, None]
-        longer = np.maximum(count - 1, 0) * np.maximum(table[kinds, kinds], 0)
-        queues = Queues(
-            lengths + (unseen > 0),
-            np.array([[ready[t] for t in lane] for lane in padded]),
-            np.array([[t.on_time for t in lane] for lane in padded]) + longer / 2,
-            np.array([[t.member.weight for t in lane] for lane in padded]) * count,
-            table[kinds[:, :, None, None], kinds] + longer[:, :, None, None],
-        )
-        return [lanes[lane][place] for lane, place in best_order(queues) if place < lengths[lane]]
-
-    def _unseen(self, planned: list[Ticket]) -> int:
-        """How many more are queued in the same lane, on the floor and outside."""
-        lane, movements = planned[0].movement.lane, self._movements
-        outside = sum(
-            count
-            for course, count in self._traffic.backlog.items()
-            if movements.get(course) and movements[course][0].lane == lane
-        )
-        return min(len(self.lanes[lane]) - len(planned) + outside, _MOST_UNSEEN)
+        columns = [
+            [
+                (
+                    movements[t.movement],
+                    ready[t],
+                    t.on_time,
+                    max(t.stands_for, 1) * t.member.weight,
+                    t.lasts,
+                )
+                for t in lane
+            ]
+            for lane in padded
+        ]
+        kinds, earliest, on_time, weight, lasts = np.array(columns).transpose(2, 0, 1)
+        kinds = kinds.astype(np.intp)
+        weight = weight * (np.arange(lengths.max()) < lengths[:, None])
+        headway = table[kinds[:, :, None, None], kinds] + lasts[:, :, None, None]
+        pressure = _PRESSURE * sum(lane[-1].stands_for for lane in lanes)
+        order = best_order(Queues(lengths, earliest, on_time, weight, headway, pressure))
+        return [lanes[lane][place] for lane, place in order]
