@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..gazebo.bridge import bridge_configuration
 from ..gazebo.world import check_for_gazebo, world_file
 from .fleet import load_fleet
-from .launch_plans import RVIZ, Arguments, Plan, Process, _arguments, _read, fleet
+from .launch_plans import RVIZ, Arguments, Plan, Process, fleet, launch_arguments, read_parameters
 from .parameters import BaseParameters, parameter
 
 
@@ -28,7 +28,7 @@ class Generated(NamedTuple):
 
 def generate(given: Arguments, folder: Path) -> Generated:
     """Write the world and the bridge's configuration into `folder`."""
-    parameters = _read(GazeboParameters, given)
+    parameters = read_parameters(GazeboParameters, given)
     scenario = load_fleet(parameters.scenario, simulated=True)
     world, bridge = folder / "world.sdf", folder / "bridge.yaml"
     world.write_text(world_file(scenario, parameters.speed), encoding="utf-8")
@@ -39,8 +39,8 @@ def generate(given: Arguments, folder: Path) -> Generated:
 
 def gazebo(given: Arguments) -> list[Process]:
     """The nodes of a physical fleet, on Gazebo's time."""
-    check_for_gazebo(load_fleet(_read(GazeboParameters, given).scenario, simulated=True))
+    check_for_gazebo(load_fleet(read_parameters(GazeboParameters, given).scenario, simulated=True))
     return fleet({**given, "use_sim_time": "true"})
 
 
-GAZEBO = Plan([*_arguments(GazeboParameters), RVIZ], gazebo)
+GAZEBO = Plan([*launch_arguments(GazeboParameters), RVIZ], gazebo)

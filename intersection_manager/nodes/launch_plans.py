@@ -39,27 +39,27 @@ class Plan(NamedTuple):
 
 
 def manager(given: Arguments) -> list[Process]:
-    parameters = _read(FleetParameters, given)
+    parameters = read_parameters(FleetParameters, given)
     load_fleet(parameters.scenario, simulated=parameters.simulated)
     return [_process("manager", parameters, given)]
 
 
 def controller(given: Arguments) -> list[Process]:
-    parameters = _read(ControllerParameters, given)
+    parameters = read_parameters(ControllerParameters, given)
     scenario = load_fleet(parameters.scenario, simulated=parameters.simulated)
     return _on_robot(robot_named(scenario, parameters.robot).name, parameters, given)
 
 
 def fleet(given: Arguments) -> list[Process]:
-    parameters = _read(ControllerParameters, given)
-    processes = [_process("manager", _read(FleetParameters, given), given)]
+    parameters = read_parameters(ControllerParameters, given)
+    processes = [_process("manager", read_parameters(FleetParameters, given), given)]
     for robot in load_fleet(parameters.scenario, simulated=parameters.simulated).robots:
         processes += _on_robot(robot.name, parameters, given)
     return processes
 
 
 def simulation(given: Arguments) -> list[Process]:
-    robots = _read(RobotsParameters, given)
+    robots = read_parameters(RobotsParameters, given)
     others = {**given, "simulated": "true", "use_sim_time": str(robots.lockstep)}
     return [Process("robots", asdict(robots)), *fleet(others)]
 
@@ -85,7 +85,7 @@ def _process(
     return Process(executable, asdict(parameters) | {"use_sim_time": sim_time}, namespace)
 
 
-def _read(kind: type[Declared], given: Arguments) -> Declared:
+def read_parameters(kind: type[Declared], given: Arguments) -> Declared:
     values = {
         f.name: _parse(given[f.name], type(f.default)) for f in fields(kind) if f.name in given
     }
@@ -104,7 +104,7 @@ def _parse(text: str, kind: type) -> Any:
         return text
 
 
-def _arguments(kind: type[Parameters], *omitted: str) -> list[Argument]:
+def launch_arguments(kind: type[Parameters], *omitted: str) -> list[Argument]:
     return [
         Argument(f.name, str(f.default).lower() or None, f.metadata["description"])
         for f in fields(kind)
@@ -116,7 +116,9 @@ _SIM_TIME = Argument("use_sim_time", "false", "Follow `/clock` instead of the sy
 
 RVIZ = Argument("rviz", "false", "Also open RViz, on the live picture.")
 
-MANAGER = Plan([*_arguments(FleetParameters), _SIM_TIME, RVIZ], manager)
-CONTROLLER = Plan([*_arguments(ControllerParameters), _SIM_TIME], controller)
-FLEET = Plan([*_arguments(ControllerParameters, "robot", "simulated"), _SIM_TIME, RVIZ], fleet)
-SIMULATION = Plan([*_arguments(RobotsParameters), RVIZ], simulation)
+MANAGER = Plan([*launch_arguments(FleetParameters), _SIM_TIME, RVIZ], manager)
+CONTROLLER = Plan([*launch_arguments(ControllerParameters), _SIM_TIME], controller)
+FLEET = Plan(
+    [*launch_arguments(ControllerParameters, "robot", "simulated"), _SIM_TIME, RVIZ], fleet
+)
+SIMULATION = Plan([*launch_arguments(RobotsParameters), RVIZ], simulation)

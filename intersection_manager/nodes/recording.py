@@ -124,12 +124,11 @@ class Recording:
 
     def summary(self) -> Summary:
         due = [track for track in self.tracks.values() if track.robot.at <= self.time]
-        delays, missions = self._delays(due), self.missions
-        refused = [mission for mission in missions if mission.outcome is Outcome.REFUSED]
+        delays = self._delays(due)
         under_way = [track for track in due if track.finished_at is None]
         return Summary(
             robots=len(due),
-            finished=len(due) - len({t.robot.name for t in under_way} | {m.robot for m in refused}),
+            finished=len(due) - len(under_way),
             collisions=len(self.audit.collisions),
             deadlock=self.deadlock,
             mean_delay_percent=round(delays.mean_percent, 3),
@@ -139,10 +138,7 @@ class Recording:
             waiting_outside=sum(not track.on_floor for track in under_way),
             first_collision=next(iter(self.audit.collisions), None),
             faults=self.faults,
-            missions=len(missions) or None,
-            missions_done=sum(m.outcome is Outcome.DONE for m in missions) if missions else None,
-            refused=[f"{m.robot} to {m.goal}: {m.reason}" for m in refused],
-        )
+        ).with_missions(self.missions, {track.robot.name for track in under_way})
 
     def _delays(self, due: list[Track]) -> Delays:
         delays = Delays(self._step)

@@ -5,21 +5,19 @@ import random
 import time
 from collections import deque
 from collections.abc import Callable
-from copy import copy
 from itertools import count
 
 from ..coordination.messages import Command, Phase, State
 from ..management.heap import frozen_heap
 from ..management.manager import Manager
-from ..management.missions.mission import Outcome
 from ..management.status import describe
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
 from .audit import Audit
 from .body import Body
-from .delays import Delays
 from .link import Link
 from .summary import StepTimes, Summary
+from .tally import Tally
 from .trace import Sample
 
 ENDLESS_DURATION = 600.0
@@ -52,9 +50,7 @@ class Simulator:
         self._to_come = deque(sorted(scenario.robots, key=lambda robot: robot.at))
         self._queues = [Queue(flow, k, seed, step) for k, flow in enumerate(scenario.flows)]
         self._numbers = count(1)
-        self._delays = Delays(step)
-        self._under_way: set[str] = set()
-        self._arrived = 0
+        self._tally = Tally(scenario, self._queues)
         self._give_up = _GIVE_UP + max((robot.dwell for robot in scenario.robots), default=0.0)
         events = [
             o.at + (o.duration if o.duration < math.inf else 0)
@@ -68,15 +64,16 @@ class Simulator:
 
     @property
     def finished(self) -> int:
-        failed = {m.robot for m in self.manager.missions if m.outcome is Outcome.REFUSED}
-        return self._arrived - len(self._under_way | failed)
+        return self._tally.finished
 
     @property
     def deadlock(self) -> list[str] | None:
         if self.manager.deadlock:
             return list(self.manager.deadlock)
         return (
-            sorted(self._under_way) or None if self.now > self._active_at + self._give_up else None
+            sorted(self._tally.under_way) or None
+            if self.now > self._active_at + self._give_up
+            else None
         )
 
     def run(self, duration: float | None = None, on_step: Callable[[], object] = tuple) -> Summary:
@@ -87,7 +84,7 @@ class Simulator:
             while True:
                 self.step()
                 on_step()
-                done = not (self._under_way or self._to_come or self._queues)
+                done = not (self._tally.under_way or self._to_come or self._queues)
                 if done or self.deadlock or self.now > duration + 1e-9:
                     return self._summary()
 
@@ -140,8 +137,7 @@ class Simulator:
         spread = self.scenario.disturbances.clock_offset
         offset = self._chance.uniform(-spread, spread)
         self.bodies[robot.name] = Body(robot, self.scenario.step, self.manager.term, offset)
-        self._under_way.add(robot.name)
-        self._arrived += 1
+        self._tally.add(self.bodies[robot.name])
 
     def _record(self, on_floor: dict[str, Body]) -> None:
         shapes = {name: (b.course.model.footprint, b.pose) for name, b in on_floor.items()}
@@ -164,56 +160,26 @@ class Simulator:
         )
 
     def _see_off(self) -> None:
-        for name, body in [
-            item for item in self.bodies.items() if item[1].pilot.phase > Phase.DRIVING
-        ]:
-            if agent := self.manager.dispatcher.agents.get(name):
-                if agent.missions or agent.move or self.manager.dispatcher.itineraries.pending:
-                    self._under_way.add(name)
-                else:
-                    self._under_way.discard(name)
-            elif name in self._under_way:
-                self._under_way.remove(name)
-                self._delays.add(body.robot, self.now - body.robot.at, body.course.end)
-            record = self.manager.records.get(name)
+        for body in [body for body in self.bodies.values() if body.pilot.phase > Phase.DRIVING]:
+            self._tally.at_end(body, self.manager, self.now)
+            record = self.manager.records.get(name := body.robot.name)
             if record and record.phase is Phase.LEFT:
                 self.manager.remove(name)
                 del self.bodies[name]
 
     def _summary(self) -> Summary:
-        end, delays = self.now - self.scenario.step, copy(self._delays)
-        for name in self._under_way:
-            body = self.bodies[name]
-            if not body.robot.home:
-                delays.add(body.robot, end - body.robot.at, body.pilot.s)
-        missions = self.manager.missions
-        for mission in missions:
-            if mission.robot in self.bodies:
-                delays.add_mission(
-                    mission, self.bodies[mission.robot].course.model, self.scenario.lanes, end
-                )
-        outside = sum(not self.bodies[name].on_floor for name in self._under_way)
-        queued = [(queue, at) for queue in self._queues for at in queue.waiting]
-        for queue, at in queued:
-            delays.add(Robot("", queue.flow.course, 0.0, queue.speed), end - at, 0.0)
-        collisions = self.audit.collisions
+        end, tally, collisions = self.now - self.scenario.step, self._tally, self.audit.collisions
+        delays = tally.delays(self.manager, end)
         return Summary(
-            robots=self._arrived + len(queued),
-            finished=self.finished,
+            robots=tally.arrived + tally.queued,
+            finished=tally.finished,
             collisions=len(collisions),
             deadlock=self.deadlock,
             mean_delay_percent=round(delays.mean_percent, 3),
             max_delay_s=round(delays.longest, 3),
             plan_ms=self.step_times.percentiles(),
             duration_s=round(end, 6),
-            waiting_outside=outside + len(queued),
+            waiting_outside=tally.waiting_outside(),
             first_collision=collisions[0] if collisions else None,
             faults={name: r.fault for name, r in self.manager.records.items() if r.fault},
-            missions=len(missions) if missions else None,
-            missions_done=sum(m.outcome is Outcome.DONE for m in missions) if missions else None,
-            refused=[
-                f"{m.robot} to {m.goal}: {m.reason}"
-                for m in missions
-                if m.outcome is Outcome.REFUSED
-            ],
-        )
+        ).with_missions(self.manager.missions, tally.under_way)

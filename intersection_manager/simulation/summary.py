@@ -1,9 +1,11 @@
 """The figures of a run."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
+from ..management.missions.mission import Mission, Outcome
 from .audit import Collision
 
 
@@ -28,6 +30,19 @@ class Summary:
     missions_done: int | None = None
     refused: list[str] = field(default_factory=list)
     """The missions that could not be served, each with its reason."""
+
+    def with_missions(self, missions: Collection[Mission], under_way: Collection[str]) -> "Summary":
+        """The same, with the missions counted. A robot that was refused one has not finished."""
+        if not missions:
+            return self
+        refused = [mission for mission in missions if mission.outcome is Outcome.REFUSED]
+        return replace(
+            self,
+            finished=self.finished - len({m.robot for m in refused if m.robot not in under_way}),
+            missions=len(missions),
+            missions_done=sum(mission.outcome is Outcome.DONE for mission in missions),
+            refused=[f"{m.robot} to {m.goal}: {m.reason}" for m in refused],
+        )
 
     @property
     def exit_status(self) -> int:

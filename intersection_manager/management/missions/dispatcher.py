@@ -105,6 +105,7 @@ class Dispatcher:
                 break
 
     def may_begin(self, move: Move) -> bool:
+        """Whether no planned move and no standing robot rules the move out; notes who does."""
         blocker = self.itineraries.blocker(move)
         if move.agent.missions and blocker != move.agent.name:
             move.agent.missions[0].waits_for = blocker or ""
