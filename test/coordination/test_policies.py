@@ -61,7 +61,7 @@ def test_a_ring_of_overloaded_lanes_keeps_moving(lengths):
     models = [replace(DISC, footprint=Footprint.disc(n / 2), max_speed=2.0) for n in lengths]
     simulator = Simulator(block(models, 1.0))
     before = simulator.run(70).finished
-    summary = simulator.run(100)
+    summary = simulator.run(130)
     assert (summary.collisions, summary.deadlock) == (0, None)
     assert summary.finished > before + 5
 

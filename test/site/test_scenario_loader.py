@@ -1,6 +1,7 @@
 """Scenario files: what good ones mean, and what bad ones are told."""
 
 import math
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -138,10 +139,7 @@ def test_ready_models_need_no_declaration_and_can_be_adjusted(load):
     text = edited("paths:", "  mine: {base: turtlebot4, margin: 0.1}\npaths:")
     models = load(edited("model: cart", "model: turtlebot3_burger", text)).models
     assert set(models) == {"cart", "mine", "turtlebot3_burger"}
-    assert vars(models["mine"]) == vars(READY_MODELS["turtlebot4"]) | {
-        "name": "mine",
-        "margin": 0.1,
-    }
+    assert models["mine"] == replace(READY_MODELS["turtlebot4"], name="mine", margin=0.1)
 
 
 def test_a_polygon_may_repeat_its_first_point(load):
