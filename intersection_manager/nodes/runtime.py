@@ -24,6 +24,10 @@ Declared = TypeVar("Declared", bound=Parameters)
 _POLL = 0.1
 """The longest [s] that a signal or a condition goes unnoticed."""
 
+_LINGER = 0.7
+"""How long [s] publishers outlive their last message. DDS drops what a subscriber has not read
+once the publisher is gone, and a base that misses its last zero drives on."""
+
 
 class Part:
     """One job, done on a node."""
@@ -59,7 +63,7 @@ class Runtime:
     def interrupt(self, *_: object) -> None:
         self.interrupted = True
 
-    def end(self, patience: float = 4.0) -> None:
+    def end(self, patience: float = 3.5) -> None:
         """Wind down for at most `patience` [s]: `ros2 launch` loses its own after five."""
         deadline = time.monotonic() + patience
         try:
@@ -70,6 +74,9 @@ class Runtime:
         finally:
             for part in self._parts:
                 part.close()
+            if self.interrupted:
+                time.sleep(_LINGER)
+            for part in self._parts:
                 part.node.destroy_node()
             self._executor.shutdown()
 
