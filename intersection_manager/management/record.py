@@ -55,10 +55,10 @@ class Record:
         if state.phase is Phase.LOCATING:
             total = state.stamp
         elif not abs(state.speed) <= _OVERSPEED * self.course.model.max_speed:
-            self.fail(f"reports an impossible speed of {state.speed:.3g} m/s")
+            self.fail(f"it reports an impossible speed of {state.speed:.3g} m/s")
             return False
         if not math.isfinite(total) or math.isnan(state.permitted):
-            self.fail("reports a state that is not a number")
+            self.fail("it reports a state that is not a number")
             return False
         if last is not None and state.session != last.session:
             if not self._is_restart(state, last, now):
@@ -122,9 +122,9 @@ class Record:
         model = self.course.model
         slack = 2 * model.margin + model.clearance / 100
         if s > most + slack:
-            self.fail(f"is {s - most:.2f} m past its permit")
+            self.fail(f"it is {s - most:.2f} m past its permit")
         elif s < least - slack:
-            self.fail(f"has jumped {least - s:.2f} m back along its path")
+            self.fail(f"it has jumped {least - s:.2f} m back along its path")
 
     def take_route(self, course: Course, afresh: bool) -> None:
         """Put it on a route that begins where it stands, or that cuts the present one short."""
@@ -150,11 +150,11 @@ class Record:
             return True
         if now > self._former[state.session] + _BACKWARDS:
             self.doubled = True
-            self.fail("is the name of two running controllers")
+            self.fail("two running controllers have its name")
         return False
 
     def _note_older(self, older: bool, now: float) -> None:
         if older and self._older_since is None:
             self._older_since = now
         elif older and self._older_since is not None and now > self._older_since + _BACKWARDS:
-            self.fail("has a clock that runs backwards")
+            self.fail("it has a clock that runs backwards")

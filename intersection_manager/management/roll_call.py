@@ -20,7 +20,7 @@ _STANDING = 0.1
 
 def missing(records: Iterable[Record], term: int) -> str:
     """What the roll call still waits for, or nothing."""
-    return "; ".join(f"{r.robot.name} {why}" for r in records if (why := _absence(r, term)))
+    return "; ".join(f"{r.robot.name} {why}" for r in records if (why := absence(r, term)))
 
 
 def answers(records: Iterable[Record]) -> tuple[list[Entrant], list[Robot]]:
@@ -44,10 +44,11 @@ def reported(record: Record, state: State) -> Entrant:
     return Entrant(state.robot, record.course, s, speed, record.robot.weight, 0.0, state.permitted)
 
 
-def _absence(record: Record, term: int) -> str:
+def absence(record: Record, term: int) -> str:
+    """Why the robot has not answered the roll call, or nothing."""
     state = record.state
     if record.fault:
-        return record.fault
+        return f"is at fault: {record.fault}"
     if state is None:
         return "has not reported yet"
     if state.manager != term:

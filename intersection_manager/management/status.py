@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..coordination.messages import Phase
 from ..coordination.waiting import Reason, Wait
 from .record import Record
+from .roll_call import absence
 
 if TYPE_CHECKING:
     from .manager import Manager
@@ -61,12 +62,15 @@ def _why(manager: "Manager", record: Record, accelerate: bool, now: float) -> tu
     if manager.stopped:
         return "", "is stopped with the whole fleet"
     if coordinator is None:
-        absent = (other for other in manager.records if f"; {manager.notice}".count(f"; {other} "))
-        waits_for = next((other for other in absent if other != name), "")
+        absent = (n for n, r in manager.records.items() if n != name and absence(r, manager.term))
+        waits_for = next(absent, "")
         return waits_for, f"waits for the roll call: {manager.notice or 'about to end'}"
     if faulty := manager.endangered.get(name):
-        fault = manager.records[faulty].fault if faulty in manager.records else "was removed"
-        return faulty, f"is stopped because {faulty} {fault}"
+        other = manager.records.get(faulty)
+        return (
+            faulty,
+            f"is stopped because {faulty} {_trouble(manager, other, now) if other else 'was at fault'}",
+        )
     if record.phase is Phase.OUTSIDE:
         return "", "is not due yet"
     if record.phase is Phase.ARRIVED:

@@ -70,11 +70,8 @@ class Scheduled(Gatekeeper):
 
     def wait_of(self, member: Member) -> Wait:
         ticket = self._tickets.get(member)
-        before = (
-            [other for other in ticket.after if other.member.name in self.traffic.fleet.members]
-            if ticket
-            else []
-        )
+        after = ticket.after if ticket else []
+        before = [other for other in after if other.member.name in self.traffic.fleet.members]
         if member in self.denials or not before:
             return super().wait_of(member)
         return Wait(max(before, key=lambda other: other.time).member.name, Reason.TURN)

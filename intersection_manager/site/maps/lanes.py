@@ -1,4 +1,9 @@
-"""The lane graph that every map becomes, and paths along it."""
+"""The lane graph that every map becomes, and paths along it.
+
+A node has `x`, `y` [m] and `parking` (marked for parking, charging or holding); from SUMO also
+`entry` and `exit` (its road enters or leaves the network there). An edge has its `path`, with any
+speed limit, and `length` [m]. The graph's `road` is true for SUMO.
+"""
 
 import math
 from collections import Counter
