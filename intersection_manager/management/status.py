@@ -67,10 +67,8 @@ def _why(manager: "Manager", record: Record, accelerate: bool, now: float) -> tu
         return waits_for, f"waits for the roll call: {manager.notice or 'about to end'}"
     if faulty := manager.endangered.get(name):
         other = manager.records.get(faulty)
-        return (
-            faulty,
-            f"is stopped because {faulty} {_trouble(manager, other, now) if other else 'was at fault'}",
-        )
+        cause = _trouble(manager, other, now) if other else "was at fault"
+        return faulty, f"is stopped because {faulty} {cause}"
     if record.phase is Phase.OUTSIDE:
         return "", "is not due yet"
     if record.phase is Phase.ARRIVED:
