@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..management.manager import Manager
 from ..nodes.fleet import LAB, load_fleet
 from ..nodes.interfaces import load_interfaces
-from ..simulation.simulator import ENDLESS_DURATION
+from ..simulation.simulator import time_limit
 from ..simulation.summary import Summary
 from ..simulation.trace import Sample, TraceWriter
 from ..site.scenario import Scenario
@@ -29,7 +29,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"{scenario.file}: there are no robots to run")
     Manager(scenario)  # Refuses an unsafe start before any process is started.
     load_interfaces()
-    duration = arguments.duration or (ENDLESS_DURATION if scenario.endless else math.inf)
+    duration = time_limit(scenario, arguments.duration)
     with TemporaryDirectory(prefix="intersection_manager-") as folder:
         own = f"{folder}/trace.csv"  # For the replay: the user's trace may be a pipe.
         with trace_file(own) as first, trace_file(arguments.trace, scenario.file) as second:

@@ -176,7 +176,7 @@ class Admission:
             except Gridlock:
                 for member, (_, gate) in stretches.items():
                     if gate < math.inf:
-                        stretches[member] = policy.stretch(member, gate + 1e-4)
+                        stretches[member] = policy.stretch_beyond(member, gate)
         return self._open_all(_TRIALS_AT_START)
 
     def _open_all(self, trials: int) -> None:

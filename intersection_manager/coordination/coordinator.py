@@ -152,7 +152,7 @@ class Coordinator:
     def _advice(self, room: Floats) -> Floats:
         """A speed at which the next permits are likely to be whole: a queue runs smoothly."""
         traffic, fleet = self.traffic, self.fleet
-        if traffic.lifetime <= traffic.step * (1 + 1e-9):
+        if not traffic.long_permits:
             return np.full(len(room), math.inf)
         reaction = traffic.lifetime + fleet.lag + fleet.braking / (2 * fleet.max_jerk)
         ahead = np.clip(room - fleet.s, 0, 1e9)

@@ -43,7 +43,9 @@ class Traffic:
         self.claims = Claims(self.fleet, atlas)
         self.planner = Planner(self.fleet, self.priorities, skew)
         self.outlook = Outlook(self.fleet, self.priorities)
-        self.partial_permits = lifetime > step * (1 + 1e-9)
+        self.long_permits = lifetime > step * (1 + 1e-9)
+        """Whether a permit outlasts a step."""
+        self.partial_permits = self.long_permits
         """Whether a permit is given for less than a full step of acceleration."""
         self.backlog: Mapping[Course, int] = {}
         """How many robots queue outside for each course."""

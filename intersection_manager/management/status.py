@@ -10,7 +10,7 @@ from .roll_call import absence
 if TYPE_CHECKING:
     from .manager import Manager
 
-SILENT = 1.0
+_SILENT = 1.0
 """A robot counts as silent after this long [s] without a state, and a permit's lifetime."""
 
 
@@ -31,6 +31,10 @@ class RobotStatus(NamedTuple):
     reason: str
     """A sentence, if it is held up or stands still; else empty."""
     fault: str
+
+
+def is_silent(link_age: float, lifetime: float) -> bool:
+    return link_age > _SILENT + lifetime
 
 
 def describe(manager: "Manager", record: Record, now: float) -> RobotStatus:
@@ -104,7 +108,7 @@ def _trouble(manager: "Manager", record: Record, now: float) -> str:
         return "is held by the operator"
     if record.state is None:
         return "has not reported yet"
-    if now - record.heard > SILENT + manager.scenario.command_lifetime:
+    if is_silent(now - record.heard, manager.scenario.command_lifetime):
         return f"has been silent for {now - record.heard:.1f} s"
     if record.phase is Phase.LOCATING:
         return "has not found itself on its path"

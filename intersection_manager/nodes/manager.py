@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from rclpy.node import Node
 
 from ..management.manager import Manager
-from ..management.status import SILENT
+from ..management.status import is_silent
 from . import qos
 from .actions import MissionActions
 from .diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
@@ -115,7 +115,7 @@ class ManagerNode(Part):
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
         for robot in manager.status(now(self.node)):
             subject, complaint = f"robot {robot.robot}", self._links[robot.robot].complaint
-            silent = robot.link_age > SILENT + manager.scenario.command_lifetime
+            silent = is_silent(robot.link_age, manager.scenario.command_lifetime)
             if robot.fault or complaint:
                 yield Finding(subject, ERROR, robot.fault or complaint)
             else:

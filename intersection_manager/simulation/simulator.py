@@ -20,11 +20,18 @@ from .summary import StepTimes, Summary
 from .tally import Tally
 from .trace import Sample
 
-ENDLESS_DURATION = 600.0
+_ENDLESS_DURATION = 600.0
 """How long [s] a scenario with flows or closed paths runs, unless told."""
 
 _GIVE_UP = 600.0
 """If nothing has moved for this long [s], and nothing is due, the robots left count as stuck."""
+
+
+def time_limit(scenario: Scenario, duration: float | None) -> float:
+    """How long [s] a run lasts at most, given what was asked for."""
+    if duration is not None:
+        return duration
+    return _ENDLESS_DURATION if scenario.endless else math.inf
 
 
 class Simulator:
@@ -78,8 +85,7 @@ class Simulator:
 
     def run(self, duration: float | None = None, on_step: Callable[[], object] = tuple) -> Summary:
         """Run until everybody has finished, a deadlock, or `duration` [s]."""
-        if duration is None:
-            duration = ENDLESS_DURATION if self.scenario.endless else math.inf
+        duration = time_limit(self.scenario, duration)
         with frozen_heap():
             while True:
                 self.step()

@@ -57,8 +57,11 @@ class Gatekeeper:
         exit_ = before.exit if before and before.exit > fleet.s[k] else -math.inf
         return Stretch(min(exit_, gate - fleet.deadband[k], fleet.goal[k]), gate)
 
+    def stretch_beyond(self, member: Member, gate: float) -> Stretch:
+        return self.stretch(member, gate + _PAST)
+
     def next_stretch(self, member: Member) -> Stretch:
-        return self.stretch(member, self.traffic.fleet.gate[member.slot] + _PAST)
+        return self.stretch_beyond(member, self.traffic.fleet.gate[member.slot])
 
     def claimed(self, member: Member) -> None:
         """Told when a robot has entered, or its claim has grown."""
