@@ -21,9 +21,10 @@ function(install_program name module)
 endfunction()
 
 install_program(intersection-manager cli.main bin)
-foreach(node IN ITEMS manager controller watchdog robots)
-  install_program(${node} nodes.${node})
-endforeach()
+install_program(manager nodes.manager.node)
+install_program(controller nodes.controller.node)
+install_program(watchdog nodes.watchdog)
+install_program(robots nodes.simulated.bases)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest QUIET)

@@ -12,10 +12,8 @@ from visualization_msgs.msg import MarkerArray
 from intersection_manager.driving.pilot import Pilot
 from intersection_manager.driving.throttle import travel
 from intersection_manager.nodes import qos
-from intersection_manager.nodes.fleet import load_fleet
 from intersection_manager.nodes.inbox import Inbox
-from intersection_manager.nodes.loopback import end_nodes, private_domain, ros_arguments, start_node
-from intersection_manager.nodes.manager import NAME
+from intersection_manager.nodes.manager.node import NAME
 from intersection_manager.nodes.messages import (
     CommandMessage,
     FleetStatus,
@@ -24,6 +22,13 @@ from intersection_manager.nodes.messages import (
     write_state,
 )
 from intersection_manager.nodes.runtime import running
+from intersection_manager.nodes.scenario import load_fleet
+from intersection_manager.nodes.simulated.loopback import (
+    end_nodes,
+    private_domain,
+    ros_arguments,
+    start_node,
+)
 from intersection_manager.site.scenario import Robot, Scenario
 
 _PATIENCE = 60.0

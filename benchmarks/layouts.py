@@ -6,8 +6,8 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 
-from intersection_manager.coordination.course import Course
-from intersection_manager.coordination.model import Footprint, Model
+from intersection_manager.geometry.course import Course
+from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.site.scenario import Flow, Robot, Scenario
 
 from .streets import Gate, Lane, Route

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import shapely
 
-from intersection_manager.coordination.path import Path
+from intersection_manager.geometry.path import Path
 
 _ARC_STEP = math.radians(5)
 

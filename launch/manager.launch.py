@@ -1,7 +1,7 @@
 """The manager alone."""
 
-from intersection_manager.nodes.launch_description import describe
-from intersection_manager.nodes.launch_plans import MANAGER
+from intersection_manager.nodes.launching.description import describe
+from intersection_manager.nodes.launching.plans import MANAGER
 
 
 def generate_launch_description():

@@ -7,11 +7,11 @@ from statistics import mean
 
 import shapely
 
-from intersection_manager.coordination.course import Course
-from intersection_manager.coordination.model import Footprint, Model
-from intersection_manager.coordination.path import Path as Polyline
-from intersection_manager.management.missions.dispatcher import Dispatcher
-from intersection_manager.management.missions.mission import Move
+from intersection_manager.geometry.course import Course
+from intersection_manager.geometry.model import Footprint, Model
+from intersection_manager.geometry.path import Path as Polyline
+from intersection_manager.missions.dispatcher import Dispatcher
+from intersection_manager.missions.mission import Move
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.summary import Summary
 from intersection_manager.site.drafting import Wishes, draft_scenario

@@ -7,8 +7,8 @@ from statistics import fmean
 
 import shapely
 
-from intersection_manager.coordination.arrays import Point
-from intersection_manager.coordination.course import Course
+from intersection_manager.geometry.arrays import Point
+from intersection_manager.geometry.course import Course
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Robot, Scenario
 

@@ -23,8 +23,12 @@ def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     if arguments.plot:  # First, since the picture helps most when the robots are refused.
         _plot(scenario, arguments.plot)
-    atlas = Manager(scenario, lockstep=True).atlas
-    zones = {conflict.zone for course in atlas.courses for conflict in atlas.conflicts(course)}
+    conflict_map = Manager(scenario, lockstep=True).conflict_map
+    zones = {
+        conflict.zone
+        for course in conflict_map.courses
+        for conflict in conflict_map.conflicts(course)
+    }
     counts = {
         "robot": len(scenario.robots),
         "flow": len(scenario.flows),

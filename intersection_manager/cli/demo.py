@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 
 from ..errors import InputError
 from ..management.manager import Manager
-from ..nodes.fleet import LAB, load_fleet
 from ..nodes.interfaces import load_interfaces
+from ..nodes.scenario import LAB, load_fleet
 from ..simulation.simulator import time_limit
 from ..simulation.summary import Summary
 from ..simulation.trace import Sample, TraceWriter
@@ -46,7 +46,7 @@ def _drive(
     scenario: Scenario, duration: float, traces: list[TraceWriter], notes: list[str]
 ) -> tuple[Summary, bool]:
     """The summary, and whether the run got to its end."""
-    from ..nodes.demonstration import demonstration  # Only now is ROS known to be there.
+    from ..nodes.simulated.demonstration import demonstration  # Only now is ROS known to be there.
 
     timed = math.isfinite(duration)
     total = duration if timed else len(scenario.robots)

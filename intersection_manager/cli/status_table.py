@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..coordination.messages import Phase
 from ..management.status import RobotStatus
+from ..safety.messages import Phase
 
 _HEADINGS = ("ROBOT", "PROGRESS", "SPEED", "COMMAND", "LINK", "WAITS FOR", "WHY")
 _ALIGNMENT = "<>><><<"

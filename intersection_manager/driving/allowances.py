@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..coordination.course import CORNER_CUT, Course
-from ..coordination.model import Model
+from ..geometry.course import CORNER_CUT, Course
+from ..geometry.model import Model
 from ..site.scenario import Scenario
 
 LONGEST_PERIOD = 0.05

@@ -2,7 +2,7 @@
 
 import math
 
-from ..coordination.messages import Phase, State
+from ..safety.messages import Phase, State
 from ..site.scenario import Robot
 from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
 from .localiser import Localiser

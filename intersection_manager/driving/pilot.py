@@ -4,9 +4,9 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from ..coordination.course import Corner, Course
-from ..coordination.messages import Command, Phase, State
-from ..coordination.path import Path, wrap_angle
+from ..geometry.course import Corner, Course
+from ..geometry.path import Path, wrap_angle
+from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot
 from .throttle import Throttle, travel
 

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ..coordination.path import wrap_angle
+from ..geometry.path import wrap_angle
 
 
 class Velocity(NamedTuple):

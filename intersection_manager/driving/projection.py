@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..coordination.course import Corner, Course
-from ..coordination.path import Path, wrap_angle
+from ..geometry.course import Corner, Course
+from ..geometry.path import Path, wrap_angle
 from .pose import Pose
 
 _NUDGE = 1e-6

@@ -2,7 +2,7 @@
 
 import math
 
-from ..coordination.model import Model
+from ..geometry.model import Model
 from .pose import Pose, Velocity
 from .throttle import travel
 

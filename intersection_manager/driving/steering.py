@@ -2,9 +2,9 @@
 
 import math
 
-from ..coordination.course import Corner, Course
-from ..coordination.model import Model
-from ..coordination.path import wrap_angle
+from ..geometry.course import Corner, Course
+from ..geometry.model import Model
+from ..geometry.path import wrap_angle
 from .pose import Pose
 from .projection import heading_on_leg
 

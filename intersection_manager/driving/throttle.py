@@ -2,7 +2,7 @@
 
 import math
 
-from ..coordination.model import Model
+from ..geometry.model import Model
 
 
 def travel(speed: float, target: float, rate: float, duration: float) -> tuple[float, float]:

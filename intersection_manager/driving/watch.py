@@ -4,8 +4,8 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-from ..coordination.model import Model
-from ..coordination.path import wrap_angle
+from ..geometry.model import Model
+from ..geometry.path import wrap_angle
 from .pose import Odometry, Velocity
 from .steering import yaw_rate_limit
 

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
-from ..coordination.arrays import Point
-from ..coordination.path import Path
+from ..geometry.arrays import Point
+from ..geometry.path import Path
 from ..site.scenario import Scenario
 from .robot import GRIP
 from .sdf import GROUND, Numbers, collision, pose, tag, visual

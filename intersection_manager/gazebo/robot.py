@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
-from ..coordination.model import Footprint, Model
+from ..geometry.model import Footprint, Model
 from ..site.scenario import Robot
 from .bridge import topic
 from .sdf import BODIES, GROUND, Numbers, collision, leaf, pose, system, tag, visual

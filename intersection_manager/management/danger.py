@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection
 
-from ..coordination.messages import Phase
-from ..coordination.model import Model
+from ..geometry.model import Model
+from ..safety.messages import Phase
 from .record import Record
 
 

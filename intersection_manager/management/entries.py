@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ..coordination.coordinator import Coordinator
-from ..coordination.course import Course
-from ..coordination.messages import Phase
+from ..geometry.course import Course
+from ..ordering.coordinator import Coordinator
+from ..safety.messages import Phase
 from .record import Record
 from .roll_call import reported
 
@@ -30,7 +30,7 @@ def let_in(coordinator: Coordinator, asking: list[Record], now: float) -> bool:
         elif not outside:
             placed = False
         elif (
-            wait := coordinator.holdups.wait_of(state.robot)
+            wait := coordinator.wait_graph.wait_of(state.robot)
         ) and wait.blocker in coordinator.fleet.members:
             blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
     coordinator.traffic.backlog = backlog

@@ -4,18 +4,18 @@ import math
 import random
 from collections.abc import Iterable
 
-from ..coordination.admission import Entrant
-from ..coordination.atlas import Atlas
-from ..coordination.coordinator import Coordinator, Permits
-from ..coordination.messages import Command, Phase, State
-from ..coordination.path import Path
 from ..errors import InputError, Refusal
+from ..geometry.conflict_map import ConflictMap
+from ..geometry.path import Path
+from ..missions.dispatcher import Dispatcher
+from ..missions.mission import Mission
+from ..ordering.admission import Entrant
+from ..ordering.coordinator import Coordinator, Permits
+from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot, Scenario
 from . import roll_call
 from .danger import endangered
 from .entries import let_in
-from .missions.dispatcher import Dispatcher
-from .missions.mission import Mission
 from .record import Record
 from .status import RobotStatus, describe
 
@@ -40,7 +40,7 @@ class Manager:
         self.endangered: dict[str, str] = {}
         """The robots that are stopped for another's fault, and whose."""
         courses = [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]
-        self.atlas = Atlas(dict.fromkeys(courses))
+        self.conflict_map = ConflictMap(dict.fromkeys(courses))
         self._skew = scenario.command_lifetime - (scenario.step if lockstep else 0)
         self._sequence = 0
         self._next_roll_call = -math.inf
@@ -63,7 +63,7 @@ class Manager:
 
     @property
     def deadlock(self) -> tuple[str, ...] | None:
-        return self.coordinator.holdups.deadlock if self.coordinator else None
+        return self.coordinator.wait_graph.deadlock if self.coordinator else None
 
     def receive(self, state: State, now: float) -> None:
         record = self.records.get(state.robot)
@@ -178,7 +178,7 @@ class Manager:
     def _begin(self, present: list[Entrant], later: Iterable[Robot]) -> None:
         scenario = self.scenario
         coordinator = Coordinator(
-            self.atlas,
+            self.conflict_map,
             scenario.step,
             scenario.command_lifetime,
             self._skew,
@@ -188,7 +188,7 @@ class Manager:
         )
         for robot in later:
             coordinator.admission.vet(robot.name, robot.course)
-            coordinator.promises.expected[robot.name] = robot.course, robot.start
+            coordinator.late_arrivals.expected[robot.name] = robot.course, robot.start
         coordinator.admission.start(present)
         self.coordinator = coordinator
         for name, member in coordinator.fleet.members.items():

@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass, field
 
-from ..coordination.coordinator import Coordinator, Permits
-from ..coordination.course import Course
-from ..coordination.fleet import Member
-from ..coordination.messages import Command, Phase, State
+from ..geometry.course import Course
+from ..ordering.coordinator import Coordinator, Permits
+from ..safety.bounds import Member
+from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot
 
 _OVERSPEED = 1.5

@@ -6,8 +6,8 @@ and stand still, their reports alone say where everybody is and may still get.
 
 from collections.abc import Iterable
 
-from ..coordination.admission import Entrant
-from ..coordination.messages import Phase, State
+from ..ordering.admission import Entrant
+from ..safety.messages import Phase, State
 from ..site.scenario import Robot
 from .record import Record
 

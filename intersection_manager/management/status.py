@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..coordination.messages import Phase
-from ..coordination.waiting import Reason, Wait
+from ..ordering.waiting import Reason, Wait
+from ..safety.messages import Phase
 from .record import Record
 from .roll_call import absence
 
@@ -39,7 +39,7 @@ def is_silent(link_age: float, lifetime: float) -> bool:
 
 def describe(manager: "Manager", record: Record, now: float) -> RobotStatus:
     state, member, coordinator = record.state, record.member, manager.coordinator
-    accelerate = bool(member and coordinator and coordinator.holdups.is_permitted(member))
+    accelerate = bool(member and coordinator and coordinator.wait_graph.is_permitted(member))
     speed = state.speed if state else 0.0
     waits_for, reason = _why(manager, record, accelerate, now)
     return RobotStatus(
@@ -83,11 +83,11 @@ def _why(manager: "Manager", record: Record, accelerate: bool, now: float) -> tu
             return "", "has arrived"
         return _waiting(manager, Wait(agent.missions[0].waits_for, Reason.MISSION), now)
     if accelerate and record.member and not coordinator.traffic.stalled[record.member.slot]:
-        if not coordinator.holdups.is_restrained(record.member):
+        if not coordinator.wait_graph.is_restrained(record.member):
             return "", ""
     elif accelerate:
         return "", "has a permit but does not move"
-    return _waiting(manager, coordinator.holdups.wait_of(name), now)
+    return _waiting(manager, coordinator.wait_graph.wait_of(name), now)
 
 
 def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, str]:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from builtin_interfaces.msg import Time
 
-from ..coordination.messages import Command, Phase, State
-from ..coordination.path import Path, SpeedLimit
 from ..driving.pose import Pose
-from ..management.missions.mission import Mission, Outcome
+from ..geometry.path import Path, SpeedLimit
+from ..missions.mission import Mission, Outcome
+from ..safety.messages import Command, Phase, State
 from .interfaces import load_interfaces
 
 if not TYPE_CHECKING:

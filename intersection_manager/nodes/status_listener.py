@@ -11,7 +11,7 @@ from rclpy.validate_namespace import validate_namespace
 
 from ..errors import InputError
 from . import qos
-from .manager import NAME
+from .manager.node import NAME
 from .messages import FleetStatus
 from .runtime import Part, Runtime, running
 

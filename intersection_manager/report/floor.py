@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..coordination.arrays import Floats, Point
-from ..coordination.course import Course
-from ..coordination.model import Model
-from ..coordination.path import Path
-from ..coordination.sweep import Sweep
+from ..geometry.arrays import Floats, Point
+from ..geometry.course import Course
+from ..geometry.model import Model
+from ..geometry.path import Path
+from ..geometry.sweep import Sweep
 from ..site.scenario import Scenario
 from .shapes import outline
 

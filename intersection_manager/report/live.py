@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..coordination.arrays import Floats
-from ..coordination.messages import Phase
-from ..coordination.model import Footprint
+from ..geometry.arrays import Floats
+from ..geometry.model import Footprint
 from ..management.manager import Manager
 from ..management.record import Record
 from ..management.status import RobotStatus, describe
+from ..safety.messages import Phase
 from ..site.scenario import Scenario
 from .floor import Floor, rings
 from .shapes import arrow, braking_distance, nose, outline, placed

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..coordination.arrays import Floats
-from ..coordination.model import Model
+from ..geometry.arrays import Floats
+from ..geometry.model import Model
 from ..site.scenario import Scenario
 from ..site.spelling import hint, quoted
 from .floor import fixed_courses

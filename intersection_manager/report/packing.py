@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..coordination.arrays import Floats
+from ..geometry.arrays import Floats
 
 _MOST_UNITS = 2**28
 """Second differences of values within this many units of zero fit in 32 bits."""

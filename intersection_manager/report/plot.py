@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..coordination.arrays import Floats
 from ..errors import InputError
+from ..geometry.arrays import Floats
 from ..site.scenario import Scenario
 from .floor import Floor, rings
 from .palette import COLOURS

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..coordination.arrays import Floats
-from ..coordination.model import Model
+from ..geometry.arrays import Floats
+from ..geometry.model import Model
 from ..site.scenario import Scenario
 from .collisions import find_collisions
 from .floor import Floor, rings

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import shapely
 
-from ..coordination.arrays import Floats, Point
-from ..coordination.model import Footprint, Model
+from ..geometry.arrays import Floats, Point
+from ..geometry.model import Footprint, Model
 from .way import Way
 
 _BRAKING_POINTS = 16

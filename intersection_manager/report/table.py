@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coordination.arrays import Floats, Ints
 from ..errors import InputError
+from ..geometry.arrays import Floats, Ints
 from ..site.files import read_text
 from ..site.limits import MEGABYTE
 from ..site.spelling import listed, quoted

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..coordination.arrays import Floats, Ints
-from ..coordination.model import Model
+from ..geometry.arrays import Floats, Ints
+from ..geometry.model import Model
 from ..site.files import UNDECODED
 from ..site.scenario import Scenario
 from ..site.spelling import no_such, quoted

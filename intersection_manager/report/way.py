@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..coordination.arrays import Floats
-from ..coordination.course import Course
+from ..geometry.arrays import Floats
+from ..geometry.course import Course
 
 
 @dataclass(frozen=True, eq=False)

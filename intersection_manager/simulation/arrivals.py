@@ -5,8 +5,8 @@ import random
 from collections import deque
 from collections.abc import Iterator
 
-from ..coordination.course import Course
 from ..driving.throttle import Throttle
+from ..geometry.course import Course
 from ..site.scenario import Flow
 
 

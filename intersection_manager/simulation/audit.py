@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..coordination.model import Footprint
+from ..geometry.model import Footprint
 
 Pose = tuple[float, float, float]
 """x [m], y [m] and yaw [rad]."""

@@ -3,10 +3,10 @@
 import math
 from collections import deque
 
-from ..coordination.messages import Phase, State
-from ..coordination.path import wrap_angle
 from ..driving.pilot import Motion, Pilot
 from ..driving.throttle import travel
+from ..geometry.path import wrap_angle
+from ..safety.messages import Phase, State
 from ..site.scenario import Robot
 from .audit import Pose
 

@@ -7,11 +7,11 @@ from functools import lru_cache
 import networkx as nx
 import numpy as np
 
-from ..coordination.course import Course
-from ..coordination.free_run import FreeRun
-from ..coordination.messages import Command, Phase
-from ..coordination.model import Model
-from ..management.missions.mission import Mission
+from ..geometry.course import Course
+from ..geometry.model import Model
+from ..missions.mission import Mission
+from ..ordering.free_run import FreeRun
+from ..safety.messages import Command, Phase
 from ..site.maps import path_through
 from ..site.scenario import Robot
 from .body import Body

@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Callable
 from itertools import count
 
-from ..coordination.messages import Command, Phase, State
 from ..management.heap import frozen_heap
 from ..management.manager import Manager
 from ..management.status import describe
+from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
 from .audit import Audit

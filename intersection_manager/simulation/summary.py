@@ -5,7 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
-from ..management.missions.mission import Mission, Outcome
+from ..missions.mission import Mission, Outcome
 from .audit import Collision
 
 

@@ -2,8 +2,8 @@
 
 from copy import copy
 
-from ..coordination.messages import Phase
 from ..management.manager import Manager
+from ..safety.messages import Phase
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
 from .body import Body

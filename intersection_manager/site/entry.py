@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..coordination.arrays import Point
 from ..errors import InputError
+from ..geometry.arrays import Point
 from . import limits
 from .files import UNDECODED
 from .spelling import hint, no_such, quoted

@@ -6,16 +6,16 @@ import pathlib
 
 import networkx as nx
 
-from ..coordination.model import Model
+from ..geometry.model import Model
 from . import limits
 from .disturbances import read_disturbances
 from .documents import parse_yaml
 from .entry import Entry
 from .files import read_text
-from .fleet import FleetReader
 from .maps import read_map
 from .models import read_models
 from .paths import read_file_name, read_paths
+from .robots import RobotReader
 from .scenario import POLICIES, Robot, Scenario
 from .spelling import quoted
 
@@ -47,7 +47,7 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
     models = read_models(root)
     lanes = _read_lanes(root["map"], models) if "map" in root else None
     paths = read_paths(root.get("paths"), lanes)
-    fleet = FleetReader(models, paths, lanes)
+    fleet = RobotReader(models, paths, lanes)
     robots = {r.name: r for r in map(fleet.robot, root.get("robots").items(limits.ROBOTS))}
     flows = tuple(map(fleet.flow, root.get("flows").items(limits.FLOWS)))
     if not robots and not flows and lanes is None:

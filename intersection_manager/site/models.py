@@ -5,7 +5,7 @@ from dataclasses import MISSING, fields
 
 import shapely
 
-from ..coordination.model import Footprint, Model
+from ..geometry.model import Footprint, Model
 from . import limits
 from .entry import Entry
 

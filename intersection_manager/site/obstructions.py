@@ -6,7 +6,7 @@ from typing import NamedTuple
 import networkx as nx
 import shapely
 
-from ..coordination.model import Model
+from ..geometry.model import Model
 from .routing import Lane, Router, line
 from .scenario import Scenario
 

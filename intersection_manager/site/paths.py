@@ -5,8 +5,8 @@ import pathlib
 import networkx as nx
 import numpy as np
 
-from ..coordination.arrays import Floats
-from ..coordination.path import Path, SpeedLimit
+from ..geometry.arrays import Floats
+from ..geometry.path import Path, SpeedLimit
 from . import limits
 from .entry import Entry
 from .maps import find_place, path_through

@@ -6,7 +6,7 @@ from functools import lru_cache
 import networkx as nx
 import shapely
 
-from ..coordination.arrays import Point
+from ..geometry.arrays import Point
 
 Lane = tuple[str, str]
 Routes = tuple[dict[str, float], dict[str, list[str]]]

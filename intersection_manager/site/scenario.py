@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..coordination import policies
-from ..coordination.course import Course
-from ..coordination.model import Model
-from ..coordination.path import Path
 from ..errors import InputError, Refusal
+from ..geometry.course import Course
+from ..geometry.model import Model
+from ..geometry.path import Path
+from ..ordering import policies
 
 POLICIES = tuple(policies.POLICIES)
 """The names of the policies; the first is the default."""

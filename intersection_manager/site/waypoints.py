@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..coordination.arrays import Floats
 from ..errors import InputError
+from ..geometry.arrays import Floats
 from . import limits
 from .files import read_text
 from .spelling import listed, quoted

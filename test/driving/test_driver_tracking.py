@@ -10,9 +10,9 @@ import shapely
 from bench import BURGER, Bench
 from shapely import affinity
 
-from intersection_manager.coordination.model import Footprint, Model
-from intersection_manager.coordination.path import Path
 from intersection_manager.driving.pose import Pose
+from intersection_manager.geometry.model import Footprint, Model
+from intersection_manager.geometry.path import Path
 
 CART = Model("cart", Footprint.rectangle(0.4, 0.25), 1.0, 1.0, 1.5)
 CAR = replace(CART, min_turn_radius=0.4)

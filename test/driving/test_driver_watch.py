@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from bench import BURGER, STRAIGHT, Bench
 
-from intersection_manager.coordination.model import Footprint
 from intersection_manager.driving.pose import Pose, Velocity
 from intersection_manager.driving.simulated_base import SimulatedBase
+from intersection_manager.geometry.model import Footprint
 
 
 @pytest.fixture

@@ -6,12 +6,12 @@ import math
 import pytest
 from bench import Bench
 
-from intersection_manager.coordination.messages import Phase
-from intersection_manager.coordination.model import Footprint, Model
-from intersection_manager.coordination.path import Path
 from intersection_manager.driving.allowances import WATCHDOG_DELAY
 from intersection_manager.driving.driver import TOLERANCE
 from intersection_manager.driving.pose import Velocity
+from intersection_manager.geometry.model import Footprint, Model
+from intersection_manager.geometry.path import Path
+from intersection_manager.safety.messages import Phase
 
 STOPS = {
     "permit": (Path([(0, 0), (3, 0)]), 1.0),

@@ -10,7 +10,7 @@ import yaml
 from physical_fleet import MIXED_FLEET
 
 from intersection_manager.errors import InputError
-from intersection_manager.nodes.gazebo_plan import GAZEBO, generate
+from intersection_manager.nodes.launching.gazebo_plan import GAZEBO, generate
 
 LAST_ROBOT = "{name: d, model: cart, path: south_then_west}"
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from replay_samples import DISC, PATHS, crossing, tee, write_scenario
 
-from intersection_manager.coordination.model import Footprint, Model
+from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.report.floor import Floor, rings
 from intersection_manager.report.shapes import (
     arrow,

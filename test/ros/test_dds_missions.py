@@ -8,7 +8,7 @@ import pytest
 from action_msgs.msg import GoalStatus
 from ros_missions import CROSS, PLACES, Operator, write_cross
 
-from intersection_manager.nodes.controller import Controller
+from intersection_manager.nodes.controller.node import Controller
 
 DONE = (GoalStatus.STATUS_SUCCEEDED, "done", "")
 ABORTED = GoalStatus.STATUS_ABORTED

@@ -4,7 +4,7 @@ import pytest
 from physical_fleet import MIXED_FLEET, tracking_error
 
 from intersection_manager.driving.pose import Velocity
-from intersection_manager.nodes.fleet import load_fleet
+from intersection_manager.nodes.scenario import load_fleet
 
 pytest.importorskip("mujoco", reason="needs MuJoCo: install the 'test' extra")
 

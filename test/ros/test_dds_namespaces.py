@@ -10,8 +10,8 @@ from namespaces import joined_hosts, why_not
 from physical_fleet import MIXED_FLEET
 from ros_rig import HANG, QUIET, Rig
 
-from intersection_manager.nodes.loopback import end_nodes, private_domain, ros_arguments
 from intersection_manager.nodes.runtime import running
+from intersection_manager.nodes.simulated.loopback import end_nodes, private_domain, ros_arguments
 
 LOSS = 30
 """[%] each way."""

@@ -6,8 +6,8 @@ import pytest
 from ros_scenarios import ALONE, CROSSING, SITE
 
 from intersection_manager.driving.pose import Pose
-from intersection_manager.nodes.controller import Controller
-from intersection_manager.nodes.manager import ManagerNode
+from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.manager.node import ManagerNode
 
 
 def test_stop_and_resume(rig):

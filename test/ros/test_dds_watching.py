@@ -14,7 +14,7 @@ from ros_scenarios import CROSSING, SITE
 from visualization_msgs.msg import Marker, MarkerArray
 
 import intersection_manager
-from intersection_manager.nodes.markers import ROBOTS_AT_ONCE
+from intersection_manager.nodes.manager.markers import ROBOTS_AT_ONCE
 from intersection_manager.report.palette import COLOURS
 
 ROOT = Path(intersection_manager.__file__).parents[1]

@@ -14,10 +14,11 @@ from ros_scenarios import ALONE, CROSSING, SITE
 from intersection_manager.cli.main import main
 from intersection_manager.errors import InputError
 from intersection_manager.management.manager import Manager
-from intersection_manager.nodes import launch_plans, parameters
-from intersection_manager.nodes.fleet import LAB, load_fleet
-from intersection_manager.nodes.lockstep import Lockstep
-from intersection_manager.nodes.loopback import private_domain
+from intersection_manager.nodes import parameters
+from intersection_manager.nodes.launching import plans as launch_plans
+from intersection_manager.nodes.scenario import LAB, load_fleet
+from intersection_manager.nodes.simulated.lockstep import Lockstep
+from intersection_manager.nodes.simulated.loopback import private_domain
 
 ROOT = Path(__file__).parents[2]
 

@@ -7,8 +7,8 @@ import random
 import pytest
 from sites import CAR, DISC, course, papers_crossing, random_model, random_path, site
 
-from intersection_manager.coordination.course import Course
-from intersection_manager.coordination.model import Footprint
+from intersection_manager.geometry.course import Course
+from intersection_manager.geometry.model import Footprint
 from intersection_manager.simulation.audit import Audit
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.trace import Sample, TraceWriter

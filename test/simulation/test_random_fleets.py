@@ -11,7 +11,7 @@ from limits import assert_within_limits
 from sites import assert_all_arrive, disturbed_site, random_site, random_streets, run
 from unguarded import permits_never_lapse
 
-from intersection_manager.coordination.planner import Planner
+from intersection_manager.safety.planner import Planner
 from intersection_manager.simulation.simulator import Simulator
 
 

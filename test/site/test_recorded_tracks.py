@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
-from intersection_manager.coordination.course import Course
-from intersection_manager.coordination.path import Path
+from intersection_manager.geometry.course import Course
+from intersection_manager.geometry.path import Path
 from intersection_manager.site.models import READY_MODELS
 from intersection_manager.site.tracks import tidy_track
 

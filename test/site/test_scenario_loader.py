@@ -6,8 +6,8 @@ from dataclasses import replace
 import pytest
 import yaml
 
-from intersection_manager.coordination.path import SpeedLimit
 from intersection_manager.errors import InputError, Refusal
+from intersection_manager.geometry.path import SpeedLimit
 from intersection_manager.site import limits
 from intersection_manager.site.loader import load_scenario
 from intersection_manager.site.models import READY_MODELS

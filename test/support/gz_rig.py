@@ -17,12 +17,17 @@ from rclpy.node import Node
 
 from intersection_manager.driving.pose import Odometry, Velocity
 from intersection_manager.nodes import qos
-from intersection_manager.nodes.fleet import load_fleet
-from intersection_manager.nodes.gazebo_plan import gazebo, generate
-from intersection_manager.nodes.loopback import end_nodes, private_domain, ros_arguments, start_node
-from intersection_manager.nodes.manager import NAME
+from intersection_manager.nodes.launching.gazebo_plan import gazebo, generate
+from intersection_manager.nodes.manager.node import NAME
 from intersection_manager.nodes.messages import FleetStatus, read_pose
 from intersection_manager.nodes.runtime import Part, running
+from intersection_manager.nodes.scenario import load_fleet
+from intersection_manager.nodes.simulated.loopback import (
+    end_nodes,
+    private_domain,
+    ros_arguments,
+    start_node,
+)
 
 HANG = 400.0
 """Real time [s] after which a test counts as hung, and whatever it started is ended."""

@@ -6,14 +6,19 @@ from contextlib import contextmanager
 from diagnostic_msgs.msg import DiagnosticArray
 from std_srvs.srv import Trigger
 
-from intersection_manager.nodes.controller import Controller
-from intersection_manager.nodes.fleet import load_fleet
-from intersection_manager.nodes.loopback import end_nodes, private_domain, ros_arguments, start_node
-from intersection_manager.nodes.manager import NAME, ManagerNode
+from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.manager.node import NAME, ManagerNode
 from intersection_manager.nodes.messages import NamedRobot
-from intersection_manager.nodes.observer import Observer
-from intersection_manager.nodes.robots import Robots
 from intersection_manager.nodes.runtime import running
+from intersection_manager.nodes.scenario import load_fleet
+from intersection_manager.nodes.simulated.bases import Robots
+from intersection_manager.nodes.simulated.loopback import (
+    end_nodes,
+    private_domain,
+    ros_arguments,
+    start_node,
+)
+from intersection_manager.nodes.simulated.observer import Observer
 
 HANG = 90.0
 """Real time [s] after which a test counts as hung. No test passes or fails by being quick."""

@@ -5,10 +5,10 @@ import math
 import numpy as np
 import shapely
 
-from ...coordination.arrays import Floats
-from ...coordination.course import Course
-from ...coordination.model import Model
-from ...coordination.path import Path
+from ...geometry.arrays import Floats
+from ...geometry.course import Course
+from ...geometry.model import Model
+from ...geometry.path import Path
 from ..tracks import tidy_track
 from .draft import Draft, Wishes, counted, too_many
 from .vehicles import CARS, can_steer, wheeled_robots

@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, field, fields
 
-from ...coordination.model import Model
 from ...errors import InputError
+from ...geometry.model import Model
 from ..models import READY_MODELS
 
 _STEPS = (0.2, 0.1, 0.05)

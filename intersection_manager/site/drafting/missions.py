@@ -6,7 +6,7 @@ import random
 import networkx as nx
 import numpy as np
 
-from ...coordination.path import SAME_POINT
+from ...geometry.path import SAME_POINT
 from ..models import READY_MODELS
 from ..routing import Router
 from .draft import Draft, Wishes, as_text, counted, name_list, too_many

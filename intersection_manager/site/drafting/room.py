@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 import networkx as nx
 import shapely
 
-from ...coordination.model import Model
+from ...geometry.model import Model
 from ..routing import Lane, Router, line
 
 

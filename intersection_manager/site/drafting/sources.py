@@ -9,8 +9,8 @@ from contextlib import contextmanager
 
 import networkx as nx
 
-from ...coordination.path import Path
 from ...errors import InputError
+from ...geometry.path import Path
 from .. import limits
 from ..files import read_text
 from ..maps import path_through, read_largest_map

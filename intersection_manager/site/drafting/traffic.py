@@ -6,8 +6,8 @@ from itertools import islice, pairwise
 
 import networkx as nx
 
-from ...coordination.model import Model
-from ...coordination.path import SAME_POINT
+from ...geometry.model import Model
+from ...geometry.path import SAME_POINT
 from .draft import Draft, Wishes, as_text, counted
 
 Route = list[str]

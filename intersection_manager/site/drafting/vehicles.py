@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...coordination.course import Course
-from ...coordination.model import Footprint, Model
-from ...coordination.path import Path
+from ...geometry.course import Course
+from ...geometry.model import Footprint, Model
+from ...geometry.path import Path
 from ..models import READY_MODELS
 
 CAR = Model(

@@ -14,9 +14,9 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ...coordination.arrays import Point
-from ...coordination.path import Path, SpeedLimit
 from ...errors import InputError
+from ...geometry.arrays import Point
+from ...geometry.path import Path, SpeedLimit
 from .. import limits
 from ..entry import Entry
 from ..spelling import no_such, quoted

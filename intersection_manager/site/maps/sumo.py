@@ -7,8 +7,8 @@ from xml.sax.xmlreader import AttributesImpl
 
 import networkx as nx
 
-from ...coordination.arrays import Point
 from ...errors import InputError
+from ...geometry.arrays import Point
 from .. import limits
 from ..entry import Entry, Node
 from ..files import UNDECODED

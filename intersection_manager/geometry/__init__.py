@@ -1,0 +1,1 @@
+"""Models, paths, courses and their conflict zones: what can touch where."""

@@ -1,0 +1,113 @@
+"""The conflict zones between courses, each pair computed once."""
+
+from bisect import insort
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from .course import Course
+from .sweep import Sweep
+from .zones import Zone, find_zones
+
+
+class Conflict(NamedTuple):
+    """A zone as one course sees it: that course is the zone's axis `side`.
+
+    `facing` is the side from which the other course sees it: the same one, if the zone is that of
+    two robots on one course, one behind the other.
+    """
+
+    other: Course
+    zone: Zone
+    side: int
+    facing: int
+    entry: float
+    exit: float
+
+
+class ConflictMap:
+    """Zones are found when two courses are first compared, and kept until one is forgotten."""
+
+    def __init__(self, courses: Iterable[Course] = ()) -> None:
+        self._sweeps: dict[Course, tuple[Sweep, shapely.STRtree]] = {}
+        self._pairs: dict[Course, dict[Course, list[Conflict]]] = {}
+        self._conflicts: dict[Course, list[Conflict]] = {}
+        for course in courses:
+            self.add(course)
+
+    def __contains__(self, course: Course) -> bool:
+        return course in self._conflicts
+
+    @property
+    def courses(self) -> list[Course]:
+        """The courses that have been added."""
+        return list(self._conflicts)
+
+    def add(self, course: Course) -> None:
+        """Make the course part of `conflicts`, for itself and for every other."""
+        if course in self:
+            return
+        own = self._conflicts[course] = []
+        for other, theirs in self._conflicts.items():
+            if other is course and course.any_heading:
+                continue  # A mission's route has one robot.
+            own += self.between(course, other)
+            for conflict in self.between(other, course) if other is not course else []:
+                insort(theirs, conflict, key=attrgetter("entry"))
+        own.sort(key=attrgetter("entry"))
+
+    def forget(self, course: Course) -> None:
+        self._sweeps.pop(course, None)
+        self._conflicts.pop(course, None)
+        for other in self._pairs.pop(course, {}):
+            if other is not course and self._pairs[other].pop(course) and other in self:
+                self._conflicts[other] = [
+                    c for c in self._conflicts[other] if c.other is not course
+                ]
+
+    def conflicts(self, course: Course) -> list[Conflict]:
+        """Every zone of the course with an added one, itself included, by entry."""
+        return self._conflicts[course]
+
+    def compared(self, course: Course, other: Course) -> bool:
+        """Whether `between` would answer without computing."""
+        return other in self._pairs.get(course, ())
+
+    def between(self, course: Course, other: Course) -> list[Conflict]:
+        if not self.compared(course, other):
+            (first, areas), (second, other_areas) = self._sweep(course), self._sweep(other)
+            touching = other_areas.query(areas.geometries, predicate="intersects")
+            zones = find_zones(first, second, touching.astype(np.intp)) if touching.size else []
+            for zone in zones:
+                _ = zone.limits  # Now, so that no step pays for it.
+            if other is course:
+                self._pairs.setdefault(course, {})[course] = _with_itself(course, zones)
+            else:
+                self._pairs.setdefault(course, {})[other] = [_seen(z, 0, other) for z in zones]
+                self._pairs.setdefault(other, {})[course] = [_seen(z, 1, course) for z in zones]
+        return self._pairs[course][other]
+
+    def _sweep(self, course: Course) -> tuple[Sweep, shapely.STRtree]:
+        if course not in self._sweeps:
+            sweep = Sweep.of(course)
+            self._sweeps[course] = sweep, shapely.STRtree(sweep.areas())
+        return self._sweeps[course]
+
+
+def _seen(zone: Zone, side: int, other: Course) -> Conflict:
+    return Conflict(other, zone, side, 1 - side, zone.entries[side], zone.exits[side])
+
+
+def _with_itself(course: Course, zones: list[Zone]) -> list[Conflict]:
+    """Off the diagonal, zones come in mirrored pairs: one of each, seen from both sides, serves."""
+    conflicts = []
+    for zone in zones:
+        first, second = zone.entries
+        if abs(first - second) <= 1e-3:
+            conflicts.append(Conflict(course, zone, 0, 0, min(zone.entries), max(zone.exits)))
+        elif first < second:
+            conflicts += [_seen(zone, 0, course), _seen(zone, 1, course)]
+    return conflicts

@@ -1,0 +1,81 @@
+"""The controller node: `odom` and `command` in, `vehicle_state` and `cmd_vel` out."""
+
+import secrets
+import sys
+import time
+
+from rclpy.node import Node
+from rclpy.utilities import remove_ros_args
+
+from ...driving.driver import Driver
+from .. import qos
+from ..cmd_vel import VelocityPublisher
+from ..diagnostics import ERROR, WARN, Diagnostics, Finding, check
+from ..messages import CommandMessage, VehicleState, read_command, write_state
+from ..parameters import ControllerParameters
+from ..runtime import Part, declare, now, run, uses_sim_time
+from ..scenario import load_fleet, robot_named
+from .pose_input import PoseInput, create_localiser
+
+_STALLED = 0.5
+"""A simulated clock that has not ticked for this long [s] is not waited for at shutdown."""
+
+
+class Controller(Part):
+    def __init__(self, namespace: str | None = None) -> None:
+        self.node = node = Node("controller", namespace=namespace)
+        parameters = declare(node, ControllerParameters)
+        scenario = load_fleet(
+            parameters.scenario, simulated=parameters.simulated, log=node.get_logger().info
+        )
+        robot = robot_named(scenario, parameters.robot or node.get_namespace().rpartition("/")[2])
+        session = 1 + secrets.randbits(62)
+        self._driver = Driver(robot, scenario.step, session, create_localiser(parameters, robot))
+        self._pose = PoseInput(node, parameters, self._driver)
+        self._base = VelocityPublisher(node, parameters.stamped)
+        self._states = node.create_publisher(VehicleState, "vehicle_state", qos.LINK)
+        self._ticked = time.monotonic()
+        node.create_subscription(CommandMessage, "command", self._on_command, qos.LINK)
+        node.create_timer(self._driver.period, self._tick)
+        Diagnostics(node, self._examine)
+
+    def wind_down(self) -> None:
+        """Brake along the path, which a bare zero velocity would not."""
+        self._driver.halted = True
+
+    def at_rest(self) -> bool:
+        return not any(self._driver.velocity) or time.monotonic() - self._ticked > _STALLED
+
+    def close(self) -> None:
+        self._base.stop_for_good()
+
+    def _on_command(self, message: CommandMessage) -> None:
+        try:
+            command = read_command(message)
+        except ValueError as error:
+            self.node.get_logger().error(f"ignored a command: {error}", throttle_duration_sec=5)
+        else:
+            self._driver.pilot.receive(command, now(self.node))
+
+    def _tick(self) -> None:
+        self._ticked = time.monotonic()
+        if state := self._driver.tick(now(self.node)):
+            self._states.publish(write_state(state, uses_sim_time(self.node)))
+        self._base.publish(self._driver.velocity)
+
+    def _examine(self) -> list[Finding]:
+        driver, clock = self._driver, now(self.node)
+        # At time zero a simulation has not begun, and nothing is due yet.
+        no_pose = self._pose.wrong_frame or (driver.localiser.lacks(clock) if clock else "")
+        unguarded = "" if self._base.has_listener("watchdog") else "none listens to cmd_vel"
+        return [
+            check("watchdog", WARN, unguarded),
+            check("fault", ERROR, driver.pilot.fault),
+            check("pose", WARN, no_pose),
+            check("cmd_vel", WARN, self._base.mismatch()),
+        ]
+
+
+def main() -> int:
+    """One controller in the process's namespace, or one for each robot named as an argument."""
+    return run(lambda: [Controller(name) for name in remove_ros_args(sys.argv)[1:] or [None]])

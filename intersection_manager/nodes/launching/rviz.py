@@ -1,0 +1,20 @@
+"""RViz's configuration, fitted to a site. No ROS."""
+
+import yaml
+
+from ...report.floor import Floor
+from ...site.scenario import Scenario
+
+_VIEW = (850, 700)
+"""The pixels that the window's panels and bars leave for the picture."""
+
+
+def fitted(configuration: str, scenario: Scenario, site_frame: str) -> str:
+    """The text of `configuration`, with the whole site in view."""
+    settings = yaml.safe_load(configuration)
+    view = settings["Visualization Manager"]
+    view["Global Options"]["Fixed Frame"] = site_frame
+    low, high = Floor.of(scenario).bounds
+    x, y = ((low + high) / 2).tolist()
+    view["Views"]["Current"].update(X=x, Y=y, Scale=float(min(_VIEW / (high - low))))
+    return yaml.safe_dump(settings)

@@ -1,0 +1,1 @@
+"""The manager node, with its topics, services and actions."""

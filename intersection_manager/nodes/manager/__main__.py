@@ -1,0 +1,8 @@
+"""The `manager` executable."""
+
+import sys
+
+from .node import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,73 @@
+"""What an action's goal asks for, and how far its mission has got. No ROS."""
+
+import math
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...errors import InputError
+from ...geometry.arrays import Point
+from ...geometry.path import Path
+from ...management.manager import Manager
+from ...management.status import describe
+from ...missions.mission import Mission
+from ...site import limits
+from ...site.tracks import tidy_track
+
+MOST_POSES = 5_000
+LONGEST_PATH = 1_000.0
+"""[m] Both bound the time that one goal takes from the manager's steps."""
+
+_TOLERANCE, _LONGEST_STEP = 0.001, 1.0
+"""[m] Of the thinning that follows the tidying."""
+
+
+class Progress(NamedTuple):
+    """The feedback of both actions."""
+
+    under_way: bool
+    progress: float
+    distance_remaining: float
+    waits_for: str
+    reason: str
+
+
+def check_frames(frame: str, pose_frames: Iterable[str], site_frame: str) -> None:
+    """Planners name the frame of the path, and may leave those of its poses empty."""
+    for other in (frame, *filter(None, pose_frames)):
+        if other.lstrip("/") != site_frame.lstrip("/"):
+            where = f"is in the frame '{other}'" if other else "names no frame"
+            raise InputError(f"the path {where}; it must be in '{site_frame}'")
+
+
+def drivable_path(points: Collection[Point]) -> Path:
+    """A planner's points without their jitter. Raises an `InputError` if they are no path."""
+    if not points:
+        raise InputError("the path has no poses")
+    if len(points) > MOST_POSES:
+        raise InputError(f"the path has {len(points):,} poses; the most is {MOST_POSES:,}")
+    given = np.array(points, dtype=float)
+    if (wrong := np.flatnonzero(~(np.abs(given) <= limits.COORDINATE).all(axis=1))).size:
+        x, y = given[wrong[0]]
+        raise InputError(f"pose {wrong[0]} of the path, ({x:g}, {y:g}), is no point on a floor")
+    path = Path(tidy_track(given))
+    if path.length == 0:
+        raise InputError("the path leads nowhere: its poses are all at one point")
+    if path.length > LONGEST_PATH:
+        raise InputError(f"the path is {path.length:,.0f} m long; the most is {LONGEST_PATH:,.0f}")
+    # Zones cost time by the point. Some stay on straights, for a robot beside the start to join.
+    line = shapely.simplify(shapely.linestrings(path.points), _TOLERANCE)
+    return Path(shapely.get_coordinates(shapely.segmentize(line, _LONGEST_STEP)))
+
+
+def progress(manager: Manager, mission: Mission, now: float) -> Progress:
+    """Of an open mission. Making way for others, or for a bay to wait in, does not count."""
+    status = describe(manager, manager.record(mission.robot), now)
+    move = manager.dispatcher.agents[mission.robot].move
+    if move is None or move.mission is not mission:
+        return Progress(False, 0.0, math.nan, status.waits_for, status.reason)
+    remaining = max(status.length - status.s, 0.0)
+    share = 1 - remaining / status.length if remaining else 1.0
+    return Progress(True, share, remaining, status.waits_for, status.reason)

@@ -1,0 +1,1 @@
+"""Simulated bases over DDS, and the demo that drives them."""

@@ -1,0 +1,93 @@
+"""A simulated fleet over DDS: bases in this process, the manager and controllers in others."""
+
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from ...errors import InputError
+from ...site.scenario import Scenario
+from ..runtime import Runtime, running
+from .bases import Robots
+from .loopback import end_nodes, private_domain, ros_arguments, start_node
+from .observer import Observer
+
+MOST_PROCESSES = 6
+"""Beyond this many robots, controllers share processes: each costs a second to start."""
+
+PATIENCE = 120.0
+"""How long [s] a node may take to appear, or to answer, on a machine that is very busy."""
+
+
+class Demonstration:
+    def __init__(self, scenario: Scenario, runtime: Runtime, log: IO[str]) -> None:
+        self._runtime = runtime
+        self._log = log
+        self._robots = Robots()
+        self._robots.paused = True
+        self._observer = Observer(scenario, self._robots)
+        self.recording = self._observer.recording
+        self.processes: list[subprocess.Popen[bytes]] = []
+        runtime.add(self._robots)
+        runtime.add(self._observer)
+
+    def run(self, duration: float, on_step: Callable[[], object]) -> bool:
+        """Run until all have finished, a deadlock, or `duration` [s]. False if interrupted."""
+        recording = self.recording
+        self._wait(self._observer.connected)
+        self._robots.paused = False
+        while recording.under_way and not recording.deadlock and recording.time < duration - 1e-9:
+            self._wait(self._next_frame())
+            if self._runtime.interrupted:
+                return False
+            on_step()
+        return True
+
+    def _next_frame(self) -> Callable[[], bool]:
+        before = self.recording.time
+        return lambda: self.recording.time > before
+
+    def _wait(self, until: Callable[[], bool]) -> None:
+        deadline = time.monotonic() + PATIENCE
+
+        def over() -> bool:
+            if any(process.poll() is not None for process in self.processes):
+                raise self._failure("a node has ended unexpectedly")
+            if time.monotonic() > deadline:
+                raise self._failure(f"a node has not answered over DDS for {PATIENCE:g} s")
+            return until()
+
+        self._runtime.spin(over)
+
+    def _failure(self, cause: str) -> InputError:
+        lines = Path(self._log.name).read_text(errors="replace").splitlines()
+        return InputError(
+            "\n".join([cause, *(line for line in lines[-25:] if "[INFO]" not in line)])
+        )
+
+
+@contextmanager
+def demonstration(scenario: Scenario) -> Iterator[Demonstration]:
+    """Starts every node, on loopback in a domain of their own, and ends them all again."""
+    file = str(Path(scenario.file).absolute())
+    others = ros_arguments({"scenario": file, "simulated": True, "use_sim_time": True})
+    own = ros_arguments({"scenario": file, "patience": 2 * PATIENCE})
+    quiet = ["--disable-external-lib-logs"]  # No file in ~/.ros/log for each process of each run.
+    names = [robot.name for robot in scenario.robots]
+    with (
+        private_domain(),
+        tempfile.NamedTemporaryFile("a", prefix="intersection_manager-", suffix=".log") as log,
+        running(own + quiet) as runtime,
+    ):
+        fleet = Demonstration(scenario, runtime, log)
+        try:
+            fleet.processes.append(start_node("manager", others + quiet, log))
+            for k in range(min(len(names), MOST_PROCESSES)):
+                arguments = names[k::MOST_PROCESSES] + others + quiet
+                fleet.processes.append(start_node("controller", arguments, log))
+            yield fleet
+        finally:
+            end_nodes(fleet.processes)

@@ -1,0 +1,64 @@
+"""Records simulated robots from within their own process, so that no true pose is missed."""
+
+from functools import partial
+
+from rclpy.node import Node
+
+from ...driving.allowances import control_period
+from ...site.scenario import Scenario
+from .. import qos
+from ..manager.node import NAME
+from ..messages import (
+    CommandMessage,
+    FleetStatus,
+    VehicleState,
+    read_command,
+    read_mission,
+    read_state,
+)
+from ..runtime import Part
+from .bases import Robots
+from .recording import Recording, Track
+
+
+class Observer(Part):
+    def __init__(self, scenario: Scenario, robots: Robots) -> None:
+        self.node = node = Node("observer")
+        self.recording = Recording(scenario, robots.bases)
+        self.status = FleetStatus()
+        self._ticks, self._ticks_a_step = 0, round(scenario.step / control_period(scenario.step))
+        robots.on_tick = self._on_tick
+        node.create_subscription(FleetStatus, f"{NAME}/status", self._on_status, qos.STATUS)
+        for name, track in self.recording.tracks.items():
+            on_state, on_command = partial(_on_state, track), partial(_on_command, track)
+            node.create_subscription(VehicleState, f"{name}/vehicle_state", on_state, qos.LINK)
+            node.create_subscription(CommandMessage, f"{name}/command", on_command, qos.LINK)
+
+    def connected(self) -> bool:
+        """Whether the manager and every controller have appeared."""
+        topics = [f"{NAME}/status", *(f"{name}/vehicle_state" for name in self.recording.tracks)]
+        return all(map(self.node.count_publishers, topics))
+
+    def _on_tick(self) -> None:
+        if self._ticks % self._ticks_a_step == 0:
+            self.recording.frame()
+        self._ticks += 1
+
+    def _on_status(self, status: FleetStatus) -> None:
+        self.status, recording = status, self.recording
+        recording.reported_deadlock = list(status.deadlock)
+        recording.missions = [read_mission(mission) for mission in status.missions]
+        for milliseconds in status.plan_ms:
+            recording.step_times.add(milliseconds / 1000)
+        for robot in status.robots:
+            if track := recording.tracks.get(robot.robot):
+                track.waits_for, track.reason = robot.waits_for, robot.reason
+                track.fault = robot.fault
+
+
+def _on_state(track: Track, message: VehicleState) -> None:
+    track.hear(read_state(message))
+
+
+def _on_command(track: Track, message: CommandMessage) -> None:
+    track.command = read_command(message)

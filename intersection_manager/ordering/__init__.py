@@ -1,0 +1,1 @@
+"""Who goes first, and why that cannot deadlock. It only asks; the safety core decides."""

@@ -1,0 +1,99 @@
+"""Reversing a priority, while the higher robot can still yield, when that saves time."""
+
+import math
+
+import numpy as np
+
+from ..geometry.arrays import Floats
+from ..safety.bounds import Member
+from ..safety.priorities import Priority
+from .priority_search import reverse
+from .traffic import Traffic
+
+_WORTHWHILE = 0.5
+"""The least gain [s] for which a priority is reversed."""
+
+_PATIENCE = 20.0
+"""A robot's time counts double once it has been made to yield for this long [s]."""
+
+_PERIOD = 0.5
+_LOOKAHEAD = 2.0
+_MOST_TRIALS = 3
+
+
+class Overtaking:
+    """Claims of a whole way are made long before their zones, and stalled robots sit on theirs."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self._traffic = traffic
+        self._due: dict[Member, float] = {}
+        self._yielded: dict[Member, float] = {}
+
+    def left(self, member: Member) -> None:
+        self._due.pop(member, None)
+        self._yielded.pop(member, None)
+
+    def step(self, wanted: Floats) -> None:
+        """Review the priorities over one robot that is about to be held up."""
+        traffic, graph, fleet = self._traffic, self._traffic.priorities, self._traffic.fleet
+        loose = traffic.stalled
+        loose[[member.slot for member in traffic.open]] = True
+        if not loose.any():
+            return
+        soon = (wanted + _LOOKAHEAD * fleet.speed)[graph.lower] > graph.floor
+        held_up = graph.lower[soon & loose[graph.higher] & ~traffic.stalled[graph.lower]]
+        member = min(fleet.at(np.unique(held_up)), key=lambda m: self._due.get(m, -1), default=None)
+        if member is None or self._due.get(member, -1) > traffic.now:
+            return
+        self._due[member] = traffic.now + _PERIOD
+        rows = [row for row in graph.over(member) if soon[row] and loose[graph.higher[row]]]
+        rows = [row for row in rows if traffic.allows(graph.rows[row].reversed())]
+        waits = {row: self._wait(graph.rows[row]) for row in rows}
+        # The last of a queue is overtaken first: passing only its leader would close a cycle.
+        for row in sorted(rows, key=waits.__getitem__, reverse=True)[:_MOST_TRIALS]:
+            priority = graph.rows[row]
+            cost = self._wait(priority.reversed())
+            if (
+                waits[row] * self._weight(member)
+                > cost * self._weight(priority.higher) + _WORTHWHILE
+            ):
+                self._try(row, cost)
+
+    def _try(self, row: int, cost: float) -> None:
+        traffic, higher = self._traffic, self._traffic.priorities.rows[row].higher
+        # A robot with no stretch to clear makes no promise that a reversal could break, but it
+        # must still get as far as it would have.
+        traffic.reachability.settle()
+        before = traffic.reachability.assured.copy()
+        reverse(traffic, row)
+        needed = np.minimum(before, traffic.fleet.gate - traffic.fleet.deadband) - 1e-6
+        if (traffic.reachability.assured < needed).any() or traffic.reachability.short():
+            reverse(traffic, row)
+        else:
+            self._yielded[higher] = self._yielded.get(higher, 0.0) + cost
+
+    def _weight(self, member: Member) -> float:
+        return member.weight * (1 + self._yielded.get(member, 0.0) / _PATIENCE)
+
+    def _wait(self, priority: Priority) -> float:
+        """How long [s] the lower robot would wait under this priority, were the two alone."""
+        stalled, curve = self._traffic.stalled, priority.curve
+        if stalled[priority.higher.slot] or stalled[priority.lower.slot]:
+            return math.inf if stalled[priority.higher.slot] else 0.0
+        clears = self._times(priority.higher, priority.higher_lap, curve.higher)
+        needs = self._times(priority.lower, priority.lower_lap, curve.lower)
+        # A robot that has been waiting is likely to wait about as long again.
+        idle = self._traffic.now - self._traffic.fleet.permitted_at[priority.higher.slot]
+        waits_on_it = self._traffic.priorities.graph.has_edge(
+            priority.lower.name, priority.higher.name
+        )
+        return max(
+            float(np.max(clears - needs)) + (0 if waits_on_it else min(idle, _PATIENCE)), 0.0
+        )
+
+    def _times(self, member: Member, lap: float, s: Floats) -> Floats:
+        """How long from now until the robot is at each `s`."""
+        traffic, fleet, k = self._traffic, self._traffic.fleet, member.slot
+        run = traffic.free_run(member.course)
+        ahead = run.time_at(s) - run.clock(fleet.s[k] - lap, fleet.speed[k])
+        return np.where(s + lap > fleet.s[k], ahead, 0.0)

@@ -1,0 +1,96 @@
+"""Passages: the stretches of a course in which a robot must not be left standing.
+
+Between them lie lanes, where a robot that stands is in the way only of those behind it.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.conflict_map import Conflict
+from ..geometry.course import Course
+
+_Span = tuple[float, float]
+
+_SPACING = 2.05
+"""From one robot in a queue to the next, in clearances."""
+
+
+class Passage(NamedTuple):
+    """From `gate` to `exit` [m], in the lap that begins at `lap`; the `number`-th of its course."""
+
+    gate: float
+    exit: float
+    number: int
+    lap: float = 0.0
+
+
+class Passages:
+    """The passages of one course, given its conflicts with all the others."""
+
+    def __init__(self, course: Course, conflicts: list[Conflict]) -> None:
+        self._course = course
+        models = [course.model, *(conflict.other.model for conflict in conflicts)]
+        self.pitch = _SPACING * max(model.clearance for model in models)
+        """The length [m] of lane that is enough for any one robot."""
+        spans = [span for conflict in conflicts for span in _blocking(course, conflict, self.pitch)]
+        length = course.path.length
+        if course.path.closed:
+            # Zones are cut where the laps join; only robots in single file keep the parts in step.
+            spans += [(length - 1.5 * self.pitch, length + 1.5 * self.pitch)]
+            spans = [(a + lap, b + lap) for a, b in spans for lap in (-length, 0, length)]
+        merged = _merge(spans, 2.05 * self.pitch)  # A lane holds two robots, and one in reserve.
+        if course.path.closed:
+            merged = [(a, b) for a, b in merged if 0 <= a < length and b - a < length]
+            merged = merged or [(max(length - 1.5 * self.pitch, length / 2), length)]
+        self.all = [Passage(a - 1e-3, b, index) for index, (a, b) in enumerate(merged)]
+        self._gates = [passage.gate for passage in self.all]
+
+    def places(self, length: float) -> float:
+        """How many robots may queue in a lane: one fewer than fit, if all were the largest."""
+        return max(length // self.pitch, 2) if length < math.inf else math.inf
+
+    def around(self, s: float) -> tuple[Passage | None, Passage | None]:
+        """The last passage whose gate lies before `s`, and the first whose gate does not."""
+        if not self._course.path.closed:
+            k = bisect_right(self._gates, s - 1e-6)
+            return self.all[k - 1] if k else None, self.all[k] if k < len(self.all) else None
+        length = self._course.path.length
+        laps = math.floor(s / length)
+        k = bisect_right(self._gates, s - laps * length - 1e-6)
+        before, after = (divmod(n, len(self.all)) for n in (k - 1, k))
+        return self._in_lap(before[1], laps + before[0]), self._in_lap(after[1], laps + after[0])
+
+    def _in_lap(self, index: int, laps: int) -> Passage:
+        lap = laps * self._course.path.length
+        return Passage(self.all[index].gate + lap, self.all[index].exit + lap, index, lap)
+
+
+def _blocking(course: Course, conflict: Conflict, pitch: float) -> Iterator[_Span]:
+    """Where, in one zone, the order of robots is at stake or one that stands blocks a crossing."""
+    zone, side = conflict.zone, conflict.side
+    columns = [side, side + 2]
+    if not len(zone.following):
+        yield conflict.entry, conflict.exit
+        return
+    yield from _merge(zone.opposing[:, columns].tolist(), 0)
+    in_lane = _merge(zone.following[:, columns].tolist(), 1e-3)
+    edges = np.array([conflict.entry, *np.ravel(in_lane), conflict.exit]).reshape(-1, 2)
+    yield from ((a, b) for a, b in edges.tolist() if b - a > 1e-3)
+    if min(zone.entries) > 0:  # Two lanes merge.
+        yield conflict.entry, min(conflict.entry + pitch, conflict.exit)
+    if conflict.exit < course.path.length and zone.exits[1 - side] < conflict.other.path.length:
+        yield max(conflict.exit - pitch / 2, conflict.entry), conflict.exit  # They part.
+
+
+def _merge(spans: Iterable[Iterable[float]], gap: float) -> list[_Span]:
+    merged: list[_Span] = []
+    for start, end in sorted(map(tuple, spans)):
+        if merged and start <= merged[-1][1] + gap:
+            merged[-1] = merged[-1][0], max(merged[-1][1], end)
+        else:
+            merged.append((start, end))
+    return merged

@@ -1,0 +1,13 @@
+"""Who goes first. A policy only times claims and holds robots back; safety is the planner's."""
+
+from .first_come import FirstCome
+from .gatekeeper import Gatekeeper
+from .order_of_entry import OrderOfEntry
+from .scheduled.policy import Scheduled
+
+POLICIES: dict[str, type[Gatekeeper]] = {
+    "scheduled": Scheduled,
+    "order_of_entry": OrderOfEntry,
+    "first_come": FirstCome,
+}
+"""By name; the first is the default."""

@@ -1,0 +1,164 @@
+"""Claims one passage at a time, granted only to a robot that is sure to get through."""
+
+import math
+
+from ...errors import Refusal
+from ...geometry.arrays import Floats
+from ...geometry.course import Course
+from ...safety.bounds import Member
+from ...safety.priorities import Priority
+from ..passages import Passages
+from ..priority_search import Stretch, claim_last, search_priorities
+from ..traffic import Traffic
+from ..waiting import Reason, Wait
+
+RETRY = 0.25
+"""How long [s] a robot that was denied a passage waits before it asks again."""
+
+_PAST = 1e-4
+
+
+class Gatekeeper:
+    """The base of all policies: it grants claims in the order in which robots ask.
+
+    A new claim ranks below all earlier ones, and a grant leaves its robot sure to reach the next
+    lane. So nobody is left in a junction, and the only gridlock still possible is a ring of full
+    lanes. Each lane keeps a place in reserve, with which such a ring can always move on.
+    """
+
+    paces = False
+    """Whether it holds robots back."""
+    revises = True
+    """Whether priorities may be reversed while that is safe."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self.traffic = traffic
+        self.denials: dict[Member, tuple[Member, float]] = {}
+        """Who stood in the way of a robot's last request, and when."""
+        self._passages: dict[Course, Passages] = {}
+        self._expected: tuple[float, Floats | None] = (-1.0, None)
+
+    def survey(self) -> None:
+        """Work out what follows from the zones, after a fixed course has been added."""
+        conflict_map = self.traffic.conflict_map
+        self._passages = {
+            course: Passages(
+                course, [c for c in conflict_map.conflicts(course) if not c.other.any_heading]
+            )
+            for course in conflict_map.courses
+            if not course.any_heading
+        }
+
+    def stretch(self, member: Member, s: float) -> Stretch:
+        """The least claim that lets the robot get to `s`."""
+        fleet, k = self.traffic.fleet, member.slot
+        before, after = self._passages[member.course].around(s)
+        gate = after.gate if after else math.inf
+        exit_ = before.exit if before and before.exit > fleet.s[k] else -math.inf
+        return Stretch(min(exit_, gate - fleet.deadband[k], fleet.goal[k]), gate)
+
+    def stretch_beyond(self, member: Member, gate: float) -> Stretch:
+        return self.stretch(member, gate + _PAST)
+
+    def next_stretch(self, member: Member) -> Stretch:
+        return self.stretch_beyond(member, self.traffic.fleet.gate[member.slot])
+
+    def claimed(self, member: Member) -> None:
+        """Told when a robot has entered, or its claim has grown."""
+        self.denials.pop(member, None)
+
+    def left(self, member: Member) -> None:
+        self.denials.pop(member, None)
+
+    def wait_of(self, member: Member) -> Wait:
+        """Why a robot stands at its gate, or is held short of it."""
+        if member in self.denials:
+            return Wait(self.denials[member][0].name, Reason.FULL_EXIT)
+        return Wait(None, Reason.TURN)
+
+    def step(self, asking: list[Member], wanted: Floats) -> None:
+        """Answer the robots whose gate is all that keeps them from planning to stop at `wanted`."""
+        gate = self.traffic.fleet.gate
+        for member in sorted(asking, key=lambda m: (gate[m.slot] - wanted[m.slot], m.since)):
+            while gate[member.slot] < wanted[member.slot] and self.request(member):
+                pass
+
+    def request(self, member: Member) -> bool:
+        """Extend the robot's claim by a stretch, unless it was denied that a moment ago."""
+        traffic = self.traffic
+        if member in self.denials and traffic.now < self.denials[member][1] + RETRY:
+            return False
+        stretch = self.next_stretch(member)
+        meetings = traffic.claims.meetings(member, stretch.gate)
+        rests = self._likely_rests()
+        rest, blocker = self._prospect(member, stretch, meetings, rests)
+        if blocker is None:
+            claim_last(traffic, member, stretch, meetings, rest)
+            rests[member.slot] = rest
+            self.claimed(member)
+            return True
+        self.denials[member] = blocker, traffic.now
+        waited = traffic.now - traffic.fleet.permitted_at[member.slot]
+        return waited > RETRY and self._turn_ring(member)
+
+    def _prospect(
+        self, member: Member, stretch: Stretch, meetings: list[Priority], rests: Floats
+    ) -> tuple[float, Member | None]:
+        """How far a claim would take the robot, and who keeps it from getting clear, if anybody."""
+        traffic, graph = self.traffic, self.traffic.priorities
+        for meeting in meetings:
+            if not traffic.allows(meeting):
+                return -math.inf, meeting.higher
+        priorities = meetings + [graph.rows[row] for row in graph.over(member)]
+        ahead = {
+            priority: limit
+            for priority in priorities
+            if (limit := priority.limit(rests.item(priority.higher.slot))) < stretch.gate
+        }
+        rest = traffic.reachability.bound(member, stretch.gate, ahead, rests)
+        places = self._passages[member.course].places(stretch.gate - stretch.clear_by)
+        queue = {priority.higher.slot for priority in ahead}
+        if rest >= stretch.clear_by and len(queue) < places:
+            return rest, None
+        return rest, min(ahead, key=ahead.__getitem__).higher
+
+    def _likely_rests(self) -> Floats:
+        """Where robots come to rest if the stalled ones stay: nobody queues across a junction."""
+        traffic = self.traffic
+        when, expected = self._expected
+        if when != traffic.now or (expected is not None and len(expected) < len(traffic.fleet.s)):
+            stalled = traffic.stalled
+            expected = traffic.reachability.if_stuck(stalled) if stalled.any() else None
+            self._expected = traffic.now, expected
+        return traffic.reachability.assured if expected is None else expected
+
+    def _ring(self, member: Member) -> list[Member]:
+        """The robots that will wait for one another in a circle through this one, if any."""
+        traffic, reachability = self.traffic, self.traffic.reachability
+        reachability.settle()
+        chain: dict[Member, None] = {}
+        waiting: Member | None = member
+        while waiting is not None and waiting not in chain:
+            chain[waiting] = None
+            if (row := reachability.binding(waiting)) is not None:
+                waiting = traffic.priorities.rows[row].higher
+            elif traffic.fleet.gate[waiting.slot] < math.inf:
+                stretch = self.next_stretch(waiting)
+                meetings = traffic.claims.meetings(waiting, stretch.gate)
+                waiting = self._prospect(waiting, stretch, meetings, reachability.assured)[1]
+            else:
+                waiting = None
+        return list(chain) if waiting is member else []
+
+    def _turn_ring(self, member: Member) -> bool:
+        """Let the first robots of a ring of full lanes go together; each lane stays as full."""
+        firsts = [m for m in self._ring(member) if self.traffic.reachability.binding(m) is None]
+        if member not in firsts:
+            return False
+        try:
+            search_priorities(self.traffic, {m: self.next_stretch(m) for m in firsts}, trials=20)
+        except Refusal:
+            return False
+        for first in firsts:
+            self.claimed(first)
+        return True

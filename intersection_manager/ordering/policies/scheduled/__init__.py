@@ -1,0 +1,1 @@
+"""The default policy: a timetable for each junction."""

@@ -1,0 +1,149 @@
+"""Junctions, their lanes and their headways, worked out from conflict zones alone."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+
+import networkx as nx
+import numpy as np
+
+from ....geometry.conflict_map import Conflict
+from ....geometry.course import Course
+from ...passages import Passage, Passages
+from ...traffic import Traffic
+
+_SLACK = 0.02
+"""Added to every headway, in steps, so that rounding never brakes a robot that is on time."""
+
+
+@dataclass(eq=False)
+class Movement:
+    """One course through one passage.
+
+    A robot's crossing time is when, driving freely, it would first need to pass the gate.
+    """
+
+    course: Course
+    passage: Passage
+    clock: float
+    """The time of the free run at that moment."""
+    speed: float
+    launch: float
+    """Where to stand so as to be back at that speed by then."""
+    lane_start: float
+    """Where the previous passage ends."""
+    junction: int = 0
+    lane: int = 0
+
+
+class Junctions:
+    def __init__(self, traffic: Traffic, passages: Mapping[Course, Passages]) -> None:
+        self._traffic = traffic
+        self._passages = passages
+        self._headways: dict[tuple[Movement, Movement], float] = {}
+        self.movements = {
+            course: [self._movement(course, passage) for passage in own.all]
+            for course, own in passages.items()
+        }
+        everything = [movement for own in self.movements.values() for movement in own]
+        junctions, lanes = nx.utils.UnionFind(everything), nx.utils.UnionFind(everything)
+        for course in passages:
+            for conflict in traffic.conflict_map.conflicts(course):
+                if conflict.other in passages:
+                    self._link(course, conflict, junctions, lanes)
+        numbers = {movement: k for k, movement in enumerate(everything)}
+        for movement in everything:
+            movement.junction, movement.lane = (
+                numbers[junctions[movement]],
+                numbers[lanes[movement]],
+            )
+
+    def headway(self, first: Movement, second: Movement) -> float:
+        """How much later [s] than `first` a robot must cross for the planner never to brake it."""
+        if (first, second) not in self._headways:
+            conflicts = self._traffic.conflict_map.between(first.course, second.course)
+            laps = product(conflicts, _laps(first.course), _laps(second.course))
+            needed = (self._headway(first, second, *where) for where in laps)
+            self._headways[first, second] = max(needed, default=-math.inf)
+        return self._headways[first, second]
+
+    def _movement(self, course: Course, passage: Passage) -> Movement:
+        run = self._traffic.free_run(course)
+        asks_at = float(run.asks_at(passage.gate, run.braking, self._reaction(course)))
+        speed = max(float(np.interp(asks_at, run.s, run.speed)), course.model.max_speed / 10)
+        previous = self._passages[course].around(passage.gate)[0]
+        launch = passage.gate - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
+        launch -= speed * self._traffic.lifetime
+        lane_start = previous.exit if previous else -math.inf
+        return Movement(course, passage, float(run.time_at(asks_at)), speed, launch, lane_start)
+
+    def _reaction(self, course: Course) -> float:
+        """How long [s] a robot has to be able to drive on before it brakes."""
+        model = course.model
+        return (
+            self._traffic.lifetime
+            + model.actuator_lag
+            + model.finite_braking / (2 * model.max_jerk)
+        )
+
+    def _at(self, course: Course, s: float, within: float = 0.0) -> Movement | None:
+        """The movement whose passage holds `s`, or begins `within` [m] after it."""
+        before, after = self._passages[course].around(s)
+        if before and s <= before.exit:
+            return self.movements[course][before.number]
+        return self.movements[course][after.number] if after and after.gate <= s + within else None
+
+    def _link(
+        self,
+        course: Course,
+        conflict: Conflict,
+        junctions: nx.utils.UnionFind,
+        lanes: nx.utils.UnionFind,
+    ) -> None:
+        other_entry = conflict.zone.entries[1 - conflict.side]
+        own, theirs = self._at(course, conflict.entry), self._at(conflict.other, other_entry)
+        if own and theirs:
+            junctions.union(own, theirs)
+        if not len(conflict.zone.following):
+            return
+        pitch = self._passages[course].pitch
+        for own in self.movements[course]:
+            gate = own.passage.gate
+            if conflict.entry < gate < conflict.exit:
+                beside = conflict.zone.limits[conflict.side](gate) + pitch
+                theirs = self._at(conflict.other, beside, own.passage.exit - gate)
+                if theirs and other_entry < theirs.passage.gate:
+                    junctions.union(own, theirs)
+                    lanes.union(own, theirs)
+
+    def _headway(
+        self, first: Movement, second: Movement, conflict: Conflict, lap: float, other_lap: float
+    ) -> float:
+        traffic, limit = self._traffic, conflict.zone.limits[conflict.side]
+        pitch = self._passages[first.course].pitch
+        start = max(first.passage.gate, conflict.entry + lap)
+        end = min(first.passage.exit + pitch, conflict.exit + lap)
+        if start > end:
+            return -math.inf
+        knots = limit.higher + lap
+        higher = np.concatenate(
+            [np.linspace(start, end, 12), knots[(start < knots) & (knots < end)]]
+        )
+        lower = np.interp(higher, knots, limit.lower) + other_lap
+        here = (second.passage.gate - 2 * pitch <= lower) & (lower <= second.passage.exit + pitch)
+        if not here.any():
+            return -math.inf
+        higher, lower = higher[here], lower[here]
+        leader, follower = traffic.free_run(first.course), traffic.free_run(second.course)
+        hardest = max(first.course.model.hardest_braking, follower.braking)
+        by_stops = leader.needs_at(higher, hardest) - follower.needs_at(
+            lower, follower.braking, self._reaction(second.course)
+        )
+        by_positions = leader.time_at(higher) - follower.time_at(lower)
+        needed = float(np.max(np.maximum(by_stops, by_positions)))
+        return needed - first.clock + second.clock + _SLACK * traffic.step
+
+
+def _laps(course: Course) -> tuple[float, ...]:
+    return (0.0, course.path.length) if course.path.closed else (0.0,)

@@ -1,0 +1,173 @@
+"""The default policy: plan each junction's order, and lose time early so as to cross at speed."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from ....geometry.arrays import Floats
+from ....safety.bounds import Member
+from ...traffic import Traffic
+from ...waiting import Reason, Wait
+from ..gatekeeper import Gatekeeper
+from .junctions import Junctions
+from .reservation import Reservation
+from .timetable import Timetable
+
+_REFRESH = 1.0
+"""How often [s] a plan that delays somebody is brought up to date when nobody new comes."""
+
+_ROBOTS_PER_STEP = 60
+"""Planning stops for this step once this many robots have been planned."""
+
+_FEW, _PAUSE = 24, 0.01
+"""For each robot more than a few, a junction's next plan may wait this long [s]."""
+
+_LONGEST_WAIT = 20.0
+"""The first robot of a lane is overdue after standing this long [s], so no plan starves it."""
+
+
+class Scheduled(Gatekeeper):
+    """Grants passages in the order of a timetable, which is revised until each grant.
+
+    A robot with time to lose keeps behind a phantom that passes the gate at speed and on time,
+    and waits for it, if need be, far enough back to get up to that speed.
+    """
+
+    paces = True
+
+    def __init__(self, traffic: Traffic) -> None:
+        super().__init__(traffic)
+        self._reservations: dict[Member, Reservation] = {}
+        self._due: dict[Timetable, float] = {}
+        self._phantoms: dict[Member, tuple[float, ...]] = {}
+
+    def survey(self) -> None:
+        super().survey()
+        self._junctions = junctions = Junctions(self.traffic, self._passages)
+        self._timetables: dict[int, Timetable] = defaultdict(
+            lambda: Timetable(self.traffic, junctions)
+        )
+        waiting = list(self._reservations)
+        for store in self._reservations, self._due, self._phantoms:
+            store.clear()
+        for member in waiting:
+            self.claimed(member)
+
+    def claimed(self, member: Member) -> None:
+        self._hand_in(member, crossing=True)
+        super().claimed(member)
+        gate = self.traffic.fleet.gate[member.slot]
+        if gate < math.inf and (passage := self._passages[member.course].around(gate)[1]):
+            movement = self._junctions.movements[member.course][passage.number]
+            reservation = self._reservations[member] = Reservation(member, movement, passage.lap)
+            self._timetable(reservation).join(reservation)
+            self._replan(reservation)
+
+    def left(self, member: Member) -> None:
+        self._hand_in(member, crossing=False)
+        super().left(member)
+
+    def wait_of(self, member: Member) -> Wait:
+        reservation = self._reservations.get(member)
+        after = reservation.after if reservation else []
+        before = [other for other in after if other.member.name in self.traffic.fleet.members]
+        if member in self.denials or not before:
+            return super().wait_of(member)
+        return Wait(max(before, key=lambda other: other.time).member.name, Reason.TURN)
+
+    def step(self, asking: list[Member], wanted: Floats) -> None:
+        traffic, fleet = self.traffic, self.traffic.fleet
+        budget = _ROBOTS_PER_STEP
+        for timetable in sorted(self._due, key=self._due.__getitem__):
+            if self._due[timetable] > traffic.now or budget <= 0:
+                break
+            budget -= self._plan(timetable)
+        for member in sorted(asking, key=lambda member: fleet.permitted_at[member.slot]):
+            while fleet.gate[member.slot] < wanted[member.slot] and self._has_turn(member):
+                if not self._let_through(member):
+                    break
+        self._hold_back()
+
+    def _has_turn(self, member: Member) -> bool:
+        traffic, reservation = self.traffic, self._reservations.get(member)
+        if reservation is None or reservation.overdue:
+            return True
+        if not reservation.considered:
+            self._due[self._timetable(reservation)] = -math.inf
+            return False
+        if reservation.time == math.inf:  # Left out of the plan, since an exit was full.
+            return True
+        return reservation.earliest(traffic) >= reservation.time - 1.5 * traffic.step
+
+    def _let_through(self, member: Member) -> bool:
+        """Grant the passage, to all that the plan puts before the robot first."""
+        reservation = self._reservations.get(member)
+        if reservation is None:
+            return self.request(member)
+        ahead, reservation.after = reservation.after, []
+        for other in ahead:
+            if not other.granted:
+                self._let_through(other.member)
+        was_blocked = member in self.denials
+        granted = self.request(member)
+        if granted == was_blocked:
+            self._replan(reservation)
+        return granted
+
+    def _plan(self, timetable: Timetable) -> int:
+        traffic, fleet = self.traffic, self.traffic.fleet
+        earliest = timetable.plan(self.denials)
+        del self._due[timetable]
+        for lane in timetable.lanes.values():
+            for reservation in lane:
+                self._phantoms.pop(reservation.member, None)
+                reservation.overdue = reservation.overdue or self._is_overdue(reservation.member)
+                if (
+                    reservation.time > earliest.get(reservation, reservation.time) + 1e-3
+                    and not reservation.overdue
+                ):
+                    movement, gate = reservation.movement, fleet.gate[reservation.member.slot]
+                    # Waiting early must not push the queue back into the previous junction.
+                    queue = len(lane) * self._passages[movement.course].pitch
+                    launch = max(movement.launch, movement.lane_start + queue) + reservation.lap
+                    self._phantoms[reservation.member] = (
+                        reservation.time,
+                        gate,
+                        launch,
+                        movement.speed,
+                    )
+                if reservation.member in self._phantoms or reservation.time == math.inf:
+                    self._due[timetable] = traffic.now + _REFRESH
+        return len(earliest) + 1
+
+    def _is_overdue(self, member: Member) -> bool:
+        """Whether it has stood long with nobody between itself and its gate."""
+        traffic = self.traffic
+        standing = traffic.now - traffic.fleet.permitted_at[member.slot]
+        return standing > _LONGEST_WAIT and traffic.reachability.binding(member) is None
+
+    def _hold_back(self) -> None:
+        """Let no robot plan to stop beyond the point at which its phantom would."""
+        traffic, fleet = self.traffic, self.traffic.fleet
+        fleet.hold[:] = np.inf
+        if not self._phantoms:
+            return
+        slots = np.array([member.slot for member in self._phantoms])
+        time, gate, launch, speed = np.array(list(self._phantoms.values())).T
+        on_time = gate - speed * (time - traffic.now)
+        fleet.hold[slots] = np.where(time > traffic.now, np.maximum(on_time, launch), np.inf)
+
+    def _hand_in(self, member: Member, crossing: bool) -> None:
+        self._phantoms.pop(member, None)
+        if reservation := self._reservations.pop(member, None):
+            self._timetable(reservation).leave(reservation, crossing)
+
+    def _replan(self, reservation: Reservation) -> None:
+        timetable = self._timetable(reservation)
+        # One more robot at the end of long queues changes little, and their plan costs most.
+        pause = _PAUSE * max(sum(map(len, timetable.lanes.values())) - _FEW, 0)
+        self._due[timetable] = min(self._due.get(timetable, math.inf), self.traffic.now + pause)
+
+    def _timetable(self, reservation: Reservation) -> Timetable:
+        return self._timetables[reservation.movement.junction]

@@ -1,0 +1,145 @@
+"""The plan for one junction: who crosses when."""
+
+import math
+from collections.abc import Container
+
+import numpy as np
+
+from ....safety.bounds import Member
+from ...traffic import Traffic
+from .junctions import Junctions, Movement
+from .platoons import Platoons
+from .reservation import Reservation, set_times
+from .sequencing import Queues, best_order
+
+_MOST_ROBOTS = 56
+"""How many robots one plan orders; those further back wait for a later one."""
+
+_PRESSURE = 2
+"""For each robot that queues unseen, this many more are taken to come before the queue clears."""
+
+_MOST_DEBT = 30.0
+"""The delay [s] from elsewhere that a robot may bring to bear on a junction."""
+
+
+class Timetable:
+    def __init__(self, traffic: Traffic, junctions: Junctions) -> None:
+        self._traffic = traffic
+        self._junctions = junctions
+        self._headway = junctions.headway
+        self.lanes: dict[int, list[Reservation]] = {}
+        self._platoons = Platoons(traffic, junctions, self.lanes)
+        self._crossing: dict[Movement, Reservation] = {}
+        """The last robot to have been granted each movement."""
+
+    def join(self, reservation: Reservation) -> None:
+        traffic, member = self._traffic, reservation.member
+        earliest = reservation.earliest(traffic)
+        undelayed = member.since + reservation.movement.clock - member.clock
+        reservation.on_time = min(max(undelayed, earliest - _MOST_DEBT), earliest)
+        if member.course.path.closed:
+            reservation.on_time = earliest
+        lane = self.lanes.setdefault(reservation.movement.lane, [])
+        gate, below = traffic.fleet.gate, traffic.priorities.graph.succ[member.name]
+
+        def follows(other: Member) -> bool:
+            """Whether the robot is in the other's way, in a lane that they share up to its gate."""
+            s, own_gate = traffic.fleet.s[member.slot], gate[member.slot]
+            priorities = (edge["priority"] for edge in below.get(other.name, {}).values())
+            return any(
+                p.limit(s) < gate[other.slot] and p.limit(own_gate) < math.inf for p in priorities
+            )
+
+        behind = (k for k, other in enumerate(lane) if follows(other.member))
+        lane.insert(next(behind, len(lane)), reservation)
+
+    def leave(self, reservation: Reservation, crossing: bool) -> None:
+        self.lanes[reservation.movement.lane].remove(reservation)
+        reservation.granted, reservation.after = True, []
+        if crossing:
+            self._crossing[reservation.movement] = reservation
+
+    def plan(self, blocked: Container[Member]) -> dict[Reservation, float]:
+        """Plan the robots that can go, lane by lane; returns each one's earliest time."""
+        traffic, stalled = self._traffic, self._traffic.stalled
+        lanes = []
+        for lane in self.lanes.values():
+            free = len(lane)
+            for k, reservation in enumerate(lane):
+                reservation.time, reservation.after, reservation.considered = math.inf, [], True
+                if k < free and (reservation.member in blocked or stalled[reservation.member.slot]):
+                    free = k
+            lanes += [lane[:free]] * bool(free)
+        lanes = [lane[: max(_MOST_ROBOTS // len(lanes), 2)] for lane in lanes]
+        earliest = {
+            reservation: reservation.earliest(traffic) for lane in lanes for reservation in lane
+        }
+        crossing = self._still_crossing()
+        ready = {
+            reservation: max(
+                [own, *(t + self._headway(m, reservation.movement) for m, t in crossing)]
+            )
+            for reservation, own in earliest.items()
+        }
+        self._platoons.keep(lanes, ready)
+        order = sorted(ready, key=self._in_lane_order(lanes, ready).__getitem__)
+        if set_times(order, ready, self._junctions) and len(lanes) > 1:
+            order = self._search(lanes, ready)
+            set_times(order, ready, self._junctions)
+            self._platoons.note(order)
+        return earliest
+
+    def _still_crossing(self) -> list[tuple[Movement, float]]:
+        traffic, fleet = self._traffic, self._traffic.fleet
+        self._crossing = {
+            movement: reservation
+            for movement, reservation in self._crossing.items()
+            if fleet.by_slot[reservation.member.slot] is reservation.member
+            and fleet.s[reservation.member.slot] - reservation.lap < movement.passage.exit
+        }
+        return [
+            (movement, reservation.earliest(traffic))
+            for movement, reservation in self._crossing.items()
+        ]
+
+    @staticmethod
+    def _in_lane_order(
+        lanes: list[list[Reservation]], ready: dict[Reservation, float]
+    ) -> dict[Reservation, float]:
+        keys = {}
+        for lane in lanes:
+            latest = -math.inf
+            for reservation in lane:
+                keys[reservation] = latest = max(latest, ready[reservation])
+        return keys
+
+    def _search(
+        self, lanes: list[list[Reservation]], ready: dict[Reservation, float]
+    ) -> list[Reservation]:
+        """The best order found, with stand-ins for the robots that the plan cannot see yet."""
+        lanes = [lane + self._platoons.stand_ins(lane) for lane in lanes]
+        ready.update((t, -math.inf) for lane in lanes for t in lane if t not in ready)
+        lengths = np.array([len(lane) for lane in lanes])
+        padded = [lane + lane[-1:] * (lengths.max() - len(lane)) for lane in lanes]
+        movements = {m: k for k, m in enumerate(dict.fromkeys(t.movement for t in ready))}
+        table = np.array([[self._headway(a, b) for b in movements] for a in movements])
+        columns = [
+            [
+                (
+                    movements[t.movement],
+                    ready[t],
+                    t.on_time,
+                    max(t.stands_for, 1) * t.member.weight,
+                    t.lasts,
+                )
+                for t in lane
+            ]
+            for lane in padded
+        ]
+        kinds, earliest, on_time, weight, lasts = np.array(columns).transpose(2, 0, 1)
+        kinds = kinds.astype(np.intp)
+        weight = weight * (np.arange(lengths.max()) < lengths[:, None])
+        headway = table[kinds[:, :, None, None], kinds] + lasts[:, :, None, None]
+        pressure = _PRESSURE * sum(lane[-1].stands_for for lane in lanes)
+        order = best_order(Queues(lengths, earliest, on_time, weight, headway, pressure))
+        return [lanes[lane][place] for lane, place in order]

@@ -1,0 +1,172 @@
+"""Ranking new claims: last, or by search for robots that start or end in each other's way."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import networkx as nx
+
+from ..errors import Refusal
+from ..safety.bounds import Member
+from ..safety.priorities import Priority
+from .traffic import Traffic
+
+
+class Gridlock(Refusal):
+    """Each two robots have a safe order, but no choice was found that lets all get clear."""
+
+
+class Stretch(NamedTuple):
+    """A claim ends at `gate`, and its robot must be sure to get at least to `clear_by`."""
+
+    clear_by: float
+    gate: float
+
+    @classmethod
+    def whole(cls, member: Member) -> "Stretch":
+        return cls(member.course.end, math.inf)
+
+
+def claim_last(
+    traffic: Traffic, member: Member, stretch: Stretch, meetings: list[Priority], rest: float
+) -> list[int]:
+    """Extend a claim, below everybody, for a robot sure to get to `rest`; returns its rows."""
+    rows = [traffic.priorities.add(meeting) for meeting in meetings]
+    traffic.claims.extend(member, stretch.gate)
+    traffic.fleet.clear_by[member.slot] = stretch.clear_by
+    traffic.reachability.raise_to(member, rest)
+    return rows
+
+
+def search_priorities(traffic: Traffic, stretches: Mapping[Member, Stretch], trials: int) -> None:
+    """Extend several claims at once, so that everybody is sure to get clear.
+
+    Raises a `Refusal`, and changes nothing, if `trials` reversals find no such priorities.
+    """
+    fleet, graph = traffic.fleet, traffic.priorities
+    before = {m: Stretch(fleet.clear_by[m.slot], fleet.gate[m.slot]) for m in stretches}
+    rows: list[int] = []
+    traffic.reachability.settle()
+    try:
+        free = []
+        for member, (clear_by, gate) in stretches.items():
+            for meeting in traffic.claims.meetings(member, gate):
+                options = [p for p in (meeting, meeting.reversed()) if traffic.allows(p)]
+                if not options:
+                    raise _no_order(traffic, meeting)
+                rows.append(graph.add(options[0]))
+                free += rows[-1:] * (len(options) - 1)
+            traffic.claims.extend(member, gate)
+            fleet.clear_by[member.slot] = min(clear_by, fleet.goal[member.slot])
+        _first_guess(traffic, free, stretches)
+        traffic.reachability.reconsider(stretches)
+        stuck = _chain(traffic)[0]
+        if not _repair(traffic, set(free), [trials]):
+            raise _stuck(stuck)
+    except Refusal:
+        touched = {graph.rows[row].lower for row in rows}
+        for row in rows:
+            graph.drop(row)
+        for member, (clear_by, gate) in before.items():
+            traffic.claims.withdraw(member, gate)
+            fleet.clear_by[member.slot] = clear_by
+        traffic.reachability.reconsider(touched | set(stretches))
+        raise
+
+
+def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, Stretch]) -> None:
+    """Order the free priorities along the fixed ones, whoever gets there first leading.
+
+    If the fixed ones have no cycle, the result has none, and each robot can go in its turn.
+    """
+    graph, fleet = traffic.priorities, traffic.fleet
+    if not free:
+        return
+    arrival = dict.fromkeys(fleet.members, -1.0)
+    arrival.update((member.name, math.inf) for member in claimants)
+    for row in free:
+        for p in graph.rows[row], graph.rows[row].reversed():
+            run, k = traffic.free_run(p.lower.course), p.lower.slot
+            wait = run.time_at(p.curve.entry) - run.clock(fleet.s[k] - p.lower_lap, fleet.speed[k])
+            arrival[p.lower.name] = min(arrival[p.lower.name], float(wait) / p.lower.weight)
+    fixed, is_free = nx.DiGraph(), set(free)
+    fixed.add_nodes_from(fleet.members)
+    fixed.add_edges_from((u, v) for u, v, row in graph.graph.edges(keys=True) if row not in is_free)
+    groups = nx.condensation(fixed)
+    names = {
+        g: sorted(group, key=lambda n: (arrival[n], n)) for g, group in groups.nodes("members")
+    }
+    order = nx.lexicographical_topological_sort(groups, lambda g: arrival[names[g][0]])
+    rank = {name: k for k, name in enumerate(name for g in order for name in names[g])}
+    for row in free:
+        if rank[graph.rows[row].higher.name] > rank[graph.rows[row].lower.name]:
+            graph.reverse(row)
+
+
+def _repair(traffic: Traffic, free: set[int], trials: list[int]) -> bool:
+    """Search by reversing the free priorities of a chain that is stuck: one of them has to go."""
+    stuck, rows = _chain(traffic)
+    if not stuck:
+        return True
+    for row in rows:
+        if row in free and trials[0] > 0:
+            trials[0] -= 1
+            free = free - {row}
+            reverse(traffic, row)
+            if _repair(traffic, free, trials):
+                return True
+            reverse(traffic, row)
+    return False
+
+
+def reverse(traffic: Traffic, row: int) -> None:
+    """Reverse a priority, and bring the reachability up to date."""
+    traffic.priorities.reverse(row)
+    traffic.reachability.reconsider(traffic.priorities.rows[row][:2])
+
+
+def _chain(traffic: Traffic) -> tuple[list[Member], list[int]]:
+    """A robot that is not sure to get clear, whom it waits for, and so on; and the priorities."""
+    members, rows = traffic.reachability.short()[:1], []
+    while members and (row := traffic.reachability.binding(members[-1])) is not None:
+        rows.append(row)
+        members.append(traffic.priorities.rows[row].higher)
+        if members[-1] in members[:-1]:
+            break
+    return members, rows
+
+
+def _stuck(chain: list[Member]) -> Gridlock:
+    names = [member.name for member in chain]
+    cycle = names[names.index(names[-1]) :] if names[-1] in names[:-1] else names
+    waits = ", who waits for ".join(cycle[1:]) or "room"
+    return Gridlock(
+        f"no feasible priorities found: {cycle[0]} would wait for {waits}; "
+        "check their starts, ends and given priorities",
+        *dict.fromkeys(cycle),
+    )
+
+
+def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
+    a, b = meeting.higher, meeting.lower
+    fleet, both = traffic.fleet, (meeting, meeting.reversed())
+    s = fleet.s[a.slot] - meeting.higher_lap, fleet.s[b.slot] - meeting.lower_lap
+    if meeting.zone.contains(*(s[::-1] if meeting.side else s)):
+        cause = f"{a} and {b} overlap where they start, margins included"
+    else:
+        reasons = "; ".join(
+            f"{p.higher} cannot go first, since {_why_not(traffic, p)}" for p in both
+        )
+        cause = f"{a} and {b} have no safe and feasible order: {reasons}"
+    return Refusal(cause, a.name, b.name)
+
+
+def _why_not(traffic: Traffic, priority: Priority) -> str:
+    higher, lower, s = priority.higher, priority.lower, traffic.fleet.s
+    if (lower.name, higher.name) in traffic.given:
+        return f"the given priorities put {lower} first"
+    if traffic.parks_in(priority):
+        return f"it would stay for good in the way of {lower} (see at_end: leave)"
+    if s[lower.slot] > priority.limit(s[higher.slot]):
+        return f"{lower} starts in its way"
+    return f"{lower} starts too fast to stop for it"

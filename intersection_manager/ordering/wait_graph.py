@@ -1,0 +1,94 @@
+"""Who waits for whom, as of the last step, and when that has become a deadlock."""
+
+from collections.abc import Mapping
+
+import networkx as nx
+import numpy as np
+
+from ..geometry.arrays import Bools, Floats
+from ..safety.bounds import Member
+from .late_arrivals import LateArrivals
+from .policies.gatekeeper import Gatekeeper
+from .traffic import Traffic
+from .waiting import Reason, Wait
+
+_STUCK = 4.0
+"""How long [s] robots must have gone without a permit to count as stuck."""
+
+_LOOK_EVERY = 1.0
+
+
+class WaitGraph:
+    def __init__(self, traffic: Traffic, policy: Gatekeeper, late_arrivals: LateArrivals) -> None:
+        self._traffic = traffic
+        self._policy = policy
+        self._late_arrivals = late_arrivals
+        self.refused: dict[str, tuple[str, float]] = {}
+        """For a robot outside: who kept it from entering, and when."""
+        self.deadlock: tuple[str, ...] | None = None
+        self._suspected: tuple[str, ...] | None = None
+        self._next_look = 0.0
+        self._rooms: Floats = np.zeros(0)
+        self._permitted = self._restrained = np.zeros(0, np.bool_)
+
+    def note(self, rooms: Floats, permitted: Bools, restrained: Bools) -> None:
+        """Take in a step's decisions, by slot."""
+        self._rooms, self._permitted, self._restrained = rooms, permitted, restrained
+        if self._traffic.now >= self._next_look:
+            self._next_look = self._traffic.now + _LOOK_EVERY
+            # A circle that a late message or a retry is about to break does not last two looks.
+            found = self._look_for_deadlock()
+            self.deadlock, self._suspected = found if found == self._suspected else None, found
+
+    def is_permitted(self, member: Member) -> bool:
+        return member.slot < len(self._permitted) and bool(self._permitted[member.slot])
+
+    def is_restrained(self, member: Member) -> bool:
+        """Whether other robots cut its permit short."""
+        return member.slot < len(self._restrained) and bool(self._restrained[member.slot])
+
+    def wait_of(self, name: str) -> Wait | None:
+        """What keeps a robot from going further."""
+        if name in self.refused:
+            return Wait(self.refused[name][0], Reason.ENTRY)
+        fleet, graph = self._traffic.fleet, self._traffic.priorities
+        member = fleet.members.get(name)
+        if member is None or member.slot >= len(self._rooms):
+            return None
+        k = member.slot
+        nearest = min(self._rooms[k], fleet.wait_at[k], fleet.gate[k], fleet.hold[k])
+        if nearest >= fleet.goal[k]:
+            return None
+        over = [graph.rows[row] for row in graph.over(member)]
+        if over and nearest == self._rooms[k]:
+            priority = min(over, key=lambda p: (p.limit(fleet.s[p.higher.slot]), p.higher.since))
+            return Wait(priority.higher.name, Reason.PRIORITY)
+        if nearest == fleet.wait_at[k] and member in self._late_arrivals.awaited:
+            return Wait(self._late_arrivals.awaited[member], Reason.ARRIVAL)
+        return self._policy.wait_of(member)
+
+    def _look_for_deadlock(self) -> tuple[str, ...] | None:
+        traffic, fleet = self._traffic, self._traffic.fleet
+        idle = fleet.permitted_at < traffic.now - _STUCK - traffic.lifetime
+        names = [member.name for member in fleet.at(np.flatnonzero(idle & ~traffic.stalled))]
+        names += [n for n, (_, when) in self.refused.items() if when >= traffic.now - _LOOK_EVERY]
+        waits = {name: self.wait_of(name) for name in names}
+        blockers = {
+            name: wait.blocker
+            for name, wait in waits.items()
+            if wait and wait.blocker and wait.reason is not Reason.TURN
+        }
+        parked = {
+            m.name for m in traffic.parking if fleet.arrived[m.slot] and not m.course.any_heading
+        }
+        return _find_deadlock(blockers, parked) if blockers else None
+
+
+def _find_deadlock(blockers: Mapping[str, str], parked: set[str]) -> tuple[str, ...] | None:
+    """Robots that wait for one another in a circle, or one that waits for a `parked` one."""
+    try:
+        cycle = [name for name, _ in nx.find_cycle(nx.DiGraph(list(blockers.items())))]
+    except nx.NetworkXNoCycle:
+        return next(((name, other) for name, other in blockers.items() if other in parked), None)
+    first = cycle.index(min(cycle))
+    return (*cycle[first:], *cycle[:first])

@@ -1,0 +1,76 @@
+"""What a robot and the manager tell each other. The ROS messages mirror these."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from ..geometry.path import Path
+
+
+class Phase(IntEnum):
+    LOCATING = 0
+    """It has no pose yet, or has not found itself on its path; `s` means nothing."""
+    OUTSIDE = 1
+    """It is not on the floor, and its arrival time has not come."""
+    ENTERING = 2
+    """It is not on the floor, and asks to enter at `s` with `speed`."""
+    DRIVING = 3
+    """It is on its way, moving or not."""
+    ARRIVED = 4
+    """It stands at the end of its way."""
+    LEFT = 5
+    """It has passed the end of its way and left the floor."""
+
+
+class State(NamedTuple):
+    """A robot's report."""
+
+    robot: str
+    session: int
+    """Drawn at random when the controller starts: tells a restart and a namesake."""
+    stamp: float
+    """When `s` and `speed` held [s], by the robot's own clock."""
+    phase: Phase
+    s: float
+    speed: float
+    acceleration: float
+    permitted: float
+    """The furthest `s` [m] at which the permits that it has accepted let it stop."""
+    x: float
+    y: float
+    yaw: float
+    manager: int
+    """The term of the manager that it obeys, or 0."""
+    fault: str = ""
+    """Why it has stopped of its own accord and needs an operator, or empty."""
+    route_id: int = 0
+    """The mission route that `s` refers to; 0 is the scenario's path or home."""
+    route: Path | None = None
+    """That route, sent only while the manager does not know it."""
+
+
+class Command(NamedTuple):
+    """The manager's answer to a state: a permit to accelerate, or an order to brake."""
+
+    robot: str
+    session: int
+    manager: int
+    """The manager's term. A robot obeys one term at a time, and only moves on to higher ones."""
+    sequence: int
+    """Rises with every step of the manager, so that a late command never replaces a newer."""
+    accelerate: bool
+    lapses: float
+    """When the permit runs out [s], by the robot's clock: the state's stamp plus the lifetime."""
+    stop_by: float
+    """The robot must stay able to stop at or before this `s` [m]."""
+    speed: float = math.inf
+    """Advice [m/s] for smooth motion; safety does not rest on it."""
+    s: float = 0.0
+    """Where the manager last knew it to be: a restarted controller looks for itself there."""
+    on_floor: bool = False
+    """The manager keeps space for it; to a robot that is entering, the leave to do so."""
+    clear_fault: bool = False
+    """An operator has resumed the fleet: forget the fault and locate anew."""
+    route_id: int = 0
+    route: Path | None = None
+    """The route `route_id`, sent until the robot reports that it has it."""
