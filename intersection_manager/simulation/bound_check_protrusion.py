@@ -1,0 +1,90 @@
+"""How far a body sticks out of a kept space. The space is drawn a little large, never small."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from ..geometry.model import Footprint
+from .audit import Pose
+from .kept_space import KeptSpace
+from .kept_space_piece import Piece
+from .kept_space_region import Region
+
+_TOLERANCE = 1e-3
+"""A body may stick out by this share of its reach."""
+
+_TURN_STEP = 0.005
+"""The hull of two poses this far apart [rad] is too large by 0.25 % of the reach at most."""
+
+_QUARTER_SEGMENTS = 64
+_OUTSIDE_ARCS = 1.0002
+"""An arc drawn with that many segments and this much wider lies outside the true one."""
+
+
+def protrusion(footprint: Footprint, pose: Pose, space: KeptSpace, low: float) -> float:
+    """By how much [m] the body leaves the way from `low` on and the obstacles; zero if not."""
+    way, tolerance = space.way, _TOLERANCE * footprint.reach
+    if (
+        way
+        and (way.footprint is footprint or way.footprint == footprint)
+        and _passes(way.pieces(low, space.reach), pose, way.margin + tolerance)
+    ):
+        return 0.0
+    regions = [Region.around(obstacle) for obstacle in space.obstacles]
+    for obstacle, region in zip(space.obstacles, regions, strict=True):
+        allowed = obstacle.margin + tolerance
+        if obstacle.footprint == footprint and _passes(region.pieces(), pose, allowed):
+            return 0.0
+    if way:
+        regions.append(Region.along(way, low, space.reach))
+    return _measure(footprint, pose, regions, tolerance)
+
+
+def _passes(pieces: Iterable[Piece], pose: Pose, distance: float) -> bool:
+    position, yaw = complex(pose[0], pose[1]), pose[2]
+    return any(piece.passes_within(distance, position, yaw) for piece in pieces)
+
+
+def _measure(footprint: Footprint, pose: Pose, regions: list[Region], tolerance: float) -> float:
+    """The slow and general way: several poses or obstacles may hold the body between them."""
+    position = complex(pose[0], pose[1])
+    parts = [(piece, region.growth) for region in regions for piece in region.pieces()]
+    # The nearest piece to each point of the body is among those kept.
+    horizon = 2 * footprint.reach + min(
+        abs(piece.centre - position) + piece.hull.footprint.swing for piece, _ in parts
+    )
+    space = shapely.union_all(
+        [
+            _swept(piece).buffer((growth + tolerance) * _OUTSIDE_ARCS, _QUARTER_SEGMENTS)
+            for piece, growth in parts
+            if abs(piece.centre - position) - piece.radius - growth <= horizon
+        ]
+    )
+    body = _body(footprint, pose)
+    if space.covers(body):
+        return 0.0
+    outside = body.difference(space)
+    rim = shapely.points(shapely.get_coordinates(outside.segmentize(footprint.reach / 20)))
+    depths = shapely.distance([*rim, outside.point_on_surface()], space)
+    return float(depths.max()) + tolerance if len(rim) else 0.0
+
+
+def _swept(piece: Piece) -> shapely.Geometry:
+    steps = math.ceil(abs(piece.turn) / _TURN_STEP) if piece.hull.footprint.swing else 1
+    shares = np.linspace(0.0, 1.0, max(steps, 1) + 1)[:, None]
+    facing = np.exp(1j * (piece.heading + shares * piece.turn))
+    corners = piece.start + shares * (piece.end - piece.start) + facing * piece.hull.corners
+    pairs = np.hstack([corners[:-1], corners[1:]])
+    lines = shapely.linestrings(np.stack([pairs.real, pairs.imag], axis=-1))
+    hulls = shapely.convex_hull(lines)
+    return shapely.union_all(hulls) if len(hulls) > 1 else hulls[0]
+
+
+def _body(footprint: Footprint, pose: Pose) -> shapely.Geometry:
+    x, y, yaw = pose
+    cos, sin = math.cos(yaw), math.sin(yaw)
+    points = [(x + u * cos - v * sin, y + u * sin + v * cos) for u, v in footprint.outline]
+    core = shapely.Polygon(points) if len(points) > 2 else shapely.MultiPoint(points).convex_hull
+    return core.buffer(footprint.radius, _QUARTER_SEGMENTS) if footprint.radius else core

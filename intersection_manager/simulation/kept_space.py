@@ -1,0 +1,134 @@
+"""The space that the manager keeps for a robot, as plain data for the bound check."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..geometry.model import Footprint
+from .audit import Pose
+from .kept_space_piece import Piece, hull_of
+
+SAME_S = 1e-7
+"""A robot this near [m] to a turn on the spot is at it."""
+
+
+class Way:
+    """How a model drives a path. Build one for each course and reuse it: it holds tables.
+
+    `points` is a polyline, which repeats its first point if `closed`; `s` is the distance along it
+    and counts on over laps. The heading is linear in `s` between `knots`, and not wrapped. Two
+    knots at one `s` are a turn on the spot. With `any_heading`, the body may face any way at
+    either end.
+    """
+
+    def __init__(
+        self,
+        points: ArrayLike,
+        closed: bool,
+        knots: ArrayLike,
+        headings: ArrayLike,
+        any_heading: bool,
+        footprint: Footprint,
+        margin: float,
+    ) -> None:
+        self.footprint, self.margin = footprint, margin
+        stations = _stations(points, knots, headings)
+        first, last = stations[0], stations[-1]
+        if any_heading:
+            stations.insert(0, first._replace(heading=first.heading - math.tau))
+            stations.append(last._replace(heading=last.heading + math.tau))
+        spans = [
+            (a, b)
+            for a, b in pairwise(stations)
+            if b.s > a.s or (footprint.swing and b.heading != a.heading)
+        ] or [(first, first)]
+        hull = hull_of(footprint)
+        self._pieces = [
+            Piece(hull, a.point, b.point, a.heading, b.heading - a.heading) for a, b in spans
+        ]
+        self._starts = [a.s for a, _ in spans]
+        self._ends = [b.s for _, b in spans]
+        self._length = last.s
+        self._closed = closed and last.s > 0
+        self.end = math.inf if self._closed else last.s
+
+    def circle(self, low: float, high: float) -> tuple[complex, float]:
+        """A centre and a radius that hold the outline from `low` to `high`."""
+        span = min(high - low, self._length)
+        s = low + span / 2
+        s = s % self._length if self._closed else min(max(low, 0.0) + span / 2, self._length)
+        k = bisect_left(self._ends, s)
+        piece, start, end = self._pieces[k], self._starts[k], self._ends[k]
+        share = (s - start) / (end - start) if end > start else 0.0
+        return piece.start + share * (piece.end - piece.start), span / 2 + self.footprint.swing
+
+    def pieces(self, low: float, high: float) -> Iterator[Piece]:
+        """What the body sweeps from `low` to `high`, in order."""
+        length = self._length
+        if self._closed:
+            # No lap comes before the first, so no turn at the seam does.
+            low = low - SAME_S if low < 0 else max(low - SAME_S, 0.0)
+            high = min(high + SAME_S, low + length)
+            laps = range(math.floor(low / length), math.floor(high / length) + 1)
+        else:
+            low, high, laps = min(low, length) - SAME_S, max(high, 0.0) + SAME_S, range(1)
+        for lap in laps:
+            first, last = low - lap * length, high - lap * length
+            for k in range(bisect_left(self._ends, first), bisect_right(self._starts, last)):
+                start, end = self._starts[k], self._ends[k]
+                if first <= start and end <= last:
+                    yield self._pieces[k]
+                else:
+                    yield self._pieces[k].part(
+                        (first - start) / (end - start) if first > start else 0.0,
+                        (last - start) / (end - start) if last < end else 1.0,
+                    )
+
+
+class Outline(NamedTuple):
+    """A fixed obstacle: the footprint's convex hull at the pose, grown by `margin` [m]."""
+
+    footprint: Footprint
+    pose: Pose
+    margin: float
+
+
+class KeptSpace(NamedTuple):
+    """What the manager keeps for one robot: `low <= rest <= reach` along a way, and obstacles."""
+
+    way: Way | None
+    """None if it has only obstacles."""
+    low: float
+    """It is at least here."""
+    rest: float
+    """It does not come to rest before here: above `low` only if it cannot stop dead."""
+    reach: float
+    """It gets no further than here."""
+    leeway: float = 0.0
+    """In the check that spaces do not meet, its margin counts as this much [m] less."""
+    obstacles: tuple[Outline, ...] = ()
+
+
+class _Station(NamedTuple):
+    s: float
+    point: complex
+    heading: float
+
+
+def _stations(points: ArrayLike, knots: ArrayLike, headings: ArrayLike) -> list[_Station]:
+    """Every point and every knot, in order: between two, both position and heading are linear."""
+    x, y = np.asarray(points, dtype=float).reshape(-1, 2).T
+    distances = np.concatenate([[0.0], np.cumsum(np.hypot(np.diff(x), np.diff(y)))])
+    at_knots, knot_headings = np.asarray(knots, dtype=float), np.asarray(headings, dtype=float)
+    others = np.setdiff1d(distances, at_knots)
+    s = np.concatenate([at_knots, others])
+    heading = np.concatenate([knot_headings, np.interp(others, at_knots, knot_headings)])
+    order = np.argsort(s, kind="stable")
+    s, heading = s[order], heading[order]
+    point = np.interp(s, distances, x) + 1j * np.interp(s, distances, y)
+    return list(map(_Station, s.tolist(), point.tolist(), heading.tolist()))
