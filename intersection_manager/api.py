@@ -21,14 +21,15 @@ def simulate(
     seed: int = 0,
     policy: str | None = None,
     on_frame: Callable[[list[Sample]], None] | None = None,
+    realistic: bool = False,
 ) -> Summary:
     """Run a scenario without ROS, as `intersection-manager simulate` does.
 
     `on_frame` is given the true state of every robot on the floor, once a step.
+    `realistic` runs the whole controller, on bases that steer in the plane.
     Raises an `InputError` if the scenario cannot start safely.
     """
     if policy is not None and policy not in POLICIES:
         raise InputError(no_such("policy", policy, POLICIES))
-    return Simulator(replace(scenario, policy=policy or scenario.policy), seed, on_frame).run(
-        duration
-    )
+    scenario = replace(scenario, policy=policy or scenario.policy)
+    return Simulator(scenario, seed, on_frame, realistic=realistic).run(duration)

@@ -1,4 +1,4 @@
-"""The command line. Exit status: 0 fine, 1 collision or deadlock, 2 bad input."""
+"""The command line. Exit status: 0 fine, 1 collision, deadlock or fault, 2 bad input."""
 
 import math
 import os
@@ -34,7 +34,7 @@ def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="intersection-manager",
         description="Coordinate robots on fixed paths, with no collision and no deadlock.",
-        epilog="Exit status: 0 fine, 1 collision or deadlock, 2 bad input.",
+        epilog="Exit status: 0 fine, 1 collision, deadlock or fault, 2 bad input.",
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -50,6 +50,9 @@ def _parser() -> ArgumentParser:
     _add_run_options(simulate)
     simulate.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     simulate.add_argument("--policy", choices=POLICIES, help="default: the scenario's")
+    simulate.add_argument(
+        "--realistic", action="store_true", help="run what the ROS nodes run, and check the bounds"
+    )
 
     check = command("check", "say whether a scenario can run")
     check.add_argument("scenario")

@@ -81,5 +81,6 @@ def print_summary(summary: Summary, as_json: bool) -> None:
         ),
     }
     faults = [("fault", f"{name}: {fault}") for name, fault in summary.faults.items()]
+    faults += [("bound", text) for text in summary.broken_bounds]
     for label, text in [*rows.items(), *faults, *(("refused", text) for text in summary.refused)]:
         print(f"{label:<11}{text}")

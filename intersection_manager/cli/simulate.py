@@ -13,7 +13,7 @@ def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     scenario = replace(scenario, policy=arguments.policy or scenario.policy)
     # Built first, so that a scenario that is refused leaves an earlier trace alone.
-    simulator = Simulator(scenario, arguments.seed)
+    simulator = Simulator(scenario, arguments.seed, realistic=arguments.realistic)
     duration = time_limit(scenario, arguments.duration)
     timed = duration < math.inf
     total, unit = (duration, "s") if timed else (len(scenario.robots), "robots")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..geometry.course import CORNER_CUT, Course
 from ..geometry.model import Model
-from ..site.scenario import Scenario
+from ..site.scenario import Flow, Robot, Scenario
 
 LONGEST_PERIOD = 0.05
 """A controller steers at least this often [s]."""
@@ -46,7 +46,8 @@ def with_allowances(scenario: Scenario) -> tuple[Scenario, list[str]]:
     # Each robot's model depends on its own course alone, so that adding a robot to the file
     # changes nothing for the controllers that are already running.
     courses: dict[Course, Course] = {}
-    for course in dict.fromkeys(robot.course for robot in scenario.robots):
+    users: list[Robot | Flow] = [*scenario.robots, *scenario.flows]
+    for course in dict.fromkeys(user.course for user in users):
         model = course.model
         margin = max(model.margin, least_margin(course))
         if margin > model.margin:
@@ -56,13 +57,16 @@ def with_allowances(scenario: Scenario) -> tuple[Scenario, list[str]]:
             f"the actuator_lag of '{model.name}' grows by {WATCHDOG_DELAY:g} s, "
             "the time that its watchdog takes"
         )
-        real = replace(model, margin=margin, actuator_lag=model.actuator_lag + WATCHDOG_DELAY)
+        lag = model.actuator_lag + WATCHDOG_DELAY
+        real = replace(model, margin=margin, actuator_lag=lag, holdover=WATCHDOG_DELAY)
         courses[course] = Course(
             course.path, real, stays=course.stays, any_heading=course.any_heading
         )
     notes += [f"{robot.name} starts from rest" for robot in scenario.robots if robot.speed]
     robots = tuple(replace(r, course=courses[r.course], speed=0.0) for r in scenario.robots)
-    return replace(scenario, command_lifetime=lifetime, robots=robots), list(dict.fromkeys(notes))
+    flows = tuple(replace(flow, course=courses[flow.course]) for flow in scenario.flows)
+    scenario = replace(scenario, command_lifetime=lifetime, robots=robots, flows=flows)
+    return scenario, list(dict.fromkeys(notes))
 
 
 def least_margin(course: Course) -> float:
@@ -77,7 +81,7 @@ def least_margin(course: Course) -> float:
 
 def declared_lag(model: Model) -> float:
     """The base's own lag [s], in a model that has its allowances."""
-    return max(model.actuator_lag - WATCHDOG_DELAY, 0.0)
+    return max(model.actuator_lag - model.holdover, 0.0)
 
 
 def holdover(model: Model) -> float:
@@ -85,4 +89,4 @@ def holdover(model: Model) -> float:
 
     A jerk-limited robot only eases toward a cap, so for it all of the lag stays a lag.
     """
-    return 0.0 if math.isfinite(model.max_jerk) else WATCHDOG_DELAY
+    return 0.0 if math.isfinite(model.max_jerk) else model.holdover

@@ -8,7 +8,7 @@ from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
 from .localiser import Localiser
 from .pilot import Motion, Pilot
 from .pose import Odometry, Pose, Velocity
-from .projection import deviation, locate, project
+from .projection import project
 from .steering import Steering
 from .throttle import travel
 from .watch import IMPOSSIBLE, SPEED_NOISE, Watch
@@ -20,10 +20,17 @@ TOLERANCE = 1 / 8
 class Driver:
     """Drives `robot`, whose model has its allowances. Call `tick` once a `period`."""
 
-    def __init__(self, robot: Robot, step: float, session: int, localiser: Localiser) -> None:
+    def __init__(
+        self,
+        robot: Robot,
+        step: float,
+        session: int,
+        localiser: Localiser,
+        started: float | None = None,
+    ) -> None:
         self._model = model = robot.course.model
         self.period = control_period(step)
-        self.pilot = Pilot(robot, step, session, TOLERANCE * model.margin, holdover=holdover(model))
+        self.pilot = Pilot(robot, step, session, TOLERANCE * model.margin, started, holdover(model))
         self.localiser = localiser
         self.velocity = Velocity()
         """The latest command to the base."""
@@ -34,8 +41,13 @@ class Driver:
         self._watch = Watch(model, self.pilot.fail)
         self._motion = Motion(0.0, model.finite_braking)
         self._turn_from = 0.0
-        self._s = robot.start
+        self._s, self._route_start = robot.start, 0.0
         self._ticked = self._stepped = self._seen = -math.inf
+
+    def start_at(self, s: float, speed: float) -> None:
+        """For a simulated robot that comes onto the floor at speed, and so cannot locate itself."""
+        self.pilot.locate(s, speed)
+        self.velocity = Velocity(speed)
 
     def add_odometry(self, odometry: Odometry) -> None:
         if believed := self._watch.believe(odometry):
@@ -44,6 +56,8 @@ class Driver:
     def tick(self, now: float) -> State | None:
         """Set `velocity` for the next period. Once a step, return the report for the manager."""
         self._check_clock(now)
+        self._s -= self.pilot.route.start - self._route_start
+        self._route_start = self.pilot.route.start
         estimate = self.localiser.estimate(now)
         if estimate is None:
             self._s += self.velocity.speed * self.period
@@ -64,24 +78,21 @@ class Driver:
             self.pilot.fail(f"its clock ran backwards by {-pause:.3g} s")
             self._watch.forget()
             self._stepped, self._seen = -math.inf, now
-        elif pause > WATCHDOG_TIMEOUT and any(self.velocity):
+        elif WATCHDOG_TIMEOUT < pause < math.inf and any(self.velocity):
             # It was frozen, and its watchdog has stopped the base. To take up the old speed
             # again would be to drive without a permit.
             self.velocity, self._stepped = Velocity(), -math.inf
-            if self.pilot.phase is Phase.DRIVING:
-                self.pilot.phase = Phase.LOCATING
+            self.pilot.lose_track()
 
     def _locate(self, estimate: Odometry) -> None:
         pilot, model = self.pilot, self._model
         moving = self.velocity.speed or abs(estimate.velocity.speed) > SPEED_NOISE * model.max_speed
-        if pilot.hint is None or pilot.fault or moving:
+        if moving or (found := pilot.search(estimate.pose)) is None:
             return
-        s, off = locate(pilot.course, estimate.pose, pilot.hint)
         self._watch.forget()
-        self._watch.check_deviation(off)
+        self._watch.check_deviation(found[1])
         if not pilot.fault:
-            pilot.hint = s  # A corner behind it has been turned, whatever the manager last knew.
-            pilot.locate(s)
+            pilot.locate(found[0])
             self._s, self._seen = pilot.s, estimate.stamp
 
     def _track(self, estimate: Odometry) -> None:
@@ -94,8 +105,7 @@ class Driver:
         furthest = min(furthest, corner.s if corner else course.end)
         self._s, self._seen = project(course.path, estimate.pose, pilot.s, furthest), estimate.stamp
         if course.stays or self._s < course.end:
-            near = TOLERANCE * model.margin
-            watch.check_deviation(deviation(course, self._s, estimate.pose, corner, near))
+            watch.check_deviation(course.deviation(self._s, *estimate.pose))
             watch.check_braking(estimate.stamp, estimate.velocity.speed, self.velocity.speed)
 
     def _take_step(self, now: float, estimate: Odometry | None) -> State | None:
@@ -107,7 +117,10 @@ class Driver:
             if state.phase is Phase.DRIVING:
                 self._watch.check_permit(state.s, state.permitted)
         elif pilot.phase is Phase.LOCATING:
-            state = pilot.observe(now, pilot.s, 0.0, *pilot.course.pose(pilot.s))
+            state = pilot.observe(now, pilot.s, 0.0, *pilot.course.pose(pilot.s), has_pose=False)
+        if pilot.phase in (Phase.OUTSIDE, Phase.ENTERING):
+            self._motion = Motion(self.velocity.speed, self._model.finite_braking)
+            return state
         # With no pose it moves as if every permit had lapsed, and its silence keeps its space.
         motion = pilot.move(now if estimate and not self.halted else math.inf)
         if pilot.phase is not Phase.DRIVING:

@@ -4,14 +4,16 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from ..geometry.course import Corner, Course
-from ..geometry.path import Path, wrap_angle
+from ..geometry.course import NUDGE, Corner, Course
+from ..geometry.path import wrap_angle
+from ..safety import fingerprints
 from ..safety.messages import Command, Phase, State
+from ..safety.routes import Route, mission_course
 from ..site.scenario import Robot
+from .allegiance import Allegiance
+from .pose import Pose
+from .projection import locate
 from .throttle import Throttle, travel
-
-LOYALTY = 1.0
-"""A robot takes a new manager only after its own has been silent for this long [s]."""
 
 _ROUNDING = 1e-6
 """Slack [s] in comparing times; a clock that counts from 1970 is no finer."""
@@ -43,21 +45,18 @@ class Pilot:
         started: float | None = None,
         holdover: float = 0.0,
     ) -> None:
-        self.course = robot.course
+        self.route = Route(robot.course)
         self.phase = Phase.LOCATING
         self.s = robot.start
-        self.hint: float | None = None
-        """Where the manager last knew the robot to be; None until it has answered."""
         self.corner: Corner | None = None
-        """The next turn on the spot. `s` does not pass it until it is done."""
-        self.driven = 0.0
-        """The length [m] of the routes before this one."""
-        self.manager = 0
+        """The next turn on the spot. `s` is the corner's while it turns, and never beyond."""
+        self.allegiance = Allegiance(session, step)
         self.fault = ""
-        self.command: Command | None = None
+        self.not_ready = ""
+        """What it waits for, if it is to use no permit for now."""
         self._robot = robot
+        self._fingerprint = fingerprints.of_robot(robot.course, robot.start, step)
         self._step = step
-        self._session = session
         self._tolerance = tolerance
         self._started = started
         self._model = robot.course.model
@@ -67,46 +66,70 @@ class Pilot:
         self._under_way = deque([0.0], maxlen=math.ceil(lag / step - 1e-9))
         """Distances commanded that the wheels may not have covered yet."""
         self._on_floor = robot.at == 0
-        self._heard = -math.inf
+        self._was_located = False
         self._permitted = self._speed = self._yaw = 0.0
-        self._route_id = 0
+
+    @property
+    def course(self) -> Course:
+        return self.route.course
+
+    def search(self, pose: Pose) -> tuple[float, float] | None:
+        """Where on its route it stands, and how far off; None until it can know which route."""
+        command = self.allegiance.command
+        if command is None or command.route_id != self.route.id or self.fault:
+            return None
+        if self._was_located:
+            return locate(self.course, pose, min(self.s, self._permitted), self._permitted)
+        return locate(self.course, pose, command.s, command.stop_by)
 
     def locate(self, s: float, speed: float = 0.0) -> None:
         """Start from `s`, where the robot has been found."""
-        self.corner = self.course.next_corner(s - 1e-6 if s > 1e-6 else s)
-        self.s = min(s, self.corner.s if self.corner else self.course.end)
+        self.s, self._was_located = min(s, self.course.end), True
         self._throttle.speed = speed
         self._under_way.extend([speed * self._step] * (self._under_way.maxlen or 0))
-        self._permitted = self.s + sum(self._under_way) + self._throttle.stopping_distance()
+        self._permitted = self.s + self._run_out(speed)
+        self._on_floor |= s > self._robot.start + self._model.margin + NUDGE
         self.phase = Phase.DRIVING if self._on_floor else Phase.OUTSIDE
-        free_to_turn = self._model.footprint.swing == 0 or (
-            self.course.any_heading and s <= self._model.margin
-        )
-        at_corner = self.corner is not None and self.corner.s <= self.s + self._tolerance
-        if free_to_turn and not (at_corner or speed or self._model.min_turn_radius):
-            # It first faces along its way, whichever way it stands.
-            self.corner = Corner(self.s, self.course.heading(self.s), 0.0)
+        self._find_corner(standing=not speed)
+
+    def lose_track(self) -> None:
+        """Its base has been stopped behind its back: it has to be located anew."""
+        self._throttle.speed = self._throttle.acceleration = 0.0
+        if self.phase is Phase.DRIVING:
+            self.phase = Phase.LOCATING
 
     def fail(self, cause: str) -> None:
         """Stop until an operator resumes the fleet. The first cause is the one reported."""
         self.fault = self.fault or cause
 
-    def observe(self, now: float, s: float, speed: float, x: float, y: float, yaw: float) -> State:
+    def observe(
+        self,
+        now: float,
+        s: float,
+        speed: float,
+        x: float,
+        y: float,
+        yaw: float,
+        has_pose: bool = True,
+    ) -> State:
         """Take in the estimate at `now`, and return the report for the manager."""
         self._speed, self._yaw = speed, yaw
         if self.phase is not Phase.LOCATING and self._started is None:
             self._started = now
         if self.phase is Phase.DRIVING:
             self._progress(s)
+            if self.permit(now) is None:  # It gives back what it can no longer use.
+                self._permitted = min(self._permitted, self.s + self._run_out(speed))
         elif (
             self.phase is Phase.OUTSIDE
             and now + _ROUNDING >= (self._started or 0.0) + self._robot.at
         ):
             self.phase = Phase.ENTERING
-        known = self.command is not None and self.command.route_id == self._route_id
+        allegiance, command, route = self.allegiance, self.allegiance.command, self.route
+        unknown = route.id and (command is None or command.route_id != route.id)
         return State(
             self._robot.name,
-            self._session,
+            allegiance.session,
             now,
             self.phase,
             self.s,
@@ -116,24 +139,25 @@ class Pilot:
             x,
             y,
             yaw,
-            self.manager,
+            allegiance.term,
             self.fault,
-            self._route_id,
-            self.course.path if self._route_id and not known else None,
+            route.id,
+            route.course.path if unknown else None,
+            route.start,
+            command.sequence if command else 0,
+            allegiance.in_touch(now),
+            has_pose,
+            self._fingerprint,
+            command.revision if command else 0,
+            self.not_ready,
         )
 
     def receive(self, command: Command, now: float) -> None:
-        if command.session != self._session:
+        if not self.allegiance.accept(command, now):
             return
-        if command.manager != self.manager:
-            if command.manager < self.manager or now - self._heard < LOYALTY:
-                return
-            self.manager = command.manager
-        elif self.command is not None and command.sequence <= self.command.sequence:
-            return
-        self.command, self._heard, self.hint = command, now, command.s
-        if command.route is not None and command.route_id != self._route_id:
-            self._take_route(command.route_id, command.route)
+        if command.route is not None and command.route_id != self.route.id:
+            course = mission_course(command.route, self._model)
+            self._take(Route(course, command.route_start, command.route_id), command.s)
         if command.on_floor:
             self._on_floor = True
             if self.phase in (Phase.OUTSIDE, Phase.ENTERING):
@@ -143,11 +167,11 @@ class Pilot:
 
     def permit(self, now: float) -> Command | None:
         """The permit that covers the whole step from `now`, if it holds one."""
-        command = self.command
-        if command is None or not command.accelerate or command.route_id != self._route_id:
+        command = self.allegiance.command
+        if command is None or not command.accelerate or command.route_id != self.route.id:
             return None
-        live = now + self._step <= command.lapses + _ROUNDING
-        return command if live and self.phase is Phase.DRIVING and not self.fault else None
+        live = now + self._step <= command.lapses + _ROUNDING and self.phase is Phase.DRIVING
+        return command if live and not (self.fault or self.not_ready) else None
 
     def move(self, now: float) -> Motion:
         """What to do over the step that starts at `now`."""
@@ -182,15 +206,34 @@ class Pilot:
             limit = alone.speed
         return room, min(limit, permit.speed) if room > 1e-9 else 0.0
 
+    def _run_out(self, speed: float) -> float:
+        """How far [m] it still gets with no permit."""
+        braking = max(
+            self._throttle.stopping_distance(), speed**2 / (2 * self._model.finite_braking)
+        )
+        return sum(self._under_way) + speed * self._holdover + braking
+
     def _progress(self, s: float) -> None:
         course = self.course
         self.s = min(max(self.s, s), self.corner.s if self.corner else course.end)
         if not course.stays:
             if self.s >= course.end:
                 self.phase = Phase.LEFT
-        elif (self.corner is None or course.end == 0) and self._stands_at(course.end):
+        elif self.corner is None and self._permitted >= course.end and self._stands_at(course.end):
             self.s, self.phase = course.end, Phase.ARRIVED
-            self._permitted = max(self._permitted, self.s)
+
+    def _find_corner(self, standing: bool) -> None:
+        course, s, model = self.course, self.s, self._model
+        self.corner = corner = course.next_corner(s - NUDGE if s > NUDGE else s)
+        if corner and corner.s <= s + NUDGE:
+            self.s = corner.s
+            return
+        free_to_turn = model.footprint.swing == 0 or (course.any_heading and s <= NUDGE)
+        has_way = s < course.end or course.path.heading is not None
+        at_corner = corner is not None and corner.s <= s + self._tolerance
+        if standing and free_to_turn and has_way and not (at_corner or model.min_turn_radius):
+            # It first faces along its way, whichever way it stands.
+            self.corner = Corner(s, course.heading(s), 0.0)
 
     def _stands_at(self, s: float) -> bool:
         creep = self._tolerance / max(self._step, 0.25)
@@ -205,20 +248,21 @@ class Pilot:
         corner = self.corner
         if corner is None or permit.stop_by < corner.s or not self._stands_at(corner.s):
             return 0.0
-        self._throttle.speed = self._throttle.acceleration = 0.0
+        self.s, self._throttle.speed, self._throttle.acceleration = corner.s, 0.0, 0.0
         # Measured from the middle of the turn, so that a half turn keeps its sense.
         remaining = corner.angle / 2 - wrap_angle(self._yaw - corner.heading - corner.angle / 2)
         if abs(remaining) * self._model.footprint.reach > self._tolerance:
             return remaining
-        self.s, self.corner = corner.s, self.course.next_corner(corner.s)
+        self.corner = self.course.next_corner(corner.s)
         return 0.0
 
-    def _take_route(self, route_id: int, route: Path) -> None:
-        """A route begins where the last one ended, unless it cuts that one short on the way."""
-        self._route_id, ended = route_id, self.course.end
-        self.course = Course(route, self._model, any_heading=True)
-        if self.phase is Phase.ARRIVED:
-            self.driven += ended
-            self.locate(0.0)
-        elif self.corner and self.corner.s >= route.length - 1e-6:
-            self.corner = None
+    def _take(self, route: Route, managers_s: float) -> None:
+        """A route continues the last one, so the robot is as far along it as it has come."""
+        here, shift = self.course.path.point(self.s), route.start - self.route.start
+        if math.dist(route.course.path.point(self.s - shift), here) > self._model.margin + 1e-4:
+            shift = self.s - managers_s  # The manager has not said where the route begins.
+        self.route, end = route, route.course.end
+        self.s, self._permitted = (min(max(s - shift, 0.0), end) for s in (self.s, self._permitted))
+        if self.phase in (Phase.DRIVING, Phase.ARRIVED):
+            self.phase = Phase.DRIVING
+            self._find_corner(standing=not self._throttle.speed)

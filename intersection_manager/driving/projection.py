@@ -1,15 +1,12 @@
-"""From a pose to the distance along the path, and how far the pose is from the one planned."""
+"""From a pose to the distance along the path."""
 
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..geometry.course import Corner, Course
-from ..geometry.path import Path, wrap_angle
+from ..geometry.course import NUDGE, Corner, Course
+from ..geometry.path import Path
 from .pose import Pose
-
-_NUDGE = 1e-6
-"""Keeps rounding in later laps from putting an `s` at a corner on the wrong side of it [m]."""
 
 
 class Foot(NamedTuple):
@@ -24,54 +21,39 @@ def project(path: Path, pose: Pose, start: float, end: float) -> float:
     return min(_feet(path, pose, start, end), default=Foot(0.0, start)).s
 
 
-def locate(course: Course, pose: Pose, hint: float) -> tuple[float, float]:
-    """Where on the whole course a robot stands, and its `deviation` there.
+def locate(course: Course, pose: Pose, low: float, high: float = math.inf) -> tuple[float, float]:
+    """Where on the whole course a robot stands, and its deviation there.
 
-    Where the course passes more than once within the margin, the pass at `hint` counts. If there
-    is none there, or two, as beside a U-turn, the heading tells.
+    It is expected from `low` to `high`, and noise does not put it outside that. Where the course
+    passes more than once within the margin, the pass at `low` counts. If there is none there, or
+    two, as beside a U-turn, the heading tells.
     """
     path, model = course.path, course.model
-    start = max(hint - path.length / 2, 0.0) if path.closed else 0.0
+    start = max(low - path.length / 2, 0.0) if path.closed else 0.0
     # Just short of the start line of a loop is its start, not the end of its first lap.
     places = [start, *(foot.s for foot in _feet(path, pose, start, start + path.length))]
     nearby = math.tau * model.clearance + model.max_speed**2 / model.finite_braking
 
-    def judge(s: float) -> tuple[float, float, float]:
-        corner = course.next_corner(max(s - 2 * _NUDGE, 0.0))
-        off = deviation(course, s, pose, corner, _NUDGE)
-        facing_away = heading_error(course, s, pose.yaw, corner, _NUDGE) * model.clearance
-        from_hint = min(abs(s - hint), nearby) + abs(s - hint) / 1000
-        return off if off > model.margin else 0.0, from_hint + facing_away + 10 * off, off
+    def judge(s: float) -> tuple[float, float]:
+        off = course.deviation(s, *pose)
+        facing_away = course.heading_error(s, pose.yaw) * model.clearance
+        from_low = min(abs(s - low), nearby) + abs(s - low) / 1000
+        return off if off > model.margin + NUDGE else 0.0, from_low + facing_away + 10 * off
 
-    # A foot may fall just beside the corner at which the robot is turning.
-    corners = (course.next_corner(max(s - model.margin, 0.0)) for s in places)
-    best = min({*places, *(corner.s for corner in corners if corner)}, key=judge)
-    return best, judge(best)[2]
-
-
-def deviation(course: Course, s: float, pose: Pose, corner: Corner | None, near: float) -> float:
-    """Bound [m] on how far any point of the body is from where the planner has it at `s`."""
-    turned = heading_error(course, s, pose.yaw, corner, near)
-    return math.dist(course.path.point(s), pose[:2]) + turned * course.model.footprint.swing
-
-
-def heading_error(
-    course: Course, s: float, yaw: float, corner: Corner | None, near: float
-) -> float:
-    """How far [rad] `yaw` is from the headings planned at `s`: a range, `near` [m] a corner."""
-    if course.any_heading and not course.model.margin < s < course.end - course.model.margin:
-        return 0.0
-    if corner is not None and abs(corner.s - s) <= near:
-        from_middle = wrap_angle(yaw - corner.heading - corner.angle / 2)
-        return max(abs(from_middle) - abs(corner.angle) / 2, 0.0)
-    return abs(wrap_angle(yaw - heading_on_leg(course, s, corner)))
+    # A foot may fall just beside the place at which the robot is turning.
+    turns = (course.next_turn(max(s - model.margin, 0.0)) for s in places)
+    best = min(sorted({*places, *(turn.s for turn in turns if turn)}), key=judge)
+    expected = min(max(best, low), high)
+    if abs(expected - best) <= 2 * model.margin + NUDGE and not judge(expected)[0]:
+        best = expected
+    return best, course.deviation(best, *pose)
 
 
 def heading_on_leg(course: Course, s: float, corner: Corner | None) -> float:
     """The heading [rad] at `s`, without the turn at `corner`, the next one."""
-    if corner is not None and s >= corner.s - 2 * _NUDGE:
+    if corner is not None and s >= corner.s - 2 * NUDGE:
         return corner.heading
-    return course.heading(s + _NUDGE)
+    return course.heading(s + NUDGE)
 
 
 def _feet(path: Path, pose: Pose, start: float, end: float) -> Iterator[Foot]:

@@ -2,7 +2,7 @@
 
 import math
 
-from ..geometry.model import Model
+from ..geometry.model import INSTANT, Model
 from .pose import Pose, Velocity
 from .throttle import travel
 
@@ -16,7 +16,8 @@ class SimulatedBase:
         self.command = Velocity()
         self._model = model
 
-    def advance(self, duration: float) -> None:
+    def advance(self, duration: float, stuck: bool = False) -> None:
+        """One that is `stuck` brakes as hard as it can, and goes on steering as it is told."""
         model, before = self._model, self.velocity.speed
         command = self.command if all(map(math.isfinite, self.command)) else Velocity()
         target = min(max(command.speed, -model.max_speed), model.max_speed)
@@ -24,11 +25,14 @@ class SimulatedBase:
         if target * before < 0:  # It comes to rest before it reverses.
             target = 0.0
         rate = model.finite_braking if slowing else model.finite_acceleration
+        if stuck:
+            target, rate = 0.0, min(model.hardest_braking, INSTANT)
         distance, speed = travel(before, target, rate, duration)
         angle = command.yaw_rate * duration
         limit = model.max_yaw_rate * duration
-        if model.min_turn_radius:
+        if model.min_turn_radius or stuck:
             angle = distance * command.yaw_rate / command.speed if command.speed else 0.0
+        if model.min_turn_radius:
             limit = min(limit, abs(distance) / model.min_turn_radius)
         angle = min(max(angle, -limit), limit)
         self.pose = self.pose.moved(distance, angle)

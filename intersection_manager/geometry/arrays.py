@@ -1,5 +1,7 @@
 """Names for the array types."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,3 +9,12 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 Point = tuple[float, float]
+
+Array = TypeVar("Array", Floats, Ints, Bools)
+
+
+def read_only(array: Array) -> Array:
+    """A view that follows the array, and raises on any attempt to write through it."""
+    view = array.view()
+    view.flags.writeable = False
+    return view

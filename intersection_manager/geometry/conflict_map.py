@@ -41,6 +41,9 @@ class ConflictMap:
     def __contains__(self, course: Course) -> bool:
         return course in self._conflicts
 
+    def __len__(self) -> int:
+        return len(self._conflicts)
+
     @property
     def courses(self) -> list[Course]:
         """The courses that have been added."""

@@ -18,6 +18,9 @@ SHARP = math.radians(35)
 CORNER_CUT = 1 / 8
 """A gentler bend is spread out so far that an arc would cut it by this share of the reach."""
 
+NUDGE = 1e-6
+"""Keeps rounding in later laps from putting an `s` at a corner on the wrong side of it [m]."""
+
 
 class Corner(NamedTuple):
     """At `s` [m] the robot turns on the spot from `heading` by `angle` [rad, left positive]."""
@@ -29,6 +32,9 @@ class Corner(NamedTuple):
 
 class Course:
     """A path as a model drives it. Conflict zones are computed once per pair of courses.
+
+    A turn on the spot is part of the progress: `s` is short of a corner before the turn, exactly
+    the corner's while the robot turns, and beyond it only afterwards.
 
     `stays`: the robot stops at the end and remains there, rather than leaving the floor.
     `any_heading`: it may face any way at the start and the end, as between two missions.
@@ -77,6 +83,29 @@ class Course:
             k, lap_start = 0, lap_start + self.path.length
         return self.corners[k]._replace(s=self.corners[k].s + lap_start)
 
+    def next_turn(self, s: float) -> Corner | None:
+        """The first place, from `s` on, where the robot may turn on the spot."""
+        if self.any_heading and s <= NUDGE:
+            return Corner(0.0, 0.0, math.tau)
+        corner = self.next_corner(s - NUDGE)
+        return corner or (Corner(self.end, 0.0, math.tau) if self.any_heading else None)
+
+    def headings_at(self, s: float) -> tuple[float, float]:
+        """The middle of the headings [rad] that the robot may have at `s`, and half their range."""
+        turn = self.next_turn(s)
+        if turn is not None and turn.s <= s + NUDGE:
+            return turn.heading + turn.angle / 2, abs(turn.angle) / 2
+        return self.heading(s), 0.0
+
+    def heading_error(self, s: float, yaw: float) -> float:
+        middle, spread = self.headings_at(s)
+        return max(abs(wrap_angle(yaw - middle)) - spread, 0.0)
+
+    def deviation(self, s: float, x: float, y: float, yaw: float) -> float:
+        """Bound [m] on how far any point of a body at that pose is from where `s` puts it."""
+        swing, off = self.model.footprint.swing, math.dist(self.path.point(s), (x, y))
+        return off + swing * self.heading_error(s, yaw) if swing else off
+
     @cached_property
     def curvatures(self) -> Floats:
         """Curvature [1/m, left positive] between successive knots; zero at a corner."""
@@ -91,7 +120,7 @@ class Course:
 def _headings(path: Path, model: Model) -> tuple[list[tuple[float, float]], list[Corner]]:
     """The knots `(s, heading)` of one lap, and its corners."""
     if path.length == 0:
-        return [(0.0, 0.0)], []
+        return [(0.0, path.heading or 0.0)], []
     dx, dy = np.diff(path.points, axis=0).T
     directions = np.arctan2(dy, dx).tolist()
     lengths = np.diff(path.distances).tolist()

@@ -63,6 +63,8 @@ class Model:
     """Bound on the time from a velocity command to the wheels."""
     min_turn_radius: float = 0.0
     """Above zero for car-like steering, which cannot turn on the spot."""
+    holdover: float = 0.0
+    """The part of `actuator_lag` for which a base keeps its velocity once its controller dies."""
 
     @cached_property
     def finite_acceleration(self) -> float:

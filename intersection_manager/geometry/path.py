@@ -25,7 +25,7 @@ class SpeedLimit(NamedTuple):
 class Path:
     """A polyline. A closed one returns to its first point, and `s` counts on from lap to lap.
 
-    A single point is the path of a parked robot.
+    A single point is the path of a parked robot, which turns to face `heading` [rad] if given.
     """
 
     def __init__(
@@ -35,6 +35,7 @@ class Path:
         closed: bool = False,
         speed_limits: Iterable[SpeedLimit] = (),
         name: str = "",
+        heading: float | None = None,
     ) -> None:
         given = np.asarray(points, dtype=float).reshape(-1, 2)
         if closed:
@@ -44,6 +45,7 @@ class Path:
         self.closed = closed
         self.speed_limits = tuple(speed_limits)
         self.name = name
+        self.heading = heading
         lengths = np.hypot(*np.diff(self.points, axis=0).T)
         self.distances: Floats = np.concatenate([[0.0], np.cumsum(lengths)])
         """`s` at each point."""

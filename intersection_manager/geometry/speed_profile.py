@@ -1,4 +1,4 @@
-"""The speed limit along a course: stated limits, curvature and yaw rate."""
+"""The speed limit along a course: stated limits, curvature, yaw rate and run-off."""
 
 import math
 from bisect import bisect_right
@@ -8,6 +8,7 @@ import numpy as np
 from .arrays import Floats
 from .model import Model
 from .path import Path
+from .run_off import RunOff
 
 
 class SpeedProfile:
@@ -20,12 +21,16 @@ class SpeedProfile:
         self._path = path
         self._braking = model.finite_braking
         stated = [s for limit in path.speed_limits for s in limit[:2]]
-        edges = np.unique(np.clip(np.concatenate([knots, stated]), 0, path.length))
+        run_off = RunOff(path, model, knots, curvatures) if model.holdover else None
+        approaches = run_off.approaches() if run_off else knots
+        edges = np.unique(np.clip(np.concatenate([knots, stated, approaches]), 0, path.length))
         middles = (edges[:-1] + edges[1:]) / 2
         bends = np.maximum(np.abs(curvatures[np.searchsorted(knots, middles) - 1]), 1e-12)
         limits = np.minimum(
             np.sqrt(model.max_lateral_acceleration / bends), model.max_yaw_rate / bends
         ).clip(max=model.max_speed)
+        if run_off:
+            limits = np.minimum(limits, run_off.speeds(edges))
         for start, end, speed in path.speed_limits:
             inside = (start <= middles) & (middles <= end)
             limits[inside] = np.minimum(limits[inside], speed)

@@ -95,7 +95,7 @@ def _stretches(course: Course) -> list[tuple[Floats, Floats]]:
     """Distances and headings at every knot and vertex of each piece."""
     path, footprint = course.path, course.model.footprint
     if path.length == 0:
-        return [(np.zeros(2), np.zeros(2))]
+        return [(np.zeros(2), np.full(2, course.heading(0.0)))]
     at_corner = np.isin(course.knots[1:], [corner.s for corner in course.corners])
     pivots = np.flatnonzero(at_corner & (np.diff(course.knots) == 0)).tolist()
     stretches = []

@@ -1,1 +1,1 @@
-"""The manager without ROS: roll call, watch over the robots, missions and status."""
+"""The manager without ROS: the operator, the journal, standby, entries and status."""

@@ -1,37 +1,154 @@
-"""Letting robots onto the floor, in the order in which they asked."""
+"""Getting robots their bounds: all together after a roll call, and one by one from then on."""
 
+import math
 from collections import Counter
+from collections.abc import Container, Mapping
 
+from ..errors import Refusal
 from ..geometry.course import Course
+from ..missions.dispatcher import Dispatcher
+from ..missions.shortening import ways_out
+from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
-from ..safety.messages import Phase
-from .record import Record
-from .roll_call import reported
+from ..safety.core import SafetyCore
+from ..safety.messages import Phase, State
+from ..safety.routes import Route
+from ..safety.view import Tracked
+from ..site.routing import line
+from ..site.scenario import Robot
+
+_RETRY = 0.5
+
+_STRANDED = 5.0
+"""After this long [s] on the floor with no bounds, a robot is no longer just waiting for a gap."""
 
 
-def let_in(coordinator: Coordinator, asking: list[Record], now: float) -> bool:
-    """Admit whom there is room for. False if one that was refused is on the floor already."""
-    for record in asking:
-        record.asked = now if record.asked is None else record.asked
-    blocked, placed = set(), True
-    backlog: Counter[Course] = Counter()
-    for record in sorted(asking, key=lambda record: record.asked or 0.0):
-        state, door = record.state, record.course.path.point(record.robot.start)
-        assert state is not None and record.asked is not None
-        outside = state.phase is Phase.ENTERING
-        backlog[record.course] += record.followers + 1
-        if outside and door in blocked:
-            continue
-        if coordinator.admit(reported(record, state)._replace(waited=now - record.asked)):
-            record.member = coordinator.fleet.members[state.robot]
-            coordinator.fleet.stamp[record.member.slot] = state.stamp
-            backlog[record.course] -= 1
-            blocked.add(door)
-        elif not outside:
-            placed = False
-        elif (
-            wait := coordinator.wait_graph.wait_of(state.robot)
-        ) and wait.blocker in coordinator.fleet.members:
-            blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
-    coordinator.traffic.backlog = backlog
-    return placed
+class Entries:
+    """A robot on the floor that cannot be placed stays an obstacle, and is tried again."""
+
+    def __init__(
+        self, safety: SafetyCore, robots: Mapping[str, Robot], dispatcher: Dispatcher
+    ) -> None:
+        self.asked: dict[str, float] = {}
+        """When [s] each robot that waits first asked."""
+        self.followers: dict[str, int] = {}
+        """How many of a robot's flow queue behind it, outside, and have yet to report."""
+        self.refusals: dict[str, str] = {}
+        """Why a robot was left out after the roll call."""
+        self._safety = safety
+        self._robots = robots
+        self._dispatcher = dispatcher
+        self._tries: dict[str, tuple[int, float]] = {}
+        self._guided: dict[str, int] = {}
+        self._regrouped_for: set[str] = set()
+
+    def guide_new_controllers(self) -> None:
+        """During a roll call, tell each restarted controller once on which route to look."""
+        for name, tracked in self._safety.robots.items():
+            state, agent = tracked.state, self._dispatcher.agents.get(name)
+            if state and not state.manager and self._guided.get(name) != state.session:
+                self._guided[name] = state.session
+                routes = [agent.route if agent else None, tracked.route]
+                self._safety.expect(name, next((r for r in routes if _passes(r, state)), None))
+
+    def start(self, coordinator: Coordinator) -> None:
+        """Place as many as can be, so that a roll call ends whatever it finds."""
+        entrants = {}
+        for name, tracked in self._safety.robots.items():
+            robot = self._robots[name]
+            if tracked.located and tracked.phase in (Phase.DRIVING, Phase.ARRIVED):
+                entrants[name] = self._entrant(name)
+            elif robot.at and tracked.phase <= Phase.ENTERING:
+                coordinator.late_arrivals.expected[name] = robot.course, robot.start
+        self.refusals.clear()
+        while entrants:
+            try:
+                coordinator.admission.place(entrants.values(), under_way=False)
+                break
+            except Refusal as refusal:
+                named = [name for name in refusal.robots if name in entrants] or list(entrants)
+                if loose := [name for name in named if not entrants[name].squeeze]:
+                    entrants |= {name: entrants[name]._replace(squeeze=True) for name in loose}
+                else:  # One that is parked can be sent away, once it has bounds.
+                    name = max(named, key=lambda n: self._safety.robots[n].phase is Phase.DRIVING)
+                    self.refusals[name] = str(refusal)
+                    self._regrouped_for.add(name)
+                    del entrants[name]
+        for name in entrants:
+            self._placed(name)
+
+    def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
+        """Admit whom there is room for, in the order in which they asked."""
+        fresh_since, asking = now - coordinator.traffic.lifetime, list[tuple[float, int, Tracked]]()
+        for tracked in self._safety.unbounded:
+            name = tracked.name
+            waits = tracked.member is None and tracked.located and tracked.heard > fresh_since
+            if waits and Phase.ENTERING <= tracked.phase <= Phase.ARRIVED:
+                outside = tracked.phase is Phase.ENTERING
+                if self._safety.obeys(name) and not (outside and name in kept_out):
+                    asking.append((self.asked.setdefault(name, now), len(asking), tracked))
+        blocked, backlog = set(), Counter[Course]()
+        for since, _, tracked in sorted(asking):
+            name, door = tracked.name, tracked.course.path.point(tracked.s)
+            if tracked.phase is not Phase.ENTERING:
+                self._take_on(coordinator, tracked, now)
+                continue
+            backlog[tracked.course] += self.followers.get(name, 0) + 1
+            if door in blocked:
+                continue
+            if coordinator.admit(self._entrant(name)._replace(waited=now - since)):
+                backlog[tracked.course] -= 1
+                blocked.add(door)
+                self._placed(name)
+            elif coordinator.wait_graph.refused[name][0] in coordinator.traffic.members:
+                blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
+        coordinator.traffic.backlog = backlog
+
+    def needs_regrouping(self, now: float) -> bool:
+        """Whether a robot is stranded that might be placed if all priorities were found anew."""
+        stranded = {name for name in self._tries if now > self.asked[name] + _STRANDED}
+        return not stranded <= self._regrouped_for
+
+    def regroup(self) -> None:
+        self._regrouped_for.update(self._tries)
+
+    def forget(self, name: str) -> None:
+        for known in self.asked, self.followers, self.refusals, self._tries, self._guided:
+            known.pop(name, None)
+        self._regrouped_for.discard(name)
+
+    def _take_on(self, coordinator: Coordinator, tracked: Tracked, now: float) -> None:
+        """Try a robot that is on the floor already; if that keeps failing, on other routes too."""
+        name = tracked.name
+        count, due = self._tries.get(name, (0, -math.inf))
+        if now < due:
+            return
+        self._tries[name] = count + 1, now + _RETRY
+        entrant = self._entrant(name)
+        options = [entrant, entrant._replace(squeeze=True)]
+        if name in self._regrouped_for and tracked.route.id:
+            router = self._dispatcher.router
+            options += [entrant._replace(route=route) for route in ways_out(tracked, router)]
+        entrant = options[count % len(options)]
+        if coordinator.admit(entrant):
+            self._placed(name)
+        elif entrant.route:
+            coordinator.traffic.forget(entrant.route.course)
+
+    def _entrant(self, name: str) -> Entrant:
+        agent = self._dispatcher.agents.get(name)
+        given = agent.route if agent else None
+        unheard = given if given and given.id != self._safety.robots[name].route.id else None
+        return Entrant(name, self._robots[name].weight, route=unheard)
+
+    def _placed(self, name: str) -> None:
+        self.forget(name)
+        if self._safety.robots[name].course.stays:
+            self._dispatcher.placed(name)
+
+
+def _passes(route: Route | None, state: State) -> bool:
+    if route is None or not state.has_pose:
+        return route is not None
+    gap = line(route.course.path.points).distance(line([(state.x, state.y)]))
+    return bool(gap <= route.course.model.margin + 1e-4)

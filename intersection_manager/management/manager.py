@@ -1,208 +1,239 @@
 """The manager as both the ROS node and the simulator run it: states in, commands out."""
 
-import math
 import random
-from collections.abc import Iterable
+from collections.abc import Container
+from dataclasses import replace
 
-from ..errors import InputError, Refusal
+from ..errors import Refusal
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
 from ..missions.dispatcher import Dispatcher
 from ..missions.mission import Mission
 from ..ordering.admission import Entrant
-from ..ordering.coordinator import Coordinator, Permits
-from ..safety.messages import Command, Phase, State
+from ..ordering.coordinator import Coordinator
+from ..safety.core import Role, SafetyCore
+from ..safety.messages import ROUND, Command, Phase, State
+from ..safety.requests import Requests
+from ..safety.view import Timing
 from ..site.scenario import Robot, Scenario
-from . import roll_call
-from .danger import endangered
-from .entries import let_in
-from .record import Record
-from .status import RobotStatus, describe
-
-_ROUND = 1 << 32
+from .entries import Entries
+from .journal import Journal
+from .memory import Memory
+from .roster import Roster
+from .standby import Standby
+from .status import RobotStatus, describe, notice
 
 
 class Manager:
     """Call `receive` for each state and `step` every period; `now` [s] is the manager's clock.
 
     It permits nothing until a roll call has told it where everybody is. With `lockstep`, as in
-    the simulator, the robots are known to start as declared and report exactly on the steps.
+    the ideal simulator, the robots are known to start as declared and report exactly on the steps.
+    `journal` is an earlier manager's; `simulated` says that the bases start anew with every run.
     Raises an `InputError` for a scenario that cannot start safely.
     """
 
-    def __init__(self, scenario: Scenario, *, lockstep: bool = False) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        lockstep: bool = False,
+        journal: Journal | None = None,
+        simulated: bool = False,
+        identity: int | None = None,
+    ) -> None:
         self.scenario = scenario
-        self.records = {r.name: Record(r, r.course, r.start) for r in scenario.robots}
-        self.term = _ROUND + random.SystemRandom().randrange(_ROUND)
-        self.stopped = False
-        self.notice = ""
-        """Why the roll call has not ended, if it has not."""
-        self.endangered: dict[str, str] = {}
-        """The robots that are stopped for another's fault, and whose."""
         courses = [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]
         self.conflict_map = ConflictMap(dict.fromkeys(courses))
-        self._skew = scenario.command_lifetime - (scenario.step if lockstep else 0)
-        self._sequence = 0
-        self._next_roll_call = -math.inf
-        self.coordinator: Coordinator | None = None
-        self._endless = [c for c in courses if c.path.closed] + [f.course for f in scenario.flows]
-        self.dispatcher = Dispatcher(
-            scenario.lanes, self.records, list(dict.fromkeys(self._endless))
-        )
-        self.missions = [
-            m for r in self.records.values() if r.robot.home for m in self.dispatcher.enrol(r)
-        ]
-        """The missions to the scenario's goals."""
-        declared = [roll_call.declared(r) for r in scenario.robots if r.at == 0]
-        try:
-            self._begin(declared, (r for r in scenario.robots if r.at > 0))
-        except Refusal as refusal:
-            raise scenario.explain(refusal) from None
-        if not lockstep:
-            self._end_term()
+        step, lifetime = scenario.step, scenario.command_lifetime
+        timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
+        identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
+        self.safety = SafetyCore(self.conflict_map, timing, identity)
+        self._endless = [c for c in dict.fromkeys(courses) if c.path.closed]
+        self._endless += [flow.course for flow in scenario.flows]
+        self.dispatcher = Dispatcher(scenario.lanes, self.safety.robots, self._endless)
+        self.roster = Roster(self.safety, self.dispatcher)
+        self.memory = Memory(self.safety, self.roster, self.dispatcher)
+        self.entries = Entries(self.safety, self.roster.robots, self.dispatcher)
+        self._coordinator: Coordinator | None = None
+        self._simulated, self._closed, self._now = simulated, False, 0.0
+        for robot in scenario.robots:
+            self.roster.add(robot)
+        self._start_as_declared()
+        if lockstep:
+            self.memory.revise()
+        else:
+            self.safety.stand_by()
+        self.standby = Standby(self.safety, step, lifetime)
+        if journal:
+            self.memory.recall(journal)
+
+    @property
+    def coordinator(self) -> Coordinator | None:
+        """Of the present term, while this manager is in charge."""
+        current = self._coordinator and self._coordinator.traffic.requests is self.safety.requests
+        return self._coordinator if current else None
+
+    @property
+    def term(self) -> int:
+        return self.safety.term
+
+    @property
+    def stopped(self) -> bool:
+        return self.memory.stopped or self._closed
+
+    @property
+    def notice(self) -> str:
+        return notice(self, self._now)
 
     @property
     def deadlock(self) -> tuple[str, ...] | None:
         return self.coordinator.wait_graph.deadlock if self.coordinator else None
 
+    @property
+    def missions(self) -> list[Mission]:
+        """To the scenario's goals."""
+        return [mission for agent in self.dispatcher.agents.values() for mission in agent.goals]
+
     def receive(self, state: State, now: float) -> None:
-        record = self.records.get(state.robot)
-        if record is None:
+        if state.phase is not Phase.LEFT:
+            self.safety.receive(state, now)
             return
-        if state.manager > self.term:  # Another manager has been at work.
-            self._new_term(state.manager, forgive=False)
-            for other in self.records.values():
-                other.course, other.route_id = other.robot.course, 0
-        if state.manager == self.term:
-            record.forgive = False
-        if record.accept(state, now) and state.phase is not Phase.LOCATING:
-            record.follow(state, self.coordinator)
+        tracked = self.safety.robots.get(state.robot)
+        member = tracked.member if tracked else None
+        self.safety.receive(state, now)
+        if self.coordinator and tracked and tracked.member is None and tracked.located:
+            self.coordinator.remove(state.robot, member)
 
     def step(self, now: float) -> list[Command]:
-        """A command for every robot that has been heard."""
-        self._sequence += 1
-        if self.coordinator is None:
-            self._call_roll(now)
-        permits = self._plan(self.coordinator, now) if self.coordinator else None
-        lifetime = self.scenario.command_lifetime
-        return [
-            record.command(record.state, self.term, self._sequence, lifetime, permits)
-            for record in self.records.values()
-            if record.state is not None
-        ]
+        """A command for every robot that has been heard, unless this manager stands by."""
+        safety, self._now = self.safety, now
+        self._seek_charge(now)
+        safety.begin_step(now, self.stopped, self.memory.held)
+        if safety.requests:
+            coordinator = self.coordinator or self._begin_term(safety.requests)
+            kept_out: Container[str] = safety.robots if self.stopped else self.memory.held
+            self.entries.let_in(coordinator, now, kept_out)
+            self.dispatcher.step(coordinator, now)
+            coordinator.note(safety.permit(coordinator.propose()))
+        elif safety.role is Role.ROLL_CALL:
+            self.entries.guide_new_controllers()
+        self.memory.keep_up(now)
+        return safety.commands(self.memory.revision)
 
     def status(self, now: float) -> list[RobotStatus]:
-        return [describe(self, record, now) for record in self.records.values()]
+        return [describe(self, name, now) for name in self.roster.robots]
 
-    def send(self, name: str, goal: str | Path) -> Mission:
+    def take_journal(self) -> Journal | None:
+        """The journal, if there is a new one to store and to pass to any standby."""
+        return self.memory.take_journal()
+
+    def hear_journal(self, journal: Journal) -> None:
+        """Follow the manager in charge, while this one stands by."""
+        current = journal.term >= self.safety.highest_term and journal.term != self.term
+        newer = journal.revision >= self.memory.revision or journal.term == self.safety.highest_term
+        if self.safety.role is Role.STANDBY and current and newer:
+            self.memory.recall(journal)
+
+    def close(self) -> Journal | None:
+        """Stop the fleet for as long as this manager lives; returns its last journal, if any."""
+        self._closed = True
+        if self.safety.role is Role.STANDBY:
+            return None
+        return replace(self.memory.journal(), closed=True)
+
+    def send(self, name: str, goal: str | Path, yaw: float | None = None) -> Mission:
         """Send a robot to a place or along a path, in place of any missions that it has."""
-        return self.dispatcher.submit(self.record(name), goal)
+        mission = self.dispatcher.submit(self.roster.robot(name), goal, yaw)
+        self.memory.note("mission", name)
+        return mission
 
     def cancel(self, name: str) -> None:
-        self.dispatcher.cancel(self.record(name).robot.name)
+        self.dispatcher.cancel(self.roster.robot(name).name)
+        self.memory.note("mission", name)
 
     def stop(self) -> None:
         """Stop everybody until `resume`."""
-        self.stopped = True
+        self.memory.stopped = True
+        self.memory.note("stop")
 
     def resume(self) -> None:
         """End a `stop`. If any robot is at fault, forgive it and find everybody anew."""
-        self.stopped = False
-        if any(record.fault for record in self.records.values()):
-            self._new_term(self.term, forgive=True)
+        self.memory.stopped, self.memory.doubt = False, ""
+        self.memory.note("resume")
+        self.safety.forgive()
 
     def hold(self, name: str) -> None:
-        self.record(name).held = True
+        self.memory.held.add(self.roster.robot(name).name)
+        self.memory.note("hold", name)
 
     def release(self, name: str) -> None:
-        self.record(name).held = False
+        self.memory.held.discard(self.roster.robot(name).name)
+        self.memory.note("release", name)
 
-    def add(self, robot: Robot) -> None:
-        """Take on a robot. It is let in when it has reported and there is room for it."""
-        if robot.name in self.records:
-            raise InputError(f"there already is a robot named '{robot.name}'")
-        if self.coordinator:
+    def add(self, robot: Robot, passing: bool = False) -> None:
+        """Take on a robot. It is an obstacle once it has reported, and let in if there is room."""
+        if self.coordinator and robot.name not in self.roster.robots:
             self.coordinator.admission.vet(robot.name, robot.course)
-        self.records[robot.name] = Record(robot, robot.course, robot.start)
-        if robot.home:
-            self.missions += self.dispatcher.enrol(self.records[robot.name])
+        self.roster.add(robot, passing)
+        if not passing:
+            self.memory.note("add", robot.name)
 
     def remove(self, name: str) -> None:
         """Free all of a robot's space. The operator vouches that it is off the floor."""
-        self.record(name)
-        self.dispatcher.remove(name)
-        del self.records[name]
+        self.see_off(self.roster.robot(name).name)
+        self.roster.removed.add(name)
+        self.memory.note("remove", name)
+
+    def see_off(self, name: str) -> None:
+        """Forget a simulated robot that has left at the end of its way."""
         if self.coordinator:
-            self.coordinator.remove(name)
+            self.coordinator.remove(name, self.safety.robots[name].member)
+        self.entries.forget(name)
+        self.memory.held.discard(name)
+        self.roster.drop(name)
 
-    def record(self, name: str) -> Record:
-        if name not in self.records:
-            raise InputError(f"no robot named '{name}' (there are: {', '.join(self.records)})")
-        return self.records[name]
+    def _seek_charge(self, now: float) -> None:
+        safety, standby, memory = self.safety, self.standby, self.memory
+        if safety.role is Role.IN_CHARGE:
+            standby.note_charge()
+            if self.entries.needs_regrouping(now) and not standby.has_objections(now):
+                self.entries.regroup()
+                safety.call_roll()
+        elif safety.role is Role.ROLL_CALL:
+            if standby.should_give_up(now):
+                safety.stand_by()
+        elif standby.should_call_roll(now) and not self._closed:
+            if memory.is_of_another_run(self._simulated):
+                memory.begin_new_run()
+            memory.check_against_robots(now)
+            if not standby.has_objections(now):  # Either may have brought back removed robots.
+                safety.call_roll()
+                memory.revise()
 
-    def _plan(self, coordinator: Coordinator, now: float) -> Permits | None:
-        self.endangered = endangered(self.records.values(), self.scenario.command_lifetime)
-        fresh_since = now - self.scenario.command_lifetime
-        asking = []
-        for name, record in self.records.items():
-            state = record.state
-            free = (
-                state is not None
-                and state.manager == self.term
-                and state.phase is not Phase.LOCATING
-                and record.heard > fresh_since
-                and not (self.stopped or record.held or record.fault or name in self.endangered)
-            )
-            if record.member is not None:
-                coordinator.fleet.movable[record.member.slot] = free
-            elif free and record.phase in roll_call.PRESENT:
-                asking.append(record)
-        if not let_in(coordinator, asking, now):
-            # It stands where no space is kept for it: priorities have to be found anew.
-            self._new_term(self.term, forgive=False)
-            return None
-        self.dispatcher.step(coordinator, now)
-        return coordinator.step()
-
-    def _call_roll(self, now: float) -> None:
-        missing = roll_call.missing(self.records.values(), self.term)
-        self.notice = missing or self.notice
-        if missing or now < self._next_roll_call:
-            return
-        try:
-            self._begin(*roll_call.answers(self.records.values()))
-            self.notice = ""
-        except Refusal as refusal:
-            self.notice, self._next_roll_call = str(refusal), now + 1.0
-
-    def _begin(self, present: list[Entrant], later: Iterable[Robot]) -> None:
-        scenario = self.scenario
-        coordinator = Coordinator(
-            self.conflict_map,
-            scenario.step,
-            scenario.command_lifetime,
-            self._skew,
-            scenario.policy,
-            scenario.priorities,
-            self._endless,
-        )
-        for robot in later:
-            coordinator.admission.vet(robot.name, robot.course)
-            coordinator.late_arrivals.expected[robot.name] = robot.course, robot.start
-        coordinator.admission.start(present)
-        self.coordinator = coordinator
-        for name, member in coordinator.fleet.members.items():
-            record = self.records[name]
-            record.member = member
-            if record.state:
-                coordinator.fleet.stamp[member.slot] = record.state.stamp
-
-    def _new_term(self, above: int, forgive: bool) -> None:
-        self.term = (above // _ROUND + 1) * _ROUND + self.term % _ROUND
-        self._end_term(forgive)
-
-    def _end_term(self, forgive: bool = False) -> None:
-        self.coordinator = None
+    def _begin_term(self, requests: Requests) -> Coordinator:
+        coordinator = self._new_coordinator(requests)
         self.dispatcher.start_afresh()
-        for record in self.records.values():
-            record.start_afresh(forgive)
+        self.entries.start(coordinator)
+        return coordinator
+
+    def _new_coordinator(self, requests: Requests) -> Coordinator:
+        scenario = self.scenario
+        self._coordinator = Coordinator(
+            requests, scenario.policy, scenario.priorities, self._endless
+        )
+        return self._coordinator
+
+    def _start_as_declared(self) -> None:
+        present = [robot for robot in self.scenario.robots if robot.at == 0]
+        coordinator = self._new_coordinator(
+            self.safety.assume_charge({robot.name: robot.speed for robot in present})
+        )
+        try:
+            for robot in (robot for robot in self.scenario.robots if robot.at > 0):
+                coordinator.admission.vet(robot.name, robot.course)
+                coordinator.late_arrivals.expected[robot.name] = robot.course, robot.start
+            entrants = [Entrant(robot.name, robot.weight) for robot in present]
+            coordinator.admission.place(entrants, under_way=False)
+        except Refusal as refusal:
+            raise self.scenario.explain(refusal) from None

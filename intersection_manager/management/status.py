@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..ordering.waiting import Reason, Wait
-from ..safety.messages import Phase
-from .record import Record
-from .roll_call import absence
+from ..safety.core import DIFFERS, Role
+from ..safety.messages import ROUND, Phase
+from ..safety.view import Tracked
 
 if TYPE_CHECKING:
     from .manager import Manager
@@ -37,53 +37,72 @@ def is_silent(link_age: float, lifetime: float) -> bool:
     return link_age > _SILENT + lifetime
 
 
-def describe(manager: "Manager", record: Record, now: float) -> RobotStatus:
-    state, member, coordinator = record.state, record.member, manager.coordinator
+def fault_of(robot: Tracked) -> str:
+    return DIFFERS if robot.differs else robot.fault
+
+
+def notice(manager: "Manager", now: float) -> str:
+    """What the roll call waits for, whom it had to leave out, or why it stopped the fleet."""
+    if manager.coordinator:
+        lines = [manager.memory.doubt, *manager.entries.refusals.values()]
+    else:
+        absences = ((name, _absence(manager, name, now)) for name in manager.safety.robots)
+        lines = [f"{name} {why}" for name, why in absences if why]
+    return "; ".join(filter(None, dict.fromkeys(lines)))
+
+
+def describe(manager: "Manager", name: str, now: float) -> RobotStatus:
+    robot, coordinator = manager.safety.robots[name], manager.coordinator
+    state, member = robot.state, robot.member
     accelerate = bool(member and coordinator and coordinator.wait_graph.is_permitted(member))
-    speed = state.speed if state else 0.0
-    waits_for, reason = _why(manager, record, accelerate, now)
+    waits_for, reason = _why(manager, robot, accelerate, now)
     return RobotStatus(
-        record.robot.name,
-        record.phase,
-        record.s,
-        record.course.end,
-        *record.course.path.point(record.s),
-        speed,
+        name,
+        robot.phase,
+        robot.s,
+        robot.course.end,
+        *robot.course.path.point(robot.s),
+        state.speed if state else 0.0,
         accelerate,
-        now - record.heard,
+        now - robot.heard,
         waits_for,
-        f"{record.robot.name} {reason}" if reason else "",
-        record.fault,
+        f"{name} {reason}" if reason else "",
+        fault_of(robot),
     )
 
 
-def _why(manager: "Manager", record: Record, accelerate: bool, now: float) -> tuple[str, str]:
-    name, coordinator = record.robot.name, manager.coordinator
-    if record.phase is Phase.LEFT:
+def _absence(manager: "Manager", name: str, now: float) -> str:
+    safety = manager.safety
+    objection = manager.standby.objection(safety.robots[name], now)
+    return objection or (safety.absence(name) if safety.role is Role.ROLL_CALL else "")
+
+
+def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tuple[str, str]:
+    name, coordinator = robot.name, manager.coordinator
+    if robot.phase is Phase.LEFT:
         return "", ""
-    if own := _trouble(manager, record, now):
+    if own := _trouble(manager, robot, now):
         return "", own
     if manager.stopped:
-        return "", "is stopped with the whole fleet"
+        doubt = manager.memory.doubt
+        return "", "is stopped with the whole fleet" + f", since {doubt}" * bool(doubt)
     if coordinator is None:
-        absent = (n for n, r in manager.records.items() if n != name and absence(r, manager.term))
-        waits_for = next(absent, "")
-        return waits_for, f"waits for the roll call: {manager.notice or 'about to end'}"
-    if faulty := manager.endangered.get(name):
-        other = manager.records.get(faulty)
-        cause = _trouble(manager, other, now) if other else "was at fault"
-        return faulty, f"is stopped because {faulty} {cause}"
-    if record.phase is Phase.OUTSIDE:
+        absent = next((n for n in manager.safety.robots if _absence(manager, n, now)), "")
+        cause = f"{absent} {_absence(manager, absent, now)}" if absent else "about to end"
+        return absent * (absent != name), f"waits for the roll call: {cause}"
+    if not manager.safety.obeys(name):
+        return "", "has a new controller, and waits for another robot to confirm this manager"
+    if robot.phase is Phase.OUTSIDE:
         return "", "is not due yet"
-    if record.phase is Phase.ARRIVED:
+    if robot.phase is Phase.ARRIVED and robot.member:
         agent = manager.dispatcher.agents.get(name)
         if agent and now < agent.free_at:
             return "", "dwells at its goal"
         if not (agent and agent.missions):
             return "", "has arrived"
         return _waiting(manager, Wait(agent.missions[0].waits_for, Reason.MISSION), now)
-    if accelerate and record.member and not coordinator.traffic.stalled[record.member.slot]:
-        if not coordinator.wait_graph.is_restrained(record.member):
+    if accelerate and robot.member and not coordinator.traffic.stalled[robot.member.slot]:
+        if not coordinator.wait_graph.is_restrained(robot.member):
             return "", ""
     elif accelerate:
         return "", "has a permit but does not move"
@@ -93,23 +112,28 @@ def _why(manager: "Manager", record: Record, accelerate: bool, now: float) -> tu
 def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, str]:
     if wait is None:
         return "", ""
-    if wait.blocker not in manager.records or wait.blocker is None:
+    blocker = manager.safety.robots.get(wait.blocker or "")
+    if blocker is None:
         return "", "waits for its turn"
-    blocker = manager.records[wait.blocker]
+    name, about = blocker.name, _trouble(manager, blocker, now) or wait.reason.value
+    if wait.reason is Reason.OBSTACLE:
+        return name, f"is stopped because {name} {about}"
     x, y = blocker.course.path.point(blocker.s)
-    about = _trouble(manager, blocker, now) or wait.reason.value
-    return wait.blocker, f"waits for {wait.blocker} at ({x:.1f}, {y:.1f}); {wait.blocker} {about}"
+    return name, f"waits for {name} at ({x:.1f}, {y:.1f}); {name} {about}"
 
 
-def _trouble(manager: "Manager", record: Record, now: float) -> str:
-    if record.fault:
-        return f"is at fault: {record.fault}"
-    if record.held:
+def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
+    state = robot.state
+    if fault := fault_of(robot):
+        return f"is at fault: {fault}"
+    if robot.name in manager.memory.held:
         return "is held by the operator"
-    if record.state is None:
+    if state is None:
         return "has not reported yet"
-    if is_silent(now - record.heard, manager.scenario.command_lifetime):
-        return f"has been silent for {now - record.heard:.1f} s"
-    if record.phase is Phase.LOCATING:
+    if is_silent(now - robot.heard, manager.scenario.command_lifetime):
+        return f"has been silent for {now - robot.heard:.1f} s"
+    if state.in_touch and state.manager % ROUND != manager.term % ROUND:
+        return "obeys another manager"
+    if robot.phase is Phase.LOCATING and (manager.coordinator or not state.has_pose):
         return "has not found itself on its path"
-    return "obeys another manager" if record.state.manager not in (0, manager.term) else ""
+    return f"waits for {state.not_ready}" if state.not_ready else ""

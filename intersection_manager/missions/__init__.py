@@ -1,1 +1,1 @@
-"""Missions: sending robots to places all day, without deadlock. See docs/missions.md."""
+"""Missions: from goals to routes, which the core may grant."""

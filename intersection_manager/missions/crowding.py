@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
-from ..management.record import Record
+from ..safety.view import Tracked
 from ..site.routing import Lane, Router
 from .mission import Move
 
@@ -17,11 +17,11 @@ _JAMMED = 1e4
 
 
 class Crowding:
-    def __init__(self, router: Router, moves: Iterable[Move], stalled: Iterable[Record]) -> None:
+    def __init__(self, router: Router, moves: Iterable[Move], stalled: Iterable[Tracked]) -> None:
         self._users = Counter(lane for move in moves for lane in _lanes_to_come(move))
         self._jammed: set[Lane] = set()
-        for record in stalled:
-            where, clearance = record.course.path.point(record.s), record.course.model.clearance
+        for tracked in stalled:
+            where, clearance = tracked.course.path.point(tracked.s), tracked.course.model.clearance
             self._jammed.update(router.lanes_near(where, 2 * clearance))
 
     def __call__(self, lane: Lane, length: float) -> float:
@@ -32,5 +32,5 @@ class Crowding:
 
 def _lanes_to_come(move: Move) -> list[Lane]:
     lanes = list(pairwise(move.places))
-    done = move.agent.record.s / max(move.course.end, 1e-9) if move is move.agent.move else 0.0
+    done = move.agent.tracked.s / max(move.course.end, 1e-9) if move is move.agent.move else 0.0
     return lanes[math.floor(done * len(lanes)) :]

@@ -1,5 +1,7 @@
 """Takes missions, has their moves planned, and starts each move when its way is compatible."""
 
+import math
+from collections import deque
 from collections.abc import Mapping
 
 import networkx as nx
@@ -7,14 +9,16 @@ import networkx as nx
 from ..errors import InputError
 from ..geometry.course import Course
 from ..geometry.path import Path
-from ..management.record import Record
 from ..ordering.coordinator import Coordinator
+from ..safety.routes import Route, mission_course
+from ..safety.view import Tracked
 from ..site.maps import find_place
 from ..site.routing import Router
-from .cancelling import shortened
+from ..site.scenario import Robot
 from .clearing import Search
 from .itineraries import Itineraries
 from .mission import Agent, Mission, Move, Outcome
+from .shortening import shortened
 
 _RETRY = 0.5
 _SEARCHES_PER_STEP = 4
@@ -24,37 +28,46 @@ class Dispatcher:
     """Does a bounded amount of work a step, so that a mission never makes a step late."""
 
     def __init__(
-        self, lanes: nx.DiGraph | None, records: Mapping[str, Record], endless: list[Course]
+        self, lanes: nx.DiGraph | None, robots: Mapping[str, Tracked], endless: list[Course]
     ) -> None:
         self.router = Router(lanes if lanes is not None else nx.DiGraph())
         self.agents: dict[str, Agent] = {}
-        self.itineraries = Itineraries(self.router, records, self.agents, endless)
-        self._records = records
+        self.itineraries = Itineraries(self.router, robots, self.agents, endless)
+        self.missions_changed = self.routes_changed = False
+        """Set for whoever keeps the journal, who clears them."""
+        self._robots = robots
         self._search: Search[None] | None = None
         self._trying: Course | None = None
         self._discarded: list[Course] = []
         self._stopping: list[Move] = []
         self._now = 0.0
 
-    def enrol(self, record: Record) -> list[Mission]:
-        """Take on a robot that has a home; returns the missions to its goals."""
-        agent = self.agents[record.robot.name] = Agent(record)
-        agent.missions.extend(Mission(agent.name, goal) for goal in record.robot.goals)
-        return list(agent.missions)
+    def enrol(self, robot: Robot) -> Agent:
+        """Take on a robot, with missions to its goals, unless it has been already."""
+        if robot.name not in self.agents:
+            goals = [Mission(robot.name, goal) for goal in robot.goals]
+            self.agents[robot.name] = Agent(robot, self._robots[robot.name], goals, deque(goals))
+        return self.agents[robot.name]
 
-    def submit(self, record: Record, goal: str | Path) -> Mission:
+    def submit(self, robot: Robot, goal: str | Path, yaw: float | None = None) -> Mission:
         """Replace the robot's missions by this one. Raises an `InputError` if it makes no sense."""
-        name = record.robot.name
-        if not record.course.stays:
+        name = robot.name
+        if yaw is not None and (not math.isfinite(yaw) or robot.course.model.min_turn_radius):
+            raise InputError(f"{name} cannot turn on the spot to a heading of {yaw:g}")
+        if not robot.course.stays:
             raise InputError(f"{name} takes no missions, since it never stays anywhere")
         if isinstance(goal, str):
             if not self.router.lanes:
                 raise InputError("the scenario has no map, so there are no places to go to")
             goal = find_place(self.router.lanes, goal)
-        agent = self.agents.setdefault(name, Agent(record))
+        agent = self.enrol(robot)
         self.cancel(name, "replaced by a newer mission")
-        agent.missions.append(Mission(name, goal))
+        agent.missions.append(Mission(name, goal, yaw=yaw))
+        self.missions_changed = True
         return agent.missions[0]
+
+    def knows(self, goal: str | Path | None) -> bool:
+        return not isinstance(goal, str) or goal in self.router.lanes
 
     def cancel(self, name: str, reason: str = "cancelled") -> None:
         """End the robot's missions. It stops at the next place where it is in nobody's way."""
@@ -70,8 +83,18 @@ class Dispatcher:
 
     def remove(self, name: str) -> None:
         self.cancel(name, f"{name} was removed")
-        if self.agents.pop(name, None):
+        if agent := self.agents.pop(name, None):
+            agent.move = None
+            self._discarded += [agent.route.course] if agent.route else []
             self.start_afresh()
+
+    def placed(self, name: str) -> None:
+        """The core has placed a robot that stays: on the route that it was given, or another."""
+        tracked, agent = self._robots[name], self.agents.get(name)
+        if agent and (agent.route.id if agent.route else 0) != tracked.route.id:
+            agent.route, agent.move = tracked.route if tracked.route.id else None, None
+            self.routes_changed = True
+        self.start_afresh()
 
     def start_afresh(self) -> None:
         """Drop the moves not yet begun. Those under way are compatible without them."""
@@ -88,7 +111,7 @@ class Dispatcher:
             coordinator.traffic.forget(self._discarded.pop())
         for agent in self.agents.values():
             if agent.at_rest:
-                self._rest(agent)
+                self._rest(coordinator, agent)
         self._stopping = [move for move in self._stopping if move is move.agent.move]
         if self._stopping:  # Nothing else is planned until it is known where that robot stands.
             if self._stop_early(coordinator, self._stopping[0]):
@@ -111,20 +134,34 @@ class Dispatcher:
             move.agent.missions[0].waits_for = blocker or ""
         return blocker is None
 
-    def _rest(self, agent: Agent) -> None:
+    def _rest(self, coordinator: Coordinator, agent: Agent) -> None:
         move, agent.move = agent.move, None
         mission = agent.missions[0] if agent.missions else None
         if mission is None or (move is None and self._now < agent.free_at):
             return
         if mission.began is None:
-            mission.began, mission.origin = self._now, self.itineraries.place_of(agent.record)
+            mission.began, mission.origin = self._now, self.itineraries.place_of(agent.tracked)
         elif move is None:
             return
-        if (move and move.mission is mission) or (
-            self.itineraries.place_of(agent.record) == mission.goal and not self._has_plans(agent)
-        ):
+        at_goal = self.itineraries.place_of(agent.tracked) == mission.goal
+        if not ((move and move.mission is mission) or (at_goal and not self._has_plans(agent))):
+            return
+        if mission.yaw is None or mission.yaw == agent.tracked.course.path.heading:
             self._end(agent, Outcome.DONE)
-            agent.free_at = self._now + agent.record.robot.dwell
+            agent.free_at = self._now + agent.robot.dwell
+        else:
+            self._turn(coordinator, agent, mission)
+
+    def _turn(self, coordinator: Coordinator, agent: Agent, mission: Mission) -> None:
+        """The last move of a mission that has a heading; it is tried until it is granted."""
+        course = agent.tracked.course
+        agent.move = Move(agent, course, [], mission)
+        if self._now >= mission.retry_at:
+            mission.retry_at = self._now + _RETRY
+            spot = Path([course.path.point(course.end)], heading=mission.yaw)
+            turn = Move(agent, mission_course(spot, course.model), [], mission)
+            if not self._begin(coordinator, turn):
+                self._discarded.append(turn.course)
 
     def _has_plans(self, agent: Agent) -> bool:
         return any(move.agent is agent for move in self.itineraries.pending)
@@ -153,7 +190,7 @@ class Dispatcher:
 
     def _plan(self, coordinator: Coordinator, mission: Mission) -> Search[None]:
         agent, stalled = self.agents[mission.robot], coordinator.traffic.stalled
-        stuck = {name for name, r in self._records.items() if r.member and stalled[r.member.slot]}
+        stuck = {name for name, r in self._robots.items() if r.member and stalled[r.member.slot]}
         mission.retry_at = self._now + _RETRY
         if agent.name in stuck:
             return
@@ -206,8 +243,9 @@ class Dispatcher:
     def _stop_early(self, coordinator: Coordinator, move: Move) -> bool:
         """Cut a cancelled move short, if it can be; returns whether that has been settled."""
         agent = move.agent
-        if move.shorter is None:
-            move.shorter = shortened(move, coordinator, self.router, self._records.values())
+        if move.shorter is None and (member := agent.tracked.member):
+            reach = coordinator.traffic.bounds.reach.item(member.slot)
+            move.shorter = shortened(move, reach, self.router, self._robots.values())
         if move.shorter is not None:
             if not coordinator.prepare(move.shorter.course):
                 return False
@@ -218,15 +256,17 @@ class Dispatcher:
         return True
 
     def _switch(self, coordinator: Coordinator, agent: Agent, course: Course, afresh: bool) -> bool:
-        record = agent.record
-        if record.member is None or not coordinator.reroute(record.member, course, afresh):
+        """Onto a course that begins where the present one ends, or cuts that one short."""
+        member, (before, start, _) = agent.tracked.member, agent.tracked.route
+        route = Route(course, start + before.end * afresh)
+        if member is None or not coordinator.reroute(member, route):
             return False
-        if record.course.any_heading:
-            self._discarded.append(record.course)
-        record.take_route(course, afresh)
+        if before.any_heading:
+            self._discarded.append(before)
+        agent.route, self.routes_changed = agent.tracked.route, True
         return True
 
     def _end(self, agent: Agent, outcome: Outcome, reason: str = "") -> None:
         mission = agent.missions.popleft()
         mission.outcome, mission.reason, mission.ended = outcome, reason, self._now
-        mission.waits_for = ""
+        mission.waits_for, self.missions_changed = "", True

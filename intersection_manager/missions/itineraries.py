@@ -9,7 +9,9 @@ import numpy as np
 
 from ..geometry.course import Course
 from ..geometry.path import Path
-from ..management.record import Record
+from ..safety.messages import Phase
+from ..safety.routes import mission_course
+from ..safety.view import Tracked
 from ..site.maps import path_through
 from ..site.routing import Router, is_in_the_way, line
 from .clearing import PUSH, Clearing, Plan, Search, Stand, Way
@@ -30,19 +32,19 @@ class Itineraries:
     def __init__(
         self,
         router: Router,
-        records: Mapping[str, Record],
+        robots: Mapping[str, Tracked],
         agents: Mapping[str, Agent],
         endless: list[Course],
     ) -> None:
         self._router = router
-        self._records = records
+        self._robots = robots
         self._agents = agents
         self.no_parking = [Way(line(c.path.points), c.model.clearance) for c in endless]
         self.pending: list[Move] = []
 
-    def place_of(self, record: Record) -> str | None:
+    def place_of(self, tracked: Tracked) -> str | None:
         """The place at the end of a robot's present course, if there is one."""
-        course = record.course
+        course = tracked.course
         return self._router.place_at(course.path.point(course.end), course.model.margin / 4)
 
     def blocker(self, move: Move) -> str | None:
@@ -66,7 +68,7 @@ class Itineraries:
         A robot that has to wait does so out of the way, and as near to its goal as it can get.
         """
         agent, goal, router = self._agents[mission.robot], mission.goal, self._router
-        here = self.place_of(agent.record)
+        here = self.place_of(agent.tracked)
         if isinstance(goal, Path) or here is None:
             return None
         clearing = self._clearing(stuck)
@@ -107,7 +109,7 @@ class Itineraries:
         A path is made to begin exactly there.
         """
         agent, goal = self._agents[mission.robot], mission.goal
-        course = agent.record.course
+        course = agent.tracked.course
         here = course.path.point(course.end)
         if isinstance(goal, Path):
             if (gap := math.dist(here, goal.point(0))) > 2 * agent.clearance:
@@ -116,7 +118,7 @@ class Itineraries:
                 beyond = goal.points[goal.distances >= min(2 * gap, goal.length)]
                 mission.goal = goal = Path(np.vstack([here, beyond]))
             end = goal.point(goal.length)
-        elif (place := self.place_of(agent.record)) is None:
+        elif (place := self.place_of(agent.tracked)) is None:
             return f"{agent.name} stands at no place of the map; send it to one along a path"
         elif not nx.has_path(self._router.lanes, place, goal):
             return f"no route leads from '{place}' to '{goal}'"
@@ -148,7 +150,7 @@ class Itineraries:
         blockers = clearing.in_the_way(plan, name, way)
         busy = [other for other in blockers if self._will_leave(other, now)]
         mission.waits_for = next(iter(busy or blockers), "")
-        driving = way.line.length / agent.record.course.model.max_speed
+        driving = way.line.length / agent.tracked.course.model.max_speed
         if busy and now < (mission.began or 0.0) + driving + PATIENCE:
             return None
         if isinstance(goal, Path):
@@ -167,8 +169,12 @@ class Itineraries:
         return True
 
     def _move(self, agent: Agent, path: Path, places: list[str]) -> Move:
-        course = Course(path, agent.record.course.model, any_heading=True)
-        return Move(agent, course, line(path.points), places)
+        course = agent.tracked.course
+        here = course.path.point(course.end)
+        if places and 0 < math.dist(here, path.point(0)) <= course.model.margin / 4:
+            # Its way has ended just beside the place, and a route begins where the last one ends.
+            path = Path(np.vstack([here, path.points[1:]]), speed_limits=path.speed_limits)
+        return Move(agent, mission_course(path, course.model), places)
 
     def _stands(self, stuck: set[str], resting: bool = False) -> dict[str, Stand]:
         """Where each robot that stays on the floor will be at the end of its present course.
@@ -176,12 +182,14 @@ class Itineraries:
         With `resting`, only those that are there already.
         """
         stands = {}
-        for name, record in self._records.items():
-            course = record.course
-            if course.stays and record.member and not (resting and record.s < course.end):
+        for name, tracked in self._robots.items():
+            course = tracked.course
+            if course.stays and tracked.member and not (resting and tracked.s < course.end):
                 movable = name in self._agents and name not in stuck
-                place = self.place_of(record) if movable else None
+                place = self.place_of(tracked) if movable else None
                 stands[name] = Stand(course.path.point(course.end), course.model.clearance, place)
+            elif not tracked.member and tracked.phase in (Phase.DRIVING, Phase.ARRIVED):
+                stands[name] = Stand(course.path.point(tracked.s), course.model.clearance, None)
         return stands
 
     def _will_leave(self, name: str, now: float) -> bool:
@@ -195,5 +203,5 @@ class Itineraries:
 
     def _clearing(self, stuck: set[str]) -> Clearing:
         moves = [agent.move for agent in self._agents.values() if agent.move] + self.pending
-        crowding = Crowding(self._router, moves, (self._records[name] for name in stuck))
+        crowding = Crowding(self._router, moves, (self._robots[name] for name in stuck))
         return Clearing(self._router, crowding, self.no_parking)

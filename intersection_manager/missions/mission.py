@@ -10,8 +10,11 @@ import shapely
 from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.path import Path
-from ..management.record import Record
 from ..safety.messages import Phase
+from ..safety.routes import Route
+from ..safety.view import Tracked
+from ..site.routing import line
+from ..site.scenario import Robot
 
 
 class Outcome(Enum):
@@ -39,6 +42,8 @@ class Mission:
     retry_at: float = 0.0
     hopeless: bool = False
     """No moves were found for it while everybody stood still, and nobody has moved since."""
+    yaw: float | None = None
+    """The heading [rad] to turn to at the goal."""
 
 
 @dataclass(eq=False)
@@ -47,13 +52,16 @@ class Move:
 
     agent: "Agent"
     course: Course
-    way: shapely.Geometry
     places: list[str]
     mission: Mission | None = None
     """The mission that it completes; none if it makes way, or leads up to another move."""
     retry_at: float = 0.0
     shorter: "Move | None" = None
     """What is to replace it, once its mission has been cancelled."""
+
+    @cached_property
+    def way(self) -> shapely.Geometry:
+        return line(self.course.path.points)
 
     @cached_property
     def end(self) -> Point:
@@ -64,8 +72,14 @@ class Move:
 class Agent:
     """A robot that takes missions."""
 
-    record: Record
+    robot: Robot
+    tracked: Tracked
+    goals: list[Mission] = field(default_factory=list)
+    """The missions to the scenario's goals, ended or not."""
     missions: deque[Mission] = field(default_factory=deque)
+    """The open ones."""
+    route: Route | None = None
+    """The last that it was given, whether or not it has heard of it."""
     move: Move | None = None
     """The move that it is on."""
     free_at: float = 0.0
@@ -73,19 +87,20 @@ class Agent:
 
     @property
     def name(self) -> str:
-        return self.record.robot.name
+        return self.tracked.name
 
     @property
     def clearance(self) -> float:
-        return self.record.course.model.clearance
+        return self.tracked.course.model.clearance
 
     @property
     def at_rest(self) -> bool:
         """It is known to stand at the end of its present course."""
-        record, state = self.record, self.record.state
+        tracked, state = self.tracked, self.tracked.state
         return (
-            record.member is not None
+            tracked.member is not None
+            and tracked.located
             and state is not None
             and state.phase is Phase.ARRIVED
-            and state.route_id == record.route_id
+            and state.route_id == tracked.route.id
         )

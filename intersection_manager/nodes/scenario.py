@@ -32,6 +32,8 @@ def load_fleet(
             raise scenario.explain(Refusal(cause, robot.name))
     if scenario.disturbances != Disturbances():
         log("the disturbances are ignored: only 'simulate' injects them")
+    if scenario.events:
+        log("the events are ignored: only 'simulate' carries them out")
     scenario, notes = with_allowances(scenario)
     for note in notes:
         log(note)

@@ -1,13 +1,15 @@
-"""Putting robots on the floor, and on new courses, only where that is safe and cannot deadlock."""
+"""Asking for robots to be placed, and rerouted, in ways that cannot deadlock."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 from ..errors import Refusal
 from ..geometry.course import Course
-from ..safety.bounds import Member
-from ..safety.priorities import Priority
+from ..safety.routes import Route
+from ..safety.view import Member
 from .late_arrivals import LateArrivals
 from .policies.gatekeeper import Gatekeeper
 from .priority_search import Gridlock, Stretch, claim_last, search_priorities
@@ -18,21 +20,22 @@ _TRIALS_UNDER_WAY = 4
 
 
 class Entrant(NamedTuple):
-    """A robot to be put on the floor."""
+    """A robot to be put on the floor. Where it is, the core knows."""
 
     name: str
-    course: Course
-    s: float = 0.0
-    speed: float = 0.0
     weight: float = 1.0
     waited: float = 0.0
     """How long [s] it has been asking to enter."""
-    permitted: float = math.inf
-    """A bound on where it stops, if it knows one."""
+    route: Route | None = None
+    """To be taken in place of the one that it holds, if it continues that."""
+    squeeze: bool = False
 
 
 class Admission:
-    """`endless` are the courses on which robots keep coming, so that nobody may park on them."""
+    """Each method raises a `Refusal`, and changes nothing, if it cannot be done.
+
+    `endless` are the courses on which robots keep coming, so that nobody may park on them.
+    """
 
     def __init__(
         self,
@@ -47,76 +50,50 @@ class Admission:
         self._endless = set(endless)
         self._ranked = {name for pair in traffic.given for name in pair}
 
-    def start(self, entrants: Iterable[Entrant]) -> None:
-        """Place robots together; raises a `Refusal` that names those that cannot be."""
-        fleet = self._traffic.fleet
-        members = [self._place(entrant) for entrant in entrants]
-        for member in members:
-            self._late_arrivals.keep(member)
-        if any(map(self._is_tangled, members)):
-            self._open_all(_TRIALS_AT_START)
-        else:
-            self._claim_together(members)
-        for member in sorted(members, key=lambda m: fleet.gate[m.slot] - fleet.s[m.slot]):
-            self._policy.claimed(member)
+    def place(self, entrants: Collection[Entrant], under_way: bool) -> None:
+        """Place robots together at the start, or one among those `under_way`."""
+        traffic, members = self._traffic, list[Member]()
 
-    def enter(self, entrant: Entrant) -> None:
-        """Place one robot among those under way; raises a `Refusal` if it has to wait."""
-        member = self._place(entrant)
-        self._traffic.fleet.sure_speed[member.slot] = 0.0  # It may be slow to hear that it is in.
+        def work() -> None:
+            for entrant in entrants:
+                self._place(entrant, members)
+            if under_way:
+                self._claim(*members)
+            else:
+                self._start(members)
+
         try:
-            self.claim(member)
+            traffic.requests.attempt(work)
         except Refusal:
-            self._traffic.remove(member)
-            self._late_arrivals.awaited.pop(member, None)
+            for member in members:
+                traffic.remove(member)
+                self._late_arrivals.awaited.pop(member, None)
             raise
-        self._late_arrivals.settle(entrant.name)
+        for entrant in entrants:
+            self._late_arrivals.settle(entrant.name)
 
-    def claim(self, member: Member) -> None:
-        """Make a robot's first claim on its course, or raise a `Refusal` and change nothing."""
-        traffic = self._traffic
-        self._late_arrivals.keep(member)
-        if self._is_tangled(member):
-            self._open_all(_TRIALS_UNDER_WAY)
-            return
-        stretch = self._stretch(member, traffic.fleet.reach[member.slot])
-        meetings = traffic.claims.meetings(member, stretch.gate)
-        last = True
-        for meeting in meetings:
-            if not traffic.allows(meeting):
-                last = False
-                if not traffic.allows(meeting.reversed()):
-                    other = meeting.higher.name
-                    raise Refusal(f"{other} is in the way of {member}", other, member.name)
-        rest = traffic.reachability.bound(
-            member, stretch.gate, meetings, traffic.reachability.assured
-        )
-        if last and rest >= stretch.clear_by:
-            claim_last(traffic, member, stretch, meetings, rest)
-        else:
-            search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
-        self._policy.claimed(member)
+    def reroute(self, member: Member, route: Route) -> None:
+        """Claim a new route whole."""
+        traffic, pacing, k = self._traffic, self._traffic.pacing, member.slot
+        self.vet(member.name, route.course)
+        if later := self._late_arrivals.needs_end_of(route.course):
+            raise Refusal(f"{later} has yet to arrive where {member} would stay", later)
+        before, was_open = (pacing.clear_by[k], pacing.wait_at[k]), member in traffic.open
 
-    def reroute(self, member: Member, course: Course, afresh: bool) -> None:
-        """Claim a new course whole, from its start if `afresh`; or raise and change nothing."""
-        traffic, fleet, k = self._traffic, self._traffic.fleet, member.slot
-        s, reach = (0.0, 0.0) if afresh else (fleet.s[k], fleet.reach[k])
-        if reach > course.end:
-            raise Refusal(f"{member} can no longer stop there", member.name)
-        self.vet(member.name, course)
-        traffic.claims.add_course(course)
-        before = member.course, fleet.s[k], fleet.reach[k], fleet.gate[k], fleet.clear_by[k]
-        priorities = self._put_on(member, course, s, reach)
+        def work() -> None:
+            self._put_on(member, route)
+            self._claim(member)
+
         try:
-            self.claim(member)
+            traffic.requests.attempt(work)
         except Refusal:
-            self._put_on(member, *before[:3])
-            traffic.claims.extend(member, before[3])
-            fleet.clear_by[k] = before[4]
-            for priority in priorities:
-                traffic.priorities.add(priority)
+            pacing.clear_by[k], pacing.wait_at[k] = before
+            if not was_open:
+                traffic.open.discard(member)
             traffic.reachability.reconsider([member])
             raise
+        finally:
+            pacing.marked_s[k] = traffic.bounds.s[k]
 
     def vet(self, name: str, course: Course) -> None:
         """Refuse a robot that would park where others keep coming."""
@@ -127,43 +104,60 @@ class Admission:
                 cause = f"{name} would stay for good in the way of path '{other.path.name}'"
                 raise Refusal(f"{cause}, which never empties", name)
 
-    def _place(self, entrant: Entrant) -> Member:
-        traffic, fleet, course = self._traffic, self._traffic.fleet, entrant.course
-        if course not in traffic.conflict_map:
-            traffic.claims.add_course(course)
-            if not course.any_heading:
-                self._policy.survey()
-        self.vet(entrant.name, course)
-        member = fleet.add(entrant.name, course, entrant.s, entrant.speed, traffic.now)
-        member.weight, member.since = entrant.weight, traffic.now - entrant.waited
-        member.clock = float(traffic.free_run(course).time_at(entrant.s))
-        stop, fleet.deadband[member.slot] = traffic.standards(course.model, entrant.speed)
-        fleet.reach[member.slot] = min(entrant.s + stop, entrant.permitted, fleet.goal[member.slot])
-        traffic.reachability.raise_to(member, entrant.s)
-        traffic.priorities.graph.add_node(member.name)
-        if course.stays:
-            traffic.parking.add(member)
-        return member
+    def _place(self, entrant: Entrant, placed: list[Member]) -> None:
+        traffic, courses = self._traffic, len(self._traffic.conflict_map)
+        member = traffic.requests.place(entrant.name, entrant.squeeze)
+        traffic.add(member, entrant.weight, entrant.waited)
+        placed.append(member)
+        if len(traffic.conflict_map) > courses and not member.course.any_heading:
+            self._policy.survey()
+        if entrant.route:
+            with suppress(Refusal):
+                traffic.requests.attempt(partial(self._put_on, member, entrant.route))
+        self.vet(member.name, member.course)
 
-    def _put_on(self, member: Member, course: Course, s: float, reach: float) -> list[Priority]:
-        """Move a robot to a course with no claim on it; returns the priorities that it had."""
-        traffic, fleet, k = self._traffic, self._traffic.fleet, member.slot
+    def _put_on(self, member: Member, route: Route) -> None:
+        traffic = self._traffic
         traffic.reachability.release(member)
-        priorities = traffic.priorities.remove(member)
-        traffic.priorities.graph.add_node(member.name)
-        traffic.claims.withdraw(member)
-        traffic.open.discard(member)
-        member.course, member.mark = course, (s, member.mark[1])
-        fleet.s[k], fleet.reach[k], fleet.goal[k], fleet.clear_by[k] = (
-            s,
-            reach,
-            course.end,
-            -math.inf,
-        )
-        fleet.arrived[k] = 0
-        fleet.ceiling[k] = course.model.max_speed
-        traffic.reachability.raise_to(member, s)
-        return priorities
+        traffic.requests.reroute(member, route)
+        traffic.pacing.clear_by[member.slot] = -math.inf
+        traffic.reachability.raise_to(member, traffic.bounds.s[member.slot])
+
+    def _start(self, members: list[Member]) -> None:
+        bounds = self._traffic.bounds
+        for member in members:
+            self._traffic.requests.check_clear(member)
+            self._late_arrivals.keep(member)
+        if any(map(self._is_tangled, members)):
+            self._open_all(_TRIALS_AT_START)
+        else:
+            self._claim_together(members)
+        for member in sorted(members, key=lambda m: bounds.gate[m.slot] - bounds.s[m.slot]):
+            self._policy.claimed(member)
+
+    def _claim(self, member: Member) -> None:
+        """A robot's first claim on its course."""
+        traffic, reachability = self._traffic, self._traffic.reachability
+        traffic.requests.check_clear(member)
+        self._late_arrivals.keep(member)
+        if self._is_tangled(member):
+            self._open_all(_TRIALS_UNDER_WAY)
+            return
+        stretch = self._stretch(member, traffic.bounds.reach[member.slot])
+        meetings = traffic.view.meetings(member, stretch.gate)
+        last = True
+        for meeting in meetings:
+            if not traffic.allows(meeting):
+                last = False
+                if not traffic.allows(meeting.reversed()):
+                    other = meeting.higher.name
+                    raise Refusal(f"{other} is in the way of {member}", other, member.name)
+        rest = reachability.bound(member, stretch.gate, meetings, reachability.assured)
+        if last and rest >= stretch.clear_by:
+            claim_last(traffic, member, stretch, rest)
+        else:
+            search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
+        self._policy.claimed(member)
 
     def _stretch(self, member: Member, s: float) -> Stretch:
         """A mission's route is claimed whole; on a fixed course, the policy decides."""
@@ -175,7 +169,7 @@ class Admission:
     def _claim_together(self, members: list[Member]) -> None:
         """Each claims as little as will do: more, if its exit is full of others who start too."""
         traffic, policy = self._traffic, self._policy
-        stretches = {m: self._stretch(m, traffic.fleet.reach[m.slot]) for m in members}
+        stretches = {m: self._stretch(m, traffic.bounds.reach[m.slot]) for m in members}
         for _ in range(3):
             try:
                 return search_priorities(traffic, stretches, _TRIALS_AT_START)
@@ -187,13 +181,13 @@ class Admission:
 
     def _open_all(self, trials: int) -> None:
         """Settle everybody's whole way at once; a robot on a closed path keeps its gates."""
-        traffic, fleet = self._traffic, self._traffic.fleet
+        traffic, bounds = self._traffic, self._traffic.bounds
         stretches = {}
-        for member in fleet.members.values():
-            if not member.course.path.closed and fleet.gate[member.slot] < math.inf:
+        for member in traffic.members.values():
+            if not member.course.path.closed and bounds.gate[member.slot] < math.inf:
                 stretches[member] = Stretch.whole(member)
-            elif fleet.gate[member.slot] == -math.inf:
-                stretches[member] = self._policy.stretch(member, fleet.reach[member.slot])
+            elif bounds.gate[member.slot] == -math.inf:
+                stretches[member] = self._policy.stretch(member, bounds.reach[member.slot])
         search_priorities(traffic, stretches, trials)
         for member, stretch in stretches.items():
             if stretch.gate == math.inf:
@@ -211,7 +205,7 @@ class Admission:
                 continue  # Both are claimed whole as it is.
             if course.stays and conflict.exit > course.end:
                 tangled |= any(
-                    m.course is other for m in traffic.fleet.members.values() if m is not member
+                    m.course is other for m in traffic.members.values() if m is not member
                 )
             tangled |= other in parked and conflict.zone.exits[1 - conflict.side] > other.end
         return tangled

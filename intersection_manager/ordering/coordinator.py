@@ -1,18 +1,16 @@
-"""The whole method behind one class: states in, permits out."""
+"""The policy and all that serves it, behind one class: what the core is asked for in a term."""
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import Refusal
 from ..geometry.arrays import Floats
-from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
-from ..safety.bounds import Member
-from ..safety.messages import Phase, State
-from ..safety.trajectories import MOMENT
+from ..safety.requests import Requests
+from ..safety.routes import Route
+from ..safety.view import Member, Permits, Wishes
 from .admission import Admission, Entrant
 from .late_arrivals import LateArrivals
 from .overtaking import Overtaking
@@ -24,32 +22,17 @@ _CRAWL = 0.05
 """The least speed that is advised, as a share of the highest: slower, wheels stick."""
 
 
-class Permits(NamedTuple):
-    """One step's decisions, by slot; see `Command`."""
-
-    accelerate: list[bool]
-    stop_by: list[float]
-    speed: list[float]
-
-
 class Coordinator:
-    """Each step: `report` the states that have come, then `step`.
-
-    `skew` [s] bounds how much older than the step a state can be whose permit is still of use.
-    """
+    """Each step: `propose`, then `note` what the core has made of it."""
 
     def __init__(
         self,
-        conflict_map: ConflictMap,
-        step: float,
-        lifetime: float,
-        skew: float,
+        requests: Requests,
         policy: str,
         priorities: Iterable[tuple[str, str]] = (),
         endless: Iterable[Course] = (),
     ) -> None:
-        self.traffic = traffic = Traffic(conflict_map, step, lifetime, skew, priorities)
-        self.fleet = traffic.fleet
+        self.traffic = traffic = Traffic(requests, priorities)
         self._policy = POLICIES[policy](traffic)
         traffic.partial_permits |= self._policy.paces and not traffic.given
         self._policy.survey()
@@ -57,12 +40,13 @@ class Coordinator:
         self.late_arrivals = LateArrivals(traffic)
         self.admission = Admission(traffic, self._policy, self.late_arrivals, endless)
         self.wait_graph = WaitGraph(traffic, self._policy, self.late_arrivals)
+        self._obstructed = np.zeros(0, np.bool_)
         self._steps = 0
 
     def admit(self, entrant: Entrant) -> bool:
         """Let a robot onto the floor now, if that is safe."""
         try:
-            self.admission.enter(entrant)
+            self.admission.place([entrant], under_way=True)
         except Refusal as refusal:
             others = [name for name in refusal.robots if name != entrant.name]
             self.wait_graph.refused[entrant.name] = [*others, entrant.name][0], self.traffic.now
@@ -72,90 +56,69 @@ class Coordinator:
 
     def prepare(self, course: Course) -> bool:
         """Find some of a new course's zones; True once none is left to find."""
-        conflict_map = self.traffic.conflict_map
+        zones = self.traffic.conflict_map
         return not any(
-            not conflict_map.compared(course, c) and conflict_map.between(course, c)
-            for c in conflict_map.courses
+            not zones.compared(course, c) and zones.between(course, c) for c in zones.courses
         )
 
-    def reroute(self, member: Member, course: Course, afresh: bool) -> bool:
-        """Put a robot on a course that begins where it stands, or on a part of its present one."""
+    def reroute(self, member: Member, route: Route) -> bool:
         try:
-            self.admission.reroute(member, course, afresh)
+            self.admission.reroute(member, route)
         except Refusal:
             return False
         self._overtaking.left(member)
         return True
 
-    def remove(self, name: str) -> None:
-        """Free all that the robot holds: it has left the floor, or will not come."""
+    def remove(self, name: str, member: Member | None) -> None:
+        """The robot leaves the floor, or will not come."""
         self.wait_graph.refused.pop(name, None)
-        if member := self.fleet.members.get(name):
+        if member in self.traffic.trips:
             self._policy.left(member)
             self._overtaking.left(member)
             self.late_arrivals.awaited.pop(member, None)
             self.traffic.remove(member)
         self.late_arrivals.settle(name)
 
-    def report(self, member: Member, state: State) -> None:
-        """Take in a state that is newer than the last. Noise beyond its permits is not believed."""
-        fleet, k, course, yaw = self.fleet, member.slot, member.course, state.yaw
-        fleet.s[k] = s = max(min(state.s, fleet.reach.item(k)), fleet.s.item(k))
-        fleet.speed[k] = fleet.sure_speed[k] = max(state.speed, 0.0)
-        fleet.acceleration[k], fleet.stamp[k] = state.acceleration, state.stamp
-        fleet.arrived[k] = state.phase is Phase.ARRIVED
-        model = course.model
-        if not course.speeds.uniform:
-            rising = model.actuator_lag + model.finite_acceleration / model.max_jerk
-            ahead = s + model.max_speed * (self.traffic.lifetime + rising)
-            fleet.ceiling[k] = course.speeds.highest(s, ahead)
-        if s - member.mark[0] > 0.02 * model.clearance or abs(yaw - member.mark[1]) > 0.1:
-            member.mark, fleet.active_at[k] = (s, yaw), self.traffic.now
-
-    def step(self) -> Permits:
-        traffic, fleet = self.traffic, self.fleet
-        traffic.priorities.retire(fleet.s)
-        dynamics, movable = fleet.dynamics(), fleet.movable > 0
-        lapsed = fleet.stamp >= fleet.lapses - 1e-6
-        coasting = np.minimum(fleet.reach, dynamics.highest(MOMENT).stop)
-        fleet.reach[:] = np.where(lapsed & (fleet.stamp > -np.inf), coasting, fleet.reach)
-
-        highest = dynamics.highest(traffic.lifetime)
-        highest = highest._replace(stop=np.minimum(highest.stop, fleet.goal))
-        sight = highest.stop + fleet.speed * (traffic.lifetime - traffic.step)
+    def propose(self) -> Wishes:
+        """Ask for claims and priorities, and say how far each robot should go."""
+        traffic, view = self.traffic, self.traffic.view
+        bounds, pacing = traffic.bounds, traffic.pacing
+        pacing.note_motion(bounds.s, bounds.yaw, traffic.now)
         if self._policy.revises:
-            self._overtaking.step(highest.stop)
-        rooms = traffic.planner.rooms(highest, sight)
-        wanted = np.minimum(np.minimum(highest.stop, rooms), fleet.wait_at)
-        asking = movable & (wanted > fleet.gate)
-        self._policy.step(fleet.at(np.flatnonzero(asking)), wanted)
-        rooms = np.minimum(rooms, traffic.planner.rooms(highest, sight, only_new=True))
+            self._overtaking.step(view.wanted())
+        barrier = np.minimum(pacing.wait_at, view.clear_until())
+        wanted = np.minimum(np.minimum(view.wanted(), view.rooms()), barrier)
+        asking = view.movable() & (wanted > bounds.gate)
+        self._policy.step(bounds.at(np.flatnonzero(asking)), wanted)
         traffic.reachability.settle()
+        hold, least = np.minimum(barrier, pacing.hold), self._least()
+        self._obstructed = view.clear_until() < least
+        return Wishes(hold, least, self._advice(np.minimum(view.rooms(), hold)))
 
-        room = np.minimum(np.minimum(rooms, fleet.wait_at), fleet.hold)
-        stop_by = np.minimum(np.minimum(room, fleet.gate), highest.stop)
-        if traffic.partial_permits:
-            stop = fleet.s + fleet.speed**2 / (2 * fleet.braking)
-            needed = np.where(fleet.speed > 0, stop - 1e-9, stop + fleet.deadband)
-        else:
-            needed = dynamics.highest(traffic.step).stop
-        accelerate = movable & (stop_by >= np.minimum(needed, fleet.goal))
-        accelerate &= fleet.arrived == 0
-        fleet.reach[accelerate] = np.maximum(fleet.reach, stop_by)[accelerate]
-        fleet.lapses[accelerate] = fleet.stamp[accelerate] + traffic.lifetime
-        fleet.permitted_at[accelerate] = traffic.now
-        fleet.active_at[movable & ~accelerate] = traffic.now
-        self.wait_graph.note(rooms, accelerate, stop_by < highest.stop)
+    def note(self, permits: Permits) -> None:
+        traffic, view, pacing = self.traffic, self.traffic.view, self.traffic.pacing
+        pacing.permitted_at[permits.accelerate] = traffic.now
+        pacing.active_at[view.movable() & ~(permits.accelerate | self._obstructed)] = traffic.now
+        self.wait_graph.note(view.rooms(), permits.accelerate, permits.stop_by < view.wanted())
         self._steps += 1
         traffic.now = self._steps * traffic.step
-        return Permits(accelerate.tolist(), stop_by.tolist(), self._advice(room).tolist())
+
+    def _least(self) -> Floats:
+        """The shortest permits that are worth giving."""
+        traffic, bounds = self.traffic, self.traffic.bounds
+        if traffic.partial_permits:
+            stop = bounds.s + bounds.speed**2 / (2 * bounds.braking)
+            needed = np.where(bounds.speed > 0, stop - 1e-9, stop + traffic.pacing.deadband)
+        else:
+            needed = bounds.dynamics().highest(traffic.step).stop
+        return np.minimum(needed, bounds.goal)
 
     def _advice(self, room: Floats) -> Floats:
         """A speed at which the next permits are likely to be whole: a queue runs smoothly."""
-        traffic, fleet = self.traffic, self.fleet
+        traffic, bounds = self.traffic, self.traffic.bounds
         if not traffic.long_permits:
             return np.full(len(room), math.inf)
-        reaction = traffic.lifetime + fleet.lag + fleet.braking / (2 * fleet.max_jerk)
-        ahead = np.clip(room - fleet.s, 0, 1e9)
-        speed = 2 * ahead / (reaction + np.sqrt(reaction**2 + 2 * ahead / fleet.braking))
-        return np.maximum(speed, _CRAWL * fleet.ceiling)
+        reaction = traffic.lifetime + bounds.lag + bounds.braking / (2 * bounds.max_jerk)
+        ahead = np.clip(room - bounds.s, 0, 1e9)
+        speed = 2 * ahead / (reaction + np.sqrt(reaction**2 + 2 * ahead / bounds.braking))
+        return np.maximum(speed, _CRAWL * bounds.ceiling)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..errors import Refusal
 from ..geometry.course import Course
-from ..safety.bounds import Member
+from ..safety.view import Member
 from .traffic import Traffic
 
 
@@ -21,15 +21,23 @@ class LateArrivals:
 
     def keep(self, member: Member) -> None:
         """Set where the robot has to wait; raises a `Refusal` if it is past that."""
-        fleet, k = self._traffic.fleet, member.slot
+        traffic, bounds, k = self._traffic, self._traffic.bounds, member.slot
         entry, name = min(self._owed(member), default=(math.inf, ""))
-        if entry < fleet.reach[k]:
+        if entry < bounds.reach[k]:
             cause = f"{name} has to go before {member}, but arrives later with {member} in its way"
             raise Refusal(cause, member.name, name)
-        fleet.wait_at[k] = entry
+        traffic.pacing.wait_at[k] = entry
         self.awaited.pop(member, None)
         if name:
             self.awaited[member] = name
+
+    def needs_end_of(self, course: Course) -> str | None:
+        """A robot that has yet to come, and could not if another parked at the course's end."""
+        for name, (way, start) in self.expected.items():
+            for conflict in self._traffic.conflict_map.between(course, way):
+                if conflict.exit > course.end and start < conflict.zone.exits[1 - conflict.side]:
+                    return name
+        return None
 
     def settle(self, name: str) -> None:
         """The robot has come, or never will."""
@@ -48,7 +56,7 @@ class LateArrivals:
             for conflict in traffic.conflict_map.between(course, way):
                 parks = course.stays and conflict.exit > course.end
                 passed = (
-                    traffic.fleet.s[member.slot] >= conflict.exit
+                    traffic.bounds.s[member.slot] >= conflict.exit
                     or start >= conflict.zone.exits[1 - conflict.side]
                 )
                 if (given or parks) and not passed:

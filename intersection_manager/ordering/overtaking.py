@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from ..errors import Refusal
 from ..geometry.arrays import Floats
-from ..safety.bounds import Member
-from ..safety.priorities import Priority
+from ..safety.view import Member, Priority
 from .priority_search import reverse
 from .traffic import Traffic
 
@@ -35,14 +35,16 @@ class Overtaking:
 
     def step(self, wanted: Floats) -> None:
         """Review the priorities over one robot that is about to be held up."""
-        traffic, graph, fleet = self._traffic, self._traffic.priorities, self._traffic.fleet
+        traffic, graph, bounds = self._traffic, self._traffic.priorities, self._traffic.bounds
         loose = traffic.stalled
         loose[[member.slot for member in traffic.open]] = True
         if not loose.any():
             return
-        soon = (wanted + _LOOKAHEAD * fleet.speed)[graph.lower] > graph.floor
+        soon = (wanted + _LOOKAHEAD * bounds.speed)[graph.lower] > graph.floor
         held_up = graph.lower[soon & loose[graph.higher] & ~traffic.stalled[graph.lower]]
-        member = min(fleet.at(np.unique(held_up)), key=lambda m: self._due.get(m, -1), default=None)
+        member = min(
+            bounds.at(np.unique(held_up)), key=lambda m: self._due.get(m, -1), default=None
+        )
         if member is None or self._due.get(member, -1) > traffic.now:
             return
         self._due[member] = traffic.now + _PERIOD
@@ -60,20 +62,27 @@ class Overtaking:
                 self._try(row, cost)
 
     def _try(self, row: int, cost: float) -> None:
-        traffic, higher = self._traffic, self._traffic.priorities.rows[row].higher
+        traffic, priority = self._traffic, self._traffic.priorities.rows[row]
         # A robot with no stretch to clear makes no promise that a reversal could break, but it
         # must still get as far as it would have.
         traffic.reachability.settle()
-        before = traffic.reachability.assured.copy()
-        reverse(traffic, row)
-        needed = np.minimum(before, traffic.fleet.gate - traffic.fleet.deadband) - 1e-6
-        if (traffic.reachability.assured < needed).any() or traffic.reachability.short():
+        claimed = traffic.bounds.gate - traffic.pacing.deadband
+        needed = np.minimum(traffic.reachability.assured, claimed) - 1e-6
+
+        def overtake() -> None:
             reverse(traffic, row)
+            if (traffic.reachability.assured < needed).any() or traffic.reachability.short():
+                raise Refusal("somebody would be left standing")
+
+        try:
+            traffic.requests.attempt(overtake)
+        except Refusal:
+            traffic.reachability.reconsider(priority[:2])
         else:
-            self._yielded[higher] = self._yielded.get(higher, 0.0) + cost
+            self._yielded[priority.higher] = self._yielded.get(priority.higher, 0.0) + cost
 
     def _weight(self, member: Member) -> float:
-        return member.weight * (1 + self._yielded.get(member, 0.0) / _PATIENCE)
+        return self._traffic.trips[member].weight * (1 + self._yielded.get(member, 0.0) / _PATIENCE)
 
     def _wait(self, priority: Priority) -> float:
         """How long [s] the lower robot would wait under this priority, were the two alone."""
@@ -83,7 +92,7 @@ class Overtaking:
         clears = self._times(priority.higher, priority.higher_lap, curve.higher)
         needs = self._times(priority.lower, priority.lower_lap, curve.lower)
         # A robot that has been waiting is likely to wait about as long again.
-        idle = self._traffic.now - self._traffic.fleet.permitted_at[priority.higher.slot]
+        idle = self._traffic.now - self._traffic.pacing.permitted_at[priority.higher.slot]
         waits_on_it = self._traffic.priorities.graph.has_edge(
             priority.lower.name, priority.higher.name
         )
@@ -93,7 +102,7 @@ class Overtaking:
 
     def _times(self, member: Member, lap: float, s: Floats) -> Floats:
         """How long from now until the robot is at each `s`."""
-        traffic, fleet, k = self._traffic, self._traffic.fleet, member.slot
+        traffic, bounds, k = self._traffic, self._traffic.bounds, member.slot
         run = traffic.free_run(member.course)
-        ahead = run.time_at(s) - run.clock(fleet.s[k] - lap, fleet.speed[k])
-        return np.where(s + lap > fleet.s[k], ahead, 0.0)
+        ahead = run.time_at(s) - run.clock(bounds.s[k] - lap, bounds.speed[k])
+        return np.where(s + lap > bounds.s[k], ahead, 0.0)

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
+from itertools import compress
 from typing import NamedTuple
 
 import networkx as nx
 
 from ..errors import Refusal
-from ..safety.bounds import Member
-from ..safety.priorities import Priority
+from ..safety.view import Member, Priority
 from .traffic import Traffic
 
 
@@ -27,15 +27,11 @@ class Stretch(NamedTuple):
         return cls(member.course.end, math.inf)
 
 
-def claim_last(
-    traffic: Traffic, member: Member, stretch: Stretch, meetings: list[Priority], rest: float
-) -> list[int]:
-    """Extend a claim, below everybody, for a robot sure to get to `rest`; returns its rows."""
-    rows = [traffic.priorities.add(meeting) for meeting in meetings]
-    traffic.claims.extend(member, stretch.gate)
-    traffic.fleet.clear_by[member.slot] = stretch.clear_by
+def claim_last(traffic: Traffic, member: Member, stretch: Stretch, rest: float) -> None:
+    """Extend a claim, below everybody, for a robot that is then sure to get to `rest`."""
+    traffic.requests.claim(member, stretch.gate)
+    traffic.pacing.clear_by[member.slot] = stretch.clear_by
     traffic.reachability.raise_to(member, rest)
-    return rows
 
 
 def search_priorities(traffic: Traffic, stretches: Mapping[Member, Stretch], trials: int) -> None:
@@ -43,35 +39,42 @@ def search_priorities(traffic: Traffic, stretches: Mapping[Member, Stretch], tri
 
     Raises a `Refusal`, and changes nothing, if `trials` reversals find no such priorities.
     """
-    fleet, graph = traffic.fleet, traffic.priorities
-    before = {m: Stretch(fleet.clear_by[m.slot], fleet.gate[m.slot]) for m in stretches}
-    rows: list[int] = []
-    traffic.reachability.settle()
-    try:
-        free = []
-        for member, (clear_by, gate) in stretches.items():
-            for meeting in traffic.claims.meetings(member, gate):
-                options = [p for p in (meeting, meeting.reversed()) if traffic.allows(p)]
-                if not options:
-                    raise _no_order(traffic, meeting)
-                rows.append(graph.add(options[0]))
-                free += rows[-1:] * (len(options) - 1)
-            traffic.claims.extend(member, gate)
-            fleet.clear_by[member.slot] = min(clear_by, fleet.goal[member.slot])
+    clear_by, touched = traffic.pacing.clear_by, dict.fromkeys(stretches)
+    before = {member: clear_by[member.slot] for member in stretches}
+
+    def search() -> None:
+        free: list[int] = []
+        for member, stretch in stretches.items():
+            free += _claim(traffic, member, stretch.gate, touched)
+            clear_by[member.slot] = min(stretch.clear_by, traffic.bounds.goal[member.slot])
         _first_guess(traffic, free, stretches)
         traffic.reachability.reconsider(stretches)
         stuck = _chain(traffic)[0]
         if not _repair(traffic, set(free), [trials]):
             raise _stuck(stuck)
+
+    traffic.reachability.settle()
+    try:
+        traffic.requests.attempt(search)
     except Refusal:
-        touched = {graph.rows[row].lower for row in rows}
-        for row in rows:
-            graph.drop(row)
-        for member, (clear_by, gate) in before.items():
-            traffic.claims.withdraw(member, gate)
-            fleet.clear_by[member.slot] = clear_by
-        traffic.reachability.reconsider(touched | set(stretches))
+        for member, distance in before.items():
+            clear_by[member.slot] = distance
+        traffic.reachability.reconsider(touched)
         raise
+
+
+def _claim(traffic: Traffic, member: Member, gate: float, met: dict[Member, None]) -> list[int]:
+    """Claim, yielding wherever that is possible; returns the rows that may go either way."""
+    meetings, first_in, either = traffic.view.meetings(member, gate), set(), []
+    for meeting in meetings:
+        may_yield, may_lead = traffic.allows(meeting), traffic.allows(meeting.reversed())
+        if not (may_yield or may_lead):
+            raise _no_order(traffic, meeting)
+        if not may_yield:
+            first_in.add(meeting)
+        either.append(may_yield and may_lead)
+        met[meeting.higher] = None
+    return list(compress(traffic.requests.claim(member, gate, first_in), either))
 
 
 def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, Stretch]) -> None:
@@ -79,18 +82,22 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, S
 
     If the fixed ones have no cycle, the result has none, and each robot can go in its turn.
     """
-    graph, fleet = traffic.priorities, traffic.fleet
+    graph, bounds = traffic.priorities, traffic.bounds
     if not free:
         return
-    arrival = dict.fromkeys(fleet.members, -1.0)
+    arrival = dict.fromkeys(traffic.members, -1.0)
     arrival.update((member.name, math.inf) for member in claimants)
     for row in free:
         for p in graph.rows[row], graph.rows[row].reversed():
             run, k = traffic.free_run(p.lower.course), p.lower.slot
-            wait = run.time_at(p.curve.entry) - run.clock(fleet.s[k] - p.lower_lap, fleet.speed[k])
-            arrival[p.lower.name] = min(arrival[p.lower.name], float(wait) / p.lower.weight)
+            wait = run.time_at(p.curve.entry) - run.clock(
+                bounds.s[k] - p.lower_lap, bounds.speed[k]
+            )
+            arrival[p.lower.name] = min(
+                arrival[p.lower.name], float(wait) / traffic.trips[p.lower].weight
+            )
     fixed, is_free = nx.DiGraph(), set(free)
-    fixed.add_nodes_from(fleet.members)
+    fixed.add_nodes_from(traffic.members)
     fixed.add_edges_from((u, v) for u, v, row in graph.graph.edges(keys=True) if row not in is_free)
     groups = nx.condensation(fixed)
     names = {
@@ -100,7 +107,7 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, S
     rank = {name: k for k, name in enumerate(name for g in order for name in names[g])}
     for row in free:
         if rank[graph.rows[row].higher.name] > rank[graph.rows[row].lower.name]:
-            graph.reverse(row)
+            traffic.requests.reverse(row)
 
 
 def _repair(traffic: Traffic, free: set[int], trials: list[int]) -> bool:
@@ -121,7 +128,7 @@ def _repair(traffic: Traffic, free: set[int], trials: list[int]) -> bool:
 
 def reverse(traffic: Traffic, row: int) -> None:
     """Reverse a priority, and bring the reachability up to date."""
-    traffic.priorities.reverse(row)
+    traffic.requests.reverse(row)
     traffic.reachability.reconsider(traffic.priorities.rows[row][:2])
 
 
@@ -149,8 +156,8 @@ def _stuck(chain: list[Member]) -> Gridlock:
 
 def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
     a, b = meeting.higher, meeting.lower
-    fleet, both = traffic.fleet, (meeting, meeting.reversed())
-    s = fleet.s[a.slot] - meeting.higher_lap, fleet.s[b.slot] - meeting.lower_lap
+    bounds, both = traffic.bounds, (meeting, meeting.reversed())
+    s = bounds.s[a.slot] - meeting.higher_lap, bounds.s[b.slot] - meeting.lower_lap
     if meeting.zone.contains(*(s[::-1] if meeting.side else s)):
         cause = f"{a} and {b} overlap where they start, margins included"
     else:
@@ -162,7 +169,7 @@ def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
 
 
 def _why_not(traffic: Traffic, priority: Priority) -> str:
-    higher, lower, s = priority.higher, priority.lower, traffic.fleet.s
+    higher, lower, s = priority.higher, priority.lower, traffic.bounds.s
     if (lower.name, higher.name) in traffic.given:
         return f"the given priorities put {lower} first"
     if traffic.parks_in(priority):

@@ -11,21 +11,23 @@ import networkx as nx
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats
-from ..safety.bounds import Fleet, Member
-from ..safety.priorities import Priority, PriorityGraph
+from ..safety.view import Member, Priority, View
+from .pacing import Pacing
 
 
 class Reachability:
-    def __init__(self, fleet: Fleet, priorities: PriorityGraph) -> None:
-        self._fleet = fleet
-        self._priorities = priorities
+    def __init__(self, view: View, pacing: Pacing) -> None:
+        self._bounds = view.bounds
+        self._members = view.members
+        self._priorities = view.priorities
+        self._pacing = pacing
         self._assured = np.zeros(0)
         self._changed: set[int] = set()
 
     @property
     def assured(self) -> Floats:
         """By slot. It may be too low until `settle` has followed a change, but never too high."""
-        missing = len(self._fleet.s) - len(self._assured)
+        missing = len(self._bounds.s) - len(self._assured)
         if missing:
             self._assured = np.concatenate([self._assured, np.zeros(missing)])
         return self._assured
@@ -34,10 +36,10 @@ class Reachability:
         self, member: Member, gate: float, priorities: Iterable[Priority], at: Floats
     ) -> float:
         """Where the robot comes to rest under `priorities`, the higher robots being `at`."""
-        fleet, k = self._fleet, member.slot
+        bounds, k = self._bounds, member.slot
         room = min([gate] + [p.limit(at.item(p.higher.slot)) for p in priorities])
-        rest = fleet.goal[k] if room >= fleet.goal[k] else room - fleet.deadband[k]
-        return float(max(rest, fleet.s[k]))
+        rest = bounds.goal[k] if room >= bounds.goal[k] else room - self._pacing.deadband[k]
+        return float(max(rest, bounds.s[k]))
 
     def raise_to(self, member: Member, assured: float) -> None:
         self.assured[member.slot] = assured
@@ -47,15 +49,15 @@ class Reachability:
         """Start afresh for robots that may now get less far, and for all that wait on them."""
         graph, names = self._priorities.graph, [member.name for member in members]
         layers = nx.bfs_layers(graph, [name for name in names if name in graph])
-        for name in {*names, *(name for layer in layers for name in layer)}:
-            member = self._fleet.members[name]
-            self.raise_to(member, self._fleet.s[member.slot])
+        for name in (name for layer in layers for name in layer):
+            member = self._members[name]
+            self.raise_to(member, self._bounds.s[member.slot])
         self.settle()
 
     def release(self, member: Member) -> None:
         """Note that the robot is about to go, so that those below it may get further."""
         for name in self._priorities.graph.succ.get(member.name, ()):
-            self._changed.add(self._fleet.members[name].slot)
+            self._changed.add(self._members[name].slot)
 
     def settle(self) -> None:
         if self._changed:
@@ -66,13 +68,13 @@ class Reachability:
 
     def if_stuck(self, stuck: Bools) -> Floats:
         """The same, were these robots never to move again."""
-        expected = np.where(stuck, self._fleet.s, self.assured)
+        expected = np.where(stuck, self._bounds.s, self.assured)
         self._relax(expected, stuck, stuck)
         return expected
 
     def short(self) -> list[Member]:
         """The robots that are not sure to get clear."""
-        return self._fleet.at(np.flatnonzero(self.assured < self._fleet.clear_by))
+        return self._bounds.at(np.flatnonzero(self.assured < self._pacing.clear_by))
 
     def binding(self, member: Member) -> int | None:
         """The row of the priority that stops the robot short of its gate and goal, if one does."""
@@ -81,19 +83,19 @@ class Reachability:
             ((graph.rows[r].limit(assured[graph.higher[r]]), r) for r in graph.over(member)),
             default=(math.inf, None),
         )
-        return row if limit < min(self._fleet.gate[k], self._fleet.goal[k]) else None
+        return row if limit < min(self._bounds.gate[k], self._bounds.goal[k]) else None
 
     def _relax(self, at: Floats, changed: Bools, pinned: Bools | None) -> None:
         """Pass changes on until none is left: upward, or downward from `pinned` robots."""
-        fleet, graph = self._fleet, self._priorities
+        bounds, graph = self._bounds, self._priorities
         affected = changed.copy()
         while changed.any():
             affected[graph.lower[graph.live & changed[graph.higher]]] = True
             rows = np.flatnonzero(graph.live & affected[graph.lower])
-            room = fleet.gate.copy()
+            room = bounds.gate.copy()
             np.minimum.at(room, graph.lower[rows], graph.limits(rows, at[graph.higher[rows]]))
             rest = np.maximum(
-                np.where(room >= fleet.goal, fleet.goal, room - fleet.deadband), fleet.s
+                np.where(room >= bounds.goal, bounds.goal, room - self._pacing.deadband), bounds.s
             )
             changed = affected & (
                 rest > at + 1e-9 if pinned is None else (rest < at - 1e-9) & ~pinned

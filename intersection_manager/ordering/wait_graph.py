@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats
-from ..safety.bounds import Member
+from ..safety.view import Member
 from .late_arrivals import LateArrivals
 from .policies.gatekeeper import Gatekeeper
 from .traffic import Traffic
@@ -51,35 +51,41 @@ class WaitGraph:
         """What keeps a robot from going further."""
         if name in self.refused:
             return Wait(self.refused[name][0], Reason.ENTRY)
-        fleet, graph = self._traffic.fleet, self._traffic.priorities
-        member = fleet.members.get(name)
+        traffic, bounds, graph = self._traffic, self._traffic.bounds, self._traffic.priorities
+        member = traffic.members.get(name)
         if member is None or member.slot >= len(self._rooms):
             return None
         k = member.slot
-        nearest = min(self._rooms[k], fleet.wait_at[k], fleet.gate[k], fleet.hold[k])
-        if nearest >= fleet.goal[k]:
+        nearest = min(
+            self._rooms[k], traffic.pacing.wait_at[k], bounds.gate[k], traffic.pacing.hold[k]
+        )
+        entry, obstacle = traffic.view.first_obstacle(member)
+        if entry <= nearest and obstacle:
+            return Wait(obstacle, Reason.OBSTACLE)
+        if nearest >= bounds.goal[k]:
             return None
         over = [graph.rows[row] for row in graph.over(member)]
         if over and nearest == self._rooms[k]:
-            priority = min(over, key=lambda p: (p.limit(fleet.s[p.higher.slot]), p.higher.since))
+            s, trips = bounds.s, traffic.trips
+            priority = min(over, key=lambda p: (p.limit(s[p.higher.slot]), trips[p.higher].since))
             return Wait(priority.higher.name, Reason.PRIORITY)
-        if nearest == fleet.wait_at[k] and member in self._late_arrivals.awaited:
+        if nearest == traffic.pacing.wait_at[k] and member in self._late_arrivals.awaited:
             return Wait(self._late_arrivals.awaited[member], Reason.ARRIVAL)
         return self._policy.wait_of(member)
 
     def _look_for_deadlock(self) -> tuple[str, ...] | None:
-        traffic, fleet = self._traffic, self._traffic.fleet
-        idle = fleet.permitted_at < traffic.now - _STUCK - traffic.lifetime
-        names = [member.name for member in fleet.at(np.flatnonzero(idle & ~traffic.stalled))]
+        traffic, bounds = self._traffic, self._traffic.bounds
+        idle = traffic.pacing.permitted_at < traffic.now - _STUCK - traffic.lifetime
+        names = [member.name for member in bounds.at(np.flatnonzero(idle & ~traffic.stalled))]
         names += [n for n, (_, when) in self.refused.items() if when >= traffic.now - _LOOK_EVERY]
         waits = {name: self.wait_of(name) for name in names}
         blockers = {
             name: wait.blocker
             for name, wait in waits.items()
-            if wait and wait.blocker and wait.reason is not Reason.TURN
+            if wait and wait.blocker and wait.reason not in (Reason.TURN, Reason.OBSTACLE)
         }
         parked = {
-            m.name for m in traffic.parking if fleet.arrived[m.slot] and not m.course.any_heading
+            m.name for m in traffic.parking if bounds.arrived[m.slot] and not m.course.any_heading
         }
         return _find_deadlock(blockers, parked) if blockers else None
 

@@ -10,6 +10,7 @@ class Reason(Enum):
     TURN = "crosses first"
     ARRIVAL = "goes first and has yet to arrive"
     MISSION = "is in the way of its mission, or has to pass its goal first"
+    OBSTACLE = "stands in its way"
     ENTRY = "is in the way of its entry"
 
 

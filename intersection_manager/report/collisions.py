@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..simulation.audit import Audit, Collision
+from ..simulation.checks.audit import Audit, Collision
 from .trace import Trace
 
 

@@ -10,9 +10,9 @@ import shapely
 from ..geometry.arrays import Floats
 from ..geometry.model import Footprint
 from ..management.manager import Manager
-from ..management.record import Record
 from ..management.status import RobotStatus, describe
 from ..safety.messages import Phase
+from ..safety.view import Tracked
 from ..site.scenario import Scenario
 from .floor import Floor, rings
 from .shapes import arrow, braking_distance, nose, outline, placed
@@ -64,35 +64,35 @@ def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
         yield Label("places", "muted", reach, (place["x"], place["y"] - 1.7 * reach), name)
 
 
-def robot_shapes(manager: Manager, record: Record, now: float) -> Iterator[Shape]:
+def robot_shapes(manager: Manager, robot: Tracked, now: float) -> Iterator[Shape]:
     """At most one in each layer; none for a robot that is not on the floor."""
-    phase, course = record.phase, record.course
-    awaited = phase is Phase.LOCATING and record.robot.at == 0
-    if not (awaited or record.member or phase in (Phase.DRIVING, Phase.ARRIVED)):
+    phase, course = robot.phase, robot.course
+    awaited = phase is Phase.LOCATING and manager.roster.robots[robot.name].at == 0
+    if not (awaited or robot.member or phase in (Phase.DRIVING, Phase.ARRIVED)):
         return
-    status, (x, y, yaw) = describe(manager, record, now), _pose(record)
+    status, (x, y, yaw) = describe(manager, robot.name, now), _pose(robot)
     colour, reach = _colour(status), course.model.footprint.reach
     body, chevron = _figure(course.model.footprint)
     yield Line("bodies", colour, reach / 6, placed(body, x, y, yaw))
     yield Line("headings", colour, reach / 6, placed(chevron, x, y, yaw))
     yield Label("names", "ink", reach, (x, y + 1.7 * reach), status.robot)
     path = course.path
-    if record.route_id and (ahead := path.distances > status.s).any():
+    if robot.route.id and (ahead := path.distances > status.s).any():
         route = np.vstack([path.point(status.s), path.points[ahead]])
         yield Line("routes", "muted", reach / 8, _simplified(route, reach))
     if (distance := braking_distance(course.model, status.speed)) > reach / 100:
         along = np.linspace(status.s, status.s + distance, _BRAKING_POINTS).tolist()
         yield Line("braking", colour, reach / 3, np.array([path.point(s) for s in along]))
-    if blocker := manager.records.get(status.waits_for):
+    if blocker := manager.safety.robots.get(status.waits_for):
         gap = blocker.course.model.footprint.reach
         yield Arrow("waits", "wait", reach / 6, arrow((x, y), reach, _pose(blocker)[:2], gap))
 
 
-def _pose(record: Record) -> tuple[float, float, float]:
+def _pose(robot: Tracked) -> tuple[float, float, float]:
     """As reported; until then, where space is kept for it."""
-    state = record.state
-    if state is None or state.phase is Phase.LOCATING:
-        return record.course.pose(record.s)
+    state = robot.state
+    if state is None or (state.phase is Phase.LOCATING and not state.has_pose):
+        return robot.course.pose(robot.s)
     return state.x, state.y, state.yaw
 
 

@@ -12,7 +12,7 @@ from operator import attrgetter
 from ..geometry.conflict_map import Conflict, ConflictMap
 from ..geometry.course import Course
 from ..geometry.zones import Zone
-from .bounds import Fleet, Member
+from .bounds import Bounds, Member
 from .priorities import Priority
 
 _ENTRY = attrgetter("entry")
@@ -22,36 +22,36 @@ _Holding = tuple[Member, float]
 
 
 class Claims:
-    def __init__(self, fleet: Fleet, conflict_map: ConflictMap) -> None:
-        self._fleet = fleet
+    def __init__(self, bounds: Bounds, conflict_map: ConflictMap) -> None:
+        self._bounds = bounds
         self._conflict_map = conflict_map
         self._holders: dict[tuple[Zone, int], dict[_Holding, float]] = {}
         """For a side of a zone, who has claimed into it and where they leave it."""
         self._held: defaultdict[Member, list[tuple[Conflict, float]]] = defaultdict(list)
 
-    def meetings(self, member: Member, gate: float) -> list[Priority]:
+    def meetings(self, member: Member, gate: float) -> tuple[Priority, ...]:
         """What extending the claim to `gate` has to settle, each with the claimant as the lower."""
-        s, meetings = self._fleet.s, []
+        s, meetings = self._bounds.s, []
         for conflict, lap in self._new(member, gate):
             holders = self._holders.get((conflict.zone, conflict.facing), {})
             for (other, other_lap), exit_ in holders.items():
                 if other is not member and s[other.slot] < exit_:
                     side = 1 - conflict.side
                     meetings.append(Priority(other, member, conflict.zone, side, other_lap, lap))
-        return meetings
+        return tuple(meetings)
 
     def extend(self, member: Member, gate: float) -> None:
         """Extend the claim to `gate`. The caller adds a priority for each of its `meetings`."""
-        s = self._fleet.s[member.slot]
+        s = self._bounds.s[member.slot]
         self._let_go(member, lambda conflict, lap: conflict.exit + lap <= s)
         for conflict, lap in self._new(member, gate):
             self._hold(member, conflict, lap)
-        self._fleet.gate[member.slot] = gate
+        self._bounds.gate[member.slot] = gate
 
     def withdraw(self, member: Member, gate: float = -math.inf) -> None:
         """Take the claim back to `gate`, or altogether."""
         self._let_go(member, lambda conflict, lap: conflict.entry + lap >= gate)
-        self._fleet.gate[member.slot] = gate
+        self._bounds.gate[member.slot] = gate
         if not self._held[member]:
             del self._held[member]
 
@@ -60,8 +60,8 @@ class Claims:
         if course in self._conflict_map:
             return
         self._conflict_map.add(course)
-        for member in self._fleet.members.values():
-            s, gate = self._fleet.s[member.slot], self._fleet.gate[member.slot]
+        for member in self._bounds.members.values():
+            s, gate = self._bounds.s[member.slot], self._bounds.gate[member.slot]
             conflicts = (
                 self._conflict_map.between(member.course, course)
                 if member.course is not course
@@ -77,7 +77,7 @@ class Claims:
             self._let_go(member, lambda conflict, _: conflict.other is course)
 
     def _new(self, member: Member, gate: float) -> Iterator[tuple[Conflict, float]]:
-        s, claimed = self._fleet.s.item(member.slot), self._fleet.gate.item(member.slot)
+        s, claimed = self._bounds.s.item(member.slot), self._bounds.gate.item(member.slot)
         conflicts = self._conflict_map.conflicts(member.course)
         if not member.course.path.closed:
             first, last = (bisect_left(conflicts, x, key=_ENTRY) for x in (claimed, gate))

@@ -1,10 +1,21 @@
-"""What a robot and the manager tell each other. The ROS messages mirror these."""
+"""What a robot and the manager tell each other. The ROS messages mirror these.
+
+A field with a default may be left empty: the safe reading is then taken.
+"""
 
 import math
 from enum import IntEnum
 from typing import NamedTuple
 
 from ..geometry.path import Path
+
+ROUND = 1 << 32
+"""A term is a round times this, plus a number that the manager draws when it starts."""
+
+
+def patience(step: float) -> float:
+    """How long [s] a robot stays with a manager that has fallen silent."""
+    return max(1.0, 10 * step)
 
 
 class Phase(IntEnum):
@@ -35,7 +46,7 @@ class State(NamedTuple):
     speed: float
     acceleration: float
     permitted: float
-    """The furthest `s` [m] at which the permits that it has accepted let it stop."""
+    """The furthest `s` [m] at which it may still stop, on the permits that it has accepted."""
     x: float
     y: float
     yaw: float
@@ -47,6 +58,20 @@ class State(NamedTuple):
     """The mission route that `s` refers to; 0 is the scenario's path or home."""
     route: Path | None = None
     """That route, sent only while the manager does not know it."""
+    route_start: float = 0.0
+    """How far [m] the robot had come where that route begins."""
+    sequence: int = 0
+    """Of the last command that it has heard: shows that the report is newer than that."""
+    in_touch: bool = False
+    """It has heard its manager within its `patience`."""
+    has_pose: bool = False
+    """`x`, `y` and `yaw` are measured, also while it is locating."""
+    fingerprint: int = 0
+    """Of its model and way, as its scenario file has them."""
+    revision: int = 0
+    """Of the manager's journal, as it last heard."""
+    not_ready: str = ""
+    """What it waits for before it will use a permit, or empty."""
 
 
 class Command(NamedTuple):
@@ -66,7 +91,7 @@ class Command(NamedTuple):
     speed: float = math.inf
     """Advice [m/s] for smooth motion; safety does not rest on it."""
     s: float = 0.0
-    """Where the manager last knew it to be: a restarted controller looks for itself there."""
+    """Where the manager last knew it to be: a restarted controller looks from here to `stop_by`."""
     on_floor: bool = False
     """The manager keeps space for it; to a robot that is entering, the leave to do so."""
     clear_fault: bool = False
@@ -74,3 +99,6 @@ class Command(NamedTuple):
     route_id: int = 0
     route: Path | None = None
     """The route `route_id`, sent until the robot reports that it has it."""
+    route_start: float = 0.0
+    revision: int = 0
+    """Of the manager's journal. The robot repeats it, for the next manager to check its own by."""

@@ -1,13 +1,18 @@
-"""The paper's Algorithm 1, for all robots at once. Safety rests on this file and the pilot."""
+"""The paper's Algorithm 1, for all robots at once: how far each may plan to stop."""
 
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats, Ints
-from .bounds import Fleet
+from .bounds import Bounds
 from .priorities import Priority, PriorityGraph
 from .trajectories import MOMENT, Highest, Lowest
 
 _SAMPLES = np.linspace(0, 1, 48)[:, None]
+
+_ROUNDING = 1e-6
+"""Slack [m] in comparing distances, well within what every shape is grown by."""
+
+_SHORT_OF_A_TURN = 1e-4
 
 
 class Planner:
@@ -16,58 +21,73 @@ class Planner:
     `skew` [s] bounds how much older one robot's usable state can be than another's.
     """
 
-    def __init__(self, fleet: Fleet, priorities: PriorityGraph, skew: float) -> None:
-        self._fleet = fleet
+    def __init__(
+        self, bounds: Bounds, priorities: PriorityGraph, step: float, lifetime: float, skew: float
+    ) -> None:
+        self._bounds = bounds
         self._priorities = priorities
-        self._skew = skew
+        self._step, self._lifetime, self._skew = step, lifetime, skew
+        self._highest: Highest | None = None
+        self._rooms: Floats | None = None
 
-    def rooms(self, highest: Highest, wanted: Floats, only_new: bool = False) -> Floats:
-        """Each robot's furthest safe stop, exact below `wanted`.
+    def start_afresh(self) -> None:
+        """The bounds have changed."""
+        self._highest = self._rooms = None
 
-        With `only_new`, under just the priorities that have come since the last call.
-        """
-        graph = self._priorities
-        near = wanted[graph.lower] > graph.floor
-        rows = np.flatnonzero(near & graph.unchecked if only_new else near)
+    @property
+    def highest(self) -> Highest:
+        """Every robot's trajectory if it accelerates for as long as a permit lasts, then brakes."""
+        if self._highest is None:
+            highest = self._bounds.dynamics().highest(self._lifetime)
+            self._highest = highest._replace(stop=np.minimum(highest.stop, self._bounds.goal))
+        return self._highest
+
+    def rooms(self) -> Floats:
+        """Each robot's furthest safe stop; exact up to what it can want in a permit's lifetime."""
+        graph, highest = self._priorities, self.highest
+        wanted = highest.stop + self._bounds.speed * (self._lifetime - self._step)
+        due = wanted[graph.lower] > graph.floor
+        if self._rooms is None:
+            self._rooms = np.full(len(wanted), np.inf)
+        else:
+            due &= graph.unchecked
         graph.unchecked[:] = False
-        rooms = np.full(len(wanted), np.inf)
-        if len(rows):
+        if len(rows := np.flatnonzero(due)):
             lower = graph.lower[rows]
             own = Highest(*(column[lower] for column in highest))
-            np.minimum.at(rooms, lower, self._room(rows, own, self._skew))
-        return rooms
+            np.minimum.at(self._rooms, lower, self._room(rows, own, self._skew))
+        return self._rooms
 
-    def respects(self, priority: Priority) -> bool:
+    def respects(self, priority: Priority, higher_at: float, lower_reach: float) -> bool:
         """Whether the furthest that the lower robot may already get is within a new priority."""
-        fleet, graph = self._fleet, self._priorities
-        high, low = priority.higher.slot, priority.lower.slot
-        reach = fleet.reach[low] - 1e-9
-        if reach <= priority.limit(fleet.s[high]):
+        bounds, graph = self._bounds, self._priorities
+        high, low, reach = priority.higher.slot, priority.lower.slot, lower_reach - _ROUNDING
+        if reach <= priority.limit(higher_at):
             return True
-        braking_distance = fleet.sure_speed[high] ** 2 / (2 * fleet.hardest_braking[high])
-        under_way = fleet.lapses[low] > -np.inf  # Then its state may be older than the other's.
-        if under_way or reach > priority.limit(fleet.s[high] + braking_distance):
+        braking_distance = bounds.sure_speed[high] ** 2 / (2 * bounds.hardest_braking[high])
+        under_way = bounds.lapses[low] > -np.inf  # Then its state may be older than the other's.
+        if under_way or reach > priority.limit(higher_at + braking_distance):
             return False
         rows = np.array([graph.add(priority)])
         slots = graph.lower[rows]
-        furthest = fleet.dynamics(slots).highest(MOMENT)._replace(stop=fleet.reach[slots])
+        furthest = bounds.dynamics(slots).highest(MOMENT)._replace(stop=bounds.reach[slots])
         room = self._room(rows, furthest, 0.0)[0]
         graph.drop(int(rows[0]))
         return bool(reach <= room)
 
     def _room(self, rows: Ints, own: Highest, skew: float) -> Floats:
         """For each priority, a stop that keeps the lower robot within it all along the way."""
-        graph = self._priorities
-        other = self._fleet.lowest(graph.higher[rows])
-        room = graph.floor[rows] = graph.limits(rows, other.s)
-        if not (other.stop > other.s + 1e-6).any():
-            return room
+        graph, bounds = self._priorities, self._bounds
+        s, other = bounds.s[graph.higher[rows]], bounds.lowest(graph.higher[rows])
+        floor = graph.floor[rows] = graph.limits(rows, s)
+        if not (other.stop > s + 1e-6).any():
+            return floor
 
         # If the higher robot brakes no less hard, the gap is least at the start or at rest.
         lead = graph.leads(rows, other.s)
         stop = other._replace(braking=np.maximum(other.braking, own.braking)).stop
         behind = (own.position(np.full(len(rows), skew)) if skew else own.s) <= other.s + lead
-        room = np.where(behind, np.maximum(room, stop + lead), room)
+        room = np.where(behind, np.maximum(floor, stop + lead), floor)
 
         # That bound is exact in a lane. Where it leaves a doubt, compare the two trajectories.
         doubt = np.flatnonzero((room < own.stop) & (own.stop <= graph.limits(rows, other.stop)))
@@ -76,7 +96,10 @@ class Planner:
             other = Lowest(*(column[doubt] for column in other))
             safe = self._stays_within(rows[doubt], own, other, skew)
             room[doubt[safe]] = own.stop[safe]
-        return room
+
+        # No trajectory says when a turn begins, so nobody turns on the strength of another's speed.
+        before_turn = bounds.turn[graph.lower[rows]] - _SHORT_OF_A_TURN
+        return np.maximum(floor, np.minimum(room, before_turn))
 
     def _stays_within(self, rows: Ints, own: Highest, other: Lowest, skew: float) -> Bools:
         """Errs to the safe side: the end of each interval is held to the limit at its start."""

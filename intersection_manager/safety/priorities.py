@@ -1,12 +1,13 @@
 """The priority graph: who goes before whom, in each zone that both have claimed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from ..geometry.arrays import Bools, Floats, Ints
+from ..geometry.arrays import Bools, Floats, Ints, read_only
 from ..geometry.limit import Limit, LimitTable
 from ..geometry.zones import Zone
 from .bounds import Member
@@ -38,7 +39,7 @@ class Priority(NamedTuple):
         return Priority(lower, higher, zone, 1 - side, lower_lap, higher_lap)
 
 
-class PriorityGraph:
+class PriorityView:
     """A networkx multigraph of robots' names, with its edges mirrored in columns for numpy.
 
     An edge's key is its row in the columns.
@@ -57,15 +58,44 @@ class PriorityGraph:
     _higher_lap: Floats
     _lower_lap: Floats
 
+    def __init__(self, graph: nx.MultiDiGraph, rows: Mapping[int, Priority], table: LimitTable):
+        self.graph = graph
+        self.rows = rows
+        self._table = table
+
+    def over(self, member: Member) -> Iterator[int]:
+        """The rows in which the robot is the lower one."""
+        for rows in self.graph.pred.get(member.name, {}).values():
+            yield from rows
+
+    def limits(self, rows: Ints, s: Floats) -> Floats:
+        """`Priority.limit` of many rows; `s` has a column for each."""
+        limits = self._table.lower(self._keys(rows, s)) + self._lower_lap[rows]
+        return np.where(s >= self.exit[rows], np.inf, limits)
+
+    def leads(self, rows: Ints, s: Floats) -> Floats:
+        """From `s` on, each limit is at least the higher robot's position plus this."""
+        laps = self._lower_lap[rows] - self._higher_lap[rows]
+        return self._table.lead(self._keys(rows, s)) + laps
+
+    def _keys(self, rows: Ints, s: Floats) -> Floats:
+        return np.minimum(np.maximum(s, self._first[rows]), self.exit[rows]) + self._origin[rows]
+
+
+class PriorityGraph(PriorityView):
+    """The same, to write to. `view` follows it, and cannot be written through."""
+
+    rows: dict[int, Priority]
+
     def __init__(self) -> None:
-        self.graph = nx.MultiDiGraph()
-        self.rows: dict[int, Priority] = {}
+        super().__init__(nx.MultiDiGraph(), {}, LimitTable())
+        graph, rows = self.graph.copy(as_view=True), MappingProxyType(self.rows)
+        self.view = PriorityView(graph, rows, self._table)
         self._free: list[int] = []
-        self._table = LimitTable()
         self._compact_at = 100_000
         kinds = {"higher": np.intp, "lower": np.intp, "live": np.bool_, "unchecked": np.bool_}
-        for column in PriorityGraph.__annotations__:
-            setattr(self, column, np.zeros(0, kinds.get(column, np.float64)))
+        for column in PriorityView.__annotations__:
+            self._set(column, np.zeros(0, kinds.get(column, np.float64)))
 
     def add(self, priority: Priority) -> int:
         if not self._free:
@@ -74,7 +104,7 @@ class PriorityGraph:
             self._compact()
         row, curve, lap = self._free.pop(), priority.curve, priority.higher_lap
         self.rows[row] = priority
-        self.graph.add_edge(priority.higher.name, priority.lower.name, row, priority=priority)
+        self.graph.add_edge(priority.higher.name, priority.lower.name, row)
         self.higher[row], self.lower[row] = priority.higher.slot, priority.lower.slot
         self.live[row] = self.unchecked[row] = True
         self.floor[row] = curve.entry + priority.lower_lap
@@ -104,41 +134,27 @@ class PriorityGraph:
         self.graph.remove_node(member.name)
         return list(removed.values())
 
-    def over(self, member: Member) -> Iterator[int]:
-        """The rows in which the robot is the lower one."""
-        for rows in self.graph.pred.get(member.name, {}).values():
-            yield from rows
-
     def retire(self, s: Floats) -> None:
         """Drop the priorities whose higher robot has left the zone."""
         for row in np.flatnonzero(self.live & (s[self.higher] >= self.exit)).tolist():
             self.drop(row)
 
-    def limits(self, rows: Ints, s: Floats) -> Floats:
-        """`Priority.limit` of many rows; `s` has a column for each."""
-        limits = self._table.lower(self._keys(rows, s)) + self._lower_lap[rows]
-        return np.where(s >= self.exit[rows], np.inf, limits)
-
-    def leads(self, rows: Ints, s: Floats) -> Floats:
-        """From `s` on, each limit is at least the higher robot's position plus this."""
-        laps = self._lower_lap[rows] - self._higher_lap[rows]
-        return self._table.lead(self._keys(rows, s)) + laps
-
-    def _keys(self, rows: Ints, s: Floats) -> Floats:
-        return np.minimum(np.maximum(s, self._first[rows]), self.exit[rows]) + self._origin[rows]
+    def _set(self, column: str, values: Floats) -> None:
+        setattr(self, column, values)
+        setattr(self.view, column, read_only(values))
 
     def _grow(self) -> None:
         size = len(self.live)
         extra = max(size // 2, 32)
-        for column in PriorityGraph.__annotations__:
+        for column in PriorityView.__annotations__:
             old = getattr(self, column)
-            setattr(self, column, np.concatenate([old, np.zeros(extra, old.dtype)]))
+            self._set(column, np.concatenate([old, np.zeros(extra, old.dtype)]))
         self.floor[size:] = np.inf
         self._free += reversed(range(size, size + extra))
 
     def _compact(self) -> None:
         """Forget the limits that are out of use, since missions bring new ones without end."""
-        self._table = LimitTable()
+        self._table = self.view._table = LimitTable()
         for row, priority in self.rows.items():
             self._origin[row] = self._table.origin(priority.curve) - priority.higher_lap
         self._compact_at = max(self._compact_at, 2 * self._table.size)

@@ -1,61 +1,85 @@
-"""A simulated robot: a body that keeps exactly to its path, driven by the real pilot."""
+"""An ideal robot: a body that keeps exactly to its path, driven by the real pilot."""
 
 import math
 from collections import deque
+from collections.abc import Callable
 
+from ..driving import pose
 from ..driving.pilot import Motion, Pilot
 from ..driving.throttle import travel
 from ..geometry.path import wrap_angle
-from ..safety.messages import Phase, State
+from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot
-from .audit import Pose
+from .checks.audit import Pose
+from .vehicle import Vehicle
 
 _EXACT = 1e-5
 """The pilot's tolerance [m]: on rails it can stop where it means to."""
 
 
-class Body:
-    """Times passed in are the simulation's; the robot's clock is ahead of that by `offset`."""
+class Body(Vehicle):
+    """With a `term`, it starts as declared and obeys that; with none, it has to find itself.
 
-    session = 1
+    `noise` gives the error [m] of each estimate along the path.
+    """
 
-    def __init__(self, robot: Robot, step: float, manager: int, offset: float = 0.0) -> None:
-        self.robot = robot
-        self.offset = offset
-        self.pilot = Pilot(robot, step, self.session, _EXACT, started=offset)
-        self.pilot.manager = manager
-        self.pilot.locate(robot.start, robot.speed)
-        self.course = robot.course
-        self.s, self.speed = robot.start, robot.speed
-        self.earlier_routes = 0.0
-        """The distance [m] driven before the present course."""
-        self.pose: Pose = robot.course.pose(robot.start)
-        self._step = step
-        self._leg_start = robot.start
+    def __init__(
+        self,
+        robot: Robot,
+        step: float,
+        term: int | None,
+        offset: float = 0.0,
+        noise: Callable[[], float] | None = None,
+    ) -> None:
+        super().__init__(robot, step, offset)
+        self._start_controller(robot)
+        self.speed = 0.0 if term is None else robot.speed
+        if term is not None:
+            self.pilot.allegiance.term = term
+            self.pilot.locate(robot.start, robot.speed)
+        self.course, self.s, self.distance = robot.course, robot.start, robot.start
+        self.pose = robot.course.pose(robot.start)
+        self._noise = noise
+        self._route = self.pilot.route
+        self._leg_start, self._corner = robot.start, self.pilot.corner
         model = robot.course.model
-        coasting = Motion(robot.speed, model.finite_braking), math.nan
+        coasting = Motion(self.speed, model.finite_braking), math.nan
         self._lagging = deque([coasting] * int(model.actuator_lag / step + 1e-9))
         self._last = self.s, self.speed, self.pose, coasting[0]
 
-    @property
-    def on_floor(self) -> bool:
-        return self.pilot.phase is Phase.DRIVING or self.pilot.phase is Phase.ARRIVED
+    def sense(self, now: float) -> State | None:
+        if not self.running:
+            if self._wake(now):
+                self.pilot.lose_track()
+            if not self.running:
+                return None
+        pilot = self.pilot
+        if pilot.phase is Phase.LOCATING:
+            self._locate()
+        error = self._noise() if self._noise else 0.0
+        state = pilot.observe(now + self.offset, self.s + error, self.speed, *self.pose)
+        if state.phase is Phase.LEFT:
+            self.on_floor, self.gone = False, True
+        return state
 
-    def sense(self, now: float, error: float = 0.0) -> State:
-        """The robot's report, its position being off by `error` [m] along the path."""
-        return self.pilot.observe(now + self.offset, self.s + error, self.speed, *self.pose)
+    def receive(self, command: Command, now: float) -> None:
+        super().receive(command, now)
+        if self.pilot.phase is Phase.DRIVING:
+            self.on_floor = True
+            if (route := self.pilot.route) is not self._route:
+                self._rebase(self.s - (route.start - self._route.start))
 
     def advance(self, now: float, stuck: bool = False) -> None:
-        """Move for a step. One that is `stuck` brakes as hard as it can, whatever it is told."""
+        if not self.on_floor:
+            return
         pilot, model = self.pilot, self.course.model
-        if pilot.course is not self.course:
-            self.course = pilot.course
-            if pilot.driven > self.earlier_routes:
-                self.s -= pilot.driven - self.earlier_routes
-                self.earlier_routes, self._leg_start = pilot.driven, 0.0
-        motion = pilot.move(now + self.offset)
-        if motion.turn and pilot.corner:
-            self._leg_start = pilot.corner.s
+        if self.running and pilot.phase is not Phase.LOCATING:
+            motion = pilot.move(now + self.offset)
+            if self._corner and (motion.turn or pilot.corner is not self._corner):
+                self._leg_start = self._corner.s
+            self._corner = pilot.corner
+        else:
+            motion = Motion(0.0, model.finite_braking)
         self._lagging.append((motion, self.pose[2] + motion.turn if motion.turn else math.nan))
         motion, facing = self._lagging.popleft()
         if stuck:
@@ -63,6 +87,7 @@ class Body:
         self._last = self.s, self.speed, self.pose, motion
         distance, self.speed = travel(self.speed, motion.speed, motion.rate, self._step)
         self.s += distance
+        self.distance += distance
         if motion.turn:
             x, y, yaw = self.pose
             remaining = wrap_angle(facing - yaw - motion.turn / 2) + motion.turn / 2
@@ -72,14 +97,37 @@ class Body:
             self.pose = self._pose_at(self.s)
 
     def between(self, share: float) -> Pose:
-        """Its true pose at a share of the last step."""
         s, speed, (x, y, yaw), motion = self._last
-        if motion.turn:
+        distance = travel(speed, motion.speed, motion.rate, share * self._step)[0]
+        if motion.turn or not distance:
             return x, y, yaw + share * wrap_angle(self.pose[2] - yaw)
-        return self._pose_at(s + travel(speed, motion.speed, motion.rate, share * self._step)[0])
+        return self._pose_at(s + distance)
+
+    def _start_controller(self, robot: Robot) -> None:
+        self.pilot = Pilot(robot, self._step, self._session, _EXACT, started=self.offset)
+
+    def _locate(self) -> None:
+        pilot, resting = self.pilot, not any(m.speed or m.turn for m, _ in self._lagging)
+        if self.speed or not resting or (found := pilot.search(pose.Pose(*self.pose))) is None:
+            return
+        s, off = found
+        model = self.course.model
+        if off > model.margin + model.clearance / 100:
+            pilot.fail(f"it is {off:.3f} m off its path, beyond its margin of {model.margin:.3g} m")
+            return
+        pilot.locate(s)
+        own = self.s - (pilot.route.start - self._route.start)
+        self._rebase(own if abs(own - s) <= 2 * model.margin + _EXACT else s)
+
+    def _rebase(self, s: float) -> None:
+        """Measure from now on as the pilot does, by whose route the body is at `s`."""
+        shift, pilot = self.s - s, self.pilot
+        self.s, self.course, self._route, self._corner = s, pilot.course, pilot.route, pilot.corner
+        self._leg_start = max(self._leg_start - shift, 0.0)
+        self._last = self._last[0] - shift, *self._last[1:]
 
     def _pose_at(self, s: float) -> Pose:
         """Under noise it turns a little off the corner, so the heading is that of its leg."""
-        corner = self.pilot.corner
+        corner = self._corner
         on_leg = min(max(s, self._leg_start + 1e-9), corner.s - 1e-9 if corner else math.inf)
         return *self.course.path.point(s), self.course.heading(on_leg)

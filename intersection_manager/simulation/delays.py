@@ -81,9 +81,7 @@ class Delays:
         return time
 
     def _start_alone(self, course: Course, start: float, speed: float) -> tuple[Body, list[float]]:
-        body = Body(Robot("alone", course, start, speed), self._step, manager=1)
-        body.pilot.receive(
-            Command("alone", body.session, 1, 0, True, math.inf, math.inf, s=start), 0.0
-        )
+        body = Body(Robot("alone", course, start, speed), self._step, term=1)
+        body.pilot.receive(Command("alone", 1, 1, 0, True, math.inf, math.inf, s=start), 0.0)
         body.sense(0.0)
         return body, [start]

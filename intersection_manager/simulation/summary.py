@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 from ..missions.mission import Mission, Outcome
-from .audit import Collision
+from .checks.audit import Collision
 
 
 @dataclass
@@ -30,6 +30,8 @@ class Summary:
     missions_done: int | None = None
     refused: list[str] = field(default_factory=list)
     """The missions that could not be served, each with its reason."""
+    broken_bounds: list[str] = field(default_factory=list)
+    """Each time that a robot was outside the space kept for it, or two such spaces met."""
 
     def with_missions(self, missions: Collection[Mission], under_way: Collection[str]) -> "Summary":
         """The same, with the missions counted. A robot that was refused one has not finished."""
@@ -41,12 +43,17 @@ class Summary:
             finished=self.finished - len({m.robot for m in refused if m.robot not in under_way}),
             missions=len(missions),
             missions_done=sum(mission.outcome is Outcome.DONE for mission in missions),
-            refused=[f"{m.robot} to {m.goal}: {m.reason}" for m in refused],
+            refused=[f"{m.robot} {_errand(m)}: {m.reason}" for m in refused],
         )
 
     @property
     def exit_status(self) -> int:
-        return int(bool(self.collisions or self.deadlock))
+        return int(bool(self.collisions or self.deadlock or self.faults or self.broken_bounds))
+
+
+def _errand(mission: Mission) -> str:
+    goal = mission.goal
+    return f"to {goal}" if isinstance(goal, str) else f"along {goal.name or 'a path'}"
 
 
 class StepTimes:

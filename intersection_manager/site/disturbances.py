@@ -1,5 +1,6 @@
 """The `disturbances` of a scenario."""
 
+import math
 from collections.abc import Collection
 
 from . import limits
@@ -11,6 +12,8 @@ _RANGES = {
     "duplication": (0.0, 1.0),
     "clock_offset": (0.0, limits.TIME),
     "position_noise": (0.0, limits.BODY[1]),
+    "lateral_noise": (0.0, limits.BODY[1]),
+    "heading_noise": (0.0, math.pi),
 }
 
 

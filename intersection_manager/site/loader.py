@@ -11,6 +11,7 @@ from . import limits
 from .disturbances import read_disturbances
 from .documents import parse_yaml
 from .entry import Entry
+from .events import read_events
 from .files import read_text
 from .maps import read_map
 from .models import read_models
@@ -35,6 +36,7 @@ _KEYS = (
     "priorities",
     "policy",
     "disturbances",
+    "events",
 )
 
 
@@ -66,6 +68,7 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
         lanes=lanes,
         file=root.file,
         lines=fleet.lines,
+        events=read_events(root.get("events"), robots, paths, lanes),
     )
 
 

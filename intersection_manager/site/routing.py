@@ -1,12 +1,16 @@
 """Routes over the lanes, and which lanes and places a robot that stands somewhere is too near."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
+from itertools import groupby, pairwise
+from operator import itemgetter
 
 import networkx as nx
 import shapely
 
 from ..geometry.arrays import Point
+from ..geometry.path import Path
 
 Lane = tuple[str, str]
 Routes = tuple[dict[str, float], dict[str, list[str]]]
@@ -45,6 +49,20 @@ class Router:
     def _place_at(self, point: Point, within: float) -> str | None:
         found = self._place_tree.query_nearest(shapely.Point(point), max(within, 1e-6))
         return self._places[found[0]] if len(found) else None
+
+    def places_along(self, path: Path, within: float) -> list[tuple[float, str]]:
+        """The places that a path passes, each with its distance; none if it leaves the lanes."""
+        vertices = zip(path.distances.tolist(), map(tuple, path.points.tolist()), strict=True)
+        stops = [(s, place) for s, point in vertices if (place := self.place_at(point, within))]
+        stops = [
+            min(near, key=lambda stop: math.dist(path.point(stop[0]), self.point(stop[1])))
+            for _, near in groupby(stops, key=itemgetter(1))
+        ]
+        for (start, a), (end, b) in pairwise(stops):
+            lane = self.lanes.get_edge_data(a, b)
+            if lane is None or abs(lane["length"] - (end - start)) > 2 * within + 1e-6:
+                return []
+        return stops
 
     def places_near(self, way: shapely.Geometry, clearances: float) -> set[str]:
         """Where a robot would be in the way; `clearances` is the sum of the two robots'."""

@@ -64,6 +64,24 @@ class Disturbances:
     position_noise: float = 0.0
     stops: tuple[Outage, ...] = ()
     blackouts: tuple[Outage, ...] = ()
+    lateral_noise: float = 0.0
+    heading_noise: float = 0.0
+    """Bounds [m, rad] on the rest of a pose's error. Robots on rails have neither."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that the simulator does at time `at`; docs/scenarios.md says what each takes."""
+
+    at: float
+    do: str
+    robot: str = ""
+    goal: str | Path | None = None
+    yaw: float | None = None
+    duration: float = 0.0
+    manager: int | None = None
+    """Managers are numbered from 0, in the order in which they first start."""
+    robots: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -84,6 +102,7 @@ class Scenario:
     file: str = "scenario"
     lines: Mapping[str, int] = field(default_factory=dict)
     """The line of the file on which each robot is declared."""
+    events: tuple[Event, ...] = ()
 
     @property
     def endless(self) -> bool:

@@ -66,7 +66,7 @@ def test_a_box_stays_within_its_margin_of_the_planned_body():
 
 @pytest.mark.parametrize(("path", "model"), [(EIGHT, CART), (EIGHT, CAR), (SQUARE, CART)])
 def test_distance_counts_on_over_laps_and_crossings(path, model):
-    bench = Bench(path, model).run(45)
+    bench = Bench(path, model).run(80)
     strides = np.diff([state.s for state in bench.states])
     assert bench.pilot.fault == ""
     assert bench.pilot.s > 2 * path.length
@@ -75,7 +75,7 @@ def test_distance_counts_on_over_laps_and_crossings(path, model):
 
 def test_a_car_rounds_corners_without_turning_on_the_spot():
     bench = Bench(SQUARE, CAR)
-    for _ in range(400):
+    for _ in range(700):
         bench.tick()
         speed, yaw_rate = bench.driver.velocity
         assert abs(yaw_rate) * CAR.min_turn_radius <= speed + 1e-9

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from sites import DISC, assert_all_arrive, course, disturbed_site, four_ways, site
+from sites import DISC, assert_all_arrive, course, disturbed_site, do, four_ways, site
 
 from intersection_manager.management.manager import Manager
 from intersection_manager.simulation.body import Body
@@ -35,17 +35,14 @@ def test_the_manager_can_be_restarted_at_any_moment(seed):
     simulator = Simulator(scenario, seed)
     for restart_at in (3 + seed, 14 + seed):
         simulator.run(restart_at)
-        present = tuple(robot for robot in scenario.robots if robot.name in simulator.bodies)
-        simulator.manager = Manager(scenario)
-        for robot in set(scenario.robots) - set(present):
-            simulator.manager.remove(robot.name)
+        do(simulator, "restart_manager")
     assert_all_arrive(simulator.run())
 
 
 def test_nothing_is_permitted_until_everybody_has_answered():
     scenario = crossing(disturbances=Disturbances(blackouts=(Outage("west", 0, 6),)))
     simulator = Simulator(scenario)
-    simulator.manager = Manager(scenario)
+    do(simulator, "restart_manager")
     simulator.run(5)
     assert all(body.s == 0 for body in simulator.bodies.values())
     assert reasons(simulator)["east"] == "east waits for the roll call: west has not reported yet"
@@ -55,7 +52,7 @@ def test_nothing_is_permitted_until_everybody_has_answered():
 def test_two_managers_never_both_command():
     scenario = crossing()
     managers = [Manager(scenario), Manager(scenario)]
-    bodies = {robot.name: Body(robot, scenario.step, manager=0) for robot in scenario.robots}
+    bodies = {robot.name: Body(robot, scenario.step, term=0) for robot in scenario.robots}
     in_charge = []
     for k in range(600):
         now, obeyed = k * scenario.step, set()
@@ -68,9 +65,11 @@ def test_two_managers_never_both_command():
             for state in states:
                 if state.robot in reached:
                     manager.receive(state, now)
+            if journal := managers[1 - number].take_journal():
+                manager.hear_journal(journal)
             for command in manager.step(now):
                 if command.robot in reached:
-                    bodies[command.robot].pilot.receive(command, now)
+                    bodies[command.robot].receive(command, now)
         for body in bodies.values():
             obeyed |= {permit.manager} if (permit := body.pilot.permit(now)) else set()
             body.advance(now)
@@ -155,6 +154,6 @@ def test_a_robot_added_in_the_way_of_another_goes_first():
     simulator.run(1)
     added = Robot("added", course((6, 0), (6, 4), model=MODEL, stays=True))
     simulator.manager.add(added)
-    simulator.bodies["added"] = Body(added, 0.1, manager=0)
+    simulator.bodies["added"] = Body(added, 0.1, term=0)
     assert_all_arrive(simulator.run())
     assert simulator.bodies["added"].s == pytest.approx(4)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import networkx as nx
 import pytest
-from sites import DISC, assert_all_arrive, course, lossy, run, site
+from sites import DISC, assert_all_arrive, course, do, lossy, run, site
 
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.course import Course
@@ -144,7 +144,7 @@ def test_a_restarted_manager_lets_robots_finish_their_routes(link):
     scenario = link(fleet(CROSSING, "-4,0 4,0", "0,-4 0,4"))
     simulator = Simulator(scenario)
     simulator.run(5)
-    simulator.manager = Manager(scenario)
+    do(simulator, "restart_manager")
     summary = simulator.run(200)
     assert_all_arrive(summary)
     assert summary.missions_done == 2

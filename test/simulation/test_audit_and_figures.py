@@ -9,7 +9,7 @@ from sites import CAR, DISC, course, papers_crossing, random_model, random_path,
 
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint
-from intersection_manager.simulation.audit import Audit
+from intersection_manager.simulation.checks.audit import Audit
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.trace import Sample, TraceWriter
 from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot

@@ -12,7 +12,7 @@ import shapely
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
-from intersection_manager.simulation.bound_check import BoundCheck, KeptSpace, Outline, Way
+from intersection_manager.simulation.checks.bounds import BoundCheck, KeptSpace, Outline, Way
 
 DISC = Footprint.disc(0.5)
 BOX = Footprint.rectangle(1.0, 1.0)

@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 from intersection_manager.geometry.model import Footprint
-from intersection_manager.simulation.audit import Audit
+from intersection_manager.simulation.checks.audit import Audit
 
 DISC = Footprint.disc(0.5)
 BOX = Footprint.rectangle(1.0, 1.0)

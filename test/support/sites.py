@@ -12,7 +12,7 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.management.manager import Manager
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot, Scenario
+from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage, Robot, Scenario
 
 DISC = Model("disc", Footprint.disc(0.25), 1.0, 1.0, 1.0)
 CAR = Model("car", Footprint.disc(1.0), 10.0, 5.0, 5.0, hardest_braking=5.0)
@@ -61,8 +61,14 @@ def run(scenario, duration=None, seed=0):
     return Simulator(scenario, seed, keep).run(duration), tracks
 
 
+def do(simulator, what, robot="", **details):
+    """Carry out an event now."""
+    simulator.do(Event(simulator.now, what, robot, **details))
+
+
 def assert_all_arrive(summary):
     assert (summary.collisions, summary.deadlock, summary.faults) == (0, None, {})
+    assert summary.broken_bounds == []
     assert summary.finished == summary.robots
 
 

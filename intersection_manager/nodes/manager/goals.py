@@ -64,7 +64,7 @@ def drivable_path(points: Collection[Point]) -> Path:
 
 def progress(manager: Manager, mission: Mission, now: float) -> Progress:
     """Of an open mission. Making way for others, or for a bay to wait in, does not count."""
-    status = describe(manager, manager.record(mission.robot), now)
+    status = describe(manager, mission.robot, now)
     move = manager.dispatcher.agents[mission.robot].move
     if move is None or move.mission is not mission:
         return Progress(False, 0.0, math.nan, status.waits_for, status.reason)

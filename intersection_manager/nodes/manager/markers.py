@@ -73,20 +73,20 @@ class Markers:
 
     def _draw_robots(self) -> None:
         if not self._turns:
-            self._turns.extend(self._shown.keys() | self._manager.records.keys())
+            self._turns.extend(self._shown.keys() | self._manager.safety.robots.keys())
         names = [self._turns.popleft() for _ in range(min(ROBOTS_AT_ONCE, len(self._turns)))]
         if markers := [marker for name in names for marker in self._robot(name)]:
             self._publisher.publish(MarkerArray(markers=markers))
 
     def _robot(self, name: str) -> Iterator[Marker]:
         manager = self._manager
-        record = manager.records.get(name)
-        shapes = list(robot_shapes(manager, record, now(self._node))) if record else []
+        robot = manager.safety.robots.get(name)
+        shapes = list(robot_shapes(manager, robot, now(self._node))) if robot else []
         number, before = self._shown.pop(name) if name in self._shown else (next(self._ids), set())
         layers = {shape.layer for shape in shapes}
-        if record:
+        if robot:
             self._shown[name] = number, layers
-        lifetime = 2 + math.ceil(3 * PERIOD * len(manager.records) / ROBOTS_AT_ONCE)
+        lifetime = 2 + math.ceil(3 * PERIOD * len(manager.safety.robots) / ROBOTS_AT_ONCE)
         for shape in shapes:
             yield write_marker(shape, number, self._frame, lifetime)
         for layer in before - layers:

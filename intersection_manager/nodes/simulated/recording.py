@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ...driving.simulated_base import SimulatedBase
 from ...missions.mission import Mission, Outcome
 from ...safety.messages import Command, Phase, State
-from ...simulation.audit import Audit
+from ...simulation.checks.audit import Audit
 from ...simulation.delays import Delays
 from ...simulation.summary import StepTimes, Summary
 from ...simulation.trace import Sample

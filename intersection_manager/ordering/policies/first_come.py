@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 
-from ...safety.bounds import Member
+from ...safety.view import Member
 from ..priority_search import Stretch
 from .gatekeeper import Gatekeeper
 

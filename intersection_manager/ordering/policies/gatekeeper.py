@@ -1,12 +1,12 @@
 """Claims one passage at a time, granted only to a robot that is sure to get through."""
 
 import math
+from collections.abc import Sequence
 
 from ...errors import Refusal
 from ...geometry.arrays import Floats
 from ...geometry.course import Course
-from ...safety.bounds import Member
-from ...safety.priorities import Priority
+from ...safety.view import Member, Priority
 from ..passages import Passages
 from ..priority_search import Stretch, claim_last, search_priorities
 from ..traffic import Traffic
@@ -51,17 +51,17 @@ class Gatekeeper:
 
     def stretch(self, member: Member, s: float) -> Stretch:
         """The least claim that lets the robot get to `s`."""
-        fleet, k = self.traffic.fleet, member.slot
+        traffic, bounds, k = self.traffic, self.traffic.bounds, member.slot
         before, after = self._passages[member.course].around(s)
         gate = after.gate if after else math.inf
-        exit_ = before.exit if before and before.exit > fleet.s[k] else -math.inf
-        return Stretch(min(exit_, gate - fleet.deadband[k], fleet.goal[k]), gate)
+        exit_ = before.exit if before and before.exit > bounds.s[k] else -math.inf
+        return Stretch(min(exit_, gate - traffic.pacing.deadband[k], bounds.goal[k]), gate)
 
     def stretch_beyond(self, member: Member, gate: float) -> Stretch:
         return self.stretch(member, gate + _PAST)
 
     def next_stretch(self, member: Member) -> Stretch:
-        return self.stretch_beyond(member, self.traffic.fleet.gate[member.slot])
+        return self.stretch_beyond(member, self.traffic.bounds.gate[member.slot])
 
     def claimed(self, member: Member) -> None:
         """Told when a robot has entered, or its claim has grown."""
@@ -78,8 +78,8 @@ class Gatekeeper:
 
     def step(self, asking: list[Member], wanted: Floats) -> None:
         """Answer the robots whose gate is all that keeps them from planning to stop at `wanted`."""
-        gate = self.traffic.fleet.gate
-        for member in sorted(asking, key=lambda m: (gate[m.slot] - wanted[m.slot], m.since)):
+        gate, trips = self.traffic.bounds.gate, self.traffic.trips
+        for member in sorted(asking, key=lambda m: (gate[m.slot] - wanted[m.slot], trips[m].since)):
             while gate[member.slot] < wanted[member.slot] and self.request(member):
                 pass
 
@@ -89,27 +89,27 @@ class Gatekeeper:
         if member in self.denials and traffic.now < self.denials[member][1] + RETRY:
             return False
         stretch = self.next_stretch(member)
-        meetings = traffic.claims.meetings(member, stretch.gate)
+        meetings = traffic.view.meetings(member, stretch.gate)
         rests = self._likely_rests()
         rest, blocker = self._prospect(member, stretch, meetings, rests)
         if blocker is None:
-            claim_last(traffic, member, stretch, meetings, rest)
+            claim_last(traffic, member, stretch, rest)
             rests[member.slot] = rest
             self.claimed(member)
             return True
         self.denials[member] = blocker, traffic.now
-        waited = traffic.now - traffic.fleet.permitted_at[member.slot]
+        waited = traffic.now - traffic.pacing.permitted_at[member.slot]
         return waited > RETRY and self._turn_ring(member)
 
     def _prospect(
-        self, member: Member, stretch: Stretch, meetings: list[Priority], rests: Floats
+        self, member: Member, stretch: Stretch, meetings: Sequence[Priority], rests: Floats
     ) -> tuple[float, Member | None]:
         """How far a claim would take the robot, and who keeps it from getting clear, if anybody."""
         traffic, graph = self.traffic, self.traffic.priorities
         for meeting in meetings:
             if not traffic.allows(meeting):
                 return -math.inf, meeting.higher
-        priorities = meetings + [graph.rows[row] for row in graph.over(member)]
+        priorities = [*meetings, *(graph.rows[row] for row in graph.over(member))]
         ahead = {
             priority: limit
             for priority in priorities
@@ -126,7 +126,7 @@ class Gatekeeper:
         """Where robots come to rest if the stalled ones stay: nobody queues across a junction."""
         traffic = self.traffic
         when, expected = self._expected
-        if when != traffic.now or (expected is not None and len(expected) < len(traffic.fleet.s)):
+        if when != traffic.now or (expected is not None and len(expected) < len(traffic.bounds.s)):
             stalled = traffic.stalled
             expected = traffic.reachability.if_stuck(stalled) if stalled.any() else None
             self._expected = traffic.now, expected
@@ -142,9 +142,9 @@ class Gatekeeper:
             chain[waiting] = None
             if (row := reachability.binding(waiting)) is not None:
                 waiting = traffic.priorities.rows[row].higher
-            elif traffic.fleet.gate[waiting.slot] < math.inf:
+            elif traffic.bounds.gate[waiting.slot] < math.inf:
                 stretch = self.next_stretch(waiting)
-                meetings = traffic.claims.meetings(waiting, stretch.gate)
+                meetings = traffic.view.meetings(waiting, stretch.gate)
                 waiting = self._prospect(waiting, stretch, meetings, reachability.assured)[1]
             else:
                 waiting = None

@@ -1,6 +1,6 @@
 """The plainest policy that cannot deadlock: a baseline."""
 
-from ...safety.bounds import Member
+from ...safety.view import Member
 from ..priority_search import Stretch
 from .gatekeeper import Gatekeeper
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from ....geometry.arrays import Floats
-from ....safety.bounds import Member
+from ....safety.view import Member
 from ...traffic import Traffic
 from ...waiting import Reason, Wait
 from ..gatekeeper import Gatekeeper
@@ -57,7 +57,7 @@ class Scheduled(Gatekeeper):
     def claimed(self, member: Member) -> None:
         self._hand_in(member, crossing=True)
         super().claimed(member)
-        gate = self.traffic.fleet.gate[member.slot]
+        gate = self.traffic.bounds.gate[member.slot]
         if gate < math.inf and (passage := self._passages[member.course].around(gate)[1]):
             movement = self._junctions.movements[member.course][passage.number]
             reservation = self._reservations[member] = Reservation(member, movement, passage.lap)
@@ -71,20 +71,20 @@ class Scheduled(Gatekeeper):
     def wait_of(self, member: Member) -> Wait:
         reservation = self._reservations.get(member)
         after = reservation.after if reservation else []
-        before = [other for other in after if other.member.name in self.traffic.fleet.members]
+        before = [other for other in after if other.member.name in self.traffic.members]
         if member in self.denials or not before:
             return super().wait_of(member)
         return Wait(max(before, key=lambda other: other.time).member.name, Reason.TURN)
 
     def step(self, asking: list[Member], wanted: Floats) -> None:
-        traffic, fleet = self.traffic, self.traffic.fleet
+        traffic, bounds = self.traffic, self.traffic.bounds
         budget = _ROBOTS_PER_STEP
         for timetable in sorted(self._due, key=self._due.__getitem__):
             if self._due[timetable] > traffic.now or budget <= 0:
                 break
             budget -= self._plan(timetable)
-        for member in sorted(asking, key=lambda member: fleet.permitted_at[member.slot]):
-            while fleet.gate[member.slot] < wanted[member.slot] and self._has_turn(member):
+        for member in sorted(asking, key=lambda member: traffic.pacing.permitted_at[member.slot]):
+            while bounds.gate[member.slot] < wanted[member.slot] and self._has_turn(member):
                 if not self._let_through(member):
                     break
         self._hold_back()
@@ -116,7 +116,7 @@ class Scheduled(Gatekeeper):
         return granted
 
     def _plan(self, timetable: Timetable) -> int:
-        traffic, fleet = self.traffic, self.traffic.fleet
+        traffic, bounds = self.traffic, self.traffic.bounds
         earliest = timetable.plan(self.denials)
         del self._due[timetable]
         for lane in timetable.lanes.values():
@@ -127,7 +127,7 @@ class Scheduled(Gatekeeper):
                     reservation.time > earliest.get(reservation, reservation.time) + 1e-3
                     and not reservation.overdue
                 ):
-                    movement, gate = reservation.movement, fleet.gate[reservation.member.slot]
+                    movement, gate = reservation.movement, bounds.gate[reservation.member.slot]
                     # Waiting early must not push the queue back into the previous junction.
                     queue = len(lane) * self._passages[movement.course].pitch
                     launch = max(movement.launch, movement.lane_start + queue) + reservation.lap
@@ -144,19 +144,21 @@ class Scheduled(Gatekeeper):
     def _is_overdue(self, member: Member) -> bool:
         """Whether it has stood long with nobody between itself and its gate."""
         traffic = self.traffic
-        standing = traffic.now - traffic.fleet.permitted_at[member.slot]
+        standing = traffic.now - traffic.pacing.permitted_at[member.slot]
         return standing > _LONGEST_WAIT and traffic.reachability.binding(member) is None
 
     def _hold_back(self) -> None:
         """Let no robot plan to stop beyond the point at which its phantom would."""
-        traffic, fleet = self.traffic, self.traffic.fleet
-        fleet.hold[:] = np.inf
+        traffic = self.traffic
+        traffic.pacing.hold[:] = np.inf
         if not self._phantoms:
             return
         slots = np.array([member.slot for member in self._phantoms])
         time, gate, launch, speed = np.array(list(self._phantoms.values())).T
         on_time = gate - speed * (time - traffic.now)
-        fleet.hold[slots] = np.where(time > traffic.now, np.maximum(on_time, launch), np.inf)
+        traffic.pacing.hold[slots] = np.where(
+            time > traffic.now, np.maximum(on_time, launch), np.inf
+        )
 
     def _hand_in(self, member: Member, crossing: bool) -> None:
         self._phantoms.pop(member, None)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ....safety.bounds import Member
+from ....safety.view import Member
 from ...traffic import Traffic
 from .junctions import Junctions, Movement
 
@@ -33,9 +33,9 @@ class Reservation:
 
     def earliest(self, traffic: Traffic) -> float:
         """Its crossing time, were it to accelerate from now on."""
-        fleet, k = traffic.fleet, self.member.slot
+        bounds, k = traffic.bounds, self.member.slot
         run = traffic.free_run(self.movement.course)
-        clock = run.clock(fleet.s.item(k) - self.lap, fleet.speed.item(k))
+        clock = run.clock(bounds.s.item(k) - self.lap, bounds.speed.item(k))
         return traffic.now + self.movement.clock - clock
 
 

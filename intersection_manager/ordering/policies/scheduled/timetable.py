@@ -5,7 +5,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from ....safety.bounds import Member
+from ....safety.view import Member
 from ...traffic import Traffic
 from .junctions import Junctions, Movement
 from .platoons import Platoons
@@ -35,17 +35,18 @@ class Timetable:
     def join(self, reservation: Reservation) -> None:
         traffic, member = self._traffic, reservation.member
         earliest = reservation.earliest(traffic)
-        undelayed = member.since + reservation.movement.clock - member.clock
+        trip = traffic.trips[member]
+        undelayed = trip.since + reservation.movement.clock - trip.clock
         reservation.on_time = min(max(undelayed, earliest - _MOST_DEBT), earliest)
         if member.course.path.closed:
             reservation.on_time = earliest
         lane = self.lanes.setdefault(reservation.movement.lane, [])
-        gate, below = traffic.fleet.gate, traffic.priorities.graph.succ[member.name]
+        gate, below = traffic.bounds.gate, traffic.priorities.graph.succ[member.name]
 
         def follows(other: Member) -> bool:
             """Whether the robot is in the other's way, in a lane that they share up to its gate."""
-            s, own_gate = traffic.fleet.s[member.slot], gate[member.slot]
-            priorities = (edge["priority"] for edge in below.get(other.name, {}).values())
+            s, own_gate = traffic.bounds.s[member.slot], gate[member.slot]
+            priorities = (traffic.priorities.rows[row] for row in below.get(other.name, ()))
             return any(
                 p.limit(s) < gate[other.slot] and p.limit(own_gate) < math.inf for p in priorities
             )
@@ -90,12 +91,12 @@ class Timetable:
         return earliest
 
     def _still_crossing(self) -> list[tuple[Movement, float]]:
-        traffic, fleet = self._traffic, self._traffic.fleet
+        traffic, bounds = self._traffic, self._traffic.bounds
         self._crossing = {
             movement: reservation
             for movement, reservation in self._crossing.items()
-            if fleet.by_slot[reservation.member.slot] is reservation.member
-            and fleet.s[reservation.member.slot] - reservation.lap < movement.passage.exit
+            if bounds.by_slot[reservation.member.slot] is reservation.member
+            and bounds.s[reservation.member.slot] - reservation.lap < movement.passage.exit
         }
         return [
             (movement, reservation.earliest(traffic))
@@ -129,7 +130,7 @@ class Timetable:
                     movements[t.movement],
                     ready[t],
                     t.on_time,
-                    max(t.stands_for, 1) * t.member.weight,
+                    max(t.stands_for, 1) * self._traffic.trips[t.member].weight,
                     t.lasts,
                 )
                 for t in lane

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from .kept_space_piece import Piece
-from .kept_space_region import Region
+from .piece import Piece
+from .region import Region
 
 _TOLERANCE = 3e-3
 """An overlap shallower than this share of the smaller footprint's reach is let pass."""

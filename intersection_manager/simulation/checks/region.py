@@ -5,9 +5,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..geometry.model import Footprint
+from ...geometry.model import Footprint
 from .kept_space import Outline, Way
-from .kept_space_piece import Piece, hull_of
+from .piece import Piece, hull_of
 
 _FEW_PAIRS = 200
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 import numpy as np
 import shapely
 
-from ..geometry.model import Footprint
+from ...geometry.model import Footprint
 from .audit import Pose
 from .kept_space import KeptSpace
-from .kept_space_piece import Piece
-from .kept_space_region import Region
+from .piece import Piece
+from .region import Region
 
 _TOLERANCE = 1e-3
 """A body may stick out by this share of its reach."""

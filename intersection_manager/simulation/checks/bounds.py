@@ -7,12 +7,12 @@ long before the audit does. Like the audit, it shares no code with the zones or 
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from ..geometry.model import Footprint
+from ...geometry.model import Footprint
 from .audit import Pose
-from .bound_check_overlap import overlap
-from .bound_check_protrusion import protrusion
 from .kept_space import SAME_S, KeptSpace, Outline, Way
-from .kept_space_region import Region, near_pairs
+from .overlap import overlap
+from .protrusion import protrusion
+from .region import Region, near_pairs
 
 __all__ = ["BoundCheck", "BrokenBound", "KeptSpace", "Outline", "Way"]
 

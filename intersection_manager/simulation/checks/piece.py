@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import shapely
 
-from ..geometry.model import Footprint
+from ...geometry.model import Footprint
 
 _WIDE_TURN = 1.6
 """Beyond this [rad], the circle that a body turns in bounds it better than its two ends do."""

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..geometry.model import Footprint
+from ...geometry.model import Footprint
 from .audit import Pose
-from .kept_space_piece import Piece, hull_of
+from .piece import Piece, hull_of
 
 SAME_S = 1e-7
 """A robot this near [m] to a turn on the spot is at it."""

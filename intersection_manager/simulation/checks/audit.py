@@ -16,7 +16,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from ..geometry.model import Footprint
+from ...geometry.model import Footprint
 
 Pose = tuple[float, float, float]
 """x [m], y [m] and yaw [rad]."""

@@ -1,0 +1,66 @@
+"""How fast a bend may be taken by a robot whose controller could die at any moment.
+
+Its base then keeps its velocity until the watchdog acts, and brakes in a straight line.
+"""
+
+import numpy as np
+
+from .arrays import Floats
+from .model import Model
+from .path import Path
+
+SHARE = 1 / 3
+"""Of the margin, by which that may take the body off its path."""
+
+_LEVELS = 0.88 ** np.arange(30)[::-1]
+"""The speeds that are tried, as shares of `max_speed`."""
+
+_ALONG = np.array([1 / 3, 2 / 3, 1.0])
+
+
+class RunOff:
+    def __init__(self, path: Path, model: Model, knots: Floats, curvatures: Floats) -> None:
+        self._path = path
+        self._model = model
+        self._knots = knots
+        self._curvatures = curvatures
+
+    def approaches(self) -> Floats:
+        """Distances before each bend, at which the limit should be worked out too."""
+        bending = np.abs(self._curvatures) > 1e-9
+        begins = self._knots[:-1][bending & ~np.concatenate([[False], bending[:-1]])]
+        before = (begins[:, None] - self._length(self._model.max_speed) * _ALONG).ravel()
+        return np.asarray(before % self._path.length if self._path.closed else before)
+
+    def speeds(self, edges: Floats) -> Floats:
+        """The limit [m/s] between each two `edges`, among which are all the knots."""
+        model = self._model
+        if not np.any(self._curvatures):
+            return np.full(len(edges) - 1, model.max_speed)
+        curvature = self._curvatures[np.searchsorted(self._knots, (edges[:-1] + edges[1:]) / 2) - 1]
+        speeds = model.max_speed * _LEVELS
+        strays = [
+            np.maximum(self._stray(edges[:-1], curvature, v), self._stray(edges[1:], curvature, v))
+            for v in speeds
+        ]
+        fitting = np.logical_and.accumulate(np.array(strays) <= SHARE * model.margin).sum(axis=0)
+        limits: Floats = speeds[np.maximum(fitting - 1, 0)]
+        return limits
+
+    def _length(self, speed: float) -> float:
+        return speed * self._model.actuator_lag + speed**2 / (2 * self._model.finite_braking)
+
+    def _stray(self, s: Floats, curvature: Floats, speed: float) -> Floats:
+        """How far [m] any point of the body gets from its place, if steering ends at each `s`."""
+        ahead = self._length(speed) * np.concatenate([[0.0], _ALONG])[:, None]
+        held = np.minimum(ahead, speed * self._model.holdover)
+        errors = np.abs(self._bent(s + ahead) - self._bent(s) - curvature * held)
+        aside = np.sum((errors[1:] + errors[:-1]) / 2 * np.diff(ahead, axis=0), axis=0)
+        stray: Floats = aside + self._model.footprint.swing * errors.max(axis=0)
+        return stray
+
+    def _bent(self, s: Floats) -> Floats:
+        """The heading [rad] gained up to each `s`, turns on the spot left out."""
+        gained = np.concatenate([[0.0], np.cumsum(self._curvatures * np.diff(self._knots))])
+        laps, within = np.divmod(s, self._path.length) if self._path.closed else (0.0, s)
+        return np.asarray(laps * gained[-1] + np.interp(within, self._knots, gained))

@@ -1,0 +1,56 @@
+"""When a manager asks for the fleet, and when it stops asking. Safety does not rest on this."""
+
+import math
+
+from ..safety.core import Role, SafetyCore
+from ..safety.messages import ROUND, Phase, patience
+from ..safety.view import Tracked
+
+
+class Standby:
+    """It calls the roll only if it hears every robot, and none of them hears another manager."""
+
+    def __init__(self, safety: SafetyCore, step: float, lifetime: float) -> None:
+        self._safety = safety
+        self._patience = patience(step)
+        self._silence = self._patience + lifetime
+        self._not_before = -math.inf
+        self._since = math.inf
+        self._role = safety.role
+
+    def objection(self, robot: Tracked, now: float) -> str:
+        """Why this robot would not answer a roll call, or nothing."""
+        state = robot.state
+        if state is None:
+            return "has not reported yet"
+        if now - robot.heard > self._silence:
+            return "is silent"
+        if state.in_touch and state.manager % ROUND != self._safety.term % ROUND:
+            return "obeys another manager"
+        if state.phase is Phase.LOCATING and state.fingerprint and not state.has_pose:
+            return "has no pose yet"
+        return ""
+
+    def should_call_roll(self, now: float) -> bool:
+        """For a standby. It first leaves a manager that is back the time to be heard."""
+        if self._role is not Role.STANDBY and self._safety.highest_term > self._safety.term:
+            self._not_before = now + 3 * self._patience  # The winner has yet to reach them all.
+        wait = self._patience / 2 if self._safety.highest_term else 0.0
+        return self._lasts(not self.has_objections(now), now) >= wait and now >= self._not_before
+
+    def should_give_up(self, now: float) -> bool:
+        """For a roll call that cannot end: another manager may be better placed."""
+        return self._lasts(self.has_objections(now), now) > 3 * self._patience
+
+    def note_charge(self) -> None:
+        self._role = Role.IN_CHARGE
+
+    def has_objections(self, now: float) -> bool:
+        return any(self.objection(robot, now) for robot in self._safety.robots.values())
+
+    def _lasts(self, condition: bool, now: float) -> float:
+        if self._role is not self._safety.role or not condition:
+            self._role, self._since = self._safety.role, math.inf
+        if condition:
+            self._since = min(self._since, now)
+        return now - self._since

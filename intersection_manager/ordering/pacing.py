@@ -1,0 +1,59 @@
+"""What the policies keep on each robot, in the slots of the core's bounds."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.arrays import Floats
+
+
+class Trip(NamedTuple):
+    weight: float
+    since: float
+    """When [s] it asked to enter."""
+    clock: float
+    """The time of the free run at which it entered."""
+
+
+class Pacing:
+    hold: Floats
+    """A policy's wish that it should not yet go further."""
+    wait_at: Floats
+    """Where it waits for a robot that has to go first and has yet to arrive."""
+    clear_by: Floats
+    """How far it has to get so as not to stand in a junction."""
+    deadband: Floats
+    """The least room for which a robot at rest is given a permit."""
+    permitted_at: Floats
+    """When it was last given a permit."""
+    active_at: Floats
+    """When it last moved, or stood only because it was told to."""
+    stride: Floats
+    """How far it has to go to count as having moved."""
+    marked_s: Floats
+    marked_yaw: Floats
+    """Its `s` and yaw when it last did."""
+
+    def __init__(self, slots: int) -> None:
+        for column in Pacing.__annotations__:
+            setattr(self, column, np.zeros(0))
+        self.grow(slots)
+
+    def grow(self, slots: int) -> None:
+        if (size := len(self.hold)) < slots:
+            for column in Pacing.__annotations__:
+                setattr(
+                    self, column, np.concatenate([getattr(self, column), np.ones(slots - size)])
+                )
+            self.clear(slice(size, None))
+
+    def clear(self, slots: int | slice) -> None:
+        self.hold[slots] = self.wait_at[slots] = self.active_at[slots] = math.inf
+        self.stride[slots], self.clear_by[slots] = math.inf, -math.inf
+
+    def note_motion(self, s: Floats, yaw: Floats, now: float) -> None:
+        moved = (s - self.marked_s > self.stride) | (np.abs(yaw - self.marked_yaw) > 0.1)
+        moved &= self.stride < math.inf
+        self.marked_s[moved], self.marked_yaw[moved] = s[moved], yaw[moved]
+        self.active_at[moved] = now

@@ -1,0 +1,234 @@
+"""The safety core: reports in, commands out, and in between only what is safe is granted."""
+
+import math
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+
+from ..geometry.conflict_map import ConflictMap
+from ..geometry.course import Course
+from .floor import Floor, Permits, Timing, Wishes
+from .messages import Command, Phase, State
+from .requests import Requests
+from .routes import Route
+from .terms import Role, Term
+from .tracker import DIFFERS, Tracker
+from .view import Tracked
+
+__all__ = ["DIFFERS", "Role", "SafetyCore"]
+
+
+class SafetyCore:
+    """Each step: `receive` the states, `begin_step`, make any `requests`, `permit`, `commands`."""
+
+    def __init__(self, conflict_map: ConflictMap, timing: Timing, identity: int) -> None:
+        self._trackers: dict[str, Tracker] = {}
+        self.robots: Mapping[str, Tracked] = MappingProxyType(self._trackers)
+        self.requests: Requests | None = None
+        """Set while this manager is in charge; a new one for each term."""
+        self._conflict_map = conflict_map
+        self._timing = timing
+        self._term = Term(identity, self._trackers)
+        self._floor: Floor | None = None
+        self._granted: tuple[list[bool], list[float], list[float]] | None = None
+
+    @property
+    def term(self) -> int:
+        return self._term.number
+
+    @property
+    def highest_term(self) -> int:
+        """That any robot has been seen to obey."""
+        return self._term.highest
+
+    @property
+    def role(self) -> Role:
+        return self._term.role
+
+    @property
+    def unbounded(self) -> Iterable[Tracked]:
+        """The robots that have no bounds, or may be outside them."""
+        return self._floor.unbounded.values() if self._floor else self._trackers.values()
+
+    def absence(self, name: str) -> str:
+        """Why a robot has not answered the roll call, or nothing."""
+        return self._term.absence(self._trackers[name])
+
+    def obeys(self, name: str) -> bool:
+        """Whether its controller is known to take commands from no other manager."""
+        return self._term.commands(self._trackers[name])
+
+    def add(self, name: str, course: Course, start: float, late: bool) -> None:
+        step, lifetime, _ = self._timing
+        tracker = self._trackers[name] = Tracker(name, course, start, late, step, lifetime)
+        if self._floor:
+            self._floor.unbounded[name] = tracker
+
+    def remove(self, name: str) -> None:
+        """Free all of a robot's space, on the operator's word that it is off the floor."""
+        tracker = self._trackers.pop(name)
+        self._term.unproven.pop(name, None)
+        if self._floor:
+            self._floor.unbounded.pop(name, None)
+            if tracker.member:
+                self._floor.remove(tracker.member)
+
+    def expect(self, name: str, route: Route | None) -> None:
+        """Say where a robot with no bounds may be. It counts once the robot reports so itself."""
+        tracker = self._trackers[name]
+        if tracker.member is None and tracker.phase is Phase.LOCATING:
+            tracker.expect(route)
+
+    def assume_charge(self, speeds: Mapping[str, float]) -> Requests:
+        """For a simulation with no other manager, in which these robots start as declared."""
+        return self._take_charge(speeds)
+
+    def call_roll(self) -> None:
+        """Begin a new term: permit nothing until all have answered, then place them anew."""
+        self._end_term()
+        self._term.call_roll()
+
+    def forgive(self) -> None:
+        """If any robot is at fault, have it forget that, and find everybody anew."""
+        faulty = [tracker for tracker in self._trackers.values() if tracker.fault]
+        if faulty and self.role is not Role.STANDBY:
+            self.call_roll()
+        for tracker in faulty:
+            tracker.forgive()
+
+    def stand_by(self) -> None:
+        self._end_term()
+        self._term.role = Role.STANDBY
+
+    def receive(self, state: State, now: float) -> None:
+        tracker, term = self._trackers.get(state.robot), self._term
+        if tracker is None:
+            return
+        if state.manager > term.highest:
+            term.highest = state.manager
+        if state.manager > term.number and term.role is not Role.STANDBY:
+            self.stand_by()
+        if state.manager == term.number:
+            tracker.forgiven = False
+        if term.role is Role.STANDBY:  # Another manager may have forgiven it, or will be asked to.
+            tracker.fault = tracker.fault * tracker.doubled
+            tracker.forgiven &= not state.in_touch
+        last = tracker.state
+        if tracker.accept(state, now, term.sequence):
+            if last is None or state.session != last.session:
+                self._meet(tracker, state)
+            self._follow(tracker, state)
+        if self._floor:
+            self._classify(self._floor, tracker)
+
+    def begin_step(self, now: float, stopped: bool, held: Iterable[str]) -> None:
+        term, self._granted = self._term, None
+        term.sequence += 1
+        if term.role is Role.ROLL_CALL and term.roll_call_is_over():
+            self._take_charge({})
+        elif self._floor and term.unproven:
+            for tracker in term.find_witnesses():
+                self._classify(self._floor, tracker)
+            if term.unproven and term.has_no_witness():
+                self.call_roll()
+        if floor := self._floor:
+            doubled = any(tracker.doubled for tracker in floor.unbounded.values())
+            floor.begin_step(now, stopped or doubled, held)
+
+    def permit(self, wishes: Wishes) -> Permits:
+        """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""
+        assert self._floor is not None
+        permits = self._floor.permit(wishes)
+        self._granted = permits.accelerate.tolist(), permits.stop_by.tolist(), wishes.speed.tolist()
+        return permits
+
+    def commands(self, revision: int) -> list[Command]:
+        """The answer to every robot that has been heard; a standby gives none."""
+        term, floor, lifetime = self._term, self._floor, self._timing.lifetime
+        if term.role is Role.STANDBY:
+            return []
+        permitted, stops, advice = self._granted or ([], [], [])
+        commands = []
+        for name, tracker in self._trackers.items():
+            if (state := tracker.state) is None:
+                continue
+            member, route = tracker.member, tracker.route
+            accelerate, stop_by, speed = False, tracker.reach, math.inf
+            if member and permitted and permitted[k := member.slot]:
+                accelerate, stop_by, speed = True, stops[k], advice[k]
+            elif member and floor:
+                stop_by = floor.bounds.reach.item(member.slot)
+            lacks_route = state.route_id != route.id and (member or not state.route_id)
+            commands.append(
+                Command(
+                    name,
+                    state.session,
+                    term.number,
+                    term.sequence,
+                    accelerate,
+                    state.stamp + lifetime,
+                    stop_by,
+                    speed,
+                    tracker.s,
+                    member is not None and name not in term.unproven,
+                    tracker.forgiven,
+                    route.id,
+                    route.course.path if lacks_route and route.id else None,
+                    route.start,
+                    revision,
+                )
+            )
+        return commands
+
+    def _meet(self, tracker: Tracker, state: State) -> None:
+        """A controller is heard for the first time. Permits to an earlier one died with it."""
+        if state.manager != self._term.number:
+            self._term.unproven[tracker.name] = self._term.sequence
+        if self._floor and (member := tracker.member):
+            bounds = self._floor.bounds
+            bounds.stamp[member.slot] = -math.inf
+            bounds.lapses[member.slot] = min(bounds.lapses[member.slot], state.stamp)
+
+    def _follow(self, tracker: Tracker, state: State) -> None:
+        floor, member = self._floor, tracker.member
+        if floor is None or member is None:
+            tracker.read(state, math.inf)
+        elif state.manager != self._term.number or tracker.answered < tracker.met:
+            tracker.located = False
+        elif (s := tracker.read(state, floor.bounds.reach.item(member.slot))) is None:
+            return
+        elif state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
+            arrived = state.phase is Phase.ARRIVED and state.route_id == tracker.route.id
+            tracker.s = floor.bounds.report(member, state, s, arrived)
+        elif state.phase is Phase.LEFT:
+            floor.remove(member)
+            tracker.member, tracker.s = None, s
+        else:
+            floor.bounds.stamp[member.slot] = state.stamp
+
+    def _classify(self, floor: Floor, tracker: Tracker) -> None:
+        """Note whether its bounds are known to hold, and whether it may get a permit."""
+        member, state = tracker.member, tracker.state
+        if member and state and tracker.located and not tracker.fault:
+            floor.unbounded.pop(tracker.name, None)
+            ready = not (state.not_ready or tracker.name in self._term.unproven)
+        else:
+            floor.unbounded[tracker.name], ready = tracker, False
+        if member:
+            floor.bounds.heard[member.slot] = tracker.heard if ready else -math.inf
+
+    def _take_charge(self, declared: Mapping[str, float]) -> Requests:
+        self._term.role = Role.IN_CHARGE
+        self._term.unproven.clear()
+        floor = self._floor = Floor(self._conflict_map, self._timing)
+        floor.unbounded.update(self._trackers)
+        self.requests = Requests(floor, self._term, self._trackers, declared)
+        return self.requests
+
+    def _end_term(self) -> None:
+        if floor := self._floor:
+            floor.obstacles.update({})
+            for member in floor.bounds.members.values():
+                tracker = self._trackers[member.name]
+                tracker.member, tracker.located = None, False
+                tracker.reach = floor.bounds.reach.item(member.slot) if tracker.state else math.inf
+        self._floor = self.requests = self._granted = None

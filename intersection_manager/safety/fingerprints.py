@@ -1,0 +1,36 @@
+"""Numbers by which two computers tell that they mean the same."""
+
+from dataclasses import astuple
+from hashlib import blake2b
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..geometry.course import Course
+from ..geometry.path import Path
+
+
+def of_robot(course: Course, start: float, step: float) -> int:
+    """All that a controller and the manager have to agree on. Names do not count."""
+    _, (outline, radius), *limits = astuple(course.model)
+    way = [course.stays, course.any_heading, start, step]
+    return _digest(outline, [radius, *limits], way, *_geometry(course.path))
+
+
+def of_route(path: Path, start: float) -> int:
+    """A route's id. Whichever manager made it, one id means one route."""
+    return _digest([start], *_geometry(path))
+
+
+def _geometry(path: Path) -> tuple[ArrayLike, ...]:
+    heading = [] if path.heading is None else [path.heading]
+    return path.points, [path.closed], path.speed_limits, heading
+
+
+def _digest(*parts: ArrayLike) -> int:
+    digest = blake2b(digest_size=7)
+    for part in parts:
+        # Rounded, since processors differ in the last digits; adding zero turns -0 into 0.
+        numbers = np.round(np.asarray(part, dtype=float), 6) + 0.0
+        digest.update(numbers.astype("<f8").tobytes() + b"|")
+    return 1 + int.from_bytes(digest.digest(), "little")

@@ -1,0 +1,94 @@
+"""Obstacles: where a robot is, or may be, outside any bounds. No permit leads into one."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from ..geometry.conflict_map import ConflictMap
+from ..geometry.course import Course
+from ..geometry.model import Footprint, Model
+from ..geometry.path import Path
+from .bounds import Member
+from .claims import ahead
+from .messages import Phase
+from .tracker import Tracker
+
+_DRIFT = 1 / 4
+"""An obstacle is drawn larger by this share of the margin, so that noise does not redraw it."""
+
+_Shape = tuple[Model, tuple[float, float, float]]
+
+
+class Obstacles:
+    """Each is the course of a parked robot, so the zones tell where others meet it."""
+
+    def __init__(self, conflict_map: ConflictMap, lifetime: float) -> None:
+        self.of: dict[str, list[Course]] = {}
+        self._lifted: dict[str, list[Course]] = {}
+        self._conflict_map = conflict_map
+        self._lifetime = lifetime
+
+    def update(self, trackers: Mapping[str, Tracker]) -> None:
+        """`trackers` are the robots that bounds do not, or may not, hold."""
+        before, self.of, self._lifted = self.of | self._lifted, {}, {}
+        for name, tracker in trackers.items():
+            drawn = before.get(name, [])
+            if shapes := [_course(shape, drawn) for shape in self._shapes(tracker)]:
+                self.of[name] = shapes
+        for name, drawn in before.items():
+            for course in set(drawn) - set(self.of.get(name, ())):
+                self._conflict_map.forget(course)
+
+    def lift(self, name: str) -> None:
+        """The robot has been given bounds."""
+        if name in self.of:
+            self._lifted[name] = self.of.pop(name)
+
+    def put_back(self, name: str) -> None:
+        if name in self._lifted:
+            self.of[name] = self._lifted.pop(name)
+
+    def first_met(self, member: Member, s: float) -> tuple[float, str]:
+        """Where a robot that is at `s` first touches another's obstacle, and whose that is."""
+        course = member.course
+        horizon = s + course.path.length + 1
+        return min(
+            (
+                (conflict.entry + lap, name)
+                for name, drawn in self.of.items()
+                if name != member.name
+                for obstacle in drawn
+                if (conflicts := self._conflict_map.between(course, obstacle))
+                for conflict, lap in ahead(course, conflicts, s, horizon)
+            ),
+            default=(math.inf, ""),
+        )
+
+    def _shapes(self, tracker: Tracker) -> Iterator[_Shape]:
+        state, model = tracker.state, tracker.course.model
+        locating = tracker.phase is Phase.LOCATING
+        present = tracker.phase in (Phase.DRIVING, Phase.ARRIVED) or (locating and not tracker.late)
+        if state is None or not (present or tracker.member):
+            return
+        poses = [(state.x, state.y, state.yaw)] if state.has_pose or not locating else []
+        if tracker.fault or tracker.differs:  # Either place may be the true one, at any heading.
+            poses.append(tracker.course.pose(tracker.s))
+            running = self._running_distance(model) if tracker.fault else 0.0
+            model = replace(model, footprint=Footprint.disc(model.footprint.reach + running))
+        for pose in poses:
+            yield replace(model, margin=model.margin * (1 + _DRIFT)), pose
+
+    def _running_distance(self, model: Model) -> float:
+        """How far [m] from its last report it can get, on two more permits."""
+        easing = 2 * model.finite_braking / model.max_jerk
+        reaction = 2 * self._lifetime + model.actuator_lag + easing
+        return model.max_speed * reaction + model.max_speed**2 / (2 * model.finite_braking)
+
+
+def _course(shape: _Shape, drawn: list[Course]) -> Course:
+    model, pose = shape
+    drift = model.margin * _DRIFT / (1 + _DRIFT)
+    for course in drawn:
+        if course.model == model and course.deviation(0.0, *pose) <= drift:
+            return course
+    return Course(Path([pose[:2]], heading=pose[2]), model)

@@ -1,0 +1,220 @@
+"""All that policies and mission planners can do: ask. What is not safe raises a `Refusal`."""
+
+import math
+from collections.abc import Callable, Container, Mapping
+from functools import partial
+from typing import TypeVar
+
+from ..errors import Refusal
+from ..geometry.course import Course
+from .bounds import Member
+from .floor import Floor
+from .messages import Phase
+from .priorities import Priority
+from .routes import Route, continues
+from .terms import Term
+from .tracker import Tracker
+from .view import View
+
+T = TypeVar("T")
+
+_MOST_LAPS = 10
+
+_SQUEEZES = (1 / 2, 3 / 8, 1 / 4, 1 / 8)
+"""A standing robot may count as this many margins from its `s`, if its pose bears that out."""
+
+
+class Requests:
+    """`declared` has the speed of each robot that is known to start as the scenario says."""
+
+    def __init__(
+        self,
+        floor: Floor,
+        term: Term,
+        trackers: Mapping[str, Tracker],
+        declared: Mapping[str, float],
+    ) -> None:
+        self.view = View(floor)
+        self._floor = floor
+        self._term = term
+        self._trackers = trackers
+        self._declared = declared
+        self._undo: list[Callable[[], object]] | None = None
+        self._unclaimed: dict[Member, bool] = {}
+        """Placed or rerouted in this attempt; true if that takes space in which it was not."""
+        self._leeway: dict[Member, tuple[float, float]] = {}
+
+    def attempt(self, work: Callable[[], T]) -> T:
+        """Run requests that stand or fall together: if `work` raises, none of them was made.
+
+        Whoever is placed or rerouted in it must, by its end, have claimed as far as it may get.
+        """
+        outermost = self._undo is None
+        undo = self._undo = [] if self._undo is None else self._undo
+        before = len(undo)
+        try:
+            result = work()
+            if outermost and self._unclaimed:
+                self._check_claims()
+            return result
+        except BaseException:
+            while len(undo) > before:
+                undo.pop()()
+            raise
+        finally:
+            if outermost:
+                self._floor.squeezed |= self._leeway.keys() & self._unclaimed.keys()
+                self._undo, self._unclaimed, self._leeway = None, {}, {}
+
+    def allows(self, priority: Priority) -> bool:
+        """Whether the lower robot can still keep to this priority."""
+        bounds, higher, lower = self._floor.bounds, priority.higher, priority.lower
+        s, reach = bounds.s.item(higher.slot), bounds.reach.item(lower.slot)
+        if self._leeway:
+            s += self._leeway.get(higher, (0.0, 0.0))[1]
+            reach -= self._leeway.get(lower, (0.0, 0.0))[0]
+        return self._floor.planner.respects(priority, s, reach)
+
+    def claim(self, member: Member, gate: float, first_in: Container[Priority] = ()) -> list[int]:
+        """Extend a claim, below all that it meets except `first_in`; returns the new rows."""
+        floor, path = self._floor, self._known(member).course.path
+        before = floor.bounds.gate.item(member.slot)
+        if not gate > before:
+            return []
+        if path.closed and gate > floor.bounds.s[member.slot] + _MOST_LAPS * path.length:
+            raise Refusal(f"{member} cannot claim a closed path for ever", member.name)
+        meetings = floor.claims.meetings(member, gate)
+        priorities = [m.reversed() if m in first_in else m for m in meetings]
+        for priority in priorities:
+            self._check(priority)
+        rows = [floor.priorities.add(priority) for priority in priorities]
+        floor.claims.extend(member, gate)
+        if self._undo is not None:
+            self._undo += [partial(floor.priorities.drop, row) for row in rows]
+            self._undo.append(partial(floor.claims.withdraw, member, before))
+        return rows
+
+    def reverse(self, row: int) -> None:
+        """Let the lower robot of a priority go first. The priority keeps its row."""
+        priorities = self._floor.priorities
+        if row not in priorities.rows:
+            raise Refusal("there is no such priority")
+        self._check(priorities.rows[row].reversed())
+        priorities.reverse(row)
+        if self._undo is not None:
+            self._undo.append(partial(priorities.reverse, row))
+
+    def place(self, name: str, squeeze: bool = False) -> Member:
+        """Give a robot bounds, where its own report puts it. Only within an `attempt`.
+
+        `squeeze` is for robots that stand too close for any order, by no more than their noise.
+        """
+        floor, tracker = self._floor, self._trackers.get(name)
+        if self._undo is None or tracker is None or tracker.member is not None:
+            raise Refusal(f"{name} cannot be placed", name)
+        state = tracker.state
+        if state is None and name in self._declared:
+            speed, permitted = self._declared[name], math.inf
+        elif state and self._may_be_placed(tracker):
+            speed, permitted = max(state.speed, 0.0), state.permitted
+        else:
+            raise Refusal(f"{name} has not said where it is", name)
+        floor.claims.add_course(tracker.course)
+        member = floor.bounds.add(name, tracker.course, tracker.s, speed, permitted)
+        tracker.member, self._unclaimed[member] = member, tracker.phase is Phase.ENTERING
+        floor.unbounded.pop(name, None)
+        floor.obstacles.lift(name)
+        floor.priorities.graph.add_node(name)
+        floor.planner.start_afresh()
+        self._undo.append(partial(self._unplace, tracker, member))
+        if state is None:
+            floor.bounds.sure_speed[member.slot] = speed
+        else:
+            floor.bounds.stamp[member.slot] = state.stamp
+            floor.bounds.heard[member.slot] = -math.inf if state.not_ready else tracker.heard
+        if squeeze and tracker.phase in (Phase.DRIVING, Phase.ARRIVED):
+            self._leeway[member] = -_leeway(tracker, -1), _leeway(tracker, 1)
+        return member
+
+    def reroute(self, member: Member, route: Route) -> None:
+        """Put a robot on a route that continues its own. Only within an `attempt`."""
+        floor, tracker, k = self._floor, self._trackers[self._known(member).name], member.slot
+        bounds, route = floor.bounds, Route.of(route.course, route.start)
+        s, reach, gate = (column.item(k) for column in (bounds.s, bounds.reach, bounds.gate))
+        if self._undo is None or not continues(tracker.route, route, s, reach):
+            raise Refusal(f"the route does not continue the way that {member} is on", member.name)
+        before = tracker.route, tracker.others, tracker.s, bounds.snapshot(member)
+        floor.claims.add_course(route.course)
+        priorities = floor.priorities.remove(member)
+        floor.priorities.graph.add_node(member.name)
+        floor.claims.withdraw(member)
+        shift, end = route.start - tracker.route.start, route.course.end
+        s, reach = (min(max(distance - shift, 0.0), end) for distance in (s, reach))
+        bounds.put_on(member, route.course, s, reach)
+        tracker.take(route)
+        floor.planner.start_afresh()
+        unclaimed, self._unclaimed = self._unclaimed, {**self._unclaimed, member: True}
+
+        def undo() -> None:
+            self._unclaimed = unclaimed
+            tracker.route, tracker.others, tracker.s, snapshot = before
+            bounds.restore(member, tracker.course, snapshot)
+            bounds.gate[k] = -math.inf
+            floor.claims.extend(member, gate)
+            for priority in reversed(priorities):  # Each gets the row that it had.
+                floor.priorities.add(priority)
+            floor.planner.start_afresh()
+
+        self._undo.append(undo)
+
+    def check_clear(self, member: Member) -> None:
+        """Refuse a robot that this attempt would bring onto an obstacle; its end does so too."""
+        if self._unclaimed.get(member):
+            entry, other = self.view.first_obstacle(member)
+            if entry < self._floor.bounds.reach[member.slot]:
+                raise Refusal(f"{other} is in the way of {member}", other, member.name)
+
+    def forget(self, course: Course) -> None:
+        """Drop the zones of a course, unless a robot is on it."""
+        in_use = any(tracker.course is course for tracker in self._trackers.values())
+        if self._undo is None and not in_use:
+            self._floor.claims.forget(course)
+
+    def _known(self, member: Member) -> Member:
+        if self._floor.bounds.members.get(member.name) is not member:
+            raise Refusal(f"{member} is not on the floor", member.name)
+        return member
+
+    def _check(self, priority: Priority) -> None:
+        if not self.allows(priority):
+            higher, lower = priority.higher.name, priority.lower.name
+            raise Refusal(f"{lower} can no longer yield to {higher}", higher, lower)
+
+    def _may_be_placed(self, tracker: Tracker) -> bool:
+        present = tracker.phase in (Phase.ENTERING, Phase.DRIVING, Phase.ARRIVED)
+        return present and tracker.located and not tracker.fault and self._term.commands(tracker)
+
+    def _unplace(self, tracker: Tracker, member: Member) -> None:
+        tracker.member = None
+        del self._unclaimed[member]
+        self._floor.remove(member)
+        self._floor.unbounded[member.name] = tracker
+        self._floor.obstacles.put_back(member.name)
+
+    def _check_claims(self) -> None:
+        bounds = self._floor.bounds
+        for member in self._unclaimed:
+            if bounds.gate[member.slot] < bounds.reach[member.slot] - 2e-6:
+                raise Refusal(f"{member} has not claimed as far as it may get", member.name)
+            self.check_clear(member)
+
+
+def _leeway(tracker: Tracker, direction: int) -> float:
+    """How far [m] along its course a standing robot's pose still fits, to half of its margin."""
+    course, state, margin = tracker.course, tracker.state, tracker.course.model.margin
+    assert state is not None
+    for shift in (direction * share * margin for share in _SQUEEZES):
+        s = tracker.s + shift
+        if 0 <= s <= course.end and course.deviation(s, state.x, state.y, state.yaw) <= margin / 2:
+            return shift
+    return 0.0

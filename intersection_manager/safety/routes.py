@@ -1,0 +1,53 @@
+"""Routes, and the rule for changing one under way.
+
+A new route has to continue the old: wherever the robot may be, both put its body in the same
+place. A report then means the same on either, and so does every permit that is still in flight.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.course import Course
+from ..geometry.model import Model
+from ..geometry.path import Path, wrap_angle
+from . import fingerprints
+
+_SAME = 1e-5
+
+
+class Route(NamedTuple):
+    """A course that begins when the robot has come `start` [m]. Its own path or home has id 0."""
+
+    course: Course
+    start: float = 0.0
+    id: int = 0
+
+    @classmethod
+    def of(cls, course: Course, start: float) -> "Route":
+        return cls(course, start, fingerprints.of_route(course.path, start))
+
+
+def mission_course(path: Path, model: Model) -> Course:
+    """A route's path as both the manager and the controller read it."""
+    return Course(path, model, any_heading=True)
+
+
+def continues(old: Route, new: Route, low: float, reach: float) -> bool:
+    """Whether `new` allows every pose that `old` does from `low` to `reach`."""
+    before, after, shift = old.course, new.course, new.start - old.start
+    if not (before.stays and after.stays and after.any_heading and after.model == before.model):
+        return False
+    if not (shift <= low + 1e-9 and reach - shift <= after.end + 1e-9):
+        return False
+    own, theirs = (np.concatenate([c.knots, c.path.distances]) for c in (before, after))
+    breaks = np.unique(np.clip(np.concatenate([own, theirs + shift, [low, reach]]), low, reach))
+    for s in np.concatenate([breaks, (breaks[1:] + breaks[:-1]) / 2]).tolist():
+        middle, spread = before.headings_at(s)
+        new_middle, new_spread = after.headings_at(s - shift)
+        needed = min(abs(wrap_angle(middle - new_middle)) + spread, math.pi)
+        apart = math.dist(before.path.point(s), after.path.point(s - shift))
+        if apart > _SAME or needed > new_spread + _SAME:
+            return False
+    return True

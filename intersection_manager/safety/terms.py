@@ -1,0 +1,86 @@
+"""Terms: why two managers never command robots on different pictures of the floor.
+
+A controller obeys one term, and only moves on to higher ones. A manager takes charge once every
+robot has obeyed its term at one and the same moment, so no other can command any of them after
+that. A restarted controller has forgotten its term, so it needs a witness that has not.
+"""
+
+from collections.abc import Mapping
+from enum import Enum
+
+from .messages import ROUND, Phase
+from .tracker import Tracker
+
+_STANDING = 0.1
+"""Below this share of its top speed, a robot counts as standing."""
+
+
+class Role(Enum):
+    STANDBY = "standby"
+    """It sends nothing."""
+    ROLL_CALL = "roll call"
+    IN_CHARGE = "in charge"
+
+
+class Term:
+    """`identity` is below `ROUND`, and no other manager has it."""
+
+    def __init__(self, identity: int, trackers: Mapping[str, Tracker]) -> None:
+        self.number = ROUND + identity
+        self.role = Role.STANDBY
+        self.highest = 0
+        """The highest term that any robot has been seen to obey."""
+        self.sequence = 0
+        """Of the latest commands."""
+        self.unproven: dict[str, int] = {}
+        """The controllers that have appeared since the roll call, and at which `sequence`."""
+        self._trackers = trackers
+        self._all_answered: tuple[int, list[int]] | None = None
+
+    def call_roll(self) -> None:
+        self.number = (max(self.number, self.highest) // ROUND + 1) * ROUND + self.number % ROUND
+        self.role, self._all_answered = Role.ROLL_CALL, None
+        self.unproven.clear()
+
+    def roll_call_is_over(self) -> bool:
+        """Whether all have answered, and then each once more, with no restart in between."""
+        trackers = self._trackers.values()
+        if any(map(self.absence, trackers)):
+            self._all_answered = None
+            return False
+        sessions = [tracker.state.session for tracker in trackers if tracker.state]
+        if self._all_answered is None or self._all_answered[1] != sessions:
+            self._all_answered = self.sequence, sessions
+        return all(tracker.answered >= self._all_answered[0] for tracker in trackers)
+
+    def absence(self, tracker: Tracker) -> str:
+        """Why the robot has not answered the roll call, or nothing."""
+        state, at_fault = tracker.state, tracker.fault or tracker.differs
+        if state is None or tracker.doubled:
+            return f"is at fault: {tracker.fault}" if tracker.fault else "has not reported yet"
+        if state.manager != self.number:
+            rival = state.manager and state.manager % ROUND != self.number % ROUND
+            return "obeys another manager" if rival and state.in_touch else "has not answered yet"
+        if state.phase is Phase.LOCATING and not (state.has_pose and at_fault):
+            return "has not found itself on its path"
+        if not (tracker.located or at_fault):
+            return "has not agreed on its route"
+        moving = state.speed > _STANDING * tracker.course.model.max_speed
+        return "is still moving" if moving and state.phase is not Phase.ENTERING else ""
+
+    def find_witnesses(self) -> list[Tracker]:
+        """Trust the new controllers after whose start an older one still obeyed this term."""
+        latest = max((t.answered for t in self._trackers.values() if self.commands(t)), default=-1)
+        proven = [name for name, since in self.unproven.items() if since < latest]
+        for name in proven:
+            del self.unproven[name]
+        return [self._trackers[name] for name in proven]
+
+    def has_no_witness(self) -> bool:
+        heard = (name for name, tracker in self._trackers.items() if tracker.state)
+        return all(name in self.unproven for name in heard)
+
+    def commands(self, tracker: Tracker) -> bool:
+        state = tracker.state
+        sworn = state is not None and state.manager == self.number
+        return sworn and tracker.name not in self.unproven

@@ -1,0 +1,172 @@
+"""One robot's newest believable report, read against the route that it names."""
+
+import math
+from functools import cached_property
+
+from ..geometry.course import Course
+from . import fingerprints
+from .bounds import Member
+from .messages import Phase, State
+from .routes import Route, mission_course
+from .sessions import Sessions
+
+DIFFERS = "its scenario differs from the manager's, in its model, its way or the step"
+
+_OVERSPEED = 1.5
+"""A reported speed above this many times `max_speed` is not believed."""
+
+
+class Tracker:
+    """`late`: the robot is not on the floor until it has been let in."""
+
+    def __init__(
+        self, name: str, course: Course, start: float, late: bool, step: float, lifetime: float
+    ) -> None:
+        self.name = name
+        self.late = late
+        self.route = Route(course)
+        self.s = start
+        """Where on `route` it was last known to be."""
+        self.reach = math.inf
+        """How far it could get when space was last kept for it."""
+        self.state: State | None = None
+        self.heard = -math.inf
+        """When [s] `state` came, by the manager's clock."""
+        self.answered = 0
+        """The last command that `state` is known to be newer than."""
+        self.met = 0
+        """The last command before its controller was first heard."""
+        self.located = False
+        """`state` is sound, and says where on `route` the robot is."""
+        self.member: Member | None = None
+        """Set while it has bounds and a claim."""
+        self.fault = ""
+        self.differs = False
+        self.forgiven = False
+        """An operator has resumed the fleet, and the robot has not heard of it yet."""
+        self.others: dict[int, Route] = {}
+        """The other routes that it may hold."""
+        self._own, self._start, self._step = self.route, start, step
+        self._window = 2 + 2 * lifetime
+        self._sessions = Sessions(self._window)
+
+    @property
+    def course(self) -> Course:
+        return self.route.course
+
+    @property
+    def phase(self) -> Phase:
+        return self.state.phase if self.state else Phase.LOCATING
+
+    @property
+    def doubled(self) -> bool:
+        """Two robots answer to its name, so nobody knows where they are."""
+        return self._sessions.doubled
+
+    @cached_property
+    def fingerprint(self) -> int:
+        return fingerprints.of_robot(self._own.course, self._start, self._step)
+
+    def accept(self, state: State, now: float, sequence: int) -> bool:
+        """Keep the state if it is the newest and believable; note a fault if it shows one."""
+        last = self.state
+        if last is None or state.session != last.session:
+            if last is not None and not self._sessions.replaces(state, last, now - self.heard):
+                self.fail("two running controllers have its name" * self.doubled)
+                return False
+            self.met = sequence
+            self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
+        elif state.stamp <= last.stamp:
+            if (state.manager, state.sequence) > (last.manager, last.sequence):
+                self.fail("it has a clock that runs backwards" * (state.stamp < last.stamp))
+            return False
+        if nonsense := self._nonsense(state):
+            self.fail(nonsense)
+            return False
+        self.state, self.heard, self.answered = state, now, state.sequence or sequence
+        if state.fault and not (self.forgiven or self.differs):
+            self.fail(state.fault)
+        return True
+
+    def read(self, state: State, reach: float) -> float | None:
+        """The `s` on `route` that an accepted state gives, if it fits its pose and the bounds."""
+        self.located = False
+        if self.differs or not self._follows_route(state) or state.phase is Phase.LOCATING:
+            return None
+        named = self.others.get(state.route_id, self.route)
+        s, model = state.s + (named.start - self.route.start), named.course.model
+        if state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
+            # Noise explains twice the margin: in this estimate, and in the one that it acted on.
+            slack = 2 * model.margin + model.clearance / 100
+            if s > reach + slack:
+                self.fail(f"it is {s - reach:.2f} m past its permit")
+            elif s < self.s - slack and self.member:
+                self.fail(f"it has jumped {self.s - s:.2f} m back along its path")
+            elif not (self.forgiven or state.fault):
+                self._check_pose(named.course, state)
+        if self.member is None:
+            self.s = min(s, state.permitted + (named.start - self.route.start))
+        self.located = not self.fault
+        return s if self.located else None
+
+    def take(self, route: Route) -> None:
+        """Read its reports against a route that continues the present one."""
+        self.others = {**self.others, self.route.id: self.route}
+        self.others.pop(route.id, None)
+        self.s -= route.start - self.route.start
+        self.route = route
+
+    def expect(self, route: Route | None) -> None:
+        """Look for a robot that has lost its own route on this one; with none, on its own way."""
+        route = route or self._own
+        if route.id != self.route.id:
+            self.route, self.reach, self.located = route, math.inf, False
+            self.s = 0.0 if route.id else self._start
+            self.others.pop(route.id, None)
+
+    def fail(self, cause: str) -> None:
+        self.fault = self.fault or cause
+
+    def forgive(self) -> None:
+        self.fault, self.forgiven, self._sessions = "", True, Sessions(self._window)
+        self.state, self.located = None, False
+
+    def _follows_route(self, state: State) -> bool:
+        """Whether the route that it names is known. One with no bounds is taken at its word."""
+        named = state.route_id
+        if named == self.route.id:
+            if self.others:
+                self.others = {}
+            return True
+        if self.member is not None or (state.phase is Phase.LOCATING and not named):
+            return named in self.others
+        if state.route is not None and named not in self.others:
+            course = mission_course(state.route, self.course.model)
+            self.others[named] = Route(course, state.route_start, named)
+        if named and named not in self.others:
+            return False
+        self.expect(self.others.get(named))
+        return True
+
+    def _nonsense(self, state: State) -> str:
+        total = state.stamp
+        if state.phase is not Phase.LOCATING or state.has_pose:
+            total += state.s + state.acceleration + state.x + state.y + state.yaw
+            possible = abs(state.speed) <= _OVERSPEED * self.route.course.model.max_speed
+            if not (possible or self.differs):
+                return f"it reports an impossible speed of {state.speed:.3g} m/s"
+        if math.isfinite(total + state.route_start) and not math.isnan(state.permitted):
+            return ""
+        return "it reports a state that is not a number"
+
+    def _check_pose(self, course: Course, state: State) -> None:
+        model = course.model
+        allowed = model.margin + model.clearance / 100
+        off = course.deviation(state.s, state.x, state.y, state.yaw)
+        if off <= allowed or (state.s >= course.end - model.margin and not course.stays):
+            return
+        # On a tight bend, noise along the path shows as an error of heading too.
+        near = (state.s + k * model.margin / 4 for k in range(-4, 5))
+        too_far = math.dist(course.path.point(state.s), (state.x, state.y)) > allowed
+        if too_far or all(course.deviation(s, state.x, state.y, state.yaw) > allowed for s in near):
+            self.fail(f"its pose is {off:.2f} m from where the manager's path puts it")

@@ -1,0 +1,115 @@
+"""Carrying out a scenario's `events`."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+
+from ..errors import InputError
+from ..management.manager import Manager
+from ..site.scenario import Event, Robot, Scenario
+from .managers import Managers
+from .population import Population
+from .tally import Tally
+from .vehicle import Vehicle
+
+
+class Director:
+    def __init__(
+        self, scenario: Scenario, managers: Managers, population: Population, tally: Tally
+    ) -> None:
+        self._scenario = scenario
+        self._robots = {robot.name: robot for robot in scenario.robots}
+        self._managers = managers
+        self._population = population
+        self._tally = tally
+        self._to_come = deque(scenario.events)
+        self._to_put_down: list[Robot] = []
+
+    @property
+    def busy(self) -> bool:
+        """Whether an event is still to come."""
+        return bool(self._to_come) or self._managers.busy
+
+    @property
+    def waiting(self) -> bool:
+        return bool(self._to_put_down)
+
+    def step(self, now: float) -> None:
+        while self._to_come and self._to_come[0].at <= now + 1e-9:
+            self.carry_out(self._to_come.popleft(), now)
+        self._managers.start_due(now)
+        for robot in list(self._to_put_down):
+            if self._managers.alive and self._is_clear(robot, self._population.vehicles.values()):
+                self._put_down(robot, now)
+
+    def carry_out(self, event: Event, now: float) -> None:
+        managers, name, until = self._managers, event.robot, now + event.duration
+        match event.do:
+            case "stop" | "resume":
+                self._call(lambda manager: getattr(manager, event.do)())
+            case "hold" | "release" | "cancel":
+                self._call(lambda manager: getattr(manager, event.do)(name))
+            case "send":
+                managers.call(partial(self._send, event))
+            case "remove":
+                self._to_put_down = [robot for robot in self._to_put_down if robot.name != name]
+                self._population.take_off(name)
+                self._call(lambda manager: manager.remove(name))
+            case "add":
+                self._to_put_down.append(self._robots[name])
+            case "restart_controller" | "pause_controller":
+                if vehicle := self._population.vehicles.get(name):
+                    vehicle.interrupt(until, kill=event.do == "restart_controller")
+            case "restart_manager":
+                self._population.switch_on_all()
+                managers.restart(event.manager, until)
+            case "start_standby":
+                self._population.switch_on_all()
+                managers.start_standby(now)
+            case "partition":
+                managers.partition(event.manager or 0, event.robots, until)
+
+    def _call(self, service: Callable[[Manager], object]) -> None:
+        def serve(alive: list[Manager]) -> None:
+            for manager in alive:
+                with suppress(InputError):  # The robot has left, or been removed.
+                    service(manager)
+
+        self._managers.call(serve)
+
+    def _send(self, event: Event, alive: list[Manager]) -> None:
+        assert event.goal is not None
+        leader = self._managers.leader if self._managers.leader in alive else alive[0]
+        for manager in alive:
+            try:
+                mission = manager.send(event.robot, event.goal, event.yaw)
+            except InputError as error:
+                if manager is leader:
+                    self._tally.missions.refuse(event.robot, event.goal, str(error))
+            else:
+                if manager is leader:
+                    self._tally.send(mission, self._population.vehicles.get(event.robot))
+
+    def _is_clear(self, robot: Robot, others: Iterable[Vehicle]) -> bool:
+        """Nobody puts a robot down in front of another that could not stop for it."""
+        spot, own = robot.course.path.point(robot.start), robot.course.model.clearance
+        for other in others:
+            model, lifetime = other.robot.course.model, self._scenario.command_lifetime
+            easing = 2 * model.finite_braking / model.max_jerk
+            time = lifetime + model.actuator_lag + easing + model.max_speed / model.finite_braking
+            room = 2 * (own + model.clearance) + model.max_speed * time
+            if not other.gone and math.dist(spot, other.pose[:2]) < room:
+                return False
+        return True
+
+    def _put_down(self, robot: Robot, now: float) -> None:
+        self._to_put_down.remove(robot)
+        self._managers.left.discard(robot.name)
+        report = self._population.put_down(robot).announce(now)
+        for manager in self._managers.alive:
+            with suppress(InputError):
+                manager.add(robot)
+            if report:
+                manager.receive(report, now)

@@ -1,0 +1,63 @@
+"""Shows the bound check what the manager keeps for each robot, as plain data."""
+
+import math
+from collections.abc import Mapping
+from weakref import WeakKeyDictionary
+
+from ..geometry.course import Course
+from ..management.manager import Manager
+from ..safety.view import Member
+from .checks.bounds import BoundCheck, KeptSpace, Outline, Way
+from .vehicle import Vehicle
+
+
+class Inspector:
+    """While no manager is in charge, the robots have to keep to what the last one kept."""
+
+    def __init__(self) -> None:
+        self.check = BoundCheck()
+        self._spaces: dict[str, KeptSpace] = {}
+        self._owners: dict[str, Vehicle] = {}
+        self._ways = WeakKeyDictionary[Course, Way]()
+        self._rests = WeakKeyDictionary[Member, float]()
+
+    def inspect(self, now: float, manager: Manager | None, on_floor: Mapping[str, Vehicle]) -> None:
+        if manager:
+            self._spaces, self._owners = self._kept_by(manager), dict(on_floor)
+        else:
+            self._spaces = {n: s for n, s in self._spaces.items() if n in on_floor}
+            on_floor = {n: v for n, v in on_floor.items() if self._owners.get(n) is v}
+        bodies = {name: (v.robot.course.model.footprint, v.pose) for name, v in on_floor.items()}
+        standing = {name for name, vehicle in on_floor.items() if not vehicle.speed}
+        self.check.observe(now, bodies, standing, self._spaces)
+
+    def _kept_by(self, manager: Manager) -> dict[str, KeptSpace]:
+        assert manager.safety.requests is not None
+        view, spaces = manager.safety.requests.view, {}
+        for member, low, rest, reach, squeezed in view.spaces():
+            # Permits that count on an earlier report are still in force.
+            start = manager.safety.robots[member.name].route.start
+            furthest = self._rests[member] = max(self._rests.get(member, -math.inf), start + rest)
+            rest, leeway = (
+                min(max(furthest - start, low), reach),
+                member.course.model.margin * squeezed,
+            )
+            spaces[member.name] = KeptSpace(self._way(member.course), low, rest, reach, leeway)
+        for name, courses in view.obstacles.items():
+            outlines = tuple(Outline(c.model.footprint, c.pose(0), c.model.margin) for c in courses)
+            spaces[name] = spaces.get(name, KeptSpace(None, 0, 0, 0))._replace(obstacles=outlines)
+        return spaces
+
+    def _way(self, course: Course) -> Way:
+        if course not in self._ways:
+            path, model = course.path, course.model
+            self._ways[course] = Way(
+                path.points,
+                path.closed,
+                course.knots,
+                course.headings,
+                course.any_heading,
+                model.footprint,
+                model.margin,
+            )
+        return self._ways[course]

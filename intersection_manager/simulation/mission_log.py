@@ -1,0 +1,53 @@
+"""The missions of a run, followed from one manager to the next."""
+
+from dataclasses import replace
+from itertools import chain
+
+from ..geometry.path import Path
+from ..management.manager import Manager
+from ..missions.mission import Agent, Mission, Outcome
+
+
+class MissionLog:
+    def __init__(self, manager: Manager) -> None:
+        self._goals: dict[str, list[Mission]] = {}
+        self._others: list[Mission] = []
+        self._agents: dict[str, Agent] = {}
+        self._first: dict[Mission, Mission] = {}
+        self.follow(manager)
+
+    @property
+    def all(self) -> list[Mission]:
+        return list(map(self._as_first_begun, chain(*self._goals.values(), self._others)))
+
+    def add(self, mission: Mission) -> None:
+        self._others.append(mission)
+
+    def refuse(self, robot: str, goal: str | Path, reason: str) -> None:
+        self.add(Mission(robot, goal, Outcome.REFUSED, reason))
+
+    def follow(self, manager: Manager) -> None:
+        """Put a manager's own missions in place of those that were open under the last."""
+        for name, agent in manager.dispatcher.agents.items():
+            if self._agents.get(name) is not agent:
+                self._agents[name], before = agent, self._goals.get(name, agent.goals)
+                self._goals[name] = list(map(self._continued, before, agent.goals))
+                self._follow_sent(agent)
+
+    def _follow_sent(self, agent: Agent) -> None:
+        new = agent.missions[0] if agent.missions else None
+        for k, mission in enumerate(self._others):
+            if new and mission.robot == agent.name and new not in agent.goals:
+                self._others[k] = self._continued(mission, new)
+
+    def _continued(self, before: Mission, after: Mission) -> Mission:
+        if before.outcome is not Outcome.OPEN:
+            return before
+        if before is not after and before.began is not None:
+            self._first[after] = self._first.pop(before, before)
+        return after
+
+    def _as_first_begun(self, mission: Mission) -> Mission:
+        """Its delay counts from when its turn first came."""
+        first = self._first.get(mission)
+        return replace(mission, began=first.began, origin=first.origin) if first else mission

@@ -1,0 +1,90 @@
+"""What the simulator needs of a robot, and the life of its controller's process."""
+
+import math
+from abc import ABC, abstractmethod
+from collections import deque
+from dataclasses import replace
+
+from ..driving.pilot import Pilot
+from ..safety.messages import Command, Phase, State
+from ..site.scenario import Robot
+from .checks.audit import Pose
+
+_INBOX = 5
+"""How many commands wait for a controller that is frozen, as over DDS."""
+
+
+class Vehicle(ABC):
+    """Each step: `sense`, `receive` what has come, `advance`.
+
+    Times passed in are the simulation's; the robot's clock is ahead of that by `offset`.
+    """
+
+    pilot: Pilot
+    pose: Pose
+    speed: float
+    distance: float
+    """How far [m] it has truly come along its way, over all its routes."""
+
+    def __init__(self, robot: Robot, step: float, offset: float) -> None:
+        self.robot = robot
+        self.offset = offset
+        self.on_floor = robot.at == 0
+        self.gone = False
+        """It has passed the end of a way that it leaves at."""
+        self._step = step
+        self._session = 1
+        self._down_until = -math.inf
+        self._killed = False
+        self._inbox: deque[Command] = deque(maxlen=_INBOX)
+
+    @property
+    def running(self) -> bool:
+        return self._down_until == -math.inf
+
+    @property
+    def at_end(self) -> bool:
+        lost = not self.running or self.pilot.phase is Phase.LOCATING
+        return self.gone if lost else self.pilot.phase > Phase.DRIVING
+
+    def interrupt(self, until: float, kill: bool) -> None:
+        """Freeze its controller until then; or kill it, for a new one to start then."""
+        if not self.gone:
+            self._down_until, self._killed = max(self._down_until, until), self._killed or kill
+
+    def receive(self, command: Command, now: float) -> None:
+        if self._down_until == -math.inf:
+            self.pilot.receive(command, now + self.offset)
+        else:
+            self._inbox.append(command)
+
+    def announce(self, now: float) -> State | None:
+        """Its first report, without any wait."""
+        return self.sense(now)
+
+    @abstractmethod
+    def sense(self, now: float) -> State | None:
+        """The report that the manager can have at this step."""
+
+    @abstractmethod
+    def advance(self, now: float, stuck: bool = False) -> None:
+        """Move for a step. One that is `stuck` brakes as hard as it can, whatever it is told."""
+
+    @abstractmethod
+    def between(self, share: float) -> Pose:
+        """Its true pose at a share of the last step."""
+
+    @abstractmethod
+    def _start_controller(self, robot: Robot) -> None: ...
+
+    def _wake(self, now: float) -> bool:
+        """Bring the controller back if it is due; returns whether it has just thawed."""
+        if self.running or now < self._down_until - 1e-9:
+            return False
+        killed, self._down_until, self._killed = self._killed, -math.inf, False
+        if killed:
+            self._session += 1
+            self._start_controller(replace(self.robot, at=0.0) if self.on_floor else self.robot)
+        while self._inbox:
+            self.receive(self._inbox.popleft(), now)
+        return not killed

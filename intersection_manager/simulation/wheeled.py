@@ -1,0 +1,124 @@
+"""A realistic robot: the whole controller and its watchdog, on a base that steers in the plane."""
+
+import math
+import random
+from collections import deque
+
+from ..driving.allowances import control_period, declared_lag
+from ..driving.dead_man import DeadMan
+from ..driving.driver import Driver
+from ..driving.localiser import Localiser
+from ..driving.pose import Odometry, Pose, Velocity
+from ..driving.simulated_base import SimulatedBase
+from ..geometry.path import wrap_angle
+from ..safety.messages import Phase, State
+from ..site.scenario import Disturbances, Robot
+from .vehicle import Vehicle
+
+_WANDER = 0.2
+"""About how long [s] the error of a pose takes to get from nothing to its bound."""
+
+
+class WheeledRobot(Vehicle):
+    """As over ROS, a report reaches the manager a step later, and the answer is used a step on.
+
+    With a `term`, it has found itself and obeys that, as a robot of a flow does when it arrives.
+    """
+
+    def __init__(
+        self,
+        robot: Robot,
+        step: float,
+        term: int | None,
+        offset: float,
+        disturbances: Disturbances,
+        chance: random.Random,
+    ) -> None:
+        super().__init__(robot, step, offset)
+        model, self._period = robot.course.model, control_period(step)
+        self.base = SimulatedBase(model, Pose(*robot.course.pose(robot.start)))
+        self._start_controller(robot)
+        if term is not None:
+            self.pilot.allegiance.term = term
+            self.driver.start_at(robot.start, robot.speed)
+            self.base.velocity = self.base.command = self.driver.velocity
+        self.pose, self.speed = self.base.pose, self.base.velocity.speed
+        self.distance = robot.start
+        self._watchdog = DeadMan()
+        self._sent = self.base.command
+        self._in_transit = deque([self._sent] * int(declared_lag(model) / self._period + 1e-9))
+        faults = disturbances
+        self._noise = faults.position_noise, faults.lateral_noise, faults.heading_noise
+        self._error, self._chance = Pose(), chance
+        self._report: State | None = None
+        self._poses = [self.base.pose] * 2
+
+    def sense(self, now: float) -> State | None:
+        self._wake(now)
+        if self.pilot.phase in (Phase.DRIVING, Phase.ARRIVED) and not self.gone:
+            self.on_floor = True
+        report, self._report = self._report, None
+        self._tick(now)
+        return report
+
+    def announce(self, now: float) -> State | None:
+        self.sense(now)
+        return self._report
+
+    def advance(self, now: float, stuck: bool = False) -> None:
+        base, self._poses = self.base, [self.base.pose]
+        for k in range(round(self._step / self._period)):
+            if k:
+                self._tick(now + k * self._period)
+            self._in_transit.append(self._sent)
+            base.command, before = self._in_transit.popleft(), base.pose
+            if self.on_floor or self.gone:
+                base.advance(self._period, stuck)
+            self.distance += before.distance_to(base.pose)
+            self._poses.append(base.pose)
+        self.pose, self.speed = base.pose, base.velocity.speed
+        if self.on_floor and (self.pilot.phase is Phase.LEFT or self._has_passed_its_end()):
+            self.on_floor, self.gone = False, True
+
+    def between(self, share: float) -> Pose:
+        ticks = share * (len(self._poses) - 1)
+        k = min(int(ticks), len(self._poses) - 2)
+        (x, y, yaw), after, part = self._poses[k], self._poses[k + 1], ticks - k
+        turned = wrap_angle(after.yaw - yaw)
+        return Pose(x + part * (after.x - x), y + part * (after.y - y), yaw + part * turned)
+
+    def _start_controller(self, robot: Robot) -> None:
+        self.driver = Driver(robot, self._step, self._session, Localiser(Pose()), self.offset)
+        self.pilot = self.driver.pilot
+
+    def _tick(self, now: float) -> None:
+        clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
+        if self.running:
+            driver.add_odometry(Odometry(clock, self._estimate(), self.base.velocity))
+            self._report = driver.tick(clock) or self._report
+            self._sent = driver.velocity
+            watchdog.hear(self._sent, clock)
+        watchdog.trips(clock)
+        if watchdog.take_stop():
+            self._sent = Velocity()
+
+    def _estimate(self) -> Pose:
+        if not any(self._noise):
+            return self.base.pose
+        stride, uniform = math.sqrt(self._period / _WANDER), self._chance.uniform
+        self._error = Pose(
+            *(
+                min(max(error + bound * uniform(-stride, stride), -bound), bound)
+                for error, bound in zip(self._error, self._noise, strict=True)
+            )
+        )
+        return self.base.pose.compose(self._error)
+
+    def _has_passed_its_end(self) -> bool:
+        course = self.robot.course
+        if course.stays or self.distance < 0.8 * course.end - course.model.clearance:
+            return False
+        beyond = Pose(*course.pose(course.end)).inverse().compose(self.base.pose)
+        stride = course.model.max_speed * self._step
+        near = course.model.margin
+        return 0 <= beyond.x <= near + stride and abs(beyond.y) <= near and abs(beyond.yaw) < 1

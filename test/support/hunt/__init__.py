@@ -1,0 +1,1 @@
+"""The hunt for safety faults: everything at once, drawn from one seed. See `scripts/hunt`."""

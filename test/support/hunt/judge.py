@@ -1,0 +1,116 @@
+"""Running a case, and saying what went wrong in it."""
+
+import traceback
+from collections import Counter
+from typing import NamedTuple
+
+from .troubles import QUIET
+
+PATIENCE = 400.0
+"""How long [s] into the quiet time everybody has to finish."""
+
+_ON_A_LOOP = 6.0
+"""How far [m] a robot on a closed path has to get in the quiet time."""
+
+
+class Verdict(NamedTuple):
+    kind: str
+    """Empty if all was well."""
+    detail: str
+    time: float
+    counts: Counter
+
+
+def judge(case, **options):
+    watch = Watch(case.simulator(**options))
+    try:
+        while not (found := watch.step()):
+            pass
+    except Exception as error:
+        where = traceback.extract_tb(error.__traceback__)[-1]
+        found = "exception", f"{error!r} in {where.name}, line {where.lineno}"
+    return Verdict(*found, watch.simulator.now, watch.counts)
+
+
+class Watch:
+    def __init__(self, simulator):
+        self.simulator = simulator
+        self.counts = Counter()
+        events = simulator.scenario.events
+        self._alone = not any(event.do == "start_standby" for event in events)
+        self._orders = list(events)
+        self._forbidden = set()
+        self._targets = None
+        self._priorities, self._pilots, self._routes = set(), {}, {}
+        self._manager = simulator.manager
+
+    def step(self):
+        """The kind of failure and its detail; empty ones once all is well; else None."""
+        simulator = self.simulator
+        self._note_orders()
+        simulator.step()
+        self._count()
+        if simulator.audit.collisions:
+            return "collision", " and ".join(simulator.audit.collisions[0].robots)
+        if simulator.inspector and simulator.inspector.check.broken:
+            return "broken bound", simulator.inspector.check.broken[0].cause
+        if simulator.managers.in_charge and simulator.faults:
+            return "false fault", str(simulator.faults)
+        if disobedient := self._disobedient():
+            return "order lost", f"{disobedient} is given a permit"
+        if simulator.now <= QUIET or self._orders:
+            return None
+        if not (standing := self._unfinished()):
+            return "", ""
+        if simulator.now > QUIET + PATIENCE:
+            reasons = (s.reason or s.robot for s in simulator.manager.status(simulator.now))
+            return "left standing", f"{standing}: {'; '.join(reasons)}"
+        return None
+
+    def _note_orders(self):
+        while self._orders and self._orders[0].at <= self.simulator.now + 1e-9:
+            event = self._orders.pop(0)
+            if event.do == "stop" or (event.do == "hold" and event.robot in self.simulator.bodies):
+                self._forbidden.add(event.robot)
+            elif event.do in ("resume", "release", "remove"):
+                self._forbidden.discard(event.robot)
+
+    def _disobedient(self):
+        """A standby that was down may never hear of an order, so only one manager is held to it."""
+        manager = self.simulator.managers.in_charge
+        if not (manager and self._alone and self._forbidden):
+            return None
+        permitted = (s.robot for s in manager.status(self.simulator.now) if s.accelerate)
+        return next((name for name in permitted if {name, ""} & self._forbidden), None)
+
+    def _unfinished(self):
+        """Of those that were there when it became quiet: flows and loops have no end."""
+        under_way = self.simulator.tally.under_way
+        if self._targets is None:
+            self._targets = {name: own.distance + _ON_A_LOOP for name, own in under_way.items()}
+        named = self.simulator.scenario.lines
+        return sorted(
+            name
+            for name, own in under_way.items()
+            if (name in self._targets or name in named)
+            and not (own.robot.course.path.closed and own.distance > self._targets.get(name, 0))
+        )
+
+    def _count(self):
+        simulator, counts = self.simulator, self.counts
+        counts["steps"] += 1
+        counts["manager restarts and take-overs"] += simulator.manager is not self._manager
+        self._manager = simulator.manager
+        for name, vehicle in simulator.bodies.items():
+            pilot, route = vehicle.pilot, vehicle.pilot.route.id
+            counts["controller restarts"] += self._pilots.get(name, pilot) is not pilot
+            counts["route changes"] += route not in (0, self._routes.get(name))
+            self._pilots[name], self._routes[name] = pilot, route or self._routes.get(name)
+        if requests := simulator.manager.safety.requests:
+            s, live = requests.view.bounds.s, set(requests.view.priorities.rows.values())
+            ended = self._priorities - live
+            passed = (p for p in ended if requests.view.members.get(p.higher.name) is p.higher)
+            counts["zone passages"] += sum(p.limit(s[p.higher.slot]) > 1e99 for p in passed)
+            self._priorities = live
+        else:
+            self._priorities = set()

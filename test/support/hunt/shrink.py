@@ -1,0 +1,60 @@
+"""Taking away from a failing case whatever it fails without."""
+
+from copy import deepcopy
+from dataclasses import replace
+
+from intersection_manager.errors import InputError
+
+from .judge import judge
+
+
+def shrink(case, verdict, **options):
+    """A case that fails alike, and from which no one part can be taken; and its verdict."""
+    progress = True
+    while progress:
+        progress = False
+        for part in reversed(list(_parts(case.scenario))):
+            smaller = replace(case, scenario=_without(case.scenario, *part))
+            try:
+                again = judge(smaller, **options)
+            except InputError:
+                continue
+            if again.kind == verdict.kind and smaller != case:
+                case, verdict, progress = smaller, again, True
+    return replace(case, scenario=_without_unused(case.scenario)), verdict
+
+
+def _parts(scenario):
+    """Taken away from last to first, so that each index is still right when its turn comes."""
+    disturbances = scenario["disturbances"]
+    for key, value in disturbances.items():
+        if key in ("stops", "blackouts"):
+            yield from (("disturbances", key, k) for k in range(len(value)))
+        else:
+            yield "disturbances", key
+    for key in ("priorities", "flows", "robots", "events"):
+        yield from ((key, k) for k in range(len(scenario.get(key, []))))
+
+
+def _without(scenario, *keys):
+    scenario = holder = deepcopy(scenario)
+    for key in keys[:-1]:
+        holder = holder[key]
+    if isinstance(holder, list) and keys[-1] >= len(holder):
+        return scenario
+    taken = holder.pop(keys[-1])
+    if keys[0] == "robots":
+        disturbances, name = scenario["disturbances"], taken["name"]
+        for entries in scenario["events"], disturbances["stops"], disturbances["blackouts"]:
+            entries[:] = [e for e in entries if name not in [e.get("robot"), *e.get("robots", [])]]
+    return scenario
+
+
+def _without_unused(scenario):
+    users = [user for key in ("robots", "flows", "events") for user in scenario.get(key, [])]
+    used = {
+        section: {name: own for name, own in scenario[section].items() if name in names}
+        for section, key in (("models", "model"), ("paths", "path"))
+        for names in [{user.get(key) for user in users}]
+    }
+    return scenario | used

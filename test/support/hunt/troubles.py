@@ -1,0 +1,107 @@
+"""Random events and disturbances. None breaks an assumption, so none may cost more than time."""
+
+BUSY = 24.0
+"""Troubles begin within this long [s]. They come in bursts, since faults hide between two."""
+
+QUIET = 32.0
+"""By then they have all ended."""
+
+_REMINDERS = (0.0, 8.0, 16.0)
+
+
+def draw_troubles(chance, floor):
+    """The keys `step`, `disturbances` and `events`."""
+    names = [robot["name"] for robot in floor.scenario["robots"]]
+    step = chance.choice([0.05, 0.1, 0.1, 0.1, 0.2])
+    disturbances = _draw_link(chance, step) | _draw_noise(chance) | {"stops": [], "blackouts": []}
+    events, managers, gone = [], 1, set()
+    if chance.random() < 0.35:
+        events.append({"at": 0.0, "do": "start_standby"})
+        managers += 1
+    for at in sorted(chance.uniform(0.5, BUSY) for _ in range(chance.randint(2, 9))):
+        name = chance.choice(names)
+        for _ in range(chance.randint(1, 4)):
+            event, spell = {"at": at, "robot": name}, chance.uniform(0.1, chance.choice([0.5, 4]))
+            kind = chance.choice(_kinds(floor, managers))
+            if kind in ("stops", "blackouts"):
+                whom = {"at": at} if kind == "blackouts" and chance.random() < 0.3 else event
+                disturbances[kind].append(whom | {"duration": spell})
+            elif kind != "remove" or name not in gone:
+                events += _expand(chance, floor, kind, event, spell, managers)
+                gone |= {name} if kind == "remove" else set()
+            at += chance.uniform(0, chance.choice([0.2, 0.8]))
+            name = name if chance.random() < 0.7 else chance.choice(names)
+    return {"step": step, "disturbances": disturbances, "events": events}
+
+
+def calm_down(events):
+    """What an operator does once the trouble is over. A manager in doubt needs telling again."""
+    last = {e["robot"]: e["do"] for e in sorted(events, key=_time) if e["do"] in ("add", "remove")}
+    held = sorted({event["robot"] for event in events if event["do"] == "hold"})
+    orders = [{"do": "remove", "robot": name} for name in last if last[name] == "remove"]
+    orders += [{"do": "release", "robot": name} for name in held] + [{"do": "resume"}]
+    standby = any(event["do"] == "start_standby" for event in events)
+    return [{"at": QUIET + t} | order for t in _REMINDERS[: 1 + 2 * standby] for order in orders]
+
+
+def _time(event):
+    return event["at"]
+
+
+def _kinds(floor, managers):
+    kinds = ["restart_manager", "restart_controller", "pause_controller"] * 3
+    kinds += ["hold", "hold", "stop", "remove", "stops", "blackouts", "blackouts"]
+    return (
+        kinds
+        + ["partition"] * 3 * (managers > 1)
+        + ["send", "send", "cancel"] * 3 * bool(floor.places)
+    )
+
+
+def _expand(chance, floor, kind, event, spell, managers):
+    at, name = event["at"], event["robot"]
+    names = [robot["name"] for robot in floor.scenario["robots"]]
+    match kind:
+        case "restart_manager":
+            return [{"at": at, "do": kind, "duration": chance.choice([0, spell])}]
+        case "partition":
+            robots = chance.sample(names, chance.randrange(len(names)))
+            cut = {"manager": chance.randrange(managers), "robots": robots, "duration": 1 + spell}
+            return [{"at": at, "do": kind} | cut]
+        case "restart_controller" | "pause_controller":
+            return [event | {"do": kind, "duration": spell}]
+        case "stop":
+            return [{"at": at, "do": "stop"}, {"at": at + spell, "do": "resume"}]
+        case "hold":
+            return [event | {"do": "hold"}, event | {"at": at + 1 + spell, "do": "release"}]
+        case "remove":
+            back = [event | {"at": at + spell, "do": "add"}]
+            back += [event | {"at": at + spell, "do": "hold"}] * (chance.random() < 0.5)
+            return [event | {"do": "remove"}] + back * (name in floor.returning)
+        case "send":
+            goal = {"place": chance.choice(floor.places)}
+            if name in floor.errands and chance.random() < 0.3:
+                goal = {"path": floor.errands[name]}
+            heading = {"yaw": chance.uniform(-3, 3)} if chance.random() < 0.3 else {}
+            return [event | {"do": "send"} | goal | heading]
+    return [event | {"do": kind}]
+
+
+def _draw_link(chance, step):
+    slowest = chance.choice([0, 1, 2, 4]) * step
+    return {
+        "delay": [chance.choice([0, slowest]), slowest],
+        "loss": chance.choice([0, 0, chance.uniform(0, 0.4)]),
+        "duplication": chance.choice([0, 0.1]),
+        "clock_offset": chance.choice([0, 1000]),
+    }
+
+
+def _draw_noise(chance):
+    """Together up to 3.5 cm, of margins from 10 cm that have to cover tracking too."""
+    share = chance.choice([0, chance.random(), 1])
+    return {
+        "position_noise": 0.02 * share,
+        "lateral_noise": 0.012 * share,
+        "heading_noise": 0.015 * share,
+    }
