@@ -89,7 +89,8 @@ def measure(file: str, duration: float, viewer: bool) -> dict[str, str]:
     managers_core, own_core = sorted(os.sched_getaffinity(0))[:2]
     with private_domain():
         os.sched_setaffinity(0, {managers_core})  # Inherited by every thread of the manager.
-        manager = start_node("manager", ros_arguments({"scenario": file}) + _QUIET)
+        arguments = ros_arguments({"scenario": file, "state_folder": ""})
+        manager = start_node("manager", arguments + _QUIET)
         os.sched_setaffinity(0, {own_core})
         try:
             with running(["--ros-args", *_QUIET]):

@@ -17,3 +17,6 @@ bool clear_fault  # An operator has resumed the fleet: forget the fault and loca
 
 uint64 route_id  # The mission route that the distances refer to.
 Route route      # That route, sent until the robot reports that it has it.
+
+float64 route_start  # How far [m] the robot has come where that route begins.
+uint64 revision      # Of the manager's journal. The robot repeats it, for the next manager.

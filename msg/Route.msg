@@ -9,3 +9,7 @@ bool closed  # It returns to its first point.
 float64[] limit_start  # [m]
 float64[] limit_end    # [m]
 float64[] limit_speed  # [m/s]
+
+# A route of one point may have the robot turn on the spot.
+bool has_heading
+float64 heading  # [rad]

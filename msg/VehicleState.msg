@@ -28,3 +28,12 @@ string fault    # Why it has stopped of its own accord and needs an operator, or
 
 uint64 route_id  # The mission route that s refers to; 0 is the scenario's path or home.
 Route route      # That route, sent only while the manager does not know it.
+
+# A program may leave the rest empty. The manager then takes the safe reading, or skips a check.
+float64 route_start  # How far [m] the robot had come where that route begins.
+uint64 sequence      # Of the last command that it has heard.
+bool in_touch        # It has heard its manager within the last second, or ten steps if longer.
+bool has_pose        # x, y and yaw are measured, also while it is locating.
+uint64 fingerprint   # Of its model and way, as its scenario file has them.
+uint64 revision      # Of the manager's journal, as it last heard.
+string not_ready     # What it waits for before it will use a permit, or empty.

@@ -17,6 +17,14 @@ def pytest_pycollect_makemodule(module_path, parent):
     return None
 
 
+@pytest.fixture(scope="session", autouse=True)
+def ros_home(tmp_path_factory):
+    """No test reads or writes the user's own journals."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("ROS_HOME", str(tmp_path_factory.mktemp("ros_home")))
+        yield
+
+
 @pytest.fixture
 def rig(tmp_path):
     """Call it with a scenario's text to get a `ros_rig.Rig`, which ends with the test."""

@@ -26,12 +26,14 @@ def headlines(status: Any) -> Iterator[str]:
     if outcomes:
         facts.append("missions: " + ", ".join(f"{n} {name}" for name, n in outcomes.items()))
     yield as_text("   ".join(facts))
-    if status.stopped:
+    if status.doubt:
+        yield as_text(f"STOPPED until resume, since {status.doubt}")
+    elif status.stopped:
         yield "STOPPED by the operator"
     if status.deadlock:
         yield as_text(f"DEADLOCK: {' -> '.join(status.deadlock)}")
-    if status.notice:
-        yield as_text(f"roll call: {status.notice}")
+    if notice := status.notice.removeprefix(status.doubt).removeprefix("; "):
+        yield as_text(f"roll call: {notice}")
 
 
 def table(robots: Sequence[RobotStatus]) -> list[str]:

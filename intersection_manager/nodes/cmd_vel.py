@@ -1,5 +1,7 @@
 """`cmd_vel`, as a Twist or a TwistStamped."""
 
+import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +12,9 @@ from rclpy.node import Node
 from ..driving.pose import Velocity
 from . import qos
 
+_REMEMBERED = 200
+"""How many of its own commands a publisher knows again."""
+
 
 class VelocityPublisher:
     def __init__(self, node: Node, stamped: bool) -> None:
@@ -17,6 +22,7 @@ class VelocityPublisher:
         self._stamped = stamped
         self._kind = TwistStamped if stamped else Twist
         self._publisher = node.create_publisher(self._kind, "cmd_vel", qos.LATEST)
+        self._sent: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)
 
     def publish(self, velocity: Velocity) -> None:
         message = twist = self._kind()
@@ -24,7 +30,18 @@ class VelocityPublisher:
             message.header.stamp = self._node.get_clock().now().to_msg()
             twist = message.twist
         twist.linear.x, twist.angular.z = map(float, velocity)
+        before = time.time_ns()
         self._publisher.publish(message)
+        self._sent.appendleft((before, time.time_ns()))
+
+    def has_sent(self, stamp: int) -> bool:
+        """Whether the command with this DDS time stamp [ns] is its own: rclpy names no sender."""
+        return any(before <= stamp <= after for before, after in self._sent)
+
+    @property
+    def listeners(self) -> int:
+        """How many subscribers it is matched with."""
+        return int(self._publisher.get_subscription_count())
 
     def stop_for_good(self) -> None:
         """Send zero, and give it time to arrive before the process ends."""
@@ -49,10 +66,12 @@ class VelocityPublisher:
 
 
 def subscribe_velocity(
-    node: Node, topic: str, stamped: bool, callback: Callable[[Velocity], None]
+    node: Node, topic: str, stamped: bool, callback: Callable[[Velocity, int], None]
 ) -> None:
-    def read(message: Any) -> None:
+    """`callback` is also given the time [ns] with which DDS stamped the command at its source."""
+
+    def read(message: Any, info: Any) -> None:
         twist = message.twist if stamped else message
-        callback(Velocity(twist.linear.x, twist.angular.z))
+        callback(Velocity(twist.linear.x, twist.angular.z), info["source_timestamp"])
 
     node.create_subscription(TwistStamped if stamped else Twist, topic, read, qos.SENSOR)

@@ -33,6 +33,7 @@ __all__ = [
 
 _PLAIN = {"double": float, "boolean": bool, "string": str, "uint8": int, "uint64": int}
 _STATE_FIELDS = attrgetter(*State._fields)
+_COMMAND_FIELDS = attrgetter(*Command._fields)
 
 
 def fill(kind: Any, **values: Any) -> Any:
@@ -60,8 +61,9 @@ def write_command(command: Command, reused: CommandMessage | None = None) -> Com
 
 def read_command(message: CommandMessage) -> Command:
     """Raises `ValueError` if the message cannot be a command."""
-    command = Command(*(getattr(message, name) for name in Command._fields))
-    if any(map(math.isnan, (command.lapses, command.stop_by, command.speed, command.s))):
+    command = Command._make(_COMMAND_FIELDS(message))
+    numbers = command.lapses, command.stop_by, command.speed, command.s, command.route_start
+    if any(map(math.isnan, numbers)):
         raise ValueError("it holds a value that is not a number")
     return command._replace(route=_read_route(message.route))
 
@@ -119,18 +121,20 @@ def _write_route(path: Path | None) -> Route:
     x, y = path.points.T.tolist()
     start, end, speed = ([float(limit[k]) for limit in path.speed_limits] for k in range(3))
     limits = {"limit_start": start, "limit_end": end, "limit_speed": speed}
-    return Route(name=path.name, x=x, y=y, closed=path.closed, **limits)
+    turn = {} if path.heading is None else {"has_heading": True, "heading": float(path.heading)}
+    return Route(name=path.name, x=x, y=y, closed=path.closed, **limits, **turn)
 
 
 def _read_route(route: Route) -> Path | None:
     if not route.x:
         return None
-    if not all(map(math.isfinite, (*route.x, *route.y))):
-        raise ValueError("its route holds a point that is not finite")
+    if not all(map(math.isfinite, (*route.x, *route.y, route.heading))):
+        raise ValueError("its route holds a point or a heading that is not finite")
     limits = zip(route.limit_start, route.limit_end, route.limit_speed, strict=True)
     return Path(
         list(zip(route.x, route.y, strict=True)),
         closed=route.closed,
         speed_limits=map(SpeedLimit._make, limits),
         name=route.name,
+        heading=route.heading if route.has_heading else None,
     )

@@ -44,6 +44,14 @@ class FleetParameters(Parameters):
 
 
 @dataclass(frozen=True)
+class ManagerParameters(FleetParameters):
+    state_folder: str = parameter(
+        "{ros_home}/intersection_manager",
+        "Where the journal is stored; if empty, nowhere. `{ros_home}` is `ROS_HOME`, or `~/.ros`.",
+    )
+
+
+@dataclass(frozen=True)
 class BaseParameters(Parameters):
     stamped: bool = parameter(True, "`cmd_vel` is a TwistStamped; otherwise a Twist.")
 
@@ -56,6 +64,9 @@ class ControllerParameters(BaseParameters, FleetParameters):
     pose_timeout: float = parameter(POSE_TIMEOUT, "It stops while odometry is older than this [s].")
     blind_distance: float = parameter(
         BLIND_DISTANCE, "It stops after this far [m] on odometry alone, until the next fix."
+    )
+    base_stops: bool = parameter(
+        False, "The base stops by itself when `cmd_vel` ceases, so no watchdog is waited for."
     )
 
 

@@ -3,7 +3,7 @@
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 LINK = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""States and commands. The next one replaces a lost one sooner than a resend would arrive;
+"""States, commands and heartbeats. The next one replaces a lost one sooner than a resend would;
 the depth keeps a namesake or a second manager from crowding out the rightful sender."""
 
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -19,3 +19,9 @@ LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 
 STATUS = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 """Status and diagnostics. Not latched, so that a dead manager's last word never looks current."""
+
+JOURNAL = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""To publish the journal: reliable and latched, for a standby that starts later."""
+
+JOURNALS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""To read them: the depth keeps one manager's from crowding out another's."""

@@ -78,7 +78,7 @@ class Runtime:
                 time.sleep(_LINGER)
             for part in self._parts:
                 part.node.destroy_node()
-            self._executor.shutdown()
+            self._executor.shutdown(timeout_sec=0)  # A callback that still awaits never ends.
 
 
 @contextmanager

@@ -88,7 +88,7 @@ def test_a_plain_twist_on_the_system_clock(rig):
 
 def test_a_base_that_listens_for_the_other_twist_is_named(rig):
     rig = rig(ALONE, stamped=False)
-    rig.start("controller", "a", stamped=True)
+    rig.start("controller", "a", stamped=True, base_stops=False)
     rig.until(lambda: "stamped:=false" in rig.diagnostics.get("a/controller: cmd_vel", ""))
     assert rig.diagnostics["a/controller: watchdog"] == "none listens to cmd_vel"
     assert "robots listens for Twist on /a/cmd_vel" in rig.diagnostics["a/controller: cmd_vel"]

@@ -45,7 +45,7 @@ def test_the_watchdog_stops_a_robot_whose_controller_is(rig, blow):
     rig = rig(CROSSING, speed=1.0, patience=2.0)
     rig.robots.paused = True
     rig.host("b").start("watchdog", "a")
-    controller = rig.start("controller", "a")
+    controller = rig.start("controller", "a", base_stops=False)
     rig.until(lambda: rig.node.count_publishers("a/cmd_vel") == 2)
     rig.robots.paused = False
     rig.until(lambda: rig.bases["a"].pose.x > -0.4)
@@ -53,7 +53,7 @@ def test_the_watchdog_stops_a_robot_whose_controller_is(rig, blow):
     rig.until(lambda: "a has been silent" in rig.reason("b") and not rig.speed("b"))
     assert_stands_in_the_junction(rig)
     if blow == signal.SIGKILL:
-        rig.start("controller", "a")
+        rig.start("controller", "a", base_stops=False)
     else:
         controller.send_signal(signal.SIGCONT)
     rig.finishes()

@@ -42,8 +42,19 @@ def test_phases_have_their_constants():
 
 
 def test_states_and_commands_survive_the_wire():
-    assert messages.read_state(over_the_wire(messages.write_state(STATE, True))) == STATE
-    assert messages.read_command(over_the_wire(messages.write_command(COMMAND))) == COMMAND
+    full = State(
+        *STATE[: State._fields.index("route_start")], 1.5, 9, True, True, 2**56, 2**41, "x"
+    )
+    for state in (STATE, full):
+        assert messages.read_state(over_the_wire(messages.write_state(state, True))) == state
+    for command in (COMMAND, COMMAND._replace(route_start=1.5, revision=2**41)):
+        assert messages.read_command(over_the_wire(messages.write_command(command))) == command
+
+
+@pytest.mark.parametrize("heading", [None, 0.0, -2.0])
+def test_a_heading_survives_the_wire(heading):
+    message = messages.write_command(COMMAND._replace(route=Path([(1, 2)], heading=heading)))
+    assert messages.read_command(over_the_wire(message)).route.heading == heading
 
 
 def test_a_route_survives_the_wire():

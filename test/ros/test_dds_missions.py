@@ -6,7 +6,7 @@ import signal
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus
-from ros_missions import CROSS, PLACES, Operator, write_cross
+from ros_missions import CROSS, Operator, stands_at, write_cross
 
 from intersection_manager.nodes.controller.node import Controller
 
@@ -25,17 +25,13 @@ def start(rig, tmp_path):
         for name in "ab":
             if name == apart:
                 fleet.start("watchdog", name)
-                fleet.start("controller", name)
+                fleet.start("controller", name, base_stops=False)
             else:
                 fleet.runtime.add(Controller(name))
         fleet.until(lambda: all(fleet.reason(name) == f"{name} has arrived" for name in "ab"))
         return fleet, operator, manager
 
     return start
-
-
-def stands_at(rig, robot, point):
-    return math.dist(rig.bases[robot].pose[:2], PLACES.get(point, point)) < 0.05
 
 
 def test_two_robots_cross_and_the_feedback_tells_who_waits(start):
@@ -54,6 +50,8 @@ def test_two_robots_cross_and_the_feedback_tells_who_waits(start):
     assert shares == sorted(shares) and 0 <= shares[0] < shares[-1] <= 1
     assert driving[-1].distance_remaining == pytest.approx(4 * (1 - shares[-1]))
     assert operator.send("a", "east").ending() == DONE
+    assert operator.send("a", "e", has_yaw=True, yaw=1.0).ending() == DONE
+    assert stands_at(rig, "a", "e") and rig.bases["a"].pose.yaw == pytest.approx(1.0, abs=0.1)
 
 
 def test_a_mission_is_cancelled_and_another_replaced(start):
@@ -87,6 +85,7 @@ def test_a_refusal_gives_its_reason_and_a_senseless_goal_replaces_nothing(start)
     errand = operator.send("a", "w")
     assert refusal(operator.send("c", "w")) == "no robot named 'c' (there are: a, b)"
     assert "did you mean 'east'" in refusal(operator.send("a", "eastt"))
+    assert "a heading of nan" in refusal(operator.send("a", "e", has_yaw=True, yaw=math.nan))
     assert "in the frame 'odom'" in refusal(operator.hand("a", [(0, 0), (1, 0)], "odom"))
     assert "no poses" in refusal(operator.hand("a", []))
     assert "pose 1 " in refusal(operator.hand("a", [(0, 0), (math.nan, 0)]))
@@ -115,7 +114,7 @@ def test_the_manager_is_killed_mid_mission(start):
     rig.wait(2)
     assert rig.speed("a") == 0 and rig.bases["a"].pose.x < 3
     manager = rig.start("manager")
-    # The goal is lost with the manager. The route is not, since the robot has it.
+    # The goal gets no result, but its mission goes on.
     rig.until(lambda: rig.reason("a") == "a has arrived" and stands_at(rig, "a", "east"))
     assert operator.send("a", "e").ending() == DONE
 
@@ -124,6 +123,10 @@ def test_the_manager_is_killed_mid_mission(start):
     manager.send_signal(signal.SIGINT)
     assert errand.ending() == (ABORTED, "cancelled", "the manager is shutting down")
     assert manager.wait(60) == 0
+    rig.wait(1)
+    assert not stands_at(rig, "b", "south")
+    rig.start("manager")
+    rig.until(lambda: rig.reason("b") == "b has arrived" and stands_at(rig, "b", "south"))
 
 
 def test_a_controller_is_killed_mid_mission(start):
@@ -137,6 +140,6 @@ def test_a_controller_is_killed_mid_mission(start):
     controller.kill()
     rig.until(lambda: "a has been silent" in errand.feedback[-1].reason and not rig.speed("a"))
     assert rig.bases["a"].pose.x < 0.9
-    rig.start("controller", "a")
+    rig.start("controller", "a", base_stops=False)
     assert errand.ending() == DONE
     assert stands_at(rig, "a", "w")

@@ -68,6 +68,7 @@ def cross(rig, manager, robots):
 def main(file):
     manager, robots = joined_hosts()
     parameters = {"scenario": file, "use_sim_time": True, "speed": 3.0, "patience": HANG}
+    parameters |= {"base_stops": True, "state_folder": ""}
     with private_domain():
         # The only subnet here is the cable.
         os.environ.update(

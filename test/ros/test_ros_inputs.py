@@ -16,6 +16,7 @@ from intersection_manager.errors import InputError
 from intersection_manager.management.manager import Manager
 from intersection_manager.nodes import parameters
 from intersection_manager.nodes.launching import plans as launch_plans
+from intersection_manager.nodes.launching.gazebo_plan import gazebo
 from intersection_manager.nodes.scenario import LAB, load_fleet
 from intersection_manager.nodes.simulated.lockstep import Lockstep
 from intersection_manager.nodes.simulated.loopback import private_domain
@@ -71,7 +72,7 @@ def test_allowances_are_applied_and_logged(write):
 @pytest.mark.parametrize("file", [LAB, *ROOT.glob("config/turtlebot*.yaml")], ids=lambda f: f.stem)
 def test_the_shipped_scenarios_suit_physical_robots(file):
     notes = []
-    assert Manager(load_fleet(str(file), simulated=False, log=notes.append)).records
+    assert Manager(load_fleet(str(file), simulated=False, log=notes.append)).roster.robots
     assert all("actuator_lag" in note for note in notes)
 
 
@@ -82,6 +83,19 @@ def test_a_physical_fleet_has_a_watchdog_beside_each_controller(write):
         *((node, name, False) for name in "ab" for node in ("controller", "watchdog")),
     ]
     assert not any(process.parameters["use_sim_time"] for process in processes)
+
+
+def test_only_a_physical_fleet_stores_its_journal_and_no_launch_skips_the_watchdog(write):
+    given = {"scenario": write(CROSSING)}
+    for plan, stores in [
+        (launch_plans.fleet, True),
+        (launch_plans.simulation, False),
+        (gazebo, False),
+    ]:
+        nodes = {process.executable: process.parameters for process in plan(given)}
+        assert bool(nodes["manager"]["state_folder"]) is stores
+        assert nodes["controller"]["base_stops"] is False
+    assert {"state_folder", "base_stops"} <= {name for name, *_ in launch_plans.FLEET.arguments}
 
 
 @pytest.mark.parametrize(
@@ -101,7 +115,7 @@ def test_bad_launch_arguments(write, given, cause):
 
 def test_the_docs_list_every_parameter_as_it_is_declared():
     nodes = {
-        "manager": parameters.FleetParameters,
+        "manager": parameters.ManagerParameters,
         "controller": parameters.ControllerParameters,
         "watchdog": parameters.BaseParameters,
         "robots": parameters.RobotsParameters,

@@ -1,6 +1,7 @@
 """A small map, and a plain rclpy action client for the tests of missions."""
 
 import json
+import math
 
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
@@ -46,6 +47,10 @@ def write_cross(folder):
     (folder / "cross.geojson").write_text(json.dumps({"features": places + lanes}))
 
 
+def stands_at(rig, robot, point):
+    return math.dist(rig.bases[robot].pose[:2], PLACES.get(point, point)) < 0.05
+
+
 def path_message(points, frame="map"):
     path = Path(poses=[PoseStamped() for _ in points])
     path.header.frame_id = frame
@@ -81,8 +86,9 @@ class Operator:
         self._to_place = ActionClient(rig.node, GoToPlace, "intersection_manager/go_to_place")
         self._along = ActionClient(rig.node, FollowPath, "intersection_manager/follow_path")
 
-    def send(self, robot, place):
-        return Errand(self._rig, self._to_place, GoToPlace.Goal(robot=robot, place=place))
+    def send(self, robot, place, **heading):
+        goal = GoToPlace.Goal(robot=robot, place=place, **heading)
+        return Errand(self._rig, self._to_place, goal)
 
     def hand(self, robot, points, frame="map"):
         goal = FollowPath.Goal(robot=robot, path=path_message(points, frame))

@@ -100,6 +100,8 @@ def open_rig(folder, scenario, *extra_arguments, **parameters):
         "scenario": str(file),
         "simulated": True,
         "use_sim_time": True,
+        "base_stops": True,
+        "state_folder": str(folder / "state"),
         "speed": 10.0,
         "patience": HANG,
     } | parameters

@@ -11,6 +11,7 @@ from ...driving.driver import Driver
 from .. import qos
 from ..cmd_vel import VelocityPublisher
 from ..diagnostics import ERROR, WARN, Diagnostics, Finding, check
+from ..heartbeat import HeartbeatListener
 from ..messages import CommandMessage, VehicleState, read_command, write_state
 from ..parameters import ControllerParameters
 from ..runtime import Part, declare, now, run, uses_sim_time
@@ -33,6 +34,7 @@ class Controller(Part):
         self._driver = Driver(robot, scenario.step, session, create_localiser(parameters, robot))
         self._pose = PoseInput(node, parameters, self._driver)
         self._base = VelocityPublisher(node, parameters.stamped)
+        self._watchdog = None if parameters.base_stops else HeartbeatListener(node, self._base)
         self._states = node.create_publisher(VehicleState, "vehicle_state", qos.LINK)
         self._ticked = time.monotonic()
         node.create_subscription(CommandMessage, "command", self._on_command, qos.LINK)
@@ -58,18 +60,28 @@ class Controller(Part):
             self._driver.pilot.receive(command, now(self.node))
 
     def _tick(self) -> None:
-        self._ticked = time.monotonic()
-        if state := self._driver.tick(now(self.node)):
+        self._ticked, clock = time.monotonic(), now(self.node)
+        self._driver.pilot.not_ready = "" if self._is_guarded(clock) else "its watchdog"
+        if state := self._driver.tick(clock):
             self._states.publish(write_state(state, uses_sim_time(self.node)))
         self._base.publish(self._driver.velocity)
+
+    def _is_guarded(self, clock: float) -> bool:
+        return self._watchdog is None or self._watchdog.is_recent(clock)
+
+    def _watchdog_problem(self, clock: float) -> str:
+        if self._is_guarded(clock):
+            return ""
+        if self._base.has_listener("watchdog"):
+            return "it does not confirm that it hears cmd_vel and reaches the base"
+        return "none listens to cmd_vel"
 
     def _examine(self) -> list[Finding]:
         driver, clock = self._driver, now(self.node)
         # At time zero a simulation has not begun, and nothing is due yet.
         no_pose = self._pose.wrong_frame or (driver.localiser.lacks(clock) if clock else "")
-        unguarded = "" if self._base.has_listener("watchdog") else "none listens to cmd_vel"
         return [
-            check("watchdog", WARN, unguarded),
+            check("watchdog", WARN, self._watchdog_problem(clock)),
             check("fault", ERROR, driver.pilot.fault),
             check("pose", WARN, no_pose),
             check("cmd_vel", WARN, self._base.mismatch()),

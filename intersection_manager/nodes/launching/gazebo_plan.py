@@ -9,7 +9,7 @@ from ...gazebo.bridge import bridge_configuration
 from ...gazebo.world import check_for_gazebo, world_file
 from ..parameters import BaseParameters, parameter
 from ..scenario import load_fleet
-from .plans import RVIZ, Arguments, Plan, Process, fleet, launch_arguments, read_parameters
+from .plans import AFRESH, RVIZ, Arguments, Plan, Process, fleet, launch_arguments, read_parameters
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def generate(given: Arguments, folder: Path) -> Generated:
 def gazebo(given: Arguments) -> list[Process]:
     """The nodes of a physical fleet, on Gazebo's time."""
     check_for_gazebo(load_fleet(read_parameters(GazeboParameters, given).scenario, simulated=True))
-    return fleet({**given, "use_sim_time": "true"})
+    return fleet({**given, **AFRESH, "use_sim_time": "true"})
 
 
 GAZEBO = Plan([*launch_arguments(GazeboParameters), RVIZ], gazebo)

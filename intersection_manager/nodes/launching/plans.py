@@ -9,7 +9,7 @@ from ...errors import InputError
 from ..parameters import (
     BaseParameters,
     ControllerParameters,
-    FleetParameters,
+    ManagerParameters,
     Parameters,
     RobotsParameters,
 )
@@ -17,6 +17,9 @@ from ..scenario import load_fleet, robot_named
 
 Declared = TypeVar("Declared", bound=Parameters)
 Arguments = Mapping[str, str]
+
+AFRESH = {"state_folder": ""}
+"""For robots that begin on their starts with every launch: no journal is stored or read."""
 
 
 class Process(NamedTuple):
@@ -39,7 +42,7 @@ class Plan(NamedTuple):
 
 
 def manager(given: Arguments) -> list[Process]:
-    parameters = read_parameters(FleetParameters, given)
+    parameters = read_parameters(ManagerParameters, given)
     load_fleet(parameters.scenario, simulated=parameters.simulated)
     return [_process("manager", parameters, given)]
 
@@ -52,7 +55,7 @@ def controller(given: Arguments) -> list[Process]:
 
 def fleet(given: Arguments) -> list[Process]:
     parameters = read_parameters(ControllerParameters, given)
-    processes = [_process("manager", read_parameters(FleetParameters, given), given)]
+    processes = [_process("manager", read_parameters(ManagerParameters, given), given)]
     for robot in load_fleet(parameters.scenario, simulated=parameters.simulated).robots:
         processes += _on_robot(robot.name, parameters, given)
     return processes
@@ -61,7 +64,7 @@ def fleet(given: Arguments) -> list[Process]:
 def simulation(given: Arguments) -> list[Process]:
     robots = read_parameters(RobotsParameters, given)
     others = {**given, "simulated": "true", "use_sim_time": str(robots.lockstep)}
-    return [Process("robots", asdict(robots)), *fleet(others)]
+    return [Process("robots", asdict(robots)), *fleet(others | AFRESH)]
 
 
 def is_set(switch: str, given: Arguments) -> bool:
@@ -116,9 +119,15 @@ _SIM_TIME = Argument("use_sim_time", "false", "Follow `/clock` instead of the sy
 
 RVIZ = Argument("rviz", "false", "Also open RViz, on the live picture.")
 
-MANAGER = Plan([*launch_arguments(FleetParameters), _SIM_TIME, RVIZ], manager)
+MANAGER = Plan([*launch_arguments(ManagerParameters), _SIM_TIME, RVIZ], manager)
 CONTROLLER = Plan([*launch_arguments(ControllerParameters), _SIM_TIME], controller)
 FLEET = Plan(
-    [*launch_arguments(ControllerParameters, "robot", "simulated"), _SIM_TIME, RVIZ], fleet
+    [
+        *launch_arguments(ControllerParameters, "robot", "simulated"),
+        *launch_arguments(ManagerParameters, "scenario", "simulated", "site_frame"),
+        _SIM_TIME,
+        RVIZ,
+    ],
+    fleet,
 )
 SIMULATION = Plan([*launch_arguments(RobotsParameters), RVIZ], simulation)

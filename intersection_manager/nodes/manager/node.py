@@ -10,63 +10,71 @@ from ...management.status import is_silent
 from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
 from ..messages import FleetStatus, RobotStatus, fill, write_mission
-from ..parameters import FleetParameters
-from ..runtime import Part, declare, now, run
+from ..parameters import ManagerParameters
+from ..runtime import Part, declare, now, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
 from .actions import MissionActions
+from .journal_file import JournalFile, journal_path
+from .journal_keeper import JournalKeeper
 from .link import Link
 from .markers import Markers
 from .punctuality import Punctuality
-from .services import offer_services
+from .services import Services
 
 NAME = "intersection_manager"
 STATUS_PERIOD = 0.2
-
-_FAREWELL = 0.5
-"""How long [s] it stays at shutdown for the results of open goals to reach their clients."""
 
 
 class ManagerNode(Part):
     def __init__(self) -> None:
         self.node = node = Node(NAME)
-        self._parameters = parameters = declare(node, FleetParameters)
+        self._parameters = parameters = declare(node, ManagerParameters)
         scenario = load_fleet(
             parameters.scenario, simulated=parameters.simulated, log=node.get_logger().info
         )
-        self.manager = Manager(scenario)
-        self._links = {robot.name: Link(node, robot.name) for robot in scenario.robots}
+        self._file = _journal_file(node, parameters)
+        simulated = parameters.simulated or uses_sim_time(node)
+        self.manager = Manager(scenario, journal=self._file.read(), simulated=simulated)
+        self._journal = JournalKeeper(node, self.manager, self._file)
+        self._links: dict[str, Link] = {}
+        self._match_links()
         self._plan_ms: list[float] = []
         self._punctuality = Punctuality(scenario.step)
-        self._leaves_at = 0.0
         self._status = node.create_publisher(FleetStatus, "~/status", qos.STATUS)
         self._timer = node.create_timer(scenario.step, self._step)
         node.create_timer(max(STATUS_PERIOD, scenario.step), self._report)
-        offer_services(node, self.manager, self._add, self._remove)
-        self._actions = MissionActions(node, self.manager, parameters.site_frame)
+        Services(node, self.manager, self._journal, self._add)
+        self._actions = MissionActions(node, self.manager, self._journal, parameters.site_frame)
         Markers(node, self.manager, parameters.site_frame)
         Diagnostics(node, self._examine)
 
     def wind_down(self) -> None:
         """Permits would lapse by themselves; an order to brake is sooner."""
-        self.manager.stop()
+        self._journal.close()
         self._step()
-        if self._actions.abandon("the manager is shutting down"):
-            self._leaves_at = time.monotonic() + _FAREWELL
+        self._actions.abandon("the manager is shutting down")
 
     def at_rest(self) -> bool:
-        return time.monotonic() >= self._leaves_at
+        return self._actions.at_rest
+
+    def close(self) -> None:
+        self._file.close()
 
     def _add(self, name: str) -> None:
         # From the file, so that its controller and any later manager agree on what it is.
         scenario = load_fleet(self._parameters.scenario, simulated=self._parameters.simulated)
         self.manager.add(robot_named(scenario, name))
-        self._links[name] = Link(self.node, name)
 
-    def _remove(self, name: str) -> None:
-        self.manager.remove(name)
-        self._links.pop(name).close()
+    def _match_links(self) -> None:
+        """Operators and journals both change the roster."""
+        links, robots = self._links, self.manager.roster.robots
+        if links.keys() != robots.keys():
+            for name in links.keys() - robots.keys():
+                links.pop(name).close()
+            links.update({name: Link(self.node, name) for name in robots if name not in links})
 
     def _listen(self, clock: float) -> None:
+        self._match_links()
         for link in self._links.values():
             for state in link.states():
                 self.manager.receive(state, clock)
@@ -74,8 +82,11 @@ class ManagerNode(Part):
     def _step(self) -> None:
         started, clock = time.perf_counter(), now(self.node)
         self._listen(clock)
-        for command in self.manager.step(clock):
+        commands = self.manager.step(clock)
+        self._journal.keep()  # First, since the commands tell the robots of its revision.
+        for command in commands:
             self._links[command.robot].send(command)
+        self._journal.follow(clock)
         self._actions.follow()
         self._plan_ms.append(1000 * (time.perf_counter() - started))
         ended = now(self.node)
@@ -95,6 +106,7 @@ class ManagerNode(Part):
                 stamp=self.node.get_clock().now().to_msg(),
                 manager=manager.term,
                 stopped=manager.stopped,
+                doubt=manager.memory.doubt,
                 notice=manager.notice,
                 deadlock=list(manager.deadlock or ()),
                 plan_ms=self._plan_ms,
@@ -107,9 +119,12 @@ class ManagerNode(Part):
 
     def _examine(self) -> Iterator[Finding]:
         manager = self.manager
+        self._match_links()
+        self._file.retry()
         if now(self.node) == 0:  # No step reads the states until a simulated clock has started.
             self._listen(0.0)
         yield check("deadlock", ERROR, " -> ".join(manager.deadlock or ()))
+        yield check("journal", ERROR, self._file.problem)
         yield check("roll call", WARN, manager.notice)
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
         for robot in manager.status(now(self.node)):
@@ -119,6 +134,13 @@ class ManagerNode(Part):
                 yield Finding(subject, ERROR, robot.fault or complaint)
             else:
                 yield Finding(subject, WARN if silent else OK, robot.reason or "fine")
+
+
+def _journal_file(node: Node, parameters: ManagerParameters) -> JournalFile:
+    domain, namespace = node.context.get_domain_id(), node.get_namespace()
+    path = journal_path(parameters.state_folder, parameters.scenario, domain, namespace)
+    node.get_logger().info(f"the journal is {path or 'not stored, since state_folder is empty'}")
+    return JournalFile(path)
 
 
 def main() -> int:

@@ -3,35 +3,63 @@
 from collections.abc import Callable
 from typing import Any
 
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from ...errors import InputError
 from ...management.manager import Manager
 from ..messages import NamedRobot
+from .journal_keeper import DISK_PATIENCE, JournalKeeper
+from .waiting import Waiting
+
+_DEFERENCE = DISK_PATIENCE + 1.0
+"""How long [s] a standby holds back its answer: a client takes the first that comes."""
+
+_STANDBY = "this manager stood by; call again unless the one in charge has answered"
 
 
-def offer_services(
-    node: Node, manager: Manager, add: Callable[[str], None], remove: Callable[[str], None]
-) -> None:
-    offer(node, Trigger, "stop", lambda _: manager.stop(), "the fleet is stopping")
-    offer(node, Trigger, "resume", lambda _: manager.resume(), "the fleet resumes")
-    offer(node, NamedRobot, "hold", lambda r: manager.hold(r.name), "{0.name} is held")
-    offer(node, NamedRobot, "release", lambda r: manager.release(r.name), "{0.name} is released")
-    offer(node, NamedRobot, "add", lambda r: add(r.name), "{0.name} is added")
-    offer(node, NamedRobot, "remove", lambda r: remove(r.name), "{0.name} is removed")
+class Services:
+    """Each order takes effect at once, and is answered when the journal holds it."""
 
+    def __init__(
+        self, node: Node, manager: Manager, journal: JournalKeeper, add: Callable[[str], None]
+    ) -> None:
+        self._node = node
+        self._journal = journal
+        self._waiting = Waiting(node)
+        offer = self._offer
+        offer(Trigger, "stop", lambda _: manager.stop(), "the fleet is stopping")
+        offer(Trigger, "resume", lambda _: manager.resume(), "the fleet resumes")
+        offer(NamedRobot, "hold", lambda r: manager.hold(r.name), "{0.name} is held")
+        offer(NamedRobot, "release", lambda r: manager.release(r.name), "{0.name} is released")
+        offer(NamedRobot, "add", lambda r: add(r.name), "{0.name} is added")
+        offer(NamedRobot, "remove", lambda r: manager.remove(r.name), "{0.name} is removed")
 
-def offer(node: Node, kind: Any, name: str, act: Callable[[Any], object], done: str) -> None:
-    """A service that calls `act` with the request, and answers `done` or the `InputError`."""
+    def _offer(self, kind: Any, name: str, act: Callable[[Any], object], done: str) -> None:
+        """A service that calls `act` with the request, and answers `done` or the `InputError`."""
 
-    def serve(request: Any, response: Any) -> Any:
-        try:
-            act(request)
-            response.success, response.message = True, done.format(request)
-        except InputError as error:
-            response.success, response.message = False, str(error)
-        node.get_logger().info(f"{name}: {response.message}")
-        return response
+        async def serve(request: Any, response: Any) -> Any:
+            try:
+                act(request)
+                success, message = True, done.format(request)
+            except InputError as error:
+                success, message = False, str(error)
+            if not await self._may_answer():
+                success, message = False, _STANDBY
+            elif success and (problem := await self._journal.kept()):
+                message += f", but a restart may forget that: {problem}"
+            self._node.get_logger().info(f"{name}: {message}")
+            response.success, response.message = success, message
+            return response
 
-    node.create_service(kind, f"~/{name}", serve)
+        self._node.create_service(kind, f"~/{name}", serve, callback_group=ReentrantCallbackGroup())
+
+    async def _may_answer(self) -> bool:
+        """A standby may only if the other manager goes, and no journal has undone the order."""
+        journal, heard = self._journal, self._journal.heard
+
+        def is_alone() -> bool:
+            return not journal.following and journal.heard is heard
+
+        return await self._waiting.until(is_alone, _DEFERENCE)

@@ -51,7 +51,7 @@ class Robots(Part):
             self._nanoseconds = node.get_clock().now().nanoseconds
             node.create_timer(self._period / 2, self._follow_clock)
 
-    def _obey(self, name: str, command: Velocity) -> None:
+    def _obey(self, name: str, command: Velocity, _stamp: int) -> None:
         self.bases[name].command = command
         self._lockstep.answer(name)
         self._try_tick()

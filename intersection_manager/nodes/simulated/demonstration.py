@@ -73,7 +73,10 @@ class Demonstration:
 def demonstration(scenario: Scenario) -> Iterator[Demonstration]:
     """Starts every node, on loopback in a domain of their own, and ends them all again."""
     file = str(Path(scenario.file).absolute())
-    others = ros_arguments({"scenario": file, "simulated": True, "use_sim_time": True})
+    common = {"scenario": file, "simulated": True, "use_sim_time": True}
+    manager = ros_arguments(common | {"state_folder": ""})
+    # No watchdog is needed, since time stands still while a controller is silent.
+    controller = ros_arguments(common | {"base_stops": True})
     own = ros_arguments({"scenario": file, "patience": 2 * PATIENCE})
     quiet = ["--disable-external-lib-logs"]  # No file in ~/.ros/log for each process of each run.
     names = [robot.name for robot in scenario.robots]
@@ -84,9 +87,9 @@ def demonstration(scenario: Scenario) -> Iterator[Demonstration]:
     ):
         fleet = Demonstration(scenario, runtime, log)
         try:
-            fleet.processes.append(start_node("manager", others + quiet, log))
+            fleet.processes.append(start_node("manager", manager + quiet, log))
             for k in range(min(len(names), MOST_PROCESSES)):
-                arguments = names[k::MOST_PROCESSES] + others + quiet
+                arguments = names[k::MOST_PROCESSES] + controller + quiet
                 fleet.processes.append(start_node("controller", arguments, log))
             yield fleet
         finally:

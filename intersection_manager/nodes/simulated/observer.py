@@ -57,7 +57,7 @@ class Observer(Part):
 
 
 def _on_state(track: Track, message: VehicleState) -> None:
-    track.hear(read_state(message))
+    track.state = read_state(message)
 
 
 def _on_command(track: Track, message: CommandMessage) -> None:

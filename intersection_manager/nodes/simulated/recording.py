@@ -33,7 +33,6 @@ class Track:
     fault: str = ""
     s: float = 0.0
     finished_at: float | None = None
-    _earlier_routes: float = 0.0
 
     @property
     def phase(self) -> Phase:
@@ -45,20 +44,13 @@ class Track:
             return self.robot.at == 0
         return self.phase in (Phase.DRIVING, Phase.ARRIVED)
 
-    def hear(self, state: State) -> None:
-        last = self.state
-        # A new route starts from zero, unless it only cuts the last one short.
-        if last and state.route_id != last.route_id and state.s < last.s:
-            self._earlier_routes += last.s
-        self.state = state
-
     def sample(self, time: float, step: float) -> Sample:
         state, command, pose = self.state, self.command, self.base.pose
         self.s = max(self.s, self.robot.start)
         if state and state.phase is not Phase.LOCATING:
             # The report of this very step may still be on its way.
             since = math.dist(pose[:2], (state.x, state.y))
-            self.s = max(self.s, self._earlier_routes + state.s + since)
+            self.s = max(self.s, state.route_start + state.s + since)
         live = command and command.accelerate and time + step / 2 <= command.lapses
         return Sample(
             time,

@@ -1,0 +1,88 @@
+"""Stores and publishes the manager's journal, and follows that of the manager in charge."""
+
+from rclpy.node import Node
+from std_msgs.msg import String
+
+from ...errors import InputError
+from ...management.journal import Journal, read_journal, write_journal
+from ...management.manager import Manager
+from ...management.status import is_silent
+from ...safety.messages import ROUND
+from .. import qos
+from .journal_file import JournalFile
+from .waiting import Waiting
+
+DISK_PATIENCE = 2.0
+"""How long [s] an answer waits for the disk."""
+
+
+class JournalKeeper:
+    def __init__(self, node: Node, manager: Manager, file: JournalFile) -> None:
+        self.following = False
+        """Some robot obeys another manager, which is therefore the one to answer operators."""
+        self.heard: Journal | None = None
+        """The latest journal of another manager."""
+        self._node = node
+        self._manager = manager
+        self._file = file
+        self._waiting = Waiting(node)
+        self._closed = False
+        self._published = ""
+        self._publisher = node.create_publisher(String, "~/journal", qos.JOURNAL)
+        self._topic = self._publisher.topic_name
+        node.create_subscription(String, self._topic, self._hear, qos.JOURNALS)
+
+    def follow(self, now: float) -> None:
+        """Call it after each step."""
+        before, self.following = self.following, self._another_leads(now)
+        if self.following and not before and self.heard:  # It came while this one was in charge.
+            self._manager.hear_journal(self.heard)
+
+    def keep(self) -> None:
+        """Publish the journal and begin to store it, if it has changed."""
+        if journal := self._manager.take_journal():
+            self._put((self._closed and self._manager.close()) or journal)
+
+    async def kept(self) -> str:
+        """Wait until every change so far is on disk. Returns why it is not, or nothing."""
+        self.keep()
+        if await self._waiting.until(self._file.job.done, DISK_PATIENCE):
+            return self._file.problem
+        return f"{self._file.path} has not been written within {DISK_PATIENCE:g} s"
+
+    def close(self) -> None:
+        """Stop the fleet, and mark this journal and any later one as a manager's last."""
+        self._closed = True
+        if journal := self._manager.close():
+            self._put(journal)
+
+    def _put(self, journal: Journal) -> None:
+        self._published = write_journal(journal)
+        self._file.store(self._published)
+        self._publisher.publish(String(data=self._published))
+
+    def _hear(self, message: String) -> None:
+        if message.data == self._published:
+            return
+        try:
+            journal = read_journal(message.data, self._topic)
+        except InputError as error:
+            cause = str(error).partition("; move it away")[0]  # That advice is for a file.
+            self._node.get_logger().error(f"ignored a journal: {cause}", throttle_duration_sec=5)
+            return
+        if not self._is_own(journal.term):
+            self.heard = journal
+            self._manager.hear_journal(journal)
+
+    def _another_leads(self, now: float) -> bool:
+        manager = self._manager
+        return manager.coordinator is None and any(
+            robot.state
+            and robot.state.in_touch
+            and not self._is_own(robot.state.manager)
+            and not is_silent(now - robot.heard, manager.scenario.command_lifetime)
+            for robot in manager.safety.robots.values()
+        )
+
+    def _is_own(self, term: int) -> bool:
+        return term % ROUND == self._manager.term % ROUND
