@@ -130,10 +130,7 @@ class Manager:
 
     def hear_journal(self, journal: Journal) -> None:
         """Follow the manager in charge, while this one stands by."""
-        current = journal.term >= self.safety.highest_term and journal.term != self.term
-        newer = journal.revision >= self.memory.revision or journal.term == self.safety.highest_term
-        if self.safety.role is Role.STANDBY and current and newer:
-            self.memory.recall(journal)
+        self.memory.follow(journal)
 
     def close(self) -> Journal | None:
         """Stop the fleet for as long as this manager lives; returns its last journal, if any."""

@@ -28,6 +28,7 @@ class Memory:
         self._inherited = Journal()
         self._ordered: set[tuple[str, str]] = set()
         """The orders given to this manager since it last took in a journal."""
+        self._followed = 0
         self._changed = False
         self._now = 0.0
 
@@ -64,6 +65,15 @@ class Memory:
             frozenset(self._roster.lasting),
             progress,
         )
+
+    def follow(self, journal: Journal) -> None:
+        """Take over a live manager's journal, if this one stands by and that is no older."""
+        safety = self._safety
+        current = journal.term >= safety.highest_term and journal.term != safety.term
+        newer = journal.revision >= self.revision or journal.term == safety.highest_term
+        if safety.role is Role.STANDBY and current and newer:
+            self._followed = journal.term
+            self.recall(journal)
 
     def recall(self, journal: Journal) -> None:
         """Take over what an earlier manager, or the one in charge, has written."""
@@ -118,7 +128,9 @@ class Memory:
             self.revision = max(self.revision + 1, int(self._now * 1000))
 
     def _is_led(self) -> bool:
-        return any(robot.state and robot.state.in_touch for robot in self._safety.robots.values())
+        """Whether the robots hear a manager whose journal this one follows."""
+        states = (robot.state for robot in self._safety.robots.values())
+        return any(s and s.in_touch and s.manager == self._followed for s in states)
 
     def _restore(self, progress: Mapping[str, Progress]) -> None:
         dispatcher = self._dispatcher

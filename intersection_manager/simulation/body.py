@@ -10,7 +10,7 @@ from ..driving.throttle import travel
 from ..geometry.path import wrap_angle
 from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot
-from .checks.audit import Pose
+from .checks.motion import Pose
 from .vehicle import Vehicle
 
 _EXACT = 1e-5

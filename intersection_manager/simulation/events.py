@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
+from operator import methodcaller
 
 from ..errors import InputError
 from ..management.manager import Manager
@@ -13,6 +14,9 @@ from .managers import Managers
 from .population import Population
 from .tally import Tally
 from .vehicle import Vehicle
+
+_SPARE = 2
+"""How many times their margins two robots stand further apart than they have to."""
 
 
 class Director:
@@ -25,7 +29,8 @@ class Director:
         self._population = population
         self._tally = tally
         self._to_come = deque(scenario.events)
-        self._to_put_down: list[Robot] = []
+        self._to_put_down: dict[str, list[Event]] = {}
+        """The robots that are to be added once there is room, with their events since."""
 
     @property
     def busy(self) -> bool:
@@ -40,25 +45,30 @@ class Director:
         while self._to_come and self._to_come[0].at <= now + 1e-9:
             self.carry_out(self._to_come.popleft(), now)
         self._managers.start_due(now)
-        for robot in list(self._to_put_down):
+        for robot in [self._robots[name] for name in self._to_put_down]:
             if self._managers.alive and self._is_clear(robot, self._population.vehicles.values()):
                 self._put_down(robot, now)
+            elif robot.name in self._managers.leader.roster.robots and self._managers.alive:
+                self._call(methodcaller("remove", robot.name))  # A manager in doubt waits for it.
 
     def carry_out(self, event: Event, now: float) -> None:
         managers, name, until = self._managers, event.robot, now + event.duration
+        if name in self._to_put_down and event.do != "remove":
+            self._to_put_down[name].append(event)
+            return
         match event.do:
             case "stop" | "resume":
-                self._call(lambda manager: getattr(manager, event.do)())
+                self._call(methodcaller(event.do))
             case "hold" | "release" | "cancel":
-                self._call(lambda manager: getattr(manager, event.do)(name))
+                self._call(methodcaller(event.do, name))
             case "send":
                 managers.call(partial(self._send, event))
             case "remove":
-                self._to_put_down = [robot for robot in self._to_put_down if robot.name != name]
+                self._to_put_down.pop(name, None)
                 self._population.take_off(name)
-                self._call(lambda manager: manager.remove(name))
+                self._call(methodcaller("remove", name))
             case "add":
-                self._to_put_down.append(self._robots[name])
+                self._to_put_down[name] = []
             case "restart_controller" | "pause_controller":
                 if vehicle := self._population.vehicles.get(name):
                     vehicle.interrupt(until, kill=event.do == "restart_controller")
@@ -97,15 +107,16 @@ class Director:
         spot, own = robot.course.path.point(robot.start), robot.course.model.clearance
         for other in others:
             model, lifetime = other.robot.course.model, self._scenario.command_lifetime
+            margins = model.margin + robot.course.model.margin
             easing = 2 * model.finite_braking / model.max_jerk
-            time = lifetime + model.actuator_lag + easing + model.max_speed / model.finite_braking
-            room = 2 * (own + model.clearance) + model.max_speed * time
+            braking = model.max_speed / (2 * model.finite_braking)
+            time = lifetime + model.actuator_lag + easing + braking
+            room = own + model.clearance + _SPARE * margins + model.max_speed * time
             if not other.gone and math.dist(spot, other.pose[:2]) < room:
                 return False
         return True
 
     def _put_down(self, robot: Robot, now: float) -> None:
-        self._to_put_down.remove(robot)
         self._managers.left.discard(robot.name)
         report = self._population.put_down(robot).announce(now)
         for manager in self._managers.alive:
@@ -113,3 +124,5 @@ class Director:
                 manager.add(robot)
             if report:
                 manager.receive(report, now)
+        for event in self._to_put_down.pop(robot.name):
+            self.carry_out(event, now)

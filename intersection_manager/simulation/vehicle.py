@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..driving.pilot import Pilot
 from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot
-from .checks.audit import Pose
+from .checks.motion import Pose
 
 _INBOX = 5
 """How many commands wait for a controller that is frozen, as over DDS."""

@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from ...geometry.model import Footprint
-from .audit import Pose
 from .kept_space import SAME_S, KeptSpace, Outline, Way
+from .motion import Pose
 from .overlap import overlap
 from .protrusion import protrusion
 from .region import Region, near_pairs
@@ -83,10 +83,12 @@ class BoundCheck:
         """Spaces that were apart can meet only in what one of them has gained since."""
         earlier, regions, gains = self._regions, {}, {}
         for name, (way, _, rest, reach, leeway, _) in spaces.items():
-            if way is None:
+            if way is None or min(rest, reach) > way.end + SAME_S:  # It will have left the floor.
                 continue
             old = self._spaces.get(name)
-            alike = old if old and old.way is way and old.leeway == leeway else None
+            alike = (
+                old if old and old.way is way and old.leeway == leeway and name in earlier else None
+            )
             if alike and (alike.rest, alike.reach) == (rest, reach):
                 regions[name] = earlier[name]
                 continue

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...geometry.model import Footprint
-from .audit import Pose
+from .motion import Pose
 from .piece import Piece, hull_of
 
 SAME_S = 1e-7

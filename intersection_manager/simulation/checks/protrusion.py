@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from ...geometry.model import Footprint
-from .audit import Pose
 from .kept_space import KeptSpace
+from .motion import Pose
 from .piece import Piece
 from .region import Region
 

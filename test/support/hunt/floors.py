@@ -57,7 +57,7 @@ def robot(chance, k, **keys):
 
 def tangle(chance):
     """Paths across a circle, smooth or with corners; some robots late, some ranked."""
-    count, bearings = chance.randint(2, 5), chance.sample(range(10), 10)
+    count, bearings = chance.randint(3, 5), chance.sample(range(10), 10)
     paths, robots = {}, []
     for k in range(count):
         start, end = (cmath.rect(4, b * math.tau / 10) for b in bearings[2 * k : 2 * k + 2])
@@ -131,7 +131,7 @@ def missions(chance):
     ends += [(f"{x}_{y}", f"{x}_{y + 1}") for x, y in product(range(columns), range(2))]
     robots, paths, errands = [], {}, {}
     for k, home in enumerate(chance.sample(sorted(spots), chance.randint(2, 4))):
-        goals = chance.sample(sorted(spots), chance.randint(0, 2))
+        goals = chance.sample(sorted(spots), chance.choice([0, 1, 2, 3]))
         robots.append(robot(chance, k, home=home, goals=goals, dwell=chance.choice([0, 0, 1])))
         if not goals:
             start, end = spots[home], spots[chance.choice(sorted(spots.keys() - {home}))]

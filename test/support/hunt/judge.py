@@ -109,8 +109,11 @@ class Watch:
         if requests := simulator.manager.safety.requests:
             s, live = requests.view.bounds.s, set(requests.view.priorities.rows.values())
             ended = self._priorities - live
-            passed = (p for p in ended if requests.view.members.get(p.higher.name) is p.higher)
-            counts["zone passages"] += sum(p.limit(s[p.higher.slot]) > 1e99 for p in passed)
+            gone = {p for p in ended if requests.view.members.get(p.higher.name) is not p.higher}
+            counts["zone passages"] += sum(p.limit(s[p.higher.slot]) > 1e99 for p in ended - gone)
+            counts["zone passages"] += sum(
+                p.higher.name not in simulator.tally.taken_off for p in gone
+            )
             self._priorities = live
         else:
             self._priorities = set()

@@ -50,7 +50,18 @@ def _time(event):
 
 def _kinds(floor, managers):
     kinds = ["restart_manager", "restart_controller", "pause_controller"] * 3
-    kinds += ["hold", "hold", "stop", "remove", "stops", "blackouts", "blackouts"]
+    kinds += [
+        "hold",
+        "hold",
+        "stop",
+        "service",
+        "service",
+        "remove",
+        "remove",
+        "stops",
+        "blackouts",
+        "blackouts",
+    ]
     return (
         kinds
         + ["partition"] * 3 * (managers > 1)
@@ -72,6 +83,11 @@ def _expand(chance, floor, kind, event, spell, managers):
             return [event | {"do": kind, "duration": spell}]
         case "stop":
             return [{"at": at, "do": "stop"}, {"at": at + spell, "do": "resume"}]
+        case "service":  # Software is restarted while the robots stand wherever they were stopped.
+            restarts = [{"do": "restart_manager"}, {"do": "restart_controller", "robot": name}]
+            chosen = chance.sample(restarts, chance.randint(1, 2))
+            between = [own | {"at": at + chance.uniform(0, 1.5)} for own in chosen]
+            return [{"at": at, "do": "stop"}, *between, {"at": at + 4.5, "do": "resume"}]
         case "hold":
             return [event | {"do": "hold"}, event | {"at": at + 1 + spell, "do": "release"}]
         case "remove":

@@ -1,0 +1,113 @@
+"""Ways to collide, put back into the product to show that the hunt would find them."""
+
+import math
+from contextlib import ExitStack, contextmanager
+from unittest import mock
+
+from intersection_manager.driving.pilot import Pilot
+from intersection_manager.geometry.course import Corner, Course
+from intersection_manager.management.entries import Entries
+from intersection_manager.safety.bounds import Columns
+from intersection_manager.safety.floor import Floor
+from intersection_manager.safety.tracker import Tracker
+from intersection_manager.safety.trajectories import Lowest
+
+
+def _wrapped(kind, name, wrapper):
+    """A patch under which `wrapper` gets the true method as its first argument."""
+    method = getattr(kind, name)
+    return mock.patch.object(kind, name, lambda *args, **kw: wrapper(method, *args, **kw))
+
+
+def estimate_as_bound():
+    """The lowest trajectory starts at the report itself, and runs on past a corner."""
+
+    def lowest(bounds, slots=slice(None)):
+        return Lowest(bounds.s[slots], bounds.sure_speed[slots], bounds.hardest_braking[slots])
+
+    return [mock.patch.object(Columns, "lowest", lowest)]
+
+
+def turning_beside_the_start():
+    """A robot that is located just past the start of its route makes its first turn there."""
+
+    def headings_at(method, course, s):
+        return (
+            (0.0, math.pi) if course.any_heading and s <= course.model.margin else method(course, s)
+        )
+
+    def find_corner(method, pilot, standing):
+        method(pilot, standing)
+        if (
+            standing
+            and pilot.course.any_heading
+            and pilot.s <= pilot.course.model.margin < pilot.course.end
+        ):
+            pilot.corner = Corner(pilot.s, pilot.course.heading(pilot.s), 0.0)
+
+    return [
+        _wrapped(Course, "headings_at", headings_at),
+        _wrapped(Pilot, "_find_corner", find_corner),
+    ]
+
+
+def turning_short_of_the_corner():
+    """A robot that turns reports its estimate, which may be just before the corner."""
+
+    def headings_at(method, course, s):
+        corner = course.next_corner(s)
+        near = corner and corner.s <= s + course.model.margin / 8
+        return method(course, corner.s if near else s)
+
+    def turn(method, pilot, permit):
+        s, angle = pilot.s, method(pilot, permit)
+        pilot.s = s if angle else pilot.s
+        return angle
+
+    return [_wrapped(Course, "headings_at", headings_at), _wrapped(Pilot, "_turn", turn)]
+
+
+def reading_against_the_wrong_route():
+    """With two changes in flight, a report on the oldest route is read as one on the second."""
+
+    def take(method, tracker, route):
+        replaced = tracker.route
+        method(tracker, route)
+        tracker.others = {k: r._replace(start=replaced.start) for k, r in tracker.others.items()}
+
+    return [_wrapped(Tracker, "take", take)]
+
+
+def no_space_while_held():
+    """A robot that is held before it has been admitted is neither admitted nor an obstacle."""
+
+    def take_on(method, entries, coordinator, tracked, now):
+        if tracked.name not in coordinator.traffic.view._floor._held:
+            method(entries, coordinator, tracked, now)
+
+    def begin_step(method, floor, now, stopped, held):
+        method(floor, now, stopped, held)
+        for name in held - floor.bounds.members.keys():
+            floor.obstacles.lift(name)
+
+    return [_wrapped(Entries, "_take_on", take_on), _wrapped(Floor, "begin_step", begin_step)]
+
+
+FAULTS = {
+    fault.__name__: fault
+    for fault in (
+        estimate_as_bound,
+        turning_beside_the_start,
+        turning_short_of_the_corner,
+        reading_against_the_wrong_route,
+        no_space_while_held,
+    )
+}
+
+
+@contextmanager
+def planted(name):
+    with ExitStack() as stack:
+        for patch in FAULTS[name]():
+            stack.enter_context(patch)
+        yield
