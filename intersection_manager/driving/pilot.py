@@ -261,8 +261,10 @@ class Pilot:
         here, shift = self.course.path.point(self.s), route.start - self.route.start
         if math.dist(route.course.path.point(self.s - shift), here) > self._model.margin + 1e-4:
             shift = self.s - managers_s  # The manager has not said where the route begins.
-        self.route, end = route, route.course.end
-        self.s, self._permitted = (min(max(s - shift, 0.0), end) for s in (self.s, self._permitted))
-        if self.phase in (Phase.DRIVING, Phase.ARRIVED):
+        # An estimate beyond its permits is noise, and must not carry it past a turn of the route.
+        distances = min(self.s, self._permitted) - shift, self._permitted - shift
+        self.s, self._permitted = (min(max(s, 0.0), route.course.end) for s in distances)
+        self.route = route
+        if self.phase is Phase.ARRIVED:
             self.phase = Phase.DRIVING
-            self._find_corner(standing=not self._throttle.speed)
+        self._find_corner(standing=not self._throttle.speed)

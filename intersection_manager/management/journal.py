@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 VERSION = 1
 
+_MOVE_IT = "; move it away to start without it"
+
 
 @dataclass(frozen=True)
 class Journal:
@@ -29,6 +31,8 @@ class Journal:
     robots: frozenset[str] = frozenset()
     """All that its manager kept space for."""
     progress: Mapping[str, Progress] = field(default_factory=dict)
+    doubt: str = ""
+    """Why its manager stopped the fleet by itself, if it did."""
 
 
 def write_journal(journal: Journal) -> str:
@@ -37,7 +41,7 @@ def write_journal(journal: Journal) -> str:
     return json.dumps({"version": VERSION, **fields}, default=_write_path)
 
 
-def read_journal(text: str | bytes, source: str) -> Journal:
+def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Journal:
     """Raises an `InputError` that names `source`."""
     try:
         fields = json.loads(text)
@@ -55,12 +59,11 @@ def read_journal(text: str | bytes, source: str) -> Journal:
             _names(fields["removed"]),
             _names(fields["robots"]),
             {name: _read_progress(own) for name, own in _typed(fields["progress"], dict).items()},
+            _typed(fields["doubt"], str),
         )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(
-            f"{source}: the journal is damaged ({cause}); move it away to start without it"
-        ) from None
+        raise InputError(f"{source}: the journal is damaged ({cause}){advice}") from None
 
 
 def _write_path(path: Path) -> dict[str, Any]:

@@ -119,14 +119,14 @@ class Manager:
         elif safety.role is Role.ROLL_CALL:
             self.entries.guide_new_controllers()
         self.memory.keep_up(now)
-        return safety.commands(self.memory.revision)
+        return safety.commands(self.memory.announced)
 
     def status(self, now: float) -> list[RobotStatus]:
         return [describe(self, name, now) for name in self.roster.robots]
 
     def take_journal(self) -> Journal | None:
         """The journal, if there is a new one to store and to pass to any standby."""
-        return self.memory.take_journal()
+        return self.memory.take_journal(self.standby.rival(self._now))
 
     def hear_journal(self, journal: Journal) -> None:
         """Follow the manager in charge, while this one stands by."""

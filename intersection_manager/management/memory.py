@@ -1,5 +1,6 @@
 """What outlives a manager: keeping the journal, and deciding how far to trust an earlier one."""
 
+import math
 from collections.abc import Mapping
 
 from ..missions.dispatcher import Dispatcher
@@ -9,6 +10,10 @@ from ..safety.view import Tracked
 from ..site.scenario import Robot
 from .journal import Journal
 from .roster import Roster
+
+_WRITING = 0.5
+"""How long [s] a journal is given to reach the disk before the robots hear of it. A crash in
+between then costs a mission's latest progress, rather than stopping the fleet."""
 
 _LOST = "an earlier manager's journal is missing or out of date, so orders may have been lost"
 
@@ -22,6 +27,9 @@ class Memory:
         self.doubt = ""
         """Why it has stopped the fleet by itself."""
         self.revision = 0
+        self.announced = 0
+        """The revision that the robots are told of."""
+        self._ripening = 0, -math.inf
         self._safety = safety
         self._roster = roster
         self._dispatcher = dispatcher
@@ -41,14 +49,17 @@ class Memory:
         """Take in what the dispatcher has done."""
         dispatcher, self._now = self._dispatcher, now
         if dispatcher.missions_changed:
-            self.revise()
+            self.revise(at_once=False)
+        if not 0 <= now - self._ripening[1] < _WRITING:
+            self.announced = max(self.announced, self._ripening[0])
+            self._ripening = self.revision, now
         self._changed |= dispatcher.routes_changed
         dispatcher.missions_changed = dispatcher.routes_changed = False
 
-    def take_journal(self) -> Journal | None:
-        """The journal if it has changed, unless another manager is the one to keep it."""
+    def take_journal(self, rival: int) -> Journal | None:
+        """The journal if it has changed, unless it follows that of the live term `rival`."""
         self.keep_up(self._now)
-        if not self._changed or (self._safety.role is Role.STANDBY and self._is_led()):
+        if not self._changed or (rival and rival == self._followed):
             return None
         self._changed = False
         return self.journal()
@@ -64,6 +75,7 @@ class Memory:
             frozenset(self._roster.removed),
             frozenset(self._roster.lasting),
             progress,
+            self.doubt,
         )
 
     def follow(self, journal: Journal) -> None:
@@ -78,7 +90,8 @@ class Memory:
     def recall(self, journal: Journal) -> None:
         """Take over what an earlier manager, or the one in charge, has written."""
         self.stopped, self.held = journal.stopped, set(journal.held)
-        self.revision, self._inherited = journal.revision, journal
+        self.doubt, self._inherited = journal.doubt, journal
+        self.revision = self.announced = journal.revision
         self._roster.set_removed(journal.removed)
         self._restore(journal.progress)
         self._ordered.clear()
@@ -93,7 +106,7 @@ class Memory:
     def begin_new_run(self) -> None:
         """Forget all that was inherited. What this manager was told itself stands."""
         ordered, agents = self._ordered, self._dispatcher.agents
-        self.stopped &= ("stop", "") in ordered
+        self.stopped, self.doubt = self.stopped and ("stop", "") in ordered, ""
         self.held = {name for name in self.held if ("hold", name) in ordered}
         self._expect_removed_robots()
         sent = {n: progress_of(a) for n, a in agents.items() if ("mission", n) in ordered}
@@ -120,17 +133,13 @@ class Memory:
         removed = self._roster.removed
         self._roster.set_removed({name for name in removed if ("remove", name) in self._ordered})
 
-    def revise(self) -> None:
+    def revise(self, at_once: bool = True) -> None:
         """Make the journal newer than any that the robots have heard of."""
         self._changed = True
         if self._safety.role is not Role.STANDBY:
             # By the clock, so that a journal left from another day is always the older.
             self.revision = max(self.revision + 1, int(self._now * 1000))
-
-    def _is_led(self) -> bool:
-        """Whether the robots hear a manager whose journal this one follows."""
-        states = (robot.state for robot in self._safety.robots.values())
-        return any(s and s.in_touch and s.manager == self._followed for s in states)
+            self.announced = self.revision if at_once else self.announced
 
     def _restore(self, progress: Mapping[str, Progress]) -> None:
         dispatcher = self._dispatcher

@@ -6,6 +6,8 @@ from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND, Phase, patience
 from ..safety.view import Tracked
 
+OBEYS_ANOTHER = "obeys another manager"
+
 
 class Standby:
     """It calls the roll only if it hears every robot, and none of them hears another manager."""
@@ -26,10 +28,16 @@ class Standby:
         if now - robot.heard > self._silence:
             return "is silent"
         if state.in_touch and state.manager % ROUND != self._safety.term % ROUND:
-            return "obeys another manager"
+            return OBEYS_ANOTHER
         if state.phase is Phase.LOCATING and state.fingerprint and not state.has_pose:
             return "has no pose yet"
         return ""
+
+    def rival(self, now: float) -> int:
+        """The term of another manager that some robot hears, if this one is not in charge; or 0."""
+        robots = () if self._safety.role is Role.IN_CHARGE else self._safety.robots.values()
+        led = (r.state for r in robots if self.objection(r, now) == OBEYS_ANOTHER)
+        return max((state.manager for state in led if state), default=0)
 
     def should_call_roll(self, now: float) -> bool:
         """For a standby. It first leaves a manager that is back the time to be heard."""

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..ordering.waiting import Reason, Wait
 from ..safety.core import DIFFERS, Role
-from ..safety.messages import ROUND, Phase
+from ..safety.messages import Phase
 from ..safety.view import Tracked
+from .standby import OBEYS_ANOTHER
 
 if TYPE_CHECKING:
     from .manager import Manager
@@ -132,8 +133,8 @@ def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
         return "has not reported yet"
     if is_silent(now - robot.heard, manager.scenario.command_lifetime):
         return f"has been silent for {now - robot.heard:.1f} s"
-    if state.in_touch and state.manager % ROUND != manager.term % ROUND:
-        return "obeys another manager"
+    if manager.standby.objection(robot, now) == OBEYS_ANOTHER:
+        return OBEYS_ANOTHER
     if robot.phase is Phase.LOCATING and (manager.coordinator or not state.has_pose):
         return "has not found itself on its path"
     return f"waits for {state.not_ready}" if state.not_ready else ""

@@ -12,6 +12,7 @@ from ..safety.requests import Requests
 from ..safety.routes import Route
 from ..safety.view import Member, Permits, Wishes
 from .admission import Admission, Entrant
+from .gaps import Gaps
 from .late_arrivals import LateArrivals
 from .overtaking import Overtaking
 from .policies import POLICIES
@@ -37,6 +38,7 @@ class Coordinator:
         traffic.partial_permits |= self._policy.paces and not traffic.given
         self._policy.survey()
         self._overtaking = Overtaking(traffic)
+        self._gaps = Gaps(traffic, self._policy)
         self.late_arrivals = LateArrivals(traffic)
         self.admission = Admission(traffic, self._policy, self.late_arrivals, endless)
         self.wait_graph = WaitGraph(traffic, self._policy, self.late_arrivals)
@@ -64,8 +66,12 @@ class Coordinator:
     def reroute(self, member: Member, route: Route) -> bool:
         try:
             self.admission.reroute(member, route)
-        except Refusal:
+        except Refusal as refusal:
+            others = (self.traffic.members.get(name) for name in refusal.robots)
+            if any(other and not other.course.stays for other in others):
+                self._gaps.ask(member, route.course)
             return False
+        self._gaps.enter(member)
         self._overtaking.left(member)
         return True
 
@@ -75,6 +81,7 @@ class Coordinator:
         if member in self.traffic.trips:
             self._policy.left(member)
             self._overtaking.left(member)
+            self._gaps.close(member)
             self.late_arrivals.awaited.pop(member, None)
             self.traffic.remove(member)
         self.late_arrivals.settle(name)
@@ -86,13 +93,14 @@ class Coordinator:
         pacing.note_motion(bounds.s, bounds.yaw, traffic.now)
         if self._policy.revises:
             self._overtaking.step(view.wanted())
-        barrier = np.minimum(pacing.wait_at, view.clear_until())
+        clear_until = view.clear_until()
+        barrier = np.minimum(np.minimum(pacing.wait_at, clear_until), self._gaps.barriers())
         wanted = np.minimum(np.minimum(view.wanted(), view.rooms()), barrier)
         asking = view.movable() & (wanted > bounds.gate)
         self._policy.step(bounds.at(np.flatnonzero(asking)), wanted)
         traffic.reachability.settle()
         hold, least = np.minimum(barrier, pacing.hold), self._least()
-        self._obstructed = view.clear_until() < least
+        self._obstructed = clear_until < least
         return Wishes(hold, least, self._advice(np.minimum(view.rooms(), hold)))
 
     def note(self, permits: Permits) -> None:

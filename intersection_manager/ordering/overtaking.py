@@ -49,6 +49,7 @@ class Overtaking:
             return
         self._due[member] = traffic.now + _PERIOD
         rows = [row for row in graph.over(member) if soon[row] and loose[graph.higher[row]]]
+        rows = [row for row in rows if not self._would_starve(graph.rows[row])]
         rows = [row for row in rows if traffic.allows(graph.rows[row].reversed())]
         waits = {row: self._wait(graph.rows[row]) for row in rows}
         # The last of a queue is overtaken first: passing only its leader would close a cycle.
@@ -80,6 +81,12 @@ class Overtaking:
             traffic.reachability.reconsider(priority[:2])
         else:
             self._yielded[priority.higher] = self._yielded.get(priority.higher, 0.0) + cost
+
+    def _would_starve(self, priority: Priority) -> bool:
+        """Traffic that keeps coming gains by every single pass, so it is allowed only one."""
+        higher = priority.higher
+        again = higher in self._yielded and not self._traffic.stalled[higher.slot]
+        return again and higher.course.stays and not priority.lower.course.stays
 
     def _weight(self, member: Member) -> float:
         return self._traffic.trips[member].weight * (1 + self._yielded.get(member, 0.0) / _PATIENCE)

@@ -96,6 +96,11 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, S
             arrival[p.lower.name] = min(
                 arrival[p.lower.name], float(wait) / traffic.trips[p.lower].weight
             )
+    for p in map(graph.rows.__getitem__, free):
+        rests_at = traffic.reachability.assured[p.higher.slot]
+        blocks = p.limit(rests_at) < traffic.pacing.clear_by[p.lower.slot]
+        if blocks and not (p.higher in claimants or p.higher.course.stays):
+            arrival[p.higher.name] = math.inf  # Going first, it might be left standing in the way.
     fixed, is_free = nx.DiGraph(), set(free)
     fixed.add_nodes_from(traffic.members)
     fixed.add_edges_from((u, v) for u, v, row in graph.graph.edges(keys=True) if row not in is_free)

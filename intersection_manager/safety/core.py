@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
+import numpy as np
+
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from .floor import Floor, Permits, Timing, Wishes
@@ -138,7 +140,8 @@ class SafetyCore:
         """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""
         assert self._floor is not None
         permits = self._floor.permit(wishes)
-        self._granted = permits.accelerate.tolist(), permits.stop_by.tolist(), wishes.speed.tolist()
+        advice = np.fmax(wishes.speed, 0.0)
+        self._granted = permits.accelerate.tolist(), permits.stop_by.tolist(), advice.tolist()
         return permits
 
     def commands(self, revision: int) -> list[Command]:

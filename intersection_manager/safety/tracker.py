@@ -84,6 +84,8 @@ class Tracker:
             self.fail(nonsense)
             return False
         self.state, self.heard, self.answered = state, now, state.sequence or sequence
+        if self.late and state.phase >= Phase.DRIVING:
+            self.late = False
         if state.fault and not (self.forgiven or self.differs):
             self.fail(state.fault)
         return True

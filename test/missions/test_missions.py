@@ -2,52 +2,22 @@
 
 import random
 from dataclasses import replace
-from itertools import pairwise
 
-import networkx as nx
 import pytest
-from sites import DISC, assert_all_arrive, course, do, lossy, run, site
+from maps import BAYS, CORRIDOR, CROSSING, fleet, lanes
+from sites import DISC, assert_all_arrive, course, do, lossy, run
 
 from intersection_manager.errors import InputError
-from intersection_manager.geometry.course import Course
-from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
 from intersection_manager.management.manager import Manager
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Outage, Robot
-
-CART = replace(DISC, footprint=Footprint.rectangle(0.5, 0.3), margin=0.03, max_yaw_rate=2.0)
+from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot
 
 
 @pytest.fixture(params=[replace, lossy], ids=["perfect link", "lossy link"])
 def link(request):
     return request.param
-
-
-def lanes(*streets, one_way=False):
-    """A map whose places are named after their coordinates, as in "3,0"."""
-    graph = nx.DiGraph()
-    for street in streets:
-        for place in street.split():
-            x, y = map(float, place.split(","))
-            graph.add_node(place, x=x, y=y, parking=False)
-        for a, b in pairwise(street.split()):
-            for ends in [(a, b)] if one_way else [(a, b), (b, a)]:
-                path = Path([[*map(float, end.split(","))] for end in ends])
-                graph.add_edge(*ends, path=path, length=path.length)
-    return graph
-
-
-def fleet(graph, *itineraries, dwell=0.0, **options):
-    robots = []
-    for k, itinerary in enumerate(itineraries):
-        home, *goals = itinerary.split()
-        spot = Course(
-            Path([(graph.nodes[home]["x"], graph.nodes[home]["y"])]), CART, any_heading=True
-        )
-        robots.append(Robot(f"r{k}", spot, home=home, goals=tuple(goals), dwell=dwell))
-    return site(*robots, step=0.2, lifetime=0.4, lanes=graph, **options)
 
 
 def serve(scenario):
@@ -61,11 +31,6 @@ def serve(scenario):
         )
         assert all(goal in stops for goal in robot.goals)
     return tracks
-
-
-CORRIDOR = lanes("0,0 2,0 4,0 6,0 8,0", "4,0 4,2")
-CROSSING = lanes("-4,0 -2,0 0,0 2,0 4,0", "0,-4 0,-2 0,0 0,2 0,4")
-BAYS = lanes("0,0 2,0 4,0 6,0 8,0 10,0 12,0", *(f"{x},0 {x},2" for x in (2, 4, 6, 8, 10)))
 
 
 def test_head_on_in_a_single_lane(link):
@@ -183,3 +148,15 @@ def test_memory_does_not_grow_with_missions():
     simulator = Simulator(fleet(BAYS, "2,2" + " 4,2 2,2" * 8, "6,2" + " 0,0 6,2" * 5))
     assert simulator.run().missions_done == 26
     assert len(simulator.manager.conflict_map.courses) <= 3
+
+
+def test_a_mission_takes_its_turn_across_a_queue_that_never_empties():
+    quick = replace(DISC, max_speed=1.5, max_acceleration=3.0, braking=3.0, margin=0.03)
+    ways = [(-4, 1.6), (8, 1.6)], [(4, -8), (4, 8)]
+    scenario = fleet(lanes("0,0 2,0 6,0"), "0,0 2,0 6,0", dwell=25.0)
+    flows = tuple(Flow(course(*way, model=quick, name=f"p{k}"), 1.0) for k, way in enumerate(ways))
+    for seed in range(3):
+        simulator = Simulator(replace(scenario, flows=flows), seed)
+        assert simulator.run(45).exit_status == 0
+        across = simulator.manager.missions[1]
+        assert across.outcome is Outcome.DONE and across.ended - across.began < 15

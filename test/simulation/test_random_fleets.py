@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from limits import assert_within_limits
-from sites import assert_all_arrive, disturbed_site, random_site, random_streets, run
+from sites import assert_all_arrive, disturbed_site, random_site, random_streets, run, watched
 from unguarded import permits_never_lapse
 
 from intersection_manager.safety.planner import Planner
@@ -32,7 +32,7 @@ def test_the_audit_fails_without_the_planners_check(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_bad_links_noise_and_dead_stops_cost_only_time(seed):
-    assert_all_arrive(Simulator(disturbed_site(seed), seed).run())
+    assert_all_arrive(watched(disturbed_site(seed), seed).run())
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -11,6 +11,7 @@ from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.management.manager import Manager
+from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage, Robot, Scenario
 
@@ -23,6 +24,11 @@ LOSSY = Disturbances(delay=(0.0, 0.2), loss=0.5, duplication=0.1, clock_offset=1
 
 def course(*points, model=DISC, stays=False, **options):
     return Course(Path(points, **options), model, stays=stays)
+
+
+def parked(name, x, y, model=DISC):
+    """A robot that waits for missions, with no map."""
+    return Robot(name, Course(Path([(x, y)]), model, any_heading=True))
 
 
 def site(*robots, step=0.1, lifetime=None, **options):
@@ -64,6 +70,21 @@ def run(scenario, duration=None, seed=0):
 def do(simulator, what, robot="", **details):
     """Carry out an event now."""
     simulator.do(Event(simulator.now, what, robot, **details))
+
+
+def step_until(simulator, condition):
+    """Unlike `run`, it goes on when everybody has finished."""
+    deadline = simulator.now + 300
+    while not condition():
+        assert simulator.now < deadline
+        simulator.step()
+
+
+def watched(scenario, seed=0):
+    """A simulator of ideal robots that checks the manager's bounds too."""
+    simulator = Simulator(scenario, seed)
+    simulator.inspector = Inspector()
+    return simulator
 
 
 def assert_all_arrive(summary):

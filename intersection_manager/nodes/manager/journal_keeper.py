@@ -6,7 +6,6 @@ from std_msgs.msg import String
 from ...errors import InputError
 from ...management.journal import Journal, read_journal, write_journal
 from ...management.manager import Manager
-from ...management.status import is_silent
 from ...safety.messages import ROUND
 from .. import qos
 from .journal_file import JournalFile
@@ -34,7 +33,7 @@ class JournalKeeper:
 
     def follow(self, now: float) -> None:
         """Call it after each step."""
-        before, self.following = self.following, self._another_leads(now)
+        before, self.following = self.following, bool(self._manager.standby.rival(now))
         if self.following and not before and self.heard:  # It came while this one was in charge.
             self._manager.hear_journal(self.heard)
 
@@ -65,24 +64,13 @@ class JournalKeeper:
         if message.data == self._published:
             return
         try:
-            journal = read_journal(message.data, self._topic)
+            journal = read_journal(message.data, self._topic, advice="")
         except InputError as error:
-            cause = str(error).partition("; move it away")[0]  # That advice is for a file.
-            self._node.get_logger().error(f"ignored a journal: {cause}", throttle_duration_sec=5)
+            self._node.get_logger().error(f"ignored a journal: {error}", throttle_duration_sec=5)
             return
         if not self._is_own(journal.term):
             self.heard = journal
             self._manager.hear_journal(journal)
-
-    def _another_leads(self, now: float) -> bool:
-        manager = self._manager
-        return manager.coordinator is None and any(
-            robot.state
-            and robot.state.in_touch
-            and not self._is_own(robot.state.manager)
-            and not is_silent(now - robot.heard, manager.scenario.command_lifetime)
-            for robot in manager.safety.robots.values()
-        )
 
     def _is_own(self, term: int) -> bool:
         return term % ROUND == self._manager.term % ROUND

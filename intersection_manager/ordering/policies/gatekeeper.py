@@ -70,6 +70,9 @@ class Gatekeeper:
     def left(self, member: Member) -> None:
         self.denials.pop(member, None)
 
+    def hurry(self, member: Member) -> None:
+        """Told that a robot is in somebody's way until it has passed its gate."""
+
     def wait_of(self, member: Member) -> Wait:
         """Why a robot stands at its gate, or is held short of it."""
         if member in self.denials:

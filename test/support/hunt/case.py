@@ -9,6 +9,7 @@ from pathlib import Path
 import yaml
 
 from intersection_manager.errors import InputError
+from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.loader import load_scenario
 
@@ -40,7 +41,9 @@ class Case:
     def simulator(self, **options):
         with tempfile.TemporaryDirectory() as folder:
             scenario = load_scenario(self.save(folder))
-        return Simulator(scenario, self.seed, **{"realistic": True} | options)
+        simulator = Simulator(scenario, self.seed, **{"realistic": True} | options)
+        simulator.inspector = simulator.inspector or Inspector()
+        return simulator
 
 
 def draw_case(seed):

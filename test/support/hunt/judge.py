@@ -32,6 +32,14 @@ def judge(case, **options):
     return Verdict(*found, watch.simulator.now, watch.counts)
 
 
+def breach(simulator):
+    if simulator.audit.collisions:
+        return "collision", " and ".join(simulator.audit.collisions[0].robots)
+    if simulator.inspector.check.broken:
+        return "broken bound", simulator.inspector.check.broken[0].cause
+    return None
+
+
 class Watch:
     def __init__(self, simulator):
         self.simulator = simulator
@@ -50,10 +58,8 @@ class Watch:
         self._note_orders()
         simulator.step()
         self._count()
-        if simulator.audit.collisions:
-            return "collision", " and ".join(simulator.audit.collisions[0].robots)
-        if simulator.inspector and simulator.inspector.check.broken:
-            return "broken bound", simulator.inspector.check.broken[0].cause
+        if found := breach(simulator):
+            return found
         if simulator.managers.in_charge and simulator.faults:
             return "false fault", str(simulator.faults)
         if disobedient := self._disobedient():

@@ -68,6 +68,11 @@ class Scheduled(Gatekeeper):
         self._hand_in(member, crossing=False)
         super().left(member)
 
+    def hurry(self, member: Member) -> None:
+        if reservation := self._reservations.get(member):
+            reservation.overdue = True
+            self._phantoms.pop(member, None)
+
     def wait_of(self, member: Member) -> Wait:
         reservation = self._reservations.get(member)
         after = reservation.after if reservation else []

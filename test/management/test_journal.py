@@ -1,0 +1,175 @@
+"""Orders and missions outlive their manager; when in doubt, the fleet stays stopped."""
+
+import json
+import math
+from dataclasses import replace
+
+import pytest
+from maps import BAYS, fleet
+from sites import assert_all_arrive, do, step_until
+
+from intersection_manager.errors import InputError
+from intersection_manager.geometry.path import Path, SpeedLimit
+from intersection_manager.management.journal import Journal, read_journal, write_journal
+from intersection_manager.management.manager import Manager
+from intersection_manager.missions.progress import Progress
+from intersection_manager.simulation.simulator import Simulator
+
+VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "closed": false,
+"stopped": true, "doubt": "", "held": ["a"], "removed": ["c"], "robots": ["a", "b"],
+"progress": {"a": {
+"identity": 77, "outcomes": "drc", "goal": "dock", "yaw": 1.5, "route": {"points": [[0, 0], [2, 0]],
+"speed_limits": [[0, Infinity, 0.5]], "heading": null}, "route_start": 4.5, "serves": true,
+"free_at": 12.0}}}"""
+
+
+def under_way(**options):
+    """r0 has done its first goal, and is on its way to the second."""
+    scenario = fleet(BAYS, "2,2 4,2 0,0 2,2", "10,2", "8,2", "12,0")
+    simulator = Simulator(scenario, **options)
+    step_until(simulator, lambda: simulator.manager.missions[1].began is not None)
+    simulator.run(simulator.now + 3)
+    return simulator
+
+
+def change_manager(simulator, how):
+    if how == "take-over":
+        do(simulator, "start_standby")
+        simulator.step()
+    do(simulator, "restart_manager", duration=math.inf if how == "take-over" else 1.0)
+    for name in simulator.bodies if how == "power cut" else ():
+        do(simulator, "restart_controller", name, duration=0.5)
+
+
+def stands(simulator, name, duration=10):
+    before, end = simulator.bodies[name].pose, simulator.now + duration
+    step_until(simulator, lambda: simulator.now > end)
+    return simulator.bodies[name].pose == before
+
+
+@pytest.mark.parametrize("realistic", [False, True], ids=["ideal", "realistic"])
+@pytest.mark.parametrize("how", ["restart", "take-over", "power cut"])
+def test_orders_and_missions_outlive_a(how, realistic):
+    simulator = under_way(realistic=realistic)
+    do(simulator, "send", "r1", goal="6,2", yaw=0.5)
+    for order, name in ("hold", "r1"), ("remove", "r3"), ("stop", ""):
+        do(simulator, order, name)
+    simulator.run(simulator.now + 3)
+    change_manager(simulator, how)
+    assert stands(simulator, "r0") and simulator.manager.coordinator
+    do(simulator, "resume")
+    assert stands(simulator, "r1", 40)
+    do(simulator, "release", "r1")
+    summary = simulator.run()
+    assert_all_arrive(summary)
+    assert (summary.missions, summary.missions_done) == (4, 4)
+    assert simulator.bodies["r0"].distance == pytest.approx(16, abs=0.05)
+    assert simulator.bodies["r1"].pose == pytest.approx((6, 2, 0.5), abs=0.05)
+
+
+def test_an_order_counts_though_its_manager_dies_before_it_has_taken_charge():
+    simulator = under_way()
+    do(simulator, "restart_manager")
+    simulator.run(simulator.now + 0.5)
+    do(simulator, "stop")
+    do(simulator, "restart_manager")
+    simulator.run(simulator.now + 3)
+    assert stands(simulator, "r0") and simulator.manager.coordinator
+
+
+@pytest.mark.parametrize("journal", ["missing", "out of date"])
+def test_the_fleet_stays_stopped_if_the_journal_is(journal):
+    simulator = under_way()
+    if journal == "out of date":
+        do(simulator, "start_standby")
+        simulator.step()
+        do(simulator, "partition", manager=1, duration=2.0)
+    do(simulator, "hold", "r1")
+    simulator.run(simulator.now + 1)
+    do(simulator, "restart_manager", duration=math.inf)
+    if journal == "missing":
+        do(simulator, "start_standby")
+    simulator.run(simulator.now + 3)
+    assert (
+        stands(simulator, "r0") and "journal is missing or out of date" in simulator.manager.notice
+    )
+    do(simulator, "resume")
+    assert not stands(simulator, "r0") and simulator.manager.notice == ""
+
+
+def start_again(journal, scenario, **options):
+    """Every node anew, with the robots on their starts."""
+    simulator = Simulator(scenario, realistic=True)
+    managers = simulator.managers
+    managers.leader = managers._computers[0].manager = Manager(
+        simulator.scenario, journal=journal, **options
+    )
+    simulator.run(5)
+    return simulator
+
+
+@pytest.mark.parametrize(
+    ("closed", "simulated", "afresh"),
+    [(True, False, True), (False, True, True), (False, False, False)],
+)
+def test_a_new_run_begins_only_after_a_shutdown_or_with_simulated_bases(closed, simulated, afresh):
+    scenario = fleet(BAYS, "2,2 4,2 2,2", "10,2")
+    first = Simulator(scenario, realistic=True)
+    first.run()
+    first.manager.hold("r1")
+    journal = first.manager.close() if closed else first.manager.take_journal()
+    again = start_again(journal, scenario, simulated=simulated)
+    assert (again.bodies["r0"].distance > 0) is afresh
+    assert again.manager.memory.held == (set() if afresh else {"r1"})
+
+
+def test_a_robot_of_the_journal_that_the_scenario_lacks_keeps_the_fleet_stopped():
+    journal = Journal(term=1, revision=1, robots=frozenset({"r0", "guest"}))
+    again = start_again(journal, fleet(BAYS, "2,2 4,2"))
+    assert again.bodies["r0"].distance == 0 and "guest may be on the floor" in again.manager.notice
+
+
+def test_goals_that_the_file_has_changed_start_over():
+    first = under_way()
+    scenario = first.scenario
+    changed = replace(scenario.robots[0], goals=("6,2", "0,0", "2,2"))
+    manager = Manager(replace(scenario, robots=(changed,)), journal=first.manager.take_journal())
+    assert [mission.outcome.value for mission in manager.missions] == ["open"] * 3
+
+
+def test_version_1_opens_whole():
+    journal = read_journal(VERSION_1, "old.json")
+    route = journal.progress["a"].route
+    assert (route.points.tolist(), route.speed_limits) == (
+        [[0, 0], [2, 0]],
+        (SpeedLimit(0, math.inf, 0.5),),
+    )
+    progress = {"a": Progress(77, "drc", "dock", 1.5, route, 4.5, True, 12.0)}
+    names = map(frozenset, ("a", "c", "ab"))
+    assert journal == Journal(2 << 32 | 7, 1766211000000, False, True, *names, progress)
+    assert json.loads(write_journal(journal)) == json.loads(VERSION_1)
+
+
+def test_a_path_and_a_heading_survive_the_text():
+    own = Progress(1, goal=Path([(0.1, 0.2), (1 / 3, 2)]), route=Path([(1, 1)], heading=-2.0))
+    read = read_journal(write_journal(Journal(progress={"ä": own})), "j").progress["ä"]
+    assert (read.goal.points == own.goal.points).all() and read.route.heading == -2.0
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (VERSION_1[:90], "damaged"),
+        ("", "damaged"),
+        ("[]", "damaged"),
+        (b"\xff\x00\x01", "damaged"),
+        (VERSION_1.replace('"stopped": true, ', ""), "'stopped' is missing"),
+        (VERSION_1.replace('"stopped": true', '"stopped": "no"'), "is not of type bool"),
+        (VERSION_1.replace("[2, 0]", "[NaN, 0]"), "is not a number"),
+        (VERSION_1.replace('"drc"', '"x"'), "an outcome is unknown"),
+        (VERSION_1.replace('"version": 1', '"version": 2'), "version 2 is newer"),
+    ],
+)
+def test_a_journal_that_cannot_be_read_is_named(text, cause):
+    with pytest.raises(InputError, match=f"^fleet.json: .*{cause}"):
+        read_journal(text, "fleet.json")

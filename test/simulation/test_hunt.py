@@ -1,0 +1,55 @@
+"""A quick part of the hunt, and the proof that it finds what it is meant to find."""
+
+import shlex
+from dataclasses import replace
+
+import pytest
+from hunt.__main__ import save_failure
+from hunt.case import draw_case
+from hunt.judge import judge
+from hunt.planted import planted
+from hunt.shrink import shrink
+
+from intersection_manager.cli.main import main
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_trouble_costs_more_than_time(seed):
+    assert judge(draw_case(seed))[:2] == ("", "")
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_nor_does_it_with_ideal_robots(seed):
+    assert judge(draw_case(seed), realistic=False)[:2] == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("fault", "seed"),
+    [
+        ("estimate_as_bound", 1),
+    ],
+)
+def test_a_fault_that_is_put_back_is_found(fault, seed):
+    """`python -m benchmarks hunt_power` finds the first such seed anew, if the cases change."""
+    with planted(fault):
+        assert judge(draw_case(seed)).kind in ("broken bound", "false fault")
+
+
+def test_a_failure_is_shrunk_and_simulate_repeats_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    with planted("estimate_as_bound"):
+        case = draw_case(1)
+        small, verdict = shrink(case, judge(case))
+        command = save_failure(small, verdict, tmp_path).read_text().splitlines()[1]
+        assert main(shlex.split(command)[2:]) == 1
+    assert verdict.detail in capsys.readouterr().out
+    assert (len(small.scenario["robots"]), small.scenario["events"]) == (1, [])
+
+
+def test_one_seed_gives_one_run():
+    def frames(seed):
+        kept, case = [], draw_case(2)
+        replace(case, seed=seed).simulator(on_frame=kept.append).run(20)
+        return kept
+
+    assert frames(1) == frames(1) != frames(2)
