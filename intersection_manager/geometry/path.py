@@ -52,21 +52,20 @@ class Path:
         self.length = float(self.distances[-1])
         # Lists, since one robot's look-up is ten times slower in an array.
         self._distances: list[float] = self.distances.tolist()
-        self._points: list[list[float]] = self.points.tolist()
+        directions = np.vstack([np.diff(self.points, axis=0) / lengths[:, None], [0.0, 0.0]])
+        segments = np.column_stack([self.distances, self.points, directions])
+        self._segments: list[list[float]] = segments.tolist()
 
     def within_lap(self, s: float) -> float:
         """`s` brought into [0, length]."""
-        return s % self.length if self.closed else min(max(s, 0.0), self.length)
+        length = self.length
+        return s % length if self.closed else 0.0 if s < 0 else length if s > length else s
 
     def point(self, s: float) -> Point:
-        s = self.within_lap(s)
-        k = bisect_right(self._distances, s)
-        x0, y0 = self._points[k - 1]
-        if k == len(self._points):
-            return x0, y0
-        x1, y1 = self._points[k]
-        share = (s - self._distances[k - 1]) / (self._distances[k] - self._distances[k - 1])
-        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+        if not 0 <= s < self.length:
+            s = self.within_lap(s)
+        start, x, y, dx, dy = self._segments[bisect_right(self._distances, s) - 1]
+        return x + (s - start) * dx, y + (s - start) * dy
 
     def points_at(self, s: Floats) -> Floats:
         """The points at many distances within one lap, one a row."""

@@ -11,7 +11,7 @@ from ..missions.shortening import ways_out
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import SafetyCore
-from ..safety.messages import Phase, State
+from ..safety.messages import ON_THE_FLOOR, Phase, State
 from ..safety.routes import Route
 from ..safety.view import Tracked
 from ..site.routing import line
@@ -56,7 +56,7 @@ class Entries:
         entrants = {}
         for name, tracked in self._safety.robots.items():
             robot = self._robots[name]
-            if tracked.located and tracked.phase in (Phase.DRIVING, Phase.ARRIVED):
+            if tracked.located and tracked.phase in ON_THE_FLOOR:
                 entrants[name] = self._entrant(name)
             elif robot.at and tracked.phase <= Phase.ENTERING:
                 coordinator.late_arrivals.expected[name] = robot.course, robot.start

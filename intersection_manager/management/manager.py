@@ -12,9 +12,9 @@ from ..missions.mission import Mission
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import Role, SafetyCore
-from ..safety.messages import ROUND, Command, Phase, State
+from ..safety.messages import ROUND, Command, Phase
 from ..safety.requests import Requests
-from ..safety.view import Timing
+from ..safety.view import Timing, Tracked
 from ..site.scenario import Robot, Scenario
 from .entries import Entries
 from .journal import Journal
@@ -49,6 +49,7 @@ class Manager:
         timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
         identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
         self.safety = SafetyCore(self.conflict_map, timing, identity)
+        self.receive = self.safety.receive
         self._endless = [c for c in dict.fromkeys(courses) if c.path.closed]
         self._endless += [flow.course for flow in scenario.flows]
         self.dispatcher = Dispatcher(scenario.lanes, self.safety.robots, self._endless)
@@ -95,16 +96,6 @@ class Manager:
         """To the scenario's goals."""
         return [mission for agent in self.dispatcher.agents.values() for mission in agent.goals]
 
-    def receive(self, state: State, now: float) -> None:
-        if state.phase is not Phase.LEFT:
-            self.safety.receive(state, now)
-            return
-        tracked = self.safety.robots.get(state.robot)
-        member = tracked.member if tracked else None
-        self.safety.receive(state, now)
-        if self.coordinator and tracked and tracked.member is None and tracked.located:
-            self.coordinator.remove(state.robot, member)
-
     def step(self, now: float) -> list[Command]:
         """A command for every robot that has been heard, unless this manager stands by."""
         safety, self._now = self.safety, now
@@ -112,6 +103,8 @@ class Manager:
         safety.begin_step(now, self.stopped, self.memory.held)
         if safety.requests:
             coordinator = self.coordinator or self._begin_term(safety.requests)
+            for name in [robot.name for robot in safety.unbounded if _has_left(robot)]:
+                coordinator.remove(name)
             kept_out: Container[str] = safety.robots if self.stopped else self.memory.held
             self.entries.let_in(coordinator, now, kept_out)
             self.dispatcher.step(coordinator, now)
@@ -185,7 +178,7 @@ class Manager:
     def see_off(self, name: str) -> None:
         """Forget a simulated robot that has left at the end of its way."""
         if self.coordinator:
-            self.coordinator.remove(name, self.safety.robots[name].member)
+            self.coordinator.remove(name)
         self.entries.forget(name)
         self.memory.held.discard(name)
         self.roster.drop(name)
@@ -234,3 +227,7 @@ class Manager:
             coordinator.admission.place(entrants, under_way=False)
         except Refusal as refusal:
             raise self.scenario.explain(refusal) from None
+
+
+def _has_left(robot: Tracked) -> bool:
+    return robot.member is None and robot.located and robot.phase is Phase.LEFT

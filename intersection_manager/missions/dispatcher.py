@@ -257,8 +257,8 @@ class Dispatcher:
 
     def _switch(self, coordinator: Coordinator, agent: Agent, course: Course, afresh: bool) -> bool:
         """Onto a course that begins where the present one ends, or cuts that one short."""
-        member, (before, start, _) = agent.tracked.member, agent.tracked.route
-        route = Route(course, start + before.end * afresh)
+        member, before = agent.tracked.member, agent.tracked.course
+        route = Route(course, agent.tracked.route.start + before.end * afresh)
         if member is None or not coordinator.reroute(member, route):
             return False
         if before.any_heading:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..geometry.course import Course
 from ..geometry.path import Path
-from ..safety.messages import Phase
+from ..safety.messages import ON_THE_FLOOR
 from ..safety.routes import mission_course
 from ..safety.view import Tracked
 from ..site.maps import path_through
@@ -188,7 +188,7 @@ class Itineraries:
                 movable = name in self._agents and name not in stuck
                 place = self.place_of(tracked) if movable else None
                 stands[name] = Stand(course.path.point(course.end), course.model.clearance, place)
-            elif not tracked.member and tracked.phase in (Phase.DRIVING, Phase.ARRIVED):
+            elif not tracked.member and tracked.phase in ON_THE_FLOOR:
                 stands[name] = Stand(course.path.point(tracked.s), course.model.clearance, None)
         return stands
 

@@ -36,7 +36,7 @@ def shortened(move: Move, reach: float, router: Router, robots: Iterable[Tracked
 
 def ways_out(tracked: Tracked, router: Router) -> Iterator[Route]:
     """For a robot whose route can no longer be granted: less and less of it, then the way back."""
-    (course, start, _), s = tracked.route, tracked.s
+    course, start, s = tracked.course, tracked.route.start, tracked.s
     path, stops = course.path, router.places_along(course.path, course.model.margin / 4)
     for end, _ in reversed(stops):
         if s <= end < path.length - 1e-6:

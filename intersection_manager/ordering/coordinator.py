@@ -75,10 +75,10 @@ class Coordinator:
         self._overtaking.left(member)
         return True
 
-    def remove(self, name: str, member: Member | None) -> None:
+    def remove(self, name: str) -> None:
         """The robot leaves the floor, or will not come."""
         self.wait_graph.refused.pop(name, None)
-        if member in self.traffic.trips:
+        if member := self.traffic.known.get(name):
             self._policy.left(member)
             self._overtaking.left(member)
             self._gaps.close(member)

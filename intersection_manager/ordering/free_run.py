@@ -39,6 +39,7 @@ class FreeRun:
         self.speed: Floats = np.sqrt(np.minimum(speeding_up, slowing_down).clip(0))
         mean = np.maximum((self.speed[1:] + self.speed[:-1]) / 2, model.max_speed / 100)
         self.time: Floats = np.concatenate([[0], np.cumsum(np.diff(s) / mean + turning[:-1])])
+        self._stops: dict[tuple[float, float], Floats] = {}
         # Lists, since one robot's look-up is ten times slower in an array.
         self._table: list[list[float]] = [s.tolist(), self.speed.tolist(), self.time.tolist()]
 
@@ -58,8 +59,10 @@ class FreeRun:
 
     def asks_at(self, stop: Floats | float, braking: float, reaction: float = 0.0) -> Floats:
         """Where the robot is when it first plans to stop beyond `stop`."""
-        stops = self.s + self.speed * reaction + self.speed**2 / (2 * braking)
-        return np.asarray(np.interp(stop, np.maximum.accumulate(stops), self.s))
+        if (braking, reaction) not in self._stops:
+            stops = self.s + self.speed * reaction + self.speed**2 / (2 * braking)
+            self._stops[braking, reaction] = np.maximum.accumulate(stops)
+        return np.asarray(np.interp(stop, self._stops[braking, reaction], self.s))
 
     def needs_at(self, stop: Floats, braking: float, reaction: float = 0.0) -> Floats:
         """The time from which it loses by not being allowed past `stop`.

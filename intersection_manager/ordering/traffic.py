@@ -32,6 +32,8 @@ class Traffic:
         self.now = 0.0
         """Steps taken, in seconds."""
         self.pacing = Pacing(len(view.bounds.s))
+        self.known: dict[str, Member] = {}
+        """The members that it has been told of, until it is told that they have gone."""
         self.trips: dict[Member, Trip] = {}
         self.reachability = Reachability(view, self.pacing)
         self.long_permits = self.lifetime > self.step * (1 + 1e-9)
@@ -79,6 +81,7 @@ class Traffic:
         pacing.deadband[k], pacing.stride[k] = self._deadband(model), 0.02 * model.clearance
         pacing.marked_s[k], pacing.marked_yaw[k] = s, 0.0
         clock = float(self.free_run(member.course).time_at(s))
+        self.known[member.name] = member
         self.trips[member] = Trip(weight, self.now - waited, clock)
         self.reachability.raise_to(member, s)
         if member.course.stays:
@@ -89,7 +92,7 @@ class Traffic:
         self.parking.discard(member)
         self.reachability.release(member)
         self.pacing.clear(member.slot)
-        del self.trips[member]
+        del self.trips[member], self.known[member.name]
 
     def forget(self, course: Course) -> None:
         self.requests.forget(course)

@@ -11,7 +11,7 @@ from ..geometry.arrays import Floats
 from ..geometry.model import Footprint
 from ..management.manager import Manager
 from ..management.status import RobotStatus, describe
-from ..safety.messages import Phase
+from ..safety.messages import ON_THE_FLOOR, Phase
 from ..safety.view import Tracked
 from ..site.scenario import Scenario
 from .floor import Floor, rings
@@ -68,7 +68,7 @@ def robot_shapes(manager: Manager, robot: Tracked, now: float) -> Iterator[Shape
     """At most one in each layer; none for a robot that is not on the floor."""
     phase, course = robot.phase, robot.course
     awaited = phase is Phase.LOCATING and manager.roster.robots[robot.name].at == 0
-    if not (awaited or robot.member or phase in (Phase.DRIVING, Phase.ARRIVED)):
+    if not (awaited or robot.member or phase in ON_THE_FLOOR):
         return
     status, (x, y, yaw) = describe(manager, robot.name, now), _pose(robot)
     colour, reach = _colour(status), course.model.footprint.reach

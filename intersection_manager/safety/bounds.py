@@ -16,7 +16,7 @@ from .messages import State
 from .trajectories import MOMENT, Dynamics, Lowest
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Member:
     """A robot that has bounds. `slot` is its index in the columns."""
 
@@ -130,16 +130,13 @@ class Bounds(Columns):
 
     def report(self, member: Member, state: State, s: float, arrived: bool) -> float:
         """Take in a newer state; returns the new `s`. Noise beyond the permits is not believed."""
-        k, course, reach = member.slot, member.course, self.reach.item(member.slot)
+        k, course = member.slot, member.course
         self.permitted[k] = state.permitted + (s - state.s)
-        self.s[k] = s = max(min(s, reach), self.s.item(k))
-        self.speed[k] = self.sure_speed[k] = max(state.speed, 0.0)
-        self.acceleration[k], self.stamp[k], self.yaw[k] = (
-            state.acceleration,
-            state.stamp,
-            state.yaw,
-        )
-        self.arrived[k] = arrived and s >= course.end
+        low, reach = self.s.item(k), self.reach.item(k)
+        self.s[k] = s = low if s < low else reach if s > reach else s
+        self.speed[k] = self.sure_speed[k] = state.speed if state.speed > 0 else 0.0
+        self.acceleration[k], self.yaw[k] = state.acceleration, state.yaw
+        self.stamp[k], self.arrived[k] = state.stamp, 1.0 if arrived and s >= course.end else 0.0
         model = course.model
         if model.footprint.swing:
             self.turn[k] = _next_swing(course, s)

@@ -9,7 +9,7 @@ import numpy as np
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from .floor import Floor, Permits, Timing, Wishes
-from .messages import Command, Phase, State
+from .messages import ON_THE_FLOOR, Command, Phase, State
 from .requests import Requests
 from .routes import Route
 from .terms import Role, Term
@@ -17,6 +17,8 @@ from .tracker import DIFFERS, Tracker
 from .view import Tracked
 
 __all__ = ["DIFFERS", "Role", "SafetyCore"]
+
+_ARRIVED = Phase.ARRIVED  # Looked up once, not for every report.
 
 
 class SafetyCore:
@@ -105,15 +107,8 @@ class SafetyCore:
         tracker, term = self._trackers.get(state.robot), self._term
         if tracker is None:
             return
-        if state.manager > term.highest:
-            term.highest = state.manager
-        if state.manager > term.number and term.role is not Role.STANDBY:
-            self.stand_by()
-        if state.manager == term.number:
-            tracker.forgiven = False
-        if term.role is Role.STANDBY:  # Another manager may have forgiven it, or will be asked to.
-            tracker.fault = tracker.fault * tracker.doubled
-            tracker.forgiven &= not state.in_touch
+        if state.manager != term.number or self._floor is None:
+            self._note_allegiance(tracker, state)
         last = tracker.state
         if tracker.accept(state, now, term.sequence):
             if last is None or state.session != last.session:
@@ -150,7 +145,7 @@ class SafetyCore:
         if term.role is Role.STANDBY:
             return []
         permitted, stops, advice = self._granted or ([], [], [])
-        commands = []
+        commands, number, sequence, unproven = [], term.number, term.sequence, term.unproven
         for name, tracker in self._trackers.items():
             if (state := tracker.state) is None:
                 continue
@@ -161,26 +156,36 @@ class SafetyCore:
             elif member and floor:
                 stop_by = floor.bounds.reach.item(member.slot)
             lacks_route = state.route_id != route.id and (member or not state.route_id)
-            commands.append(
-                Command(
-                    name,
-                    state.session,
-                    term.number,
-                    term.sequence,
-                    accelerate,
-                    state.stamp + lifetime,
-                    stop_by,
-                    speed,
-                    tracker.s,
-                    member is not None and name not in term.unproven,
-                    tracker.forgiven,
-                    route.id,
-                    route.course.path if lacks_route and route.id else None,
-                    route.start,
-                    revision,
-                )
+            fields = (
+                name,
+                state.session,
+                number,
+                sequence,
+                accelerate,
+                state.stamp + lifetime,
+                stop_by,
+                speed,
+                tracker.s,
+                member is not None and name not in unproven,
+                tracker.forgiven,
+                route.id,
+                route.course.path if lacks_route and route.id else None,
+                route.start,
+                revision,
             )
+            commands.append(tuple.__new__(Command, fields))  # Twice as quick as `Command(...)`.
         return commands
+
+    def _note_allegiance(self, tracker: Tracker, state: State) -> None:
+        term = self._term
+        term.highest = max(term.highest, state.manager)
+        if state.manager > term.number and term.role is not Role.STANDBY:
+            self.stand_by()
+        if state.manager == term.number:
+            tracker.forgiven = False
+        if term.role is Role.STANDBY:  # Another manager may have forgiven it, or will be asked to.
+            tracker.fault = tracker.fault * tracker.doubled
+            tracker.forgiven &= not state.in_touch
 
     def _meet(self, tracker: Tracker, state: State) -> None:
         """A controller is heard for the first time. Permits to an earlier one died with it."""
@@ -199,8 +204,8 @@ class SafetyCore:
             tracker.located = False
         elif (s := tracker.read(state, floor.bounds.reach.item(member.slot))) is None:
             return
-        elif state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
-            arrived = state.phase is Phase.ARRIVED and state.route_id == tracker.route.id
+        elif state.phase in ON_THE_FLOOR:
+            arrived = state.phase is _ARRIVED and state.route_id == tracker.route.id
             tracker.s = floor.bounds.report(member, state, s, arrived)
         elif state.phase is Phase.LEFT:
             floor.remove(member)

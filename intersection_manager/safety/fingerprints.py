@@ -1,6 +1,7 @@
 """Numbers by which two computers tell that they mean the same."""
 
 from dataclasses import astuple
+from functools import lru_cache
 from hashlib import blake2b
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..geometry.course import Course
 from ..geometry.path import Path
 
 
+@lru_cache(maxsize=1024)  # The robots of a flow share theirs.
 def of_robot(course: Course, start: float, step: float) -> int:
     """All that a controller and the manager have to agree on. Names do not count."""
     _, (outline, radius), *limits = astuple(course.model)

@@ -33,6 +33,9 @@ class Phase(IntEnum):
     """It has passed the end of its way and left the floor."""
 
 
+ON_THE_FLOOR = frozenset({Phase.DRIVING, Phase.ARRIVED})
+
+
 class State(NamedTuple):
     """A robot's report."""
 

@@ -10,7 +10,7 @@ from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
 from .bounds import Member
 from .claims import ahead
-from .messages import Phase
+from .messages import ON_THE_FLOOR, Phase
 from .tracker import Tracker
 
 _DRIFT = 1 / 4
@@ -67,7 +67,7 @@ class Obstacles:
     def _shapes(self, tracker: Tracker) -> Iterator[_Shape]:
         state, model = tracker.state, tracker.course.model
         locating = tracker.phase is Phase.LOCATING
-        present = tracker.phase in (Phase.DRIVING, Phase.ARRIVED) or (locating and not tracker.late)
+        present = tracker.phase in ON_THE_FLOOR or (locating and not tracker.late)
         if state is None or not (present or tracker.member):
             return
         poses = [(state.x, state.y, state.yaw)] if state.has_pose or not locating else []

@@ -9,7 +9,7 @@ from ..errors import Refusal
 from ..geometry.course import Course
 from .bounds import Member
 from .floor import Floor
-from .messages import Phase
+from .messages import ON_THE_FLOOR, Phase
 from .priorities import Priority
 from .routes import Route, continues
 from .terms import Term
@@ -132,7 +132,7 @@ class Requests:
         else:
             floor.bounds.stamp[member.slot] = state.stamp
             floor.bounds.heard[member.slot] = -math.inf if state.not_ready else tracker.heard
-        if squeeze and tracker.phase in (Phase.DRIVING, Phase.ARRIVED):
+        if squeeze and tracker.phase in ON_THE_FLOOR:
             self._leeway[member] = -_leeway(tracker, -1), _leeway(tracker, 1)
         return member
 

@@ -5,7 +5,7 @@ place. A report then means the same on either, and so does every permit that is 
 """
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from . import fingerprints
 _SAME = 1e-5
 
 
-class Route(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Route:
     """A course that begins when the robot has come `start` [m]. Its own path or home has id 0."""
 
     course: Course

@@ -1,12 +1,11 @@
 """One robot's newest believable report, read against the route that it names."""
 
 import math
-from functools import cached_property
 
 from ..geometry.course import Course
 from . import fingerprints
 from .bounds import Member
-from .messages import Phase, State
+from .messages import ON_THE_FLOOR, Phase, State
 from .routes import Route, mission_course
 from .sessions import Sessions
 
@@ -14,6 +13,8 @@ DIFFERS = "its scenario differs from the manager's, in its model, its way or the
 
 _OVERSPEED = 1.5
 """A reported speed above this many times `max_speed` is not believed."""
+
+_LOCATING = Phase.LOCATING  # Looked up once, since that takes longer than a whole check.
 
 
 class Tracker:
@@ -47,6 +48,9 @@ class Tracker:
         self.others: dict[int, Route] = {}
         """The other routes that it may hold."""
         self._own, self._start, self._step = self.route, start, step
+        self._top_speed = _OVERSPEED * course.model.max_speed
+        self._allowed = course.model.margin + course.model.clearance / 100
+        """How far [m] its pose may be from where its `s` puts it."""
         self._window = 2 + 2 * lifetime
         self._sessions = Sessions(self._window)
 
@@ -63,7 +67,7 @@ class Tracker:
         """Two robots answer to its name, so nobody knows where they are."""
         return self._sessions.doubled
 
-    @cached_property
+    @property
     def fingerprint(self) -> int:
         return fingerprints.of_robot(self._own.course, self._start, self._step)
 
@@ -80,12 +84,12 @@ class Tracker:
             if (state.manager, state.sequence) > (last.manager, last.sequence):
                 self.fail("it has a clock that runs backwards" * (state.stamp < last.stamp))
             return False
-        if nonsense := self._nonsense(state):
-            self.fail(nonsense)
+        total = state.stamp + state.s + state.acceleration + state.x + state.y + state.yaw
+        sound = math.isfinite(total + state.route_start) and not math.isnan(state.permitted)
+        possible = abs(state.speed) <= self._top_speed or self.differs
+        if not (sound and possible) and self._note_nonsense(state):
             return False
         self.state, self.heard, self.answered = state, now, state.sequence or sequence
-        if self.late and state.phase >= Phase.DRIVING:
-            self.late = False
         if state.fault and not (self.forgiven or self.differs):
             self.fail(state.fault)
         return True
@@ -93,21 +97,23 @@ class Tracker:
     def read(self, state: State, reach: float) -> float | None:
         """The `s` on `route` that an accepted state gives, if it fits its pose and the bounds."""
         self.located = False
-        if self.differs or not self._follows_route(state) or state.phase is Phase.LOCATING:
+        routine = state.route_id == self.route.id and not self.others
+        if self.differs or not (routine or self._follows_route(state)):
             return None
-        named = self.others.get(state.route_id, self.route)
-        s, model = state.s + (named.start - self.route.start), named.course.model
-        if state.phase is Phase.DRIVING or state.phase is Phase.ARRIVED:
-            # Noise explains twice the margin: in this estimate, and in the one that it acted on.
-            slack = 2 * model.margin + model.clearance / 100
-            if s > reach + slack:
-                self.fail(f"it is {s - reach:.2f} m past its permit")
-            elif s < self.s - slack and self.member:
-                self.fail(f"it has jumped {self.s - s:.2f} m back along its path")
-            elif not (self.forgiven or state.fault):
-                self._check_pose(named.course, state)
+        if state.phase is _LOCATING:
+            return None
+        named = self.route if routine else self.others.get(state.route_id, self.route)
+        shift = named.start - self.route.start
+        s = state.s + shift
+        if state.phase in ON_THE_FLOOR:
+            self.late = False
+            if not self.s <= s <= reach:
+                self._check_bounds(s, reach)
+            off = named.course.deviation(state.s, state.x, state.y, state.yaw)
+            if off > self._allowed and not (self.forgiven or state.fault):
+                self._check_pose(named.course, state, off)
         if self.member is None:
-            self.s = min(s, state.permitted + (named.start - self.route.start))
+            self.s = min(s, state.permitted + shift)
         self.located = not self.fault
         return s if self.located else None
 
@@ -150,22 +156,26 @@ class Tracker:
         self.expect(self.others.get(named))
         return True
 
-    def _nonsense(self, state: State) -> str:
-        total = state.stamp
-        if state.phase is not Phase.LOCATING or state.has_pose:
-            total += state.s + state.acceleration + state.x + state.y + state.yaw
-            possible = abs(state.speed) <= _OVERSPEED * self.route.course.model.max_speed
-            if not (possible or self.differs):
-                return f"it reports an impossible speed of {state.speed:.3g} m/s"
-        if math.isfinite(total + state.route_start) and not math.isnan(state.permitted):
-            return ""
-        return "it reports a state that is not a number"
+    def _note_nonsense(self, state: State) -> bool:
+        """Fail a state with impossible numbers, unless it says that they mean nothing yet."""
+        if state.phase is Phase.LOCATING and not state.has_pose and math.isfinite(state.stamp):
+            return False
+        if not abs(state.speed) <= self._top_speed:
+            self.fail(f"it reports an impossible speed of {state.speed:.3g} m/s")
+        self.fail("it reports a state that is not a number")
+        return True
 
-    def _check_pose(self, course: Course, state: State) -> None:
-        model = course.model
-        allowed = model.margin + model.clearance / 100
-        off = course.deviation(state.s, state.x, state.y, state.yaw)
-        if off <= allowed or (state.s >= course.end - model.margin and not course.stays):
+    def _check_bounds(self, s: float, reach: float) -> None:
+        """Noise explains twice the margin: in this estimate, and in the one that it acted on."""
+        slack = self._allowed + self.course.model.margin
+        if s > reach + slack:
+            self.fail(f"it is {s - reach:.2f} m past its permit")
+        elif s < self.s - slack and self.member:
+            self.fail(f"it has jumped {self.s - s:.2f} m back along its path")
+
+    def _check_pose(self, course: Course, state: State, off: float) -> None:
+        model, allowed = course.model, self._allowed
+        if state.s >= course.end - model.margin and not course.stays:
             return
         # On a tight bend, noise along the path shows as an error of heading too.
         near = (state.s + k * model.margin / 4 for k in range(-4, 5))

@@ -37,7 +37,7 @@ class Body(Vehicle):
         if term is not None:
             self.pilot.allegiance.term = term
             self.pilot.locate(robot.start, robot.speed)
-        self.course, self.s, self.distance = robot.course, robot.start, robot.start
+        self.course, self.s = robot.course, robot.start
         self.pose = robot.course.pose(robot.start)
         self._noise = noise
         self._route = self.pilot.route
@@ -87,7 +87,7 @@ class Body(Vehicle):
         self._last = self.s, self.speed, self.pose, motion
         distance, self.speed = travel(self.speed, motion.speed, motion.rate, self._step)
         self.s += distance
-        self.distance += distance
+        self.distance_sensed, self.distance = self.distance, self.distance + distance
         if motion.turn:
             x, y, yaw = self.pose
             remaining = wrap_angle(facing - yaw - motion.turn / 2) + motion.turn / 2

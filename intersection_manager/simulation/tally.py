@@ -76,7 +76,7 @@ class Tally:
         for name, vehicle in self.under_way.items():
             robot = vehicle.robot
             if not (robot.home or name in self._timed):
-                delays.add(robot, now - robot.at, min(vehicle.distance, robot.course.end))
+                delays.add(robot, now - robot.at, min(vehicle.distance_sensed, robot.course.end))
         for mission in self.missions.all:
             delays.add_mission(mission, self._models[mission.robot], self._lanes, now)
         for queue in self._queues:

@@ -23,13 +23,13 @@ class Vehicle(ABC):
     pilot: Pilot
     pose: Pose
     speed: float
-    distance: float
-    """How far [m] it has truly come along its way, over all its routes."""
 
     def __init__(self, robot: Robot, step: float, offset: float) -> None:
         self.robot = robot
         self.offset = offset
         self.on_floor = robot.at == 0
+        self.distance = self.distance_sensed = robot.start
+        """How far [m] it has truly come over all its routes: by now, and before the last step."""
         self.gone = False
         """It has passed the end of a way that it leaves at."""
         self._step = step

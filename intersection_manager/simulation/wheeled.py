@@ -11,7 +11,7 @@ from ..driving.localiser import Localiser
 from ..driving.pose import Odometry, Pose, Velocity
 from ..driving.simulated_base import SimulatedBase
 from ..geometry.path import wrap_angle
-from ..safety.messages import Phase, State
+from ..safety.messages import ON_THE_FLOOR, Phase, State
 from ..site.scenario import Disturbances, Robot
 from .vehicle import Vehicle
 
@@ -43,7 +43,6 @@ class WheeledRobot(Vehicle):
             self.driver.start_at(robot.start, robot.speed)
             self.base.velocity = self.base.command = self.driver.velocity
         self.pose, self.speed = self.base.pose, self.base.velocity.speed
-        self.distance = robot.start
         self._watchdog = DeadMan()
         self._sent = self.base.command
         self._in_transit = deque([self._sent] * int(declared_lag(model) / self._period + 1e-9))
@@ -55,7 +54,7 @@ class WheeledRobot(Vehicle):
 
     def sense(self, now: float) -> State | None:
         self._wake(now)
-        if self.pilot.phase in (Phase.DRIVING, Phase.ARRIVED) and not self.gone:
+        if self.pilot.phase in ON_THE_FLOOR and not self.gone:
             self.on_floor = True
         report, self._report = self._report, None
         self._tick(now)
@@ -66,7 +65,7 @@ class WheeledRobot(Vehicle):
         return self._report
 
     def advance(self, now: float, stuck: bool = False) -> None:
-        base, self._poses = self.base, [self.base.pose]
+        base, self._poses, self.distance_sensed = self.base, [self.base.pose], self.distance
         for k in range(round(self._step / self._period)):
             if k:
                 self._tick(now + k * self._period)

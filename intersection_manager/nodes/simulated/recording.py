@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...driving.simulated_base import SimulatedBase
 from ...missions.mission import Mission, Outcome
-from ...safety.messages import Command, Phase, State
+from ...safety.messages import ON_THE_FLOOR, Command, Phase, State
 from ...simulation.checks.audit import Audit
 from ...simulation.delays import Delays
 from ...simulation.summary import StepTimes, Summary
@@ -42,7 +42,7 @@ class Track:
     def on_floor(self) -> bool:
         if self.phase is Phase.LOCATING:
             return self.robot.at == 0
-        return self.phase in (Phase.DRIVING, Phase.ARRIVED)
+        return self.phase in ON_THE_FLOOR
 
     def sample(self, time: float, step: float) -> Sample:
         state, command, pose = self.state, self.command, self.base.pose

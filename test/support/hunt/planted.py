@@ -2,6 +2,7 @@
 
 import math
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from unittest import mock
 
 from intersection_manager.driving.pilot import Pilot
@@ -73,7 +74,7 @@ def reading_against_the_wrong_route():
     def take(method, tracker, route):
         replaced = tracker.route
         method(tracker, route)
-        tracker.others = {k: r._replace(start=replaced.start) for k, r in tracker.others.items()}
+        tracker.others = {k: replace(r, start=replaced.start) for k, r in tracker.others.items()}
 
     return [_wrapped(Tracker, "take", take)]
 

@@ -16,6 +16,8 @@ from ...traffic import Traffic
 _SLACK = 0.02
 """Added to every headway, in steps, so that rounding never brakes a robot that is on time."""
 
+_SAMPLES = np.linspace(0, 1, 12)
+
 
 @dataclass(eq=False)
 class Movement:
@@ -128,7 +130,7 @@ class Junctions:
             return -math.inf
         knots = limit.higher + lap
         higher = np.concatenate(
-            [np.linspace(start, end, 12), knots[(start < knots) & (knots < end)]]
+            [start + (end - start) * _SAMPLES, knots[(start < knots) & (knots < end)]]
         )
         lower = np.interp(higher, knots, limit.lower) + other_lap
         here = (second.passage.gate - 2 * pitch <= lower) & (lower <= second.passage.exit + pitch)
