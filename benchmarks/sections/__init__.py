@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..runner import Runner
-from . import dds, delay, overload, real_maps, safety, small_cases, speed
+from . import dds, delay, hunt, overload, real_maps, safety, small_cases, speed
 
 
 class Section(NamedTuple):
@@ -23,6 +23,9 @@ SECTIONS = {
     "layouts": Section(delay.layouts, needs_sumo=True),
     "small_cases": Section(small_cases.small_cases),
     "safety": Section(safety.safety),
+    "hunt": Section(hunt.hunt),
+    "hunt_power": Section(hunt.power),
+    "nonsense": Section(hunt.nonsense),
     "missions": Section(real_maps.missions, needs_maps=True),
     "loop": Section(real_maps.loop, needs_maps=True),
     "step_time": Section(speed.step_time, timed=True),

@@ -1,18 +1,14 @@
 """Random sites with bad links, noise, lag, dead stops and blackouts, under the audit."""
 
-import sys
 from contextlib import nullcontext
 from dataclasses import replace
-from importlib import import_module
-from pathlib import Path
 
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.summary import Summary
 
 from ..page import table
 from ..runner import Runner
-
-_TEST_SUPPORT = str(Path(__file__).parents[2] / "test" / "support")
+from ..support import load
 
 
 def safety(runner: Runner) -> str:
@@ -32,11 +28,8 @@ def safety(runner: Runner) -> str:
 
 
 def _run(seed: int, loss: float | None, lapsing: bool) -> Summary:
-    """The sites are those of the tests, which run the first few seeds."""
-    if _TEST_SUPPORT not in sys.path:
-        sys.path.append(_TEST_SUPPORT)
-    scenario = import_module("sites").disturbed_site(seed)
+    scenario = load("sites").disturbed_site(seed)
     if loss is not None:
         scenario = replace(scenario, disturbances=replace(scenario.disturbances, loss=loss))
-    with nullcontext() if lapsing else import_module("unguarded").permits_never_lapse():
+    with nullcontext() if lapsing else load("unguarded").permits_never_lapse():
         return Simulator(scenario, seed).run(None if lapsing else 20.0)

@@ -91,7 +91,7 @@ def _measure(site: Callable[[], Scenario], duration: float) -> Cost:
     started = time.perf_counter()
     simulator = Simulator(scenario)
     start_up = time.perf_counter() - started
-    simulator.step_times = times = _TotalledStepTimes()
+    simulator.managers.step_times = times = _TotalledStepTimes()
     summary = simulator.run(duration, lambda: counts.append(len(simulator.bodies)))
     whole = time.perf_counter() - started
     if summary.exit_status:

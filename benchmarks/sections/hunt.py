@@ -1,0 +1,69 @@
+"""The hunt for safety faults at full length, and how soon it finds faults that are put back."""
+
+from collections import Counter
+from typing import Any
+
+from ..page import table
+from ..runner import Runner
+from ..support import load
+
+_HELD = ("zone passages", "route changes", "manager restarts and take-overs", "controller restarts")
+_KINDS = ("collision", "broken bound", "exception", "false fault", "order lost", "left standing")
+
+_BATCH = 4
+
+
+def hunt(runner: Runner) -> str:
+    verdicts = runner.each(_judge, [(seed,) for seed in range(runner.size(1000, 2))])
+    kinds = Counter(verdict.kind for verdict in verdicts)
+    counts = sum((verdict.counts for verdict in verdicts), Counter())
+    hours = sum(verdict.time for verdict in verdicts) / 3600
+    held = [len(verdicts), f"{hours:.1f}", *(f"{counts[what]:,}" for what in _HELD)]
+    return "\n\n".join(
+        [
+            table(["Seeds", "Simulated hours", *map(str.capitalize, _HELD)], [held]),
+            table(["Runs that failed by", *_KINDS], [["", *(kinds[kind] for kind in _KINDS)]]),
+        ]
+    )
+
+
+def power(runner: Runner) -> str:
+    rows = []
+    for name, fault in load("hunt.planted").FAULTS.items():
+        seed, verdict = _first_failure(runner, name, runner.size(200, 2))
+        rows.append([fault.__doc__, "none" if verdict is None else seed, verdict and verdict.kind])
+    return table(["Fault", "First seed that finds it", "As a"], rows)
+
+
+def nonsense(runner: Runner) -> str:
+    verdicts = runner.each(_judge_nonsense, [(seed,) for seed in range(runner.size(300, 2))])
+    counts = sum((verdict.counts for verdict in verdicts), Counter())
+    requests = ("place", "claim", "reverse", "reroute")
+    totals = [sum(counts[f"{r} {answer}"] for r in requests) for answer in ("granted", "refused")]
+    header = ["Seeds", "Requests granted", "Refused", "Metres driven", "Runs with a broken bound"]
+    figures = [len(verdicts), *totals, counts["metres driven"], sum(bool(v.kind) for v in verdicts)]
+    return table(header, [[f"{figure:,}" for figure in figures]])
+
+
+def _first_failure(runner: Runner, fault: str, seeds: int) -> tuple[int, Any]:
+    for first in range(0, seeds, _BATCH):
+        batch = range(first, min(first + _BATCH, seeds))
+        for seed, verdict in zip(
+            batch, runner.each(_judge_with, [(fault, s) for s in batch]), strict=True
+        ):
+            if verdict.kind:
+                return seed, verdict
+    return seeds, None
+
+
+def _judge(seed: int) -> Any:
+    return load("hunt.judge").judge(load("hunt.case").draw_case(seed))
+
+
+def _judge_with(fault: str, seed: int) -> Any:
+    with load("hunt.planted").planted(fault):
+        return _judge(seed)
+
+
+def _judge_nonsense(seed: int) -> Any:
+    return load("hunt.nonsense").judge_nonsense(load("hunt.case").draw_case(seed))
