@@ -12,11 +12,15 @@ class Allegiance:
         self.session = session
         self.term = 0
         self.command: Command | None = None
+        self.revision = 0
+        """The latest that any manager has announced of its journal."""
         self._patience = patience(step)
         self._heard = -math.inf
 
     def in_touch(self, now: float) -> bool:
-        return 0 <= now - self._heard < self._patience
+        """Whether it has heard its manager lately, or an answer may still be on a slow link."""
+        answer_is_due = self.command is not None and now < self.command.lapses
+        return now >= self._heard and (now - self._heard < self._patience or answer_is_due)
 
     def accept(self, command: Command, now: float) -> bool:
         if command.session != self.session or command.manager < self.term:
@@ -27,4 +31,5 @@ class Allegiance:
         elif command.manager % ROUND != self.term % ROUND and self.in_touch(now):
             return False
         self.term, self.command, self._heard = command.manager, command, now
+        self.revision = max(self.revision, command.revision)
         return True

@@ -148,7 +148,7 @@ class Pilot:
             allegiance.in_touch(now),
             has_pose,
             self._fingerprint,
-            command.revision if command else 0,
+            allegiance.revision,
             self.not_ready,
         )
 

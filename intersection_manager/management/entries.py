@@ -6,13 +6,14 @@ from collections.abc import Container, Mapping
 
 from ..errors import Refusal
 from ..geometry.course import Course
+from ..geometry.path import Path
 from ..missions.dispatcher import Dispatcher
 from ..missions.shortening import ways_out
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import SafetyCore
 from ..safety.messages import ON_THE_FLOOR, Phase, State
-from ..safety.routes import Route
+from ..safety.routes import Route, mission_course
 from ..safety.view import Tracked
 from ..site.routing import line
 from ..site.scenario import Robot
@@ -42,14 +43,23 @@ class Entries:
         self._guided: dict[str, int] = {}
         self._regrouped_for: set[str] = set()
 
-    def guide_new_controllers(self) -> None:
-        """During a roll call, tell each restarted controller once on which route to look."""
+    def guide_new_controllers(self, lost: bool) -> None:
+        """During a roll call, tell each restarted controller once on which route to look.
+
+        If the journal is `lost`, one that is on no known route is taken on where it stands.
+        """
         for name, tracked in self._safety.robots.items():
             state, agent = tracked.state, self._dispatcher.agents.get(name)
             if state and not state.manager and self._guided.get(name) != state.session:
-                self._guided[name] = state.session
-                routes = [agent.route if agent else None, tracked.route]
-                self._safety.expect(name, next((r for r in routes if _passes(r, state)), None))
+                self._guided[name], own = state.session, self._robots[name].course
+                routes = [agent.route if agent else None, tracked.route, Route(own)]
+                if lost and own.stays and state.has_pose:
+                    spot = mission_course(Path([(state.x, state.y)]), own.model)
+                    routes.append(Route.of(spot, 0.0))
+                route = next((r for r in routes if _passes(r, state)), None)
+                finished = route and agent and route is agent.route and agent.move is None
+                s = route.course.end if route and finished else 0.0
+                self._safety.expect(name, route if route and route.id else None, s)
 
     def start(self, coordinator: Coordinator) -> None:
         """Place as many as can be, so that a roll call ends whatever it finds."""

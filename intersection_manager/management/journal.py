@@ -23,16 +23,20 @@ class Journal:
     """Of the manager that wrote it."""
     revision: int = 0
     """Rises with every order and every mission that begins or ends."""
+    basis: int = 0
+    """The last revision in it that a manager in charge has made. Orders may have come since."""
     closed: bool = False
     """Its manager was shut down, and did not crash."""
+    shared: bool = False
+    """Another manager has been about, whose journal may be later."""
     stopped: bool = False
+    doubt: str = ""
+    """Why its manager kept the fleet stopped by itself, if it did."""
     held: frozenset[str] = frozenset()
     removed: frozenset[str] = frozenset()
     robots: frozenset[str] = frozenset()
     """All that its manager kept space for."""
     progress: Mapping[str, Progress] = field(default_factory=dict)
-    doubt: str = ""
-    """Why its manager stopped the fleet by itself, if it did."""
 
 
 def write_journal(journal: Journal) -> str:
@@ -53,13 +57,15 @@ def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Jour
         return Journal(
             _count(fields["term"]),
             _count(fields["revision"]),
+            _count(fields["basis"]),
             _typed(fields["closed"], bool),
+            _typed(fields["shared"], bool),
             _typed(fields["stopped"], bool),
+            _typed(fields["doubt"], str),
             _names(fields["held"]),
             _names(fields["removed"]),
             _names(fields["robots"]),
             {name: _read_progress(own) for name, own in _typed(fields["progress"], dict).items()},
-            _typed(fields["doubt"], str),
         )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
@@ -82,6 +88,7 @@ def _read_progress(fields: dict[str, Any]) -> Progress:
         None if fields["yaw"] is None else _number(fields["yaw"]),
         None if route is None else _read_path(route),
         _number(fields["route_start"]),
+        _typed(fields["under_way"], bool),
         _typed(fields["serves"], bool),
         _number(fields["free_at"]),
     )

@@ -62,7 +62,7 @@ class Manager:
             self.roster.add(robot)
         self._start_as_declared()
         if lockstep:
-            self.memory.revise()
+            self.memory.take_charge(0.0)
         else:
             self.safety.stand_by()
         self.standby = Standby(self.safety, step, lifetime)
@@ -81,7 +81,7 @@ class Manager:
 
     @property
     def stopped(self) -> bool:
-        return self.memory.stopped or self._closed
+        return self.memory.stopped or bool(self.memory.doubt) or self._closed
 
     @property
     def notice(self) -> str:
@@ -110,7 +110,7 @@ class Manager:
             self.dispatcher.step(coordinator, now)
             coordinator.note(safety.permit(coordinator.propose()))
         elif safety.role is Role.ROLL_CALL:
-            self.entries.guide_new_controllers()
+            self.entries.guide_new_controllers(lost=bool(self.memory.doubt))
         self.memory.keep_up(now)
         return safety.commands(self.memory.announced)
 
@@ -119,11 +119,11 @@ class Manager:
 
     def take_journal(self) -> Journal | None:
         """The journal, if there is a new one to store and to pass to any standby."""
-        return self.memory.take_journal(self.standby.rival(self._now))
+        return self.memory.take_journal()
 
     def hear_journal(self, journal: Journal) -> None:
-        """Follow the manager in charge, while this one stands by."""
-        self.memory.follow(journal)
+        """Take in another manager's journal."""
+        self.memory.hear(journal)
 
     def close(self) -> Journal | None:
         """Stop the fleet for as long as this manager lives; returns its last journal, if any."""
@@ -149,7 +149,7 @@ class Manager:
 
     def resume(self) -> None:
         """End a `stop`. If any robot is at fault, forgive it and find everybody anew."""
-        self.memory.stopped, self.memory.doubt = False, ""
+        self.memory.stopped = False
         self.memory.note("resume")
         self.safety.forgive()
 
@@ -191,18 +191,19 @@ class Manager:
                 self.entries.regroup()
                 safety.call_roll()
         elif safety.role is Role.ROLL_CALL:
+            memory.check_against_robots()
             if standby.should_give_up(now):
                 safety.stand_by()
         elif standby.should_call_roll(now) and not self._closed:
             if memory.is_of_another_run(self._simulated):
                 memory.begin_new_run()
-            memory.check_against_robots(now)
+            memory.check_against_robots()
             if not standby.has_objections(now):  # Either may have brought back removed robots.
                 safety.call_roll()
-                memory.revise()
 
     def _begin_term(self, requests: Requests) -> Coordinator:
         coordinator = self._new_coordinator(requests)
+        self.memory.take_charge(self._now)
         self.dispatcher.start_afresh()
         self.entries.start(coordinator)
         return coordinator

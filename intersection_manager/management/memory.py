@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from ..missions.dispatcher import Dispatcher
 from ..missions.progress import Progress, identity, progress_of, restore
 from ..safety.core import Role, SafetyCore
+from ..safety.messages import ROUND
 from ..safety.view import Tracked
 from ..site.scenario import Robot
 from .journal import Journal
@@ -16,6 +17,7 @@ _WRITING = 0.5
 between then costs a mission's latest progress, rather than stopping the fleet."""
 
 _LOST = "an earlier manager's journal is missing or out of date, so orders may have been lost"
+_UNCONFIRMED = "no robot remembers which manager's journal is the latest"
 
 
 class Memory:
@@ -25,121 +27,159 @@ class Memory:
         self.stopped = False
         self.held: set[str] = set()
         self.doubt = ""
-        """Why it has stopped the fleet by itself."""
-        self.revision = 0
+        """Why it keeps the fleet stopped by itself, until `resume`."""
         self.announced = 0
         """The revision that the robots are told of."""
-        self._ripening = 0, -math.inf
         self._safety = safety
         self._roster = roster
         self._dispatcher = dispatcher
+        self._revision = self._basis = 0
+        self._skipped = range(0)
+        """The revisions between the journal that it took over and its own first."""
+        self._ripening = 0, -math.inf
         self._inherited = Journal()
         self._ordered: set[tuple[str, str]] = set()
         """The orders given to this manager since it last took in a journal."""
-        self._followed = 0
-        self._changed = False
+        self._shared = self._changed = self._overruled = self._had_predecessor = False
         self._now = 0.0
 
     def note(self, order: str, name: str = "") -> None:
         """The operator has given an order."""
         self._ordered.add((order, name))
-        self.revise()
+        if order == "resume" and self.doubt:
+            self.doubt, self._overruled = "", self._safety.role is not Role.IN_CHARGE
+        self._revise()
+        self.announced = self._basis
 
     def keep_up(self, now: float) -> None:
         """Take in what the dispatcher has done."""
         dispatcher, self._now = self._dispatcher, now
         if dispatcher.missions_changed:
-            self.revise(at_once=False)
+            self._revise()
         if not 0 <= now - self._ripening[1] < _WRITING:
             self.announced = max(self.announced, self._ripening[0])
-            self._ripening = self.revision, now
+            self._ripening = self._basis, now
         self._changed |= dispatcher.routes_changed
         dispatcher.missions_changed = dispatcher.routes_changed = False
 
-    def take_journal(self, rival: int) -> Journal | None:
-        """The journal if it has changed, unless it follows that of the live term `rival`."""
+    def take_journal(self) -> Journal | None:
         self.keep_up(self._now)
-        if not self._changed or (rival and rival == self._followed):
-            return None
-        self._changed = False
-        return self.journal()
+        changed, self._changed = self._changed, False
+        return self.journal() if changed else None
 
     def journal(self) -> Journal:
         progress = {name: progress_of(agent) for name, agent in self._dispatcher.agents.items()}
         return Journal(
             self._safety.term,
-            self.revision,
+            self._revision,
+            self._basis,
             self._inherited.closed,
+            self._shared,
             self.stopped,
+            self.doubt if self._safety.role is Role.IN_CHARGE else self._inherited.doubt,
             frozenset(self.held),
             frozenset(self._roster.removed),
             frozenset(self._roster.lasting),
             progress,
-            self.doubt,
         )
 
-    def follow(self, journal: Journal) -> None:
-        """Take over a live manager's journal, if this one stands by and that is no older."""
-        safety = self._safety
-        current = journal.term >= safety.highest_term and journal.term != safety.term
-        newer = journal.revision >= self.revision or journal.term == safety.highest_term
-        if safety.role is Role.STANDBY and current and newer:
-            self._followed = journal.term
-            self.recall(journal)
-
     def recall(self, journal: Journal) -> None:
-        """Take over what an earlier manager, or the one in charge, has written."""
-        self.stopped, self.held = journal.stopped, set(journal.held)
-        self.doubt, self._inherited = journal.doubt, journal
-        self.revision = self.announced = journal.revision
+        """Take over what an earlier manager, or another one, has written."""
+        self.stopped, self.held, self.doubt = journal.stopped, set(journal.held), journal.doubt
+        self._revision, self._basis, self._inherited = journal.revision, journal.basis, journal
+        self._shared |= journal.shared
+        self.announced = journal.basis
         self._roster.set_removed(journal.removed)
         self._restore(journal.progress)
         self._ordered.clear()
-        self._dispatcher.missions_changed = self._changed = False
+        self._dispatcher.missions_changed = self._overruled = False
+
+    def hear(self, theirs: Journal) -> None:
+        """Of two managers' journals the later counts, and any newer `stop` or `hold` besides."""
+        safety = self._safety
+        if theirs.term % ROUND == safety.term % ROUND:
+            return
+        self._changed, self._shared = self._changed or not self._shared, True
+        ours = Journal(revision=self._revision, stopped=self.stopped, held=frozenset(self.held))
+        lead = (theirs.basis, theirs.revision), (self._basis, self._revision)
+        if safety.role is Role.IN_CHARGE:
+            if theirs.basis in self._skipped:
+                self._skipped, self.doubt = range(theirs.basis + 1, self._skipped.stop), _LOST
+                self._restrict(theirs)
+            elif theirs.revision > self._revision:
+                self._restrict(theirs)
+        elif lead[0] > lead[1] or (
+            theirs.term == safety.highest_term and theirs.basis >= self._basis
+        ):
+            self.recall(theirs)
+            self._changed = True
+            if ours.revision > theirs.revision:
+                self._restrict(ours)
+        elif theirs.revision > self._revision:
+            self._restrict(theirs)
 
     def is_of_another_run(self, bases_are_simulated: bool) -> bool:
         """Whether all was shut down since the journal, and the robots put back on their starts."""
         robots, inherited = self._safety.robots, self._inherited
-        ended = inherited.term and (inherited.closed or bases_are_simulated)
+        ended = inherited.basis and (inherited.closed or bases_are_simulated)
         return bool(ended) and all(_is_new(robots[n], r) for n, r in self._roster.robots.items())
 
     def begin_new_run(self) -> None:
         """Forget all that was inherited. What this manager was told itself stands."""
         ordered, agents = self._ordered, self._dispatcher.agents
-        self.stopped, self.doubt = self.stopped and ("stop", "") in ordered, ""
+        self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
         self._expect_removed_robots()
         sent = {n: progress_of(a) for n, a in agents.items() if ("mission", n) in ordered}
         self._restore({name: own._replace(route=None, free_at=0.0) for name, own in sent.items()})
-        self._inherited = Journal()
+        self._inherited, self._shared, self._overruled, self.doubt = Journal(), False, True, ""
 
-    def check_against_robots(self, now: float) -> None:
-        """Before a standby calls the roll. When in doubt, the fleet stays stopped."""
-        robots, self._now = self._safety.robots, now
-        heard = max((robot.state.revision for robot in robots.values() if robot.state), default=0)
-        strangers = self._inherited.robots - robots.keys() - self._roster.known.keys()
-        if heard > self.revision:
+    def check_against_robots(self) -> None:
+        """While it asks for the fleet: is its journal the latest that there has been?"""
+        states = [robot.state for robot in self._safety.robots.values() if robot.state]
+        heard = max((state.revision for state in states), default=0)
+        # A controller that sends no fingerprint repeats no revision either.
+        foreign = (
+            s for s in states if s.manager and s.manager % ROUND != self._safety.term % ROUND
+        )
+        self._had_predecessor |= any(not state.fingerprint for state in foreign)
+        strangers = self._inherited.robots - self._roster.known.keys()
+        if self._overruled:
+            return
+        if heard > self._basis or (self._had_predecessor and not self._basis):
             self.doubt = _LOST
             self._expect_removed_robots()  # They may have been added again.
+        elif self._shared and self._basis and not heard:
+            self.doubt = _UNCONFIRMED
         elif strangers:
             self.doubt = f"{min(strangers)} may be on the floor, but is not in this scenario"
-        if heard > self.revision or strangers:
-            self.stopped, self.revision, self._changed = True, max(heard, self.revision), True
-        self._inherited = Journal()
+
+    def take_charge(self, now: float) -> None:
+        """From now on, its own journal is the latest."""
+        states = (robot.state for robot in self._safety.robots.values())
+        self._revision = max([self._revision, *(state.revision for state in states if state)])
+        inherited, self._now, self._inherited, self._overruled = self._basis, now, Journal(), False
+        self._revise()
+        self._skipped, self.announced = range(inherited + 1, self._basis), self._basis
         for agent in self._dispatcher.agents.values():  # Two managers' clocks need not agree.
             agent.free_at = min(agent.free_at, now + agent.robot.dwell)
+
+    def _restrict(self, later: Journal) -> None:
+        self.stopped |= later.stopped
+        self.held |= later.held & self._roster.robots.keys()
+        self._revision, self._changed = max(self._revision, later.revision), True
+        if self._safety.role is Role.IN_CHARGE:
+            self._revise()
+
+    def _revise(self) -> None:
+        # By the clock, so that a journal left from another day is always the older.
+        self._revision, self._changed = max(self._revision + 1, int(self._now * 1000)), True
+        if self._safety.role is Role.IN_CHARGE:
+            self._basis = self._revision
 
     def _expect_removed_robots(self) -> None:
         removed = self._roster.removed
         self._roster.set_removed({name for name in removed if ("remove", name) in self._ordered})
-
-    def revise(self, at_once: bool = True) -> None:
-        """Make the journal newer than any that the robots have heard of."""
-        self._changed = True
-        if self._safety.role is not Role.STANDBY:
-            # By the clock, so that a journal left from another day is always the older.
-            self.revision = max(self.revision + 1, int(self._now * 1000))
-            self.announced = self.revision if at_once else self.announced
 
     def _restore(self, progress: Mapping[str, Progress]) -> None:
         dispatcher = self._dispatcher

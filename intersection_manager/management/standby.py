@@ -43,7 +43,7 @@ class Standby:
         """For a standby. It first leaves a manager that is back the time to be heard."""
         if self._role is not Role.STANDBY and self._safety.highest_term > self._safety.term:
             self._not_before = now + 3 * self._patience  # The winner has yet to reach them all.
-        wait = self._patience / 2 if self._safety.highest_term else 0.0
+        wait = self._silence - self._patience / 2 if self._safety.highest_term else 0.0
         return self._lasts(not self.has_objections(now), now) >= wait and now >= self._not_before
 
     def should_give_up(self, now: float) -> bool:
@@ -54,7 +54,8 @@ class Standby:
         self._role = Role.IN_CHARGE
 
     def has_objections(self, now: float) -> bool:
-        return any(self.objection(robot, now) for robot in self._safety.robots.values())
+        robots = self._safety.robots.values()
+        return not robots or any(self.objection(robot, now) for robot in robots)
 
     def _lasts(self, condition: bool, now: float) -> float:
         if self._role is not self._safety.role or not condition:

@@ -136,6 +136,7 @@ class Dispatcher:
 
     def _rest(self, coordinator: Coordinator, agent: Agent) -> None:
         move, agent.move = agent.move, None
+        self.routes_changed |= move is not None and move.mission is None
         mission = agent.missions[0] if agent.missions else None
         if mission is None or (move is None and self._now < agent.free_at):
             return

@@ -10,7 +10,7 @@ import numpy as np
 from ..geometry.course import Course
 from ..geometry.path import Path
 from ..safety.messages import ON_THE_FLOOR
-from ..safety.routes import mission_course
+from ..safety.routes import can_set_out, mission_course
 from ..safety.view import Tracked
 from ..site.maps import path_through
 from ..site.routing import Router, is_in_the_way, line
@@ -117,7 +117,11 @@ class Itineraries:
             if gap > 0:
                 beyond = goal.points[goal.distances >= min(2 * gap, goal.length)]
                 mission.goal = goal = Path(np.vstack([here, beyond]))
-            end = goal.point(goal.length)
+            end, state = goal.point(goal.length), agent.tracked.state
+            if state and not can_set_out(mission_course(goal, course.model), state.yaw):
+                return f"{agent.name} steers like a car, and the path does not begin straight ahead"
+        elif course.model.min_turn_radius:
+            return f"{agent.name} steers like a car, and routes over lanes need turns on the spot"
         elif (place := self.place_of(agent.tracked)) is None:
             return f"{agent.name} stands at no place of the map; send it to one along a path"
         elif not nx.has_path(self._router.lanes, place, goal):
@@ -185,7 +189,9 @@ class Itineraries:
         for name, tracked in self._robots.items():
             course = tracked.course
             if course.stays and tracked.member and not (resting and tracked.s < course.end):
-                movable = name in self._agents and name not in stuck
+                movable = name in self._agents and not (
+                    name in stuck or course.model.min_turn_radius
+                )
                 place = self.place_of(tracked) if movable else None
                 stands[name] = Stand(course.path.point(course.end), course.model.clearance, place)
             elif not tracked.member and tracked.phase in ON_THE_FLOOR:

@@ -22,6 +22,8 @@ class Progress(NamedTuple):
     yaw: float | None = None
     route: Path | None = None
     route_start: float = 0.0
+    under_way: bool = False
+    """It has yet to get to the end of that route."""
     serves: bool = False
     """That route ends its first open mission."""
     free_at: float = 0.0
@@ -40,7 +42,8 @@ def progress_of(agent: Agent) -> Progress:
     if agent.route:
         serves = bool(first and agent.move and agent.move.mission is first)
         route, start = agent.route.course.path, agent.route.start
-        progress = progress._replace(route=route, route_start=start, serves=serves)
+        progress = progress._replace(route=route, route_start=start)
+        progress = progress._replace(under_way=agent.move is not None, serves=serves)
     return progress
 
 
@@ -61,7 +64,8 @@ def restore(agent: Agent, progress: Progress, router: Router) -> None:
         places = [place for _, place in router.places_along(progress.route, model.margin / 4)]
         mission = agent.missions[0] if progress.serves and agent.missions else None
         agent.route = Route.of(course, progress.route_start)
-        agent.move = Move(agent, course, places * (len(places) > 1), mission)
+        if progress.under_way:
+            agent.move = Move(agent, course, places * (len(places) > 1), mission)
 
 
 def _is_sent(agent: Agent, progress: Progress) -> bool:

@@ -16,6 +16,9 @@ from .mission import Move
 _NOTICE = 1.0
 """How long [s] the robot drives on while its shorter course is prepared."""
 
+_CUTS = 8
+"""How many ends are tried on a path that passes no places."""
+
 
 def shortened(move: Move, reach: float, router: Router, robots: Iterable[Tracked]) -> Move | None:
     """The move up to the first place that is in nobody's way; None if that is its end."""
@@ -38,7 +41,8 @@ def ways_out(tracked: Tracked, router: Router) -> Iterator[Route]:
     """For a robot whose route can no longer be granted: less and less of it, then the way back."""
     course, start, s = tracked.course, tracked.route.start, tracked.s
     path, stops = course.path, router.places_along(course.path, course.model.margin / 4)
-    for end, _ in reversed(stops):
+    ends = [end for end, _ in stops] or np.linspace(s, path.length, _CUTS, endpoint=False).tolist()
+    for end in reversed(ends):
         if s <= end < path.length - 1e-6:
             yield Route.of(_up_to(course, end), start)
     for k in reversed(range(len(stops) - 1)):

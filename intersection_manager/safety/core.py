@@ -76,11 +76,11 @@ class SafetyCore:
             if tracker.member:
                 self._floor.remove(tracker.member)
 
-    def expect(self, name: str, route: Route | None) -> None:
+    def expect(self, name: str, route: Route | None, s: float) -> None:
         """Say where a robot with no bounds may be. It counts once the robot reports so itself."""
         tracker = self._trackers[name]
         if tracker.member is None and tracker.phase is Phase.LOCATING:
-            tracker.expect(route)
+            tracker.expect(route, s)
 
     def assume_charge(self, speeds: Mapping[str, float]) -> Requests:
         """For a simulation with no other manager, in which these robots start as declared."""

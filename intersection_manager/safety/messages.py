@@ -72,7 +72,7 @@ class State(NamedTuple):
     fingerprint: int = 0
     """Of its model and way, as its scenario file has them."""
     revision: int = 0
-    """Of the manager's journal, as it last heard."""
+    """The latest that any manager has announced of its journal."""
     not_ready: str = ""
     """What it waits for before it will use a permit, or empty."""
 

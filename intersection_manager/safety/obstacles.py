@@ -65,12 +65,16 @@ class Obstacles:
         )
 
     def _shapes(self, tracker: Tracker) -> Iterator[_Shape]:
-        state, model = tracker.state, tracker.course.model
-        locating = tracker.phase is Phase.LOCATING
-        present = tracker.phase in ON_THE_FLOOR or (locating and not tracker.late)
-        if state is None or not (present or tracker.member):
+        model, expected = tracker.course.model, not tracker.late or tracker.member is not None
+        states = [
+            state
+            for state in (tracker.state, tracker.contender)
+            if state and (state.phase in ON_THE_FLOOR or (state.phase < Phase.LEFT and expected))
+        ]
+        if not states:
             return
-        poses = [(state.x, state.y, state.yaw)] if state.has_pose or not locating else []
+        sighted = (s for s in states if s.has_pose or s.phase is not Phase.LOCATING)
+        poses = [(s.x, s.y, s.yaw) for s in sighted if math.isfinite(s.x + s.y + s.yaw)]
         if tracker.fault or tracker.differs:  # Either place may be the true one, at any heading.
             poses.append(tracker.course.pose(tracker.s))
             running = self._running_distance(model) if tracker.fault else 0.0

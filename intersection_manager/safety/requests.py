@@ -6,12 +6,12 @@ from functools import partial
 from typing import TypeVar
 
 from ..errors import Refusal
-from ..geometry.course import Course
+from ..geometry.course import NUDGE, Course
 from .bounds import Member
 from .floor import Floor
 from .messages import ON_THE_FLOOR, Phase
 from .priorities import Priority
-from .routes import Route, continues
+from .routes import Route, can_set_out, continues
 from .terms import Term
 from .tracker import Tracker
 from .view import View
@@ -143,12 +143,15 @@ class Requests:
         s, reach, gate = (column.item(k) for column in (bounds.s, bounds.reach, bounds.gate))
         if self._undo is None or not continues(tracker.route, route, s, reach):
             raise Refusal(f"the route does not continue the way that {member} is on", member.name)
+        shift, end = route.start - tracker.route.start, route.course.end
+        yaw = tracker.state.yaw if tracker.state else tracker.course.heading(s)
+        if s - shift <= NUDGE and not can_set_out(route.course, yaw):
+            raise Refusal(f"{member} cannot steer onto the route", member.name)
         before = tracker.route, tracker.others, tracker.s, bounds.snapshot(member)
         floor.claims.add_course(route.course)
         priorities = floor.priorities.remove(member)
         floor.priorities.graph.add_node(member.name)
         floor.claims.withdraw(member)
-        shift, end = route.start - tracker.route.start, route.course.end
         s, reach = (min(max(distance - shift, 0.0), end) for distance in (s, reach))
         bounds.put_on(member, route.course, s, reach)
         tracker.take(route)

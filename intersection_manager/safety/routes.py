@@ -35,6 +35,13 @@ def mission_course(path: Path, model: Model) -> Course:
     return Course(path, model, any_heading=True)
 
 
+def can_set_out(course: Course, yaw: float) -> bool:
+    """Whether a robot that faces `yaw` gets onto the start of a route; a car has to steer there."""
+    model, error = course.model, abs(wrap_angle(yaw - course.heading(0.0)))
+    swerve = error * (model.footprint.reach + model.min_turn_radius)
+    return not model.min_turn_radius or swerve <= model.margin / 2 + model.clearance / 100
+
+
 def continues(old: Route, new: Route, low: float, reach: float) -> bool:
     """Whether `new` allows every pose that `old` does from `low` to `reach`."""
     before, after, shift = old.course, new.course, new.start - old.start

@@ -45,7 +45,7 @@ class Term:
     def roll_call_is_over(self) -> bool:
         """Whether all have answered, and then each once more, with no restart in between."""
         trackers = self._trackers.values()
-        if any(map(self.absence, trackers)):
+        if not trackers or any(map(self.absence, trackers)):
             self._all_answered = None
             return False
         sessions = [tracker.state.session for tracker in trackers if tracker.state]
@@ -83,4 +83,4 @@ class Term:
     def commands(self, tracker: Tracker) -> bool:
         state = tracker.state
         sworn = state is not None and state.manager == self.number
-        return sworn and tracker.name not in self.unproven
+        return sworn and tracker.answered >= tracker.met and tracker.name not in self.unproven

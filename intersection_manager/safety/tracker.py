@@ -31,6 +31,8 @@ class Tracker:
         self.reach = math.inf
         """How far it could get when space was last kept for it."""
         self.state: State | None = None
+        self.contender: State | None = None
+        """The last word of another session, until this one has shown that it is the live one."""
         self.heard = -math.inf
         """When [s] `state` came, by the manager's clock."""
         self.answered = 0
@@ -76,9 +78,10 @@ class Tracker:
         last = self.state
         if last is None or state.session != last.session:
             if last is not None and not self._sessions.replaces(state, last, now - self.heard):
+                self.contender = state
                 self.fail("two running controllers have its name" * self.doubled)
                 return False
-            self.met = sequence
+            self.met, self.contender = sequence, last
             self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
         elif state.stamp <= last.stamp:
             if (state.manager, state.sequence) > (last.manager, last.sequence):
@@ -115,6 +118,8 @@ class Tracker:
         if self.member is None:
             self.s = min(s, state.permitted + shift)
         self.located = not self.fault
+        if self.contender and self.answered >= self.met:
+            self.contender = None
         return s if self.located else None
 
     def take(self, route: Route) -> None:
@@ -124,12 +129,12 @@ class Tracker:
         self.s -= route.start - self.route.start
         self.route = route
 
-    def expect(self, route: Route | None) -> None:
-        """Look for a robot that has lost its own route on this one; with none, on its own way."""
+    def expect(self, route: Route | None, s: float = 0.0) -> None:
+        """Look for the robot on this route, from `s` on; with none, on its own way."""
         route = route or self._own
         if route.id != self.route.id:
             self.route, self.reach, self.located = route, math.inf, False
-            self.s = 0.0 if route.id else self._start
+            self.s = s if route.id else self._start
             self.others.pop(route.id, None)
 
     def fail(self, cause: str) -> None:

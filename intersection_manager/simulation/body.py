@@ -30,8 +30,9 @@ class Body(Vehicle):
         term: int | None,
         offset: float = 0.0,
         noise: Callable[[], float] | None = None,
+        session: int = 1,
     ) -> None:
-        super().__init__(robot, step, offset)
+        super().__init__(robot, step, offset, session)
         self._start_controller(robot)
         self.speed = 0.0 if term is None else robot.speed
         if term is not None:

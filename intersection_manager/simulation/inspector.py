@@ -19,7 +19,7 @@ class Inspector:
         self._spaces: dict[str, KeptSpace] = {}
         self._owners: dict[str, Vehicle] = {}
         self._ways = WeakKeyDictionary[Course, Way]()
-        self._rests = WeakKeyDictionary[Member, float]()
+        self._rests: dict[Member, float] = {}
 
     def inspect(self, now: float, manager: Manager | None, on_floor: Mapping[str, Vehicle]) -> None:
         if manager:
@@ -34,10 +34,11 @@ class Inspector:
     def _kept_by(self, manager: Manager) -> dict[str, KeptSpace]:
         assert manager.safety.requests is not None
         view, spaces = manager.safety.requests.view, {}
+        earlier, self._rests = self._rests, {}
         for member, low, rest, reach, squeezed in view.spaces():
             # Permits that count on an earlier report are still in force.
             start = manager.safety.robots[member.name].route.start
-            furthest = self._rests[member] = max(self._rests.get(member, -math.inf), start + rest)
+            furthest = self._rests[member] = max(earlier.get(member, -math.inf), start + rest)
             rest, leeway = (
                 min(max(furthest - start, low), reach),
                 member.course.model.margin * squeezed,

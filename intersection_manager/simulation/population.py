@@ -6,6 +6,7 @@ from functools import partial
 from itertools import count
 
 from ..safety.messages import Phase
+from ..site import limits
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
 from .body import Body
@@ -34,6 +35,8 @@ class Population:
         self._chance = chance
         self._to_come = deque(sorted(scenario.robots, key=lambda robot: robot.at))
         self._numbers = count(1)
+        self._sessions = count(1, limits.EVENTS + 1)
+        """Each leaves room for those of its restarts."""
         self._names = {robot.name for robot in scenario.robots}
         if realistic:
             self.switch_on_all()
@@ -97,10 +100,10 @@ class Population:
         term = (leader.term if leader else 0) if ready else None
         vehicle: Vehicle
         if self._realistic:
-            vehicle = WheeledRobot(robot, step, term, offset, faults, chance)
+            vehicle = WheeledRobot(robot, step, term, offset, faults, chance, next(self._sessions))
         else:
             bound = faults.position_noise
             noise = partial(chance.uniform, -bound, bound) if bound else None
-            vehicle = Body(robot, step, term, offset, noise)
+            vehicle = Body(robot, step, term, offset, noise, next(self._sessions))
         self.vehicles[robot.name] = vehicle
         return vehicle

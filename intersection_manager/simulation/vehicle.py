@@ -24,7 +24,7 @@ class Vehicle(ABC):
     pose: Pose
     speed: float
 
-    def __init__(self, robot: Robot, step: float, offset: float) -> None:
+    def __init__(self, robot: Robot, step: float, offset: float, session: int) -> None:
         self.robot = robot
         self.offset = offset
         self.on_floor = robot.at == 0
@@ -33,7 +33,7 @@ class Vehicle(ABC):
         self.gone = False
         """It has passed the end of a way that it leaves at."""
         self._step = step
-        self._session = 1
+        self._session = session
         self._down_until = -math.inf
         self._killed = False
         self._inbox: deque[Command] = deque(maxlen=_INBOX)

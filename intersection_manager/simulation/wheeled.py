@@ -33,8 +33,9 @@ class WheeledRobot(Vehicle):
         offset: float,
         disturbances: Disturbances,
         chance: random.Random,
+        session: int,
     ) -> None:
-        super().__init__(robot, step, offset)
+        super().__init__(robot, step, offset, session)
         model, self._period = robot.course.model, control_period(step)
         self.base = SimulatedBase(model, Pose(*robot.course.pose(robot.start)))
         self._start_controller(robot)

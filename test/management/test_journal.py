@@ -16,11 +16,12 @@ from intersection_manager.missions.progress import Progress
 from intersection_manager.simulation.simulator import Simulator
 
 VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "closed": false,
+"basis": 1766210000000, "shared": true,
 "stopped": true, "doubt": "", "held": ["a"], "removed": ["c"], "robots": ["a", "b"],
 "progress": {"a": {
 "identity": 77, "outcomes": "drc", "goal": "dock", "yaw": 1.5, "route": {"points": [[0, 0], [2, 0]],
 "speed_limits": [[0, Infinity, 0.5]], "heading": null}, "route_start": 4.5, "serves": true,
-"free_at": 12.0}}}"""
+"under_way": true, "free_at": 12.0}}}"""
 
 
 def under_way(**options):
@@ -124,7 +125,7 @@ def test_a_new_run_begins_only_after_a_shutdown_or_with_simulated_bases(closed, 
 
 
 def test_a_robot_of_the_journal_that_the_scenario_lacks_keeps_the_fleet_stopped():
-    journal = Journal(term=1, revision=1, robots=frozenset({"r0", "guest"}))
+    journal = Journal(term=1, revision=1, basis=1, robots=frozenset({"r0", "guest"}))
     again = start_again(journal, fleet(BAYS, "2,2 4,2"))
     assert again.bodies["r0"].distance == 0 and "guest may be on the floor" in again.manager.notice
 
@@ -144,9 +145,11 @@ def test_version_1_opens_whole():
         [[0, 0], [2, 0]],
         (SpeedLimit(0, math.inf, 0.5),),
     )
-    progress = {"a": Progress(77, "drc", "dock", 1.5, route, 4.5, True, 12.0)}
+    progress = {"a": Progress(77, "drc", "dock", 1.5, route, 4.5, True, True, 12.0)}
     names = map(frozenset, ("a", "c", "ab"))
-    assert journal == Journal(2 << 32 | 7, 1766211000000, False, True, *names, progress)
+    assert journal == Journal(
+        2 << 32 | 7, 1766211000000, 1766210000000, False, True, True, "", *names, progress
+    )
     assert json.loads(write_journal(journal)) == json.loads(VERSION_1)
 
 

@@ -101,7 +101,8 @@ def test_a_roll_call_leaves_out_whom_it_cannot_place_and_the_rest_go_on():
     assert simulator.bodies["far"].distance == pytest.approx(5, abs=0.01)
     do(simulator, "send", "b", goal=Path([(4, 0), (4, 3)]))
     assert_all_arrive(simulator.run(60))
-    assert simulator.bodies["a"].distance == pytest.approx(8, abs=0.01)
+    assert simulator.bodies["b"].pose[:2] == pytest.approx((4, 3), abs=0.01)
+    assert simulator.manager.notice == ""
 
 
 @pytest.mark.parametrize(("count", "whom"), [(20, "r0"), (1, "r0"), (3, None)])

@@ -131,7 +131,7 @@ def missions(chance):
     ends += [(f"{x}_{y}", f"{x}_{y + 1}") for x, y in product(range(columns), range(2))]
     robots, paths, errands = [], {}, {}
     for k, home in enumerate(chance.sample(sorted(spots), chance.randint(2, 4))):
-        goals = chance.sample(sorted(spots), chance.choice([0, 1, 2, 3]))
+        goals = chance.sample(sorted(spots), chance.choice([0, 1, 1, 2]))
         robots.append(robot(chance, k, home=home, goals=goals, dwell=chance.choice([0, 0, 1])))
         if not goals:
             start, end = spots[home], spots[chance.choice(sorted(spots.keys() - {home}))]

@@ -45,7 +45,7 @@ class Watch:
         self.simulator = simulator
         self.counts = Counter()
         events = simulator.scenario.events
-        self._alone = not any(event.do == "start_standby" for event in events)
+        self._connected = not any(event.do == "partition" for event in events)
         self._orders = list(events)
         self._forbidden = set()
         self._targets = None
@@ -82,9 +82,11 @@ class Watch:
                 self._forbidden.discard(event.robot)
 
     def _disobedient(self):
-        """A standby that was down may never hear of an order, so only one manager is held to it."""
+        """A manager that is cut off may never hear of an order."""
         manager = self.simulator.managers.in_charge
-        if not (manager and self._alone and self._forbidden):
+        if manager and manager.memory.doubt:  # It has said that holds have to be repeated.
+            self._forbidden &= {""}
+        if not (manager and self._connected and self._forbidden):
             return None
         permitted = (s.robot for s in manager.status(self.simulator.now) if s.accelerate)
         return next((name for name in permitted if {name, ""} & self._forbidden), None)

@@ -22,12 +22,13 @@ def draw_troubles(chance, floor):
         name = chance.choice(names)
         for _ in range(chance.randint(1, 4)):
             event, spell = {"at": at, "robot": name}, chance.uniform(0.1, chance.choice([0.5, 4]))
-            kind = chance.choice(_kinds(floor, managers))
+            (kind,) = chance.choices(*zip(*_kinds(floor, managers).items(), strict=True))
             if kind in ("stops", "blackouts"):
                 whom = {"at": at} if kind == "blackouts" and chance.random() < 0.3 else event
                 disturbances[kind].append(whom | {"duration": spell})
             elif kind != "remove" or name not in gone:
                 events += _expand(chance, floor, kind, event, spell, managers)
+                disturbances["blackouts"] += [event | {"duration": 1.5}] * (kind == "recall")
                 gone |= {name} if kind == "remove" else set()
             at += chance.uniform(0, chance.choice([0.2, 0.8]))
             name = name if chance.random() < 0.7 else chance.choice(names)
@@ -49,23 +50,14 @@ def _time(event):
 
 
 def _kinds(floor, managers):
-    kinds = ["restart_manager", "restart_controller", "pause_controller"] * 3
-    kinds += [
-        "hold",
-        "hold",
-        "stop",
-        "service",
-        "service",
-        "remove",
-        "remove",
-        "stops",
-        "blackouts",
-        "blackouts",
-    ]
-    return (
-        kinds
-        + ["partition"] * 3 * (managers > 1)
-        + ["send", "send", "cancel"] * 3 * bool(floor.places)
+    weights = dict.fromkeys(("restart_manager", "restart_controller", "pause_controller"), 3)
+    weights |= dict.fromkeys(("hold", "service", "remove", "blackouts"), 2) | {
+        "stop": 1,
+        "stops": 1,
+    }
+    weights |= {"partition": 3, "power cut": 1} if managers > 1 else {"power cut": 0.5}
+    return weights | (
+        {"send": 3, "cancel": 2, "recall": 5, "false start": 5} if floor.places else {}
     )
 
 
@@ -88,6 +80,15 @@ def _expand(chance, floor, kind, event, spell, managers):
             chosen = chance.sample(restarts, chance.randint(1, 2))
             between = [own | {"at": at + chance.uniform(0, 1.5)} for own in chosen]
             return [{"at": at, "do": "stop"}, *between, {"at": at + 4.5, "do": "resume"}]
+        case "power cut":
+            cuts = [{"do": "restart_manager", "manager": k} for k in range(managers)]
+            cuts += [{"do": "restart_controller", "robot": robot} for robot in names]
+            return [own | {"at": at, "duration": chance.uniform(0, spell)} for own in cuts]
+        case "recall" | "false start":  # Its mission, or its controller, ends as it sets out.
+            blow = chance.choice(["restart_controller", "pause_controller"])
+            then = {"do": "cancel"} if kind == "recall" else {"do": blow, "duration": spell}
+            sent = _expand(chance, floor, "send", event, spell, managers)
+            return [*sent, event | then | {"at": at + chance.uniform(0.5, 1.4)}]
         case "hold":
             return [event | {"do": "hold"}, event | {"at": at + 1 + spell, "do": "release"}]
         case "remove":
