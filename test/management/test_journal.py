@@ -98,14 +98,15 @@ def test_the_fleet_stays_stopped_if_the_journal_is(journal):
     assert not stands(simulator, "r0") and simulator.manager.notice == ""
 
 
-def start_again(journal, scenario, **options):
+def start_again(journal, scenario, at=0.0, **options):
     """Every node anew, with the robots on their starts."""
     simulator = Simulator(scenario, realistic=True)
     managers = simulator.managers
     managers.leader = managers._computers[0].manager = Manager(
         simulator.scenario, journal=journal, **options
     )
-    simulator.run(5)
+    simulator.steps = round(at / scenario.step)
+    simulator.run(at + 5)
     return simulator
 
 
@@ -176,3 +177,63 @@ def test_a_path_and_a_heading_survive_the_text():
 def test_a_journal_that_cannot_be_read_is_named(text, cause):
     with pytest.raises(InputError, match=f"^fleet.json: .*{cause}"):
         read_journal(text, "fleet.json")
+
+
+def with_standby():
+    simulator = under_way(realistic=True)
+    do(simulator, "start_standby")
+    simulator.run(simulator.now + 1)
+    return simulator
+
+
+@pytest.mark.parametrize("boot", [(1, 1), (1, 6), (6, 1)], ids=str)
+def test_a_power_cut_with_a_standby_loses_no_order(boot):
+    simulator = with_standby()
+    do(simulator, "hold", "r0")
+    simulator.run(simulator.now + 3)
+    for number, duration in enumerate(boot):
+        do(simulator, "restart_manager", manager=number, duration=duration)
+    for name in simulator.bodies:
+        do(simulator, "restart_controller", name, duration=1.0)
+    assert stands(simulator, "r0") and "which manager's journal" in simulator.manager.notice
+    do(simulator, "resume")
+    do(simulator, "restart_manager", duration=math.inf)
+    assert stands(simulator, "r0") and not simulator.manager.stopped
+
+
+def test_an_order_that_only_the_standby_hears_binds_the_manager_that_comes_back():
+    simulator = with_standby()
+    do(simulator, "restart_manager", duration=0.3)
+    do(simulator, "stop")
+    simulator.run(simulator.now + 2)
+    assert stands(simulator, "r0") and simulator.manager.coordinator
+
+
+def test_a_manager_stops_the_fleet_on_hearing_of_a_journal_that_it_has_skipped():
+    simulator = under_way()
+    old = simulator.manager.take_journal()
+    simulator.run(simulator.now + 1)
+    simulator.manager.hold("r1")
+    skipped = simulator.manager.take_journal()
+    again = start_again(old, simulator.scenario, at=60.0)
+    assert again.manager.coordinator and not again.manager.stopped
+    again.manager.hear_journal(skipped)
+    assert again.manager.stopped and again.manager.memory.held == {"r1"}
+
+
+def test_a_finished_round_trip_is_not_driven_again_after_a_power_cut():
+    simulator = Simulator(fleet(BAYS, "2,2"), realistic=True)
+    do(simulator, "send", "r0", goal=Path([(2, 2), (3, 2), (3, 3), (1, 3), (1, 2), (2, 2)]))
+    assert simulator.run().missions_done == 1
+    change_manager(simulator, "power cut")
+    assert stands(simulator, "r0") and simulator.manager.coordinator and not simulator.faults
+
+
+def test_a_robot_whose_route_nobody_knows_is_taken_on_where_it_stands():
+    simulator = under_way(realistic=True)
+    do(simulator, "restart_manager", duration=math.inf)
+    do(simulator, "restart_controller", "r0", duration=2.0)
+    do(simulator, "start_standby")
+    simulator.run(simulator.now + 8)
+    assert simulator.manager.safety.robots["r0"].member and not simulator.faults
+    assert simulator.summary().broken_bounds == []

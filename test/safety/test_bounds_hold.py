@@ -179,3 +179,29 @@ def test_a_robot_whose_controller_dies_in_a_bend_stays_within_its_margin(after):
     simulator.run(after)
     do(simulator, "restart_controller", "a", duration=1.0)
     assert_all_arrive(simulator.run())
+
+
+@pytest.mark.parametrize(("way", "served"), [([(0, 0), (-4, 0)], False), ([(0, 0), (2, 0)], True)])
+def test_a_car_gets_only_a_route_that_it_can_steer_onto(way, served):
+    car = replace(CART, footprint=Footprint.rectangle(0.6, 0.3), min_turn_radius=0.5)
+    simulator = Simulator(site(parked("car", 0, 0, car), parked("by", 4, 0, SMALL)), realistic=True)
+    do(simulator, "send", "car", goal=Path(way))
+    summary = simulator.run()
+    assert (summary.exit_status, summary.missions_done) == (0, served)
+    assert served or "steers like a car" in summary.refused[0]
+
+
+def test_a_late_word_of_an_earlier_controller_does_not_move_a_robots_obstacle():
+    robots = (
+        Robot("a", course((0, 0), (20, 0), model=ROUND, stays=True)),
+        Robot("b", course((12, 0), (12, 9), model=ROUND, stays=True)),
+    )
+    simulator = watched(site(*robots, lifetime=0.4))
+    simulator.run(5)
+    late = simulator.bodies["b"].sense(simulator.now)
+    simulator.run(7)
+    for order in "remove", "add":
+        do(simulator, order, "b")
+    simulator.step()
+    simulator.manager.receive(late, simulator.now)
+    assert_all_arrive(simulator.run())
