@@ -13,3 +13,6 @@ float64[] limit_speed  # [m/s]
 # A route of one point may have the robot turn on the spot.
 bool has_heading
 float64 heading  # [rad]
+
+bool backwards  # The robot drives it in reverse.
+bool aligned    # The robot faces the right way at the start already, and does not turn there.

@@ -74,7 +74,7 @@ def least_margin(course: Course) -> float:
     model = course.model
     cuts = np.diff(course.knots) * np.abs(np.diff(course.headings)) / 8
     cut = float(cuts.max(initial=0.0))
-    if course.any_heading:  # Its routes are yet to come, and may hold any bend.
+    if course.routed:  # Its routes are yet to come, and may hold any bend.
         cut = max(CORNER_CUT * model.footprint.reach, model.min_turn_radius / 3)
     return TRACKING * model.footprint.reach + 1.5 * cut
 

@@ -44,6 +44,11 @@ class Driver:
         self._s, self._route_start = robot.start, 0.0
         self._ticked = self._stepped = self._seen = -math.inf
 
+    @property
+    def _gear(self) -> float:
+        """What turns a speed along the route into one of the base, and back."""
+        return -1.0 if self.pilot.course.path.backwards else 1.0
+
     def start_at(self, s: float, speed: float) -> None:
         """For a simulated robot that comes onto the floor at speed, and so cannot locate itself."""
         self.pilot.locate(s, speed)
@@ -60,7 +65,7 @@ class Driver:
         self._route_start = self.pilot.route.start
         estimate = self.localiser.estimate(now)
         if estimate is None:
-            self._s += self.velocity.speed * self.period
+            self._s += abs(self.velocity.speed) * self.period
         elif self.pilot.phase is Phase.LOCATING:
             self._locate(estimate)
         else:
@@ -106,12 +111,13 @@ class Driver:
         self._s, self._seen = project(course.path, estimate.pose, pilot.s, furthest), estimate.stamp
         if course.stays or self._s < course.end:
             watch.check_deviation(course.deviation(self._s, *estimate.pose))
-            watch.check_braking(estimate.stamp, estimate.velocity.speed, self.velocity.speed)
+            speed, commanded = self._gear * estimate.velocity.speed, abs(self.velocity.speed)
+            watch.check_braking(estimate.stamp, speed, commanded)
 
     def _take_step(self, now: float, estimate: Odometry | None) -> State | None:
         pilot, state = self.pilot, None
         if estimate is not None:
-            speed = max(estimate.velocity.speed, 0.0)
+            speed = max(self._gear * estimate.velocity.speed, 0.0)
             state = pilot.observe(now, self._s, speed, *estimate.pose)
             self._turn_from = estimate.pose.yaw
             if state.phase is Phase.DRIVING:
@@ -125,8 +131,8 @@ class Driver:
         motion = pilot.move(now if estimate and not self.halted else math.inf)
         if pilot.phase is not Phase.DRIVING:
             motion = Motion(0.0, self._model.finite_braking)
-        elif self.velocity.speed > (reachable := motion.speed + motion.rate * self._step):
-            self.velocity = Velocity(reachable)  # Something has stopped the base.
+        elif abs(self.velocity.speed) > (reachable := motion.speed + motion.rate * self._step):
+            self.velocity = Velocity(self._gear * reachable)  # Something has stopped the base.
         self._motion = motion
         self._s = max(self._s, pilot.s)
         return state
@@ -140,8 +146,9 @@ class Driver:
                 return Velocity()
             turned = math.remainder(pose.yaw - self._turn_from, math.tau)
             return Velocity(0.0, steering.pivot(motion.turn - turned))
-        distance, speed = travel(self.velocity.speed, motion.speed, motion.rate, self.period)
+        before = max(self._gear * self.velocity.speed, 0.0)
+        distance, speed = travel(before, motion.speed, motion.rate, self.period)
         # A car takes its steering angle from the ratio of the two commands.
         turning_speed = speed if self._model.min_turn_radius else distance / self.period
         curvature = steering.curvature(pilot.course, self._s, pilot.corner, turning_speed, pose)
-        return Velocity(speed, steering.yaw_rate(curvature, turning_speed))
+        return Velocity(self._gear * speed, steering.yaw_rate(curvature, turning_speed))

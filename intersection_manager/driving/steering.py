@@ -39,7 +39,8 @@ class Steering:
                 model.min_turn_radius / 2,
                 speed * (4 * self._lag + 2 * self._period),
             )
-            approach = -math.atan(error.y / (2 * settling))
+            left = -error.y if course.path.backwards else error.y
+            approach = -math.atan(left / (2 * settling))
             curvature += 2 * (approach - error.yaw) / settling
         if model.min_turn_radius:
             return _clamp(curvature, 1 / model.min_turn_radius)

@@ -37,7 +37,7 @@ class Course:
     the corner's while the robot turns, and beyond it only afterwards.
 
     `stays`: the robot stops at the end and remains there, rather than leaving the floor.
-    `any_heading`: it may face any way at the start and the end, as between two missions.
+    `any_heading`: it may face any way at the start, as between two missions.
     """
 
     def __init__(
@@ -47,6 +47,8 @@ class Course:
         self.model = model
         self.stays = stays and not path.closed
         self.any_heading = any_heading
+        self.routed = any_heading or path.aligned
+        """It is a home or a mission's route: one robot's own, and liable to be replaced."""
         self.end = math.inf if path.closed else path.length
         knots, self.corners = _headings(path, model)
         self.knots: Floats = np.maximum.accumulate(np.array([s for s, _ in knots]))
@@ -87,8 +89,7 @@ class Course:
         """The first place, from `s` on, where the robot may turn on the spot."""
         if self.any_heading and s <= NUDGE:
             return Corner(0.0, 0.0, math.tau)
-        corner = self.next_corner(s - NUDGE)
-        return corner or (Corner(self.end, 0.0, math.tau) if self.any_heading else None)
+        return self.next_corner(s - NUDGE)
 
     def headings_at(self, s: float) -> tuple[float, float]:
         """The middle of the headings [rad] that the robot may have at `s`, and half their range."""
@@ -122,7 +123,7 @@ def _headings(path: Path, model: Model) -> tuple[list[tuple[float, float]], list
     if path.length == 0:
         return [(0.0, path.heading or 0.0)], []
     dx, dy = np.diff(path.points, axis=0).T
-    directions = np.arctan2(dy, dx).tolist()
+    directions = (np.arctan2(dy, dx) + math.pi * path.backwards).tolist()
     lengths = np.diff(path.distances).tolist()
     count = len(directions)
     heading = directions[0]

@@ -26,6 +26,8 @@ class Path:
     """A polyline. A closed one returns to its first point, and `s` counts on from lap to lap.
 
     A single point is the path of a parked robot, which turns to face `heading` [rad] if given.
+    A mission's route may be driven `backwards`. If it is `aligned`, the robot faces the right way
+    at its start already, and needs no room to turn there.
     """
 
     def __init__(
@@ -36,6 +38,8 @@ class Path:
         speed_limits: Iterable[SpeedLimit] = (),
         name: str = "",
         heading: float | None = None,
+        backwards: bool = False,
+        aligned: bool = False,
     ) -> None:
         given = np.asarray(points, dtype=float).reshape(-1, 2)
         if closed:
@@ -46,6 +50,8 @@ class Path:
         self.speed_limits = tuple(speed_limits)
         self.name = name
         self.heading = heading
+        self.backwards = backwards
+        self.aligned = aligned
         lengths = np.hypot(*np.diff(self.points, axis=0).T)
         self.distances: Floats = np.concatenate([[0.0], np.cumsum(lengths)])
         """`s` at each point."""

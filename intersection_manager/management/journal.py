@@ -74,7 +74,8 @@ def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Jour
 
 def _write_path(path: Path) -> dict[str, Any]:
     limits = [[float(value) for value in limit] for limit in path.speed_limits]
-    return {"points": path.points.tolist(), "speed_limits": limits, "heading": path.heading}
+    manner = {"heading": path.heading, "backwards": path.backwards, "aligned": path.aligned}
+    return {"points": path.points.tolist(), "speed_limits": limits, **manner}
 
 
 def _read_progress(fields: dict[str, Any]) -> Progress:
@@ -100,7 +101,8 @@ def _read_path(fields: dict[str, Any]) -> Path:
     if not (points and all(limit.speed > 0 for limit in limits)):
         raise ValueError("a path cannot be driven")
     heading = None if fields["heading"] is None else _number(fields["heading"])
-    return Path(points, speed_limits=limits, heading=heading)
+    backwards, aligned = (_typed(fields[key], bool) for key in ("backwards", "aligned"))
+    return Path(points, speed_limits=limits, heading=heading, backwards=backwards, aligned=aligned)
 
 
 def _names(names: object) -> frozenset[str]:

@@ -45,7 +45,7 @@ class Dispatcher:
     def enrol(self, robot: Robot) -> Agent:
         """Take on a robot, with missions to its goals, unless it has been already."""
         if robot.name not in self.agents:
-            goals = [Mission(robot.name, goal) for goal in robot.goals]
+            goals = [Mission(robot.name, goal.target) for goal in robot.goals]
             self.agents[robot.name] = Agent(robot, self._robots[robot.name], goals, deque(goals))
         return self.agents[robot.name]
 

@@ -30,7 +30,7 @@ class Progress(NamedTuple):
 
 
 def identity(agent: Agent) -> int:
-    return agent.tracked.fingerprint ^ zlib.crc32("\n".join(agent.robot.goals).encode())
+    return agent.tracked.fingerprint ^ zlib.crc32(repr(agent.robot.goals).encode())
 
 
 def progress_of(agent: Agent) -> Progress:

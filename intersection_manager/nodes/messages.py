@@ -122,7 +122,8 @@ def _write_route(path: Path | None) -> Route:
     start, end, speed = ([float(limit[k]) for limit in path.speed_limits] for k in range(3))
     limits = {"limit_start": start, "limit_end": end, "limit_speed": speed}
     turn = {} if path.heading is None else {"has_heading": True, "heading": float(path.heading)}
-    return Route(name=path.name, x=x, y=y, closed=path.closed, **limits, **turn)
+    flags = {"closed": path.closed, "backwards": path.backwards, "aligned": path.aligned}
+    return Route(name=path.name, x=x, y=y, **flags, **limits, **turn)
 
 
 def _read_route(route: Route) -> Path | None:
@@ -137,4 +138,6 @@ def _read_route(route: Route) -> Path | None:
         speed_limits=map(SpeedLimit._make, limits),
         name=route.name,
         heading=route.heading if route.has_heading else None,
+        backwards=route.backwards,
+        aligned=route.aligned,
     )

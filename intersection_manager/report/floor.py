@@ -62,7 +62,7 @@ class Floor:
             if roaming:
                 radius = width / 2 + max(model.margin for model in roaming)
                 shared += _map_zones(graph, radius, [piece.band for piece in pieces])
-        visited = (place for r in scenario.robots if r.home for place in (r.home, *r.goals))
+        visited = (place for robot in scenario.robots for place in robot.itinerary)
         reach = min((model.footprint.reach for model in scenario.models.values()), default=1.0)
         parts = shapely.get_parts(shapely.union_all(shared))
         zones = shapely.simplify(parts[shapely.area(parts) > 0], _DETAIL * reach).tolist()

@@ -26,7 +26,7 @@ def of_route(path: Path, start: float) -> int:
 
 def _geometry(path: Path) -> tuple[ArrayLike, ...]:
     heading = [] if path.heading is None else [path.heading]
-    return path.points, [path.closed], path.speed_limits, heading
+    return path.points, [path.closed, path.backwards, path.aligned], path.speed_limits, heading
 
 
 def _digest(*parts: ArrayLike) -> int:

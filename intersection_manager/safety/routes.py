@@ -32,7 +32,7 @@ class Route:
 
 def mission_course(path: Path, model: Model) -> Course:
     """A route's path as both the manager and the controller read it."""
-    return Course(path, model, any_heading=True)
+    return Course(path, model, any_heading=not path.aligned)
 
 
 def can_set_out(course: Course, yaw: float) -> bool:

@@ -94,10 +94,10 @@ class Director:
         leader = self._managers.leader if self._managers.leader in alive else alive[0]
         for manager in alive:
             try:
-                mission = manager.send(event.robot, event.goal, event.yaw)
+                mission = manager.send(event.robot, *event.goal[:2])
             except InputError as error:
                 if manager is leader:
-                    self._tally.missions.refuse(event.robot, event.goal, str(error))
+                    self._tally.missions.refuse(event.robot, event.goal.target, str(error))
             else:
                 if manager is leader:
                     self._tally.send(mission, self._population.vehicles.get(event.robot))

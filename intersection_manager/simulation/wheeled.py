@@ -76,7 +76,7 @@ class WheeledRobot(Vehicle):
                 base.advance(self._period, stuck)
             self.distance += before.distance_to(base.pose)
             self._poses.append(base.pose)
-        self.pose, self.speed = base.pose, base.velocity.speed
+        self.pose, self.speed = base.pose, abs(base.velocity.speed)
         if self.on_floor and (self.pilot.phase is Phase.LEFT or self._has_passed_its_end()):
             self.on_floor, self.gone = False, True
 

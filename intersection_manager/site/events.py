@@ -9,7 +9,7 @@ from ..geometry.path import Path
 from . import limits
 from .entry import Entry
 from .paths import read_place
-from .scenario import Event, Robot
+from .scenario import Event, Goal, Robot
 from .spelling import quoted
 
 _KEYS = {
@@ -44,13 +44,13 @@ def read_events(
         )
         if (managers := managers + (do == "start_standby")) > limits.MANAGERS:
             raise entry.error(f"more than the limit of {limits.MANAGERS} managers")
+        yaw = _read_yaw(entry["yaw"]) if "yaw" in entry else None
         events.append(
             Event(
                 entry["at"].number(0, limits.TIME),
                 do,
                 name,
-                _read_goal(entry, robots[name], paths, lanes) if do == "send" else None,
-                _read_yaw(entry["yaw"]) if "yaw" in entry else None,
+                Goal(_read_goal(entry, robots[name], paths, lanes), yaw) if do == "send" else None,
                 entry.get("duration", 0).number(0, limits.TIME, or_infinite=True),
                 _read_manager(entry["manager"], managers) if "manager" in entry else None,
                 tuple(item.choice("robot", robots) for item in entry.get("robots").items()),

@@ -12,7 +12,7 @@ from ..geometry.path import SAME_POINT, Path
 from . import limits
 from .entry import Entry
 from .paths import read_place
-from .scenario import Flow, Robot
+from .scenario import Flow, Goal, Robot
 from .spelling import quoted
 
 _ON_A_PATH = ("path", "start", "speed")
@@ -55,13 +55,14 @@ class RobotReader:
             return Robot(name, course, *_read_state(entry, course), at, weight)
         if not stays:
             raise entry["at_end"].error("a robot with a home stays on the map")
-        home, *goals = self._itinerary(entry)
+        home, *places = self._itinerary(entry)
+        goals = tuple(map(Goal, places))
         assert self._lanes is not None
         place = self._lanes.nodes[home]
         spot = Path([(place["x"], place["y"])], name=home)
         course = Course(spot, self._model(entry), any_heading=True)
         dwell = entry.get("dwell", 0).number(0, limits.TIME)
-        return Robot(name, course, at=at, weight=weight, home=home, goals=tuple(goals), dwell=dwell)
+        return Robot(name, course, at=at, weight=weight, home=home, goals=goals, dwell=dwell)
 
     def flow(self, entry: Entry) -> Flow:
         entry.allow("path", "model", "rate", "weight")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError, Refusal
 from ..geometry.course import Course
@@ -14,11 +14,24 @@ POLICIES = tuple(policies.POLICIES)
 """The names of the policies; the first is the default."""
 
 
+class Goal(NamedTuple):
+    """What a mission is to achieve."""
+
+    target: str | Path
+    """A place to go to, or a path to follow."""
+    yaw: float | None = None
+    """The heading [rad] to turn to there."""
+    timeout: float | None = None
+    """How long [s] it may take, from when its turn comes."""
+    stay: bool = False
+    """The robot is not to be sent aside from there."""
+
+
 @dataclass(frozen=True)
 class Robot:
     """One robot. Robots of the same path, model and `at_end` share one `course` object.
 
-    A robot with a `home` has a one-point course there, with `any_heading` set.
+    A robot with a `home` has a one-point course there, which is `routed`.
     """
 
     name: str
@@ -28,9 +41,18 @@ class Robot:
     at: float = 0.0
     weight: float = 1.0
     home: str | None = None
-    goals: tuple[str, ...] = ()
+    goals: tuple[Goal, ...] = ()
     dwell: float = 0.0
     """How long [s] it stays at each goal."""
+    stay: bool = False
+    """It is not to be sent aside from its home."""
+    graph: str | None = None
+    """The one of the map's graphs that it keeps to; None is all of them."""
+
+    @property
+    def itinerary(self) -> list[str]:
+        """Its home, and the places of its goals."""
+        return [self.home, *(str(goal.target) for goal in self.goals)] if self.home else []
 
 
 @dataclass(frozen=True)
@@ -76,12 +98,12 @@ class Event:
     at: float
     do: str
     robot: str = ""
-    goal: str | Path | None = None
-    yaw: float | None = None
+    goal: Goal | None = None
     duration: float = 0.0
     manager: int | None = None
     """Managers are numbered from 0, in the order in which they first start."""
     robots: tuple[str, ...] = ()
+    lane: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)

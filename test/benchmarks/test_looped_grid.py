@@ -16,4 +16,4 @@ def test_all_its_robots_start_safely_and_move(tmp_path):
     simulator = Simulator(load_fleet(str(tmp_path / "grid.yaml"), simulated=False))
     summary = simulator.run(1.0)
     assert (summary.robots, summary.finished, summary.exit_status) == (100, 0, 0)
-    assert all(record.s > record.robot.start for record in simulator.manager.records.values())
+    assert all(body.distance > body.robot.start for body in simulator.bodies.values())

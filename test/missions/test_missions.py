@@ -29,7 +29,7 @@ def serve(scenario):
         stops = (
             f"{round(s.x, 2) + 0:g},{round(s.y, 2) + 0:g}" for s in tracks[robot.name] if s.v < 0.01
         )
-        assert all(goal in stops for goal in robot.goals)
+        assert all(goal.target in stops for goal in robot.goals)
     return tracks
 
 

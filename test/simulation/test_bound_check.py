@@ -86,7 +86,7 @@ def test_a_turn_belongs_to_its_corner_alone():
 
 
 @pytest.mark.parametrize(("s", "free"), [(0, True), (0.001, False), (4.999, False), (5, True)])
-def test_any_heading_holds_at_the_ends(s, free):
+def test_any_heading_holds_at_the_start(s, free):
     space = kept(way(CART, (0, 0), (5, 0), any_heading=True), s)
     assert bool(body_faults(CART, (s, 0, -2), space)) != free
 

@@ -129,7 +129,7 @@ def test_goals_are_dealt_evenly_and_each_is_somewhere_else(init):
     robots = load_scenario("out.yaml").robots
     assert [len(robot.goals) for robot in robots] == [51, 50]
     for robot in robots:
-        assert all(places[a] != places[b] for a, b in pairwise([robot.home, *robot.goals]))
+        assert all(places[a] != places[b] for a, b in pairwise(robot.itinerary))
 
 
 def test_islands_and_one_way_traps_are_left_out(init):
@@ -137,7 +137,7 @@ def test_islands_and_one_way_traps_are_left_out(init):
     lanes = nav_graph(places, ["ab", "bc", "xy"], [("c", "trap")])
     assert "3 of 6 places" in init(lanes, "--missions", 30)[1]
     (robot,) = load_scenario("out.yaml").robots
-    assert {robot.home, *robot.goals} == set("abc")
+    assert set(robot.itinerary) == set("abc")
 
 
 def test_robots_drive_through_a_graph_with_no_way_back(init):
@@ -170,7 +170,7 @@ def test_a_ready_model_can_be_asked_for(init):
 def test_names_stay_text(init):
     names = ["no", "007", "1e3", "null", 'a: "b", #c', "süd\\"]
     init(corridor(names), "--missions", 60, name="my #1: map.yaml")
-    assert set(load_scenario("out.yaml").robots[0].goals) == set(names)
+    assert set(load_scenario("out.yaml").robots[0].itinerary[1:]) == set(names)
 
 
 def test_the_map_is_found_from_a_linked_folder(init, tmp_path):

@@ -11,7 +11,7 @@ from intersection_manager.geometry.path import SpeedLimit
 from intersection_manager.site import limits
 from intersection_manager.site.loader import load_scenario
 from intersection_manager.site.models import READY_MODELS
-from intersection_manager.site.scenario import POLICIES, Disturbances, Outage
+from intersection_manager.site.scenario import POLICIES, Disturbances, Goal, Outage
 
 LAB = """\
 version: 1
@@ -161,7 +161,7 @@ def test_files_are_found_beside_the_scenario(tmp_path):
 
 def test_a_robot_waits_at_its_home_facing_any_way(load):
     (robot,) = load(on_map("home: 0, goals: [1, dock, no], dwell: 2")).robots
-    assert (robot.home, robot.goals, robot.dwell) == ("dock", ("1", "dock", "no"), 2)
+    assert (robot.home, robot.goals, robot.dwell) == ("dock", tuple(map(Goal, ("1", "dock", "no"))), 2)
     assert robot.course.path.points.tolist() == [[0, 0]]
     assert robot.course.any_heading
 

@@ -9,7 +9,7 @@ from sites import DISC, site
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.scenario import Goal, Robot
 
 CART = replace(DISC, footprint=Footprint.rectangle(0.5, 0.3), margin=0.03, max_yaw_rate=2.0)
 
@@ -35,7 +35,7 @@ def fleet(graph, *itineraries, dwell=0.0, **options):
         spot = Course(
             Path([(graph.nodes[home]["x"], graph.nodes[home]["y"])]), CART, any_heading=True
         )
-        robots.append(Robot(f"r{k}", spot, home=home, goals=tuple(goals), dwell=dwell))
+        robots.append(Robot(f"r{k}", spot, home=home, goals=tuple(map(Goal, goals)), dwell=dwell))
     return site(*robots, step=0.2, lifetime=0.4, lanes=graph, **options)
 
 

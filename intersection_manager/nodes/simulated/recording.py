@@ -58,7 +58,7 @@ class Track:
             self.robot.course.model.name,
             *pose,
             self.s,
-            self.base.velocity.speed,
+            abs(self.base.velocity.speed),
             "accelerate" if live else "brake",
             self.waits_for,
             self.reason,
@@ -73,7 +73,7 @@ class Recording:
         self.audit = Audit()
         self.step_times = StepTimes()
         self.reported_deadlock: list[str] = []
-        self.missions = [Mission(r.name, goal) for r in scenario.robots for goal in r.goals]
+        self.missions = [Mission(r.name, goal.target) for r in scenario.robots for goal in r.goals]
         self.on_frame: Callable[[list[Sample]], None] | None = None
         self.time = 0.0
         """Of the latest frame [s]."""

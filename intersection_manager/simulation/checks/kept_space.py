@@ -23,7 +23,7 @@ class Way:
     `points` is a polyline, which repeats its first point if `closed`; `s` is the distance along it
     and counts on over laps. The heading is linear in `s` between `knots`, and not wrapped. Two
     knots at one `s` are a turn on the spot. With `any_heading`, the body may face any way at
-    either end.
+    the start.
     """
 
     def __init__(
@@ -41,7 +41,6 @@ class Way:
         first, last = stations[0], stations[-1]
         if any_heading:
             stations.insert(0, first._replace(heading=first.heading - math.tau))
-            stations.append(last._replace(heading=last.heading + math.tau))
         spans = [
             (a, b)
             for a, b in pairwise(stations)
