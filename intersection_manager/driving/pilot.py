@@ -267,4 +267,4 @@ class Pilot:
         self.route = route
         if self.phase is Phase.ARRIVED:
             self.phase = Phase.DRIVING
-        self._find_corner(standing=not self._throttle.speed)
+        self._find_corner(standing=not self._throttle.speed or self.s <= NUDGE)

@@ -38,10 +38,17 @@ class Course:
 
     `stays`: the robot stops at the end and remains there, rather than leaving the floor.
     `any_heading`: it may face any way at the start, as between two missions.
+    `turns`: its knots and corners, if it is cut from a longer course, whose bends reach into it.
     """
 
     def __init__(
-        self, path: Path, model: Model, *, stays: bool = True, any_heading: bool = False
+        self,
+        path: Path,
+        model: Model,
+        *,
+        stays: bool = True,
+        any_heading: bool = False,
+        turns: tuple[list[tuple[float, float]], list[Corner]] | None = None,
     ) -> None:
         self.path = path
         self.model = model
@@ -50,7 +57,7 @@ class Course:
         self.routed = any_heading or path.aligned
         """It is a home or a mission's route: one robot's own, and liable to be replaced."""
         self.end = math.inf if path.closed else path.length
-        knots, self.corners = _headings(path, model)
+        knots, self.corners = turns or _headings(path, model)
         self.knots: Floats = np.maximum.accumulate(np.array([s for s, _ in knots]))
         """Distances within one lap; the heading is linear between them. A corner has two."""
         self.headings: Floats = np.array([heading for _, heading in knots])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from .arrays import Point
@@ -66,6 +66,13 @@ class Model:
     holdover: float = 0.0
     """The part of `actuator_lag` for which a base keeps its velocity once its controller dies."""
 
+    def __hash__(self) -> int:
+        return hash(self.name)  # Far quicker than by every field, and models key the caches.
+
+    def grown(self, share: float) -> "Model":
+        """With a margin that is larger by this share of the clearance."""
+        return replace(self, margin=self.margin + share * self.clearance)
+
     @cached_property
     def finite_acceleration(self) -> float:
         return min(self.max_acceleration, INSTANT)
@@ -78,6 +85,11 @@ class Model:
     def clearance(self) -> float:
         """Radius [m] that holds the body and its margin at any heading."""
         return self.footprint.reach + self.margin
+
+    @cached_property
+    def needs_heading(self) -> bool:
+        """False for a disc that turns on the spot: which way it faces changes nothing for others."""
+        return bool(self.footprint.swing or self.min_turn_radius)
 
     @cached_property
     def pivot_rate(self) -> float:

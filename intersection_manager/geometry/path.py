@@ -1,7 +1,7 @@
 """A polyline on the floor, measured by the distance `s` along it."""
 
 import math
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -72,6 +72,13 @@ class Path:
             s = self.within_lap(s)
         start, x, y, dx, dy = self._segments[bisect_right(self._distances, s) - 1]
         return x + (s - start) * dx, y + (s - start) * dy
+
+    def points_between(self, start: float, end: float) -> list[Point]:
+        """The polyline from `start` to `end`, within one lap."""
+        first = bisect_right(self._distances, start + SAME_POINT)
+        last = bisect_left(self._distances, end - SAME_POINT)
+        inner = [(x, y) for _, x, y, _, _ in self._segments[first:last]]
+        return [self.point(start), *inner, *[self.point(end)] * (end > start)]
 
     def points_at(self, s: Floats) -> Floats:
         """The points at many distances within one lap, one a row."""

@@ -6,14 +6,14 @@ from collections.abc import Container, Mapping
 
 from ..errors import Refusal
 from ..geometry.course import Course
-from ..geometry.path import Path
 from ..missions.dispatcher import Dispatcher
-from ..missions.shortening import ways_out
+from ..missions.finding import route_through
+from ..missions.routes import first_stop
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import SafetyCore
 from ..safety.messages import ON_THE_FLOOR, Phase, State
-from ..safety.routes import Route, mission_course
+from ..safety.routes import Route
 from ..safety.view import Tracked
 from ..site.routing import line
 from ..site.scenario import Robot
@@ -43,22 +43,20 @@ class Entries:
         self._guided: dict[str, int] = {}
         self._regrouped_for: set[str] = set()
 
-    def guide_new_controllers(self, lost: bool) -> None:
+    def guide_new_controllers(self) -> None:
         """During a roll call, tell each restarted controller once on which route to look.
 
-        If the journal is `lost`, one that is on no known route is taken on where it stands.
+        One that takes missions and is on no known route is taken on where it stands.
         """
         for name, tracked in self._safety.robots.items():
             state, agent = tracked.state, self._dispatcher.agents.get(name)
             if state and not state.manager and self._guided.get(name) != state.session:
                 self._guided[name], own = state.session, self._robots[name].course
-                routes = [agent.route if agent else None, tracked.route, Route(own)]
-                if lost and own.stays and state.has_pose:
-                    spot = mission_course(Path([(state.x, state.y)]), own.model)
-                    routes.append(Route.of(spot, 0.0))
+                routes = [tracked.route, Route(own)]
                 route = next((r for r in routes if _passes(r, state)), None)
-                finished = route and agent and route is agent.route and agent.move is None
-                s = route.course.end if route and finished else 0.0
+                s = tracked.s if route is tracked.route else 0.0
+                if route is None and agent and agent.robot.course.stays:
+                    route, s = route_through(agent, state, self._dispatcher.whereabouts)
                 self._safety.expect(name, route if route and route.id else None, s)
 
     def start(self, coordinator: Coordinator) -> None:
@@ -80,12 +78,12 @@ class Entries:
                 if loose := [name for name in named if not entrants[name].squeeze]:
                     entrants |= {name: entrants[name]._replace(squeeze=True) for name in loose}
                 else:  # One that is parked can be sent away, once it has bounds.
-                    name = max(named, key=lambda n: self._safety.robots[n].phase is Phase.DRIVING)
+                    name = max(named, key=self._is_better_left_out)
                     self.refusals[name] = str(refusal)
                     self._regrouped_for.add(name)
                     del entrants[name]
         for name in entrants:
-            self._placed(name)
+            self.forget(name)
 
     def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
         """Admit whom there is room for, in the order in which they asked."""
@@ -109,7 +107,7 @@ class Entries:
             if coordinator.admit(self._entrant(name)._replace(waited=now - since)):
                 backlog[tracked.course] -= 1
                 blocked.add(door)
-                self._placed(name)
+                self.forget(name)
             elif coordinator.wait_graph.refused[name][0] in coordinator.traffic.members:
                 blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
         coordinator.traffic.backlog = backlog
@@ -128,7 +126,7 @@ class Entries:
         self._regrouped_for.discard(name)
 
     def _take_on(self, coordinator: Coordinator, tracked: Tracked, now: float) -> None:
-        """Try a robot that is on the floor already; if that keeps failing, on other routes too."""
+        """Try a robot that is on the floor already; if that keeps failing, with less of a claim."""
         name = tracked.name
         count, due = self._tries.get(name, (0, -math.inf))
         if now < due:
@@ -136,29 +134,26 @@ class Entries:
         self._tries[name] = count + 1, now + _RETRY
         entrant = self._entrant(name)
         options = [entrant, entrant._replace(squeeze=True)]
-        if name in self._regrouped_for and tracked.route.id:
-            router = self._dispatcher.router
-            options += [entrant._replace(route=route) for route in ways_out(tracked, router)]
-        entrant = options[count % len(options)]
-        if coordinator.admit(entrant):
-            self._placed(name)
-        elif entrant.route:
-            coordinator.traffic.forget(entrant.route.course)
+        if entrant.sent:
+            options.append(options[-1]._replace(gate=first_stop(tracked.route, tracked.s, tracked.s)))
+        if coordinator.admit(options[count % len(options)]):
+            self.forget(name)
 
     def _entrant(self, name: str) -> Entrant:
-        agent = self._dispatcher.agents.get(name)
-        given = agent.route if agent else None
-        unheard = given if given and given.id != self._safety.robots[name].route.id else None
-        return Entrant(name, self._robots[name].weight, route=unheard)
+        tracked, entrant = self._safety.robots[name], Entrant(name, self._robots[name].weight)
+        if not (tracked.route.id and tracked.state):
+            return entrant
+        self._dispatcher.enrol(self._robots[name])  # In case the journal has been lost.
+        reach = min(max(tracked.state.permitted, tracked.s), tracked.course.end)
+        return entrant._replace(gate=self._dispatcher.whereabouts.first_stop(tracked, reach), sent=True)
 
-    def _placed(self, name: str) -> None:
-        self.forget(name)
-        if self._safety.robots[name].course.stays:
-            self._dispatcher.placed(name)
+    def _is_better_left_out(self, name: str) -> tuple[bool, bool]:
+        robot = self._safety.robots[name]
+        return not robot.course.routed, robot.phase is Phase.DRIVING
 
 
-def _passes(route: Route | None, state: State) -> bool:
-    if route is None or not state.has_pose:
-        return route is not None
+def _passes(route: Route, state: State) -> bool:
+    if not state.has_pose:
+        return True
     gap = line(route.course.path.points).distance(line([(state.x, state.y)]))
     return bool(gap <= route.course.model.margin + 1e-4)

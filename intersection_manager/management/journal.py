@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from ..errors import InputError
 from ..geometry.path import Path, SpeedLimit
 from ..missions.progress import LETTERS, Progress
+from ..site.scenario import Goal
 
 T = TypeVar("T")
 
@@ -37,6 +38,7 @@ class Journal:
     robots: frozenset[str] = frozenset()
     """All that its manager kept space for."""
     progress: Mapping[str, Progress] = field(default_factory=dict)
+    closed_lanes: frozenset[tuple[str, str]] = frozenset()
 
 
 def write_journal(journal: Journal) -> str:
@@ -66,6 +68,7 @@ def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Jour
             _names(fields["removed"]),
             _names(fields["robots"]),
             {name: _read_progress(own) for name, own in _typed(fields["progress"], dict).items()},
+            frozenset((_typed(a, str), _typed(b, str)) for a, b in _typed(fields["closed_lanes"], list)),
         )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
@@ -74,24 +77,28 @@ def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Jour
 
 def _write_path(path: Path) -> dict[str, Any]:
     limits = [[float(value) for value in limit] for limit in path.speed_limits]
-    manner = {"heading": path.heading, "backwards": path.backwards, "aligned": path.aligned}
-    return {"points": path.points.tolist(), "speed_limits": limits, **manner}
+    return {"points": path.points.tolist(), "speed_limits": limits}
 
 
 def _read_progress(fields: dict[str, Any]) -> Progress:
-    outcomes, goal, route = _typed(fields["outcomes"], str), fields["goal"], fields["route"]
-    if not set(outcomes) <= LETTERS.keys():
+    if not set(outcomes := _typed(fields["outcomes"], str)) <= LETTERS.keys():
         raise ValueError("an outcome is unknown")
     return Progress(
         _count(fields["identity"]),
         outcomes,
-        goal if goal is None or isinstance(goal, str) else _read_path(goal),
-        None if fields["yaw"] is None else _number(fields["yaw"]),
-        None if route is None else _read_path(route),
-        _number(fields["route_start"]),
-        _typed(fields["under_way"], bool),
-        _typed(fields["serves"], bool),
+        None if fields["goal"] is None else _read_goal(*_typed(fields["goal"], list)),
+        None if fields["set_out"] is None else _number(fields["set_out"]),
         _number(fields["free_at"]),
+        _typed(fields["stays"], bool),
+    )
+
+
+def _read_goal(target: Any, yaw: object, timeout: object, stay: object) -> Goal:
+    return Goal(
+        target if isinstance(target, str) else _read_path(target),
+        None if yaw is None else _number(yaw),
+        None if timeout is None else math.inf if timeout == math.inf else _number(timeout),
+        _typed(stay, bool),
     )
 
 
@@ -100,9 +107,7 @@ def _read_path(fields: dict[str, Any]) -> Path:
     limits = [SpeedLimit(*map(float, limit)) for limit in fields["speed_limits"]]
     if not (points and all(limit.speed > 0 for limit in limits)):
         raise ValueError("a path cannot be driven")
-    heading = None if fields["heading"] is None else _number(fields["heading"])
-    backwards, aligned = (_typed(fields[key], bool) for key in ("backwards", "aligned"))
-    return Path(points, speed_limits=limits, heading=heading, backwards=backwards, aligned=aligned)
+    return Path(points, speed_limits=limits)
 
 
 def _names(names: object) -> frozenset[str]:

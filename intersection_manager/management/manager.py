@@ -15,7 +15,7 @@ from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND, Command, Phase
 from ..safety.requests import Requests
 from ..safety.view import Timing, Tracked
-from ..site.scenario import Robot, Scenario
+from ..site.scenario import Goal, Robot, Scenario
 from .entries import Entries
 from .journal import Journal
 from .memory import Memory
@@ -44,7 +44,7 @@ class Manager:
     ) -> None:
         self.scenario = scenario
         courses = [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]
-        self.conflict_map = ConflictMap(dict.fromkeys(courses))
+        self.conflict_map = ConflictMap(c for c in dict.fromkeys(courses) if not c.routed)
         step, lifetime = scenario.step, scenario.command_lifetime
         timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
         identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
@@ -52,7 +52,7 @@ class Manager:
         self.receive = self.safety.receive
         self._endless = [c for c in dict.fromkeys(courses) if c.path.closed]
         self._endless += [flow.course for flow in scenario.flows]
-        self.dispatcher = Dispatcher(scenario.lanes, self.safety.robots, self._endless)
+        self.dispatcher = Dispatcher(scenario, self.safety.robots, self._endless)
         self.roster = Roster(self.safety, self.dispatcher)
         self.memory = Memory(self.safety, self.roster, self.dispatcher)
         self.entries = Entries(self.safety, self.roster.robots, self.dispatcher)
@@ -107,10 +107,10 @@ class Manager:
                 coordinator.remove(name)
             kept_out: Container[str] = safety.robots if self.stopped else self.memory.held
             self.entries.let_in(coordinator, now, kept_out)
-            self.dispatcher.step(coordinator, now)
+            self.dispatcher.step(coordinator, now, kept_out)
             coordinator.note(safety.permit(coordinator.propose()))
         elif safety.role is Role.ROLL_CALL:
-            self.entries.guide_new_controllers(lost=bool(self.memory.doubt))
+            self.entries.guide_new_controllers()
         self.memory.keep_up(now)
         return safety.commands(self.memory.announced)
 
@@ -132,15 +132,25 @@ class Manager:
             return None
         return replace(self.memory.journal(), closed=True)
 
-    def send(self, name: str, goal: str | Path, yaw: float | None = None) -> Mission:
+    def send(self, name: str, goal: Goal | str | Path) -> Mission:
         """Send a robot to a place or along a path, in place of any missions that it has."""
-        mission = self.dispatcher.submit(self.roster.robot(name), goal, yaw)
+        wish = goal if isinstance(goal, Goal) else Goal(goal)
+        mission = self.dispatcher.submit(self.roster.robot(name), wish)
         self.memory.note("mission", name)
         return mission
 
     def cancel(self, name: str) -> None:
         self.dispatcher.cancel(self.roster.robot(name).name)
         self.memory.note("mission", name)
+
+    def close_lane(self, start: str, end: str) -> None:
+        """Keep missions off the lane between two places, both ways, until `open_lane`."""
+        self.dispatcher.closed.add(lane := self.dispatcher.lane(start, end))
+        self.memory.note("close_lane", repr(lane))
+
+    def open_lane(self, start: str, end: str) -> None:
+        self.dispatcher.closed.discard(lane := self.dispatcher.lane(start, end))
+        self.memory.note("open_lane", repr(lane))
 
     def stop(self) -> None:
         """Stop everybody until `resume`."""

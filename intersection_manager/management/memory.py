@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ..missions.dispatcher import Dispatcher
-from ..missions.progress import Progress, identity, progress_of, restore
+from ..missions.progress import Progress, beginning, progress_of, restore
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND
 from ..safety.view import Tracked
@@ -54,13 +55,12 @@ class Memory:
     def keep_up(self, now: float) -> None:
         """Take in what the dispatcher has done."""
         dispatcher, self._now = self._dispatcher, now
-        if dispatcher.missions_changed:
+        if dispatcher.changed:
             self._revise()
         if not 0 <= now - self._ripening[1] < _WRITING:
             self.announced = max(self.announced, self._ripening[0])
             self._ripening = self._basis, now
-        self._changed |= dispatcher.routes_changed
-        dispatcher.missions_changed = dispatcher.routes_changed = False
+        dispatcher.changed = False
 
     def take_journal(self) -> Journal | None:
         self.keep_up(self._now)
@@ -81,6 +81,7 @@ class Memory:
             frozenset(self._roster.removed),
             frozenset(self._roster.lasting),
             progress,
+            frozenset(self._dispatcher.closed),
         )
 
     def recall(self, journal: Journal) -> None:
@@ -92,15 +93,17 @@ class Memory:
         self._roster.set_removed(journal.removed)
         self._restore(journal.progress)
         self._ordered.clear()
-        self._dispatcher.missions_changed = self._overruled = False
+        self._dispatcher.closed = set(journal.closed_lanes)
+        self._dispatcher.changed = self._overruled = False
 
     def hear(self, theirs: Journal) -> None:
-        """Of two managers' journals the later counts, and any newer `stop` or `hold` besides."""
+        """Of two managers' journals the later counts, and any newer `stop`, `hold` or closure besides."""
         safety = self._safety
         if theirs.term % ROUND == safety.term % ROUND:
             return
         self._changed, self._shared = self._changed or not self._shared, True
         ours = Journal(revision=self._revision, stopped=self.stopped, held=frozenset(self.held))
+        ours = replace(ours, closed_lanes=frozenset(self._dispatcher.closed))
         lead = (theirs.basis, theirs.revision), (self._basis, self._revision)
         if safety.role is Role.IN_CHARGE:
             if theirs.basis in self._skipped:
@@ -129,9 +132,11 @@ class Memory:
         ordered, agents = self._ordered, self._dispatcher.agents
         self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
+        closed = self._dispatcher.closed
+        self._dispatcher.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
         self._expect_removed_robots()
         sent = {n: progress_of(a) for n, a in agents.items() if ("mission", n) in ordered}
-        self._restore({name: own._replace(route=None, free_at=0.0) for name, own in sent.items()})
+        self._restore({name: own._replace(set_out=None, free_at=0.0) for name, own in sent.items()})
         self._inherited, self._shared, self._overruled, self.doubt = Journal(), False, True, ""
 
     def check_against_robots(self) -> None:
@@ -167,6 +172,7 @@ class Memory:
     def _restrict(self, later: Journal) -> None:
         self.stopped |= later.stopped
         self.held |= later.held & self._roster.robots.keys()
+        self._dispatcher.closed |= later.closed_lanes
         self._revision, self._changed = max(self._revision, later.revision), True
         if self._safety.role is Role.IN_CHARGE:
             self._revise()
@@ -186,9 +192,9 @@ class Memory:
         for name, robot in self._roster.robots.items():
             if name in progress or name in dispatcher.agents:
                 agent = dispatcher.enrol(robot)
-                own, fresh = progress.get(name), Progress(identity(agent))
-                valid = own and own.identity == fresh.identity and dispatcher.knows(own.goal)
-                restore(agent, own if own and valid else fresh, dispatcher.router)
+                own, fresh = progress.get(name), beginning(agent)
+                valid = own and own.identity == fresh.identity and (not own.goal or dispatcher.knows(own.goal))
+                restore(agent, own if own and valid else fresh)
         dispatcher.start_afresh()
 
 

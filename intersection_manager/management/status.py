@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..missions.journey import Journey
+from ..missions.mission import Agent
 from ..ordering.waiting import Reason, Wait
 from ..safety.core import DIFFERS, Role
 from ..safety.messages import Phase
@@ -95,13 +97,11 @@ def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tu
         return "", "has a new controller, and waits for another robot to confirm this manager"
     if robot.phase is Phase.OUTSIDE:
         return "", "is not due yet"
+    agent = manager.dispatcher.agents.get(name)
+    if agent and agent.journey and (why := _why_on_a_mission(manager, agent, agent.journey, now)):
+        return why
     if robot.phase is Phase.ARRIVED and robot.member:
-        agent = manager.dispatcher.agents.get(name)
-        if agent and now < agent.free_at:
-            return "", "dwells at its goal"
-        if not (agent and agent.missions):
-            return "", "has arrived"
-        return _waiting(manager, Wait(agent.missions[0].waits_for, Reason.MISSION), now)
+        return "", "has arrived"
     if accelerate and robot.member and not coordinator.traffic.stalled[robot.member.slot]:
         if not coordinator.wait_graph.is_restrained(robot.member):
             return "", ""
@@ -110,17 +110,49 @@ def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tu
     return _waiting(manager, coordinator.wait_graph.wait_of(name), now)
 
 
+def _why_on_a_mission(
+    manager: "Manager", agent: Agent, journey: Journey, now: float
+) -> tuple[str, str] | None:
+    """If it is the plan, and not the core, that has a robot wait."""
+    plan, mission = journey.plan, agent.missions[0] if agent.missions else None
+    if plan.stalled:
+        return None
+    if journey.waits_for:
+        return _waiting(manager, Wait(journey.waits_for, Reason.TURN), now)
+    if len(plan.visits) > 1 and now >= agent.free_at:
+        return None
+    if now < agent.free_at:
+        return "", "dwells at its goal"
+    if mission and mission.waits_for:
+        return _waiting(manager, Wait(mission.waits_for, Reason.MISSION), now)
+    if mission and mission.obstruction:
+        return "", f"waits for {mission.obstruction}"
+    if mission and plan.goal is None:
+        blocker = plan.aim.blocker if plan.aim else None
+        return _waiting(manager, Wait(blocker.name if blocker else None, Reason.MISSION), now)
+    return None
+
+
 def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, str]:
     if wait is None:
         return "", ""
     blocker = manager.safety.robots.get(wait.blocker or "")
     if blocker is None:
         return "", "waits for its turn"
-    name, about = blocker.name, _trouble(manager, blocker, now) or wait.reason.value
+    name = blocker.name
+    about = _trouble(manager, blocker, now) or _standstill(manager, blocker) or wait.reason.value
     if wait.reason is Reason.OBSTACLE:
         return name, f"is stopped because {name} {about}"
     x, y = blocker.course.path.point(blocker.s)
     return name, f"waits for {name} at ({x:.1f}, {y:.1f}); {name} {about}"
+
+
+def _standstill(manager: "Manager", robot: Tracked) -> str:
+    coordinator, member = manager.coordinator, robot.member
+    if member and coordinator and coordinator.traffic.stalled[member.slot]:
+        return "has stalled"
+    agent = manager.dispatcher.agents.get(robot.name)
+    return "has been told to stay" if agent and agent.stays else ""
 
 
 def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:

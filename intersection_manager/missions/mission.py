@@ -1,20 +1,17 @@
-"""A mission, the moves that serve it, and a robot's list of both."""
+"""A mission, and a robot that takes them."""
 
 from collections import deque
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import cached_property
+from typing import TYPE_CHECKING
 
-import shapely
-
-from ..geometry.arrays import Point
-from ..geometry.course import Course
 from ..geometry.path import Path
 from ..safety.messages import Phase
-from ..safety.routes import Route
 from ..safety.view import Tracked
-from ..site.routing import line
-from ..site.scenario import Robot
+from ..site.scenario import Goal, Robot
+
+if TYPE_CHECKING:
+    from .journey import Journey
 
 
 class Outcome(Enum):
@@ -37,35 +34,29 @@ class Mission:
     """The robot's place when the mission's turn came."""
     began: float | None = None
     ended: float | None = None
-    waits_for: str = ""
-    """Who keeps it from setting out."""
-    retry_at: float = 0.0
-    hopeless: bool = False
-    """No moves were found for it while everybody stood still, and nobody has moved since."""
+    facing: float | None = None
+    """The robot's heading [rad] when the mission's turn came."""
     yaw: float | None = None
-    """The heading [rad] to turn to at the goal."""
+    timeout: float | None = None
+    stay: bool = False
+    odometer: float = 0.0
+    """How far [m] the robot had come when the mission's turn came."""
+    set_out: float | None = None
+    """How far [m] the robot had come where the path `goal` begins, once it has been taken up."""
+    obstruction: str = ""
+    """What keeps it from being planned, other than a robot on the lanes."""
+    waits_for: str = ""
+    """The robot that is that obstruction."""
+    blocked_since: float | None = None
+    """From when [s] a robot that does not move has left it no way."""
 
+    @classmethod
+    def to(cls, robot: str, goal: Goal) -> "Mission":
+        return cls(robot, goal.target, yaw=goal.yaw, timeout=goal.timeout, stay=goal.stay)
 
-@dataclass(eq=False)
-class Move:
-    """One run from rest to rest. `places` is empty for a path that keeps to no lanes."""
-
-    agent: "Agent"
-    course: Course
-    places: list[str]
-    mission: Mission | None = None
-    """The mission that it completes; none if it makes way, or leads up to another move."""
-    retry_at: float = 0.0
-    shorter: "Move | None" = None
-    """What is to replace it, once its mission has been cancelled."""
-
-    @cached_property
-    def way(self) -> shapely.Geometry:
-        return line(self.course.path.points)
-
-    @cached_property
-    def end(self) -> Point:
-        return self.course.path.point(self.course.end)
+    @property
+    def wish(self) -> Goal:
+        return Goal(self.goal, self.yaw, self.timeout, self.stay)
 
 
 @dataclass(eq=False)
@@ -78,29 +69,32 @@ class Agent:
     """The missions to the scenario's goals, ended or not."""
     missions: deque[Mission] = field(default_factory=deque)
     """The open ones."""
-    route: Route | None = None
-    """The last that it was given, whether or not it has heard of it."""
-    move: Move | None = None
-    """The move that it is on."""
     free_at: float = 0.0
     """When [s] it has dwelt long enough at its last goal."""
+    stays: bool = False
+    """It is not to be sent aside before its next mission."""
+    journey: "Journey | None" = None
+    """Set while it has a plan."""
+    planned: Mission | None = None
+    """The mission that its plan aims at."""
 
     @property
     def name(self) -> str:
         return self.tracked.name
 
     @property
-    def clearance(self) -> float:
-        return self.tracked.course.model.clearance
+    def busy(self) -> bool:
+        """Whether it has a mission, or is to make way for one."""
+        return bool(self.missions or (self.journey and len(self.journey.plan.visits) > 1))
 
-    @property
-    def at_rest(self) -> bool:
-        """It is known to stand at the end of its present course."""
-        tracked, state = self.tracked, self.tracked.state
-        return (
-            tracked.member is not None
-            and tracked.located
-            and state is not None
-            and state.phase is Phase.ARRIVED
-            and state.route_id == tracked.route.id
-        )
+
+def has_arrived(tracked: Tracked) -> bool:
+    """Whether a robot is known to stand at the end of its present course."""
+    state = tracked.state
+    return (
+        state is not None
+        and state.phase is Phase.ARRIVED
+        and state.route_id == tracked.route.id
+        and tracked.located
+        and tracked.member is not None
+    )

@@ -2,12 +2,12 @@
 
 import zlib
 from collections import deque
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..geometry.path import Path
-from ..safety.routes import Route, mission_course
-from ..site.routing import Router
-from .mission import Agent, Mission, Move, Outcome
+from ..site.scenario import Goal
+from .mission import Agent, Mission, Outcome
 
 LETTERS = {"d": Outcome.DONE, "c": Outcome.CANCELLED, "r": Outcome.REFUSED}
 
@@ -17,37 +17,27 @@ class Progress(NamedTuple):
     """Of the robot's model, way and goals. If the file has changed them, the rest is void."""
     outcomes: str = ""
     """One of `LETTERS` for each of the scenario's goals that has ended."""
-    goal: str | Path | None = None
+    goal: Goal | None = None
     """Of the open mission that it was sent on."""
-    yaw: float | None = None
-    route: Path | None = None
-    route_start: float = 0.0
-    under_way: bool = False
-    """It has yet to get to the end of that route."""
-    serves: bool = False
-    """That route ends its first open mission."""
+    set_out: float | None = None
     free_at: float = 0.0
+    stays: bool = False
 
 
-def identity(agent: Agent) -> int:
-    return agent.tracked.fingerprint ^ zlib.crc32(repr(agent.robot.goals).encode())
+def beginning(agent: Agent) -> Progress:
+    identity = agent.tracked.fingerprint ^ _checksum(agent.robot.goals)
+    return Progress(identity, stays=agent.robot.stay)
 
 
 def progress_of(agent: Agent) -> Progress:
-    ended = (goal.outcome.value[0] for goal in agent.goals if goal.outcome is not Outcome.OPEN)
-    progress = Progress(identity(agent), "".join(ended), free_at=agent.free_at)
-    first = agent.missions[0] if agent.missions else None
-    if first and len(progress.outcomes) == len(agent.goals):
-        progress = progress._replace(goal=first.goal, yaw=first.yaw)
-    if agent.route:
-        serves = bool(first and agent.move and agent.move.mission is first)
-        route, start = agent.route.course.path, agent.route.start
-        progress = progress._replace(route=route, route_start=start)
-        progress = progress._replace(under_way=agent.move is not None, serves=serves)
+    ended = "".join(g.outcome.value[0] for g in agent.goals if g.outcome is not Outcome.OPEN)
+    progress = beginning(agent)._replace(outcomes=ended, free_at=agent.free_at, stays=agent.stays)
+    if agent.missions and len(ended) == len(agent.goals):
+        return progress._replace(goal=agent.missions[0].wish, set_out=agent.missions[0].set_out)
     return progress
 
 
-def restore(agent: Agent, progress: Progress, router: Router) -> None:
+def restore(agent: Agent, progress: Progress) -> None:
     for k, goal in enumerate(agent.goals):
         outcome = LETTERS[progress.outcomes[k]] if k < len(progress.outcomes) else Outcome.OPEN
         if outcome is not goal.outcome:
@@ -55,23 +45,22 @@ def restore(agent: Agent, progress: Progress, router: Router) -> None:
             goal.outcome, goal.reason = outcome, "under an earlier manager" * unserved
     if progress.goal is None:
         agent.missions = deque(goal for goal in agent.goals if goal.outcome is Outcome.OPEN)
-    elif not _is_sent(agent, progress):  # A standby may have been sent it too, and owe a result.
-        agent.missions = deque([Mission(agent.name, progress.goal, yaw=progress.yaw)])
-    agent.route, agent.move, agent.free_at = None, None, progress.free_at
-    if progress.route is not None:
-        model = agent.robot.course.model
-        course = mission_course(progress.route, model)
-        places = [place for _, place in router.places_along(progress.route, model.margin / 4)]
-        mission = agent.missions[0] if progress.serves and agent.missions else None
-        agent.route = Route.of(course, progress.route_start)
-        if progress.under_way:
-            agent.move = Move(agent, course, places * (len(places) > 1), mission)
+    else:
+        if not _is_sent(agent, progress.goal):  # A standby may have been sent it, and owe a result.
+            agent.missions = deque([Mission.to(agent.name, progress.goal)])
+        agent.missions[0].goal, agent.missions[0].set_out = progress.goal.target, progress.set_out
+    agent.free_at, agent.stays = progress.free_at, progress.stays
 
 
-def _is_sent(agent: Agent, progress: Progress) -> bool:
+@lru_cache(maxsize=4096)
+def _checksum(goals: tuple[Goal, ...]) -> int:
+    return zlib.crc32(repr(goals).encode())
+
+
+def _is_sent(agent: Agent, goal: Goal) -> bool:
     first = agent.missions[0] if agent.missions else None
-    if first is None or first.outcome is not Outcome.OPEN or first.yaw != progress.yaw:
+    if first is None or first.outcome is not Outcome.OPEN or first.wish[1:] != goal[1:]:
         return False
-    if isinstance(first.goal, Path) and isinstance(progress.goal, Path):
-        return bool((first.goal.points[-1] == progress.goal.points[-1]).all())
-    return first.goal == progress.goal
+    if isinstance(first.goal, Path) and isinstance(goal.target, Path):
+        return bool((first.goal.points[-1] == goal.target.points[-1]).all())
+    return first.goal == goal.target

@@ -1,19 +1,16 @@
-"""Asking for robots to be placed, and rerouted, in ways that cannot deadlock."""
+"""Asking for robots to be placed in ways that cannot deadlock."""
 
 import math
 from collections.abc import Collection, Iterable
-from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 from ..errors import Refusal
 from ..geometry.course import Course
-from ..safety.routes import Route
 from ..safety.view import Member
 from .late_arrivals import LateArrivals
 from .policies.gatekeeper import Gatekeeper
-from .priority_search import Gridlock, Stretch, claim_last, search_priorities
-from .traffic import Traffic
+from .priority_search import Gridlock, claim_last, search_priorities
+from .traffic import Stretch, Traffic
 
 _TRIALS_AT_START = 400
 _TRIALS_UNDER_WAY = 4
@@ -26,8 +23,10 @@ class Entrant(NamedTuple):
     weight: float = 1.0
     waited: float = 0.0
     """How long [s] it has been asking to enter."""
-    route: Route | None = None
-    """To be taken in place of the one that it holds, if it continues that."""
+    gate: float = 0.0
+    """How far a robot on a mission has to claim, to get to where it can be planned from."""
+    sent: bool = False
+    """It is on a mission's route, and not at home or on its own path."""
     squeeze: bool = False
 
 
@@ -48,11 +47,13 @@ class Admission:
         self._policy = policy
         self._late_arrivals = late_arrivals
         self._endless = set(endless)
+        self._entrants: dict[str, Entrant] = {}
         self._ranked = {name for pair in traffic.given for name in pair}
 
     def place(self, entrants: Collection[Entrant], under_way: bool) -> None:
         """Place robots together at the start, or one among those `under_way`."""
         traffic, members = self._traffic, list[Member]()
+        self._entrants = {entrant.name: entrant for entrant in entrants}
 
         def work() -> None:
             for entrant in entrants:
@@ -72,29 +73,6 @@ class Admission:
         for entrant in entrants:
             self._late_arrivals.settle(entrant.name)
 
-    def reroute(self, member: Member, route: Route) -> None:
-        """Claim a new route whole."""
-        traffic, pacing, k = self._traffic, self._traffic.pacing, member.slot
-        self.vet(member.name, route.course)
-        if later := self._late_arrivals.needs_end_of(route.course):
-            raise Refusal(f"{later} has yet to arrive where {member} would stay", later)
-        before, was_open = (pacing.clear_by[k], pacing.wait_at[k]), member in traffic.open
-
-        def work() -> None:
-            self._put_on(member, route)
-            self._claim(member)
-
-        try:
-            traffic.requests.attempt(work)
-        except Refusal:
-            pacing.clear_by[k], pacing.wait_at[k] = before
-            if not was_open:
-                traffic.open.discard(member)
-            traffic.reachability.reconsider([member])
-            raise
-        finally:
-            pacing.marked_s[k] = traffic.bounds.s[k]
-
     def vet(self, name: str, course: Course) -> None:
         """Refuse a robot that would park where others keep coming."""
         if course.path.closed:
@@ -109,37 +87,46 @@ class Admission:
         member = traffic.requests.place(entrant.name, entrant.squeeze)
         traffic.add(member, entrant.weight, entrant.waited)
         placed.append(member)
-        if len(traffic.conflict_map) > courses and not member.course.any_heading:
+        if len(traffic.conflict_map) > courses:
             self._policy.survey()
-        if entrant.route:
-            with suppress(Refusal):
-                traffic.requests.attempt(partial(self._put_on, member, entrant.route))
-        self.vet(member.name, member.course)
+        if not entrant.sent:
+            self.vet(member.name, member.course)
 
-    def _put_on(self, member: Member, route: Route) -> None:
+    def _vet_home(self, member: Member) -> None:
+        """Refuse a robot whose home lies where one on a fixed path has yet to pass."""
         traffic = self._traffic
-        traffic.reachability.release(member)
-        traffic.requests.reroute(member, route)
-        traffic.pacing.clear_by[member.slot] = -math.inf
-        traffic.reachability.raise_to(member, traffic.bounds.s[member.slot])
+        for other in (m for m in traffic.members.values() if not m.course.routed):
+            conflicts = traffic.conflict_map.between(other.course, member.course)
+            if any(conflict.exit > traffic.bounds.s[other.slot] for conflict in conflicts):
+                cause = f"{member} would stay for good in the way of {other}"
+                raise Refusal(cause, other.name, member.name)
+
+    def _check_start(self, member: Member) -> None:
+        self._traffic.requests.check_clear(member)
+        if not self._entrants[member.name].sent:
+            self._late_arrivals.keep(member)
+            if member.course.routed:
+                self._vet_home(member)
+
+    def _claimed(self, member: Member) -> None:
+        if not member.course.routed:
+            self._policy.claimed(member)
 
     def _start(self, members: list[Member]) -> None:
         bounds = self._traffic.bounds
         for member in members:
-            self._traffic.requests.check_clear(member)
-            self._late_arrivals.keep(member)
+            self._check_start(member)
         if any(map(self._is_tangled, members)):
             self._open_all(_TRIALS_AT_START)
         else:
             self._claim_together(members)
         for member in sorted(members, key=lambda m: bounds.gate[m.slot] - bounds.s[m.slot]):
-            self._policy.claimed(member)
+            self._claimed(member)
 
     def _claim(self, member: Member) -> None:
         """A robot's first claim on its course."""
         traffic, reachability = self._traffic, self._traffic.reachability
-        traffic.requests.check_clear(member)
-        self._late_arrivals.keep(member)
+        self._check_start(member)
         if self._is_tangled(member):
             self._open_all(_TRIALS_UNDER_WAY)
             return
@@ -157,13 +144,11 @@ class Admission:
             claim_last(traffic, member, stretch, rest)
         else:
             search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
-        self._policy.claimed(member)
+        self._claimed(member)
 
     def _stretch(self, member: Member, s: float) -> Stretch:
-        """A mission's route is claimed whole; on a fixed course, the policy decides."""
-        if member.course.any_heading:
-            self._traffic.open.add(member)
-            return Stretch.whole(member)
+        if member.course.routed:
+            return self._traffic.stretch_to(member, max(s, self._entrants[member.name].gate))
         return self._policy.stretch(member, s)
 
     def _claim_together(self, members: list[Member]) -> None:
@@ -175,19 +160,20 @@ class Admission:
                 return search_priorities(traffic, stretches, _TRIALS_AT_START)
             except Gridlock:
                 for member, (_, gate) in stretches.items():
-                    if gate < math.inf:
+                    if gate < math.inf and not member.course.routed:
                         stretches[member] = policy.stretch_beyond(member, gate)
         return self._open_all(_TRIALS_AT_START)
 
     def _open_all(self, trials: int) -> None:
-        """Settle everybody's whole way at once; a robot on a closed path keeps its gates."""
+        """Settle everybody's whole way at once; closed paths and missions keep their gates."""
         traffic, bounds = self._traffic, self._traffic.bounds
         stretches = {}
         for member in traffic.members.values():
-            if not member.course.path.closed and bounds.gate[member.slot] < math.inf:
+            keeps_gates = member.course.path.closed or member.course.routed
+            if not keeps_gates and bounds.gate[member.slot] < math.inf:
                 stretches[member] = Stretch.whole(member)
             elif bounds.gate[member.slot] == -math.inf:
-                stretches[member] = self._policy.stretch(member, bounds.reach[member.slot])
+                stretches[member] = self._stretch(member, bounds.reach[member.slot])
         search_priorities(traffic, stretches, trials)
         for member, stretch in stretches.items():
             if stretch.gate == math.inf:
@@ -197,12 +183,12 @@ class Admission:
     def _is_tangled(self, member: Member) -> bool:
         """Whether it has given priorities, parks in another's way, or another parks in its."""
         traffic, course = self._traffic, member.course
+        if course.routed:
+            return False
         parked = {m.course for m in traffic.parking if m is not member}
         tangled = member.name in self._ranked
         for conflict in traffic.conflict_map.conflicts(course) if parked or course.stays else []:
             other = conflict.other
-            if course.any_heading and other.any_heading:
-                continue  # Both are claimed whole as it is.
             if course.stays and conflict.exit > course.end:
                 tangled |= any(
                     m.course is other for m in traffic.members.values() if m is not member

@@ -9,11 +9,11 @@ from ..errors import Refusal
 from ..geometry.arrays import Floats
 from ..geometry.course import Course
 from ..safety.requests import Requests
-from ..safety.routes import Route
-from ..safety.view import Member, Permits, Wishes
+from ..safety.view import Permits, Wishes
 from .admission import Admission, Entrant
 from .gaps import Gaps
 from .late_arrivals import LateArrivals
+from .mission_claims import MissionClaims
 from .overtaking import Overtaking
 from .policies import POLICIES
 from .traffic import Traffic
@@ -38,7 +38,8 @@ class Coordinator:
         traffic.partial_permits |= self._policy.paces and not traffic.given
         self._policy.survey()
         self._overtaking = Overtaking(traffic)
-        self._gaps = Gaps(traffic, self._policy)
+        self.gaps = Gaps(traffic, self._policy)
+        self.mission_claims = MissionClaims(traffic, self._policy)
         self.late_arrivals = LateArrivals(traffic)
         self.admission = Admission(traffic, self._policy, self.late_arrivals, endless)
         self.wait_graph = WaitGraph(traffic, self._policy, self.late_arrivals)
@@ -56,32 +57,13 @@ class Coordinator:
         self.wait_graph.refused.pop(entrant.name, None)
         return True
 
-    def prepare(self, course: Course) -> bool:
-        """Find some of a new course's zones; True once none is left to find."""
-        zones = self.traffic.conflict_map
-        return not any(
-            not zones.compared(course, c) and zones.between(course, c) for c in zones.courses
-        )
-
-    def reroute(self, member: Member, route: Route) -> bool:
-        try:
-            self.admission.reroute(member, route)
-        except Refusal as refusal:
-            others = (self.traffic.members.get(name) for name in refusal.robots)
-            if any(other and not other.course.stays for other in others):
-                self._gaps.ask(member, route.course)
-            return False
-        self._gaps.enter(member)
-        self._overtaking.left(member)
-        return True
-
     def remove(self, name: str) -> None:
         """The robot leaves the floor, or will not come."""
         self.wait_graph.refused.pop(name, None)
         if member := self.traffic.known.get(name):
             self._policy.left(member)
             self._overtaking.left(member)
-            self._gaps.close(member)
+            self.gaps.close(member)
             self.late_arrivals.awaited.pop(member, None)
             self.traffic.remove(member)
         self.late_arrivals.settle(name)
@@ -93,15 +75,18 @@ class Coordinator:
         pacing.note_motion(bounds.s, bounds.yaw, traffic.now)
         if self._policy.revises:
             self._overtaking.step(view.wanted())
-        clear_until = view.clear_until()
-        barrier = np.minimum(np.minimum(pacing.wait_at, clear_until), self._gaps.barriers())
+        clear_until = view.clear_until() - pacing.spacing
+        barrier = np.minimum(np.minimum(pacing.wait_at, clear_until), self.gaps.barriers())
         wanted = np.minimum(np.minimum(view.wanted(), view.rooms()), barrier)
-        asking = view.movable() & (wanted > bounds.gate)
+        asking = view.movable() & (wanted > bounds.gate) & (pacing.spacing == 0)
         self._policy.step(bounds.at(np.flatnonzero(asking)), wanted)
         traffic.reachability.settle()
         hold, least = np.minimum(barrier, pacing.hold), self._least()
-        self._obstructed = clear_until < least
-        return Wishes(hold, least, self._advice(np.minimum(view.rooms(), hold)))
+        self._obstructed, rooms = clear_until < least, view.rooms()
+        # A robot that is left behind a stalled one then has room to turn back.
+        following = (rooms < bounds.gate) & (pacing.spacing > 0)
+        hold[following] = np.minimum(hold, rooms - pacing.spacing)[following]
+        return Wishes(hold, least, self._advice(np.minimum(rooms, hold)))
 
     def note(self, permits: Permits) -> None:
         traffic, view, pacing = self.traffic, self.traffic.view, self.traffic.pacing
@@ -114,12 +99,12 @@ class Coordinator:
     def _least(self) -> Floats:
         """The shortest permits that are worth giving."""
         traffic, bounds = self.traffic, self.traffic.bounds
-        if traffic.partial_permits:
-            stop = bounds.s + bounds.speed**2 / (2 * bounds.braking)
-            needed = np.where(bounds.speed > 0, stop - 1e-9, stop + traffic.pacing.deadband)
-        else:
-            needed = bounds.dynamics().highest(traffic.step).stop
-        return np.minimum(needed, bounds.goal)
+        pacing, stop = traffic.pacing, bounds.s + bounds.speed**2 / (2 * bounds.braking)
+        needed = np.where(bounds.speed > 0, stop - 1e-9, stop + pacing.deadband)
+        if not traffic.partial_permits:
+            whole = bounds.dynamics().highest(traffic.step).stop
+            needed = np.where(pacing.spacing > 0, needed, whole)
+        return np.minimum(needed, np.minimum(bounds.goal, pacing.turn_at))
 
     def _advice(self, room: Floats) -> Floats:
         """A speed at which the next permits are likely to be whole: a queue runs smoothly."""

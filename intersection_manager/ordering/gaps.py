@@ -34,22 +34,17 @@ class Gaps:
         self._policy = policy
         self._gaps: dict[Member, _Gap] = {}
 
-    def ask(self, member: Member, route: Course) -> None:
-        traffic = self._traffic
+    def ask(self, member: Member, way: Course) -> None:
+        """For the stretch that the robot is to claim next."""
+        traffic, conflict_map = self._traffic, self._traffic.conflict_map
         zones = {
-            course: [(c.entry, c.exit) for c in traffic.conflict_map.between(course, route)]
-            for course in traffic.conflict_map.courses
+            course: [(c.entry, c.exit) for c in conflict_map.between(course, way)]
+            for course in conflict_map.courses
             if not course.stays
         }
+        conflict_map.forget(way)
         since = self._gaps[member].since if member in self._gaps else traffic.now
         self._gaps[member] = _Gap(zones, since, traffic.now)
-
-    def enter(self, member: Member) -> None:
-        """The robot has its route. No timetable is to hold back those that it has to let by."""
-        self.close(member)
-        priorities = self._traffic.priorities
-        for row in priorities.over(member):
-            self._policy.hurry(priorities.rows[row].higher)
 
     def close(self, member: Member) -> None:
         self._gaps.pop(member, None)

@@ -31,14 +31,6 @@ class LateArrivals:
         if name:
             self.awaited[member] = name
 
-    def needs_end_of(self, course: Course) -> str | None:
-        """A robot that has yet to come, and could not if another parked at the course's end."""
-        for name, (way, start) in self.expected.items():
-            for conflict in self._traffic.conflict_map.between(course, way):
-                if conflict.exit > course.end and start < conflict.zone.exits[1 - conflict.side]:
-                    return name
-        return None
-
     def settle(self, name: str) -> None:
         """The robot has come, or never will."""
         self.expected.pop(name, None)

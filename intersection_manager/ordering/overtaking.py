@@ -38,10 +38,12 @@ class Overtaking:
         traffic, graph, bounds = self._traffic, self._traffic.priorities, self._traffic.bounds
         loose = traffic.stalled
         loose[[member.slot for member in traffic.open]] = True
+        fixed = traffic.pacing.spacing == 0  # Missions keep to the order of their plans.
+        loose &= fixed
         if not loose.any():
             return
         soon = (wanted + _LOOKAHEAD * bounds.speed)[graph.lower] > graph.floor
-        held_up = graph.lower[soon & loose[graph.higher] & ~traffic.stalled[graph.lower]]
+        held_up = graph.lower[soon & loose[graph.higher] & (fixed & ~traffic.stalled)[graph.lower]]
         member = min(
             bounds.at(np.unique(held_up)), key=lambda m: self._due.get(m, -1), default=None
         )

@@ -25,6 +25,10 @@ class Pacing:
     """How far it has to get so as not to stand in a junction."""
     deadband: Floats
     """The least room for which a robot at rest is given a permit."""
+    spacing: Floats
+    """How much further back than it must a robot on a mission stays; zero for any other."""
+    turn_at: Floats
+    """A permit as far as this is worth giving however short it is, since it turns there."""
     permitted_at: Floats
     """When it was last given a permit."""
     active_at: Floats
@@ -51,6 +55,7 @@ class Pacing:
     def clear(self, slots: int | slice) -> None:
         self.hold[slots] = self.wait_at[slots] = self.active_at[slots] = math.inf
         self.stride[slots], self.clear_by[slots] = math.inf, -math.inf
+        self.spacing[slots], self.turn_at[slots] = 0.0, math.inf
 
     def note_motion(self, s: Floats, yaw: Floats, now: float) -> None:
         moved = (s - self.marked_s > self.stride) | (np.abs(yaw - self.marked_yaw) > 0.1)

@@ -3,28 +3,16 @@
 import math
 from collections.abc import Mapping
 from itertools import compress
-from typing import NamedTuple
 
 import networkx as nx
 
 from ..errors import Refusal
 from ..safety.view import Member, Priority
-from .traffic import Traffic
+from .traffic import Stretch, Traffic
 
 
 class Gridlock(Refusal):
     """Each two robots have a safe order, but no choice was found that lets all get clear."""
-
-
-class Stretch(NamedTuple):
-    """A claim ends at `gate`, and its robot must be sure to get at least to `clear_by`."""
-
-    clear_by: float
-    gate: float
-
-    @classmethod
-    def whole(cls, member: Member) -> "Stretch":
-        return cls(member.course.end, math.inf)
 
 
 def claim_last(traffic: Traffic, member: Member, stretch: Stretch, rest: float) -> None:

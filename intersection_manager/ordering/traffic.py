@@ -1,6 +1,8 @@
 """Everything that the coordinator and its policy work on together."""
 
+import math
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,17 @@ from .reachability import Reachability
 
 STALL = 2.0
 """After this long [s] without moving as it may, a robot is no longer counted on to go soon."""
+
+
+class Stretch(NamedTuple):
+    """A claim ends at `gate`, and its robot must be sure to get at least to `clear_by`."""
+
+    clear_by: float
+    gate: float
+
+    @classmethod
+    def whole(cls, member: Member) -> "Stretch":
+        return cls(member.course.end, math.inf)
 
 
 class Traffic:
@@ -45,7 +58,7 @@ class Traffic:
         self.open: set[Member] = set()
         """The robots that have claimed their whole way at once, out of the policy's order."""
         self.parking: set[Member] = set()
-        """The robots that stay at the end of their way."""
+        """The robots that stay at the end of a fixed path."""
         self._deadbands: dict[Model, float] = {}
         self._free_runs: dict[Course, FreeRun] = {}
 
@@ -67,7 +80,13 @@ class Traffic:
         higher, lower = priority.higher.course, priority.lower.course
         return higher.stays and priority.limit(higher.end) < lower.end
 
+    def stretch_to(self, member: Member, gate: float) -> Stretch:
+        """A mission's claim, of which its robot has to be sure to get to the end."""
+        return Stretch(min(gate, member.course.end) - 2 * self.pacing.deadband.item(member.slot), gate)
+
     def free_run(self, course: Course) -> FreeRun:
+        if course.routed:
+            return FreeRun(course)
         if course not in self._free_runs:
             self._free_runs[course] = FreeRun(course)
         return self._free_runs[course]
@@ -86,6 +105,16 @@ class Traffic:
         self.reachability.raise_to(member, s)
         if member.course.stays:
             self.parking.add(member)
+        if member.course.routed:
+            self.take_off_its_path(member)
+
+    def take_off_its_path(self, member: Member) -> None:
+        """From now on, the robot is on missions."""
+        pacing, k, model = self.pacing, member.slot, member.course.model
+        self.open.discard(member)
+        self.parking.discard(member)
+        pacing.deadband[k] = min(max(model.margin / 10, 1e-3), model.clearance / 100)
+        pacing.spacing[k], pacing.wait_at[k] = max(model.margin, model.clearance / 10), math.inf
 
     def remove(self, member: Member) -> None:
         self.open.discard(member)
@@ -93,10 +122,6 @@ class Traffic:
         self.reachability.release(member)
         self.pacing.clear(member.slot)
         del self.trips[member], self.known[member.name]
-
-    def forget(self, course: Course) -> None:
-        self.requests.forget(course)
-        self._free_runs.pop(course, None)
 
     def _deadband(self, model: Model) -> float:
         if self.partial_permits:

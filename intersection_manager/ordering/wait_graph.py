@@ -71,7 +71,7 @@ class WaitGraph:
             return Wait(priority.higher.name, Reason.PRIORITY)
         if nearest == traffic.pacing.wait_at[k] and member in self._late_arrivals.awaited:
             return Wait(self._late_arrivals.awaited[member], Reason.ARRIVAL)
-        return self._policy.wait_of(member)
+        return None if member.course.routed else self._policy.wait_of(member)
 
     def _look_for_deadlock(self) -> tuple[str, ...] | None:
         traffic, bounds = self._traffic, self._traffic.bounds
@@ -84,9 +84,7 @@ class WaitGraph:
             for name, wait in waits.items()
             if wait and wait.blocker and wait.reason not in (Reason.TURN, Reason.OBSTACLE)
         }
-        parked = {
-            m.name for m in traffic.parking if bounds.arrived[m.slot] and not m.course.any_heading
-        }
+        parked = {member.name for member in traffic.parking if bounds.arrived[member.slot]}
         return _find_deadlock(blockers, parked) if blockers else None
 
 

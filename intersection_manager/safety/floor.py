@@ -88,12 +88,13 @@ class Floor:
         """Where each robot first meets an obstacle."""
         bounds, clear = self.bounds, np.full(len(self.bounds.s), np.inf)
         for member in bounds.members.values() if self.obstacles.of else ():
-            clear[member.slot] = self.obstacles.first_met(member, bounds.s.item(member.slot))[0]
+            clear[member.slot] = self.obstacles.first_met(member, self.claims)[0]
         return clear
 
     def remove(self, member: Member) -> None:
         self.priorities.remove(member)
         self.claims.withdraw(member)
+        self.claims.routes.remove(member)
         self.bounds.remove(member)
         self.squeezed.discard(member)
         self.planner.start_afresh()

@@ -9,7 +9,7 @@ from ..geometry.course import Course
 from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
 from .bounds import Member
-from .claims import ahead
+from .claims import Claims
 from .messages import ON_THE_FLOOR, Phase
 from .tracker import Tracker
 
@@ -48,21 +48,15 @@ class Obstacles:
         if name in self._lifted:
             self.of[name] = self._lifted.pop(name)
 
-    def first_met(self, member: Member, s: float) -> tuple[float, str]:
-        """Where a robot that is at `s` first touches another's obstacle, and whose that is."""
-        course = member.course
-        horizon = s + course.path.length + 1
-        return min(
-            (
-                (conflict.entry + lap, name)
-                for name, drawn in self.of.items()
-                if name != member.name
-                for obstacle in drawn
-                if (conflicts := self._conflict_map.between(course, obstacle))
-                for conflict, lap in ahead(course, conflicts, s, horizon)
-            ),
-            default=(math.inf, ""),
+    def first_met(self, member: Member, claims: Claims) -> tuple[float, str]:
+        """Where a robot first touches another's obstacle, and whose that is."""
+        contacts = (
+            (claims.first_contact(member, obstacle), name)
+            for name, drawn in self.of.items()
+            if name != member.name
+            for obstacle in drawn
         )
+        return min((c for c in contacts if c[0] < math.inf), default=(math.inf, ""))
 
     def _shapes(self, tracker: Tracker) -> Iterator[_Shape]:
         model, expected = tracker.course.model, not tracker.late or tracker.member is not None

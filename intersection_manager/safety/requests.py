@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from ..errors import Refusal
-from ..geometry.course import NUDGE, Course
+from ..geometry.course import NUDGE
 from .bounds import Member
 from .floor import Floor
 from .messages import ON_THE_FLOOR, Phase
@@ -43,6 +43,8 @@ class Requests:
         self._unclaimed: dict[Member, bool] = {}
         """Placed or rerouted in this attempt; true if that takes space in which it was not."""
         self._leeway: dict[Member, tuple[float, float]] = {}
+        self._inherited: set[tuple[object, ...]] = set()
+        """The priorities that robots had before this attempt rerouted them."""
 
     def attempt(self, work: Callable[[], T]) -> T:
         """Run requests that stand or fall together: if `work` raises, none of them was made.
@@ -65,9 +67,12 @@ class Requests:
             if outermost:
                 self._floor.squeezed |= self._leeway.keys() & self._unclaimed.keys()
                 self._undo, self._unclaimed, self._leeway = None, {}, {}
+                self._inherited.clear()
 
     def allows(self, priority: Priority) -> bool:
         """Whether the lower robot can still keep to this priority."""
+        if self._inherited and self._identity(priority) in self._inherited:
+            return True
         bounds, higher, lower = self._floor.bounds, priority.higher, priority.lower
         s, reach = bounds.s.item(higher.slot), bounds.reach.item(lower.slot)
         if self._leeway:
@@ -76,7 +81,10 @@ class Requests:
         return self._floor.planner.respects(priority, s, reach)
 
     def claim(self, member: Member, gate: float, first_in: Container[Priority] = ()) -> list[int]:
-        """Extend a claim, below all that it meets except `first_in`; returns the new rows."""
+        """Extend a claim, below all that it meets except `first_in`; returns the new rows.
+
+        Where a rerouted robot claims the same ground again, it gets the priority that it had.
+        """
         floor, path = self._floor, self._known(member).course.path
         before = floor.bounds.gate.item(member.slot)
         if not gate > before:
@@ -84,14 +92,14 @@ class Requests:
         if path.closed and gate > floor.bounds.s[member.slot] + _MOST_LAPS * path.length:
             raise Refusal(f"{member} cannot claim a closed path for ever", member.name)
         meetings = floor.claims.meetings(member, gate)
-        priorities = [m.reversed() if m in first_in else m for m in meetings]
+        priorities = [m.reversed() if self._leads(m, first_in) else m for m in meetings]
         for priority in priorities:
             self._check(priority)
         rows = [floor.priorities.add(priority) for priority in priorities]
-        floor.claims.extend(member, gate)
         if self._undo is not None:
             self._undo += [partial(floor.priorities.drop, row) for row in rows]
-            self._undo.append(partial(floor.claims.withdraw, member, before))
+            self._undo.append(floor.claims.keep(member))
+        floor.claims.extend(member, gate)
         return rows
 
     def reverse(self, row: int) -> None:
@@ -122,6 +130,7 @@ class Requests:
         floor.claims.add_course(tracker.course)
         member = floor.bounds.add(name, tracker.course, tracker.s, speed, permitted)
         tracker.member, self._unclaimed[member] = member, tracker.phase is Phase.ENTERING
+        floor.claims.routes.begin(member, math.inf)
         floor.unbounded.pop(name, None)
         floor.obstacles.lift(name)
         floor.priorities.graph.add_node(name)
@@ -136,34 +145,42 @@ class Requests:
             self._leeway[member] = -_leeway(tracker, -1), _leeway(tracker, 1)
         return member
 
-    def reroute(self, member: Member, route: Route) -> None:
-        """Put a robot on a route that continues its own. Only within an `attempt`."""
+    def reroute(self, member: Member, route: Route, since: float = math.inf) -> None:
+        """Put a robot on a route that continues its own. Only within an `attempt`.
+
+        It has to claim anew, and its first part begins at `since` if it is past that.
+        """
         floor, tracker, k = self._floor, self._trackers[self._known(member).name], member.slot
         bounds, route = floor.bounds, Route.of(route.course, route.start)
-        s, reach, gate = (column.item(k) for column in (bounds.s, bounds.reach, bounds.gate))
+        s, reach = bounds.s.item(k), bounds.reach.item(k)
         if self._undo is None or not continues(tracker.route, route, s, reach):
             raise Refusal(f"the route does not continue the way that {member} is on", member.name)
         shift, end = route.start - tracker.route.start, route.course.end
         yaw = tracker.state.yaw if tracker.state else tracker.course.heading(s)
         if s - shift <= NUDGE and not can_set_out(route.course, yaw):
             raise Refusal(f"{member} cannot steer onto the route", member.name)
+        if route.course.path.backwards != member.course.path.backwards and not bounds.arrived[k]:
+            raise Refusal(f"{member} has to arrive before it changes gear", member.name)
         before = tracker.route, tracker.others, tracker.s, bounds.snapshot(member)
-        floor.claims.add_course(route.course)
+        claim_again, inherited = floor.claims.keep(member), self._inherited
         priorities = floor.priorities.remove(member)
+        self._inherited = inherited | set(map(self._identity, priorities))
         floor.priorities.graph.add_node(member.name)
         floor.claims.withdraw(member)
         s, reach = (min(max(distance - shift, 0.0), end) for distance in (s, reach))
         bounds.put_on(member, route.course, s, reach)
+        floor.claims.routes.begin(member, since)
         tracker.take(route)
         floor.planner.start_afresh()
         unclaimed, self._unclaimed = self._unclaimed, {**self._unclaimed, member: True}
 
         def undo() -> None:
-            self._unclaimed = unclaimed
+            self._unclaimed, self._inherited = unclaimed, inherited
             tracker.route, tracker.others, tracker.s, snapshot = before
             bounds.restore(member, tracker.course, snapshot)
             bounds.gate[k] = -math.inf
-            floor.claims.extend(member, gate)
+            floor.claims.routes.begin(member, math.inf)
+            claim_again()
             for priority in reversed(priorities):  # Each gets the row that it had.
                 floor.priorities.add(priority)
             floor.planner.start_afresh()
@@ -177,11 +194,18 @@ class Requests:
             if entry < self._floor.bounds.reach[member.slot]:
                 raise Refusal(f"{other} is in the way of {member}", other, member.name)
 
-    def forget(self, course: Course) -> None:
-        """Drop the zones of a course, unless a robot is on it."""
-        in_use = any(tracker.course is course for tracker in self._trackers.values())
-        if self._undo is None and not in_use:
-            self._floor.claims.forget(course)
+    def _leads(self, meeting: Priority, first_in: Container[Priority]) -> bool:
+        inherited = self._inherited
+        if inherited and self._identity(meeting.reversed()) in inherited:
+            return True
+        return meeting in first_in and self._identity(meeting) not in inherited
+
+    def _identity(self, priority: Priority) -> tuple[object, ...]:
+        """The same on any route: who leads whom, over which pairs of all that they have driven."""
+        higher, lower, zone, side, higher_lap, lower_lap = priority
+        starts = (self._trackers[member.name].route.start for member in (higher, lower))
+        laps = (start + lap for start, lap in zip(starts, (higher_lap, lower_lap), strict=True))
+        return higher, lower, zone, side, *(round(lap, 7) for lap in laps)
 
     def _known(self, member: Member) -> Member:
         if self._floor.bounds.members.get(member.name) is not member:

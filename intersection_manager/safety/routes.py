@@ -6,8 +6,7 @@ place. A report then means the same on either, and so does every permit that is 
 
 import math
 from dataclasses import dataclass
-
-import numpy as np
+from itertools import pairwise
 
 from ..geometry.course import Course
 from ..geometry.model import Model
@@ -37,25 +36,33 @@ def mission_course(path: Path, model: Model) -> Course:
 
 def can_set_out(course: Course, yaw: float) -> bool:
     """Whether a robot that faces `yaw` gets onto the start of a route; a car has to steer there."""
-    model, error = course.model, abs(wrap_angle(yaw - course.heading(0.0)))
-    swerve = error * (model.footprint.reach + model.min_turn_radius)
-    return not model.min_turn_radius or swerve <= model.margin / 2 + model.clearance / 100
+    error = abs(wrap_angle(yaw - course.heading(0.0)))
+    return not course.model.min_turn_radius or can_steer_by(course.model, error)
+
+
+def can_steer_by(model: Model, angle: float) -> bool:
+    """Whether a car that is off its heading by this much [rad] stays within its margin."""
+    swerve = angle * (model.footprint.reach + model.min_turn_radius)
+    return swerve <= model.margin / 2 + model.clearance / 100
 
 
 def continues(old: Route, new: Route, low: float, reach: float) -> bool:
     """Whether `new` allows every pose that `old` does from `low` to `reach`."""
     before, after, shift = old.course, new.course, new.start - old.start
-    if not (before.stays and after.stays and after.any_heading and after.model == before.model):
+    if not (before.stays and after.stays and after.routed and after.model == before.model):
         return False
     if not (shift <= low + 1e-9 and reach - shift <= after.end + 1e-9):
         return False
-    own, theirs = (np.concatenate([c.knots, c.path.distances]) for c in (before, after))
-    breaks = np.unique(np.clip(np.concatenate([own, theirs + shift, [low, reach]]), low, reach))
-    for s in np.concatenate([breaks, (breaks[1:] + breaks[:-1]) / 2]).tolist():
+    own, theirs = (c.knots.tolist() + c.path.distances.tolist() for c in (before, after))
+    inner = {s for s in (*own, *(s + shift for s in theirs)) if low < s < reach}
+    breaks = sorted({low, reach, *inner})
+    if any(math.dist(before.path.point(s), after.path.point(s - shift)) > _SAME for s in breaks):
+        return False
+    if not before.model.needs_heading:
+        return True
+    for s in (*breaks, *((a + b) / 2 for a, b in pairwise(breaks))):
         middle, spread = before.headings_at(s)
         new_middle, new_spread = after.headings_at(s - shift)
-        needed = min(abs(wrap_angle(middle - new_middle)) + spread, math.pi)
-        apart = math.dist(before.path.point(s), after.path.point(s - shift))
-        if apart > _SAME or needed > new_spread + _SAME:
+        if min(abs(wrap_angle(middle - new_middle)) + spread, math.pi) > new_spread + _SAME:
             return False
     return True

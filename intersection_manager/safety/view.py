@@ -33,6 +33,8 @@ class Tracked(Protocol):
     @property
     def heard(self) -> float: ...
     @property
+    def late(self) -> bool: ...
+    @property
     def located(self) -> bool: ...
     @property
     def member(self) -> Member | None: ...
@@ -89,7 +91,7 @@ class View:
         return self._floor.clear_until()
 
     def first_obstacle(self, member: Member) -> tuple[float, str]:
-        return self._floor.obstacles.first_met(member, self.bounds.s.item(member.slot))
+        return self._floor.obstacles.first_met(member, self._floor.claims)
 
     def spaces(self) -> Iterator[Space]:
         low, rest, reach = self.bounds.s, self.bounds.lowest().stop, self.bounds.reach

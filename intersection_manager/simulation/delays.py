@@ -9,6 +9,7 @@ import numpy as np
 
 from ..geometry.course import Course
 from ..geometry.model import Model
+from ..geometry.path import wrap_angle
 from ..missions.mission import Mission
 from ..ordering.free_run import FreeRun
 from ..safety.messages import Command, Phase
@@ -50,6 +51,9 @@ class Delays:
         if mission.origin != mission.goal and nx.has_path(lanes, mission.origin, mission.goal):
             course = Course(path_through(lanes, [mission.origin, mission.goal]), model)
             alone = self.time_alone(course, 0.0, 0.0, course.end, math.inf)
+            turn = 0.0 if mission.facing is None else wrap_angle(course.heading(0.0) - mission.facing)
+            turns = abs(turn), 0.0 if mission.yaw is None else mission.yaw - course.heading(course.end)
+            alone += sum(self._turning(model, wrap_angle(angle)) for angle in turns)
             self.count(
                 (now if mission.ended is None else mission.ended) - mission.began - alone, alone
             )
@@ -79,6 +83,10 @@ class Delays:
         if laps:
             time += laps * (time - self.time_alone(course, start, speed, s - length, at_most))
         return time
+
+    def _turning(self, model: Model, angle: float) -> float:
+        steps = math.ceil(abs(angle) / model.pivot_rate / self._step - 1e-6)
+        return (steps + int(model.actuator_lag / self._step + 1e-9) * bool(steps)) * self._step
 
     def _start_alone(self, course: Course, start: float, speed: float) -> tuple[Body, list[float]]:
         body = Body(Robot("alone", course, start, speed), self._step, term=1)

@@ -61,6 +61,8 @@ class Director:
                 self._call(methodcaller(event.do))
             case "hold" | "release" | "cancel":
                 self._call(methodcaller(event.do, name))
+            case "close_lane" | "open_lane":
+                self._call(methodcaller(event.do, *event.lane or ()))
             case "send":
                 managers.call(partial(self._send, event))
             case "remove":
@@ -94,7 +96,7 @@ class Director:
         leader = self._managers.leader if self._managers.leader in alive else alive[0]
         for manager in alive:
             try:
-                mission = manager.send(event.robot, *event.goal[:2])
+                mission = manager.send(event.robot, event.goal)
             except InputError as error:
                 if manager is leader:
                     self._tally.missions.refuse(event.robot, event.goal.target, str(error))

@@ -50,4 +50,6 @@ class MissionLog:
     def _as_first_begun(self, mission: Mission) -> Mission:
         """Its delay counts from when its turn first came."""
         first = self._first.get(mission)
-        return replace(mission, began=first.began, origin=first.origin) if first else mission
+        if first is None:
+            return mission
+        return replace(mission, began=first.began, origin=first.origin, facing=first.facing)

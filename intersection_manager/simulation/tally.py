@@ -60,9 +60,8 @@ class Tally:
         if vehicle.gone:
             self.under_way.pop(name, None)
         elif manager and name in self._counted:
-            dispatcher = manager.dispatcher
-            agent = dispatcher.agents.get(name)
-            if agent and (agent.missions or agent.move or dispatcher.itineraries.pending):
+            agent = manager.dispatcher.agents.get(name)
+            if agent and agent.busy:
                 self.under_way[name] = vehicle
             else:
                 self.under_way.pop(name, None)

@@ -13,6 +13,7 @@ from rclpy.task import Future
 from ...errors import InputError
 from ...management.manager import Manager
 from ...missions.mission import Mission, Outcome
+from ...site.scenario import Goal
 from ..messages import FollowPath, GoToPlace, fill
 from .goals import check_frames, drivable_path, progress
 from .journal_keeper import JournalKeeper
@@ -151,7 +152,7 @@ class MissionActions:
 
     def _go_to_place(self, request: Any) -> Mission:
         yaw = request.yaw if request.has_yaw else None
-        return self._manager.send(request.robot, request.place, yaw)
+        return self._manager.send(request.robot, Goal(request.place, yaw))
 
     def _follow_path(self, request: Any) -> Mission:
         path = request.path

@@ -65,9 +65,10 @@ def drivable_path(points: Collection[Point]) -> Path:
 def progress(manager: Manager, mission: Mission, now: float) -> Progress:
     """Of an open mission. Making way for others, or for a bay to wait in, does not count."""
     status = describe(manager, mission.robot, now)
-    move = manager.dispatcher.agents[mission.robot].move
-    if move is None or move.mission is not mission:
+    agent = manager.dispatcher.agents[mission.robot]
+    remaining = agent.journey.remaining() if agent.journey and agent.planned is mission else None
+    if remaining is None:
         return Progress(False, 0.0, math.nan, status.waits_for, status.reason)
-    remaining = max(status.length - status.s, 0.0)
-    share = 1 - remaining / status.length if remaining else 1.0
+    driven = agent.tracked.route.start + agent.tracked.s - mission.odometer
+    share = driven / (driven + remaining) if remaining and driven > 0 else float(not remaining)
     return Progress(True, share, remaining, status.waits_for, status.reason)

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 
 from ...safety.view import Member
-from ..priority_search import Stretch
+from ..traffic import Stretch
 from .gatekeeper import Gatekeeper
 
 

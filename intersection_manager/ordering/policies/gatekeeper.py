@@ -8,8 +8,8 @@ from ...geometry.arrays import Floats
 from ...geometry.course import Course
 from ...safety.view import Member, Priority
 from ..passages import Passages
-from ..priority_search import Stretch, claim_last, search_priorities
-from ..traffic import Traffic
+from ..priority_search import claim_last, search_priorities
+from ..traffic import Stretch, Traffic
 from ..waiting import Reason, Wait
 
 RETRY = 0.25
@@ -42,11 +42,8 @@ class Gatekeeper:
         """Work out what follows from the zones, after a fixed course has been added."""
         conflict_map = self.traffic.conflict_map
         self._passages = {
-            course: Passages(
-                course, [c for c in conflict_map.conflicts(course) if not c.other.any_heading]
-            )
+            course: Passages(course, conflict_map.conflicts(course))
             for course in conflict_map.courses
-            if not course.any_heading
         }
 
     def stretch(self, member: Member, s: float) -> Stretch:
@@ -145,7 +142,7 @@ class Gatekeeper:
             chain[waiting] = None
             if (row := reachability.binding(waiting)) is not None:
                 waiting = traffic.priorities.rows[row].higher
-            elif traffic.bounds.gate[waiting.slot] < math.inf:
+            elif traffic.bounds.gate[waiting.slot] < math.inf and not waiting.course.routed:
                 stretch = self.next_stretch(waiting)
                 meetings = traffic.view.meetings(waiting, stretch.gate)
                 waiting = self._prospect(waiting, stretch, meetings, reachability.assured)[1]

@@ -1,7 +1,7 @@
 """The plainest policy that cannot deadlock: a baseline."""
 
 from ...safety.view import Member
-from ..priority_search import Stretch
+from ..traffic import Stretch
 from .gatekeeper import Gatekeeper
 
 

@@ -1,0 +1,164 @@
+"""Turning a robot's mission into its plan's aim, or finding why it cannot be served."""
+
+import math
+from collections.abc import Container, Mapping
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import Point
+from ..geometry.course import Course
+from ..geometry.part import straight
+from ..geometry.path import Path
+from ..safety.routes import can_set_out, mission_course
+from ..safety.view import Tracked
+from ..site.routing import line
+from .journey import Journey
+from .mission import Agent, Mission
+from .planning.replanning import Replanner
+from .planning.search import time_to_go
+from .planning.timetable import Aim, Plan
+from .whereabouts import Whereabouts
+
+GIVING_UP = 300.0
+"""With no time-out, how long [s] a mission waits for a robot that leaves it no way to move."""
+
+
+class Objection(Exception):
+    """Why a mission is refused."""
+
+
+class Aims:
+    def __init__(
+        self,
+        floor: Whereabouts,
+        replanner: Replanner,
+        robots: Mapping[str, Tracked],
+        endless: list[Course],
+    ) -> None:
+        self.held: Container[str] = ()
+        """The robots that the operator has ordered to stand."""
+        self._floor = floor
+        self._replanner = replanner
+        self._robots = robots
+        self._endless = endless
+
+    def withdraw(self, agent: Agent) -> None:
+        """Its plan stays as it is until a better one is found, but no longer serves a mission."""
+        agent.planned = None
+        if agent.journey:
+            plan = agent.journey.plan
+            plan.aim, plan.ready, plan.stays = None, agent.free_at, agent.stays
+            plan.look_again()
+            for visit in plan.visits:
+                visit.is_goal = False
+
+    def keep_up(self, agent: Agent, mission: Mission | None, now: float, reviews: bool) -> None:
+        """Raises an `Objection` if the mission is to be refused."""
+        if mission and mission.began is not None and now - mission.began > (mission.timeout or math.inf):
+            raise Objection(f"it was not done within its time-out of {mission.timeout:g} s")
+        if (journey := agent.journey) is None:
+            return
+        plan = journey.plan
+        if agent.planned not in (None, mission):
+            self.withdraw(agent)
+        if agent.planned is None and plan.roadmap.scratch is not None and journey.at_rest:
+            self._floor.put_on_lanes(agent, journey)
+        plan.ready, plan.stays = agent.free_at, agent.stays and agent.planned is None
+        if mission and agent.planned is None and (reviews or not mission.obstruction):
+            self._aim(agent, journey, mission, now)
+        elif mission and plan.aim and plan.goal is None:
+            self._review(plan, plan.aim, mission, now)
+        elif mission and plan.aim:
+            mission.obstruction, mission.blocked_since = "", None
+
+    def _aim(self, agent: Agent, journey: Journey, mission: Mission, now: float) -> None:
+        plan, goal = journey.plan, mission.goal
+        if isinstance(goal, str):
+            if plan.roadmap.scratch is not None:
+                return
+            node = plan.roadmap.network.node(goal)
+            end, place = node.point, str(node.place)
+        elif journey.at_rest:
+            goal = mission.goal = _from_where_it_stands(mission, goal, agent.tracked)
+            end, place = goal.point(goal.length), ""
+        else:
+            return
+        if self._is_crossed(agent, mission, end):
+            return
+        if isinstance(goal, Path):
+            place = self._floor.put_on_path(journey, goal)
+        since = now if mission.began is None else mission.began
+        last = len(agent.missions) == 1
+        plan.aim = Aim(place, mission.yaw, agent.robot.dwell, mission.stay, last, since)
+        agent.planned, agent.stays, plan.stays = mission, False, False
+        plan.look_again()
+
+    def _is_crossed(self, agent: Agent, mission: Mission, end: Point) -> bool:
+        """Whether a robot on a fixed path has yet to pass where the mission ends."""
+        courses = self._floor.crossings.crossed_by(straight(agent.robot.course.model, [end], None))
+        if any(course in self._endless or course.path.closed for course in courses):
+            raise Objection("it would stand in the way of a flow or a closed path")
+        names = [name for name, r in self._robots.items() if r.course in courses] if courses else []
+        mission.waits_for = next(iter(names), "")
+        mission.obstruction = "has to pass its goal first" * bool(names)
+        return bool(names)
+
+    def _review(self, plan: Plan, aim: Aim, mission: Mission, now: float) -> None:
+        """Of a mission that has no plan to its goal."""
+        if not plan.failures or plan.stalled:
+            return
+        self._replanner.guide(plan)
+        roadmap, stand, blocker = plan.roadmap, plan.visits[plan.claimed].stand, aim.blocker
+        mission.obstruction = mission.waits_for = ""
+        if time_to_go(roadmap, stand, aim) == math.inf:
+            if not roadmap.leads_to(stand, aim.goal):
+                raise Objection(_no_route(plan, aim))
+            mission.obstruction = "a lane to be opened"
+        elif blocker and not blocker.movable and blocker.aim is None or blocker and blocker.stalled:
+            ordered = blocker.name in self.held
+            since = now if ordered or mission.blocked_since is None else mission.blocked_since
+            mission.blocked_since = since
+            if mission.timeout is None and now - since > GIVING_UP:
+                raise Objection(f"{blocker.name} has left it no way for {GIVING_UP:g} s")
+            return
+        elif aim.hopeless and all(map(_is_stuck, self._floor.table.plans)):
+            who = blocker.name if blocker else "another robot"
+            raise Objection(f"{who} is in its way, and no room was found to get it out")
+        mission.blocked_since = None
+
+
+def _is_stuck(plan: Plan) -> bool:
+    """Whether nothing will change on its account."""
+    waits = plan.aim is None or (plan.goal is None and (plan.aim.hopeless or plan.failures > 8))
+    return waits and len(plan.visits) == 1 and not plan.stalled
+
+
+def _no_route(plan: Plan, aim: Aim) -> str:
+    node = plan.visits[plan.claimed].stand.node
+    if node.place is None and node.lane is None:
+        return f"{plan.name} stands at no place of the map; send it to one along a path"
+    start = f"'{node.place}'" if node.place else "where it stands"
+    if plan.roadmap.model.min_turn_radius:
+        return f"{plan.name} steers like a car, and cannot get from {start} to '{aim.goal}' that way"
+    return f"no route leads from {start} to '{aim.goal}'"
+
+
+def _from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path:
+    """What is left of a mission's path, made to begin exactly at the end of the robot's route."""
+    course, model = tracked.course, tracked.course.model
+    here, driven = course.path.point(course.end), tracked.route.start + course.end
+    if mission.set_out is not None:
+        s = driven - mission.set_out
+        if not (0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3):
+            s = float(shapely.line_locate_point(line(path.points), shapely.points(here)))
+        path = Path(path.points_between(min(s, path.length), path.length))
+    if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
+        raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")
+    if gap > 0:
+        path = Path(np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]]))
+    if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
+        cause = "steers like a car, and the path does not begin straight ahead"
+        raise Objection(f"{tracked.name} {cause}")
+    mission.set_out = driven
+    return path

@@ -1,0 +1,1 @@
+"""Plans in time, and how one whole plan is replaced by another."""

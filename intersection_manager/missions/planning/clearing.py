@@ -1,0 +1,190 @@
+"""The fallback: moves, one robot at a time, that bring a robot to its goal through those in its way.
+
+It starts from where all plans end, so its moves can follow everything else that is planned. The
+searches are generators that pause now and then, so that a step can stop them.
+"""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from heapq import heappop, heappush
+from itertools import count
+from typing import NamedTuple, TypeVar
+
+from ..roadmap.ground import Spot
+from ..roadmap.roadmap import Move, Stand
+from .search import resting_cost
+from .timetable import INF, Aim, Plan, Step, extend, visits_near
+
+T = TypeVar("T")
+Work = Generator[int, None, T]
+"""Yields how many states it has expanded since it last did."""
+
+MOST_WORK = 60_000
+
+_PUSH = 20.0
+"""What it costs [s] to move another robot out of the way."""
+
+_TARGETS, _WAYPOINTS = 3, 40
+_FURTHER = 30.0
+"""A stand is looked for up to this much [s] beyond the first that would do."""
+
+_Way = frozenset[Spot]
+
+
+class Outcome(NamedTuple):
+    """Where everybody stands, after each of these robots has made its moves in turn."""
+
+    stands: Mapping[Plan, Stand]
+    runs: tuple[tuple[Plan, list[Move]], ...] = ()
+
+
+class Clearing:
+    def __init__(self, plans: Iterable[Plan], robot: Plan, aim: Aim) -> None:
+        self._robot, self._aim = robot, aim
+        self._start = Outcome({plan: plan.visits[-1].stand for plan in plans})
+        self._fixed = frozenset(p for p in self._start.stands if not p.movable) - {robot}
+        self._blocked = {
+            spot
+            for visit in (plan.visits[-1] for plan in self._fixed)
+            if visit.move and visit.clear == INF
+            for spot in visit.move.holds
+        }
+        """The ground that stalled robots have claimed."""
+        self._work = 0
+
+    def solve(self) -> Work[Outcome | None]:
+        """Moves that end with the robot at its goal; it may have to step aside first, or again."""
+        robot, order, seen = self._robot, count(), set()
+        frontier: list[tuple[float, int, Outcome, list[Move]]] = [(0.0, -1, self._start, [])]
+        while frontier and self._work < MOST_WORK:
+            cost, _, before, moves = heappop(frontier)
+            after = (yield from self._drive(before, robot, moves)) if moves else before
+            if after is None:
+                continue
+            key = frozenset((plan, stand.spot) for plan, stand in after.stands.items())
+            if key in seen:
+                continue
+            seen.add(key)
+            if (route := (yield from self._to_goal(after))) is None:
+                continue
+            if done := (yield from self._drive(after, robot, route)):
+                return done
+            if robot.roadmap.scratch is None:
+                ways = yield from self._ways_aside(after, robot, [], self._fixed, _WAYPOINTS)
+                for price, aside in ways:
+                    heappush(frontier, (cost + price + _PUSH, next(order), after, aside))
+        return None
+
+    def _drive(
+        self,
+        state: Outcome,
+        robot: Plan,
+        moves: list[Move],
+        ways: Iterable[_Way] = (),
+        fixed: frozenset[Plan] | None = None,
+    ) -> Work[Outcome | None]:
+        """Take everybody off the robot's way, putting nobody on any of `ways`; then move it."""
+        way = frozenset(spot for move in moves for spot in move.holds)
+        ways, fixed = [*ways, way], (self._fixed if fixed is None else fixed) | {robot}
+        while blockers := [
+            plan
+            for plan, stand in state.stands.items()
+            if plan is not robot and not way.isdisjoint(stand.spot.near)
+        ]:
+            if not fixed.isdisjoint(blockers):
+                return None
+            for blocker in blockers:
+                if moved := (yield from self._send_aside(state, blocker, ways, fixed)):
+                    state = moved
+                    break
+            else:
+                return None
+        end = moves[-1].head if moves else state.stands[robot]
+        return Outcome({**state.stands, robot: end}, (*state.runs, (robot, moves)))
+
+    def _send_aside(
+        self, state: Outcome, robot: Plan, ways: list[_Way], fixed: frozenset[Plan]
+    ) -> Work[Outcome | None]:
+        if self._work < MOST_WORK:
+            for _, moves in (yield from self._ways_aside(state, robot, ways, fixed, _TARGETS)):
+                if moved := (yield from self._drive(state, robot, moves, ways, fixed)):
+                    return moved
+        return None
+
+    def _to_goal(self, state: Outcome) -> Work[list[Move] | None]:
+        robot, aim = self._robot, self._aim
+        for found in self._routes(state, robot, self._fixed, aim):
+            if found is None:
+                yield 50
+            elif found[1].node.place == aim.goal:
+                turn = None if aim.yaw is None else robot.roadmap.turn(found[1], aim.yaw)
+                return [*found[2](), *[turn] * bool(turn)]  # type: ignore[list-item]
+        return None
+
+    def _ways_aside(
+        self, state: Outcome, robot: Plan, ways: list[_Way], fixed: frozenset[Plan], most: int
+    ) -> Work[list[tuple[float, list[Move]]]]:
+        """To stands off the `ways` from which the robot could come back, best first."""
+        here, options = state.stands[robot], dict[Spot, tuple[float, Callable[[], list[Move]]]]()
+        furthest = INF
+        for found in self._routes(state, robot, fixed, None):
+            if found is None:
+                yield 50
+                continue
+            cost, stand, moves = found
+            if cost > furthest and len(options) >= most:
+                break
+            aside = stand.spot is not here.spot and all(w.isdisjoint(stand.spot.near) for w in ways)
+            if aside and stand.region == here.region and stand.parking < INF:
+                parking = stand.parking if robot.aim else resting_cost(stand)
+                options.setdefault(stand.spot, (cost + parking, moves))
+                furthest = min(furthest, cost + _FURTHER)
+        best = sorted(options.values(), key=lambda option: option[0])[:most]
+        return [(cost, moves()) for cost, moves in best]
+
+    def _routes(
+        self, state: Outcome, robot: Plan, fixed: frozenset[Plan], aim: Aim | None
+    ) -> Iterator[tuple[float, Stand, Callable[[], list[Move]]] | None]:
+        """Each stand that the robot can get to, with its cost and moves; None now and then."""
+        taken = {stand.spot: plan for plan, stand in state.stands.items() if plan is not robot}
+        start, order = state.stands[robot], count()
+        heap: list[tuple[float, int, float, Stand, tuple[Stand, Move] | None]]
+        heap, parents = [(0.0, -1, 0.0, start, None)], dict[Stand, tuple[Stand, Move] | None]()
+        self._work += 20 + len(taken) // 10
+
+        def moves_to(stand: Stand) -> list[Move]:
+            moves = []
+            while parent := parents[stand]:
+                stand = parent[0]
+                moves.append(parent[1])
+            return moves[::-1]
+
+        while heap and self._work < MOST_WORK:
+            *_, cost, stand, parent = heappop(heap)
+            if stand in parents:
+                continue
+            parents[stand], self._work = parent, self._work + 1
+            if len(parents) % 50 == 1:
+                yield None
+            yield cost, stand, lambda stand=stand: moves_to(stand)  # type: ignore[misc]
+            for move in robot.roadmap.moves(stand):
+                near = [spot for held in move.holds for spot in held.near]
+                met = {taken[spot] for spot in near if spot in taken}
+                passable = fixed.isdisjoint(met) and self._blocked.isdisjoint(near)
+                waits = move.head.parking < INF or (aim and move.head.node.place == aim.goal)
+                if passable and waits and move.head not in parents:
+                    total = cost + move.pause + move.drive + move.toll + _PUSH * len(met)
+                    guess = total + (move.rest + aim.to_go[move.lane] if aim else 0.0)
+                    if guess < INF:
+                        heappush(heap, (guess, next(order), total, move.head, (stand, move)))
+
+
+def carry_out(outcome: Outcome, robot: Plan) -> None:
+    """Plan each move after all that is planned on its spots so far."""
+    for plan, moves in outcome.runs:
+        for move in moves:
+            enter = plan.sets_out(plan.visits[-1]) + move.pause
+            for visit in visits_near(move.holds):
+                if visit.plan is not plan:
+                    enter = max(enter, visit.clear if visit.leave == INF else visit.leave)
+            extend(plan, [Step(move, enter)])
+    robot.visits[-1].is_goal = True

@@ -1,0 +1,132 @@
+"""Which plan is worked on next, within a budget for each step."""
+
+import random
+
+from ..roadmap.ground import Ground
+from ..roadmap.guide import JAMMED
+from .clearing import Clearing, Work, carry_out
+from .replanning import Replanner, urgency
+from .search import fastest, time_to_go
+from .timetable import INF, Aim, Plan, Timetable, visits_near
+
+_BUDGET = 8000
+"""How many states may be expanded in a second. Other work counts by what it costs."""
+
+_RETIME = 2.0
+_LONGEST_PAUSE = 8.0
+
+_LATE = 1.5
+"""A plan is worth improving if it takes this much longer [s] than it would alone."""
+
+_MOST_PARTNERS = 3
+
+
+class Scheduler:
+    """Broken plans come first; then missions that have no plan to their goal; then late ones."""
+
+    def __init__(self, table: Timetable, ground: Ground, step: float) -> None:
+        self.replanner = Replanner(table)
+        self._table = table
+        self._ground = ground
+        self._budget = _BUDGET * step
+        self._spent = 0.0
+        self._clearing: tuple[Work[None], int] | None = None
+        self._chance = random.Random(0)
+        self._now = 0.0
+
+    def step(self, now: float) -> None:
+        table, self._now = self._table, now
+        allowed = self._spent = min(self._spent, self._work) + self._budget
+        if not 0 <= now - table.timed_at < _RETIME:
+            table.retime(now)
+        while table.broken and self._work < allowed:
+            plan = next(iter(table.broken))
+            if plan.stalled or not self.replanner.replan([plan], now):
+                table.settle(plan)
+        due = [plan for plan in table.plans if plan.due <= now and not plan.stalled]
+        due.sort(key=self._rank, reverse=True)
+        while (due or self._clearing) and self._work < allowed:
+            if self._clearing:
+                work, upsets = self._clearing
+                if upsets != table.upsets or next(work, None) is None:
+                    self._clearing = None
+            else:
+                self._work_on(due.pop())
+
+    @property
+    def _work(self) -> int:
+        return self.replanner.work + self._ground.work
+
+    def _rank(self, plan: Plan) -> tuple[int, float]:
+        if plan.aim is None:
+            return 0, 0.0
+        if plan.goal is None:
+            return min(plan.failures, 1), -urgency(plan, self._now)
+        return 2, -self._delay(plan, plan.aim) * urgency(plan, self._now) / (1 + plan.failures)
+
+    def _delay(self, plan: Plan, aim: Aim) -> float:
+        start, goal = plan.visits[plan.claimed], plan.goal
+        if goal is None or goal.enter == -INF or not aim.to_go:
+            return 0.0
+        return goal.arrive - plan.sets_out(start) - time_to_go(plan.roadmap, start.stand, aim)
+
+    def _work_on(self, plan: Plan) -> None:
+        now, aim, replanner = self._now, plan.aim, self.replanner
+        if aim is None:
+            settled = len(plan.visits) == plan.claimed + 1 and plan.failures
+            if plan.stays or (settled and plan.visits[-1].stand.parking < INF):
+                plan.due = INF
+                return
+            helped = replanner.replan([plan], now)
+        elif plan.goal is None:
+            replanner.replan([plan], now)
+            if not (helped := plan.goal is not None):
+                self._note_blocker(plan, aim)
+        else:
+            replanner.guide(plan)
+            late = self._delay(plan, aim) > _LATE
+            helped = late and replanner.replan([plan, *self._partners(plan, aim)], now)
+        plan.failures = 0 if helped else plan.failures + 1
+        pause = 5.0 * plan.failures if aim and aim.hopeless else 0.0
+        plan.due = now + max(min(0.1 * 2 ** min(plan.failures, 10), _LONGEST_PAUSE), min(pause, 60))
+        if aim and plan.goal:
+            aim.blocker, aim.hopeless = None, False
+
+    def _partners(self, plan: Plan, aim: Aim) -> list[Plan]:
+        """Some of those whom it would meet on its fastest route."""
+        time, met = plan.sets_out(plan.visits[plan.claimed]), dict[Plan, None]()
+        for move in fastest(plan, aim):
+            time += move.pause + move.drive
+            self.replanner.work += 1
+            for visit in visits_near(move.holds):
+                if -INF < visit.enter < time + 5 and visit.leave > time - 2:
+                    met[visit.plan] = None
+        others = [other for other in met if other is not plan and not other.stalled]
+        return self._chance.sample(others, min(len(others), self._chance.randint(0, _MOST_PARTNERS)))
+
+    def _note_blocker(self, plan: Plan, aim: Aim) -> None:
+        """Find who stays in the way, and set about moving them if they do not go by themselves."""
+        staying = [
+            visit.plan
+            for move in fastest(plan, aim)
+            for visit in visits_near(move.holds)
+            if visit.leave == INF and visit.plan is not plan
+        ]
+        aim.blocker = min(staying, key=lambda other: other.movable, default=None)
+        own = time_to_go(plan.roadmap, plan.visits[plan.claimed].stand, aim)
+        if own < JAMMED and plan.failures >= 2:
+            self._clearing = self._clear(plan, aim), self._table.upsets
+
+    def _clear(self, plan: Plan, aim: Aim) -> Work[None]:
+        """Nothing else is replanned meanwhile, so every plan still ends where it did."""
+        search = Clearing(self._table.plans, plan, aim).solve()
+        try:
+            while plan.aim is aim:
+                self.replanner.work += 2 * next(search)
+                yield 1
+        except StopIteration as end:
+            aim.hopeless = end.value is None
+            if end.value:
+                carry_out(end.value, plan)
+                for moved, _ in end.value.runs:
+                    moved.look_again()

@@ -1,0 +1,231 @@
+"""Every robot's plan, and when each holds which spot.
+
+Invariant: plans that are not `broken` never hold spots that are near at the same planned time, and
+each ends in a stay that has no end. Planned times only give an order; nobody is held to them.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from operator import itemgetter
+from typing import NamedTuple
+
+from ..roadmap.ground import Spot
+from ..roadmap.roadmap import Move, Roadmap, Stand
+
+HEADWAY = 0.3
+"""The time [s] that is planned between one robot's leaving a spot and the next one's entering."""
+
+INF = math.inf
+
+
+@dataclass(eq=False, slots=True)
+class Visit:
+    """A robot holds a stand from when it sets out for it until it has got to the next."""
+
+    plan: "Plan"
+    stand: Stand
+    move: Move | None
+    """That leads there; None once it has."""
+    enter: float
+    """Minus infinity once it is claimed."""
+    arrive: float
+    clear: float
+    """When the spots on the way there are free again."""
+    leave: float = INF
+    is_goal: bool = False
+    left: bool = False
+    """The next visit is claimed."""
+    end: float = math.nan
+    """How far [m] the robot will have come, once it is claimed."""
+
+
+class Step(NamedTuple):
+    move: Move
+    enter: float
+    is_goal: bool = False
+
+
+@dataclass(eq=False, slots=True)
+class Aim:
+    """A mission, as far as planning cares."""
+
+    goal: str
+    yaw: float | None
+    dwell: float
+    stay: bool
+    last: bool
+    """No other mission follows."""
+    since: float
+    to_go: Sequence[float] = ()
+    postponed: float = 0.0
+    """By how much [s] its arrival has been put off for the sake of others."""
+    blocker: "Plan | None" = None
+    """Who stays in its way, while there is no plan to its goal."""
+    hopeless: bool = False
+    """No moves were found that would get it there."""
+
+
+@dataclass(eq=False, slots=True)
+class Plan:
+    """The first visit is where the robot is. Those up to `claimed` can no longer be changed."""
+
+    name: str
+    roadmap: Roadmap
+    weight: float = 1.0
+    visits: list[Visit] = field(default_factory=list)
+    claimed: int = 0
+    aim: Aim | None = None
+    ready: float = 0.0
+    """It does not set out before then [s]."""
+    stays: bool = False
+    """It is not to be sent aside."""
+    stalled: bool = False
+    due: float = 0.0
+    """When [s] it is next worth looking at."""
+    failures: int = 0
+    """How often in a row that has brought nothing."""
+    lateness: float = 0.0
+    """How long [s] it still needs for the move that it is on."""
+
+    @property
+    def goal(self) -> Visit | None:
+        return next((visit for visit in reversed(self.visits) if visit.is_goal), None)
+
+    @property
+    def movable(self) -> bool:
+        """Whether it may be sent on from the end of its plan."""
+        settles = self.aim is not None and self.aim.stay and self.visits[-1].is_goal
+        return not (self.stays or self.stalled or settles or self.roadmap.scratch is not None)
+
+    def look_again(self) -> None:
+        self.due, self.failures = -INF, 0
+
+    def sets_out(self, visit: Visit) -> float:
+        """The earliest time at which it goes on from a visit."""
+        if visit.is_goal and self.aim:
+            return visit.arrive + self.roadmap.stop + self.aim.dwell
+        return visit.arrive if visit.arrive > self.ready else self.ready
+
+
+class Timetable:
+    def __init__(self) -> None:
+        self.plans: dict[Plan, None] = {}
+        self.broken: dict[Plan, None] = {}
+        """The plans that can no longer be carried out, until they are replaced or cut."""
+        self.upsets = 0
+        """Counts the changes that planning has not made itself."""
+        self.timed_at = -INF
+        """When [s] it was last retimed; minus infinity if it has to be before the next search."""
+
+    def put(self, plan: Plan, visits: list[Visit]) -> None:
+        """Begin a plan anew with `visits`, which are all claimed. Plans that cross them break."""
+        self.remove(plan)
+        self.plans[plan], plan.visits, plan.claimed = None, visits, len(visits) - 1
+        for visit in visits:
+            book(visit)
+        self.timed_at = -INF
+        self.settle(plan)
+
+    def remove(self, plan: Plan) -> None:
+        self.upsets += 1
+        self.plans.pop(plan, None)
+        self.broken.pop(plan, None)
+        cut(plan, -1)
+
+    def settle(self, plan: Plan) -> None:
+        """Cut a plan back to its claims. The ends of all claims fit together, so that always can be."""
+        cut(plan, plan.claimed)
+        last = plan.visits[-1]
+        last.leave, self.upsets = INF, self.upsets + 1
+        plan.look_again()
+        self.broken.pop(plan, None)
+        held = last.move.holds if last.move and last.clear == INF else (last.stand.spot,)
+        self.broken.update((v.plan, None) for v in visits_near(held) if v.enter > -INF)
+
+    def retime(self, now: float) -> None:
+        """Move all planned times to the earliest that the robots' positions and the order allow."""
+        stays: dict[Spot, tuple[float, Plan]] = {}
+        later, self.timed_at = [], now
+        for plan in self.plans:
+            plan.visits[0].arrive = now
+            if plan.stalled:
+                plan.visits[-1].arrive = now
+            for k, (before, visit) in enumerate(pairwise(plan.visits)):
+                if k >= plan.claimed:
+                    later.append((visit.enter, before, visit))
+                elif visit.move and not plan.stalled:
+                    whole = before.arrive + visit.move.pause + visit.move.drive
+                    _follow(before, visit, whole if k else now + plan.lateness, stays)
+        later.sort(key=itemgetter(0))
+        for _, before, visit in later:
+            plan, move = visit.plan, visit.move
+            assert move is not None
+            enter = plan.sets_out(before) + move.pause
+            for held in move.holds if move.extras or move.ground.near else (move.head.spot,):
+                for spot in held.near:
+                    if (last := stays.get(spot)) and last[0] > enter and last[1] is not plan:
+                        enter = last[0]
+            visit.enter = enter
+            _follow(before, visit, enter + move.drive, stays)
+
+
+def book(visit: Visit) -> None:
+    visit.stand.spot.stays.append(visit)
+    if move := visit.move:
+        move.ground.passes.append(visit)
+        for spot in move.extras:
+            spot.passes.append(visit)
+
+
+def unbook(visit: Visit) -> None:
+    visit.stand.spot.stays.remove(visit)
+    arrive(visit)
+
+
+def arrive(visit: Visit) -> None:
+    """Free the way that has led to a visit."""
+    if move := visit.move:
+        move.ground.passes.remove(visit)
+        for spot in move.extras:
+            spot.passes.remove(visit)
+
+
+def cut(plan: Plan, last: int) -> list[Visit]:
+    """Drop the visits after the `last`, and return them."""
+    dropped = plan.visits[last + 1 :]
+    del plan.visits[last + 1 :]
+    for visit in dropped:
+        unbook(visit)
+    return dropped
+
+
+def extend(plan: Plan, steps: Sequence[Step]) -> None:
+    visits = plan.visits
+    for move, enter, is_goal in steps:
+        arrival = enter + move.drive
+        visits[-1].leave = clear = arrival + HEADWAY
+        visits.append(Visit(plan, move.head, move, enter, arrival, clear, INF, is_goal))
+        book(visits[-1])
+    visits[-1].leave = INF
+
+
+def visits_near(spots: Sequence[Spot]) -> Iterator[Visit]:
+    for held in spots:
+        for spot in held.near:
+            yield from spot.stays
+            yield from spot.passes
+
+
+def _follow(
+    before: Visit, visit: Visit, arrival: float, stays: dict[Spot, tuple[float, Plan]]
+) -> None:
+    """Note when the spots of a move are free. A plan's own later visits need no such note."""
+    visit.arrive, visit.clear = arrival, arrival + HEADWAY
+    before.leave, move, plan = visit.clear, visit.move, visit.plan
+    assert move is not None
+    freed = visit.clear, plan
+    for spot in (before.stand.spot, move.ground, *move.extras):
+        if spot.near and ((last := stays.get(spot)) is None or last[0] < freed[0]):
+            stays[spot] = freed

@@ -1,0 +1,325 @@
+"""The stands of one model on its lanes, and the moves from each to the next."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from itertools import count, pairwise
+
+from ...geometry.arrays import Point
+from ...geometry.course import SHARP, Course
+from ...geometry.part import Part, cut, straight
+from ...geometry.path import Path, wrap_angle
+from ...safety.routes import can_steer_by
+from .crossings import Crossings
+from .ground import SLACK, Ground, Spot
+from .guide import BACKING, Guide
+from .network import STRAIGHT, Arc, Network, Node, is_gentle
+
+_TURNING_BACK, _BACKING_OUT = 2.0, 5.0
+"""What it costs [s], beyond its time, to turn back within a lane, and to reverse unbidden."""
+
+_IN_A_LANE, _AT_A_PLACE, _AT_A_HOLDING_POINT, _BUSIEST = 8.0, 3.0, 0.5, 12.0
+"""What it costs [s] to leave a robot standing there; each percent of the traffic adds a second."""
+
+
+@dataclass(eq=False, slots=True)
+class Stand:
+    """A robot at a node, facing `heading`. If it is `free`, it has room to face any way."""
+
+    node: Node
+    heading: float
+    backwards: bool
+    free: bool
+    spot: Spot
+    region: int
+    scratch: list[Spot] | None
+    parking: float = math.nan
+    """What it costs [s] to stay: infinite where no robot may wait."""
+    moves: "list[Move] | None" = None
+
+
+@dataclass(eq=False, slots=True)
+class Run:
+    """Driving one arc, or two with a bend between them."""
+
+    points: list[Point]
+    speeds: list[tuple[float, float]]
+    """The length [m] and speed limit [m/s] of each arc."""
+    backwards: bool
+    ground: Spot
+    head: Stand
+    lanes: tuple[int, ...]
+    rest: float
+    """The time [s] from its head to the end of its lane."""
+
+
+@dataclass(eq=False, slots=True)
+class Move:
+    """From a stand to the next at which a robot may wait. It is claimed as one.
+
+    The robot holds the stands at both ends, and `extras`, for all of its `drive` [s]. `pause` [s]
+    comes before that, and needs only the first stand.
+    """
+
+    runs: tuple[Run, ...]
+    head: Stand
+    ground: Spot
+    extras: tuple[Spot, ...]
+    turn: float
+    """By how much [rad] its heading changes as it sets out."""
+    afresh: bool
+    """It begins a new route, from rest."""
+    pause: float
+    drive: float
+    toll: float
+    lane: int
+    rest: float
+
+    @property
+    def length(self) -> float:
+        return sum(length for run in self.runs for length, _ in run.speeds)
+
+    @property
+    def holds(self) -> tuple[Spot, ...]:
+        return self.head.spot, self.ground, *self.extras
+
+
+class Roadmap:
+    """`reaction` [s] is how long a robot takes to act on a permit."""
+
+    def __init__(
+        self, network: Network, ground: Ground, crossings: Crossings, reaction: float
+    ) -> None:
+        self.network = network
+        self.model = model = network.model
+        rates = 1 / model.finite_acceleration + 1 / model.finite_braking
+        self.stop = model.max_speed / 2 * rates + reaction
+        """What it costs [s] to come to rest and set off again."""
+        self.getaway = self.stop + math.pi / model.pivot_rate + 3 * model.clearance / model.max_speed
+        self.guide = Guide(network, self.stop)
+        self.scratch: list[Spot] | None = None
+        """If it serves one mission only: all of its spots."""
+        self._ground = ground
+        self._crossings = crossings
+        self.closed: Collection[int] = set()
+        self._stands: set[Stand] = set()
+
+    def close(self, lanes: Collection[int]) -> None:
+        self.closed = lanes
+        self.reconsider()
+
+    def reconsider(self) -> None:
+        """Forget the moves and the costs of parking, since what they rest on has changed."""
+        for stand in self._stands:
+            stand.moves, stand.parking = None, self._parking(stand)
+
+    def forget(self, scratch: list[Spot]) -> None:
+        self._stands -= {stand for stand in self._stands if stand.scratch is scratch}
+        self._ground.discard(scratch)
+        scratch.clear()
+
+    def stand(
+        self, node: Node, heading: float, backwards: bool, free: bool, scratch: list[Spot] | None
+    ) -> Stand:
+        """One with a `scratch` lasts only as long as that."""
+        network, facing = self.network, None if free else heading
+        place = node.place if node.place or node.lane is None else network.ends[node.lane][1]
+        region = self.guide.regions.get(place, -1) if place else -1
+        spot = self._spot(node, facing, scratch)
+        stand = Stand(node, heading, backwards, free, spot, region, scratch)
+        stand.parking = self._parking(stand)
+        self._stands.add(stand)
+        return stand
+
+    def moves(self, stand: Stand) -> list[Move]:
+        if stand.moves is not None:
+            return stand.moves
+        moves = list(self._legs(stand))
+        if any(move.head.parking == math.inf for move in moves):
+            moves = self._passages(moves)
+        if stand in self._stands:
+            stand.moves = moves
+        return moves
+
+    def leads_to(self, stand: Stand, goal: str) -> bool:
+        """Whether there is a route at all, were no lane closed."""
+        closed, self.closed, to_go = self.closed, (), self.guide.when_all_is_open(goal)
+        lanes = [move.lane for move in self._legs(stand)]
+        self.closed = closed
+        return bool((to_go[lanes] < math.inf).any())
+
+    def turn(self, stand: Stand, yaw: float) -> Move | None:
+        """A turn on the spot to a goal's heading; None if the robot is sure to face that way."""
+        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
+        exact = model.needs_heading and not stand.free
+        if exact and angle * model.footprint.reach <= model.margin / 8 + STRAIGHT:
+            return None
+        spot, seconds = self._spot(stand.node, None, None), self.stop + angle / model.pivot_rate
+        head = Stand(stand.node, yaw, False, True, spot, stand.region, stand.scratch, stand.parking)
+        return Move((), head, spot, (), angle, True, 0.0, seconds, 0.0, -1, 0.0)
+
+    def _legs(self, stand: Stand, turning_back: bool = True) -> Iterator[Move]:
+        arcs_from, rolls = self.network.arcs_from, self.model.needs_heading
+        for arc in arcs_from(stand.node):
+            for backwards, toll in self._gears(stand, arc):
+                angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stand.heading))
+                if self.model.min_turn_radius and not can_steer_by(self.model, angle):
+                    continue
+                if angle > math.pi - SHARP and stand.node.place is None:
+                    toll += _TURNING_BACK * (stand.scratch is None)
+                if angle > math.pi - SHARP and not turning_back:
+                    continue
+                yield self._move(stand, self._run(stand.node, arc, None, backwards), angle, toll)
+                for after in arcs_from(arc.head) if rolls else ():
+                    if self._rolls_on(arc, after, backwards):
+                        run = self._run(stand.node, arc, after, backwards)
+                        yield self._move(stand, run, angle, toll)
+
+    def _gears(self, stand: Stand, arc: Arc) -> list[tuple[bool, float]]:
+        """Whether the arc is driven backwards, and at what toll, for each way to drive it."""
+        network, node = self.network, stand.node
+        if arc.lane in self.closed:  # A robot that is in it leaves by the nearer end.
+            nearer = 2 * arc.rest < network.lanes[arc.lane]["length"]
+            inside = node.place is None or node.scratch is not None and node.lane == arc.lane
+            if not (inside and (nearer or network.reverse_of(arc.lane) is None)):
+                return []
+        if marked := network.lanes[arc.lane].get("orientation"):
+            return [(marked == "backward", 0.0)]
+        if not self.model.needs_heading or stand.free:
+            return [(False, 0.0)]
+        behind = abs(wrap_angle(arc.direction(0) + math.pi - stand.heading)) < SHARP
+        in_a_bay = node.scratch is not None or (node.place and self._is_bay(node.place))
+        toll = _BACKING_OUT / 4 if stand.backwards else _BACKING_OUT
+        return [(False, 0.0), *[(True, toll)] * bool(behind and (stand.backwards or in_a_bay))]
+
+    def _rolls_on(self, arc: Arc, after: Arc, backwards: bool) -> bool:
+        marked = self.network.lanes[after.lane].get("orientation")
+        angle = abs(wrap_angle(after.direction(0) - arc.direction(-1)))
+        room = min(math.dist(*arc.points[-2:]), math.dist(*after.points[:2]))
+        return (
+            is_gentle(angle)
+            and self.model.min_turn_radius * angle <= room
+            and after.lane not in self.closed
+            and (not marked or backwards == (marked == "backward"))
+        )
+
+    def _move(self, stand: Stand, run: Run, angle: float, toll: float) -> Move:
+        model, shifts = self.model, run.backwards != stand.backwards
+        exact = model.needs_heading
+        pivots = (stand.free or angle >= STRAIGHT) if exact else angle > SHARP
+        pause = (self.stop + angle / model.pivot_rate) * (pivots or shifts)
+        drive = max(sum(length / speed for length, speed in run.speeds), 1e-3)
+        extras: tuple[Spot, ...] = ()
+        if exact and pivots:
+            extras, drive, pause = (self._spot(stand.node, None, None),), drive + pause, 0.0
+        afresh = shifts or stand.free or (exact and pivots and angle <= SHARP + STRAIGHT)
+        return Move(
+            (run,), run.head, run.ground, extras, angle, afresh, pause, drive, toll, run.lanes[-1], run.rest
+        )
+
+    def _run(self, tail: Node, arc: Arc, after: Arc | None, backwards: bool) -> Run:
+        if (after, backwards) in arc.runs:
+            return arc.runs[after, backwards]
+        network, model, last, scratch = self.network, self.model, after or arc, arc.scratch
+        arcs, flip = [arc, *[last] * bool(after)], math.pi * backwards
+        points = [*arc.points, *(after.points[1:] if after else ())]
+        top = model.max_speed * (BACKING if backwards else 1.0)
+        speeds = [(_length(own.points), min(network.speeds[own.lane], top)) for own in arcs]
+        if after:
+            head = self._run(arc.head, after, None, backwards).head
+        else:
+            head = self.stand(arc.head, arc.direction(-1) + flip, backwards, False, scratch)
+        if len(points) == 2:
+            part = straight(model, points, arc.direction(0) + flip)
+        else:
+            part = cut(Course(Path(points, backwards=backwards), model), 0.0, math.inf)
+        group = next(filter(None, (network.lanes[own.lane].get("mutex") for own in arcs)), "")
+        if scratch is None:
+            ends = self._spot(tail, arc.direction(0) + flip, None), head.spot
+            ground = self._add(part, ends, SLACK, group, None)
+        else:  # It may begin right beside another robot, and has to be able to leave from there.
+            ground = self._add(part, (head.spot,), -1.5 * SLACK, group, scratch)
+        rest, lanes = last.rest / speeds[-1][1], tuple(own.lane for own in arcs)
+        arc.runs[after, backwards] = Run(points, speeds, backwards, ground, head, lanes, rest)
+        return arc.runs[after, backwards]
+
+    def _spot(self, node: Node, heading: float | None, scratch: list[Spot] | None) -> Spot:
+        swings = heading is not None and self.model.footprint.swing
+        key = round(heading % math.tau, 6) if heading is not None and swings else None
+        if key in node.spots:
+            return node.spots[key]
+        part, found = straight(self.model, [node.point], key), node.scratch is not None
+        owner = node.scratch if found or key is None else scratch
+        spot = self._add(part, None, 0.0 if found else SLACK, node.group, owner)
+        if owner is node.scratch:
+            node.spots[key] = spot
+        return spot
+
+    def _add(
+        self,
+        part: Part,
+        ends: tuple[Spot, ...] | None,
+        slack: float,
+        group: str,
+        scratch: list[Spot] | None,
+    ) -> Spot:
+        spot = self._ground.add(part, ends, slack, group)
+        if (owner := self.scratch if scratch is None else scratch) is not None:
+            owner.append(spot)
+        return spot
+
+    def _passages(self, legs: Sequence[Move]) -> list[Move]:
+        """The quickest way to each stand beyond those at which nobody may wait."""
+        order, found = count(), dict[Stand, Move]()
+        heap = [(leg.pause + leg.drive + leg.toll, next(order), leg) for leg in legs]
+        heap.sort()
+        while heap:
+            cost, _, move = heappop(heap)
+            self._ground.work += 1
+            if found.setdefault(move.head, move) is move and move.head.parking == math.inf:
+                for leg in self._legs(move.head, turning_back=False):
+                    if not leg.afresh and leg.head not in found:
+                        more = leg.pause + leg.drive + leg.toll
+                        heappush(heap, (cost + more, next(order), _joined(move, leg)))
+        return list(found.values())
+
+    def _parking(self, stand: Stand) -> float:
+        node, network = stand.node, self.network
+        data = network.map.nodes[node.place] if node.place else {}
+        if data.get("passthrough") or self._crossings.crossed_by(stand.spot.part):
+            return math.inf
+        if node.place is None:
+            ends = network.ends[node.lane] if node.lane is not None else ()
+            share = min((self.guide.shares[end] for end in ends), default=0)
+            return _IN_A_LANE + min(share, _BUSIEST) + _BUSIEST * bool(node.group)
+        if network.is_dead_end(node.place):
+            return 0.0 if data.get("parking") else _AT_A_HOLDING_POINT
+        if data.get("parking") or data.get("holding"):
+            return _AT_A_HOLDING_POINT
+        return _AT_A_PLACE + min(self.guide.shares[node.place], _BUSIEST)
+
+    def _is_bay(self, place: str) -> bool:
+        return self.network.is_dead_end(place) or bool(self.network.map.nodes[place].get("parking"))
+
+
+def _joined(move: Move, leg: Move) -> Move:
+    extras = dict.fromkeys((*move.extras, move.head.spot, leg.ground, *leg.extras))
+    drive, toll = move.drive + leg.pause + leg.drive, move.toll + leg.toll
+    return Move(
+        (*move.runs, *leg.runs),
+        leg.head,
+        move.ground,
+        tuple(extras),
+        move.turn,
+        move.afresh,
+        move.pause,
+        drive,
+        toll,
+        leg.lane,
+        leg.rest,
+    )
+
+
+def _length(points: Sequence[Point]) -> float:
+    return sum(math.dist(a, b) for a, b in pairwise(points))

@@ -1,0 +1,286 @@
+"""Keeps the timetable true of the floor: who has been found where, who has stalled, what is shut."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+
+import networkx as nx
+import numpy as np
+
+from ..errors import Refusal
+from ..geometry.course import Course
+from ..geometry.model import Model
+from ..geometry.part import cut, straight
+from ..geometry.path import Path
+from ..ordering.coordinator import Coordinator
+from ..ordering.waiting import Reason
+from ..safety.view import Tracked
+from ..site.scenario import Robot, Scenario
+from .journey import Journey
+from .mission import Agent, has_arrived
+from .planning.timetable import INF, Plan, Timetable, Visit
+from .roadmap.crossings import Crossings
+from .roadmap.ground import Ground, Spot
+from .roadmap.network import Network, Node
+from .roadmap.roadmap import Move, Roadmap, Stand
+from .routes import first_stop
+
+_NOT_MOVING = 1.0
+"""How long [s] a robot has to count as stalled before others are sent round it."""
+
+_HELD_UP = 3.0
+"""A robot that has had no permit for this long [s] gives back what it has claimed."""
+
+_START, _END = "the start of its path", "the end of its path"
+
+
+class Whereabouts:
+    def __init__(self, scenario: Scenario) -> None:
+        self.table = Timetable()
+        self.ground = Ground(5 * max((r.course.model.clearance for r in scenario.robots), default=1))
+        self.crossings = Crossings()
+        self._lanes = nx.DiGraph() if scenario.lanes is None else scenario.lanes
+        self._step = scenario.step
+        self._roadmaps: dict[tuple[Model, str | None], Roadmap] = {}
+        self._scratches: dict[Plan, list[tuple[Roadmap, list[Spot]]]] = {}
+        self._fixtures: dict[tuple[str, Course], Plan] = {}
+        self._suspects: dict[Plan, float] = {}
+        self._blocks: tuple[frozenset[tuple[str, str]], frozenset[Visit]] = frozenset(), frozenset()
+
+    def roadmap(self, robot: Robot) -> Roadmap:
+        model, graph = robot.course.model, robot.graph
+        if (model, graph) not in self._roadmaps:
+            roadmap = self._roadmaps[model, graph] = self._new_roadmap(self._lanes, model, graph)
+            self._block(roadmap)
+        return self._roadmaps[model, graph]
+
+    def first_stop(self, tracked: Tracked, reach: float) -> float:
+        """How far along its route a robot has to get, to be planned from there."""
+        course = tracked.course
+
+        def is_clear(s: float) -> bool:
+            pose = straight(course.model, [course.path.point(s)], course.heading(s))
+            return not self.crossings.crossed_by(pose)
+
+        return first_stop(tracked.route, tracked.s, reach, is_clear)
+
+    def adopt(self, agent: Agent, coordinator: Coordinator) -> None:
+        """Begin a robot's plan at the end of what it has claimed."""
+        tracked, member = agent.tracked, agent.tracked.member
+        assert member is not None
+        roadmap, start = self.roadmap(agent.robot), tracked.route.start
+        end = min(coordinator.traffic.bounds.gate.item(member.slot), member.course.end)
+        plan = Plan(agent.name, roadmap, agent.robot.weight)
+        agent.journey = Journey(plan, tracked, member, [start + tracked.s, start + end])
+        self._begin(agent.journey, end)
+        if end < member.course.end:
+            with suppress(Refusal):
+                agent.journey.end_route(coordinator)
+
+    def put_on_path(self, journey: Journey, path: Path) -> str:
+        """Plan a robot at rest along a path that begins there; returns the name of its end."""
+        lanes, plan, here = nx.DiGraph(), journey.plan, journey.plan.visits[0]
+        for place, s in (_START, 0.0), (_END, path.length):
+            lanes.add_node(place, **dict(zip("xy", path.point(s), strict=True)))
+        lanes.add_edge(*lanes, path=path, length=path.length)
+        roadmap = plan.roadmap = self._new_roadmap(lanes, plan.roadmap.model, None)
+        roadmap.scratch = []
+        self._scratches[plan].append((roadmap, roadmap.scratch))
+        node, old = roadmap.network.node(_START), here.stand
+        node.scratch = roadmap.scratch
+        for arc in roadmap.network.arcs_from(node):
+            arc.scratch = roadmap.scratch
+        stand = roadmap.stand(node, old.heading, old.backwards, old.free, None)
+        self.table.put(plan, [_visit(plan, stand, here.end)])
+        self.tidy(plan)
+        return str(roadmap.network.node(_END).place)
+
+    def put_on_lanes(self, agent: Agent, journey: Journey) -> None:
+        """Plan a robot at rest from where it stands."""
+        journey.plan.roadmap = self.roadmap(agent.robot)
+        self._begin(journey, journey.tracked.course.end)
+
+    def drop(self, plan: Plan) -> None:
+        self.table.remove(plan)
+        self._suspects.pop(plan, None)
+        for roadmap, scratch in self._scratches.pop(plan, ()):
+            roadmap.forget(scratch)
+
+    def tidy(self, plan: Plan) -> None:
+        """Drop the spots that were made for a robot's sake, once it has left them."""
+        if scratches := self._scratches[plan]:
+            used = [plan.roadmap.scratch, *(visit.stand.scratch for visit in plan.visits)]
+            self._scratches[plan] = [own for own in scratches if any(own[1] is u for u in used)]
+            for roadmap, scratch in scratches:
+                if not any(scratch is u for u in used):
+                    roadmap.forget(scratch)
+
+    def note_crossings(self, progress: Mapping[Course, float]) -> None:
+        new = bool(progress.keys() - self.crossings.courses)
+        if self.crossings.follow(progress):
+            for roadmap in {*self._roadmaps.values(), *(p.roadmap for p in self.table.plans)}:
+                roadmap.reconsider()
+            for plan in self.table.plans:
+                plan.look_again()
+                if new and len(plan.visits) > plan.claimed + 1:
+                    self.table.broken[plan] = None
+
+    def note_fixtures(self, bodies: Iterable[tuple[str, Course]], parked: Collection[str]) -> None:
+        """Each body stands at the end of its course: an obstacle, or a robot that is `parked`."""
+        before, self._fixtures = self._fixtures, {}
+        for name, course in bodies:
+            plan = before.pop((name, course), None) or self._fixture(name, course, name in parked)
+            self._fixtures[name, course] = plan
+        for plan in before.values():
+            self.drop(plan)
+
+    def note_stalls(self, agents: Iterable[Agent], coordinator: Coordinator, now: float) -> None:
+        traffic = coordinator.traffic
+        stalled, movable = traffic.stalled, traffic.view.movable()
+        held_up = traffic.pacing.permitted_at < traffic.now - _HELD_UP
+        fresh = traffic.bounds.heard > now - traffic.lifetime
+        for agent in agents if movable.any() else ():
+            if journey := agent.journey:
+                plan, k = journey.plan, journey.member.slot
+                if plan.claimed and held_up[k] and fresh[k]:
+                    self._retract(agent, journey, coordinator)
+                self._note_stall(journey, bool(stalled[k]), now)
+        if not movable.any():
+            self._suspects.clear()
+
+    def note_blocks(self, closed: Collection[tuple[str, str]]) -> None:
+        """Shut the closed lanes, and steer routes off those on which a robot stays."""
+        fixed = (plan.visits[-1] for plan in self.table.plans if plan.stalled or plan.stays)
+        before, self._blocks = self._blocks, (frozenset(closed), frozenset(fixed))
+        if before == self._blocks:
+            return
+        for roadmap in self._roadmaps.values():
+            self._block(roadmap)
+        for plan in self.table.plans:
+            if plan.aim:
+                plan.aim.to_go, plan.aim.hopeless = (), False
+                plan.look_again()
+            if before[0] != self._blocks[0] and self._enters_closed_lane(plan):
+                self.table.broken[plan] = None
+
+    def _new_roadmap(self, lanes: nx.DiGraph, model: Model, graph: str | None) -> Roadmap:
+        network, reaction = Network(lanes, model, graph), self._step + model.actuator_lag
+        return Roadmap(network, self.ground, self.crossings, reaction)
+
+    def _block(self, roadmap: Roadmap) -> None:
+        network, (closed, fixed) = roadmap.network, self._blocks
+        shut = {k for k, ends in enumerate(network.names) if _either(ends, closed)} if closed else set()
+        jammed = {
+            lane
+            for visit in fixed
+            for lane in network.lanes_near(
+                visit.stand.node.point,
+                _least_radius(network.model) + _least_radius(visit.stand.spot.part.shape.model),
+            )
+        }
+        roadmap.guide.block(shut, jammed)
+        if shut != roadmap.closed:
+            roadmap.close(shut)
+
+    def _enters_closed_lane(self, plan: Plan) -> bool:
+        moves = (visit.move for visit in plan.visits[plan.claimed + 1 :] if visit.move)
+        lanes = {lane for move in moves for run in move.runs for lane in run.lanes}
+        return not lanes.isdisjoint(plan.roadmap.closed)
+
+    def _begin(self, journey: Journey, end: float) -> None:
+        plan, tracked, roadmap = journey.plan, journey.tracked, journey.plan.roadmap
+        course, model, scratch = tracked.course, roadmap.model, list[Spot]()
+        node = roadmap.network.locate(course.path.point(end), model.margin + 1e-3)
+        scratch = scratch if node.scratch is None else node.scratch
+        self._scratches.setdefault(plan, []).append((roadmap, scratch))
+        free = course.any_heading and end == 0
+        heading = course.heading(end - 1e-5 * (end > 0))
+        if tracked.state and tracked.s >= end and (free or not model.needs_heading):
+            heading = tracked.state.yaw
+        free &= model.needs_heading
+        stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
+        if node.scratch is None and any(v.plan is not plan for v in _staying_near(stand.spot)):
+            node = roadmap.network.beside(node)
+            assert node.scratch is not None
+            self._scratches[plan].append((roadmap, scratch := node.scratch))
+            stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
+        journey.begin_at(end)
+        self._put(journey, stand, tracked.route.start + end)
+
+    def _put(self, journey: Journey, stand: Stand, end: float) -> None:
+        """Its plan is the stand, and just that ground which lies between the robot and there."""
+        plan, tracked, start = journey.plan, journey.tracked, journey.tracked.route.start
+        last, left = _visit(plan, stand, end), end - start - tracked.s
+        visits = [last]
+        if left > 1e-3 or not (tracked.course.end or has_arrived(tracked)):
+            scratch, part = list[Spot](), cut(tracked.course, tracked.s, end - start)
+            self._scratches[plan].append((plan.roadmap, scratch))
+            scratch.append(ground := self.ground.add(part, (), 0.0))
+            drive = left / plan.roadmap.model.max_speed + plan.roadmap.stop
+            last.move = Move((), stand, ground, (), 0.0, False, 0.0, drive, 0.0, -1, 0.0)
+            last.clear = INF if plan.stalled else last.clear
+            nowhere = _bare_stand(Spot(part, 0.0, ""), scratch)
+            visits.insert(0, _visit(plan, nowhere, start + tracked.s))
+        self.table.put(plan, visits)
+        self.tidy(plan)
+
+    def _note_stall(self, journey: Journey, stalled: bool, now: float) -> None:
+        plan = journey.plan
+        if not stalled:
+            self._suspects.pop(plan, None)
+            if plan.stalled:
+                plan.stalled = False
+                plan.look_again()
+                self.table.timed_at = -INF
+        elif not plan.stalled and now >= self._suspects.setdefault(plan, now) + _NOT_MOVING:
+            plan.stalled, last = True, plan.visits[plan.claimed]
+            self._put(journey, last.stand, last.end)
+
+    def _retract(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
+        """Have a robot that cannot finish its move be planned from where it stands."""
+        traffic, tracked, plan = coordinator.traffic, journey.tracked, journey.plan
+        wait = coordinator.wait_graph.wait_of(agent.name)
+        other = traffic.members.get(wait.blocker or "") if wait else None
+        in_a_queue = other and not (other.course.routed or traffic.stalled[other.slot])
+        if in_a_queue and wait and wait.reason is Reason.PRIORITY:
+            return
+        end = self.first_stop(tracked, traffic.bounds.reach.item(journey.member.slot))
+        last = plan.visits[plan.claimed]
+        if tracked.route.start + end < last.end - plan.roadmap.model.clearance / 25:
+            with suppress(Refusal):
+                journey.retract(coordinator, end)
+                agent.planned, plan.aim = None, None
+                self.put_on_lanes(agent, journey)
+
+    def _fixture(self, name: str, course: Course, parked: bool) -> Plan:
+        roadmap = self._new_roadmap(nx.DiGraph(), course.model, None)
+        plan, scratch = Plan(name, roadmap, stays=parked, stalled=not parked), list[Spot]()
+        part = straight(course.model, [course.path.point(course.end)], course.heading(course.end))
+        scratch.append(self.ground.add(part, slack=0.0))
+        self._scratches[plan] = [(roadmap, scratch)]
+        self.table.put(plan, [_visit(plan, _bare_stand(scratch[0], scratch), 0.0)])
+        return plan
+
+
+def _visit(plan: Plan, stand: Stand, end: float) -> Visit:
+    return Visit(plan, stand, None, -INF, -INF, -INF, end=end)
+
+
+def _bare_stand(spot: Spot, scratch: list[Spot]) -> Stand:
+    node = Node((spot.part.x, spot.part.y), arcs=[], scratch=scratch)
+    return Stand(node, 0.0, False, True, spot, -1, scratch, 0.0)
+
+
+def _staying_near(spot: Spot) -> list[Visit]:
+    return [visit for near in spot.near for visit in near.stays if visit.leave == INF]
+
+
+def _either(lane: tuple[str, str], lanes: Collection[tuple[str, str]]) -> bool:
+    return lane in lanes or lane[::-1] in lanes
+
+
+def _least_radius(model: Model) -> float:
+    """About that of the largest circle within its body and margin."""
+    x, y = np.array(model.footprint.outline).T
+    inner = max(min(x.max(), -x.min(), y.max(), -y.min()), 0.0) / math.sqrt(2)
+    return float(inner + model.footprint.radius + model.margin)
