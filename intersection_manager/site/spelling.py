@@ -11,9 +11,9 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def listed(names: Collection[str]) -> str:
-    shown = ", ".join(map(quoted, list(names)[:_LISTED]))
-    return shown if len(names) <= _LISTED else f"{shown} and {len(names) - _LISTED} more"
+def listed(names: Collection[str], most: int = _LISTED) -> str:
+    shown = ", ".join(map(quoted, list(names)[:most]))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
 def hint(name: str, known: Collection[str]) -> str:

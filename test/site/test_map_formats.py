@@ -24,6 +24,7 @@ def route_graph(*features):
     return json.dumps({"features": features}, indent="\t")
 
 
+UNMARKED = {"holding": False, "passthrough": False, "mutex": ""}
 SQUARE = route_graph(
     node(1, 0, 0, name="dock", **{"class": "charger"}),
     node(2, 3, 0),
@@ -81,7 +82,7 @@ def test_nav2_edges_follow_ids_and_not_drawn_lines(save):
     lanes = read_map(save(SQUARE))
     assert set(lanes.edges) == {("dock", "2"), ("2", "3"), ("3", "dock"), ("3", "4")}
     assert lanes.edges["3", "dock"]["length"] == 5
-    assert lanes.nodes["dock"] == {"x": 0, "y": 0, "parking": True}
+    assert lanes.nodes["dock"] == {"x": 0, "y": 0, "parking": True} | UNMARKED
     assert not lanes.graph["road"]
 
 
@@ -108,7 +109,7 @@ def test_a_limit_in_percent_holds_for_the_slowest_model(save):
 def test_a_building_is_scaled_flipped_and_keeps_its_lanes(save):
     lanes = read_map(save(building()), "L1", 1)
     assert list(lanes) == ["bay#1", "2", "bay#3", "desk"]
-    assert lanes.nodes["2"] == {"x": 10, "y": -5, "parking": False}
+    assert lanes.nodes["2"] == {"x": 10, "y": -5, "parking": False} | UNMARKED
     assert lanes.nodes["bay#1"]["parking"]
     assert lanes.has_edge("2", "bay#1")
     assert not lanes.has_edge("bay#3", "2")

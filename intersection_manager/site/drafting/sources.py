@@ -60,6 +60,7 @@ def _from_map(file: pathlib.Path, source: str, wishes: Wishes) -> Draft:
                 taken.append(f"of several {key}s, took the largest, {quoted(name)} (see --{key})")
     draft.lines[:0] = ["map:", *(f"  {key}" for key in keys), ""]
     draft.notes[:0] = taken
+    draft.notes += lanes.graph["dropped"]
     return draft
 
 

@@ -1,8 +1,11 @@
 """The lane graph that every map becomes, and paths along it.
 
-A node has `x`, `y` [m] and `parking` (marked for parking, charging or holding); from SUMO also
-`entry` and `exit` (its road enters or leaves the network there). An edge has its `path`, with any
-speed limit, and `length` [m]. The graph's `road` is true for SUMO.
+A node has `x`, `y` [m], `parking` (marked for parking, charging or holding), `holding`,
+`passthrough` and `mutex` (its group, or ""); from SUMO also `entry` and `exit` (its road enters or
+leaves the network there). An edge has its `path`, with any speed limit, `length` [m], `mutex` and
+`orientation` ("forward" or "backward" if the body must face so while it drives that edge, or "").
+Where several graphs are joined, an edge also has `graphs`, the names of those it belongs to.
+The graph's `road` is true for SUMO, and its `dropped` lines name what else the file says.
 """
 
 import math
@@ -19,7 +22,8 @@ from ...geometry.arrays import Point
 from ...geometry.path import Path, SpeedLimit
 from .. import limits
 from ..entry import Entry
-from ..spelling import no_such, quoted
+from ..spelling import listed, no_such, quoted
+from .dropped import dropped_lines
 
 
 class Place(NamedTuple):
@@ -29,6 +33,9 @@ class Place(NamedTuple):
     point: Point
     name: str = ""
     parking: bool = False
+    holding: bool = False
+    passthrough: bool = False
+    mutex: str = ""
 
 
 class Lane(NamedTuple):
@@ -38,12 +45,16 @@ class Lane(NamedTuple):
     end: str
     speed: float = math.inf
     bends: Sequence[Point] = ()
+    orientation: str = ""
+    mutex: str = ""
+    graphs: frozenset[str] = frozenset()
 
 
 class Layer(NamedTuple):
     """One of a file's lane graphs. It is built only if chosen, so faults elsewhere do no harm."""
 
-    build: Callable[[], nx.DiGraph]
+    build: Callable[..., nx.DiGraph]
+    """Takes the names of any other graphs of its level that are to be joined to it."""
     level: str | None = None
     graph: str | None = None
     size: int = 0
@@ -59,29 +70,36 @@ def read_point(row: Entry) -> Point:
 
 def read_speed_limit(parameters: Entry, key: str) -> float:
     """[m/s] In map files, zero means that there is none."""
-    speed = parameters.get(key, 0).number(0, math.inf)
+    speed = parameters[key].number(0, math.inf) if key in parameters else 0
     return max(speed, limits.SPEED[0]) if speed else math.inf
 
 
 def lane_graph(
     source: Entry, places: Sequence[Place], lanes: Sequence[Lane], road: bool = False
 ) -> nx.DiGraph:
-    """The graph, without self-loops. Of a repeated lane, the slowest counts."""
+    """The graph, without self-loops, and with repeated lanes merged."""
     if len(places) > limits.PLACES:
         raise source.error(f"more than the limit of {limits.PLACES:,} places")
     if all(lane.start == lane.end for lane in lanes):
         raise source.error("the map has no lanes")
     names = _unique_names(places)
-    graph = nx.DiGraph(road=road, ids=names)
+    merged, disputed = _merged(lanes)
+    remark = "lanes drawn twice with different orientations or mutex groups keep the first stated"
+    dropped = dropped_lines({remark: (f"{names[a]} to {names[b]}" for a, b in disputed)})
+    graph = nx.DiGraph(road=road, ids=names, dropped=dropped)
     for place in places:
-        graph.add_node(names[place.id], x=place.point[0], y=place.point[1], parking=place.parking)
+        graph.add_node(
+            names[place.id],
+            x=place.point[0],
+            y=place.point[1],
+            parking=place.parking,
+            holding=place.holding,
+            passthrough=place.passthrough,
+            mutex=place.mutex,
+        )
     points = {place.id: place.point for place in places}
-    speeds: dict[tuple[str, str], float] = {}
-    for lane in lanes:
+    for lane in merged:
         ends = names[lane.start], names[lane.end]
-        if lane.start == lane.end or (ends in speeds and speeds[ends] <= lane.speed):
-            continue
-        speeds[ends] = lane.speed
         path = Path([points[lane.start], *lane.bends, points[lane.end]])
         if not path.length <= limits.PATH_LENGTH:
             raise source.error(
@@ -90,8 +108,32 @@ def lane_graph(
             )
         if math.isfinite(lane.speed):
             path.speed_limits = (SpeedLimit(0.0, path.length, lane.speed),)
-        graph.add_edge(*ends, path=path, length=path.length)
+        graph.add_edge(
+            *ends, path=path, length=path.length, orientation=lane.orientation, mutex=lane.mutex
+        )
+        if lane.graphs:
+            graph.edges[ends]["graphs"] = lane.graphs
     return graph
+
+
+def _merged(lanes: Sequence[Lane]) -> tuple[list[Lane], list[tuple[str, str]]]:
+    """One lane each way, the slowest with the rules of all; and the ends where rules differ."""
+    merged: dict[tuple[str, str], Lane] = {}
+    disputed = []
+    for lane in lanes:
+        if lane.start == lane.end:
+            continue
+        ends = lane.start, lane.end
+        if (first := merged.setdefault(ends, lane)) is lane:
+            continue
+        if (first.orientation, first.mutex) != (lane.orientation, lane.mutex):
+            disputed.append(ends)
+        merged[ends] = (lane if lane.speed < first.speed else first)._replace(
+            orientation=first.orientation or lane.orientation,
+            mutex=first.mutex or lane.mutex,
+            graphs=first.graphs | lane.graphs,
+        )
+    return list(merged.values()), disputed
 
 
 def _unique_names(places: Sequence[Place]) -> dict[str, str]:
@@ -111,6 +153,18 @@ def find_place(lanes: nx.DiGraph, name: str) -> str:
     if place not in lanes:
         raise InputError(no_such("place", name, lanes))
     return place
+
+
+def find_lane(lanes: nx.DiGraph, start: str, end: str) -> tuple[str, str]:
+    """The nodes of two places, in the order given, that a lane joins one way or both."""
+    start, end = find_place(lanes, start), find_place(lanes, end)
+    neighbours = sorted(set(nx.all_neighbors(lanes, start)))
+    if end not in neighbours:
+        raise InputError(
+            f"no lane joins {quoted(start)} and {quoted(end)}; "
+            f"lanes join {quoted(start)} to {listed(neighbours) or 'no place'}"
+        )
+    return start, end
 
 
 def path_through(lanes: nx.DiGraph, places: Sequence[str]) -> Path:

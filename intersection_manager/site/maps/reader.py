@@ -3,6 +3,7 @@
 import math
 import os
 import pathlib
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -13,7 +14,8 @@ from .. import limits
 from ..documents import parse_json, parse_yaml
 from ..files import read_text
 from ..spelling import listed, no_such
-from .lanes import Layer
+from .dropped import dropped_lines
+from .lanes import Layer, find_place
 from .nav2 import read_route_graph
 from .rmf import rmf_layers
 from .sumo import read_road_network
@@ -29,6 +31,31 @@ class ChosenMap(NamedTuple):
     graph: str | None
 
 
+class Level:
+    """One level of a map file, whose graphs can be read singly or joined."""
+
+    def __init__(
+        self, file: str | os.PathLike[str], name: str | None = None, full_speed: float = math.inf
+    ) -> None:
+        self._file = file
+        self._all = _layers(file, full_speed)
+        self._layers = _single(_matching(self._all, "level", name, file), "level", file)
+        self.graphs = _choices(self._layers, "graph")
+        """The names of its graphs, if the format has any."""
+
+    def lanes(self, graphs: Sequence[str] = ()) -> nx.DiGraph:
+        """The union of `graphs`, on shared vertices. Its only graph needs no naming."""
+        chosen = [_matching(self._layers, "graph", graph, self._file)[0] for graph in graphs]
+        return _build(chosen or _single(self._layers, "graph", self._file), self._all)
+
+    def holds(self, graph: str, place: str) -> bool:
+        try:
+            find_place(self.lanes([graph]), place)
+        except InputError:
+            return False
+        return True
+
+
 def read_map(
     file: str | os.PathLike[str],
     level: str | None = None,
@@ -41,14 +68,7 @@ def read_map(
     Nodes are the places' names, with `x`, `y` [m] and `parking`. Edges have a `path` and its
     `length` [m]. Speed limits that are given in percent are shares of `full_speed` [m/s].
     """
-    layers = _layers(file, full_speed)
-    for key, wanted in (("level", level), ("graph", graph)):
-        layers = _matching(layers, key, wanted, file)
-        if len(choices := _choices(layers, key)) > 1:
-            raise InputError(
-                f"{file}: has lanes in several {key}s; set map.{key} to one of {listed(choices)}"
-            )
-    return layers[0].build()
+    return Level(file, level, full_speed).lanes([] if graph is None else [str(graph)])
 
 
 def read_largest_map(
@@ -60,7 +80,7 @@ def read_largest_map(
     largest = max(matching, key=lambda layer: layer.size)
     neighbours = [layer for layer in layers if layer.level == largest.level]
     return ChosenMap(
-        largest.build(),
+        _build([largest], layers),
         largest.level if len(neighbours) < len(layers) else None,
         largest.graph if len(neighbours) > 1 else None,
     )
@@ -84,6 +104,30 @@ def _layers(file: str | os.PathLike[str], full_speed: float) -> list[Layer]:
         raise InputError(f"{file}: the map has no lanes")
     what = "an occupancy grid, which has no lanes" if "image" in keys else "not a lane graph"
     raise InputError(f"{file}: {what}; expected {_FORMATS}")
+
+
+def _build(chosen: list[Layer], layers: list[Layer]) -> nx.DiGraph:
+    """The `chosen` graphs of one level, with a word on the rest of the file's `layers`."""
+    first, *others = chosen
+    lanes = first.build(*(layer.graph for layer in others))
+    left = [layer for layer in layers if layer not in chosen]
+    lanes.graph["dropped"] += dropped_lines(
+        {
+            "other levels are left out": (o.level for o in left if o.level != first.level),
+            "graphs that are not in use are left out": (
+                o.graph for o in left if o.level == first.level
+            ),
+        }
+    )
+    return lanes
+
+
+def _single(layers: list[Layer], key: str, file: str | os.PathLike[str]) -> list[Layer]:
+    if len(choices := _choices(layers, key)) > 1:
+        raise InputError(
+            f"{file}: has lanes in several {key}s; set map.{key} to one of {listed(choices)}"
+        )
+    return layers
 
 
 def _choices(layers: list[Layer], key: str) -> list[str]:

@@ -8,10 +8,13 @@ import networkx as nx
 import numpy as np
 
 from .. import limits
-from ..entry import Entry, Node
+from ..entry import Entry
 from .lanes import Lane, Layer, Place, lane_graph, read_point, read_speed_limit
+from .rmf_dropped import rmf_dropped
+from .rmf_rows import read_ends, read_parameters
 
 _PARKING = ("is_parking_spot", "is_charger", "is_holding_point")
+_OPPOSITE = {"forward": "backward", "backward": "forward"}
 
 Transform = Callable[[complex], complex]
 """From a file's coordinates to metres, each as `x + iy`."""
@@ -24,10 +27,12 @@ def rmf_layers(root: Entry) -> list[Layer]:
         is_building = _is_building(level)
         graphs: dict[str | None, list[Entry]] = {}
         for lane in level.get("lanes").items():
-            graph = str(_parameters(lane).get("graph_idx", 0).integer()) if is_building else None
+            graph = (
+                str(read_parameters(lane).get("graph_idx", 0).integer()) if is_building else None
+            )
             graphs.setdefault(graph, []).append(lane)
         layers += [
-            Layer(partial(_read_graph, root, level, lanes), name, graph, len(lanes))
+            Layer(partial(_read_graphs, root, level, graphs, graph), name, graph, len(lanes))
             for graph, lanes in sorted(graphs.items())
         ]
     return layers
@@ -38,48 +43,64 @@ def _is_building(level: Entry) -> bool:
     return any(len(vertex.items()) > 3 for vertex in level.get("vertices").items()[:1])
 
 
-def _read_graph(root: Entry, level: Entry, rows: list[Entry]) -> nx.DiGraph:
+def _read_graphs(
+    root: Entry, level: Entry, graphs: dict[str | None, list[Entry]], *chosen: str | None
+) -> nx.DiGraph:
     is_building = _is_building(level)
     to_metres = _transform(root, level) if is_building else complex
     vertices = level["vertices"].items()
     lanes = []
-    for row in rows:
-        start, end = map(str, _ends(row, vertices))
-        parameters = _parameters(row)
-        speed = read_speed_limit(parameters, "speed_limit")
-        lanes.append(Lane(start, end, speed))
-        if parameters.get("bidirectional" if is_building else "is_bidirectional", False).flag():
-            lanes.append(Lane(end, start, speed))
-    places = []
+    for name in chosen:
+        owners = frozenset([name] if name and len(chosen) > 1 else [])
+        for row in graphs[name]:
+            lanes += _read_lanes(row, vertices, is_building, owners)
     # The other vertices belong to walls, floors and other graphs.
-    for index in sorted({int(end) for lane in lanes for end in (lane.start, lane.end)}):
-        vertex = vertices[index]
-        parameters = _parameters(vertex)
-        name = vertex.row("[x, y, z, name]", 4)[3] if is_building else parameters.get("name")
-        point = to_metres(complex(*read_point(vertex)))
-        parking = any(parameters.get(key, False).flag() for key in _PARKING)
-        label = name.name() if name.node.value else ""
-        places.append(Place(str(index), (point.real, point.imag), label, parking))
-    return lane_graph(level, places, lanes)
+    used = sorted({int(end) for lane in lanes for end in (lane.start, lane.end)})
+    places = [_read_place(vertices[index], index, is_building, to_metres) for index in used]
+    graph = lane_graph(level, places, lanes)
+    rows = [row for name in chosen for row in graphs[name]]
+    graph.graph["dropped"] += rmf_dropped(root, level, rows, [vertices[index] for index in used])
+    return graph
 
 
-def _parameters(row: Entry) -> Entry:
-    """The mapping that ends a row, with each `[type, value]` reduced to its value."""
-    last = row.row("a list of at least 2", 2)[-1]
-    given = last.node.value if isinstance(last.node.value, dict) else {}
-    values = {
-        key: node.value[-1] if isinstance(node.value, list) and node.value else node
-        for key, node in given.items()
-    }
-    return Entry(Node(values, row.node.line), row.file, row.keys)
+def _read_lanes(
+    row: Entry, vertices: list[Entry], is_building: bool, graphs: frozenset[str]
+) -> list[Lane]:
+    start, end = map(str, read_ends(row, vertices))
+    parameters = read_parameters(row)
+    facing = parameters.get("orientation" if is_building else "orientation_constraint")
+    lane = Lane(
+        start,
+        end,
+        read_speed_limit(parameters, "speed_limit"),
+        orientation=facing.choice("orientation", _OPPOSITE) if facing.node.value else "",
+        mutex=_name_or_blank(parameters.get("mutex")),
+        graphs=graphs,
+    )
+    if not parameters.get("bidirectional" if is_building else "is_bidirectional", False).flag():
+        return [lane]
+    # As in Open-RMF, the body faces the same way on the way back.
+    opposite = _OPPOSITE.get(lane.orientation, "")
+    return [lane, lane._replace(start=end, end=start, orientation=opposite)]
 
 
-def _ends(row: Entry, vertices: list[Entry]) -> list[int]:
-    indices = [item.integer() for item in row.row("[start, end, {...}]", 2)[:2]]
-    for index in indices:
-        if not 0 <= index < len(vertices):
-            raise row.error(f"no vertex {index}; the level has {len(vertices)}")
-    return indices
+def _read_place(vertex: Entry, index: int, is_building: bool, to_metres: Transform) -> Place:
+    parameters = read_parameters(vertex)
+    name = vertex.row("[x, y, z, name]", 4)[3] if is_building else parameters.get("name")
+    point = to_metres(complex(*read_point(vertex)))
+    return Place(
+        str(index),
+        (point.real, point.imag),
+        _name_or_blank(name),
+        parking=any(parameters.get(key, False).flag() for key in _PARKING),
+        holding=parameters.get("is_holding_point", False).flag(),
+        passthrough=parameters.get("is_passthrough_point", False).flag(),
+        mutex=_name_or_blank(parameters.get("mutex")),
+    )
+
+
+def _name_or_blank(entry: Entry) -> str:
+    return entry.name() if entry.node.value else ""
 
 
 def _transform(root: Entry, level: Entry) -> Transform:
@@ -118,10 +139,10 @@ def _scale(level: Entry) -> float:
     vertices = level.get("vertices").items()
     scales = []
     for row in level.get("measurements").items():
-        start, end = (complex(*read_point(vertices[index])) for index in _ends(row, vertices))
+        start, end = (complex(*read_point(vertices[index])) for index in read_ends(row, vertices))
         if abs(end - start) < 1e-6:
             raise row.error("the measurement starts and ends at the same point")
-        distance = _parameters(row)["distance"].number(0.001, limits.PATH_LENGTH)
+        distance = read_parameters(row)["distance"].number(0.001, limits.PATH_LENGTH)
         scales.append(distance / abs(end - start))
     if not scales:
         raise level.error("no measurement gives the scale of its pixels; add one in traffic-editor")

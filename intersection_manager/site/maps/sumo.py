@@ -13,6 +13,7 @@ from .. import limits
 from ..entry import Entry, Node
 from ..files import UNDECODED
 from ..spelling import quoted
+from .dropped import dropped_lines
 from .lanes import Lane, Place, lane_graph
 
 _TURNAROUNDS = ("t", "T")
@@ -46,7 +47,27 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
     for road in roads:
         graph.nodes[_start(road)].update(entry=road.getEdge() not in entered, exit=False)
         graph.nodes[_end(road)].update(entry=False, exit=road.getEdge() not in left)
+    graph.graph["dropped"] += _dropped(net)
     return graph
+
+
+def _dropped(net: Any) -> list[str]:
+    lanes = [lane for edge in net.getEdges(withInternal=False) for lane in edge.getLanes()]
+    return dropped_lines(
+        {
+            "traffic lights are ignored, so the policy says who goes first": (
+                light.getID() for light in net.getTrafficLights()
+            ),
+            "lanes that allow no passenger cars are left out": (
+                lane.getID() for lane in lanes if not lane.allows("passenger")
+            ),
+            "turnarounds are left out at the ends of these lanes": (
+                lane.getID()
+                for lane in lanes
+                if any(link.getDirection() in _TURNAROUNDS for link in lane.getOutgoing())
+            ),
+        }
+    )
 
 
 def _parse(text: str, file: str) -> Any:
