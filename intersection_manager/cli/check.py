@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..management.manager import Manager
 from ..site.loader import load_scenario
 from ..site.obstructions import map_notes
+from ..site.omissions import omission_notes
 from ..site.scenario import Scenario
 from .output import output_file
 
@@ -39,7 +40,7 @@ def run(arguments: Namespace) -> int:
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
     for note in dict.fromkeys(_notes(scenario)):
         print(f"note: {note}")
-    for note in map_notes(scenario):
+    for note in (*omission_notes(scenario), *map_notes(scenario)):
         print(_WRAPPER.fill(f"note: {note}"))
     return 0
 

@@ -1,6 +1,7 @@
 """A value in a user's file that knows where it stands, and so can say what is wrong with it."""
 
 import math
+import pathlib
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -108,6 +109,10 @@ class Entry:
         if len(name) > limits.NAME_LENGTH:
             raise self.error(f"a name has at most {limits.NAME_LENGTH} characters")
         return name
+
+    def file_name(self) -> pathlib.Path:
+        """The file that it names, relative to its own, with either kind of slash."""
+        return pathlib.Path(self.file).parent / self.text().replace("\\", "/")
 
     def choice(self, kind: str, known: Collection[str]) -> str:
         name = self.name()

@@ -1,19 +1,18 @@
 """The `events` of a scenario."""
 
-import math
 from collections.abc import Mapping
-
-import networkx as nx
 
 from ..geometry.path import Path
 from . import limits
 from .entry import Entry
-from .paths import read_place
+from .goals import GOAL_OPTIONS, read_goal
+from .places import Places
 from .scenario import Event, Goal, Robot
 from .spelling import quoted
 
 _KEYS = {
-    "send": (("robot",), ("place", "path", "yaw")),
+    "send": (("robot",), ("place", "path", *GOAL_OPTIONS)),
+    **dict.fromkeys(("close_lane", "open_lane"), (("from", "to"), ())),
     **dict.fromkeys(("cancel", "hold", "release", "remove", "add"), (("robot",), ())),
     **dict.fromkeys(("stop", "resume", "start_standby"), ((), ())),
     "restart_manager": ((), ("duration", "manager")),
@@ -25,11 +24,13 @@ _KEYS = {
 
 
 def read_events(
-    section: Entry, robots: Mapping[str, Robot], paths: Mapping[str, Path], lanes: nx.DiGraph | None
+    section: Entry, robots: Mapping[str, Robot], paths: Mapping[str, Path], places: Places
 ) -> tuple[Event, ...]:
     """In order of time; those at one time in the order of the file."""
     entries = sorted(section.items(limits.EVENTS), key=lambda e: e["at"].number(0, limits.TIME))
     events, managers, removed = [], 1, set[str]()
+    # On a shared floor, a place out of reach from a robot's home tells of the wrong graph.
+    homes = {r.name: r.home for r in robots.values() if r.home and len(places.graphs) > 1}
     for entry in entries:
         do = entry["do"].choice("event", _KEYS)
         needed, optional = _KEYS[do]
@@ -44,40 +45,38 @@ def read_events(
         )
         if (managers := managers + (do == "start_standby")) > limits.MANAGERS:
             raise entry.error(f"more than the limit of {limits.MANAGERS} managers")
-        yaw = _read_yaw(entry["yaw"]) if "yaw" in entry else None
+        goal = _read_mission(entry, robots[name], paths, places) if do == "send" else None
+        if goal and name in homes:
+            if isinstance(goal.target, str):
+                places.check_route(entry["place"], homes[name], goal.target, robots[name].graph)
+            else:
+                del homes[name]  # A path may end anywhere.
         events.append(
             Event(
                 entry["at"].number(0, limits.TIME),
                 do,
                 name,
-                Goal(_read_goal(entry, robots[name], paths, lanes), yaw) if do == "send" else None,
+                goal,
                 entry.get("duration", 0).number(0, limits.TIME, or_infinite=True),
                 _read_manager(entry["manager"], managers) if "manager" in entry else None,
                 tuple(item.choice("robot", robots) for item in entry.get("robots").items()),
+                places.lane(entry) if "from" in entry else None,
             )
         )
     return tuple(events)
 
 
-def _read_goal(
-    entry: Entry, robot: Robot, paths: Mapping[str, Path], lanes: nx.DiGraph | None
-) -> str | Path:
+def _read_mission(entry: Entry, robot: Robot, paths: Mapping[str, Path], places: Places) -> Goal:
     if not robot.course.stays:
         raise entry["robot"].error(f"{quoted(robot.name)} never stays, so it takes no missions")
     if ("place" in entry) == ("path" in entry):
         raise entry.error("give either a place or a path")
     if "place" in entry:
-        return read_place(entry["place"], lanes)
+        return read_goal(entry, places.place(entry["place"], robot.graph), robot.course.model)
     path = paths[entry["path"].choice("path", paths)]
     if path.closed:
         raise entry["path"].error("a mission needs a path with an end, and this one is closed")
-    return path
-
-
-def _read_yaw(entry: Entry) -> float:
-    if abs(yaw := entry.number(-1e6, 1e6)) > math.tau + 1e-3:
-        raise entry.error(f"{yaw:g} is more than a full turn; give it in radians, not degrees")
-    return yaw
+    return read_goal(entry, path, robot.course.model)
 
 
 def _read_manager(entry: Entry, count: int) -> int:

@@ -4,18 +4,15 @@ import math
 import os
 import pathlib
 
-import networkx as nx
-
-from ..geometry.model import Model
 from . import limits
 from .disturbances import read_disturbances
 from .documents import parse_yaml
 from .entry import Entry
 from .events import read_events
 from .files import read_text
-from .maps import read_map
 from .models import read_models
-from .paths import read_file_name, read_paths
+from .paths import read_paths
+from .places import Places
 from .robots import RobotReader
 from .scenario import POLICIES, Robot, Scenario
 from .spelling import quoted
@@ -47,12 +44,12 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
     root.allow(*_KEYS)
     step = root.get("step", DEFAULT_STEP).number(*limits.STEP)
     models = read_models(root)
-    lanes = _read_lanes(root["map"], models) if "map" in root else None
-    paths = read_paths(root.get("paths"), lanes)
-    fleet = RobotReader(models, paths, lanes)
+    places = Places(root, models)
+    paths = read_paths(root.get("paths"), places)
+    fleet = RobotReader(models, paths, places)
     robots = {r.name: r for r in map(fleet.robot, root.get("robots").items(limits.ROBOTS))}
     flows = tuple(map(fleet.flow, root.get("flows").items(limits.FLOWS)))
-    if not robots and not flows and lanes is None:
+    if not robots and not flows and places.lanes is None:
         raise root.get("robots").error("a scenario needs robots, flows or a map")
     disturbances = read_disturbances(root.get("disturbances"), robots)
     return Scenario(
@@ -65,10 +62,10 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
         priorities=_read_priorities(root.get("priorities"), robots),
         policy=root.get("policy", POLICIES[0]).choice("policy", POLICIES),
         disturbances=disturbances,
-        lanes=lanes,
+        lanes=places.lanes,
         file=root.file,
         lines=fleet.lines,
-        events=read_events(root.get("events"), robots, paths, lanes),
+        events=read_events(root.get("events"), robots, paths, places),
     )
 
 
@@ -84,16 +81,6 @@ def _check_version(root: Entry) -> None:
         raise root["version"].error(
             f"{version:g} is newer than this program, which reads version {VERSION}"
         )
-
-
-def _read_lanes(entry: Entry, models: dict[str, Model]) -> nx.DiGraph:
-    entry.allow("file", "level", "graph")
-    file = read_file_name(entry["file"])
-    level, graph = (entry[key].name() if key in entry else None for key in ("level", "graph"))
-    # Lanes serve every model, so a limit in percent has to hold for the slowest.
-    slowest = min((model.max_speed for model in models.values()), default=math.inf)
-    with entry["file"].blamed():
-        return read_map(file, level, graph, full_speed=slowest)
 
 
 def _read_lifetime(root: Entry, step: float, delay: tuple[float, float]) -> float:

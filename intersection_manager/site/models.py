@@ -67,8 +67,19 @@ def read_models(root: Entry) -> dict[str, Model]:
     return models
 
 
+def read_model_graphs(root: Entry) -> dict[str, Entry]:
+    """The `graph` of each declared model that has one, of its own or from its `base`."""
+    graphs: dict[str, Entry] = {}
+    for name, entry in root.get("models").named(limits.MODELS).items():
+        if "graph" in entry:
+            graphs[name] = entry["graph"]
+        elif "base" in entry and entry["base"].name() in graphs:
+            graphs[name] = graphs[entry["base"].name()]
+    return graphs
+
+
 def _read_model(name: str, entry: Entry, bases: dict[str, Model]) -> Model:
-    entry.allow("base", "footprint", *_RANGES)
+    entry.allow("base", "footprint", "graph", *_RANGES)
     base = bases[entry["base"].choice("model", bases)] if "base" in entry else None
     if base and "footprint" not in entry:
         footprint = base.footprint

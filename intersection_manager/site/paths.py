@@ -2,14 +2,11 @@
 
 import pathlib
 
-import networkx as nx
-import numpy as np
-
 from ..geometry.arrays import Floats
 from ..geometry.path import Path, SpeedLimit
 from . import limits
 from .entry import Entry
-from .maps import find_place, path_through
+from .places import Places
 from .tracks import tidy_track
 from .waypoints import read_waypoints
 
@@ -19,32 +16,19 @@ _Tracks = dict[tuple[pathlib.Path, bool], Floats]
 """The waypoint files read so far, as open or closed tracks."""
 
 
-def read_paths(section: Entry, lanes: nx.DiGraph | None) -> dict[str, Path]:
+def read_paths(section: Entry, places: Places) -> dict[str, Path]:
     paths = {}
     waypoints: _Tracks = {}
     total = 0
     for name, entry in section.named(limits.PATHS).items():
-        paths[name] = _read_path(name, entry, lanes, waypoints)
+        paths[name] = _read_path(name, entry, places, waypoints)
         total += len(paths[name].points)
         if total > limits.TOTAL_POINTS:
             raise entry.error(f"the paths have more than {limits.TOTAL_POINTS:,} points in all")
     return paths
 
 
-def read_place(entry: Entry, lanes: nx.DiGraph | None) -> str:
-    if lanes is None:
-        raise entry.error("places need a map; add 'map: {file: ...}'")
-    name = entry.name()
-    with entry.blamed():
-        return find_place(lanes, name)
-
-
-def read_file_name(entry: Entry) -> pathlib.Path:
-    """The file that `entry` names, relative to the scenario, with either kind of slash."""
-    return pathlib.Path(entry.file).parent / entry.text().replace("\\", "/")
-
-
-def _read_path(name: str, entry: Entry, lanes: nx.DiGraph | None, waypoints: _Tracks) -> Path:
+def _read_path(name: str, entry: Entry, places: Places, waypoints: _Tracks) -> Path:
     entry.allow(*_SOURCES, "closed", "speed_limits")
     given = [key for key in _SOURCES if key in entry]
     if len(given) != 1:
@@ -55,13 +39,13 @@ def _read_path(name: str, entry: Entry, lanes: nx.DiGraph | None, waypoints: _Tr
         points = [item.point() for item in source.items(limits.PATH_POINTS)]
         shape = Path(points or [(0, 0)], closed=closed)
     elif "file" in entry:
-        file = read_file_name(source)
+        file = source.file_name()
         if (file, closed) not in waypoints:
             with source.blamed():
                 waypoints[file, closed] = tidy_track(read_waypoints(file), closed)
         shape = Path(waypoints[file, closed], closed=closed)
     else:
-        shape = _read_via(source, lanes, closed)
+        shape = places.path(source, closed)
     if shape.length == 0:
         raise source.error("the path is empty: it needs at least 2 different points")
     if shape.length > limits.PATH_LENGTH:
@@ -71,14 +55,6 @@ def _read_path(name: str, entry: Entry, lanes: nx.DiGraph | None, waypoints: _Tr
     stated = entry.get("speed_limits").items(limits.SPEED_LIMITS)
     speed_limits = [*shape.speed_limits, *(_read_limit(item, shape.length) for item in stated)]
     return Path(shape.points, closed=closed, speed_limits=speed_limits, name=name)
-
-
-def _read_via(entry: Entry, lanes: nx.DiGraph | None, closed: bool) -> Path:
-    places = [read_place(item, lanes) for item in entry.items(limits.PATH_POINTS)]
-    if not places:
-        return Path(np.zeros(2))
-    with entry.blamed():
-        return path_through(lanes, places + places[:1] if closed else places)
 
 
 def _read_limit(entry: Entry, length: float) -> SpeedLimit:

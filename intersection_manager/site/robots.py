@@ -1,39 +1,34 @@
 """The `robots` and `flows` of a scenario."""
 
 import math
-from functools import cached_property
-from itertools import pairwise
-
-import networkx as nx
 
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import SAME_POINT, Path
 from . import limits
 from .entry import Entry
-from .paths import read_place
+from .goals import GOAL_OPTIONS, read_goal, read_yaw
+from .places import Places
 from .scenario import Flow, Goal, Robot
 from .spelling import quoted
 
 _ON_A_PATH = ("path", "start", "speed")
-_FROM_A_HOME = ("home", "goals", "dwell")
+_FROM_A_HOME = ("home", "goals", "dwell", "yaw", "stay")
 
 
 class RobotReader:
     """Reads robots and flows, which share a course wherever they can."""
 
-    def __init__(
-        self, models: dict[str, Model], paths: dict[str, Path], lanes: nx.DiGraph | None
-    ) -> None:
+    def __init__(self, models: dict[str, Model], paths: dict[str, Path], places: Places) -> None:
         self.lines: dict[str, int] = {}
         self._models = models
         self._paths = paths
-        self._lanes = lanes
+        self._places = places
         self._courses: dict[tuple[str, str, bool], Course] = {}
         self._points = 0
 
     def robot(self, entry: Entry) -> Robot:
-        entry.allow("name", "model", *_ON_A_PATH, *_FROM_A_HOME, "at", "at_end", "weight")
+        entry.allow("name", "model", "graph", *_ON_A_PATH, *_FROM_A_HOME, "at", "at_end", "weight")
         name = entry["name"].name()
         if name in self.lines:
             first = self.lines[name]
@@ -48,21 +43,26 @@ class RobotReader:
         for key in foreign:
             if key in entry:
                 raise entry[key].error(f"does not apply to a robot with a {way}")
+        graph = self._places.graph_of(entry)
         if "path" in entry:
             course = self._course(entry, stays)
             if course.path.closed and not stays:
                 raise entry["at_end"].error("a closed path has no end to leave at")
-            return Robot(name, course, *_read_state(entry, course), at, weight)
+            return Robot(name, course, *_read_state(entry, course), at, weight, graph=graph)
         if not stays:
             raise entry["at_end"].error("a robot with a home stays on the map")
-        home, *places = self._itinerary(entry)
-        goals = tuple(map(Goal, places))
-        assert self._lanes is not None
-        place = self._lanes.nodes[home]
-        spot = Path([(place["x"], place["y"])], name=home)
-        course = Course(spot, self._model(entry), any_heading=True)
-        dwell = entry.get("dwell", 0).number(0, limits.TIME)
-        return Robot(name, course, at=at, weight=weight, home=home, goals=goals, dwell=dwell)
+        home = self._places.place(entry["home"], graph)
+        return Robot(
+            name,
+            self._at_home(entry, home),
+            at=at,
+            weight=weight,
+            home=home,
+            goals=self._goals(entry, home, graph),
+            dwell=entry.get("dwell", 0).number(0, limits.TIME),
+            stay=entry.get("stay", False).flag(),
+            graph=graph,
+        )
 
     def flow(self, entry: Entry) -> Flow:
         entry.allow("path", "model", "rate", "weight")
@@ -88,21 +88,23 @@ class RobotReader:
             self._courses[key] = Course(path, model, stays=stays)
         return self._courses[key]
 
-    def _itinerary(self, entry: Entry) -> list[str]:
-        """The home and the goals, each of which can be reached from the one before."""
-        items = [entry["home"], *entry.get("goals").items()]
-        places = [read_place(item, self._lanes) for item in items]
-        for item, (start, goal) in zip(items[1:], pairwise(places), strict=True):
-            region = self._regions.graph["mapping"]
-            apart = region[start] != region[goal]
-            if apart and not nx.has_path(self._regions, region[start], region[goal]):
-                raise item.error(f"no route leads from {quoted(start)} to {quoted(goal)}")
-        return places
+    def _at_home(self, entry: Entry, home: str) -> Course:
+        assert self._places.lanes is not None
+        place, yaw = self._places.lanes.nodes[home], read_yaw(entry)
+        spot = Path([(place["x"], place["y"])], name=home, heading=yaw, aligned=yaw is not None)
+        return Course(spot, self._model(entry), any_heading=yaw is None)
 
-    @cached_property
-    def _regions(self) -> nx.DiGraph:
-        """The map with places that all reach each other merged, which is mostly one node."""
-        return nx.condensation(self._lanes)
+    def _goals(self, entry: Entry, start: str, graph: str | None) -> tuple[Goal, ...]:
+        """Each can be reached from the one before."""
+        goals = []
+        for item in entry.get("goals").items():
+            if has_options := isinstance(item.node.value, dict):
+                item.allow("place", *GOAL_OPTIONS)
+            place = self._places.place(item["place"] if has_options else item, graph)
+            self._places.check_route(item, start, place, graph)
+            goals.append(read_goal(item, place, self._model(entry)) if has_options else Goal(place))
+            start = place
+        return tuple(goals)
 
 
 def _read_state(entry: Entry, course: Course) -> tuple[float, float]:
