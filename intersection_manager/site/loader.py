@@ -1,8 +1,11 @@
 """Reads a scenario file and checks it. docs/scenarios.md describes the format."""
 
+import gc
 import math
 import os
 import pathlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from . import limits
 from .disturbances import read_disturbances
@@ -44,7 +47,8 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
     root.allow(*_KEYS)
     step = root.get("step", DEFAULT_STEP).number(*limits.STEP)
     models = read_models(root)
-    places = Places(root, models)
+    with _collector_paused():
+        places = Places(root, models)
     paths = read_paths(root.get("paths"), places)
     fleet = RobotReader(models, paths, places)
     robots = {r.name: r for r in map(fleet.robot, root.get("robots").items(limits.ROBOTS))}
@@ -67,6 +71,18 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
         lines=fleet.lines,
         events=read_events(root.get("events"), robots, paths, places),
     )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large map is millions of live objects, and searching them for garbage slows reading."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
 
 
 def _check_version(root: Entry) -> None:
