@@ -12,7 +12,7 @@ from . import limits
 from .entry import Entry
 from .maps import Level, find_lane, find_place, path_through
 from .models import read_model_graphs
-from .spelling import listed, quoted
+from .spelling import quoted
 
 _NO_MAP = "need a map; add 'map: {file: ...}'"
 _FOR_A_ROBOT = "a robot keeps to one graph, so give it or its model 'graph: {}'"
@@ -117,9 +117,9 @@ class Places:
             if place in self._part(graphs):
                 return place
             others = [graph for graph in self.graphs if place in self._part([graph])]
+        here, there = (" or ".join(map(quoted, names)) for names in (graphs, others))
         raise entry.error(
-            f"{quoted(name)} is not on graph {listed(graphs)} but on graph {listed(others)}; "
-            + advice.format(others[0])
+            f"{quoted(name)} is not on graph {here} but on {there}; {advice.format(others[0])}"
         )
 
     def _part(self, graphs: Sequence[str]) -> nx.DiGraph:
