@@ -48,8 +48,8 @@ class Sweep:
             _piece(course, outline, radius, s, headings) for s, headings in _stretches(course)
         ]
         if course.any_heading and course.model.footprint.swing:
-            centre, start = np.zeros((1, 2)), np.zeros(2)
-            pieces.append(_piece(course, centre, course.model.clearance, start, start))
+            centre, zeros = np.zeros((1, 2)), np.zeros(2)
+            pieces.append(_piece(course, centre, course.model.clearance, zeros, zeros))
         start, length, origin, direction, outlines, radii = zip(*pieces, strict=True)
         most = max(len(points) for points in outlines)
         padded = [np.resize(points, (most, 2)) for points in outlines]

@@ -135,7 +135,9 @@ class Entries:
         entrant = self._entrant(name)
         options = [entrant, entrant._replace(squeeze=True)]
         if entrant.sent:
-            options.append(options[-1]._replace(gate=first_stop(tracked.route, tracked.s, tracked.s)))
+            options.append(
+                options[-1]._replace(gate=first_stop(tracked.route, tracked.s, tracked.s))
+            )
         if coordinator.admit(options[count % len(options)]):
             self.forget(name)
 
@@ -145,7 +147,9 @@ class Entries:
             return entrant
         self._dispatcher.enrol(self._robots[name])  # In case the journal has been lost.
         reach = min(max(tracked.state.permitted, tracked.s), tracked.course.end)
-        return entrant._replace(gate=self._dispatcher.whereabouts.first_stop(tracked, reach), sent=True)
+        return entrant._replace(
+            gate=self._dispatcher.whereabouts.first_stop(tracked, reach), sent=True
+        )
 
     def _is_better_left_out(self, name: str) -> tuple[bool, bool]:
         robot = self._safety.robots[name]

@@ -68,7 +68,9 @@ def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Jour
             _names(fields["removed"]),
             _names(fields["robots"]),
             {name: _read_progress(own) for name, own in _typed(fields["progress"], dict).items()},
-            frozenset((_typed(a, str), _typed(b, str)) for a, b in _typed(fields["closed_lanes"], list)),
+            frozenset(
+                (_typed(a, str), _typed(b, str)) for a, b in _typed(fields["closed_lanes"], list)
+            ),
         )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error

@@ -193,7 +193,11 @@ class Memory:
             if name in progress or name in dispatcher.agents:
                 agent = dispatcher.enrol(robot)
                 own, fresh = progress.get(name), beginning(agent)
-                valid = own and own.identity == fresh.identity and (not own.goal or dispatcher.knows(own.goal))
+                valid = (
+                    own
+                    and own.identity == fresh.identity
+                    and (not own.goal or dispatcher.knows(own.goal))
+                )
                 restore(agent, own if own and valid else fresh)
         dispatcher.start_afresh()
 

@@ -55,7 +55,11 @@ class Aims:
 
     def keep_up(self, agent: Agent, mission: Mission | None, now: float, reviews: bool) -> None:
         """Raises an `Objection` if the mission is to be refused."""
-        if mission and mission.began is not None and now - mission.began > (mission.timeout or math.inf):
+        if (
+            mission
+            and mission.began is not None
+            and now - mission.began > (mission.timeout or math.inf)
+        ):
             raise Objection(f"it was not done within its time-out of {mission.timeout:g} s")
         if (journey := agent.journey) is None:
             return
@@ -115,7 +119,7 @@ class Aims:
             if not roadmap.leads_to(stand, aim.goal):
                 raise Objection(_no_route(plan, aim))
             mission.obstruction = "a lane to be opened"
-        elif blocker and not blocker.movable and blocker.aim is None or blocker and blocker.stalled:
+        elif (blocker and not blocker.movable and blocker.aim is None) or (blocker and blocker.stalled):
             ordered = blocker.name in self.held
             since = now if ordered or mission.blocked_since is None else mission.blocked_since
             mission.blocked_since = since
@@ -140,7 +144,9 @@ def _no_route(plan: Plan, aim: Aim) -> str:
         return f"{plan.name} stands at no place of the map; send it to one along a path"
     start = f"'{node.place}'" if node.place else "where it stands"
     if plan.roadmap.model.min_turn_radius:
-        return f"{plan.name} steers like a car, and cannot get from {start} to '{aim.goal}' that way"
+        return (
+            f"{plan.name} steers like a car, and cannot get from {start} to '{aim.goal}' that way"
+        )
     return f"no route leads from {start} to '{aim.goal}'"
 
 
@@ -150,7 +156,9 @@ def _from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Pat
     here, driven = course.path.point(course.end), tracked.route.start + course.end
     if mission.set_out is not None:
         s = driven - mission.set_out
-        if not (0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3):
+        if not (
+            0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3
+        ):
             s = float(shapely.line_locate_point(line(path.points), shapely.points(here)))
         path = Path(path.points_between(min(s, path.length), path.length))
     if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:

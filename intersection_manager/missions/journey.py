@@ -74,7 +74,9 @@ class Journey:
         """Claim the moves whose turn has come, until the robot may plan to stop at `wanted`."""
         self.waits_for = self.waits_for * (now < self._retry_at)
         try:
-            while self.parts[-1] < wanted and now >= self._retry_at and self._claim(coordinator, now):
+            while (
+                self.parts[-1] < wanted and now >= self._retry_at and self._claim(coordinator, now)
+            ):
                 pass
         except Refusal as refusal:
             self._note_refusal(coordinator, refusal, now)
@@ -93,7 +95,10 @@ class Journey:
 
     def _claim(self, coordinator: Coordinator, now: float) -> bool:
         plan, course = self.plan, self.tracked.course
-        here, following = plan.visits[plan.claimed], plan.visits[plan.claimed + 1 : plan.claimed + 2]
+        here, following = (
+            plan.visits[plan.claimed],
+            plan.visits[plan.claimed + 1 : plan.claimed + 2],
+        )
         move = following[0].move if following and not here.is_goal and now >= plan.ready else None
         afresh = move and (move.afresh or not (course.routed and course.end))
         if move is None or (afresh and not self.at_rest):

@@ -45,14 +45,20 @@ def going_on(old: Route, since: float, end: float, moves: Sequence[Move] = ()) -
     return Route(mission_course(longer, course.model), old.start + start)
 
 
-def first_stop(route: Route, s: float, reach: float, is_clear: Callable[[float], bool] = math.isfinite) -> float:
+def first_stop(
+    route: Route, s: float, reach: float, is_clear: Callable[[float], bool] = math.isfinite
+) -> float:
     """The first distance from `reach` on at which the route could end, and that `is_clear`."""
     course = route.course
     turn = course.next_turn(reach) if course.model.needs_heading else None
     least = max(reach + _CLEAR_OF_A_TURN * bool(turn and turn.s < reach + 1e-4), _CLEAR_OF_A_TURN)
     distances = course.path.distances.tolist()
     for end in [least, *distances[bisect_right(distances, least) :]]:
-        if end < course.end - 1e-5 and is_clear(end) and continues(route, going_on(route, s, end), s, end):
+        if (
+            end < course.end - 1e-5
+            and is_clear(end)
+            and continues(route, going_on(route, s, end), s, end)
+        ):
             return end
     return course.end
 

@@ -37,7 +37,9 @@ _START, _END = "the start of its path", "the end of its path"
 class Whereabouts:
     def __init__(self, scenario: Scenario) -> None:
         self.table = Timetable()
-        self.ground = Ground(5 * max((r.course.model.clearance for r in scenario.robots), default=1))
+        self.ground = Ground(
+            5 * max((r.course.model.clearance for r in scenario.robots), default=1)
+        )
         self.crossings = Crossings()
         self._lanes = nx.DiGraph() if scenario.lanes is None else scenario.lanes
         self._step = scenario.step
@@ -169,7 +171,11 @@ class Whereabouts:
 
     def _block(self, roadmap: Roadmap) -> None:
         network, (closed, fixed) = roadmap.network, self._blocks
-        shut = {k for k, ends in enumerate(network.names) if _either(ends, closed)} if closed else set()
+        shut = (
+            {k for k, ends in enumerate(network.names) if _either(ends, closed)}
+            if closed
+            else set()
+        )
         jammed = {
             lane
             for visit in fixed

@@ -82,7 +82,9 @@ class Traffic:
 
     def stretch_to(self, member: Member, gate: float) -> Stretch:
         """A mission's claim, of which its robot has to be sure to get to the end."""
-        return Stretch(min(gate, member.course.end) - 2 * self.pacing.deadband.item(member.slot), gate)
+        return Stretch(
+            min(gate, member.course.end) - 2 * self.pacing.deadband.item(member.slot), gate
+        )
 
     def free_run(self, course: Course) -> FreeRun:
         if course.routed:

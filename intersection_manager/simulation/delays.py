@@ -51,8 +51,13 @@ class Delays:
         if mission.origin != mission.goal and nx.has_path(lanes, mission.origin, mission.goal):
             course = Course(path_through(lanes, [mission.origin, mission.goal]), model)
             alone = self.time_alone(course, 0.0, 0.0, course.end, math.inf)
-            turn = 0.0 if mission.facing is None else wrap_angle(course.heading(0.0) - mission.facing)
-            turns = abs(turn), 0.0 if mission.yaw is None else mission.yaw - course.heading(course.end)
+            turn = (
+                0.0 if mission.facing is None else wrap_angle(course.heading(0.0) - mission.facing)
+            )
+            turns = (
+                abs(turn),
+                0.0 if mission.yaw is None else mission.yaw - course.heading(course.end),
+            )
             alone += sum(self._turning(model, wrap_angle(angle)) for angle in turns)
             self.count(
                 (now if mission.ended is None else mission.ended) - mission.began - alone, alone

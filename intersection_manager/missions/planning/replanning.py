@@ -45,7 +45,9 @@ class Replanner:
         if aim is None or (aim.to_go and plan.failures != 1):
             return
         distance = math.dist(stand.node.point, roadmap.network.node(aim.goal).point)
-        likely = INF if plan.failures else 2 * distance / roadmap.model.max_speed + 30 * roadmap.stop
+        likely = (
+            INF if plan.failures else 2 * distance / roadmap.model.max_speed + 30 * roadmap.stop
+        )
         aim.to_go = roadmap.guide.to_go(aim.goal, likely)
         if time_to_go(roadmap, stand, aim) == INF:
             aim.to_go = roadmap.guide.to_go(aim.goal)
@@ -130,7 +132,7 @@ def _cost(plan: Plan, now: float) -> float:
 
 def _displaced(plan: Plan, start: int) -> list[Plan]:
     """Those that would stay for ever where the plan's new visits come later."""
-    displaced = {}
+    displaced: dict[Plan, None] = {}
     for visit in plan.visits[start:]:
         assert visit.move is not None
         for held in visit.move.holds:

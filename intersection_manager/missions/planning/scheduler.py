@@ -102,7 +102,9 @@ class Scheduler:
                 if -INF < visit.enter < time + 5 and visit.leave > time - 2:
                     met[visit.plan] = None
         others = [other for other in met if other is not plan and not other.stalled]
-        return self._chance.sample(others, min(len(others), self._chance.randint(0, _MOST_PARTNERS)))
+        return self._chance.sample(
+            others, min(len(others), self._chance.randint(0, _MOST_PARTNERS))
+        )
 
     def _note_blocker(self, plan: Plan, aim: Aim) -> None:
         """Find who stays in the way, and set about moving them if they do not go by themselves."""

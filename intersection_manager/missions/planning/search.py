@@ -139,7 +139,16 @@ class Search:
                     cost = enter + drive + paid
                     if clear < high and cost < best.get((head, high), INF):
                         best[head, high], count = cost, count + 1
-                        after = enter + drive, head, high, enter, move, state, paid, pushes or toll > 0
+                        after = (
+                            enter + drive,
+                            head,
+                            high,
+                            enter,
+                            move,
+                            state,
+                            paid,
+                            pushes or toll > 0,
+                        )
                         heappush(heap, (cost + ahead, -count, after))
 
     def _way_is_free(self, move: Move, enter: float) -> tuple[float, float]:

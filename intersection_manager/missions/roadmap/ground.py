@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import shapely
 
 from ...geometry.course import Course
@@ -43,7 +44,7 @@ class Spot:
         if self._area is None:
             part = self.part
             self._area = shapely.transform(
-                _area(part.shape, self.slack), lambda points: points + (part.x, part.y)
+                _area(part.shape, self.slack), lambda points: np.add(points, (part.x, part.y))
             )
         return self._area
 

@@ -2,6 +2,7 @@
 
 import math
 import random
+from array import array
 from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import cached_property
@@ -66,7 +67,7 @@ class Guide:
         if key not in self._known:
             if len(self._known) * len(self._seconds) > _KEPT * _SMALL:
                 self._known.clear()
-            self._known[key] = memoryview(self._times(self._backwards, *key))  # type: ignore[assignment]
+            self._known[key] = array("d", self._times(self._backwards, *key).tobytes())
         return self._known[key]
 
     def when_all_is_open(self, goal: str) -> Floats:

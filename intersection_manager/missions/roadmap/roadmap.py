@@ -96,7 +96,9 @@ class Roadmap:
         rates = 1 / model.finite_acceleration + 1 / model.finite_braking
         self.stop = model.max_speed / 2 * rates + reaction
         """What it costs [s] to come to rest and set off again."""
-        self.getaway = self.stop + math.pi / model.pivot_rate + 3 * model.clearance / model.max_speed
+        self.getaway = (
+            self.stop + math.pi / model.pivot_rate + 3 * model.clearance / model.max_speed
+        )
         self.guide = Guide(network, self.stop)
         self.scratch: list[Spot] | None = None
         """If it serves one mission only: all of its spots."""
@@ -181,7 +183,7 @@ class Roadmap:
         network, node = self.network, stand.node
         if arc.lane in self.closed:  # A robot that is in it leaves by the nearer end.
             nearer = 2 * arc.rest < network.lanes[arc.lane]["length"]
-            inside = node.place is None or node.scratch is not None and node.lane == arc.lane
+            inside = node.place is None or (node.scratch is not None and node.lane == arc.lane)
             if not (inside and (nearer or network.reverse_of(arc.lane) is None)):
                 return []
         if marked := network.lanes[arc.lane].get("orientation"):
@@ -215,7 +217,17 @@ class Roadmap:
             extras, drive, pause = (self._spot(stand.node, None, None),), drive + pause, 0.0
         afresh = shifts or stand.free or (exact and pivots and angle <= SHARP + STRAIGHT)
         return Move(
-            (run,), run.head, run.ground, extras, angle, afresh, pause, drive, toll, run.lanes[-1], run.rest
+            (run,),
+            run.head,
+            run.ground,
+            extras,
+            angle,
+            afresh,
+            pause,
+            drive,
+            toll,
+            run.lanes[-1],
+            run.rest,
         )
 
     def _run(self, tail: Node, arc: Arc, after: Arc | None, backwards: bool) -> Run:
