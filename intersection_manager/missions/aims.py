@@ -119,7 +119,9 @@ class Aims:
             if not roadmap.leads_to(stand, aim.goal):
                 raise Objection(_no_route(plan, aim))
             mission.obstruction = "a lane to be opened"
-        elif (blocker and not blocker.movable and blocker.aim is None) or (blocker and blocker.stalled):
+        elif (blocker and not blocker.movable and blocker.aim is None) or (
+            blocker and blocker.stalled
+        ):
             ordered = blocker.name in self.held
             since = now if ordered or mission.blocked_since is None else mission.blocked_since
             mission.blocked_since = since

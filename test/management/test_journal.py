@@ -14,14 +14,14 @@ from intersection_manager.management.journal import Journal, read_journal, write
 from intersection_manager.management.manager import Manager
 from intersection_manager.missions.progress import Progress
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.scenario import Goal
 
 VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "closed": false,
 "basis": 1766210000000, "shared": true,
 "stopped": true, "doubt": "", "held": ["a"], "removed": ["c"], "robots": ["a", "b"],
-"progress": {"a": {
-"identity": 77, "outcomes": "drc", "goal": "dock", "yaw": 1.5, "route": {"points": [[0, 0], [2, 0]],
-"speed_limits": [[0, Infinity, 0.5]], "heading": null}, "route_start": 4.5, "serves": true,
-"under_way": true, "free_at": 12.0}}}"""
+"closed_lanes": [["dock", "hall"]], "progress": {"a": {"identity": 77, "outcomes": "drc",
+"goal": [{"points": [[0, 0], [2, 0]], "speed_limits": [[0, Infinity, 0.5]]}, 1.5, 60.0, true],
+"set_out": 4.5, "free_at": 12.0, "stays": false}}}"""
 
 
 def under_way(**options):
@@ -134,30 +134,31 @@ def test_a_robot_of_the_journal_that_the_scenario_lacks_keeps_the_fleet_stopped(
 def test_goals_that_the_file_has_changed_start_over():
     first = under_way()
     scenario = first.scenario
-    changed = replace(scenario.robots[0], goals=("6,2", "0,0", "2,2"))
+    changed = replace(scenario.robots[0], goals=tuple(map(Goal, ("6,2", "0,0", "2,2"))))
     manager = Manager(replace(scenario, robots=(changed,)), journal=first.manager.take_journal())
     assert [mission.outcome.value for mission in manager.missions] == ["open"] * 3
 
 
 def test_version_1_opens_whole():
     journal = read_journal(VERSION_1, "old.json")
-    route = journal.progress["a"].route
+    route = journal.progress["a"].goal.target
     assert (route.points.tolist(), route.speed_limits) == (
         [[0, 0], [2, 0]],
         (SpeedLimit(0, math.inf, 0.5),),
     )
-    progress = {"a": Progress(77, "drc", "dock", 1.5, route, 4.5, True, True, 12.0)}
+    progress = {"a": Progress(77, "drc", Goal(route, 1.5, 60.0, True), 4.5, 12.0, False)}
+    closed = frozenset({("dock", "hall")})
     names = map(frozenset, ("a", "c", "ab"))
     assert journal == Journal(
-        2 << 32 | 7, 1766211000000, 1766210000000, False, True, True, "", *names, progress
+        2 << 32 | 7, 1766211000000, 1766210000000, False, True, True, "", *names, progress, closed
     )
     assert json.loads(write_journal(journal)) == json.loads(VERSION_1)
 
 
-def test_a_path_and_a_heading_survive_the_text():
-    own = Progress(1, goal=Path([(0.1, 0.2), (1 / 3, 2)]), route=Path([(1, 1)], heading=-2.0))
-    read = read_journal(write_journal(Journal(progress={"ä": own})), "j").progress["ä"]
-    assert (read.goal.points == own.goal.points).all() and read.route.heading == -2.0
+@pytest.mark.parametrize("goal", [Goal("dock"), Goal("döck", -2.0, math.inf, True)])
+def test_a_goal_survives_the_text(goal):
+    journal = Journal(progress={"ä": Progress(1, goal=goal)})
+    assert read_journal(write_journal(journal), "j") == journal
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def test_a_turn_belongs_to_its_corner_alone():
     assert not body_faults(CART, (5.005, 0, 0.3), kept(way(CART, *BEND, margin=0.005), 4, 6))
 
 
-@pytest.mark.parametrize(("s", "free"), [(0, True), (0.001, False), (4.999, False), (5, True)])
+@pytest.mark.parametrize(("s", "free"), [(0, True), (0.001, False), (5, False)])
 def test_any_heading_holds_at_the_start(s, free):
     space = kept(way(CART, (0, 0), (5, 0), any_heading=True), s)
     assert bool(body_faults(CART, (s, 0, -2), space)) != free

@@ -13,7 +13,15 @@ from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.management.manager import Manager
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage, Robot, Scenario
+from intersection_manager.site.scenario import (
+    Disturbances,
+    Event,
+    Flow,
+    Goal,
+    Outage,
+    Robot,
+    Scenario,
+)
 
 DISC = Model("disc", Footprint.disc(0.25), 1.0, 1.0, 1.0)
 CAR = Model("car", Footprint.disc(1.0), 10.0, 5.0, 5.0, hardest_braking=5.0)
@@ -69,6 +77,9 @@ def run(scenario, duration=None, seed=0):
 
 def do(simulator, what, robot="", **details):
     """Carry out an event now."""
+    if "goal" in details:
+        wishes = {key: details.pop(key) for key in Goal._fields if key in details}
+        details["goal"] = Goal(details["goal"], **wishes)
     simulator.do(Event(simulator.now, what, robot, **details))
 
 

@@ -72,7 +72,9 @@ class Network:
             if graph is None or graph in (lane.get("graphs") or (graph,))
         ]
         joined = nx.Graph([(a, b) for a, b, lane in own if lane["length"] < _SHORTEST])
-        self._same: dict[str, str] = {p: min(group) for group in nx.connected_components(joined) for p in group}
+        self._same: dict[str, str] = {
+            p: min(group) for group in nx.connected_components(joined) for p in group
+        }
         own = [(a, b, lane) for a, b, lane in own if self._first(a) != self._first(b)]
         self.names = [(start, end) for start, end, _ in own]
         self.ends = [(self._first(start), self._first(end)) for start, end in self.names]

@@ -31,8 +31,8 @@ class Case:
         file, scenario = Path(folder, f"seed{self.seed}.yaml"), dict(self.scenario)
         scenario["events"] = scenario["events"] + calm_down(scenario["events"])
         if self.lanes:
-            file.with_suffix(".geojson").write_text(json.dumps(self.lanes))
-            scenario["map"] = {"file": file.with_suffix(".geojson").name}
+            file.with_suffix(".json").write_text(json.dumps(self.lanes))
+            scenario["map"] = {"file": file.with_suffix(".json").name}
         comments = "".join(f"# {line}\n" for line in remark.splitlines())
         text = yaml.safe_dump(_tidied(scenario), default_flow_style=None, sort_keys=False)
         file.write_text(comments + text)

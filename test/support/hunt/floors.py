@@ -5,17 +5,21 @@ import math
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 
+_GEARS = ["forward", "backward"]
+
 
 @dataclass
 class Floor:
     scenario: dict
     lanes: dict | None = None
-    """A Nav2 route graph."""
+    """An Open-RMF nav graph."""
     places: list = field(default_factory=list)
     errands: dict = field(default_factory=dict)
     """For a robot, the name of a path that begins at its home."""
     returning: list = field(default_factory=list)
     """The robots that can start over at any time, without being walled in for good."""
+    ends: list = field(default_factory=list)
+    """Of each lane."""
 
 
 def draw_floor(chance):
@@ -117,12 +121,9 @@ def loops(chance):
 
 
 def missions(chance):
-    """A grid of two-way lanes, a little crooked, with bays; perhaps a flow between its rows."""
-    pitch, columns, crooked = (
-        chance.uniform(1.7, 2.4),
-        chance.randint(3, 4),
-        chance.choice([0, 0.1]),
-    )
+    """A grid of lanes, a little crooked, with bays and docks; perhaps crossed by fixed paths."""
+    pitch, columns = chance.uniform(1.7, 2.6), chance.randint(3, 4)
+    crooked = chance.choice([0, 0.1])
     spots = {
         f"{x}_{y}": pitch * complex(x + chance.uniform(-crooked, crooked), y)
         for x, y in product(range(columns), range(3))
@@ -130,9 +131,13 @@ def missions(chance):
     ends = [(f"{x}_{y}", f"{x + 1}_{y}") for x, y in product(range(columns - 1), range(2))]
     ends += [(f"{x}_{y}", f"{x}_{y + 1}") for x, y in product(range(columns), range(2))]
     robots, paths, errands = [], {}, {}
-    for k, home in enumerate(chance.sample(sorted(spots), chance.randint(2, 4))):
-        goals = chance.sample(sorted(spots), chance.choice([0, 1, 1, 2]))
+    for k, home in enumerate(chance.sample(sorted(spots), chance.randint(2, 5))):
+        goals = [
+            {"place": place} | ({"yaw": chance.uniform(-3, 3)} if chance.random() < 0.15 else {})
+            for place in chance.sample(sorted(spots), chance.choice([0, 1, 2, 3]))
+        ]
         robots.append(robot(chance, k, home=home, goals=goals, dwell=chance.choice([0, 0, 1])))
+        robots[-1] |= {"yaw": math.pi / 2} if chance.random() < 0.4 else {}
         if not goals:
             start, end = spots[home], spots[chance.choice(sorted(spots.keys() - {home}))]
             errands[f"r{k}"] = f"errand{k}"
@@ -140,25 +145,35 @@ def missions(chance):
     robots[-1]["at"] = chance.choice([0, 0, 0, 3])
     paths["between"] = {"points": points([-4 + 0.5j * pitch, (columns + 1 + 0.5j) * pitch])}
     flows = [flow(chance, "between")] * (pitch > 2.2 and chance.random() < 0.5)
+    if chance.random() < 0.15:
+        paths["through"] = {"points": points([-4 + 1j * pitch, (columns + 1 + 1j) * pitch])}
+        robots.append(robot(chance, 5, path="through", at_end=chance.choice(["stay", "leave"])))
     scenario = {"paths": paths, "robots": robots, "flows": flows}
-    return Floor(scenario, route_graph(spots, ends), sorted(spots), errands, ["r0", "r1"])
+    lanes = nav_graph(chance, spots, ends)
+    return Floor(scenario, lanes, sorted(spots), errands, ["r0", "r1"], ends)
 
 
 def flow(chance, path):
     return {"path": path, "model": f"m{chance.randrange(3)}", "rate": chance.uniform(0.03, 0.1)}
 
 
-def route_graph(spots, ends):
-    ids = {name: k for k, name in enumerate(spots)}
-    places = [
-        {
-            "properties": {"id": ids[name], "name": name},
-            "geometry": {"type": "Point", "coordinates": [spot.real, spot.imag]},
-        }
+def nav_graph(chance, spots, ends):
+    """Bays may be docks to back out of or into; other lanes one-way, or in a mutex group."""
+    index, lanes = {name: k for k, name in enumerate(spots)}, []
+    one_way = chance.random() < 0.2
+    for a, b in ends:
+        there, back = {}, {}
+        if b.endswith("_2") and chance.random() < 0.5:
+            there, back = ({"orientation_constraint": way} for way in chance.sample(_GEARS, 2))
+        elif chance.random() < 0.1:
+            there = back = {"mutex": "group"}
+        elif chance.random() < 0.1:
+            there = back = {"speed_limit": 0.4}
+        lanes.append([index[a], index[b], there])
+        if not (one_way and a.endswith("_0") and b.endswith("_0")):
+            lanes.append([index[b], index[a], back])
+    vertices = [
+        [spot.real, spot.imag, {"name": name, "is_passthrough_point": chance.random() < 0.05}]
         for name, spot in spots.items()
     ]
-    lanes = [
-        {"properties": {"id": 100 + k, "startid": ids[a], "endid": ids[b]}}
-        for k, (a, b) in enumerate(ends + [pair[::-1] for pair in ends])
-    ]
-    return {"type": "FeatureCollection", "features": places + lanes}
+    return {"levels": {"floor": {"vertices": vertices, "lanes": lanes}}}

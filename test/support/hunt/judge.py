@@ -67,7 +67,7 @@ class Watch:
         if simulator.now <= QUIET or self._orders:
             return None
         if not (standing := self._unfinished()):
-            return "", ""
+            return self._refusal() or ("", "")
         if simulator.now > QUIET + PATIENCE:
             reasons = (s.reason or s.robot for s in simulator.manager.status(simulator.now))
             return "left standing", f"{standing}: {'; '.join(reasons)}"
@@ -76,6 +76,7 @@ class Watch:
     def _note_orders(self):
         while self._orders and self._orders[0].at <= self.simulator.now + 1e-9:
             event = self._orders.pop(0)
+            self.counts["closures"] += event.do == "close_lane"
             if event.do == "stop" or (event.do == "hold" and event.robot in self.simulator.bodies):
                 self._forbidden.add(event.robot)
             elif event.do in ("resume", "release", "remove"):
@@ -90,6 +91,12 @@ class Watch:
             return None
         permitted = (s.robot for s in manager.status(self.simulator.now) if s.accelerate)
         return next((name for name in permitted if {name, ""} & self._forbidden), None)
+
+    def _refusal(self):
+        """Every floor has room for its robots, and nobody stands still for long."""
+        refused = self.simulator.summary().refused
+        needless = [line for line in refused if "no room" in line or "no way" in line]
+        return ("refused", needless[0]) if needless else None
 
     def _unfinished(self):
         """Of those that were there when it became quiet: flows and loops have no end."""
@@ -113,6 +120,7 @@ class Watch:
             pilot, route = vehicle.pilot, vehicle.pilot.route.id
             counts["controller restarts"] += self._pilots.get(name, pilot) is not pilot
             counts["route changes"] += route not in (0, self._routes.get(name))
+            counts["steps in reverse"] += bool(vehicle.speed and pilot.course.path.backwards)
             self._pilots[name], self._routes[name] = pilot, route or self._routes.get(name)
         if requests := simulator.manager.safety.requests:
             s, live = requests.view.bounds.s, set(requests.view.priorities.rows.values())

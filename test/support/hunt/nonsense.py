@@ -44,7 +44,7 @@ class Nonsense:
 
     @contextmanager
     def in_charge(self):
-        def plan(dispatcher, coordinator, now):
+        def plan(dispatcher, coordinator, now, held):
             self._robots = dispatcher._robots
 
         idle = [(Entries, "start"), (Entries, "let_in"), (Coordinator, "note")]
@@ -71,8 +71,8 @@ class Nonsense:
     def _ask(self, requests, depth):
         chance = self._chance
         ask = chance.choices(
-            [self._place, self._claim, self._reverse, self._reroute, self._forget, self._look],
-            [4, 4, 4, 0.3, 0.2, 1],
+            [self._place, self._claim, self._reverse, self._reroute, self._look],
+            [4, 4, 4, 0.6, 1],
         )[0]
 
         def work():
@@ -129,13 +129,12 @@ class Nonsense:
             points.append(np.add(points[-1], [chance.uniform(-3, 3), chance.uniform(-3, 3)]))
         model = chance.choice(list(self._robots.values())).course.model
         model = member.course.model if chance.random() < 0.9 else model
-        course = Course(Path(points), model, any_heading=chance.random() < 0.9)
-        requests.reroute(member, Route(course, robot.route.start + begins, chance.randrange(9)))
+        manner = {key: chance.random() < 0.3 for key in ("backwards", "aligned")}
+        course = Course(Path(points, **manner), model, any_heading=chance.random() < 0.7)
+        route = Route(course, robot.route.start + begins, chance.randrange(9))
+        requests.reroute(member, route, chance.choice([*_ODD, chance.uniform(0, 3)]))
         if chance.random() < 0.9:
             self._claim(requests, member)
-
-    def _forget(self, requests):
-        requests.forget(self._chance.choice(requests.view.conflict_map.courses or [None]))
 
     def _look(self, requests):
         view = requests.view

@@ -24,6 +24,7 @@ def draw_troubles(chance, floor):
             event, spell = {"at": at, "robot": name}, chance.uniform(0.1, chance.choice([0.5, 4]))
             (kind,) = chance.choices(*zip(*_kinds(floor, managers).items(), strict=True))
             if kind in ("stops", "blackouts"):
+                spell *= chance.choice([1, 1, 2])  # Long enough for others to be sent round it.
                 whom = {"at": at} if kind == "blackouts" and chance.random() < 0.3 else event
                 disturbances[kind].append(whom | {"duration": spell})
             elif kind != "remove" or name not in gone:
@@ -41,6 +42,8 @@ def calm_down(events):
     held = sorted({event["robot"] for event in events if event["do"] == "hold"})
     orders = [{"do": "remove", "robot": name} for name in last if last[name] == "remove"]
     orders += [{"do": "release", "robot": name} for name in held] + [{"do": "resume"}]
+    lanes = sorted({(e["from"], e["to"]) for e in events if e["do"] == "close_lane"})
+    orders += [{"do": "open_lane", "from": start, "to": end} for start, end in lanes]
     standby = any(event["do"] == "start_standby" for event in events)
     return [{"at": QUIET + t} | order for t in _REMINDERS[: 1 + 2 * standby] for order in orders]
 
@@ -56,9 +59,8 @@ def _kinds(floor, managers):
         "stops": 1,
     }
     weights |= {"partition": 3, "power cut": 1} if managers > 1 else {"power cut": 0.5}
-    return weights | (
-        {"send": 3, "cancel": 2, "recall": 5, "false start": 5} if floor.places else {}
-    )
+    missions = {"send": 4, "cancel": 2, "recall": 4, "false start": 4, "close_lane": 4, "stops": 2}
+    return weights | (missions if floor.places else {})
 
 
 def _expand(chance, floor, kind, event, spell, managers):
@@ -89,6 +91,9 @@ def _expand(chance, floor, kind, event, spell, managers):
             then = {"do": "cancel"} if kind == "recall" else {"do": blow, "duration": spell}
             sent = _expand(chance, floor, "send", event, spell, managers)
             return [*sent, event | then | {"at": at + chance.uniform(0.5, 1.4)}]
+        case "close_lane":
+            lane = dict(zip(("from", "to"), chance.choice(floor.ends), strict=True))
+            return [{"at": at, "do": kind} | lane, {"at": at + 2 * spell, "do": "open_lane"} | lane]
         case "hold":
             return [event | {"do": "hold"}, event | {"at": at + 1 + spell, "do": "release"}]
         case "remove":
