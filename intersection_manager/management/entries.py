@@ -7,15 +7,12 @@ from collections.abc import Container, Mapping
 from ..errors import Refusal
 from ..geometry.course import Course
 from ..missions.dispatcher import Dispatcher
-from ..missions.finding import route_through
 from ..missions.routes import first_stop
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import SafetyCore
-from ..safety.messages import ON_THE_FLOOR, Phase, State
-from ..safety.routes import Route
+from ..safety.messages import ON_THE_FLOOR, Phase
 from ..safety.view import Tracked
-from ..site.routing import line
 from ..site.scenario import Robot
 
 _RETRY = 0.5
@@ -40,24 +37,7 @@ class Entries:
         self._robots = robots
         self._dispatcher = dispatcher
         self._tries: dict[str, tuple[int, float]] = {}
-        self._guided: dict[str, int] = {}
         self._regrouped_for: set[str] = set()
-
-    def guide_new_controllers(self) -> None:
-        """During a roll call, tell each restarted controller once on which route to look.
-
-        One that takes missions and is on no known route is taken on where it stands.
-        """
-        for name, tracked in self._safety.robots.items():
-            state, agent = tracked.state, self._dispatcher.agents.get(name)
-            if state and not state.manager and self._guided.get(name) != state.session:
-                self._guided[name], own = state.session, self._robots[name].course
-                routes = [tracked.route, Route(own)]
-                route = next((r for r in routes if _passes(r, state)), None)
-                s = tracked.s if route is tracked.route else 0.0
-                if route is None and agent and agent.robot.course.stays:
-                    route, s = route_through(agent, state, self._dispatcher.whereabouts)
-                self._safety.expect(name, route if route and route.id else None, s)
 
     def start(self, coordinator: Coordinator) -> None:
         """Place as many as can be, so that a roll call ends whatever it finds."""
@@ -121,7 +101,7 @@ class Entries:
         self._regrouped_for.update(self._tries)
 
     def forget(self, name: str) -> None:
-        for known in self.asked, self.followers, self.refusals, self._tries, self._guided:
+        for known in self.asked, self.followers, self.refusals, self._tries:
             known.pop(name, None)
         self._regrouped_for.discard(name)
 
@@ -154,10 +134,3 @@ class Entries:
     def _is_better_left_out(self, name: str) -> tuple[bool, bool]:
         robot = self._safety.robots[name]
         return not robot.course.routed, robot.phase is Phase.DRIVING
-
-
-def _passes(route: Route, state: State) -> bool:
-    if not state.has_pose:
-        return True
-    gap = line(route.course.path.points).distance(line([(state.x, state.y)]))
-    return bool(gap <= route.course.model.margin + 1e-4)

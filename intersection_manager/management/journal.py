@@ -92,6 +92,7 @@ def _read_progress(fields: dict[str, Any]) -> Progress:
         None if fields["set_out"] is None else _number(fields["set_out"]),
         _number(fields["free_at"]),
         _typed(fields["stays"], bool),
+        _typed(fields["roams"], bool),
     )
 
 

@@ -19,6 +19,7 @@ from ..site.scenario import Goal, Robot, Scenario
 from .entries import Entries
 from .journal import Journal
 from .memory import Memory
+from .newcomers import Newcomers
 from .roster import Roster
 from .standby import Standby
 from .status import RobotStatus, describe, notice
@@ -56,6 +57,7 @@ class Manager:
         self.roster = Roster(self.safety, self.dispatcher)
         self.memory = Memory(self.safety, self.roster, self.dispatcher)
         self.entries = Entries(self.safety, self.roster.robots, self.dispatcher)
+        self._newcomers = Newcomers(self.safety, self.dispatcher)
         self._coordinator: Coordinator | None = None
         self._simulated, self._closed, self._now = simulated, False, 0.0
         for robot in scenario.robots:
@@ -109,10 +111,10 @@ class Manager:
             self.entries.let_in(coordinator, now, kept_out)
             self.dispatcher.step(coordinator, now, kept_out)
             coordinator.note(safety.permit(coordinator.propose()))
-        elif safety.role is Role.ROLL_CALL:
-            self.entries.guide_new_controllers()
+        unguided = self._newcomers.guide() if safety.role is Role.ROLL_CALL else None
         self.memory.keep_up(now)
-        return safety.commands(self.memory.announced)
+        commands = safety.commands(self.memory.announced)
+        return [c for c in commands if c.robot not in unguided] if unguided else commands
 
     def status(self, now: float) -> list[RobotStatus]:
         return [describe(self, name, now) for name in self.roster.robots]

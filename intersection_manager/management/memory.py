@@ -136,7 +136,12 @@ class Memory:
         self._dispatcher.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
         self._expect_removed_robots()
         sent = {n: progress_of(a) for n, a in agents.items() if ("mission", n) in ordered}
-        self._restore({name: own._replace(set_out=None, free_at=0.0) for name, own in sent.items()})
+        self._restore(
+            {
+                name: own._replace(set_out=None, free_at=0.0, roams=False)
+                for name, own in sent.items()
+            }
+        )
         self._inherited, self._shared, self._overruled, self.doubt = Journal(), False, True, ""
 
     def check_against_robots(self) -> None:

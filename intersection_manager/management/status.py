@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..missions.journey import Journey
-from ..missions.mission import Agent
+from ..missions.mission import Agent, has_arrived
 from ..ordering.waiting import Reason, Wait
 from ..safety.core import DIFFERS, Role
 from ..safety.messages import Phase
@@ -100,7 +100,7 @@ def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tu
     agent = manager.dispatcher.agents.get(name)
     if agent and agent.journey and (why := _why_on_a_mission(manager, agent, agent.journey, now)):
         return why
-    if robot.phase is Phase.ARRIVED and robot.member:
+    if has_arrived(robot):
         return "", "has arrived"
     if accelerate and robot.member and not coordinator.traffic.stalled[robot.member.slot]:
         if not coordinator.wait_graph.is_restrained(robot.member):

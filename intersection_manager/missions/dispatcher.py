@@ -148,6 +148,8 @@ class Dispatcher:
         if tracked.member and (tracked.course.routed or has_arrived(tracked)):
             if not tracked.course.routed:  # It is no longer one that others have to let by.
                 self._review_floor(coordinator)
+            if not (agent.roams or agent.robot.course.routed):
+                agent.roams = self.changed = True
             self.whereabouts.adopt(agent, coordinator)
         return agent.journey
 

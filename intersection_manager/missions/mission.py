@@ -73,6 +73,8 @@ class Agent:
     """When [s] it has dwelt long enough at its last goal."""
     stays: bool = False
     """It is not to be sent aside before its next mission."""
+    roams: bool = False
+    """It has driven the path that the scenario gives it, and is not to be looked for there."""
     journey: "Journey | None" = None
     """Set while it has a plan."""
     planned: Mission | None = None

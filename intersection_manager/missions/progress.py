@@ -22,6 +22,7 @@ class Progress(NamedTuple):
     set_out: float | None = None
     free_at: float = 0.0
     stays: bool = False
+    roams: bool = False
 
 
 def beginning(agent: Agent) -> Progress:
@@ -31,7 +32,8 @@ def beginning(agent: Agent) -> Progress:
 
 def progress_of(agent: Agent) -> Progress:
     ended = "".join(g.outcome.value[0] for g in agent.goals if g.outcome is not Outcome.OPEN)
-    progress = beginning(agent)._replace(outcomes=ended, free_at=agent.free_at, stays=agent.stays)
+    identity = beginning(agent).identity
+    progress = Progress(identity, ended, None, None, agent.free_at, agent.stays, agent.roams)
     if agent.missions and len(ended) == len(agent.goals):
         return progress._replace(goal=agent.missions[0].wish, set_out=agent.missions[0].set_out)
     return progress
@@ -49,7 +51,7 @@ def restore(agent: Agent, progress: Progress) -> None:
         if not _is_sent(agent, progress.goal):  # A standby may have been sent it, and owe a result.
             agent.missions = deque([Mission.to(agent.name, progress.goal)])
         agent.missions[0].goal, agent.missions[0].set_out = progress.goal.target, progress.set_out
-    agent.free_at, agent.stays = progress.free_at, progress.stays
+    agent.free_at, agent.stays, agent.roams = progress.free_at, progress.stays, progress.roams
 
 
 @lru_cache(maxsize=4096)

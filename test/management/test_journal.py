@@ -21,7 +21,7 @@ VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "cl
 "stopped": true, "doubt": "", "held": ["a"], "removed": ["c"], "robots": ["a", "b"],
 "closed_lanes": [["dock", "hall"]], "progress": {"a": {"identity": 77, "outcomes": "drc",
 "goal": [{"points": [[0, 0], [2, 0]], "speed_limits": [[0, Infinity, 0.5]]}, 1.5, 60.0, true],
-"set_out": 4.5, "free_at": 12.0, "stays": false}}}"""
+"set_out": 4.5, "free_at": 12.0, "stays": false, "roams": true}}}"""
 
 
 def under_way(**options):
@@ -146,7 +146,7 @@ def test_version_1_opens_whole():
         [[0, 0], [2, 0]],
         (SpeedLimit(0, math.inf, 0.5),),
     )
-    progress = {"a": Progress(77, "drc", Goal(route, 1.5, 60.0, True), 4.5, 12.0, False)}
+    progress = {"a": Progress(77, "drc", Goal(route, 1.5, 60.0, True), 4.5, 12.0, False, True)}
     closed = frozenset({("dock", "hall")})
     names = map(frozenset, ("a", "c", "ab"))
     assert journal == Journal(

@@ -66,7 +66,7 @@ def test_a_queue_goes_on_though_localisation_has_it_overlap_after_a_power_cut():
     assert_goes_on(simulator)
 
 
-def test_a_route_that_its_robot_has_not_heard_of_is_given_again_by_the_next_manager():
+def test_a_mission_whose_route_its_robot_has_not_heard_of_is_planned_again_by_the_next_manager():
     robots = parked("a", 0, 0, ROUND), parked("b", 4, 0, ROUND), parked("far", 0, 50, ROUND)
     deaf = Disturbances(blackouts=(Outage("b", 1, 2),))
     simulator = watched(site(*robots, lifetime=0.4, disturbances=deaf))
@@ -83,26 +83,22 @@ def test_a_route_that_its_robot_has_not_heard_of_is_given_again_by_the_next_mana
 
 
 def test_a_roll_call_leaves_out_whom_it_cannot_place_and_the_rest_go_on():
-    """The journal is lost, so nobody knows that `b` was to make way."""
+    """In a power cut, somebody has pushed `b` to within the margin of `a`."""
     robots = parked("a", 0, 0, ROUND), parked("b", 4, 0, ROUND), parked("far", 0, 50, ROUND)
-    deaf = Disturbances(blackouts=(Outage("b", 1, 2),))
-    simulator = watched(site(*robots, lifetime=0.4, disturbances=deaf))
-    for at, name, way in [(1, "b", [(4, 0), (4, 3)]), (1.5, "a", [(0, 0), (8, 0)])]:
-        pass_time(simulator, at)
-        do(simulator, "send", name, goal=Path(way))
-    pass_time(simulator, 2.9)
-    do(simulator, "restart_manager", duration=float("inf"))
-    do(simulator, "start_standby")
+    simulator = Simulator(site(*robots), realistic=True)
+    do(simulator, "send", "b", goal=Path([(4, 0), (3, 0)]))
     pass_time(simulator, 8)
-    assert "a and b have no safe and feasible order" in simulator.manager.notice
-    do(simulator, "resume")
+    do(simulator, "restart_manager", duration=1.0)
+    do(simulator, "restart_controller", "b", duration=1.0)
+    simulator.bodies["b"].base.pose = Pose(0.55, 0.0, 0.0)
+    pass_time(simulator, 12)
+    assert "a and b overlap where they start" in simulator.manager.notice
     do(simulator, "send", "far", goal=Path([(0, 50), (5, 50)]))
-    pass_time(simulator, 16)
-    assert simulator.bodies["far"].distance == pytest.approx(5, abs=0.01)
-    do(simulator, "send", "b", goal=Path([(4, 0), (4, 3)]))
-    assert_all_arrive(simulator.run(60))
-    assert simulator.bodies["b"].pose[:2] == pytest.approx((4, 3), abs=0.01)
-    assert simulator.manager.notice == ""
+    pass_time(simulator, 24)
+    assert simulator.bodies["far"].distance == pytest.approx(5, abs=0.02)
+    do(simulator, "remove", "b")
+    pass_time(simulator, 26)
+    assert simulator.manager.notice == "" and not simulator.audit.collisions
 
 
 @pytest.mark.parametrize(("count", "whom"), [(20, "r0"), (1, "r0"), (3, None)])

@@ -98,11 +98,11 @@ def test_a_mission_is_replaced_on_the_way_and_then_by_a_path(link):
         Outcome.CANCELLED,
         Outcome.DONE,
     )
-    across = simulator.manager.send("r0", Path([(2.02, 2), (3, 3), (5, 2), (7, 2)]))
+    do(simulator, "send", "r0", goal=Path([(2.02, 2), (3, 3), (5, 2), (7, 2)]))
     assert_all_arrive(simulator.run(200))
-    assert across.outcome is Outcome.DONE
+    assert simulator.tally.missions.all[-1].outcome is Outcome.DONE
     assert simulator.bodies["r0"].pose[:2] == pytest.approx((7, 2), abs=0.01)
-    assert simulator.bodies["r1"].pose[:2] != (6, 2)
+    assert simulator.bodies["r1"].distance > 0
 
 
 def test_a_restarted_manager_lets_robots_finish_their_routes(link):

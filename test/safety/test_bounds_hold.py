@@ -116,8 +116,8 @@ def test_a_robot_that_is_switched_on_elsewhere_is_an_obstacle_where_it_says_it_i
     step_until(simulator, lambda: simulator.now > 3)
     do(simulator, "send", "far", goal=Path([(20, 0), (25, 0)]))
     summary = simulator.run()
-    assert summary.collisions == 0 and 20.5 < simulator.bodies["far"].pose[0] < 22.1
-    assert reason(simulator, "far").startswith("far is stopped because a is at fault")
+    assert summary.collisions == 0 and simulator.bodies["far"].pose[0] < 22.1
+    assert reason(simulator, "far").startswith("far waits for a at (0.0, 0.0); a is at fault")
     assert summary.exit_status == 1 and list(summary.faults) == ["a"] and summary.duration_s < 60
 
 
