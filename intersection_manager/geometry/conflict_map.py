@@ -1,16 +1,14 @@
 """The conflict zones between courses, each pair computed once."""
 
 from bisect import insort
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import NamedTuple
 
-import numpy as np
-import shapely
-
+from .contacts import Contacts, contacts_among, contacts_between
 from .course import Course
 from .sweep import Sweep
-from .zones import Zone, find_zones
+from .zones import Zone, find_own_zones, find_zones
 
 
 class Conflict(NamedTuple):
@@ -29,12 +27,17 @@ class Conflict(NamedTuple):
 
 
 class ConflictMap:
-    """Zones are found when two courses are first compared, and kept until one is forgotten."""
+    """Zones are found when two courses are first compared, and kept until one is forgotten.
+
+    The courses that it starts with are compared all at once, so the lanes that they share are too.
+    """
 
     def __init__(self, courses: Iterable[Course] = ()) -> None:
-        self._sweeps: dict[Course, tuple[Sweep, shapely.STRtree]] = {}
+        self._sweeps: dict[Course, Sweep] = {}
         self._pairs: dict[Course, dict[Course, list[Conflict]]] = {}
         self._conflicts: dict[Course, list[Conflict]] = {}
+        courses = list(dict.fromkeys(courses))
+        self._compare_all(courses)
         for course in courses:
             self.add(course)
 
@@ -81,36 +84,31 @@ class ConflictMap:
 
     def between(self, course: Course, other: Course) -> list[Conflict]:
         if not self.compared(course, other):
-            (first, areas), (second, other_areas) = self._sweep(course), self._sweep(other)
-            touching = other_areas.query(areas.geometries, predicate="intersects")
-            zones = find_zones(first, second, touching.astype(np.intp)) if touching.size else []
-            for zone in zones:
-                _ = zone.limits  # Now, so that no step pays for it.
-            if other is course:
-                self._pairs.setdefault(course, {})[course] = _with_itself(course, zones)
-            else:
-                self._pairs.setdefault(course, {})[other] = [_seen(z, 0, other) for z in zones]
-                self._pairs.setdefault(other, {})[course] = [_seen(z, 1, course) for z in zones]
+            self._note(course, other, contacts_between(self._sweep(course), self._sweep(other)))
         return self._pairs[course][other]
 
-    def _sweep(self, course: Course) -> tuple[Sweep, shapely.STRtree]:
+    def _compare_all(self, courses: Sequence[Course]) -> None:
+        for first, second, contacts in contacts_among([self._sweep(c) for c in courses]):
+            self._note(courses[first], courses[second], contacts)
+
+    def _note(self, course: Course, other: Course, contacts: Contacts | None) -> None:
+        if other is course:
+            assert contacts is not None
+            lane, crossings = find_own_zones(contacts)
+            self._pairs.setdefault(course, {})[course] = [
+                Conflict(course, lane, 0, 0, min(lane.entries), max(lane.exits)),
+                *(_seen(zone, side, course) for zone in crossings for side in (0, 1)),
+            ]
+        else:
+            zones = find_zones(contacts) if contacts else []
+            self._pairs.setdefault(course, {})[other] = [_seen(z, 0, other) for z in zones]
+            self._pairs.setdefault(other, {})[course] = [_seen(z, 1, course) for z in zones]
+
+    def _sweep(self, course: Course) -> Sweep:
         if course not in self._sweeps:
-            sweep = Sweep.of(course)
-            self._sweeps[course] = sweep, shapely.STRtree(sweep.areas())
+            self._sweeps[course] = Sweep.of(course)
         return self._sweeps[course]
 
 
 def _seen(zone: Zone, side: int, other: Course) -> Conflict:
     return Conflict(other, zone, side, 1 - side, zone.entries[side], zone.exits[side])
-
-
-def _with_itself(course: Course, zones: list[Zone]) -> list[Conflict]:
-    """Off the diagonal, zones come in mirrored pairs: one of each, seen from both sides, serves."""
-    conflicts = []
-    for zone in zones:
-        first, second = zone.entries
-        if abs(first - second) <= 1e-3:
-            conflicts.append(Conflict(course, zone, 0, 0, min(zone.entries), max(zone.exits)))
-        elif first < second:
-            conflicts += [_seen(zone, 0, course), _seen(zone, 1, course)]
-    return conflicts

@@ -2,12 +2,11 @@
 
 from bisect import bisect_right
 from math import inf
-from typing import Any
 
 import numpy as np
-import shapely
 
 from .arrays import Floats
+from .ragged import ranges
 
 
 class Limit:
@@ -16,13 +15,17 @@ class Limit:
     It is constant before `higher[0]` and infinite beyond `higher[-1]`, the zone's exit.
     """
 
-    def __init__(self, region: Any) -> None:
-        """`region` is the zone, with the higher robot's `s` as x and the lower's as y."""
-        knots = _shadow_edge(region)
+    def __init__(self, edges: Floats) -> None:
+        """`edges` outline the zone: a row (x, y, x, y) each, x being the higher robot's `s`.
+
+        They may come in any order, and with others that lie inside it. Of an edge along an axis,
+        the ends are enough.
+        """
+        higher, lower = _shadow_edge(edges)
         # A jump becomes a steep ramp after it, which errs to the safe side.
-        nudges = np.arange(len(knots)) * 1e-7
-        self.higher: Floats = np.maximum.accumulate(knots[:, 0] - nudges) + nudges
-        self.lower: Floats = np.maximum.accumulate(knots[:, 1])
+        nudges = np.arange(len(higher)) * 1e-7
+        self.higher: Floats = np.maximum.accumulate(higher - nudges) + nudges
+        self.lower: Floats = lower
         self.lead: Floats = np.minimum.accumulate((self.lower - self.higher)[::-1])[::-1]
         """From each knot on, the limit is at least the higher robot's `s` plus this."""
         self._higher: list[float] = self.higher.tolist()
@@ -42,21 +45,37 @@ class Limit:
         return self._lower[k - 1] + share * (self._lower[k] - self._lower[k - 1])
 
 
-def _shadow_edge(region: Any) -> Floats:
+def staircase(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The points that are lower than all to their right, from left to right."""
+    order = x.argsort()
+    x, y = x[order], np.minimum.accumulate(y[order][::-1])[::-1]
+    corners = np.append(y[:-1] < y[1:], True)
+    return x[corners], y[corners]
+
+
+def _shadow_edge(edges: Floats) -> tuple[Floats, Floats]:
     """The lower right edge of the zone once it is extended to the left and upward."""
-    outline = shapely.get_coordinates(region)
-    by_height = outline[np.lexsort((-outline[:, 0], outline[:, 1]))]
-    furthest = np.maximum.accumulate(by_height[:, 0])
-    corners = by_height[np.diff(furthest, prepend=-inf) > 0]
-    left, top = outline[:, 0].min() - 1, outline[:, 1].max() + 1
-    xs = np.repeat(np.concatenate([[left], corners[:, 0]]), 2)
-    ys = np.roll(np.repeat(np.concatenate([corners[:, 1], [top]]), 2), 1)
-    # The steps under the vertices close every pocket; the zone itself adds its slopes.
-    shadow = shapely.union(shapely.polygons(np.column_stack([xs, ys])), region)
-    ring = shapely.get_coordinates(shapely.get_exterior_ring(shadow))[:-1]
-    edge = ring[(ring[:, 0] > left) & (ring[:, 1] < top)]
-    ordered: Floats = edge[np.argsort(edge.sum(axis=1))]
-    return ordered
+    # The steps under the vertices close every pocket; the rising edges below them add slopes.
+    step_x, step_y = staircase(*edges.reshape(-1, 2).T)
+    x0, y0, x1, y1 = np.where(edges[:, :1] < edges[:, 2:3], edges, edges[:, [2, 3, 0, 1]]).T
+    step = step_y[step_x.searchsorted(x1)]
+    below = (x0 < x1) & (y0 < step)
+    x0, y0, x1, y1, step = np.array([x0, y0, x1, y1, step])[:, below]
+    slope = (y1 - y0) / (x1 - x0)
+    x1 = np.maximum(x1 - (y1 - step) / slope, x0)
+    # Between two of these x, the least of some straight lines is nowhere below its chord.
+    x = np.unique(np.concatenate([step_x, x0, x1]))
+    y = step_y[step_x.searchsorted(x)].repeat(2)[1:]
+    edge, k = ranges(x.searchsorted(x0), x.searchsorted(x1))
+    for side in (0, 1):
+        np.minimum.at(y, 2 * k + 1 + side, y0[edge] + slope[edge] * (x[k + side] - x0[edge]))
+    x, y = x.repeat(2)[:-1], np.minimum.accumulate(y[::-1])[::-1]
+    # Of knots at one point the lowest is enough, and a level stretch needs only its ends.
+    apart = np.append(True, (x[1:] > x[:-1]) | (y[1:] > y[:-1] + 1e-9))
+    x, y = x[apart], y[apart]
+    rises = y[1:] > y[:-1]
+    needed = np.append(rises, True) | np.append(False, rises)
+    return x[needed], y[needed]
 
 
 class LimitTable:

@@ -1,34 +1,45 @@
-"""A course cut into pieces, along each of which one convex shape slides in a straight line."""
+"""A course cut into pieces, along each of which one convex shape slides in a straight line.
+
+Where a cut falls depends only on the path nearby, so courses on one lane get the same pieces.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
-from .arrays import Floats
+from .arrays import Bools, Floats, Ints
 from .course import Course
+from .ragged import ranges
 
 _OFF_CHORD = 0.01
 """How far a piece of a bend strays from the path, as a share of the footprint's reach."""
 
-_BEND_PER_PIECE = 0.06
+_BEND_PER_PIECE = math.tau / 104
 """How far [rad] the body turns within a piece of a bend. The cost grows with its inverse square."""
 
-_TURN_PER_PIECE = math.radians(30)
+_ROUND_BEND_PER_PIECE = math.tau / 8
+"""The same for a round body, which needs these cuts only to fall in step with other courses."""
+
+_TURN_PER_PIECE = math.tau / 12
 _MOST_VERTICES = 12
 
-_ROUNDING = 1e-4
+ROUNDING = 1e-4
 """Added to every shape [m], so that robots without a margin never depend on the last digits."""
+
+_SAME = 1e-6
+"""Pieces that differ by less [m] count as one; `ROUNDING` covers the difference."""
 
 
 @dataclass(frozen=True)
 class Sweep:
     """Piece `k` holds body and margin while `0 <= s - start[k] <= length[k]`.
 
-    Its shape is the convex hull of `outline[k]`, grown by `radius[k]`, placed at
+    Its shape is the convex polygon `outline[k]`, grown by `radius[k]`, placed at
     `origin[k] + (s - start[k]) * direction[k]`. A turn on the spot is pieces of no length.
     """
 
@@ -39,42 +50,59 @@ class Sweep:
     origin: Floats
     direction: Floats
     outline: Floats
+    """Clockwise, with the last vertex repeated to fill the row."""
     radius: Floats
 
     @classmethod
     def of(cls, course: Course) -> "Sweep":
+        """The pieces come in the order in which they are driven."""
         outline, radius = _convex(course)
-        pieces = [
-            _piece(course, outline, radius, s, headings) for s, headings in _stretches(course)
-        ]
+        start, end, low, high, strays = _stretches(course)
+        outlines, bulge = _turned(outline, low, high, on_the_spot=start == end)
+        radii = radius + bulge + strays
         if course.any_heading and course.model.footprint.swing:
-            centre, start = np.zeros((1, 2)), np.zeros(2)
-            pieces.append(_piece(course, centre, course.model.clearance, start, start))
-        start, length, origin, direction, outlines, radii = zip(*pieces, strict=True)
-        most = max(len(points) for points in outlines)
-        padded = [np.resize(points, (most, 2)) for points in outlines]
-        columns = (np.array(column) for column in (start, length, origin, direction, padded, radii))
-        return cls(course.model.clearance, *columns)
+            start, end, low, high = (np.append(0.0, column) for column in (start, end, low, high))
+            outlines = np.concatenate([np.zeros_like(outlines[:1]), outlines])
+            radii = np.append(course.model.clearance, radii)
+        length, origin, middle = end - start, course.path.points_at(start), (low + high) / 2
+        chord = course.path.points_at(end) - origin
+        moves = np.hypot(*chord.T) > 1e-9
+        direction = np.column_stack([np.cos(middle), np.sin(middle)])
+        direction[moves] = chord[moves] / length[moves, None]
+        radii += length * ~moves
+        return cls(course.model.clearance, start, length, origin, direction, outlines, radii)
 
     def areas(self) -> Any:
         """The floor that each piece covers, as shapely polygons."""
         first = self.origin[:, None] + self.outline
         last = first + (self.direction * self.length[:, None])[:, None]
-        return grown_hulls(np.concatenate([first, last], axis=1), self.radius, self.reach)
+        quarter = max(math.ceil(12 * math.sqrt(min(self.radius.max() / self.reach, 1))), 3)
+        # Shapely draws an arc by chords inside it, of up to 1.5 times the nominal angle.
+        outside = 1 / math.cos(1.5 * math.pi / (4 * quarter))
+        hulls = shapely.convex_hull(shapely.linestrings(np.concatenate([first, last], axis=1)))
+        return shapely.buffer(hulls, self.radius * outside + ROUNDING, quad_segs=quarter)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        """Of the `areas`."""
+        return shapely.STRtree(self.areas())
 
 
-def grown_hulls(points: Floats, radii: Floats, size: float) -> Any:
-    """Polygons that hold the hull of each row of `points` grown by its radius.
-
-    They exceed it by about half a percent of `size` [m].
-    """
-    quarter = max(math.ceil(12 * math.sqrt(min(radii.max() / size, 1))), 3)
-    # Shapely draws an arc by chords inside it, of up to 1.5 times the nominal angle.
-    outside = 1 / math.cos(1.5 * math.pi / (4 * quarter))
-    hulls = shapely.convex_hull(
-        shapely.linestrings(np.concatenate([points, points[:, :1]], axis=1))
-    )
-    return shapely.buffer(hulls, radii * outside + _ROUNDING, quad_segs=quarter)
+def distinct_pieces(sweeps: Sequence[Sweep]) -> tuple[Sweep, Ints]:
+    """Each piece once, and which of those every piece of the sweeps is, in turn."""
+    width = max(sweep.outline.shape[1] for sweep in sweeps)
+    columns = [
+        (s.length, s.origin, s.direction, s.outline.take(range(width), 1, mode="clip"), s.radius)
+        for s in sweeps
+    ]
+    length, origin, direction, outline, radius = map(np.concatenate, zip(*columns, strict=True))
+    chord, vertices = direction * length[:, None], outline.reshape(len(outline), -1)
+    figures = np.column_stack([length, origin, chord, direction, vertices, radius])
+    keys = (figures / _SAME).round().astype(np.int64)
+    rows = keys.view(f"V{keys[0].nbytes}").ravel()  # As bytes, which sort far faster than rows.
+    _, first, numbers = np.unique(rows, return_index=True, return_inverse=True)
+    kept = (column[first] for column in (length, origin, direction, outline, radius))
+    return Sweep(min(sweep.reach for sweep in sweeps), np.zeros(len(first)), *kept), numbers
 
 
 def _convex(course: Course) -> tuple[Floats, float]:
@@ -89,67 +117,73 @@ def _convex(course: Course) -> tuple[Floats, float]:
     return np.unique(shapely.get_coordinates(hull), axis=0), radius
 
 
-def _stretches(course: Course) -> list[tuple[Floats, Floats]]:
-    """Distances and headings at every knot and vertex of each piece."""
+def _stretches(course: Course) -> Floats:
+    """A column for each piece: from and to which `s`, and heading, and how far it strays."""
     path, footprint = course.path, course.model.footprint
     if path.length == 0:
-        return [(np.zeros(2), np.full(2, course.heading(0.0)))]
-    at_corner = np.isin(course.knots[1:], [corner.s for corner in course.corners])
-    pivots = np.flatnonzero(at_corner & (np.diff(course.knots) == 0)).tolist()
-    stretches = []
-    for k in pivots if footprint.swing else []:
-        count = math.ceil(abs(course.headings[k + 1] - course.headings[k]) / _TURN_PER_PIECE)
-        for ends in pairwise(np.linspace(course.headings[k], course.headings[k + 1], count + 1)):
-            stretches.append((np.full(3, course.knots[k]), np.linspace(*ends, 3)))
-    for before, last in pairwise([-1, *pivots, len(course.knots) - 1]):
-        knots, headings = (
-            course.knots[before + 1 : last + 1],
-            course.headings[before + 1 : last + 1],
-        )
-        turned = np.concatenate([[0], np.cumsum(np.abs(np.diff(headings)))])
-        bends = np.arange(0, turned[-1] if footprint.swing else 0, _BEND_PER_PIECE)
-        cuts = np.concatenate([np.interp(bends, turned, knots), knots[[0, -1]]])
-        # A straight is a piece of its own, so that it is exact.
-        straight = (np.diff(turned) == 0) & (np.diff(knots) > footprint.reach)
-        cuts = np.unique(np.concatenate([cuts, knots[:-1][straight], knots[1:][straight]]))
-        vertices = path.distances[(knots[0] <= path.distances) & (path.distances <= knots[-1])]
-        s = np.unique(np.concatenate([knots, vertices, cuts]))
-        points = path.points_at(s)
-        spans = list(pairwise(np.searchsorted(s, cuts).tolist()))
-        while spans:
-            first, end = spans.pop()
-            part = slice(first, end + 1)
-            strays = _off_chord(s[part], points[part])
-            if strays.max() <= _OFF_CHORD * footprint.reach or end - first == 1:
-                stretches.append((s[part], np.interp(s[part], knots, headings)))
-            else:
-                furthest = first + 1 + int(strays[1:-1].argmax())
-                spans += [(first, furthest), (furthest, end)]
-    return stretches
+        return np.array([[0.0, 0.0, course.heading(0.0), course.heading(0.0), 0.0]]).T
+    s, headings, is_cut = _samples(course)
+    points = path.points_at(s)
+    while True:
+        cuts, piece = np.flatnonzero(is_cut), is_cut[:-1].cumsum() - 1
+        first, last = cuts[:-1], cuts[1:]
+        strays = _off_chord(s, points, first[piece], last[piece])
+        furthest = np.maximum.reduceat(strays, first)
+        too_far = (strays == furthest[piece]) & (strays > _OFF_CHORD * footprint.reach)
+        if not too_far.any():
+            break
+        candidates = np.flatnonzero(too_far)
+        is_cut[candidates[np.unique(piece[candidates], return_index=True)[1]]] = True
+    low = np.minimum(np.minimum.reduceat(headings[:-1], first), headings[last])
+    high = np.maximum(np.maximum.reduceat(headings[:-1], first), headings[last])
+    needed = (s[last] - s[first] > 1e-9) | ((high - low) * footprint.swing > 1e-9)
+    return np.array([s[first], s[last], low, high, furthest])[:, needed]
 
 
-def _off_chord(s: Floats, points: Floats) -> Floats:
-    """How far each point is from one that slides evenly along the chord."""
-    share = (s - s[0]) / max(s[-1] - s[0], 1e-12)
-    strays: Floats = np.hypot(*(points - points[0] - share[:, None] * (points[-1] - points[0])).T)
+def _samples(course: Course) -> tuple[Floats, Floats, Bools]:
+    """The `s` and heading of every knot, vertex and cut for the heading's sake; which are cuts."""
+    knots, headings, footprint = course.knots, course.headings, course.model.footprint
+    # Places are counted in knots, since a turn on the spot has no extent in `s`.
+    places = np.arange(len(knots), dtype=float)
+    spans, turns = np.diff(knots), np.diff(headings)
+    pivots = (spans == 0) & np.isin(knots[1:], [corner.s for corner in course.corners])
+    # A straight is a piece of its own, so that it is exact.
+    apart = np.flatnonzero(pivots | ((turns == 0) & (spans > footprint.reach)))
+    # Bends are cut at fixed points of the compass, none of which is along an axis.
+    bend = _BEND_PER_PIECE if footprint.swing else _ROUND_BEND_PER_PIECE
+    sector = np.where(pivots, _TURN_PER_PIECE, bend)
+    sectors = (np.array([headings[:-1], headings[1:]]) / sector).round().astype(np.intp)
+    k, left = ranges(sectors.min(axis=0), sectors.max(axis=0))
+    bends = k + (((left + 0.5) * sector[k] - headings[k]) / turns[k]).clip(0, 1)
+    cuts = np.concatenate([places[[0, -1]], apart, apart + 1, bends])
+    at = np.unique(np.concatenate([places, cuts, np.interp(course.path.distances, knots, places)]))
+    is_cut = np.zeros(len(at), np.bool_)
+    is_cut[at.searchsorted(cuts)] = True
+    return np.interp(at, places, knots), np.interp(at, places, headings), is_cut
+
+
+def _off_chord(s: Floats, points: Floats, first: Ints, last: Ints) -> Floats:
+    """How far each point but the last is from one that slides evenly along its piece's chord."""
+    share = (s[:-1] - s[first]) / np.maximum(s[last] - s[first], 1e-12)
+    sliding = points[first] + share[:, None] * (points[last] - points[first])
+    strays: Floats = np.hypot(*(points[:-1] - sliding).T)
     return strays
 
 
-def _piece(
-    course: Course, outline: Floats, radius: float, s: Floats, headings: Floats
-) -> tuple[float, float, Floats, Floats, Floats, float]:
-    points = course.path.points_at(s)
-    length = float(s[-1] - s[0])
-    low, high = float(headings.min()), float(headings.max())
-    swing = float(np.hypot(*outline.T).max())
-    turns = 0 if swing == 0 or high - low < 1e-9 else 1 if length else 2
-    angles = np.linspace(low, high, turns + 1)
-    turned = (np.exp(1j * angles)[:, None] * (outline @ [1, 1j])).ravel()
+def _turned(
+    outline: Floats, low: Floats, high: Floats, on_the_spot: Bools
+) -> tuple[Floats, Floats]:
+    """The outline's hull over each range of headings, and how far [m] the body may exceed it."""
+    if not outline.any():
+        return np.zeros((len(low), 1, 2)), np.zeros(len(low))
+    middle = np.where(on_the_spot, (low + high) / 2, low)
+    turned = np.exp(1j * np.column_stack([low, middle, high]))[:, :, None] * (outline @ [1, 1j])
+    points = np.stack([turned.real, turned.imag], axis=-1).reshape(len(low), -1, 2)
+    hulls = shapely.normalize(shapely.convex_hull(shapely.linestrings(points)))
+    counts = shapely.get_num_coordinates(hulls)
+    first = counts.cumsum() - counts
+    counts -= shapely.get_dimensions(hulls) == 2  # A ring ends with its first point.
+    vertices = first[:, None] + np.minimum(np.arange(counts.max()), counts[:, None] - 1)
     # Between two drawn headings each vertex moves on an arc that bulges beyond their hull.
-    bulge = swing * (1 - math.cos((high - low) / max(turns, 1) / 2))
-    if length > 1e-9:
-        direction = (points[-1] - points[0]) / length
-    else:
-        direction = np.array([math.cos((low + high) / 2), math.sin((low + high) / 2)])
-    grown = radius + bulge + float(_off_chord(s, points).max())
-    return s[0], length, points[0], direction, np.column_stack([turned.real, turned.imag]), grown
+    bulge = np.hypot(*outline.T).max() * (1 - np.cos((high - middle) / 2))
+    return shapely.get_coordinates(hulls)[vertices], bulge

@@ -2,105 +2,123 @@
 
 import math
 from functools import cached_property
-from typing import Any
 
-import networkx as nx
 import numpy as np
 import shapely
 
-from .arrays import Floats, Ints
-from .limit import Limit
-from .sweep import Sweep, grown_hulls
+from .arrays import Bools, Floats, Ints
+from .contacts import Contacts
+from .limit import Limit, staircase
+from .ragged import ranges
 
-_OVERLAP = 1e-5
-"""Each piece reaches this far [m] into its neighbours, so that their regions join."""
-
-_PARALLEL = 1e-7
 _SAME_WAY = math.cos(math.radians(45))
 
 
 class Zone:
-    """One region of the plane (first course's `s`, second course's `s`)."""
+    """One region of the plane (first course's `s`, second course's `s`), in convex parts."""
 
-    def __init__(self, region: Any, spans: Floats, agreement: Floats) -> None:
-        self.region = region
-        """A shapely polygon, or several that lie close together."""
-        self.spans = spans
-        """A row (first from, second from, first to, second to) for each two pieces that touch."""
-        self.agreement = agreement
-        """For each row, the cosine of the angle between the pieces."""
-        self.entries: tuple[float, float] = region.bounds[:2]
-        self.exits: tuple[float, float] = region.bounds[2:]
+    def __init__(self, contacts: Contacts) -> None:
+        self._contacts = contacts
+        x0, y0, x1, y1 = contacts.spans().T
+        self.entries = float(x0.min()), float(y0.min())
+        self.exits = float(x1.max()), float(y1.max())
 
     def contains(self, first: float, second: float) -> bool:
-        return bool(shapely.intersects_xy(self.region, first, second))
+        x0, y0, x1, y1 = self._contacts.spans().T
+        around = self._contacts[(x0 <= first) & (first <= x1) & (y0 <= second) & (second <= y1)]
+        if not around:
+            return False
+        owners, edges = around.edges()
+        parts = shapely.multipoints(edges.reshape(-1, 2), indices=owners.repeat(2))
+        return bool(shapely.intersects_xy(shapely.convex_hull(parts), first, second).any())
 
     @cached_property
     def limits(self) -> tuple[Limit, Limit]:
         """The limit if the first course's robot is the higher, and if the second's is."""
-        return Limit(self.region), Limit(shapely.transform(self.region, np.fliplr))
+        spans = self._contacts.spans()
+        return self._limit(spans, [0, 1, 2, 3]), self._limit(spans, [1, 0, 3, 2])
 
     @cached_property
     def following(self) -> Floats:
-        """The spans in which both robots go the same way."""
-        return self.spans[self.agreement >= _SAME_WAY]
+        """A row (first from, second from, first to, second to) for each two pieces that touch
+        and go the same way."""
+        return self._contacts[self._agreement() >= _SAME_WAY].spans()
 
     @cached_property
     def opposing(self) -> Floats:
-        """The spans in which they meet head-on."""
-        return self.spans[self.agreement <= -_SAME_WAY]
+        """The same for those that meet head-on."""
+        return self._contacts[self._agreement() <= -_SAME_WAY].spans()
+
+    def _agreement(self) -> Floats:
+        return self._contacts.regions.agreement[self._contacts.rows]
+
+    def _limit(self, spans: Floats, axes: list[int]) -> Limit:
+        _, bottom, right, top = spans.T[axes]
+        # Most parts lie above another that reaches as far to the right, and so limit nothing.
+        step_x, step_y = staircase(right, top)
+        exposed = self._contacts[bottom <= step_y[step_x.searchsorted(right)]]
+        return Limit(exposed.edges()[1][:, axes])
 
 
-def find_zones(first: Sweep, second: Sweep, touching: Ints) -> list[Zone]:
-    """The zones of two courses; `touching` has a column for each two pieces whose areas meet."""
-    a, b = touching
-    regions = _regions(first, a, second, b)
-    found = shapely.area(regions) > 0
-    regions, a, b = regions[found], a[found], b[found]
-    if not len(regions):
-        return []
-    agreement = np.sum(first.direction[a] * second.direction[b], axis=1)
-    spans = shapely.bounds(regions)
-    parts = shapely.get_parts(shapely.union_all(regions))
-    if len(parts) == 1:
-        return [Zone(parts[0], spans, agreement)]
-    # Nobody could pass between parts this close, so they take one priority.
-    near = min(first.reach, second.reach) / 2
-    tree = shapely.STRtree(parts)
-    neighbours = nx.Graph(tree.query(parts, predicate="dwithin", distance=near).T.tolist())
-    part_of = tree.nearest(shapely.centroid(regions))
-    zones = []
-    for group in sorted(map(sorted, nx.connected_components(neighbours))):
-        own = np.isin(part_of, group)
-        zones.append(Zone(shapely.multipolygons(parts[group]), spans[own], agreement[own]))
-    return zones
+def find_zones(contacts: Contacts) -> list[Zone]:
+    """The zones of two courses."""
+    groups = _groups(contacts.a, contacts.b, contacts.spans(), _near(contacts))
+    return _zones(contacts, groups)
 
 
-def _regions(first: Sweep, a: Ints, second: Sweep, b: Ints) -> Any:
-    """For each two pieces, the convex set of distances at which their shapes overlap.
-
-    They overlap when the offset between them lies in the shapes' Minkowski difference. That
-    offset is linear in the two distances, so the set is a linear image of the difference.
-    """
-    u, w = first.direction[a], second.direction[b].copy()
-    # Parallel pieces would map to an endless strip: tilt one by a hair, and grow it to match.
-    parallel = np.abs(_cross(u, w)) < _PARALLEL
-    w[parallel] += 2 * _PARALLEL * w[parallel, ::-1] * [-1, 1]
-    radii = first.radius[a] + second.radius[b] + 2 * _PARALLEL * second.length[b] * parallel
-    differences = second.outline[b][:, :, None] - first.outline[a][:, None]
-    shapes = grown_hulls(differences.reshape(len(a), -1, 2), radii, first.reach + second.reach)
-    points, pair = shapely.get_coordinates(shapes, return_index=True)
-    offsets = points + (second.origin[b] - first.origin[a])[pair]
-    along = np.column_stack([_cross(offsets, w[pair]), _cross(offsets, u[pair])])
-    starts = np.column_stack([first.start[a], second.start[b]])
-    ends = starts + np.column_stack([first.length[a], second.length[b]])
-    images = shapely.set_coordinates(shapes, along / _cross(u, w)[pair, None] + starts[pair])
-    boxes = shapely.box(*(starts - _OVERLAP).T, *(ends + _OVERLAP).T)
-    # The hull mends what rounding does to a very long and thin image.
-    thin = np.abs(_cross(u, w)) < 1e-3
-    images[thin] = shapely.convex_hull(images[thin])
-    return shapely.intersection(images, boxes)
+def find_own_zones(contacts: Contacts) -> tuple[Zone, list[Zone]]:
+    """Of a course with itself: the zone along the diagonal, and one of each mirrored pair."""
+    a, b, spans = contacts.a, contacts.b, contacts.spans()
+    # Folded along the diagonal, so that a part and its mirror image are sure to be grouped alike.
+    folded = np.where((a <= b)[:, None], spans, spans[:, [1, 0, 3, 2]])
+    groups = _groups(np.minimum(a, b), np.maximum(a, b), folded, _near(contacts))
+    in_lane = np.isin(groups, groups[a == b])
+    crossing = ~in_lane & (a < b)
+    return Zone(contacts[in_lane]), _zones(contacts[crossing], groups[crossing])
 
 
-def _cross(u: Floats, w: Floats) -> Floats:
-    return u[:, 0] * w[:, 1] - u[:, 1] * w[:, 0]
+def _zones(contacts: Contacts, groups: Ints) -> list[Zone]:
+    return [Zone(contacts[groups == group]) for group in np.flatnonzero(np.bincount(groups))]
+
+
+def _near(contacts: Contacts) -> float:
+    """Nobody could pass between parts this close [m], so they take one priority."""
+    return min(contacts.first.reach, contacts.second.reach) / 2
+
+
+def _groups(a: Ints, b: Ints, spans: Floats, near: float) -> Ints:
+    """For each span, a label that it shares with all that lie `near` it."""
+    groups = np.zeros(len(a), np.intp)
+    if len(a) == 1:
+        return groups
+    # First into runs along each piece of the first course, which leaves few to compare.
+    order = np.lexsort((b, a))
+    a, spans = a[order], spans.take(order, axis=0)
+    begins = np.append(True, (a[1:] != a[:-1]) | ~_within(spans[1:], spans[:-1], near))
+    firsts = np.flatnonzero(begins)
+    lows, highs = np.minimum.reduceat(spans, firsts), np.maximum.reduceat(spans, firsts)
+    by_entry = lows[:, 0].argsort(kind="stable")
+    runs = np.concatenate([lows[:, :2], highs[:, 2:]], axis=1).take(by_entry, axis=0)
+    if _within(runs[1:], runs[:-1], near).all():
+        return groups
+    i, j = ranges(np.arange(len(runs)), runs[:, 0].searchsorted(runs[:, 2] + near, "right"))
+    links = _within(runs.take(i, axis=0), runs.take(j, axis=0), near)
+    labels = _components(len(runs), i[links], j[links])
+    groups[order] = labels[by_entry.argsort()][begins.cumsum() - 1]
+    return groups
+
+
+def _components(count: int, i: Ints, j: Ints) -> Ints:
+    """For each node, the lowest that the edges `i` to `j` connect it with."""
+    labels = np.arange(count)
+    while ((ones := labels[i]) != (others := labels[j])).any():
+        np.minimum.at(labels, np.maximum(ones, others), np.minimum(ones, others))
+        while (labels != (further := labels[labels])).any():
+            labels = further
+    return labels
+
+
+def _within(these: Floats, those: Floats, distance: float) -> Bools:
+    gaps = np.maximum(np.maximum(these[:, :2] - those[:, 2:], those[:, :2] - these[:, 2:]), 0)
+    within: Bools = np.hypot(*gaps.T) <= distance
+    return within

@@ -5,11 +5,12 @@ Between them lie lanes, where a robot that stands is in the way only of those be
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ..geometry.arrays import Floats
 from ..geometry.conflict_map import Conflict
 from ..geometry.course import Course
 
@@ -42,7 +43,8 @@ class Passages:
             # Zones are cut where the laps join; only robots in single file keep the parts in step.
             spans += [(length - 1.5 * self.pitch, length + 1.5 * self.pitch)]
             spans = [(a + lap, b + lap) for a, b in spans for lap in (-length, 0, length)]
-        merged = _merge(spans, 2.05 * self.pitch)  # A lane holds two robots, and one in reserve.
+        # A lane holds two robots, and one in reserve.
+        merged = _merge(np.array(spans), 2.05 * self.pitch)
         if course.path.closed:
             merged = [(a, b) for a, b in merged if 0 <= a < length and b - a < length]
             merged = merged or [(max(length - 1.5 * self.pitch, length / 2), length)]
@@ -72,25 +74,23 @@ class Passages:
 def _blocking(course: Course, conflict: Conflict, pitch: float) -> Iterator[_Span]:
     """Where, in one zone, the order of robots is at stake or one that stands blocks a crossing."""
     zone, side = conflict.zone, conflict.side
-    columns = [side, side + 2]
     if not len(zone.following):
         yield conflict.entry, conflict.exit
         return
-    yield from _merge(zone.opposing[:, columns].tolist(), 0)
-    in_lane = _merge(zone.following[:, columns].tolist(), 1e-3)
-    edges = np.array([conflict.entry, *np.ravel(in_lane), conflict.exit]).reshape(-1, 2)
-    yield from ((a, b) for a, b in edges.tolist() if b - a > 1e-3)
+    yield from _merge(zone.opposing[:, side::2], 0)
+    in_lane = _merge(zone.following[:, side::2], 1e-3)
+    edges = [conflict.entry, *(s for span in in_lane for s in span), conflict.exit]
+    yield from ((a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > 1e-3)
     if min(zone.entries) > 0:  # Two lanes merge.
         yield conflict.entry, min(conflict.entry + pitch, conflict.exit)
     if conflict.exit < course.path.length and zone.exits[1 - side] < conflict.other.path.length:
         yield max(conflict.exit - pitch / 2, conflict.entry), conflict.exit  # They part.
 
 
-def _merge(spans: Iterable[Iterable[float]], gap: float) -> list[_Span]:
-    merged: list[_Span] = []
-    for start, end in sorted(map(tuple, spans)):
-        if merged and start <= merged[-1][1] + gap:
-            merged[-1] = merged[-1][0], max(merged[-1][1], end)
-        else:
-            merged.append((start, end))
-    return merged
+def _merge(spans: Floats, gap: float) -> list[_Span]:
+    if not len(spans):
+        return []
+    starts, ends = np.sort(spans.T)
+    apart = starts[1:] > ends[:-1] + gap
+    firsts, lasts = starts[1:][apart].tolist(), ends[:-1][apart].tolist()
+    return list(zip([starts.item(0), *firsts], [*lasts, ends.item(-1)], strict=True))

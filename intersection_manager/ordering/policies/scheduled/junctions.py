@@ -96,6 +96,9 @@ class Junctions:
             return self.movements[course][before.number]
         return self.movements[course][after.number] if after and after.gate <= s + within else None
 
+    def _gated(self, course: Course, start: float, end: float) -> list[Movement]:
+        return [m for m in self.movements[course] if start < m.passage.gate < end]
+
     def _link(
         self,
         course: Course,
@@ -110,9 +113,13 @@ class Junctions:
         if not len(conflict.zone.following):
             return
         pitch = self._passages[course].pitch
-        for own in self.movements[course]:
+        other_exit = conflict.zone.exits[1 - conflict.side]
+        others = self._gated(conflict.other, other_entry, other_exit)
+        joined = {lanes[movement] for movement in others}
+        for own in self._gated(course, conflict.entry, conflict.exit):
             gate = own.passage.gate
-            if conflict.entry < gate < conflict.exit:
+            # Of the many courses in one lane, most pairs are joined through others already.
+            if lanes[own] not in joined:
                 beside = conflict.zone.limits[conflict.side](gate) + pitch
                 theirs = self._at(conflict.other, beside, own.passage.exit - gate)
                 if theirs and other_entry < theirs.passage.gate:

@@ -1,0 +1,129 @@
+"""For two pieces, the convex set of distances along them at which their shapes overlap.
+
+They overlap when the offset between them lies in the shapes' Minkowski difference. That offset is
+linear in the two distances, so the set is a linear image of the difference, cut to their lengths.
+Points of the floor are complex numbers here.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Bools, Floats, Ints
+from .sweep import ROUNDING, Sweep
+
+_Points = NDArray[np.complex128]
+
+_OVERLAP = 1e-5
+"""Each piece reaches this far [m] into its neighbours, so that their regions join."""
+
+_PARALLEL = 1e-7
+
+_AT_ONCE = 512
+"""So many pairs keep the arrays within the processor's cache."""
+
+
+class Regions(NamedTuple):
+    """A row for each two pieces. Distances count from the start of each."""
+
+    spans: Floats
+    """(first from, second from, first to, second to); not a number if they do not touch."""
+    agreement: Floats
+    """The cosine of the angle between the pieces."""
+    edges: Floats
+    """Region `k` is the hull of the rows (x, y, x, y) from `first_edge[k]` to the next one's."""
+    first_edge: Ints
+
+    @classmethod
+    def of(cls, first: Sweep, a: Ints, second: Sweep, b: Ints) -> "Regions":
+        """Of the pieces `a` of one sweep with the pieces `b` of another."""
+        batches = [slice(k, k + _AT_ONCE) for k in range(0, len(a), _AT_ONCE)]
+        outlines = (_outlines(first, a[batch], second, b[batch]) for batch in batches)
+        edges, counts = map(np.concatenate, zip(*outlines, strict=True))
+        edges = np.ascontiguousarray(edges)  # Or else each `take` would copy them all.
+        first_edge, found = np.append(0, counts.cumsum()), counts > 0
+        spans = np.full((len(a), 4), np.nan)
+        ends, firsts = edges.reshape(-1, 2), 2 * first_edge[:-1][found]
+        spans[found, :2] = np.minimum.reduceat(ends, firsts)
+        spans[found, 2:] = np.maximum.reduceat(ends, firsts)
+        return cls(spans, (first.direction[a] * second.direction[b]).sum(axis=1), edges, first_edge)
+
+    def with_mirror_images(self) -> "Regions":
+        """These rows, and then each again with its pieces swapped."""
+        spans, agreement, edges, first_edge = self
+        return Regions(
+            np.concatenate([spans, spans[:, [1, 0, 3, 2]]]),
+            np.tile(agreement, 2),
+            np.concatenate([edges, edges[:, [1, 0, 3, 2]]]),
+            np.append(first_edge[:-1], first_edge + len(edges)),
+        )
+
+
+def _outlines(first: Sweep, a: Ints, second: Sweep, b: Ints) -> tuple[Floats, Ints]:
+    """The edges of all the regions in turn, and how many each has."""
+    u, w = _complex(first.direction[a, None]), _complex(second.direction[b, None])
+    lengths = np.array([first.length[a], second.length[b]])[:, :, None]
+    # Parallel pieces would map to an endless strip: tilt one by a hair, and grow it to match.
+    tilt = 2 * _PARALLEL * (np.abs(_cross(u, w)) < _PARALLEL * np.abs(u * w))
+    w = w * (1 + 1j * tilt)
+    radii = first.radius[a, None] + second.radius[b, None] + tilt * lengths[1]
+    vertices, sides = _sum(
+        -_complex(first.outline[a]),
+        _complex(second.outline[b] + (second.origin[b] - first.origin[a])[:, None]),
+        _discs(radii, first.reach + second.reach),
+    )
+    # A region's vertices are where the image's edges end or leave the box, and the box's corners.
+    axes = np.array([w, u]) / _cross(u, w)
+    cut, in_box = _cut(_cross(vertices, axes), _cross(sides, axes), lengths + _OVERLAP)
+    x, y = np.where([[[0, 1, 1, 0]], [[0, 0, 1, 1]]], lengths + _OVERLAP, -_OVERLAP)
+    in_image = _inside(x * u - y * w, vertices, sides)
+    kept = np.concatenate([in_box, in_image], axis=1)
+    return np.concatenate([cut, [x, y, x, y]], axis=2)[:, kept].T, kept.sum(axis=1)
+
+
+def _discs(radii: Floats, size: float) -> _Points:
+    """Clockwise polygons around circles, which exceed them by at most 0.5 % of `size` [m]."""
+    count = 4 * max(math.ceil(8 * math.sqrt(min(radii.max() / size, 1))), 2)
+    around = np.exp(-1j * math.tau / count * (np.arange(count) + 0.5))
+    discs: _Points = (radii + ROUNDING) / math.cos(math.pi / count) * around
+    return discs
+
+
+def _sum(*polygons: _Points) -> tuple[_Points, _Points]:
+    """The Minkowski sums of clockwise polygons: their vertices, and the side that leaves each."""
+    sides = np.concatenate([np.diff(p, append=p[:, :1]) for p in polygons], axis=1)
+    sides = sides[np.arange(len(sides))[:, None], np.argsort(-np.angle(sides), axis=1)]
+    vertices = sides.cumsum(axis=1) - sides
+    return vertices + (sum(map(_lower_left, polygons)) - _lower_left(vertices)), sides
+
+
+def _lower_left(polygons: _Points) -> _Points:
+    corner: _Points = polygons.real.min(axis=1) + 1j * polygons.imag.min(axis=1)
+    return corner[:, None]
+
+
+def _cut(starts: Floats, steps: Floats, tops: Floats) -> tuple[Floats, Bools]:
+    """The ends of what lies of each segment in the box up to `tops`, and whether anything does."""
+    steps = np.where(steps == 0, 1e-30, steps)
+    at_bottom, at_top = (-_OVERLAP - starts) / steps, (tops - starts) / steps
+    enters = np.minimum(at_bottom, at_top).max(axis=0, initial=0)
+    leaves = np.maximum(at_bottom, at_top).min(axis=0, initial=1)
+    ends = (starts + np.array([enters, leaves])[:, None] * steps).clip(-_OVERLAP, tops)
+    return ends.reshape(4, *enters.shape), enters <= leaves
+
+
+def _inside(points: _Points, vertices: _Points, sides: _Points) -> Bools:
+    """Generous, so that rounding cannot lose both a corner and the edge that cuts it off."""
+    furthest = _cross(sides, vertices) + ROUNDING / 10 * np.abs(sides)
+    inside: Bools = (_cross(sides, points.T[:, :, None]) <= furthest).all(axis=2).T
+    return inside
+
+
+def _complex(points: Floats) -> _Points:
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def _cross(u: _Points, w: _Points) -> Floats:
+    return u.real * w.imag - u.imag * w.real
