@@ -78,17 +78,16 @@ def _outlines(first: Sweep, a: Ints, second: Sweep, b: Ints) -> tuple[Floats, In
     axes = np.array([w, u]) / _cross(u, w)
     cut, in_box = _cut(_cross(vertices, axes), _cross(sides, axes), lengths + _OVERLAP)
     x, y = np.where([[[0, 1, 1, 0]], [[0, 0, 1, 1]]], lengths + _OVERLAP, -_OVERLAP)
-    in_image = _inside(x * u - y * w, vertices, sides)
+    in_image = _inside(np.asarray(x * u - y * w, complex), vertices, sides)
     kept = np.concatenate([in_box, in_image], axis=1)
     return np.concatenate([cut, [x, y, x, y]], axis=2)[:, kept].T, kept.sum(axis=1)
 
 
 def _discs(radii: Floats, size: float) -> _Points:
-    """Clockwise polygons around circles, which exceed them by at most 0.5 % of `size` [m]."""
-    count = 4 * max(math.ceil(8 * math.sqrt(min(radii.max() / size, 1))), 2)
+    """Clockwise polygons around circles, which exceed them by at most 0.25 % of `size` [m]."""
+    count = 4 * max(math.ceil(12 * math.sqrt(min(radii.max() / size, 1))), 3)
     around = np.exp(-1j * math.tau / count * (np.arange(count) + 0.5))
-    discs: _Points = (radii + ROUNDING) / math.cos(math.pi / count) * around
-    return discs
+    return np.asarray(around * (radii + ROUNDING) / math.cos(math.pi / count), complex)
 
 
 def _sum(*polygons: _Points) -> tuple[_Points, _Points]:
@@ -117,8 +116,7 @@ def _cut(starts: Floats, steps: Floats, tops: Floats) -> tuple[Floats, Bools]:
 def _inside(points: _Points, vertices: _Points, sides: _Points) -> Bools:
     """Generous, so that rounding cannot lose both a corner and the edge that cuts it off."""
     furthest = _cross(sides, vertices) + ROUNDING / 10 * np.abs(sides)
-    inside: Bools = (_cross(sides, points.T[:, :, None]) <= furthest).all(axis=2).T
-    return inside
+    return np.asarray((_cross(sides, points.T[:, :, None]) <= furthest).all(axis=2)).T
 
 
 def _complex(points: Floats) -> _Points:

@@ -120,8 +120,8 @@ def _convex(course: Course) -> tuple[Floats, float]:
 def _stretches(course: Course) -> Floats:
     """A column for each piece: from and to which `s`, and heading, and how far it strays."""
     path, footprint = course.path, course.model.footprint
-    if path.length == 0:
-        return np.array([[0.0, 0.0, course.heading(0.0), course.heading(0.0), 0.0]]).T
+    if len(path.points) <= 2:
+        return np.array([[0.0, path.length, course.headings[0], course.headings[0], 0.0]]).T
     s, headings, is_cut = _samples(course)
     points = path.points_at(s)
     while True:

@@ -40,13 +40,12 @@ class Zone:
 
     @cached_property
     def following(self) -> Floats:
-        """A row (first from, second from, first to, second to) for each two pieces that touch
-        and go the same way."""
+        """Where both go the same way, in rows (first from, second from, first to, second to)."""
         return self._contacts[self._agreement() >= _SAME_WAY].spans()
 
     @cached_property
     def opposing(self) -> Floats:
-        """The same for those that meet head-on."""
+        """Where they meet head-on."""
         return self._contacts[self._agreement() <= -_SAME_WAY].spans()
 
     def _agreement(self) -> Floats:
@@ -62,6 +61,8 @@ class Zone:
 
 def find_zones(contacts: Contacts) -> list[Zone]:
     """The zones of two courses."""
+    if len(contacts) == 1:
+        return [Zone(contacts)]
     groups = _groups(contacts.a, contacts.b, contacts.spans(), _near(contacts))
     return _zones(contacts, groups)
 
@@ -89,8 +90,6 @@ def _near(contacts: Contacts) -> float:
 def _groups(a: Ints, b: Ints, spans: Floats, near: float) -> Ints:
     """For each span, a label that it shares with all that lie `near` it."""
     groups = np.zeros(len(a), np.intp)
-    if len(a) == 1:
-        return groups
     # First into runs along each piece of the first course, which leaves few to compare.
     order = np.lexsort((b, a))
     a, spans = a[order], spans.take(order, axis=0)

@@ -102,3 +102,16 @@ def test_a_pair_is_computed_once_and_can_be_forgotten():
     assert conflict_map.between(a, b)[0].zone is conflict_map.between(b, a)[0].zone
     conflict_map.forget(b)
     assert [conflict.other for conflict in conflict_map.conflicts(a)] == [a]
+
+
+@pytest.mark.parametrize("angle", [0, 1e-9, 1e-7, 1e-5, 1e-3])
+@pytest.mark.parametrize("model", [DISC, PLANK], ids=["round", "long"])
+def test_long_lanes_that_are_all_but_parallel_keep_robots_a_length_apart(angle, model):
+    x, y, length = 650_000, 6_470_000, 2 * model.footprint.outline[0][0] or 0.5
+    a, b = (
+        course((x, y), (x + 90 * math.cos(turn), y + 90 * math.sin(turn)), model=model)
+        for turn in (0.7, 0.7 + angle)
+    )
+    (zone,) = zones(a, b)
+    for limit in zone.limits:
+        assert 40 - length - 0.01 <= limit(40) <= 40 - length + 0.002

@@ -161,7 +161,11 @@ def test_files_are_found_beside_the_scenario(tmp_path):
 
 def test_a_robot_waits_at_its_home_facing_any_way(load):
     (robot,) = load(on_map("home: 0, goals: [1, dock, no], dwell: 2")).robots
-    assert (robot.home, robot.goals, robot.dwell) == ("dock", tuple(map(Goal, ("1", "dock", "no"))), 2)
+    assert (robot.home, robot.goals, robot.dwell) == (
+        "dock",
+        tuple(map(Goal, ("1", "dock", "no"))),
+        2,
+    )
     assert robot.course.path.points.tolist() == [[0, 0]]
     assert robot.course.any_heading
 
