@@ -13,6 +13,7 @@ from ..site.loader import load_scenario
 from ..site.obstructions import map_notes
 from ..site.scenario import Scenario
 from .output import output_file
+from .waiting import waiting
 
 _WRAPPER = textwrap.TextWrapper(
     100, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False
@@ -23,7 +24,8 @@ def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     if arguments.plot:  # First, since the picture helps most when the robots are refused.
         _plot(scenario, arguments.plot)
-    conflict_map = Manager(scenario, lockstep=True).conflict_map
+    with waiting("finding conflict zones"):
+        conflict_map = Manager(scenario, lockstep=True).conflict_map
     zones = {
         conflict.zone
         for course in conflict_map.courses

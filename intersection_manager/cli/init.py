@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..management.manager import Manager
 from ..site.drafting import Wishes, draft_scenario
 from ..site.loader import load_scenario
+from .waiting import waiting
 
 
 def run(arguments: Namespace) -> int:
@@ -17,8 +18,10 @@ def run(arguments: Namespace) -> int:
     wishes = Wishes(**{key.name: getattr(arguments, key.name) for key in fields(Wishes)})
     try:
         _check_output(output, source, arguments.force)
-        draft = draft_scenario(source, output.parent, wishes)
-        _save_if_it_runs(draft.text, output)
+        with waiting("reading the map"):
+            draft = draft_scenario(source, output.parent, wishes)
+        with waiting("finding conflict zones"):
+            _save_if_it_runs(draft.text, output)
     except OSError as error:
         raise InputError(f"{output}: cannot write it: {error.strerror}") from None
     print(f"{output}: {draft.summary}")

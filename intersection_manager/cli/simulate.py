@@ -7,13 +7,15 @@ from dataclasses import replace
 from ..simulation.simulator import Simulator, time_limit
 from ..site.loader import load_scenario
 from .output import print_summary, progress_bar, trace_file
+from .waiting import waiting
 
 
 def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     scenario = replace(scenario, policy=arguments.policy or scenario.policy)
     # Built first, so that a scenario that is refused leaves an earlier trace alone.
-    simulator = Simulator(scenario, arguments.seed, realistic=arguments.realistic)
+    with waiting("finding conflict zones"):
+        simulator = Simulator(scenario, arguments.seed, realistic=arguments.realistic)
     duration = time_limit(scenario, arguments.duration)
     timed = duration < math.inf
     total, unit = (duration, "s") if timed else (len(scenario.robots), "robots")
