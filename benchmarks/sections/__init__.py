@@ -30,6 +30,7 @@ SECTIONS = {
     "loop": Section(real_maps.loop, needs_maps=True),
     "step_time": Section(speed.step_time, timed=True),
     "scaling": Section(speed.scaling, timed=True),
+    "start_up": Section(speed.start_up, timed=True),
     "algorithm1": Section(speed.against_algorithm1, timed=True),
     "dds": Section(dds.over_dds, timed=True),
 }

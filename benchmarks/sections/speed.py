@@ -1,21 +1,25 @@
 """What the manager costs: time a step, memory, growth with the fleet, and against Algorithm 1."""
 
+import math
 import re
 import runpy
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement, product
 from pathlib import Path
 
 import shapely
 
+from intersection_manager.geometry.conflict_map import ConflictMap
+from intersection_manager.geometry.course import Course
+from intersection_manager.geometry.path import Path as Way
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.summary import StepTimes
-from intersection_manager.site.scenario import Robot, Scenario
+from intersection_manager.site.scenario import Flow, Robot, Scenario
 
-from ..layouts import DISC, crossing, populated_grid
+from ..layouts import DISC, STEP, crossing, populated_grid
 from ..page import table
 from ..runner import Runner
 
@@ -75,6 +79,15 @@ def scaling(runner: Runner) -> str:
     return table([f"Over {duration:g} s", "100 robots", "1,000 robots", "Ratio"], rows)
 
 
+def start_up(runner: Runner) -> str:
+    rows = []
+    for ends in runner.size((3, 6, 10), (2,)):
+        site = partial(_trunk, ends)
+        ours, singly = runner.alone(_measure, site, 1.0).start_up_s, runner.alone(_by_pairs, site)
+        rows.append([ends**2, f"{ours:.2f}", f"{singly:.2f}", f"{singly / ours:.1f}"])
+    return table(["Routes", "Start-up [s]", "Zones alone, pair by pair [s]", "Ratio"], rows)
+
+
 def against_algorithm1(runner: Runner) -> str:
     n, robots = runner.size((9, 200), (2, 12))
     site = partial(populated_grid, n, robots)
@@ -98,6 +111,26 @@ def _measure(site: Callable[[], Scenario], duration: float) -> Cost:
         raise RuntimeError(f"a timed run went wrong: {summary}")
     steps, mean_robots = len(counts), sum(counts) / len(counts)
     return Cost(summary.plan_ms, steps, mean_robots, start_up, times.total, whole, _peak_memory())
+
+
+def _trunk(ends: int) -> Scenario:
+    """A route from each of some entries, along one winding trunk, to each of as many exits."""
+    trunk = [(x, 8 * math.sin(x / 16)) for x in range(0, 120, 2)]
+    paths = {
+        f"{a}_{b}": Way([(-40, 8 * a), *trunk, (160, 8 * b)])
+        for a, b in product(range(ends), repeat=2)
+    }
+    flows = tuple(Flow(Course(path, DISC, stays=False), 0.01) for path in paths.values())
+    return Scenario(STEP, STEP, {DISC.name: DISC}, paths, flows=flows)
+
+
+def _by_pairs(site: Callable[[], Scenario]) -> float:
+    """The time [s] to find the zones with nothing shared between one pair and the next."""
+    courses, conflict_map = [flow.course for flow in site().flows], ConflictMap()
+    started = time.perf_counter()
+    for pair in combinations_with_replacement(courses, 2):
+        conflict_map.between(*pair)
+    return time.perf_counter() - started
 
 
 def _peak_memory() -> float:
