@@ -26,16 +26,11 @@ def run(arguments: Namespace) -> int:
         _plot(scenario, arguments.plot)
     with waiting("finding conflict zones"):
         conflict_map = Manager(scenario, lockstep=True).conflict_map
-    zones = {
-        conflict.zone
-        for course in conflict_map.courses
-        for conflict in conflict_map.conflicts(course)
-    }
     counts = {
         "robot": len(scenario.robots),
         "flow": len(scenario.flows),
         "path": len(scenario.paths),
-        "conflict zone": len(zones),
+        "conflict zone": len(conflict_map.zones),
     }
     listed = ", ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in counts.items() if n)
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")

@@ -10,6 +10,9 @@ from .course import Course
 from .sweep import Sweep
 from .zones import Zone, find_own_zones, find_zones
 
+_FEW_ZONES = 2000
+"""The limits of so many take about a second. Of more, a run needs few, and few in any one step."""
+
 
 class Conflict(NamedTuple):
     """A zone as one course sees it: that course is the zone's axis `side`.
@@ -40,6 +43,9 @@ class ConflictMap:
         self._compare_all(courses)
         for course in courses:
             self.add(course)
+        if len(zones := self.zones) <= _FEW_ZONES:
+            for zone in zones:
+                _ = zone.limits  # Now, so that no step pays for it.
 
     def __contains__(self, course: Course) -> bool:
         return course in self._conflicts
@@ -51,6 +57,11 @@ class ConflictMap:
     def courses(self) -> list[Course]:
         """The courses that have been added."""
         return list(self._conflicts)
+
+    @property
+    def zones(self) -> set[Zone]:
+        """Those of the courses that have been added."""
+        return {conflict.zone for own in self._conflicts.values() for conflict in own}
 
     def add(self, course: Course) -> None:
         """Make the course part of `conflicts`, for itself and for every other."""

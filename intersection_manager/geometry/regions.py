@@ -75,10 +75,10 @@ def _outlines(first: Sweep, a: Ints, second: Sweep, b: Ints) -> tuple[Floats, In
         _discs(radii, first.reach + second.reach),
     )
     # A region's vertices are where the image's edges end or leave the box, and the box's corners.
-    axes = np.array([w, u]) / _cross(u, w)
+    axes = np.asarray([w, u] / _cross(u, w), complex)
     cut, in_box = _cut(_cross(vertices, axes), _cross(sides, axes), lengths + _OVERLAP)
     x, y = np.where([[[0, 1, 1, 0]], [[0, 0, 1, 1]]], lengths + _OVERLAP, -_OVERLAP)
-    in_image = _inside(np.asarray(x * u - y * w, complex), vertices, sides)
+    in_image = _inside(x * u - y * w, vertices, sides)
     kept = np.concatenate([in_box, in_image], axis=1)
     return np.concatenate([cut, [x, y, x, y]], axis=2)[:, kept].T, kept.sum(axis=1)
 

@@ -55,7 +55,13 @@ def test_a_bend_is_cut_alike_wherever_a_course_joins_it(model):
     assert len(distinct_pieces([whole, part])[0].start) < 1.25 * len(whole.start)
 
 
-def test_a_start_needs_limits_for_few_of_the_pairs_in_one_lane(monkeypatch, tmp_path):
+def test_a_small_site_leaves_no_limit_for_a_step_to_work_out():
+    zones = ConflictMap(course(*way) for way in ways(2)).zones
+    assert zones and all("limits" in vars(zone) for zone in zones)
+
+
+def test_a_large_site_starts_with_limits_for_few_of_the_pairs_in_one_lane(monkeypatch, tmp_path):
+    monkeypatch.setattr("intersection_manager.geometry.conflict_map._FEW_ZONES", 100)
     made, edge = [], limit._shadow_edge
     monkeypatch.setattr(limit, "_shadow_edge", lambda edges: made.append(1) or edge(edges))
     named = {f"r{k}": [list(point) for point in way] for k, way in enumerate(ways(6))}
