@@ -14,6 +14,7 @@ from ..site.obstructions import map_notes
 from ..site.omissions import omission_notes
 from ..site.scenario import Scenario
 from .output import output_file
+from .waiting import waiting
 
 _WRAPPER = textwrap.TextWrapper(
     100, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False
@@ -24,17 +25,13 @@ def run(arguments: Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     if arguments.plot:  # First, since the picture helps most when the robots are refused.
         _plot(scenario, arguments.plot)
-    conflict_map = Manager(scenario, lockstep=True).conflict_map
-    zones = {
-        conflict.zone
-        for course in conflict_map.courses
-        for conflict in conflict_map.conflicts(course)
-    }
+    with waiting("finding conflict zones"):
+        conflict_map = Manager(scenario, lockstep=True).conflict_map
     counts = {
         "robot": len(scenario.robots),
         "flow": len(scenario.flows),
         "path": len(scenario.paths),
-        "conflict zone": len(zones),
+        "conflict zone": len(conflict_map.zones),
     }
     listed = ", ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in counts.items() if n)
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
