@@ -110,6 +110,8 @@ class Bounds(Columns):
         self.max_jerk[k] = model.max_jerk
         self.lag[k] = model.actuator_lag
         stop = s + speed * (model.actuator_lag + b / (2 * model.max_jerk) + speed / (2 * b))
+        if course.routed and permitted < math.inf:  # No new turn may come before it thinks it is.
+            stop += model.margin
         self.put_on(member, course, s, min(stop, permitted, course.end if course.stays else stop))
         return member
 

@@ -161,22 +161,22 @@ class Requests:
             raise Refusal(f"{member} cannot steer onto the route", member.name)
         if route.course.path.backwards != member.course.path.backwards and not bounds.arrived[k]:
             raise Refusal(f"{member} has to arrive before it changes gear", member.name)
-        before = tracker.route, tracker.others, tracker.s, bounds.snapshot(member)
+        before = tracker.route, tracker.others, tracker.agreed, tracker.s, bounds.snapshot(member)
         claim_again, inherited = floor.claims.keep(member), self._inherited
         priorities = floor.priorities.remove(member)
         self._inherited = inherited | set(map(self._identity, priorities))
         floor.priorities.graph.add_node(member.name)
         floor.claims.withdraw(member)
+        tracker.take(route, reach)
         s, reach = (min(max(distance - shift, 0.0), end) for distance in (s, reach))
         bounds.put_on(member, route.course, s, reach)
         floor.claims.routes.begin(member, since)
-        tracker.take(route)
         floor.planner.start_afresh()
         unclaimed, self._unclaimed = self._unclaimed, {**self._unclaimed, member: True}
 
         def undo() -> None:
             self._unclaimed, self._inherited = unclaimed, inherited
-            tracker.route, tracker.others, tracker.s, snapshot = before
+            tracker.route, tracker.others, tracker.agreed, tracker.s, snapshot = before
             bounds.restore(member, tracker.course, snapshot)
             bounds.gate[k] = -math.inf
             floor.claims.routes.begin(member, math.inf)

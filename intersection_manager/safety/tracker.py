@@ -49,6 +49,8 @@ class Tracker:
         """An operator has resumed the fleet, and the robot has not heard of it yet."""
         self.others: dict[int, Route] = {}
         """The other routes that it may hold."""
+        self.agreed: dict[int, float] = {}
+        """For each of those, up to how far [m] in all it is the same as `route`."""
         self._own, self._start, self._step = self.route, start, step
         self._top_speed = _OVERSPEED * course.model.max_speed
         self._allowed = course.model.margin + course.model.clearance / 100
@@ -115,6 +117,8 @@ class Tracker:
             off = named.course.deviation(state.s, state.x, state.y, state.yaw)
             if off > self._allowed and not (self.forgiven or state.fault):
                 self._check_pose(named.course, state, off)
+        if not routine and self.member:  # Beyond there it is noise, and might pass a new turn.
+            s = min(s, self.agreed.get(state.route_id, math.inf) - self.route.start)
         if self.member is None:
             self.s = min(s, state.permitted + shift)
         self.located = not self.fault
@@ -122,10 +126,14 @@ class Tracker:
             self.contender = None
         return s if self.located else None
 
-    def take(self, route: Route) -> None:
-        """Read its reports against a route that continues the present one."""
+    def take(self, route: Route, reach: float) -> None:
+        """Read its reports against a route that continues the present one up to `reach`."""
+        agreed = self.route.start + reach
+        self.agreed = {k: min(self.agreed.get(k, agreed), agreed) for k in self.others}
+        self.agreed[self.route.id] = agreed
         self.others = {**self.others, self.route.id: self.route}
         self.others.pop(route.id, None)
+        self.agreed.pop(route.id, None)
         self.s -= route.start - self.route.start
         self.route = route
 
@@ -136,6 +144,7 @@ class Tracker:
             self.route, self.reach, self.located = route, math.inf, False
             self.s = s if route.id else self._start
             self.others.pop(route.id, None)
+            self.agreed = {}
 
     def fail(self, cause: str) -> None:
         self.fault = self.fault or cause
@@ -149,7 +158,7 @@ class Tracker:
         named = state.route_id
         if named == self.route.id:
             if self.others:
-                self.others = {}
+                self.others, self.agreed = {}, {}
             return True
         if self.member is not None or (state.phase is Phase.LOCATING and not named):
             return named in self.others

@@ -71,10 +71,11 @@ def turning_short_of_the_corner():
 def reading_against_the_wrong_route():
     """With two changes in flight, a report on the oldest route is read as one on the second."""
 
-    def take(method, tracker, route):
+    def take(method, tracker, route, reach):
         replaced = tracker.route
-        method(tracker, route)
+        method(tracker, route, reach)
         tracker.others = {k: replace(r, start=replaced.start) for k, r in tracker.others.items()}
+        tracker.agreed = {}
 
     return [_wrapped(Tracker, "take", take)]
 
