@@ -88,7 +88,7 @@ class Model:
 
     @cached_property
     def needs_heading(self) -> bool:
-        """False for a disc that turns on the spot: which way it faces changes nothing for others."""
+        """False for a disc that turns on the spot: its heading changes nothing for others."""
         return bool(self.footprint.swing or self.min_turn_radius)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Parts of routes. Zones are found for two parts, on demand, and serve wherever that pair recurs."""
+"""Parts of routes. Zones are found for two parts, on demand, and serve wherever they recur."""
 
 import math
 from bisect import bisect_left, bisect_right

@@ -41,26 +41,26 @@ class Path:
         backwards: bool = False,
         aligned: bool = False,
     ) -> None:
-        given = np.asarray(points, dtype=float).reshape(-1, 2)
-        if closed:
-            given = np.vstack([given, given[:1]])
-        moved = np.hypot(*np.diff(given, axis=0).T) > SAME_POINT
-        self.points: Floats = given[np.concatenate([[True], moved])]
+        given = np.asarray(points, dtype=float).reshape(-1, 2).tolist()
+        # In lists, since most paths are short and one look-up is ten times slower in an array.
+        (x, y), s = given[0], 0.0
+        self._segments: list[list[float]] = []
+        for (u, v), before in zip(given[1:] + given[:1] * closed, given, strict=False):
+            if math.dist((u, v), before) > SAME_POINT and (length := math.hypot(u - x, v - y)):
+                self._segments.append([s, x, y, (u - x) / length, (v - y) / length])
+                x, y, s = u, v, s + length
+        self._segments.append([s, x, y, 0.0, 0.0])
+        self._distances = [segment[0] for segment in self._segments]
+        self.points: Floats = np.array([segment[1:3] for segment in self._segments])
         self.closed = closed
         self.speed_limits = tuple(speed_limits)
         self.name = name
         self.heading = heading
         self.backwards = backwards
         self.aligned = aligned
-        lengths = np.hypot(*np.diff(self.points, axis=0).T)
-        self.distances: Floats = np.concatenate([[0.0], np.cumsum(lengths)])
+        self.distances: Floats = np.array(self._distances)
         """`s` at each point."""
-        self.length = float(self.distances[-1])
-        # Lists, since one robot's look-up is ten times slower in an array.
-        self._distances: list[float] = self.distances.tolist()
-        directions = np.vstack([np.diff(self.points, axis=0) / lengths[:, None], [0.0, 0.0]])
-        segments = np.column_stack([self.distances, self.points, directions])
-        self._segments: list[list[float]] = segments.tolist()
+        self.length = s
 
     def within_lap(self, s: float) -> float:
         """`s` brought into [0, length]."""

@@ -97,7 +97,7 @@ class Memory:
         self._dispatcher.changed = self._overruled = False
 
     def hear(self, theirs: Journal) -> None:
-        """Of two managers' journals the later counts, and any newer `stop`, `hold` or closure besides."""
+        """Of two managers' journals the later counts, and any newer restriction besides."""
         safety = self._safety
         if theirs.term % ROUND == safety.term % ROUND:
             return

@@ -21,7 +21,7 @@ _RETRY = 0.4
 
 
 class Journey:
-    """Distances count all that the robot has driven. `parts` are the ends of what it has claimed."""
+    """Distances count all that the robot has driven. `parts` are the ends of its claims."""
 
     def __init__(self, plan: Plan, tracked: Tracked, member: Member, parts: list[float]) -> None:
         self.plan = plan

@@ -1,4 +1,4 @@
-"""Keeps the timetable true of the floor: who has been found where, who has stalled, what is shut."""
+"""Keeps the timetable true of the floor: who is found where, who has stalled, what is shut."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping

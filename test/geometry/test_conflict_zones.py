@@ -98,10 +98,11 @@ def test_coordinates_far_from_the_origin_give_the_same_zone():
 
 def test_a_pair_is_computed_once_and_can_be_forgotten():
     a, b = course((0, 0), (10, 0)), course((5, -5), (5, 5))
-    conflict_map = ConflictMap([a, b])
-    assert conflict_map.between(a, b)[0].zone is conflict_map.between(b, a)[0].zone
+    conflict_map = ConflictMap([a])
+    zone = conflict_map.between(a, b)[0].zone
+    assert conflict_map.between(b, a)[0].zone is zone
     conflict_map.forget(b)
-    assert [conflict.other for conflict in conflict_map.conflicts(a)] == [a]
+    assert conflict_map.between(a, b)[0].zone is not zone
 
 
 @pytest.mark.parametrize("angle", [0, 1e-9, 1e-7, 1e-5, 1e-3])

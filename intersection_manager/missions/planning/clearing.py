@@ -1,4 +1,4 @@
-"""The fallback: moves, one robot at a time, that bring a robot to its goal through those in its way.
+"""The fallback: moves, one robot at a time, that bring a robot to its goal through the others.
 
 It starts from where all plans end, so its moves can follow everything else that is planned. The
 searches are generators that pause now and then, so that a step can stop them.

@@ -1,4 +1,4 @@
-"""Replacing the plans of a few robots together, by ones that are whole and better, or not at all."""
+"""Replacing a few plans together: by ones that are whole and better, or not at all."""
 
 import math
 from collections import deque
@@ -12,6 +12,8 @@ PATIENCE = 300.0
 """By how much [s] in all a planned arrival may be put off for the sake of others."""
 
 _MOST_PUSHED = 5
+_MOST_WORK = 1200
+"""No further search is begun for one change once it has expanded this many states."""
 
 _NO_PLAN = 1000.0
 """What it costs [s] to have no plan to the goal."""
@@ -58,7 +60,7 @@ class Replanner:
         before: dict[Plan, _Before] = {}
         for plan in group:
             self._lift(plan, plan.claimed, before, now)
-        queue, pushed = deque(group), 0
+        queue, pushed, most = deque(group), 0, self.work + _MOST_WORK
         while queue:
             plan = queue.popleft()
             start, search = len(plan.visits), Search(plan, pushes and pushed < _MOST_PUSHED)
@@ -75,7 +77,7 @@ class Replanner:
                 self._lift(other, last, before, now)
                 queue.append(other)
                 pushed += 1
-            if pushed > 2 * _MOST_PUSHED:
+            if queue and (pushed > 2 * _MOST_PUSHED or self.work > most):
                 break
         else:
             if self._keep(before, now):

@@ -1,4 +1,4 @@
-"""Safe-interval path planning (SIPP): one robot's quickest way through the gaps in all other plans."""
+"""Safe-interval path planning (SIPP): the quickest way through the gaps in all other plans."""
 
 import math
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ class Way(NamedTuple):
 
 
 class Search:
-    """From the last visit of a plan. If it `pushes`, others may have to find a new place to stay."""
+    """From the last visit of a plan. If it `pushes`, others may have to find a new refuge."""
 
     def __init__(self, plan: Plan, pushes: bool) -> None:
         self.work = 0

@@ -135,7 +135,7 @@ class Timetable:
         cut(plan, -1)
 
     def settle(self, plan: Plan) -> None:
-        """Cut a plan back to its claims. The ends of all claims fit together, so that always can be."""
+        """Cut a plan back to its claims. That always works, since all claims fit together."""
         cut(plan, plan.claimed)
         last = plan.visits[-1]
         last.leave, self.upsets = INF, self.upsets + 1
