@@ -129,8 +129,9 @@ class Aims:
                 raise Objection(f"{blocker.name} has left it no way for {GIVING_UP:g} s")
             return
         elif aim.hopeless and all(map(_is_stuck, self._floor.table.plans)):
-            who = blocker.name if blocker else "another robot"
-            raise Objection(f"{who} is in its way, and no room was found to get it out")
+            if blocker is None:
+                raise Objection("no way was found along which it can stop wherever it has to")
+            raise Objection(f"{blocker.name} is in its way, and no room was found to get it out")
         mission.blocked_since = None
 
 

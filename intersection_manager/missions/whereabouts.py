@@ -130,7 +130,7 @@ class Whereabouts:
     def note_fixtures(self, bodies: Iterable[tuple[str, Course]], parked: Collection[str]) -> None:
         """Each body stands at the end of its course: an obstacle, or a robot that is `parked`."""
         before, self._fixtures = self._fixtures, {}
-        for name, course in bodies:
+        for name, course in dict.fromkeys(bodies):
             plan = before.pop((name, course), None) or self._fixture(name, course, name in parked)
             self._fixtures[name, course] = plan
         for plan in before.values():

@@ -23,6 +23,10 @@ _IN_A_LANE, _AT_A_PLACE, _AT_A_HOLDING_POINT, _BUSIEST = 8.0, 3.0, 0.5, 12.0
 """What it costs [s] to leave a robot standing there; each percent of the traffic adds a second."""
 
 
+_TO_CHANGE_GEAR = 1000.0
+"""The same for a pass-through point, at which a robot stops only if it has to."""
+
+
 @dataclass(eq=False, slots=True)
 class Stand:
     """A robot at a node, facing `heading`. If it is `free`, it has room to face any way."""
@@ -299,8 +303,10 @@ class Roadmap:
     def _parking(self, stand: Stand) -> float:
         node, network = stand.node, self.network
         data = network.map.nodes[node.place] if node.place else {}
-        if data.get("passthrough") or self._crossings.crossed_by(stand.spot.part):
+        if self._crossings.crossed_by(stand.spot.part):
             return math.inf
+        if data.get("passthrough"):
+            return _TO_CHANGE_GEAR if self._has_to_stop(stand) else math.inf
         if node.place is None:
             ends = network.ends[node.lane] if node.lane is not None else ()
             share = min((self.guide.shares[end] for end in ends), default=0)
@@ -310,6 +316,11 @@ class Roadmap:
         if data.get("parking") or data.get("holding"):
             return _AT_A_HOLDING_POINT
         return _AT_A_PLACE + min(self.guide.shares[node.place], _BUSIEST)
+
+    def _has_to_stop(self, stand: Stand) -> bool:
+        """Whether some lane from there is driven in the other gear."""
+        lanes = (self.network.lanes[arc.lane] for arc in self.network.arcs_from(stand.node))
+        return any((lane.get("orientation") == "backward") != stand.backwards for lane in lanes)
 
     def _is_bay(self, place: str) -> bool:
         return self.network.is_dead_end(place) or bool(self.network.map.nodes[place].get("parking"))
