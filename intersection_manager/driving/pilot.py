@@ -230,7 +230,8 @@ class Pilot:
             return
         free_to_turn = model.footprint.swing == 0 or (course.any_heading and s <= NUDGE)
         has_way = s < course.end or course.path.heading is not None
-        at_corner = corner is not None and corner.s <= s + self._tolerance
+        # Only a disc can leave it to a corner just ahead, which a long body has to face first.
+        at_corner = corner and corner.s <= s + self._tolerance and not model.footprint.swing
         if standing and free_to_turn and has_way and not (at_corner or model.min_turn_radius):
             # It first faces along its way, whichever way it stands.
             self.corner = Corner(s, course.heading(s), 0.0)

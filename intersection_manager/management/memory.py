@@ -102,6 +102,7 @@ class Memory:
         if theirs.term % ROUND == safety.term % ROUND:
             return
         self._changed, self._shared = self._changed or not self._shared, True
+        self._note_additions(theirs)
         ours = Journal(revision=self._revision, stopped=self.stopped, held=frozenset(self.held))
         ours = replace(ours, closed_lanes=frozenset(self._dispatcher.closed))
         lead = (theirs.basis, theirs.revision), (self._basis, self._revision)
@@ -173,6 +174,17 @@ class Memory:
         self._skipped, self.announced = range(inherited + 1, self._basis), self._basis
         for agent in self._dispatcher.agents.values():  # Two managers' clocks need not agree.
             agent.free_at = min(agent.free_at, now + agent.robot.dwell)
+
+    def _note_additions(self, theirs: Journal) -> None:
+        """Expect a removed robot if the other was told to add it while this one was not there."""
+        in_charge = self._safety.role is Role.IN_CHARGE
+        basis = self._skipped.start - 1 if in_charge else self._basis
+        if theirs.revision > theirs.basis >= basis:
+            roster = self._roster
+            for name in sorted(theirs.robots & roster.removed & roster.known.keys()):
+                if ("remove", name) not in self._ordered:
+                    roster.add(roster.known[name])
+                    self._revise()
 
     def _restrict(self, later: Journal) -> None:
         self.stopped |= later.stopped

@@ -166,7 +166,9 @@ class Dispatcher:
         mission = agent.missions[0] if agent.missions else None
         if mission and mission.began is None and journey and now >= agent.free_at:
             here = journey.plan.visits[journey.plan.claimed].stand
-            mission.began, mission.origin, mission.facing = now, here.node.place, here.heading
+            on_map = journey.plan.roadmap.scratch is None
+            mission.began, mission.facing = now, here.heading
+            mission.origin = here.node.place if on_map else None
             mission.odometer = agent.tracked.route.start + agent.tracked.s
         if mission is agent.planned and not reviews:
             return

@@ -50,6 +50,8 @@ def first_stop(
 ) -> float:
     """The first distance from `reach` on at which the route could end, and that `is_clear`."""
     course = route.course
+    if course.any_heading and not reach and is_clear(0.0):
+        return 0.0
     turn = course.next_turn(reach) if course.model.needs_heading else None
     least = max(reach + _CLEAR_OF_A_TURN * bool(turn and turn.s < reach + 1e-4), _CLEAR_OF_A_TURN)
     distances = course.path.distances.tolist()

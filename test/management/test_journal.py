@@ -238,3 +238,16 @@ def test_a_robot_whose_route_nobody_knows_is_taken_on_where_it_stands():
     simulator.run(simulator.now + 8)
     assert simulator.manager.safety.robots["r0"].member and not simulator.faults
     assert simulator.summary().broken_bounds == []
+
+
+def test_a_robot_that_only_the_standby_is_told_to_add_is_expected_by_both():
+    simulator = with_standby()
+    do(simulator, "remove", "r3")
+    simulator.run(simulator.now + 1)
+    do(simulator, "restart_manager", manager=0, duration=0.6)
+    do(simulator, "add", "r3")
+    simulator.run(simulator.now + 0.2)
+    do(simulator, "restart_manager", manager=1, duration=0.4)
+    simulator.run(simulator.now + 6)
+    assert simulator.manager.safety.robots["r3"].member
+    assert simulator.summary().broken_bounds == []
