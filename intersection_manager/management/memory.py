@@ -93,6 +93,7 @@ class Memory:
         self._roster.set_removed(journal.removed)
         self._restore(journal.progress)
         self._ordered.clear()
+        self._changed = True  # It may hold orders that the other manager has missed.
         self._dispatcher.closed = set(journal.closed_lanes)
         self._dispatcher.changed = self._overruled = False
 
@@ -116,7 +117,6 @@ class Memory:
             theirs.term == safety.highest_term and theirs.basis >= self._basis
         ):
             self.recall(theirs)
-            self._changed = True
             if ours.revision > theirs.revision:
                 self._restrict(ours)
         elif theirs.revision > self._revision:

@@ -5,11 +5,11 @@ import math
 from ..geometry.course import Course
 from ..geometry.path import wrap_angle
 from ..missions.dispatcher import Dispatcher
-from ..missions.finding import route_through
+from ..missions.finding import route_through, tolerance
 from ..missions.mission import Agent
 from ..safety.core import SafetyCore
 from ..safety.messages import Phase, State
-from ..site.routing import line
+from ..site.nearness import line
 
 _STILL = 0.5
 """A robot whose pose has hardly changed for this long [s] has come to rest."""
@@ -58,7 +58,6 @@ class Newcomers:
 
 def _passes(course: Course, state: State) -> bool:
     if course.routed:
-        gap = course.deviation(0.0, state.x, state.y, state.yaw)
-    else:
-        gap = line(course.path.points).distance(line([(state.x, state.y)]))
+        return course.deviation(0.0, state.x, state.y, state.yaw) <= tolerance(course.model)
+    gap = line(course.path.points).distance(line([(state.x, state.y)]))
     return bool(gap <= course.model.margin + 1e-4)

@@ -12,7 +12,7 @@ from ..geometry.part import straight
 from ..geometry.path import Path
 from ..safety.routes import can_set_out, mission_course
 from ..safety.view import Tracked
-from ..site.routing import line
+from ..site.nearness import line
 from .journey import Journey
 from .mission import Agent, Mission
 from .planning.replanning import Replanner

@@ -5,15 +5,18 @@ from collections.abc import Iterator
 
 import shapely
 
+from ..geometry.model import Model
 from ..geometry.path import Path, wrap_angle
 from ..safety.messages import State
 from ..safety.routes import Route, mission_course
-from ..site.routing import line
+from ..site.nearness import line
 from .mission import Agent
 from .whereabouts import Whereabouts
 
-_FITS = 0.6
-"""A robot is on a way if its pose fits that to within this share of its margin."""
+
+def tolerance(model: Model) -> float:
+    """A robot is on a way if its pose fits that this well [m], which leaves room for noise."""
+    return 0.6 * model.margin + 1e-4
 
 
 def route_through(agent: Agent, state: State, floor: Whereabouts) -> tuple[Route, float]:
@@ -23,7 +26,7 @@ def route_through(agent: Agent, state: State, floor: Whereabouts) -> tuple[Route
         course = mission_course(path, model)
         s = float(shapely.line_locate_point(line(path.points), shapely.points(state.x, state.y)))
         off = course.deviation(s, state.x, state.y, state.yaw)
-        if off <= _FITS * model.margin + 1e-4:
+        if off <= tolerance(model):
             facing = abs(wrap_angle(state.yaw - course.heading(s)))
             options.append((off + model.margin * facing / 4, course, s))
     if options:

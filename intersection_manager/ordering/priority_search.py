@@ -153,6 +153,8 @@ def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
     s = bounds.s[a.slot] - meeting.higher_lap, bounds.s[b.slot] - meeting.lower_lap
     if meeting.zone.contains(*(s[::-1] if meeting.side else s)):
         cause = f"{a} and {b} overlap where they start, margins included"
+        if any(m.course.any_heading and m.course.model.footprint.swing for m in (a, b)):
+            cause += ", and with the whole turning circle at a home that has no yaw"
     else:
         reasons = "; ".join(
             f"{p.higher} cannot go first, since {_why_not(traffic, p)}" for p in both

@@ -7,7 +7,7 @@ import networkx as nx
 import shapely
 
 from ..geometry.model import Model
-from .routing import Lane, Router, line
+from .nearness import Lane, Nearness, line
 from .scenario import Scenario
 
 _MOST_PLACES = 200
@@ -60,11 +60,11 @@ def through_places(lanes: nx.DiGraph) -> list[str]:
 
 def shallow_bays(lanes: nx.DiGraph, model: Model) -> dict[str, Lane]:
     """Dead ends at which a robot blocks a lane other than the way there, and one such lane."""
-    router, bays = Router(lanes), {}
+    nearness, bays = Nearness(lanes), {}
     for place in lanes:
         if len(_neighbours(lanes, place)) <= 1:
             spur = _spur(lanes, place)
-            near = router.lanes_near(router.point(place), 2 * model.clearance)
+            near = nearness.lanes_near(nearness.point(place), 2 * model.clearance)
             if blocked := sorted(lane for lane in near if spur.isdisjoint(lane)):
                 bays[place] = blocked[0]
     return bays

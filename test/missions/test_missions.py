@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from maps import BAYS, CORRIDOR, CROSSING, fleet, lanes
-from sites import DISC, assert_all_arrive, course, do, lossy, run
+from sites import DISC, assert_all_arrive, course, do, lossy, run, step_until
 
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path
@@ -145,9 +145,23 @@ def test_a_mission_that_makes_no_sense_is_rejected_at_once():
 
 
 def test_memory_does_not_grow_with_missions():
-    simulator = Simulator(fleet(BAYS, "2,2" + " 4,2 2,2" * 8, "6,2" + " 0,0 6,2" * 5))
-    assert simulator.run().missions_done == 26
-    assert len(simulator.manager.conflict_map.courses) <= 3
+    simulator, sizes = Simulator(fleet(BAYS, "2,2 12,0 0,0 2,2", "6,2")), []
+    for _ in range(4):
+        do(simulator, "send", "r1", goal=Path([(6, 2), (6, 3), (7, 3), (6, 2)]))
+        do(simulator, "send", "r0", goal="10,2", yaw=1.0)
+        simulator.run(simulator.now + 4)
+        do(simulator, "hold", "r0")
+        step_until(
+            simulator, lambda: simulator.manager.dispatcher.agents["r0"].journey.plan.stalled
+        )
+        do(simulator, "release", "r0")
+        do(simulator, "send", "r0", goal="2,2")
+        assert_all_arrive(simulator.run())
+        floor = simulator.manager.dispatcher.whereabouts
+        sizes.append(
+            (len(floor.ground), len(floor.table.plans), len(simulator.manager.conflict_map))
+        )
+    assert sizes[-1] == sizes[-2]
 
 
 def test_a_mission_takes_its_turn_across_a_queue_that_never_empties():

@@ -93,7 +93,7 @@ class Scheduler:
             aim.blocker, aim.hopeless = None, False
 
     def _partners(self, plan: Plan, aim: Aim) -> list[Plan]:
-        """Some of those whom it would meet on its fastest route."""
+        """Some of those whom it would meet on its fastest route, or that go to its goal first."""
         time, met = plan.sets_out(plan.visits[plan.claimed]), dict[Plan, None]()
         for move in fastest(plan, aim):
             time += move.pause + move.drive
@@ -101,7 +101,13 @@ class Scheduler:
             for visit in visits_near(move.holds):
                 if -INF < visit.enter < time + 5 and visit.leave > time - 2:
                     met[visit.plan] = None
+        if goal := plan.goal:
+            earlier = visits_near([goal.stand.spot])
+            met.update((v.plan, None) for v in earlier if v.is_goal and -INF < v.enter < goal.enter)
         others = [other for other in met if other is not plan and not other.stalled]
+        lighter = [other for other in others if other.weight < plan.weight]
+        if lighter and plan.failures % 2 == 0:
+            return lighter[-2 * _MOST_PARTNERS :]
         return self._chance.sample(
             others, min(len(others), self._chance.randint(0, _MOST_PARTNERS))
         )

@@ -9,7 +9,7 @@ import shapely
 from ...geometry.conflict_map import ConflictMap
 from ...geometry.course import Course
 from ...geometry.part import Part, Shape, course_of
-from ...site.routing import line
+from ...site.nearness import line
 from .ground import SLACK
 
 

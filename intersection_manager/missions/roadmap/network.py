@@ -16,7 +16,7 @@ from ...geometry.arrays import Point
 from ...geometry.course import SHARP
 from ...geometry.model import Model
 from ...geometry.path import Path, wrap_angle
-from ...site.routing import line
+from ...site.nearness import line
 from .ground import SLACK, Spot
 
 if TYPE_CHECKING:

@@ -39,7 +39,7 @@ def private_domain() -> Iterator[None]:
         domain = _claim_domain(claim)
         for name in _WAYS_OUT:
             os.environ.pop(name, None)
-        if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):  # Its router may lead anywhere.
+        if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):  # Its nearness may lead anywhere.
             del os.environ["RMW_IMPLEMENTATION"]
         os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
         try:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometry.path import SAME_POINT
 from ..models import READY_MODELS
-from ..routing import Router
+from ..nearness import Nearness
 from .draft import Draft, Wishes, as_text, counted, name_list, too_many
 from .room import Room
 from .vehicles import wheeled_robots
@@ -40,9 +40,9 @@ def extent(lanes: nx.DiGraph, places: set[str]) -> float:
 
 def suitable_rooms(lanes: nx.DiGraph, wishes: Wishes) -> list[Room]:
     """For the largest model that suits the lanes, then for the smaller ready ones."""
-    router = Router(lanes)
+    nearness = Nearness(lanes)
     models = wishes.models(wheeled_robots(extent(lanes, set(lanes))))
-    rooms = [Room(router, model) for model in models]
+    rooms = [Room(nearness, model) for model in models]
     needed = min(_ENOUGH_SPOTS, _SHARE_APART * len(rooms[-1].spots))
     first = next(k for k, room in enumerate(rooms) if len(room.spots) >= needed)
     return [rooms[first], *(r for r in rooms[first + 1 :] if r.model.name in READY_MODELS)]

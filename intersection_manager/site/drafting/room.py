@@ -10,16 +10,16 @@ import networkx as nx
 import shapely
 
 from ...geometry.model import Model
-from ..routing import Lane, Router, line
+from ..nearness import Lane, Nearness, line
 
 
 class Room:
     """The room for robots of one `model` on lanes whose places can all reach one another."""
 
-    def __init__(self, router: Router, model: Model) -> None:
+    def __init__(self, nearness: Nearness, model: Model) -> None:
         self.model = model
-        self._router = router
-        self._lanes = router.lanes
+        self._nearness = nearness
+        self._lanes = nearness.lanes
         self._apart = 2 * model.clearance
         self._ranked = sorted(self._lanes, key=self._rank)
 
@@ -51,7 +51,7 @@ class Room:
         return not is_dead_end, not self._lanes.nodes[place]["parking"]
 
     def _near(self, place: str) -> set[str]:
-        return self._router.places_near(shapely.Point(self._router.point(place)), self._apart)
+        return self._nearness.places_near(shapely.Point(self._nearness.point(place)), self._apart)
 
     def _clear_of_one_another(self, places: Iterable[str]) -> list[str]:
         chosen: list[str] = []
@@ -68,7 +68,7 @@ class Room:
         covered: set[str] = set()
         driveways: set[Lane] = set()
         for place in self._ranked:
-            blocked = self._router.lanes_near(self._router.point(place), self._apart)
+            blocked = self._nearness.lanes_near(self._nearness.point(place), self._apart)
             if place in covered or driveways.intersection(blocked):
                 continue
             blocked = [lane for lane in blocked if free.has_edge(*lane)]
