@@ -11,3 +11,4 @@ uint64 late_steps              # Those skipped, or not finished when the next wa
 RobotStatus[] robots
 MissionStatus[] missions       # To the goals in the scenario.
 string doubt                   # Why the manager itself has stopped the fleet, or empty.
+Lane[] closed_lanes            # Missions keep off them until open_lane is called.

@@ -4,14 +4,15 @@ import math
 import os
 import sys
 from argparse import Namespace
+from dataclasses import replace
 from tempfile import TemporaryDirectory
 
 from ..errors import InputError
 from ..management.manager import Manager
 from ..nodes.interfaces import load_interfaces
 from ..nodes.scenario import LAB, load_fleet
+from ..nodes.simulated.recording import Recording
 from ..simulation.simulator import time_limit
-from ..simulation.summary import Summary
 from ..simulation.trace import Sample, TraceWriter
 from ..site.scenario import Scenario
 from .demo_replay import leave_replay
@@ -34,18 +35,20 @@ def run(arguments: Namespace) -> int:
         own = f"{folder}/trace.csv"  # For the replay: the user's trace may be a pipe.
         with trace_file(own) as first, trace_file(arguments.trace, scenario.file) as second:
             traces = [trace for trace in (first, second) if trace]
-            summary, completed = _drive(scenario, duration, traces, notes)
+            recording, completed = _drive(scenario, duration, traces, notes)
+        summary = recording.summary()
         print_summary(summary, arguments.json)
         if summary.duration_s:
             output = sys.stderr if arguments.json else sys.stdout
-            print(f"replay     {leave_replay(scenario, own)}", file=output)
+            as_run = replace(scenario, events=tuple(recording.events))  # Its own were ignored.
+            print(f"replay     {leave_replay(as_run, own)}", file=output)
     return summary.exit_status or (0 if completed else INTERRUPTED)
 
 
 def _drive(
     scenario: Scenario, duration: float, traces: list[TraceWriter], notes: list[str]
-) -> tuple[Summary, bool]:
-    """The summary, and whether the run got to its end."""
+) -> tuple[Recording, bool]:
+    """What happened, and whether the run got to its end."""
     from ..nodes.simulated.demonstration import demonstration  # Only now is ROS known to be there.
 
     timed = math.isfinite(duration)
@@ -67,4 +70,4 @@ def _drive(
 
         recording.on_frame = write_frame
         completed = fleet.run(duration, show_progress)
-    return recording.summary(), completed
+    return recording, completed

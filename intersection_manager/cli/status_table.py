@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..management.status import RobotStatus
+from ..report.closures import describe_closures
 from ..safety.messages import Phase
 
 _HEADINGS = ("ROBOT", "PROGRESS", "SPEED", "COMMAND", "LINK", "WAITS FOR", "WHY")
@@ -30,6 +31,8 @@ def headlines(status: Any) -> Iterator[str]:
         yield as_text(f"STOPPED until resume, since {status.doubt}")
     elif status.stopped:
         yield "STOPPED by the operator"
+    if closed := describe_closures((lane.start, lane.end) for lane in status.closed_lanes):
+        yield as_text(closed)
     if status.deadlock:
         yield as_text(f"DEADLOCK: {' -> '.join(status.deadlock)}")
     if notice := status.notice.removeprefix(status.doubt).removeprefix("; "):

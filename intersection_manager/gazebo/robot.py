@@ -127,7 +127,8 @@ def _drive(name: str, model: Model, size: float) -> Element:
     limits = {
         "max_linear_velocity": model.max_speed,
         "min_linear_velocity": -model.max_speed,
-        "max_linear_acceleration": model.max_acceleration,
+        # These two are signed, so in reverse it is the first that limits braking.
+        "max_linear_acceleration": max(model.max_acceleration, model.braking),
         "min_linear_acceleration": -model.braking,
         "max_angular_velocity": model.max_yaw_rate,
         "min_angular_velocity": -model.max_yaw_rate,

@@ -18,14 +18,23 @@ if not TYPE_CHECKING:
 
 from intersection_manager.action import FollowPath, GoToPlace
 from intersection_manager.msg import Command as CommandMessage
-from intersection_manager.msg import FleetStatus, MissionStatus, RobotStatus, Route, VehicleState
-from intersection_manager.srv import NamedRobot
+from intersection_manager.msg import (
+    FleetStatus,
+    Lane,
+    MissionStatus,
+    RobotStatus,
+    Route,
+    VehicleState,
+)
+from intersection_manager.srv import NamedLane, NamedRobot
 
 __all__ = [
     "CommandMessage",
     "FleetStatus",
     "FollowPath",
     "GoToPlace",
+    "Lane",
+    "NamedLane",
     "NamedRobot",
     "RobotStatus",
     "VehicleState",
@@ -78,13 +87,20 @@ def write_mission(mission: Mission) -> MissionStatus:
         origin=mission.origin or "",
         began=math.nan if mission.began is None else mission.began,
         ended=math.nan if mission.ended is None else mission.ended,
+        has_facing=mission.facing is not None,
+        facing=mission.facing or 0.0,
+        has_yaw=mission.yaw is not None,
+        yaw=mission.yaw or 0.0,
     )
 
 
 def read_mission(message: MissionStatus) -> Mission:
     began, ended = (None if math.isnan(time) else time for time in (message.began, message.ended))
     outcome, origin = Outcome(message.outcome), message.origin or None
-    return Mission(message.robot, message.goal, outcome, message.reason, origin, began, ended)
+    mission = Mission(message.robot, message.goal, outcome, message.reason, origin, began, ended)
+    mission.facing = message.facing if message.has_facing else None
+    mission.yaw = message.yaw if message.has_yaw else None
+    return mission
 
 
 def read_time(stamp: Time) -> float:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..site.scenario import Scenario
+from .closures import closures
 from .floor import Floor
 from .palette import COLOURS
-from .plot import draw_bodies, label, site_figure
+from .plot import draw_bodies, draw_closures, label, site_figure
 from .shapes import arrow, braking_line, nose, outline, placed
 from .trace import NOBODY, Trace, Track
 
@@ -40,8 +41,9 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
 
     start, end = trace.span
     pace = max(math.ceil((end - start) / LONGEST), 1)
-    frames = []
+    frames, closed = [], closures(scenario)
     for t in np.arange(start, end + 1e-9, pace / FRAME_RATE).tolist():
+        draw_closures(axes, [closure for closure in closed if closure.start <= t < closure.end])
         _draw_robots(axes, trace, t)
         clock = f"{t:.1f} s" + (f"  at {pace}\N{MULTIPLICATION SIGN}" if pace > 1 else "")
         axes.text(0.02, 0.02, clock, transform=axes.transAxes, color=COLOURS["muted"], size=9)

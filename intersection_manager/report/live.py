@@ -1,24 +1,26 @@
 """The picture of a running fleet, as lines and labels for any viewer. Metres throughout."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats
+from ..geometry.arrays import Floats, Point
 from ..geometry.model import Footprint
 from ..management.manager import Manager
 from ..management.status import RobotStatus, describe
+from ..missions.journey import Journey
 from ..safety.messages import ON_THE_FLOOR, Phase
 from ..safety.view import Tracked
 from ..site.scenario import Scenario
+from .closures import strokes
 from .floor import Floor, rings
 from .shapes import arrow, braking_distance, nose, outline, placed
 
 FLOOR_LAYERS = ("lanes", "lines", "zones", "places")
-LAYERS = (*FLOOR_LAYERS, "routes", "braking", "bodies", "headings", "waits", "names")
+LAYERS = (*FLOOR_LAYERS, "closures", "routes", "braking", "bodies", "headings", "waits", "names")
 """From the bottom up."""
 
 _BRAKING_POINTS = 8
@@ -37,6 +39,10 @@ class Arrow(Line):
     """From the first of its two points to the second."""
 
 
+class Strokes(Line):
+    """Each two of its points are a line of their own."""
+
+
 class Label(NamedTuple):
     layer: str
     colour: str
@@ -51,7 +57,7 @@ Shape = Line | Label
 
 def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
     floor = Floor.of(scenario)
-    reach = min((model.footprint.reach for model in scenario.models.values()), default=1.0)
+    reach = _least_reach(scenario)
     for lane in (lane for lane in floor.lanes if len(lane.points) > 1):
         points = _simplified(lane.points, reach)
         if lane.width:
@@ -62,6 +68,13 @@ def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
     # Every place, since any may be the goal of an action.
     for name, place in scenario.lanes.nodes.items() if scenario.lanes is not None else ():
         yield Label("places", "muted", reach, (place["x"], place["y"] - 1.7 * reach), name)
+
+
+def closure_shape(scenario: Scenario, closed: Collection[tuple[str, str]]) -> Shape | None:
+    """One for all the closed lanes, if there are any."""
+    points = np.reshape([pair for lane in closed for pair in strokes(scenario, lane)], (-1, 2))
+    size = _least_reach(scenario) / 3
+    return Strokes("closures", "closed", size, points) if len(points) else None
 
 
 def robot_shapes(manager: Manager, robot: Tracked, now: float) -> Iterator[Shape]:
@@ -76,16 +89,32 @@ def robot_shapes(manager: Manager, robot: Tracked, now: float) -> Iterator[Shape
     yield Line("bodies", colour, reach / 6, placed(body, x, y, yaw))
     yield Line("headings", colour, reach / 6, placed(chevron, x, y, yaw))
     yield Label("names", "ink", reach, (x, y + 1.7 * reach), status.robot)
-    path = course.path
-    if robot.route.id and (ahead := path.distances > status.s).any():
-        route = np.vstack([path.point(status.s), path.points[ahead]])
-        yield Line("routes", "muted", reach / 8, _simplified(route, reach))
+    path, agent = course.path, manager.dispatcher.agents.get(robot.name)
+    if len(way := _way_ahead(robot, agent.journey if agent else None)) > 1:
+        yield Line("routes", "muted", reach / 8, _simplified(np.array(way), reach))
     if (distance := braking_distance(course.model, status.speed)) > reach / 100:
         along = np.linspace(status.s, status.s + distance, _BRAKING_POINTS).tolist()
         yield Line("braking", colour, reach / 3, np.array([path.point(s) for s in along]))
     if blocker := manager.safety.robots.get(status.waits_for):
         gap = blocker.course.model.footprint.reach
         yield Arrow("waits", "wait", reach / 6, arrow((x, y), reach, _pose(blocker)[:2], gap))
+
+
+def _way_ahead(robot: Tracked, journey: Journey | None) -> list[Point]:
+    """Its plan as far as its goal. A standby has no plans, and knows only the present route."""
+    end = robot.course.end if robot.route.id else 0.0
+    visits = []
+    if journey:
+        plan, goal = journey.plan, journey.plan.goal
+        end = min(end, plan.visits[plan.claimed].end - robot.route.start)
+        visits = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1 if goal else None]
+    claimed = robot.course.path.points_between(robot.s, end) if robot.s < end else []
+    runs = (run for visit in visits if visit.move for run in visit.move.runs)
+    return [*claimed, *(point for run in runs for point in run.points)]
+
+
+def _least_reach(scenario: Scenario) -> float:
+    return min((model.footprint.reach for model in scenario.models.values()), default=1.0)
 
 
 def _pose(robot: Tracked) -> tuple[float, float, float]:

@@ -6,6 +6,7 @@ COLOURS = {
     "line": "#aab4c3",
     "zone": "#fbe2a0",
     "rim": "#e3b341",
+    "closed": "#a3262a",
     "ink": "#1d2735",
     "muted": "#647084",
     "accelerate": "#1f74e0",

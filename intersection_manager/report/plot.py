@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.arrays import Floats
 from ..site.scenario import Scenario
+from .closures import Closure, closures
 from .floor import Floor, rings
 from .palette import COLOURS
 from .shapes import nose, outline, placed
@@ -43,6 +44,9 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
         if len(scenario.robots) <= _MOST_LABELS:
             label(axes, robot.name, pose[0], body[:, 1].max())
     key = {"lane": "lane", "conflict zone": "zone", "robot at its start": "accelerate"}
+    if closed := closures(scenario):
+        draw_closures(axes, closed)
+        key["closed by an event"] = "closed"
     axes.legend(
         handles=[Patch(color=COLOURS[colour], label=text) for text, colour in key.items()],
         loc="lower right",
@@ -86,6 +90,12 @@ def site_figure(floor: Floor, inches: float, border: float = 0.0) -> tuple[Figur
             text = label(axes, name, *point)
             text.set(color=COLOURS["muted"], position=(6, -13), ha="left", zorder=3)
     return figure, axes
+
+
+def draw_closures(axes: Axes, closed: list[Closure]) -> None:
+    lines = [pair for closure in closed for pair in closure.strokes]
+    marks = LineCollection(lines, color=COLOURS["closed"], linewidths=2, capstyle="round", zorder=2)
+    axes.add_collection(marks)
 
 
 def draw_bodies(axes: Axes, bodies: list[Floats], noses: list[Floats], colours: list[str]) -> None:

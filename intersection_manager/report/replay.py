@@ -10,6 +10,7 @@ import numpy as np
 from ..geometry.arrays import Floats
 from ..geometry.model import Model
 from ..site.scenario import Scenario
+from .closures import closures
 from .collisions import find_collisions
 from .floor import Floor, rings
 from .packing import pack
@@ -58,6 +59,12 @@ def _data(scenario: Scenario, trace: Trace) -> str:
         "duration": end - start,
         "step": scenario.step,
         "floor": _floor(floor, origin),
+        "closures": [
+            # JSON has no infinity.
+            {"span": (a - start, min(b, end + 1) - start), "strokes": _rounded(strokes - origin)}
+            for a, b, strokes in closures(scenario)
+            if a <= end and b > start
+        ],
         "models": [_model(model) for model in models],
         "ways": [_way(way, origin) for way in ways],
         "robots": [

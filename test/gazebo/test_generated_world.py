@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 from physical_fleet import MIXED_FLEET
+from ros_bays import BAYS, write_bays
 
 from intersection_manager.errors import InputError
 from intersection_manager.nodes.launching.gazebo_plan import GAZEBO, generate
@@ -65,6 +66,13 @@ def test_the_drive_has_the_limits_that_are_finite(world):
         "max_linear_acceleration": 0.8,
         "min_linear_acceleration": -0.5,
     }
+
+
+def test_a_robot_faces_its_homes_yaw_and_brakes_as_well_in_reverse(world, tmp_path):
+    write_bays(tmp_path)
+    cart = world(BAYS.replace("braking: 0.8", "braking: 2")).find("model[@name='robot-a']")
+    assert numbers(cart, "pose") == [0, 0.9, 0, 0, 0, 1.5708]
+    assert numbers(cart, "plugin/max_linear_acceleration") == [2]
 
 
 def test_every_segment_of_every_path_is_painted(world):

@@ -34,7 +34,7 @@ def held_crossing(folder, first="a", second="b"):
     return crossing(folder, first, second, disturbances={"stops": stops}, policy="first_come")
 
 
-def tee(folder):
+def tee(folder, **keys):
     """A map of three two-way lanes that meet at the origin, and two robots with missions."""
     places = {1: (-5, 0), 2: (0, 0), 3: (5, 0), 4: (0, 5), 5: (-2.5, 0), 6: (-2.5, 0)}
     # As in real maps, one place is there twice, and so are its lanes.
@@ -57,7 +57,14 @@ def tee(folder):
         {"name": "a", "model": "disc", "home": 1, "goals": [3]},
         {"name": "b", "model": "disc", "home": 4, "goals": [2]},
     ]
-    return write_scenario(folder, map={"file": "tee.geojson"}, robots=robots)
+    return write_scenario(folder, map={"file": "tee.geojson"}, robots=robots, **keys)
+
+
+def closed_tee(folder):
+    """The lane to the east is closed from 2 s to 4 s, and the one to the north from 8 s on."""
+    orders = [(2, "close", 2, 3), (3, "close", 2, 3), (4, "open", 3, 2), (8, "close", 4, 2)]
+    events = [{"at": at, "do": f"{do}_lane", "from": a, "to": b} for at, do, a, b in orders]
+    return tee(folder, events=events)
 
 
 def simulated(scenario, duration=30):

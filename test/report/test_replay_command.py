@@ -3,7 +3,16 @@ import sys
 
 import numpy as np
 import pytest
-from replay_samples import crash, crossing, held_crossing, simulated, tee, write_trace
+from replay_samples import (
+    closed_tee,
+    crash,
+    crossing,
+    held_crossing,
+    simulated,
+    straight,
+    tee,
+    write_trace,
+)
 
 from intersection_manager.cli.main import main
 from intersection_manager.report.palette import COLOURS
@@ -68,6 +77,21 @@ def test_check_plots_the_zone_between_the_lanes(tmp_path, site):
     run("check", site(tmp_path), "--plot", tmp_path / "site.png")
     with open_image(tmp_path / "site.png") as image:
         assert np.median(where(image, "zone")[1]) == pytest.approx(image.width / 2, rel=0.1)
+
+
+def test_the_animation_and_the_plot_mark_closed_lanes(tmp_path):
+    pytest.importorskip("matplotlib")
+    scenario, trace = closed_tee(tmp_path), write_trace(tmp_path, straight("a", (-5, 0), 0))
+    assert (
+        run("replay", scenario, trace, "-o", tmp_path / "run.gif", "--from", 3.5, "--to", 4.5) == 0
+    )
+    with open_image(tmp_path / "run.gif") as image:
+        assert where(image, "closed")[1].mean() > 0.6 * image.width
+        image.seek(image.n_frames - 1)
+        assert len(where(image, "closed")[0]) == 0
+    run("check", scenario, "--plot", tmp_path / "site.png")
+    with open_image(tmp_path / "site.png") as image:
+        assert np.median(where(image, "closed")[1]) > 0.5 * image.width
 
 
 def test_a_plot_of_unknown_format_is_refused(tmp_path, capsys):

@@ -8,6 +8,7 @@ import pytest
 from chromium import PROGRAM, Chromium
 from replay_samples import (
     HEADER,
+    closed_tee,
     crash,
     crossing,
     held_crossing,
@@ -206,6 +207,18 @@ def test_the_forbidden_region_returns_in_later_laps(page, browser, tmp_path):
     page.open(scenario, simulated(scenario, duration=45))
     # Wherever one is on the 16 m loop, a little over 2 m of it is barred to the other.
     assert forbidden_share(page, browser) == pytest.approx(2 / 16, rel=0.25)
+
+
+def test_closures_come_and_go_at_their_times(page, tmp_path):
+    page.open(closed_tee(tmp_path), write_trace(tmp_path, straight("a", (-5, 0), 0)))
+    assert "closed lane" in page.text("#legend")
+    marks = {}
+    for t in (1.9, 2, 3.9, 4, 10, 0):
+        page.set("scrub", t)
+        area, centre = page.patch("floor", "closed")
+        marks |= {t: centre} if area else {}
+    assert list(marks) == [2, 3.9, 10]
+    assert marks[2][0] > marks[10][0] and marks[2][1] > marks[10][1]
 
 
 def test_robots_with_missions_get_a_diagram_from_the_ways_they_drove(page, browser, tmp_path):

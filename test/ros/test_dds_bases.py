@@ -2,31 +2,15 @@
 
 import pytest
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
-from nav_msgs.msg import Odometry
+from ros_rig import TRUTH, relay
 from ros_scenarios import ALONE
 
 from intersection_manager.driving.pose import Pose
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.interfaces import load_tf_messages
-from intersection_manager.nodes.messages import read_pose, write_pose
+from intersection_manager.nodes.messages import write_pose
 
-TRUTH = ("-r", "robots:/a/odom:=/truth")
 ANYWHERE = Pose(3.0, -2.0, 2.0)
-
-
-def relay(rig, origin, on_truth=lambda header, pose: None, prefix=""):
-    """Republish the true pose as odometry whose zero lies at `origin`."""
-    publisher = rig.node.create_publisher(Odometry, "/a/odom", qos.SENSOR)
-
-    def publish(message):
-        pose = message.pose.pose
-        true = read_pose(pose.position, pose.orientation)
-        on_truth(message.header, true)
-        write_pose(origin.inverse().compose(true), pose.position, pose.orientation)
-        message.header.frame_id, message.child_frame_id = f"{prefix}odom", f"{prefix}base_link"
-        publisher.publish(message)
-
-    rig.node.create_subscription(Odometry, "/truth", publish, qos.SENSOR)
 
 
 def test_odometry_that_starts_at_zero(rig):

@@ -12,6 +12,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.management.status import RobotStatus
+from intersection_manager.missions.mission import Mission
 from intersection_manager.nodes import messages
 from intersection_manager.nodes.interfaces.generation import generated
 from intersection_manager.safety.messages import Command, Phase, State
@@ -62,6 +63,14 @@ def test_a_route_survives_the_wire():
     route = messages.read_command(message).route
     assert route.points.tolist() == ROUTE.points.tolist()
     assert (route.closed, route.speed_limits, route.name) == (True, ROUTE.speed_limits, "r")
+
+
+@pytest.mark.parametrize(("facing", "yaw"), [(None, None), (0.0, -2.0), (1.0, 0.0)])
+def test_a_missions_headings_survive_the_wire(facing, yaw):
+    mission = Mission("a", "dock", facing=facing, yaw=yaw)
+    assert vars(messages.read_mission(over_the_wire(messages.write_mission(mission)))) == vars(
+        mission
+    )
 
 
 def test_a_reused_message_keeps_nothing_of_the_last_command():

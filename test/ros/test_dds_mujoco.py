@@ -2,6 +2,7 @@
 
 import pytest
 from physical_fleet import MIXED_FLEET, tracking_error
+from ros_bays import BAYS, assert_backs_out, write_bays
 
 from intersection_manager.driving.pose import Velocity
 from intersection_manager.nodes.scenario import load_fleet
@@ -11,8 +12,8 @@ pytest.importorskip("mujoco", reason="needs MuJoCo: install the 'test' extra")
 from mujoco_world import World
 
 
-def test_the_fleet_crosses_untouched_and_within_its_margins(rig):
-    rig = rig(MIXED_FLEET)
+def embody(rig):
+    """Put MuJoCo's bases in place of the rig's, and start the nodes."""
     tracks = rig.recording.tracks
     world = World([track.robot for track in tracks.values()])
     for name, base in world.bases.items():
@@ -20,6 +21,12 @@ def test_the_fleet_crosses_untouched_and_within_its_margins(rig):
     rig.start("manager")
     for name in tracks:
         rig.start("controller", name)
+    return world
+
+
+def test_the_fleet_crosses_untouched_and_within_its_margins(rig):
+    rig = rig(MIXED_FLEET)
+    world, tracks = embody(rig), rig.recording.tracks
     rig.finishes()
     assert world.touched == set()
     courses = {name: track.robot.course for name, track in tracks.items()}
@@ -27,6 +34,15 @@ def test_the_fleet_crosses_untouched_and_within_its_margins(rig):
     print("tracking error [mm]:", {name: round(1000 * e, 1) for name, e in errors.items()})
     for name, course in courses.items():
         assert errors[name] < course.model.margin
+
+
+def test_a_cart_backs_out_of_a_bay_and_a_dock(rig, tmp_path):
+    write_bays(tmp_path)
+    rig = rig(BAYS)
+    world = embody(rig)
+    strayed = assert_backs_out(rig)
+    print(f"off the lane's middle [mm]: {1000 * strayed:.1f}")
+    assert world.touched == set() and strayed < 0.02
 
 
 def test_without_coordination_every_robot_is_hit(tmp_path):

@@ -11,44 +11,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from ros_scenarios import CROSSING, SITE
-from visualization_msgs.msg import Marker, MarkerArray
+from ros_viewer import Viewer, points
 
 import intersection_manager
 from intersection_manager.nodes.manager.markers import ROBOTS_AT_ONCE
 from intersection_manager.report.palette import COLOURS
 
 ROOT = Path(intersection_manager.__file__).parents[1]
-
-
-class Viewer:
-    """Keeps markers as RViz does, and refuses what RViz would."""
-
-    def __init__(self, rig):
-        self.markers, self.most_names = {}, 0
-        rig.node.create_subscription(MarkerArray, "intersection_manager/markers", self._take, 10)
-
-    def layer(self, name):
-        return [marker for (ns, _), marker in self.markers.items() if ns == name]
-
-    def of(self, robot, layer):
-        ids = [marker.id for marker in self.layer("names") if marker.text == robot]
-        return self.markers.get((layer, ids[0])) if ids else None
-
-    def _take(self, array):
-        assert len({(marker.ns, marker.id) for marker in array.markers}) == len(array.markers)
-        self.most_names = max(self.most_names, sum(m.ns == "names" for m in array.markers))
-        for marker in array.markers:
-            if marker.action == Marker.DELETE:
-                self.markers.pop((marker.ns, marker.id), None)
-                continue
-            assert (marker.header.frame_id, marker.pose.orientation.w) == ("map", 1)
-            assert marker.lifetime.sec > 0 and np.isfinite(points(marker)).all()
-            assert marker.text or (len(marker.points) > 1 and marker.scale.x > 0)
-            self.markers[marker.ns, marker.id] = marker
-
-
-def points(marker):
-    return np.array([(point.x, point.y) for point in marker.points])
 
 
 def colour(marker):

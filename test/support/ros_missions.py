@@ -86,10 +86,10 @@ class Operator:
         self._to_place = ActionClient(rig.node, GoToPlace, "intersection_manager/go_to_place")
         self._along = ActionClient(rig.node, FollowPath, "intersection_manager/follow_path")
 
-    def send(self, robot, place, **heading):
-        goal = GoToPlace.Goal(robot=robot, place=place, **heading)
+    def send(self, robot, place, **options):
+        goal = GoToPlace.Goal(robot=robot, place=place, **options)
         return Errand(self._rig, self._to_place, goal)
 
-    def hand(self, robot, points, frame="map"):
-        goal = FollowPath.Goal(robot=robot, path=path_message(points, frame))
+    def hand(self, robot, points, frame="map", **options):
+        goal = FollowPath.Goal(robot=robot, path=path_message(points, frame), **options)
         return Errand(self._rig, self._along, goal)

@@ -4,11 +4,13 @@ import time
 from contextlib import contextmanager
 
 from diagnostic_msgs.msg import DiagnosticArray
+from nav_msgs.msg import Odometry
 from std_srvs.srv import Trigger
 
+from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import Controller
 from intersection_manager.nodes.manager.node import NAME, ManagerNode
-from intersection_manager.nodes.messages import NamedRobot
+from intersection_manager.nodes.messages import NamedLane, NamedRobot, read_pose, write_pose
 from intersection_manager.nodes.runtime import running
 from intersection_manager.nodes.scenario import load_fleet
 from intersection_manager.nodes.simulated.bases import Robots
@@ -24,6 +26,9 @@ HANG = 90.0
 """Real time [s] after which a test counts as hung. No test passes or fails by being quick."""
 
 QUIET = ["--disable-external-lib-logs"]
+
+TRUTH = ("-r", "robots:/a/odom:=/truth")
+"""Arguments that leave the odometry of `a` to `relay`."""
 
 
 class Rig:
@@ -64,11 +69,13 @@ class Rig:
         end = self.recording.time + duration
         self.until(lambda: self.recording.time >= end)
 
-    def call(self, service, name=None):
-        kind = Trigger if name is None else NamedRobot
+    def call(self, service, *names):
+        """With no name, a robot's, or those of a lane's two places."""
+        kind = (Trigger, NamedRobot, NamedLane)[len(names)]
+        fields = dict(zip(kind.Request.get_fields_and_field_types(), names, strict=True))
         client = self.node.create_client(kind, f"{NAME}/{service}")
         self.until(client.service_is_ready)
-        future = client.call_async(kind.Request() if name is None else kind.Request(name=name))
+        future = client.call_async(kind.Request(**fields))
         self.until(future.done)
         return future.result()
 
@@ -90,6 +97,21 @@ class Rig:
 
     def _diagnose(self, array):
         self.diagnostics.update((status.name, status.message) for status in array.status)
+
+
+def relay(rig, origin, on_truth=lambda header, pose: None, prefix=""):
+    """Republish the true pose as odometry whose zero lies at `origin`."""
+    publisher = rig.node.create_publisher(Odometry, "/a/odom", qos.SENSOR)
+
+    def publish(message):
+        pose = message.pose.pose
+        true = read_pose(pose.position, pose.orientation)
+        on_truth(message.header, true)
+        write_pose(origin.inverse().compose(true), pose.position, pose.orientation)
+        message.header.frame_id, message.child_frame_id = f"{prefix}odom", f"{prefix}base_link"
+        publisher.publish(message)
+
+    rig.node.create_subscription(Odometry, "/truth", publish, qos.SENSOR)
 
 
 @contextmanager

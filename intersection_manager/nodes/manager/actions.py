@@ -11,6 +11,7 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from ...errors import InputError
+from ...geometry.path import Path
 from ...management.manager import Manager
 from ...missions.mission import Mission, Outcome
 from ...site.scenario import Goal
@@ -152,11 +153,15 @@ class MissionActions:
 
     def _go_to_place(self, request: Any) -> Mission:
         yaw = request.yaw if request.has_yaw else None
-        return self._manager.send(request.robot, Goal(request.place, yaw))
+        return self._send(request, request.place, yaw)
 
     def _follow_path(self, request: Any) -> Mission:
         path = request.path
         frames = (pose.header.frame_id for pose in path.poses)
         check_frames(path.header.frame_id, frames, self._site_frame)
         points = [(p.pose.position.x, p.pose.position.y) for p in path.poses]
-        return self._manager.send(request.robot, drivable_path(points))
+        return self._send(request, drivable_path(points))
+
+    def _send(self, request: Any, target: str | Path, yaw: float | None = None) -> Mission:
+        goal = Goal(target, yaw, request.timeout or None, request.stay)
+        return self._manager.send(request.robot, goal)

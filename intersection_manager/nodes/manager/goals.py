@@ -63,7 +63,7 @@ def drivable_path(points: Collection[Point]) -> Path:
 
 
 def progress(manager: Manager, mission: Mission, now: float) -> Progress:
-    """Of an open mission. Making way for others, or for a bay to wait in, does not count."""
+    """Of an open mission. All that the robot has driven since its turn came counts as behind it."""
     status = describe(manager, mission.robot, now)
     agent = manager.dispatcher.agents[mission.robot]
     remaining = agent.journey.remaining() if agent.journey and agent.planned is mission else None

@@ -13,7 +13,16 @@ from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ...management.manager import Manager
-from ...report.live import LAYERS, Arrow, Label, Shape, floor_shapes, robot_shapes
+from ...report.live import (
+    LAYERS,
+    Arrow,
+    Label,
+    Shape,
+    Strokes,
+    closure_shape,
+    floor_shapes,
+    robot_shapes,
+)
 from ...report.palette import COLOURS
 from .. import qos
 from ..runtime import now, steady_timer
@@ -39,6 +48,8 @@ class Markers:
         self._viewers = 0
         self._floor: Future[bytes] | None = None
         self._floor_due = 0.0
+        self._closed: set[tuple[str, str]] = set()
+        self._closures_due = 0.0
         self._turns: deque[str] = deque()
         self._ids = count()
         self._shown: dict[str, tuple[int, set[str]]] = {}
@@ -49,9 +60,10 @@ class Markers:
     def _draw(self) -> None:
         before, self._viewers = self._viewers, self._publisher.get_subscription_count()
         if self._viewers > before:
-            self._floor_due = 0.0
+            self._floor_due = self._closures_due = 0.0
         if self._viewers:
             self._draw_floor()
+            self._draw_closures()
             self._draw_robots()
 
     def _draw_floor(self) -> None:
@@ -70,6 +82,16 @@ class Markers:
         shapes = enumerate(floor_shapes(self._manager.scenario))
         markers = [write_marker(shape, k, self._frame, 3 * FLOOR_PERIOD) for k, shape in shapes]
         return bytes(serialize_message(MarkerArray(markers=markers)))
+
+    def _draw_closures(self) -> None:
+        closed = self._manager.dispatcher.closed
+        if closed != self._closed or (closed and time.monotonic() >= self._closures_due):
+            self._closed, self._closures_due = set(closed), time.monotonic() + FLOOR_PERIOD
+            if shape := closure_shape(self._manager.scenario, closed):
+                marker = write_marker(shape, 0, self._frame, 3 * FLOOR_PERIOD)
+            else:
+                marker = self._deletion("closures", 0)
+            self._publisher.publish(MarkerArray(markers=[marker]))
 
     def _draw_robots(self) -> None:
         if not self._turns:
@@ -90,9 +112,12 @@ class Markers:
         for shape in shapes:
             yield write_marker(shape, number, self._frame, lifetime)
         for layer in before - layers:
-            stale = Marker(ns=layer, id=number, action=Marker.DELETE)
-            stale.header.frame_id = self._frame
-            yield stale
+            yield self._deletion(layer, number)
+
+    def _deletion(self, layer: str, number: int) -> Marker:
+        marker = Marker(ns=layer, id=number, action=Marker.DELETE)
+        marker.header.frame_id = self._frame
+        return marker
 
 
 def write_marker(shape: Shape, number: int, frame: str, lifetime: int) -> Marker:
@@ -107,7 +132,8 @@ def write_marker(shape: Shape, number: int, frame: str, lifetime: int) -> Marker
         marker.type, marker.text, scale.z = Marker.TEXT_VIEW_FACING, shape.text, size
         position.x, position.y = map(float, shape.at)
         return marker
-    marker.type, scale.x = Marker.LINE_STRIP, size
+    marker.type = Marker.LINE_LIST if isinstance(shape, Strokes) else Marker.LINE_STRIP
+    scale.x = size
     marker.points = [Point(x=x, y=y) for x, y in shape.points.tolist()]
     if isinstance(shape, Arrow):
         marker.type, scale.y, scale.z = Marker.ARROW, 3 * size, 4 * size

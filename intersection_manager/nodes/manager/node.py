@@ -7,9 +7,10 @@ from rclpy.node import Node
 
 from ...management.manager import Manager
 from ...management.status import is_silent
+from ...report.closures import describe_closures
 from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
-from ..messages import FleetStatus, RobotStatus, fill, write_mission
+from ..messages import FleetStatus, Lane, RobotStatus, fill, write_mission
 from ..parameters import ManagerParameters
 from ..runtime import Part, declare, now, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
@@ -114,6 +115,7 @@ class ManagerNode(Part):
                 late_steps=self._punctuality.late,
                 robots=robots,
                 missions=[write_mission(mission) for mission in manager.missions],
+                closed_lanes=[Lane(start=a, end=b) for a, b in sorted(manager.dispatcher.closed)],
             )
         )
 
@@ -127,6 +129,7 @@ class ManagerNode(Part):
         yield check("journal", ERROR, self._file.problem)
         yield check("roll call", WARN, manager.notice)
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
+        yield check("lanes", WARN, describe_closures(sorted(manager.dispatcher.closed)))
         for robot in manager.status(now(self.node)):
             subject, complaint = f"robot {robot.robot}", self._links[robot.robot].complaint
             silent = is_silent(robot.link_age, manager.scenario.command_lifetime)

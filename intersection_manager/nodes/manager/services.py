@@ -9,7 +9,7 @@ from std_srvs.srv import Trigger
 
 from ...errors import InputError
 from ...management.manager import Manager
-from ..messages import NamedRobot
+from ..messages import NamedLane, NamedRobot
 from .journal_keeper import DISK_PATIENCE, JournalKeeper
 from .waiting import Waiting
 
@@ -17,6 +17,8 @@ _DEFERENCE = DISK_PATIENCE + 1.0
 """How long [s] a standby holds back its answer: a client takes the first that comes."""
 
 _STANDBY = "this manager stood by; call again unless the one in charge has answered"
+_CLOSED = "the lane between {0.start} and {0.end} is closed"
+_OPEN = "the lane between {0.start} and {0.end} is open"
 
 
 class Services:
@@ -35,6 +37,8 @@ class Services:
         offer(NamedRobot, "release", lambda r: manager.release(r.name), "{0.name} is released")
         offer(NamedRobot, "add", lambda r: add(r.name), "{0.name} is added")
         offer(NamedRobot, "remove", lambda r: manager.remove(r.name), "{0.name} is removed")
+        offer(NamedLane, "close_lane", lambda r: manager.close_lane(r.start, r.end), _CLOSED)
+        offer(NamedLane, "open_lane", lambda r: manager.open_lane(r.start, r.end), _OPEN)
 
     def _offer(self, kind: Any, name: str, act: Callable[[Any], object], done: str) -> None:
         """A service that calls `act` with the request, and answers `done` or the `InputError`."""

@@ -48,6 +48,7 @@ class Observer(Part):
         self.status, recording = status, self.recording
         recording.reported_deadlock = list(status.deadlock)
         recording.missions = [read_mission(mission) for mission in status.missions]
+        recording.note_closed({(lane.start, lane.end) for lane in status.closed_lanes})
         for milliseconds in status.plan_ms:
             recording.step_times.add(milliseconds / 1000)
         for robot in status.robots:

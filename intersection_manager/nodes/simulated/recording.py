@@ -11,7 +11,7 @@ from ...simulation.checks.audit import Audit
 from ...simulation.delays import Delays
 from ...simulation.summary import StepTimes, Summary
 from ...simulation.trace import Sample
-from ...site.scenario import Robot, Scenario
+from ...site.scenario import Event, Robot, Scenario
 
 GIVE_UP = 30.0
 """If nothing has moved for this long [s], and nothing is due, the robots left count as stuck."""
@@ -74,11 +74,14 @@ class Recording:
         self.step_times = StepTimes()
         self.reported_deadlock: list[str] = []
         self.missions = [Mission(r.name, goal.target) for r in scenario.robots for goal in r.goals]
+        self.events: list[Event] = []
+        """The lanes that an operator has closed and opened."""
         self.on_frame: Callable[[list[Sample]], None] | None = None
         self.time = 0.0
         """Of the latest frame [s]."""
         self._step = scenario.step
         self._lanes = scenario.lanes
+        self._closed: set[tuple[str, str]] = set()
         self._frames = 0
         self._active_at = max((robot.at for robot in scenario.robots), default=0.0)
         self._dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
@@ -96,6 +99,12 @@ class Recording:
         patience = self._dwell + (GIVE_UP_AT_FAULT if self.faults else GIVE_UP)
         stuck = self.under_way if self.time > self._active_at + patience else []
         return self.reported_deadlock or stuck or None
+
+    def note_closed(self, lanes: set[tuple[str, str]]) -> None:
+        for lane in sorted(lanes ^ self._closed):
+            order = "close_lane" if lane in lanes else "open_lane"
+            self.events.append(Event(self.time, order, lane=lane))
+        self._closed = lanes
 
     def frame(self) -> None:
         self.time, self._frames = self._frames * self._step, self._frames + 1

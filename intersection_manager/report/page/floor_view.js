@@ -1,4 +1,4 @@
-// What does not move: lanes, zones, places and the scale bar. Drawn only when the camera moves.
+// What does not move: lanes, closures, zones, places and the scale bar. Drawn only on a change.
 
 import { blank, circle, fill, polyline, shortened, stroke, write } from "./canvas.js";
 import { roundDown } from "./numbers.js";
@@ -7,6 +7,7 @@ const CHEVRON_SPACING = 180;
 
 export class FloorView {
   #drawn = "";
+  #closed = [];
 
   constructor(canvas, { floor, colours }) {
     Object.assign(this, { canvas, floor, colours });
@@ -16,11 +17,13 @@ export class FloorView {
       .reduce((all, ring) => (all.addPath(ring), all), new Path2D());
   }
 
-  draw(camera) {
+  draw(camera, closed) {
     const { matrix, scale, size } = camera;
     const view = `${matrix} ${size} ${devicePixelRatio}`;
-    if (view === this.#drawn) return;
-    this.#drawn = view;
+    const same =
+      closed.length === this.#closed.length && closed.every((c, k) => c === this.#closed[k]);
+    if (view === this.#drawn && same) return;
+    [this.#drawn, this.#closed] = [view, closed];
     const { colours, floor, lanes } = this;
     const context = blank(this.canvas);
     const toCanvas = ([x, y]) => [matrix.a * x + matrix.e, matrix.d * y + matrix.f];
@@ -35,6 +38,9 @@ export class FloorView {
 
     for (const { points, oneWay } of lanes) {
       if (oneWay) stroke(context, chevrons(points.map(toCanvas)), colours.line, 1.25);
+    }
+    for (const pair of closed.flatMap(({ strokes }) => strokes)) {
+      stroke(context, polyline(pair.map(toCanvas)), colours.closed, 3);
     }
     for (const point of floor.junctions) fill(context, circle(...toCanvas(point), 2), colours.line);
     const beside = 3 + (scale * lanes.reduce((most, { width }) => Math.max(most, width), 0)) / 2;

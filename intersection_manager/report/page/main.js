@@ -30,7 +30,7 @@ function show(run) {
       due = false;
       frame = run.frame(player.t);
       if (!run.tellsBlockers) guessBlockers(frame);
-      floor.draw(camera);
+      floor.draw(camera, run.closed(player.t));
       fleet.draw(camera, frame, player.t, panel.chosen);
       panel.draw(frame, player.t);
     });
@@ -52,13 +52,14 @@ function show(run) {
   if (!matchMedia("(prefers-reduced-motion: reduce)").matches) player.toggle(true);
 }
 
-function introduce({ title, robots, duration, collisions: { length: collisions } }) {
+function introduce({ title, robots, duration, closures, collisions: { length: collisions } }) {
   document.title = `${title}: replay`;
   setText(element("title"), title);
   setText(element("summary"), `${counted(robots.length, "robot")} · ${duration.toFixed(1)} s`);
   setText(element("verdict"), collisions ? counted(collisions, "collision") : "no collisions");
   element("verdict").classList.toggle("bad", collisions > 0);
   element("verdict").hidden = false;
+  element("closed-key").hidden = !closures.length;
 }
 
 try {

@@ -44,6 +44,11 @@ export class Run {
     return new Map(present.map((robot) => [robot, this.#state(robot, t)]));
   }
 
+  /** The closures that hold at `t`. */
+  closed(t) {
+    return this.closures.filter(({ span }) => span[0] <= t + INSTANT && t + INSTANT < span[1]);
+  }
+
   #state(robot, t) {
     const { rows, model, way } = robot;
     const [at, row] = [interpolator(rows.t, t), indexAt(rows.t, t + INSTANT)];
