@@ -8,6 +8,7 @@ from typing import Any
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
+from rclpy.qos import QoSProfile
 
 from ..driving.pose import Velocity
 from . import qos
@@ -66,7 +67,11 @@ class VelocityPublisher:
 
 
 def subscribe_velocity(
-    node: Node, topic: str, stamped: bool, callback: Callable[[Velocity, int], None]
+    node: Node,
+    topic: str,
+    stamped: bool,
+    callback: Callable[[Velocity, int], None],
+    quality: QoSProfile = qos.SENSOR,
 ) -> None:
     """`callback` is also given the time [ns] with which DDS stamped the command at its source."""
 
@@ -74,4 +79,4 @@ def subscribe_velocity(
         twist = message.twist if stamped else message
         callback(Velocity(twist.linear.x, twist.angular.z), info["source_timestamp"])
 
-    node.create_subscription(TwistStamped if stamped else Twist, topic, read, qos.SENSOR)
+    node.create_subscription(TwistStamped if stamped else Twist, topic, read, quality)

@@ -9,6 +9,10 @@ the depth keeps a namesake or a second manager from crowding out the rightful se
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """To listen to odometry, poses and velocities: it matches every publisher."""
 
+ANSWERS = QoSProfile(depth=5, reliability=ReliabilityPolicy.RELIABLE)
+"""To listen to velocities in lockstep, where no next one comes until this one has. Even shared
+memory loses messages, when some other process is killed or frozen while it writes there."""
+
 TRANSFORMS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 """tf, where many publishers share one topic."""
 

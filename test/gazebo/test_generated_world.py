@@ -71,7 +71,7 @@ def test_the_drive_has_the_limits_that_are_finite(world):
 def test_a_robot_faces_its_homes_yaw_and_brakes_as_well_in_reverse(world, tmp_path):
     write_bays(tmp_path)
     cart = world(BAYS.replace("braking: 0.8", "braking: 2")).find("model[@name='robot-a']")
-    assert numbers(cart, "pose") == [0, 0.9, 0, 0, 0, 1.5708]
+    assert numbers(cart, "pose") == [0, 0.9, 0, 0, 0, math.pi / 2]
     assert numbers(cart, "plugin/max_linear_acceleration") == [2]
 
 

@@ -26,8 +26,8 @@ levels:
 BAYS = MIXED_FLEET.partition("paths:")[0] + (
     "map: {file: bays.yaml}\n"
     "robots:\n"
-    "  - {name: a, model: cart, home: bay, yaw: 1.5708, goals: [dock, east]}\n"
-    "  - {name: b, model: cart, home: next_bay, yaw: 1.5708, stay: true}\n"
+    f"  - {{name: a, model: cart, home: bay, yaw: {math.pi / 2}, goals: [dock, east]}}\n"
+    f"  - {{name: b, model: cart, home: next_bay, yaw: {math.pi / 2}, stay: true}}\n"
 )
 """`b` leaves `a` no room to turn in its bay, and the lane out of the dock is marked backward."""
 

@@ -40,9 +40,10 @@ class Robots(Part):
         self._odometry = {
             name: node.create_publisher(Odometry, f"{name}/odom", qos.LATEST) for name in self.bases
         }
+        quality = qos.ANSWERS if parameters.lockstep else qos.SENSOR
         for name in self.bases:
             obey = partial(self._obey, name)
-            subscribe_velocity(node, f"{name}/cmd_vel", parameters.stamped, obey)
+            subscribe_velocity(node, f"{name}/cmd_vel", parameters.stamped, obey, quality)
         if parameters.lockstep:
             self._nanoseconds = 0
             self._clock = node.create_publisher(Clock, "/clock", qos.LATEST)
