@@ -141,6 +141,6 @@ def _figure(footprint: Footprint) -> tuple[Floats, Floats]:
 
 
 def _simplified(points: Floats, reach: float) -> Floats:
-    line = shapely.simplify(shapely.linestrings(points), reach / 50)
+    line = shapely.simplify(shapely.linestrings(points), reach / 50, preserve_topology=False)
     simplified: Floats = shapely.get_coordinates(line)
     return simplified

@@ -2,6 +2,7 @@
 
 import pytest
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, TransformStamped
+from rclpy.qos import ReliabilityPolicy
 from ros_rig import TRUTH, relay
 from ros_scenarios import ALONE
 
@@ -62,6 +63,12 @@ def test_tf(rig, source, topic, prefix):
 
     relay(rig, ANYWHERE, publish, prefix)
     rig.finishes()
+
+
+def test_no_answer_can_be_lost_in_lockstep(rig):
+    node = rig(ALONE).robots.node
+    (listener,) = [own for own in node.subscriptions if own.topic_name == "/a/cmd_vel"]
+    assert listener.qos_profile.reliability == ReliabilityPolicy.RELIABLE
 
 
 def test_a_plain_twist_on_the_system_clock(rig):

@@ -99,17 +99,14 @@ def test_robots_are_in_the_trace_only_between_entering_and_leaving(demo, tmp_pat
     assert float(b[-1]["x"]) == pytest.approx(1.0, abs=0.02)
 
 
-def test_a_duration_ends_the_run(demo):
-    status, summary = outcome(demo(CROSSING, "--duration", "0.5"))
-    assert (status, summary["duration_s"], summary["finished"]) == (0, 0.5, 0)
-
-
-def test_it_ends_by_writing_a_replay(demo, tmp_path):
+def test_a_duration_ends_the_run_which_leaves_a_replay(demo, tmp_path):
     # The later --trace counts, and cannot be read back.
     process = demo(CROSSING, "--duration", "0.2", "--trace", os.devnull)
     output, errors = process.communicate(timeout=300)
     replay = tmp_path / "it's: a-replay.html"
-    assert json.loads(output)["duration_s"] == 0.2
+    summary = json.loads(output)
+    assert (process.returncode, summary["duration_s"], summary["finished"]) == (0, 0.2, 0)
+    assert b"Traceback" not in errors
     assert errors.decode().splitlines()[-1] == f"replay     {replay}"
     assert replay.read_text().startswith("<!doctype html>")
 

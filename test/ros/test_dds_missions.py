@@ -58,10 +58,14 @@ def test_a_mission_is_cancelled_and_another_replaced(start):
     rig, operator, _ = start(speed=3.0)
     errand = operator.send("a", "east")
     rig.until(lambda: rig.speed("a") > 0)
-    errand.handle.cancel_goal_async()
+    rig.robots.paused = True  # Where it comes to rest depends on how far it has got.
+    rig.until(errand.handle.cancel_goal_async().done)
+    rig.robots.paused = False
     assert errand.ending() == (GoalStatus.STATUS_CANCELED, "cancelled", "cancelled")
-    rig.until(lambda: rig.reason("a") == "a has arrived" and rig.bases["a"].pose.x > 0.9)
-    assert any(stands_at(rig, "a", place) for place in ("w", "middle", "e"))
+    rig.wait(1)
+    rig.until(lambda: rig.reason("a") == "a has arrived")
+    assert rig.recording.tracks["a"].s > 0
+    assert any(stands_at(rig, "a", place) for place in ("west", "w"))
 
     first = operator.send("a", "east")
     rig.until(lambda: any(feedback.under_way for feedback in first.feedback))

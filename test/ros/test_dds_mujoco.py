@@ -13,20 +13,20 @@ from mujoco_world import World
 
 
 def embody(rig):
-    """Put MuJoCo's bases in place of the rig's, and start the nodes."""
+    """Put MuJoCo's bases in place of the rig's."""
     tracks = rig.recording.tracks
     world = World([track.robot for track in tracks.values()])
     for name, base in world.bases.items():
         rig.bases[name] = tracks[name].base = base
-    rig.start("manager")
-    for name in tracks:
-        rig.start("controller", name)
     return world
 
 
 def test_the_fleet_crosses_untouched_and_within_its_margins(rig):
     rig = rig(MIXED_FLEET)
     world, tracks = embody(rig), rig.recording.tracks
+    rig.start("manager")
+    for name in tracks:
+        rig.start("controller", name)
     rig.finishes()
     assert world.touched == set()
     courses = {name: track.robot.course for name, track in tracks.items()}
@@ -40,7 +40,7 @@ def test_a_cart_backs_out_of_a_bay_and_a_dock(rig, tmp_path):
     write_bays(tmp_path)
     rig = rig(BAYS)
     world = embody(rig)
-    strayed = assert_backs_out(rig)
+    strayed = assert_backs_out(rig.host("a", "b"))
     print(f"off the lane's middle [mm]: {1000 * strayed:.1f}")
     assert world.touched == set() and strayed < 0.02
 

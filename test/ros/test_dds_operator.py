@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from ros_missions import write_cross
 from ros_scenarios import ALONE, CROSSING, SITE
 
 from intersection_manager.driving.pose import Pose
@@ -86,6 +87,17 @@ def test_simulated_time_without_a_clock_is_named(rig):
     rig = rig(ALONE, lockstep=False).host()
     rig.until(lambda: "intersection_manager: clock" in rig.diagnostics)
     assert "nothing publishes /clock" in rig.diagnostics["intersection_manager: clock"]
+
+
+def test_the_turns_of_a_lone_robot_are_no_delay(rig, tmp_path):
+    write_cross(tmp_path)
+    robot = "  - {name: a, model: disc, home: east, yaw: 0, goals: [{place: e, yaw: 0}]}\n"
+    slow = SITE.replace("braking: 1}", "braking: 1, max_yaw_rate: 1}")
+    rig = rig(slow + robot + "map: {file: cross.geojson}").host("a")
+    rig.until(lambda: not rig.recording.under_way)
+    summary = rig.recording.summary()
+    print("DELAY", summary.max_delay_s)
+    assert summary.missions_done == 1 and summary.max_delay_s < 2  # Each turn takes over 3 s.
 
 
 def test_missions_are_driven_and_counted(rig, tmp_path):
