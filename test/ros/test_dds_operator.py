@@ -96,7 +96,6 @@ def test_the_turns_of_a_lone_robot_are_no_delay(rig, tmp_path):
     rig = rig(slow + robot + "map: {file: cross.geojson}").host("a")
     rig.until(lambda: not rig.recording.under_way)
     summary = rig.recording.summary()
-    print("DELAY", summary.max_delay_s)
     assert summary.missions_done == 1 and summary.max_delay_s < 2  # Each turn takes over 3 s.
 
 
