@@ -94,7 +94,7 @@ class Memory:
         self._restore(journal.progress)
         self._ordered.clear()
         self._changed = True  # It may hold orders that the other manager has missed.
-        self._dispatcher.closed = set(journal.closed_lanes)
+        self._dispatcher.closed = self._dispatcher.on_the_map(journal.closed_lanes)
         self._dispatcher.changed = self._overruled = False
 
     def hear(self, theirs: Journal) -> None:
@@ -189,7 +189,7 @@ class Memory:
     def _restrict(self, later: Journal) -> None:
         self.stopped |= later.stopped
         self.held |= later.held & self._roster.robots.keys()
-        self._dispatcher.closed |= later.closed_lanes
+        self._dispatcher.closed |= self._dispatcher.on_the_map(later.closed_lanes)
         self._revision, self._changed = max(self._revision, later.revision), True
         if self._safety.role is Role.IN_CHARGE:
             self._revise()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Mapping
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -49,6 +50,7 @@ class Aims:
         if agent.journey:
             plan = agent.journey.plan
             plan.aim, plan.ready, plan.stays = None, agent.free_at, agent.stays
+            plan.halts = len(plan.visits) > 1 and not plan.visits[0].is_goal
             plan.look_again()
             for visit in plan.visits:
                 visit.is_goal = False
@@ -119,26 +121,40 @@ class Aims:
             if not roadmap.leads_to(stand, aim.goal):
                 raise Objection(_no_route(plan, aim))
             mission.obstruction = "a lane to be opened"
-        elif (blocker and not blocker.movable and blocker.aim is None) or (
-            blocker and blocker.stalled
-        ):
-            ordered = blocker.name in self.held
+        elif cause := self._immobile_cause(aim):
+            ordered = cause.name in self.held
             since = now if ordered or mission.blocked_since is None else mission.blocked_since
             mission.blocked_since = since
             if mission.timeout is None and now - since > GIVING_UP:
-                raise Objection(f"{blocker.name} has left it no way for {GIVING_UP:g} s")
+                raise Objection(f"{cause.name} has left it no way for {GIVING_UP:g} s")
             return
-        elif aim.hopeless and all(map(_is_stuck, self._floor.table.plans)):
+        elif aim.failed_in is not None and self._nothing_will_change(aim):
             if blocker is None:
                 raise Objection("no way was found along which it can stop wherever it has to")
             raise Objection(f"{blocker.name} is in its way, and no room was found to get it out")
         mission.blocked_since = None
 
+    def _immobile_cause(self, aim: Aim) -> Plan | None:
+        """A robot that stays on its route; or one that may take up the room to clear that route."""
+        blocker, plans = aim.blocker, self._floor.table.plans
+        if blocker in plans and blocker and (blocker.stalled or blocker.stays):
+            return blocker
+        stalled = (plan for plan in plans if plan.stalled and aim.failed_in is not None)
+        return max(stalled, key=lambda plan: plan.name in self.held, default=None)
 
-def _is_stuck(plan: Plan) -> bool:
-    """Whether nothing will change on its account."""
-    waits = plan.aim is None or (plan.goal is None and (plan.aim.hopeless or plan.failures > 8))
-    return waits and len(plan.visits) == 1 and not plan.stalled
+    def _nothing_will_change(self, aim: Aim) -> bool:
+        """The fleet stands just as it did when the fallback failed, for all that wait."""
+        table, passing = self._floor.table, self._floor.crossings.courses
+        if any(not (course in self._endless or course.path.closed) for course in passing):
+            return False
+        situation = table.situation()
+
+        def is_stuck(plan: Plan) -> bool:
+            own = plan.aim
+            waits = own is None or own.failed_in == situation or (own.barred and not plan.goal)
+            return waits and len(plan.visits) == 1 and not plan.roadmap.closed
+
+        return aim.failed_in == situation and all(map(is_stuck, table.plans))
 
 
 def _no_route(plan: Plan, aim: Aim) -> str:
@@ -171,5 +187,14 @@ def _from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Pat
     if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
         cause = "steers like a car, and the path does not begin straight ahead"
         raise Objection(f"{tracked.name} {cause}")
+    if model.min_turn_radius and _is_too_tight(mission_course(path, model)):
+        raise Objection(f"{tracked.name} steers like a car, and a bend of the path is too tight")
     mission.set_out = driven
     return path
+
+
+def _is_too_tight(course: Course) -> bool:
+    """For a car: whether it bends too much anywhere, or has a corner."""
+    pivoting = Course(course.path, replace(course.model, min_turn_radius=0.0))
+    bend = np.abs(course.curvatures).max(initial=0) * course.model.min_turn_radius
+    return bool(pivoting.corners or bend > 1.05)

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 import numpy as np
 
@@ -91,6 +91,11 @@ class Dispatcher:
             raise InputError("the scenario has no map, so there are no lanes")
         first, second = sorted(find_lane(self.lanes, start, end))
         return first, second
+
+    def on_the_map(self, lanes: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
+        """Those that the map still has."""
+        edges = self.lanes.edges if self.lanes is not None else ()
+        return {lane for lane in lanes if lane in edges or lane[::-1] in edges}
 
     def start_afresh(self) -> None:
         """Drop all plans, since every robot is about to be placed anew."""

@@ -46,6 +46,7 @@ class Whereabouts:
         self._roadmaps: dict[tuple[Model, str | None], Roadmap] = {}
         self._scratches: dict[Plan, list[tuple[Roadmap, list[Spot]]]] = {}
         self._fixtures: dict[tuple[str, Course], Plan] = {}
+        self._journeys: dict[Plan, Journey] = {}
         self._suspects: dict[Plan, float] = {}
         self._blocks: tuple[frozenset[tuple[str, str]], frozenset[Visit]] = frozenset(), frozenset()
 
@@ -105,6 +106,7 @@ class Whereabouts:
     def drop(self, plan: Plan) -> None:
         self.table.remove(plan)
         self._suspects.pop(plan, None)
+        self._journeys.pop(plan, None)
         for roadmap, scratch in self._scratches.pop(plan, ()):
             roadmap.forget(scratch)
 
@@ -120,6 +122,7 @@ class Whereabouts:
     def note_crossings(self, progress: Mapping[Course, float]) -> None:
         new = bool(progress.keys() - self.crossings.courses)
         if self.crossings.follow(progress):
+            self.table.changes += 1
             for roadmap in {*self._roadmaps.values(), *(p.roadmap for p in self.table.plans)}:
                 roadmap.reconsider()
             for plan in self.table.plans:
@@ -156,12 +159,13 @@ class Whereabouts:
         before, self._blocks = self._blocks, (frozenset(closed), frozenset(fixed))
         if before == self._blocks:
             return
+        self.table.changes += before[0] != self._blocks[0]
         for roadmap in self._roadmaps.values():
             self._block(roadmap)
         for plan in self.table.plans:
             if plan.aim:
-                plan.aim.to_go, plan.aim.hopeless = (), False
-                plan.look_again()
+                plan.aim.to_go = ()
+            plan.look_again()
             if before[0] != self._blocks[0] and self._enters_closed_lane(plan):
                 self.table.broken[plan] = None
 
@@ -193,7 +197,7 @@ class Whereabouts:
         lanes = {lane for move in moves for run in move.runs for lane in run.lanes}
         return not lanes.isdisjoint(plan.roadmap.closed)
 
-    def _begin(self, journey: Journey, end: float) -> None:
+    def _begin(self, journey: Journey, end: float, crowded: bool = False) -> None:
         plan, tracked, roadmap = journey.plan, journey.tracked, journey.plan.roadmap
         course, model, scratch = tracked.course, roadmap.model, list[Spot]()
         node = roadmap.network.locate(course.path.point(end), model.margin + 1e-3)
@@ -205,13 +209,19 @@ class Whereabouts:
             heading = tracked.state.yaw
         free &= model.needs_heading
         stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
-        if node.scratch is None and any(v.plan is not plan for v in _staying_near(stand.spot)):
+        self._journeys[plan] = journey
+        neighbours = [v for v in _staying_near(stand.spot) if v.plan is not plan and not crowded]
+        if crowded or neighbours:
             node = roadmap.network.beside(node)
             assert node.scratch is not None
             self._scratches[plan].append((roadmap, scratch := node.scratch))
             stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
         journey.begin_at(end)
         self._put(journey, stand, tracked.route.start + end)
+        for visit in neighbours:  # Each has to be able to leave from beside the other.
+            other = self._journeys.get(visit.plan)
+            if other and other.plan.visits == [visit] and other.plan.roadmap.scratch is None:
+                self._begin(other, visit.end - other.tracked.route.start, crowded=True)
 
     def _put(self, journey: Journey, stand: Stand, end: float) -> None:
         """Its plan is the stand, and just that ground which lies between the robot and there."""
@@ -221,7 +231,9 @@ class Whereabouts:
         if left > 1e-3 or not (tracked.course.end or has_arrived(tracked)):
             scratch, part = list[Spot](), cut(tracked.course, tracked.s, end - start)
             self._scratches[plan].append((plan.roadmap, scratch))
-            scratch.append(ground := self.ground.add(part, (), 0.0))
+            moves = [visit.move for visit in plan.visits[: plan.claimed + 1] if visit.move]
+            group = max((spot.group for move in moves for spot in move.holds), default="")
+            scratch.append(ground := self.ground.add(part, (), 0.0, group))
             drive = left / plan.roadmap.model.max_speed + plan.roadmap.stop
             last.move = Move((), stand, ground, (), 0.0, False, 0.0, drive, 0.0, -1, 0.0)
             last.clear = INF if plan.stalled else last.clear

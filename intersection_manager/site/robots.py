@@ -8,6 +8,7 @@ from ..geometry.path import SAME_POINT, Path
 from . import limits
 from .entry import Entry
 from .goals import GOAL_OPTIONS, read_goal, read_yaw
+from .maps.lanes import along_a_lane
 from .places import Places
 from .scenario import Flow, Goal, Robot
 from .spelling import quoted
@@ -91,6 +92,7 @@ class RobotReader:
     def _at_home(self, entry: Entry, home: str) -> Course:
         assert self._places.lanes is not None
         place, yaw = self._places.lanes.nodes[home], read_yaw(entry)
+        yaw = None if yaw is None else along_a_lane(self._places.lanes, home, yaw)
         spot = Path([(place["x"], place["y"])], name=home, heading=yaw, aligned=yaw is not None)
         return Course(spot, self._model(entry), any_heading=yaw is None)
 

@@ -1,4 +1,4 @@
-"""The fallback: moves, one robot at a time, that bring a robot to its goal through the others.
+"""Moves, one robot at a time, that bring a robot to its goal through the others.
 
 It starts from where all plans end, so its moves can follow everything else that is planned. The
 searches are generators that pause now and then, so that a step can stop them.
@@ -11,14 +11,13 @@ from typing import NamedTuple, TypeVar
 
 from ..roadmap.ground import Spot
 from ..roadmap.roadmap import Move, Stand
-from .search import resting_cost
-from .timetable import INF, Aim, Plan, Step, extend, visits_near
+from .timetable import INF, Aim, Plan, Timetable
 
 T = TypeVar("T")
 Work = Generator[int, None, T]
 """Yields how many states it has expanded since it last did."""
 
-MOST_WORK = 60_000
+MOST_WORK = 40_000
 
 _PUSH = 20.0
 """What it costs [s] to move another robot out of the way."""
@@ -38,10 +37,11 @@ class Outcome(NamedTuple):
 
 
 class Clearing:
-    def __init__(self, plans: Iterable[Plan], robot: Plan, aim: Aim) -> None:
-        self._robot, self._aim = robot, aim
-        self._start = Outcome({plan: plan.visits[-1].stand for plan in plans})
-        self._fixed = frozenset(p for p in self._start.stands if not p.movable) - {robot}
+    def __init__(self, table: Timetable, robot: Plan, aim: Aim) -> None:
+        self._robot, self._aim, self._to_go = robot, aim, aim.to_go
+        self.changes = table.changes
+        self.start = Outcome({plan: plan.visits[-1].stand for plan in table.plans})
+        self._fixed = frozenset(p for p in self.start.stands if not p.movable) - {robot}
         self._blocked = {
             spot
             for visit in (plan.visits[-1] for plan in self._fixed)
@@ -54,7 +54,7 @@ class Clearing:
     def solve(self) -> Work[Outcome | None]:
         """Moves that end with the robot at its goal; it may have to step aside first, or again."""
         robot, order, seen = self._robot, count(), set()
-        frontier: list[tuple[float, int, Outcome, list[Move]]] = [(0.0, -1, self._start, [])]
+        frontier: list[tuple[float, int, Outcome, list[Move]]] = [(0.0, -1, self.start, [])]
         while frontier and self._work < MOST_WORK:
             cost, _, before, moves = heappop(frontier)
             after = (yield from self._drive(before, robot, moves)) if moves else before
@@ -135,7 +135,7 @@ class Clearing:
                 break
             aside = stand.spot is not here.spot and all(w.isdisjoint(stand.spot.near) for w in ways)
             if aside and stand.region == here.region and stand.parking < INF:
-                parking = stand.parking if robot.aim else resting_cost(stand)
+                parking = stand.parking if robot.aim else stand.resting
                 options.setdefault(stand.spot, (cost + parking, moves))
                 furthest = min(furthest, cost + _FURTHER)
         best = sorted(options.values(), key=lambda option: option[0])[:most]
@@ -173,18 +173,6 @@ class Clearing:
                 waits = move.head.parking < INF or (aim and move.head.node.place == aim.goal)
                 if passable and waits and move.head not in parents:
                     total = cost + move.pause + move.drive + move.toll + _PUSH * len(met)
-                    guess = total + (move.rest + aim.to_go[move.lane] if aim else 0.0)
+                    guess = total + (move.rest + self._to_go[move.lane] if aim else 0.0)
                     if guess < INF:
                         heappush(heap, (guess, next(order), total, move.head, (stand, move)))
-
-
-def carry_out(outcome: Outcome, robot: Plan) -> None:
-    """Plan each move after all that is planned on its spots so far."""
-    for plan, moves in outcome.runs:
-        for move in moves:
-            enter = plan.sets_out(plan.visits[-1]) + move.pause
-            for visit in visits_near(move.holds):
-                if visit.plan is not plan:
-                    enter = max(enter, visit.clear if visit.leave == INF else visit.leave)
-            extend(plan, [Step(move, enter)])
-    robot.visits[-1].is_goal = True

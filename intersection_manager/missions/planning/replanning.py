@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .search import Search, gone_by, resting_cost, time_to_go, waiting_cost
+from .search import Search, gone_by, time_to_go, waiting_cost
 from .timetable import INF, Plan, Timetable, Visit, book, cut, extend
 
 PATIENCE = 300.0
@@ -75,6 +75,7 @@ class Replanner:
                 goal = None if other in self._table.broken else other.goal
                 last = max(other.visits.index(goal) if goal else 0, other.claimed)
                 self._lift(other, last, before, now)
+                other.halts = False
                 queue.append(other)
                 pushed += 1
             if queue and (pushed > 2 * _MOST_PUSHED or self.work > most):
@@ -124,7 +125,7 @@ def _cost(plan: Plan, now: float) -> float:
     aim, last = plan.aim, plan.visits[-1]
     if aim is None:
         moving = last.arrive - plan.visits[plan.claimed].arrive
-        return 2 * moving + min(resting_cost(last.stand), _NO_PLAN)
+        return plan.haste * moving + min(last.stand.resting, 2 * _NO_PLAN)
     if goal := plan.goal:
         return urgency(plan, now) * (goal.arrive - now)
     rest = min(time_to_go(plan.roadmap, last.stand, aim), _NO_PLAN)

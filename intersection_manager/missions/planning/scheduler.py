@@ -4,7 +4,8 @@ import random
 
 from ..roadmap.ground import Ground
 from ..roadmap.guide import JAMMED
-from .clearing import Clearing, Work, carry_out
+from ..roadmap.roadmap import SHUT
+from .fallback import Fallback
 from .replanning import Replanner, urgency
 from .search import fastest, time_to_go
 from .timetable import INF, Aim, Plan, Timetable, visits_near
@@ -30,7 +31,7 @@ class Scheduler:
         self._ground = ground
         self._budget = _BUDGET * step
         self._spent = 0.0
-        self._clearing: tuple[Work[None], int] | None = None
+        self._fallback = Fallback(table)
         self._chance = random.Random(0)
         self._now = 0.0
 
@@ -43,25 +44,25 @@ class Scheduler:
             plan = next(iter(table.broken))
             if plan.stalled or not self.replanner.replan([plan], now):
                 table.settle(plan)
+        fallback, half = self._fallback, self._work + self._budget / 2
+        while fallback.busy and self._work < (allowed if fallback.alone else min(half, allowed)):
+            fallback.go_on()
         due = [plan for plan in table.plans if plan.due <= now and not plan.stalled]
         due.sort(key=self._rank, reverse=True)
-        while (due or self._clearing) and self._work < allowed:
-            if self._clearing:
-                work, upsets = self._clearing
-                if upsets != table.upsets or next(work, None) is None:
-                    self._clearing = None
-            else:
-                self._work_on(due.pop())
+        while due and self._work < allowed and not fallback.alone:
+            self._work_on(due.pop())
+        while fallback.busy and self._work < allowed:
+            fallback.go_on()
 
     @property
     def _work(self) -> int:
-        return self.replanner.work + self._ground.work
+        return self.replanner.work + self._fallback.work + self._ground.work
 
     def _rank(self, plan: Plan) -> tuple[int, float]:
         if plan.aim is None:
             return 0, 0.0
         if plan.goal is None:
-            return min(plan.failures, 1), -urgency(plan, self._now)
+            return (1, plan.due) if plan.failures else (0, -urgency(plan, self._now))
         return 2, -self._delay(plan, plan.aim) * urgency(plan, self._now) / (1 + plan.failures)
 
     def _delay(self, plan: Plan, aim: Aim) -> float:
@@ -74,7 +75,7 @@ class Scheduler:
         now, aim, replanner = self._now, plan.aim, self.replanner
         if aim is None:
             settled = len(plan.visits) == plan.claimed + 1 and plan.failures
-            if plan.stays or (settled and plan.visits[-1].stand.parking < INF):
+            if plan.stays or (settled and plan.visits[-1].stand.parking < SHUT):
                 plan.due = INF
                 return
             helped = replanner.replan([plan], now)
@@ -87,10 +88,9 @@ class Scheduler:
             late = self._delay(plan, aim) > _LATE
             helped = late and replanner.replan([plan, *self._partners(plan, aim)], now)
         plan.failures = 0 if helped else plan.failures + 1
-        pause = 5.0 * plan.failures if aim and aim.hopeless else 0.0
-        plan.due = now + max(min(0.1 * 2 ** min(plan.failures, 10), _LONGEST_PAUSE), min(pause, 60))
+        plan.due = now + min(0.1 * 2 ** min(plan.failures, 10), _LONGEST_PAUSE)
         if aim and plan.goal:
-            aim.blocker, aim.hopeless = None, False
+            aim.blocker = aim.failed_in = None
 
     def _partners(self, plan: Plan, aim: Aim) -> list[Plan]:
         """Some of those whom it would meet on its fastest route, or that go to its goal first."""
@@ -122,19 +122,6 @@ class Scheduler:
         ]
         aim.blocker = min(staying, key=lambda other: other.movable, default=None)
         own = time_to_go(plan.roadmap, plan.visits[plan.claimed].stand, aim)
-        if own < JAMMED and plan.failures >= 2:
-            self._clearing = self._clear(plan, aim), self._table.upsets
-
-    def _clear(self, plan: Plan, aim: Aim) -> Work[None]:
-        """Nothing else is replanned meanwhile, so every plan still ends where it did."""
-        search = Clearing(self._table.plans, plan, aim).solve()
-        try:
-            while plan.aim is aim:
-                self.replanner.work += 2 * next(search)
-                yield 1
-        except StopIteration as end:
-            aim.hopeless = end.value is None
-            if end.value:
-                carry_out(end.value, plan)
-                for moved, _ in end.value.runs:
-                    moved.look_again()
+        aim.barred = own >= JAMMED
+        if not aim.barred and plan.failures >= 2:
+            self._fallback.ask(plan)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..roadmap.ground import Spot
 from ..roadmap.guide import JAMMED
-from ..roadmap.roadmap import Move, Roadmap, Stand
+from ..roadmap.roadmap import SHUT, Move, Roadmap, Stand
 from .timetable import HEADWAY, INF, Aim, Plan, Step, Visit, visits_near
 
 _GREED = 1.3
@@ -18,8 +18,6 @@ _TO_A_GOAL, _TO_A_REFUGE = 1200, 200
 
 _IDLE, _BUSY = 12.0, 2.0
 """What it costs [s] to send on a robot that has no mission, and one that will move on anyway."""
-
-_NO_PLACE = 120.0
 
 _Gap = tuple[float, float, float]
 """From when until when a spot is free, and the toll for sending on whoever would stay there."""
@@ -52,7 +50,7 @@ class Search:
         """The way to a stand at which the robot could stay for ever."""
         start, aim = self._plan.visits[-1], self._plan.aim
         at_goal = aim if start.is_goal else None
-        found = self._refuge(self._first, at_goal, 0.5 if aim else 2.0)
+        found = self._refuge(self._first, at_goal, self._plan.haste)
         return None if found is None else Way(_steps(found, None))
 
     def way(self, aim: Aim) -> Way | None:
@@ -94,7 +92,7 @@ class Search:
             return None
         aim = self._plan.aim
         idle = aim is None or bool(at_goal and aim.last)
-        if idle and first[2] == INF and home.parking < INF and _is_a_place(home):
+        if idle and first[2] == INF and home.resting == home.parking < SHUT:
             return first
         least, found = INF, None
         for state in self._explore(first, None, _TO_A_REFUGE):
@@ -102,7 +100,7 @@ class Search:
             if cost >= least:
                 break
             may_return = stand.region == home.region or state is first
-            cost += resting_cost(stand) if idle else stand.parking
+            cost += stand.resting if idle else stand.parking
             if state[2] == INF and may_return and cost < least:
                 least, found = cost, state
         return found
@@ -219,16 +217,6 @@ def fastest(plan: Plan, aim: Aim) -> Iterator[Move]:
             return
         yield (move := moves[times.index(least)])
         stand = move.head
-
-
-def resting_cost(stand: Stand) -> float:
-    """For a robot with nothing more to do, which should not be left within a lane."""
-    return stand.parking + _NO_PLACE * (not _is_a_place(stand))
-
-
-def _is_a_place(stand: Stand) -> bool:
-    """Or where the robot has been found."""
-    return stand.node.place is not None or stand.node.scratch is not None
 
 
 def waiting_cost(arrival: float, to_go: float, stand: Stand) -> float:

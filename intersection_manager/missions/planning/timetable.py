@@ -63,8 +63,10 @@ class Aim:
     """By how much [s] its arrival has been put off for the sake of others."""
     blocker: "Plan | None" = None
     """Who stays in its way, while there is no plan to its goal."""
-    hopeless: bool = False
-    """No moves were found that would get it there."""
+    barred: bool = False
+    """Every route is closed, or passes a robot that will not move."""
+    failed_in: int | None = None
+    """The `situation` in which the fallback last found no moves for it."""
 
 
 @dataclass(eq=False, slots=True)
@@ -82,6 +84,8 @@ class Plan:
     stays: bool = False
     """It is not to be sent aside."""
     stalled: bool = False
+    halts: bool = False
+    """Its mission has been cancelled, so it is to stop soon rather than well."""
     due: float = 0.0
     """When [s] it is next worth looking at."""
     failures: int = 0
@@ -99,6 +103,11 @@ class Plan:
         settles = self.aim is not None and self.aim.stay and self.visits[-1].is_goal
         return not (self.stays or self.stalled or settles or self.roadmap.scratch is not None)
 
+    @property
+    def haste(self) -> float:
+        """What a second on the way to a refuge counts, beside the cost of staying there."""
+        return 0.5 if self.aim else 10.0 if self.halts else 2.0
+
     def look_again(self) -> None:
         self.due, self.failures = -INF, 0
 
@@ -114,8 +123,8 @@ class Timetable:
         self.plans: dict[Plan, None] = {}
         self.broken: dict[Plan, None] = {}
         """The plans that can no longer be carried out, until they are replaced or cut."""
-        self.upsets = 0
-        """Counts the changes that planning has not made itself."""
+        self.changes = 0
+        """Counts the changes to where robots may drive and wait."""
         self.timed_at = -INF
         """When [s] it was last retimed; minus infinity if it has to be before the next search."""
 
@@ -129,7 +138,6 @@ class Timetable:
         self.settle(plan)
 
     def remove(self, plan: Plan) -> None:
-        self.upsets += 1
         self.plans.pop(plan, None)
         self.broken.pop(plan, None)
         cut(plan, -1)
@@ -138,11 +146,16 @@ class Timetable:
         """Cut a plan back to its claims. That always works, since all claims fit together."""
         cut(plan, plan.claimed)
         last = plan.visits[-1]
-        last.leave, self.upsets = INF, self.upsets + 1
+        last.leave = INF
         plan.look_again()
         self.broken.pop(plan, None)
         held = last.move.holds if last.move and last.clear == INF else (last.stand.spot,)
         self.broken.update((v.plan, None) for v in visits_near(held) if v.enter > -INF)
+
+    def situation(self) -> int:
+        """A number that stands for all that the fallback's search depends on."""
+        ends = ((plan.visits[-1].stand.spot, plan.movable) for plan in self.plans)
+        return hash((self.changes, *ends))
 
     def retime(self, now: float) -> None:
         """Move all planned times to the earliest that the robots' positions and the order allow."""

@@ -1,5 +1,6 @@
 """Where robots on fixed paths have yet to pass. No robot on a mission waits there."""
 
+import math
 from collections.abc import Mapping, Set
 from functools import lru_cache
 from typing import Any
@@ -46,9 +47,10 @@ class Crossings:
             self._lines[course] = line(course.path.points)
         model, reach = shape.model, 1.1 * (shape.model.clearance + course.model.clearance)
         if not shapely.dwithin(self._lines[course], shapely.points(x, y), reach):
-            return -float("inf")
+            return -math.inf
         standing = course_of(shape._replace(model=model.grown(2 * SLACK)), x, y)
-        exits = [conflict.exit for conflict in self._conflict_map.between(course, standing)]
+        conflicts = self._conflict_map.between(course, standing)
+        exits = [math.ceil(20 * conflict.exit) / 20 for conflict in conflicts]  # So they are few.
         self._conflict_map.forget(standing)
         self._exits.setdefault(course, set()).update(exits)
-        return max(exits, default=-float("inf"))
+        return max(exits, default=-math.inf)

@@ -140,7 +140,7 @@ class Network:
 
     def beside(self, node: Node) -> Node:
         """A node at the same point, for a robot that stands too near another to use it."""
-        found = Node(node.point, node.place, node.lane, node.group, scratch=[])
+        found = Node(node.point, node.place, node.lane, scratch=[])
         found.arcs = [replace(a, scratch=found.scratch, runs={}) for a in self.arcs_from(node)]
         return found
 

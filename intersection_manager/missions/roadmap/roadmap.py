@@ -23,8 +23,10 @@ _IN_A_LANE, _AT_A_PLACE, _AT_A_HOLDING_POINT, _BUSIEST = 8.0, 3.0, 0.5, 12.0
 """What it costs [s] to leave a robot standing there; each percent of the traffic adds a second."""
 
 
-_TO_CHANGE_GEAR = 1000.0
-"""The same for a pass-through point, at which a robot stops only if it has to."""
+SHUT = 1000.0
+"""The same for a closed lane or a pass-through point, where a robot stays only if it has to."""
+
+_OFF_PLACE = 120.0
 
 
 @dataclass(eq=False, slots=True)
@@ -40,7 +42,13 @@ class Stand:
     scratch: list[Spot] | None
     parking: float = math.nan
     """What it costs [s] to stay: infinite where no robot may wait."""
+    off_place: float = 0.0
     moves: "list[Move] | None" = None
+
+    @property
+    def resting(self) -> float:
+        """The same for a robot with nothing more to do, which should not be left within a lane."""
+        return self.parking + self.off_place
 
 
 @dataclass(eq=False, slots=True)
@@ -135,6 +143,8 @@ class Roadmap:
         spot = self._spot(node, facing, scratch)
         stand = Stand(node, heading, backwards, free, spot, region, scratch)
         stand.parking = self._parking(stand)
+        if node.place is None and node.scratch is None and self.scratch is None:
+            stand.off_place = _OFF_PLACE
         self._stands.add(stand)
         return stand
 
@@ -188,7 +198,7 @@ class Roadmap:
         if arc.lane in self.closed:  # A robot that is in it leaves by the nearer end.
             nearer = 2 * arc.rest < network.lanes[arc.lane]["length"]
             inside = node.place is None or (node.scratch is not None and node.lane == arc.lane)
-            if not (inside and (nearer or network.reverse_of(arc.lane) is None)):
+            if not (inside and (nearer or not self._can_turn_back(arc.lane))):
                 return []
         if marked := network.lanes[arc.lane].get("orientation"):
             return [(marked == "backward", 0.0)]
@@ -198,6 +208,11 @@ class Roadmap:
         in_a_bay = node.scratch is not None or (node.place and self._is_bay(node.place))
         toll = _BACKING_OUT / 4 if stand.backwards else _BACKING_OUT
         return [(False, 0.0), *[(True, toll)] * bool(behind and (stand.backwards or in_a_bay))]
+
+    def _can_turn_back(self, lane: int) -> bool:
+        straight_lane = len(self.network.lanes[lane]["path"].points) == 2
+        two_way = self.network.reverse_of(lane) is not None
+        return straight_lane and two_way and not self.model.min_turn_radius
 
     def _rolls_on(self, arc: Arc, after: Arc, backwards: bool) -> bool:
         marked = self.network.lanes[after.lane].get("orientation")
@@ -255,7 +270,7 @@ class Roadmap:
             ends = self._spot(tail, arc.direction(0) + flip, None), head.spot
             ground = self._add(part, ends, SLACK, group, None)
         else:  # It may begin right beside another robot, and has to be able to leave from there.
-            ground = self._add(part, (head.spot,), -1.5 * SLACK, group, scratch)
+            ground = self._add(part, (head.spot,), -1.5 * SLACK, group * bool(tail.group), scratch)
         rest, lanes = last.rest / speeds[-1][1], tuple(own.lane for own in arcs)
         arc.runs[after, backwards] = Run(points, speeds, backwards, ground, head, lanes, rest)
         return arc.runs[after, backwards]
@@ -267,7 +282,7 @@ class Roadmap:
             return node.spots[key]
         part, found = straight(self.model, [node.point], key), node.scratch is not None
         owner = node.scratch if found or key is None else scratch
-        spot = self._add(part, None, 0.0 if found else SLACK, node.group, owner)
+        spot = self._add(part, None, -SLACK / 2 if found else SLACK, node.group, owner)
         if owner is node.scratch:
             node.spots[key] = spot
         return spot
@@ -306,7 +321,9 @@ class Roadmap:
         if self._crossings.crossed_by(stand.spot.part):
             return math.inf
         if data.get("passthrough"):
-            return _TO_CHANGE_GEAR if self._has_to_stop(stand) else math.inf
+            return SHUT if self._has_to_stop(stand) else math.inf
+        if node.place is None and node.lane in self.closed:
+            return SHUT
         if node.place is None:
             ends = network.ends[node.lane] if node.lane is not None else ()
             share = min((self.guide.shares[end] for end in ends), default=0)

@@ -25,6 +25,9 @@ from ..entry import Entry
 from ..spelling import listed, no_such, quoted
 from .dropped import dropped_lines
 
+_ABOUT = 0.02
+"""Headings that differ by no more [rad] are meant to be the same."""
+
 
 class Place(NamedTuple):
     """A vertex as its file gives it. The name may be empty, and need not be unique."""
@@ -165,6 +168,15 @@ def find_lane(lanes: nx.DiGraph, start: str, end: str) -> tuple[str, str]:
             f"lanes join {quoted(start)} to {listed(neighbours) or 'no place'}"
         )
     return start, end
+
+
+def along_a_lane(lanes: nx.DiGraph, place: str, yaw: float) -> float:
+    """A heading at a place, made exact if it is that of a lane there but for its last digits."""
+    ends = [lane["path"].points[:2] for lane in lanes.succ[place].values()]
+    ends += [lane["path"].points[-2:] for lane in lanes.pred[place].values()]
+    directions = (math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in (e for e in ends if len(e) > 1))
+    error = min((math.remainder(d - yaw, math.pi) for d in directions), key=abs, default=0.0)
+    return yaw + error * (abs(error) <= _ABOUT)
 
 
 def path_through(lanes: nx.DiGraph, places: Sequence[str]) -> Path:
