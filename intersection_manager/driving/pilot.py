@@ -262,10 +262,16 @@ class Pilot:
         here, shift = self.course.path.point(self.s), route.start - self.route.start
         if math.dist(route.course.path.point(self.s - shift), here) > self._model.margin + 1e-4:
             shift = self.s - managers_s  # The manager has not said where the route begins.
+        turning = self.corner is not None and self.corner.s <= self.s + NUDGE
+        heading = self.course.heading(self.s + NUDGE)
         # An estimate beyond its permits is noise, and must not carry it past a turn of the route.
         distances = min(self.s, self._permitted) - shift, self._permitted - shift
         self.s, self._permitted = (min(max(s, 0.0), route.course.end) for s in distances)
         self.route = route
         if self.phase is Phase.ARRIVED:
             self.phase = Phase.DRIVING
-        self._find_corner(standing=not self._throttle.speed or self.s <= NUDGE)
+        straight_on = abs(wrap_angle(self.course.heading(self.s + NUDGE) - heading)) < 1e-4
+        if self._throttle.speed and straight_on and not turning:
+            self.corner = self.course.next_corner(self.s)  # It has set off from any that is here.
+        else:
+            self._find_corner(standing=not self._throttle.speed or self.s <= NUDGE)

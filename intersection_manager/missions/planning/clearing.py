@@ -4,12 +4,14 @@ It starts from where all plans end, so its moves can follow everything else that
 searches are generators that pause now and then, so that a step can stop them.
 """
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from heapq import heappop, heappush
 from itertools import count
+from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from ..roadmap.ground import Spot
+from ..roadmap.network import Network
 from ..roadmap.roadmap import Move, Stand
 from .timetable import INF, Aim, Plan, Timetable
 
@@ -22,11 +24,14 @@ MOST_WORK = 40_000
 _PUSH = 20.0
 """What it costs [s] to move another robot out of the way."""
 
-_TARGETS, _WAYPOINTS = 3, 40
+_TARGETS, _WAYPOINTS = 3, 16
 _FURTHER = 30.0
 """A stand is looked for up to this much [s] beyond the first that would do."""
 
+_BATCH = 25
+
 _Way = frozenset[Spot]
+_Parents = dict[Stand, tuple[Stand, Move] | None]
 
 
 class Outcome(NamedTuple):
@@ -111,68 +116,91 @@ class Clearing:
         return None
 
     def _to_goal(self, state: Outcome) -> Work[list[Move] | None]:
-        robot, aim = self._robot, self._aim
-        for found in self._routes(state, robot, self._fixed, aim):
-            if found is None:
-                yield 50
-            elif found[1].node.place == aim.goal:
-                turn = None if aim.yaw is None else robot.roadmap.turn(found[1], aim.yaw)
-                return [*found[2](), *[turn] * bool(turn)]  # type: ignore[list-item]
+        robot, aim, parents = self._robot, self._aim, _Parents()
+        for k, (_, stand) in enumerate(self._routes(state, robot, self._fixed, aim, parents)):
+            if k % _BATCH == 0:
+                yield _BATCH
+            if stand.node.place == aim.goal:
+                turn = None if aim.yaw is None else robot.roadmap.turn(stand, aim.yaw)
+                return [*_moves_to(stand, parents), *([turn] if turn else [])]
         return None
 
     def _ways_aside(
         self, state: Outcome, robot: Plan, ways: list[_Way], fixed: frozenset[Plan], most: int
     ) -> Work[list[tuple[float, list[Move]]]]:
-        """To stands off the `ways` from which the robot could come back, best first."""
-        here, options = state.stands[robot], dict[Spot, tuple[float, Callable[[], list[Move]]]]()
-        furthest = INF
-        for found in self._routes(state, robot, fixed, None):
-            if found is None:
-                yield 50
-                continue
-            cost, stand, moves = found
+        """To stands from which the robot could come back, best first.
+
+        They are off the `ways`; with none, they are where another robot might get by.
+        """
+        here, parents = state.stands[robot], _Parents()
+        options, furthest = dict[Spot, tuple[float, Stand]](), INF
+        for k, (cost, stand) in enumerate(self._routes(state, robot, fixed, None, parents)):
+            if k % _BATCH == 0:
+                yield _BATCH
             if cost > furthest and len(options) >= most:
                 break
-            aside = stand.spot is not here.spot and all(w.isdisjoint(stand.spot.near) for w in ways)
-            if aside and stand.region == here.region and stand.parking < INF:
+            if ways:
+                aside = all(way.isdisjoint(stand.spot.near) for way in ways)
+            else:
+                aside = _is_a_turnout(stand, parents, robot.roadmap.network)
+            may_stay = stand.region == here.region and stand.parking < INF
+            if aside and may_stay and stand.spot is not here.spot:
                 parking = stand.parking if robot.aim else stand.resting
-                options.setdefault(stand.spot, (cost + parking, moves))
+                options.setdefault(stand.spot, (cost + parking, stand))
                 furthest = min(furthest, cost + _FURTHER)
-        best = sorted(options.values(), key=lambda option: option[0])[:most]
-        return [(cost, moves()) for cost, moves in best]
+        best = sorted(options.values(), key=itemgetter(0))[:most]
+        return [(cost, _moves_to(stand, parents)) for cost, stand in best]
 
     def _routes(
-        self, state: Outcome, robot: Plan, fixed: frozenset[Plan], aim: Aim | None
-    ) -> Iterator[tuple[float, Stand, Callable[[], list[Move]]] | None]:
-        """Each stand that the robot can get to, with its cost and moves; None now and then."""
+        self,
+        state: Outcome,
+        robot: Plan,
+        fixed: frozenset[Plan],
+        aim: Aim | None,
+        parents: _Parents,
+    ) -> Iterator[tuple[float, Stand]]:
+        """Each stand that the robot can get to, with its cost; `parents` is filled in."""
         taken = {stand.spot: plan for plan, stand in state.stands.items() if plan is not robot}
-        start, order = state.stands[robot], count()
         heap: list[tuple[float, int, float, Stand, tuple[Stand, Move] | None]]
-        heap, parents = [(0.0, -1, 0.0, start, None)], dict[Stand, tuple[Stand, Move] | None]()
+        heap, order = [(0.0, -1, 0.0, state.stands[robot], None)], count()
         self._work += 20 + len(taken) // 10
-
-        def moves_to(stand: Stand) -> list[Move]:
-            moves = []
-            while parent := parents[stand]:
-                stand = parent[0]
-                moves.append(parent[1])
-            return moves[::-1]
-
         while heap and self._work < MOST_WORK:
             *_, cost, stand, parent = heappop(heap)
             if stand in parents:
                 continue
             parents[stand], self._work = parent, self._work + 1
-            if len(parents) % 50 == 1:
-                yield None
-            yield cost, stand, lambda stand=stand: moves_to(stand)  # type: ignore[misc]
+            yield cost, stand
             for move in robot.roadmap.moves(stand):
+                head = move.head
+                if head in parents or not (
+                    head.parking < INF or (aim and head.node.place == aim.goal)
+                ):
+                    continue
                 near = [spot for held in move.holds for spot in held.near]
                 met = {taken[spot] for spot in near if spot in taken}
-                passable = fixed.isdisjoint(met) and self._blocked.isdisjoint(near)
-                waits = move.head.parking < INF or (aim and move.head.node.place == aim.goal)
-                if passable and waits and move.head not in parents:
+                if fixed.isdisjoint(met) and self._blocked.isdisjoint(near):
                     total = cost + move.pause + move.drive + move.toll + _PUSH * len(met)
                     guess = total + (move.rest + self._to_go[move.lane] if aim else 0.0)
                     if guess < INF:
-                        heappush(heap, (guess, next(order), total, move.head, (stand, move)))
+                        heappush(heap, (guess, next(order), total, head, (stand, move)))
+
+
+def _moves_to(stand: Stand, parents: _Parents) -> list[Move]:
+    moves = []
+    while parent := parents[stand]:
+        stand = parent[0]
+        moves.append(parent[1])
+    return moves[::-1]
+
+
+def _is_a_turnout(stand: Stand, parents: _Parents, network: Network) -> bool:
+    """A dead end, or a stand just beyond a junction."""
+    if stand.node.place and network.is_dead_end(stand.node.place):
+        return True
+    for _ in range(2):
+        if (parent := parents[stand]) is None:
+            return False
+        stand, move = parent
+        if len(move.runs) > 1 or (stand.node.place and network.neighbours(stand.node.place) > 2):
+            return True
+    return False

@@ -109,8 +109,11 @@ class Network:
         return self.numbers.get(self.ends[lane][::-1])
 
     def is_dead_end(self, place: str) -> bool:
+        return self.neighbours(place) <= 1
+
+    def neighbours(self, place: str) -> int:
         lanes = *self.out_of.get(place, ()), *self.into.get(place, ())
-        return len({end for lane in lanes for end in self.ends[lane]}) <= 2
+        return len({end for lane in lanes for end in self.ends[lane]} - {place})
 
     def lanes_near(self, point: Point, distance: float) -> list[int]:
         found = self._tree.query(shapely.points(point), predicate="dwithin", distance=distance)
