@@ -1,6 +1,7 @@
 """Keeps the timetable true of the floor: who is found where, who has stalled, what is shut."""
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 
@@ -31,6 +32,9 @@ _NOT_MOVING = 1.0
 _HELD_UP = 3.0
 """A robot that has had no permit for this long [s] gives back what it has claimed."""
 
+_ARCS_A_ROBOT, _MOST_ARCS = 400, 30_000
+"""A map that is small for its fleet would soon be covered, so it is laid out at once."""
+
 _START, _END = "the start of its path", "the end of its path"
 
 
@@ -47,6 +51,7 @@ class Whereabouts:
         self._scratches: dict[Plan, list[tuple[Roadmap, list[Spot]]]] = {}
         self._fixtures: dict[tuple[str, Course], Plan] = {}
         self._journeys: dict[Plan, Journey] = {}
+        self._fleet = Counter((r.course.model, r.graph) for r in scenario.robots if r.goals)
         self._suspects: dict[Plan, float] = {}
         self._blocks: tuple[frozenset[tuple[str, str]], frozenset[Visit]] = frozenset(), frozenset()
 
@@ -55,6 +60,10 @@ class Whereabouts:
         if (model, graph) not in self._roadmaps:
             roadmap = self._roadmaps[model, graph] = self._new_roadmap(self._lanes, model, graph)
             self._block(roadmap)
+            _ = roadmap.guide.shares, roadmap.guide.regions, roadmap.network.lanes_near((0, 0), 0)
+            arcs = sum(lane["length"] for lane in roadmap.network.lanes) / (2 * model.clearance)
+            if arcs < min(_ARCS_A_ROBOT * self._fleet[model, graph], _MOST_ARCS):
+                roadmap.lay_out()
         return self._roadmaps[model, graph]
 
     def first_stop(self, tracked: Tracked, reach: float) -> float:

@@ -21,7 +21,7 @@ def of_robot(course: Course, start: float, step: float) -> int:
 
 def of_route(path: Path, start: float) -> int:
     """A route's id. Whichever manager made it, one id means one route."""
-    return _digest([start], *_geometry(path))
+    return _digest([start], *_geometry(path), digits=None)  # A route is sent bit for bit.
 
 
 def _geometry(path: Path) -> tuple[ArrayLike, ...]:
@@ -29,10 +29,11 @@ def _geometry(path: Path) -> tuple[ArrayLike, ...]:
     return path.points, [path.closed, path.backwards, path.aligned], path.speed_limits, heading
 
 
-def _digest(*parts: ArrayLike) -> int:
+def _digest(*parts: ArrayLike, digits: int | None = 6) -> int:
     digest = blake2b(digest_size=7)
     for part in parts:
         # Rounded, since processors differ in the last digits; adding zero turns -0 into 0.
-        numbers = np.round(np.asarray(part, dtype=float), 6) + 0.0
+        numbers = np.asarray(part, dtype=float)
+        numbers = (numbers if digits is None else numbers.round(digits)) + 0.0
         digest.update(numbers.astype("<f8").tobytes() + b"|")
     return 1 + int.from_bytes(digest.digest(), "little")

@@ -10,6 +10,7 @@ from intersection_manager.driving.pose import Pose
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.safety.core import DIFFERS
+from intersection_manager.safety.fingerprints import of_route
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Disturbances, Outage, Robot
 
@@ -205,3 +206,9 @@ def test_a_late_word_of_an_earlier_controller_does_not_move_a_robots_obstacle():
     simulator.step()
     simulator.manager.receive(late, simulator.now)
     assert_all_arrive(simulator.run())
+
+
+def test_routes_that_differ_in_their_last_digits_have_different_ids():
+    """Or the robot would keep the one, and wait for a permit to an end that the other lacks."""
+    ends = 10.552758537746548, 10.55275853774657
+    assert len({of_route(Path([(0, 0), (end, 0)]), 0.0) for end in ends}) == 2

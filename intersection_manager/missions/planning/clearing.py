@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 from ..roadmap.ground import Spot
 from ..roadmap.network import Network
 from ..roadmap.roadmap import Move, Stand
-from .timetable import INF, Aim, Plan, Timetable
+from .timetable import INF, Aim, Plan, Timetable, spots_near
 
 T = TypeVar("T")
 Work = Generator[int, None, T]
@@ -176,7 +176,7 @@ class Clearing:
                     head.parking < INF or (aim and head.node.place == aim.goal)
                 ):
                     continue
-                near = [spot for held in move.holds for spot in held.near]
+                near = spots_near(move.holds)
                 met = {taken[spot] for spot in near if spot in taken}
                 if fixed.isdisjoint(met) and self._blocked.isdisjoint(near):
                     total = cost + move.pause + move.drive + move.toll + _PUSH * len(met)

@@ -12,8 +12,8 @@ PATIENCE = 300.0
 """By how much [s] in all a planned arrival may be put off for the sake of others."""
 
 _MOST_PUSHED = 5
-_MOST_WORK = 1200
-"""No further search is begun for one change once it has expanded this many states."""
+_MOST_WORK = 1000
+"""About the most states that are expanded for one change."""
 
 _NO_PLAN = 1000.0
 """What it costs [s] to have no plan to the goal."""
@@ -39,33 +39,35 @@ class Replanner:
     def replan(self, group: Sequence[Plan], now: float) -> bool:
         """Plan these robots anew, in this order. If that displaces others in vain, without."""
         better, pushed = self._attempt(group, now, pushes=True)
-        return better or (pushed and self._attempt(group, now, pushes=False)[0])
+        needy = group[0].goal is None or group[0] in self._table.broken
+        return better or (pushed and needy and self._attempt(group, now, pushes=False)[0])
 
     def guide(self, plan: Plan) -> None:
         """Find the times to its goal, unless it has them."""
         aim, roadmap, stand = plan.aim, plan.roadmap, plan.visits[plan.claimed].stand
-        if aim is None or (aim.to_go and plan.failures != 1):
+        if aim is None or (aim.to_go and (aim.sees_all or not plan.failures)):
             return
-        distance = math.dist(stand.node.point, roadmap.network.node(aim.goal).point)
-        likely = (
-            INF if plan.failures else 2 * distance / roadmap.model.max_speed + 30 * roadmap.stop
-        )
-        aim.to_go = roadmap.guide.to_go(aim.goal, likely)
+        guide, goal = roadmap.guide, roadmap.network.node(aim.goal)
+        driving = math.dist(stand.node.point, goal.point) / roadmap.model.max_speed
+        before, aim.sees_all = guide.work, bool(plan.failures)
+        aim.to_go = guide.to_go(aim.goal, INF if aim.sees_all else 2 * driving + 30 * roadmap.stop)
         if time_to_go(roadmap, stand, aim) == INF:
-            aim.to_go = roadmap.guide.to_go(aim.goal)
-        self.work += 20 + min(len(aim.to_go), 20_000) // 25
+            aim.to_go, aim.sees_all = guide.to_go(aim.goal), True
+        self.work += guide.work - before
 
     def _attempt(self, group: Sequence[Plan], now: float, pushes: bool) -> tuple[bool, bool]:
         """Whether it has worked, and whether any other robot was displaced."""
         before: dict[Plan, _Before] = {}
         for plan in group:
             self._lift(plan, plan.claimed, before, now)
-        queue, pushed, most = deque(group), 0, self.work + _MOST_WORK
+        queue, pushed, most = deque(group), 0, self.work + _MOST_WORK + _length(group[0])
         while queue:
             plan = queue.popleft()
             start, search = len(plan.visits), Search(plan, pushes and pushed < _MOST_PUSHED)
             aim = None if plan.visits[-1].is_goal else plan.aim
-            way = search.way(aim) if aim else search.refuge()
+            way = (
+                search.way(aim, max(most - self.work, _MOST_WORK // 5)) if aim else search.refuge()
+            )
             self.work += search.work + 10
             if way is None:
                 break
@@ -119,6 +121,15 @@ class Replanner:
 
 def urgency(plan: Plan, now: float) -> float:
     return plan.weight * (1 + max(now - plan.aim.since, 0.0) / _AGEING) if plan.aim else 1.0
+
+
+def _length(plan: Plan) -> int:
+    """A few times the number of moves to its goal: what the easiest search would expand."""
+    if plan.aim is None:
+        return 0
+    model = plan.roadmap.model
+    seconds = time_to_go(plan.roadmap, plan.visits[-1].stand, plan.aim)
+    return int(min(seconds * model.max_speed / model.clearance, _MOST_WORK))
 
 
 def _cost(plan: Plan, now: float) -> float:

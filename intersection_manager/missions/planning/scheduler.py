@@ -10,7 +10,7 @@ from .replanning import Replanner, urgency
 from .search import fastest, time_to_go
 from .timetable import INF, Aim, Plan, Timetable, visits_near
 
-_BUDGET = 8000
+_BUDGET = 4000
 """How many states may be expanded in a second. Other work counts by what it costs."""
 
 _RETIME = 2.0
@@ -30,16 +30,17 @@ class Scheduler:
         self._table = table
         self._ground = ground
         self._budget = _BUDGET * step
-        self._spent = 0.0
+        self._allowed = INF
         self._fallback = Fallback(table)
         self._chance = random.Random(0)
         self._now = 0.0
 
     def step(self, now: float) -> None:
         table, self._now = self._table, now
-        allowed = self._spent = min(self._spent, self._work) + self._budget
+        debt = min(max(self._work - self._allowed, 0), 3 * self._budget)
+        allowed = self._allowed = self._work - debt + self._budget
         if not 0 <= now - table.timed_at < _RETIME:
-            table.retime(now)
+            self.replanner.work += table.retime(now) // 6
         while table.broken and self._work < allowed:
             plan = next(iter(table.broken))
             if plan.stalled or not self.replanner.replan([plan], now):
@@ -123,5 +124,6 @@ class Scheduler:
         aim.blocker = min(staying, key=lambda other: other.movable, default=None)
         own = time_to_go(plan.roadmap, plan.visits[plan.claimed].stand, aim)
         aim.barred = own >= JAMMED
-        if not aim.barred and plan.failures >= 2:
+        on_its_way = len(plan.visits) > plan.claimed + 1
+        if not aim.barred and plan.failures >= (5 if on_its_way else 2):
             self._fallback.ask(plan)

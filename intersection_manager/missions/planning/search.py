@@ -13,10 +13,10 @@ from .timetable import HEADWAY, INF, Aim, Plan, Step, Visit, visits_near
 _GREED = 1.3
 """How much more the time still to go counts than the time spent: far fewer states are tried."""
 
-_TO_A_GOAL, _TO_A_REFUGE = 1200, 200
-"""The most states that a search expands."""
+_TO_A_REFUGE = 150
+"""The most states that are expanded to find one."""
 
-_IDLE, _BUSY = 12.0, 2.0
+_IDLE, _BUSY = 12.0, 4.0
 """What it costs [s] to send on a robot that has no mission, and one that will move on anyway."""
 
 _Gap = tuple[float, float, float]
@@ -53,15 +53,17 @@ class Search:
         found = self._refuge(self._first, at_goal, self._plan.haste)
         return None if found is None else Way(_steps(found, None))
 
-    def way(self, aim: Aim) -> Way | None:
+    def way(self, aim: Aim, most: int) -> Way | None:
         """To the goal and on to a refuge; failing that, to the best place at which to wait."""
         first, to_go = self._first, aim.to_go
         own = time_to_go(self._roadmap, first[1], aim)
         if own >= JAMMED:
             return self.refuge()
         least, waiting = INF, None
-        for state in self._explore(first, aim, _TO_A_GOAL):
+        for state in self._explore(first, aim, most):
             arrival, stand, end, _, move, _, _, pushes = state
+            if self.work > most:
+                break
             if stand.node.place == aim.goal:
                 for there in self._turned(state, aim):
                     onward = (there[0] + self._roadmap.stop + aim.dwell, *there[1:])

@@ -5,7 +5,7 @@ each ends in a stay that has no end. Planned times only give an order; nobody is
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import itemgetter
@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..roadmap.ground import Spot
 from ..roadmap.roadmap import Move, Roadmap, Stand
 
-HEADWAY = 0.3
+HEADWAY = 0.1
 """The time [s] that is planned between one robot's leaving a spot and the next one's entering."""
 
 INF = math.inf
@@ -59,6 +59,8 @@ class Aim:
     """No other mission follows."""
     since: float
     to_go: Sequence[float] = ()
+    sees_all: bool = False
+    """`to_go` covers the whole map, and not only where it is likely to drive."""
     postponed: float = 0.0
     """By how much [s] its arrival has been put off for the sake of others."""
     blocker: "Plan | None" = None
@@ -157,8 +159,11 @@ class Timetable:
         ends = ((plan.visits[-1].stand.spot, plan.movable) for plan in self.plans)
         return hash((self.changes, *ends))
 
-    def retime(self, now: float) -> None:
-        """Move all planned times to the earliest that the robots' positions and the order allow."""
+    def retime(self, now: float) -> int:
+        """Move all planned times to the earliest that the robots' positions and the order allow.
+
+        Returns the number of visits that are not claimed.
+        """
         stays: dict[Spot, tuple[float, Plan]] = {}
         later, self.timed_at = [], now
         for plan in self.plans:
@@ -170,18 +175,20 @@ class Timetable:
                     later.append((visit.enter, before, visit))
                 elif visit.move and not plan.stalled:
                     whole = before.arrive + visit.move.pause + visit.move.drive
-                    _follow(before, visit, whole if k else now + plan.lateness, stays)
+                    _follow(before, visit, whole if k else now + plan.lateness, stays, False)
         later.sort(key=itemgetter(0))
         for _, before, visit in later:
             plan, move = visit.plan, visit.move
             assert move is not None
-            enter = plan.sets_out(before) + move.pause
-            for held in move.holds if move.extras or move.ground.near else (move.head.spot,):
-                for spot in held.near:
-                    if (last := stays.get(spot)) and last[0] > enter and last[1] is not plan:
-                        enter = last[0]
+            plain = not (move.extras or move.ground.near)
+            waits = before.is_goal or before.arrive < plan.ready
+            enter = (plan.sets_out(before) if waits else before.arrive) + move.pause
+            for spot in move.head.spot.near if plain else spots_near(move.holds):
+                if (last := stays.get(spot)) and last[0] > enter and last[1] is not plan:
+                    enter = last[0]
             visit.enter = enter
-            _follow(before, visit, enter + move.drive, stays)
+            _follow(before, visit, enter + move.drive, stays, plain)
+        return len(later)
 
 
 def book(visit: Visit) -> None:
@@ -224,21 +231,20 @@ def extend(plan: Plan, steps: Sequence[Step]) -> None:
     visits[-1].leave = INF
 
 
-def visits_near(spots: Sequence[Spot]) -> Iterator[Visit]:
-    for held in spots:
-        for spot in held.near:
-            yield from spot.stays
-            yield from spot.passes
+def spots_near(spots: Sequence[Spot]) -> list[Spot]:
+    return [spot for held in spots for spot in held.near]
+
+
+def visits_near(spots: Sequence[Spot]) -> list[Visit]:
+    return [visit for spot in spots_near(spots) for visit in spot.stays + spot.passes]
 
 
 def _follow(
-    before: Visit, visit: Visit, arrival: float, stays: dict[Spot, tuple[float, Plan]]
+    before: Visit, visit: Visit, arrival: float, stays: dict[Spot, tuple[float, Plan]], plain: bool
 ) -> None:
-    """Note when the spots of a move are free. A plan's own later visits need no such note."""
-    visit.arrive, visit.clear = arrival, arrival + HEADWAY
-    before.leave, move, plan = visit.clear, visit.move, visit.plan
-    assert move is not None
-    freed = visit.clear, plan
-    for spot in (before.stand.spot, move.ground, *move.extras):
-        if spot.near and ((last := stays.get(spot)) is None or last[0] < freed[0]):
-            stays[spot] = freed
+    """Note when the spots of a move are free. If it is `plain`, only its stands matter."""
+    before.leave = visit.clear = clear = arrival + HEADWAY
+    visit.arrive, move, tail = arrival, visit.move, before.stand.spot
+    for spot in (tail,) if plain or move is None else (tail, move.ground, *move.extras):
+        if (last := stays.get(spot)) is None or last[0] < clear:
+            stays[spot] = clear, visit.plan

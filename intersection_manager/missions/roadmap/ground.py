@@ -86,7 +86,7 @@ class Ground:
                 other.near.append(spot)
         for spots in (*cells, mutex):
             spots[spot] = None
-        self.work += 6
+        self.work += 15
         return spot
 
     def discard(self, spots: Iterable[Spot]) -> None:

@@ -33,6 +33,7 @@ class Guide:
     """`stop` [s] is what it costs to come to rest and set off again."""
 
     def __init__(self, network: Network, stop: float) -> None:
+        self.work = 0
         self._network = network
         model, lanes = network.model, network.lanes
         backwards = np.array([lane.get("orientation") == "backward" for lane in lanes], np.bool_)
@@ -101,4 +102,5 @@ class Guide:
         if not (into := self._network.into.get(goal)):
             return np.full(len(self._seconds), math.inf)
         times: Floats = dijkstra(backwards, indices=into, min_only=True, limit=limit)
+        self.work += 20 + int(np.isfinite(times).sum()) // 70
         return times

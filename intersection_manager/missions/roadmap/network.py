@@ -108,6 +108,9 @@ class Network:
     def reverse_of(self, lane: int) -> int | None:
         return self.numbers.get(self.ends[lane][::-1])
 
+    def is_backward(self, lane: int) -> bool:
+        return bool(self.lanes[lane].get("orientation") == "backward")
+
     def is_dead_end(self, place: str) -> bool:
         return self.neighbours(place) <= 1
 

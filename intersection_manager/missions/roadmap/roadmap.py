@@ -158,6 +158,15 @@ class Roadmap:
             stand.moves = moves
         return moves
 
+    def lay_out(self) -> None:
+        """Find every move now, so that no step pays for it."""
+        network = self.network
+        for lane in range(len(network.lanes)):
+            tail, backwards = network.node(network.ends[lane][0]), network.is_backward(lane)
+            for arc in network.arcs_of(lane):
+                self.moves(self._run(tail, arc, None, backwards).head)
+                tail = arc.head
+
     def leads_to(self, stand: Stand, goal: str) -> bool:
         """Whether there is a route at all, were no lane closed."""
         closed, self.closed, to_go = self.closed, (), self.guide.when_all_is_open(goal)
