@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..runner import Runner
-from . import dds, delay, hunt, overload, real_maps, safety, small_cases, speed
+from . import dds, delay, hunt, overload, real_maps, safety, small_cases, speed, throughput
 
 
 class Section(NamedTuple):
@@ -26,6 +26,7 @@ SECTIONS = {
     "hunt": Section(hunt.hunt),
     "hunt_power": Section(hunt.power),
     "nonsense": Section(hunt.nonsense),
+    "throughput": Section(throughput.throughput, needs_maps=True),
     "missions": Section(real_maps.missions, needs_maps=True),
     "loop": Section(real_maps.loop, needs_maps=True),
     "step_time": Section(speed.step_time, timed=True),

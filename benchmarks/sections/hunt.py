@@ -7,8 +7,23 @@ from ..page import table
 from ..runner import Runner
 from ..support import load
 
-_HELD = ("zone passages", "route changes", "manager restarts and take-overs", "controller restarts")
-_KINDS = ("collision", "broken bound", "exception", "false fault", "order lost", "left standing")
+_HELD = (
+    "zone passages",
+    "route changes",
+    "closures",
+    "steps in reverse",
+    "manager restarts and take-overs",
+    "controller restarts",
+)
+_KINDS = (
+    "collision",
+    "broken bound",
+    "exception",
+    "false fault",
+    "order lost",
+    "refused",
+    "left standing",
+)
 
 _BATCH = 4
 

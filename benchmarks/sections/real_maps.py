@@ -3,15 +3,10 @@
 import resource
 import tempfile
 from pathlib import Path
-from statistics import mean
-
-import shapely
 
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path as Polyline
-from intersection_manager.missions.dispatcher import Dispatcher
-from intersection_manager.missions.mission import Move
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.summary import Summary
 from intersection_manager.site.drafting import Wishes, draft_scenario
@@ -35,68 +30,46 @@ LOOP = "cpm_lab_reference_path.csv"
 LOOP_STARTS = (0.0, 3.8, 6.05, 8.85, 13.0, 15.0, 21.15, 23.4, 27.1, 30.35, 32.35, 33.25)
 
 
-class WholeRouteLocks(Dispatcher):
-    """The baseline: the same routes, but no move begins while another holds any of its ground."""
-
-    def may_begin(self, move: Move) -> bool:
-        held = [(a.move.way, a.clearance) for a in self.agents.values() if a.move and not a.at_rest]
-        return super().may_begin(move) and not any(
-            shapely.distance(move.way, way) <= clearance + move.agent.clearance
-            for way, clearance in held
-        )
-
-
 def missions(runner: Runner) -> str:
-    count, seeds = runner.size((500, 5), (8, 1))
-    cases = [(count, seed, False) for seed in range(seeds)] + [(count, 0, True)]
-    files = [_find(runner, name) for name in ROBOTS]
-    runs = iter(runner.each(_serve, [(file, *case) for file in files for case in cases]))
-    rows = []
-    for name, robots in ROBOTS.items():
-        *ours, locked = [next(runs) for _ in cases]
-        rates = [_per_hour(run) for run in ours]
-        rows.append(
-            [
-                f"`{name}`",
-                robots,
-                f"{sum(run.missions_done or 0 for run in ours)} of {count * seeds}",
-                sum(run.collisions for run in ours),
-                f"{mean(rates):.0f} ({min(rates):.0f} to {max(rates):.0f})",
-                f"{_per_hour(locked):.0f}",
-            ]
-        )
-    header = ["Map", "Robots", "Done", "Collisions", "Missions an hour", "With whole routes locked"]
-    return table(header, rows)
+    count, files = runner.size(500, 8), [find_map(runner, name) for name in ROBOTS]
+    runs = runner.each(_serve, [(file, count) for file in files])
+    rows = [
+        [f"`{name}`", robots, f"{run.missions_done} of {count}", run.collisions, _per_hour(run)]
+        for (name, robots), run in zip(ROBOTS.items(), runs, strict=True)
+    ]
+    return table(["Map", "Robots", "Done", "Collisions", "Missions an hour"], rows)
 
 
 def loop(runner: Runner) -> str:
     duration = runner.size(3600.0, 20.0)
-    summary, speeds, memory = runner.alone(_drive_loop, _find(runner, LOOP), duration)
+    summary, speeds, memory = runner.alone(_drive_loop, find_map(runner, LOOP), duration)
     header = ["Ran [s]", "Collisions", "Deadlock", "Slowest car [m/s]", "Fastest car [m/s]"]
     header += ["Peak memory after a sixth [MB]", "At the end [MB]"]
     row = [f"{summary.duration_s:.0f}", summary.collisions, "yes" if summary.deadlock else "no"]
     return table(header, [[*row, f"{min(speeds):.2f}", f"{max(speeds):.2f}", *memory]])
 
 
-def _find(runner: Runner, name: str) -> Path:
+def find_map(runner: Runner, name: str) -> Path:
     found = sorted(runner.maps.rglob(name)) if runner.maps else []
     if not found:
         raise FileNotFoundError(f"{name} is not in the folder given by --maps")
     return found[0].resolve()
 
 
-def _serve(file: Path, count: int, seed: int, locked: bool) -> Summary:
+def drafted(file: Path, robots: int, missions: int, seed: int) -> Scenario:
+    """As `init` writes it."""
     with tempfile.TemporaryDirectory() as folder:
-        draft = draft_scenario(file, Path(folder), Wishes(ROBOTS[file.name], count, seed))
+        draft = draft_scenario(file, Path(folder), Wishes(robots, missions, seed))
         (written := Path(folder) / "site.yaml").write_text(draft.text, encoding="utf-8")
-        simulator = Simulator(load_scenario(written), seed)
-    if locked:
-        simulator.manager.dispatcher.__class__ = WholeRouteLocks
-    return simulator.run(3600.0 if locked else None)
+        return load_scenario(written)
 
 
-def _per_hour(run: Summary) -> float:
-    return 3600 * (run.missions_done or 0) / run.duration_s
+def _serve(file: Path, count: int) -> Summary:
+    return Simulator(drafted(file, ROBOTS[file.name], count, 0)).run()
+
+
+def _per_hour(run: Summary) -> int:
+    return round(3600 * (run.missions_done or 0) / run.duration_s)
 
 
 def _drive_loop(file: Path, duration: float) -> tuple[Summary, list[float], list[str]]:

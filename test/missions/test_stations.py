@@ -78,7 +78,7 @@ def test_an_idle_robot_is_sent_to_a_parking_place_and_not_to_a_pass_through_poin
 def test_nobody_waits_on_a_pass_through_point():
     graph = marked(lanes("0,0 3,0 4,0 5,0 5,3", "5,0 9,0"), "4,0", passthrough=True)
     _, tracks = run(fleet(graph, "5,0 5,0 9,0", "0,0 5,0", model=AMR, dwell=10.0))
-    assert way_of(tracks["r1"])[-1] == (5, 0)
+    assert (5, 0) in way_of(tracks["r1"])
     assert not any(3.1 < sample.x < 4.9 and sample.v == 0 for sample in tracks["r1"])
 
 

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import pytest
 import yaml
+from maps import lanes
 
 from intersection_manager.errors import InputError, Refusal
 from intersection_manager.geometry.path import SpeedLimit
 from intersection_manager.site import limits
 from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.maps.lanes import along_a_lane
 from intersection_manager.site.models import READY_MODELS
 from intersection_manager.site.scenario import POLICIES, Disturbances, Goal, Outage
 
@@ -295,3 +297,9 @@ def test_a_fault_is_named_with_its_line(load, content, message):
         load(content)
     assert str(caught.value).startswith(f"lab.yaml:{message}")
     assert "\n" not in str(caught.value)
+
+
+@pytest.mark.parametrize(("given", "taken"), [(0.01, 0.0), (3.14, math.pi), (0.3, 0.3)])
+def test_a_homes_yaw_that_is_about_that_of_a_lane_is_made_exact(given, taken):
+    graph = lanes("0,0 2,0")
+    assert along_a_lane(graph, "0,0", given) == pytest.approx(taken, abs=1e-12)

@@ -14,7 +14,7 @@ _BUDGET = 4000
 """How many states may be expanded in a second. Other work counts by what it costs."""
 
 _RETIME = 2.0
-_LONGEST_PAUSE = 8.0
+_LONGEST_PAUSE = 2.0
 
 _LATE = 1.5
 """A plan is worth improving if it takes this much longer [s] than it would alone."""
