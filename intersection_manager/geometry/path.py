@@ -78,7 +78,7 @@ class Path:
         first = bisect_right(self._distances, start + SAME_POINT)
         last = bisect_left(self._distances, end - SAME_POINT)
         inner = [(x, y) for _, x, y, _, _ in self._segments[first:last]]
-        return [self.point(start), *inner, *[self.point(end)] * (end > start)]
+        return [self.point(start), *inner, self.point(end)] if end > start else [self.point(start)]
 
     def points_at(self, s: Floats) -> Floats:
         """The points at many distances within one lap, one a row."""

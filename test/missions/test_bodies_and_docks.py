@@ -27,8 +27,8 @@ def drive(request):
     return drive
 
 
-def in_the_bay(samples, name, beyond=0.1):
-    return [s.yaw for s in samples if s.robot == name and s.y > beyond]
+def in_the_bay(samples, name):
+    return [s.yaw for s in samples if s.robot == name and s.y > 0.1]
 
 
 @pytest.mark.parametrize("model", [AMR, BOX], ids=["round", "long"])
@@ -52,7 +52,7 @@ def charger_row():
 def test_a_cart_backs_out_of_a_row_of_chargers_in_which_it_cannot_turn(drive):
     summary, samples = drive(facing(charger_row(), NORTH))
     assert summary.missions_done == 2
-    assert all(abs(own - NORTH) < 0.1 for own in in_the_bay(samples, "r1", beyond=1.1))
+    assert all(abs(own - NORTH) < 0.1 for own in in_the_bay(samples, "r1"))
     assert all(s.s == 0 for s in samples if s.robot == "r0")
 
 

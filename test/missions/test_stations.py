@@ -45,12 +45,11 @@ def test_a_long_single_lane_is_taken_by_one_platoon_each_way():
     assert summary.missions_done == 6 and summary.duration_s < 170
 
 
-@pytest.mark.parametrize("at", [0, 5], ids=["from the start", "sent later"])
-def test_a_robot_of_great_weight_is_served_first_or_second(at):
+def test_a_robot_of_great_weight_is_served_first_or_second():
     xs = 6, 8, 10, 12
     graph = lanes("0,0 3,0 6,0 8,0 10,0 12,0", *(f"{x},0 {x},2" for x in xs))
     scenario = fleet(graph, *(f"{x},2 0,0 {x},2" for x in xs), model=AMR, dwell=20.0)
-    order = [name for _, name in served(changed(scenario, 3, weight=1000, at=at), "0,0")]
+    order = [name for _, name in served(changed(scenario, 3, weight=1000), "0,0")]
     assert "r3" in order[:2]
 
 

@@ -59,10 +59,11 @@ class Search:
         own = time_to_go(self._roadmap, first[1], aim)
         if own >= JAMMED:
             return self.refuge()
-        least, waiting = INF, None
+        least, waiting, ground = INF, None, self._roadmap.ground
+        laid_out = ground.work + 3 * most  # On a large map, new spots cost far more than states.
         for state in self._explore(first, aim, most):
             arrival, stand, end, _, move, _, _, pushes = state
-            if self.work > most:
+            if self.work > most or ground.work > laid_out:
                 break
             if stand.node.place == aim.goal:
                 for there in self._turned(state, aim):

@@ -114,7 +114,7 @@ class Roadmap:
         self.guide = Guide(network, self.stop)
         self.scratch: list[Spot] | None = None
         """If it serves one mission only: all of its spots."""
-        self._ground = ground
+        self.ground = ground
         self._crossings = crossings
         self.closed: Collection[int] = set()
         self._stands: set[Stand] = set()
@@ -130,7 +130,7 @@ class Roadmap:
 
     def forget(self, scratch: list[Spot]) -> None:
         self._stands -= {stand for stand in self._stands if stand.scratch is scratch}
-        self._ground.discard(scratch)
+        self.ground.discard(scratch)
         scratch.clear()
 
     def stand(
@@ -216,7 +216,16 @@ class Roadmap:
         behind = abs(wrap_angle(arc.direction(0) + math.pi - stand.heading)) < SHARP
         in_a_bay = node.scratch is not None or (node.place and self._is_bay(node.place))
         toll = _BACKING_OUT / 4 if stand.backwards else _BACKING_OUT
-        return [(False, 0.0), *[(True, toll)] * bool(behind and (stand.backwards or in_a_bay))]
+        if not (behind and (stand.backwards or in_a_bay)):
+            return [(False, 0.0)]
+        return [(False, 2 * _BACKING_OUT * self._is_in_a_row(node)), (True, toll)]
+
+    def _is_in_a_row(self, node: Node) -> bool:
+        """Whether another bay is so near that robots could not turn in both."""
+        network, apart = self.network, 2 * self.model.clearance
+        ends = {end for lane in network.lanes_near(node.point, apart) for end in network.ends[lane]}
+        bays = (network.node(end) for end in ends - {node.place} if self._is_bay(end))
+        return any(math.dist(bay.point, node.point) < apart for bay in bays)
 
     def _can_turn_back(self, lane: int) -> bool:
         straight_lane = len(self.network.lanes[lane]["path"].points) == 2
@@ -304,7 +313,7 @@ class Roadmap:
         group: str,
         scratch: list[Spot] | None,
     ) -> Spot:
-        spot = self._ground.add(part, ends, slack, group)
+        spot = self.ground.add(part, ends, slack, group)
         if (owner := self.scratch if scratch is None else scratch) is not None:
             owner.append(spot)
         return spot
@@ -316,7 +325,7 @@ class Roadmap:
         heap.sort()
         while heap:
             cost, _, move = heappop(heap)
-            self._ground.work += 1
+            self.ground.work += 1
             if found.setdefault(move.head, move) is move and move.head.parking == math.inf:
                 for leg in self._legs(move.head, turning_back=False):
                     if not leg.afresh and leg.head not in found:
