@@ -25,6 +25,8 @@ _KINDS = (
     "left standing",
 )
 
+_UNSAFE = "collision", "broken bound", "false fault"
+
 _BATCH = 4
 
 
@@ -66,7 +68,7 @@ def _first_failure(runner: Runner, fault: str, seeds: int) -> tuple[int, Any]:
         for seed, verdict in zip(
             batch, runner.each(_judge_with, [(fault, s) for s in batch]), strict=True
         ):
-            if verdict.kind:
+            if verdict.kind in _UNSAFE:
                 return seed, verdict
     return seeds, None
 

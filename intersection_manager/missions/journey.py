@@ -30,6 +30,8 @@ class Journey:
         self.parts = parts
         self.waits_for = ""
         """Who keeps it from claiming its next move."""
+        self.refused = False
+        """Its turn has come, but the core finds that robot in its way all the same."""
         self._ahead: deque[Move | None] = deque()
         """The moves on its route beyond its claim; None is any other way."""
         self._retry_at = -INF
@@ -72,7 +74,7 @@ class Journey:
 
     def advance(self, coordinator: Coordinator, wanted: float, now: float) -> None:
         """Claim the moves whose turn has come, until the robot may plan to stop at `wanted`."""
-        self.waits_for = self.waits_for * (now < self._retry_at)
+        self.waits_for, self.refused = self.waits_for * (now < self._retry_at), False
         try:
             while (
                 self.parts[-1] < wanted and now >= self._retry_at and self._claim(coordinator, now)
@@ -169,7 +171,7 @@ class Journey:
     def _note_refusal(self, coordinator: Coordinator, refusal: Refusal, now: float) -> None:
         members, plan = coordinator.traffic.members, self.plan
         names = [name for name in refusal.robots if name != plan.name]
-        self.waits_for = names[0] if names else ""
+        self.waits_for, self.refused = names[0] if names else "", bool(names)
         if any(name in members and not members[name].course.routed for name in names):
             self._retry_at = now + _RETRY
             for move in self._upcoming()[:1]:

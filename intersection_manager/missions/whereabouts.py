@@ -158,6 +158,8 @@ class Whereabouts:
                 plan, k = journey.plan, journey.member.slot
                 if plan.claimed and held_up[k] and fresh[k]:
                     self._retract(agent, journey, coordinator)
+                elif journey.refused and not plan.claimed:
+                    self._learn_contact(journey)
                 self._note_stall(journey, bool(stalled[k]), now)
         if not movable.any():
             self._suspects.clear()
@@ -262,6 +264,19 @@ class Whereabouts:
         elif not plan.stalled and now >= self._suspects.setdefault(plan, now) + _NOT_MOVING:
             plan.stalled, last = True, plan.visits[plan.claimed]
             self._put(journey, last.stand, last.end)
+
+    def _learn_contact(self, journey: Journey) -> None:
+        """The spots of a robot that was found somewhere are tight, and may miss a real contact."""
+        plan, others = journey.plan, self._journeys.values()
+        other = next((o.plan for o in others if o.plan.name == journey.waits_for), None)
+        move = plan.visits[1].move if len(plan.visits) > 1 else None
+        if move and other and not other.claimed and not self.table.broken:
+            stands, theirs = (plan.visits[0].stand, other.visits[0].stand), other.visits[0]
+            found = any(stand.node.scratch is not None for stand in stands)
+            if found and theirs.stand.spot not in move.ground.near:
+                move.ground.link(theirs.stand.spot)
+                self.table.settle(other)
+                self.table.settle(plan)
 
     def _retract(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
         """Have a robot that cannot finish its move be planned from where it stands."""

@@ -16,6 +16,9 @@ _GREED = 1.3
 _TO_A_REFUGE = 150
 """The most states that are expanded to find one."""
 
+_NEW_GROUND = 2500
+"""The most work that one search spends on spots that none has come to before."""
+
 _IDLE, _BUSY = 12.0, 4.0
 """What it costs [s] to send on a robot that has no mission, and one that will move on anyway."""
 
@@ -60,7 +63,7 @@ class Search:
         if own >= JAMMED:
             return self.refuge()
         least, waiting, ground = INF, None, self._roadmap.ground
-        laid_out = ground.work + 3 * most  # On a large map, new spots cost far more than states.
+        laid_out = ground.work + _NEW_GROUND
         for state in self._explore(first, aim, most):
             arrival, stand, end, _, move, _, _, pushes = state
             if self.work > most or ground.work > laid_out:
@@ -212,7 +215,8 @@ def time_to_go(roadmap: Roadmap, stand: Stand, aim: Aim) -> float:
 def fastest(plan: Plan, aim: Aim) -> Iterator[Move]:
     """From the end of its claim to its goal, with nobody else about."""
     stand, to_go, seen = plan.visits[plan.claimed].stand, aim.to_go, set[Stand]()
-    while stand.node.place != aim.goal and stand not in seen:
+    ground, laid_out = plan.roadmap.ground, plan.roadmap.ground.work + _NEW_GROUND
+    while stand.node.place != aim.goal and stand not in seen and ground.work < laid_out:
         seen.add(stand)
         moves = plan.roadmap.moves(stand)
         times = [m.pause + m.drive + m.toll + m.rest + to_go[m.lane] for m in moves]

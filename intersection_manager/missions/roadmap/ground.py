@@ -39,6 +39,10 @@ class Spot:
         """The visits that stand on it, and those that cross it on their way."""
         self._area: Any = None
 
+    def link(self, other: "Spot") -> None:
+        self.near.append(other)
+        other.near.append(self)
+
     @property
     def area(self) -> Any:
         if self._area is None:
@@ -82,8 +86,7 @@ class Ground:
         for other in sorted(others | mutex, key=_is_a_way):
             covered = any(end in own.near for own in spot.ends for end in other.ends)
             if other in mutex or (not covered and self._touch(spot, other)):
-                spot.near.append(other)
-                other.near.append(spot)
+                spot.link(other)
         for spots in (*cells, mutex):
             spots[spot] = None
         self.work += 15
