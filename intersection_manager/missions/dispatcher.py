@@ -17,6 +17,7 @@ from .aims import Aims, Objection
 from .journey import Journey
 from .mission import Agent, Mission, Outcome, has_arrived
 from .planning.scheduler import Scheduler
+from .stalls import Stalls
 from .whereabouts import Whereabouts
 
 _REVIEW = 0.5
@@ -38,6 +39,7 @@ class Dispatcher:
         self.whereabouts = floor = Whereabouts(scenario)
         self._scheduler = Scheduler(floor.table, floor.ground, scenario.step)
         self._aims = Aims(floor, self._scheduler.replanner, robots, endless)
+        self._stalls = Stalls(floor)
         self._robots = robots
         self._endless = endless
         self._now, self._reviewed = 0.0, -math.inf
@@ -136,7 +138,7 @@ class Dispatcher:
         bodies += sorted(((member.name, member.course) for member in parked), key=lambda b: b[0])
         floor.note_fixtures(bodies, {member.name for member in parked} - obstacles.keys())
         floor.note_crossings(self._to_pass())
-        floor.note_stalls(self.agents.values(), coordinator, self._now)
+        self._stalls.review(self.agents.values(), coordinator, self._now)
 
     def _to_pass(self) -> dict[Course, float]:
         """For each fixed course, how far its last robot has got."""

@@ -10,7 +10,7 @@ from ..safety.routes import Route, mission_course
 from ..safety.view import Member, Tracked
 from .mission import has_arrived
 from .planning.timetable import INF, Plan, Visit, arrive, unbook
-from .roadmap.roadmap import Move
+from .roadmap.moves import Move
 from .routes import gate_at, going_on, setting_out, vertex_at
 
 _WINDOW = 24

@@ -8,8 +8,8 @@ from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.path import Path, SpeedLimit
 from ..safety.routes import Route, continues, mission_course
+from .roadmap.moves import Move, Stand
 from .roadmap.network import STRAIGHT
-from .roadmap.roadmap import Move, Stand
 
 _SHORT_OF_A_TURN = 1e-4
 

@@ -1,4 +1,4 @@
-"""Keeps the timetable true of the floor: who is found where, who has stalled, what is shut."""
+"""Keeps the timetable true of the floor: who is found where, and what is shut."""
 
 import math
 from collections import Counter
@@ -14,7 +14,6 @@ from ..geometry.model import Model
 from ..geometry.part import cut, straight
 from ..geometry.path import Path
 from ..ordering.coordinator import Coordinator
-from ..ordering.waiting import Reason
 from ..safety.view import Tracked
 from ..site.scenario import Robot, Scenario
 from .journey import Journey
@@ -22,15 +21,10 @@ from .mission import Agent, has_arrived
 from .planning.timetable import INF, Plan, Timetable, Visit
 from .roadmap.crossings import Crossings
 from .roadmap.ground import Ground, Spot
+from .roadmap.moves import Move, Stand
 from .roadmap.network import Network, Node
-from .roadmap.roadmap import Move, Roadmap, Stand
+from .roadmap.roadmap import Roadmap
 from .routes import first_stop
-
-_NOT_MOVING = 1.0
-"""How long [s] a robot has to count as stalled before others are sent round it."""
-
-_HELD_UP = 3.0
-"""A robot that has had no permit for this long [s] gives back what it has claimed."""
 
 _ARCS_A_ROBOT, _MOST_ARCS = 400, 30_000
 """A map that is small for its fleet would soon be covered, so it is laid out at once."""
@@ -50,9 +44,8 @@ class Whereabouts:
         self._roadmaps: dict[tuple[Model, str | None], Roadmap] = {}
         self._scratches: dict[Plan, list[tuple[Roadmap, list[Spot]]]] = {}
         self._fixtures: dict[tuple[str, Course], Plan] = {}
-        self._journeys: dict[Plan, Journey] = {}
+        self.journeys: dict[Plan, Journey] = {}
         self._fleet = Counter((r.course.model, r.graph) for r in scenario.robots if r.goals)
-        self._suspects: dict[Plan, float] = {}
         self._blocks: tuple[frozenset[tuple[str, str]], frozenset[Visit]] = frozenset(), frozenset()
 
     def roadmap(self, robot: Robot) -> Roadmap:
@@ -114,8 +107,7 @@ class Whereabouts:
 
     def drop(self, plan: Plan) -> None:
         self.table.remove(plan)
-        self._suspects.pop(plan, None)
-        self._journeys.pop(plan, None)
+        self.journeys.pop(plan, None)
         for roadmap, scratch in self._scratches.pop(plan, ()):
             roadmap.forget(scratch)
 
@@ -147,22 +139,6 @@ class Whereabouts:
             self._fixtures[name, course] = plan
         for plan in before.values():
             self.drop(plan)
-
-    def note_stalls(self, agents: Iterable[Agent], coordinator: Coordinator, now: float) -> None:
-        traffic = coordinator.traffic
-        stalled, movable = traffic.stalled, traffic.view.movable()
-        held_up = traffic.pacing.permitted_at < traffic.now - _HELD_UP
-        fresh = traffic.bounds.heard > now - traffic.lifetime
-        for agent in agents if movable.any() else ():
-            if journey := agent.journey:
-                plan, k = journey.plan, journey.member.slot
-                if plan.claimed and held_up[k] and fresh[k]:
-                    self._retract(agent, journey, coordinator)
-                elif journey.refused and not plan.claimed:
-                    self._learn_contact(journey)
-                self._note_stall(journey, bool(stalled[k]), now)
-        if not movable.any():
-            self._suspects.clear()
 
     def note_blocks(self, closed: Collection[tuple[str, str]]) -> None:
         """Shut the closed lanes, and steer routes off those on which a robot stays."""
@@ -220,7 +196,7 @@ class Whereabouts:
             heading = tracked.state.yaw
         free &= model.needs_heading
         stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
-        self._journeys[plan] = journey
+        self.journeys[plan] = journey
         neighbours = [v for v in _staying_near(stand.spot) if v.plan is not plan and not crowded]
         if crowded or neighbours:
             node = roadmap.network.beside(node)
@@ -228,13 +204,13 @@ class Whereabouts:
             self._scratches[plan].append((roadmap, scratch := node.scratch))
             stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
         journey.begin_at(end)
-        self._put(journey, stand, tracked.route.start + end)
+        self.put(journey, stand, tracked.route.start + end)
         for visit in neighbours:  # Each has to be able to leave from beside the other.
-            other = self._journeys.get(visit.plan)
+            other = self.journeys.get(visit.plan)
             if other and other.plan.visits == [visit] and other.plan.roadmap.scratch is None:
                 self._begin(other, visit.end - other.tracked.route.start, crowded=True)
 
-    def _put(self, journey: Journey, stand: Stand, end: float) -> None:
+    def put(self, journey: Journey, stand: Stand, end: float) -> None:
         """Its plan is the stand, and just that ground which lies between the robot and there."""
         plan, tracked, start = journey.plan, journey.tracked, journey.tracked.route.start
         last, left = _visit(plan, stand, end), end - start - tracked.s
@@ -252,47 +228,6 @@ class Whereabouts:
             visits.insert(0, _visit(plan, nowhere, start + tracked.s))
         self.table.put(plan, visits)
         self.tidy(plan)
-
-    def _note_stall(self, journey: Journey, stalled: bool, now: float) -> None:
-        plan = journey.plan
-        if not stalled:
-            self._suspects.pop(plan, None)
-            if plan.stalled:
-                plan.stalled = False
-                plan.look_again()
-                self.table.timed_at = -INF
-        elif not plan.stalled and now >= self._suspects.setdefault(plan, now) + _NOT_MOVING:
-            plan.stalled, last = True, plan.visits[plan.claimed]
-            self._put(journey, last.stand, last.end)
-
-    def _learn_contact(self, journey: Journey) -> None:
-        """The spots of a robot that was found somewhere are tight, and may miss a real contact."""
-        plan, others = journey.plan, self._journeys.values()
-        other = next((o.plan for o in others if o.plan.name == journey.waits_for), None)
-        move = plan.visits[1].move if len(plan.visits) > 1 else None
-        if move and other and not other.claimed and not self.table.broken:
-            stands, theirs = (plan.visits[0].stand, other.visits[0].stand), other.visits[0]
-            found = any(stand.node.scratch is not None for stand in stands)
-            if found and theirs.stand.spot not in move.ground.near:
-                move.ground.link(theirs.stand.spot)
-                self.table.settle(other)
-                self.table.settle(plan)
-
-    def _retract(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
-        """Have a robot that cannot finish its move be planned from where it stands."""
-        traffic, tracked, plan = coordinator.traffic, journey.tracked, journey.plan
-        wait = coordinator.wait_graph.wait_of(agent.name)
-        other = traffic.members.get(wait.blocker or "") if wait else None
-        in_a_queue = other and not (other.course.routed or traffic.stalled[other.slot])
-        if in_a_queue and wait and wait.reason is Reason.PRIORITY:
-            return
-        end = self.first_stop(tracked, traffic.bounds.reach.item(journey.member.slot))
-        last = plan.visits[plan.claimed]
-        if tracked.route.start + end < last.end - plan.roadmap.model.clearance / 25:
-            with suppress(Refusal):
-                journey.retract(coordinator, end)
-                agent.planned, plan.aim = None, None
-                self.put_on_lanes(agent, journey)
 
     def _fixture(self, name: str, course: Course, parked: bool) -> Plan:
         roadmap = self._new_roadmap(nx.DiGraph(), course.model, None)

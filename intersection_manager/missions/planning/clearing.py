@@ -11,8 +11,8 @@ from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
 from ..roadmap.ground import Spot
+from ..roadmap.moves import Move, Stand
 from ..roadmap.network import Network
-from ..roadmap.roadmap import Move, Stand
 from .timetable import INF, Aim, Plan, Timetable, spots_near
 
 T = TypeVar("T")

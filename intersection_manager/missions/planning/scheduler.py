@@ -4,7 +4,7 @@ import random
 
 from ..roadmap.ground import Ground
 from ..roadmap.guide import JAMMED
-from ..roadmap.roadmap import SHUT
+from ..roadmap.parking import SHUT
 from .fallback import Fallback
 from .replanning import Replanner, urgency
 from .search import fastest, time_to_go

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 
 from ..roadmap.ground import Spot
 from ..roadmap.guide import JAMMED
-from ..roadmap.roadmap import SHUT, Move, Roadmap, Stand
+from ..roadmap.moves import Move, Stand
+from ..roadmap.parking import SHUT
+from ..roadmap.roadmap import Roadmap
 from .timetable import HEADWAY, INF, Aim, Plan, Step, Visit, visits_near
 
 _GREED = 1.3

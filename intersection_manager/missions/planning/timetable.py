@@ -12,7 +12,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from ..roadmap.ground import Spot
-from ..roadmap.roadmap import Move, Roadmap, Stand
+from ..roadmap.moves import Move, Stand
+from ..roadmap.roadmap import Roadmap
 
 HEADWAY = 0.1
 """The time [s] that is planned between one robot's leaving a spot and the next one's entering."""

@@ -20,7 +20,7 @@ from ...site.nearness import line
 from .ground import SLACK, Spot
 
 if TYPE_CHECKING:
-    from .roadmap import Run
+    from .moves import Run
 
 STRAIGHT = 1e-6
 """Headings that differ by less [rad] are the same."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count, pairwise
 
@@ -14,87 +13,12 @@ from ...safety.routes import can_steer_by
 from .crossings import Crossings
 from .ground import SLACK, Ground, Spot
 from .guide import BACKING, Guide
+from .moves import Move, Run, Stand, joined
 from .network import STRAIGHT, Arc, Network, Node, is_gentle
+from .parking import OFF_PLACE, parking_cost
 
 _TURNING_BACK, _BACKING_OUT = 2.0, 5.0
 """What it costs [s], beyond its time, to turn back within a lane, and to reverse unbidden."""
-
-_IN_A_LANE, _AT_A_PLACE, _AT_A_HOLDING_POINT, _BUSIEST = 8.0, 3.0, 0.5, 12.0
-"""What it costs [s] to leave a robot standing there; each percent of the traffic adds a second."""
-
-
-SHUT = 1000.0
-"""The same for a closed lane or a pass-through point, where a robot stays only if it has to."""
-
-_OFF_PLACE = 120.0
-
-
-@dataclass(eq=False, slots=True)
-class Stand:
-    """A robot at a node, facing `heading`. If it is `free`, it has room to face any way."""
-
-    node: Node
-    heading: float
-    backwards: bool
-    free: bool
-    spot: Spot
-    region: int
-    scratch: list[Spot] | None
-    parking: float = math.nan
-    """What it costs [s] to stay: infinite where no robot may wait."""
-    off_place: float = 0.0
-    moves: "list[Move] | None" = None
-
-    @property
-    def resting(self) -> float:
-        """The same for a robot with nothing more to do, which should not be left within a lane."""
-        return self.parking + self.off_place
-
-
-@dataclass(eq=False, slots=True)
-class Run:
-    """Driving one arc, or two with a bend between them."""
-
-    points: list[Point]
-    speeds: list[tuple[float, float]]
-    """The length [m] and speed limit [m/s] of each arc."""
-    backwards: bool
-    ground: Spot
-    head: Stand
-    lanes: tuple[int, ...]
-    rest: float
-    """The time [s] from its head to the end of its lane."""
-
-
-@dataclass(eq=False, slots=True)
-class Move:
-    """From a stand to the next at which a robot may wait. It is claimed as one.
-
-    The robot holds the stands at both ends, and `extras`, for all of its `drive` [s]. `pause` [s]
-    comes before that, and needs only the first stand.
-    """
-
-    runs: tuple[Run, ...]
-    head: Stand
-    ground: Spot
-    extras: tuple[Spot, ...]
-    turn: float
-    """By how much [rad] its heading changes as it sets out."""
-    afresh: bool
-    """It begins a new route, from rest."""
-    pause: float
-    drive: float
-    toll: float
-    lane: int
-    rest: float
-
-    @property
-    def length(self) -> float:
-        return sum(length for run in self.runs for length, _ in run.speeds)
-
-    @property
-    def holds(self) -> tuple[Spot, ...]:
-        return self.head.spot, self.ground, *self.extras
 
 
 class Roadmap:
@@ -144,7 +68,7 @@ class Roadmap:
         stand = Stand(node, heading, backwards, free, spot, region, scratch)
         stand.parking = self._parking(stand)
         if node.place is None and node.scratch is None and self.scratch is None:
-            stand.off_place = _OFF_PLACE
+            stand.off_place = OFF_PLACE
         self._stands.add(stand)
         return stand
 
@@ -330,53 +254,16 @@ class Roadmap:
                 for leg in self._legs(move.head, turning_back=False):
                     if not leg.afresh and leg.head not in found:
                         more = leg.pause + leg.drive + leg.toll
-                        heappush(heap, (cost + more, next(order), _joined(move, leg)))
+                        heappush(heap, (cost + more, next(order), joined(move, leg)))
         return list(found.values())
 
     def _parking(self, stand: Stand) -> float:
-        node, network = stand.node, self.network
-        data = network.map.nodes[node.place] if node.place else {}
         if self._crossings.crossed_by(stand.spot.part):
             return math.inf
-        if data.get("passthrough"):
-            return SHUT if self._has_to_stop(stand) else math.inf
-        if node.place is None and node.lane in self.closed:
-            return SHUT
-        if node.place is None:
-            ends = network.ends[node.lane] if node.lane is not None else ()
-            share = min((self.guide.shares[end] for end in ends), default=0)
-            return _IN_A_LANE + min(share, _BUSIEST) + _BUSIEST * bool(node.group)
-        if network.is_dead_end(node.place):
-            return 0.0 if data.get("parking") else _AT_A_HOLDING_POINT
-        if data.get("parking") or data.get("holding"):
-            return _AT_A_HOLDING_POINT
-        return _AT_A_PLACE + min(self.guide.shares[node.place], _BUSIEST)
-
-    def _has_to_stop(self, stand: Stand) -> bool:
-        """Whether some lane from there is driven in the other gear."""
-        lanes = (self.network.lanes[arc.lane] for arc in self.network.arcs_from(stand.node))
-        return any((lane.get("orientation") == "backward") != stand.backwards for lane in lanes)
+        return parking_cost(stand, self.network, self.guide, self.closed)
 
     def _is_bay(self, place: str) -> bool:
         return self.network.is_dead_end(place) or bool(self.network.map.nodes[place].get("parking"))
-
-
-def _joined(move: Move, leg: Move) -> Move:
-    extras = dict.fromkeys((*move.extras, move.head.spot, leg.ground, *leg.extras))
-    drive, toll = move.drive + leg.pause + leg.drive, move.toll + leg.toll
-    return Move(
-        (*move.runs, *leg.runs),
-        leg.head,
-        move.ground,
-        tuple(extras),
-        move.turn,
-        move.afresh,
-        move.pause,
-        drive,
-        toll,
-        leg.lane,
-        leg.rest,
-    )
 
 
 def _length(points: Sequence[Point]) -> float:

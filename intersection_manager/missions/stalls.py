@@ -1,0 +1,81 @@
+"""Robots that do not get on as planned: they have stalled, or something is in their way."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+from ..errors import Refusal
+from ..ordering.coordinator import Coordinator
+from ..ordering.waiting import Reason
+from .journey import Journey
+from .mission import Agent
+from .planning.timetable import INF, Plan
+from .whereabouts import Whereabouts
+
+_NOT_MOVING = 1.0
+"""How long [s] a robot has to count as stalled before others are sent round it."""
+
+_HELD_UP = 3.0
+"""A robot that has had no permit for this long [s] gives back what it has claimed."""
+
+
+class Stalls:
+    def __init__(self, floor: Whereabouts) -> None:
+        self._floor = floor
+        self._suspects: dict[Plan, float] = {}
+
+    def review(self, agents: Iterable[Agent], coordinator: Coordinator, now: float) -> None:
+        traffic = coordinator.traffic
+        stalled, movable = traffic.stalled, traffic.view.movable()
+        held_up = traffic.pacing.permitted_at < traffic.now - _HELD_UP
+        fresh = traffic.bounds.heard > now - traffic.lifetime
+        for agent in agents if movable.any() else ():
+            if journey := agent.journey:
+                plan, k = journey.plan, journey.member.slot
+                if plan.claimed and held_up[k] and fresh[k]:
+                    self._retract(agent, journey, coordinator)
+                elif journey.refused and not plan.claimed:
+                    self._learn_contact(journey)
+                self._note_stall(journey, bool(stalled[k]), now)
+        plans = self._floor.table.plans if movable.any() else ()
+        self._suspects = {plan: since for plan, since in self._suspects.items() if plan in plans}
+
+    def _note_stall(self, journey: Journey, stalled: bool, now: float) -> None:
+        plan = journey.plan
+        if not stalled:
+            self._suspects.pop(plan, None)
+            if plan.stalled:
+                plan.stalled = False
+                plan.look_again()
+                self._floor.table.timed_at = -INF
+        elif not plan.stalled and now >= self._suspects.setdefault(plan, now) + _NOT_MOVING:
+            plan.stalled, last = True, plan.visits[plan.claimed]
+            self._floor.put(journey, last.stand, last.end)
+
+    def _learn_contact(self, journey: Journey) -> None:
+        """The spots of a robot that was found somewhere are tight, and may miss a real contact."""
+        plan, others = journey.plan, self._floor.journeys.values()
+        other = next((o.plan for o in others if o.plan.name == journey.waits_for), None)
+        move = plan.visits[1].move if len(plan.visits) > 1 else None
+        if move and other and not other.claimed and not self._floor.table.broken:
+            stands, theirs = (plan.visits[0].stand, other.visits[0].stand), other.visits[0]
+            found = any(stand.node.scratch is not None for stand in stands)
+            if found and theirs.stand.spot not in move.ground.near:
+                move.ground.link(theirs.stand.spot)
+                self._floor.table.settle(other)
+                self._floor.table.settle(plan)
+
+    def _retract(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
+        """Have a robot that cannot finish its move be planned from where it stands."""
+        traffic, tracked, plan = coordinator.traffic, journey.tracked, journey.plan
+        wait = coordinator.wait_graph.wait_of(agent.name)
+        other = traffic.members.get(wait.blocker or "") if wait else None
+        in_a_queue = other and not (other.course.routed or traffic.stalled[other.slot])
+        if in_a_queue and wait and wait.reason is Reason.PRIORITY:
+            return
+        end = self._floor.first_stop(tracked, traffic.bounds.reach.item(journey.member.slot))
+        last = plan.visits[plan.claimed]
+        if tracked.route.start + end < last.end - plan.roadmap.model.clearance / 25:
+            with suppress(Refusal):
+                journey.retract(coordinator, end)
+                agent.planned, plan.aim = None, None
+                self._floor.put_on_lanes(agent, journey)
