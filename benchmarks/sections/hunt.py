@@ -1,5 +1,6 @@
 """The hunt for safety faults at full length, and how soon it finds faults that are put back."""
 
+import sys
 from collections import Counter
 from typing import Any
 
@@ -74,12 +75,19 @@ def _first_failure(runner: Runner, fault: str, seeds: int) -> tuple[int, Any]:
 
 
 def _judge(seed: int) -> Any:
+    verdict = _verdict(seed)
+    if verdict.kind:
+        print(f"seed {seed}: {verdict.kind}: {verdict.detail}", file=sys.stderr, flush=True)
+    return verdict
+
+
+def _verdict(seed: int) -> Any:
     return load("hunt.judge").judge(load("hunt.case").draw_case(seed))
 
 
 def _judge_with(fault: str, seed: int) -> Any:
     with load("hunt.planted").planted(fault):
-        return _judge(seed)
+        return _verdict(seed)
 
 
 def _judge_nonsense(seed: int) -> Any:

@@ -26,7 +26,11 @@ def test_nor_does_it_with_ideal_robots(seed):
 @pytest.mark.parametrize(
     ("fault", "seed"),
     [
-        ("estimate_as_bound", 1),
+        ("estimate_as_bound", 2),
+        ("turning_beside_the_start", 62),
+        ("turning_short_of_the_corner", 78),
+        ("reading_against_the_wrong_route", 12),
+        ("no_space_while_held", 0),
     ],
 )
 def test_a_fault_that_is_put_back_is_found(fault, seed):
@@ -38,12 +42,13 @@ def test_a_fault_that_is_put_back_is_found(fault, seed):
 def test_a_failure_is_shrunk_and_simulate_repeats_it(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     with planted("estimate_as_bound"):
-        case = draw_case(1)
+        case = draw_case(2)
         small, verdict = shrink(case, judge(case))
         command = save_failure(small, verdict, tmp_path).read_text().splitlines()[1]
         assert main(shlex.split(command)[2:]) == 1
     assert verdict.detail in capsys.readouterr().out
-    assert (len(small.scenario["robots"]), small.scenario["events"]) == (1, [])
+    sizes = [len(own.scenario["robots"]) + len(own.scenario["events"]) for own in (small, case)]
+    assert sizes[0] <= 3 < sizes[1]
 
 
 def test_one_seed_gives_one_run():

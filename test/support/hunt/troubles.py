@@ -86,6 +86,10 @@ def _expand(chance, floor, kind, event, spell, managers):
             cuts = [{"do": "restart_manager", "manager": k} for k in range(managers)]
             cuts += [{"do": "restart_controller", "robot": robot} for robot in names]
             return [own | {"at": at, "duration": chance.uniform(0, spell)} for own in cuts]
+        case "false start" if chance.random() < 0.3:  # As the whole fleet first sets out.
+            blow = {"do": chance.choice(["restart_controller", "pause_controller"])}
+            times = ({"at": chance.uniform(0.8, 3), "robot": robot} for robot in names)
+            return [own | blow | {"duration": chance.uniform(0.2, 0.6)} for own in times]
         case "recall" | "false start":  # Its mission, or its controller, ends as it sets out.
             blow = chance.choice(["restart_controller", "pause_controller"])
             then = {"do": "cancel"} if kind == "recall" else {"do": blow, "duration": spell}
