@@ -151,7 +151,10 @@ class Aims:
 
         def is_stuck(plan: Plan) -> bool:
             own = plan.aim
-            waits = own is None or own.failed_in == situation or (own.barred and not plan.goal)
+            if own is None:  # One that has just ended a path is about to become movable.
+                waits = plan.roadmap.scratch is None
+            else:
+                waits = own.failed_in == situation or (own.barred and not plan.goal)
             return waits and len(plan.visits) == 1 and not plan.roadmap.closed
 
         return aim.failed_in == situation and all(map(is_stuck, table.plans))

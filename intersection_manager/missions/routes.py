@@ -54,6 +54,8 @@ def first_stop(
         return 0.0
     turn = course.next_turn(reach) if course.model.needs_heading else None
     least = max(reach + _CLEAR_OF_A_TURN * bool(turn and turn.s < reach + 1e-4), _CLEAR_OF_A_TURN)
+    if vertex_at(course, least) < least:  # It would be taken for that vertex, which it has passed.
+        least += _SHORT_OF_A_TURN
     distances = course.path.distances.tolist()
     for end in [least, *distances[bisect_right(distances, least) :]]:
         if (
