@@ -54,6 +54,10 @@ class Pilot:
         self.fault = ""
         self.not_ready = ""
         """What it waits for, if it is to use no permit for now."""
+        self.clear_to = math.inf
+        """The `s` up to which its laser finds the way clear, a turn on the spot there excluded."""
+        self.obstacle: tuple[float, float] | None = None
+        """Where on the site it sees what it has stopped for."""
         self._robot = robot
         self._fingerprint = fingerprints.of_robot(robot.course, robot.start, step)
         self._step = step
@@ -197,12 +201,13 @@ class Pilot:
         overrun = (self._speed**2 - throttle.speed**2) / (2 * self._model.finite_braking)
         ahead = self.s + max(sum(self._under_way), overrun)
         limit = course.speeds.lowest(self.s, ahead + throttle.foresight())
-        room = min(stop, permit.stop_by) - ahead
+        stop_by = min(permit.stop_by, self.clear_to)
+        room = min(stop, stop_by) - ahead
         if self._holdover:
             # Left alone, it must still stop in time: at a corner or the end, within the tolerance.
             alone = Throttle(self._model, self._step + self._holdover)
             alone.speed = throttle.speed
-            alone.advance(room + (self._tolerance if permit.stop_by >= stop else 0.0), limit)
+            alone.advance(room + (self._tolerance if stop_by >= stop else 0.0), limit)
             limit = alone.speed
         return room, min(limit, permit.speed) if room > 1e-9 else 0.0
 
@@ -248,6 +253,8 @@ class Pilot:
         """The angle still to turn here. What a turn sweeps lies at the corner's `s`."""
         corner = self.corner
         if corner is None or permit.stop_by < corner.s or not self._stands_at(corner.s):
+            return 0.0
+        if self.clear_to <= corner.s:
             return 0.0
         self.s, self._throttle.speed, self._throttle.acceleration = corner.s, 0.0, 0.0
         # Measured from the middle of the turn, so that a half turn keeps its sense.

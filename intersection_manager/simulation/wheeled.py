@@ -1,22 +1,18 @@
 """A realistic robot: the whole controller and its watchdog, on a base that steers in the plane."""
 
-import math
 import random
 from collections import deque
 
 from ..driving.allowances import control_period, declared_lag
 from ..driving.dead_man import DeadMan
 from ..driving.driver import Driver
-from ..driving.localiser import Localiser
-from ..driving.pose import Odometry, Pose, Velocity
+from ..driving.pose import Pose, Velocity
 from ..driving.simulated_base import SimulatedBase
 from ..geometry.path import wrap_angle
 from ..safety.messages import ON_THE_FLOOR, Phase, State
 from ..site.scenario import Disturbances, Robot
+from .pose_sensor import PoseSensor
 from .vehicle import Vehicle
-
-_WANDER = 0.2
-"""About how long [s] the error of a pose takes to get from nothing to its bound."""
 
 
 class WheeledRobot(Vehicle):
@@ -38,6 +34,7 @@ class WheeledRobot(Vehicle):
         super().__init__(robot, step, offset, session)
         model, self._period = robot.course.model, control_period(step)
         self.base = SimulatedBase(model, Pose(*robot.course.pose(robot.start)))
+        self.sensor = PoseSensor(disturbances, self._period, chance)
         self._start_controller(robot)
         if term is not None:
             self.pilot.allegiance.term = term
@@ -47,9 +44,6 @@ class WheeledRobot(Vehicle):
         self._watchdog = DeadMan()
         self._sent = self.base.command
         self._in_transit = deque([self._sent] * int(declared_lag(model) / self._period + 1e-9))
-        faults = disturbances
-        self._noise = faults.position_noise, faults.lateral_noise, faults.heading_noise
-        self._error, self._chance = Pose(), chance
         self._report: State | None = None
         self._poses = [self.base.pose] * 2
 
@@ -88,31 +82,20 @@ class WheeledRobot(Vehicle):
         return Pose(x + part * (after.x - x), y + part * (after.y - y), yaw + part * turned)
 
     def _start_controller(self, robot: Robot) -> None:
-        self.driver = Driver(robot, self._step, self._session, Localiser(Pose()), self.offset)
+        localiser = self.sensor.create_localiser()
+        self.driver = Driver(robot, self._step, self._session, localiser, self.offset)
         self.pilot = self.driver.pilot
 
     def _tick(self, now: float) -> None:
         clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
         if self.running:
-            driver.add_odometry(Odometry(clock, self._estimate(), self.base.velocity))
+            self.sensor.feed(driver, self.base, clock)
             self._report = driver.tick(clock) or self._report
             self._sent = driver.velocity
             watchdog.hear(self._sent, clock)
         watchdog.trips(clock)
         if watchdog.take_stop():
             self._sent = Velocity()
-
-    def _estimate(self) -> Pose:
-        if not any(self._noise):
-            return self.base.pose
-        stride, uniform = math.sqrt(self._period / _WANDER), self._chance.uniform
-        self._error = Pose(
-            *(
-                min(max(error + bound * uniform(-stride, stride), -bound), bound)
-                for error, bound in zip(self._error, self._noise, strict=True)
-            )
-        )
-        return self.base.pose.compose(self._error)
 
     def _has_passed_its_end(self) -> bool:
         course = self.robot.course

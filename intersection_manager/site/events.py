@@ -1,5 +1,6 @@
 """The `events` of a scenario."""
 
+import math
 from collections.abc import Mapping
 
 from ..geometry.path import Path
@@ -14,7 +15,12 @@ _KEYS = {
     "send": (("robot",), ("place", "path", *GOAL_OPTIONS)),
     **dict.fromkeys(("close_lane", "open_lane"), (("from", "to"), ())),
     **dict.fromkeys(("cancel", "hold", "release", "remove", "add"), (("robot",), ())),
-    **dict.fromkeys(("stop", "resume", "start_standby"), ((), ())),
+    **dict.fromkeys(("stop", "start_standby"), ((), ())),
+    "resume": ((), ("robot",)),
+    "manual": (("robot",), ()),
+    **dict.fromkeys(("carry", "joystick"), (("robot", "to"), ())),
+    "obstacle": (("position", "radius"), ("duration",)),
+    "freeze_pose": (("robot",), ("duration",)),
     "restart_manager": ((), ("duration", "manager")),
     "partition": (("manager", "duration"), ("robots",)),
     "restart_controller": (("robot",), ("duration",)),
@@ -51,16 +57,19 @@ def read_events(
                 places.check_route(entry["place"], homes[name], goal.target, robots[name].graph)
             else:
                 del homes[name]  # A path may end anywhere.
+        lasts = math.inf if do in ("obstacle", "freeze_pose") else 0
         events.append(
             Event(
                 entry["at"].number(0, limits.TIME),
                 do,
                 name,
                 goal,
-                entry.get("duration", 0).number(0, limits.TIME, or_infinite=True),
+                entry.get("duration", lasts).number(0, limits.TIME, or_infinite=True),
                 _read_manager(entry["manager"], managers) if "manager" in entry else None,
                 tuple(item.choice("robot", robots) for item in entry.get("robots").items()),
                 places.lane(entry) if "from" in entry else None,
+                _read_pose(entry, do),
+                entry["radius"].number(*limits.BODY) if "radius" in entry else 0.0,
             )
         )
     return tuple(events)
@@ -77,6 +86,17 @@ def _read_mission(entry: Entry, robot: Robot, paths: Mapping[str, Path], places:
     if path.closed:
         raise entry["path"].error("a mission needs a path with an end, and this one is closed")
     return read_goal(entry, path, robot.course.model)
+
+
+def _read_pose(entry: Entry, do: str) -> tuple[float, float, float] | None:
+    if do == "obstacle":
+        row = entry["position"].row("[x, y]", 2, 2)
+    elif do in ("carry", "joystick"):
+        row = entry["to"].row("[x, y, yaw]", 3, 3)
+    else:
+        return None
+    x, y = (item.number(-limits.COORDINATE, limits.COORDINATE) for item in row[:2])
+    return x, y, row[2].number(-math.tau, math.tau) if row[2:] else 0.0
 
 
 def _read_manager(entry: Entry, count: int) -> int:

@@ -104,6 +104,9 @@ class Event:
     """Managers are numbered from 0, in the order in which they first start."""
     robots: tuple[str, ...] = ()
     lane: tuple[str, str] | None = None
+    pose: tuple[float, float, float] | None = None
+    """Where a robot is taken to, or an obstacle is put."""
+    radius: float = 0.0
 
 
 @dataclass(frozen=True)
