@@ -41,12 +41,16 @@ class Memory:
         self._inherited = Journal()
         self._ordered: set[tuple[str, str]] = set()
         """The orders given to this manager since it last took in a journal."""
+        self._added: set[str] = set()
+        """The robots that it was told to add, until another manager's journal has them too."""
         self._shared = self._changed = self._overruled = self._had_predecessor = False
         self._now = 0.0
 
     def note(self, order: str, name: str = "") -> None:
         """The operator has given an order."""
         self._ordered.add((order, name))
+        if order in ("add", "remove"):
+            self._added = self._added | {name} if order == "add" else self._added - {name}
         if order == "resume" and self.doubt:
             self.doubt, self._overruled = "", self._safety.role is not Role.IN_CHARGE
         self._revise()
@@ -90,12 +94,14 @@ class Memory:
         self._revision, self._basis, self._inherited = journal.revision, journal.basis, journal
         self._shared |= journal.shared
         self.announced = journal.basis
-        self._roster.set_removed(journal.removed)
+        self._roster.set_removed(journal.removed - self._added)
         self._restore(journal.progress)
         self._ordered.clear()
         self._changed = True  # It may hold orders that the other manager has missed.
         self._dispatcher.closed = self._dispatcher.on_the_map(journal.closed_lanes)
         self._dispatcher.changed = self._overruled = False
+        if journal.removed & self._added:
+            self._revise()
 
     def hear(self, theirs: Journal) -> None:
         """Of two managers' journals the later counts, and any newer restriction besides."""
@@ -104,6 +110,8 @@ class Memory:
             return
         self._changed, self._shared = self._changed or not self._shared, True
         self._note_additions(theirs)
+        if theirs.revision >= self._revision:
+            self._added -= theirs.robots
         ours = Journal(revision=self._revision, stopped=self.stopped, held=frozenset(self.held))
         ours = replace(ours, closed_lanes=frozenset(self._dispatcher.closed))
         lead = (theirs.basis, theirs.revision), (self._basis, self._revision)

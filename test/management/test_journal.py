@@ -251,3 +251,17 @@ def test_a_robot_that_only_the_standby_is_told_to_add_is_expected_by_both():
     simulator.run(simulator.now + 6)
     assert simulator.manager.safety.robots["r3"].member
     assert simulator.summary().broken_bounds == []
+
+
+def test_a_robot_that_is_added_to_a_stale_standby_outlasts_the_later_journal():
+    simulator = with_standby()
+    do(simulator, "remove", "r3")
+    simulator.run(simulator.now + 1)
+    do(simulator, "partition", manager=1, duration=1.0)
+    do(simulator, "hold", "r2")
+    simulator.step()
+    do(simulator, "restart_manager", manager=0, duration=1.4)
+    do(simulator, "add", "r3")
+    simulator.run(simulator.now + 8)
+    assert all("r3" in manager.roster.robots for manager in simulator.managers.alive)
+    assert simulator.summary().broken_bounds == []
