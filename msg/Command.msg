@@ -13,10 +13,13 @@ float64 speed    # Advice [m/s] for smooth motion; safety does not rest on it.
 
 float64 s         # Where the manager last knew it [m]: a restarted controller looks there.
 bool on_floor     # The manager keeps space for it; to a robot that is entering, the leave to do so.
-bool clear_fault  # An operator has resumed the fleet: forget the fault and locate anew.
+bool clear_fault  # An operator has resumed it: forget the fault and locate anew.
 
 uint64 route_id  # The mission route that the distances refer to.
 Route route      # That route, sent until the robot reports that it has it.
 
 float64 route_start  # How far [m] the robot has come where that route begins.
 uint64 revision      # Of the manager's journal. The robot repeats it, for the next manager.
+
+bool lost    # It is to stop, give up its route, and not look for itself until it is told where.
+bool manual  # Once it has stopped, it is to leave its base to a joystick.

@@ -5,7 +5,7 @@ uint8 phase  # One of the constants of VehicleState.
 
 float64 s       # Distance along its way [m].
 float64 length  # Of its way [m]; infinite on a closed path.
-float64 x       # The point of its path at s [m].
+float64 x       # The point of its path at s [m]; its own word, while it is not on that.
 float64 y       # [m]
 float64 speed   # [m/s]
 

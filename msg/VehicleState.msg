@@ -37,3 +37,8 @@ bool has_pose        # x, y and yaw are measured, also while it is locating.
 uint64 fingerprint   # Of its model and way, as its scenario file has them.
 uint64 revision      # Of the manager's journal, as it last heard.
 string not_ready     # What it waits for before it will use a permit, or empty.
+bool anchored        # Its pose is known in the site's frame, not just counted from its start.
+bool manual          # A joystick has it, or had it and it has not stopped yet.
+bool blocked         # It stands because its laser sees something at this point:
+float64 obstacle_x   # [m]
+float64 obstacle_y   # [m]

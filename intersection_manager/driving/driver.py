@@ -2,13 +2,13 @@
 
 import math
 
+from ..geometry.projection import project
 from ..safety.messages import Phase, State
 from ..site.scenario import Robot
 from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
 from .localiser import Localiser
 from .pilot import Motion, Pilot
 from .pose import Odometry, Pose, Velocity
-from .projection import project
 from .steering import Steering
 from .throttle import travel
 from .watch import IMPOSSIBLE, SPEED_NOISE, Watch
@@ -48,6 +48,11 @@ class Driver:
     def _gear(self) -> float:
         """What turns a speed along the route into one of the base, and back."""
         return -1.0 if self.pilot.course.path.backwards else 1.0
+
+    @property
+    def lets_go(self) -> bool:
+        """Whether a joystick has the base, so that nothing is to be sent to it."""
+        return self.pilot.lets_go and not any(self.velocity)
 
     def start_at(self, s: float, speed: float) -> None:
         """For a simulated robot that comes onto the floor at speed, and so cannot locate itself."""
@@ -117,7 +122,8 @@ class Driver:
     def _take_step(self, now: float, estimate: Odometry | None) -> State | None:
         pilot, state = self.pilot, None
         if estimate is not None:
-            speed = max(self._gear * estimate.velocity.speed, 0.0)
+            speed = estimate.velocity.speed
+            speed = abs(speed) if pilot.phase is Phase.LOCATING else max(self._gear * speed, 0.0)
             state = pilot.observe(now, self._s, speed, *estimate.pose)
             self._turn_from = estimate.pose.yaw
             if state.phase is Phase.DRIVING:

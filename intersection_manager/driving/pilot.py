@@ -6,17 +6,20 @@ from typing import NamedTuple
 
 from ..geometry.course import NUDGE, Corner, Course
 from ..geometry.path import wrap_angle
+from ..geometry.projection import locate
 from ..safety import fingerprints
 from ..safety.messages import Command, Phase, State
 from ..safety.routes import Route, mission_course
 from ..site.scenario import Robot
 from .allegiance import Allegiance
 from .pose import Pose
-from .projection import locate
 from .throttle import Throttle, travel
 
 _ROUNDING = 1e-6
 """Slack [s] in comparing times; a clock that counts from 1970 is no finer."""
+
+_STANDING = 0.1
+"""Below this share of its top speed, a robot that a joystick has driven counts as standing."""
 
 
 class Motion(NamedTuple):
@@ -45,7 +48,7 @@ class Pilot:
         started: float | None = None,
         holdover: float = 0.0,
     ) -> None:
-        self.route = Route(robot.course)
+        self.route = self._own_route = Route(robot.course)
         self.phase = Phase.LOCATING
         self.s = robot.start
         self.corner: Corner | None = None
@@ -54,6 +57,10 @@ class Pilot:
         self.fault = ""
         self.not_ready = ""
         """What it waits for, if it is to use no permit for now."""
+        self.anchored = False
+        """Its pose is known in the site's frame, so it may be taken on wherever it stands."""
+        self.manual = False
+        """A joystick has it, or had it and it has not stopped yet."""
         self.clear_to = math.inf
         """The `s` up to which its laser finds the way clear, a turn on the spot there excluded."""
         self.obstacle: tuple[float, float] | None = None
@@ -77,14 +84,26 @@ class Pilot:
     def course(self) -> Course:
         return self.route.course
 
-    def search(self, pose: Pose) -> tuple[float, float] | None:
-        """Where on its route it stands, and how far off; None until it can know which route."""
+    @property
+    def lets_go(self) -> bool:
+        """Whether the base is to be left to a joystick."""
         command = self.allegiance.command
-        if command is None or command.route_id != self.route.id or self.fault:
+        return self.manual and command is not None and command.manual
+
+    def search(self, pose: Pose) -> tuple[float, float] | None:
+        """Where on its route it stands, and how far off; None if that is for the manager to say."""
+        command, model = self.allegiance.command, self._model
+        if command is None or command.route_id != self.route.id:
             return None
+        if command.lost or self.fault:
+            return None
+        low, high = command.s, command.stop_by
         if self._was_located:
-            return locate(self.course, pose, min(self.s, self._permitted), self._permitted)
-        return locate(self.course, pose, command.s, command.stop_by)
+            low, high = min(self.s, self._permitted), self._permitted
+        s, off = locate(self.course, pose, low, high)
+        slack = 2 * model.margin + NUDGE
+        moved = command.on_floor and not low - slack <= s <= high + slack
+        return None if self.anchored and (moved or off > model.margin + NUDGE) else (s, off)
 
     def locate(self, s: float, speed: float = 0.0) -> None:
         """Start from `s`, where the robot has been found."""
@@ -103,7 +122,7 @@ class Pilot:
             self.phase = Phase.LOCATING
 
     def fail(self, cause: str) -> None:
-        """Stop until an operator resumes the fleet. The first cause is the one reported."""
+        """Stop until an operator resumes it. The first cause is the one reported."""
         self.fault = self.fault or cause
 
     def observe(
@@ -118,6 +137,8 @@ class Pilot:
     ) -> State:
         """Take in the estimate at `now`, and return the report for the manager."""
         self._speed, self._yaw = speed, yaw
+        if (command := self.allegiance.command) and command.lost:
+            self._give_up_route(command)
         if self.phase is not Phase.LOCATING and self._started is None:
             self._started = now
         if self.phase is Phase.DRIVING:
@@ -129,7 +150,7 @@ class Pilot:
             and now + _ROUNDING >= (self._started or 0.0) + self._robot.at
         ):
             self.phase = Phase.ENTERING
-        allegiance, command, route = self.allegiance, self.allegiance.command, self.route
+        allegiance, route = self.allegiance, self.route
         unknown = route.id and (command is None or command.route_id != route.id)
         return State(
             self._robot.name,
@@ -154,6 +175,10 @@ class Pilot:
             self._fingerprint,
             allegiance.revision,
             self.not_ready,
+            self.anchored,
+            self.manual,
+            self.obstacle is not None,
+            *(self.obstacle or ()),
         )
 
     def receive(self, command: Command, now: float) -> None:
@@ -166,6 +191,7 @@ class Pilot:
             self._on_floor = True
             if self.phase in (Phase.OUTSIDE, Phase.ENTERING):
                 self.phase = Phase.DRIVING
+        self.manual &= command.lost
         if command.clear_fault and self.fault:
             self.fault, self.phase = "", Phase.LOCATING
 
@@ -217,6 +243,17 @@ class Pilot:
             self._throttle.stopping_distance(), speed**2 / (2 * self._model.finite_braking)
         )
         return sum(self._under_way) + speed * self._holdover + braking
+
+    def _give_up_route(self, command: Command) -> None:
+        """Once it has braked along it."""
+        braking = self.phase is Phase.DRIVING and (self._throttle.speed or any(self._under_way))
+        if braking or self.phase is Phase.LEFT:
+            return
+        rolls = self._speed > _STANDING * self._model.max_speed
+        self.manual = command.manual or (self.manual and rolls)
+        self.route, self.s, self.corner = self._own_route, self._robot.start, None
+        self.phase, self._permitted = Phase.LOCATING, 0.0
+        self._on_floor, self._was_located = True, False
 
     def _progress(self, s: float) -> None:
         course = self.course

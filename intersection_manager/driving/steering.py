@@ -5,8 +5,8 @@ import math
 from ..geometry.course import Corner, Course
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
+from ..geometry.projection import heading_on_leg
 from .pose import Pose
-from .projection import heading_on_leg
 
 
 def yaw_rate_limit(model: Model) -> float:

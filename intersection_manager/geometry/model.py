@@ -87,6 +87,13 @@ class Model:
         return self.footprint.reach + self.margin
 
     @cached_property
+    def stopping_time(self) -> float:
+        """The longest [s] from an order to brake to a standstill."""
+        braking = self.finite_braking
+        easing = (self.finite_acceleration + braking) / self.max_jerk
+        return self.actuator_lag + easing + self.max_speed / braking
+
+    @cached_property
     def needs_heading(self) -> bool:
         """False for a disc that turns on the spot: its heading changes nothing for others."""
         return bool(self.footprint.swing or self.min_turn_radius)

@@ -7,6 +7,7 @@ from collections.abc import Container, Mapping
 from ..errors import Refusal
 from ..geometry.course import Course
 from ..missions.dispatcher import Dispatcher
+from ..missions.finding import is_joining
 from ..missions.routes import first_stop
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
@@ -64,6 +65,21 @@ class Entries:
                     del entrants[name]
         for name in entrants:
             self.forget(name)
+        for tracked in self._safety.robots.values():
+            if not (tracked.late or tracked.member):
+                self._keep_way_clear(coordinator, tracked)
+
+    def note_departures(self, coordinator: Coordinator) -> None:
+        """Of the robots whose bounds the core has freed: they have left, or are lost."""
+        for tracked in [robot for robot in self._safety.unbounded if robot.member is None]:
+            name = tracked.name
+            if tracked.located and tracked.phase is Phase.LEFT:
+                coordinator.remove(name)
+            elif name in coordinator.traffic.known:
+                self._dispatcher.set_aside(name)
+                self._keep_way_clear(coordinator, tracked)
+            elif tracked.lost:
+                self.forget(name)
 
     def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
         """Admit whom there is room for, in the order in which they asked."""
@@ -105,6 +121,15 @@ class Entries:
             known.pop(name, None)
         self._regrouped_for.discard(name)
 
+    def _keep_way_clear(self, coordinator: Coordinator, tracked: Tracked) -> None:
+        robot, agent = self._robots[tracked.name], self._dispatcher.agents.get(tracked.name)
+        known = coordinator.late_arrivals.expected.get(robot.name, (robot.course, robot.start))
+        coordinator.remove(robot.name)
+        if not (robot.course.routed or (agent and agent.roams) or tracked.phase is Phase.LEFT):
+            coordinator.expect(
+                robot.name, robot.course, known[1] if tracked.route.id else tracked.s
+            )
+
     def _take_on(self, coordinator: Coordinator, tracked: Tracked, now: float) -> None:
         """Try a robot that is on the floor already; if that keeps failing, with less of a claim."""
         name = tracked.name
@@ -114,7 +139,7 @@ class Entries:
         self._tries[name] = count + 1, now + _RETRY
         entrant = self._entrant(name)
         options = [entrant, entrant._replace(squeeze=True)]
-        if entrant.sent:
+        if entrant.sent and not is_joining(tracked.course):
             options.append(
                 options[-1]._replace(gate=first_stop(tracked.route, tracked.s, tracked.s))
             )
@@ -125,6 +150,8 @@ class Entries:
         tracked, entrant = self._safety.robots[name], Entrant(name, self._robots[name].weight)
         if not (tracked.route.id and tracked.state):
             return entrant
+        if is_joining(tracked.course):
+            return entrant._replace(gate=tracked.course.end, sent=True)
         self._dispatcher.enrol(self._robots[name])  # In case the journal has been lost.
         reach = min(max(tracked.state.permitted, tracked.s), tracked.course.end)
         return entrant._replace(

@@ -39,6 +39,7 @@ class Journal:
     """All that its manager kept space for."""
     progress: Mapping[str, Progress] = field(default_factory=dict)
     closed_lanes: frozenset[tuple[str, str]] = frozenset()
+    manual: frozenset[str] = frozenset()
 
 
 def write_journal(journal: Journal) -> str:
@@ -71,6 +72,7 @@ def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Jour
             frozenset(
                 (_typed(a, str), _typed(b, str)) for a, b in _typed(fields["closed_lanes"], list)
             ),
+            _names(fields.get("manual", [])),
         )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error

@@ -4,7 +4,7 @@ import random
 from collections.abc import Container
 from dataclasses import replace
 
-from ..errors import Refusal
+from ..errors import InputError, Refusal
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
 from ..missions.dispatcher import Dispatcher
@@ -14,7 +14,7 @@ from ..ordering.coordinator import Coordinator
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND, Command, Phase
 from ..safety.requests import Requests
-from ..safety.view import Timing, Tracked
+from ..safety.view import Timing
 from ..site.scenario import Goal, Robot, Scenario
 from .entries import Entries
 from .journal import Journal
@@ -57,7 +57,7 @@ class Manager:
         self.roster = Roster(self.safety, self.dispatcher)
         self.memory = Memory(self.safety, self.roster, self.dispatcher)
         self.entries = Entries(self.safety, self.roster.robots, self.dispatcher)
-        self._newcomers = Newcomers(self.safety, self.dispatcher)
+        self.newcomers = Newcomers(self.safety, self.roster.robots, self.dispatcher, lifetime)
         self._coordinator: Coordinator | None = None
         self._simulated, self._closed, self._now = simulated, False, 0.0
         for robot in scenario.robots:
@@ -102,16 +102,15 @@ class Manager:
         """A command for every robot that has been heard, unless this manager stands by."""
         safety, self._now = self.safety, now
         self._seek_charge(now)
-        safety.begin_step(now, self.stopped, self.memory.held)
+        safety.begin_step(now, self.stopped, self.memory.held, self.memory.manual)
         if safety.requests:
             coordinator = self.coordinator or self._begin_term(safety.requests)
-            for name in [robot.name for robot in safety.unbounded if _has_left(robot)]:
-                coordinator.remove(name)
+            self.entries.note_departures(coordinator)
             kept_out: Container[str] = safety.robots if self.stopped else self.memory.held
             self.entries.let_in(coordinator, now, kept_out)
             self.dispatcher.step(coordinator, now, kept_out)
             coordinator.note(safety.permit(coordinator.propose()))
-        unguided = self._newcomers.guide() if safety.role is Role.ROLL_CALL else None
+        unguided = None if safety.role is Role.STANDBY else self.newcomers.guide()
         self.memory.keep_up(now)
         commands = safety.commands(self.memory.announced)
         return [c for c in commands if c.robot not in unguided] if unguided else commands
@@ -159,18 +158,32 @@ class Manager:
         self.memory.stopped = True
         self.memory.note("stop")
 
-    def resume(self) -> None:
-        """End a `stop`. If any robot is at fault, forgive it and find everybody anew."""
-        self.memory.stopped = False
-        self.memory.note("resume")
-        self.safety.forgive()
+    def resume(self, name: str | None = None) -> None:
+        """Have one robot forget its fault, and find it anew; or all, which also ends a `stop`."""
+        if name is None:
+            self.memory.stopped = False
+            self.memory.note("resume")
+        for robot in self.roster.robots if name is None else [self.roster.robot(name).name]:
+            self.safety.forgive(robot)
 
     def hold(self, name: str) -> None:
         self.memory.held.add(self.roster.robot(name).name)
         self.memory.note("hold", name)
 
+    def manual(self, name: str) -> None:
+        """Hold a robot, and hand it to a joystick until `release`."""
+        tracked = self.safety.robots[self.roster.robot(name).name]
+        if tracked.late or tracked.phase is Phase.LEFT:
+            raise InputError(f"{name} is not on the floor")
+        self.memory.manual.add(name)
+        self.hold(name)
+
     def release(self, name: str) -> None:
-        self.memory.held.discard(self.roster.robot(name).name)
+        """End a `hold` or `manual`. It may have been moved meanwhile, so it is resumed too."""
+        if self.roster.robot(name).name in self.memory.held:
+            self.safety.forgive(name)
+        self.memory.held.discard(name)
+        self.memory.manual.discard(name)
         self.memory.note("release", name)
 
     def add(self, robot: Robot, passing: bool = False) -> None:
@@ -179,6 +192,7 @@ class Manager:
             self.coordinator.admission.vet(robot.name, robot.course)
         self.roster.add(robot, passing)
         if not passing:
+            self.safety.forgive(robot.name)  # Its controller may have run on while it was carried.
             self.memory.note("add", robot.name)
 
     def remove(self, name: str) -> None:
@@ -192,7 +206,9 @@ class Manager:
         if self.coordinator:
             self.coordinator.remove(name)
         self.entries.forget(name)
+        self.newcomers.forget(name)
         self.memory.held.discard(name)
+        self.memory.manual.discard(name)
         self.roster.drop(name)
 
     def _seek_charge(self, now: float) -> None:
@@ -240,7 +256,3 @@ class Manager:
             coordinator.admission.place(entrants, under_way=False)
         except Refusal as refusal:
             raise self.scenario.explain(refusal) from None
-
-
-def _has_left(robot: Tracked) -> bool:
-    return robot.member is None and robot.located and robot.phase is Phase.LEFT

@@ -27,6 +27,8 @@ class Memory:
     def __init__(self, safety: SafetyCore, roster: Roster, dispatcher: Dispatcher) -> None:
         self.stopped = False
         self.held: set[str] = set()
+        self.manual: set[str] = set()
+        """Those of the held that are to be driven by joystick."""
         self.doubt = ""
         """Why it keeps the fleet stopped by itself, until `resume`."""
         self.announced = 0
@@ -86,12 +88,14 @@ class Memory:
             frozenset(self._roster.lasting),
             progress,
             frozenset(self._dispatcher.closed),
+            frozenset(self.manual),
         )
 
     def recall(self, journal: Journal) -> None:
         """Take over what an earlier manager, or another one, has written."""
         self.stopped, self.held, self.doubt = journal.stopped, set(journal.held), journal.doubt
         self._revision, self._basis, self._inherited = journal.revision, journal.basis, journal
+        self.manual = set(journal.manual & journal.held)
         self._shared |= journal.shared
         self.announced = journal.basis
         self._roster.set_removed(journal.removed - self._added)
@@ -141,6 +145,7 @@ class Memory:
         ordered, agents = self._ordered, self._dispatcher.agents
         self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
+        self.manual &= self.held
         closed = self._dispatcher.closed
         self._dispatcher.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
         self._expect_removed_robots()

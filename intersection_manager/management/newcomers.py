@@ -1,63 +1,119 @@
-"""During a roll call: telling each controller that has lost its route on which one to look."""
+"""Taking robots on where they stand: after a start, a restart, a fault or a joystick."""
 
 import math
+from collections.abc import Mapping
 
-from ..geometry.course import Course
 from ..geometry.path import wrap_angle
 from ..missions.dispatcher import Dispatcher
-from ..missions.finding import route_through, tolerance
-from ..missions.mission import Agent
+from ..missions.finding import Astray, is_joining, is_on_its_own_way, route_for
+from ..missions.mission import has_arrived
 from ..safety.core import SafetyCore
 from ..safety.messages import Phase, State
-from ..site.nearness import line
+from ..safety.view import Tracked
+from ..site.scenario import Robot
 
 _STILL = 0.5
 """A robot whose pose has hardly changed for this long [s] has come to rest."""
 
 
 class Newcomers:
-    """A robot that takes missions, and is not on its own way, is taken on where it stands."""
+    """A robot that does not fit its route is made to give it up, and gets one through its pose."""
 
-    def __init__(self, safety: SafetyCore, dispatcher: Dispatcher) -> None:
+    def __init__(
+        self,
+        safety: SafetyCore,
+        robots: Mapping[str, Robot],
+        dispatcher: Dispatcher,
+        lifetime: float,
+    ) -> None:
+        self.advice: dict[str, str] = {}
+        """For each robot that is too far from any way: how far, and where to put it."""
         self._safety = safety
+        self._robots = robots
         self._dispatcher = dispatcher
+        self._patience = _STILL + 2 * lifetime
+        """How long [s] a controller gets to find itself on a route that it has been told."""
         self._guided: dict[str, int] = {}
         self._seen: dict[str, State] = {}
+        self._joining: dict[str, float] = {}
+        """For each robot that drives onto its path, where on that it will be."""
 
     def guide(self) -> set[str]:
         """Returns those that are to get no command yet: they would look on the wrong route."""
-        waiting = set()
-        for name, agent in self._dispatcher.agents.items():
-            state = agent.tracked.state
-            lost = state and state.phase is Phase.LOCATING and not state.route_id
-            if state and lost and self._guided.get(name) != state.session:
-                if self._tell(agent, state):
-                    self._guided[name] = state.session
-                else:
-                    waiting.add(name)
+        safety, waiting = self._safety, set()
+        for name in self._joining:
+            tracked = safety.robots.get(name)
+            if tracked and has_arrived(tracked) and is_joining(tracked.course):
+                safety.lose(name)
+        for tracked in list(safety.unbounded):
+            state, name = tracked.state, tracked.name
+            if state is None or tracked.fault or tracked.differs or tracked.joystick.may_move:
+                self._seen.pop(name, None)
+            elif tracked.lost:
+                self._find(tracked, state)
+            elif is_joining(tracked.course) and name not in self._joining:
+                safety.lose(name)  # An earlier manager's idea.
+            elif state.phase is not Phase.LOCATING:
+                self._seen.pop(name, None)
+            elif self._may_look_elsewhere(tracked, state):
+                waiting |= set() if self._greet(tracked, state) else {name}
+            elif self._fails_to_find_itself(tracked, state):
+                safety.lose(name)
         return waiting
 
-    def _tell(self, agent: Agent, state: State) -> bool:
-        own, name = agent.robot.course, agent.name
+    def forget(self, name: str) -> None:
+        for known in self.advice, self._guided, self._seen, self._joining:
+            known.pop(name, None)
+
+    def _may_look_elsewhere(self, tracked: Tracked, state: State) -> bool:
+        """Whether it takes missions, and neither its controller nor this manager has its route."""
+        new = not (tracked.member or state.route_id) and tracked.name in self._dispatcher.agents
+        return new and self._guided.get(tracked.name) != state.session
+
+    def _greet(self, tracked: Tracked, state: State) -> bool:
+        """Returns whether it may be answered."""
         if not state.has_pose:
             return not state.fingerprint  # An older controller never says that it has one.
-        if _passes(own, state) and not agent.roams:
-            self._safety.expect(name, None, 0.0)
-            return True
-        first = self._seen.setdefault(name, state)
-        turned = abs(wrap_angle(state.yaw - first.yaw)) * own.model.footprint.swing
+        if is_on_its_own_way(self._dispatcher.agents[tracked.name], state):
+            self._safety.expect(tracked.name, None, 0.0)
+        else:
+            self._safety.lose(tracked.name)
+        self._guided[tracked.name] = state.session
+        return True
+
+    def _fails_to_find_itself(self, tracked: Tracked, state: State) -> bool:
+        told = state.manager == self._safety.term and state.route_id == tracked.route.id
+        if not (told and state.anchored and state.has_pose and state.in_touch):
+            self._seen.pop(tracked.name, None)
+            return False
+        return self._has_stood(tracked, state, self._patience)
+
+    def _find(self, tracked: Tracked, state: State) -> None:
+        name, safety = tracked.name, self._safety
+        if not state.fingerprint:  # An older controller keeps its route, and looks there.
+            safety.expect(name, tracked.route, tracked.s)
+            return
+        ready = state.phase is Phase.LOCATING and state.has_pose and not state.route_id
+        if not ready or not self._has_stood(tracked, state, _STILL) or tracked.member:
+            return
+        own = self._joining.get(name, self._robots[name].start if tracked.route.id else tracked.s)
+        agent, floor = self._dispatcher.agents.get(name), self._dispatcher.whereabouts
+        self.forget(name)
+        try:
+            found = route_for(self._robots[name], agent, state, own, floor)
+        except Astray as astray:
+            self.advice[name] = str(astray)
+            return
+        safety.expect(name, found.route, found.s)
+        self._guided[name] = state.session
+        if found.joins_at is not None:
+            self._joining[name] = found.joins_at
+
+    def _has_stood(self, tracked: Tracked, state: State, time: float) -> bool:
+        first, model = self._seen.setdefault(tracked.name, state), tracked.course.model
+        turned = abs(wrap_angle(state.yaw - first.yaw)) * model.footprint.swing
         moved = math.hypot(state.x - first.x, state.y - first.y) + turned
-        if first.session != state.session or moved > own.model.margin / 2 + 1e-6:
-            self._seen[name] = state
-        elif state.stamp >= first.stamp + _STILL:
-            del self._seen[name]
-            self._safety.expect(name, *route_through(agent, state, self._dispatcher.whereabouts))
-            return True
-        return False
-
-
-def _passes(course: Course, state: State) -> bool:
-    if course.routed:
-        return course.deviation(0.0, state.x, state.y, state.yaw) <= tolerance(course.model)
-    gap = line(course.path.points).distance(line([(state.x, state.y)]))
-    return bool(gap <= course.model.margin + 1e-4)
+        renewed = first.session != state.session or state.stamp < first.stamp
+        if renewed or moved > model.margin / 2 + 1e-6:
+            first = self._seen[tracked.name] = state
+        return state.stamp >= first.stamp + time

@@ -2,6 +2,9 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from ..geometry.arrays import Point
+from ..missions.blockages import obstacle_of
+from ..missions.finding import is_joining
 from ..missions.journey import Journey
 from ..missions.mission import Agent, has_arrived
 from ..ordering.waiting import Reason, Wait
@@ -64,7 +67,7 @@ def describe(manager: "Manager", name: str, now: float) -> RobotStatus:
         robot.phase,
         robot.s,
         robot.course.end,
-        *robot.course.path.point(robot.s),
+        *_position(robot),
         state.speed if state else 0.0,
         accelerate,
         now - robot.heard,
@@ -74,9 +77,20 @@ def describe(manager: "Manager", name: str, now: float) -> RobotStatus:
     )
 
 
+def _position(robot: Tracked) -> Point:
+    seen = None if robot.located else robot.sighting
+    return (seen.x, seen.y) if seen else robot.course.path.point(robot.s)
+
+
+def _remedy(name: str) -> str:
+    return f"switch it on, or, if it is off the floor, call remove for {name} to go on without it"
+
+
 def _absence(manager: "Manager", name: str, now: float) -> str:
     safety = manager.safety
     objection = manager.standby.objection(safety.robots[name], now)
+    if objection and objection != OBEYS_ANOTHER:
+        return f"{objection} ({_remedy(name)})"
     return objection or (safety.absence(name) if safety.role is Role.ROLL_CALL else "")
 
 
@@ -93,10 +107,15 @@ def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tu
         absent = next((n for n in manager.safety.robots if _absence(manager, n, now)), "")
         cause = f"{absent} {_absence(manager, absent, now)}" if absent else "about to end"
         return absent * (absent != name), f"waits for the roll call: {cause}"
+    if untraced := coordinator.traffic.view.untraced:
+        other = untraced[0]
+        return other, f"is stopped since {other} could be anywhere: {_remedy(other)}"
     if not manager.safety.obeys(name):
         return "", "has a new controller, and waits for another robot to confirm this manager"
     if robot.phase is Phase.OUTSIDE:
         return "", "is not due yet"
+    if accelerate and is_joining(robot.course):
+        return "", "is joining its path"
     agent = manager.dispatcher.agents.get(name)
     if agent and agent.journey and (why := _why_on_a_mission(manager, agent, agent.journey, now)):
         return why
@@ -129,6 +148,8 @@ def _why_on_a_mission(
         return "", f"waits for {mission.obstruction}"
     if mission and plan.goal is None:
         blocker = plan.aim.blocker if plan.aim else None
+        if blocker and blocker.name not in manager.safety.robots:
+            return "", f"waits to try again, since {blocker.name} leaves it no way"
         return _waiting(manager, Wait(blocker.name if blocker else None, Reason.MISSION), now)
     return None
 
@@ -143,7 +164,7 @@ def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, st
     about = _trouble(manager, blocker, now) or _standstill(manager, blocker) or wait.reason.value
     if wait.reason is Reason.OBSTACLE:
         return name, f"is stopped because {name} {about}"
-    x, y = blocker.course.path.point(blocker.s)
+    x, y = _position(blocker)
     return name, f"waits for {name} at ({x:.1f}, {y:.1f}); {name} {about}"
 
 
@@ -159,6 +180,9 @@ def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
     state = robot.state
     if fault := fault_of(robot):
         return f"is at fault: {fault}"
+    if robot.joystick.may_move:
+        taken = state and state.manual
+        return "is driven by joystick" if taken else "is being handed to or from a joystick"
     if robot.name in manager.memory.held:
         return "is held by the operator"
     if state is None:
@@ -167,6 +191,10 @@ def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
         return f"has been silent for {now - robot.heard:.1f} s"
     if manager.standby.objection(robot, now) == OBEYS_ANOTHER:
         return OBEYS_ANOTHER
+    if robot.lost and state.has_pose:
+        return manager.newcomers.advice.get(robot.name, "is being found anew where it stands")
     if robot.phase is Phase.LOCATING and (manager.coordinator or not state.has_pose):
         return "has not found itself on its path"
+    if state.blocked:
+        return f"waits for {obstacle_of(state)}"
     return f"waits for {state.not_ready}" if state.not_ready else ""

@@ -5,15 +5,14 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.part import straight
 from ..geometry.path import Path
+from ..geometry.projection import project
 from ..safety.routes import can_set_out, mission_course
 from ..safety.view import Tracked
-from ..site.nearness import line
 from .journey import Journey
 from .mission import Agent, Mission
 from .planning.replanning import Replanner
@@ -181,7 +180,7 @@ def _from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Pat
         if not (
             0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3
         ):
-            s = float(shapely.line_locate_point(line(path.points), shapely.points(here)))
+            s = project(path, (*here, 0.0), 0.0, path.length)
         path = Path(path.points_between(min(s, path.length), path.length))
     if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
         raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")

@@ -14,6 +14,8 @@ from ..safety.view import Tracked
 from ..site.maps import find_lane, find_place
 from ..site.scenario import Goal, Robot, Scenario
 from .aims import Aims, Objection
+from .blockages import Blockages
+from .finding import is_joining
 from .journey import Journey
 from .mission import Agent, Mission, Outcome, has_arrived
 from .planning.scheduler import Scheduler
@@ -40,6 +42,7 @@ class Dispatcher:
         self._scheduler = Scheduler(floor.table, floor.ground, scenario.step)
         self._aims = Aims(floor, self._scheduler.replanner, robots, endless)
         self._stalls = Stalls(floor)
+        self._blockages = Blockages(robots)
         self._robots = robots
         self._endless = endless
         self._now, self._reviewed = 0.0, -math.inf
@@ -87,6 +90,12 @@ class Dispatcher:
         if agent := self.agents.pop(name, None):
             self._drop_plan(agent)
 
+    def set_aside(self, name: str) -> None:
+        """The robot has lost its bounds. It keeps its missions."""
+        if agent := self.agents.get(name):
+            self._drop_plan(agent)
+        self._reviewed = -math.inf
+
     def lane(self, start: str, end: str) -> tuple[str, str]:
         """As `closed` has it. Raises an `InputError` if there is none."""
         if self.lanes is None:
@@ -126,9 +135,9 @@ class Dispatcher:
 
     def _review_floor(self, coordinator: Coordinator) -> None:
         floor, obstacles = self.whereabouts, coordinator.traffic.view.obstacles
-        for agent in self.agents.values():
-            if agent.journey and agent.journey.member is not agent.tracked.member:
-                self._drop_plan(agent)
+        for agent in self._blockages.review(self.agents.values(), self._now):
+            assert agent.journey is not None
+            coordinator.traffic.requests.set_aside(agent.journey.member)
         parked = [
             member
             for member in coordinator.traffic.parking
@@ -136,6 +145,7 @@ class Dispatcher:
         ]
         bodies = [(name, course) for name, courses in obstacles.items() for course in courses]
         bodies += sorted(((member.name, member.course) for member in parked), key=lambda b: b[0])
+        bodies += self._blockages.bodies
         floor.note_fixtures(bodies, {member.name for member in parked} - obstacles.keys())
         floor.note_crossings(self._to_pass())
         self._stalls.review(self.agents.values(), coordinator, self._now)
@@ -152,13 +162,18 @@ class Dispatcher:
 
     def _adopt(self, agent: Agent, coordinator: Coordinator) -> Journey | None:
         tracked = agent.tracked
+        if is_joining(tracked.course):
+            return None
         if tracked.member and (tracked.course.routed or has_arrived(tracked)):
             if not tracked.course.routed:  # It is no longer one that others have to let by.
                 self._review_floor(coordinator)
-            if not (agent.roams or agent.robot.course.routed):
-                agent.roams = self.changed = True
+            self._note_roaming(agent, not agent.robot.course.routed)
             self.whereabouts.adopt(agent, coordinator)
         return agent.journey
+
+    def _note_roaming(self, agent: Agent, roams: bool) -> None:
+        if roams and not agent.roams:
+            agent.roams = self.changed = True
 
     def _drop_plan(self, agent: Agent) -> None:
         if agent.journey:
@@ -195,6 +210,7 @@ class Dispatcher:
             if agent and (journey := agent.journey) and journey.plan not in broken:
                 start = agent.tracked.route.start
                 journey.advance(coordinator, start + wanted.item(member.slot), self._now)
+                self._note_roaming(agent, bool(agent.tracked.route.id))
 
     def _end(self, agent: Agent, outcome: Outcome, reason: str = "") -> None:
         mission = agent.missions.popleft()

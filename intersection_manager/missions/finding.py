@@ -2,48 +2,127 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
-import shapely
-
+from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path, wrap_angle
+from ..geometry.projection import Pose, locate, project
 from ..safety.messages import State
 from ..safety.routes import Route, mission_course
-from ..site.nearness import line
+from ..site.scenario import Robot
 from .mission import Agent
+from .roadmap.network import NEAR, Network
 from .whereabouts import Whereabouts
 
+_JOINING = "joining its path"
 
-def tolerance(model: Model) -> float:
+
+class Astray(Exception):
+    """Why a robot cannot be taken on where it stands, and what to do about it."""
+
+
+class Found(NamedTuple):
+    route: Route | None
+    """None is the robot's own way."""
+    s: float
+    joins_at: float | None = None
+    """If the route only leads onto its own path: where on that it ends."""
+
+
+def is_joining(course: Course) -> bool:
+    return course.routed and course.path.name == _JOINING
+
+
+def is_on_its_own_way(agent: Agent, state: State) -> bool:
+    """Whether it stands at home, or has a path that it has yet to finish."""
+    own = agent.robot.course
+    if own.routed:
+        return own.deviation(0.0, *_pose(state)) <= _tolerance(own.model)
+    return not agent.roams
+
+
+def route_for(
+    robot: Robot, agent: Agent | None, state: State, last: float, floor: Whereabouts
+) -> Found:
+    """`last` is where on its own path it was last. Raises `Astray`."""
+    if agent is None or is_on_its_own_way(agent, state):
+        return Found(None, 0.0) if robot.course.routed else _onto_its_path(robot, state, last)
+    if not (state.anchored or agent.roams):
+        x, y, _ = robot.course.pose(0.0)
+        raise Astray(
+            f"is not at its home by its odometry, which cannot tell where it is: "
+            f"put it at ({x:.2f}, {y:.2f}) and reset that"
+        )
+    network = floor.roadmap(robot).network
+    return _along_a_way(agent, state, network) or _on_the_spot(agent, state, network)
+
+
+def _tolerance(model: Model) -> float:
     """A robot is on a way if its pose fits that this well [m], which leaves room for noise."""
     return 0.6 * model.margin + 1e-4
 
 
-def route_through(agent: Agent, state: State, floor: Whereabouts) -> tuple[Route, float]:
-    """And the distance along it. A lane is exact, whereas its own pose has noise."""
+def _pose(state: State) -> Pose:
+    return state.x, state.y, state.yaw
+
+
+def _onto_its_path(robot: Robot, state: State, last: float) -> Found:
+    """It first drives straight to the path, and then turns to face along it."""
+    course, model, here = robot.course, robot.course.model, (state.x, state.y)
+    s, off = locate(course, _pose(state), last)
+    if off <= 0.85 * model.margin + 1e-4 or not state.anchored:
+        return Found(None, s)
+    foot, heading = course.path.point(s), course.heading(s)
+    gap = math.dist(here, foot)
+    if gap > NEAR or model.min_turn_radius:
+        if off <= model.margin:
+            return Found(None, s)
+        raise Astray(
+            f"is {max(gap, off):.2f} m off its path: put it at ({foot[0]:.2f}, {foot[1]:.2f}), "
+            f"facing {math.degrees(heading):.0f} degrees"
+        )
+    if gap > model.margin / 2 + 1e-5:
+        path = Path([here, foot], name=_JOINING)
+    else:
+        path = Path([foot], heading=heading, name=_JOINING)
+    return Found(Route.of(mission_course(path, model), 0.0), 0.0, s)
+
+
+def _along_a_way(agent: Agent, state: State, network: Network) -> Found | None:
+    """A lane is exact, whereas its own pose has noise."""
     model, options = agent.robot.course.model, []
-    for path in _ways_near(agent, state, floor):
-        course = mission_course(path, model)
-        s = float(shapely.line_locate_point(line(path.points), shapely.points(state.x, state.y)))
-        off = course.deviation(s, state.x, state.y, state.yaw)
-        if off <= tolerance(model):
+    for path in _ways_near(agent, state, network):
+        course, s = mission_course(path, model), project(path, _pose(state), 0.0, path.length)
+        off = course.deviation(s, *_pose(state))
+        if off <= _tolerance(model):
             facing = abs(wrap_angle(state.yaw - course.heading(s)))
             options.append((off + model.margin * facing / 4, course, s))
-    if options:
-        _, course, s = min(options, key=lambda option: option[0])
-        return Route.of(course, 0.0), s
-    spot = Path([(state.x, state.y)], heading=state.yaw, aligned=True)
-    return Route.of(mission_course(spot, model), 0.0), 0.0
+    if not options:
+        return None
+    _, course, s = min(options, key=lambda option: option[0])
+    return Found(Route.of(course, 0.0), s)
 
 
-def _ways_near(agent: Agent, state: State, floor: Whereabouts) -> Iterator[Path]:
+def _on_the_spot(agent: Agent, state: State, network: Network) -> Found:
+    """The planner leads it onto a lane from there. A path to follow needs none."""
+    model, here = network.model, (state.x, state.y)
+    nearest, goal = network.nearest_point(here), agent.missions[0].goal if agent.missions else ""
+    gap = math.dist(here, nearest) if nearest else 0.0
+    if nearest and gap > max(NEAR * state.anchored, model.margin) and isinstance(goal, str):
+        x, y = nearest
+        raise Astray(f"is {gap:.2f} m from the nearest lane: put it at ({x:.2f}, {y:.2f})")
+    spot = Path([here], heading=state.yaw, aligned=True)
+    return Found(Route.of(mission_course(spot, model), 0.0), 0.0)
+
+
+def _ways_near(agent: Agent, state: State, network: Network) -> Iterator[Path]:
     if agent.missions and isinstance(goal := agent.missions[0].goal, Path) and goal.length:
         yield Path(goal.points, speed_limits=goal.speed_limits, aligned=True)
-    network = floor.roadmap(agent.robot).network
     point, model = (state.x, state.y), network.model
     for number in network.lanes_near(point, model.margin + 1e-4):
-        lane, arcs = network.lanes[number], network.arcs_of(number)
+        limits, arcs = network.lanes[number]["path"].speed_limits, network.arcs_of(number)
         points = [arcs[0].points[0], *(point for arc in arcs for point in arc.points[1:])]
-        backwards, limits = lane.get("orientation") == "backward", lane["path"].speed_limits
         if math.dist(point, points[0]) > model.margin / 4:
+            backwards = network.is_backward(number)
             yield Path(points, speed_limits=limits, backwards=backwards, aligned=True)

@@ -47,6 +47,8 @@ class Mission:
     """What keeps it from being planned, other than a robot on the lanes."""
     waits_for: str = ""
     """The robot that is that obstruction."""
+    restarted: bool = False
+    """Its robot has stalled, and has been planned anew from there."""
     blocked_since: float | None = None
     """From when [s] a robot that does not move has left it no way."""
 
@@ -74,7 +76,7 @@ class Agent:
     stays: bool = False
     """It is not to be sent aside before its next mission."""
     roams: bool = False
-    """It has driven the path that the scenario gives it, and is not to be looked for there."""
+    """It has left its home, or driven to its end the path that the scenario gives it."""
     journey: "Journey | None" = None
     """Set while it has a plan."""
     planned: Mission | None = None

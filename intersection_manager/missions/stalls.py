@@ -14,6 +14,9 @@ from .whereabouts import Whereabouts
 _NOT_MOVING = 1.0
 """How long [s] a robot has to count as stalled before others are sent round it."""
 
+_STUCK = 3.0
+"""After this long [s] as stalled, it is planned from where it stands, once for each mission."""
+
 _HELD_UP = 3.0
 """A robot that has had no permit for this long [s] gives back what it has claimed."""
 
@@ -36,6 +39,8 @@ class Stalls:
                 elif journey.refused and not plan.claimed:
                     self._learn_contact(journey)
                 self._note_stall(journey, bool(stalled[k]), now)
+                if plan.stalled and movable[k] and not held_up[k]:
+                    self._turn_back(agent, journey, coordinator, now)
         plans = self._floor.table.plans if movable.any() else ()
         self._suspects = {plan: since for plan, since in self._suspects.items() if plan in plans}
 
@@ -50,6 +55,16 @@ class Stalls:
         elif not plan.stalled and now >= self._suspects.setdefault(plan, now) + _NOT_MOVING:
             plan.stalled, last = True, plan.visits[plan.claimed]
             self._floor.put(journey, last.stand, last.end)
+
+    def _turn_back(
+        self, agent: Agent, journey: Journey, coordinator: Coordinator, now: float
+    ) -> None:
+        """What stops a robot that has a permit need not stop it the other way, so it gets a try."""
+        mission, state = agent.missions[0] if agent.missions else None, agent.tracked.state
+        stuck = now >= self._suspects.get(journey.plan, now) + _STUCK
+        if stuck and mission and not mission.restarted and state and not state.blocked:
+            mission.restarted = True
+            coordinator.traffic.requests.set_aside(journey.member)
 
     def _learn_contact(self, journey: Journey) -> None:
         """The spots of a robot that was found somewhere are tight, and may miss a real contact."""

@@ -73,6 +73,8 @@ class Whereabouts:
         """Begin a robot's plan at the end of what it has claimed."""
         tracked, member = agent.tracked, agent.tracked.member
         assert member is not None
+        for key in [key for key in self._fixtures if key[0] == agent.name]:
+            self.drop(self._fixtures.pop(key))
         roadmap, start = self.roadmap(agent.robot), tracked.route.start
         end = min(coordinator.traffic.bounds.gate.item(member.slot), member.course.end)
         plan = Plan(agent.name, roadmap, agent.robot.weight)
@@ -187,7 +189,7 @@ class Whereabouts:
     def _begin(self, journey: Journey, end: float, crowded: bool = False) -> None:
         plan, tracked, roadmap = journey.plan, journey.tracked, journey.plan.roadmap
         course, model, scratch = tracked.course, roadmap.model, list[Spot]()
-        node = roadmap.network.locate(course.path.point(end), model.margin + 1e-3)
+        node = roadmap.network.locate(course.path.point(end))
         scratch = scratch if node.scratch is None else node.scratch
         self._scratches.setdefault(plan, []).append((roadmap, scratch))
         free = course.any_heading and end == 0

@@ -71,7 +71,8 @@ class Admission:
                 self._late_arrivals.awaited.pop(member, None)
             raise
         for entrant in entrants:
-            self._late_arrivals.settle(entrant.name)
+            if not entrant.sent:
+                self._late_arrivals.settle(entrant.name)
 
     def vet(self, name: str, course: Course) -> None:
         """Refuse a robot that would park where others keep coming."""

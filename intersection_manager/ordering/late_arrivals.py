@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ..errors import Refusal
 from ..geometry.course import Course
@@ -35,7 +36,10 @@ class LateArrivals:
         """The robot has come, or never will."""
         self.expected.pop(name, None)
         for member in [member for member, awaited in self.awaited.items() if awaited == name]:
-            self.keep(member)
+            self._traffic.pacing.wait_at[member.slot] = math.inf
+            del self.awaited[member]
+            with suppress(Refusal):  # It is past where it would wait for one that was lost later.
+                self.keep(member)
 
     def _owed(self, member: Member) -> Iterator[tuple[float, str]]:
         traffic, course = self._traffic, member.course

@@ -27,6 +27,8 @@ class Pacing:
     """The least room for which a robot at rest is given a permit."""
     spacing: Floats
     """How much further back than it must a robot on a mission stays; zero for any other."""
+    berth: Floats
+    """How far back from an obstacle a robot on a fixed path stays, so that the other can rejoin."""
     turn_at: Floats
     """A permit as far as this is worth giving however short it is, since it turns there."""
     permitted_at: Floats

@@ -100,7 +100,7 @@ class Traffic:
         pacing.grow(len(self.bounds.s))
         pacing.permitted_at[k] = pacing.active_at[k] = self.now
         pacing.deadband[k], pacing.stride[k] = self._deadband(model), 0.02 * model.clearance
-        pacing.marked_s[k], pacing.marked_yaw[k] = s, 0.0
+        pacing.marked_s[k], pacing.marked_yaw[k], pacing.berth[k] = s, 0.0, 2 * model.clearance
         clock = float(self.free_run(member.course).time_at(s))
         self.known[member.name] = member
         self.trips[member] = Trip(weight, self.now - waited, clock)

@@ -1,13 +1,14 @@
 """The safety core: reports in, commands out, and in between only what is safe is granted."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from types import MappingProxyType
 
 import numpy as np
 
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
+from ..geometry.model import Model
 from .floor import Floor, Permits, Timing, Wishes
 from .messages import ON_THE_FLOOR, Command, Phase, State
 from .requests import Requests
@@ -32,6 +33,7 @@ class SafetyCore:
         self._conflict_map = conflict_map
         self._timing = timing
         self._term = Term(identity, self._trackers)
+        self._models: set[Model] = set()
         self._floor: Floor | None = None
         self._granted: tuple[list[bool], list[float], list[float]] | None = None
 
@@ -63,6 +65,7 @@ class SafetyCore:
 
     def add(self, name: str, course: Course, start: float, late: bool) -> None:
         step, lifetime, _ = self._timing
+        self._models.add(course.model)
         tracker = self._trackers[name] = Tracker(name, course, start, late, step, lifetime)
         if self._floor:
             self._floor.unbounded[name] = tracker
@@ -76,10 +79,18 @@ class SafetyCore:
             if tracker.member:
                 self._floor.remove(tracker.member)
 
+    def lose(self, name: str) -> None:
+        """Have a robot stop and give up its route. It keeps its space until it has settled."""
+        tracker = self._trackers[name]
+        tracker.lose()
+        if self._floor:
+            self._floor.bar(tracker)
+
     def expect(self, name: str, route: Route | None, s: float) -> None:
         """Say where a robot with no bounds may be. It counts once the robot reports so itself."""
         tracker = self._trackers[name]
-        if tracker.member is None and tracker.phase is Phase.LOCATING:
+        searches = tracker.lost or tracker.phase is Phase.LOCATING
+        if tracker.member is None and searches and not tracker.joystick.may_move:
             tracker.expect(route, s)
 
     def assume_charge(self, speeds: Mapping[str, float]) -> Requests:
@@ -91,13 +102,13 @@ class SafetyCore:
         self._end_term()
         self._term.call_roll()
 
-    def forgive(self) -> None:
-        """If any robot is at fault, have it forget that, and find everybody anew."""
-        faulty = [tracker for tracker in self._trackers.values() if tracker.fault]
-        if faulty and self.role is not Role.STANDBY:
-            self.call_roll()
-        for tracker in faulty:
-            tracker.forgive()
+    def forgive(self, name: str) -> None:
+        """Have a robot forget any fault. It is then found anew, on the strength of its pose."""
+        tracker = self._trackers[name]
+        if tracker.fault and tracker.sighting and not tracker.late:
+            self.lose(name)
+        if tracker.fault or tracker.state is None:
+            tracker.forgive(self._term.sequence)
 
     def stand_by(self) -> None:
         self._end_term()
@@ -110,14 +121,18 @@ class SafetyCore:
         if state.manager != term.number or self._floor is None:
             self._note_allegiance(tracker, state)
         last = tracker.state
-        if tracker.accept(state, now, term.sequence):
+        if tracker.accept(state, now, term.number, term.sequence):
             if last is None or state.session != last.session:
                 self._meet(tracker, state)
             self._follow(tracker, state)
+            if state.manual and not tracker.lost:
+                tracker.lose()
+            tracker.barred_at = math.inf if tracker.located else min(tracker.barred_at, state.stamp)
         if self._floor:
             self._classify(self._floor, tracker)
 
-    def begin_step(self, now: float, stopped: bool, held: Iterable[str]) -> None:
+    def begin_step(self, now: float, stopped: bool, held: Iterable[str], manual: Set[str]) -> None:
+        """The robots that are `manual` are to be driven by joystick."""
         term, self._granted = self._term, None
         term.sequence += 1
         if term.role is Role.ROLL_CALL and term.roll_call_is_over():
@@ -127,9 +142,9 @@ class SafetyCore:
                 self._classify(self._floor, tracker)
             if term.unproven and term.has_no_witness():
                 self.call_roll()
+        self._hand_over(manual, now)
         if floor := self._floor:
-            doubled = any(tracker.doubled for tracker in floor.unbounded.values())
-            floor.begin_step(now, stopped or doubled, held)
+            floor.begin_step(now, stopped, held)
 
     def permit(self, wishes: Wishes) -> Permits:
         """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""
@@ -155,7 +170,9 @@ class SafetyCore:
                 accelerate, stop_by, speed = True, stops[k], advice[k]
             elif member and floor:
                 stop_by = floor.bounds.reach.item(member.slot)
-            lacks_route = state.route_id != route.id and (member or not state.route_id)
+            lacks_route = (
+                state.route_id != route.id and (member or not state.route_id) and not tracker.lost
+            )
             fields = (
                 name,
                 state.session,
@@ -172,6 +189,8 @@ class SafetyCore:
                 route.course.path if lacks_route and route.id else None,
                 route.start,
                 revision,
+                tracker.lost,
+                tracker.joystick.granted,
             )
             commands.append(tuple.__new__(Command, fields))  # Twice as quick as `Command(...)`.
         return commands
@@ -181,11 +200,20 @@ class SafetyCore:
         term.highest = max(term.highest, state.manager)
         if state.manager > term.number and term.role is not Role.STANDBY:
             self.stand_by()
-        if state.manager == term.number:
-            tracker.forgiven = False
         if term.role is Role.STANDBY:  # Another manager may have forgiven it, or will be asked to.
             tracker.fault = tracker.fault * tracker.doubled
             tracker.forgiven &= not state.in_touch
+            tracker.lost &= not state.in_touch
+
+    def _hand_over(self, manual: Set[str], now: float) -> None:
+        for name in manual & self._trackers.keys():
+            self.lose(name)
+        for tracker in (self._floor.unbounded if self._floor else self._trackers).values():
+            joystick = tracker.joystick
+            joystick.wanted = tracker.name in manual
+            if joystick.wanted or joystick.may_move or (tracker.state and tracker.state.manual):
+                wait = self._floor.reaction() if self._floor and tracker.sighting else math.inf
+                joystick.review(tracker.state, self._term.sequence, now, wait)
 
     def _meet(self, tracker: Tracker, state: State) -> None:
         """A controller is heard for the first time. Permits to an earlier one died with it."""
@@ -219,22 +247,21 @@ class SafetyCore:
         if member and state and tracker.located and not tracker.fault:
             floor.unbounded.pop(tracker.name, None)
             ready = not (state.not_ready or tracker.name in self._term.unproven)
-        else:
-            floor.unbounded[tracker.name], ready = tracker, False
-        if member:
             floor.bounds.heard[member.slot] = tracker.heard if ready else -math.inf
+        else:
+            floor.bar(tracker)
 
     def _take_charge(self, declared: Mapping[str, float]) -> Requests:
         self._term.role = Role.IN_CHARGE
         self._term.unproven.clear()
-        floor = self._floor = Floor(self._conflict_map, self._timing)
+        floor = self._floor = Floor(self._conflict_map, self._timing, self._models)
         floor.unbounded.update(self._trackers)
         self.requests = Requests(floor, self._term, self._trackers, declared)
         return self.requests
 
     def _end_term(self) -> None:
         if floor := self._floor:
-            floor.obstacles.update({})
+            floor.obstacles.update({}, 0.0, floor.reaction)
             for member in floor.bounds.members.values():
                 tracker = self._trackers[member.name]
                 tracker.member, tracker.located = None, False

@@ -1,16 +1,17 @@
 """All that one term knows of the floor, and the permits that follow from it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats
 from ..geometry.conflict_map import ConflictMap
+from ..geometry.model import Model
 from .bounds import Bounds, Member
 from .claims import Claims
-from .obstacles import Obstacles
+from .obstacles import Obstacles, is_untraced
 from .planner import Planner
 from .priorities import PriorityGraph
 from .tracker import Tracker
@@ -43,7 +44,10 @@ class Permits(NamedTuple):
 
 
 class Floor:
-    def __init__(self, conflict_map: ConflictMap, timing: Timing) -> None:
+    def __init__(
+        self, conflict_map: ConflictMap, timing: Timing, models: Collection[Model]
+    ) -> None:
+        """`models` are those of all robots, and may gain more."""
         self.conflict_map = conflict_map
         self.timing = timing
         self.bounds = Bounds(timing.lifetime)
@@ -55,17 +59,35 @@ class Floor:
         """The robots that have no bounds, or may be outside them."""
         self.squeezed: set[Member] = set()
         """Those that were placed nearer to others than their margins allow."""
+        self.untraced: list[str] = []
+        """Those that could be anywhere, for whom everybody stops."""
+        self._models = models
         self._fresh_since = math.inf
         self._held: frozenset[str] = frozenset()
 
     def begin_step(self, now: float, stopped: bool, held: Iterable[str]) -> None:
         """Free what the latest reports show to be free, and nothing else."""
-        self._fresh_since = math.inf if stopped else now - self.timing.lifetime
+        self.untraced = [t.name for t in self.unbounded.values() if is_untraced(t, now)]
+        self._fresh_since = math.inf if stopped or self.untraced else now - self.timing.lifetime
         self._held = frozenset(held)
         self.priorities.retire(self.bounds.s)
         self.bounds.take_back_lapsed_permits()
-        self.obstacles.update(self.unbounded)
+        for tracker in self.unbounded.values():
+            if tracker.member and tracker.lost and tracker.has_settled and not tracker.fault:
+                self.remove(tracker.member)
+                tracker.member = None
+        self.obstacles.update(self.unbounded, now, self.reaction)
         self.planner.start_afresh()
+
+    def bar(self, tracker: Tracker) -> None:
+        """The robot has no bounds, or may be outside them."""
+        self.unbounded[tracker.name] = tracker
+        if tracker.member:
+            self.bounds.heard[tracker.member.slot] = -math.inf
+
+    def reaction(self) -> float:
+        """How long [s] any robot may still move after its last permit was sent."""
+        return self.timing.lifetime + max(model.stopping_time for model in self._models)
 
     def permit(self, wishes: Wishes) -> Permits:
         """Algorithm 1: accelerate only if braking afterwards keeps clear of every higher robot."""

@@ -75,6 +75,14 @@ class State(NamedTuple):
     """The latest that any manager has announced of its journal."""
     not_ready: str = ""
     """What it waits for before it will use a permit, or empty."""
+    anchored: bool = False
+    """Its pose is known in the site's frame, and not just counted from where it should start."""
+    manual: bool = False
+    """A joystick has it, or had it and it has not stopped yet."""
+    blocked: bool = False
+    """It stands because its laser sees something at `obstacle_x`, `obstacle_y`."""
+    obstacle_x: float = 0.0
+    obstacle_y: float = 0.0
 
 
 class Command(NamedTuple):
@@ -98,10 +106,14 @@ class Command(NamedTuple):
     on_floor: bool = False
     """The manager keeps space for it; to a robot that is entering, the leave to do so."""
     clear_fault: bool = False
-    """An operator has resumed the fleet: forget the fault and locate anew."""
+    """An operator has resumed it: forget the fault and locate anew."""
     route_id: int = 0
     route: Path | None = None
     """The route `route_id`, sent until the robot reports that it has it."""
     route_start: float = 0.0
     revision: int = 0
     """Of the manager's journal. The robot repeats it, for the next manager to check its own by."""
+    lost: bool = False
+    """It is to stop, give up its route, and not look for itself until it is told where."""
+    manual: bool = False
+    """Once it has stopped, it is to leave its base to a joystick."""

@@ -187,6 +187,15 @@ class Requests:
 
         self._undo.append(undo)
 
+    def set_aside(self, member: Member) -> None:
+        """Have a robot give up its route and its claim, to be placed anew where it stops."""
+        if self._undo is not None:
+            raise Refusal(f"{member} cannot be set aside within an attempt", member.name)
+        tracker = self._trackers[self._known(member).name]
+        if tracker.phase in ON_THE_FLOOR:
+            tracker.lose()
+            self._floor.bar(tracker)
+
     def check_clear(self, member: Member) -> None:
         """Refuse a robot that this attempt would bring onto an obstacle; its end does so too."""
         if self._unclaimed.get(member):

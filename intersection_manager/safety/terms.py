@@ -11,8 +11,8 @@ from enum import Enum
 from .messages import ROUND, Phase
 from .tracker import Tracker
 
-_STANDING = 0.1
-"""Below this share of its top speed, a robot counts as standing."""
+_SEARCH = 3.0
+"""How long [s] a roll call waits for a robot that says where it is to be found on a route."""
 
 
 class Role(Enum):
@@ -61,12 +61,14 @@ class Term:
         if state.manager != self.number:
             rival = state.manager and state.manager % ROUND != self.number % ROUND
             return "obeys another manager" if rival and state.in_touch else "has not answered yet"
-        if state.phase is Phase.LOCATING and not (state.has_pose and at_fault):
+        if tracker.joystick.may_move and state.manual and state.has_pose:
+            return ""
+        astray = at_fault or (tracker.lost and state.stamp >= tracker.barred_at + _SEARCH)
+        if state.phase is Phase.LOCATING and not (state.has_pose and astray):
             return "has not found itself on its path"
-        if not (tracker.located or at_fault):
+        if not (tracker.located or astray):
             return "has not agreed on its route"
-        moving = state.speed > _STANDING * tracker.course.model.max_speed
-        return "is still moving" if moving and state.phase is not Phase.ENTERING else ""
+        return "" if tracker.is_slow or state.phase is Phase.ENTERING else "is still moving"
 
     def find_witnesses(self) -> list[Tracker]:
         """Trust the new controllers after whose start an older one still obeyed this term."""

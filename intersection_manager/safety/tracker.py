@@ -5,14 +5,18 @@ import math
 from ..geometry.course import Course
 from . import fingerprints
 from .bounds import Member
+from .joystick import Joystick
 from .messages import ON_THE_FLOOR, Phase, State
 from .routes import Route, mission_course
 from .sessions import Sessions
 
 DIFFERS = "its scenario differs from the manager's, in its model, its way or the step"
 
-_OVERSPEED = 1.5
+OVERSPEED = 1.5
 """A reported speed above this many times `max_speed` is not believed."""
+
+_STANDING = 0.1
+"""Below this share of its top speed, a robot counts as standing."""
 
 _LOCATING = Phase.LOCATING  # Looked up once, since that takes longer than a whole check.
 
@@ -33,8 +37,12 @@ class Tracker:
         self.state: State | None = None
         self.contender: State | None = None
         """The last word of another session, until this one has shown that it is the live one."""
-        self.heard = -math.inf
-        """When [s] `state` came, by the manager's clock."""
+        self.sighting: State | None = None
+        """Its last report that had a pose."""
+        self.before_fault: State | None = None
+        """The same, as it was when its fault showed."""
+        self.heard = self.sighted = -math.inf
+        """When [s] `state` and `sighting` came, by the manager's clock."""
         self.answered = 0
         """The last command that `state` is known to be newer than."""
         self.met = 0
@@ -46,17 +54,24 @@ class Tracker:
         self.fault = ""
         self.differs = False
         self.forgiven = False
-        """An operator has resumed the fleet, and the robot has not heard of it yet."""
+        """An operator has resumed it, and it has not heard of that yet."""
+        self.lost = False
+        """It is to give up its route, and gets no permit until it has been given another."""
+        self.barred_at = math.inf
+        """The stamp from which on none of its reports has been answered with a permit."""
+        self.joystick = Joystick()
         self.others: dict[int, Route] = {}
         """The other routes that it may hold."""
         self.agreed: dict[int, float] = {}
         """For each of those, up to how far [m] in all it is the same as `route`."""
         self._own, self._start, self._step = self.route, start, step
-        self._top_speed = _OVERSPEED * course.model.max_speed
+        self._top_speed = OVERSPEED * course.model.max_speed
         self._allowed = course.model.margin + course.model.clearance / 100
         """How far [m] its pose may be from where its `s` puts it."""
         self._window = 2 + 2 * lifetime
         self._sessions = Sessions(self._window)
+        self._settling = lifetime + course.model.stopping_time
+        self._forgiven_in = 0
 
     @property
     def course(self) -> Course:
@@ -75,7 +90,19 @@ class Tracker:
     def fingerprint(self) -> int:
         return fingerprints.of_robot(self._own.course, self._start, self._step)
 
-    def accept(self, state: State, now: float, sequence: int) -> bool:
+    @property
+    def is_slow(self) -> bool:
+        return bool(self.state and self.state.speed <= _STANDING * self.course.model.max_speed)
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether it has reported its pose after its last permit had to bring it to rest."""
+        state = self.state
+        if state is None or state is not self.sighting:
+            return False
+        return state.stamp >= self.barred_at + self._settling and self.is_slow
+
+    def accept(self, state: State, now: float, term: int, sequence: int) -> bool:
         """Keep the state if it is the newest and believable; note a fault if it shows one."""
         last = self.state
         if last is None or state.session != last.session:
@@ -83,27 +110,38 @@ class Tracker:
                 self.contender = state
                 self.fail("two running controllers have its name" * self.doubled)
                 return False
-            self.met, self.contender = sequence, last
+            self.met, self.contender, self.barred_at = sequence, last, math.inf
             self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
         elif state.stamp <= last.stamp:
-            if (state.manager, state.sequence) > (last.manager, last.sequence):
-                self.fail("it has a clock that runs backwards" * (state.stamp < last.stamp))
-            return False
+            newer = (state.manager, state.sequence) > (last.manager, last.sequence)
+            if state.stamp == last.stamp or not newer:
+                return False
+            if not self.forgiven:
+                self.fail("it has a clock that runs backwards")
+                return False
+            self.barred_at = math.inf
         total = state.stamp + state.s + state.acceleration + state.x + state.y + state.yaw
         sound = math.isfinite(total + state.route_start) and not math.isnan(state.permitted)
         possible = abs(state.speed) <= self._top_speed or self.differs
         if not (sound and possible) and self._note_nonsense(state):
             return False
         self.state, self.heard, self.answered = state, now, state.sequence or sequence
+        if self.forgiven:
+            unheard = state.sequence <= self._forgiven_in if state.sequence else bool(state.fault)
+            self.forgiven = unheard or state.manager != term
         if state.fault and not (self.forgiven or self.differs):
             self.fail(state.fault)
+        if state.has_pose or state.phase is not _LOCATING:
+            self.sighting, self.sighted = state, now
         return True
 
     def read(self, state: State, reach: float) -> float | None:
         """The `s` on `route` that an accepted state gives, if it fits its pose and the bounds."""
         self.located = False
         routine = state.route_id == self.route.id and not self.others
-        if self.differs or not (routine or self._follows_route(state)):
+        if self.differs or (self.lost and state.phase is not Phase.LEFT):
+            return None
+        if not (routine or self._follows_route(state)):
             return None
         if state.phase is _LOCATING:
             return None
@@ -115,13 +153,13 @@ class Tracker:
             if not self.s <= s <= reach:
                 self._check_bounds(s, reach)
             off = named.course.deviation(state.s, state.x, state.y, state.yaw)
-            if off > self._allowed and not (self.forgiven or state.fault):
+            if off > self._allowed and not state.fault:
                 self._check_pose(named.course, state, off)
         if not routine and self.member:  # Beyond there it is noise, and might pass a new turn.
             s = min(s, self.agreed.get(state.route_id, math.inf) - self.route.start)
         if self.member is None:
             self.s = min(s, state.permitted + shift)
-        self.located = not self.fault
+        self.located = not (self.fault or state.fault)
         if self.contender and self.answered >= self.met:
             self.contender = None
         return s if self.located else None
@@ -140,18 +178,24 @@ class Tracker:
     def expect(self, route: Route | None, s: float = 0.0) -> None:
         """Look for the robot on this route, from `s` on; with none, on its own way."""
         route = route or self._own
-        if route.id != self.route.id:
-            self.route, self.reach, self.located = route, math.inf, False
-            self.s = s if route.id else self._start
+        if route.id != self.route.id or self.lost:
+            self.route, self.reach, self.located, self.lost = route, math.inf, False, False
+            self.s = s if route.id or s else self._start
             self.others.pop(route.id, None)
             self.agreed = {}
 
     def fail(self, cause: str) -> None:
-        self.fault = self.fault or cause
+        if not self.fault:
+            self.fault, self.before_fault = cause, self.sighting
 
-    def forgive(self) -> None:
+    def forgive(self, sequence: int) -> None:
+        """`sequence` is that of the last command that does not say so."""
         self.fault, self.forgiven, self._sessions = "", True, Sessions(self._window)
-        self.state, self.located = None, False
+        self._forgiven_in, self.located = sequence, False
+
+    def lose(self) -> None:
+        """It is on the floor, but no longer on its route."""
+        self.lost, self.located, self.late = True, False, False
 
     def _follows_route(self, state: State) -> bool:
         """Whether the route that it names is known. One with no bounds is taken at its word."""

@@ -15,6 +15,11 @@ from .routes import Route
 __all__ = ["Member", "Permits", "Priority", "Space", "Timing", "Tracked", "View", "Wishes"]
 
 
+class JoystickView(Protocol):
+    @property
+    def may_move(self) -> bool: ...
+
+
 class Tracked(Protocol):
     """One robot; `Tracker` says what each means."""
 
@@ -29,6 +34,8 @@ class Tracked(Protocol):
     @property
     def state(self) -> State | None: ...
     @property
+    def sighting(self) -> State | None: ...
+    @property
     def phase(self) -> Phase: ...
     @property
     def heard(self) -> float: ...
@@ -42,6 +49,10 @@ class Tracked(Protocol):
     def fault(self) -> str: ...
     @property
     def differs(self) -> bool: ...
+    @property
+    def lost(self) -> bool: ...
+    @property
+    def joystick(self) -> JoystickView: ...
     @property
     def doubled(self) -> bool: ...
     @property
@@ -71,6 +82,11 @@ class View:
     def obstacles(self) -> Mapping[str, tuple[Course, ...]]:
         """For each robot that may be outside any bounds, the parked courses that hold it."""
         return {name: tuple(drawn) for name, drawn in self._floor.obstacles.of.items()}
+
+    @property
+    def untraced(self) -> tuple[str, ...]:
+        """The robots that could be anywhere, for whom everybody stops."""
+        return tuple(self._floor.untraced)
 
     def meetings(self, member: Member, gate: float) -> tuple[Priority, ...]:
         """What a claim up to `gate` has to settle, each with the claimant as the lower."""

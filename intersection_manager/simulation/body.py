@@ -74,6 +74,9 @@ class Body(Vehicle):
         if not self.on_floor:
             return
         pilot, model = self.pilot, self.course.model
+        if pilot.manual:
+            self._follow_joystick()
+            return
         if self.running and pilot.phase is not Phase.LOCATING:
             motion = pilot.move(now + self.offset)
             if self._corner and (motion.turn or pilot.corner is not self._corner):
@@ -97,6 +100,11 @@ class Body(Vehicle):
         elif distance:
             self.pose = self._pose_at(self.s)
 
+    def carry(self, to: Pose) -> None:
+        self.pilot.fail(f"its pose jumped by {math.dist(self.pose[:2], to[:2]):.3f} m")
+        self.pilot.lose_track()
+        self._stand_at(to)
+
     def between(self, share: float) -> Pose:
         s, speed, (x, y, yaw), motion = self._last
         distance = travel(speed, motion.speed, motion.rate, share * self._step)[0]
@@ -106,6 +114,17 @@ class Body(Vehicle):
 
     def _start_controller(self, robot: Robot) -> None:
         self.pilot = Pilot(robot, self._step, self._session, _EXACT, started=self.offset)
+        self.pilot.anchored = True
+
+    def _stand_at(self, place: Pose) -> None:
+        """Off its rails, until it has been located again."""
+        still = Motion(0.0, self.course.model.finite_braking)
+        self._lagging = deque([(still, math.nan)] * len(self._lagging))
+        self.pose, self.speed, self._last = place, 0.0, (self.s, 0.0, place, still)
+
+    def _follow_joystick(self) -> None:
+        speed, yaw_rate = self.joystick if self.pilot.lets_go else (0.0, 0.0)
+        self._stand_at(pose.Pose(*self.pose).moved(speed * self._step, yaw_rate * self._step))
 
     def _locate(self) -> None:
         pilot, resting = self.pilot, not any(m.speed or m.turn for m, _ in self._lagging)

@@ -1,22 +1,19 @@
 """Carrying out a scenario's `events`."""
 
-import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from operator import methodcaller
 
+from ..driving.pose import Pose
 from ..errors import InputError
 from ..management.manager import Manager
 from ..site.scenario import Event, Robot, Scenario
+from .hands import Hands, is_clear
 from .managers import Managers
 from .population import Population
 from .tally import Tally
-from .vehicle import Vehicle
-
-_SPARE = 2
-"""How many times their margins two robots stand further apart than they have to."""
 
 
 class Director:
@@ -28,6 +25,8 @@ class Director:
         self._managers = managers
         self._population = population
         self._tally = tally
+        self.hands = Hands(population.vehicles, managers, scenario.command_lifetime)
+        self._put_off: list[Event] = []
         self._to_come = deque(scenario.events)
         self._to_put_down: dict[str, list[Event]] = {}
         """The robots that are to be added once there is room, with their events since."""
@@ -39,28 +38,39 @@ class Director:
 
     @property
     def waiting(self) -> bool:
-        return bool(self._to_put_down)
+        return bool(self._to_put_down or self._put_off) or self.hands.busy
 
     def step(self, now: float) -> None:
+        put_off, self._put_off = self._put_off, []
+        for event in put_off:
+            self.carry_out(event, now)
         while self._to_come and self._to_come[0].at <= now + 1e-9:
             self.carry_out(self._to_come.popleft(), now)
         self._managers.start_due(now)
         for robot in [self._robots[name] for name in self._to_put_down]:
-            if self._managers.alive and self._is_clear(robot, self._population.vehicles.values()):
+            if self._managers.alive and self._is_clear(robot):
                 self._put_down(robot, now)
             elif robot.name in self._managers.leader.roster.robots and self._managers.alive:
                 self._call(methodcaller("remove", robot.name))  # A manager in doubt waits for it.
+        self.hands.step()
 
     def carry_out(self, event: Event, now: float) -> None:
         managers, name, until = self._managers, event.robot, now + event.duration
         if name in self._to_put_down and event.do != "remove":
             self._to_put_down[name].append(event)
             return
+        if self._has_to_wait(event):
+            self._put_off.append(event)
+            return
         match event.do:
-            case "stop" | "resume":
+            case "stop" | "resume" if not name:
                 self._call(methodcaller(event.do))
-            case "hold" | "release" | "cancel":
+            case "resume" | "hold" | "manual" | "release" | "cancel":
                 self._call(methodcaller(event.do, name))
+            case "carry":
+                self.hands.to_carry[name] = Pose(*event.pose or ())
+            case "joystick":
+                self.hands.drive(name, Pose(*event.pose or ()))
             case "close_lane" | "open_lane":
                 self._call(methodcaller(event.do, *event.lane or ()))
             case "send":
@@ -104,19 +114,16 @@ class Director:
                 if manager is leader:
                     self._tally.send(mission, self._population.vehicles.get(event.robot))
 
-    def _is_clear(self, robot: Robot, others: Iterable[Vehicle]) -> bool:
-        """Nobody puts a robot down in front of another that could not stop for it."""
-        spot, own = robot.course.path.point(robot.start), robot.course.model.clearance
-        for other in others:
-            model, lifetime = other.robot.course.model, self._scenario.command_lifetime
-            margins = model.margin + robot.course.model.margin
-            easing = 2 * model.finite_braking / model.max_jerk
-            braking = model.max_speed / (2 * model.finite_braking)
-            time = lifetime + model.actuator_lag + easing + braking
-            room = own + model.clearance + _SPARE * margins + model.max_speed * time
-            if not other.gone and math.dist(spot, other.pose[:2]) < room:
-                return False
-        return True
+    def _is_clear(self, robot: Robot) -> bool:
+        spot, others = Pose(*robot.course.pose(robot.start)), self._population.vehicles.values()
+        return is_clear(spot, robot.course.model, others, self._scenario.command_lifetime)
+
+    def _has_to_wait(self, event: Event) -> bool:
+        """Whoever carries a robot finishes that first."""
+        name, hands = event.robot, self.hands
+        if name in hands.in_hand:
+            return event.do in ("resume", "restart_controller", "pause_controller")
+        return name in hands.to_carry and event.do in ("resume", "carry")
 
     def _put_down(self, robot: Robot, now: float) -> None:
         self._managers.left.discard(robot.name)

@@ -127,6 +127,7 @@ class Simulator:
         self.population.bring_arrivals(now)
         self._director.step(now)
         states = [state for vehicle in vehicles.values() if (state := vehicle.sense(now))]
+        self._director.hands.pass_on(states, now)
         for command in managers.step(states, self.steps):
             if vehicle := vehicles.get(command.robot):
                 vehicle.receive(command, now)
@@ -166,9 +167,13 @@ class Simulator:
 
     def _record(self, on_floor: dict[str, Vehicle]) -> None:
         shapes = {name: (v.robot.course.model.footprint, v.pose) for name, v in on_floor.items()}
+        in_hand = self._director.hands.in_hand
+        for name in self._director.hands.lifted:
+            del shapes[name]
         self.audit.observe(self.now, shapes, lambda name, share: on_floor[name].between(share))
         if self.inspector:
-            self.inspector.inspect(self.now, self.managers.in_charge, on_floor)
+            released = {name: own for name, own in on_floor.items() if name not in in_hand}
+            self.inspector.inspect(self.now, self.managers.in_charge, released)
         if self.on_frame:
             self.on_frame([self._sample(name, vehicle) for name, vehicle in on_floor.items()])
 

@@ -6,6 +6,8 @@ from collections import deque
 from dataclasses import replace
 
 from ..driving.pilot import Pilot
+from ..driving.pose import Velocity
+from ..missions.finding import is_joining
 from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot
 from .checks.motion import Pose
@@ -32,6 +34,8 @@ class Vehicle(ABC):
         """How far [m] it has truly come over all its routes: by now, and before the last step."""
         self.gone = False
         """It has passed the end of a way that it leaves at."""
+        self.joystick = Velocity()
+        """What the base is told while its controller lets go."""
         self._step = step
         self._session = session
         self._down_until = -math.inf
@@ -44,8 +48,9 @@ class Vehicle(ABC):
 
     @property
     def at_end(self) -> bool:
-        lost = not self.running or self.pilot.phase is Phase.LOCATING
-        return self.gone if lost else self.pilot.phase > Phase.DRIVING
+        pilot = self.pilot
+        lost = not self.running or pilot.phase is Phase.LOCATING
+        return self.gone if lost else pilot.phase > Phase.DRIVING and not is_joining(pilot.course)
 
     def interrupt(self, until: float, kill: bool) -> None:
         """Freeze its controller until then; or kill it, for a new one to start then."""
@@ -69,6 +74,10 @@ class Vehicle(ABC):
     @abstractmethod
     def advance(self, now: float, stuck: bool = False) -> None:
         """Move for a step. One that is `stuck` brakes as hard as it can, whatever it is told."""
+
+    @abstractmethod
+    def carry(self, to: Pose) -> None:
+        """It is lifted, and put down there at once."""
 
     @abstractmethod
     def between(self, share: float) -> Pose:

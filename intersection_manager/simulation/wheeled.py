@@ -74,6 +74,10 @@ class WheeledRobot(Vehicle):
         if self.on_floor and (self.pilot.phase is Phase.LEFT or self._has_passed_its_end()):
             self.on_floor, self.gone = False, True
 
+    def carry(self, to: tuple[float, float, float]) -> None:
+        self.pose = self.base.pose = Pose(*to)
+        self.speed, self.base.velocity, self._poses = 0.0, Velocity(), [self.base.pose] * 2
+
     def between(self, share: float) -> Pose:
         ticks = share * (len(self._poses) - 1)
         k = min(int(ticks), len(self._poses) - 2)
@@ -85,6 +89,7 @@ class WheeledRobot(Vehicle):
         localiser = self.sensor.create_localiser()
         self.driver = Driver(robot, self._step, self._session, localiser, self.offset)
         self.pilot = self.driver.pilot
+        self.pilot.anchored = True
 
     def _tick(self, now: float) -> None:
         clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
@@ -93,6 +98,8 @@ class WheeledRobot(Vehicle):
             self._report = driver.tick(clock) or self._report
             self._sent = driver.velocity
             watchdog.hear(self._sent, clock)
+        if driver.lets_go:
+            self._sent = self.joystick
         watchdog.trips(clock)
         if watchdog.take_stop():
             self._sent = Velocity()

@@ -18,7 +18,8 @@ _KEYS = {
     **dict.fromkeys(("stop", "start_standby"), ((), ())),
     "resume": ((), ("robot",)),
     "manual": (("robot",), ()),
-    **dict.fromkeys(("carry", "joystick"), (("robot", "to"), ())),
+    "carry": (("robot", "to"), ()),
+    "joystick": (("robot", "by"), ()),
     "obstacle": (("position", "radius"), ("duration",)),
     "freeze_pose": (("robot",), ("duration",)),
     "restart_manager": ((), ("duration", "manager")),
@@ -92,7 +93,7 @@ def _read_pose(entry: Entry, do: str) -> tuple[float, float, float] | None:
     if do == "obstacle":
         row = entry["position"].row("[x, y]", 2, 2)
     elif do in ("carry", "joystick"):
-        row = entry["to"].row("[x, y, yaw]", 3, 3)
+        row = entry["to" if do == "carry" else "by"].row("[x, y, yaw]", 3, 3)
     else:
         return None
     x, y = (item.number(-limits.COORDINATE, limits.COORDINATE) for item in row[:2])

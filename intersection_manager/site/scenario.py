@@ -105,7 +105,7 @@ class Event:
     robots: tuple[str, ...] = ()
     lane: tuple[str, str] | None = None
     pose: tuple[float, float, float] | None = None
-    """Where a robot is taken to, or an obstacle is put."""
+    """Where a robot or an obstacle is put down, or by how much a joystick moves a robot."""
     radius: float = 0.0
 
 

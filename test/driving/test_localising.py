@@ -8,9 +8,9 @@ from bench import BURGER
 from intersection_manager.driving.frames import Frames
 from intersection_manager.driving.localiser import Localiser
 from intersection_manager.driving.pose import Odometry, Pose, Velocity
-from intersection_manager.driving.projection import locate, project
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
+from intersection_manager.geometry.projection import locate, project
 
 NORTH = math.pi / 2
 CROSSING = Course(Path([(0, 0), (2, 0), (2, 1), (1, 1), (1, -1)]), BURGER)

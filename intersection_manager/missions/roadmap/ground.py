@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from ...geometry.course import Course
-from ...geometry.part import Part, Shape, course_of, cut
+from ...geometry.part import Part, Shape, course_of
 from ...geometry.sweep import Sweep
 
 if TYPE_CHECKING:
@@ -68,13 +67,12 @@ class Ground:
 
     def add(
         self,
-        course: Course | Part,
+        part: Part,
         ends: tuple[Spot, ...] | None = None,
         slack: float = SLACK,
         group: str = "",
     ) -> Spot:
         """With no `ends`, it is a place to stand or turn."""
-        part = cut(course, 0.0, math.inf) if isinstance(course, Course) else course
         spot = Spot(part, slack, group)
         if ends is not None:
             spot.ends = ends

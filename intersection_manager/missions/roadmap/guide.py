@@ -36,7 +36,7 @@ class Guide:
         self.work = 0
         self._network = network
         model, lanes = network.model, network.lanes
-        backwards = np.array([lane.get("orientation") == "backward" for lane in lanes], np.bool_)
+        backwards = np.array([network.is_backward(k) for k in range(len(lanes))], np.bool_)
         speeds = np.minimum(network.speeds, np.where(backwards, BACKING * model.max_speed, np.inf))
         self._seconds = np.array([lane["length"] for lane in lanes]) / speeds
         onward = [network.out_of.get(end, []) for _, end in network.ends]

@@ -16,7 +16,7 @@ from ...geometry.arrays import Point
 from ...geometry.course import SHARP
 from ...geometry.model import Model
 from ...geometry.path import Path, wrap_angle
-from ...site.nearness import line
+from ...geometry.projection import project
 from .ground import SLACK, Spot
 
 if TYPE_CHECKING:
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 
 STRAIGHT = 1e-6
 """Headings that differ by less [rad] are the same."""
+
+NEAR = 0.5
+"""A robot that stands no further than this [m] from a lane, or from its path, drives onto it."""
 
 _SHORTEST = 1e-4
 """Places that a shorter lane [m] joins are one node."""
@@ -122,8 +125,18 @@ class Network:
         found = self._tree.query(shapely.points(point), predicate="dwithin", distance=distance)
         return sorted(found.tolist())
 
-    def locate(self, point: Point, within: float) -> Node:
-        """The node at a point, or a new one with arcs onto the lanes `within` that distance."""
+    def nearest_point(self, point: Point) -> Point | None:
+        """On any lane."""
+        if not self.lanes:
+            return None
+        path: Path = self.lanes[self._tree.nearest(shapely.points(point))]["path"]
+        return path.point(project(path, (*point, 0.0), 0.0, path.length))
+
+    def locate(self, point: Point) -> Node:
+        """The node at a point, or a new one with arcs onto the nearest lanes, if they are near."""
+        foot, within = self.nearest_point(point), self.model.margin + 1e-3
+        if foot and within < (off := math.dist(foot, point)) <= NEAR + within:
+            within += off
         near = [arc for lane in self.lanes_near(point, within) for arc in self.arcs_of(lane)]
         nodes = [arc.head for arc in near] + [self.node(self.ends[arc.lane][0]) for arc in near]
         nearest = min(nodes, key=lambda node: math.dist(node.point, point), default=None)
@@ -134,11 +147,11 @@ class Network:
         found = Node(point, nearest.place if nearest and gap <= beside else None, scratch=[])
         found.arcs = []
         for arc in near:
-            path, spot = Path(arc.points), shapely.points(point)
-            way = line(arc.points)
-            foot = float(shapely.line_locate_point(way, spot))
-            if way.distance(spot) <= within and math.dist(point, arc.head.point) > beside:
-                onward = path.points_between(min(foot + beside, path.length), path.length)
+            path = Path(arc.points)
+            s = project(path, (*point, 0.0), 0.0, path.length)
+            is_near = math.dist(path.point(s), point) <= within
+            if is_near and math.dist(point, arc.head.point) > beside:
+                onward = path.points_between(min(s + beside, path.length), path.length)
                 points = [point, *(onward[1:] or [arc.head.point])]
                 found.arcs.append(Arc(arc.head, points, arc.lane, arc.rest, found.scratch))
                 found.lane, found.group = arc.lane, self.lanes[arc.lane].get("mutex", "")

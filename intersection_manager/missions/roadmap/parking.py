@@ -38,5 +38,5 @@ def parking_cost(stand: Stand, network: Network, guide: Guide, closed: Collectio
 
 def _has_to_stop(stand: Stand, network: Network) -> bool:
     """Whether some lane from there is driven in the other gear."""
-    lanes = (network.lanes[arc.lane] for arc in network.arcs_from(stand.node))
-    return any((lane.get("orientation") == "backward") != stand.backwards for lane in lanes)
+    arcs = network.arcs_from(stand.node)
+    return any(network.is_backward(arc.lane) != stand.backwards for arc in arcs)

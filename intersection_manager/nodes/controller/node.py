@@ -32,6 +32,7 @@ class Controller(Part):
         robot = robot_named(scenario, parameters.robot or node.get_namespace().rpartition("/")[2])
         session = 1 + secrets.randbits(62)
         self._driver = Driver(robot, scenario.step, session, create_localiser(parameters, robot))
+        self._driver.pilot.anchored = parameters.pose_source != "odom_from_start"
         self._pose = PoseInput(node, parameters, self._driver)
         self._base = VelocityPublisher(node, parameters.stamped)
         self._watchdog = None if parameters.base_stops else HeartbeatListener(node, self._base)

@@ -17,6 +17,7 @@ _DEFERENCE = DISK_PATIENCE + 1.0
 """How long [s] a standby holds back its answer: a client takes the first that comes."""
 
 _STANDBY = "this manager stood by; call again unless the one in charge has answered"
+_MANUAL = "{0.name} stops, and is the joystick's once the status says so, until release"
 _CLOSED = "the lane between {0.start} and {0.end} is closed"
 _OPEN = "the lane between {0.start} and {0.end} is open"
 
@@ -33,6 +34,8 @@ class Services:
         offer = self._offer
         offer(Trigger, "stop", lambda _: manager.stop(), "the fleet is stopping")
         offer(Trigger, "resume", lambda _: manager.resume(), "the fleet resumes")
+        offer(NamedRobot, "resume_robot", lambda r: manager.resume(r.name), "{0.name} resumes")
+        offer(NamedRobot, "manual", lambda r: manager.manual(r.name), _MANUAL)
         offer(NamedRobot, "hold", lambda r: manager.hold(r.name), "{0.name} is held")
         offer(NamedRobot, "release", lambda r: manager.release(r.name), "{0.name} is released")
         offer(NamedRobot, "add", lambda r: add(r.name), "{0.name} is added")

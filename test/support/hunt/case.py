@@ -14,6 +14,7 @@ from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.loader import load_scenario
 
 from .floors import draw_floor
+from .people import draw_people
 from .troubles import calm_down, draw_troubles
 
 _POLICIES = ["scheduled", "scheduled", "scheduled", "order_of_entry"]
@@ -52,7 +53,9 @@ def draw_case(seed):
     while True:
         floor = draw_floor(chance)
         keys = {"version": 1, "policy": chance.choice(_POLICIES)} | floor.scenario
-        case = Case(seed, keys | draw_troubles(chance, floor), floor.lanes)
+        keys |= draw_troubles(chance, floor)
+        keys["events"] += draw_people(random.Random(f"people {seed}"), floor)
+        case = Case(seed, keys, floor.lanes)
         try:
             case.simulator()
         except InputError:

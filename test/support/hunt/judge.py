@@ -46,6 +46,7 @@ class Watch:
         self.counts = Counter()
         events = simulator.scenario.events
         self._connected = not any(event.do == "partition" for event in events)
+        self._mishandled = {event.robot for event in events if event.do == "carry"}
         self._orders = list(events)
         self._forbidden = set()
         self._targets = None
@@ -60,7 +61,7 @@ class Watch:
         self._count()
         if found := breach(simulator):
             return found
-        if simulator.managers.in_charge and simulator.faults:
+        if simulator.managers.in_charge and simulator.faults.keys() - self._mishandled:
             return "false fault", str(simulator.faults)
         if disobedient := self._disobedient():
             return "order lost", f"{disobedient} is given a permit"
@@ -77,9 +78,10 @@ class Watch:
         while self._orders and self._orders[0].at <= self.simulator.now + 1e-9:
             event = self._orders.pop(0)
             self.counts["closures"] += event.do == "close_lane"
-            if event.do == "stop" or (event.do == "hold" and event.robot in self.simulator.bodies):
+            holds = event.do in ("hold", "manual") and event.robot in self.simulator.bodies
+            if event.do == "stop" or (holds and self.simulator.bodies[event.robot].on_floor):
                 self._forbidden.add(event.robot)
-            elif event.do in ("resume", "release", "remove"):
+            elif event.do in ("release", "remove") or (event.do == "resume" and not event.robot):
                 self._forbidden.discard(event.robot)
 
     def _disobedient(self):

@@ -136,6 +136,10 @@ class Nonsense:
         if chance.random() < 0.9:
             self._claim(requests, member)
 
+    def _set_aside(self, requests):
+        if self._chance.random() < 0.03:
+            requests.set_aside(self._member(requests))
+
     def _look(self, requests):
         view = requests.view
         view.rooms()[:] = math.inf

@@ -39,7 +39,7 @@ def draw_troubles(chance, floor):
 def calm_down(events):
     """What an operator does once the trouble is over. A manager in doubt needs telling again."""
     last = {e["robot"]: e["do"] for e in sorted(events, key=_time) if e["do"] in ("add", "remove")}
-    held = sorted({event["robot"] for event in events if event["do"] == "hold"})
+    held = sorted({event["robot"] for event in events if event["do"] in ("hold", "manual")})
     orders = [{"do": "remove", "robot": name} for name in last if last[name] == "remove"]
     orders += [{"do": "release", "robot": name} for name in held] + [{"do": "resume"}]
     lanes = sorted({(e["from"], e["to"]) for e in events if e["do"] == "close_lane"})

@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..geometry.course import NUDGE, Corner, Course
-from ..geometry.path import Path
-from .pose import Pose
+from .course import NUDGE, Corner, Course
+from .path import Path
+
+Pose = tuple[float, float, float]
 
 
 class Foot(NamedTuple):
@@ -36,7 +37,7 @@ def locate(course: Course, pose: Pose, low: float, high: float = math.inf) -> tu
 
     def judge(s: float) -> tuple[float, float]:
         off = course.deviation(s, *pose)
-        facing_away = course.heading_error(s, pose.yaw) * model.clearance
+        facing_away = course.heading_error(s, pose[2]) * model.clearance
         from_low = min(abs(s - low), nearby) + abs(s - low) / 1000
         return off if off > model.margin + NUDGE else 0.0, from_low + facing_away + 10 * off
 
@@ -60,7 +61,7 @@ def _feet(path: Path, pose: Pose, start: float, end: float) -> Iterator[Foot]:
     """The foot of `pose` on each segment from `start` to `end`, counted on over the laps."""
     if path.length == 0:
         return
-    lap = start - path.within_lap(start)
+    (x, y, _), lap = pose, start - path.within_lap(start)
     k = int(path.distances.searchsorted(start - lap, side="right")) - 1
     while True:
         if k >= len(path.points) - 1:
@@ -72,7 +73,7 @@ def _feet(path: Path, pose: Pose, start: float, end: float) -> Iterator[Foot]:
             return
         (x0, y0), (x1, y1) = path.points[k : k + 2].tolist()
         dx, dy = (x1 - x0) / (last - first), (y1 - y0) / (last - first)
-        s = first + (pose.x - x0) * dx + (pose.y - y0) * dy
+        s = first + (x - x0) * dx + (y - y0) * dy
         s = min(max(s, first, start), last, end)
-        yield Foot(math.hypot(x0 + (s - first) * dx - pose.x, y0 + (s - first) * dy - pose.y), s)
+        yield Foot(math.hypot(x0 + (s - first) * dx - x, y0 + (s - first) * dy - y), s)
         k += 1
