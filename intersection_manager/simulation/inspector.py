@@ -22,14 +22,17 @@ class Inspector:
         self._rests: dict[Member, float] = {}
 
     def inspect(self, now: float, manager: Manager | None, on_floor: Mapping[str, Vehicle]) -> None:
+        earlier = self._rests
         if manager:
             self._spaces, self._owners = self._kept_by(manager), dict(on_floor)
-        else:
+        else:  # Nobody has a permit, so nobody need keep clear of a joystick.
+            self._owners = {n: v for n, v in self._owners.items() if not v.pilot.manual}
             self._spaces = {n: s for n, s in self._spaces.items() if n in on_floor}
             on_floor = {n: v for n, v in on_floor.items() if self._owners.get(n) is v}
         bodies = {name: (v.robot.course.model.footprint, v.pose) for name, v in on_floor.items()}
         standing = {name for name, vehicle in on_floor.items() if not vehicle.speed}
-        self.check.observe(now, bodies, standing, self._spaces)
+        placed = [member.name for member in self._rests.keys() - earlier.keys()]
+        self.check.observe(now, bodies, standing, self._spaces, placed)
 
     def _kept_by(self, manager: Manager) -> dict[str, KeptSpace]:
         assert manager.safety.requests is not None

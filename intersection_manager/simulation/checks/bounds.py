@@ -53,11 +53,15 @@ class BoundCheck:
         bodies: Mapping[str, tuple[Footprint, Pose]],
         standing: Collection[str],
         spaces: Mapping[str, KeptSpace],
+        placed: Collection[str] = (),
     ) -> None:
-        """Check the true `bodies`, of which those `standing` are at rest, against the `spaces`."""
+        """Check the true `bodies`, of which those `standing` are at rest, against the `spaces`.
+
+        The spaces of those just `placed` begin where they stand, whatever is there.
+        """
         breaches = dict(self._bodies_outside(bodies, standing, spaces))
         breaches.update(self._spaces_that_meet(spaces))
-        breaches.update(self._reaches_into_obstacles(spaces))
+        breaches.update(self._reaches_into_obstacles(spaces, placed))
         for (sentence, robots), depth in breaches.items():
             if (sentence, robots) not in self._breaches:
                 self.broken.append(BrokenBound(time, robots, sentence.format(*robots, depth=depth)))
@@ -113,7 +117,9 @@ class BoundCheck:
                 met.add(pair)
                 yield (_SPACES_MEET, pair), depth
 
-    def _reaches_into_obstacles(self, spaces: Mapping[str, KeptSpace]) -> _Findings:
+    def _reaches_into_obstacles(
+        self, spaces: Mapping[str, KeptSpace], placed: Collection[str]
+    ) -> _Findings:
         obstacles = {
             (name, k): Region.around(obstacle)
             for name, space in spaces.items()
@@ -122,11 +128,12 @@ class BoundCheck:
         if not obstacles:
             return
         gains = {}
-        for name, (way, _, _, reach, _, _) in spaces.items():
+        for name, (way, low, _, reach, _, _) in spaces.items():
             old = self._spaces.get(name)
             if not (way and old and old.way is way and reach > old.reach + _ROUNDING):
                 continue
-            if gain := _gained(way, old.reach, reach):
+            had = max(old.reach, low + way.margin) if name in placed else old.reach
+            if gain := _gained(way, had, reach):
                 gains[name] = gain
         for name, (owner, k) in near_pairs(gains, obstacles):
             if owner != name and (depth := overlap(gains[name], obstacles[owner, k])):

@@ -71,8 +71,8 @@ class Nonsense:
     def _ask(self, requests, depth):
         chance = self._chance
         ask = chance.choices(
-            [self._place, self._claim, self._reverse, self._reroute, self._look],
-            [4, 4, 4, 0.6, 1],
+            [self._place, self._claim, self._reverse, self._reroute, self._look, self._set_aside],
+            [4, 4, 4, 0.6, 1, 0.1],
         )[0]
 
         def work():
@@ -137,8 +137,7 @@ class Nonsense:
             self._claim(requests, member)
 
     def _set_aside(self, requests):
-        if self._chance.random() < 0.03:
-            requests.set_aside(self._member(requests))
+        requests.set_aside(self._member(requests))
 
     def _look(self, requests):
         view = requests.view
