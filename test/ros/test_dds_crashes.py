@@ -1,6 +1,7 @@
 """Real processes are killed, frozen and started late while robots cross."""
 
 import signal
+from pathlib import Path
 
 import pytest
 from ros_scenarios import CROSSING
@@ -57,6 +58,25 @@ def test_the_watchdog_stops_a_robot_whose_controller_is(rig, blow):
     else:
         controller.send_signal(signal.SIGCONT)
     rig.finishes()
+
+
+@pytest.mark.parametrize("transports", ["", "DEFAULT"], ids=["by default", "unless asked to"])
+def test_no_node_listens_in_shared_memory_where_a_kill_can_leave_the_next_deaf(
+    rig, monkeypatch, transports
+):
+    rig = rig(CROSSING).host("b")
+    with monkeypatch.context() as patch:  # Each process has to see to it itself.
+        for name in ("FASTDDS", "FASTRTPS"):
+            patch.delenv(f"{name}_DEFAULT_PROFILES_FILE", raising=False)
+        patch.delenv("FASTDDS_BUILTIN_TRANSPORTS")
+        if transports:
+            patch.setenv("FASTDDS_BUILTIN_TRANSPORTS", transports)
+        controller = rig.start("controller", "a")
+    rig.finishes()
+    files = [str(link.resolve()) for link in Path(f"/proc/{controller.pid}/fd").iterdir()]
+    # Fast DDS holds such a lock for each port that it alone reads.
+    locks = [file for file in files if "_port" in file and file.endswith("_el")]
+    assert bool(locks) == bool(transports)
 
 
 def test_a_robot_starts_late(rig):
