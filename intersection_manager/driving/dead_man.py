@@ -23,7 +23,11 @@ class DeadMan:
         return math.isfinite(self._deadline)
 
     def hear(self, velocity: Velocity, now: float) -> None:
-        if any(velocity):
+        self.note(any(velocity), now)
+
+    def note(self, moving: bool, now: float) -> None:
+        """Take word of whether the latest command is one to move."""
+        if moving:
             self._deadline, self._stops_left = now + WATCHDOG_TIMEOUT, 0
         else:
             self._deadline = math.inf

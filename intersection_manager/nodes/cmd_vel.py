@@ -2,7 +2,8 @@
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from geometry_msgs.msg import Twist, TwistStamped
@@ -14,7 +15,24 @@ from ..driving.pose import Velocity
 from . import qos
 
 _REMEMBERED = 200
-"""How many of its own commands a publisher knows again."""
+"""How many of its own messages a publisher knows again."""
+
+
+class OwnStamps:
+    """The DDS time stamps [ns] that one publisher's messages may bear: rclpy names no sender."""
+
+    def __init__(self) -> None:
+        self._spans: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Publish within it."""
+        before = time.time_ns()
+        yield
+        self._spans.appendleft((before, time.time_ns()))
+
+    def __contains__(self, stamp: int) -> bool:
+        return any(before <= stamp <= after for before, after in self._spans)
 
 
 class VelocityPublisher:
@@ -23,7 +41,8 @@ class VelocityPublisher:
         self._stamped = stamped
         self._kind = TwistStamped if stamped else Twist
         self._publisher = node.create_publisher(self._kind, "cmd_vel", qos.LATEST)
-        self._sent: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)
+        self._sent = OwnStamps()
+        self.outlet = _outlet(self._publisher)
 
     def publish(self, velocity: Velocity) -> None:
         message = twist = self._kind()
@@ -31,13 +50,12 @@ class VelocityPublisher:
             message.header.stamp = self._node.get_clock().now().to_msg()
             twist = message.twist
         twist.linear.x, twist.angular.z = map(float, velocity)
-        before = time.time_ns()
-        self._publisher.publish(message)
-        self._sent.appendleft((before, time.time_ns()))
+        with self._sent.noting():
+            self._publisher.publish(message)
 
     def has_sent(self, stamp: int) -> bool:
-        """Whether the command with this DDS time stamp [ns] is its own: rclpy names no sender."""
-        return any(before <= stamp <= after for before, after in self._sent)
+        """Whether the message with this DDS time stamp [ns] is its own."""
+        return stamp in self._sent
 
     @property
     def listeners(self) -> int:
@@ -72,11 +90,20 @@ def subscribe_velocity(
     stamped: bool,
     callback: Callable[[Velocity, int], None],
     quality: QoSProfile = qos.SENSOR,
-) -> None:
-    """`callback` is also given the time [ns] with which DDS stamped the command at its source."""
+) -> str:
+    """`callback` is also given the time [ns] with which DDS stamped the command at its source.
+
+    Returns the outlet that it listens to.
+    """
 
     def read(message: Any, info: Any) -> None:
         twist = message.twist if stamped else message
         callback(Velocity(twist.linear.x, twist.angular.z), info["source_timestamp"])
 
-    node.create_subscription(TwistStamped if stamped else Twist, topic, read, quality)
+    kind = TwistStamped if stamped else Twist
+    return _outlet(node.create_subscription(kind, topic, read, quality))
+
+
+def _outlet(endpoint: Any) -> str:
+    """The full topic and the type: whoever agrees on both has to do with the same base."""
+    return f"{endpoint.topic_name} {endpoint.msg_type.__name__}"

@@ -1,7 +1,7 @@
 """The handshake by which a controller knows that its watchdog guards it.
 
-The watchdog echoes the DDS time stamp of a command that it has heard. The controller counts only
-stamps of its own commands, so whatever else is on `cmd_vel` proves nothing.
+The watchdog echoes the DDS time stamp of a message that it guards: a pulse, or else a command. The
+controller counts only stamps of its own, so whatever others send proves nothing.
 """
 
 import math
@@ -37,7 +37,7 @@ class Heartbeat:
         self._heard = stamp
 
     def beat(self) -> None:
-        """Answer the latest command, if that is new and an answer is due."""
+        """Answer the latest message, if that is new and an answer is due."""
         if self._heard is not None and time.monotonic() >= self._due:
             self._publisher.publish(write_time(self._heard))
             self._heard, self._due = None, time.monotonic() + PERIOD

@@ -10,8 +10,12 @@ SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 """To listen to odometry, poses and velocities: it matches every publisher."""
 
 ANSWERS = QoSProfile(depth=5, reliability=ReliabilityPolicy.RELIABLE)
-"""To listen to velocities in lockstep, where no next one comes until this one has. Even shared
-memory loses messages, when some other process is killed or frozen while it writes there."""
+"""To listen to velocities in lockstep, where no next one comes until this one has. Even
+loopback loses messages, when the reader is too busy to take them."""
+
+PULSE = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+"""To publish a controller's pulse, and to await it in lockstep: reliable and latched, since the
+clock may already be waiting for it when its two ends find each other."""
 
 TRANSFORMS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 """tf, where many publishers share one topic."""

@@ -2,15 +2,20 @@
 
 import sys
 import time
+from typing import Any
 
 from rclpy.node import Node
 
 from ..driving.allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
 from ..driving.dead_man import DeadMan
+from ..driving.hush import Activity
 from ..driving.pose import Velocity
+from ..driving.ward import Ward
+from . import pulse, qos
 from .cmd_vel import VelocityPublisher, subscribe_velocity
 from .diagnostics import WARN, Diagnostics, Finding, check
 from .heartbeat import Heartbeat
+from .messages import VehicleState
 from .parameters import BaseParameters
 from .runtime import Part, declare, now, run
 
@@ -20,10 +25,13 @@ class Watchdog(Part):
         self.node = node = Node("watchdog")
         stamped = declare(node, BaseParameters).stamped
         self._dead_man = DeadMan()
+        self._ward = Ward()
         self._heard = time.monotonic()
         self._base = VelocityPublisher(node, stamped)
         self._heartbeat = Heartbeat(node)
-        subscribe_velocity(node, "cmd_vel", stamped, self._hear)
+        subscribe_velocity(node, "cmd_vel", stamped, self._on_command)
+        pulse.subscribe_pulse(node, pulse.TOPIC, self._base.outlet, self._on_pulse)
+        node.create_subscription(VehicleState, "vehicle_state", self._on_state, qos.LINK, raw=True)
         node.create_timer(WATCHDOG_PERIOD, self._look)
         Diagnostics(node, self._examine)
 
@@ -32,14 +40,24 @@ class Watchdog(Part):
         return not self._dead_man.armed or time.monotonic() - self._heard > WATCHDOG_TIMEOUT
 
     def close(self) -> None:
-        self._base.stop_for_good()
+        if self._ward.activity is not Activity.QUIET:  # Or else a joystick may have the robot.
+            self._base.stop_for_good()
 
-    def _hear(self, velocity: Velocity, stamp: int) -> None:
-        if self._base.has_sent(stamp):
-            return
+    def _on_command(self, velocity: Velocity, stamp: int) -> None:
+        if self._ward.activity is None and not self._base.has_sent(stamp):
+            self._guard(any(velocity), stamp)
+
+    def _on_pulse(self, activity: Activity, stamp: int) -> None:
+        self._ward.hear_pulse(activity, time.time())
+        self._guard(activity is Activity.MOVING, stamp)
+
+    def _on_state(self, _serialised: bytes, info: Any) -> None:
+        self._ward.hear_report(info["received_timestamp"] / 1e9)
+
+    def _guard(self, moving: bool, stamp: int) -> None:
         self._heard = time.monotonic()
         self._heartbeat.hear(stamp)
-        self._dead_man.hear(velocity, now(self.node))
+        self._dead_man.note(moving, now(self.node))
 
     def _look(self) -> None:
         tripped = self._dead_man.trips(now(self.node))

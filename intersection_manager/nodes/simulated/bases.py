@@ -1,4 +1,4 @@
-"""The simulated robots node. Of the rest it knows only `cmd_vel` and `odom`."""
+"""The simulated robots node. Of the rest it knows only `cmd_vel`, `odom` and the pulse."""
 
 import time
 from collections.abc import Callable
@@ -9,9 +9,10 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from ...driving.allowances import control_period
+from ...driving.hush import Activity
 from ...driving.pose import Pose, Velocity
 from ...driving.simulated_base import SimulatedBase
-from .. import qos
+from .. import pulse, qos
 from ..cmd_vel import subscribe_velocity
 from ..messages import write_pose, write_time
 from ..parameters import RobotsParameters
@@ -42,8 +43,10 @@ class Robots(Part):
         }
         quality = qos.ANSWERS if parameters.lockstep else qos.SENSOR
         for name in self.bases:
-            obey = partial(self._obey, name)
-            subscribe_velocity(node, f"{name}/cmd_vel", parameters.stamped, obey, quality)
+            obey, hear = partial(self._obey, name), partial(self._on_pulse, name)
+            outlet = subscribe_velocity(node, f"{name}/cmd_vel", parameters.stamped, obey, quality)
+            if parameters.lockstep:
+                pulse.subscribe_pulse(node, f"{name}/{pulse.TOPIC}", outlet, hear, qos.PULSE)
         if parameters.lockstep:
             self._nanoseconds = 0
             self._clock = node.create_publisher(Clock, "/clock", qos.LATEST)
@@ -54,6 +57,13 @@ class Robots(Part):
 
     def _obey(self, name: str, command: Velocity, _stamp: int) -> None:
         self.bases[name].command = command
+        self._answer(name)
+
+    def _on_pulse(self, name: str, activity: Activity, _stamp: int) -> None:
+        if activity is Activity.QUIET:  # Any other comes with a command, which is the answer.
+            self._answer(name)
+
+    def _answer(self, name: str) -> None:
         self._lockstep.answer(name)
         self._try_tick()
 
