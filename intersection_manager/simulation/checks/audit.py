@@ -31,8 +31,13 @@ class Audit:
         time: float,
         bodies: Mapping[str, tuple[Footprint, Pose]],
         between: Between | None = None,
+        obstacles: Mapping[str, tuple[Footprint, Pose]] | None = None,
     ) -> None:
-        """Check a frame and the motion since the last: along `between`, or in straight lines."""
+        """Check a frame and the motion since the last: along `between`, or in straight lines.
+
+        `obstacles` stand still, and may overlap one another but no robot.
+        """
+        robots, bodies = bodies, {**obstacles, **bodies} if obstacles else bodies
         names, previous = list(bodies), self._previous
         self._previous = {name: pose for name, (_, pose) in bodies.items()}
         motions: dict[str, Motion] = {}
@@ -46,6 +51,8 @@ class Audit:
         touching, passing = set(), set()
         for i, j in _near(bodies, previous, motion) if len(names) > 1 else []:
             a, b = sorted((names[i], names[j]))
+            if a not in robots and b not in robots:
+                continue
             if touch(*bodies[a], *bodies[b]):
                 touching.add((a, b))
             elif (

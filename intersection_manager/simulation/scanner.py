@@ -1,0 +1,49 @@
+"""A simulated robot's laser: all round, from its tracked point, five times a second."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from ..driving.laser import LaserSettings
+from ..driving.lookout import Lookout
+from ..driving.pose import Pose
+from ..driving.scan import Mounting, Scan
+from ..geometry.model import Footprint, Model
+from .ray_casting import cast
+
+SCAN_PERIOD = 0.2
+_BEAMS = 360
+_PITCH = math.tau / _BEAMS
+_RAYS = np.exp(1j * _PITCH * np.arange(_BEAMS))
+_NOTHING = np.full(_BEAMS, np.inf)
+
+_SETTINGS = LaserSettings(min_range=0.0, open_floor=True)
+"""The simulated floor has no walls."""
+
+Bodies = Iterable[tuple[Footprint, tuple[float, float, float]]]
+
+
+class Scanner:
+    """`surroundings` gives all that stands on the floor, but for the robot itself."""
+
+    def __init__(self, surroundings: Callable[[], Bodies]) -> None:
+        self._surroundings = surroundings
+        self._due = -math.inf
+
+    def create_lookout(self, model: Model, step: float) -> Lookout:
+        self._due = -math.inf
+        return Lookout(model, step, _SETTINGS)
+
+    def feed(self, lookout: Lookout, pose: Pose, clock: float) -> None:
+        """Call it as a step begins, when all robots' poses are of the same moment."""
+        if clock < self._due:
+            return
+        self._due, limit = clock + SCAN_PERIOD - 1e-6, lookout.radius
+        near = [
+            (footprint, pose.inverse().compose(Pose(*at)))
+            for footprint, at in self._surroundings()
+            if math.hypot(at[0] - pose.x, at[1] - pose.y) < limit + footprint.reach
+        ]
+        ranges = cast(_RAYS, near) if near else _NOTHING
+        lookout.laser.add_scan(Scan(clock, 0.0, _PITCH, 0.0, limit, ranges), Mounting(), clock)
