@@ -10,7 +10,7 @@ import shapely
 from bench import BURGER, Bench
 from shapely import affinity
 
-from intersection_manager.driving.pose import Pose
+from intersection_manager.driving.pose import Pose, Velocity
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 
@@ -122,3 +122,19 @@ def test_a_restarted_controller_carries_on(after, manager_remembers):
     bench.hint = reached if manager_remembers else 0.0
     assert bench.arrives()
     assert bench.states[1].s == pytest.approx(reached, abs=0.02)
+
+
+@pytest.mark.parametrize("step", [0.05, 0.2, 0.5])
+@pytest.mark.parametrize("lag", [0.0, 0.1, 0.3])
+def test_a_base_that_truncates_its_speeds_arrives(step, lag):
+    corner = Path([(0, 0), (0.5, 0), (0.5, 0.5)])
+    bench = Bench(corner, replace(BURGER, margin=0.02, actuator_lag=lag), step=step)
+    advance = bench.base.advance
+
+    def truncated(duration):
+        bench.base.command = Velocity(*(int(v * 100) / 100 for v in bench.base.command))
+        advance(duration)
+
+    bench.base.advance = truncated
+    assert bench.arrives()
+    assert bench.base.pose[:2] == pytest.approx((0.5, 0.5), abs=0.005)
