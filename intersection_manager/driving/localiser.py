@@ -1,10 +1,16 @@
-"""The pose on the site: odometry, carried into the site's frame by the latest fix."""
+"""The pose on the site: odometry, carried into the site's frame by the fixes."""
 
 import math
+from bisect import bisect_left
 from collections import deque
 
-from .frames import Frames
+from ..geometry.model import Model
+from .belief import Fix
+from .fix_clock import FixClock
+from .fixes import Fixes
+from .frames import Lookup
 from .pose import Odometry, Pose
+from .tolerance import Tolerance
 
 HISTORY = 2.0
 """Odometry is kept for this long [s], to match fixes that arrive late."""
@@ -15,9 +21,14 @@ POSE_TIMEOUT = 0.2
 BLIND_DISTANCE = 0.5
 """By default, a fix is good for this far [m]: twice the distance between AMCL's updates."""
 
+AT_REST = 0.01
+"""A robot stands if all the odometry that is kept shows it moving less than this many margins."""
+
+FROZEN = "its pose on the site is frozen while odometry moves"
+
 
 class Localiser:
-    """Joins smooth odometry with absolute fixes, which may be slow and late.
+    """Joins smooth odometry with absolute fixes, which may be slow, late, noisy or wrong.
 
     `origin` is where odometry's zero lies on the site. Without it, fixes must tell.
     """
@@ -28,12 +39,18 @@ class Localiser:
         timeout: float = POSE_TIMEOUT,
         blind_distance: float = BLIND_DISTANCE,
     ) -> None:
-        self._origin = origin
+        self._given_origin = origin
         self._timeout = timeout
         self._blind_distance = blind_distance
         self._history: deque[Odometry] = deque()
         self._blind_allowance = math.inf
-        self._transform_stamp = -math.inf
+        self._transform: tuple[Pose, float] | None = None
+        self._unmatched_age: float | None = None
+        self._start(Tolerance())
+
+    def hold_to(self, model: Model) -> None:
+        """Judge fixes by this model's margin. Call it before the first."""
+        self._start(Tolerance.of(model))
 
     def add_odometry(self, odometry: Odometry) -> None:
         history = self._history
@@ -46,24 +63,61 @@ class Localiser:
         history.append(odometry)
         while history[0].stamp < odometry.stamp - HISTORY:
             history.popleft()
+        if self._fixes.settle_doubt(odometry.stamp):
+            self._blind_allowance = self._blind_distance
 
-    def add_fix(self, stamp: float, pose: Pose) -> None:
-        """Take the robot's `pose` on the site at `stamp`, unless no odometry is that old."""
-        nearest = min(self._history, key=lambda sample: abs(sample.stamp - stamp), default=None)
-        if nearest is not None and abs(nearest.stamp - stamp) <= self._timeout:
-            self._anchor(pose.compose(nearest.at(stamp).inverse()))
+    def add_fix(self, stamp: float, pose: Pose, now: float = -math.inf) -> None:
+        """Take the robot's `pose` on the site at `stamp`, unless no odometry is that old.
 
-    def add_frames(self, frames: Frames, site: str, odom: str, base: str) -> None:
+        It arrives `now`, by default with the latest odometry.
+        """
+        if not (self._history and pose.finite):  # Motion capture has NaN for what it cannot see.
+            return
+        now = max(now, self._history[-1].stamp)
+        time = self._clock.time_of(stamp, pose, now)
+        odometry = self._odometry_at(time)
+        self._unmatched_age = None if odometry else now - stamp
+        if odometry:
+            self._judge(Fix(time, pose, odometry))
+
+    def add_frames(
+        self, frames: Lookup, site: str, odom: str, base: str, now: float = -math.inf
+    ) -> None:
         """Take a fix from tf: of the `odom` frame (AMCL), else of the `base` (motion capture)."""
         origin = frames.find(site, odom)
-        found = origin or frames.find(site, base)
-        if found is None or found[1] == self._transform_stamp != math.inf:
+        found, before = origin or frames.find(site, base), self._transform
+        if found is None or not (self._history and found[0].finite):
             return
-        pose, self._transform_stamp = found
-        if origin:
-            self._anchor(pose)
-        else:
-            self.add_fix(self._transform_stamp, pose)
+        self._transform = pose, stamp = found
+        if origin and before and pose == before[0]:
+            # AMCL repeats its last correction with every scan: a sign of life, but no new fix.
+            if stamp != before[1] or stamp == math.inf:
+                self._blind_allowance = self._blind_distance
+        elif origin:
+            latest = self._history[-1]
+            self._judge(Fix(latest.stamp, pose.compose(latest.pose), latest.pose))
+        elif found != before:
+            self.add_fix(stamp, pose, now)
+
+    def take_fault(self) -> str:
+        """Why the fixes cannot be squared with odometry, or empty. Ask at every tick."""
+        return self._fixes.take_fault()
+
+    @property
+    def awaits(self) -> str:
+        """What the robot has to stand and wait for, though odometry still gives its pose."""
+        return f"a live pose: {FROZEN}" if self._fixes.frozen else ""
+
+    @property
+    def clock_trouble(self) -> str:
+        """What is known to be wrong with the stamps of the fixes, or empty."""
+        if self._unmatched_age is not None:
+            return f"a pose stamped {self._unmatched_age:.2f} s ago matches no odometry"
+        behind = self._clock.behind
+        if abs(behind) < 0.01:
+            return ""
+        side = "behind" if behind > 0 else "ahead"
+        return f"the clock that stamps poses is {abs(behind):.2f} s {side}, which is allowed for"
 
     def lacks(self, now: float) -> str:
         """Why there is no pose to drive by at `now`, or empty."""
@@ -75,20 +129,41 @@ class Localiser:
         if age > 1e6:
             return "odometry is stamped by another clock: check use_sim_time"
         if age > self._timeout:
-            return f"odometry is more than {self._timeout:g} s old"
+            return f"odometry is more than {self._timeout:g} s old, or the base's clock is behind"
         if self._origin is None:
             return "no pose on the site has arrived"
         if self._blind_allowance < 0:
-            return f"no pose on the site has arrived for {self._blind_distance:g} m"
+            silent = f"no pose on the site has arrived for {self._blind_distance:g} m"
+            return FROZEN if self._fixes.frozen else silent
         return ""
 
     def estimate(self, now: float) -> Odometry | None:
         """The pose on the site at `now` and the velocity, unless something `lacks`."""
-        if self._origin is None or self.lacks(now):
+        origin = self._origin
+        if origin is None or self.lacks(now):
             return None
         latest = self._history[-1]
-        return Odometry(now, self._origin.compose(latest.at(now)), latest.velocity)
+        return Odometry(now, origin.compose(latest.at(now)), latest.velocity)
 
-    def _anchor(self, origin: Pose) -> None:
-        if origin.finite:  # Motion capture reports NaN for a robot that it cannot see.
-            self._origin, self._blind_allowance = origin, self._blind_distance
+    @property
+    def _origin(self) -> Pose | None:
+        belief = self._fixes.belief
+        return belief.origin if belief else self._given_origin
+
+    def _start(self, tolerance: Tolerance) -> None:
+        self._tolerance = tolerance
+        self._fixes = Fixes(tolerance)
+        self._clock = FixClock(tolerance, self._odometry_at)
+
+    def _odometry_at(self, time: float) -> Pose | None:
+        history = self._history
+        k = bisect_left(history, time, key=lambda sample: sample.stamp)
+        around = history[max(k - 1, 0)], history[min(k, len(history) - 1)]
+        nearest = min(around, key=lambda sample: abs(sample.stamp - time))
+        return nearest.at(time) if abs(nearest.stamp - time) <= self._timeout else None
+
+    def _judge(self, fix: Fix) -> None:
+        oldest, latest = self._history[0], self._history[-1]
+        standing = self._tolerance.between(oldest.pose, latest.pose) < AT_REST
+        if self._fixes.add(fix, latest.stamp, standing):
+            self._blind_allowance = self._blind_distance

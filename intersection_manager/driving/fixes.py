@@ -1,0 +1,101 @@
+"""Holds each fix against odometry: to be weighed, ignored, or taken for a fault."""
+
+import math
+from dataclasses import dataclass
+
+from ..geometry.path import wrap_angle
+from .belief import Belief, Fix
+from .tolerance import Tolerance
+
+WILD = 1.5
+"""Noise puts a fix one margin out now and then, but never this many."""
+
+DOUBT = 0.12
+"""A fix that disagrees is an outlier if one that agrees follows within this long [s]."""
+
+FROZEN = 1 / 2
+"""A source is frozen if it repeats one pose exactly while odometry moves this many margins."""
+
+STILL = 1 / 8
+"""A source that stays within this many margins of one pose shows no motion."""
+
+
+@dataclass
+class _Spot:
+    """Where the source has stayed since its `first` fix there, and what was believed then."""
+
+    first: Fix
+    belief: Belief
+    count: int = 0
+
+
+class Fixes:
+    """The fixes of one source, and the `belief` that they lead to."""
+
+    def __init__(self, tolerance: Tolerance) -> None:
+        self.belief: Belief | None = None
+        self.frozen = False
+        """The source repeats one pose under fresh stamps, so only odometry tells the truth."""
+        self._stalled = False
+        """The source is live but stays put while odometry moves: either may be the wrong one."""
+        self._tolerance = tolerance
+        self._jump = ""
+        self._latest: Fix | None = None
+        self._has_changed = self._was_out = False
+        self._heard = -math.inf
+        self._doubted_since: float | None = None
+        self._spot: _Spot | None = None
+
+    def add(self, fix: Fix, now: float, standing: bool) -> bool:
+        """Returns whether the fix bears the belief out."""
+        latest, between = self._latest, self._tolerance.between
+        next_is_due, self._heard = now - self._heard <= DOUBT, now
+        if latest is not None and fix.pose == latest.pose:
+            # One that has never changed may have frozen before this controller started.
+            leash = FROZEN if self._has_changed else STILL
+            self.frozen |= between(latest.odometry, fix.odometry) > leash
+            return not (self.frozen or self._stalled) and self._doubted_since is None
+        self._latest, self._has_changed, self.frozen = fix, latest is not None, False
+        if self.belief is None:
+            self.belief = Belief.from_fix(fix, self._tolerance)
+            return True
+        if self._spot is None or between(self._spot.first.pose, fix.pose) > STILL:
+            self._spot, self._stalled = _Spot(fix, self.belief), False
+        self._spot.count += 1
+        if self._stalled:
+            return False
+        disagreement = self.belief.disagreement(fix)
+        agrees = disagreement <= (1.0 if standing or self._was_out else WILD)
+        self._was_out = disagreement > 1.0
+        if agrees:
+            self.belief, self._doubted_since = self.belief.weigh(fix, standing), None
+        elif self._doubted_since is None:
+            self._doubted_since = now if next_is_due else -math.inf
+        return agrees or self.settle_doubt(now)
+
+    def settle_doubt(self, now: float) -> bool:
+        """Make a fault of a disagreement that has lasted. Returns whether the source has won."""
+        fix, belief, spot = self._latest, self.belief, self._spot
+        if self._doubted_since is None or 0 <= now - self._doubted_since < DOUBT:
+            return False
+        assert fix and belief and spot
+        self._doubted_since, self._was_out = None, False
+        if spot.count > 2 and self._tolerance.between(spot.first.odometry, fix.odometry) > FROZEN:
+            # To go back to the source would let the error add up with every `resume`.
+            self.belief, self._stalled = spot.belief, True
+            return False
+        expected = spot.belief.origin.compose(fix.odometry)
+        x, y, yaw = (spot.belief.pull + fix.pose - expected).tolist()
+        self._jump = (
+            f"its pose jumped or drifted by {math.hypot(x, y):.3f} m and "
+            f"{abs(math.degrees(wrap_angle(yaw))):.0f} degrees that odometry does not show"
+        )
+        self.belief, self._spot = Belief.from_fix(fix, self._tolerance), None
+        return True
+
+    def take_fault(self) -> str:
+        """A jump is told once; a source that stays put, for as long as it does."""
+        jump, self._jump = self._jump, ""
+        if self._stalled:
+            return "its pose stays put while odometry moves: the source is frozen, or wheels slip"
+        return jump
