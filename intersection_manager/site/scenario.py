@@ -89,6 +89,14 @@ class Disturbances:
     lateral_noise: float = 0.0
     heading_noise: float = 0.0
     """Bounds [m, rad] on the rest of a pose's error. Robots on rails have neither."""
+    fix_distance: float | None = None
+    fix_angle: float = 0.2
+    """A fix comes after this far [m] or this turn [rad]. With no distance, odometry is the pose."""
+    fix_noise: float = 0.0
+    fix_heading_noise: float = 0.0
+    """Standard deviations [m along each axis, rad] of a fix."""
+    odometry_drift: float = 0.0
+    """Bound on odometry's relative error in distance and in turns, and on its veer [rad/m]."""
 
 
 @dataclass(frozen=True)

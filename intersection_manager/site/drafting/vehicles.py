@@ -53,6 +53,10 @@ _CARRIER = Model(
     margin=0.1,
     max_yaw_rate=1.5,
 )
+AMCL_MARGIN = 0.15
+"""[m] Five times the noise of a fix, so that a robot can set off on its first."""
+TURTLEBOTS = {name: replace(model, margin=AMCL_MARGIN) for name, model in READY_MODELS.items()}
+"""The ready models, whose own margins need a better pose than AMCL's."""
 _LARGE_SITE = 40.0
 """From this extent [m] on, a TurtleBot takes minutes to get anywhere."""
 _TOP_SPEED = 36.1
@@ -76,7 +80,8 @@ def car_for(roads: list[Path]) -> Model:
 def wheeled_robots(extent: float) -> list[Model]:
     """Robots that turn on the spot, for a site that is `extent` [m] across."""
     return [_CARRIER] * (extent >= _LARGE_SITE) + [
-        READY_MODELS["turtlebot4"],
+        TURTLEBOTS["turtlebot4"],
+        TURTLEBOTS["turtlebot3_burger"],
         READY_MODELS["turtlebot3_burger"],
         *(_miniature(0.5**halvings) for halvings in range(1, 7)),
     ]
