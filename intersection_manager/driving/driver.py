@@ -6,7 +6,9 @@ from ..geometry.projection import project
 from ..safety.messages import Phase, State
 from ..site.scenario import Robot
 from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
+from .crawl import Crawl
 from .localiser import Localiser
+from .lookout import Lookout
 from .pilot import Motion, Pilot
 from .pose import Odometry, Pose, Velocity
 from .steering import Steering
@@ -27,17 +29,23 @@ class Driver:
         session: int,
         localiser: Localiser,
         started: float | None = None,
+        lookout: Lookout | None = None,
     ) -> None:
         self._model = model = robot.course.model
         self.period = control_period(step)
         self.pilot = Pilot(robot, step, session, TOLERANCE * model.margin, started, holdover(model))
         self.localiser = localiser
+        self.lookout = lookout
+        self.not_ready = ""
+        """What it waits for besides its laser, such as its watchdog."""
+        localiser.hold_to(model)
         self.velocity = Velocity()
         """The latest command to the base."""
         self.halted = False
         """Set to brake along the path, whatever is permitted."""
         self._step = step
         self._steering = Steering(model, self.period, declared_lag(model))
+        self._crawl = Crawl(model, self.period, TOLERANCE * model.margin)
         self._watch = Watch(model, self.pilot.fail)
         self._motion = Motion(0.0, model.finite_braking)
         self._turn_from = 0.0
@@ -62,12 +70,17 @@ class Driver:
     def add_odometry(self, odometry: Odometry) -> None:
         if believed := self._watch.believe(odometry):
             self.localiser.add_odometry(believed)
+            if self.lookout:
+                self.lookout.laser.add_odometry(believed)
 
     def tick(self, now: float) -> State | None:
         """Set `velocity` for the next period. Once a step, return the report for the manager."""
         self._check_clock(now)
         self._s -= self.pilot.route.start - self._route_start
         self._route_start = self.pilot.route.start
+        if cause := self.localiser.take_fault():
+            self.pilot.fail(cause)
+        self.pilot.awaits_pose = self.localiser.awaits
         estimate = self.localiser.estimate(now)
         if estimate is None:
             self._s += abs(self.velocity.speed) * self.period
@@ -121,6 +134,8 @@ class Driver:
 
     def _take_step(self, now: float, estimate: Odometry | None) -> State | None:
         pilot, state = self.pilot, None
+        blind = self.lookout and self.lookout.lacks(pilot.course, now)
+        pilot.not_ready = self.not_ready or ("its laser" if blind else "")
         if estimate is not None:
             speed = estimate.velocity.speed
             speed = abs(speed) if pilot.phase is Phase.LOCATING else max(self._gear * speed, 0.0)
@@ -133,6 +148,10 @@ class Driver:
         if pilot.phase in (Phase.OUTSIDE, Phase.ENTERING):
             self._motion = Motion(self.velocity.speed, self._model.finite_braking)
             return state
+        if self.lookout and estimate and not blind:
+            self.lookout.guide(pilot, estimate)
+        else:
+            pilot.obstacle = None
         # With no pose it moves as if every permit had lapsed, and its silence keeps its space.
         motion = pilot.move(now if estimate and not self.halted else math.inf)
         if pilot.phase is not Phase.DRIVING:
@@ -157,4 +176,7 @@ class Driver:
         # A car takes its steering angle from the ratio of the two commands.
         turning_speed = speed if self._model.min_turn_radius else distance / self.period
         curvature = steering.curvature(pilot.course, self._s, pilot.corner, turning_speed, pose)
+        if permit := pilot.permit(self._stepped):
+            stop = pilot.corner.s if pilot.corner else pilot.course.end
+            speed = self._crawl.command(speed, min(permit.stop_by, stop) - self._s)
         return Velocity(self._gear * speed, steering.yaw_rate(curvature, turning_speed))

@@ -54,6 +54,8 @@ class Pilot:
         self.corner: Corner | None = None
         """The next turn on the spot. `s` is the corner's while it turns, and never beyond."""
         self.allegiance = Allegiance(session, step)
+        self.awaits_pose = ""
+        """Likewise, from its localiser."""
         self.fault = ""
         self.not_ready = ""
         """What it waits for, if it is to use no permit for now."""
@@ -174,7 +176,7 @@ class Pilot:
             has_pose,
             self._fingerprint,
             allegiance.revision,
-            self.not_ready,
+            self.not_ready or self.awaits_pose,
             self.anchored,
             self.manual,
             self.obstacle is not None,
@@ -201,7 +203,7 @@ class Pilot:
         if command is None or not command.accelerate or command.route_id != self.route.id:
             return None
         live = now + self._step <= command.lapses + _ROUNDING and self.phase is Phase.DRIVING
-        return command if live and not (self.fault or self.not_ready) else None
+        return command if live and not (self.fault or self.not_ready or self.awaits_pose) else None
 
     def move(self, now: float) -> Motion:
         """What to do over the step that starts at `now`."""

@@ -18,6 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 from ..errors import InputError
 from ..management.heap import frozen_heap
 from .parameters import Parameters
+from .transport import prefer_udp
 
 Declared = TypeVar("Declared", bound=Parameters)
 
@@ -84,6 +85,7 @@ class Runtime:
 @contextmanager
 def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
     """ROS, started with command-line `arguments`, by default the process's own."""
+    prefer_udp()
     # rclpy's own handlers would shut ROS down before a robot could be told to stop.
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     runtime = Runtime()

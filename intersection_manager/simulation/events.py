@@ -14,6 +14,7 @@ from .hands import Hands, is_clear
 from .managers import Managers
 from .population import Population
 from .tally import Tally
+from .wheeled import WheeledRobot
 
 
 class Director:
@@ -90,6 +91,11 @@ class Director:
             case "start_standby":
                 self._population.switch_on_all()
                 managers.start_standby(now)
+            case "freeze_pose":
+                if isinstance(vehicle := self._population.vehicles.get(name), WheeledRobot):
+                    vehicle.sensor.freeze(until + vehicle.offset)
+            case "obstacle":
+                self._population.clutter.add(event)
             case "partition":
                 managers.partition(event.manager or 0, event.robots, until)
 

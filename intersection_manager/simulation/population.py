@@ -5,11 +5,13 @@ from collections import deque
 from functools import partial
 from itertools import count
 
+from ..errors import InputError
 from ..safety.messages import Phase
 from ..site import limits
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
 from .body import Body
+from .clutter import Clutter
 from .managers import Managers
 from .tally import Tally
 from .vehicle import Vehicle
@@ -27,6 +29,7 @@ class Population:
         chance: random.Random,
     ) -> None:
         self.vehicles: dict[str, Vehicle] = {}
+        self.clutter = Clutter(scenario, realistic, self.vehicles)
         self._scenario = scenario
         self._realistic = realistic
         self._managers = managers
@@ -38,6 +41,9 @@ class Population:
         self._sessions = count(1, limits.EVENTS + 1)
         """Each leaves room for those of its restarts."""
         self._names = {robot.name for robot in scenario.robots}
+        self._freezing = {event.robot for event in scenario.events if event.do == "freeze_pose"}
+        if self._freezing and not realistic:
+            raise InputError("only --realistic robots have a pose for 'freeze_pose' to freeze")
         if realistic:
             self.switch_on_all()
 
@@ -100,7 +106,11 @@ class Population:
         term = (leader.term if leader else 0) if ready else None
         vehicle: Vehicle
         if self._realistic:
-            vehicle = WheeledRobot(robot, step, term, offset, faults, chance, next(self._sessions))
+            session, scanner = next(self._sessions), self.clutter.create_scanner(robot.name)
+            may_freeze = robot.name in self._freezing
+            vehicle = WheeledRobot(
+                robot, step, term, offset, faults, chance, session, scanner, may_freeze
+            )
         else:
             bound = faults.position_noise
             noise = partial(chance.uniform, -bound, bound) if bound else None

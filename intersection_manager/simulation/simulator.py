@@ -134,6 +134,7 @@ class Simulator:
         if leader := managers.in_charge:
             self.tally.missions.follow(leader)
         on_floor = {name: vehicle for name, vehicle in vehicles.items() if vehicle.on_floor}
+        self.population.clutter.step()
         self._record(on_floor)
         stops = self.scenario.disturbances.stops
         stuck = {o.robot for o in stops if o.at <= now + 1e-9 < o.at + o.duration}
@@ -170,7 +171,8 @@ class Simulator:
         in_hand = self._director.hands.in_hand
         for name in self._director.hands.lifted:
             del shapes[name]
-        self.audit.observe(self.now, shapes, lambda name, share: on_floor[name].between(share))
+        things = self.population.clutter.bodies
+        self.audit.observe(self.now, shapes, lambda n, share: on_floor[n].between(share), things)
         if self.inspector:
             released = {name: own for name, own in on_floor.items() if name not in in_hand}
             self.inspector.inspect(self.now, self.managers.in_charge, released)

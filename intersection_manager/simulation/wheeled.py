@@ -12,6 +12,7 @@ from ..geometry.path import wrap_angle
 from ..safety.messages import ON_THE_FLOOR, Phase, State
 from ..site.scenario import Disturbances, Robot
 from .pose_sensor import PoseSensor
+from .scanner import Scanner
 from .vehicle import Vehicle
 
 
@@ -30,11 +31,14 @@ class WheeledRobot(Vehicle):
         disturbances: Disturbances,
         chance: random.Random,
         session: int,
+        scanner: Scanner | None = None,
+        may_freeze: bool = False,
     ) -> None:
         super().__init__(robot, step, offset, session)
         model, self._period = robot.course.model, control_period(step)
         self.base = SimulatedBase(model, Pose(*robot.course.pose(robot.start)))
-        self.sensor = PoseSensor(disturbances, self._period, chance)
+        self.sensor = PoseSensor(disturbances, self._period, chance, may_freeze)
+        self._scanner = scanner
         self._start_controller(robot)
         if term is not None:
             self.pilot.allegiance.term = term
@@ -52,7 +56,7 @@ class WheeledRobot(Vehicle):
         if self.pilot.phase in ON_THE_FLOOR and not self.gone:
             self.on_floor = True
         report, self._report = self._report, None
-        self._tick(now)
+        self._tick(now, self._scanner)
         return report
 
     def announce(self, now: float) -> State | None:
@@ -75,6 +79,7 @@ class WheeledRobot(Vehicle):
             self.on_floor, self.gone = False, True
 
     def carry(self, to: tuple[float, float, float]) -> None:
+        self.sensor.carried(self.base.pose, Pose(*to))
         self.pose = self.base.pose = Pose(*to)
         self.speed, self.base.velocity, self._poses = 0.0, Velocity(), [self.base.pose] * 2
 
@@ -87,14 +92,18 @@ class WheeledRobot(Vehicle):
 
     def _start_controller(self, robot: Robot) -> None:
         localiser = self.sensor.create_localiser()
-        self.driver = Driver(robot, self._step, self._session, localiser, self.offset)
+        model, scanner = robot.course.model, self._scanner
+        lookout = scanner.create_lookout(model, self._step) if scanner else None
+        self.driver = Driver(robot, self._step, self._session, localiser, self.offset, lookout)
         self.pilot = self.driver.pilot
         self.pilot.anchored = True
 
-    def _tick(self, now: float) -> None:
+    def _tick(self, now: float, scanner: Scanner | None = None) -> None:
         clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
         if self.running:
             self.sensor.feed(driver, self.base, clock)
+            if scanner and driver.lookout:
+                scanner.feed(driver.lookout, self.base.pose, clock)
             self._report = driver.tick(clock) or self._report
             self._sent = driver.velocity
             watchdog.hear(self._sent, clock)

@@ -9,11 +9,11 @@ from rclpy.utilities import remove_ros_args
 
 from ...driving.driver import Driver
 from .. import qos
-from ..cmd_vel import VelocityPublisher
 from ..diagnostics import ERROR, WARN, Diagnostics, Finding, check
 from ..heartbeat import HeartbeatListener
 from ..messages import CommandMessage, VehicleState, read_command, write_state
 from ..parameters import ControllerParameters
+from ..pulse import PulsedPublisher
 from ..runtime import Part, declare, now, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
 from .pose_input import PoseInput, create_localiser
@@ -34,7 +34,7 @@ class Controller(Part):
         self._driver = Driver(robot, scenario.step, session, create_localiser(parameters, robot))
         self._driver.pilot.anchored = parameters.pose_source != "odom_from_start"
         self._pose = PoseInput(node, parameters, self._driver)
-        self._base = VelocityPublisher(node, parameters.stamped)
+        self._base = PulsedPublisher(node, parameters.stamped)
         self._watchdog = None if parameters.base_stops else HeartbeatListener(node, self._base)
         self._states = node.create_publisher(VehicleState, "vehicle_state", qos.LINK)
         self._ticked = time.monotonic()
@@ -62,10 +62,10 @@ class Controller(Part):
 
     def _tick(self) -> None:
         self._ticked, clock = time.monotonic(), now(self.node)
-        self._driver.pilot.not_ready = "" if self._is_guarded(clock) else "its watchdog"
+        self._driver.not_ready = "" if self._is_guarded(clock) else "its watchdog"
         if state := self._driver.tick(clock):
             self._states.publish(write_state(state, uses_sim_time(self.node)))
-        self._base.publish(self._driver.velocity)
+        self._base.drive(self._driver.velocity, self._driver.lets_go)
 
     def _is_guarded(self, clock: float) -> bool:
         return self._watchdog is None or self._watchdog.is_recent(clock)

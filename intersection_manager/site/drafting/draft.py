@@ -7,7 +7,7 @@ from dataclasses import MISSING, dataclass, field, fields
 
 from ...errors import InputError
 from ...geometry.model import Model
-from ..models import READY_MODELS
+from .vehicles import TURTLEBOTS
 
 _STEPS = (0.2, 0.1, 0.05)
 _STRIDE = 0.6
@@ -27,7 +27,7 @@ class Wishes:
     model: str | None = None
 
     def models(self, otherwise: Iterable[Model]) -> list[Model]:
-        return [READY_MODELS[self.model]] if self.model else list(otherwise)
+        return [TURTLEBOTS[self.model]] if self.model else list(otherwise)
 
 
 @dataclass

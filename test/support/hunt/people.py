@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from itertools import pairwise
 
 from .troubles import BUSY
 
@@ -13,10 +14,12 @@ def draw_people(chance, floor):
     """Events, for half of the floors."""
     events = []
     for _ in range(chance.choice([0, 0, 0, 1, 2, 4])):
-        story = chance.choice([_carry, _carry, _nudge, _drive_off])
+        story = chance.choice([_carry, _carry, _nudge, _drive_off, _obstruct, _obstruct, _freeze])
         at, robot = chance.uniform(0, BUSY - 4), chance.choice(floor.scenario["robots"])
-        events += [{"robot": robot["name"]} | e for e in story(chance, floor, robot, at)]
-    return events
+        whom = {} if story is _obstruct else {"robot": robot["name"]}
+        events += [whom | event for event in story(chance, floor, robot, at)]
+    frozen = {event["robot"] for event in events if event["do"] == "freeze_pose"}
+    return [e for e in events if not (e["do"] == "carry" and e["robot"] in frozen)]
 
 
 def _carry(chance, floor, robot, at):
@@ -52,6 +55,23 @@ def _drive_off(chance, floor, robot, at):
         {"at": at, "do": "joystick", "by": [by.real, by.imag, 0.0]},
         {"at": BUSY + 7, "do": "remove"},
     ]
+
+
+def _obstruct(chance, floor, robot, at):
+    """Somewhere on a lane or on this robot's path, for a moment or until it is gone round."""
+    if "home" in robot:
+        level = floor.lanes["levels"]["floor"]
+        ends = [level["vertices"][k][:2] for k in chance.choice(level["lanes"])[:2]]
+    else:
+        ends = chance.choice(list(pairwise(floor.scenario["paths"][robot["path"]]["points"])))
+    start, end = (complex(*point) for point in ends)
+    spot = start + chance.random() * (end - start) + _offset(chance)
+    size = {"radius": chance.uniform(0.1, 0.35), "duration": chance.choice([2, 8, 30])}
+    return [{"at": at / 2, "do": "obstacle", "position": [spot.real, spot.imag]} | size]
+
+
+def _freeze(chance, floor, robot, at):
+    return [{"at": at + 1, "do": "freeze_pose", "duration": chance.uniform(0.2, 6)}]
 
 
 def _offset(chance):
