@@ -4,7 +4,18 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..runner import Runner
-from . import dds, delay, hunt, overload, real_maps, safety, small_cases, speed, throughput
+from . import (
+    dds,
+    delay,
+    hunt,
+    overload,
+    real_maps,
+    safety,
+    small_cases,
+    speed,
+    throughput,
+    working_day,
+)
 
 
 class Section(NamedTuple):
@@ -28,6 +39,7 @@ SECTIONS = {
     "nonsense": Section(hunt.nonsense),
     "throughput": Section(throughput.throughput, needs_maps=True),
     "missions": Section(real_maps.missions, needs_maps=True),
+    "working_day": Section(working_day.working_day, needs_maps=True),
     "loop": Section(real_maps.loop, needs_maps=True),
     "step_time": Section(speed.step_time, timed=True),
     "scaling": Section(speed.scaling, timed=True),

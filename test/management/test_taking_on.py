@@ -1,0 +1,202 @@
+"""Robots are taken on where they stand, and one in trouble costs only the traffic near it."""
+
+import math
+from dataclasses import replace
+
+import pytest
+from maps import BAYS, CART, fleet, lanes
+from sites import DISC, assert_all_arrive, course, do, site, step_until
+
+from intersection_manager.errors import InputError
+from intersection_manager.geometry.path import Path
+from intersection_manager.simulation.inspector import Inspector
+from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.scenario import Robot
+
+ROUND = replace(DISC, margin=0.08)
+LONG = replace(CART, margin=0.08)
+TWO_FLOORS = lanes("0,0 2,0 4,0 6,0", "2,0 2,2", "20,0 60,0")
+
+each_body = pytest.mark.parametrize("model", [ROUND, LONG], ids=["round", "long"])
+each_kind = pytest.mark.parametrize("realistic", [False, True], ids=["ideal", "realistic"])
+
+
+def start(scenario, realistic=True, **poses):
+    simulator = Simulator(scenario, realistic=realistic)
+    simulator.inspector = Inspector()
+    for name, pose in poses.items():
+        simulator.bodies[name].carry(pose)
+    return simulator
+
+
+def wait(simulator, duration):
+    end = simulator.now + duration
+    step_until(simulator, lambda: simulator.now > end)
+
+
+def reason(simulator, name):
+    return next(s.reason for s in simulator.manager.status(simulator.now) if s.robot == name)
+
+
+def two_paths(model):
+    near = course((0, 0), (6, 0), model=model, stays=True)
+    far = course((20, 0), (60, 0), model=model, stays=True)
+    return site(Robot("r0", near), Robot("r1", far), lifetime=0.4)
+
+
+each_way = pytest.mark.parametrize(
+    "floor",
+    [two_paths, lambda model: fleet(TWO_FLOORS, "0,0 6,0", "20,0 60,0", model=model)],
+    ids=["path", "lanes"],
+)
+
+
+def finishes(simulator, undisturbed=None):
+    """With `undisturbed`, that robot has to keep moving until r0 is at its goal."""
+    while math.dist(simulator.bodies["r0"].pose[:2], (6, 0)) > 0.03:
+        simulator.step()
+        assert simulator.now < 90 and (not undisturbed or simulator.bodies[undisturbed].speed)
+    summary = simulator.summary()
+    assert (summary.collisions, summary.faults, summary.broken_bounds) == (0, {}, [])
+
+
+@each_way
+@each_body
+@pytest.mark.parametrize("pose", [(0.1, 0.05, 2.0), (3.0, -0.45, -1.0), (4.0, 0.0, 3.0)])
+def test_a_robot_starts_from_wherever_it_is_switched_on(floor, model, pose):
+    finishes(start(floor(model), r0=pose))
+
+
+@each_way
+def test_one_that_is_too_far_off_is_an_obstacle_and_is_told_where_to_go(floor):
+    simulator = start(floor(ROUND), r0=(4.5, -1.0, 0.0))
+    wait(simulator, 10)
+    assert "put it at (4.50, 0.00)" in reason(simulator, "r0")
+    assert simulator.bodies["r0"].pose == (4.5, -1.0, 0.0) and simulator.bodies["r1"].speed
+    do(simulator, "carry", "r0", pose=(4.5, -0.1, 0.0))
+    do(simulator, "resume", "r0")
+    finishes(simulator, "r1")
+
+
+@each_way
+def test_a_pose_that_is_only_counted_from_the_start_is_never_taken_on_elsewhere(floor):
+    simulator = start(floor(ROUND), r0=(1.0, 0.3, 0.0))
+    simulator.bodies["r0"].pilot.anchored = False
+    wait(simulator, 8)
+    do(simulator, "resume")
+    wait(simulator, 8)
+    assert simulator.bodies["r0"].pose == (1.0, 0.3, 0.0) and simulator.bodies["r1"].speed
+
+
+@each_way
+@each_body
+@each_kind
+@pytest.mark.parametrize("whom", ["r0", ""], ids=["one", "all"])
+def test_a_carried_robot_is_resumed_while_the_others_drive_on(floor, model, realistic, whom):
+    simulator = start(floor(model), realistic)
+    wait(simulator, 5)
+    do(simulator, "carry", "r0", pose=(0.5, 0.3, 1.0))
+    wait(simulator, 3)
+    assert list(simulator.faults) == ["r0"] and simulator.bodies["r1"].speed
+    do(simulator, "resume", whom)
+    finishes(simulator, "r1")
+
+
+def test_resuming_one_robot_leaves_the_other_at_fault_and_the_fleet_stopped():
+    simulator = start(two_paths(ROUND))
+    wait(simulator, 3)
+    do(simulator, "carry", "r0", pose=(0.0, 0.3, 0.0))
+    do(simulator, "carry", "r1", pose=(20.0, 0.3, 0.0))
+    do(simulator, "stop")
+    wait(simulator, 2)
+    do(simulator, "resume", "r0")
+    wait(simulator, 3)
+    assert list(simulator.faults) == ["r1"] and simulator.manager.stopped
+
+
+@each_way
+def test_one_that_is_carried_while_it_is_off_needs_no_call(floor):
+    simulator = start(floor(ROUND))
+    wait(simulator, 5)
+    do(simulator, "restart_controller", "r0", duration=3.0)
+    wait(simulator, 2.9)
+    simulator.bodies["r0"].carry((0.2, -0.2, 2.0))
+    wait(simulator, 1)
+    simulator.inspector = Inspector()  # Nobody could know until it reported.
+    finishes(simulator, "r1")
+
+
+@each_way
+@each_body
+@each_kind
+def test_a_joystick_takes_a_robot_aside_and_it_rejoins(floor, model, realistic):
+    simulator = start(floor(model), realistic)
+    wait(simulator, 3)
+    do(simulator, "manual", "r0")
+    do(simulator, "joystick", "r0", pose=(0.0, 0.3, 0.0))
+    step_until(simulator, lambda: simulator.bodies["r0"].pose[1] > 0.25)
+    assert reason(simulator, "r0") == "r0 is driven by joystick"
+    do(simulator, "release", "r0")
+    finishes(simulator, "r1")
+
+
+def test_others_stand_before_a_joystick_can_reach_them_also_under_the_next_manager():
+    head_on = course((12, 0), (-5, 0), model=ROUND)
+    simulator = start(site(Robot("r0", course((0, 3), (0, 9), model=ROUND)), Robot("r1", head_on)))
+    do(simulator, "manual", "r0")
+    do(simulator, "joystick", "r0", pose=(-3.0, -8.0, 0.0))
+    wait(simulator, 4)
+    do(simulator, "restart_manager")
+    r0, r1 = simulator.bodies.values()
+    while simulator.now < 40:
+        simulator.step()
+        assert not r1.speed or math.dist(r0.pose[:2], r1.pose[:2]) > 1.0
+    assert reason(simulator, "r1") == "r1 is stopped because r0 is driven by joystick"
+    assert simulator.summary().broken_bounds == []
+
+
+def test_a_robot_on_a_joystick_that_falls_silent_could_be_anywhere():
+    simulator = start(two_paths(replace(ROUND, max_speed=0.3)))
+    do(simulator, "manual", "r0")
+    wait(simulator, 5)
+    do(simulator, "pause_controller", "r0", duration=30.0)
+    wait(simulator, 25)
+    assert "r0 could be anywhere" in reason(simulator, "r1") and not simulator.bodies["r1"].speed
+    wait(simulator, 10)
+    assert simulator.bodies["r1"].speed
+
+
+def test_a_robot_that_is_not_on_the_floor_cannot_be_handed_over():
+    scenario = site(Robot("r0", course((0, 0), (6, 0)), at=5.0))
+    with pytest.raises(InputError, match="r0 is not on the floor"):
+        Simulator(scenario).manager.manual("r0")
+
+
+def test_nobody_parks_in_the_way_of_a_robot_that_is_being_found():
+    through = course((0, 0), (12, 0), model=ROUND)
+    parks = course((8, -9), (8, 0), model=ROUND, stays=True)
+    simulator = start(site(Robot("r0", through), Robot("r1", parks)))
+    wait(simulator, 2)
+    do(simulator, "manual", "r0")
+    wait(simulator, 20)
+    do(simulator, "release", "r0")
+    assert_all_arrive(simulator.run())
+
+
+def test_the_status_says_how_to_start_without_a_robot_that_has_never_reported():
+    simulator = start(two_paths(ROUND))
+    do(simulator, "restart_controller", "r0", duration=math.inf)
+    wait(simulator, 3)
+    assert "call remove for r0" in reason(simulator, "r1")
+    do(simulator, "remove", "r0")
+    wait(simulator, 3)
+    assert simulator.bodies["r1"].speed
+
+
+@each_body
+def test_a_path_that_ends_beside_a_place_leads_back_onto_the_lanes(model):
+    simulator = start(fleet(BAYS, "2,2", model=replace(model, margin=0.02)), realistic=False)
+    do(simulator, "send", "r0", goal=Path([(2, 2), (4.025, 2.025)]))
+    simulator.run()
+    do(simulator, "send", "r0", goal="6,0")
+    finishes(simulator)

@@ -1,0 +1,60 @@
+"""What a laser finds in the way is waited for, gone round, and tried again."""
+
+import math
+from dataclasses import replace
+
+import pytest
+from maps import CART, fleet, lanes
+from sites import DISC, assert_all_arrive, do, step_until
+
+from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.scenario import Event
+
+RING = lanes("-2,0 0,0 8,0 10,0", "0,0 0,4 8,4 8,0", "0,0 0,-2", "8,0 8,-2")
+CORRIDOR = lanes("0,0 8,0")
+
+each_body = pytest.mark.parametrize("model", [DISC, CART], ids=["round", "long"])
+
+
+def with_a_box(graph, *itineraries, model=DISC, duration=math.inf, aside=0.0):
+    scenario = fleet(graph, *itineraries, model=replace(model, margin=0.08))
+    box = Event(0.0, "obstacle", duration=duration, pose=(5.0, aside, 0.0), radius=0.25)
+    return Simulator(replace(scenario, events=(box,)), realistic=True)
+
+
+@each_body
+@pytest.mark.parametrize("aside", [0.0, 0.35])
+def test_the_robot_that_finds_a_box_goes_round_and_so_does_the_next(model, aside):
+    simulator = with_a_box(RING, "-2,0 10,0", "0,-2", model=model, aside=aside)
+    step_until(simulator, lambda: simulator.bodies["r0"].pose[1] > 3)
+    do(simulator, "send", "r1", goal="8,-2")
+    summary = simulator.run()
+    assert_all_arrive(summary)
+    assert summary.missions_done == 2
+    assert simulator.bodies["r1"].distance == pytest.approx(20, abs=0.3)
+
+
+def test_a_person_who_steps_aside_soon_is_only_waited_for():
+    simulator = with_a_box(RING, "-2,0 10,0", duration=10.5)
+    reasons = set()
+    summary = simulator.run(on_step=lambda: reasons.add(simulator.manager.status(0)[0].reason))
+    assert_all_arrive(summary)
+    assert any(reason.startswith("r0 waits for an obstacle at (4.") for reason in reasons)
+    assert simulator.bodies["r0"].distance == pytest.approx(12, abs=0.1)
+
+
+@each_body
+def test_the_only_lane_is_tried_again_until_it_is_clear(model):
+    summary = with_a_box(CORRIDOR, "0,0 8,0", model=model, duration=60.0).run()
+    assert_all_arrive(summary)
+    assert summary.missions_done == 1 and summary.duration_s < 80
+
+
+def test_a_lane_that_has_been_gone_round_is_used_again_later():
+    simulator = with_a_box(RING, "-2,0 10,0", duration=30.0)
+    simulator.run()
+    step_until(simulator, lambda: simulator.now > 70)
+    before = simulator.bodies["r0"].distance
+    do(simulator, "send", "r0", goal="-2,0")
+    assert_all_arrive(simulator.run())
+    assert simulator.bodies["r0"].distance - before == pytest.approx(12, abs=0.1)
