@@ -54,6 +54,8 @@ class Fixes:
             # One that has never changed may have frozen before this controller started.
             leash = FROZEN if self._has_changed else STILL
             self.frozen |= between(latest.odometry, fix.odometry) > leash
+            if self._spot:
+                self._spot.count += 1
             return not (self.frozen or self._stalled) and self._doubted_since is None
         self._latest, self._has_changed, self.frozen = fix, latest is not None, False
         if self.belief is None:

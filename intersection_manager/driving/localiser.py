@@ -89,14 +89,11 @@ class Localiser:
         if found is None or not (self._history and found[0].finite):
             return
         self._transform = pose, stamp = found
-        if origin and before and pose == before[0]:
-            # AMCL repeats its last correction with every scan: a sign of life, but no new fix.
-            if stamp != before[1] or stamp == math.inf:
-                self._blind_allowance = self._blind_distance
-        elif origin:
-            latest = self._history[-1]
-            self._judge(Fix(latest.stamp, pose.compose(latest.pose), latest.pose))
-        elif found != before:
+        if found == before and stamp != math.inf:
+            return
+        if origin:
+            self._add_correction(pose, repeated=before is not None and pose == before[0])
+        elif stamp != math.inf:
             self.add_fix(stamp, pose, now)
 
     def take_fault(self) -> str:
@@ -154,6 +151,15 @@ class Localiser:
         self._tolerance = tolerance
         self._fixes = Fixes(tolerance)
         self._clock = FixClock(tolerance, self._odometry_at)
+
+    def _add_correction(self, origin: Pose, repeated: bool) -> None:
+        """Its stamp is of no use: AMCL dates it into the future."""
+        latest, belief = self._history[-1], self._fixes.belief
+        if repeated and belief and belief.last.odometry.distance_to(latest.pose) < BLIND_DISTANCE:
+            # AMCL repeats its last one with every scan: a sign of life, but no new evidence.
+            self._blind_allowance = self._blind_distance
+        else:
+            self._judge(Fix(latest.stamp, origin.compose(latest.pose), latest.pose))
 
     def _odometry_at(self, time: float) -> Pose | None:
         history = self._history

@@ -5,7 +5,7 @@ import math
 import pytest
 from bench import BURGER
 
-from intersection_manager.driving.frames import Frames
+from intersection_manager.driving.frames import Frames, Transform
 from intersection_manager.driving.localiser import Localiser
 from intersection_manager.driving.pose import Odometry, Pose, Velocity
 from intersection_manager.driving.projection import locate, project
@@ -70,6 +70,35 @@ def test_a_fix_through_a_chain_of_frames_counts_once(child, link):
     assert localiser.estimate(1.0).pose == pytest.approx((0, 2, NORTH))
     drive(localiser, 1.1, 1.3).add_frames(frames, "map", "r/odom", "r/base")
     assert "0.5 m" in drive(localiser, 1.4, 1.6).lacks(1.6)
+
+
+def test_a_correction_that_is_repeated_keeps_the_pose_alive_and_is_weighed_sparingly():
+    frames, localiser, offsets = Frames(), Localiser(None), []
+    for tenth in range(60):
+        now = tenth / 10
+        frames.set("map", "odom", Pose(y=0.1 if tenth else 0.0), now + 1)
+        drive(localiser, now, now).add_frames(frames, "map", "odom", "base")
+        offsets.append(localiser.estimate(now).pose.y)
+        assert localiser.take_fault() == ""
+    assert offsets[1] == pytest.approx(0.05, abs=0.01)
+    assert offsets[4] == pytest.approx(offsets[1], abs=0.002)
+    assert offsets[-1] == pytest.approx(0.1, abs=0.005)
+
+
+def test_a_static_roll_turns_a_frame_with_y_up_into_the_sites():
+    frames, half = Frames(), math.sqrt(0.5)
+    frames.set("map", "world", Transform(rotation=(half, 0, 0, half)))
+    frames.set("world", "base", Transform((2, 0.2, -3), (0, math.sin(0.5), 0, math.cos(0.5))), 7)
+    assert frames.find("map", "base") == (pytest.approx((2, 3, 1)), 7)
+
+
+def test_frames_connect_through_their_nearest_common_ancestor():
+    frames = Frames()
+    frames.set("earth", "world", Pose(100, 0, 1), 1.0)
+    frames.set("world", "map", Pose(1, 1, NORTH))
+    frames.set("world", "base", Pose(1, 3, NORTH), 5.0)
+    assert frames.find("map", "base") == (pytest.approx((2, 0, 0)), 5.0)
+    assert frames.find("base", "map") == (pytest.approx((-2, 0, 0)), 5.0)
 
 
 def test_frames_in_a_loop_connect_to_nothing():

@@ -1,0 +1,73 @@
+"""Listens to tf: with `tf2_ros` where it is installed, else with our own `Frames`."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+from importlib.util import find_spec
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.time import Time
+
+from ...driving.frames import Frames, Lookup, Transform
+from .. import qos
+from ..interfaces import load_tf_messages
+from ..messages import read_time
+
+
+def read_transform(position: Any, q: Any) -> Transform:
+    """A quaternion that was left all zero counts as no rotation."""
+    norm = math.hypot(q.x, q.y, q.z, q.w)
+    translation = position.x, position.y, position.z
+    if norm == 0:
+        return Transform(translation)
+    return Transform(translation, (q.x / norm, q.y / norm, q.z / norm, q.w / norm))
+
+
+class OwnFrames(Frames):
+    def record(self, link: Any, static: bool) -> None:
+        transform = read_transform(link.transform.translation, link.transform.rotation)
+        stamp = None if static else read_time(link.header.stamp)
+        self.set(link.header.frame_id, link.child_frame_id, transform, stamp)
+
+
+class Tf2Frames(Lookup):
+    """Reads the links of a chain at the latest time that they have in common."""
+
+    def __init__(self) -> None:
+        import tf2_ros
+
+        self._buffer = tf2_ros.Buffer()
+        self._no_transform = tf2_ros.TransformException
+
+    def record(self, link: Any, static: bool) -> None:
+        keep = self._buffer.set_transform_static if static else self._buffer.set_transform
+        keep(link, "tf")
+
+    def look_up(self, reference: str, frame: str) -> tuple[Transform, float] | None:
+        try:
+            link = self._buffer.lookup_transform_core(
+                reference.lstrip("/"), frame.lstrip("/"), Time()
+            )
+        except self._no_transform:
+            return None
+        transform = read_transform(link.transform.translation, link.transform.rotation)
+        return transform, read_time(link.header.stamp) or math.inf
+
+
+def listen_to_tf(node: Node, topics: Iterable[str], static_topics: Iterable[str]) -> Lookup:
+    """tf2's own listener is not used: without a remapping, it knows only `/tf`."""
+    load_tf_messages()
+    from tf2_msgs.msg import TFMessage
+
+    frames = Tf2Frames() if find_spec("tf2_ros") else OwnFrames()
+
+    def record(static: bool, message: TFMessage) -> None:
+        for link in message.transforms:
+            frames.record(link, static)
+
+    for topic in topics:
+        node.create_subscription(TFMessage, topic, partial(record, False), qos.TRANSFORMS)
+    for topic in static_topics:
+        node.create_subscription(TFMessage, topic, partial(record, True), qos.STATIC_TRANSFORMS)
+    return frames
