@@ -36,6 +36,8 @@ class Fixes:
         self.belief: Belief | None = None
         self.frozen = False
         """The source repeats one pose under fresh stamps, so only odometry tells the truth."""
+        self.unproven = False
+        """It has repeated its first pose, and shown no other: it may have frozen before that."""
         self._stalled = False
         """The source is live but stays put while odometry moves: either may be the wrong one."""
         self._tolerance = tolerance
@@ -51,13 +53,14 @@ class Fixes:
         latest, between = self._latest, self._tolerance.between
         next_is_due, self._heard = now - self._heard <= DOUBT, now
         if latest is not None and fix.pose == latest.pose:
-            # One that has never changed may have frozen before this controller started.
-            leash = FROZEN if self._has_changed else STILL
+            self.unproven = not self._has_changed
+            leash = STILL / 2 if self.unproven else FROZEN
             self.frozen |= between(latest.odometry, fix.odometry) > leash
             if self._spot:
                 self._spot.count += 1
             return not (self.frozen or self._stalled) and self._doubted_since is None
-        self._latest, self._has_changed, self.frozen = fix, latest is not None, False
+        self._latest, self._has_changed = fix, latest is not None
+        self.frozen = self.unproven = False
         if self.belief is None:
             self.belief = Belief.from_fix(fix, self._tolerance)
             return True

@@ -24,6 +24,9 @@ BLIND_DISTANCE = 0.5
 AT_REST = 0.01
 """A robot stands if all the odometry that is kept shows it moving less than this many margins."""
 
+PROBING = 1 / 4
+"""The speed, in margins a second, until a source that repeats itself has shown life."""
+
 FROZEN = "its pose on the site is frozen while odometry moves"
 
 
@@ -104,6 +107,13 @@ class Localiser:
     def awaits(self) -> str:
         """What the robot has to stand and wait for, though odometry still gives its pose."""
         return f"a live pose: {FROZEN}" if self._fixes.frozen else ""
+
+    @property
+    def speed_limit(self) -> float:
+        """[m/s] It keeps each restart from adding a braking distance to a frozen source's error."""
+        if not self._fixes.unproven:
+            return math.inf
+        return 0.0 if self._fixes.frozen else PROBING * self._tolerance.margin
 
     @property
     def clock_trouble(self) -> str:

@@ -11,6 +11,7 @@ from bench import BURGER, STRAIGHT
 from localised import AMCL, MOTION_CAPTURE, LocalisedBench
 
 from intersection_manager.driving.pose import Odometry, Pose, Velocity
+from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path
 from intersection_manager.site.drafting.vehicles import TURTLEBOTS
 from intersection_manager.site.loader import load_scenario
@@ -136,11 +137,12 @@ def test_a_frozen_source_stops_the_robot_until_it_is_back(source, model):
     assert bench.worst_error < model.margin / 2
 
 
-def test_a_source_that_froze_before_the_controller_started_gets_it_hardly_anywhere():
-    bench = LocalisedBench(MOTION_CAPTURE)
+@pytest.mark.parametrize("model", [BURGER, TURTLEBOT], ids=["burger", "turtlebot4"])
+def test_a_source_that_froze_before_the_controller_started_gets_it_hardly_anywhere(model):
+    bench = LocalisedBench(MOTION_CAPTURE, STRAIGHT, model, step=0.2)
     bench.sensor.freeze(math.inf)
     assert "frozen" in bench.run(10).states[-1].not_ready
-    assert bench.base.pose.x < BURGER.margin / 2
+    assert bench.base.pose.x < model.margin / 5
 
 
 def test_a_source_that_comes_back_elsewhere_is_a_fault():
@@ -201,3 +203,13 @@ def test_odometry_that_is_reset_is_a_fault_and_the_fixes_find_the_robot_again():
     assert "jumped" in bench.run(2).pilot.fault
     assert bench.reported == pytest.approx(bench.base.pose, abs=0.01)
     assert bench.resume().arrives()
+
+
+def test_the_simulators_fixes_are_read_from_a_scenario_and_need_a_distance(tmp_path):
+    file, text = tmp_path / "site.yaml", (CONFIG / "turtlebot4.yaml").read_text()
+    noise = "fix_noise: 0.03, fix_heading_noise: 0.03, odometry_drift: 0.02"
+    file.write_text(f"{text}disturbances: {{fix_distance: 0.25, {noise}}}")
+    assert load_scenario(file).disturbances == AMCL
+    file.write_text(f"{text}disturbances: {{{noise}}}")
+    with pytest.raises(InputError, match=r"site\.yaml.*fix_noise.*needs a fix_distance"):
+        load_scenario(file)
