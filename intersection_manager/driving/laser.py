@@ -67,9 +67,10 @@ class Laser:
         self._odometry.append(odometry)
 
     def add_scan(self, scan: Scan, mounting: Mounting, now: float) -> None:
-        if scan.stamp <= self.stamp <= now + self.settings.timeout:  # Doubled or overtaken.
-            return
-        self._problem = self._unusable(scan, now) or self._take(scan.on_base(mounting), mounting)
+        if problem := self._unusable(scan, now):
+            self._problem = problem
+        elif not scan.stamp <= self.stamp <= now + self.settings.timeout:  # Doubled or overtaken.
+            self._problem = self._take(scan.on_base(mounting), mounting)
 
     def reject_scan(self, cause: str) -> None:
         """A scan has come that cannot be used."""
@@ -108,7 +109,7 @@ class Laser:
         if not -timeout <= now - scan.stamp <= 60:
             return "scans are stamped by another clock: check use_sim_time and the clocks"
         if now - scan.stamp > timeout:
-            return f"scans arrive more than {timeout:g} s after their stamps"
+            return f"scans are more than {timeout:g} s old as they arrive"
         return "" if self._odometry else "no odometry has arrived to place scans by"
 
     def _take(self, scan: Scan, mounting: Mounting) -> str:

@@ -13,7 +13,7 @@ from .laser import Laser, LaserSettings
 from .pilot import Pilot
 from .pose import Odometry, Pose
 from .scan import Spots, placed_at, seen_from, spot_of
-from .stretch import SPACING, Stretch, centres_at, stretch_ahead
+from .stretch import Stretch, centres_at, stretch_ahead
 from .watch import SPEED_NOISE
 
 # As shares of the margin. The manager keeps robots a whole one apart, and the other's besides,
@@ -49,6 +49,7 @@ class Lookout:
         self._odometry_zero = Pose()
         self._clear_to = -math.inf
         self._blocker: complex | None = None
+        self._held = False
 
     def lacks(self, course: Course, now: float) -> str:
         """Why the robot may not drive along `course` at `now`, or empty."""
@@ -72,12 +73,14 @@ class Lookout:
             self._looked_at = subject
             self._look(pilot, estimate)
         pilot.clear_to, model = self._clear_to, self._model
-        if (
-            self._blocker is not None
-            and pilot.clear_to - pilot.s <= SPACING * model.margin
-            and abs(estimate.velocity.speed) <= SPEED_NOISE * model.max_speed
-            and not (pilot.corner and pilot.corner.s < pilot.clear_to)
-        ):
+        may_turn = pilot.corner is not None and pilot.corner.s < pilot.clear_to
+        # Or it would creep on for ever, and twitch with the noise of each scan.
+        worth_moving = model.margin * (1.0 if self._held else DOCKING)
+        if self._blocker is None or may_turn or pilot.clear_to > pilot.s + worth_moving:
+            self._held = False
+            return
+        self._held, pilot.clear_to = True, min(pilot.clear_to, pilot.s)
+        if abs(estimate.velocity.speed) <= SPEED_NOISE * model.max_speed:
             pilot.obstacle = self._blocker.real, self._blocker.imag
 
     def _was_shifted(self, estimate: Odometry) -> bool:

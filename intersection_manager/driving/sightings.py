@@ -24,7 +24,7 @@ class Sightings:
         self._grain = grain
         self._stamps: Floats = np.empty(0)
         self._thin: Bools = np.empty(0, bool)
-        self._suspects: deque[tuple[float, Spots]] = deque()
+        self._recent_hits: deque[tuple[float, Spots]] = deque()
 
     def retire(
         self,
@@ -47,13 +47,13 @@ class Sightings:
         thin = np.ones(len(hits), bool)
         thin[1:] &= ~joined
         thin[:-1] &= ~joined
-        real, suspects = ~thin, self._suspects
-        while suspects and not 0 <= now - suspects[0][0] <= FLICKER:
-            suspects.popleft()
-        if thin.any():
-            earlier = np.concatenate([self.spots, *(spots for _, spots in suspects)])
+        real, recent = ~thin, self._recent_hits
+        while recent and not 0 <= now - recent[0][0] <= FLICKER:
+            recent.popleft()
+        if recent and thin.any():
+            earlier = np.concatenate([spots for _, spots in recent])
             real[thin] = (np.abs(hits[thin, None] - earlier) <= slack[thin, None]).any(axis=1)
-            suspects.append((now, hits[thin]))
+        recent.append((now, hits))
         remembered = len(self.spots)
         self.spots = np.concatenate([hits[real], self.spots])
         self._stamps = np.concatenate([np.full(np.count_nonzero(real), now), self._stamps])

@@ -15,7 +15,7 @@ WORLD = """
   <compiler angle="radian"/>
   <option timestep="{time_step}" integrator="implicitfast" cone="elliptic" impratio="10"/>
   <asset>{meshes}</asset>
-  <worldbody><geom name="floor" type="plane" size="0 0 1"/>{bodies}</worldbody>
+  <worldbody><geom name="floor" type="plane" size="0 0 1"/>{bodies}{boxes}</worldbody>
   <actuator>{motors}</actuator>
 </mujoco>
 """
@@ -38,18 +38,42 @@ WHEEL = """
 </body>
 """
 
+BOX = """
+<body name="box {number}" pos="{x} {y} 0.15" mocap="true">
+  <geom type="box" size="{half} {half} 0.15"/>
+</body>
+"""
+
+LASER_HEIGHT = 0.15
+"""Above every robot."""
+
 MOTOR = '<velocity name="{name}" joint="{name}" kv="0.15" forcerange="-0.15 0.15"/>'
 
 
 class World:
-    """`touched` gathers the pairs of robots between which MuJoCo has found a contact."""
+    """`touched` gathers the pairs of robots or boxes between which MuJoCo has found a contact.
 
-    def __init__(self, robots):
-        self.model = mujoco.MjModel.from_xml_string(_describe(robots))
+    Each of `boxes` is an x, a y and a side.
+    """
+
+    def __init__(self, robots, boxes=()):
+        self.model = mujoco.MjModel.from_xml_string(_describe(robots, boxes))
         self.data = mujoco.MjData(self.model)
         self.bases = {robot.name: Base(self, robot.name) for robot in robots}
         self.touched = set()
         mujoco.mj_forward(self.model, self.data)
+
+    def cast(self, eye, directions):
+        """The range along each level ray, by MuJoCo's own ray casting."""
+        start, geom = np.array([*eye, LASER_HEIGHT]), np.zeros(1, np.int32)
+        rays = (np.array([x, y, 0.0]) for x, y in directions)
+        ranges = np.array(
+            [mujoco.mj_ray(self.model, self.data, start, ray, None, 1, -1, geom) for ray in rays]
+        )
+        return np.where(ranges < 0, np.inf, ranges)
+
+    def lift(self, box):
+        self.data.mocap_pos[box, 2] += 1.0
 
     def run_until(self, time):
         model, data = self.model, self.data
@@ -94,7 +118,7 @@ class Base:
             motor.ctrl = (speed + side * yaw_rate * HALF_TRACK) / WHEEL_RADIUS
 
 
-def _describe(robots):
+def _describe(robots, boxes):
     meshes, bodies, motors = [], [], []
     for robot in robots:
         name, footprint = robot.name, robot.course.model.footprint
@@ -112,4 +136,7 @@ def _describe(robots):
         place = {"x": x, "y": y, "z": WHEEL_RADIUS, "yaw": yaw}
         bodies.append(BODY.format(name=name, shape=shape, wheels=wheels, **place))
     parts = {"meshes": meshes, "bodies": bodies, "motors": motors}
+    parts["boxes"] = [
+        BOX.format(number=k, x=x, y=y, half=side / 2) for k, (x, y, side) in enumerate(boxes)
+    ]
     return WORLD.format(time_step=TIME_STEP, **{key: "".join(xml) for key, xml in parts.items()})

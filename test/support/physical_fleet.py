@@ -35,6 +35,20 @@ robots:
 """
 """Four crossings, two corners and a bend. Left alone, each robot runs into another."""
 
+_ARC = [[0.3 + 1.5 * math.sin(k / 20), 2.5 - 1.5 * math.cos(k / 20)] for k in range(19)]
+
+BOXED_IN = f"""\
+{MIXED_FLEET.partition("paths:")[0]}paths:
+  straight: {{points: [[0, 0], [1.5, 0]]}}
+  bend: {{points: {[[0, 1], *_ARC]}}}
+  aside: {{points: [[0, 2.5], [1.5, 2.5]]}}
+robots:
+  - {{name: a, model: disc, path: straight}}
+  - {{name: b, model: cart, path: bend}}
+  - {{name: c, model: disc, path: aside}}
+"""
+"""Three robots that never meet, for boxes to be put in their ways."""
+
 
 def tracking_error(course, poses):
     """The furthest [m] that any point of the body was from where the course would have it.

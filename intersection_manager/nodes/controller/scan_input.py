@@ -1,0 +1,108 @@
+"""Feeds a laser with scans, and with its mounting from tf or a parameter."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from nav_msgs.msg import Odometry as OdometryMessage
+from rclpy.node import Node
+from sensor_msgs.msg import LaserScan
+
+from ...driving.laser import Laser, LaserSettings
+from ...driving.lookout import Lookout
+from ...driving.mountings import StaticTree, UnknownMounting, read_mounting
+from ...driving.scan import Mounting, Scan
+from ...geometry.model import Model
+from .. import qos
+from ..inbox import Inbox
+from ..interfaces import load_tf_messages
+from ..messages import read_time
+from ..parameters import ControllerParameters
+from ..runtime import now
+
+
+def create_lookout(
+    node: Node, parameters: ControllerParameters, model: Model, step: float
+) -> Lookout | None:
+    """One that the node feeds, if it has a `scan_topic`."""
+    if not parameters.scan_topic:
+        return None
+    settings = LaserSettings(
+        parameters.scan_timeout,
+        parameters.laser_min_range,
+        parameters.open_floor,
+        parameters.reverse_unseen,
+    )
+    lookout = Lookout(model, step, settings)
+    ScanInput(node, parameters, lookout.laser)
+    return lookout
+
+
+class ScanInput:
+    def __init__(self, node: Node, parameters: ControllerParameters, laser: Laser) -> None:
+        self._node = node
+        self._laser = laser
+        given = parameters.laser_mounting
+        self._mounting = read_mounting(given) if given else MountingFromTf(node)
+        node.create_subscription(LaserScan, parameters.scan_topic, self._on_scan, qos.SENSOR)
+
+    def _on_scan(self, message: LaserScan) -> None:
+        mounting = self._mounting
+        if isinstance(mounting, MountingFromTf):
+            try:
+                mounting = mounting.find(message.header.frame_id)
+            except UnknownMounting as cause:
+                self._laser.reject_scan(f"its mounting is unknown: {cause}; set laser_mounting")
+                return
+        scan = Scan(
+            read_time(message.header.stamp),
+            message.angle_min,
+            message.angle_increment,
+            message.range_min,
+            message.range_max,
+            np.array(message.ranges, dtype=float),
+            message.time_increment,
+        )
+        self._laser.add_scan(scan, mounting, now(self._node))
+
+
+class MountingFromTf:
+    """The robot's own `tf_static` goes before the shared one."""
+
+    def __init__(self, node: Node) -> None:
+        load_tf_messages()
+        from tf2_msgs.msg import TFMessage
+
+        self._prefix = f"{node.get_namespace().strip('/')}/"
+        self._odometry = Inbox(node, OdometryMessage, "odom", qos.SENSOR)
+        self._base = ""
+        self._trees = {"tf_static": StaticTree(), "/tf_static": StaticTree()}
+        self._found: tuple[str, Mounting] | None = None
+        for topic, tree in self._trees.items():
+            record = partial(self._record, tree)
+            node.create_subscription(TFMessage, topic, record, qos.STATIC_TRANSFORMS)
+
+    def find(self, frame: str) -> Mounting:
+        if self._found is None or self._found[0] != frame:
+            self._found = frame, self._look_up(frame.lstrip("/"))
+        return self._found[1]
+
+    def _look_up(self, frame: str) -> Mounting:
+        for message, _ in self._odometry.take():
+            self._base = message.child_frame_id
+        if not self._base:
+            raise UnknownMounting("no odometry has named the base's frame")
+        # Drivers differ in whether they put the namespace before their frame.
+        plain = frame.removeprefix(self._prefix)
+        for tree in self._trees.values():
+            for name in (frame, plain, self._prefix + plain):
+                if mounting := tree.mounting(self._base, name):
+                    return mounting
+        raise UnknownMounting(f"tf_static does not link '{frame}' to '{self._base}'")
+
+    def _record(self, tree: StaticTree, message: Any) -> None:
+        for link in message.transforms:
+            p, q = link.transform.translation, link.transform.rotation
+            parent, child = link.header.frame_id, link.child_frame_id
+            tree.set(parent, child, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
+        self._found = None
