@@ -124,10 +124,11 @@ class Lookout:
     ) -> tuple[int, Ints] | None:
         """The first pose that comes too near to any of `spots`, and which those are."""
         margin = self._model.margin
-        offsets = spots - stretch.centres[:, None]
-        poses, which = np.nonzero(np.abs(offsets) < self._model.footprint.reach + PASSING * margin)
-        gaps = self._hull.distances(offsets[poses, which] * np.exp(-1j * stretch.yaws)[poses])
-        present = self._hull.distances(offsets[0] * np.exp(-1j * stretch.yaws[0]))
+        local = (spots - stretch.centres[:, None]) * np.exp(-1j * stretch.yaws)[:, None]
+        poses, which = np.nonzero(self._hull.may_be_within(local, PASSING * margin))
+        if not len(poses):
+            return None
+        gaps, present = self._hull.distances(local[poses, which]), self._hull.distances(local[0])
         # What is near already must not keep it from leaving, so long as it gets no nearer.
         owed = np.clip(present / 2, SQUEEZING * margin, PASSING * margin)
         owed = np.minimum(owed, 0.9 * present)

@@ -13,6 +13,7 @@ from ..site.scenario import Scenario
 from .closures import closures
 from .collisions import find_collisions
 from .floor import Floor, rings
+from .obstacles import obstacles
 from .packing import pack
 from .palette import COLOURS
 from .shapes import braking_distance, nose, outline
@@ -63,6 +64,11 @@ def _data(scenario: Scenario, trace: Trace) -> str:
             # JSON has no infinity.
             {"span": (a - start, min(b, end + 1) - start), "strokes": _rounded(strokes - origin)}
             for a, b, strokes in closures(scenario)
+            if a <= end and b > start
+        ],
+        "obstacles": [
+            {"span": (a - start, min(b, end + 1) - start), "disc": [*_rounded(at - origin), radius]}
+            for a, b, at, radius in obstacles(scenario, trace)
             if a <= end and b > start
         ],
         "models": [_model(model) for model in models],

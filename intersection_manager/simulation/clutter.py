@@ -7,7 +7,7 @@ from functools import partial
 
 from ..driving.lookout import stopping_distance
 from ..errors import InputError
-from ..geometry.model import Footprint
+from ..geometry.model import Footprint, Model
 from ..site.scenario import Event, Scenario
 from .checks.motion import Pose
 from .scanner import SCAN_PERIOD, Scanner
@@ -81,10 +81,14 @@ class Clutter:
         )
 
     def _can_stop_for(self, vehicle: Vehicle, thing: _Thing) -> bool:
-        model = vehicle.robot.course.model
-        # A thin thing takes two scans to be believed, and scans are taken as a step begins.
-        reaction = 2 * math.ceil(SCAN_PERIOD / self._step - 1e-9) * self._step + self._step
-        gained = model.finite_acceleration * (reaction + model.actuator_lag)
-        run_out = stopping_distance(model, min(vehicle.speed + gained, model.max_speed), reaction)
-        room = model.clearance + thing.footprint.reach + run_out
-        return math.dist(thing.pose[:2], vehicle.pose[:2]) >= room
+        room = room_to_stop(vehicle.robot.course.model, vehicle.speed, self._step)
+        return math.dist(thing.pose[:2], vehicle.pose[:2]) >= room + thing.footprint.reach
+
+
+def room_to_stop(model: Model, speed: float, step: float) -> float:
+    """How far [m] from a robot a thing has to appear, for its laser to stop it in time."""
+    # A thin thing takes two scans to be believed, and scans are taken as a step begins.
+    reaction = (2 * math.ceil(SCAN_PERIOD / step - 1e-9) + 1) * step
+    gained = model.finite_acceleration * (reaction + model.actuator_lag)
+    fastest = min(speed + gained, model.max_speed)
+    return model.clearance + stopping_distance(model, fastest, reaction)

@@ -221,6 +221,18 @@ def test_closures_come_and_go_at_their_times(page, tmp_path):
     assert marks[2][0] > marks[10][0] and marks[2][1] > marks[10][1]
 
 
+def test_an_obstacle_is_drawn_from_when_the_robot_has_left_it_room(page, tmp_path):
+    event = {"at": 0, "do": "obstacle", "position": [-5, 0], "radius": 0.4, "duration": 3}
+    scenario = tee(tmp_path, events=[event])
+    page.open(scenario, write_trace(tmp_path, straight("a", (-5, 0), 0)))
+    assert "obstacle" in page.text("#legend")
+    drawn = []
+    for t in range(11):
+        page.set("scrub", t)
+        drawn += [t] if page.patch("floor", "closed")[0] else []
+    assert len(drawn) == 3 and drawn[0] > 0
+
+
 def test_robots_with_missions_get_a_diagram_from_the_ways_they_drove(page, browser, tmp_path):
     rows = straight("a", (-5, 0), 0) + straight("b", (0, 5), -math.pi / 2, length=5)
     page.open(tee(tmp_path), write_trace(tmp_path, rows))

@@ -1,4 +1,4 @@
-// What does not move: lanes, closures, zones, places and the scale bar. Drawn only on a change.
+// What does not move: lanes, hindrances, zones, places and the scale bar. Drawn only on a change.
 
 import { blank, circle, fill, polyline, shortened, stroke, write } from "./canvas.js";
 import { roundDown } from "./numbers.js";
@@ -7,7 +7,7 @@ const CHEVRON_SPACING = 180;
 
 export class FloorView {
   #drawn = "";
-  #closed = [];
+  #hindrances = [];
 
   constructor(canvas, { floor, colours }) {
     Object.assign(this, { canvas, floor, colours });
@@ -17,13 +17,14 @@ export class FloorView {
       .reduce((all, ring) => (all.addPath(ring), all), new Path2D());
   }
 
-  draw(camera, closed) {
+  draw(camera, hindrances) {
     const { matrix, scale, size } = camera;
     const view = `${matrix} ${size} ${devicePixelRatio}`;
     const same =
-      closed.length === this.#closed.length && closed.every((c, k) => c === this.#closed[k]);
+      hindrances.length === this.#hindrances.length &&
+      hindrances.every((one, k) => one === this.#hindrances[k]);
     if (view === this.#drawn && same) return;
-    [this.#drawn, this.#closed] = [view, closed];
+    [this.#drawn, this.#hindrances] = [view, hindrances];
     const { colours, floor, lanes } = this;
     const context = blank(this.canvas);
     const toCanvas = ([x, y]) => [matrix.a * x + matrix.e, matrix.d * y + matrix.f];
@@ -39,8 +40,10 @@ export class FloorView {
     for (const { points, oneWay } of lanes) {
       if (oneWay) stroke(context, chevrons(points.map(toCanvas)), colours.line, 1.25);
     }
-    for (const pair of closed.flatMap(({ strokes }) => strokes)) {
-      stroke(context, polyline(pair.map(toCanvas)), colours.closed, 3);
+    for (const { strokes = [], disc } of hindrances) {
+      for (const pair of strokes) stroke(context, polyline(pair.map(toCanvas)), colours.closed, 3);
+      if (!disc) continue;
+      fill(context, circle(...toCanvas(disc), Math.max(disc[2] * scale, 3)), colours.closed);
     }
     for (const point of floor.junctions) fill(context, circle(...toCanvas(point), 2), colours.line);
     const beside = 3 + (scale * lanes.reduce((most, { width }) => Math.max(most, width), 0)) / 2;

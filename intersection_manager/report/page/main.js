@@ -30,7 +30,7 @@ function show(run) {
       due = false;
       frame = run.frame(player.t);
       if (!run.tellsBlockers) guessBlockers(frame);
-      floor.draw(camera, run.closed(player.t));
+      floor.draw(camera, run.hindrances(player.t));
       fleet.draw(camera, frame, player.t, panel.chosen);
       panel.draw(frame, player.t);
     });
@@ -52,7 +52,9 @@ function show(run) {
   if (!matchMedia("(prefers-reduced-motion: reduce)").matches) player.toggle(true);
 }
 
-function introduce({ title, robots, duration, closures, collisions: { length: collisions } }) {
+function introduce(run) {
+  const { title, robots, duration, closures, obstacles } = run;
+  const collisions = run.collisions.length;
   document.title = `${title}: replay`;
   setText(element("title"), title);
   setText(element("summary"), `${counted(robots.length, "robot")} · ${duration.toFixed(1)} s`);
@@ -60,6 +62,7 @@ function introduce({ title, robots, duration, closures, collisions: { length: co
   element("verdict").classList.toggle("bad", collisions > 0);
   element("verdict").hidden = false;
   element("closed-key").hidden = !closures.length;
+  element("obstacle-key").hidden = !obstacles.length;
 }
 
 try {

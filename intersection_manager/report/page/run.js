@@ -44,9 +44,10 @@ export class Run {
     return new Map(present.map((robot) => [robot, this.#state(robot, t)]));
   }
 
-  /** The closures that hold at `t`. */
-  closed(t) {
-    return this.closures.filter(({ span }) => span[0] <= t + INSTANT && t + INSTANT < span[1]);
+  /** The closures and obstacles that there are at `t`. */
+  hindrances(t) {
+    const holds = ({ span }) => span[0] <= t + INSTANT && t + INSTANT < span[1];
+    return [...this.closures, ...this.obstacles].filter(holds);
   }
 
   #state(robot, t) {
