@@ -172,7 +172,8 @@ class Driver:
             turned = math.remainder(pose.yaw - self._turn_from, math.tau)
             return Velocity(0.0, steering.pivot(motion.turn - turned))
         before = max(self._gear * self.velocity.speed, 0.0)
-        distance, speed = travel(before, motion.speed, motion.rate, self.period)
+        target = min(motion.speed, self.localiser.speed_limit)
+        distance, speed = travel(before, target, motion.rate, self.period)
         # A car takes its steering angle from the ratio of the two commands.
         turning_speed = speed if self._model.min_turn_radius else distance / self.period
         curvature = steering.curvature(pilot.course, self._s, pilot.corner, turning_speed, pose)

@@ -179,6 +179,7 @@ class Pilot:
             self.not_ready or self.awaits_pose,
             self.anchored,
             self.manual,
+            bool(self.awaits_pose),
             self.obstacle is not None,
             *(self.obstacle or ()),
         )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
+from ..driving.laser import MIN_RANGE, SCAN_TIMEOUT
 from ..driving.localiser import BLIND_DISTANCE, POSE_TIMEOUT
 from ..errors import InputError
 
@@ -67,6 +68,18 @@ class ControllerParameters(BaseParameters, FleetParameters):
     )
     base_stops: bool = parameter(
         False, "The base stops by itself when `cmd_vel` ceases, so no watchdog is waited for."
+    )
+    scan_topic: str = parameter("", "A LaserScan topic, to stop for what is in the way; or empty.")
+    scan_timeout: float = parameter(SCAN_TIMEOUT, "It stops while the scan is older than this [s].")
+    laser_mounting: str = parameter(
+        "", "`x y yaw` of the laser on the base, then `upside_down` if so; if empty, from tf."
+    )
+    laser_min_range: float = parameter(MIN_RANGE, "The laser loses things nearer than this [m].")
+    open_floor: bool = parameter(
+        False, "A scan without echoes means that nothing is in range, not that the laser is blind."
+    )
+    reverse_unseen: bool = parameter(
+        False, "It may reverse although its laser does not look backwards."
     )
 
 

@@ -79,6 +79,8 @@ class State(NamedTuple):
     """Its pose is known in the site's frame, and not just counted from where it should start."""
     manual: bool = False
     """A joystick has it, or had it and it has not stopped yet."""
+    frozen: bool = False
+    """Its source of poses is frozen, which a controller that starts now could not tell."""
     blocked: bool = False
     """It stands because its laser sees something at `obstacle_x`, `obstacle_y`."""
     obstacle_x: float = 0.0

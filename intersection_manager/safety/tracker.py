@@ -111,6 +111,8 @@ class Tracker:
                 self.fail("two running controllers have its name" * self.doubled)
                 return False
             self.met, self.contender, self.barred_at = sequence, last, math.inf
+            if last is not None and last.frozen:
+                self.fail("its controller was restarted while its pose was frozen")
             self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
         elif state.stamp <= last.stamp:
             newer = (state.manager, state.sequence) > (last.manager, last.sequence)

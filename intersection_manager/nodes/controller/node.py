@@ -17,6 +17,7 @@ from ..pulse import PulsedPublisher
 from ..runtime import Part, declare, now, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
 from .pose_input import PoseInput, create_localiser
+from .scan_input import create_lookout
 
 _STALLED = 0.5
 """A simulated clock that has not ticked for this long [s] is not waited for at shutdown."""
@@ -31,7 +32,9 @@ class Controller(Part):
         )
         robot = robot_named(scenario, parameters.robot or node.get_namespace().rpartition("/")[2])
         session = 1 + secrets.randbits(62)
-        self._driver = Driver(robot, scenario.step, session, create_localiser(parameters, robot))
+        localiser = create_localiser(parameters, robot)
+        lookout = create_lookout(node, parameters, robot.course.model, scenario.step)
+        self._driver = Driver(robot, scenario.step, session, localiser, lookout=lookout)
         self._driver.pilot.anchored = parameters.pose_source != "odom_from_start"
         self._pose = PoseInput(node, parameters, self._driver)
         self._base = PulsedPublisher(node, parameters.stamped)
@@ -81,10 +84,13 @@ class Controller(Part):
         driver, clock = self._driver, now(self.node)
         # At time zero a simulation has not begun, and nothing is due yet.
         no_pose = self._pose.wrong_frame or (driver.localiser.lacks(clock) if clock else "")
+        lookout, course = driver.lookout, driver.pilot.course
         return [
             check("watchdog", WARN, self._watchdog_problem(clock)),
             check("fault", ERROR, driver.pilot.fault),
-            check("pose", WARN, no_pose),
+            check("pose", WARN, no_pose or driver.localiser.awaits),
+            check("pose clock", WARN, driver.localiser.clock_trouble),
+            *([check("laser", WARN, lookout.lacks(course, clock))] if lookout else []),
             check("cmd_vel", WARN, self._base.mismatch()),
         ]
 

@@ -54,7 +54,7 @@ def draw_case(seed):
         floor = draw_floor(chance)
         keys = {"version": 1, "policy": chance.choice(_POLICIES)} | floor.scenario
         keys |= draw_troubles(chance, floor)
-        keys["events"] += draw_people(random.Random(f"people {seed}"), floor)
+        keys["events"] += draw_people(random.Random(f"people {seed}"), floor, keys["events"])
         case = Case(seed, keys, floor.lanes)
         try:
             case.simulator()

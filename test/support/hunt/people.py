@@ -10,16 +10,30 @@ _NUDGE = 0.35
 """How far [m] from its way a robot is left, for it to rejoin."""
 
 
-def draw_people(chance, floor):
-    """Events, for half of the floors."""
+def draw_people(chance, floor, troubles):
+    """Events to add to the `troubles`, for half of the floors."""
     events = []
     for _ in range(chance.choice([0, 0, 0, 1, 2, 4])):
         story = chance.choice([_carry, _carry, _nudge, _drive_off, _obstruct, _obstruct, _freeze])
         at, robot = chance.uniform(0, BUSY - 4), chance.choice(floor.scenario["robots"])
         whom = {} if story is _obstruct else {"robot": robot["name"]}
         events += [whom | event for event in story(chance, floor, robot, at)]
-    frozen = {event["robot"] for event in events if event["do"] == "freeze_pose"}
-    return [e for e in events if not (e["do"] == "carry" and e["robot"] in frozen)]
+    return [e for e in events if e["do"] != "freeze_pose" or _is_noticed(e, events + troubles)]
+
+
+def _is_noticed(freeze, events):
+    """Only odometry gives a frozen source away: not to a new controller, nor of a carried robot."""
+    start, end = freeze["at"], freeze["at"] + freeze["duration"]
+    return not any(
+        event["do"] in ("carry", "add")
+        or (event["do"] == "restart_controller" and start <= _end(event) and event["at"] <= end)
+        for event in events
+        if event.get("robot") == freeze["robot"]
+    )
+
+
+def _end(event):
+    return event["at"] + event.get("duration", 0) + 0.5
 
 
 def _carry(chance, floor, robot, at):
