@@ -8,9 +8,9 @@ from ..site.scenario import Robot
 from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
 from .crawl import Crawl
 from .localiser import Localiser
-from .lookout import Lookout
 from .pilot import Motion, Pilot
 from .pose import Odometry, Pose, Velocity
+from .seeing.lookout import Lookout
 from .steering import Steering
 from .throttle import travel
 from .watch import IMPOSSIBLE, SPEED_NOISE, Watch

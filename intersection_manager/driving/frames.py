@@ -22,7 +22,7 @@ class Transform(NamedTuple):
         return Transform((pose.x, pose.y, 0.0), (0.0, 0.0, math.sin(half), math.cos(half)))
 
     def compose(self, local: "Transform") -> "Transform":
-        (x, y, z), (dx, dy, dz) = self.translation, self._rotate(local.translation)
+        (x, y, z), (dx, dy, dz) = self.translation, self.rotate(local.translation)
         return Transform((x + dx, y + dy, z + dz), _product(self.rotation, local.rotation))
 
     def inverse(self) -> "Transform":
@@ -31,10 +31,10 @@ class Transform(NamedTuple):
 
     def from_above(self) -> Pose:
         """The heading is that of the x axis."""
-        forward = self._rotate((1.0, 0.0, 0.0))
+        forward = self.rotate((1.0, 0.0, 0.0))
         return Pose(*self.translation[:2], math.atan2(forward[1], forward[0]))
 
-    def _rotate(self, vector: Vector) -> Vector:
+    def rotate(self, vector: Vector) -> Vector:
         return _product(_product(self.rotation, (*vector, 0.0)), _conjugate(self.rotation))[:3]
 
 

@@ -5,12 +5,12 @@ from bisect import bisect_left
 from collections import deque
 
 from ..geometry.model import Model
-from .belief import Fix
-from .fix_clock import FixClock
-from .fixes import Fixes
 from .frames import Lookup
+from .localising.belief import Fix
+from .localising.fix_clock import FixClock
+from .localising.fixes import Fixes
+from .localising.tolerance import Tolerance
 from .pose import Odometry, Pose
-from .tolerance import Tolerance
 
 HISTORY = 2.0
 """Odometry is kept for this long [s], to match fixes that arrive late."""

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field, fields
 from typing import Any, TypeVar
 
-from ..driving.laser import MIN_RANGE, SCAN_TIMEOUT
 from ..driving.localiser import BLIND_DISTANCE, POSE_TIMEOUT
+from ..driving.seeing.laser import MIN_RANGE, SCAN_TIMEOUT
 from ..errors import InputError
 
 Value = TypeVar("Value", str, bool, float)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from ..driving.lookout import stopping_distance
+from ..driving.seeing.lookout import stopping_distance
 from ..errors import InputError
 from ..geometry.model import Footprint, Model
 from ..site.scenario import Event, Scenario

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..driving.pose import Pose
-from ..driving.scan import Spots, placed_at
+from ..driving.seeing.scan import Spots, placed_at
 from ..geometry.arrays import Floats
 from ..geometry.model import Footprint
 

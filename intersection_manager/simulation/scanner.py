@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..driving.laser import LaserSettings
-from ..driving.lookout import Lookout
 from ..driving.pose import Pose
-from ..driving.scan import Mounting, Scan
+from ..driving.seeing.laser import LaserSettings
+from ..driving.seeing.lookout import Lookout
+from ..driving.seeing.scan import Mounting, Scan
 from ..geometry.model import Footprint, Model
 from .ray_casting import cast
 

@@ -9,8 +9,8 @@ import shapely
 from bench import BURGER, Bench
 from lasers import DEVICES, FRONT_ONLY, LDS_02, LaserBench, box, ranges_to
 
-from intersection_manager.driving.laser import LaserSettings
 from intersection_manager.driving.pose import Pose
+from intersection_manager.driving.seeing.laser import LaserSettings
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.safety.messages import Command

@@ -4,30 +4,35 @@ import math
 
 import pytest
 
-from intersection_manager.driving.mountings import StaticTree, UnknownMounting, read_mounting
+from intersection_manager.driving.frames import Frames, Transform
 from intersection_manager.driving.pose import Pose
+from intersection_manager.driving.seeing.mountings import (
+    UnknownMounting,
+    find_mounting,
+    read_mounting,
+)
 from intersection_manager.errors import InputError
 
 LEVEL, ROLLED, HALF = (0, 0, 0, 1), (1, 0, 0, 0), math.sqrt(0.5)
 
 
 def test_links_below_an_upside_down_bracket_are_mirrored_and_the_base_may_be_a_sibling():
-    tree = StaticTree()
-    tree.set("chassis", "base", (0.1, 0, -0.05), LEVEL)
-    tree.set("/chassis", "bracket", (0.3, 0, 0.2), ROLLED)
-    tree.set("bracket", "laser", (0, 0.05, 0), (0, 0, HALF, HALF))
-    pose, upside_down = tree.mounting("base", "/laser")
+    tree = Frames()
+    tree.set("chassis", "base", Transform((0.1, 0, -0.05), LEVEL))
+    tree.set("/chassis", "bracket", Transform((0.3, 0, 0.2), ROLLED))
+    tree.set("bracket", "laser", Transform((0, 0.05, 0), (0, 0, HALF, HALF)))
+    pose, upside_down = find_mounting(tree, "base", "/laser")
     assert upside_down and pose == pytest.approx((0.2, -0.05, -math.pi / 2))
 
 
 def test_a_tilted_laser_is_refused_and_broken_links_lead_nowhere():
-    tree = StaticTree()
-    tree.set("base", "tilted", (0, 0, 0), (0, HALF, 0, HALF))
-    tree.set("base", "unset", (0, 0, 0), (0, 0, 0, 0))
-    tree.set("loop", "loop", (0, 0, 0), LEVEL)
-    assert tree.mounting("base", "unset") is tree.mounting("base", "loop") is None
+    tree = Frames()
+    tree.set("base", "tilted", Transform((0, 0, 0), (0, HALF, 0, HALF)))
+    tree.set("base", "unset", Transform((0, 0, 0), (math.nan,) * 4))
+    tree.set("loop", "loop", Transform((0, 0, 0), LEVEL))
+    assert find_mounting(tree, "base", "unset") is find_mounting(tree, "base", "loop") is None
     with pytest.raises(UnknownMounting, match="tilted by 90 degrees"):
-        tree.mounting("base", "tilted")
+        find_mounting(tree, "base", "tilted")
 
 
 def test_a_mounting_is_read_from_text():

@@ -13,11 +13,11 @@ from bench import Bench
 from shapely import affinity
 
 from intersection_manager.driving.driver import Driver
-from intersection_manager.driving.laser import LaserSettings
 from intersection_manager.driving.localiser import Localiser
-from intersection_manager.driving.lookout import Lookout
 from intersection_manager.driving.pose import Pose
-from intersection_manager.driving.scan import Mounting, Scan
+from intersection_manager.driving.seeing.laser import LaserSettings
+from intersection_manager.driving.seeing.lookout import Lookout
+from intersection_manager.driving.seeing.scan import Mounting, Scan
 
 
 @dataclass(frozen=True)

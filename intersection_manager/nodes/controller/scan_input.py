@@ -8,10 +8,10 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from ...driving.laser import Laser, LaserSettings
-from ...driving.lookout import Lookout
-from ...driving.mountings import StaticTree, UnknownMounting, read_mounting
-from ...driving.scan import Mounting, Scan
+from ...driving.seeing.laser import Laser, LaserSettings
+from ...driving.seeing.lookout import Lookout
+from ...driving.seeing.mountings import UnknownMounting, find_mounting, read_mounting
+from ...driving.seeing.scan import Mounting, Scan
 from ...geometry.model import Model
 from .. import qos
 from ..inbox import Inbox
@@ -19,6 +19,7 @@ from ..interfaces import load_tf_messages
 from ..messages import read_time
 from ..parameters import ControllerParameters
 from ..runtime import now
+from .tf_input import OwnFrames
 
 
 def create_lookout(
@@ -76,7 +77,7 @@ class MountingFromTf:
         self._prefix = f"{node.get_namespace().strip('/')}/"
         self._odometry = Inbox(node, OdometryMessage, "odom", qos.SENSOR)
         self._base = ""
-        self._trees = {"tf_static": StaticTree(), "/tf_static": StaticTree()}
+        self._trees = {"tf_static": OwnFrames(), "/tf_static": OwnFrames()}
         self._found: tuple[str, Mounting] | None = None
         for topic, tree in self._trees.items():
             record = partial(self._record, tree)
@@ -96,13 +97,11 @@ class MountingFromTf:
         plain = frame.removeprefix(self._prefix)
         for tree in self._trees.values():
             for name in (frame, plain, self._prefix + plain):
-                if mounting := tree.mounting(self._base, name):
+                if mounting := find_mounting(tree, self._base, name):
                     return mounting
         raise UnknownMounting(f"tf_static does not link '{frame}' to '{self._base}'")
 
-    def _record(self, tree: StaticTree, message: Any) -> None:
+    def _record(self, tree: OwnFrames, message: Any) -> None:
         for link in message.transforms:
-            p, q = link.transform.translation, link.transform.rotation
-            parent, child = link.header.frame_id, link.child_frame_id
-            tree.set(parent, child, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
+            tree.record(link, static=True)
         self._found = None

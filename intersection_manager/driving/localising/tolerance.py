@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ..geometry.model import Model
-from .pose import Pose
+from ...geometry.model import Model
+from ..pose import Pose
 
 WIDEST_ANGLE = 0.3
 """A heading that is this far out [rad] counts as a whole margin, even for a disc."""

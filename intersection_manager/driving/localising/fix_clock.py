@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from .pose import Pose
+from ..pose import Pose
 from .tolerance import Tolerance
 
 WINDOW = 2.0

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.arrays import Floats
-from ..geometry.course import Corner, Course
-from ..geometry.path import wrap_angle
+from ...geometry.arrays import Floats
+from ...geometry.course import Corner, Course
+from ...geometry.path import wrap_angle
 from .scan import Spots
 
 SPACING = 1 / 4

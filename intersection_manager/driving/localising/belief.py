@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.arrays import Floats
-from ..geometry.path import wrap_angle
-from .pose import Pose
+from ...geometry.arrays import Floats
+from ...geometry.path import wrap_angle
+from ..pose import Pose
 from .tolerance import Tolerance
 
 NOISE = (1 / 5, 1 / 5, 1 / 8)

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Ints
-from ..geometry.course import NUDGE, Course
-from ..geometry.model import Model
-from ..safety.messages import Phase
+from ...geometry.arrays import Floats, Ints
+from ...geometry.course import NUDGE, Course
+from ...geometry.model import Model
+from ...safety.messages import Phase
+from ..pilot import Pilot
+from ..pose import Odometry, Pose
+from ..watch import SPEED_NOISE
 from .hull import Hull
 from .laser import Laser, LaserSettings
-from .pilot import Pilot
-from .pose import Odometry, Pose
 from .scan import Spots, placed_at, seen_from, spot_of
 from .stretch import Stretch, centres_at, stretch_ahead
-from .watch import SPEED_NOISE
 
 # As shares of the margin. The manager keeps robots a whole one apart, and the other's besides,
 # so that none of these holds a robot up for another.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry.arrays import Floats, Ints
-from .pose import Pose
+from ...geometry.arrays import Floats, Ints
+from ..pose import Pose
 
 Spots = NDArray[np.complex128]
 """Points in the plane, as x + iy [m]."""

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Bools, Floats
-from ..geometry.model import Footprint
+from ...geometry.arrays import Bools, Floats
+from ...geometry.model import Footprint
 from .scan import Spots
 
 

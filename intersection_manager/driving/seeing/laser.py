@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.arrays import Floats
-from ..geometry.model import Model
-from ..geometry.path import wrap_angle
+from ...geometry.arrays import Floats
+from ...geometry.model import Model
+from ...geometry.path import wrap_angle
+from ..pose import Odometry, Pose
 from .hull import Hull
-from .pose import Odometry, Pose
 from .scan import Mounting, Scan, Spots, placed_at, seen_from, spot_of
 from .sightings import Sightings
 

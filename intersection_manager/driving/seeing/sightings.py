@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-from ..geometry.arrays import Bools, Floats, Ints
+from ...geometry.arrays import Bools, Floats, Ints
 from .scan import Spots
 
 DROPOUT = 0.3

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..geometry.path import wrap_angle
+from ...geometry.path import wrap_angle
 from .belief import Belief, Fix
 from .tolerance import Tolerance
 

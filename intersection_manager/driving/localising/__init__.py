@@ -1,0 +1,1 @@
+"""How the localiser judges fixes."""

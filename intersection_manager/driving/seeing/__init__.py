@@ -1,0 +1,1 @@
+"""Stopping for what a laser sees."""
