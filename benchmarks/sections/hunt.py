@@ -16,6 +16,12 @@ _HELD = (
     "manager restarts and take-overs",
     "controller restarts",
 )
+_PEOPLE = (
+    "robots found anew",
+    "steps on a joystick",
+    "steps stopped by a laser",
+    "steps with a frozen pose",
+)
 _KINDS = (
     "collision",
     "broken bound",
@@ -40,6 +46,7 @@ def hunt(runner: Runner) -> str:
     return "\n\n".join(
         [
             table(["Seeds", "Simulated hours", *map(str.capitalize, _HELD)], [held]),
+            table([*map(str.capitalize, _PEOPLE)], [[f"{counts[what]:,}" for what in _PEOPLE]]),
             table(["Runs that failed by", *_KINDS], [["", *(kinds[kind] for kind in _KINDS)]]),
         ]
     )
@@ -56,7 +63,7 @@ def power(runner: Runner) -> str:
 def nonsense(runner: Runner) -> str:
     verdicts = runner.each(_judge_nonsense, [(seed,) for seed in range(runner.size(300, 2))])
     counts = sum((verdict.counts for verdict in verdicts), Counter())
-    requests = ("place", "claim", "reverse", "reroute")
+    requests = ("place", "claim", "reverse", "reroute", "set_aside")
     totals = [sum(counts[f"{r} {answer}"] for r in requests) for answer in ("granted", "refused")]
     header = ["Seeds", "Requests granted", "Refused", "Metres driven", "Runs with a broken bound"]
     figures = [len(verdicts), *totals, counts["metres driven"], sum(bool(v.kind) for v in verdicts)]

@@ -50,7 +50,7 @@ class Watch:
         self._orders = list(events)
         self._forbidden = set()
         self._targets = None
-        self._priorities, self._pilots, self._routes = set(), {}, {}
+        self._priorities, self._pilots, self._routes, self._lost = set(), {}, {}, {}
         self._manager = simulator.manager
 
     def step(self):
@@ -123,6 +123,12 @@ class Watch:
             counts["controller restarts"] += self._pilots.get(name, pilot) is not pilot
             counts["route changes"] += route not in (0, self._routes.get(name))
             counts["steps in reverse"] += bool(vehicle.speed and pilot.course.path.backwards)
+            counts["steps on a joystick"] += pilot.manual
+            counts["steps stopped by a laser"] += pilot.obstacle is not None
+            counts["steps with a frozen pose"] += bool(pilot.awaits_pose)
+            lost = bool(pilot.allegiance.command and pilot.allegiance.command.lost)
+            counts["robots found anew"] += self._lost.get(name, False) and not lost
+            self._lost[name] = lost
             self._pilots[name], self._routes[name] = pilot, route or self._routes.get(name)
         if requests := simulator.manager.safety.requests:
             s, live = requests.view.bounds.s, set(requests.view.priorities.rows.values())
