@@ -130,7 +130,13 @@ class Aims:
         elif aim.failed_in is not None and self._nothing_will_change(aim):
             if blocker is None:
                 raise Objection("no way was found along which it can stop wherever it has to")
-            raise Objection(f"{blocker.name} is in its way, and no room was found to get it out")
+            if mission.squeezed:
+                raise Objection(
+                    f"{blocker.name} is in its way, and no room was found to get it out"
+                )
+            mission.squeezed = True
+            for own in plan, blocker:
+                self._floor.squeeze(own)
         mission.blocked_since = None
 
     def _immobile_cause(self, aim: Aim) -> Plan | None:

@@ -84,13 +84,26 @@ def _stands(blockage: _Blockage, now: float, bars_somebody: bool) -> bool:
 
 
 def _in_the_way(tracked: Tracked, state: State) -> Point:
-    """A point of its route beside the obstacle, and far enough ahead to leave it room to turn."""
+    """A point of its route beside the obstacle, and far enough ahead to leave it room to turn.
+
+    If it is a turn that the obstacle stops, a point within that turn and clear of the body.
+    """
     course, here, seen = tracked.course, (state.x, state.y), (state.obstacle_x, state.obstacle_y)
-    room = 1.1 * course.model.clearance + course.model.margin + 2 * _POST.clearance
-    horizon = min(tracked.s + 2 * (math.dist(here, seen) + room), course.end)
+    model, distance, turn = course.model, math.dist(here, seen), course.next_turn(tracked.s)
+    turns = model.footprint.swing and turn and turn.s <= tracked.s + model.margin
+    if turns and distance < model.clearance:
+        return _on_the_ray(here, seen, distance + 0.6 * model.margin)
+    room = 1.1 * model.clearance + model.margin + 2 * _POST.clearance
+    horizon = min(tracked.s + 2 * (distance + room), course.end)
     beside = project(course.path, (*seen, 0.0), tracked.s, horizon)
     for s in np.linspace(beside, horizon, 50).tolist():
         if math.dist(here, point := course.path.point(s)) >= room:
             return point
-    stretch = max(room / max(math.dist(here, seen), 1e-6), 1.0)
-    return here[0] + stretch * (seen[0] - here[0]), here[1] + stretch * (seen[1] - here[1])
+    return _on_the_ray(here, seen, max(distance, room))
+
+
+def _on_the_ray(start: Point, through: Point, distance: float) -> Point:
+    stretch = distance / max(math.dist(start, through), 1e-6)
+    return start[0] + stretch * (through[0] - start[0]), start[1] + stretch * (
+        through[1] - start[1]
+    )

@@ -49,6 +49,8 @@ class Mission:
     """The robot that is that obstruction."""
     restarted: bool = False
     """Its robot has stalled, and has been planned anew from there."""
+    squeezed: bool = False
+    """No room has been found for it, so the last resorts have been allowed."""
     blocked_since: float | None = None
     """From when [s] a robot that does not move has left it no way."""
 

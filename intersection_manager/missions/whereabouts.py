@@ -107,6 +107,15 @@ class Whereabouts:
         journey.plan.roadmap = self.roadmap(agent.robot)
         self._begin(journey, journey.tracked.course.end)
 
+    def squeeze(self, plan: Plan) -> None:
+        """Plan a robot that stands with no room to spare, as if it had been found there.
+
+        It may then back away where it could not turn.
+        """
+        journey = self.journeys.get(plan)
+        if journey and len(plan.visits) == 1 and plan.roadmap.scratch is None:
+            self._begin(journey, plan.visits[0].end - journey.tracked.route.start, crowded=True)
+
     def drop(self, plan: Plan) -> None:
         self.table.remove(plan)
         self.journeys.pop(plan, None)

@@ -7,6 +7,7 @@ import pytest
 from maps import CART, fleet, lanes
 from sites import DISC, assert_all_arrive, do, step_until
 
+from intersection_manager.geometry.model import Footprint
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Event
 
@@ -32,6 +33,12 @@ def test_the_robot_that_finds_a_box_goes_round_and_so_does_the_next(model, aside
     assert_all_arrive(summary)
     assert summary.missions_done == 2
     assert simulator.bodies["r1"].distance == pytest.approx(20, abs=0.3)
+
+
+def test_a_body_whose_tail_would_hit_the_box_backs_away_before_it_turns():
+    tailed = Footprint(((0.15, 0.15), (-0.6, 0.15), (-0.6, -0.15), (0.15, -0.15)))
+    simulator = with_a_box(RING, "-2,0 10,0", model=replace(CART, footprint=tailed))
+    assert_all_arrive(simulator.run(150))
 
 
 def test_a_person_who_steps_aside_soon_is_only_waited_for():

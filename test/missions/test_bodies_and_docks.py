@@ -89,3 +89,10 @@ def test_a_long_body_rolls_round_gentle_bends_without_a_stop(drive):
     graph = marked(lanes("0,0 3,0 6,1 9,1 12,0"), "6,1", holding=True)
     _, samples = drive(fleet(graph, "0,0 12,0", model=BOX))
     assert all(s.v > 0.1 for s in samples if 1 < s.x < 11)
+
+
+def test_a_body_that_a_neighbour_leaves_no_room_to_turn_backs_away_as_a_last_resort(drive):
+    graph = lanes("0,0 4,0 4,0.8")
+    scenario = facing(fleet(graph, "4,0 0,0", "4,0.8", model=BOX), 0.0)
+    disc = fleet(graph, "4,0.8", model=AMR).robots[0].course
+    assert drive(changed(scenario, 1, course=disc))[0].missions_done == 1
