@@ -7,7 +7,9 @@ from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
+from ..driving.localiser import POSE_TIMEOUT
 from ..errors import InputError
+from ..nodes.parameters import POSE_SOURCES
 from ..site import limits
 from ..site.models import READY_MODELS
 from ..site.scenario import POLICIES
@@ -70,6 +72,7 @@ def _parser() -> ArgumentParser:
         )
 
     _add_status_options(command("status", "show what each robot of a running manager is doing"))
+    _add_measure_options(command("measure", "drive one robot through short runs; print its model"))
     return parser
 
 
@@ -103,6 +106,38 @@ def _add_status_options(parser: ArgumentParser) -> None:
     add("--timeout", type=_seconds, default=10.0, metavar="S", help="to find it; default: 10")
 
 
+def _add_measure_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    radius, length = _within(*limits.BODY, "m"), _within(0.1, 100.0, "m")
+    speed, yaw_rate = _within(0.1, 10.0, "m/s"), _within(0.2, 10.0, "rad/s")
+    add("--radius", type=radius, required=True, metavar="M", help="of the body, about its axle")
+    add("--max-speed", type=speed, required=True, metavar="M/S", help="of the fastest runs")
+    add("--max-yaw-rate", type=yaw_rate, default=1.0, metavar="RAD/S", help="default: 1")
+    add("--length", type=length, metavar="M", help="of the lane; default: 5 s at full speed")
+    add("--reverse", action="store_true", help="back along the lane, instead of turning round")
+    add("--namespace", default="/", metavar="NS", help="the robot's; default: /")
+    add("--unstamped", action="store_true", help="send Twist, not TwistStamped")
+    add("--cmd-vel-topic", default="cmd_vel", metavar="TOPIC", help="default: cmd_vel")
+    add("--odom-topic", default="odom", metavar="TOPIC", help="default: odom")
+    add("--pose-source", choices=POSE_SOURCES, default="odom", help="as the controller's")
+    add("--pose-topic", default="pose", metavar="TOPIC", help="default: pose")
+    timeout = _within(0.05, 0.5, "s")
+    add("--pose-timeout", type=timeout, default=POSE_TIMEOUT, metavar="S", help="default: 0.2")
+    add("--site-frame", default="map", metavar="FRAME", help="default: map")
+    add("--use-sim-time", action="store_true", help="follow /clock")
+    add("--name", default="measured", help="of the model; default: measured")
+    add("-y", "--yes", action="store_true", help="the floor is free: do not ask")
+
+
+def _within(least: float, most: float, unit: str) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not least <= _number(text) <= most:
+            raise ArgumentTypeError(f"'{text}' is not a number from {least:g} to {most:g} {unit}")
+        return float(text)
+
+    return number
+
+
 def _count(least: int, most: int) -> Callable[[str], int]:
     def count(text: str) -> int:
         if not (text.isdecimal() and least <= int(text) <= most):
@@ -113,10 +148,13 @@ def _count(least: int, most: int) -> Callable[[str], int]:
 
 
 def _seconds(text: str) -> float:
-    try:
-        seconds = float(text)
-    except ValueError:
-        seconds = math.nan
-    if not 0 < seconds < math.inf:
+    if not 0 < _number(text) < math.inf:
         raise ArgumentTypeError(f"'{text}' is not a positive number of seconds")
-    return seconds
+    return float(text)
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan

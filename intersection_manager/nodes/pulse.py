@@ -29,6 +29,10 @@ class PulsedPublisher(VelocityPublisher):
         self._lets_go = False
         self._listeners = 0
 
+    @property
+    def activity(self) -> Activity:
+        return self._hush.activity
+
     def drive(self, velocity: Velocity, lets_go: bool = False) -> None:
         """Call it once a period. With `lets_go`, it leaves `cmd_vel` to somebody else."""
         before, self._listeners, self._lets_go = self._listeners, self.listeners, lets_go

@@ -1,0 +1,53 @@
+"""`measure`: drive one robot through short runs, and print its model."""
+
+import sys
+from argparse import Namespace
+
+from ..driving.measuring.findings import evaluate
+from ..driving.measuring.listing import announcement, listing
+from ..driving.measuring.plan import Plan, default_length
+from ..driving.measuring.survey import Survey
+from ..errors import InputError
+from ..nodes.interfaces import load_interfaces
+from ..nodes.parameters import ControllerParameters
+from ..site import limits
+
+
+def run(arguments: Namespace) -> int:
+    name, speed = arguments.name, arguments.max_speed
+    if not (name.strip() and name.isprintable() and len(name) <= limits.NAME_LENGTH):
+        raise InputError(f"--name must be 1 to {limits.NAME_LENGTH} printable characters")
+    length = arguments.length or default_length(speed)
+    plan = Plan(arguments.radius, speed, length, arguments.max_yaw_rate, arguments.reverse)
+    parameters = ControllerParameters(
+        stamped=not arguments.unstamped,
+        pose_source=arguments.pose_source,
+        pose_topic=arguments.pose_topic,
+        pose_timeout=arguments.pose_timeout,
+        site_frame=arguments.site_frame,
+    )
+    load_interfaces()
+    from ..nodes.measuring import Wiring, measure  # Only now is ROS known to be there.
+
+    topics = arguments.namespace, arguments.cmd_vel_topic, arguments.odom_topic
+    wiring = Wiring(*topics, parameters, arguments.use_sim_time)
+    wiring.ros_arguments()  # Refuses bad names before anybody clears a floor.
+    print(announcement(plan), file=sys.stderr)
+    if not (arguments.yes or _agrees()):
+        print("Nothing was driven.", file=sys.stderr)
+        return 1
+    findings = evaluate(measure(plan, wiring, _report), name)
+    print(listing(findings, plan, localised=not arguments.pose_source.startswith("odom")))
+    return 0
+
+
+def _agrees() -> bool:
+    print("Is that floor free? [y/N] ", end="", file=sys.stderr, flush=True)
+    if not (answer := sys.stdin.readline()):
+        raise InputError("no answer came: if the floor is free, give --yes")
+    return answer.strip().lower() in ("y", "yes")
+
+
+def _report(survey: Survey) -> None:
+    runs, planned = survey.runs, survey.plan.speeds
+    print(f"run {len(runs)} of {len(planned)} at {runs[-1].speed:.2f} m/s", file=sys.stderr)
