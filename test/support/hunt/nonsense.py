@@ -71,8 +71,8 @@ class Nonsense:
     def _ask(self, requests, depth):
         chance = self._chance
         ask = chance.choices(
-            [self._place, self._claim, self._reverse, self._reroute, self._look],
-            [4, 4, 4, 0.6, 1],
+            [self._place, self._claim, self._reverse, self._reroute, self._look, self._set_aside],
+            [4, 4, 4, 0.6, 1, 0.1],
         )[0]
 
         def work():
@@ -135,6 +135,9 @@ class Nonsense:
         requests.reroute(member, route, chance.choice([*_ODD, chance.uniform(0, 3)]))
         if chance.random() < 0.9:
             self._claim(requests, member)
+
+    def _set_aside(self, requests):
+        requests.set_aside(self._member(requests))
 
     def _look(self, requests):
         view = requests.view
