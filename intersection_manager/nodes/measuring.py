@@ -15,10 +15,10 @@ from rclpy.node import Node
 from rclpy.validate_full_topic_name import validate_full_topic_name
 
 from ..driving.hush import Activity
-from ..driving.localiser import Localiser
+from ..driving.measuring.fix_log import FixLog
 from ..driving.measuring.plan import Plan
 from ..driving.measuring.survey import PERIOD, Survey
-from ..driving.pose import Pose, Velocity
+from ..driving.pose import Velocity
 from ..errors import InputError
 from .cmd_vel import subscribe_velocity
 from .controller.pose_input import PoseInput
@@ -66,8 +66,7 @@ class Measurer(Part):
 
     def __init__(self, plan: Plan, parameters: ControllerParameters) -> None:
         self.node = node = Node(f"measure_{os.getpid()}")
-        origin = Pose() if parameters.pose_source.startswith("odom") else None
-        localiser = Localiser(origin, parameters.pose_timeout, parameters.blind_distance)
+        localiser = FixLog(not parameters.pose_source.startswith("odom"), parameters.pose_timeout)
         self.survey = Survey(plan, localiser, partial(now, node))
         self._pose = PoseInput(node, parameters, self.survey)
         self._base = PulsedPublisher(node, parameters.stamped)

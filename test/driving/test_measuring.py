@@ -62,7 +62,16 @@ def test_weaker_braking_in_reverse_counts():
 def test_the_error_of_a_pose_source_enters_the_margin():
     exact, noisy = (measured(Trial(PLAN, wheeled(), Flaws(fix_noise=e))) for e in (0.0, 0.02))
     assert exact.localisation_error < 0.001 and exact.model.margin < 0.03
-    assert noisy.model.margin > exact.model.margin + 1.5 * 0.01
+    assert noisy.model.margin > exact.model.margin + 1.5 * 0.02
+
+
+def test_a_pose_that_jumps_ends_it():
+    trial = Trial(PLAN, wheeled(), Flaws(fix_noise=0.0))
+    trial.run(lambda: trial.base.pose.x > 1)
+    localiser = trial.survey.localiser
+    add_fix = localiser.add_fix
+    localiser.add_fix = lambda stamp, pose: add_fix(stamp, pose._replace(x=pose.x + 1))
+    assert "jumped" in trial.run().survey.failure and trial.base.velocity == Velocity()
 
 
 @pytest.fixture(scope="module")

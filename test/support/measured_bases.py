@@ -5,7 +5,7 @@ import random
 from collections import deque
 from dataclasses import dataclass
 
-from intersection_manager.driving.localiser import Localiser
+from intersection_manager.driving.measuring.fix_log import FixLog
 from intersection_manager.driving.measuring.survey import PERIOD, Survey
 from intersection_manager.driving.pose import Odometry, Pose, Velocity
 from intersection_manager.driving.simulated_base import SimulatedBase
@@ -42,7 +42,7 @@ class Trial:
     """Drives `base`, which starts on the origin. `poses` are its true ones."""
 
     def __init__(self, plan, base, flaws, seed=0):
-        localiser = Localiser(Pose() if flaws.fix_noise is None else None)
+        localiser = FixLog(has_source=flaws.fix_noise is not None)
         self.survey = Survey(plan, localiser, lambda: self.now)
         self.base, self.flaws, self.poses = base, flaws, []
         self.now, self.command = 0.0, Velocity()

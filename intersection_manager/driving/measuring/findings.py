@@ -1,7 +1,6 @@
 """What the runs show, as a model that errs to the safe side."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +62,7 @@ def evaluate(survey: Survey, name: str) -> Findings:
         raise InputError(f"the robot brakes at less than {WEAKEST:g} m/s², too little to measure")
     acceleration = fit_ramps([_start(run) for run in runs if run.speed > 0]).least_rate
     tracking = max(abs(sample.pose.y) for run in survey.runs for sample in run.track)
-    localisation = max(map(_disagreement, survey.runs))
+    localisation = survey.localiser.disagreement(survey.runs, plan.radius)
     model = Model(
         name,
         Footprint.disc(plan.radius),
@@ -102,18 +101,6 @@ def _start(run: Run) -> Stop:
     """A start, played backwards, is a stop."""
     track = run.track.between(-math.inf, run.stopped)
     return Stop(track[-1].stamp - track.stamps[::-1], -track.distances()[::-1], _cruise(run))
-
-
-def _disagreement(run: Run) -> float:
-    """[m] The largest jump of the pose, or its furthest from odometry's track laid over its own."""
-    jumps = [
-        a.pose.compose(a.odometry.inverse().compose(b.odometry)).distance_to(b.pose)
-        for a, b in pairwise(run.track)
-    ]
-    own, site = np.array([[complex(*s.odometry[:2]), complex(*s.pose[:2])] for s in run.track]).T
-    own, site = own - own.mean(), site - site.mean()
-    turn = np.exp(1j * np.angle(np.vdot(own, site)))
-    return max(*jumps, float(np.abs(site - turn * own).max()))
 
 
 def _reached(asked: float, measured: float) -> float:

@@ -64,7 +64,7 @@ def _unseen(plan: Plan, localised: bool) -> list[str]:
         "margin: add any error of the pose that stays the same, as a shifted map's does."
         if localised
         else "margin: ADD 1.5 TIMES THE LOCALISATION ERROR, or measure with --pose-source.",
-        "margin: tracking in bends and, unless the footprint is round, the error of heading.",
+        "margin: tracking in bends, and the rest of the site.",
         "braking: skidding that odometry does not show, other floors and other loads.",
         "max_yaw_rate, and a car's min_turn_radius."
         if plan.reverse

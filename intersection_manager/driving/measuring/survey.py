@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 
 from ...geometry.model import Footprint, Model
 from ...geometry.path import wrap_angle
-from ..localiser import Localiser
+from ..localiser import FROZEN
 from ..pose import Odometry, Pose, Velocity
 from ..watch import Watch
+from .fix_log import FixLog
 from .plan import CRUISE, Plan
 from .track import Run, Sample, Track
 
@@ -42,7 +43,7 @@ _SLOWEST_TURN = 0.1
 class Survey:
     """Call `tick` once a `PERIOD`, and send the base what it returns, until it is `over`."""
 
-    def __init__(self, plan: Plan, localiser: Localiser, clock: Callable[[], float]) -> None:
+    def __init__(self, plan: Plan, localiser: FixLog, clock: Callable[[], float]) -> None:
         self.plan, self.localiser, self._clock = plan, localiser, clock
         self.runs: list[Run] = []
         self.yaw_rate = 0.0
@@ -79,6 +80,10 @@ class Survey:
 
     def tick(self) -> Velocity:
         now = self._now = self._clock()
+        if fault := self.localiser.take_fault():
+            self.fail(fault)
+        if self.localiser.awaits:
+            self.fail(FROZEN)
         if lack := self.localiser.lacks(now):
             if self.under_way:
                 self.fail(lack)
