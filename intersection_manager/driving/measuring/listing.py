@@ -69,7 +69,7 @@ def _unseen(plan: Plan, localised: bool) -> list[str]:
         "max_yaw_rate, and a car's min_turn_radius."
         if plan.reverse
         else "braking and actuator_lag in reverse: use --reverse if it is to back up.",
-        "actuator_lag: with base_stops, add what the base's time-out exceeds 0.2 s by.",
+        "actuator_lag: with base_stops, add the base's time-out less 0.2 s.",
         "hardest_braking: left out, which is always safe.",
     ]
 
