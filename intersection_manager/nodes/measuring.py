@@ -54,7 +54,8 @@ class Wiring:
             for topic in topics:
                 validate_full_topic_name(topic)
         except (NameValidationException, ValueError) as error:
-            raise InputError(" ".join(str(error).replace("^", "").split())) from None
+            cause = str(error).partition(", at /")[0]  # ROS's own source file is of no help.
+            raise InputError(" ".join(cause.replace("^", "").split())) from None
         rules = f"__ns:={namespace}", f"cmd_vel:={cmd_vel}", f"odom:={odom}"
         arguments = ["--ros-args", "--disable-external-lib-logs"]
         arguments += ["-p", f"use_sim_time:={str(self.use_sim_time).lower()}"]
