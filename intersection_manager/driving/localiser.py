@@ -5,12 +5,12 @@ from bisect import bisect_left
 from collections import deque
 
 from ..geometry.model import Model
-from .belief import Fix
-from .fix_clock import FixClock
-from .fixes import Fixes
 from .frames import Lookup
+from .localising.belief import Fix
+from .localising.fix_clock import FixClock
+from .localising.fixes import Fixes
+from .localising.tolerance import Tolerance
 from .pose import Odometry, Pose
-from .tolerance import Tolerance
 
 HISTORY = 2.0
 """Odometry is kept for this long [s], to match fixes that arrive late."""
@@ -23,6 +23,9 @@ BLIND_DISTANCE = 0.5
 
 AT_REST = 0.01
 """A robot stands if all the odometry that is kept shows it moving less than this many margins."""
+
+PROBING = 1 / 4
+"""The speed, in margins a second, until a source that repeats itself has shown life."""
 
 FROZEN = "its pose on the site is frozen while odometry moves"
 
@@ -89,14 +92,11 @@ class Localiser:
         if found is None or not (self._history and found[0].finite):
             return
         self._transform = pose, stamp = found
-        if origin and before and pose == before[0]:
-            # AMCL repeats its last correction with every scan: a sign of life, but no new fix.
-            if stamp != before[1] or stamp == math.inf:
-                self._blind_allowance = self._blind_distance
-        elif origin:
-            latest = self._history[-1]
-            self._judge(Fix(latest.stamp, pose.compose(latest.pose), latest.pose))
-        elif found != before:
+        if found == before and stamp != math.inf:
+            return
+        if origin:
+            self._add_correction(pose, repeated=before is not None and pose == before[0])
+        elif stamp != math.inf:
             self.add_fix(stamp, pose, now)
 
     def take_fault(self) -> str:
@@ -107,6 +107,13 @@ class Localiser:
     def awaits(self) -> str:
         """What the robot has to stand and wait for, though odometry still gives its pose."""
         return f"a live pose: {FROZEN}" if self._fixes.frozen else ""
+
+    @property
+    def speed_limit(self) -> float:
+        """[m/s] It keeps each restart from adding a braking distance to a frozen source's error."""
+        if not self._fixes.unproven:
+            return math.inf
+        return 0.0 if self._fixes.frozen else PROBING * self._tolerance.margin
 
     @property
     def clock_trouble(self) -> str:
@@ -154,6 +161,15 @@ class Localiser:
         self._tolerance = tolerance
         self._fixes = Fixes(tolerance)
         self._clock = FixClock(tolerance, self._odometry_at)
+
+    def _add_correction(self, origin: Pose, repeated: bool) -> None:
+        """Its stamp is of no use: AMCL dates it into the future."""
+        latest, belief = self._history[-1], self._fixes.belief
+        if repeated and belief and belief.last.odometry.distance_to(latest.pose) < BLIND_DISTANCE:
+            # AMCL repeats its last one with every scan: a sign of life, but no new evidence.
+            self._blind_allowance = self._blind_distance
+        else:
+            self._judge(Fix(latest.stamp, origin.compose(latest.pose), latest.pose))
 
     def _odometry_at(self, time: float) -> Pose | None:
         history = self._history
