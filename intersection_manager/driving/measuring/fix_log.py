@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..belief import Fix
 from ..localiser import POSE_TIMEOUT, Localiser
+from ..localising.belief import Fix
+from ..localising.tolerance import Tolerance
 from ..pose import Pose
-from ..tolerance import Tolerance
 from .track import Run
 
 
