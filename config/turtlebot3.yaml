@@ -1,6 +1,6 @@
 # Two TurtleBot3 Burgers cross in an area of 2 m by 2 m. Copy it, and put in your own paths.
 # Size, speed and yaw rate are the robot's. The rest are cautious guesses that no physical robot
-# has confirmed: measure them as docs/robots.md describes.
+# has confirmed: measure them as docs/measuring.md describes.
 version: 1
 step: 0.05
 command_lifetime: 0.4

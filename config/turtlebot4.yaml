@@ -1,6 +1,6 @@
 # Two TurtleBot4s cross in an area of 3 m by 3 m. Copy it, and put in your own paths.
 # Size, speed, acceleration and yaw rate are the robot's. The rest are cautious guesses that no
-# physical robot has confirmed: measure them as docs/robots.md describes.
+# physical robot has confirmed: measure them as docs/measuring.md describes.
 version: 1
 step: 0.05
 command_lifetime: 0.4

@@ -1,12 +1,11 @@
 """Feeds a driver with odometry, and with fixes from a pose topic or tf."""
 
-from typing import Any
+from typing import Any, Protocol
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 
-from ...driving.driver import Driver
 from ...driving.frames import Lookup, Transform
 from ...driving.localiser import Localiser
 from ...driving.pose import Odometry, Pose, Velocity
@@ -24,8 +23,17 @@ def create_localiser(parameters: ControllerParameters, robot: Robot) -> Localise
     return Localiser(origin, parameters.pose_timeout, parameters.blind_distance)
 
 
+class Localised(Protocol):
+    """A `Driver`, or whatever else drives by a pose."""
+
+    @property
+    def localiser(self) -> Localiser: ...
+
+    def add_odometry(self, odometry: Odometry) -> None: ...
+
+
 class PoseInput:
-    def __init__(self, node: Node, parameters: ControllerParameters, driver: Driver) -> None:
+    def __init__(self, node: Node, parameters: ControllerParameters, driver: Localised) -> None:
         self.wrong_frame = ""
         """Why the latest pose was ignored, or empty."""
         self._node = node
