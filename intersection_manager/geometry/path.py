@@ -80,6 +80,12 @@ class Path:
         inner = [(x, y) for _, x, y, _, _ in self._segments[first:last]]
         return [self.point(start), *inner, self.point(end)] if end > start else [self.point(start)]
 
+    def from_on(self, s: float) -> "Path":
+        """The rest of an open path, with its speed limits."""
+        s = self.within_lap(s)
+        limits = [SpeedLimit(max(a - s, 0.0), b - s, v) for a, b, v in self.speed_limits if b > s]
+        return Path(self.points_between(s, self.length), speed_limits=limits)
+
     def points_at(self, s: Floats) -> Floats:
         """The points at many distances within one lap, one a row."""
         return np.column_stack([np.interp(s, self.distances, axis) for axis in self.points.T])

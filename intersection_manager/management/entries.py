@@ -5,20 +5,23 @@ from collections import Counter
 from collections.abc import Container, Mapping
 
 from ..errors import Refusal
+from ..geometry.arrays import Point
 from ..geometry.course import Course
+from ..geometry.projection import locate
 from ..missions.dispatcher import Dispatcher
 from ..missions.finding import is_joining
+from ..missions.roadmap.network import NEAR
 from ..missions.routes import first_stop
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import SafetyCore
-from ..safety.messages import ON_THE_FLOOR, Phase
+from ..safety.messages import ON_THE_FLOOR, Phase, State
 from ..safety.view import Tracked
 from ..site.scenario import Robot
 
 _RETRY = 0.5
 
-_STRANDED = 5.0
+_STRANDED, _STRANDED_IN_TRAFFIC = 5.0, 120.0
 """After this long [s] on the floor with no bounds, a robot is no longer just waiting for a gap."""
 
 
@@ -39,6 +42,8 @@ class Entries:
         self._dispatcher = dispatcher
         self._tries: dict[str, tuple[int, float]] = {}
         self._regrouped_for: set[str] = set()
+        self._seen_at: dict[str, Point] = {}
+        """Where each robot without bounds was, when the others were last told to leave it room."""
 
     def start(self, coordinator: Coordinator) -> None:
         """Place as many as can be, so that a roll call ends whatever it finds."""
@@ -65,9 +70,6 @@ class Entries:
                     del entrants[name]
         for name in entrants:
             self.forget(name)
-        for tracked in self._safety.robots.values():
-            if not (tracked.late or tracked.member):
-                self._keep_way_clear(coordinator, tracked)
 
     def note_departures(self, coordinator: Coordinator) -> None:
         """Of the robots whose bounds the core has freed: they have left, or are lost."""
@@ -77,9 +79,11 @@ class Entries:
                 coordinator.remove(name)
             elif name in coordinator.traffic.known:
                 self._dispatcher.set_aside(name)
-                self._keep_way_clear(coordinator, tracked)
-            elif tracked.lost:
+                coordinator.remove(name)
+            if tracked.lost:
                 self.forget(name)
+            if tracked.sighting and not (tracked.late or tracked.phase is Phase.LEFT):
+                self._keep_way_clear(coordinator, tracked, tracked.sighting)
 
     def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
         """Admit whom there is room for, in the order in which they asked."""
@@ -100,7 +104,7 @@ class Entries:
             backlog[tracked.course] += self.followers.get(name, 0) + 1
             if door in blocked:
                 continue
-            if coordinator.admit(self._entrant(name)._replace(waited=now - since)):
+            if coordinator.admit(self._entrant(name)._replace(waited=now - since, outside=True)):
                 backlog[tracked.course] -= 1
                 blocked.add(door)
                 self.forget(name)
@@ -108,9 +112,18 @@ class Entries:
                 blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
         coordinator.traffic.backlog = backlog
 
-    def needs_regrouping(self, now: float) -> bool:
-        """Whether a robot is stranded that might be placed if all priorities were found anew."""
-        stranded = {name for name in self._tries if now > self.asked[name] + _STRANDED}
+    def needs_regrouping(self, coordinator: Coordinator, now: float) -> bool:
+        """Whether a robot is stranded that might be placed if all priorities were found anew.
+
+        That takes a roll call, so it is put off for as long as others are driving.
+        """
+        if not self._tries:
+            return False
+        traffic = coordinator.traffic
+        permitted = (traffic.pacing.permitted_at[m.slot] for m in traffic.members.values())
+        busy = max(permitted, default=-math.inf) > traffic.now - _STRANDED / 2
+        patience = _STRANDED_IN_TRAFFIC if busy else _STRANDED
+        stranded = {name for name in self._tries if now > self.asked[name] + patience}
         return not stranded <= self._regrouped_for
 
     def regroup(self) -> None:
@@ -121,14 +134,17 @@ class Entries:
             known.pop(name, None)
         self._regrouped_for.discard(name)
 
-    def _keep_way_clear(self, coordinator: Coordinator, tracked: Tracked) -> None:
+    def _keep_way_clear(self, coordinator: Coordinator, tracked: Tracked, seen: State) -> None:
+        """Of a robot on a fixed path: nobody is to park on that, or meet it head-on."""
         robot, agent = self._robots[tracked.name], self._dispatcher.agents.get(tracked.name)
-        known = coordinator.late_arrivals.expected.get(robot.name, (robot.course, robot.start))
-        coordinator.remove(robot.name)
-        if not (robot.course.routed or (agent and agent.roams) or tracked.phase is Phase.LEFT):
-            coordinator.expect(
-                robot.name, robot.course, known[1] if tracked.route.id else tracked.s
-            )
+        course, here, later = robot.course, (seen.x, seen.y), coordinator.late_arrivals
+        before = self._seen_at.get(robot.name) if robot.name in later.expected else None
+        moved = before is None or math.dist(before, here) > NEAR / 4
+        if moved and not (course.routed or (agent and agent.roams)):
+            last = later.expected.get(robot.name, (course, robot.start))[1]
+            s, _ = locate(course, (*here, seen.yaw), last if tracked.route.id else tracked.s)
+            later.expect(robot.name, course, s, math.dist(course.path.point(s), here) <= NEAR)
+            self._seen_at[robot.name] = here
 
     def _take_on(self, coordinator: Coordinator, tracked: Tracked, now: float) -> None:
         """Try a robot that is on the floor already; if that keeps failing, with less of a claim."""
@@ -151,7 +167,7 @@ class Entries:
         if not (tracked.route.id and tracked.state):
             return entrant
         if is_joining(tracked.course):
-            return entrant._replace(gate=tracked.course.end, sent=True)
+            return entrant._replace(gate=tracked.course.end, sent=True, joins=True)
         self._dispatcher.enrol(self._robots[name])  # In case the journal has been lost.
         reach = min(max(tracked.state.permitted, tracked.s), tracked.course.end)
         return entrant._replace(

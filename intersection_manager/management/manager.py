@@ -215,7 +215,8 @@ class Manager:
         safety, standby, memory = self.safety, self.standby, self.memory
         if safety.role is Role.IN_CHARGE:
             standby.note_charge()
-            if self.entries.needs_regrouping(now) and not standby.has_objections(now):
+            stranded = self.coordinator and self.entries.needs_regrouping(self.coordinator, now)
+            if stranded and not standby.has_objections(now):
                 self.entries.regroup()
                 safety.call_roll()
         elif safety.role is Role.ROLL_CALL:

@@ -35,13 +35,13 @@ class Newcomers:
         """How long [s] a controller gets to find itself on a route that it has been told."""
         self._guided: dict[str, int] = {}
         self._seen: dict[str, State] = {}
-        self._joining: dict[str, float] = {}
+        self.joining: dict[str, float] = {}
         """For each robot that drives onto its path, where on that it will be."""
 
     def guide(self) -> set[str]:
         """Returns those that are to get no command yet: they would look on the wrong route."""
         safety, waiting = self._safety, set()
-        for name in self._joining:
+        for name in self.joining:
             tracked = safety.robots.get(name)
             if tracked and has_arrived(tracked) and is_joining(tracked.course):
                 safety.lose(name)
@@ -51,7 +51,7 @@ class Newcomers:
                 self._seen.pop(name, None)
             elif tracked.lost:
                 self._find(tracked, state)
-            elif is_joining(tracked.course) and name not in self._joining:
+            elif is_joining(tracked.course) and name not in self.joining:
                 safety.lose(name)  # An earlier manager's idea.
             elif state.phase is not Phase.LOCATING:
                 self._seen.pop(name, None)
@@ -62,7 +62,7 @@ class Newcomers:
         return waiting
 
     def forget(self, name: str) -> None:
-        for known in self.advice, self._guided, self._seen, self._joining:
+        for known in self.advice, self._guided, self._seen, self.joining:
             known.pop(name, None)
 
     def _may_look_elsewhere(self, tracked: Tracked, state: State) -> bool:
@@ -96,7 +96,7 @@ class Newcomers:
         ready = state.phase is Phase.LOCATING and state.has_pose and not state.route_id
         if not ready or not self._has_stood(tracked, state, _STILL) or tracked.member:
             return
-        own = self._joining.get(name, self._robots[name].start if tracked.route.id else tracked.s)
+        own = self.joining.get(name, self._robots[name].start if tracked.route.id else tracked.s)
         agent, floor = self._dispatcher.agents.get(name), self._dispatcher.whereabouts
         self.forget(name)
         try:
@@ -107,7 +107,7 @@ class Newcomers:
         safety.expect(name, found.route, found.s)
         self._guided[name] = state.session
         if found.joins_at is not None:
-            self._joining[name] = found.joins_at
+            self.joining[name] = found.joins_at
 
     def _has_stood(self, tracked: Tracked, state: State, time: float) -> bool:
         first, model = self._seen.setdefault(tracked.name, state), tracked.course.model

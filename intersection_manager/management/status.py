@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ..geometry.arrays import Point
 from ..missions.blockages import obstacle_of
-from ..missions.finding import is_joining
+from ..missions.finding import is_joining, where_to_put
 from ..missions.journey import Journey
 from ..missions.mission import Agent, has_arrived
 from ..ordering.waiting import Reason, Wait
@@ -114,8 +114,8 @@ def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tu
         return "", "has a new controller, and waits for another robot to confirm this manager"
     if robot.phase is Phase.OUTSIDE:
         return "", "is not due yet"
-    if accelerate and is_joining(robot.course):
-        return "", "is joining its path"
+    if is_joining(robot.course):
+        return _why_joining(manager, name, coordinator.wait_graph.wait_of(name))
     agent = manager.dispatcher.agents.get(name)
     if agent and agent.journey and (why := _why_on_a_mission(manager, agent, agent.journey, now)):
         return why
@@ -127,6 +127,14 @@ def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tu
     elif accelerate:
         return "", "has a permit but does not move"
     return _waiting(manager, coordinator.wait_graph.wait_of(name), now)
+
+
+def _why_joining(manager: "Manager", name: str, wait: Wait | None) -> tuple[str, str]:
+    s = manager.newcomers.joining.get(name)
+    if s is None or wait is None or not wait.blocker:
+        return "", "is joining its path"
+    where = where_to_put(manager.roster.robots[name].course, s)
+    return wait.blocker, f"waits for {wait.blocker} to let it join its path; failing that, {where}"
 
 
 def _why_on_a_mission(

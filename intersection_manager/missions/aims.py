@@ -10,9 +10,10 @@ from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.part import straight
 from ..geometry.path import Path
-from ..geometry.projection import project
+from ..geometry.projection import locate
 from ..safety.routes import can_set_out, mission_course
 from ..safety.view import Tracked
+from .finding import is_joining
 from .journey import Journey
 from .mission import Agent, Mission
 from .planning.replanning import Replanner
@@ -104,7 +105,8 @@ class Aims:
         courses = self._floor.crossings.crossed_by(straight(agent.robot.course.model, [end], None))
         if any(course in self._endless or course.path.closed for course in courses):
             raise Objection("it would stand in the way of a flow or a closed path")
-        names = [name for name, r in self._robots.items() if r.course in courses] if courses else []
+        robots = self._robots.items() if courses else ()
+        names = [name for name, r in robots if r.course in courses or is_joining(r.course)]
         mission.waits_for = next(iter(names), "")
         mission.obstruction = "has to pass its goal first" * bool(names)
         return bool(names)
@@ -186,12 +188,13 @@ def _from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Pat
         if not (
             0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3
         ):
-            s = project(path, (*here, 0.0), 0.0, path.length)
-        path = Path(path.points_between(min(s, path.length), path.length))
+            s, _ = locate(mission_course(path, model), course.pose(course.end), 0.0)
+        path = path.from_on(s)
     if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
         raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")
     if gap > 0:
-        path = Path(np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]]))
+        points = np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]])
+        path = Path(points, speed_limits=path.speed_limits)
     if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
         cause = "steers like a car, and the path does not begin straight ahead"
         raise Objection(f"{tracked.name} {cause}")

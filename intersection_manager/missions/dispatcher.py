@@ -94,6 +94,9 @@ class Dispatcher:
         """The robot has lost its bounds. It keeps its missions."""
         if agent := self.agents.get(name):
             self._drop_plan(agent)
+            if agent.missions:
+                agent.missions[0].cut_off_at(agent.tracked.route.start + agent.tracked.s)
+                self.changed = True
         self._reviewed = -math.inf
 
     def lane(self, start: str, end: str) -> tuple[str, str]:
@@ -147,12 +150,15 @@ class Dispatcher:
         bodies += sorted(((member.name, member.course) for member in parked), key=lambda b: b[0])
         bodies += self._blockages.bodies
         floor.note_fixtures(bodies, {member.name for member in parked} - obstacles.keys())
-        floor.note_crossings(self._to_pass())
+        floor.note_crossings(self._to_pass(coordinator.late_arrivals.expected.values()))
         self._stalls.review(self.agents.values(), coordinator, self._now)
 
-    def _to_pass(self) -> dict[Course, float]:
-        """For each fixed course, how far its last robot has got."""
+    def _to_pass(self, expected: Iterable[tuple[Course, float]] = ()) -> dict[Course, float]:
+        """For each fixed course, how far its last robot has got. The `expected` have no bounds."""
         progress = dict.fromkeys(self._endless, -math.inf)
+        for course, s in expected:
+            if not course.routed and s < course.end:
+                progress[course] = min(progress.get(course, math.inf), s - 1e-3)
         for robot in self._robots.values():
             course, coming = robot.course, robot.late and robot.member is None
             if coming or not (course.routed or robot.s >= course.end or robot.phase is Phase.LEFT):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path, wrap_angle
-from ..geometry.projection import Pose, locate, project
+from ..geometry.projection import Pose, locate
 from ..safety.messages import State
 from ..safety.routes import Route, mission_course
 from ..site.scenario import Robot
@@ -58,6 +58,11 @@ def route_for(
     return _along_a_way(agent, state, network) or _on_the_spot(agent, state, network)
 
 
+def where_to_put(course: Course, s: float) -> str:
+    x, y, heading = course.pose(s)
+    return f"put it at ({x:.2f}, {y:.2f}), facing {math.degrees(heading):.0f} degrees"
+
+
 def _tolerance(model: Model) -> float:
     """A robot is on a way if its pose fits that this well [m], which leaves room for noise."""
     return 0.6 * model.margin + 1e-4
@@ -78,10 +83,7 @@ def _onto_its_path(robot: Robot, state: State, last: float) -> Found:
     if gap > NEAR or model.min_turn_radius:
         if off <= model.margin:
             return Found(None, s)
-        raise Astray(
-            f"is {max(gap, off):.2f} m off its path: put it at ({foot[0]:.2f}, {foot[1]:.2f}), "
-            f"facing {math.degrees(heading):.0f} degrees"
-        )
+        raise Astray(f"is {max(gap, off):.2f} m off its path: {where_to_put(course, s)}")
     if gap > model.margin / 2 + 1e-5:
         path = Path([here, foot], name=_JOINING)
     else:
@@ -93,8 +95,7 @@ def _along_a_way(agent: Agent, state: State, network: Network) -> Found | None:
     """A lane is exact, whereas its own pose has noise."""
     model, options = agent.robot.course.model, []
     for path in _ways_near(agent, state, network):
-        course, s = mission_course(path, model), project(path, _pose(state), 0.0, path.length)
-        off = course.deviation(s, *_pose(state))
+        s, off = locate(course := mission_course(path, model), _pose(state), 0.0)
         if off <= _tolerance(model):
             facing = abs(wrap_angle(state.yaw - course.heading(s)))
             options.append((off + model.margin * facing / 4, course, s))

@@ -58,6 +58,11 @@ class Mission:
     def to(cls, robot: str, goal: Goal) -> "Mission":
         return cls(robot, goal.target, yaw=goal.yaw, timeout=goal.timeout, stay=goal.stay)
 
+    def cut_off_at(self, driven: float) -> None:
+        """Drop what has been driven of a path, since distances are about to be counted anew."""
+        if isinstance(self.goal, Path) and self.set_out is not None:
+            self.goal, self.set_out = self.goal.from_on(driven - self.set_out), 0.0
+
     @property
     def wish(self) -> Goal:
         return Goal(self.goal, self.yaw, self.timeout, self.stay)

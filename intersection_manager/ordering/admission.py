@@ -28,6 +28,10 @@ class Entrant(NamedTuple):
     sent: bool = False
     """It is on a mission's route, and not at home or on its own path."""
     squeeze: bool = False
+    outside: bool = False
+    """It is not on the floor yet, so it can wait there."""
+    joins: bool = False
+    """Its route only leads onto its own path, so it will not stay where that ends."""
 
 
 class Admission:
@@ -87,6 +91,7 @@ class Admission:
         traffic, courses = self._traffic, len(self._traffic.conflict_map)
         member = traffic.requests.place(entrant.name, entrant.squeeze)
         traffic.add(member, entrant.weight, entrant.waited)
+        traffic.pacing.beyond[member.slot] = math.inf if entrant.joins else 0.0
         placed.append(member)
         if len(traffic.conflict_map) > courses:
             self._policy.survey()
@@ -105,7 +110,7 @@ class Admission:
     def _check_start(self, member: Member) -> None:
         self._traffic.requests.check_clear(member)
         if not self._entrants[member.name].sent:
-            self._late_arrivals.keep(member)
+            self._late_arrivals.keep(member, self._entrants[member.name].outside)
             if member.course.routed:
                 self._vet_home(member)
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from contextlib import suppress
 
 import numpy as np
 
@@ -69,14 +68,6 @@ class Coordinator:
             self.traffic.remove(member)
         self.late_arrivals.settle(name)
 
-    def expect(self, name: str, course: Course, s: float) -> None:
-        """A robot without bounds has yet to drive this path: nobody is to park in its way."""
-        self.late_arrivals.expected[name] = course, s
-        for member in self.traffic.members.values():
-            if not member.course.routed:
-                with suppress(Refusal):
-                    self.late_arrivals.keep(member)
-
     def propose(self) -> Wishes:
         """Ask for claims and priorities, and say how far each robot should go."""
         traffic, view = self.traffic, self.traffic.view
@@ -84,9 +75,7 @@ class Coordinator:
         pacing.note_motion(bounds.s, bounds.yaw, traffic.now)
         if self._policy.revises:
             self._overtaking.step(view.wanted())
-        clear_until = view.clear_until() - np.where(
-            pacing.spacing > 0, pacing.spacing, pacing.berth
-        )
+        clear_until = view.clear_until() - pacing.berth
         barrier = np.minimum(np.minimum(pacing.wait_at, clear_until), self.gaps.barriers())
         wanted = np.minimum(np.minimum(view.wanted(), view.rooms()), barrier)
         asking = view.movable() & (wanted > bounds.gate) & (pacing.spacing == 0)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 
 from ..errors import Refusal
 from ..geometry.course import Course
@@ -17,13 +16,15 @@ class LateArrivals:
         self._traffic = traffic
         self.expected: dict[str, tuple[Course, float]] = {}
         """The course and start of each robot that is known to come later."""
+        self.standing: set[str] = set()
+        """Those of them that stand at that start already. Nobody enters a zone that they are in."""
         self.awaited: dict[Member, str] = {}
         """The robots that wait for one of those, and for whom."""
 
-    def keep(self, member: Member) -> None:
+    def keep(self, member: Member, enters: bool = False) -> None:
         """Set where the robot has to wait; raises a `Refusal` if it is past that."""
         traffic, bounds, k = self._traffic, self._traffic.bounds, member.slot
-        entry, name = min(self._owed(member), default=(math.inf, ""))
+        entry, name = min(self._owed(member, enters), default=(math.inf, ""))
         if entry < bounds.reach[k]:
             cause = f"{name} has to go before {member}, but arrives later with {member} in its way"
             raise Refusal(cause, member.name, name)
@@ -35,14 +36,33 @@ class LateArrivals:
     def settle(self, name: str) -> None:
         """The robot has come, or never will."""
         self.expected.pop(name, None)
+        self.standing.discard(name)
         for member in [member for member, awaited in self.awaited.items() if awaited == name]:
-            self._traffic.pacing.wait_at[member.slot] = math.inf
-            del self.awaited[member]
-            with suppress(Refusal):  # It is past where it would wait for one that was lost later.
-                self.keep(member)
+            self._keep_anew(member)
 
-    def _owed(self, member: Member) -> Iterator[tuple[float, str]]:
+    def expect(self, name: str, course: Course, s: float, standing: bool) -> None:
+        """A robot that has lost its bounds has yet to drive this path, from `s` on."""
+        self.expected[name] = course, s
+        self.standing = self.standing | {name} if standing else self.standing - {name}
+        for member in self._traffic.members.values():
+            if not member.course.routed:
+                self._keep_anew(member)
+
+    def _keep_anew(self, member: Member) -> None:
+        """Short of the first zone that it can still keep out of."""
+        k, reach = member.slot, self._traffic.bounds.reach[member.slot]
+        owed = (own for own in self._owed(member, False) if own[0] >= reach)
+        self._traffic.pacing.wait_at[k], name = min(owed, default=(math.inf, ""))
+        self.awaited.pop(member, None)
+        if name:
+            self.awaited[member] = name
+
+    def _owed(self, member: Member, enters: bool) -> Iterator[tuple[float, str]]:
         traffic, course = self._traffic, member.course
+        for name in self.standing - {member.name}:
+            for entry in self._entries(member, *self.expected[name]):
+                if enters or entry >= traffic.bounds.reach[member.slot]:
+                    yield entry, name
         if not (course.stays or traffic.given):
             return
         for name, (way, start) in self.expected.items():
@@ -57,3 +77,16 @@ class LateArrivals:
                 )
                 if (given or parks) and not passed:
                     yield conflict.entry, name
+
+    def _entries(self, member: Member, way: Course, s: float) -> Iterator[float]:
+        """Where a robot next enters each zone that one at `s` on another way is in."""
+        course, own, s = member.course, self._traffic.bounds.s[member.slot], way.path.within_lap(s)
+        if way.path is course.path or course.routed:
+            return
+        for conflict in self._traffic.conflict_map.between(course, way):
+            zone, side, lap = conflict.zone, 1 - conflict.side, own - course.path.within_lap(own)
+            if zone.entries[side] - way.model.margin <= s < zone.exits[side]:
+                if own < conflict.exit + lap:
+                    yield conflict.entry + lap
+                elif course.path.closed:
+                    yield conflict.entry + lap + course.path.length

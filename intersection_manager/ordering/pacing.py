@@ -28,7 +28,9 @@ class Pacing:
     spacing: Floats
     """How much further back than it must a robot on a mission stays; zero for any other."""
     berth: Floats
-    """How far back from an obstacle a robot on a fixed path stays, so that the other can rejoin."""
+    """How far back from an obstacle it stays, so that either has room to turn."""
+    beyond: Floats
+    """How far past the end of its route it is sure to get: all the way, if it joins its path."""
     turn_at: Floats
     """A permit as far as this is worth giving however short it is, since it turns there."""
     permitted_at: Floats
@@ -57,6 +59,7 @@ class Pacing:
     def clear(self, slots: int | slice) -> None:
         self.hold[slots] = self.wait_at[slots] = self.active_at[slots] = math.inf
         self.stride[slots], self.clear_by[slots] = math.inf, -math.inf
+        self.beyond[slots] = 0.0
         self.spacing[slots], self.turn_at[slots] = 0.0, math.inf
 
     def note_motion(self, s: Floats, yaw: Floats, now: float) -> None:

@@ -38,7 +38,8 @@ class Reachability:
         """Where the robot comes to rest under `priorities`, the higher robots being `at`."""
         bounds, k = self._bounds, member.slot
         room = min([gate] + [p.limit(at.item(p.higher.slot)) for p in priorities])
-        rest = bounds.goal[k] if room >= bounds.goal[k] else room - self._pacing.deadband[k]
+        end = bounds.goal[k] + self._pacing.beyond[k]
+        rest = end if room >= bounds.goal[k] else room - self._pacing.deadband[k]
         return float(max(rest, bounds.s[k]))
 
     def raise_to(self, member: Member, assured: float) -> None:
@@ -88,14 +89,14 @@ class Reachability:
     def _relax(self, at: Floats, changed: Bools, pinned: Bools | None) -> None:
         """Pass changes on until none is left: upward, or downward from `pinned` robots."""
         bounds, graph = self._bounds, self._priorities
-        affected = changed.copy()
+        affected, end = changed.copy(), bounds.goal + self._pacing.beyond
         while changed.any():
             affected[graph.lower[graph.live & changed[graph.higher]]] = True
             rows = np.flatnonzero(graph.live & affected[graph.lower])
             room = bounds.gate.copy()
             np.minimum.at(room, graph.lower[rows], graph.limits(rows, at[graph.higher[rows]]))
             rest = np.maximum(
-                np.where(room >= bounds.goal, bounds.goal, room - self._pacing.deadband), bounds.s
+                np.where(room >= bounds.goal, end, room - self._pacing.deadband), bounds.s
             )
             changed = affected & (
                 rest > at + 1e-9 if pinned is None else (rest < at - 1e-9) & ~pinned

@@ -78,7 +78,8 @@ class Traffic:
     def parks_in(self, priority: Priority) -> bool:
         """Whether the higher robot ends its way where the lower one could never get by."""
         higher, lower = priority.higher.course, priority.lower.course
-        return higher.stays and priority.limit(higher.end) < lower.end
+        end = higher.end + self.pacing.beyond.item(priority.higher.slot)
+        return higher.stays and priority.limit(end) < lower.end
 
     def stretch_to(self, member: Member, gate: float) -> Stretch:
         """A mission's claim, of which its robot has to be sure to get to the end."""
@@ -117,6 +118,7 @@ class Traffic:
         self.parking.discard(member)
         pacing.deadband[k] = min(max(model.margin / 10, 1e-3), model.clearance / 100)
         pacing.spacing[k], pacing.wait_at[k] = max(model.margin, model.clearance / 10), math.inf
+        pacing.berth[k] = pacing.spacing[k]
 
     def remove(self, member: Member) -> None:
         self.open.discard(member)

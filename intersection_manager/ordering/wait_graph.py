@@ -60,7 +60,7 @@ class WaitGraph:
             self._rooms[k], traffic.pacing.wait_at[k], bounds.gate[k], traffic.pacing.hold[k]
         )
         entry, obstacle = traffic.view.first_obstacle(member)
-        if entry <= nearest and obstacle:
+        if entry - traffic.pacing.berth[k] <= nearest and obstacle:
             return Wait(obstacle, Reason.OBSTACLE)
         if nearest >= bounds.goal[k]:
             return None

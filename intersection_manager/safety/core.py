@@ -20,6 +20,7 @@ from .view import Tracked
 __all__ = ["DIFFERS", "Role", "SafetyCore"]
 
 _ARRIVED = Phase.ARRIVED  # Looked up once, not for every report.
+_OUTSIDE = Phase.OUTSIDE, Phase.ENTERING, Phase.LEFT
 
 
 class SafetyCore:
@@ -105,7 +106,7 @@ class SafetyCore:
     def forgive(self, name: str) -> None:
         """Have a robot forget any fault. It is then found anew, on the strength of its pose."""
         tracker = self._trackers[name]
-        if tracker.fault and tracker.sighting and not tracker.late:
+        if tracker.fault and tracker.sighting and tracker.phase not in _OUTSIDE:
             self.lose(name)
         if tracker.fault or tracker.state is None:
             tracker.forgive(self._term.sequence)
@@ -213,7 +214,8 @@ class SafetyCore:
             joystick.wanted = tracker.name in manual
             if joystick.wanted or joystick.may_move or (tracker.state and tracker.state.manual):
                 wait = self._floor.reaction() if self._floor and tracker.sighting else math.inf
-                joystick.review(tracker.state, self._term.sequence, now, wait)
+                fresh = now - tracker.sighted < self._timing.lifetime
+                joystick.review(tracker.state, fresh, self._term.sequence, now, wait)
 
     def _meet(self, tracker: Tracker, state: State) -> None:
         """A controller is heard for the first time. Permits to an earlier one died with it."""

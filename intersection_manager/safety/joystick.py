@@ -1,4 +1,4 @@
-"""Handing a robot to a joystick: not before the others are clear, and not over until it says so."""
+"""Handing a robot to a joystick: only once the others are clear, and until it says it is over."""
 
 import math
 
@@ -10,20 +10,25 @@ class Joystick:
         self.wanted = False
         self.granted = False
         """The commands tell the controller to let go."""
-        self.may_move = False
-        """Somebody may be driving the robot, or be about to."""
+        self.let_go = False
+        """Somebody may be driving the robot."""
         self._kept_since = math.inf
         self._last_grant = 0
 
-    def review(self, state: State | None, sequence: int, now: float, wait: float) -> None:
+    @property
+    def may_move(self) -> bool:
+        return self.wanted or self.let_go
+
+    def review(
+        self, state: State | None, fresh: bool, sequence: int, now: float, wait: float
+    ) -> None:
         """Before the commands of `sequence`. The others need `wait` [s] to be out of its reach."""
-        driven = state is not None and state.manual
-        self._kept_since = (
-            min(self._kept_since, now) if self.wanted and wait < math.inf else math.inf
-        )
-        self.granted = self.wanted and (self.granted or driven or now >= self._kept_since + wait)
+        driven, kept = state is not None and state.manual, self.wanted and wait < math.inf
+        self._kept_since = min(self._kept_since, now) if kept else math.inf
+        due = fresh and now >= self._kept_since + wait
+        self.granted = self.wanted and (self.granted or driven or due)
         if self.granted:
             self._last_grant = sequence
-        elif state and not 0 < state.sequence <= self._last_grant:
+        elif state and (state.sequence > self._last_grant or not state.fingerprint):
             self._last_grant = 0
-        self.may_move = self.wanted or driven or bool(self._last_grant)
+        self.let_go = driven or bool(self._last_grant)

@@ -24,7 +24,7 @@ _Shape = tuple[Model, tuple[float, float, float]]
 
 def is_untraced(tracker: Tracker, now: float) -> bool:
     unseen = tracker.sighting is not None and now - tracker.sighted > _UNTRACED
-    return tracker.doubled or (tracker.joystick.may_move and unseen)
+    return tracker.doubled or (tracker.joystick.let_go and unseen)
 
 
 class Obstacles:
@@ -74,7 +74,7 @@ class Obstacles:
     def _shapes(
         self, tracker: Tracker, now: float, reaction: Callable[[], float]
     ) -> Iterator[_Shape]:
-        model, expected = tracker.course.model, not tracker.late or tracker.member is not None
+        model, expected = tracker.course.model, tracker.may_have_entered
         states = [
             state
             for state in (tracker.sighting or tracker.state, tracker.contender)
@@ -82,7 +82,8 @@ class Obstacles:
         ]
         if not states:
             return
-        doubtful = tracker.fault or tracker.differs  # Either place may be the true one.
+        faulty = tracker.fault or (tracker.forgiven and tracker.lost)
+        doubtful = faulty or tracker.differs  # Either place may be the true one.
         if doubtful and tracker.lost and tracker.before_fault:
             states.append(tracker.before_fault)
         sighted = (s for s in states if s.has_pose or s.phase is not Phase.LOCATING)
@@ -90,21 +91,22 @@ class Obstacles:
         if doubtful and (tracker.member or not tracker.lost):
             poses.append(tracker.course.pose(tracker.s))
         radius, margin = model.footprint.reach, model.margin
-        if tracker.fault:
+        if faulty:
             radius += margin if tracker.has_settled else self._running_distance(model)
         if tracker.joystick.may_move:  # As a margin, so that it is seldom redrawn.
             margin += self._range(tracker, now, reaction())
-        if doubtful or tracker.lost:  # At any heading.
+        if doubtful or tracker.joystick.may_move:  # At any heading.
             model = replace(model, footprint=Footprint.disc(radius))
         for pose in poses:
             yield replace(model, margin=margin * (1 + _DRIFT)), pose
 
     def _range(self, tracker: Tracker, now: float, reaction: float) -> float:
         """How far [m] a joystick can take a robot before those permitted now have stopped."""
-        speed, unseen = tracker.course.model.max_speed, min(now - tracker.sighted, _UNTRACED)
+        speed = tracker.course.model.max_speed
+        unseen = min(now - tracker.sighted, _UNTRACED) if tracker.joystick.let_go else 0.0
         if tracker.state and tracker.state.speed > 1.1 * speed:
             speed *= OVERSPEED
-        lifetimes = 1 + 2.0 ** math.ceil(math.log2(max(unseen / self._lifetime, 1.0)))
+        lifetimes = 2.0 ** math.ceil(math.log2(max(unseen / self._lifetime, 1.0)))
         return speed * (lifetimes * self._lifetime + reaction)
 
     def _running_distance(self, model: Model) -> float:

@@ -76,7 +76,10 @@ class Requests:
         bounds, higher, lower = self._floor.bounds, priority.higher, priority.lower
         s, reach = bounds.s.item(higher.slot), bounds.reach.item(lower.slot)
         if self._leeway:
-            s += self._leeway.get(higher, (0.0, 0.0))[1]
+            ahead = s + self._leeway.get(higher, (0.0, 0.0))[1]
+            if higher.course.routed:  # Its zone ends with its part, also if it is still in there.
+                ahead = min(ahead, priority.zone.exits[priority.side] + priority.higher_lap - 1e-4)
+            s = max(s, ahead)
             reach -= self._leeway.get(lower, (0.0, 0.0))[0]
         return self._floor.planner.respects(priority, s, reach)
 
@@ -143,6 +146,7 @@ class Requests:
             floor.bounds.heard[member.slot] = -math.inf if state.not_ready else tracker.heard
         if squeeze and tracker.phase in ON_THE_FLOOR:
             self._leeway[member] = -_leeway(tracker, -1), _leeway(tracker, 1)
+            floor.claims.routes.begin(member, tracker.s - self._leeway[member][0])
         return member
 
     def reroute(self, member: Member, route: Route, since: float = math.inf) -> None:

@@ -42,7 +42,7 @@ class Tracker:
         self.before_fault: State | None = None
         """The same, as it was when its fault showed."""
         self.heard = self.sighted = -math.inf
-        """When [s] `state` and `sighting` came, by the manager's clock."""
+        """When [s] `state` came, and about when `sighting` held, by the manager's clock."""
         self.answered = 0
         """The last command that `state` is known to be newer than."""
         self.met = 0
@@ -91,6 +91,15 @@ class Tracker:
         return fingerprints.of_robot(self._own.course, self._start, self._step)
 
     @property
+    def may_have_entered(self) -> bool:
+        """One that is `late` waits outside only while nothing shows that it has come in."""
+        seen = self.sighting
+        if not self.late or self.member or self.fault:
+            return True
+        away = seen and self._own.course.deviation(self._start, seen.x, seen.y, seen.yaw)
+        return bool(away and away > self._allowed)
+
+    @property
     def is_slow(self) -> bool:
         return bool(self.state and self.state.speed <= _STANDING * self.course.model.max_speed)
 
@@ -135,6 +144,8 @@ class Tracker:
             self.fail(state.fault)
         if state.has_pose or state.phase is not _LOCATING:
             self.sighting, self.sighted = state, now
+            if state.manual and state.manager == term:  # It is no newer than what it answers.
+                self.sighted -= max(sequence - self.answered, 0) * self._step
         return True
 
     def read(self, state: State, reach: float) -> float | None:

@@ -19,7 +19,8 @@ from intersection_manager.site.scenario import Goal
 VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "closed": false,
 "basis": 1766210000000, "shared": true,
 "stopped": true, "doubt": "", "held": ["a"], "removed": ["c"], "robots": ["a", "b"],
-"closed_lanes": [["dock", "hall"]], "progress": {"a": {"identity": 77, "outcomes": "drc",
+"closed_lanes": [["dock", "hall"]], "manual": ["a"],
+"progress": {"a": {"identity": 77, "outcomes": "drc",
 "goal": [{"points": [[0, 0], [2, 0]], "speed_limits": [[0, Infinity, 0.5]]}, 1.5, 60.0, true],
 "set_out": 4.5, "free_at": 12.0, "stays": false, "roams": true}}}"""
 

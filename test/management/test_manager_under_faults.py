@@ -45,7 +45,8 @@ def test_nothing_is_permitted_until_everybody_has_answered():
     do(simulator, "restart_manager")
     simulator.run(5)
     assert all(body.s == 0 for body in simulator.bodies.values())
-    assert reasons(simulator)["east"] == "east waits for the roll call: west has not reported yet"
+    waits = "east waits for the roll call: west has not reported yet ("
+    assert reasons(simulator)["east"].startswith(waits)
     assert_all_arrive(simulator.run())
 
 

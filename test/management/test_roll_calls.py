@@ -56,8 +56,7 @@ def test_a_queue_goes_on_though_localisation_has_it_overlap_after_a_power_cut():
     do(simulator, "hold", "first")
     simulator.run(36)
     for name, error in (("last", 0.025), ("first", -0.025)):
-        body = simulator.bodies[name]
-        body._estimate = lambda body=body, error=error: body.base.pose.compose(Pose(error))
+        simulator.bodies[name].sensor._estimate = lambda pose, e=error: pose.compose(Pose(e))
     for name in simulator.bodies:
         do(simulator, "restart_controller", name)
     do(simulator, "restart_manager")

@@ -1,6 +1,7 @@
 """Robots are taken on where they stand, and one in trouble costs only the traffic near it."""
 
 import math
+from collections import deque
 from dataclasses import replace
 
 import pytest
@@ -11,7 +12,7 @@ from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.scenario import Disturbances, Robot
 
 ROUND = replace(DISC, margin=0.08)
 LONG = replace(CART, margin=0.08)
@@ -200,3 +201,102 @@ def test_a_path_that_ends_beside_a_place_leads_back_onto_the_lanes(model):
     simulator.run()
     do(simulator, "send", "r0", goal="6,0")
     finishes(simulator)
+
+
+def parks(name, *points, model=ROUND, **keys):
+    return Robot(name, course(*points, model=model, stays=True), **keys)
+
+
+def test_a_robot_that_is_put_down_where_its_lane_meets_a_path_is_not_driven_through():
+    scenario = fleet(lanes("10,-4 10,0"), "10,-4", model=ROUND)
+    simulator = start(replace(scenario, robots=(*scenario.robots, parks("r1", (-6, 0), (14, 0)))))
+    wait(simulator, 2)
+    do(simulator, "carry", "r0", pose=(10, -0.3, math.pi / 2))
+    wait(simulator, 2)
+    do(simulator, "resume", "r0")
+    assert_all_arrive(simulator.run())
+
+
+def test_a_late_robot_that_is_at_fault_with_no_route_is_an_obstacle_to_the_next_manager():
+    robots = parks("r0", (0, 0), (10, 0), at=1.0), parks("r1", (5, -20), (5, 10))
+    capture = Disturbances(fix_distance=0.0, fix_noise=0.002)
+    simulator = start(site(*robots, lifetime=0.4, disturbances=capture))
+    for order, details in (
+        ("carry", {"pose": (2, 2, 0)}),
+        ("resume", {}),
+        ("carry", {"pose": (5, 0, 0)}),
+    ):
+        wait(simulator, 4)
+        do(simulator, order, "r0", **details)
+    wait(simulator, 1)
+    do(simulator, "restart_manager")
+    wait(simulator, 15)
+    assert reason(simulator, "r1").startswith("r1 is stopped because r0 is at fault")
+    assert simulator.summary().broken_bounds == []
+
+
+def test_late_reports_of_a_robot_on_a_joystick_count_as_old():
+    simulator = start(two_paths(ROUND))
+    do(simulator, "manual", "r0")
+    r0, late = simulator.bodies["r0"], deque([None] * 60)
+    step_until(simulator, lambda: r0.pilot.lets_go)
+    sense = r0.sense
+    r0.sense = lambda now: late.append(sense(now)) or late.popleft()
+    do(simulator, "joystick", "r0", pose=(0.0, 20.0, 0.0))
+    wait(simulator, 16)
+    assert r0.pose[1] > 10 and simulator.summary().broken_bounds == []
+
+
+def test_a_silent_robot_is_not_handed_over_and_so_stops_nobody():
+    simulator = start(two_paths(ROUND))
+    wait(simulator, 2)
+    do(simulator, "restart_controller", "r0", duration=math.inf)
+    wait(simulator, 2)
+    do(simulator, "manual", "r0")
+    wait(simulator, 25)
+    assert simulator.bodies["r1"].speed
+
+
+def test_nobody_enters_a_single_track_in_which_a_robot_is_being_found():
+    there = parks("r0", (0, 1), (0, 0), (8, 0), (8, 2))
+    simulator = start(site(there, parks("r1", (10, -6), (10, 0), (2, 0), (2, -2)), lifetime=0.4))
+    step_until(simulator, lambda: simulator.bodies["r0"].pose[0] > 4)
+    do(simulator, "manual", "r0")
+    wait(simulator, 15)
+    do(simulator, "release", "r0")
+    assert_all_arrive(simulator.run(80))
+
+
+@each_body
+def test_a_robot_rejoins_ahead_of_its_follower_with_no_roll_call(model):
+    robots = parks("r0", (3, 0), (9, 0), model=model), parks("r1", (-2, 0), (7, 0), model=model)
+    simulator = start(site(*robots, lifetime=0.4))
+    wait(simulator, 2)
+    do(simulator, "carry", "r0", pose=(6, 0.2, 0.0))
+    wait(simulator, 10)
+    do(simulator, "resume", "r0")
+    term = simulator.manager.term
+    assert_all_arrive(simulator.run(60))
+    assert simulator.manager.term == term
+
+
+def test_no_mission_ends_on_the_path_of_a_robot_that_is_rejoining_it():
+    scenario = fleet(lanes("8,-1 8,0", one_way=True), "8,-1 8,0", model=ROUND)
+    simulator = start(replace(scenario, robots=(*scenario.robots, parks("r1", (0, 0), (10, 0)))))
+    wait(simulator, 3)
+    do(simulator, "carry", "r1", pose=(2, 0.45, 1.5))
+    wait(simulator, 1)
+    do(simulator, "resume", "r1")
+    assert_all_arrive(simulator.run(60))
+
+
+def test_a_controller_that_restarts_on_a_frozen_pose_is_at_fault():
+    scenario = replace(two_paths(ROUND), disturbances=Disturbances(fix_distance=0.0))
+    simulator = start(scenario)
+    wait(simulator, 2)
+    do(simulator, "freeze_pose", "r0", duration=math.inf)
+    wait(simulator, 2)
+    assert "frozen" in reason(simulator, "r0") and not simulator.faults
+    do(simulator, "restart_controller", "r0")
+    wait(simulator, 2)
+    assert "restarted while its pose was frozen" in simulator.faults["r0"]

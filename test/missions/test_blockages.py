@@ -8,6 +8,7 @@ from maps import CART, fleet, lanes
 from sites import DISC, assert_all_arrive, do, step_until
 
 from intersection_manager.geometry.model import Footprint
+from intersection_manager.geometry.path import Path
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Event
 
@@ -65,3 +66,12 @@ def test_a_lane_that_has_been_gone_round_is_used_again_later():
     do(simulator, "send", "r0", goal="-2,0")
     assert_all_arrive(simulator.run())
     assert simulator.bodies["r0"].distance - before == pytest.approx(12, abs=0.1)
+
+
+def test_a_path_that_passes_the_spot_twice_is_driven_on_and_not_again():
+    simulator = with_a_box(CORRIDOR, "0,0", duration=0.0)
+    do(simulator, "send", "r0", goal=Path([(0, 0), (6, 0), (6, 2), (6, 0), (0, 0)]))
+    step_until(simulator, lambda: simulator.bodies["r0"].distance > 10)
+    do(simulator, "obstacle", duration=12.0, pose=(2.0, 0.0, 0.0), radius=0.2)
+    assert_all_arrive(simulator.run(90))
+    assert simulator.bodies["r0"].distance == pytest.approx(16, abs=0.1)

@@ -92,7 +92,7 @@ def test_a_long_body_rolls_round_gentle_bends_without_a_stop(drive):
 
 
 def test_a_body_that_a_neighbour_leaves_no_room_to_turn_backs_away_as_a_last_resort(drive):
-    graph = lanes("0,0 4,0 4,0.8")
-    scenario = facing(fleet(graph, "4,0 0,0", "4,0.8", model=BOX), 0.0)
-    disc = fleet(graph, "4,0.8", model=AMR).robots[0].course
+    graph = lanes("0,0 4,0 4,0.95")
+    scenario = facing(fleet(graph, "4,0 0,0", "4,0.95", model=BOX), 0.0)
+    disc = fleet(graph, "4,0.95", model=AMR).robots[0].course
     assert drive(changed(scenario, 1, course=disc))[0].missions_done == 1

@@ -118,8 +118,8 @@ def test_a_robot_that_is_switched_on_elsewhere_is_an_obstacle_where_it_says_it_i
     do(simulator, "send", "far", goal=Path([(20, 0), (25, 0)]))
     summary = simulator.run()
     assert summary.collisions == 0 and simulator.bodies["far"].pose[0] < 22.1
-    assert reason(simulator, "far").startswith("far waits for a at (0.0, 0.0); a is at fault")
-    assert summary.exit_status == 1 and list(summary.faults) == ["a"] and summary.duration_s < 60
+    assert "a is in its way" in summary.refused[0]
+    assert simulator.bodies["a"].pose == (22.5, 0.0, 1.0)
 
 
 def crossing_with(changed):
