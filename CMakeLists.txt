@@ -2,6 +2,11 @@
 cmake_minimum_required(VERSION 3.21)
 project(intersection_manager)
 
+if("$ENV{ROS_DISTRO}" MATCHES "^(foxy|galactic|humble)$")
+  message(FATAL_ERROR
+    "ROS 2 Humble and older are not supported (ROS_DISTRO is $ENV{ROS_DISTRO}): use Jazzy or Kilted")
+endif()
+
 include(intersection_manager/nodes/interfaces/interfaces.cmake)
 
 # Not ament_python_install_package: rosidl has called it already, for a package of this name.

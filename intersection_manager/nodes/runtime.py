@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 from ..management.heap import frozen_heap
+from .distribution import require_supported_ros
 from .parameters import Parameters
 
 Declared = TypeVar("Declared", bound=Parameters)
@@ -84,6 +85,7 @@ class Runtime:
 @contextmanager
 def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
     """ROS, started with command-line `arguments`, by default the process's own."""
+    require_supported_ros()
     # rclpy's own handlers would shut ROS down before a robot could be told to stop.
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     runtime = Runtime()

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO
 
 from ...errors import InputError
+from ..distribution import require_supported_ros
 
 _DOMAINS: tuple[int, ...] = (*range(215, 232), *range(80, 102))
 """Seldom chosen, and their ports lie outside the range that Linux hands out."""
@@ -34,6 +35,7 @@ _PR_SET_PDEATHSIG = 1
 @contextmanager
 def private_domain() -> Iterator[None]:
     """Within it, this process and its children use DDS on loopback, in a domain that is free."""
+    require_supported_ros()  # An older one would take no notice of the range.
     saved = dict(os.environ)
     with socket.socket(type=socket.SOCK_DGRAM) as claim:
         domain = _claim_domain(claim)
