@@ -12,6 +12,9 @@ from ..site.scenario import Disturbances, Robot, Scenario
 LAB = Path(__file__).parents[1] / "scenarios" / "lab.yaml"
 """The scenario that `demo` runs by default."""
 
+OFFICE = LAB.with_name("office.yaml")
+"""The one that the simulation and Gazebo launch by default. It has a map, for missions."""
+
 _ROS_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9]){0,63}_?")
 
 

@@ -17,7 +17,7 @@ from intersection_manager.management.manager import Manager
 from intersection_manager.nodes import parameters
 from intersection_manager.nodes.launching import plans as launch_plans
 from intersection_manager.nodes.launching.gazebo_plan import gazebo
-from intersection_manager.nodes.scenario import LAB, load_fleet
+from intersection_manager.nodes.scenario import LAB, OFFICE, load_fleet
 from intersection_manager.nodes.simulated.lockstep import Lockstep
 from intersection_manager.nodes.simulated.loopback import private_domain
 
@@ -69,7 +69,9 @@ def test_allowances_are_applied_and_logged(write):
         assert sum(word in note for note in notes) == 1
 
 
-@pytest.mark.parametrize("file", [LAB, *ROOT.glob("config/turtlebot*.yaml")], ids=lambda f: f.stem)
+@pytest.mark.parametrize(
+    "file", [LAB, OFFICE, *ROOT.glob("config/turtlebot*.yaml")], ids=lambda f: f.stem
+)
 def test_the_shipped_scenarios_suit_physical_robots(file):
     notes = []
     assert Manager(load_fleet(str(file), simulated=False, log=notes.append)).roster.robots
@@ -170,7 +172,8 @@ def test_a_pip_build_carries_the_interfaces_and_the_lab(tmp_path):
     build = [sys.executable, "setup.py", "-q", "build_py", "-d", "built"]
     subprocess.run(build, cwd=tmp_path, check=True, capture_output=True, timeout=90)
     built = tmp_path / "built/intersection_manager"
-    assert (built / "scenarios/lab.yaml").is_file()
+    for name in ("lab", "office", "office_lanes"):
+        assert (built / f"scenarios/{name}.yaml").is_file()
     for name in (
         "interfaces.cmake",
         "msg/Command.msg",
