@@ -1,43 +1,87 @@
 """Turns a plan into what `ros2 launch` runs."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch.logging import launch_config
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
+from launch.frontend.parse_substitution import parse_substitution
+from launch.logging import get_logger, launch_config
+from launch.utilities import perform_substitutions
 from launch_ros.actions import Node
 
-from launch import LaunchContext, LaunchDescription
+from launch import Action, LaunchContext, LaunchDescription
 
 from ...errors import InputError
 from ...site.loader import load_scenario
-from .plans import RVIZ, Plan, Process, is_set
+from ..distribution import require_supported_ros
+from .including import forget_afterwards
+from .plans import RVIZ, Plan
+from .processes import Process
 from .rviz import fitted
+from .settings import Arguments, Scope, is_set
 
 
-def describe(plan: Plan) -> LaunchDescription:
-    def nodes(context: LaunchContext) -> list[Node]:
-        given = {name: context.launch_configurations[name] for name, *_ in plan.arguments}
-        processes = plan.processes(given)
+def describe(
+    plan: Plan, companions: Callable[[Arguments, Scope], list[Action]] = lambda *_: []
+) -> LaunchDescription:
+    """`companions` makes what runs beside the plan's own processes."""
+    names = [argument.name for argument in plan.arguments]
+
+    def start(context: LaunchContext) -> list[Action]:
+        require_supported_ros()
+        configurations, scope = context.launch_configurations, _scope(context)
+        given = {name: configurations[name] for name in names if name in configurations}
+        processes = plan.processes(given, scope)
         viewers = [_rviz(processes)] if is_set(RVIZ.name, given) else []
-        return viewers + [
-            Node(
-                package="intersection_manager",
-                executable=process.executable,
-                namespace=process.namespace,
-                parameters=[process.parameters],
-                output="screen",
-                respawn=process.executable == "watchdog",
-                respawn_delay=1.0,
-            )
-            for process in processes
-        ]
+        return [*viewers, *map(_node, processes), *companions(given, scope)]
 
+    # Declared last and in a group, so that no default is ever mistaken for the user's wish.
     arguments = [
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, default, description in plan.arguments
     ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=nodes)])
+    group = GroupAction([OpaqueFunction(function=start), *arguments])
+    return LaunchDescription([group, *forget_afterwards(names)])
+
+
+def _scope(context: LaunchContext) -> Scope:
+    configurations = context.launch_configurations
+    return Scope(
+        configurations.get("ros_namespace") or "/",
+        configurations.get("global_params") or (),
+        configurations.get("ros_remaps") or (),
+        partial(_substitute, context),
+        cache(get_logger("intersection_manager").warning),  # Each only once.
+    )
+
+
+def _substitute(context: LaunchContext, text: str) -> str:
+    try:
+        return str(perform_substitutions(context, parse_substitution(text)))
+    except Exception as error:  # Each substitution fails in its own way.
+        cause = str(error).partition("\n")[0]
+        raise InputError(f"cannot work out {text!r}: {cause}") from None
+
+
+def _node(process: Process) -> GroupAction:
+    def take_over(context: LaunchContext) -> None:
+        configurations = context.launch_configurations
+        configurations["global_params"] = []  # They are part of the process's own by now.
+        # The first rule that matches counts, and launch_ros would put the scope's first.
+        configurations["ros_remaps"] = [*process.remappings, *configurations.get("ros_remaps", ())]
+
+    node = Node(
+        package="intersection_manager",
+        executable=process.executable,
+        namespace=f"/{process.namespace or ''}",
+        parameters=[process.parameters],
+        output="screen",
+        respawn=process.executable == "watchdog",
+        respawn_delay=1.0,
+    )
+    return GroupAction([OpaqueFunction(function=take_over), node])
 
 
 def _rviz(processes: list[Process]) -> Node:
@@ -46,8 +90,17 @@ def _rviz(processes: list[Process]) -> Node:
         raise InputError(
             "rviz:=true needs the package rviz2: sudo apt install ros-$ROS_DISTRO-rviz2"
         )
-    manager = next(process.parameters for process in processes if process.executable == "manager")
+    manager = next(process for process in processes if process.executable == "manager")
     shipped = Path(get_package_share_directory("intersection_manager"), "config", "fleet.rviz")
-    scenario, file = load_scenario(manager["scenario"]), Path(launch_config.log_dir, shipped.name)
-    file.write_text(fitted(shipped.read_text(), scenario, manager["site_frame"]))
-    return Node(package="rviz2", executable="rviz2", arguments=["-d", str(file)])
+    scenario = load_scenario(manager.parameters["scenario"])
+    namespace = f"/{manager.namespace or ''}"
+    file = Path(launch_config.log_dir, namespace[1:], shipped.name)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(fitted(shipped.read_text(), scenario, manager.parameters["site_frame"]))
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=namespace,
+        arguments=["-d", str(file)],
+        parameters=[{"use_sim_time": False}],
+    )

@@ -6,23 +6,23 @@ import tempfile
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
-from launch.actions import GroupAction, IncludeLaunchDescription, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import GroupAction, IncludeLaunchDescription, LogInfo, Shutdown
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch_ros.actions import Node
 
-from launch import Action, LaunchContext, LaunchDescription
+from launch import Action, LaunchDescription
 
 from ...errors import InputError
 from .description import describe
 from .gazebo_plan import GAZEBO, generate
+from .settings import Arguments, Scope
 
 
 def describe_gazebo() -> LaunchDescription:
-    first, last = OpaqueFunction(function=_require_ros_gz), OpaqueFunction(function=_simulator)
-    return LaunchDescription([first, *describe(GAZEBO).entities, last])
+    return describe(GAZEBO, _simulator)
 
 
-def _require_ros_gz(_: LaunchContext) -> None:
+def _require_ros_gz() -> None:
     if not {"ros_gz_sim", "ros_gz_bridge"} <= set(get_packages_with_prefixes()):
         raise InputError(
             "this needs the packages ros_gz_sim and ros_gz_bridge: "
@@ -30,10 +30,11 @@ def _require_ros_gz(_: LaunchContext) -> None:
         )
 
 
-def _simulator(context: LaunchContext) -> list[Action]:
+def _simulator(given: Arguments, scope: Scope) -> list[Action]:
+    _require_ros_gz()
     folder = tempfile.mkdtemp(prefix="intersection_manager-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    generated = generate(context.launch_configurations, Path(folder))
+    generated = generate(given, Path(folder), scope)
     gz_sim = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
     arguments = {
         "gz_args": generated.gz_args,

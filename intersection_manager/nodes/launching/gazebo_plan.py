@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ...gazebo.bridge import bridge_configuration
+from ...gazebo.bridge import BridgedRobot, bridge_configuration
 from ...gazebo.world import check_for_gazebo, world_file
-from ..parameters import BaseParameters, parameter
-from ..scenario import load_fleet
-from .plans import AFRESH, RVIZ, Arguments, Plan, Process, fleet, launch_arguments, read_parameters
+from ...site.scenario import Scenario
+from ..parameters import Parameters, parameter
+from .names import join
+from .plans import SIMULATED, Plan, fleet_arguments, fleet_processes, share_in_fleet
+from .processes import Process, controllers
+from .settings import TOP, Arguments, Scope, Settings
 
 
 @dataclass(frozen=True)
-class GazeboParameters(BaseParameters):
-    scenario: str = parameter("", "The scenario file; the same for every node.")
+class GazeboParameters(Parameters):
     gui: bool = parameter(True, "Open Gazebo's window; otherwise run its server alone.")
     speed: float = parameter(1.0, "The most simulated seconds per real one.")
 
@@ -26,21 +28,39 @@ class Generated(NamedTuple):
     """For `gz sim`, quoted: ros_gz_sim passes them through a shell."""
 
 
-def generate(given: Arguments, folder: Path) -> Generated:
+def gazebo(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    """The nodes of a physical fleet, on Gazebo's time."""
+    settings, *_ = _settle(given, scope)
+    return fleet_processes(settings)
+
+
+def generate(given: Arguments, folder: Path, scope: Scope = TOP) -> Generated:
     """Write the world and the bridge's configuration into `folder`."""
-    parameters = read_parameters(GazeboParameters, given)
-    scenario = load_fleet(parameters.scenario, simulated=True)
+    settings, scenario, parameters = _settle(given, scope)
+    robots = map(_bridged, controllers(fleet_processes(settings)))
     world, bridge = folder / "world.sdf", folder / "bridge.yaml"
     world.write_text(world_file(scenario, parameters.speed), encoding="utf-8")
-    bridge.write_text(bridge_configuration(scenario, stamped=parameters.stamped), encoding="utf-8")
+    bridge.write_text(bridge_configuration(robots), encoding="utf-8")
     server_only = [] if parameters.gui else ["-s"]
     return Generated(world, bridge, shlex.join(["-r", *server_only, str(world)]))
 
 
-def gazebo(given: Arguments) -> list[Process]:
-    """The nodes of a physical fleet, on Gazebo's time."""
-    check_for_gazebo(load_fleet(read_parameters(GazeboParameters, given).scenario, simulated=True))
-    return fleet({**given, **AFRESH, "use_sim_time": "true"})
+def _settle(given: Arguments, scope: Scope) -> tuple[Settings, Scenario, GazeboParameters]:
+    settings = Settings(given, scope, SIMULATED)
+    scenario = share_in_fleet(settings)
+    check_for_gazebo(scenario)
+    settings.insist("use_sim_time", True, "Gazebo stamps its odometry by /clock")
+    return settings, scenario, settings.read(GazeboParameters, join(settings.namespace, "gazebo"))
 
 
-GAZEBO = Plan([*launch_arguments(GazeboParameters), RVIZ], gazebo)
+def _bridged(controller: Process) -> BridgedRobot:
+    topics, parameters = dict(controller.remappings), controller.parameters
+    contacts = join(controller.namespace or "", "contacts")
+    return BridgedRobot(
+        parameters["robot"], topics["cmd_vel"], topics["odom"], contacts, parameters["stamped"]
+    )
+
+
+GAZEBO = Plan(
+    fleet_arguments(GazeboParameters, defaults=SIMULATED | {"use_sim_time": "true"}), gazebo
+)

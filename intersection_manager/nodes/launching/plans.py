@@ -1,133 +1,163 @@
-"""Which processes each launch file starts, and with what parameters. No ROS."""
+"""Which arguments each launch file takes, and which processes it starts. No ROS."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields, replace
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
+from typing import NamedTuple
 
 from ...errors import InputError
+from ...site.scenario import Scenario
 from ..parameters import (
-    BaseParameters,
     ControllerParameters,
+    FleetParameters,
     ManagerParameters,
     Parameters,
     RobotsParameters,
 )
-from ..scenario import load_fleet, robot_named
+from ..scenario import OFFICE, load_fleet, robot_named
+from .names import enter, join
+from .processes import (
+    BaseTopics,
+    Process,
+    RosParameters,
+    bases_process,
+    check_topics_apart,
+    manager_process,
+    node_name,
+    robot_processes,
+)
+from .settings import TOP, Arguments, Scope, Settings
 
-Declared = TypeVar("Declared", bound=Parameters)
-Arguments = Mapping[str, str]
+SIMULATED = {"scenario": str(OFFICE), "state_folder": ""}
+"""Defaults for robots that begin on their starts with every launch, and so need no journal."""
 
-AFRESH = {"state_folder": ""}
-"""For robots that begin on their starts with every launch: no journal is stored or read."""
-
-
-class Process(NamedTuple):
-    executable: str
-    parameters: dict[str, Any]
-    namespace: str | None = None
+_SHARED = {"scenario": str, "simulated": bool, "use_sim_time": bool}
+"""The parameters on which all nodes must agree."""
 
 
 class Argument(NamedTuple):
-    """A launch argument. One with no `default` is required."""
+    """A launch argument. Its `default` is only shown: it must not override a parameter file."""
 
     name: str
-    default: str | None
+    default: str
     description: str
 
 
 class Plan(NamedTuple):
     arguments: list[Argument]
-    processes: Callable[[Arguments], list[Process]]
+    processes: Callable[[Arguments, Scope], list[Process]]
 
 
-def manager(given: Arguments) -> list[Process]:
-    parameters = read_parameters(ManagerParameters, given)
-    load_fleet(parameters.scenario, simulated=parameters.simulated)
-    return [_process("manager", parameters, given)]
+def manager(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    settings = Settings(given, scope)
+    node = node_name(settings.namespace, "manager")
+    _share(settings, [node], [_any_controller(settings)])
+    _load(settings, node)
+    return [manager_process(settings)]
 
 
-def controller(given: Arguments) -> list[Process]:
-    parameters = read_parameters(ControllerParameters, given)
-    scenario = load_fleet(parameters.scenario, simulated=parameters.simulated)
-    return _on_robot(robot_named(scenario, parameters.robot).name, parameters, given)
+def controller(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    settings = Settings(given, scope)
+    named = settings.read(ControllerParameters, node_name(settings.namespace, "controller")).robot
+    robot = named or settings.namespace.rpartition("/")[2]
+    if not robot:
+        raise InputError(
+            "no robot is given: set robot:=NAME, or launch it in the robot's namespace"
+        )
+    namespace = enter(settings.namespace, robot)
+    nodes = _on_robot(namespace)
+    _share(settings, nodes, [node_name(namespace.rpartition("/")[0], "manager")])
+    return robot_processes(settings, namespace, robot_named(_load(settings, nodes[0]), robot).name)
 
 
-def fleet(given: Arguments) -> list[Process]:
-    parameters = read_parameters(ControllerParameters, given)
-    processes = [_process("manager", read_parameters(ManagerParameters, given), given)]
-    for robot in load_fleet(parameters.scenario, simulated=parameters.simulated).robots:
-        processes += _on_robot(robot.name, parameters, given)
+def fleet(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    settings = Settings(given, scope)
+    share_in_fleet(settings)
+    return fleet_processes(settings)
+
+
+def simulation(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    settings = Settings(given, scope, SIMULATED)
+    node = node_name(settings.namespace, "robots")
+    scenario = share_in_fleet(settings, node)
+    settings.insist("simulated", True, "the robots are")
+    on_robots = [_on_robot(join(settings.namespace, r.name))[0] for r in scenario.robots]
+    settings.share("stamped", bool, [node, *on_robots])  # One node is all their bases.
+    bases, sim_time = settings.read(RobotsParameters, node), settings.switch("use_sim_time")
+    if sim_time is False and not settings.find("lockstep", node):
+        bases = replace(bases, lockstep=False)
+    if bases.lockstep:
+        settings.insist("use_sim_time", True, "lockstep needs it")
+    others = fleet_processes(settings)
+    return [bases_process(settings, bases, others), *others]
+
+
+def share_in_fleet(settings: Settings, *others: str) -> Scenario:
+    """Settle what a whole fleet and the nodes `others` must agree on."""
+    nodes = [node_name(settings.namespace, "manager"), *others]
+    _share(settings, nodes, [_any_controller(settings)])
+    scenario = load_fleet(settings.read(FleetParameters, nodes[0]).scenario, simulated=True)
+    for robot in scenario.robots:  # Only the scenario tells which nodes there are.
+        nodes += _on_robot(join(settings.namespace, robot.name))
+    _share(settings, nodes)
+    return scenario
+
+
+def fleet_processes(settings: Settings) -> list[Process]:
+    processes = [manager_process(settings)]
+    for robot in _load(settings, node_name(settings.namespace, "manager")).robots:
+        processes += robot_processes(settings, join(settings.namespace, robot.name), robot.name)
+    check_topics_apart(processes)
     return processes
 
 
-def simulation(given: Arguments) -> list[Process]:
-    robots = read_parameters(RobotsParameters, given)
-    others = {**given, "simulated": "true", "use_sim_time": str(robots.lockstep)}
-    return [Process("robots", asdict(robots)), *fleet(others | AFRESH)]
+def _share(settings: Settings, nodes: Sequence[str], or_else: Sequence[str] = ()) -> None:
+    for name, kind in _SHARED.items():
+        if not settings.share(name, kind, nodes):
+            settings.share(name, kind, or_else)
+    settings.switch("use_sim_time")  # Refuses what is neither true nor false.
 
 
-def is_set(switch: str, given: Arguments) -> bool:
-    value = _parse(given.get(switch, "false"), bool)
-    if not isinstance(value, bool):
-        raise InputError(f"{switch} must be true or false, not {value!r}")
-    return value
+def _load(settings: Settings, node: str) -> Scenario:
+    parameters = settings.read(FleetParameters, node)
+    return load_fleet(parameters.scenario, simulated=parameters.simulated)
 
 
-def _on_robot(name: str, parameters: ControllerParameters, given: Arguments) -> list[Process]:
+def _on_robot(namespace: str) -> list[str]:
+    return [node_name(namespace, executable) for executable in ("controller", "watchdog")]
+
+
+def _any_controller(settings: Settings) -> str:
+    return join(settings.namespace, "*", "controller")
+
+
+def launch_arguments(
+    *kinds: type[Parameters], omitted: Sequence[str] = (), defaults: Arguments | None = None
+) -> list[Argument]:
+    """One for each parameter of `kinds`, and those that every launch file has."""
+    arguments = {}
+    for f in (f for kind in (*kinds, RosParameters) for f in fields(kind)):
+        shown = str(f.default).lower() if isinstance(f.default, bool) else str(f.default)
+        arguments[f.name] = Argument(
+            f.name, (defaults or {}).get(f.name, shown), f.metadata["description"]
+        )
+    hidden = {*omitted, "start_type_description_service"}
     return [
-        _process("controller", replace(parameters, robot=name), given, name),
-        _process("watchdog", BaseParameters(parameters.stamped), given, name),
+        *(argument for argument in arguments.values() if argument.name not in hidden),
+        Argument("params_file", "", "A ROS parameter file. Arguments override it."),
+        Argument("namespace", "", "Where the nodes go; each robot has its own within it."),
     ]
 
 
-def _process(
-    executable: str, parameters: Parameters, given: Arguments, namespace: str | None = None
-) -> Process:
-    sim_time = is_set("use_sim_time", given)
-    return Process(executable, asdict(parameters) | {"use_sim_time": sim_time}, namespace)
+def fleet_arguments(*others: type[Parameters], defaults: Arguments | None = None) -> list[Argument]:
+    kinds = ManagerParameters, ControllerParameters, BaseTopics, *others
+    return [*launch_arguments(*kinds, omitted=("robot", "simulated"), defaults=defaults), RVIZ]
 
-
-def read_parameters(kind: type[Declared], given: Arguments) -> Declared:
-    values = {
-        f.name: _parse(given[f.name], type(f.default)) for f in fields(kind) if f.name in given
-    }
-    # A shell does not expand the tilde in scenario:=~/lab.yaml.
-    values["scenario"] = str(Path(given["scenario"]).expanduser().absolute())
-    return kind(**values)
-
-
-def _parse(text: str, kind: type) -> Any:
-    """The value that `text` stands for, or else the text itself, for `Parameters` to refuse."""
-    if kind is bool:
-        return {"true": True, "false": False}.get(text.lower(), text)
-    try:
-        return kind(text)
-    except ValueError:
-        return text
-
-
-def launch_arguments(kind: type[Parameters], *omitted: str) -> list[Argument]:
-    return [
-        Argument(f.name, str(f.default).lower() or None, f.metadata["description"])
-        for f in fields(kind)
-        if f.name not in omitted
-    ]
-
-
-_SIM_TIME = Argument("use_sim_time", "false", "Follow `/clock` instead of the system's time.")
 
 RVIZ = Argument("rviz", "false", "Also open RViz, on the live picture.")
 
-MANAGER = Plan([*launch_arguments(ManagerParameters), _SIM_TIME, RVIZ], manager)
-CONTROLLER = Plan([*launch_arguments(ControllerParameters), _SIM_TIME], controller)
-FLEET = Plan(
-    [
-        *launch_arguments(ControllerParameters, "robot", "simulated"),
-        *launch_arguments(ManagerParameters, "scenario", "simulated", "site_frame"),
-        _SIM_TIME,
-        RVIZ,
-    ],
-    fleet,
+MANAGER = Plan([*launch_arguments(ManagerParameters), RVIZ], manager)
+CONTROLLER = Plan(launch_arguments(ControllerParameters, BaseTopics), controller)
+FLEET = Plan(fleet_arguments(), fleet)
+SIMULATION = Plan(
+    fleet_arguments(RobotsParameters, defaults=SIMULATED | {"use_sim_time": "true"}), simulation
 )
-SIMULATION = Plan([*launch_arguments(RobotsParameters), RVIZ], simulation)
