@@ -27,6 +27,8 @@ class Memory:
     def __init__(self, safety: SafetyCore, roster: Roster, dispatcher: Dispatcher) -> None:
         self.stopped = False
         self.held: set[str] = set()
+        self.manual: set[str] = set()
+        """Those of the held that are to be driven by joystick."""
         self.doubt = ""
         """Why it keeps the fleet stopped by itself, until `resume`."""
         self.announced = 0
@@ -41,12 +43,16 @@ class Memory:
         self._inherited = Journal()
         self._ordered: set[tuple[str, str]] = set()
         """The orders given to this manager since it last took in a journal."""
+        self._added: set[str] = set()
+        """The robots that it was told to add, until another manager's journal has them too."""
         self._shared = self._changed = self._overruled = self._had_predecessor = False
         self._now = 0.0
 
     def note(self, order: str, name: str = "") -> None:
         """The operator has given an order."""
         self._ordered.add((order, name))
+        if order in ("add", "remove"):
+            self._added = self._added | {name} if order == "add" else self._added - {name}
         if order == "resume" and self.doubt:
             self.doubt, self._overruled = "", self._safety.role is not Role.IN_CHARGE
         self._revise()
@@ -82,20 +88,24 @@ class Memory:
             frozenset(self._roster.lasting),
             progress,
             frozenset(self._dispatcher.closed),
+            frozenset(self.manual),
         )
 
     def recall(self, journal: Journal) -> None:
         """Take over what an earlier manager, or another one, has written."""
         self.stopped, self.held, self.doubt = journal.stopped, set(journal.held), journal.doubt
         self._revision, self._basis, self._inherited = journal.revision, journal.basis, journal
+        self.manual = set(journal.manual & journal.held)
         self._shared |= journal.shared
         self.announced = journal.basis
-        self._roster.set_removed(journal.removed)
+        self._roster.set_removed(journal.removed - self._added)
         self._restore(journal.progress)
         self._ordered.clear()
         self._changed = True  # It may hold orders that the other manager has missed.
         self._dispatcher.closed = self._dispatcher.on_the_map(journal.closed_lanes)
         self._dispatcher.changed = self._overruled = False
+        if journal.removed & self._added:
+            self._revise()
 
     def hear(self, theirs: Journal) -> None:
         """Of two managers' journals the later counts, and any newer restriction besides."""
@@ -104,6 +114,8 @@ class Memory:
             return
         self._changed, self._shared = self._changed or not self._shared, True
         self._note_additions(theirs)
+        if theirs.revision >= self._revision:
+            self._added -= theirs.robots
         ours = Journal(revision=self._revision, stopped=self.stopped, held=frozenset(self.held))
         ours = replace(ours, closed_lanes=frozenset(self._dispatcher.closed))
         lead = (theirs.basis, theirs.revision), (self._basis, self._revision)
@@ -133,6 +145,7 @@ class Memory:
         ordered, agents = self._ordered, self._dispatcher.agents
         self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
+        self.manual &= self.held
         closed = self._dispatcher.closed
         self._dispatcher.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
         self._expect_removed_robots()

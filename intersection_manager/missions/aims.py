@@ -5,15 +5,14 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 
 import numpy as np
-import shapely
 
 from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.part import straight
 from ..geometry.path import Path
+from ..geometry.projection import project
 from ..safety.routes import can_set_out, mission_course
 from ..safety.view import Tracked
-from ..site.nearness import line
 from .journey import Journey
 from .mission import Agent, Mission
 from .planning.replanning import Replanner
@@ -131,7 +130,13 @@ class Aims:
         elif aim.failed_in is not None and self._nothing_will_change(aim):
             if blocker is None:
                 raise Objection("no way was found along which it can stop wherever it has to")
-            raise Objection(f"{blocker.name} is in its way, and no room was found to get it out")
+            if mission.squeezed:
+                raise Objection(
+                    f"{blocker.name} is in its way, and no room was found to get it out"
+                )
+            mission.squeezed = True
+            for own in plan, blocker:
+                self._floor.squeeze(own)
         mission.blocked_since = None
 
     def _immobile_cause(self, aim: Aim) -> Plan | None:
@@ -181,7 +186,7 @@ def _from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Pat
         if not (
             0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3
         ):
-            s = float(shapely.line_locate_point(line(path.points), shapely.points(here)))
+            s = project(path, (*here, 0.0), 0.0, path.length)
         path = Path(path.points_between(min(s, path.length), path.length))
     if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
         raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")

@@ -47,6 +47,10 @@ class Mission:
     """What keeps it from being planned, other than a robot on the lanes."""
     waits_for: str = ""
     """The robot that is that obstruction."""
+    restarted: bool = False
+    """Its robot has stalled, and has been planned anew from there."""
+    squeezed: bool = False
+    """No room has been found for it, so the last resorts have been allowed."""
     blocked_since: float | None = None
     """From when [s] a robot that does not move has left it no way."""
 
@@ -74,7 +78,7 @@ class Agent:
     stays: bool = False
     """It is not to be sent aside before its next mission."""
     roams: bool = False
-    """It has driven the path that the scenario gives it, and is not to be looked for there."""
+    """It has left its home, or driven to its end the path that the scenario gives it."""
     journey: "Journey | None" = None
     """Set while it has a plan."""
     planned: Mission | None = None

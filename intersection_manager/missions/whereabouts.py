@@ -73,6 +73,8 @@ class Whereabouts:
         """Begin a robot's plan at the end of what it has claimed."""
         tracked, member = agent.tracked, agent.tracked.member
         assert member is not None
+        for key in [key for key in self._fixtures if key[0] == agent.name]:
+            self.drop(self._fixtures.pop(key))
         roadmap, start = self.roadmap(agent.robot), tracked.route.start
         end = min(coordinator.traffic.bounds.gate.item(member.slot), member.course.end)
         plan = Plan(agent.name, roadmap, agent.robot.weight)
@@ -104,6 +106,15 @@ class Whereabouts:
         """Plan a robot at rest from where it stands."""
         journey.plan.roadmap = self.roadmap(agent.robot)
         self._begin(journey, journey.tracked.course.end)
+
+    def squeeze(self, plan: Plan) -> None:
+        """Plan a robot that stands with no room to spare, as if it had been found there.
+
+        It may then back away where it could not turn.
+        """
+        journey = self.journeys.get(plan)
+        if journey and len(plan.visits) == 1 and plan.roadmap.scratch is None:
+            self._begin(journey, plan.visits[0].end - journey.tracked.route.start, crowded=True)
 
     def drop(self, plan: Plan) -> None:
         self.table.remove(plan)
@@ -187,7 +198,7 @@ class Whereabouts:
     def _begin(self, journey: Journey, end: float, crowded: bool = False) -> None:
         plan, tracked, roadmap = journey.plan, journey.tracked, journey.plan.roadmap
         course, model, scratch = tracked.course, roadmap.model, list[Spot]()
-        node = roadmap.network.locate(course.path.point(end), model.margin + 1e-3)
+        node = roadmap.network.locate(course.path.point(end))
         scratch = scratch if node.scratch is None else node.scratch
         self._scratches.setdefault(plan, []).append((roadmap, scratch))
         free = course.any_heading and end == 0

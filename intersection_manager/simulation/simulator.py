@@ -127,12 +127,14 @@ class Simulator:
         self.population.bring_arrivals(now)
         self._director.step(now)
         states = [state for vehicle in vehicles.values() if (state := vehicle.sense(now))]
+        self._director.hands.pass_on(states, now)
         for command in managers.step(states, self.steps):
             if vehicle := vehicles.get(command.robot):
                 vehicle.receive(command, now)
         if leader := managers.in_charge:
             self.tally.missions.follow(leader)
         on_floor = {name: vehicle for name, vehicle in vehicles.items() if vehicle.on_floor}
+        self.population.clutter.step()
         self._record(on_floor)
         stops = self.scenario.disturbances.stops
         stuck = {o.robot for o in stops if o.at <= now + 1e-9 < o.at + o.duration}
@@ -166,9 +168,14 @@ class Simulator:
 
     def _record(self, on_floor: dict[str, Vehicle]) -> None:
         shapes = {name: (v.robot.course.model.footprint, v.pose) for name, v in on_floor.items()}
-        self.audit.observe(self.now, shapes, lambda name, share: on_floor[name].between(share))
+        in_hand = self._director.hands.in_hand
+        for name in self._director.hands.lifted:
+            del shapes[name]
+        things = self.population.clutter.bodies
+        self.audit.observe(self.now, shapes, lambda n, share: on_floor[n].between(share), things)
         if self.inspector:
-            self.inspector.inspect(self.now, self.managers.in_charge, on_floor)
+            released = {name: own for name, own in on_floor.items() if name not in in_hand}
+            self.inspector.inspect(self.now, self.managers.in_charge, released)
         if self.on_frame:
             self.on_frame([self._sample(name, vehicle) for name, vehicle in on_floor.items()])
 

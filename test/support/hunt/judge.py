@@ -46,10 +46,11 @@ class Watch:
         self.counts = Counter()
         events = simulator.scenario.events
         self._connected = not any(event.do == "partition" for event in events)
+        self._mishandled = {event.robot for event in events if event.do == "carry"}
         self._orders = list(events)
         self._forbidden = set()
         self._targets = None
-        self._priorities, self._pilots, self._routes = set(), {}, {}
+        self._priorities, self._pilots, self._routes, self._lost = set(), {}, {}, {}
         self._manager = simulator.manager
 
     def step(self):
@@ -60,7 +61,7 @@ class Watch:
         self._count()
         if found := breach(simulator):
             return found
-        if simulator.managers.in_charge and simulator.faults:
+        if simulator.managers.in_charge and simulator.faults.keys() - self._mishandled:
             return "false fault", str(simulator.faults)
         if disobedient := self._disobedient():
             return "order lost", f"{disobedient} is given a permit"
@@ -77,9 +78,10 @@ class Watch:
         while self._orders and self._orders[0].at <= self.simulator.now + 1e-9:
             event = self._orders.pop(0)
             self.counts["closures"] += event.do == "close_lane"
-            if event.do == "stop" or (event.do == "hold" and event.robot in self.simulator.bodies):
+            holds = event.do in ("hold", "manual") and event.robot in self.simulator.bodies
+            if event.do == "stop" or (holds and self.simulator.bodies[event.robot].on_floor):
                 self._forbidden.add(event.robot)
-            elif event.do in ("resume", "release", "remove"):
+            elif event.do in ("release", "remove") or (event.do == "resume" and not event.robot):
                 self._forbidden.discard(event.robot)
 
     def _disobedient(self):
@@ -121,6 +123,12 @@ class Watch:
             counts["controller restarts"] += self._pilots.get(name, pilot) is not pilot
             counts["route changes"] += route not in (0, self._routes.get(name))
             counts["steps in reverse"] += bool(vehicle.speed and pilot.course.path.backwards)
+            counts["steps on a joystick"] += pilot.manual
+            counts["steps stopped by a laser"] += pilot.obstacle is not None
+            counts["steps with a frozen pose"] += bool(pilot.awaits_pose)
+            lost = bool(pilot.allegiance.command and pilot.allegiance.command.lost)
+            counts["robots found anew"] += self._lost.get(name, False) and not lost
+            self._lost[name] = lost
             self._pilots[name], self._routes[name] = pilot, route or self._routes.get(name)
         if requests := simulator.manager.safety.requests:
             s, live = requests.view.bounds.s, set(requests.view.priorities.rows.values())
