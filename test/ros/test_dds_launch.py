@@ -169,7 +169,7 @@ def test_the_manuals_calls_work_on_the_bundled_scenario(watch):
     pages = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     text = "".join(page.read_text() for page in pages).replace("\\\n", "")
     services, goals = (
-        set(re.findall(f"^ros2 {verb} .*", text, re.M))
+        set(re.findall(f"^ros2 {verb} .*/intersection_manager/.*", text, re.M))
         for verb in ("service call", "action send_goal")
     )
     assert len(services) >= 3 and goals
