@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from ..errors import InputError
 from ..management.heap import frozen_heap
+from .distribution import require_supported_ros
 from .parameters import Parameters
 from .transport import prefer_udp
 
@@ -85,6 +86,7 @@ class Runtime:
 @contextmanager
 def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
     """ROS, started with command-line `arguments`, by default the process's own."""
+    require_supported_ros()
     prefer_udp()
     # rclpy's own handlers would shut ROS down before a robot could be told to stop.
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
