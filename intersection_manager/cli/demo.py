@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from ..errors import InputError
 from ..management.manager import Manager
+from ..nodes.distribution import require_supported_ros
 from ..nodes.interfaces import load_interfaces
 from ..nodes.scenario import LAB, load_fleet
 from ..nodes.simulated.recording import Recording
@@ -24,6 +25,7 @@ _DOMAIN = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
 
 
 def run(arguments: Namespace) -> int:
+    require_supported_ros()  # Before the messages are generated, which takes a while.
     notes: list[str] = []
     scenario = load_fleet(arguments.scenario or str(LAB), simulated=True, log=notes.append)
     if not scenario.robots:
