@@ -96,11 +96,12 @@ class Newcomers:
         ready = state.phase is Phase.LOCATING and state.has_pose and not state.route_id
         if not ready or not self._has_stood(tracked, state, _STILL) or tracked.member:
             return
-        own = self.joining.get(name, self._robots[name].start if tracked.route.id else tracked.s)
-        agent, floor = self._dispatcher.agents.get(name), self._dispatcher.whereabouts
+        robot, dispatcher = self._robots[name], self._dispatcher
+        own = self.joining.get(name, robot.start if tracked.route.id else tracked.s)
+        agent = dispatcher.enrol(robot) if robot.course.routed else dispatcher.agents.get(name)
         self.forget(name)
         try:
-            found = route_for(self._robots[name], agent, state, own, floor)
+            found = route_for(robot, agent, state, own, dispatcher.whereabouts)
         except Astray as astray:
             self.advice[name] = str(astray)
             return

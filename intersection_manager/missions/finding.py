@@ -73,7 +73,7 @@ def _pose(state: State) -> Pose:
 
 
 def _onto_its_path(robot: Robot, state: State, last: float) -> Found:
-    """It first drives straight to the path, and then turns to face along it."""
+    """It drives straight to the path, and turns to face along it."""
     course, model, here = robot.course, robot.course.model, (state.x, state.y)
     s, off = locate(course, _pose(state), last)
     if off <= 0.85 * model.margin + 1e-4 or not state.anchored:
@@ -85,7 +85,9 @@ def _onto_its_path(robot: Robot, state: State, last: float) -> Found:
             return Found(None, s)
         raise Astray(f"is {max(gap, off):.2f} m off its path: {where_to_put(course, s)}")
     if gap > model.margin / 2 + 1e-5:
-        path = Path([here, foot], name=_JOINING)
+        # In one go, or a follower would close up and leave it no room to turn.
+        onward = min(s + model.margin * bool(model.footprint.swing), course.end)
+        path, s = Path([here, foot, course.path.point(onward)], name=_JOINING), onward
     else:
         path = Path([foot], heading=heading, name=_JOINING)
     return Found(Route.of(mission_course(path, model), 0.0), 0.0, s)

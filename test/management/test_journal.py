@@ -150,9 +150,8 @@ def test_version_1_opens_whole():
     progress = {"a": Progress(77, "drc", Goal(route, 1.5, 60.0, True), 4.5, 12.0, False, True)}
     closed = frozenset({("dock", "hall")})
     names = map(frozenset, ("a", "c", "ab"))
-    assert journal == Journal(
-        2 << 32 | 7, 1766211000000, 1766210000000, False, True, True, "", *names, progress, closed
-    )
+    revisions, flags = (1766211000000, 1766210000000), (False, True, True, "")
+    assert journal == Journal(2 << 32 | 7, *revisions, *flags, *names, progress, closed, {"a"})
     assert json.loads(write_journal(journal)) == json.loads(VERSION_1)
 
 
