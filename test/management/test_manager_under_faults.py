@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 import pytest
-from sites import DISC, assert_all_arrive, course, disturbed_site, do, four_ways, site
+from sites import DISC, assert_all_arrive, course, disturbed_site, do, four_ways, site, step_until
 
 from intersection_manager.management.manager import Manager
 from intersection_manager.simulation.body import Body
@@ -108,17 +108,19 @@ def test_a_silent_robot_keeps_its_space_and_resumes_by_itself():
 )
 def test_a_broken_assumption_stops_the_endangered_until_resumed(change, cause, monkeypatch):
     simulator = Simulator(crossing())
-    simulator.run(2.5)
+    do(simulator, "hold", "north")
+    simulator.step()
     body = simulator.bodies["east"]
+    step_until(simulator, lambda: body.pose[0] > -0.2)
+    do(simulator, "release", "north")
     sense = body.sense
     monkeypatch.setattr(body, "sense", lambda *given: change(sense(*given)))
-    said = set()  # The others go on once it is known to stand out of their way.
-    simulator.run(10, lambda: said.update(reasons(simulator).values()))
+    simulator.run(15)
     assert cause in reasons(simulator)["east"]
-    assert any("is stopped because east" in reason for reason in said)
+    assert any("is stopped because east" in reason for reason in reasons(simulator).values())
     assert speeds(simulator)["far"] > 0 and speeds(simulator)["east"] == 0
     monkeypatch.undo()
-    simulator.run(12)
+    simulator.run(17)
     assert speeds(simulator)["east"] == 0
     simulator.manager.resume()
     assert_all_arrive(simulator.run())
