@@ -13,6 +13,7 @@ from .documents import parse_yaml
 from .entry import Entry
 from .events import read_events
 from .files import read_text
+from .maps.occupancy import read_occupancy
 from .models import read_models
 from .paths import read_paths
 from .places import Places
@@ -30,6 +31,7 @@ _KEYS = (
     "command_lifetime",
     "models",
     "map",
+    "occupancy",
     "paths",
     "robots",
     "flows",
@@ -70,6 +72,9 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
         file=root.file,
         lines=fleet.lines,
         events=read_events(root.get("events"), robots, paths, places),
+        walls=read_occupancy(root["occupancy"]["file"].file_name())
+        if "occupancy" in root
+        else None,
     )
 
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..errors import InputError, Refusal
+from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path
+from ..geometry.walls import Walls
 from ..ordering import policies
 
 POLICIES = tuple(policies.POLICIES)
@@ -17,8 +19,8 @@ POLICIES = tuple(policies.POLICIES)
 class Goal(NamedTuple):
     """What a mission is to achieve."""
 
-    target: str | Path
-    """A place to go to, or a path to follow."""
+    target: str | Point | Path
+    """A place or a point to go to, or a path to follow."""
     yaw: float | None = None
     """The heading [rad] to turn to there."""
     timeout: float | None = None
@@ -136,6 +138,8 @@ class Scenario:
     lines: Mapping[str, int] = field(default_factory=dict)
     """The line of the file on which each robot is declared."""
     events: tuple[Event, ...] = ()
+    walls: Walls | None = None
+    """The occupancy map, if it has one."""
 
     @property
     def endless(self) -> bool:

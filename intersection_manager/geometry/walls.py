@@ -1,0 +1,60 @@
+"""An occupancy grid on the site: where the walls are, and how far any point is from them."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage
+
+from .arrays import Bools, Floats
+
+
+class Walls:
+    """Cell `[row, column]` has its corner at `(column, row) * resolution` in the grid's frame.
+
+    `origin` is that frame's x, y [m] and yaw [rad] on the site. No robot drives on a cell that is
+    `occupied`, `unknown` or `kept_out`, nor off the grid.
+    """
+
+    def __init__(
+        self,
+        occupied: Bools,
+        resolution: float,
+        origin: tuple[float, float, float] = (0.0, 0.0, 0.0),
+        unknown: Bools | None = None,
+        kept_out: Bools | None = None,
+    ) -> None:
+        self.occupied = occupied
+        self.unknown = np.zeros_like(occupied) if unknown is None else unknown
+        self.kept_out = np.zeros_like(occupied) if kept_out is None else kept_out
+        self.resolution = resolution
+        self.origin = origin
+        cos, sin = math.cos(origin[2]), math.sin(origin[2])
+        self._rotation = np.array([[cos, sin], [-sin, cos]])
+
+    @cached_property
+    def free(self) -> Bools:
+        return ~(self.occupied | self.unknown | self.kept_out)
+
+    @cached_property
+    def room(self) -> Floats:
+        """By cell: at least this far [m] from its centre to anything that is not free."""
+        cells = ndimage.distance_transform_edt(np.pad(self.free, 1))[1:-1, 1:-1]
+        return np.asarray(np.maximum(cells - math.sqrt(0.5), 0.0) * self.resolution)
+
+    def to_site(self, grid_points: ArrayLike) -> Floats:
+        """From (column, row), in cells and fractions of them; a cell's centre is at + 0.5."""
+        points = np.asarray(grid_points, dtype=float) * self.resolution
+        return np.asarray(points @ self._rotation + self.origin[:2])
+
+    def to_grid(self, points: ArrayLike) -> Floats:
+        local = (np.asarray(points, dtype=float) - self.origin[:2]) @ self._rotation.T
+        return np.asarray(local / self.resolution)
+
+    def room_at(self, points: ArrayLike) -> Floats:
+        """For each point, one a row: at least how far [m] it is from anything that is not free."""
+        grid = self.to_grid(np.reshape(points, (-1, 2)))
+        cells = np.clip(np.floor(grid), 0, np.array(self.occupied.shape[::-1]) - 1).astype(int)
+        off_centre = np.hypot(*(grid - cells - 0.5).T) * self.resolution
+        return np.asarray(np.maximum(self.room[cells[:, 1], cells[:, 0]] - off_centre, 0.0))
