@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..errors import InputError
+from ..geometry.arrays import Point
 from ..geometry.path import Path, SpeedLimit
 from ..missions.progress import LETTERS, Progress
 from ..site.scenario import Goal
@@ -100,11 +101,18 @@ def _read_progress(fields: dict[str, Any]) -> Progress:
 
 def _read_goal(target: Any, yaw: object, timeout: object, stay: object) -> Goal:
     return Goal(
-        target if isinstance(target, str) else _read_path(target),
+        _read_target(target),
         None if yaw is None else _number(yaw),
         None if timeout is None else math.inf if timeout == math.inf else _number(timeout),
         _typed(stay, bool),
     )
+
+
+def _read_target(target: Any) -> str | Point | Path:
+    if isinstance(target, list):
+        x, y = map(_number, target)
+        return x, y
+    return target if isinstance(target, str) else _read_path(target)
 
 
 def _read_path(fields: dict[str, Any]) -> Path:

@@ -5,6 +5,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 from ..errors import InputError, Refusal
+from ..geometry.arrays import Point
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
 from ..missions.dispatcher import Dispatcher
@@ -133,8 +134,8 @@ class Manager:
             return None
         return replace(self.memory.journal(), closed=True)
 
-    def send(self, name: str, goal: Goal | str | Path) -> Mission:
-        """Send a robot to a place or along a path, in place of any missions that it has."""
+    def send(self, name: str, goal: Goal | str | Point | Path) -> Mission:
+        """Send a robot to a place or a point, or along a path, in place of all its missions."""
         wish = goal if isinstance(goal, Goal) else Goal(goal)
         mission = self.dispatcher.submit(self.roster.robot(name), wish)
         self.memory.note("mission", name)

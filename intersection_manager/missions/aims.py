@@ -2,31 +2,24 @@
 
 import math
 from collections.abc import Container, Mapping
-from dataclasses import replace
-
-import numpy as np
 
 from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.part import straight
 from ..geometry.path import Path
-from ..geometry.projection import locate
-from ..safety.routes import can_set_out, mission_course
 from ..safety.view import Tracked
 from .finding import is_joining
 from .journey import Journey
-from .mission import Agent, Mission
+from .mission import Agent, Mission, Objection
+from .off_lanes import direct_way, from_where_it_stands, ways_from
 from .planning.replanning import Replanner
 from .planning.search import time_to_go
 from .planning.timetable import Aim, Plan
+from .roadmap.target import Target
 from .whereabouts import Whereabouts
 
 GIVING_UP = 300.0
 """With no time-out, how long [s] a mission waits for a robot that leaves it no way to move."""
-
-
-class Objection(Exception):
-    """Why a mission is refused."""
 
 
 class Aims:
@@ -80,23 +73,26 @@ class Aims:
 
     def _aim(self, agent: Agent, journey: Journey, mission: Mission, now: float) -> None:
         plan, goal = journey.plan, mission.goal
-        if isinstance(goal, str):
-            if plan.roadmap.scratch is not None:
-                return
-            node = plan.roadmap.network.node(goal)
-            end, place = node.point, str(node.place)
-        elif journey.at_rest:
-            goal = mission.goal = _from_where_it_stands(mission, goal, agent.tracked)
-            end, place = goal.point(goal.length), ""
-        else:
+        if not isinstance(goal, Path) and plan.roadmap.scratch is not None:
             return
-        if self._is_crossed(agent, mission, end):
+        if isinstance(goal, tuple) and (direct := direct_way(plan, goal)):
+            goal = direct
+        if isinstance(goal, Path):
+            if not journey.at_rest:
+                return
+            goal = from_where_it_stands(mission, goal, agent.tracked)
+            mission.goal = mission.goal if isinstance(mission.goal, tuple) else goal
+        if self._is_crossed(agent, mission, _end_of(plan, goal)):
             return
         if isinstance(goal, Path):
-            place = self._floor.put_on_path(journey, goal)
+            target = self._floor.put_on_path(journey, goal)
+        elif isinstance(goal, str):
+            target = Target.place(plan.roadmap.network, goal)
+        else:
+            target = self._floor.aim_at(plan, goal, ways_from(plan, goal))
         since = now if mission.began is None else mission.began
         last = len(agent.missions) == 1
-        plan.aim = Aim(place, mission.yaw, agent.robot.dwell, mission.stay, last, since)
+        plan.aim = Aim(target, mission.yaw, agent.robot.dwell, mission.stay, last, since)
         agent.planned, agent.stays, plan.stays = mission, False, False
         plan.look_again()
 
@@ -167,45 +163,18 @@ class Aims:
         return aim.failed_in == situation and all(map(is_stuck, table.plans))
 
 
+def _end_of(plan: Plan, goal: str | Point | Path) -> Point:
+    if isinstance(goal, Path):
+        return goal.point(goal.length)
+    return plan.roadmap.network.node(goal).point if isinstance(goal, str) else goal
+
+
 def _no_route(plan: Plan, aim: Aim) -> str:
     node = plan.visits[plan.claimed].stand.node
     if node.place is None and node.lane is None:
         return f"{plan.name} stands at no place of the map; send it to one along a path"
     start = f"'{node.place}'" if node.place else "where it stands"
     if plan.roadmap.model.min_turn_radius:
-        return (
-            f"{plan.name} steers like a car, and cannot get from {start} to '{aim.goal}' that way"
-        )
-    return f"no route leads from {start} to '{aim.goal}'"
-
-
-def _from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path:
-    """What is left of a mission's path, made to begin exactly at the end of the robot's route."""
-    course, model = tracked.course, tracked.course.model
-    here, driven = course.path.point(course.end), tracked.route.start + course.end
-    if mission.set_out is not None:
-        s = driven - mission.set_out
-        if not (
-            0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3
-        ):
-            s, _ = locate(mission_course(path, model), course.pose(course.end), 0.0)
-        path = path.from_on(s)
-    if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
-        raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")
-    if gap > 0:
-        points = np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]])
-        path = Path(points, speed_limits=path.speed_limits)
-    if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
-        cause = "steers like a car, and the path does not begin straight ahead"
-        raise Objection(f"{tracked.name} {cause}")
-    if model.min_turn_radius and _is_too_tight(mission_course(path, model)):
-        raise Objection(f"{tracked.name} steers like a car, and a bend of the path is too tight")
-    mission.set_out = driven
-    return path
-
-
-def _is_too_tight(course: Course) -> bool:
-    """For a car: whether it bends too much anywhere, or has a corner."""
-    pivoting = Course(course.path, replace(course.model, min_turn_radius=0.0))
-    bend = np.abs(course.curvatures).max(initial=0) * course.model.min_turn_radius
-    return bool(pivoting.corners or bend > 1.05)
+        way = f"from {start} to {aim.goal.name}"
+        return f"{plan.name} steers like a car, and cannot get {way} that way"
+    return f"no route leads from {start} to {aim.goal.name}"

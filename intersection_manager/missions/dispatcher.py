@@ -13,11 +13,12 @@ from ..safety.messages import Phase
 from ..safety.view import Tracked
 from ..site.maps import find_lane, find_place
 from ..site.scenario import Goal, Robot, Scenario
-from .aims import Aims, Objection
+from .aims import Aims
 from .blockages import Blockages
 from .finding import is_joining
 from .journey import Journey
-from .mission import Agent, Mission, Outcome, has_arrived
+from .mission import Agent, Mission, Objection, Outcome, has_arrived
+from .off_lanes import check_point
 from .planning.scheduler import Scheduler
 from .stalls import Stalls
 from .whereabouts import Whereabouts
@@ -70,6 +71,8 @@ class Dispatcher:
             if self.lanes is None:
                 raise InputError("the scenario has no map, so there are no places to go to")
             goal = goal._replace(target=find_place(self.lanes, target))
+        elif isinstance(target, tuple):
+            goal = goal._replace(target=check_point(robot, target, self.whereabouts.walls))
         agent = self.enrol(robot)
         self.cancel(name, "replaced by a newer mission")
         agent.missions.append(Mission.to(name, goal))

@@ -13,6 +13,7 @@ from ..safety.routes import Route, mission_course
 from ..site.scenario import Robot
 from .mission import Agent
 from .roadmap.network import NEAR, Network
+from .roadmap.spurs import spurs
 from .whereabouts import Whereabouts
 
 _JOINING = "joining its path"
@@ -112,9 +113,17 @@ def _on_the_spot(agent: Agent, state: State, network: Network) -> Found:
     model, here = network.model, (state.x, state.y)
     nearest, goal = network.nearest_point(here), agent.missions[0].goal if agent.missions else ""
     gap = math.dist(here, nearest) if nearest else 0.0
-    if nearest and gap > max(NEAR * state.anchored, model.margin) and isinstance(goal, str):
-        x, y = nearest
-        raise Astray(f"is {gap:.2f} m from the nearest lane: put it at ({x:.2f}, {y:.2f})")
+    if nearest and gap > model.margin and not isinstance(goal, Path):
+        walls, (x, y) = network.walls, nearest
+        if walls and state.anchored:
+            may_turn = walls.room_at(here)[0] >= model.footprint.swing
+            cause = (
+                "" if may_turn and spurs(network, here) else "has no way past the walls to a lane"
+            )
+        else:
+            cause = f"is {gap:.2f} m from the nearest lane" * (gap > NEAR * state.anchored)
+        if cause:
+            raise Astray(f"{cause}: put it at ({x:.2f}, {y:.2f})")
     spot = Path([here], heading=state.yaw, aligned=True)
     return Found(Route.of(mission_course(spot, model), 0.0), 0.0)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import TYPE_CHECKING
 
+from ..geometry.arrays import Point
 from ..geometry.path import Path
 from ..safety.messages import Phase
 from ..safety.view import Tracked
@@ -21,12 +22,16 @@ class Outcome(Enum):
     REFUSED = "refused"
 
 
+class Objection(Exception):
+    """Why a mission is refused."""
+
+
 @dataclass(eq=False)
 class Mission:
-    """Go to the place `goal`, or along the path `goal`. The dispatcher fills in the rest."""
+    """Go to the place or point `goal`, or along that path. The dispatcher fills in the rest."""
 
     robot: str
-    goal: str | Path
+    goal: str | Point | Path
     outcome: Outcome = Outcome.OPEN
     reason: str = ""
     """Why it was refused or cancelled."""

@@ -9,6 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ..errors import Refusal
+from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.part import cut, straight
@@ -24,6 +25,8 @@ from .roadmap.ground import Ground, Spot
 from .roadmap.moves import Move, Stand
 from .roadmap.network import Network, Node
 from .roadmap.roadmap import Roadmap
+from .roadmap.spurs import Spur
+from .roadmap.target import Target
 from .routes import first_stop
 
 _ARCS_A_ROBOT, _MOST_ARCS = 400, 30_000
@@ -40,6 +43,9 @@ class Whereabouts:
         )
         self.crossings = Crossings()
         self._lanes = nx.DiGraph() if scenario.lanes is None else scenario.lanes
+        self.walls = scenario.walls
+        if self.walls:
+            _ = self.walls.room  # Now, so that no step pays for it.
         self._step = scenario.step
         self._roadmaps: dict[tuple[Model, str | None], Roadmap] = {}
         self._scratches: dict[Plan, list[tuple[Roadmap, list[Spot]]]] = {}
@@ -84,8 +90,8 @@ class Whereabouts:
             with suppress(Refusal):
                 agent.journey.end_route(coordinator)
 
-    def put_on_path(self, journey: Journey, path: Path) -> str:
-        """Plan a robot at rest along a path that begins there; returns the name of its end."""
+    def put_on_path(self, journey: Journey, path: Path) -> Target:
+        """Plan a robot at rest along a path that begins there; returns its end."""
         lanes, plan, here = nx.DiGraph(), journey.plan, journey.plan.visits[0]
         for place, s in (_START, 0.0), (_END, path.length):
             lanes.add_node(place, **dict(zip("xy", path.point(s), strict=True)))
@@ -100,7 +106,13 @@ class Whereabouts:
         stand = roadmap.stand(node, old.heading, old.backwards, old.free, None)
         self.table.put(plan, [_visit(plan, stand, here.end)])
         self.tidy(plan)
-        return str(roadmap.network.node(_END).place)
+        return Target.place(roadmap.network, _END)
+
+    def aim_at(self, plan: Plan, point: Point, ways: list[Spur]) -> Target:
+        target = Target.point(plan.roadmap.network, point, ways)
+        assert target.node.scratch is not None
+        self._scratches[plan].append((plan.roadmap, target.node.scratch))
+        return target
 
     def put_on_lanes(self, agent: Agent, journey: Journey) -> None:
         """Plan a robot at rest from where it stands."""
@@ -126,6 +138,7 @@ class Whereabouts:
         """Drop the spots that were made for a robot's sake, once it has left them."""
         if scratches := self._scratches[plan]:
             used = [plan.roadmap.scratch, *(visit.stand.scratch for visit in plan.visits)]
+            used.append(plan.aim.goal.node.scratch if plan.aim else None)
             self._scratches[plan] = [own for own in scratches if any(own[1] is u for u in used)]
             for roadmap, scratch in scratches:
                 if not any(scratch is u for u in used):
@@ -168,7 +181,10 @@ class Whereabouts:
                 self.table.broken[plan] = None
 
     def _new_roadmap(self, lanes: nx.DiGraph, model: Model, graph: str | None) -> Roadmap:
-        network, reaction = Network(lanes, model, graph), self._step + model.actuator_lag
+        network, reaction = (
+            Network(lanes, model, graph, self.walls),
+            self._step + model.actuator_lag,
+        )
         return Roadmap(network, self.ground, self.crossings, reaction)
 
     def _block(self, roadmap: Roadmap) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import chain
 
+from ..geometry.arrays import Point
 from ..geometry.path import Path
 from ..management.manager import Manager
 from ..missions.mission import Agent, Mission, Outcome
@@ -23,7 +24,7 @@ class MissionLog:
     def add(self, mission: Mission) -> None:
         self._others.append(mission)
 
-    def refuse(self, robot: str, goal: str | Path, reason: str) -> None:
+    def refuse(self, robot: str, goal: str | Point | Path, reason: str) -> None:
         self.add(Mission(robot, goal, Outcome.REFUSED, reason))
 
     def follow(self, manager: Manager) -> None:

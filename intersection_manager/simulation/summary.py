@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
+from ..geometry.path import Path
 from ..missions.mission import Mission, Outcome
 from .checks.audit import Collision
 
@@ -53,7 +54,7 @@ class Summary:
 
 def _errand(mission: Mission) -> str:
     goal = mission.goal
-    return f"to {goal}" if isinstance(goal, str) else f"along {goal.name or 'a path'}"
+    return f"along {goal.name or 'a path'}" if isinstance(goal, Path) else f"to {goal}"
 
 
 class StepTimes:

@@ -12,7 +12,7 @@ from .scenario import Event, Goal, Robot
 from .spelling import quoted
 
 _KEYS = {
-    "send": (("robot",), ("place", "path", *GOAL_OPTIONS)),
+    "send": (("robot",), ("place", "position", "path", *GOAL_OPTIONS)),
     **dict.fromkeys(("close_lane", "open_lane"), (("from", "to"), ())),
     **dict.fromkeys(("cancel", "hold", "release", "remove", "add"), (("robot",), ())),
     **dict.fromkeys(("stop", "start_standby"), ((), ())),
@@ -79,8 +79,10 @@ def read_events(
 def _read_mission(entry: Entry, robot: Robot, paths: Mapping[str, Path], places: Places) -> Goal:
     if not robot.course.stays:
         raise entry["robot"].error(f"{quoted(robot.name)} never stays, so it takes no missions")
-    if ("place" in entry) == ("path" in entry):
-        raise entry.error("give either a place or a path")
+    if sum(key in entry for key in ("place", "position", "path")) != 1:
+        raise entry.error("give either a place or a path, or a position")
+    if "position" in entry:
+        return read_goal(entry, entry["position"].point(), robot.course.model)
     if "place" in entry:
         return read_goal(entry, places.place(entry["place"], robot.graph), robot.course.model)
     path = paths[entry["path"].choice("path", paths)]

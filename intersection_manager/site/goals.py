@@ -2,6 +2,7 @@
 
 import math
 
+from ..geometry.arrays import Point
 from ..geometry.model import Model
 from ..geometry.path import Path
 from . import limits
@@ -12,7 +13,7 @@ from .spelling import quoted
 GOAL_OPTIONS = ("yaw", "timeout", "stay")
 
 
-def read_goal(entry: Entry, target: str | Path, model: Model) -> Goal:
+def read_goal(entry: Entry, target: str | Point | Path, model: Model) -> Goal:
     if "yaw" in entry and model.min_turn_radius:
         raise entry["yaw"].error(
             f"{quoted(model.name)} has a min_turn_radius, so it cannot turn on the spot to a yaw"

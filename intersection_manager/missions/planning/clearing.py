@@ -120,7 +120,7 @@ class Clearing:
         for k, (_, stand) in enumerate(self._routes(state, robot, self._fixed, aim, parents)):
             if k % _BATCH == 0:
                 yield _BATCH
-            if stand.node.place == aim.goal:
+            if aim.goal.is_at(stand.node):
                 turn = None if aim.yaw is None else robot.roadmap.turn(stand, aim.yaw)
                 return [*_moves_to(stand, parents), *([turn] if turn else [])]
         return None
@@ -170,10 +170,11 @@ class Clearing:
                 continue
             parents[stand], self._work = parent, self._work + 1
             yield cost, stand
-            for move in robot.roadmap.moves(stand):
+            roadmap = robot.roadmap
+            for move in roadmap.moves_to(stand, aim.goal) if aim else roadmap.moves(stand):
                 head = move.head
                 if head in parents or not (
-                    head.parking < INF or (aim and head.node.place == aim.goal)
+                    head.parking < INF or (aim and aim.goal.is_at(head.node))
                 ):
                     continue
                 near = spots_near(move.holds)

@@ -47,12 +47,12 @@ class Replanner:
         aim, roadmap, stand = plan.aim, plan.roadmap, plan.visits[plan.claimed].stand
         if aim is None or (aim.to_go and (aim.sees_all or not plan.failures)):
             return
-        guide, goal = roadmap.guide, roadmap.network.node(aim.goal)
-        driving = math.dist(stand.node.point, goal.point) / roadmap.model.max_speed
+        guide, goal = roadmap.guide, aim.goal.approaches
+        driving = math.dist(stand.node.point, aim.goal.node.point) / roadmap.model.max_speed
         before, aim.sees_all = guide.work, bool(plan.failures)
-        aim.to_go = guide.to_go(aim.goal, INF if aim.sees_all else 2 * driving + 30 * roadmap.stop)
+        aim.to_go = guide.to_go(goal, INF if aim.sees_all else 2 * driving + 30 * roadmap.stop)
         if time_to_go(roadmap, stand, aim) == INF:
-            aim.to_go, aim.sees_all = guide.to_go(aim.goal), True
+            aim.to_go, aim.sees_all = guide.to_go(goal), True
         self.work += guide.work - before
 
     def _attempt(self, group: Sequence[Plan], now: float, pushes: bool) -> tuple[bool, bool]:

@@ -70,7 +70,7 @@ class Search:
             arrival, stand, end, _, move, _, _, pushes = state
             if self.work > most or ground.work > laid_out:
                 break
-            if stand.node.place == aim.goal:
+            if aim.goal.is_at(stand.node):
                 for there in self._turned(state, aim):
                     onward = (there[0] + self._roadmap.stop + aim.dwell, *there[1:])
                     if found := self._refuge(onward, aim, 0.5):
@@ -118,7 +118,8 @@ class Search:
         heap: list[tuple[float, int, _State]] = [(0.0, 0, first)]
         best: dict[tuple[Stand, float], float] = {}
         known, gaps_of, moves_from = self._gaps, self._gaps_of, self._roadmap.moves
-        to_go, goal, count = aim.to_go if aim else None, aim.goal if aim else "", 0
+        to_go, goal, count = aim.to_go if aim else None, aim.goal if aim else None, 0
+        exits = goal.exits if goal else None
         while heap and most:
             state = heappop(heap)[2]
             time, stand, end, _, _, _, tolls, pushes = state
@@ -127,10 +128,11 @@ class Search:
             most -= 1
             self.work += 1
             yield state
-            for move in stand.moves or moves_from(stand):
+            moves = stand.moves or moves_from(stand)
+            for move in self._roadmap.moves_to(stand, goal) if exits and goal else moves:
                 head, drive, ready = move.head, move.drive, time + move.pause
                 ahead = _GREED * (move.rest + to_go[move.lane]) if to_go else 0.0
-                if ahead == INF or (head.parking == INF and head.node.place != goal):
+                if ahead == INF or (head.parking == INF and not (goal and goal.is_at(head.node))):
                     continue
                 alone = not (move.extras or move.ground.near)
                 for low, high, toll in known.get(head.spot) or gaps_of(head.spot):
@@ -208,9 +210,10 @@ def gone_by(visit: Visit) -> float:
 
 
 def time_to_go(roadmap: Roadmap, stand: Stand, aim: Aim) -> float:
-    if stand.node.place == aim.goal:
+    if aim.goal.is_at(stand.node):
         return 0.0
-    times = (m.pause + m.drive + m.rest + aim.to_go[m.lane] for m in roadmap.moves(stand))
+    moves = roadmap.moves_to(stand, aim.goal)
+    times = (max(m.pause + m.drive + m.rest + aim.to_go[m.lane], 0.0) for m in moves)
     return min(times, default=math.inf)
 
 
@@ -218,9 +221,9 @@ def fastest(plan: Plan, aim: Aim) -> Iterator[Move]:
     """From the end of its claim to its goal, with nobody else about."""
     stand, to_go, seen = plan.visits[plan.claimed].stand, aim.to_go, set[Stand]()
     ground, laid_out = plan.roadmap.ground, plan.roadmap.ground.work + _NEW_GROUND
-    while stand.node.place != aim.goal and stand not in seen and ground.work < laid_out:
+    while not aim.goal.is_at(stand.node) and stand not in seen and ground.work < laid_out:
         seen.add(stand)
-        moves = plan.roadmap.moves(stand)
+        moves = plan.roadmap.moves_to(stand, aim.goal)
         times = [m.pause + m.drive + m.toll + m.rest + to_go[m.lane] for m in moves]
         if (least := min(times, default=INF)) == INF:
             return

@@ -14,6 +14,7 @@ from typing import NamedTuple
 from ..roadmap.ground import Spot
 from ..roadmap.moves import Move, Stand
 from ..roadmap.roadmap import Roadmap
+from ..roadmap.target import Target
 
 HEADWAY = 0.1
 """The time [s] that is planned between one robot's leaving a spot and the next one's entering."""
@@ -52,7 +53,7 @@ class Step(NamedTuple):
 class Aim:
     """A mission, as far as planning cares."""
 
-    goal: str
+    goal: Target
     yaw: float | None
     dwell: float
     stay: bool

@@ -22,6 +22,9 @@ BACKING = 0.5
 JAMMED = 1e4
 """What a lane costs [s] if a robot stands on it that will not move."""
 
+Approaches = tuple[tuple[int, float], ...]
+"""The lanes that lead to a goal, each with the time [s] from its end: below zero to leave early."""
+
 _SMALL = 5000
 """With no more lanes than this, times are found for the whole map at once."""
 
@@ -52,7 +55,7 @@ class Guide:
         self._free = csr_matrix(((pauses + self._seconds[later])[usable], edges), (len(lanes),) * 2)
         """From each lane back to those that lead onto it."""
         self._backwards = self._free
-        self._known: dict[tuple[str, float], Sequence[float]] = {}
+        self._known: dict[tuple[Approaches, float], Sequence[float]] = {}
 
     def block(self, closed: Collection[int], jammed: Collection[int]) -> None:
         tolls = np.zeros(len(self._seconds))
@@ -61,7 +64,7 @@ class Guide:
         self._backwards.data += np.repeat(tolls, np.diff(self._free.indptr))
         self._known.clear()
 
-    def to_go(self, goal: str, within: float = math.inf) -> Sequence[float]:
+    def to_go(self, goal: Approaches, within: float = math.inf) -> Sequence[float]:
         """By lane. On a large map, those that take much longer than `within` count as endless."""
         large = len(self._seconds) > _SMALL and within < math.inf
         key = goal, 2.0 ** math.ceil(math.log2(within)) if large else math.inf
@@ -71,7 +74,7 @@ class Guide:
             self._known[key] = array("d", self._times(self._backwards, *key).tobytes())
         return self._known[key]
 
-    def when_all_is_open(self, goal: str) -> Floats:
+    def when_all_is_open(self, goal: Approaches) -> Floats:
         return self._times(self._free, goal, math.inf)
 
     @cached_property
@@ -98,9 +101,12 @@ class Guide:
                     lane = following[lane]
         return Counter({place: 100 * count // _SAMPLES**2 for place, count in shares.items()})
 
-    def _times(self, backwards: csr_matrix, goal: str, limit: float) -> Floats:
-        if not (into := self._network.into.get(goal)):
+    def _times(self, backwards: csr_matrix, goal: Approaches, limit: float) -> Floats:
+        if not goal:
             return np.full(len(self._seconds), math.inf)
-        times: Floats = dijkstra(backwards, indices=into, min_only=True, limit=limit)
+        into, rests = zip(*goal, strict=True)
+        times: Floats = dijkstra(backwards, indices=into, min_only=not any(rests), limit=limit)
+        if any(rests):
+            times = (times + np.array(rests)[:, None]).min(axis=0)
         self.work += 20 + int(np.isfinite(times).sum()) // 70
         return times

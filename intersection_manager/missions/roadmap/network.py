@@ -17,7 +17,9 @@ from ...geometry.course import SHARP
 from ...geometry.model import Model
 from ...geometry.path import Path, wrap_angle
 from ...geometry.projection import project
+from ...geometry.walls import Walls
 from .ground import SLACK, Spot
+from .spurs import Spur, spurs
 
 if TYPE_CHECKING:
     from .moves import Run
@@ -66,9 +68,14 @@ class Arc:
 class Network:
     """Lanes are numbered, and cut when they are first asked for."""
 
-    def __init__(self, lanes: nx.DiGraph, model: Model, graph: str | None = None) -> None:
+    def __init__(
+        self, lanes: nx.DiGraph, model: Model, graph: str | None = None, walls: Walls | None = None
+    ) -> None:
         self.map = lanes
         self.model = model
+        self.walls = walls
+        self.same_spot = max(model.margin / 4, _SHORTEST)
+        """Points that are no further apart [m] need no drive between them."""
         own = [
             (start, end, lane)
             for start, end, lane in lanes.edges(data=True)
@@ -133,17 +140,22 @@ class Network:
         return path.point(project(path, (*point, 0.0), 0.0, path.length))
 
     def locate(self, point: Point) -> Node:
-        """The node at a point, or a new one with arcs onto the nearest lanes, if they are near."""
+        """The node at a point, or a new one with arcs onto the nearest lanes.
+
+        Where the walls are not known, it has none unless a lane is `NEAR`.
+        """
         foot, within = self.nearest_point(point), self.model.margin + 1e-3
-        if foot and within < (off := math.dist(foot, point)) <= NEAR + within:
-            within += off
+        if foot and (off := math.dist(foot, point)) > within:
+            if self.walls:
+                return self.found_at(point, spurs(self, point))
+            within += off * (off <= NEAR + within)
         near = [arc for lane in self.lanes_near(point, within) for arc in self.arcs_of(lane)]
         nodes = [arc.head for arc in near] + [self.node(self.ends[arc.lane][0]) for arc in near]
         nearest = min(nodes, key=lambda node: math.dist(node.point, point), default=None)
         gap = math.dist(nearest.point, point) if nearest else math.inf
         if nearest and gap < STRAIGHT:
             return nearest
-        beside = max(self.model.margin / 4, _SHORTEST)
+        beside = self.same_spot
         found = Node(point, nearest.place if nearest and gap <= beside else None, scratch=[])
         found.arcs = []
         for arc in near:
@@ -155,6 +167,12 @@ class Network:
                 points = [point, *(onward[1:] or [arc.head.point])]
                 found.arcs.append(Arc(arc.head, points, arc.lane, arc.rest, found.scratch))
                 found.lane, found.group = arc.lane, self.lanes[arc.lane].get("mutex", "")
+        return found
+
+    def found_at(self, point: Point, ways: list[Spur]) -> Node:
+        """A node off the lanes, with these ways onto them."""
+        found = Node(point, lane=ways[0].arc.lane if ways else None, scratch=[])
+        found.arcs = [Arc(a.head, points, a.lane, a.rest, found.scratch) for a, points in ways]
         return found
 
     def beside(self, node: Node) -> Node:

@@ -16,6 +16,7 @@ from .guide import BACKING, Guide
 from .moves import Move, Run, Stand, joined
 from .network import STRAIGHT, Arc, Network, Node, is_gentle
 from .parking import OFF_PLACE, parking_cost
+from .target import Target
 
 _TURNING_BACK, _BACKING_OUT = 2.0, 5.0
 """What it costs [s], beyond its time, to turn back within a lane, and to reverse unbidden."""
@@ -82,6 +83,15 @@ class Roadmap:
             stand.moves = moves
         return moves
 
+    def moves_to(self, stand: Stand, target: Target) -> list[Move]:
+        """With those that only a robot on its way there has."""
+        if (arc := target.exits.get(stand.node)) is None:
+            return self.moves(stand)
+        if stand not in target.moves:
+            legs = self._legs(stand, arcs=[arc])
+            target.moves[stand] = [leg for leg in legs if leg.head.node is target.node]
+        return [*self.moves(stand), *target.moves[stand]]
+
     def lay_out(self) -> None:
         """Find every move now, so that no step pays for it."""
         network = self.network
@@ -91,9 +101,9 @@ class Roadmap:
                 self.moves(self._run(tail, arc, None, backwards).head)
                 tail = arc.head
 
-    def leads_to(self, stand: Stand, goal: str) -> bool:
+    def leads_to(self, stand: Stand, goal: Target) -> bool:
         """Whether there is a route at all, were no lane closed."""
-        closed, self.closed, to_go = self.closed, (), self.guide.when_all_is_open(goal)
+        closed, self.closed, to_go = self.closed, (), self.guide.when_all_is_open(goal.approaches)
         lanes = [move.lane for move in self._legs(stand)]
         self.closed = closed
         return bool((to_go[lanes] < math.inf).any())
@@ -108,9 +118,11 @@ class Roadmap:
         head = Stand(stand.node, yaw, False, True, spot, stand.region, stand.scratch, stand.parking)
         return Move((), head, spot, (), angle, True, 0.0, seconds, 0.0, -1, 0.0)
 
-    def _legs(self, stand: Stand, turning_back: bool = True) -> Iterator[Move]:
+    def _legs(
+        self, stand: Stand, turning_back: bool = True, arcs: Sequence[Arc] = ()
+    ) -> Iterator[Move]:
         arcs_from, rolls = self.network.arcs_from, self.model.needs_heading
-        for arc in arcs_from(stand.node):
+        for arc in arcs or arcs_from(stand.node):
             for backwards, toll in self._gears(stand, arc):
                 angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stand.heading))
                 if self.model.min_turn_radius and not can_steer_by(self.model, angle):
@@ -212,7 +224,8 @@ class Roadmap:
             ends = self._spot(tail, arc.direction(0) + flip, None), head.spot
             ground = self._add(part, ends, SLACK, group, None)
         else:  # It may begin right beside another robot, and has to be able to leave from there.
-            ground = self._add(part, (head.spot,), -1.5 * SLACK, group * bool(tail.group), scratch)
+            slack = SLACK if tail.scratch is None else -1.5 * SLACK
+            ground = self._add(part, (head.spot,), slack, group * bool(tail.group), scratch)
         rest, lanes = last.rest / speeds[-1][1], tuple(own.lane for own in arcs)
         arc.runs[after, backwards] = Run(points, speeds, backwards, ground, head, lanes, rest)
         return arc.runs[after, backwards]

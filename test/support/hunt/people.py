@@ -14,7 +14,9 @@ def draw_people(chance, floor, troubles):
     """Events to add to the `troubles`, for half of the floors."""
     events = []
     for _ in range(chance.choice([0, 0, 0, 1, 2, 4])):
-        story = chance.choice([_carry, _carry, _nudge, _drive_off, _obstruct, _obstruct, _freeze])
+        story = chance.choice(
+            [_carry, _carry, _nudge, _drive_off, _obstruct, _obstruct, _freeze, _click]
+        )
         at, robot = chance.uniform(0, BUSY - 4), chance.choice(floor.scenario["robots"])
         whom = {} if story is _obstruct else {"robot": robot["name"]}
         events += [whom | event for event in story(chance, floor, robot, at)]
@@ -82,6 +84,17 @@ def _obstruct(chance, floor, robot, at):
     spot = start + chance.random() * (end - start) + _offset(chance)
     size = {"radius": chance.uniform(0.1, 0.35), "duration": chance.choice([2, 8, 30])}
     return [{"at": at / 2, "do": "obstacle", "position": [spot.real, spot.imag]} | size]
+
+
+def _click(chance, floor, robot, at):
+    """A goal beside the lanes, or on them."""
+    if "home" not in robot:
+        return []
+    x, y, _ = chance.choice(floor.lanes["levels"]["floor"]["vertices"])
+    spot = complex(x, y) + _offset(chance)
+    return [
+        {"at": at, "do": "send", "position": [spot.real, spot.imag], "yaw": chance.uniform(-3, 3)}
+    ]
 
 
 def _freeze(chance, floor, robot, at):

@@ -1,0 +1,99 @@
+"""Missions that leave the lanes: to a point, or along a path."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry.arrays import Point
+from ..geometry.course import Course
+from ..geometry.detours import Detours
+from ..geometry.path import Path
+from ..geometry.projection import locate
+from ..geometry.walls import Walls
+from ..safety.routes import can_set_out, mission_course
+from ..safety.view import Tracked
+from ..site import limits
+from ..site.scenario import Robot
+from .mission import Mission, Objection
+from .planning.timetable import Plan
+from .roadmap.spurs import Spur, room_needed, spurs
+from .roadmap.target import point_name
+
+
+def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
+    """As plain numbers. Raises an `InputError` if the robot could not stand there."""
+    x, y = map(float, point)
+    if not max(abs(x), abs(y)) <= limits.COORDINATE or math.isnan(x + y):
+        raise InputError(f"({x:g}, {y:g}) is no point of the site")
+    if walls:
+        room, needed = float(walls.room_at((x, y))[0]), room_needed(robot.course.model, walls)
+        if room == 0:
+            raise InputError(f"{point_name((x, y))} is not on free floor")
+        if room < needed:
+            near = f"{point_name((x, y))} is {room:.2f} m from a wall"
+            raise InputError(f"{near}, and {robot.name} needs {needed:.2f} m")
+    return x, y
+
+
+def ways_from(plan: Plan, point: Point) -> list[Spur]:
+    """To the lanes; and straight to where the robot is, if that is off them and nearer."""
+    network, here = plan.roadmap.network, plan.visits[plan.claimed].stand.node
+    if not (ways := spurs(network, point)):
+        raise Objection(f"no way round the walls leads from a lane to {point_name(point)}")
+    distance, walls = math.dist(point, here.point), network.walls
+    if here.scratch is not None and here.arcs:
+        by_the_lanes = ways[0].length + math.dist(here.point, here.arcs[0].head.point)
+        detours = walls and Detours(walls, here.point, room_needed(network.model, walls))
+        is_clear = not detours or detours.is_clear(here.point, point)
+        if network.same_spot < distance < by_the_lanes and is_clear:
+            return [*ways, Spur(replace(ways[0].arc, head=here), [point, here.point])]
+    return ways
+
+
+def direct_way(plan: Plan, point: Point) -> Path | None:
+    """For a robot that no lane is of use to."""
+    network, here = plan.roadmap.network, plan.visits[plan.claimed].stand.node
+    if network.lanes and (here.place or here.lane is not None):
+        return None
+    if network.walls is None:
+        return Path([here.point, point])
+    detours = Detours(network.walls, here.point, room_needed(network.model, network.walls))
+    if detours.is_clear(here.point, point):
+        return Path([here.point, point])
+    if found := detours.to_nearest([point]):
+        return Path(found[1])
+    raise Objection(f"no way round the walls leads {plan.name} to {point_name(point)}")
+
+
+def from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path:
+    """What is left of a mission's path, made to begin exactly at the end of the robot's route."""
+    course, model = tracked.course, tracked.course.model
+    here, driven = course.path.point(course.end), tracked.route.start + course.end
+    if mission.set_out is not None:
+        s = driven - mission.set_out
+        if not (
+            0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3
+        ):
+            s, _ = locate(mission_course(path, model), course.pose(course.end), 0.0)
+        path = path.from_on(s)
+    if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
+        raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")
+    if gap > 0:
+        points = np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]])
+        path = Path(points, speed_limits=path.speed_limits)
+    if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
+        cause = "steers like a car, and the path does not begin straight ahead"
+        raise Objection(f"{tracked.name} {cause}")
+    if model.min_turn_radius and _is_too_tight(mission_course(path, model)):
+        raise Objection(f"{tracked.name} steers like a car, and a bend of the path is too tight")
+    mission.set_out = driven
+    return path
+
+
+def _is_too_tight(course: Course) -> bool:
+    """For a car: whether it bends too much anywhere, or has a corner."""
+    pivoting = Course(course.path, replace(course.model, min_turn_radius=0.0))
+    bend = np.abs(course.curvatures).max(initial=0) * course.model.min_turn_radius
+    return bool(pivoting.corners or bend > 1.05)

@@ -1,0 +1,62 @@
+"""Ways between the lanes and a point that lies on none."""
+
+import math
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...geometry.arrays import Point
+from ...geometry.detours import FURTHEST, Detours
+from ...geometry.model import Model
+from ...geometry.walls import Walls
+
+if TYPE_CHECKING:
+    from .network import Arc, Network
+
+_MOST = 8
+
+
+class Spur(NamedTuple):
+    arc: "Arc"
+    """Of a lane. The spur meets the lanes at its head."""
+    points: list[Point]
+    """From the point to there."""
+
+    @property
+    def length(self) -> float:
+        return sum(math.dist(a, b) for a, b in pairwise(self.points))
+
+
+def room_needed(model: Model, walls: Walls) -> float:
+    """Its clearance, less a little: `room_at` errs low by about a cell."""
+    return model.clearance - min(walls.resolution, model.margin / 3)
+
+
+def spurs(network: "Network", point: Point) -> list[Spur]:
+    """The straight ones to the nearest stands; failing those, the shortest round the walls."""
+    model, walls, foot = network.model, network.walls, network.nearest_point(point)
+    if foot is None:
+        return []
+    detours = walls and Detours(walls, point, room_needed(model, walls))
+    within = math.dist(point, foot) + 4 * model.clearance
+    straight = [
+        Spur(arc, [point, arc.head.point])
+        for arc in _arcs_near(network, point, within)
+        if not detours or detours.is_clear(point, arc.head.point)
+    ]
+    if straight or not detours:
+        return straight[:_MOST]
+    for reach in FURTHEST / 3, FURTHEST:
+        arcs = _arcs_near(network, point, reach)
+        if arcs and (found := detours.to_nearest([arc.head.point for arc in arcs])):
+            return [Spur(arc, found[1]) for arc in arcs if arc.head is arcs[found[0]].head]
+    return []
+
+
+def _arcs_near(network: "Network", point: Point, within: float) -> list["Arc"]:
+    """By their heads, the nearest first. Docks are left out, unless there is nothing else."""
+    lanes = network.lanes_near(point, within)
+    lanes = [lane for lane in lanes if not network.lanes[lane].get("orientation")] or lanes
+    arcs = (arc for lane in lanes for arc in network.arcs_of(lane))
+    gaps = {arc: math.dist(arc.head.point, point) for arc in arcs}
+    near = [arc for arc, gap in gaps.items() if network.same_spot < gap <= within]
+    return sorted(near, key=gaps.__getitem__)
