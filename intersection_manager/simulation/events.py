@@ -26,7 +26,7 @@ class Director:
         self._managers = managers
         self._population = population
         self._tally = tally
-        self.hands = Hands(population.vehicles, managers, scenario.command_lifetime)
+        self.hands = Hands(population, managers, scenario.command_lifetime)
         self._put_off: list[Event] = []
         self._to_come = deque(scenario.events)
         self._to_put_down: dict[str, list[Event]] = {}

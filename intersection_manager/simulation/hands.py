@@ -1,13 +1,14 @@
-"""People who carry robots about and drive them by joystick. They take care not to hit any."""
+"""People who carry robots about and drive them by joystick. They take care not to hit anything."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from ..driving.pose import Pose, Velocity
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
 from ..safety.messages import State
 from .managers import Managers
+from .population import Population
 from .vehicle import Vehicle
 
 _SPARE = 2
@@ -33,9 +34,7 @@ def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float)
 
 
 class Hands:
-    def __init__(
-        self, vehicles: Mapping[str, Vehicle], managers: Managers, lifetime: float
-    ) -> None:
+    def __init__(self, population: Population, managers: Managers, lifetime: float) -> None:
         self.to_carry: dict[str, Pose] = {}
         self.in_hand: dict[str, Pose] = {}
         """The robots that have been put down, and are guarded until a manager knows of that."""
@@ -44,7 +43,8 @@ class Hands:
         self._to_drive: dict[str, Pose] = {}
         """By how much, in the robot's own frame."""
         self._targets: dict[str, Pose] = {}
-        self._vehicles = vehicles
+        self._vehicles = population.vehicles
+        self._clutter = population.clutter
         self._managers = managers
         self._lifetime = lifetime
 
@@ -104,11 +104,10 @@ class Hands:
         ahead = pose.inverse().compose(target)
         distance, settling = math.hypot(ahead.x, ahead.y), model.stopping_time + self._lifetime
         run_out = model.clearance + vehicle.speed * settling
-        crowded = any(
-            math.dist(pose[:2], other.pose[:2]) < run_out + other.robot.course.model.clearance * 1.5
-            for other in self._others(vehicle)
-            if other.on_floor
-        )
+        others = (other for other in self._others(vehicle) if other.on_floor)
+        things = [(other.pose, other.robot.course.model.clearance) for other in others]
+        things += [(where, outline.reach) for outline, where in self._clutter.bodies.values()]
+        crowded = any(math.dist(pose[:2], at[:2]) < run_out + 1.5 * size for at, size in things)
         if crowded or not vehicle.pilot.lets_go:
             return Velocity()
         angle = math.atan2(ahead.y, ahead.x) if distance > 2 * _THERE else wrap_angle(ahead.yaw)
