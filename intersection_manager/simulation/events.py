@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from operator import methodcaller
 
@@ -53,7 +54,7 @@ class Director:
                 self._put_down(robot, now)
             elif robot.name in self._managers.leader.roster.robots and self._managers.alive:
                 self._call(methodcaller("remove", robot.name))  # A manager in doubt waits for it.
-        self.hands.step()
+        self.hands.step(now)
 
     def carry_out(self, event: Event, now: float) -> None:
         managers, name, until = self._managers, event.robot, now + event.duration
@@ -64,8 +65,12 @@ class Director:
             self._put_off.append(event)
             return
         match event.do:
-            case "stop" | "resume" if not name:
-                self._call(methodcaller(event.do))
+            case "stop":
+                self._call(methodcaller("stop"))
+            case "resume" if not name:
+                self._call(methodcaller("resume"))
+                carried = (*self.hands.to_carry, *self.hands.in_hand)
+                self._put_off += [replace(event, robot=robot) for robot in carried]
             case "resume" | "hold" | "manual" | "release" | "cancel":
                 self._call(methodcaller(event.do, name))
             case "carry":

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from ..driving.pose import Pose, Velocity
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
-from ..safety.messages import State
+from ..safety.messages import Phase, State
 from .managers import Managers
 from .population import Population
 from .vehicle import Vehicle
 
 _SPARE = 2
-"""How many times their margins two robots stand further apart than they have to."""
+"""By how many times their margins a robot is put further from one under way than it has to be."""
 
 _NOTICE = 0.3
 """How long [s] a controller may take to believe that it has been moved."""
@@ -25,7 +25,7 @@ def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float)
     """Nobody puts a robot down in front of another that could not stop for it."""
     for other in others:
         model = other.robot.course.model
-        margins = model.margin + own.margin
+        margins = (model.margin + own.margin) * (other.pilot.phase is not Phase.ARRIVED)
         time = reaction + model.stopping_time - model.max_speed / (2 * model.finite_braking)
         room = own.clearance + model.clearance + _SPARE * margins + model.max_speed * time
         if not other.gone and math.dist(spot[:2], other.pose[:2]) < room:
@@ -56,7 +56,7 @@ class Hands:
         """Once its controller has let go, and until that takes over again."""
         self._to_drive[name] = by
 
-    def step(self) -> None:
+    def step(self, now: float) -> None:
         self.lifted.clear()
         for known in self.to_carry, self.in_hand, self._to_drive, self._targets:
             for name in known.keys() - self._vehicles.keys():
@@ -66,7 +66,7 @@ class Hands:
         for name, spot in list(self.to_carry.items()):
             vehicle = self._vehicles[name]
             model, reaction = vehicle.robot.course.model, self._lifetime + _NOTICE
-            may_lift = vehicle.running and vehicle.on_floor and name not in self.in_hand
+            may_lift = vehicle.runs_at(now) and vehicle.on_floor and name not in self.in_hand
             if may_lift and is_clear(spot, model, self._others(vehicle), reaction):
                 vehicle.carry(spot)
                 self.in_hand[name] = self.to_carry.pop(name)

@@ -52,6 +52,10 @@ class Vehicle(ABC):
         lost = not self.running or pilot.phase is Phase.LOCATING
         return self.gone if lost else pilot.phase > Phase.DRIVING and not is_joining(pilot.course)
 
+    def runs_at(self, now: float) -> bool:
+        """Whether its controller runs, or is about to."""
+        return now >= self._down_until - 1e-9
+
     def interrupt(self, until: float, kill: bool) -> None:
         """Freeze its controller until then; or kill it, for a new one to start then."""
         if not self.gone:
@@ -88,7 +92,7 @@ class Vehicle(ABC):
 
     def _wake(self, now: float) -> bool:
         """Bring the controller back if it is due; returns whether it has just thawed."""
-        if self.running or now < self._down_until - 1e-9:
+        if self.running or not self.runs_at(now):
             return False
         killed, self._down_until, self._killed = self._killed, -math.inf, False
         if killed:

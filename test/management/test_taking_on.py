@@ -120,10 +120,8 @@ def test_one_that_is_carried_while_it_is_off_needs_no_call(floor):
     simulator = start(floor(ROUND))
     wait(simulator, 5)
     do(simulator, "restart_controller", "r0", duration=3.0)
-    wait(simulator, 2.9)
-    simulator.bodies["r0"].carry((0.2, -0.2, 2.0))
-    wait(simulator, 1)
-    simulator.inspector = Inspector()  # Nobody could know until it reported.
+    do(simulator, "carry", "r0", pose=(0.2, -0.2, 2.0))
+    step_until(simulator, lambda: simulator.bodies["r0"].pose[0] < 1)
     finishes(simulator, "r1")
 
 
@@ -300,3 +298,15 @@ def test_a_controller_that_restarts_on_a_frozen_pose_is_at_fault():
     do(simulator, "restart_controller", "r0")
     wait(simulator, 2)
     assert "restarted while its pose was frozen" in simulator.faults["r0"]
+
+
+def test_a_robot_is_carried_only_once_there_is_room_and_is_resumed_after_that():
+    ways = course((0, 0), (9, 0), model=ROUND, stays=True), course((3, 1), (3, -9), model=ROUND)
+    simulator = Simulator(site(Robot("a", ways[0]), Robot("b", ways[1])), realistic=True)
+    simulator.run(1)
+    do(simulator, "carry", "a", pose=(3.0, 0.3, 0.0))
+    do(simulator, "resume")
+    simulator.run(2)
+    assert simulator.bodies["a"].pose[1] == 0
+    step_until(simulator, lambda: simulator.bodies["a"].pose[1] > 0.2)
+    assert_all_arrive(simulator.run())
