@@ -96,7 +96,7 @@ class Course:
         """The first place, from `s` on, where the robot may turn on the spot."""
         if self.any_heading and s <= NUDGE:
             return Corner(0.0, 0.0, math.tau)
-        return self.next_corner(s - NUDGE)
+        return self.next_corner(s - NUDGE if s > NUDGE else s)  # A loop begins past its seam.
 
     def headings_at(self, s: float) -> tuple[float, float]:
         """The middle of the headings [rad] that the robot may have at `s`, and half their range."""

@@ -310,3 +310,9 @@ def test_a_robot_is_carried_only_once_there_is_room_and_is_resumed_after_that():
     assert simulator.bodies["a"].pose[1] == 0
     step_until(simulator, lambda: simulator.bodies["a"].pose[1] > 0.2)
     assert_all_arrive(simulator.run())
+
+
+def test_a_long_body_that_stands_half_turned_on_the_seam_of_a_loop_finishes_that_turn():
+    loop = course((0, 0), (6, 0), (6, 4), (0, 4), model=LONG, closed=True)
+    simulator = start(site(Robot("r0", loop), lifetime=0.4), r0=(0.0, 0.0, -0.8))
+    finishes(simulator)
