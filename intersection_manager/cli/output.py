@@ -1,10 +1,13 @@
 """What the commands that run a fleet have in common: the trace, the progress bar, the summary."""
 
 import json
+import os
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
+from io import TextIOWrapper
 from pathlib import Path
 from typing import NoReturn, TextIO
 
@@ -13,19 +16,49 @@ from tqdm import tqdm
 from ..errors import InputError
 from ..simulation.summary import Summary
 from ..simulation.trace import TraceWriter
+from ..site.files import was_read
+from .replacement import Replacement
+
+_STANDARD_STREAMS = {"/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/([0-9]{1,9})")
+
+
+def replace_file(path: Path, data: bytes) -> None:
+    """Write all of `data`, or else leave `path` as it was. An input is refused."""
+    with output_file(str(path)) as file:
+        file.buffer.write(data)
+
+
+def replace_files(contents: dict[Path, bytes]) -> None:
+    """As `replace_file`, for regular files. None is replaced until all have been written."""
+    with ExitStack() as stack:
+        replacements = {}
+        for path, data in contents.items():
+            with writing(path):
+                refuse_input(path)
+                replacements[path] = stack.enter_context(closing(Replacement(path)))
+                replacements[path].file.write(data)
+        for step in Replacement.prepare, Replacement.commit:
+            for path, replacement in replacements.items():
+                with writing(path):
+                    step(replacement)
 
 
 @contextmanager
 def output_file(name: str, *inputs: str) -> Iterator[TextIO]:
-    """A text file to write, which is never one of the `inputs`."""
+    """A text file that appears once it is whole, and never over a file read or one of `inputs`."""
     path = Path(name)
-    try:
-        if path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs):
-            raise InputError(f"{name}: writing this would overwrite an input; choose another name")
-        with path.open("w", encoding="utf-8", newline="") as file:
+    with writing(name):
+        refuse_input(path, *inputs)
+        if stream := _open_stream(path):
+            with stream:
+                yield stream
+            return
+        with closing(Replacement(path)) as replacement:
+            file = TextIOWrapper(replacement.file, "utf-8", newline="", write_through=True)
             yield file
-    except OSError as error:
-        raise InputError(f"{name}: cannot write it: {error.strerror}") from None
+            replacement.prepare()
+            replacement.commit()
 
 
 @contextmanager
@@ -35,6 +68,33 @@ def trace_file(name: str | None, *inputs: str) -> Iterator[TraceWriter | None]:
         return
     with output_file(name, *inputs) as file:
         yield TraceWriter(file)
+
+
+@contextmanager
+def writing(name: str | Path) -> Iterator[None]:
+    """Turns the system's errors into a message."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{name}: cannot write it: {error.strerror}") from None
+
+
+def refuse_input(path: Path, *inputs: str) -> None:
+    if path.exists() and (
+        was_read(path.stat()) or any(Path(i).exists() and path.samefile(i) for i in inputs)
+    ):
+        raise InputError(f"{path}: writing this would overwrite an input; choose another name")
+
+
+def _open_stream(path: Path) -> TextIO | None:
+    """What cannot be replaced, but only written to: a pipe, a device, or a shell's redirection."""
+    name = str(path)
+    if descriptor := _DESCRIPTOR.fullmatch(_STANDARD_STREAMS.get(name, name)):
+        # Opened anew, a file behind it would be emptied, and the summary written over the trace.
+        return os.fdopen(os.dup(int(descriptor[1])), "w", encoding="utf-8", newline="")
+    if path.exists() and not path.is_file():
+        return path.open("w", encoding="utf-8", newline="")
+    return None
 
 
 def progress_bar(total: float | None, unit: str) -> "tqdm[NoReturn]":

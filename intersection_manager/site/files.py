@@ -1,13 +1,16 @@
-"""Text from users' files, in whichever encoding an editor saved them."""
+"""Users' files: their bytes, their text in whichever encoding, and which have been read."""
 
 import codecs
 import gzip
 import io
+import os
 import pathlib
 import re
 import stat
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 
 from ..errors import InputError
 from .limits import MEGABYTE
@@ -24,6 +27,23 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
+_inputs: ContextVar[set[tuple[int, int]]] = ContextVar("inputs")
+"""By device and inode, which all the names and links of a file share."""
+
+
+@contextmanager
+def recording_inputs() -> Iterator[None]:
+    """Within it, `was_read` knows every file that is read."""
+    token = _inputs.set(set())
+    try:
+        yield
+    finally:
+        _inputs.reset(token)
+
+
+def was_read(status: os.stat_result) -> bool:
+    return (status.st_dev, status.st_ino) in _inputs.get(set())
+
 
 def read_text(file: pathlib.Path, limit: int) -> str:
     """The text of a file of at most `limit` bytes, unpacked if gzipped, with plain newlines.
@@ -31,18 +51,21 @@ def read_text(file: pathlib.Path, limit: int) -> str:
     A legacy code page is not guessed. Its letters become `UNDECODED`, which is harmless in
     comments and titles, and refused in names.
     """
-    data = _read_bytes(file, limit)
+    data = read_bytes(file, limit)
     text = data.decode(_encoding(data), errors="replace")
     if "\0" in text:
         raise InputError(f"{file}: not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _read_bytes(file: pathlib.Path, limit: int) -> bytes:
+def read_bytes(file: pathlib.Path, limit: int) -> bytes:
+    """At most `limit` bytes, unpacked if gzipped. Every input is read here, and so recorded."""
     try:
+        status = file.stat()
         # Opening a pipe or a device could block for ever.
-        if not stat.S_ISREG(file.stat().st_mode):
+        if not stat.S_ISREG(status.st_mode):
             raise InputError(f"{file}: not a regular file")
+        _inputs.get(set()).add((status.st_dev, status.st_ino))
         with file.open("rb") as stream:
             data = stream.read(limit + 1)
         if data.startswith(_GZIP) and len(data) <= limit:
