@@ -99,3 +99,14 @@ def test_without_sumolib_the_message_says_what_to_install(tmp_path, monkeypatch)
 def test_a_file_that_unpacks_beyond_the_limit_is_refused(tmp_path):
     with pytest.raises(InputError, match="larger than the limit of 32 MB"):
         read(tmp_path, gzip.compress(b" " * 2**20) * 40)
+
+
+@needs_sumolib
+@pytest.mark.parametrize("reserved", ['<connection from="in"', '<lane id=":j_1_0"'])
+@pytest.mark.parametrize("rule", ['allow="bus"', 'disallow="passenger truck"'])
+def test_cars_keep_off_a_connection_for_buses(tmp_path, reserved, rule):
+    straight = '<connection from="in" to="süd" fromLane="0" toLane="0" dir="s" state="M"/></net>'
+    text = LEFT_TURN.replace(reserved, f"{reserved} {rule}").replace("</net>", straight)
+    lanes = read(tmp_path, text.replace('allow="pedestrian"', 'allow="all"').encode())
+    assert list(lanes.predecessors("süd_0:start")) == ["in_0:end"]
+    assert any("no passenger cars" in n and "'in_1 to süd_0'" in n for n in lanes.graph["dropped"])

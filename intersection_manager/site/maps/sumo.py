@@ -27,7 +27,7 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
     whole = Entry(Node(None), file)
     net = _parse(text, file)
     roads = [lane for edge in net.getEdges(withInternal=False) for lane in edge.getLanes()]
-    roads = [lane for lane in roads if lane.allows("passenger")]
+    roads = [lane for lane in roads if _takes_cars(lane)]
     places, lanes, links = [], [], []
     for road in roads:
         shape = _shape(road, whole)
@@ -37,21 +37,31 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
         links += [link for link in road.getOutgoing() if link.getDirection() not in _TURNAROUNDS]
     known = set(roads)
     links = [link for link in links if link.getToLane() in known]
+    # A road that only buses can enter or leave is no way into or out of the network for cars.
+    entered, left = {link.getTo() for link in links}, {link.getFrom() for link in links}
+    reserved = []
     for link in links:
         inside = _junction_lanes(net, link, whole)
+        if not all(map(_takes_cars, (link, *inside))):
+            reserved.append(f"{link.getFromLane().getID()} to {link.getToLane().getID()}")
+            continue
         speed = min(_speed(lane, whole) for lane in inside or [link.getToLane()])
         bends = [point for lane in inside for point in _shape(lane, whole)]
         lanes.append(Lane(_end(link.getFromLane()), _start(link.getToLane()), speed, bends))
     graph = lane_graph(whole, places, lanes, road=True)
-    entered, left = {link.getTo() for link in links}, {link.getFrom() for link in links}
     for road in roads:
         graph.nodes[_start(road)].update(entry=road.getEdge() not in entered, exit=False)
         graph.nodes[_end(road)].update(entry=False, exit=road.getEdge() not in left)
-    graph.graph["dropped"] += _dropped(net)
+    graph.graph["dropped"] += _dropped(net, reserved)
     return graph
 
 
-def _dropped(net: Any) -> list[str]:
+def _takes_cars(way: Any) -> bool:
+    """Of a lane or a connection. An older sumolib has the latter's rule only on its inner lanes."""
+    return not hasattr(way, "allows") or way.allows("passenger") or way.allows("all")
+
+
+def _dropped(net: Any, reserved: list[str]) -> list[str]:
     lanes = [lane for edge in net.getEdges(withInternal=False) for lane in edge.getLanes()]
     return dropped_lines(
         {
@@ -59,8 +69,9 @@ def _dropped(net: Any) -> list[str]:
                 light.getID() for light in net.getTrafficLights()
             ),
             "lanes that allow no passenger cars are left out": (
-                lane.getID() for lane in lanes if not lane.allows("passenger")
+                lane.getID() for lane in lanes if not _takes_cars(lane)
             ),
+            "connections that allow no passenger cars are left out": reserved,
             "turnarounds are left out at the ends of these lanes": (
                 lane.getID()
                 for lane in lanes
