@@ -1,13 +1,12 @@
 """The replay that `demo` leaves behind."""
 
 import tempfile
-from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from ..errors import InputError
 from ..site.scenario import Scenario
-from .replay import write_replay
+from .output import replace_file, unused_name
+from .replay import render_replay
 
 
 def leave_replay(scenario: Scenario, trace_file: str) -> str:
@@ -15,24 +14,16 @@ def leave_replay(scenario: Scenario, trace_file: str) -> str:
 
     The run is over and its result stands, so no failure is raised.
     """
-    stem, problem = f"{Path(scenario.file).stem}-replay", ""
+    try:
+        page = render_replay(scenario, trace_file)
+    except InputError as error:
+        return f"none: {error}"
+    problem = ""
     for folder in Path(), Path(tempfile.gettempdir()):
-        file = None
         try:
-            file = _new_file(folder, stem)
-            write_replay(scenario, trace_file, str(file))
+            file = unused_name(folder / f"{Path(scenario.file).stem}-replay.html")
+            replace_file(file, page)
             return str(file.absolute())
         except (OSError, InputError) as error:
             problem = str(error)
-            if file:
-                file.unlink(missing_ok=True)
     return f"none: {problem}"
-
-
-def _new_file(folder: Path, stem: str) -> Path:
-    numbered = (f"-{k}" if k > 1 else "" for k in count(1))
-    while True:
-        file = folder / f"{stem}{next(numbered)}.html"
-        with suppress(FileExistsError):
-            file.touch(exist_ok=False)
-            return file

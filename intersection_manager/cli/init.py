@@ -1,6 +1,5 @@
 """`init`: write a first scenario for a map or a waypoint file."""
 
-import os
 import shlex
 from argparse import Namespace
 from dataclasses import fields
@@ -9,21 +8,29 @@ from pathlib import Path
 from ..errors import InputError
 from ..management.manager import Manager
 from ..site.drafting import Wishes, draft_scenario
+from ..site.files import as_if_written
 from ..site.loader import load_scenario
+from .output import refuse_input, replace_files, writing
 from .waiting import waiting
 
 
 def run(arguments: Namespace) -> int:
-    source, output = Path(arguments.map), Path(arguments.output)
+    source = Path(arguments.map)
+    output = Path(arguments.output or _default_output(source))
     wishes = Wishes(**{key.name: getattr(arguments, key.name) for key in fields(Wishes)})
-    try:
-        _check_output(output, source, arguments.force)
-        with waiting("reading the map"):
-            draft = draft_scenario(source, output.parent, wishes)
-        with waiting("finding conflict zones"):
-            _save_if_it_runs(draft.text, output)
-    except OSError as error:
-        raise InputError(f"{output}: cannot write it: {error.strerror}") from None
+    _check_output(output, source, arguments.force)
+    with waiting("reading the map"):
+        draft = draft_scenario(source, output.parent, wishes)
+    # The scenario comes last, so that it never names a file that is not there yet.
+    texts = {**draft.companions, output: draft.text}
+    if len(texts) == len(draft.companions):
+        raise InputError(f"{output}: the lane graph gets this name; choose another")
+    for file in texts:
+        _check_output(file, source, arguments.force)
+    contents = {file: text.encode(errors="replace") for file, text in texts.items()}
+    with waiting("finding conflict zones"):
+        _try_out(output, contents)
+    replace_files(contents)
     print(f"{output}: {draft.summary}")
     for note in draft.notes:
         print(f"note: {note}")
@@ -32,26 +39,28 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def _default_output(source: Path) -> str:
+    return "scenario.yaml" if source.name.lower() == "site.yaml" else "site.yaml"
+
+
 def _check_output(output: Path, source: Path, force: bool) -> None:
-    if not output.exists():
-        return
-    if source.exists() and output.samefile(source):
-        raise InputError(f"{output}: writing this would overwrite the map; choose another name")
-    if not output.is_file():
-        raise InputError(f"{output}: not a regular file; name the scenario to write")
-    if not force:
-        raise InputError(f"{output}: already exists; choose another name, or add --force")
+    with writing(output):
+        output.parent.stat()  # Better to hear of a missing folder before the work than after it.
+        if not output.exists():
+            return
+        if source.exists() and output.samefile(source):
+            raise InputError(f"{output}: writing this would overwrite the map; choose another name")
+        refuse_input(output)
+        if not output.is_file():
+            raise InputError(f"{output}: not a regular file; name the scenario to write")
+        if not force:
+            raise InputError(f"{output}: already exists; choose another name, or add --force")
 
 
-def _save_if_it_runs(text: str, output: Path) -> None:
-    # Tried out beside the output, since the map's name is relative to it.
-    trial = output.with_name(f".init-{os.getpid()}.yaml")
+def _try_out(output: Path, contents: dict[Path, bytes]) -> None:
     try:
-        trial.write_text(text, encoding="utf-8", errors="replace")
-        Manager(load_scenario(trial), lockstep=True)
-        trial.replace(output)
+        with as_if_written(contents):
+            Manager(load_scenario(output), lockstep=True)
     except InputError as error:
-        cause = str(error).replace(str(trial), "its draft")
+        cause = str(error).replace(f"{output}:", "its draft:")
         raise InputError(f"{output}: not written, since it would not run: {cause}") from None
-    finally:
-        trial.unlink(missing_ok=True)

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
 from io import TextIOWrapper
+from itertools import chain, count
 from pathlib import Path
 from typing import NoReturn, TextIO
 
@@ -45,8 +46,11 @@ def replace_files(contents: dict[Path, bytes]) -> None:
 
 
 @contextmanager
-def output_file(name: str, *inputs: str) -> Iterator[TextIO]:
-    """A text file that appears once it is whole, and never over a file read or one of `inputs`."""
+def output_file(name: str, *inputs: str, keep_interrupted: bool = False) -> Iterator[TextIO]:
+    """A text file that appears once it is whole, and never over a file read or one of `inputs`.
+
+    With `keep_interrupted`, Ctrl-C keeps what there is of it, though not in another file's place.
+    """
     path = Path(name)
     with writing(name):
         refuse_input(path, *inputs)
@@ -56,17 +60,24 @@ def output_file(name: str, *inputs: str) -> Iterator[TextIO]:
             return
         with closing(Replacement(path)) as replacement:
             file = TextIOWrapper(replacement.file, "utf-8", newline="", write_through=True)
-            yield file
+            try:
+                yield file
+            except KeyboardInterrupt:
+                if keep_interrupted:
+                    _keep_beside(path, replacement)
+                raise
             replacement.prepare()
             replacement.commit()
 
 
 @contextmanager
-def trace_file(name: str | None, *inputs: str) -> Iterator[TraceWriter | None]:
+def trace_file(
+    name: str | None, *inputs: str, keep_interrupted: bool = False
+) -> Iterator[TraceWriter | None]:
     if name is None:
         yield None
         return
-    with output_file(name, *inputs) as file:
+    with output_file(name, *inputs, keep_interrupted=keep_interrupted) as file:
         yield TraceWriter(file)
 
 
@@ -76,6 +87,8 @@ def writing(name: str | Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if isinstance(error, BrokenPipeError) and name == "/dev/stdout":
+            raise  # As with `| head`, which is no fault.
         raise InputError(f"{name}: cannot write it: {error.strerror}") from None
 
 
@@ -84,6 +97,20 @@ def refuse_input(path: Path, *inputs: str) -> None:
         was_read(path.stat()) or any(Path(i).exists() and path.samefile(i) for i in inputs)
     ):
         raise InputError(f"{path}: writing this would overwrite an input; choose another name")
+
+
+def unused_name(path: Path) -> Path:
+    """`run.csv`, or else `run-2.csv`, and so on."""
+    numbered = (path.with_stem(f"{path.stem}-{k}") for k in count(2))
+    return next(name for name in chain([path], numbered) if not os.path.lexists(name))
+
+
+def _keep_beside(path: Path, replacement: Replacement) -> None:
+    replacement.prepare()
+    replacement.target = unused_name(replacement.target)
+    replacement.commit()
+    earlier = "" if path.samefile(replacement.target) else f"; {path} is as it was"
+    print(f"interrupted: the run so far is in {replacement.target}{earlier}", file=sys.stderr)
 
 
 def _open_stream(path: Path) -> TextIO | None:
@@ -99,12 +126,13 @@ def _open_stream(path: Path) -> TextIO | None:
 
 def progress_bar(total: float | None, unit: str) -> "tqdm[NoReturn]":
     """On a terminal only, and only once a run has turned out to be long."""
-    shape = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}]" if total else None
+    shape = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}{postfix}]"
     return tqdm(
         total=total,
         unit=unit,
-        bar_format=shape,
+        bar_format=shape if total else None,
         delay=1,
+        miniters=0,  # The clock goes on while the count stands still.
         leave=False,
         disable=None,
         file=sys.stderr,

@@ -61,4 +61,7 @@ def _nameless_file(folder: Path) -> BinaryIO:
     try:
         return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "w+b")
     except (AttributeError, OSError):  # NFS, FAT and macOS have none that can be named later.
-        return tempfile.TemporaryFile(dir=folder)
+        try:
+            return tempfile.TemporaryFile(dir=folder)
+        except PermissionError as error:
+            raise PermissionError(error.errno, "its folder is not writable") from None

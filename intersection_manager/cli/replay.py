@@ -10,10 +10,12 @@ from ..report.trace import Trace, read_trace
 from ..site.loader import load_scenario
 from ..site.scenario import Scenario
 from .output import output_file
+from .waiting import waiting
 
 
 def run(arguments: Namespace) -> int:
-    scenario = load_scenario(arguments.scenario)
+    with waiting("reading the scenario"):
+        scenario = load_scenario(arguments.scenario)
     write_replay(scenario, arguments.trace, arguments.output, arguments.start, arguments.end)
     print(f"wrote {arguments.output}")
     return 0
@@ -30,18 +32,31 @@ def write_replay(
     suffix = Path(output).suffix.lower()
     if suffix not in ("", ".html", ".htm", ".gif"):
         raise InputError(f"{output}: the name of a replay ends in .html or .gif")
-    render = _animation if suffix == ".gif" else _page
-    whole = read_trace(trace_file, scenario)
+    # Opened first, so that a bad name is refused before the work.
+    with output_file(output, scenario.file, trace_file) as file:
+        file.buffer.write(
+            render_replay(scenario, trace_file, start, end, animated=suffix == ".gif")
+        )
+
+
+def render_replay(
+    scenario: Scenario,
+    trace_file: str,
+    start: float = -math.inf,
+    end: float = math.inf,
+    *,
+    animated: bool = False,
+) -> bytes:
+    with waiting("reading the trace"):
+        whole = read_trace(trace_file, scenario)
     trace = whole.between(start, end)
     if not trace.tracks:
         first, last = whole.span
         raise InputError(
             f"{trace_file}: no rows between --from and --to; it runs from {first:g} to {last:g} s"
         )
-    # Rendered first, so that a failure leaves an earlier replay alone.
-    content = render(scenario, trace)
-    with output_file(output, scenario.file, trace_file) as file:
-        file.buffer.write(content)
+    with waiting("drawing the replay"):
+        return (_animation if animated else _page)(scenario, trace)
 
 
 def _page(scenario: Scenario, trace: Trace) -> bytes:

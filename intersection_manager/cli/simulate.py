@@ -11,18 +11,23 @@ from .waiting import waiting
 
 
 def run(arguments: Namespace) -> int:
-    scenario = load_scenario(arguments.scenario)
+    with waiting("reading the scenario"):
+        scenario = load_scenario(arguments.scenario)
     scenario = replace(scenario, policy=arguments.policy or scenario.policy)
-    # Built first, so that a scenario that is refused leaves an earlier trace alone.
     with waiting("finding conflict zones"):
         simulator = Simulator(scenario, arguments.seed, realistic=arguments.realistic)
     duration = time_limit(scenario, arguments.duration)
     timed = duration < math.inf
     total, unit = (duration, "s") if timed else (len(scenario.robots), "robots")
-    with trace_file(arguments.trace, scenario.file) as trace, progress_bar(total, unit) as bar:
+    with (
+        trace_file(arguments.trace, scenario.file, keep_interrupted=True) as trace,
+        progress_bar(total, unit) as bar,
+    ):
         simulator.on_frame = trace.write if trace else None
 
         def show_progress() -> None:
+            if not timed:  # Robots on missions all finish near the end.
+                bar.set_postfix_str(f"{simulator.now:.0f} s simulated", refresh=False)
             bar.update(min(simulator.now if timed else simulator.finished, total) - bar.n)
 
         summary = simulator.run(duration, show_progress)

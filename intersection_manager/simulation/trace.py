@@ -39,7 +39,9 @@ class TraceWriter:
         self._writer.writerow(Sample._fields)
 
     def write(self, samples: Iterable[Sample]) -> None:
-        self._writer.writerows(
+        # All rows first, so that Ctrl-C does not end a trace with half a frame.
+        rows = [
             [as_text(v) if isinstance(v, str) else round(v, 6) + 0.0 for v in sample]
             for sample in samples
-        )
+        ]
+        self._writer.writerows(rows)

@@ -29,6 +29,7 @@ _MARKS = (
 
 _inputs: ContextVar[set[tuple[int, int]]] = ContextVar("inputs")
 """By device and inode, which all the names and links of a file share."""
+_unwritten: ContextVar[dict[str, bytes]] = ContextVar("unwritten")
 
 
 @contextmanager
@@ -39,6 +40,16 @@ def recording_inputs() -> Iterator[None]:
         yield
     finally:
         _inputs.reset(token)
+
+
+@contextmanager
+def as_if_written(contents: dict[pathlib.Path, bytes]) -> Iterator[None]:
+    """Within it, these files read as given, so that they can be tried before they are written."""
+    token = _unwritten.set({os.path.realpath(file): data for file, data in contents.items()})
+    try:
+        yield
+    finally:
+        _unwritten.reset(token)
 
 
 def was_read(status: os.stat_result) -> bool:
@@ -60,6 +71,13 @@ def read_text(file: pathlib.Path, limit: int) -> str:
 
 def read_bytes(file: pathlib.Path, limit: int) -> bytes:
     """At most `limit` bytes, unpacked if gzipped. Every input is read here, and so recorded."""
+    data = _unwritten.get({}).get(os.path.realpath(file)) or _read_from_disk(file, limit)
+    if len(data) > limit:
+        raise InputError(f"{file}: larger than the limit of {limit // MEGABYTE} MB")
+    return data
+
+
+def _read_from_disk(file: pathlib.Path, limit: int) -> bytes:
     try:
         status = file.stat()
         # Opening a pipe or a device could block for ever.
@@ -76,8 +94,6 @@ def read_bytes(file: pathlib.Path, limit: int) -> bytes:
         raise InputError(f"{file}: a damaged gzip file") from None
     except OSError as error:
         raise InputError(f"{file}: cannot be read: {error.strerror}") from None
-    if len(data) > limit:
-        raise InputError(f"{file}: larger than the limit of {limit // MEGABYTE} MB")
     return data
 
 
