@@ -5,6 +5,7 @@ read scalars by YAML 1.1, and recurse as deep as the file nests.
 """
 
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,9 +25,21 @@ _TOO_DEEP = f"nested more than {limits.NESTING} levels deep"
 _TOO_MANY = f"more than the limit of {limits.VALUES:,} values"
 
 
+def is_json(text: str, file: str) -> bool:
+    return bool(re.match(r'\s*\{\s*"', text)) or file.lower().endswith("json")
+
+
 def parse_yaml(text: str, file: str) -> Entry:
+    first, *others = parse_yaml_stream(text, file)
+    if others:
+        raise others[0].error("a second YAML document; only one is allowed")
+    return first
+
+
+def parse_yaml_stream(text: str, file: str) -> list[Entry]:
+    """The documents that `---` separates; at least one."""
     try:
-        return Entry(_Composer(file).compose(text), file)
+        return [Entry(node, file) for node in _Composer(file).compose(text)]
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, file) from None
     except yaml.reader.ReaderError as error:
@@ -90,7 +103,7 @@ class _Composer:
         self._anchors: dict[str, tuple[Node, int]] = {}
         self._open = [_Open(1, None, 0)]
 
-    def compose(self, text: str) -> Node:
+    def compose(self, text: str) -> list[Node]:
         for event in yaml.parse(text, _PARSER):
             if isinstance(event, yaml.NodeEvent):
                 self._begin(event)
@@ -99,9 +112,7 @@ class _Composer:
         documents = [node for node in self._open[0].children if node.value]
         if not documents:
             raise self._error(1, "the file is empty")
-        if len(documents) > 1:
-            raise self._error(documents[1].line, "a second YAML document; only one is allowed")
-        return documents[0]
+        return documents
 
     def _begin(self, event: Any) -> None:
         line = event.start_mark.line + 1

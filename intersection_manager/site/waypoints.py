@@ -1,4 +1,4 @@
-"""Waypoint files: tables of x and y, as programs and spreadsheets save them."""
+"""Waypoint files: tables of x and y, as programs and spreadsheets save them, or else lists."""
 
 import csv
 import io
@@ -13,12 +13,19 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.arrays import Floats
 from . import limits
+from .columns import ends_with_sum, is_tum_trajectory, may_start_with_time
+from .degrees import IN_DEGREES, PROJECT_FIRST, look_like_degrees
 from .files import read_text
 from .spelling import listed, quoted
+from .waypoint_lists import is_waypoint_list, read_waypoint_list
 
 _SEPARATORS = ";\t| ,"
 _SAMPLE = 200
 """Rows in which the separator and the header are looked for."""
+_WIDEST = 9
+"""Columns in which a pattern is looked for."""
+_HUGE = 1e30
+"""Above any timestamp, and safe to square."""
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:e[-+]?\d+)?", re.I | re.ASCII)
 _WHOLE = re.compile(r"[-+]?\d*")
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)[#%/ ]*(?:\w+:)?")
@@ -29,6 +36,7 @@ _AXIS = re.compile(
     r"(?P<axis>x|y|east|north)(?:ing)?(?:[_ -]?(?:pos|position|ref|coord|coordinate))?"
     r"(?:[_ /]+(?P<unit>[kcm]?m|ft|in)|[_ ]*[(\[](?P<bracketed>.*)[)\]])?"
 )
+_SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|avg)\W*", re.I)
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
 
 
@@ -52,6 +60,16 @@ class _Fault(Exception):
 def read_waypoints(file: pathlib.Path) -> Floats:
     """The points [m] as they are in the file, one a row."""
     text = read_text(file, limits.WAYPOINT_BYTES).translate(_LOOKALIKES)
+    if is_waypoint_list(text):
+        points = read_waypoint_list(text, str(file))
+    else:
+        points = _read_table(text, file)
+    if look_like_degrees(points):
+        raise InputError(f"{file}: {IN_DEGREES}")
+    return points
+
+
+def _read_table(text: str, file: pathlib.Path) -> Floats:
     numbered = enumerate(io.StringIO(text), start=1)
     filled = ((k, line) for k, line in numbered if line.strip(_SEPARATORS + '"\n'))
     lines = list(islice(filled, limits.PATH_POINTS + _SAMPLE))
@@ -59,6 +77,8 @@ def read_waypoints(file: pathlib.Path) -> Floats:
     rows = [_split(k, line, separator) for k, line in lines]
     try:
         header, body = _find_table(rows)
+        while body and _is_summary(body[-1], body[0]):
+            body.pop()
         if not body:
             last = f", such as '1.5, -2', not {quoted(lines[-1][1].strip())}" if lines else ""
             raise InputError(f"{file}: no waypoints; expected x and y on each line{last}")
@@ -67,7 +87,10 @@ def read_waypoints(file: pathlib.Path) -> Floats:
         columns = _named_columns(header) if header else _first_columns(body)
         if separator == ",":
             _refuse_split_decimals(header, body)
-        return _read_numbers(body, columns)
+        points = _read_numbers(body, columns)
+        if ends_with_sum(points):
+            raise _Fault(body[-1], "this row is the sum of those above; remove it")
+        return points
     except _Fault as fault:
         raise InputError(f"{file}:{fault}") from None
 
@@ -126,6 +149,11 @@ def _is_header(row: _Row, width: int) -> bool:
     return sum(position < width for position, _ in _axes(row)) > 1
 
 
+def _is_summary(row: _Row, first: _Row) -> bool:
+    """Whether it is labelled as a spreadsheet's total, which the first row is not."""
+    return [any(map(_SUMMARY.fullmatch, r.cells)) for r in (row, first)] == [True, False]
+
+
 def _named_columns(header: _Row) -> list[_Column]:
     found: dict[str, _Column] = {}
     for position, match in _axes(header):
@@ -139,19 +167,34 @@ def _named_columns(header: _Row) -> list[_Column]:
     if len(found) == 2:
         return [found["x"], found["y"]]
     if any(re.match(r"lat(itude)?(?![a-z])", cell, re.I) for cell in header.cells):
-        raise _Fault(header, "latitude and longitude must first be projected to x and y in metres")
+        raise _Fault(header, PROJECT_FIRST)
     raise _Fault(header, f"name two of the columns x and y; they are {listed(header.cells)}")
 
 
 def _first_columns(body: list[_Row]) -> list[_Column]:
     first = min(next((k for k, cell in enumerate(row.cells) if cell), 0) for row in body)
+    table = _leading_numbers(body, first)
+    if is_tum_trajectory(table):
+        return [_Column("x", first + 1), _Column("y", first + 2)]
     counts = [row.cells[first : first + 1] for row in body]
     is_count = any(counts == [[str(k + n)] for k in range(len(body))] for n in (0, 1))
     if is_count and len(body) > 2 and len(body[0].cells) > first + 2:
         raise _Fault(
             body[0], "the first column may be x or a row number; add a header with x and y"
         )
+    if may_start_with_time(table):
+        raise _Fault(body[0], "the first column may be x or a time; add a header with x and y")
     return [_Column("x", first), _Column("y", first + 1)]
+
+
+def _leading_numbers(body: list[_Row], first: int) -> Floats:
+    """The columns from `first` on, for as long as they hold nothing but numbers."""
+    columns = []
+    for cells in zip(*(row.cells[first : first + _WIDEST] for row in body), strict=False):
+        if not all(map(_NUMBER.fullmatch, cells)):
+            break
+        columns.append([float(cell.replace(",", ".")) for cell in cells])
+    return np.array(columns).reshape(-1, len(body)).T.clip(-_HUGE, _HUGE)
 
 
 def _refuse_split_decimals(header: _Row | None, body: list[_Row]) -> None:

@@ -21,9 +21,12 @@ from ...errors import InputError
 from ...geometry.arrays import Point
 from ...geometry.path import Path, SpeedLimit
 from .. import limits
+from ..degrees import IN_DEGREES, look_like_degrees
 from ..entry import Entry
 from ..spelling import listed, no_such, quoted
 from .dropped import dropped_lines
+
+TOO_MANY_PLACES = f"more than the limit of {limits.PLACES:,} places"
 
 _ABOUT = 0.02
 """Headings that differ by no more [rad] are meant to be the same."""
@@ -82,9 +85,11 @@ def lane_graph(
 ) -> nx.DiGraph:
     """The graph, without self-loops, and with repeated lanes merged."""
     if len(places) > limits.PLACES:
-        raise source.error(f"more than the limit of {limits.PLACES:,} places")
+        raise source.error(TOO_MANY_PLACES)
     if all(lane.start == lane.end for lane in lanes):
         raise source.error("the map has no lanes")
+    if look_like_degrees([place.point for place in places]):
+        raise source.error(IN_DEGREES)
     names = _unique_names(places)
     merged, disputed = _merged(lanes)
     remark = "lanes drawn twice with different orientations or mutex groups keep the first stated"

@@ -7,11 +7,19 @@ from collections.abc import Collection, Iterator
 import networkx as nx
 
 from .. import limits
+from ..degrees import IN_DEGREES, look_like_degrees
 from ..entry import Entry, Node
 from .dropped import dropped_lines
 from .lanes import Lane, Place, lane_graph, read_point, read_speed_limit
 
 _PARKING_CLASS = re.compile("park|charg|dock|hold", re.I)
+_GEOGRAPHIC = re.compile(r"CRS:?84|EPSG:+4326", re.I)
+_POINT = re.compile(r'"type"\s*:\s*"Point"')
+
+
+def has_too_many_nodes(text: str) -> bool:
+    """Told without parsing, which takes long at that size."""
+    return len(_POINT.findall(text)) > limits.PLACES
 
 
 def read_route_graph(root: Entry, full_speed: float) -> nx.DiGraph:
@@ -30,6 +38,9 @@ def read_route_graph(root: Entry, full_speed: float) -> nx.DiGraph:
                 raise feature.error(f"two nodes at different points have the id {place.id}")
         elif kind in ("LineString", "MultiLineString") or "startid" in feature.get("properties"):
             edges.append(feature["properties"])
+    is_geographic = _GEOGRAPHIC.search(str(root.get("crs").node.value))
+    if is_geographic and look_like_degrees([p.point for p in places.values()], declared=True):
+        raise root["crs"].error(IN_DEGREES)
     lanes = [_read_edge(edge, places, full_speed) for edge in edges]
     graph = lane_graph(root, list(places.values()), lanes)
     graph.graph["dropped"] += _dropped(nodes, edges, lanes)

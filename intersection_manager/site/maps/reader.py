@@ -11,16 +11,18 @@ import networkx as nx
 
 from ...errors import InputError
 from .. import limits
-from ..documents import parse_json, parse_yaml
+from ..documents import is_json, parse_json, parse_yaml
 from ..files import read_text
 from ..spelling import listed, no_such
+from ..waypoint_lists import is_waypoint_list
 from .dropped import dropped_lines
-from .lanes import Layer, find_place
-from .nav2 import read_route_graph
+from .lanes import TOO_MANY_PLACES, Layer, find_place
+from .nav2 import has_too_many_nodes, read_route_graph
 from .rmf import rmf_layers
+from .rmf_site import site_layers
 from .sumo import read_road_network
 
-_FORMATS = "a Nav2 route graph, an Open-RMF building or nav graph, or a SUMO network"
+_FORMATS = "a Nav2 route graph, an Open-RMF building, site or nav graph, or a SUMO network"
 
 
 class ChosenMap(NamedTuple):
@@ -93,13 +95,18 @@ def _layers(file: str | os.PathLike[str], full_speed: float) -> list[Layer]:
     if content.startswith("<"):
         # XML allows nothing before its declaration.
         return [Layer(partial(read_road_network, content if content[1:2] == "?" else text, name))]
-    is_json = content.startswith("{") and content[1:].lstrip().startswith('"')
-    root = (parse_json if is_json or name.lower().endswith("json") else parse_yaml)(text, name)
+    if has_too_many_nodes(text):
+        raise InputError(f"{file}: {TOO_MANY_PLACES}")
+    if is_waypoint_list(text):
+        raise InputError(f"{file}: a list of waypoints, which has no lanes; name it under 'paths'")
+    if name.lower().endswith(".site.ron"):
+        raise InputError(f"{file}: RON is not read; save it as *.site.json in the site editor")
+    root = (parse_json if is_json(text, name) else parse_yaml)(text, name)
     keys = root.node.value if isinstance(root.node.value, dict) else {}
     if "features" in keys:
         return [Layer(partial(read_route_graph, root, full_speed))]
     if "levels" in keys:
-        if layers := rmf_layers(root):
+        if layers := site_layers(root) if "format_version" in keys else rmf_layers(root):
             return layers
         raise InputError(f"{file}: the map has no lanes")
     what = "an occupancy grid, which has no lanes" if "image" in keys else "not a lane graph"

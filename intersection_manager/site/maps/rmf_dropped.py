@@ -11,6 +11,10 @@ from .dropped import dropped_lines
 from .lanes import read_point
 from .rmf_rows import read_ends, read_parameters
 
+DOORS = "doors are ignored, so robots do not wait for them to open"
+LIFTS = "lifts are ignored, so robots neither call nor ride them"
+DOCKS = "docking manoeuvres are ignored, so robots just drive the lane"
+
 
 def rmf_dropped(root: Entry, level: Entry, lanes: list[Entry], places: list[Entry]) -> list[str]:
     """`lanes` and `places` are the rows in use."""
@@ -22,17 +26,15 @@ def rmf_dropped(root: Entry, level: Entry, lanes: list[Entry], places: list[Entr
     lifts = root.get("lifts").node.value
     return dropped_lines(
         {
-            "doors are ignored, so robots do not wait for them to open": [
+            DOORS: [
                 *values("door_name"),
                 *_doors_across(level, lanes),
             ],
-            "lifts are ignored, so robots neither call nor ride them": [
+            LIFTS: [
                 *values("lift", "demo_mock_lift_name"),
                 *(lifts if isinstance(lifts, dict) else ()),
             ],
-            "docking manoeuvres are ignored, so robots just drive the lane": values(
-                "dock_name", "undock_name"
-            ),
+            DOCKS: values("dock_name", "undock_name"),
             "dispensers and ingestors are ignored, so robots do not wait for a load": values(
                 "pickup_dispenser", "dropoff_ingestor"
             ),
