@@ -30,6 +30,10 @@ class Walls:
         self.kept_out = np.zeros_like(occupied) if kept_out is None else kept_out
         self.resolution = resolution
         self.origin = origin
+        self.map_frame = (0.0, 0.0, 0.0)
+        """The x, y and yaw on the site of the frame that the map was made in."""
+        self.notes: tuple[str, ...] = ()
+        """What the user should know about how the map was read."""
         cos, sin = math.cos(origin[2]), math.sin(origin[2])
         self._rotation = np.array([[cos, sin], [-sin, cos]])
 
@@ -42,6 +46,15 @@ class Walls:
         """By cell: at least this far [m] from its centre to anything that is not free."""
         cells = ndimage.distance_transform_edt(np.pad(self.free, 1))[1:-1, 1:-1]
         return np.asarray(np.maximum(cells - math.sqrt(0.5), 0.0) * self.resolution)
+
+    def placed(self, x: float, y: float, yaw: float) -> "Walls":
+        """The same map, on a site where its own frame lies at `x`, `y` and `yaw`."""
+        cos, sin = math.cos(yaw), math.sin(yaw)
+        east, north, turn = self.origin
+        origin = x + cos * east - sin * north, y + sin * east + cos * north, yaw + turn
+        walls = Walls(self.occupied, self.resolution, origin, self.unknown, self.kept_out)
+        walls.map_frame, walls.notes = (x, y, yaw), self.notes
+        return walls
 
     def to_site(self, grid_points: ArrayLike) -> Floats:
         """From (column, row), in cells and fractions of them; a cell's centre is at + 0.5."""

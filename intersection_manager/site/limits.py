@@ -5,6 +5,9 @@ MEGABYTE = 2**20
 SCENARIO_BYTES = 4 * MEGABYTE
 WAYPOINT_BYTES = 32 * MEGABYTE
 MAP_BYTES = 32 * MEGABYTE
+PICTURE_BYTES = 256 * MEGABYTE
+CELLS = 64_000_000
+"""Of an occupancy map."""
 VALUES = 1_000_000
 """Keys, values, lists and mappings in one file, with every alias expanded."""
 NESTING = 32
@@ -32,6 +35,7 @@ TIME = 1e7
 STEP = (0.001, 10.0)
 LIFETIME_STEPS = 1_000
 BODY = (0.001, 100.0)
+RESOLUTION = (0.001, 10.0)
 SPEED = (0.001, 200.0)
 RATE = (0.001, 1e6)
 """Of acceleration, braking, jerk and yaw."""

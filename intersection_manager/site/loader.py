@@ -4,16 +4,25 @@ import gc
 import math
 import os
 import pathlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from ..errors import InputError
+from ..geometry.model import Model
+from ..geometry.walls import Walls
 from . import limits
 from .disturbances import read_disturbances
 from .documents import parse_yaml
 from .entry import Entry
 from .events import read_events
 from .files import read_text
-from .maps.occupancy import read_occupancy
+from .maps.occupancy import (
+    describes_picture,
+    is_occupancy_map,
+    read_angle,
+    read_occupancy,
+    with_keepout,
+)
 from .models import read_models
 from .paths import read_paths
 from .places import Places
@@ -42,15 +51,17 @@ _KEYS = (
 )
 
 
-def load_scenario(file: str | os.PathLike[str]) -> Scenario:
-    """The scenario in `file`. Raises `InputError` with the line and cause of the first fault."""
+def load_scenario(file: str | os.PathLike[str], *, walls: bool = True) -> Scenario:
+    """The scenario in `file`. Raises `InputError` with the line and cause of the first fault.
+
+    Without `walls`, the files of its occupancy map are not opened.
+    """
     root = parse_yaml(read_text(pathlib.Path(file), limits.SCENARIO_BYTES), os.fspath(file))
     _check_version(root)
     root.allow(*_KEYS)
     step = root.get("step", DEFAULT_STEP).number(*limits.STEP)
     models = read_models(root)
-    with _collector_paused():
-        places = Places(root, models)
+    places = _read_places(root, models)
     paths = read_paths(root.get("paths"), places)
     fleet = RobotReader(models, paths, places)
     robots = {r.name: r for r in map(fleet.robot, root.get("robots").items(limits.ROBOTS))}
@@ -72,10 +83,37 @@ def load_scenario(file: str | os.PathLike[str]) -> Scenario:
         file=root.file,
         lines=fleet.lines,
         events=read_events(root.get("events"), robots, paths, places),
-        walls=read_occupancy(root["occupancy"]["file"].file_name())
-        if "occupancy" in root
-        else None,
+        walls=_read_walls(root["occupancy"]) if walls and "occupancy" in root else None,
     )
+
+
+def _read_places(root: Entry, models: Mapping[str, Model]) -> Places:
+    try:
+        with _collector_paused():
+            return Places(root, models)
+    except InputError:
+        if "file" in root.get("map") and is_occupancy_map(root["map"]["file"].file_name()):
+            raise root["map"]["file"].error(
+                "an occupancy grid has no lanes; name it as 'occupancy: {file: ...}', "
+                "or let 'intersection-manager init' draw lanes on it"
+            ) from None
+        raise
+
+
+def _read_walls(entry: Entry) -> Walls:
+    if isinstance(entry.node.value, str):
+        raise entry.error(f"write it as 'occupancy: {{file: {entry.name()}}}'")
+    entry.allow("file", "keepout", "offset", "rotation")
+    offset = entry["offset"].point() if "offset" in entry else (0.0, 0.0)
+    rotation = read_angle(entry.get("rotation", 0))
+    file = entry["file"].file_name()
+    with entry["file"].blamed():
+        walls = read_occupancy(file)
+    if "keepout" in entry:
+        mask = entry["keepout"].file_name()
+        with entry["keepout"].blamed():
+            walls = with_keepout(walls, mask)
+    return walls.placed(*offset, rotation)
 
 
 @contextmanager
@@ -95,6 +133,10 @@ def _check_version(root: Entry) -> None:
     if "version" not in root:
         if "levels" in root or "features" in root:
             raise root.error("this is a map; 'intersection-manager init' makes a scenario from it")
+        if describes_picture(root):
+            raise root.error(
+                "this is an occupancy map; 'intersection-manager init' makes a scenario from it"
+            )
         root.allow(*_KEYS)
         raise root.error(f"'version' is missing; add 'version: {VERSION}'")
     version = root["version"].number(VERSION, math.inf)
