@@ -2,6 +2,7 @@
 
 import json
 import math
+import pathlib
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, field, fields
 
@@ -25,6 +26,8 @@ class Wishes:
     level: str | None = None
     graph: str | None = None
     model: str | None = None
+    keepout: str | pathlib.Path | None = None
+    """The YAML file of a keep-out mask, for an occupancy map."""
 
     def models(self, otherwise: Iterable[Model]) -> list[Model]:
         return [TURTLEBOTS[self.model]] if self.model else list(otherwise)
@@ -40,6 +43,8 @@ class Draft:
     notes: list[str] = field(default_factory=list)
     """Choices that the user should hear of."""
     endless: bool = False
+    companions: dict[pathlib.Path, str] = field(default_factory=dict)
+    """The text of other files that the scenario names, to be written with it."""
 
     @property
     def text(self) -> str:

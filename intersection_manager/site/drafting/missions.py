@@ -6,6 +6,7 @@ import random
 import networkx as nx
 import numpy as np
 
+from ...geometry.model import Model
 from ...geometry.path import SAME_POINT
 from ..models import READY_MODELS
 from ..nearness import Nearness
@@ -14,6 +15,8 @@ from .room import Room
 from .vehicles import wheeled_robots
 
 _MOST_BY_DEFAULT = 20
+_MOST_ON_DRAWN_LANES = 8
+"""These have bays all over, which says little about the traffic that they can take."""
 _GOALS_EACH = 5
 _ENOUGH_SPOTS = 24
 """A robot suits a map that has this many spots for it, however densely the places are drawn."""
@@ -49,21 +52,31 @@ def suitable_rooms(lanes: nx.DiGraph, wishes: Wishes) -> list[Room]:
 
 
 def draft_missions(region: nx.DiGraph, wishes: Wishes) -> Draft:
+    room, count = _choose_fleet(suitable_rooms(region, wishes), wishes.robots, _MOST_BY_DEFAULT)
+    return _draft(room, count, region, list(region), wishes)
+
+
+def draft_fleet(lanes: nx.DiGraph, model: Model, goals: list[str], wishes: Wishes) -> Draft:
+    """For lanes that were drawn for this model, with places that are meant as goals."""
+    room, count = _choose_fleet([Room(Nearness(lanes), model)], wishes.robots, _MOST_ON_DRAWN_LANES)
+    return _draft(room, count, lanes, goals, wishes)
+
+
+def _draft(room: Room, count: int, lanes: nx.DiGraph, places: list[str], wishes: Wishes) -> Draft:
     chance = random.Random(wishes.seed)
-    room, count = _choose_fleet(suitable_rooms(region, wishes), wishes.robots)
     missions = _GOALS_EACH * count if wishes.missions is None else wishes.missions
     lines = ["# Each robot starts at its home and visits its goals in turn.", "robots:"]
     for k, home in enumerate(room.homes(count, chance)):
-        goals = _goals(region, home, len(range(k, missions, count)), chance)
+        goals = _goals(lanes, places, home, len(range(k, missions, count)), chance)
         lines += [f"  - name: robot{k + 1}", f"    model: {room.model.name}"]
         lines += [f"    home: {as_text(home)}", *name_list("    goals: ", goals)]
     summary = f"{counted(count, 'robot')} ({room.model.name}) with {counted(missions, 'mission')}"
     return Draft(summary, room.model, lines)
 
 
-def _choose_fleet(rooms: list[Room], wanted: int | None) -> tuple[Room, int]:
+def _choose_fleet(rooms: list[Room], wanted: int | None, most_by_default: int) -> tuple[Room, int]:
     if wanted is None:
-        most = rooms[0].capacity(2 * _MOST_BY_DEFAULT)
+        most = rooms[0].capacity(2 * most_by_default)
         return rooms[0], max(most // 2, min(most, 2))
     capacities = {}
     for room in rooms:
@@ -74,13 +87,15 @@ def _choose_fleet(rooms: list[Room], wanted: int | None) -> tuple[Room, int]:
     raise too_many(wanted, capacities[best], best.model, "more could not make way for one another")
 
 
-def _goals(region: nx.DiGraph, home: str, count: int, chance: random.Random) -> list[str]:
+def _goals(
+    region: nx.DiGraph, names: list[str], home: str, count: int, chance: random.Random
+) -> list[str]:
     """Random places, none at the same point as the one before."""
-    places = [(name, (node["x"], node["y"])) for name, node in region.nodes(data=True)]
+    places = [(name, (region.nodes[name]["x"], region.nodes[name]["y"])) for name in names]
     goals: list[str] = []
     here = region.nodes[home]["x"], region.nodes[home]["y"]
     # Some place is always further than this: the box around them all has a longer side.
-    too_near = extent(region, set(region)) / 1000
+    too_near = extent(region, set(names)) / 1000
     while len(goals) < count:
         name, point = chance.choice(places)
         if math.dist(here, point) > too_near:

@@ -14,11 +14,13 @@ from ...geometry.path import Path
 from .. import limits
 from ..files import read_text
 from ..maps import path_through, read_largest_map
+from ..maps.occupancy import is_occupancy_map, read_occupancy
 from ..spelling import quoted
 from ..waypoints import read_waypoints
 from .convoy import draft_convoy, model_for, track_of
 from .draft import Draft, Wishes, as_text, name_list
 from .missions import draft_missions, largest_region, suitable_rooms
+from .occupancy import draft_on_walls
 from .traffic import draft_traffic, long_loop, through_routes
 from .vehicles import car_for
 
@@ -28,10 +30,12 @@ _MAP_CONTENT = re.compile(r"\A\s*[<{]|^(levels|features):", re.M)
 
 def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> Draft:
     """A scenario for a map or waypoint file, to be saved in `folder`."""
-    # Resolved, since `..` leads out of where a linked folder really is.
-    relative = os.path.relpath(file.parent.resolve() / file.name, folder.resolve())
-    source = f"file: {as_text(pathlib.Path(relative).as_posix())}"
+    if is_occupancy_map(file):
+        return _from_occupancy(file, folder, wishes)
+    source = f"file: {_name_from(folder, file)}"
     text = read_text(file, limits.MAP_BYTES)
+    if wishes.keepout:
+        raise InputError(f"{file}: --keepout goes with an occupancy map, and this is not one")
     if file.suffix.lower() in _MAP_SUFFIXES or _MAP_CONTENT.search(text):
         return _from_map(file, source, wishes)
     points = read_waypoints(file)
@@ -46,6 +50,32 @@ def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> 
             )
         (model,) = wishes.models([model_for(path)])
         return _without_missions(draft_convoy(path, [f"    {source}"], model, wishes), wishes)
+
+
+def _name_from(folder: pathlib.Path, file: pathlib.Path) -> str:
+    # Resolved, since `..` leads out of where a linked folder really is.
+    relative = os.path.relpath(file.parent.resolve() / file.name, folder.resolve())
+    return as_text(pathlib.Path(relative).as_posix())
+
+
+def _from_occupancy(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> Draft:
+    keepout = pathlib.Path(wishes.keepout) if wishes.keepout else None
+    walls = read_occupancy(file, keepout)
+    with _blaming(file):
+        draft, lanes = draft_on_walls(walls, wishes)
+    graph = folder / f"{file.stem}.lanes.geojson"
+    draft.companions[graph] = lanes
+    draft.lines[:0] = [
+        "occupancy:",
+        f"  file: {_name_from(folder, file)}",
+        *([f"  keepout: {_name_from(folder, keepout)}"] if keepout else []),
+        "",
+        "# Drawn for the model above, and yours to edit. `check` names lanes too near a wall.",
+        "map:",
+        f"  file: {as_text(graph.name)}",
+        "",
+    ]
+    return draft
 
 
 def _from_map(file: pathlib.Path, source: str, wishes: Wishes) -> Draft:

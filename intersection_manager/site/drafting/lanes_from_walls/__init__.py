@@ -1,0 +1,8 @@
+"""Draws a lane graph on an occupancy map. docs/occupancy.md describes the result."""
+
+from .floor import Floor
+from .geojson import route_graph_text
+from .layout import lay_out
+from .survey import Survey
+
+__all__ = ["Floor", "Survey", "lay_out", "route_graph_text"]

@@ -1,0 +1,37 @@
+"""A layout as a route graph for Nav2's route server, a feature a line for people to edit."""
+
+import json
+
+from ....geometry.arrays import Point
+from .layout import Layout
+from .survey import Survey
+
+
+def route_graph_text(layout: Layout, survey: Survey) -> str:
+    """Places are numbered in reading order, bays and stops first."""
+    metadata: dict[Point, dict[str, str]] = {}
+    for kind, places in ("bay", layout.bays), ("stop", layout.stops):
+        for k, place in enumerate(sorted(places, key=_reading_order), 1):
+            metadata[place] = {"name": f"{kind}_{k}"}
+            if kind == "bay":
+                metadata[place]["class"] = "parking"
+    nodes = [*metadata, *sorted(layout.lanes.nodes - metadata.keys(), key=_reading_order)]
+    ids = {node: k for k, node in enumerate(nodes)}
+    points = survey.to_site(nodes).round(4).tolist()
+    features = []
+    for k, node in enumerate(nodes):
+        named = {"metadata": metadata[node]} if node in metadata else {}
+        features.append(_feature({"id": k, "frame": "map", **named}, "Point", points[k]))
+    for start, end in sorted((ids[a], ids[b]) for a, b in layout.lanes.edges):
+        properties = {"id": len(features), "startid": start, "endid": end}
+        features.append(_feature(properties, "MultiLineString", [[points[start], points[end]]]))
+    return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+
+
+def _reading_order(place: Point) -> tuple[int, float]:
+    return -round(place[1]), place[0]
+
+
+def _feature(properties: object, kind: str, coordinates: object) -> str:
+    geometry = {"type": kind, "coordinates": coordinates}
+    return json.dumps({"type": "Feature", "properties": properties, "geometry": geometry})

@@ -1,0 +1,70 @@
+"""The steps from a floor to its lanes and named places."""
+
+import math
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from ....geometry.arrays import Point
+from .bays import free_standing, with_bays
+from .corners import round_corners
+from .floor import Floor
+from .links import with_links
+from .shortcuts import add_shortcuts
+from .sketch import dead_ends, joined, point, spread, strokes
+from .streets import streets
+from .tidying import (
+    drop_needless_nodes,
+    make_round_trips,
+    merge_close_nodes,
+    thin_dead_ends,
+    trim_dead_ends,
+)
+
+
+class Layout(NamedTuple):
+    """In the survey's frame. `stops` are goals on the lanes, for floor that has no bay near."""
+
+    lanes: nx.DiGraph
+    bays: list[Point]
+    stops: list[Point]
+
+
+def lay_out(floor: Floor) -> Layout | None:
+    """None if the floor is too small for a lane."""
+    sketch = with_links(joined(streets(floor)), floor)
+    sketch.remove_edges_from([lane for lane in sketch.edges if not floor.is_clear(*lane)])
+    _tidy(sketch, floor)
+    trim_dead_ends(sketch, floor)
+    thin_dead_ends(sketch, floor)
+    _tidy(sketch, floor)
+    if not sketch.size():
+        return None
+    add_shortcuts(sketch, floor)
+    sketch = joined(sketch.edges)
+    _tidy(sketch, floor)
+    round_corners(sketch, floor, dead_ends(sketch))
+    sketch = with_bays(sketch, floor)
+    bays = free_standing(sketch, floor)
+    return Layout(sketch, bays, _add_stops(sketch, bays, floor))
+
+
+def _tidy(sketch: nx.DiGraph, floor: Floor) -> None:
+    drop_needless_nodes(sketch)
+    merge_close_nodes(sketch, floor)
+    make_round_trips(sketch)
+    drop_needless_nodes(sketch)
+
+
+def _add_stops(sketch: nx.DiGraph, bays: list[Point], floor: Floor) -> list[Point]:
+    """Long lanes are cut, so that there are nodes to choose from."""
+    for a, b in strokes(sketch):
+        count = int(math.dist(a, b) / (1.5 * floor.spacing))
+        chain = [a, *map(point, np.linspace(a, b, count + 2)[1:-1]), b]
+        for way in chain, chain[::-1]:
+            if count and sketch.has_edge(way[0], way[-1]):
+                sketch.remove_edge(way[0], way[-1])
+                nx.add_path(sketch, way)
+    stops = spread(sorted(sketch, key=sketch.degree), bays, floor.spacing)
+    return stops if len(bays) + len(stops) > 1 else spread(sketch, bays, 0)
