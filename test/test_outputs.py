@@ -206,6 +206,16 @@ def test_a_companion_is_tried_out_first_and_replaced_only_by_force(init_with_com
     assert Path("made.csv").read_text() == "0,0\n9,0" and Path("out.yaml").exists()
 
 
+def test_the_default_scenario_is_never_the_map(capsys):
+    Path("site.yaml").write_text(FILES["lanes.yaml"])
+    assert main(["init", "site.yaml"]) == 0
+    assert main(["init", "scenario.yaml", "--force"]) == 2
+    assert "a scenario, not a map" in capsys.readouterr().err
+    assert Path("site.yaml").read_text() == FILES["lanes.yaml"]
+    assert main(["init", "track.csv", "--force"]) == 0
+    assert "track.csv" in Path("site.yaml").read_text()
+
+
 def test_slow_work_shows_on_a_terminal(monkeypatch):
     shown = threading.Event()
 

@@ -40,7 +40,7 @@ def ends_with_sum(points: Floats) -> bool:
     """Whether the last point is the sum of the others, and lies far from them."""
     others, last = points[:-1], points[-1]
     return bool(
-        len(points) >= _ENOUGH_ROWS
+        len(others) > 2
         and np.allclose(others.sum(axis=0), last, rtol=1e-4, atol=0)
         and np.any(np.abs(last) > 2 * np.abs(others).max(axis=0))
     )

@@ -14,6 +14,7 @@ import yaml
 from ..errors import InputError
 from . import limits
 from .entry import Entry, Node
+from .files import UNDECODED
 from .spelling import quoted
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -64,9 +65,24 @@ def parse_json(text: str, file: str) -> Entry:
     try:
         return Entry(convert(json.loads(text, parse_int=str, parse_float=str), 0), file)
     except json.JSONDecodeError as error:
-        raise InputError(f"{file}:{error.lineno}: not valid JSON: {error.msg}") from None
+        raise InputError(f"{file}:{error.lineno}: not valid JSON: {_json_fault(error)}") from None
     except RecursionError:
         raise InputError(f"{file}: {_TOO_DEEP}") from None
+
+
+def _json_fault(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not after:
+        return "the file ends too soon" if before else "the file is empty"
+    if after.startswith("```"):
+        return "remove the ``` lines around it"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments; remove this one"
+    if re.match(r",\s*[]}]", before[-1:] + after):
+        return "remove the comma before the closing bracket"
+    if before.endswith(UNDECODED):
+        return "save the file as UTF-8"
+    return error.msg
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputError:

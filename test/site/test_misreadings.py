@@ -85,8 +85,8 @@ def test_a_labelled_total_is_no_waypoint(tmp_path):
 
 
 def test_a_total_with_no_label_is_refused_but_a_far_corner_is_not(tmp_path):
-    with pytest.raises(InputError, match=":5: this row is the sum"):
-        table(tmp_path, [(1, 1), (6, 1), (6, 4), (2, 4), (15, 10)])
+    with pytest.raises(InputError, match=":4: this row is the sum"):
+        table(tmp_path, [(1, 1), (6, 1), (6, 4), (13, 6)])
     assert len(table(tmp_path, [(0, 0), (4, 0), (0, 0), (0, 3), (4, 3)])) == 5
 
 

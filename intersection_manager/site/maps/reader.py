@@ -109,6 +109,8 @@ def _layers(file: str | os.PathLike[str], full_speed: float) -> list[Layer]:
         if layers := site_layers(root) if "format_version" in keys else rmf_layers(root):
             return layers
         raise InputError(f"{file}: the map has no lanes")
+    if "version" in keys and "robots" in keys:
+        raise InputError(f"{file}: a scenario, not a map; 'intersection-manager simulate' runs it")
     what = "an occupancy grid, which has no lanes" if "image" in keys else "not a lane graph"
     raise InputError(f"{file}: {what}; expected {_FORMATS}")
 

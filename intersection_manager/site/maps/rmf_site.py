@@ -97,7 +97,7 @@ def _read_graphs(
     root: Entry, level: Entry, graphs: dict[str, str], members: dict[str, list[Entry]], *chosen: str
 ) -> nx.DiGraph:
     guided = root["navigation"]["guided"]
-    lanes = []
+    lanes: list[Lane] = []
     for name in chosen:
         owners = frozenset([name] if len(chosen) > 1 else [])
         for entry in members[name]:
