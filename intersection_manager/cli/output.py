@@ -1,10 +1,14 @@
 """What the commands that run a fleet have in common: the trace, the progress bar, the summary."""
 
 import json
+import os
+import re
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
+from io import TextIOWrapper
+from itertools import chain, count
 from pathlib import Path
 from typing import NoReturn, TextIO
 
@@ -13,38 +17,122 @@ from tqdm import tqdm
 from ..errors import InputError
 from ..simulation.summary import Summary
 from ..simulation.trace import TraceWriter
+from ..site.files import was_read
+from .replacement import Replacement
+
+_STANDARD_STREAMS = {"/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/([0-9]{1,9})")
+
+
+def replace_file(path: Path, data: bytes) -> None:
+    """Write all of `data`, or else leave `path` as it was. An input is refused."""
+    with output_file(str(path)) as file:
+        file.buffer.write(data)
+
+
+def replace_files(contents: dict[Path, bytes]) -> None:
+    """As `replace_file`, for regular files. None is replaced until all have been written."""
+    with ExitStack() as stack:
+        replacements = {}
+        for path, data in contents.items():
+            with writing(path):
+                refuse_input(path)
+                replacements[path] = stack.enter_context(closing(Replacement(path)))
+                replacements[path].file.write(data)
+        for step in Replacement.prepare, Replacement.commit:
+            for path, replacement in replacements.items():
+                with writing(path):
+                    step(replacement)
 
 
 @contextmanager
-def output_file(name: str, *inputs: str) -> Iterator[TextIO]:
-    """A text file to write, which is never one of the `inputs`."""
+def output_file(name: str, *inputs: str, keep_interrupted: bool = False) -> Iterator[TextIO]:
+    """A text file that appears once it is whole, and never over a file read or one of `inputs`.
+
+    With `keep_interrupted`, Ctrl-C keeps what there is of it, though not in another file's place.
+    """
     path = Path(name)
-    try:
-        if path.exists() and any(Path(other).exists() and path.samefile(other) for other in inputs):
-            raise InputError(f"{name}: writing this would overwrite an input; choose another name")
-        with path.open("w", encoding="utf-8", newline="") as file:
-            yield file
-    except OSError as error:
-        raise InputError(f"{name}: cannot write it: {error.strerror}") from None
+    with writing(name):
+        refuse_input(path, *inputs)
+        if stream := _open_stream(path):
+            with stream:
+                yield stream
+            return
+        with closing(Replacement(path)) as replacement:
+            file = TextIOWrapper(replacement.file, "utf-8", newline="", write_through=True)
+            try:
+                yield file
+            except KeyboardInterrupt:
+                if keep_interrupted:
+                    _keep_beside(path, replacement)
+                raise
+            replacement.prepare()
+            replacement.commit()
 
 
 @contextmanager
-def trace_file(name: str | None, *inputs: str) -> Iterator[TraceWriter | None]:
+def trace_file(
+    name: str | None, *inputs: str, keep_interrupted: bool = False
+) -> Iterator[TraceWriter | None]:
     if name is None:
         yield None
         return
-    with output_file(name, *inputs) as file:
+    with output_file(name, *inputs, keep_interrupted=keep_interrupted) as file:
         yield TraceWriter(file)
+
+
+@contextmanager
+def writing(name: str | Path) -> Iterator[None]:
+    """Turns the system's errors into a message."""
+    try:
+        yield
+    except OSError as error:
+        if isinstance(error, BrokenPipeError) and name == "/dev/stdout":
+            raise  # As with `| head`, which is no fault.
+        raise InputError(f"{name}: cannot write it: {error.strerror}") from None
+
+
+def refuse_input(path: Path, *inputs: str) -> None:
+    if path.exists() and (
+        was_read(path.stat()) or any(Path(i).exists() and path.samefile(i) for i in inputs)
+    ):
+        raise InputError(f"{path}: writing this would overwrite an input; choose another name")
+
+
+def unused_name(path: Path) -> Path:
+    """`run.csv`, or else `run-2.csv`, and so on."""
+    numbered = (path.with_stem(f"{path.stem}-{k}") for k in count(2))
+    return next(name for name in chain([path], numbered) if not os.path.lexists(name))
+
+
+def _keep_beside(path: Path, replacement: Replacement) -> None:
+    replacement.prepare()
+    replacement.target = unused_name(replacement.target)
+    replacement.commit()
+    earlier = "" if path.samefile(replacement.target) else f"; {path} is as it was"
+    print(f"interrupted: the run so far is in {replacement.target}{earlier}", file=sys.stderr)
+
+
+def _open_stream(path: Path) -> TextIO | None:
+    """What cannot be replaced, but only written to: a pipe, a device, or a shell's redirection."""
+    name = str(path)
+    if descriptor := _DESCRIPTOR.fullmatch(_STANDARD_STREAMS.get(name, name)):
+        # Opened anew, a file behind it would be emptied, and the summary written over the trace.
+        return os.fdopen(os.dup(int(descriptor[1])), "w", encoding="utf-8", newline="")
+    if path.exists() and not path.is_file():
+        return path.open("w", encoding="utf-8", newline="")
+    return None
 
 
 def progress_bar(total: float | None, unit: str) -> "tqdm[NoReturn]":
     """On a terminal only, and only once a run has turned out to be long."""
-    shape = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}]" if total else None
+    shape = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}{postfix}]"
     return tqdm(
         total=total,
         unit=unit,
-        bar_format=shape,
+        bar_format=shape if total else None,
         delay=1,
+        miniters=0,  # The clock goes on while the count stands still.
         leave=False,
         disable=None,
         file=sys.stderr,

@@ -5,6 +5,7 @@ read scalars by YAML 1.1, and recurse as deep as the file nests.
 """
 
 import json
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ import yaml
 from ..errors import InputError
 from . import limits
 from .entry import Entry, Node
+from .files import UNDECODED
 from .spelling import quoted
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -24,9 +26,21 @@ _TOO_DEEP = f"nested more than {limits.NESTING} levels deep"
 _TOO_MANY = f"more than the limit of {limits.VALUES:,} values"
 
 
+def is_json(text: str, file: str) -> bool:
+    return bool(re.match(r'\s*\{\s*"', text)) or file.lower().endswith("json")
+
+
 def parse_yaml(text: str, file: str) -> Entry:
+    first, *others = parse_yaml_stream(text, file)
+    if others:
+        raise others[0].error("a second YAML document; only one is allowed")
+    return first
+
+
+def parse_yaml_stream(text: str, file: str) -> list[Entry]:
+    """The documents that `---` separates; at least one."""
     try:
-        return Entry(_Composer(file).compose(text), file)
+        return [Entry(node, file) for node in _Composer(file).compose(text)]
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, file) from None
     except yaml.reader.ReaderError as error:
@@ -51,9 +65,24 @@ def parse_json(text: str, file: str) -> Entry:
     try:
         return Entry(convert(json.loads(text, parse_int=str, parse_float=str), 0), file)
     except json.JSONDecodeError as error:
-        raise InputError(f"{file}:{error.lineno}: not valid JSON: {error.msg}") from None
+        raise InputError(f"{file}:{error.lineno}: not valid JSON: {_json_fault(error)}") from None
     except RecursionError:
         raise InputError(f"{file}: {_TOO_DEEP}") from None
+
+
+def _json_fault(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not after:
+        return "the file ends too soon" if before else "the file is empty"
+    if after.startswith("```"):
+        return "remove the ``` lines around it"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments; remove this one"
+    if re.match(r",\s*[]}]", before[-1:] + after):
+        return "remove the comma before the closing bracket"
+    if before.endswith(UNDECODED):
+        return "save the file as UTF-8"
+    return error.msg
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputError:
@@ -90,7 +119,7 @@ class _Composer:
         self._anchors: dict[str, tuple[Node, int]] = {}
         self._open = [_Open(1, None, 0)]
 
-    def compose(self, text: str) -> Node:
+    def compose(self, text: str) -> list[Node]:
         for event in yaml.parse(text, _PARSER):
             if isinstance(event, yaml.NodeEvent):
                 self._begin(event)
@@ -99,9 +128,7 @@ class _Composer:
         documents = [node for node in self._open[0].children if node.value]
         if not documents:
             raise self._error(1, "the file is empty")
-        if len(documents) > 1:
-            raise self._error(documents[1].line, "a second YAML document; only one is allowed")
-        return documents[0]
+        return documents
 
     def _begin(self, event: Any) -> None:
         line = event.start_mark.line + 1
