@@ -62,7 +62,7 @@ def _decode(image: "Image") -> Picture:
     elif image.mode == "L" and "transparency" not in image.info:
         levels, white = np.asarray(image).astype(np.uint16), 255
     else:
-        # Nav2 takes the plain mean of the colours, not their luminance.
+        # Some releases of Nav2 take the mean of the colours, and others their luminance.
         pixels = np.asarray(image.convert("RGBA"))
         levels, white = pixels[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255
         transparent = pixels[..., 3] < 255
