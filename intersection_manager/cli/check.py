@@ -8,16 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
+from ..geometry.walls import Walls
 from ..management.manager import Manager
 from ..site.loader import load_scenario
 from ..site.obstructions import map_notes
 from ..site.omissions import omission_notes
 from ..site.scenario import Scenario
+from ..site.wall_notes import frame_command, wall_notes
 from .output import output_file
 from .waiting import waiting
 
 _WRAPPER = textwrap.TextWrapper(
     100, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False
+)
+_OTHER_FRAME = (
+    "the occupancy map's frame is not the site's. If robots localise in it, set site_frame:=site, "
+    "make that RViz's fixed frame, and join the two frames on each robot's tf_static:"
 )
 
 
@@ -37,9 +43,20 @@ def run(arguments: Namespace) -> int:
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
     for note in dict.fromkeys(_notes(scenario)):
         print(f"note: {note}")
+    if scenario.walls is not None:
+        _report_walls(scenario, scenario.walls)
     for note in (*omission_notes(scenario), *map_notes(scenario)):
         print(_WRAPPER.fill(f"note: {note}"))
     return 0
+
+
+def _report_walls(scenario: Scenario, walls: Walls) -> None:
+    with waiting("measuring the way to the walls"):
+        notes = [*wall_notes(scenario), *walls.notes]
+    for note in notes:
+        print(_WRAPPER.fill(f"note: {note}"))
+    if command := frame_command(walls):
+        print(_WRAPPER.fill(f"note: {_OTHER_FRAME}"), command, sep="\n      ")
 
 
 def _plot(scenario: Scenario, name: str) -> None:

@@ -37,7 +37,7 @@ def map_notes(scenario: Scenario) -> Iterator[str]:
     widest = max(models, key=passing_width)
     width = passing_width(widest)
     pairs = [
-        f"{_named(first)} and {_named(second)} ({gap:.2f} m)"
+        f"{lane_name(first)} and {lane_name(second)} ({gap:.2f} m)"
         for gap, first, second in close_lanes(lanes, width)
     ]
     need = f"for two '{widest.name}' to pass, which takes {width:.2f} m"
@@ -94,7 +94,7 @@ def close_lanes(lanes: nx.DiGraph, width: float) -> list[Squeeze]:
 def _parking_notes(lanes: nx.DiGraph, model: Model) -> Iterator[str]:
     # Places that somebody has named are the ones that robots get sent to.
     through = sorted(through_places(lanes), key=lambda p: (p.isdigit(), p.zfill(9 * p.isdigit())))
-    bays = [f"{bay} (near {_named(lane)})" for bay, lane in shallow_bays(lanes, model).items()]
+    bays = [f"{bay} (near {lane_name(lane)})" for bay, lane in shallow_bays(lanes, model).items()]
     if through:
         yield (
             f"a parked robot blocks a lane at {len(through)} of {len(lanes)} places, "
@@ -120,7 +120,7 @@ def _spur(lanes: nx.DiGraph, dead_end: str) -> set[str]:
     return spur
 
 
-def _named(lane: Lane) -> str:
+def lane_name(lane: Lane) -> str:
     start, end = lane
     is_road = start.endswith(":start") and end == start.removesuffix("start") + "end"
     return start.removesuffix(":start") if is_road else f"{start}--{end}"

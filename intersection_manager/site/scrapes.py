@@ -1,0 +1,107 @@
+"""Where a body would touch a wall, or other floor that is not to be driven on."""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from ..geometry.arrays import Floats
+from ..geometry.cells import corners, rectangles
+from ..geometry.course import Course
+from ..geometry.model import Footprint, Model
+from ..geometry.path import Path
+from ..geometry.walls import Walls
+
+KINDS = ("a wall", "kept-out floor", "unknown floor")
+"""The gravest first. All that is off the map is unknown."""
+
+_TURN_STEP = math.radians(2)
+_GRAZE = 1e-6
+"""To come this much [m] nearer than allowed is only rounding."""
+
+
+class Scrape(NamedTuple):
+    """The body comes within `gap` [m] of that `kind` of floor `at` a point. Zero is contact."""
+
+    kind: str
+    gap: float
+    at: tuple[float, float]
+
+
+class Surroundings:
+    """Each method gives the gravest contact of a body, or else of its margin, or else None."""
+
+    def __init__(self, walls: Walls) -> None:
+        height, width = walls.occupied.shape
+        far = round(1e9 / walls.resolution)
+        beyond = [(-far, -far, 0, far), (width, -far, far, far)]
+        beyond += [(0, -far, width, 0), (0, height, width, far)]
+        boxes = [rectangles(cells) for cells in (walls.occupied, walls.kept_out, walls.unknown)]
+        boxes[-1] = np.vstack([boxes[-1], beyond])
+        self._trees = [shapely.STRtree(shapely.polygons(corners(walls, own))) for own in boxes]
+
+    def along(self, path: Path, model: Model) -> Scrape | None:
+        """As it drives a path, with its bends and its turns on the spot."""
+        line = shapely.linestrings(path.points) if path.length else shapely.points(path.points[0])
+        if not any(len(tree.query(line, "dwithin", model.clearance)) for tree in self._trees):
+            return None
+        return self._moving(_poses(Course(path, model)), model)
+
+    def turning(self, point: Floats, heading: float, angle: float, model: Model) -> Scrape | None:
+        return self._moving(np.array([(*point, heading), (*point, heading + angle)]), model)
+
+    def at_any_heading(self, point: Floats, model: Model) -> Scrape | None:
+        return self._nearest(shapely.points([point]), model.footprint.reach, model.margin)
+
+    def _moving(self, poses: Floats, model: Model) -> Scrape | None:
+        footprint = model.footprint
+        return self._nearest(_swept(footprint, poses), footprint.radius, model.margin)
+
+    def _nearest(self, cores: Any, radius: float, margin: float) -> Scrape | None:
+        """For the floor within `radius` [m] of the shapes `cores`."""
+        scrapes = []
+        for kind, tree in zip(KINDS, self._trees, strict=True):
+            own, others = tree.query(cores, "dwithin", max(radius + margin - _GRAZE, 0.0))
+            if len(own):
+                pairs = cores[own], tree.geometries[others]
+                distances = shapely.distance(*pairs)
+                k = distances.argmin()
+                x, y = shapely.shortest_line(pairs[0][k], pairs[1][k]).coords[1]
+                scrapes.append(Scrape(kind, max(float(distances[k]) - radius, 0.0), (x, y)))
+        return gravest(scrapes)
+
+
+def gravest(scrapes: Iterable[Scrape | None]) -> Scrape | None:
+    found = [scrape for scrape in scrapes if scrape]
+    return min(found, key=lambda s: (s.gap > 0, KINDS.index(s.kind), s.gap), default=None)
+
+
+def _poses(course: Course) -> Floats:
+    """Rows of x, y and yaw, between which the body moves and turns evenly."""
+    path = course.path
+    between = np.setdiff1d(path.distances, course.knots)
+    s = np.r_[course.knots, between]
+    yaw = np.r_[course.headings, np.interp(between, course.knots, course.headings)]
+    return np.asarray(np.column_stack([path.points_at(s), yaw])[np.argsort(s, kind="stable")])
+
+
+def _swept(footprint: Footprint, poses: Floats) -> Any:
+    """Shapes that together are the floor which the outline covers, concave or not."""
+    if footprint.swing:
+        poses = np.vstack([*_in_small_turns(poses), poses[-1:]])
+    outline = np.array(footprint.outline) @ (1, 1j)
+    placed = (poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 2:]) * outline
+    before, after = placed, np.vstack([placed[1:], placed[-1:]])
+    ends = [before, after, np.roll(before, 1, axis=1), np.roll(after, 1, axis=1)]
+    edges = shapely.linestrings(np.stack(ends, axis=-1).view(float).reshape(-1, 4, 2))
+    bodies = [shapely.polygons(placed[0].view(float).reshape(-1, 2))] if len(outline) > 2 else []
+    return np.array([*bodies, *shapely.convex_hull(edges)])
+
+
+def _in_small_turns(poses: Floats) -> Iterator[Floats]:
+    for before, after in pairwise(poses):
+        count = max(math.ceil(abs(after[2] - before[2]) / _TURN_STEP), 1)
+        yield np.linspace(before, after, count, endpoint=False)
