@@ -54,7 +54,7 @@ class Simulator:
         realistic: bool = False,
     ) -> None:
         self.scenario = scenario = _with_latency(scenario) if realistic else scenario
-        self.audit = Audit()
+        self.audit = Audit(scenario.walls)
         self.inspector = Inspector() if realistic else None
         self.steps = 0
         self.on_frame = on_frame

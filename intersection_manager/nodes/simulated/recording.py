@@ -70,7 +70,7 @@ class Recording:
 
     def __init__(self, scenario: Scenario, bases: Mapping[str, SimulatedBase]) -> None:
         self.tracks = {robot.name: Track(robot, bases[robot.name]) for robot in scenario.robots}
-        self.audit = Audit()
+        self.audit = Audit(scenario.walls)
         self.step_times = StepTimes()
         self.reported_deadlock: list[str] = []
         self.missions = [Mission(r.name, goal.target) for r in scenario.robots for goal in r.goals]

@@ -9,6 +9,10 @@ import shapely
 from ...geometry.model import Footprint
 from .contact import meet, touch
 from .motion import Between, Motion, Pose
+from .walls import Grid, WallCheck
+
+WALL = "a wall"
+"""The second party of a collision with one."""
 
 _FEW = 40
 
@@ -19,9 +23,14 @@ class Collision(NamedTuple):
 
 
 class Audit:
-    """Give it every frame. Each unbroken overlap of two bodies counts as one collision."""
+    """Give it every frame. Each unbroken overlap of two bodies counts as one collision.
 
-    def __init__(self) -> None:
+    So does each of a body with the occupied cells of `walls`.
+    """
+
+    def __init__(self, walls: Grid | None = None) -> None:
+        self._walls = None if walls is None else WallCheck(walls)
+        self._in_walls: set[str] = set()
         self.collisions: list[Collision] = []
         self._previous: dict[str, Pose] = {}
         self._touching: set[tuple[str, str]] = set()
@@ -66,6 +75,20 @@ class Audit:
         begun = (touching | passing) - self._touching
         self.collisions += [Collision(time, pair) for pair in sorted(begun)]
         self._touching = touching
+        if self._walls:
+            self._in_walls.intersection_update(robots)
+            for name, (_, pose) in robots.items():
+                if previous.get(name) != pose and self._hits(self._walls, name, motion(name)):
+                    self.collisions.append(Collision(time, (name, WALL)))
+
+    def _hits(self, walls: WallCheck, name: str, motion: Motion) -> bool:
+        """Whether an overlap with the walls begins in this step."""
+        was_in, is_near = name in self._in_walls, walls.is_near(motion)
+        if is_near and walls.touches(motion):
+            self._in_walls.add(name)
+            return not was_in
+        self._in_walls.discard(name)
+        return is_near and not was_in and walls.grazes(motion)
 
 
 def _near(

@@ -1,0 +1,87 @@
+"""Whether bodies hit the occupied cells of a map, in a frame or between two."""
+
+import math
+from cmath import rect
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ...geometry.model import Footprint
+from .contact import meet, touch
+from .motion import Motion, Pose
+
+
+class Grid(Protocol):
+    """Cell `[row, column]` has its corner at `(column, row) * resolution` from `origin`."""
+
+    occupied: NDArray[np.bool_]
+    resolution: float
+    origin: Pose
+
+
+class WallCheck:
+    """Each occupied cell is a square body that stands still."""
+
+    def __init__(self, grid: Grid) -> None:
+        self._occupied, self._size = grid.occupied, grid.resolution
+        x, y, self._yaw = grid.origin
+        self._corner, self._cell = complex(x, y), rect(grid.resolution, self._yaw)
+        self._square = Footprint.rectangle(grid.resolution, grid.resolution)
+
+    def touches(self, motion: Motion) -> bool:
+        """Whether the body is on an occupied cell at the end of its motion."""
+        footprint, pose = motion.footprint, motion.pose(1.0)
+        cells = self._cells_near(footprint, pose, 0.0)
+        return any(touch(footprint, pose, self._square, cell) for cell in cells)
+
+    def is_near(self, motion: Motion) -> bool:
+        """False if the body cannot have been on one at any time. Most steps end here."""
+        x, y, _ = motion.pose(1.0)
+        return bool(self._window(complex(x, y), motion.footprint.reach + _travel(motion))[0].any())
+
+    def grazes(self, motion: Motion) -> bool:
+        """Whether a body that is clear at both ends of its motion was on one in between."""
+        spread = _travel(motion)
+        if motion.footprint.swing:
+            leg = motion.leg(0.0, 1.0)
+            spread += motion.footprint.swing * (abs(leg.turn) + leg.yaw_stray)
+        cells = self._cells_near(motion.footprint, motion.pose(1.0), spread)
+        squares = (Motion("", self._square, cell, cell, None) for cell in cells)
+        return any(meet(motion, square, 0.0, 1.0) for square in squares)
+
+    def _window(self, point: complex, distance: float) -> tuple[NDArray[np.bool_], complex]:
+        """A part of the grid that holds all within `distance` [m], and its corner in cells."""
+        at, reach = (point - self._corner) / self._cell, distance / self._size
+        left, right = max(int(at.real - reach), 0), max(math.ceil(at.real + reach), 0)
+        bottom, top = max(int(at.imag - reach), 0), max(math.ceil(at.imag + reach), 0)
+        return self._occupied[bottom:top, left:right], complex(left, bottom)
+
+    def _cells_near(self, footprint: Footprint, pose: Pose, distance: float) -> Iterator[Pose]:
+        """The occupied cells that may be within `distance` [m] of a body, the nearest first."""
+        point = complex(pose[0], pose[1])
+        window, corner = self._window(point, footprint.reach + distance)
+        rows, columns = np.nonzero(window)
+        centres = self._corner + (corner + columns + 1j * rows + (0.5 + 0.5j)) * self._cell
+        seen = (centres - point) * rect(1, -pose[2])
+        if footprint.swing:
+            hull = shapely.MultiPoint(footprint.outline).convex_hull
+            gaps = shapely.distance(hull, shapely.points(seen.real, seen.imag))
+        else:
+            gaps = np.abs(seen)
+        count = np.count_nonzero(gaps <= footprint.radius + self._square.reach + distance)
+        for centre in centres[np.argsort(gaps)[:count]].tolist():
+            yield centre.real, centre.imag, self._yaw
+
+
+def _travel(motion: Motion) -> float:
+    """A bound on how far [m] the tracked point has been from where it ends."""
+    before, after = motion.pose(0.0), motion.pose(1.0)
+    # This holds any way of up to twice the chord. A body that has turned may have gone further.
+    travel = 1.5 * math.dist(before[:2], after[:2])
+    if before[2] != after[2]:
+        middle = (before[0] + after[0]) / 2, (before[1] + after[1]) / 2
+        travel += 2 * math.dist(motion.pose(0.5)[:2], middle)
+    return travel
