@@ -2,17 +2,18 @@
 
 import numpy as np
 
+from ..geometry.walls import Walls
 from ..simulation.checks.audit import Audit, Collision
 from .trace import Trace
 
 
-def find_collisions(trace: Trace) -> list[Collision]:
+def find_collisions(trace: Trace, walls: Walls | None = None) -> list[Collision]:
     """Between two rows, robots are taken to move in straight lines."""
     tracks = trace.tracks
     owner = np.repeat(np.arange(len(tracks)), [len(track.rows) for track in tracks])
     t, *pose = (np.concatenate([k.rows[name] for k in tracks]) for name in ("t", "x", "y", "yaw"))
     order = np.argsort(t, kind="stable")
-    audit = Audit()
+    audit = Audit(walls)
     for rows in np.split(order, np.flatnonzero(np.diff(t[order])) + 1):
         columns = (column[rows].tolist() for column in (owner, *pose))
         bodies = {

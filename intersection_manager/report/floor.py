@@ -1,7 +1,8 @@
-"""What lies on the floor of a site: lanes, places and conflict zones. Metres throughout."""
+"""What lies on the floor of a site: lanes, places, conflict zones and walls. Metres throughout."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path
 from ..geometry.sweep import Sweep
+from ..geometry.walls import Walls
 from ..site.scenario import Scenario
+from .patches import known_extent
 from .shapes import outline
 
 _DETAIL = 0.01
@@ -37,6 +40,7 @@ class Floor:
     """Every place of the map."""
     zones: list[Any]
     """Shapely polygons: the floor that two ways share, or that one way covers twice."""
+    walls: Walls | None = None
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Floor":
@@ -66,15 +70,19 @@ class Floor:
         reach = min((model.footprint.reach for model in scenario.models.values()), default=1.0)
         parts = shapely.get_parts(shapely.union_all(shared))
         zones = shapely.simplify(parts[shapely.area(parts) > 0], _DETAIL * reach).tolist()
-        return cls(lanes, {name: points[name] for name in visited}, list(points.values()), zones)
+        places = {name: points[name] for name in visited}
+        return cls(lanes, places, list(points.values()), zones, scenario.walls)
 
-    @property
+    @cached_property
     def bounds(self) -> Floats:
         """The lower left and the upper right corner, one a row."""
         points = np.vstack([*(lane.points for lane in self.lanes), *self.junctions])
         border = max([*(lane.width for lane in self.lanes), 0.02 * np.ptp(points, axis=0).max()])
         border = border or 1.0
-        return np.array([points.min(axis=0) - border, points.max(axis=0) + border])
+        points = np.array([points.min(axis=0) - border, points.max(axis=0) + border])
+        if self.walls is not None:
+            points = np.vstack([points, known_extent(self.walls)])
+        return np.array([points.min(axis=0), points.max(axis=0)])
 
 
 def fixed_courses(scenario: Scenario) -> list[Course]:

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ..geometry.arrays import Floats, Point
+from ..geometry.cells import outlines
 from ..geometry.model import Footprint
 from ..management.manager import Manager
 from ..management.status import RobotStatus, describe
@@ -19,7 +20,7 @@ from .closures import strokes
 from .floor import Floor, rings
 from .shapes import arrow, braking_distance, nose, outline, placed
 
-FLOOR_LAYERS = ("lanes", "lines", "zones", "places")
+FLOOR_LAYERS = ("lanes", "lines", "zones", "walls", "places")
 LAYERS = (*FLOOR_LAYERS, "closures", "routes", "braking", "bodies", "headings", "waits", "names")
 """From the bottom up."""
 
@@ -65,6 +66,9 @@ def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
         yield Line("lines", "line", reach / 12, points)
     for ring in (ring for zone in floor.zones for ring in rings(zone)):
         yield Line("zones", "rim", reach / 8, ring)
+    if (walls := floor.walls) is not None and (lines := outlines(walls)):
+        pairs = np.vstack([np.repeat(line, 2, axis=0)[1:-1] for line in lines])
+        yield Strokes("walls", "wall", walls.resolution, pairs)
     # Every place, since any may be the goal of an action.
     for name, place in scenario.lanes.nodes.items() if scenario.lanes is not None else ():
         yield Label("places", "muted", reach, (place["x"], place["y"] - 1.7 * reach), name)

@@ -3,6 +3,9 @@
 COLOURS = {
     "floor": "#f8f9fb",
     "lane": "#e6eaf0",
+    "unknown": "#d3d7de",
+    "keepout": "#f3cfd3",
+    "wall": "#39424f",
     "line": "#aab4c3",
     "zone": "#fbe2a0",
     "rim": "#e3b341",

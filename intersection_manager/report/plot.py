@@ -7,10 +7,13 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry.arrays import Floats
+from ..geometry.cells import corners
+from ..geometry.walls import Walls
 from ..site.scenario import Scenario
 from .closures import Closure, closures
 from .floor import Floor, rings
 from .palette import COLOURS
+from .patches import LABELS, patches
 from .shapes import nose, outline, placed
 
 try:
@@ -28,13 +31,14 @@ except ImportError:
 
 FORMATS = ("png", "svg", "pdf")
 _MOST_LABELS = 40
+_KEY_WIDTH = 1.15
+"""Of an entry in the legend [in]."""
 
 
 def plot_site(scenario: Scenario, image_format: str) -> bytes:
     """Lanes, conflict zones and the robots where they start, in one of `FORMATS`."""
     floor = Floor.of(scenario)
     figure, axes = site_figure(floor, inches=8.0, border=0.7)
-    axes.set_title(Path(scenario.file).name, loc="left", color=COLOURS["ink"], parse_math=False)
     axes.set(xlabel="x [m]", ylabel="y [m]")
     axes.spines[:].set_color(COLOURS["line"])
     for robot in scenario.robots:
@@ -47,15 +51,22 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
     if closed := closures(scenario):
         draw_closures(axes, closed)
         key["closed by an event"] = "closed"
-    axes.legend(
+    if floor.walls is not None:
+        key |= {LABELS[colour]: colour for colour in reversed(patches(floor.walls))}
+    columns = min(len(key), max(int(axes.bbox.width / figure.dpi / _KEY_WIDTH), 1))
+    legend = axes.legend(
         handles=[Patch(color=COLOURS[colour], label=text) for text, colour in key.items()],
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
         borderaxespad=0,
-        ncols=len(key),
+        ncols=columns,
         frameon=False,
         fontsize=8,
     )
+    # Above the legend, since a tall site leaves no room beside it.
+    pad = legend.get_window_extent().height * 72 / figure.dpi + 4
+    name = Path(scenario.file).name
+    axes.set_title(name, loc="left", pad=pad, color=COLOURS["ink"], parse_math=False)
     image = io.BytesIO()
     figure.savefig(image, format=image_format, dpi=150, bbox_inches="tight")
     return image.getvalue()
@@ -73,6 +84,8 @@ def site_figure(floor: Floor, inches: float, border: float = 0.0) -> tuple[Figur
     x, y = np.column_stack([low + high - size, low + high + size]) / 2
     axes.set(xlim=x, ylim=y)
 
+    if floor.walls is not None:
+        _draw_walls(axes, floor.walls)
     lines = [lane.points for lane in floor.lanes]
     widths = [lane.width * scale * 72 for lane in floor.lanes]
     bands = LineCollection(lines, linewidths=widths, capstyle="round", joinstyle="round", zorder=0)
@@ -90,6 +103,17 @@ def site_figure(floor: Floor, inches: float, border: float = 0.0) -> tuple[Figur
             text = label(axes, name, *point)
             text.set(color=COLOURS["muted"], position=(6, -13), ha="left", zorder=3)
     return figure, axes
+
+
+def _draw_walls(axes: Axes, walls: Walls) -> None:
+    """Walls lie above lanes and zones, so that a lane through one shows it."""
+    for colour, boxes in patches(walls).items():
+        # As one shape, the rectangles show no seams.
+        shape = Curve.make_compound_path_from_polys(corners(walls, boxes))
+        is_wall = colour == "wall"
+        patch = PathPatch(shape, color=COLOURS[colour], linewidth=0.2 * is_wall)
+        patch.set(zorder=1.5 if is_wall else -1, snap=False)
+        axes.add_artist(patch)
 
 
 def draw_closures(axes: Axes, closed: list[Closure]) -> None:

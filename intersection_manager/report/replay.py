@@ -9,6 +9,7 @@ import numpy as np
 
 from ..geometry.arrays import Floats
 from ..geometry.model import Model
+from ..geometry.walls import Walls
 from ..site.scenario import Scenario
 from .closures import closures
 from .collisions import find_collisions
@@ -16,6 +17,7 @@ from .floor import Floor, rings
 from .obstacles import obstacles
 from .packing import pack
 from .palette import COLOURS
+from .patches import patches
 from .shapes import braking_distance, nose, outline
 from .trace import Trace
 from .way import Way
@@ -53,6 +55,7 @@ def _data(scenario: Scenario, trace: Trace) -> str:
     origin, (start, end) = floor.bounds.mean(axis=0), trace.span
     models = list(dict.fromkeys(track.model for track in tracks))
     ways = {way: k for k, way in enumerate(dict.fromkeys(t.planned for t in tracks if t.planned))}
+    collisions = find_collisions(trace, scenario.walls)
     facts = {
         "title": Path(scenario.file).name,
         "colours": COLOURS,
@@ -85,7 +88,7 @@ def _data(scenario: Scenario, trace: Trace) -> str:
         "names": trace.names,
         "reasons": trace.reasons,
         "tellsBlockers": trace.tells_blockers,
-        "collisions": [{"t": t - start, "names": names} for t, names in find_collisions(trace)],
+        "collisions": [{"t": t - start, "names": names} for t, names in collisions],
     }
     length = min(0.001, *(model.footprint.reach / 100 for model in models))
     columns = {
@@ -105,6 +108,7 @@ def _data(scenario: Scenario, trace: Trace) -> str:
 def _floor(floor: Floor, origin: Floats) -> dict[str, Any]:
     return {
         "bounds": _rounded(floor.bounds - origin),
+        "grid": None if floor.walls is None else _grid(floor.walls, origin),
         "lanes": [
             {"points": _rounded(lane.points - origin), "width": lane.width, "oneWay": lane.one_way}
             for lane in floor.lanes
@@ -112,6 +116,14 @@ def _floor(floor: Floor, origin: Floats) -> dict[str, Any]:
         "zones": [_rounded(ring - origin) for zone in floor.zones for ring in rings(zone)],
         "junctions": _rounded(np.reshape(floor.junctions, (-1, 2)) - origin),
         "places": [(name, *_rounded(point - origin)) for name, point in floor.places.items()],
+    }
+
+
+def _grid(walls: Walls, origin: Floats) -> dict[str, Any]:
+    corner, right, up = walls.to_site([(0, 0), (1, 0), (0, 1)])
+    return {
+        "matrix": np.concatenate([right - corner, up - corner, corner - origin]).tolist(),
+        "patches": {colour: boxes.tolist() for colour, boxes in patches(walls).items()},
     }
 
 

@@ -6,6 +6,7 @@ import math
 
 import pytest
 from chromium import PROGRAM, Chromium
+from occupancy_maps import room, write_map
 from replay_samples import (
     HEADER,
     closed_tee,
@@ -109,6 +110,18 @@ def test_it_plays_pauses_and_stops_at_the_end(held, browser):
     browser.wait_until("play.ariaLabel === 'Play'")
     now, _, end, _ = held.text("#clock").split()
     assert now == end
+
+
+def test_walls_are_drawn_where_they_stand_and_a_hit_one_counts(page, browser, tmp_path):
+    write_map(tmp_path, room(12, 12, walls=[(8, 5.5, 9, 6.5)]), origin=[-6, -6, 0])
+    scenario = crossing(tmp_path, occupancy={"file": "map.yaml", "rotation": math.pi / 2})
+    page.open(scenario, simulated(scenario))
+    (area, wall), (_, zone) = page.patch("floor", "wall"), page.patch("floor", "zone")
+    assert wall == pytest.approx((zone[0], zone[1] - 2.5 * math.sqrt(area)), abs=8)
+    assert (page.text("#verdict"), page.text("#wall-key")) == ("1 collision", "wall")
+    assert "b and a wall" in page.text("#collisions")
+    page.click("#collisions li")
+    assert browser.evaluate("robot.value") == "b"
 
 
 def test_scrubbing_shows_the_state_that_the_trace_has(held, browser, tmp_path):

@@ -1,4 +1,4 @@
-// What does not move: lanes, hindrances, zones, places and the scale bar. Drawn only on a change.
+// What does not move: walls, lanes, hindrances, zones, places and the scale bar. Drawn on a change.
 
 import { blank, circle, fill, polyline, shortened, stroke, write } from "./canvas.js";
 import { roundDown } from "./numbers.js";
@@ -15,6 +15,12 @@ export class FloorView {
     this.zones = floor.zones
       .map((ring) => polyline(ring, true))
       .reduce((all, ring) => (all.addPath(ring), all), new Path2D());
+    this.patches = Object.fromEntries(
+      Object.entries(floor.grid?.patches ?? {}).map(([name, boxes]) => [
+        name,
+        patchOf(boxes, floor.grid.matrix),
+      ]),
+    );
   }
 
   draw(camera, hindrances) {
@@ -31,9 +37,13 @@ export class FloorView {
 
     context.save();
     context.transform(matrix.a, 0, 0, matrix.d, matrix.e, matrix.f);
+    const paint = (name) => this.patches[name] && fill(context, this.patches[name], colours[name]);
+    paint("unknown");
+    paint("keepout");
     for (const { path, width } of lanes) if (width) stroke(context, path, colours.lane, width);
     fill(context, this.zones, colours.zone);
     stroke(context, this.zones, colours.rim, 0.75 / scale);
+    paint("wall");
     for (const { path } of lanes) stroke(context, path, colours.line, 1 / scale);
     context.restore();
 
@@ -69,6 +79,14 @@ export class FloorView {
     );
     write(context, `${Number(metres.toPrecision(1))} m`, right + 6, y - 2, colours.muted, "left");
   }
+}
+
+/** Rectangles of cells on the floor. As one path, they show no seams. */
+function patchOf(boxes, matrix) {
+  const [cells, placed] = [new Path2D(), new Path2D()];
+  for (const [left, low, right, high] of boxes) cells.rect(left, low, right - left, high - low);
+  placed.addPath(cells, new DOMMatrix(matrix));
+  return placed;
 }
 
 /** Arrowheads along a line of pixels, if it is long enough to carry one. */

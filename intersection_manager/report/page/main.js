@@ -63,6 +63,7 @@ function introduce(run) {
   element("verdict").hidden = false;
   element("closed-key").hidden = !closures.length;
   element("obstacle-key").hidden = !obstacles.length;
+  for (const name in run.floor.grid?.patches) element(`${name}-key`).hidden = false;
 }
 
 try {
