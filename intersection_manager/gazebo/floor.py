@@ -10,6 +10,7 @@ import shapely
 
 from ..geometry.arrays import Point
 from ..geometry.path import Path
+from ..report.patches import known_extent
 from ..site.scenario import Scenario
 from .robot import GRIP
 from .sdf import GROUND, Numbers, collision, pose, tag, visual
@@ -25,6 +26,8 @@ def floor_model(scenario: Scenario, colours: Mapping[Path, Numbers]) -> Element:
     lanes = [] if scenario.lanes is None else [p for *_, p in scenario.lanes.edges(data="path")]
     paths = list(dict.fromkeys([*scenario.paths.values(), *colours]))
     points = np.vstack([path.points for path in (*lanes, *paths)])
+    if scenario.walls is not None:
+        points = np.vstack([points, known_extent(scenario.walls)])
     low, high = points.min(axis=0), points.max(axis=0)
     centre, size = (low + high) / 2, high - low + 10 * max(reaches)
 

@@ -10,6 +10,7 @@ from ..site.scenario import Robot, Scenario
 from .floor import floor_model
 from .robot import chassis_radius, robot_model
 from .sdf import Numbers, document, system, tag
+from .walls import walls_model
 
 LONGEST_PHYSICS_STEP = 0.005
 """[s] Every node hears `/clock` once a physics step, so a shorter one costs each of them."""
@@ -50,6 +51,7 @@ def world_file(scenario: Scenario, speed: float = 1.0) -> str:
         tag("scene", ambient=(0.6, 0.6, 0.6, 1), grid="false"),
         _sun(),
         floor_model(scenario, colours),
+        *([] if scenario.walls is None else [walls_model(scenario, scenario.walls)]),
         *(robot_model(robot, colours[robot.course.path]) for robot in scenario.robots),
         name="site",
     )
