@@ -1,17 +1,18 @@
-"""People who carry robots about and drive them by joystick. They take care not to hit any."""
+"""People who carry robots about and drive them by joystick. They take care not to hit anything."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from ..driving.pose import Pose, Velocity
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
-from ..safety.messages import State
+from ..safety.messages import Phase, State
 from .managers import Managers
+from .population import Population
 from .vehicle import Vehicle
 
 _SPARE = 2
-"""How many times their margins two robots stand further apart than they have to."""
+"""By how many times their margins a robot is put further from one under way than it has to be."""
 
 _NOTICE = 0.3
 """How long [s] a controller may take to believe that it has been moved."""
@@ -24,7 +25,7 @@ def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float)
     """Nobody puts a robot down in front of another that could not stop for it."""
     for other in others:
         model = other.robot.course.model
-        margins = model.margin + own.margin
+        margins = (model.margin + own.margin) * (other.pilot.phase is not Phase.ARRIVED)
         time = reaction + model.stopping_time - model.max_speed / (2 * model.finite_braking)
         room = own.clearance + model.clearance + _SPARE * margins + model.max_speed * time
         if not other.gone and math.dist(spot[:2], other.pose[:2]) < room:
@@ -33,9 +34,7 @@ def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float)
 
 
 class Hands:
-    def __init__(
-        self, vehicles: Mapping[str, Vehicle], managers: Managers, lifetime: float
-    ) -> None:
+    def __init__(self, population: Population, managers: Managers, lifetime: float) -> None:
         self.to_carry: dict[str, Pose] = {}
         self.in_hand: dict[str, Pose] = {}
         """The robots that have been put down, and are guarded until a manager knows of that."""
@@ -44,7 +43,8 @@ class Hands:
         self._to_drive: dict[str, Pose] = {}
         """By how much, in the robot's own frame."""
         self._targets: dict[str, Pose] = {}
-        self._vehicles = vehicles
+        self._vehicles = population.vehicles
+        self._clutter = population.clutter
         self._managers = managers
         self._lifetime = lifetime
 
@@ -56,7 +56,7 @@ class Hands:
         """Once its controller has let go, and until that takes over again."""
         self._to_drive[name] = by
 
-    def step(self) -> None:
+    def step(self, now: float) -> None:
         self.lifted.clear()
         for known in self.to_carry, self.in_hand, self._to_drive, self._targets:
             for name in known.keys() - self._vehicles.keys():
@@ -66,7 +66,7 @@ class Hands:
         for name, spot in list(self.to_carry.items()):
             vehicle = self._vehicles[name]
             model, reaction = vehicle.robot.course.model, self._lifetime + _NOTICE
-            may_lift = vehicle.running and vehicle.on_floor and name not in self.in_hand
+            may_lift = vehicle.runs_at(now) and vehicle.on_floor and name not in self.in_hand
             if may_lift and is_clear(spot, model, self._others(vehicle), reaction):
                 vehicle.carry(spot)
                 self.in_hand[name] = self.to_carry.pop(name)
@@ -104,11 +104,10 @@ class Hands:
         ahead = pose.inverse().compose(target)
         distance, settling = math.hypot(ahead.x, ahead.y), model.stopping_time + self._lifetime
         run_out = model.clearance + vehicle.speed * settling
-        crowded = any(
-            math.dist(pose[:2], other.pose[:2]) < run_out + other.robot.course.model.clearance * 1.5
-            for other in self._others(vehicle)
-            if other.on_floor
-        )
+        others = (other for other in self._others(vehicle) if other.on_floor)
+        things = [(other.pose, other.robot.course.model.clearance) for other in others]
+        things += [(where, outline.reach) for outline, where in self._clutter.bodies.values()]
+        crowded = any(math.dist(pose[:2], at[:2]) < run_out + 1.5 * size for at, size in things)
         if crowded or not vehicle.pilot.lets_go:
             return Velocity()
         angle = math.atan2(ahead.y, ahead.x) if distance > 2 * _THERE else wrap_angle(ahead.yaw)
