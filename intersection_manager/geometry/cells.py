@@ -1,8 +1,8 @@
 """The cells of an occupancy grid as shapes, far fewer than there are cells."""
 
 import numpy as np
+import scipy  # It loads ndimage on first use, which spares a controller the time.
 import shapely
-from scipy import ndimage
 
 from .arrays import Bools, Floats, Ints
 from .walls import Walls
@@ -35,7 +35,7 @@ def outlines(walls: Walls, tolerance: float = 1.0) -> list[Floats]:
     """
     from skimage.measure import find_contours  # Slow to import, and seldom needed.
 
-    solid = ndimage.binary_closing(np.pad(walls.occupied, 2), np.ones((3, 3), dtype=bool))
+    solid = scipy.ndimage.binary_closing(np.pad(walls.occupied, 2), np.ones((3, 3), dtype=bool))
     lines = []
     for contour in find_contours(solid, 0.5, fully_connected="high"):
         ring = shapely.linearrings(contour[:, ::-1] - 1.5)

@@ -4,8 +4,8 @@ import math
 from functools import cached_property
 
 import numpy as np
+import scipy  # It loads ndimage on first use, which spares a controller the time.
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from .arrays import Bools, Floats
 
@@ -44,7 +44,7 @@ class Walls:
     @cached_property
     def room(self) -> Floats:
         """By cell: at least this far [m] from its centre to anything that is not free."""
-        cells = ndimage.distance_transform_edt(np.pad(self.free, 1))[1:-1, 1:-1]
+        cells = scipy.ndimage.distance_transform_edt(np.pad(self.free, 1))[1:-1, 1:-1]
         return np.asarray(np.maximum(cells - math.sqrt(0.5), 0.0) * self.resolution)
 
     def placed(self, x: float, y: float, yaw: float) -> "Walls":

@@ -9,6 +9,7 @@ from occupancy_maps import BLACK, GREY, WHITE, room, write_map
 from PIL import Image
 
 from intersection_manager.errors import InputError
+from intersection_manager.site.files import recording_inputs, was_read
 from intersection_manager.site.loader import load_scenario
 from intersection_manager.site.maps.occupancy import is_occupancy_map, read_occupancy
 
@@ -199,3 +200,11 @@ def test_a_map_is_no_scenario_and_a_scenario_no_map(tmp_path):
 
 def test_whoever_needs_no_walls_needs_no_picture(tmp_path):
     assert load(tmp_path, "occupancy: {file: absent.yaml}", walls=False).walls is None
+
+
+def test_the_map_its_mask_and_their_pictures_count_as_inputs(tmp_path):
+    write_map(tmp_path, LEVELS)
+    write_map(tmp_path, LEVELS, "mask", "png")
+    with recording_inputs():
+        load(tmp_path, "occupancy: {file: map.yaml, keepout: mask.yaml}")
+        assert [was_read(file.stat()) for file in tmp_path.iterdir()] == [True] * 5

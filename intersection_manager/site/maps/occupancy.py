@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-from scipy import ndimage
+import scipy  # It loads ndimage on first use, which spares a controller the time.
 
 from ...errors import InputError
 from ...geometry.arrays import Bools, Floats
@@ -146,7 +146,7 @@ def _negated(entry: Entry) -> bool:
 def _resampled(mask: Walls, grid: Walls) -> Bools:
     """The cells of `grid` whose centre is on an occupied cell of `mask`, or that hold its own."""
     centre, up, right = mask.to_grid(grid.to_site([(0.5, 0.5), (0.5, 1.5), (1.5, 0.5)]))[:, ::-1]
-    covered = ndimage.affine_transform(
+    covered = scipy.ndimage.affine_transform(
         mask.occupied.view(np.uint8),
         np.column_stack([up - centre, right - centre]),
         centre - 0.5,
@@ -155,7 +155,7 @@ def _resampled(mask: Walls, grid: Walls) -> Bools:
         mode="grid-constant",
     ).astype(bool)
     # A thin line in a finer mask may run between the centres.
-    edge = mask.occupied & ~ndimage.binary_erosion(mask.occupied)
+    edge = mask.occupied & ~scipy.ndimage.binary_erosion(mask.occupied)
     cells = np.floor(grid.to_grid(mask.to_site(np.argwhere(edge)[:, ::-1] + 0.5)))[:, ::-1]
     inside = ((cells >= 0) & (cells < covered.shape)).all(axis=1)
     covered[tuple(cells[inside].astype(int).T)] = True
@@ -165,7 +165,7 @@ def _resampled(mask: Walls, grid: Walls) -> Bools:
 def _notes(file: pathlib.Path, walls: Walls, doubted: Bools) -> Iterator[str]:
     if doubted.any():
         # Grey that is walled in is out of everybody's reach.
-        regions, count = ndimage.label(walls.free | doubted)
+        regions, count = scipy.ndimage.label(walls.free | doubted)
         is_open = np.zeros(count + 1, dtype=bool)
         is_open[regions[walls.free]] = True
         area = np.count_nonzero(is_open[regions[doubted]]) * walls.resolution**2
