@@ -88,8 +88,9 @@ def _add_run_options(parser: ArgumentParser) -> None:
 
 def _add_init_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("map", help="a Nav2 route graph, an Open-RMF map, a SUMO network or a waypoint file")
-    add("-o", "--output", required=True, metavar="SCENARIO")
+    add("map", help="a Nav2 map.yaml or route graph, an Open-RMF map, a SUMO network or waypoints")
+    add("-o", "--output", metavar="SCENARIO", help="default: site.yaml")
+    add("--keepout", metavar="MASK", help="a Nav2 keep-out mask for an occupancy map, as its YAML")
     add("--robots", type=_count(1, limits.ROBOTS), metavar="N", help="default: to suit the map")
     add("--missions", type=_count(0, 100_000), metavar="M", help="in all; default: 5 a robot")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
