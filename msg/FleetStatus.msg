@@ -12,3 +12,4 @@ RobotStatus[] robots
 MissionStatus[] missions       # To the goals in the scenario.
 string doubt                   # Why the manager itself has stopped the fleet, or empty.
 Lane[] closed_lanes            # Missions keep off them until open_lane is called.
+string[] refused_poses         # Why, for each robot whose latest goal, from goal_pose, was refused.

@@ -50,6 +50,10 @@ class ManagerParameters(FleetParameters):
         "{ros_home}/intersection_manager",
         "Where the journal is stored; if empty, nowhere. `{ros_home}` is `ROS_HOME`, or `~/.ros`.",
     )
+    goal_pose: bool = parameter(True, "Take goals from each robot's `goal_pose`.")
+    navigate_to_pose: bool = parameter(
+        True, "Answer each robot's `navigate_to_pose`, if `nav2_msgs` is installed."
+    )
 
 
 @dataclass(frozen=True)

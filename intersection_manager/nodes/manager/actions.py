@@ -1,167 +1,113 @@
-"""The actions that send a robot on a mission."""
+"""Offers every way to send a robot on a mission, for as long as this manager is in charge."""
 
-import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from importlib.util import find_spec
 
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
-from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.task import Future
 
-from ...errors import InputError
-from ...geometry.path import Path
 from ...management.manager import Manager
-from ...missions.mission import Mission, Outcome
-from ...site.scenario import Goal
-from ..messages import FollowPath, GoToPlace, fill
-from .goals import check_frames, drivable_path, progress
+from ..diagnostics import ERROR, WARN, Finding, check
+from ..parameters import ManagerParameters
+from .goal_topics import GoalTopics
 from .journal_keeper import JournalKeeper
+from .mission_server import MissionServer
+from .own_actions import FollowPathAction, GoToPlaceAction
+from .pose_orders import PoseOrders
 
-_FAREWELL = 0.5
-"""How long [s] the servers outlive a result, for it to reach its client."""
-
-_SUPERSEDED = "another manager is in charge"
-
-
-class _Goal(NamedTuple):
-    kind: Any
-    handle: Any
-    ended: Future
+_GOALS = "navigate_to_pose/_action/send_goal"
+_RIVAL = "another node answers it too, for {}: end Nav2's bt_navigator, or set navigate_to_pose off"
 
 
 class MissionActions:
     """Call `follow` once a step, and `report` as often as feedback is wanted.
 
-    Every goal is accepted, since a rejection cannot carry a reason. None holds up the executor.
     A standby withdraws its servers: ROS mixes up the answers of two that have one name.
     """
 
     def __init__(
-        self, node: Node, manager: Manager, journal: JournalKeeper, site_frame: str
+        self, node: Node, manager: Manager, journal: JournalKeeper, parameters: ManagerParameters
     ) -> None:
         self._node = node
         self._manager = manager
         self._journal = journal
-        self._site_frame = site_frame
-        self._goals: dict[Mission, _Goal] = {}
-        self._taken: dict[int, Mission | str] = {}
-        """For the `id` of each request that is being accepted, its mission or why it has none."""
-        self._unanswered = 0
-        self._closed = ""
-        self._quiet_at = 0.0
-        self._servers = self._offer_all()
+        self._parameters = parameters
+        self._orders = PoseOrders(node, manager, journal, parameters.site_frame)
+        self.topics = GoalTopics(node, manager, self._orders)
+        self._navigator = self._find_navigator() if parameters.navigate_to_pose else None
+        self._own: list[MissionServer] = []
+        self._navigators: dict[str, MissionServer] = {}
+        self._closed = False
+        self._match()
 
     @property
     def at_rest(self) -> bool:
         """Every client has had its result."""
-        return not self._unanswered and time.monotonic() >= self._quiet_at
+        return all(server.at_rest for server in self._servers())
 
     def follow(self) -> None:
-        """Pass on requests to cancel, and answer the goals whose missions have ended."""
-        for mission, goal in list(self._goals.items()):
-            if self._is_pursued(mission) and goal.handle.is_cancel_requested:
-                self._manager.cancel(mission.robot)
-            if ending := self._ending(mission):
-                self._goals.pop(mission).ended.set_result(ending)
-        if not self._journal.following:
-            self._servers = self._servers or self._offer_all()
-        while self._journal.following and self.at_rest and self._servers:
-            self._servers.pop().destroy()
+        for server in self._servers():
+            server.follow()
+        if not self._closed:
+            self._match()
 
     def report(self, now: float) -> None:
-        for mission, (kind, handle, _) in self._goals.items():
-            if self._is_pursued(mission):
-                feedback = progress(self._manager, mission, now)
-                handle.publish_feedback(fill(kind.Feedback, **feedback._asdict()))
+        for server in self._servers():
+            server.report(now)
+        self.topics.read()
 
     def abandon(self, reason: str) -> None:
         """End every goal, and refuse those to come. The missions stay in the journal."""
-        self._closed = reason
-        self.follow()
+        self._closed = True
+        self.topics.match([])
+        for server in self._servers():
+            server.abandon(reason)
 
-    def _is_pursued(self, mission: Mission) -> bool:
-        """Another manager's journal replaces a mission without ending it."""
-        agent = self._manager.dispatcher.agents.get(mission.robot)
-        return agent is not None and mission in agent.missions
+    def examine(self) -> Iterator[Finding]:
+        yield check("goal_pose", WARN, "; ".join(self.topics.refusals))
+        count = self._node.count_services
+        twice = [
+            robot
+            for robot in self._navigators
+            if count(self._node.resolve_service_name(f"{robot}/{_GOALS}")) > 1
+        ]
+        yield check("navigate_to_pose", ERROR, _RIVAL.format(", ".join(twice)) * bool(twice))
 
-    def _ending(self, mission: Mission) -> tuple[Outcome, str] | None:
-        if mission.outcome is not Outcome.OPEN:
-            return mission.outcome, mission.reason
-        if self._closed or self._journal.following or not self._is_pursued(mission):
-            return Outcome.CANCELLED, self._closed or _SUPERSEDED
-        return None
+    def _servers(self) -> list[MissionServer]:
+        return [*self._own, *self._navigators.values()]
 
-    def _offer_all(self) -> list[ActionServer]:
+    def _match(self) -> None:
+        """Operators and journals both change the roster."""
+        in_charge = not self._journal.following
+        roster = self._manager.roster.robots
+        robots = {name for name in roster if roster[name].course.stays} if in_charge else set()
+        self.topics.match(robots if self._parameters.goal_pose else ())
+        if in_charge:
+            self._own = self._own or self._offer_own()
+        while not in_charge and self._own and self._own[-1].at_rest:
+            self._own.pop().close()
+        if self._navigator:
+            for robot in robots - self._navigators.keys():
+                self._navigators[robot] = self._navigator(robot)
+            for robot in self._navigators.keys() - robots:
+                if self._navigators[robot].at_rest:
+                    self._navigators.pop(robot).close()
+
+    def _offer_own(self) -> list[MissionServer]:
+        manager, frame = self._manager, self._parameters.site_frame
         return [
-            self._offer(GoToPlace, "go_to_place", self._go_to_place),
-            self._offer(FollowPath, "follow_path", self._follow_path),
+            MissionServer(self._node, f"~/{name}", action, manager, self._journal)
+            for name, action in (
+                ("go_to_place", GoToPlaceAction(manager, frame)),
+                ("follow_path", FollowPathAction(manager, frame)),
+            )
         ]
 
-    def _offer(self, kind: Any, name: str, send: Callable[[Any], Mission]) -> ActionServer:
-        async def accept(request: Any) -> GoalResponse:
-            try:
-                self._taken[id(request)] = self._closed or send(request)
-            except InputError as error:
-                self._taken[id(request)] = str(error)
-            with self._answering():
-                await self._journal.kept()
-            return GoalResponse.ACCEPT
+    def _find_navigator(self) -> Callable[[str], MissionServer] | None:
+        if find_spec("nav2_msgs") is None:
+            self._node.get_logger().info("nav2_msgs is not installed, so no navigate_to_pose")
+            return None
+        from .navigator import Navigator
 
-        async def serve(handle: Any) -> Any:
-            with self._answering():
-                outcome, reason = await self._run(kind, handle)
-                await self._journal.kept()
-            if outcome is Outcome.DONE:
-                handle.succeed()
-            elif outcome is Outcome.CANCELLED and handle.is_cancel_requested:
-                handle.canceled()
-            else:  # Also one that is replaced: ROS keeps "canceled" for the client's own request.
-                handle.abort()
-            line = f"{name} for {handle.request.robot!r}: {outcome.value}"
-            self._node.get_logger().info(f"{line}: {reason}" if reason else line)
-            return kind.Result(outcome=outcome.value, reason=reason)
-
-        return ActionServer(
-            self._node,
-            kind,
-            f"~/{name}",
-            serve,
-            callback_group=ReentrantCallbackGroup(),
-            goal_callback=accept,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
+        return lambda robot: Navigator(
+            self._node, robot, self._orders, self._manager, self._journal
         )
-
-    @contextmanager
-    def _answering(self) -> Iterator[None]:
-        self._unanswered += 1
-        try:
-            yield
-        finally:
-            self._unanswered -= 1
-            self._quiet_at = time.monotonic() + _FAREWELL
-
-    async def _run(self, kind: Any, handle: Any) -> tuple[Outcome, str]:
-        mission = self._taken.pop(id(handle.request))
-        if isinstance(mission, str):
-            return Outcome.REFUSED, mission
-        if not (ending := self._ending(mission)):
-            goal = self._goals[mission] = _Goal(kind, handle, Future())
-            ending = await goal.ended
-        return ending
-
-    def _go_to_place(self, request: Any) -> Mission:
-        yaw = request.yaw if request.has_yaw else None
-        return self._send(request, request.place, yaw)
-
-    def _follow_path(self, request: Any) -> Mission:
-        path = request.path
-        frames = (pose.header.frame_id for pose in path.poses)
-        check_frames(path.header.frame_id, frames, self._site_frame)
-        points = [(p.pose.position.x, p.pose.position.y) for p in path.poses]
-        return self._send(request, drivable_path(points))
-
-    def _send(self, request: Any, target: str | Path, yaw: float | None = None) -> Mission:
-        goal = Goal(target, yaw, request.timeout or None, request.stay)
-        return self._manager.send(request.robot, goal)

@@ -12,7 +12,7 @@ from ...geometry.arrays import Point
 from ...geometry.path import Path
 from ...management.manager import Manager
 from ...management.status import describe
-from ...missions.mission import Mission
+from ...missions.mission import Mission, Outcome
 from ...site import limits
 from ...site.tracks import tidy_track
 
@@ -32,6 +32,29 @@ class Progress(NamedTuple):
     distance_remaining: float
     waits_for: str
     reason: str
+
+
+class Ending(NamedTuple):
+    """How an action's goal has ended."""
+
+    outcome: Outcome
+    reason: str
+    source: Mission | InputError
+    """Its mission, or the error that left it without one."""
+
+
+def place_or_point(place: str, point: Point | None) -> str | Point:
+    if point is None:
+        return place
+    if place:
+        raise InputError(f"the goal has both the place '{place}' and a point; give one of them")
+    return on_a_floor(point)
+
+
+def on_a_floor(point: Point) -> Point:
+    if not all(abs(coordinate) <= limits.COORDINATE for coordinate in point):
+        raise InputError("the goal ({:g}, {:g}) is no point on a floor".format(*point))
+    return point
 
 
 def check_frames(frame: str, pose_frames: Iterable[str], site_frame: str) -> None:
@@ -72,3 +95,8 @@ def progress(manager: Manager, mission: Mission, now: float) -> Progress:
     driven = agent.tracked.route.start + agent.tracked.s - mission.odometer
     share = driven / (driven + remaining) if remaining and driven > 0 else float(not remaining)
     return Progress(True, share, remaining, status.waits_for, status.reason)
+
+
+def open_missions(manager: Manager, robot: str) -> Collection[Mission]:
+    agent = manager.dispatcher.agents.get(robot)
+    return agent.missions if agent else ()

@@ -45,7 +45,7 @@ class ManagerNode(Part):
         self._timer = node.create_timer(scenario.step, self._step)
         node.create_timer(max(STATUS_PERIOD, scenario.step), self._report)
         Services(node, self.manager, self._journal, self._add)
-        self._actions = MissionActions(node, self.manager, self._journal, parameters.site_frame)
+        self._actions = MissionActions(node, self.manager, self._journal, parameters)
         Markers(node, self.manager, parameters.site_frame)
         Diagnostics(node, self._examine)
 
@@ -116,6 +116,7 @@ class ManagerNode(Part):
                 robots=robots,
                 missions=[write_mission(mission) for mission in manager.missions],
                 closed_lanes=[Lane(start=a, end=b) for a, b in sorted(manager.dispatcher.closed)],
+                refused_poses=self._actions.topics.refusals,
             )
         )
 
@@ -130,6 +131,7 @@ class ManagerNode(Part):
         yield check("roll call", WARN, manager.notice)
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
         yield check("lanes", WARN, describe_closures(sorted(manager.dispatcher.closed)))
+        yield from self._actions.examine()
         for robot in manager.status(now(self.node)):
             subject, complaint = f"robot {robot.robot}", self._links[robot.robot].complaint
             silent = is_silent(robot.link_age, manager.scenario.command_lifetime)

@@ -18,6 +18,7 @@ _DEFERENCE = DISK_PATIENCE + 1.0
 
 _STANDBY = "this manager stood by; call again unless the one in charge has answered"
 _MANUAL = "{0.name} stops, and is the joystick's once the status says so, until release"
+_CANCELLED = "{0.name} has no mission now, and stops where it is in nobody's way"
 _CLOSED = "the lane between {0.start} and {0.end} is closed"
 _OPEN = "the lane between {0.start} and {0.end} is open"
 
@@ -38,6 +39,7 @@ class Services:
         offer(NamedRobot, "manual", lambda r: manager.manual(r.name), _MANUAL)
         offer(NamedRobot, "hold", lambda r: manager.hold(r.name), "{0.name} is held")
         offer(NamedRobot, "release", lambda r: manager.release(r.name), "{0.name} is released")
+        offer(NamedRobot, "cancel", lambda r: manager.cancel(r.name), _CANCELLED)
         offer(NamedRobot, "add", lambda r: add(r.name), "{0.name} is added")
         offer(NamedRobot, "remove", lambda r: manager.remove(r.name), "{0.name} is removed")
         offer(NamedLane, "close_lane", lambda r: manager.close_lane(r.start, r.end), _CLOSED)
