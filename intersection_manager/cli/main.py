@@ -2,8 +2,9 @@
 
 import math
 import os
+import re
 import sys
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
@@ -14,12 +15,27 @@ from ..site import limits
 from ..site.models import READY_MODELS
 from ..site.scenario import POLICIES
 
+_ROBOT, _LANE = ("robot",), ("start", "end")
+_ORDERS = {
+    "cancel": ("end a robot's missions", _ROBOT),
+    "stop": ("have every robot brake and stay; this is no emergency stop", ()),
+    "resume": ("end a stop and clear all faults, or clear one robot's fault", ()),
+    "hold": ("have one robot brake and stay", _ROBOT),
+    "manual": ("hold a robot, and hand it to a joystick", _ROBOT),
+    "release": ("end hold or manual", _ROBOT),
+    "add": ("take on a robot that has been added to the scenario file", _ROBOT),
+    "remove": ("free the space of a robot that is off the floor", _ROBOT),
+    "close-lane": ("keep missions off the lane between two places", _LANE),
+    "open-lane": ("let missions use a closed lane again", _LANE),
+}
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
         # Imported on demand: only some commands need ROS or matplotlib.
-        status: int = import_module(f".{arguments.command}", __package__).run(arguments)
+        module = "order" if arguments.command in _ORDERS else arguments.command
+        status: int = import_module(f".{module}", __package__).run(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(error, file=sys.stderr)
@@ -46,6 +62,9 @@ def _parser() -> ArgumentParser:
     demo = command("demo", "run simulated robots over real ROS 2")
     demo.add_argument("scenario", nargs="?", help="default: the bundled lab")
     _add_run_options(demo)
+    demo.add_argument(
+        "--keep-running", action="store_true", help="wait for goals and orders, until Ctrl-C"
+    )
 
     simulate = command("simulate", "run a scenario without ROS, as fast as it goes")
     simulate.add_argument("scenario")
@@ -72,6 +91,14 @@ def _parser() -> ArgumentParser:
         )
 
     _add_status_options(command("status", "show what each robot of a running manager is doing"))
+    _add_send_options(command("send", "send a robot of a running manager to a place or a point"))
+    for name, (purpose, subjects) in _ORDERS.items():
+        order = command(name, purpose)
+        for subject in subjects:
+            order.add_argument(subject)
+        if name == "resume":
+            order.add_argument("robot", nargs="?", help="default: the whole fleet")
+        _add_fleet_options(order)
     _add_measure_options(command("measure", "drive one robot through short runs; print its model"))
     return parser
 
@@ -103,6 +130,26 @@ def _add_init_options(parser: ArgumentParser) -> None:
 def _add_status_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--once", action="store_true", help="print one table; the default off a terminal")
+    _add_fleet_options(parser)
+
+
+def _add_send_options(parser: ArgumentParser) -> None:
+    # Before Python 3.14, argparse takes -1e-3 and -1. for options.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser.epilog = "Exit status: 0 there, 1 refused, 2 bad input or no manager, 3 cancelled."
+    add = parser.add_argument
+    add("robot")
+    add("target", nargs="+", metavar="PLACE | X Y", help="a place, or a point in the site's frame")
+    add("--yaw", type=_radians, metavar="RAD", help="the heading to turn to there")
+    add("--within", type=_seconds, metavar="S", help="give up if it is not there by then")
+    add("--stay", action="store_true", help="it is not sent aside until its next mission")
+    add("--no-wait", action="store_true", help="return once the manager has the mission")
+    _add_fleet_options(parser)
+
+
+def _add_fleet_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--demo", action=BooleanOptionalAction, help="the demo on this computer, or not that")
     add("--namespace", default="/", metavar="NS", help="the manager's; default: /")
     add("--timeout", type=_seconds, default=10.0, metavar="S", help="to find it; default: 10")
 
@@ -151,6 +198,12 @@ def _count(least: int, most: int) -> Callable[[str], int]:
 def _seconds(text: str) -> float:
     if not 0 < _number(text) < math.inf:
         raise ArgumentTypeError(f"'{text}' is not a positive number of seconds")
+    return float(text)
+
+
+def _radians(text: str) -> float:
+    if not abs(_number(text)) <= math.tau + 1e-3:
+        raise ArgumentTypeError(f"'{text}' is not an angle in radians, of at most a full turn")
     return float(text)
 
 

@@ -6,7 +6,7 @@ import sys
 from argparse import Namespace
 from typing import TYPE_CHECKING, NoReturn
 
-from ..nodes.interfaces import load_interfaces
+from .fleet import chosen_fleet
 from .status_table import headlines, screenful, table
 
 if TYPE_CHECKING:
@@ -21,32 +21,34 @@ _HOME, _CLEAR_LINE, _CLEAR_BELOW = "\x1b[H", "\x1b[K", "\x1b[J"
 
 
 def run(arguments: Namespace) -> int:
-    load_interfaces()
-    from ..nodes.status_listener import listening  # Only now is ROS known to be there.
+    with chosen_fleet(arguments.demo, harmless=True) as fleet:
+        from ..nodes.status_listener import StatusListener  # Only now is ROS known to be there.
 
-    with listening(arguments.namespace) as listener:
-        status = listener.first(arguments.timeout)
-        if sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and not arguments.once:
-            _watch(listener)
-    print(*headlines(status), "", *table(status.robots), sep="\n")
+        title = [fleet] if fleet else []
+        with StatusListener.connected(arguments.namespace, arguments.timeout) as listener:
+            status = listener.first()
+            if sys.stdout.isatty() and os.environ.get("TERM") != "dumb" and not arguments.once:
+                _watch(listener, title)
+    print(*title, *headlines(status), "", *table(status.robots), sep="\n")
     return 0
 
 
-def _watch(listener: "StatusListener") -> NoReturn:
+def _watch(listener: "StatusListener", title: list[str]) -> NoReturn:
     """Until Ctrl-C."""
     print(_OWN_SCREEN, end="")
     try:
         while True:
-            print(_HOME + f"{_CLEAR_LINE}\n".join(_screen(listener)), end=_CLEAR_BELOW, flush=True)
+            screen = f"{_CLEAR_LINE}\n".join(_screen(listener, title))
+            print(_HOME + screen, end=_CLEAR_BELOW, flush=True)
             listener.wait(_REFRESH)
     finally:
         print(_FORMER_SCREEN, end="", flush=True)
 
 
-def _screen(listener: "StatusListener") -> list[str]:
+def _screen(listener: "StatusListener", title: list[str]) -> list[str]:
     status, silence = listener.latest, listener.silence
     assert status is not None
     warning = [f"NO WORD from the manager for {silence:.0f} s"] if silence > _STALE else []
     columns, lines = shutil.get_terminal_size()
     # Clearing after a full line would take its last letter too.
-    return screenful([*warning, *headlines(status), ""], status.robots, columns - 1, lines)
+    return screenful([*title, *warning, *headlines(status), ""], status.robots, columns - 1, lines)

@@ -33,6 +33,7 @@ def headlines(status: Any) -> Iterator[str]:
         yield "STOPPED by the operator"
     if closed := describe_closures((lane.start, lane.end) for lane in status.closed_lanes):
         yield as_text(closed)
+    yield from map(as_text, status.refused_poses)
     if status.deadlock:
         yield as_text(f"DEADLOCK: {' -> '.join(status.deadlock)}")
     if notice := status.notice.removeprefix(status.doubt).removeprefix("; "):

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...site.scenario import Scenario
 from ..runtime import Runtime, running
 from .bases import Robots
+from .demos import known_as_demo
 from .loopback import end_nodes, private_domain, ros_arguments, start_node
 from .observer import Observer
 
@@ -34,12 +35,17 @@ class Demonstration:
         runtime.add(self._robots)
         runtime.add(self._observer)
 
-    def run(self, duration: float, on_step: Callable[[], object]) -> bool:
-        """Run until all have finished, a deadlock, or `duration` [s]. False if interrupted."""
+    def run(self, duration: float, on_step: Callable[[], object], keep_on: bool = False) -> bool:
+        """Run for `duration` [s]; unless `keep_on`, only until all have finished or a deadlock.
+
+        False if it was interrupted.
+        """
         recording = self.recording
         self._wait(self._observer.connected)
         self._robots.paused = False
-        while recording.under_way and not recording.deadlock and recording.time < duration - 1e-9:
+        while recording.time < duration - 1e-9 and (
+            keep_on or (recording.under_way and not recording.deadlock)
+        ):
             self._wait(self._next_frame())
             if self._runtime.interrupted:
                 return False
@@ -81,7 +87,8 @@ def demonstration(scenario: Scenario) -> Iterator[Demonstration]:
     quiet = ["--disable-external-lib-logs"]  # No file in ~/.ros/log for each process of each run.
     names = [robot.name for robot in scenario.robots]
     with (
-        private_domain(),
+        private_domain() as domain,
+        known_as_demo(domain),
         tempfile.NamedTemporaryFile("a", prefix="intersection_manager-", suffix=".log") as log,
         running(own + quiet) as runtime,
     ):

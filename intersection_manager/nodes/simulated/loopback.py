@@ -15,7 +15,7 @@ from typing import IO
 from ...errors import InputError
 from ..distribution import require_supported_ros
 
-_DOMAINS: tuple[int, ...] = (*range(215, 232), *range(80, 102))
+DOMAINS: tuple[int, ...] = (*range(215, 232), *range(80, 102))
 """Seldom chosen, and their ports lie outside the range that Linux hands out."""
 
 _WAYS_OUT = (
@@ -33,26 +33,33 @@ _PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
-def private_domain() -> Iterator[None]:
+def private_domain() -> Iterator[int]:
     """Within it, this process and its children use DDS on loopback, in a domain that is free."""
-    require_supported_ros()  # An older one would take no notice of the range.
-    saved = dict(os.environ)
     with socket.socket(type=socket.SOCK_DGRAM) as claim:
         domain = _claim_domain(claim)
-        for name in _WAYS_OUT:
-            os.environ.pop(name, None)
-        if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):  # Its nearness may lead anywhere.
-            del os.environ["RMW_IMPLEMENTATION"]
-        os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
-        try:
-            yield
-        finally:
-            os.environ.clear()
-            os.environ.update(saved)
+        with on_loopback(domain):
+            yield domain
+
+
+@contextmanager
+def on_loopback(domain: int) -> Iterator[None]:
+    """Within it, this process and its children use DDS on loopback, in `domain`."""
+    require_supported_ros()  # An older one would take no notice of the range.
+    saved = dict(os.environ)
+    for name in _WAYS_OUT:
+        os.environ.pop(name, None)
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):  # Its nearness may lead anywhere.
+        del os.environ["RMW_IMPLEMENTATION"]
+    os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(saved)
 
 
 def _claim_domain(claim: socket.socket) -> int:
-    for domain in random.sample(_DOMAINS, len(_DOMAINS)):
+    for domain in random.sample(DOMAINS, len(DOMAINS)):
         first_port = 7400 + 250 * domain
         if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
             continue

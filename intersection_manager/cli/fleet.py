@@ -1,0 +1,55 @@
+"""Which fleet a command is for: a demo on this computer, or whatever ROS's settings lead to."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+
+from ..errors import InputError
+from ..nodes.distribution import require_supported_ros
+from ..nodes.interfaces import load_interfaces
+from ..nodes.no_manager import NoManager
+from ..nodes.simulated.demos import running_demos
+from ..nodes.simulated.loopback import on_loopback
+
+
+@contextmanager
+def chosen_fleet(demo: bool | None, harmless: bool) -> Iterator[str]:
+    """Within it, ROS leads to that fleet. Yields a line that names it, if there can be a doubt.
+
+    A `harmless` command sets no robot moving, so no doubt is worth holding it back for.
+    """
+    require_supported_ros()
+    load_interfaces()  # First, since a demo that has just been started waits for this too.
+    demos, own = running_demos(), os.environ.get("ROS_DOMAIN_ID") or "0"
+    domain = demo_domain(demo, harmless, demos, own)
+    in_doubt = bool(demos) and demo is None
+    if domain is not None:
+        title, advice = f"DEMO in ROS domain {domain}", "the demo may still be starting"
+    elif in_doubt:
+        title, advice = f"NOT THE DEMO: ROS domain {own}", "for the demo that runs, add --demo"
+    else:
+        title, advice = "", "start one, or check ROS_DOMAIN_ID and --namespace"
+    try:
+        with nullcontext() if domain is None else on_loopback(domain):
+            yield title
+    except NoManager as error:
+        raise InputError(f"{error}: {advice}") from None
+
+
+def demo_domain(demo: bool | None, harmless: bool, demos: Sequence[int], own: str) -> int | None:
+    """That of the demo which is meant, if one is. `own` is `ROS_DOMAIN_ID`."""
+    if named := next((domain for domain in demos if str(domain) == own), None):
+        if demo is False:
+            raise InputError(f"--no-demo was given, but ROS_DOMAIN_ID={own} leads to a demo")
+        return named
+    if demo and not demos:
+        raise InputError("no demo is running: intersection-manager demo SCENARIO --keep-running")
+    if demo and len(demos) > 1:
+        choices = " or ".join(map(str, demos))
+        raise InputError(f"several demos are running: choose one with ROS_DOMAIN_ID={choices}")
+    if demo is None and demos and not harmless:
+        raise InputError(
+            "a demo is running on this computer: add --demo for it, "
+            f"or --no-demo for the fleet in ROS domain {own}"
+        )
+    return demos[0] if demo else None

@@ -1,0 +1,83 @@
+"""`send`: send a robot of a running manager to a place or a point, and wait until it is there."""
+
+import math
+import sys
+from argparse import Namespace
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+from tqdm import tqdm
+
+from ..errors import InputError
+from ..geometry.arrays import Point
+from ..nodes.manager.goals import on_a_floor
+from ..site.scenario import Goal
+from .fleet import chosen_fleet
+from .order import REFUSED, answer, sendable
+from .status_table import as_text
+
+CANCELLED, INTERRUPTED = 3, 130
+
+_GLANCES = 5
+"""How much feedback `--no-wait` sees at most, in case planning ends in a refusal."""
+
+
+def run(arguments: Namespace) -> int:
+    robot, target = sendable(arguments.robot), read_target(arguments.target)
+    goal = Goal(target, arguments.yaw, arguments.within, arguments.stay)
+    where = target if isinstance(target, str) else "({:g}, {:g})".format(*target)
+    with chosen_fleet(arguments.demo, harmless=False) as fleet:
+        try:
+            result = _send(arguments, goal, f"{robot} to {where}")
+        except _Cancelled:
+            return answer(fleet, f"the mission of {robot} to {where} is cancelled", INTERRUPTED)
+    if result is None:
+        return answer(fleet, f"{robot} has its mission to {where}", 0)
+    if result.outcome == "done":
+        return answer(fleet, f"{robot} is at {where}", 0)
+    reason = "" if result.reason == result.outcome else f": {result.reason}"
+    message = f"the mission of {robot} to {where} was {result.outcome}{reason}"
+    return answer(fleet, message, REFUSED if result.outcome == "refused" else CANCELLED)
+
+
+def read_target(words: Sequence[str]) -> str | Point:
+    """One word is a place, even a number, since maps number their places."""
+    if len(words) == 1:
+        return sendable(words[0])
+    try:
+        x, y = map(float, words)
+    except ValueError:
+        raise InputError(
+            f"'{as_text(' '.join(words))}' is neither one place nor the numbers X Y; "
+            "quote a name that has spaces, and give a heading with --yaw"
+        ) from None
+    return on_a_floor((x, y))
+
+
+class _Cancelled(Exception):
+    """By Ctrl-C, and the manager has confirmed it."""
+
+
+def _send(arguments: Namespace, goal: Goal, title: str) -> Any | None:
+    from ..nodes.operator_client import OperatorClient  # Only now is ROS known to be there.
+
+    glances, client = count(1), None
+    shape = "{percentage:3.0f}%|{bar:20}| [{elapsed}] {desc}"
+    options: dict[str, Any] = {"bar_format": shape, "leave": False, "dynamic_ncols": True}
+    with tqdm(total=1, disable=None, file=sys.stderr, **options) as bar:
+
+        def watch(feedback: Any) -> bool:
+            left = feedback.distance_remaining
+            news = [title, f"{left:.1f} m to go" * math.isfinite(left), feedback.reason]
+            bar.n = feedback.progress
+            bar.set_description_str(as_text("; ".join(filter(None, news))))
+            return not (arguments.no_wait and (feedback.under_way or next(glances) >= _GLANCES))
+
+        try:
+            with OperatorClient.connected(arguments.namespace, arguments.timeout) as client:
+                return client.send(arguments.robot, goal, watch)
+        except KeyboardInterrupt:
+            if client and client.cancelled:
+                raise _Cancelled from None
+            raise

@@ -1,0 +1,91 @@
+"""Gives a running manager orders and missions."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.action import ActionClient
+from rclpy.task import Future
+from std_srvs.srv import Trigger
+
+from ..errors import InputError
+from ..site.scenario import Goal
+from .client import Client
+from .manager.node import NAME
+from .messages import GoToPlace, NamedLane, NamedRobot, fill
+
+_LEAST_PATIENCE = 5.0
+"""[s] An answer may wait for the manager's disk, however soon the manager was to be found."""
+
+
+class OperatorClient(Client):
+    _mission: Any = None
+    """The future handle of the goal that Ctrl-C cancels."""
+    _cancelling: Future | None = None
+
+    def order(self, service: str, *names: str) -> tuple[bool, str]:
+        """With no name, a robot's, or those of a lane's places. Whether it is done, and why not."""
+        kind = (Trigger, NamedRobot, NamedLane)[len(names)]
+        fields = dict(zip(kind.Request.get_fields_and_field_types(), names, strict=True))
+        client = self.node.create_client(kind, f"{NAME}/{service}")
+        if not self.until(client.service_is_ready):
+            raise self._absence(f"{NAME}/{service}")
+        answer = self._answer(client.call_async(kind.Request(**fields)))
+        return answer.success, answer.message
+
+    def send(self, robot: str, goal: Goal, watch: Callable[[Any], bool]) -> Any | None:
+        """The mission's result; or none, once `watch` has been given feedback and returns false."""
+        client = ActionClient(self.node, GoToPlace, f"{NAME}/go_to_place")
+        if not self.until(client.server_is_ready):
+            raise self._absence(f"{NAME}/go_to_place")
+        news: list[Any] = []
+        self._mission = client.send_goal_async(_write_goal(robot, goal), news.append)
+        result = self._answer(self._mission).get_result_async()
+        while not result.done():
+            if not self.until(lambda: bool(news) or result.done(), self._silence):
+                self._mission = None
+                raise InputError(
+                    f"the manager has said nothing for {self._silence:g} s; "
+                    f"the mission of {robot} goes on when it or another is back"
+                )
+            if news and not watch(news.pop().feedback):
+                break
+            news.clear()
+        self._mission = None
+        return result.result().result if result.done() else None
+
+    def wind_down(self) -> None:
+        if self._mission is not None:  # Also if the manager's acceptance is still on its way.
+            self._mission.add_done_callback(self._cancel)
+
+    def at_rest(self) -> bool:
+        return self._mission is None or self.cancelled
+
+    @property
+    def cancelled(self) -> bool:
+        """The manager has confirmed that Ctrl-C has ended the mission."""
+        return self._cancelling is not None and bool(self._cancelling.done())
+
+    @property
+    def _silence(self) -> float:
+        return max(self._patience, _LEAST_PATIENCE)
+
+    def _cancel(self, accepted: Future) -> None:
+        self._cancelling = accepted.result().cancel_goal_async()
+
+    def _answer(self, future: Future) -> Any:
+        if not self.until(future.done, self._silence):
+            self._mission = None
+            raise InputError(
+                f"the manager has not answered for {self._silence:g} s, and may or may not "
+                "have acted; see intersection-manager status"
+            )
+        return future.result()
+
+
+def _write_goal(robot: str, goal: Goal) -> Any:
+    fields: dict[str, Any] = {"place": goal.target}
+    if isinstance(goal.target, tuple):
+        fields = {"has_point": True, "x": goal.target[0], "y": goal.target[1]}
+    if goal.yaw is not None:
+        fields |= {"has_yaw": True, "yaw": goal.yaw}
+    return fill(GoToPlace.Goal, robot=robot, timeout=goal.timeout or 0, stay=goal.stay, **fields)
