@@ -40,7 +40,7 @@ def status():
     processes = []
 
     def start(*options, **streams):
-        command = [sys.executable, "-m", "intersection_manager", "status", *options]
+        command = [sys.executable, "-m", "intersection_manager", "status", "--no-demo", *options]
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
         environment = os.environ | {"TERM": "xterm", "COLUMNS": "150"}
         processes.append(subprocess.Popen(command, cwd=ROOT, env=environment, text=True, **streams))

@@ -71,12 +71,15 @@ class Errand:
         self.handle = sent.result()
         self._result = self.handle.get_result_async()
 
-    def ending(self):
-        """ROS's status, the outcome and the reason."""
+    def answer(self):
         self._rig.until(lambda: self._result.done() or self._rig.recording.faults)
         assert self._rig.recording.faults == {}
         assert self._rig.recording.audit.collisions == []
-        answer = self._result.result()
+        return self._result.result()
+
+    def ending(self):
+        """ROS's status, the outcome and the reason."""
+        answer = self.answer()
         return answer.status, answer.result.outcome, answer.result.reason
 
 
