@@ -1,6 +1,7 @@
 """Seeded occupancy maps with the flaws of SLAM: turned, ragged, speckled, with streaks."""
 
 import math
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -24,7 +25,7 @@ def office(seed=0, width=24.0, depth=16.0, door=1.0, corridor=2.4):
         for side in (-1, 1):
             near, far = middle + side * (corridor / 2 + 0.2), middle + side * (wing / 2 - 0.1)
             edges = np.linspace(hall, width, 1 + max(1, round((width - hall) / 4.5)))
-            for left, right in zip(edges, edges[1:], strict=False):
+            for left, right in pairwise(edges):
                 x = chance.uniform(left + 0.5, right - door - 0.3)
                 floor += [box(left + 0.2, near, right, far), box(x, middle, x + door, near + side)]
                 x = chance.uniform(left + 0.2, right - 1.6)

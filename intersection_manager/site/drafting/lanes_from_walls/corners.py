@@ -16,14 +16,14 @@ _CUTS = (4.0, 3.0, 2.2, 1.6, 1.2)
 """How far before the corner the bend may begin, in clearances."""
 
 
-def round_corners(sketch: nx.DiGraph, floor: Floor, keep: list[Point]) -> None:
-    """No bend comes nearer to the places in `keep` than robots can pass."""
+def round_corners(sketch: nx.DiGraph, floor: Floor, bays: list[Point]) -> None:
+    """Not the last before a bay, where robots slow down anyway."""
     for corner in list(sketch):
-        if len(around := neighbours(sketch, corner)) != 2:
+        if len(around := neighbours(sketch, corner)) != 2 or any(n in bays for n in around):
             continue
         for cut in _CUTS:
             bend = _bend(around[0], corner, around[1], cut * floor.clearance, floor.clearance)
-            if bend and all(floor.has_room(*lane, keep) for lane in pairwise(bend)):
+            if bend and all(floor.has_room(*lane, bays) for lane in pairwise(bend)):
                 for way in [around[0], *bend, around[1]], [around[1], *bend[::-1], around[0]]:
                     if sketch.has_edge(way[0], corner):
                         nx.add_path(sketch, way)

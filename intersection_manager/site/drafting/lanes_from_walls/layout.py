@@ -12,7 +12,7 @@ from .corners import round_corners
 from .floor import Floor
 from .links import with_links
 from .shortcuts import add_shortcuts
-from .sketch import dead_ends, joined, point, spread, strokes
+from .sketch import dead_ends, joined, point, spread, strokes, two_way
 from .streets import streets
 from .tidying import (
     drop_needless_nodes,
@@ -61,10 +61,11 @@ def _add_stops(sketch: nx.DiGraph, bays: list[Point], floor: Floor) -> list[Poin
     """Long lanes are cut, so that there are nodes to choose from."""
     for a, b in strokes(sketch):
         count = int(math.dist(a, b) / (1.5 * floor.spacing))
-        chain = [a, *map(point, np.linspace(a, b, count + 2)[1:-1]), b]
-        for way in chain, chain[::-1]:
-            if count and sketch.has_edge(way[0], way[-1]):
-                sketch.remove_edge(way[0], way[-1])
-                nx.add_path(sketch, way)
-    stops = spread(sorted(sketch, key=sketch.degree), bays, floor.spacing)
+        if count and sketch.has_edge(b, a):
+            sketch.remove_edges_from(two_way([a, b]))
+            between = map(point, np.linspace(a, b, count + 2)[1:-1])
+            sketch.add_edges_from(two_way([a, *between, b]))
+    # Not on a one-way lane, which half of all visitors would have to drive round to.
+    handy = [node for node in sketch if sketch.pred[node].keys() & sketch.succ[node].keys()]
+    stops = spread(sorted(handy, key=sketch.degree), bays, floor.spacing)
     return stops if len(bays) + len(stops) > 1 else spread(sketch, bays, 0)

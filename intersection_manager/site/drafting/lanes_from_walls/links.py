@@ -16,11 +16,13 @@ from .sketch import Lane, joined, point, strokes
 
 _COMFORT = 1.8
 """In clearances: a link keeps this far from walls where it can."""
-_DETOUR = 1.9
-_DETOUR_LENGTH = 7
+_DETOUR = 1.75
+_DETOUR_LENGTH = 5
 """Two lanes are linked if the way round is `_DETOUR` times as long, and these clearances more."""
-_U_TURNS_APART = 16
+_U_TURNS_APART = 13
 """In its place between the two lanes of a corridor, which would otherwise become a ladder."""
+_BEND = 4
+"""As many more for each bend in the link."""
 _FAR = 1.3
 """In spacings: floor that is further from every lane gets one."""
 _MOST_ROUNDS = 16
@@ -92,10 +94,13 @@ class _Ways:
             is_u_turn = {a, b} <= self._paired and lengths[k] < 4 * self._floor.clearance
             more = _U_TURNS_APART if is_u_turn else _DETOUR_LENGTH
             enough = _DETOUR * lengths[k] + more * self._floor.clearance
-            if not self._within(a, b, enough):
+            if self._within(a, b, enough):
+                continue
+            way = np.concatenate([self._way(cells[k, 0])[::-1], self._way(cells[k, 1])])
+            points = _straightened(way, self._floor)
+            if not self._within(a, b, enough + _BEND * (len(points) - 2) * self._floor.clearance):
                 self._chain.add_edge(a, b, weight=lengths[k])
-                way = np.concatenate([self._way(cells[k, 0])[::-1], self._way(cells[k, 1])])
-                lanes += _lanes_along(way, self._floor)
+                lanes += _lanes_along(points, self._floor)
         return lanes
 
     def spurs(self) -> list[Lane]:
@@ -109,7 +114,8 @@ class _Ways:
         cells = np.flatnonzero(parts)
         cells = cells[np.argsort(-merit[cells])]
         ends = cells[np.unique(parts[cells], return_index=True)[1]]
-        return [lane for end in ends for lane in _lanes_along(self._way(end), floor)]
+        ways = (_straightened(self._way(end), floor) for end in ends)
+        return [lane for way in ways for lane in _lanes_along(way, floor)]
 
     def _within(self, a: Point, b: Point, length: float) -> bool:
         try:
@@ -125,9 +131,8 @@ class _Ways:
         return np.vstack([self._steps.points[cells], self._anchors[cells[-1]]])
 
 
-def _lanes_along(way: Floats, floor: Floor) -> list[Lane]:
-    legs = pairwise(_straightened(way, floor))
-    return [lane for leg in legs for lane in pair_or_single(*leg, floor)]
+def _lanes_along(points: list[Point], floor: Floor) -> list[Lane]:
+    return [lane for leg in pairwise(points) for lane in pair_or_single(*leg, floor)]
 
 
 def _straightened(way: Floats, floor: Floor) -> list[Point]:

@@ -28,11 +28,12 @@ def trim_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
         if len(neighbours(sketch, root)) == 2:
             others = [lane for lane in others if root not in lane]
         spots = np.linspace(end, root, 2 + int(math.dist(end, root) / floor.cell))[:-1]
-        gaps = shapely.distance(
-            shapely.points(spots[:40]), shapely.multilinestrings(others or None)
-        )
-        spots = spots[:40][~(gaps < APART * floor.clearance)]
+        gaps = shapely.distance(shapely.points(spots), shapely.MultiLineString(others))
+        spots = spots[~(gaps < APART * floor.clearance)]
         if len(spots):
+            # A mere bay is no deeper than it must be, since every visit drives it twice.
+            is_bay = math.dist(end, root) < 0.8 * floor.spacing and sketch.degree(root) > 4
+            spots = spots[::-1] if is_bay else spots[: int(3 * floor.clearance / floor.cell) + 1]
             room = np.minimum(floor.survey.room(spots), _BAY_ROOM * floor.clearance)
             nx.relabel_nodes(sketch, {end: point(spots[room.argmax()])}, copy=False)
         else:
