@@ -23,7 +23,7 @@ collision_monitor:
     polygons: [near]
     near:
       type: circle
-      radius: 0.3 # Less than the body's radius plus margin, or walls beside a lane stop it.
+      radius: 0.25 # Well within the body's radius plus margin, or walls beside a lane stop it.
       action_type: stop
       min_points: 4
     observation_sources: [scan]

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 from ..errors import InputError
 from ..site.scenario import Goal
 from .client import Client
-from .manager.node import NAME
+from .manager import NAME
 from .messages import GoToPlace, NamedLane, NamedRobot, fill
 
 _LEAST_PATIENCE = 5.0

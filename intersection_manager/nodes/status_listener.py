@@ -5,7 +5,7 @@ import time
 from ..errors import InputError
 from . import qos
 from .client import Client
-from .manager.node import NAME
+from .manager import NAME
 from .messages import FleetStatus
 from .runtime import Runtime
 

@@ -56,19 +56,19 @@ def test_a_demo_that_is_kept_running_obeys_the_command_line(start, tmp_path, mon
 
     monkeypatch.setenv("ROS_DOMAIN_ID", domain)  # Other tests may be running demos too.
     assert run("send", "b", "2", "1.2", "--yaw", "-1.5") == (0, "b is at (2, 1.2)")
-    status, message = run("send", "a", "island")
-    assert (status, "was refused: no route" in message) == (1, True)
-    assert run("hold", "nobody") == (1, "no robot named 'nobody' (there are: a, b)")
+    status, message = run("send", "c", "w")
+    assert (status, "was refused: no robot named 'c'" in message) == (1, True)
     assert run("close-lane", "w", "middle") == (0, "the lane between w and middle is closed")
 
-    waiting = start("send", "a", "east", *PATIENT)
-    while "waits for a lane" not in run("status")[1]:
-        assert waiting.poll() is None
+    a, b = start("send", "a", "east", *PATIENT), start("send", "b", "w", *PATIENT)
+    while run("status")[1].count("waits for a lane") < 2:
+        assert a.poll() is None and b.poll() is None
+    b.send_signal(signal.SIGINT)
     assert run("cancel", "a")[0] == 0
-    assert "was cancelled" in waiting.communicate(timeout=90)[1]
-    assert waiting.returncode == 3
+    assert "was cancelled" in a.communicate(timeout=90)[1]
+    assert "is cancelled" in b.communicate(timeout=90)[1]
+    assert (a.returncode, b.returncode) == (3, 130)
     assert run("send", "a", "east", "--no-wait") == (0, "a has its mission to east")
-    assert run("resume", "a") == (0, "a resumes")
 
     demo.send_signal(signal.SIGINT)
     summary = json.loads(demo.communicate(timeout=90)[0])

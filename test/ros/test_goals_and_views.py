@@ -114,6 +114,7 @@ def test_rviz_looks_at_the_site(scenario):
     settings = yaml.safe_load(fitted(shipped, scenario, "hall"))["Visualization Manager"]
     view = settings["Views"]["Current"]
     assert settings["Global Options"]["Fixed Frame"] == "hall"
+    assert settings["Tools"][-1]["Topic"]["Value"] == "a/goal_pose"
     assert (view["X"], view["Y"], view["Scale"]) == pytest.approx((2.2, 2.3, 700 / 7.2))
 
 

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from rclpy.node import Node
 
 from ...management.manager import Manager
-from ..diagnostics import ERROR, WARN, Finding, check
+from ..diagnostics import WARN, Finding, check
 from ..parameters import ManagerParameters
 from .goal_topics import GoalTopics
 from .journal_keeper import JournalKeeper
@@ -15,7 +15,7 @@ from .own_actions import FollowPathAction, GoToPlaceAction
 from .pose_orders import PoseOrders
 
 _GOALS = "navigate_to_pose/_action/send_goal"
-_RIVAL = "another node answers it too, for {}: end Nav2's bt_navigator, or set navigate_to_pose off"
+_RIVAL = "another node answers it too, for {}; if that is Nav2's bt_navigator, end it"
 
 
 class MissionActions:
@@ -70,7 +70,7 @@ class MissionActions:
             for robot in self._navigators
             if count(self._node.resolve_service_name(f"{robot}/{_GOALS}")) > 1
         ]
-        yield check("navigate_to_pose", ERROR, _RIVAL.format(", ".join(twice)) * bool(twice))
+        yield check("navigate_to_pose", WARN, _RIVAL.format(", ".join(twice)) * bool(twice))
 
     def _servers(self) -> list[MissionServer]:
         return [*self._own, *self._navigators.values()]

@@ -14,6 +14,7 @@ from ..messages import FleetStatus, Lane, RobotStatus, fill, write_mission
 from ..parameters import ManagerParameters
 from ..runtime import Part, declare, now, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
+from . import NAME
 from .actions import MissionActions
 from .journal_file import JournalFile, journal_path
 from .journal_keeper import JournalKeeper
@@ -22,7 +23,6 @@ from .markers import Markers
 from .punctuality import Punctuality
 from .services import Services
 
-NAME = "intersection_manager"
 STATUS_PERIOD = 0.2
 
 

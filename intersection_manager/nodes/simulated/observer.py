@@ -7,7 +7,7 @@ from rclpy.node import Node
 from ...driving.allowances import control_period
 from ...site.scenario import Scenario
 from .. import qos
-from ..manager.node import NAME
+from ..manager import NAME
 from ..messages import (
     CommandMessage,
     FleetStatus,
