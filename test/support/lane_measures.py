@@ -10,6 +10,30 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
+from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.drafting import draft_scenario
+from intersection_manager.site.loader import load_scenario
+
+
+def drafted(file, folder, wishes):
+    """The scenario as `init` writes it, and its notes."""
+    draft = draft_scenario(file, folder, wishes)
+    for name, text in {**draft.companions, folder / "site.yaml": draft.text}.items():
+        name.write_text(text, encoding="utf-8")
+    return load_scenario(folder / "site.yaml"), draft.notes
+
+
+def run_among_walls(scenario):
+    """The run's summary, and the least gap [m] between a round body and what is not free."""
+    simulator, seen, walls = Simulator(scenario), set(), scenario.walls
+    summary = simulator.run(
+        on_step=lambda: seen.update(body.pose[:2] for body in simulator.bodies.values())
+    )
+    cells = walls.to_grid(list(seen))
+    assert walls.free[tuple(cells[:, ::-1].astype(int).T)].all()
+    _, gaps = solid_cells(walls).query_nearest(shapely.points(cells), return_distance=True)
+    return summary, gaps.min() * walls.resolution - scenario.robots[0].course.model.footprint.reach
+
 
 def solid_cells(walls):
     """A tree of the squares that are not free and border free floor, in the grid's cells."""

@@ -42,7 +42,7 @@ def draft_on_walls(walls: Walls, wishes: Wishes) -> tuple[Draft, str]:
         floor = floors[model]
         layout = lay_out(floor) if floors.holds(model, _CRAMPED) else None
         if layout is None:
-            refusals.append(_too_tight(model, floor))
+            refusals.append(_too_tight(model, floor, wishes))
             continue
         text = route_graph_text(layout, floor.survey)
         lanes = read_route_graph(parse_json(text, "the lanes"), model.max_speed)
@@ -108,11 +108,11 @@ class _Floors(dict[Model, Floor]):
             )
 
 
-def _too_tight(model: Model, floor: Floor) -> InputError:
+def _too_tight(model: Model, floor: Floor, wishes: Wishes) -> InputError:
+    remedy = "leave out --model for a smaller one" if wishes.model else "check its 'resolution'"
     return InputError(
         f"has no room for a lane: {model.name} needs free floor {2 * model.clearance:.2f} m wide, "
-        f"and has {floor.area:.2f} m² to drive on; see its `resolution` and `negate`, "
-        "or choose a smaller --model"
+        f"and has {floor.area:.2f} m² to drive on; {remedy}"
     )
 
 

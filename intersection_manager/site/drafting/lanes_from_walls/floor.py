@@ -79,6 +79,7 @@ class Floor:
 
     def has_room(self, start: Point, end: Point, parked: list[Point]) -> bool:
         """For a lane that is not needed: with room to spare, and clear of robots that stand."""
-        gap = shapely.distance(shapely.LineString([start, end]), shapely.MultiPoint(parked))
-        crowded = gap < 0.93 * APART * self.clearance
+        robots = shapely.points(np.reshape(parked, (-1, 2)))
+        gaps = shapely.distance(shapely.linestrings([start, end]), robots)
+        crowded = (gaps < 0.93 * APART * self.clearance).any()
         return not crowded and self.least_room(start, end) > _SPARE_ROOM * self.clearance

@@ -19,7 +19,7 @@ _LONGEST = 2.5
 """In spacings."""
 _SHARPEST = math.radians(22)
 """Lanes that fork at less are in each other's way for long."""
-_TRIPS = 6000
+_TRIPS = 4000
 
 
 def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
@@ -34,7 +34,7 @@ def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
     origins, goals = origins[origins != goals], goals[origins != goals]
     at_first = routes[origins, goals]
     total = sum(math.dist(*lane) for lane in strokes(sketch))
-    added = shapely.MultiLineString()
+    added = shapely.linestrings(np.empty((0, 2, 2)))
 
     def worth(i: int, j: int) -> float:
         there = routes[origins, i] + routes[j, goals]
@@ -62,9 +62,9 @@ def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
             heapq.heappush(queue, (-gain, i, j))
             continue
         line = shapely.LineString([nodes[i], nodes[j]])
-        if _forks_widely(sketch, nodes[i], nodes[j]) and not line.crosses(added):
+        if _forks_widely(sketch, nodes[i], nodes[j]) and not shapely.crosses(line, added).any():
             sketch.add_edges_from(two_way([nodes[i], nodes[j]]))
-            added = shapely.MultiLineString([*added.geoms, line])
+            added = np.append(added, line)
             _shorten(routes, i, j, direct[i, j])
 
 

@@ -28,8 +28,9 @@ def trim_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
         if len(neighbours(sketch, root)) == 2:
             others = [lane for lane in others if root not in lane]
         spots = np.linspace(end, root, 2 + int(math.dist(end, root) / floor.cell))[:-1]
-        gaps = shapely.distance(shapely.points(spots), shapely.MultiLineString(others))
-        spots = spots[~(gaps < APART * floor.clearance)]
+        tree = shapely.STRtree(shapely.linestrings(np.reshape(others, (-1, 2, 2))))
+        crowded, _ = tree.query(shapely.points(spots), "dwithin", APART * floor.clearance)
+        spots = np.delete(spots, crowded, axis=0)
         if len(spots):
             # A mere bay is no deeper than it must be, since every visit drives it twice.
             is_bay = math.dist(end, root) < 0.8 * floor.spacing and sketch.degree(root) > 4
