@@ -23,8 +23,8 @@ def occupancy(runner: Runner) -> str:
         maps = [
             ("`depot.yaml`", find_map(runner, "depot.yaml"), missions),
             ("`tb3_sandbox.yaml`", find_map(runner, "tb3_sandbox.yaml"), missions),
-            ("Office, 24 × 16 m at 5 cm", office, missions),
-            (f"Office, {side} × {side} m at 3 cm", large, 0),
+            ("Office, 24 by 16 m at 5 cm", office, missions),
+            (f"Office, {side} by {side} m at 3 cm", large, 0),
         ]
         rows = runner.each(_row, maps)
     header = ["Map", "Robots", "Places", "Bays", "`init` [s]", "Detour"]

@@ -20,9 +20,10 @@ _LEAST_MARGIN = 0.31
 """As a share of the reach: the nodes raise a smaller margin to about this, for steering."""
 _MOST_OF_IT = 0.9
 """A model suits the floor if it gets to this share of what the smallest ready model does."""
-_ROOMY = 100
+_ROOMY = 200
+"""In squared clearances: on less floor, a smaller kind of robot makes the better fleet."""
 _CRAMPED = 4
-"""Floor for a fleet, and for any driving at all, in squared clearances."""
+"""In squared clearances: on less there is no driving at all."""
 _STREAK = 0.2
 """[m] Floor with less room does not count toward the size of the site."""
 _WORTH_A_NOTE = 1.0
@@ -40,7 +41,7 @@ def draft_on_walls(walls: Walls, wishes: Wishes) -> tuple[Draft, str]:
     refusals = []
     for model in models:
         floor = floors[model]
-        layout = lay_out(floor) if floors.holds(model, _CRAMPED) else None
+        layout = lay_out(floor) if floors.holds(model) else None
         if layout is None:
             refusals.append(_too_tight(model, floor, wishes))
             continue
@@ -74,8 +75,8 @@ class _Floors(dict[Model, Floor]):
         self[model] = Floor(self._survey, reach + max(model.margin, _LEAST_MARGIN * reach))
         return self[model]
 
-    def holds(self, model: Model, squared_clearances: float) -> bool:
-        return self[model].area >= squared_clearances * model.clearance**2
+    def holds(self, model: Model) -> bool:
+        return self[model].area >= _CRAMPED * model.clearance**2
 
     def suitable_models(self) -> list[Model]:
         """The largest that gets about, then smaller ready ones, for when more robots are wanted."""
@@ -85,13 +86,13 @@ class _Floors(dict[Model, Floor]):
             gets_about = self[model].swept_area > self._free_area / 3
             if k > smallest and model.clearance < cell:
                 break
-            if gets_about and self.holds(model, _CRAMPED):
+            if gets_about and self.holds(model):
                 smallest = k
                 break
         enough = _MOST_OF_IT * self[self._models[smallest]].swept_area
         for k, model in enumerate(self._models[:smallest]):
-            room = _CRAMPED if model.name == self._models[smallest].name else _ROOMY
-            if self[model].swept_area >= enough and self.holds(model, room):
+            roomy = _ROOMY * model.clearance**2 * (model.name != self._models[smallest].name)
+            if self[model].swept_area >= max(enough, roomy) and self.holds(model):
                 return self._models[k : smallest + 1]
         return [self._models[smallest]]
 
