@@ -30,7 +30,7 @@ def with_bays(sketch: nx.DiGraph, floor: Floor) -> nx.DiGraph:
         np.flatnonzero(usable), key=lambda k: (room[k] > _BY_A_WALL, roots[k] not in sketch)
     ):
         root, end = roots[k], point(ends[k])
-        apart = floor.spacing * (1.5 if room[k] > _BY_A_WALL else 0.9)
+        apart = floor.spacing * (1.6 if room[k] > _BY_A_WALL else 1.2)
         if all(math.dist(end, other) > apart for other in taken) and floor.is_clear(root, end):
             taken.append(end)
             added += two_way([end, _across(root, end, sketch, lanes, tree, floor)])

@@ -11,6 +11,7 @@ from .bays import free_standing, with_bays
 from .corners import round_corners
 from .floor import Floor
 from .links import with_links
+from .rooms import aim_bays, drop_idle_corners, mark_doorways
 from .shortcuts import add_shortcuts
 from .sketch import dead_ends, joined, point, spread, strokes, two_way
 from .streets import streets
@@ -41,9 +42,13 @@ def lay_out(floor: Floor) -> Layout | None:
     _tidy(sketch, floor)
     if not sketch.size():
         return None
+    drop_idle_corners(sketch, floor)
+    mark_doorways(sketch, floor)
+    aim_bays(sketch, floor)
     add_shortcuts(sketch, floor)
     sketch = joined(sketch.edges)
     _tidy(sketch, floor)
+    drop_idle_corners(sketch, floor)
     round_corners(sketch, floor, dead_ends(sketch))
     sketch = with_bays(sketch, floor)
     bays = free_standing(sketch, floor)
@@ -67,5 +72,5 @@ def _add_stops(sketch: nx.DiGraph, bays: list[Point], floor: Floor) -> list[Poin
             sketch.add_edges_from(two_way([a, *between, b]))
     # Not on a one-way lane, which half of all visitors would have to drive round to.
     handy = [node for node in sketch if sketch.pred[node].keys() & sketch.succ[node].keys()]
-    stops = spread(sorted(handy, key=sketch.degree), bays, floor.spacing)
+    stops = spread(sorted(handy, key=sketch.degree), bays, 1.2 * floor.spacing)
     return stops if len(bays) + len(stops) > 1 else spread(sketch, bays, 0)

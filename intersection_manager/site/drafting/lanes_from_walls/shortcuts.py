@@ -11,14 +11,12 @@ from scipy.spatial import distance_matrix
 
 from ....geometry.arrays import Floats, Point
 from .floor import APART, Floor
-from .sketch import dead_ends, neighbours, spread, strokes, two_way
+from .sketch import dead_ends, forks_widely, spread, strokes, two_way
 
 _WORTH = 0.08
 """One percent more lane must shorten the routes by this many percent."""
 _LONGEST = 2.5
 """In spacings."""
-_SHARPEST = math.radians(22)
-"""Lanes that fork at less are in each other's way for long."""
 _TRIPS = 4000
 
 
@@ -69,16 +67,7 @@ def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
 
 
 def _forks_widely(sketch: nx.DiGraph, a: Point, b: Point) -> bool:
-    for start, end in (a, b), (b, a):
-        for other in neighbours(sketch, start):
-            turn = _heading(start, end) - _heading(start, other)
-            if math.cos(turn) > math.cos(_SHARPEST):
-                return False
-    return True
-
-
-def _heading(start: Point, end: Point) -> float:
-    return math.atan2(end[1] - start[1], end[0] - start[0])
+    return forks_widely(sketch, a, b) and forks_widely(sketch, b, a)
 
 
 def _shorten(routes: Floats, i: int, j: int, length: float) -> None:

@@ -13,6 +13,8 @@ from ....geometry.arrays import Floats, Point
 Lane = tuple[Point, Point]
 
 _TOUCHING = 1e-5
+_SHARPEST_FORK = math.radians(22)
+"""Lanes that fork at less are in each other's way for long."""
 
 
 def point(coordinates: Floats) -> Point:
@@ -52,6 +54,19 @@ def neighbours(sketch: nx.DiGraph, node: Point) -> list[Point]:
 
 def dead_ends(sketch: nx.DiGraph) -> list[Point]:
     return [node for node in sketch if len(neighbours(sketch, node)) == 1]
+
+
+def length(start: Point, end: Point, _: object) -> float:
+    """A lane's weight, for networkx."""
+    return math.dist(start, end)
+
+
+def forks_widely(sketch: nx.DiGraph, start: Point, end: Point) -> bool:
+    """Whether a new lane would leave `start` well apart from those that are there."""
+    headings = [
+        math.atan2(y - start[1], x - start[0]) for x, y in (end, *neighbours(sketch, start))
+    ]
+    return all(math.cos(other - headings[0]) < math.cos(_SHARPEST_FORK) for other in headings[1:])
 
 
 def spread(nodes: Iterable[Point], taken: list[Point], apart: float) -> list[Point]:

@@ -8,7 +8,7 @@ import shapely
 
 from ....geometry.arrays import Point
 from .floor import APART, Floor
-from .sketch import dead_ends, neighbours, point, strokes
+from .sketch import dead_ends, length, neighbours, point, strokes
 
 _STRAIGHT = 1e-4
 """[m] A node that is this near the line between its neighbours is no bend."""
@@ -46,9 +46,7 @@ def thin_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
     """Of two that serve the same corner, the shorter goes."""
     lengths = {end: math.dist(end, neighbours(sketch, end)[0]) for end in dead_ends(sketch)}
     for end in sorted(lengths, key=lengths.__getitem__):
-        near = nx.single_source_dijkstra_path_length(
-            sketch, end, 1.3 * floor.spacing, lambda a, b, _: math.dist(a, b)
-        )
+        near = nx.single_source_dijkstra_path_length(sketch, end, 1.3 * floor.spacing, length)
         is_branch = len(neighbours(sketch, neighbours(sketch, end)[0])) > 2
         if is_branch and lengths[end] < 0.8 * floor.spacing and len(lengths.keys() & near) > 1:
             sketch.remove_node(end)
