@@ -90,6 +90,12 @@ def test_a_wide_corridor_gets_a_lane_each_way_and_robots_keep_right(draw, degree
         assert (a[0] * b[1] - a[1] * b[0]) / math.dist(a, b) > model_of(scenario).clearance
 
 
+def test_a_small_arena_gets_a_loop_for_two_robots(draw):
+    scenario, _ = draw(clean(box(0, 0, 3, 2.4)))
+    assert nx.cycle_basis(scenario.lanes.to_undirected())
+    assert len(scenario.robots) >= 2
+
+
 def test_a_narrow_corridor_gets_one_lane_for_both_ways(draw):
     lanes = draw(clean(box(0, 0, 20, 1.1)))[0].lanes
     assert all(lanes.has_edge(b, a) for a, b in lanes.edges)

@@ -47,7 +47,8 @@ class Floor:
     def spacing(self) -> float:
         """[m] Between parallel lanes on open floor. It grows with the site, to keep them few."""
         side = math.sqrt(self.area)
-        return max(4 * self.clearance, min(side / 5, 9 * self.clearance), side / 12)
+        least = min(max(side / 2, 2.8 * self.clearance), 4 * self.clearance)  # A loop fits.
+        return max(least, min(side / 5, 9 * self.clearance), side / 12)
 
     @cached_property
     def swept(self) -> Bools:

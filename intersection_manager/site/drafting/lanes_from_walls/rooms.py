@@ -12,6 +12,8 @@ from .sketch import dead_ends, forks_widely, length, neighbours, point, spread, 
 
 _DOORWAY = 1.2
 """In clearances: a lane is in a doorway if there is less room than this just left and right."""
+_ONE_ROOM = 400
+"""In squared clearances: so small a floor needs every loop for robots to get past each other."""
 _SAVING = 1.5
 """In clearances: a bay keeps its right angle unless another lane saves this much."""
 
@@ -32,6 +34,8 @@ def mark_doorways(sketch: nx.DiGraph, floor: Floor) -> None:
 
 def drop_idle_corners(sketch: nx.DiGraph, floor: Floor) -> None:
     """Those of small loops round nothing, where the other way round is no longer."""
+    if floor.area < _ONE_ROOM * floor.clearance**2:
+        return
     for corner in list(sketch):
         around = neighbours(sketch, corner)
         if len(around) != 2 or sketch.degree(corner) != 4:

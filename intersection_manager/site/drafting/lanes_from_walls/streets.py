@@ -47,7 +47,7 @@ class _Axis:
     def lanes(self) -> Iterator[Lane]:
         """The best street first; each makes those beside it worth less."""
         runs = ndimage.find_objects(ndimage.label(self._open, _ALONG_ROWS)[0])
-        shortest = max(_SHORTEST * self._spacing, 6 * self._clearance)
+        shortest = min(1.5 * self._spacing, max(_SHORTEST * self._spacing, 6 * self._clearance))
         queue = [
             (-math.inf, r.start, c.start, c.stop) for r, c in runs if c.stop - c.start > shortest
         ]
