@@ -58,7 +58,8 @@ def draft_missions(region: nx.DiGraph, wishes: Wishes) -> Draft:
 
 def draft_fleet(lanes: nx.DiGraph, model: Model, goals: list[str], wishes: Wishes) -> Draft:
     """For lanes that were drawn for this model, with places that are meant as goals."""
-    room, count = _choose_fleet([Room(Nearness(lanes), model)], wishes.robots, _MOST_ON_DRAWN_LANES)
+    rooms = [Room(Nearness(lanes), model, preferred=goals)]
+    room, count = _choose_fleet(rooms, wishes.robots, _MOST_ON_DRAWN_LANES)
     return _draft(room, count, lanes, goals, wishes)
 
 

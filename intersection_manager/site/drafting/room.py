@@ -16,7 +16,8 @@ from ..nearness import Lane, Nearness, line
 class Room:
     """The room for robots of one `model` on lanes whose places can all reach one another."""
 
-    def __init__(self, nearness: Nearness, model: Model) -> None:
+    def __init__(self, nearness: Nearness, model: Model, preferred: Iterable[str] = ()) -> None:
+        self._preferred = set(preferred)
         self.model = model
         self._nearness = nearness
         self._lanes = nearness.lanes
@@ -46,9 +47,13 @@ class Room:
         homes = self._clear_of_one_another(bays + others)
         return (homes if len(homes) >= count else others)[:count]
 
-    def _rank(self, place: str) -> tuple[bool, bool]:
+    def _rank(self, place: str) -> tuple[bool, bool, bool]:
         is_dead_end = len(set(nx.all_neighbors(self._lanes, place))) == 1
-        return not is_dead_end, not self._lanes.nodes[place]["parking"]
+        return (
+            not is_dead_end,
+            not self._lanes.nodes[place]["parking"],
+            place not in self._preferred,
+        )
 
     def _near(self, place: str) -> set[str]:
         return self._nearness.places_near(shapely.Point(self._nearness.point(place)), self._apart)

@@ -9,7 +9,7 @@ import numpy as np
 from ....geometry.arrays import Point
 from .bays import free_standing, with_bays
 from .corners import round_corners
-from .floor import Floor
+from .floor import APART, Floor
 from .links import with_links
 from .rooms import aim_bays, drop_idle_corners, mark_doorways
 from .shortcuts import add_shortcuts
@@ -22,6 +22,8 @@ from .tidying import (
     thin_dead_ends,
     trim_dead_ends,
 )
+
+_ENOUGH_GOALS = 10
 
 
 class Layout(NamedTuple):
@@ -72,5 +74,8 @@ def _add_stops(sketch: nx.DiGraph, bays: list[Point], floor: Floor) -> list[Poin
             sketch.add_edges_from(two_way([a, *between, b]))
     # Not on a one-way lane, which half of all visitors would have to drive round to.
     handy = [node for node in sketch if sketch.pred[node].keys() & sketch.succ[node].keys()]
-    stops = spread(sorted(handy, key=sketch.degree), bays, 1.2 * floor.spacing)
+    for apart in np.linspace(1.2 * floor.spacing, APART * floor.clearance, 6):
+        stops = spread(sorted(handy, key=sketch.degree), bays, apart)
+        if len(bays) + len(stops) >= _ENOUGH_GOALS:
+            break
     return stops if len(bays) + len(stops) > 1 else spread(sketch, bays, 0)
