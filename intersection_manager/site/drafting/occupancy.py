@@ -20,9 +20,10 @@ _LEAST_MARGIN = 0.31
 """As a share of the reach: the nodes raise a smaller margin to about this, for steering."""
 _MOST_OF_IT = 0.9
 """A model suits the floor if it gets to this share of what the smallest ready model does."""
-_ROOMY = 100
+_ROOMY = 200
+"""In squared clearances: on less floor, a smaller kind of robot makes the better fleet."""
 _CRAMPED = 4
-"""Floor for a fleet, and for any driving at all, in squared clearances."""
+"""In squared clearances: on less there is no driving at all."""
 _STREAK = 0.2
 """[m] Floor with less room does not count toward the size of the site."""
 _WORTH_A_NOTE = 1.0
@@ -40,9 +41,9 @@ def draft_on_walls(walls: Walls, wishes: Wishes) -> tuple[Draft, str]:
     refusals = []
     for model in models:
         floor = floors[model]
-        layout = lay_out(floor) if floors.holds(model, _CRAMPED) else None
+        layout = lay_out(floor) if floors.holds(model) else None
         if layout is None:
-            refusals.append(_too_tight(model, floor))
+            refusals.append(_too_tight(model, floor, wishes))
             continue
         text = route_graph_text(layout, floor.survey)
         lanes = read_route_graph(parse_json(text, "the lanes"), model.max_speed)
@@ -74,8 +75,8 @@ class _Floors(dict[Model, Floor]):
         self[model] = Floor(self._survey, reach + max(model.margin, _LEAST_MARGIN * reach))
         return self[model]
 
-    def holds(self, model: Model, squared_clearances: float) -> bool:
-        return self[model].area >= squared_clearances * model.clearance**2
+    def holds(self, model: Model) -> bool:
+        return self[model].area >= _CRAMPED * model.clearance**2
 
     def suitable_models(self) -> list[Model]:
         """The largest that gets about, then smaller ready ones, for when more robots are wanted."""
@@ -85,13 +86,13 @@ class _Floors(dict[Model, Floor]):
             gets_about = self[model].swept_area > self._free_area / 3
             if k > smallest and model.clearance < cell:
                 break
-            if gets_about and self.holds(model, _CRAMPED):
+            if gets_about and self.holds(model):
                 smallest = k
                 break
         enough = _MOST_OF_IT * self[self._models[smallest]].swept_area
         for k, model in enumerate(self._models[:smallest]):
-            room = _CRAMPED if model.name == self._models[smallest].name else _ROOMY
-            if self[model].swept_area >= enough and self.holds(model, room):
+            roomy = _ROOMY * model.clearance**2 * (model.name != self._models[smallest].name)
+            if self[model].swept_area >= max(enough, roomy) and self.holds(model):
                 return self._models[k : smallest + 1]
         return [self._models[smallest]]
 
@@ -108,11 +109,11 @@ class _Floors(dict[Model, Floor]):
             )
 
 
-def _too_tight(model: Model, floor: Floor) -> InputError:
+def _too_tight(model: Model, floor: Floor, wishes: Wishes) -> InputError:
+    remedy = "leave out --model for a smaller one" if wishes.model else "check its 'resolution'"
     return InputError(
         f"has no room for a lane: {model.name} needs free floor {2 * model.clearance:.2f} m wide, "
-        f"and has {floor.area:.2f} m² to drive on; see its `resolution` and `negate`, "
-        "or choose a smaller --model"
+        f"and has {floor.area:.2f} m² to drive on; {remedy}"
     )
 
 

@@ -47,7 +47,8 @@ class Floor:
     def spacing(self) -> float:
         """[m] Between parallel lanes on open floor. It grows with the site, to keep them few."""
         side = math.sqrt(self.area)
-        return max(4 * self.clearance, min(side / 5, 9 * self.clearance), side / 12)
+        least = min(max(side / 2, 2.8 * self.clearance), 4 * self.clearance)  # A loop fits.
+        return max(least, min(side / 5, 9 * self.clearance), side / 12)
 
     @cached_property
     def swept(self) -> Bools:
@@ -79,6 +80,7 @@ class Floor:
 
     def has_room(self, start: Point, end: Point, parked: list[Point]) -> bool:
         """For a lane that is not needed: with room to spare, and clear of robots that stand."""
-        gap = shapely.distance(shapely.LineString([start, end]), shapely.MultiPoint(parked))
-        crowded = gap < 0.93 * APART * self.clearance
+        robots = shapely.points(np.reshape(parked, (-1, 2)))
+        gaps = shapely.distance(shapely.linestrings([start, end]), robots)
+        crowded = (gaps < 0.93 * APART * self.clearance).any()
         return not crowded and self.least_room(start, end) > _SPARE_ROOM * self.clearance

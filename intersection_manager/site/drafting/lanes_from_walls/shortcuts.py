@@ -11,15 +11,13 @@ from scipy.spatial import distance_matrix
 
 from ....geometry.arrays import Floats, Point
 from .floor import APART, Floor
-from .sketch import dead_ends, neighbours, spread, strokes, two_way
+from .sketch import dead_ends, forks_widely, spread, strokes, two_way
 
 _WORTH = 0.08
 """One percent more lane must shorten the routes by this many percent."""
 _LONGEST = 2.5
 """In spacings."""
-_SHARPEST = math.radians(22)
-"""Lanes that fork at less are in each other's way for long."""
-_TRIPS = 6000
+_TRIPS = 4000
 
 
 def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
@@ -34,7 +32,7 @@ def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
     origins, goals = origins[origins != goals], goals[origins != goals]
     at_first = routes[origins, goals]
     total = sum(math.dist(*lane) for lane in strokes(sketch))
-    added = shapely.MultiLineString()
+    added = shapely.linestrings(np.empty((0, 2, 2)))
 
     def worth(i: int, j: int) -> float:
         there = routes[origins, i] + routes[j, goals]
@@ -62,23 +60,14 @@ def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
             heapq.heappush(queue, (-gain, i, j))
             continue
         line = shapely.LineString([nodes[i], nodes[j]])
-        if _forks_widely(sketch, nodes[i], nodes[j]) and not line.crosses(added):
+        if _forks_widely(sketch, nodes[i], nodes[j]) and not shapely.crosses(line, added).any():
             sketch.add_edges_from(two_way([nodes[i], nodes[j]]))
-            added = shapely.MultiLineString([*added.geoms, line])
+            added = np.append(added, line)
             _shorten(routes, i, j, direct[i, j])
 
 
 def _forks_widely(sketch: nx.DiGraph, a: Point, b: Point) -> bool:
-    for start, end in (a, b), (b, a):
-        for other in neighbours(sketch, start):
-            turn = _heading(start, end) - _heading(start, other)
-            if math.cos(turn) > math.cos(_SHARPEST):
-                return False
-    return True
-
-
-def _heading(start: Point, end: Point) -> float:
-    return math.atan2(end[1] - start[1], end[0] - start[0])
+    return forks_widely(sketch, a, b) and forks_widely(sketch, b, a)
 
 
 def _shorten(routes: Floats, i: int, j: int, length: float) -> None:
