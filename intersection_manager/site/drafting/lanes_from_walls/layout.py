@@ -9,10 +9,11 @@ import numpy as np
 from ....geometry.arrays import Point
 from .bays import free_standing, with_bays
 from .corners import round_corners
-from .floor import Floor
+from .floor import APART, Floor
 from .links import with_links
+from .rooms import aim_bays, drop_idle_corners, mark_doorways
 from .shortcuts import add_shortcuts
-from .sketch import dead_ends, joined, point, spread, strokes
+from .sketch import dead_ends, joined, point, spread, strokes, two_way
 from .streets import streets
 from .tidying import (
     drop_needless_nodes,
@@ -21,6 +22,8 @@ from .tidying import (
     thin_dead_ends,
     trim_dead_ends,
 )
+
+_ENOUGH_GOALS = 10
 
 
 class Layout(NamedTuple):
@@ -41,9 +44,13 @@ def lay_out(floor: Floor) -> Layout | None:
     _tidy(sketch, floor)
     if not sketch.size():
         return None
+    drop_idle_corners(sketch, floor)
+    mark_doorways(sketch, floor)
+    aim_bays(sketch, floor)
     add_shortcuts(sketch, floor)
     sketch = joined(sketch.edges)
     _tidy(sketch, floor)
+    drop_idle_corners(sketch, floor)
     round_corners(sketch, floor, dead_ends(sketch))
     sketch = with_bays(sketch, floor)
     bays = free_standing(sketch, floor)
@@ -61,10 +68,14 @@ def _add_stops(sketch: nx.DiGraph, bays: list[Point], floor: Floor) -> list[Poin
     """Long lanes are cut, so that there are nodes to choose from."""
     for a, b in strokes(sketch):
         count = int(math.dist(a, b) / (1.5 * floor.spacing))
-        chain = [a, *map(point, np.linspace(a, b, count + 2)[1:-1]), b]
-        for way in chain, chain[::-1]:
-            if count and sketch.has_edge(way[0], way[-1]):
-                sketch.remove_edge(way[0], way[-1])
-                nx.add_path(sketch, way)
-    stops = spread(sorted(sketch, key=sketch.degree), bays, floor.spacing)
+        if count and sketch.has_edge(b, a):
+            sketch.remove_edges_from(two_way([a, b]))
+            between = map(point, np.linspace(a, b, count + 2)[1:-1])
+            sketch.add_edges_from(two_way([a, *between, b]))
+    # Not on a one-way lane, which half of all visitors would have to drive round to.
+    handy = [node for node in sketch if sketch.pred[node].keys() & sketch.succ[node].keys()]
+    for apart in np.linspace(1.2 * floor.spacing, APART * floor.clearance, 6):
+        stops = spread(sorted(handy, key=sketch.degree), bays, apart)
+        if len(bays) + len(stops) >= _ENOUGH_GOALS:
+            break
     return stops if len(bays) + len(stops) > 1 else spread(sketch, bays, 0)

@@ -8,7 +8,7 @@ import shapely
 
 from ....geometry.arrays import Point
 from .floor import APART, Floor
-from .sketch import dead_ends, neighbours, point, strokes
+from .sketch import dead_ends, length, neighbours, point, strokes
 
 _STRAIGHT = 1e-4
 """[m] A node that is this near the line between its neighbours is no bend."""
@@ -28,11 +28,13 @@ def trim_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
         if len(neighbours(sketch, root)) == 2:
             others = [lane for lane in others if root not in lane]
         spots = np.linspace(end, root, 2 + int(math.dist(end, root) / floor.cell))[:-1]
-        gaps = shapely.distance(
-            shapely.points(spots[:40]), shapely.multilinestrings(others or None)
-        )
-        spots = spots[:40][~(gaps < APART * floor.clearance)]
+        tree = shapely.STRtree(shapely.linestrings(np.reshape(others, (-1, 2, 2))))
+        crowded, _ = tree.query(shapely.points(spots), "dwithin", APART * floor.clearance)
+        spots = np.delete(spots, crowded, axis=0)
         if len(spots):
+            # A mere bay is no deeper than it must be, since every visit drives it twice.
+            is_bay = math.dist(end, root) < 0.8 * floor.spacing and sketch.degree(root) > 4
+            spots = spots[::-1] if is_bay else spots[: int(3 * floor.clearance / floor.cell) + 1]
             room = np.minimum(floor.survey.room(spots), _BAY_ROOM * floor.clearance)
             nx.relabel_nodes(sketch, {end: point(spots[room.argmax()])}, copy=False)
         else:
@@ -44,9 +46,7 @@ def thin_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
     """Of two that serve the same corner, the shorter goes."""
     lengths = {end: math.dist(end, neighbours(sketch, end)[0]) for end in dead_ends(sketch)}
     for end in sorted(lengths, key=lengths.__getitem__):
-        near = nx.single_source_dijkstra_path_length(
-            sketch, end, 1.3 * floor.spacing, lambda a, b, _: math.dist(a, b)
-        )
+        near = nx.single_source_dijkstra_path_length(sketch, end, 1.3 * floor.spacing, length)
         is_branch = len(neighbours(sketch, neighbours(sketch, end)[0])) > 2
         if is_branch and lengths[end] < 0.8 * floor.spacing and len(lengths.keys() & near) > 1:
             sketch.remove_node(end)
