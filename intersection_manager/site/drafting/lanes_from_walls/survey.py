@@ -44,8 +44,8 @@ class Survey:
         inside[:, 1:-1] &= ~(inside[:, :-2] & inside[:, 2:])
         return np.asarray(np.argwhere(inside)[:, ::-1] @ np.linalg.inv(self._to_cells))
 
-    def from_grid(self, cells: Floats) -> Floats:
-        return np.asarray((cells - self._first_corner) @ np.linalg.inv(self._to_cells))
+    def from_grid(self, cells: ArrayLike) -> Floats:
+        return np.asarray((np.asarray(cells) - self._first_corner) @ np.linalg.inv(self._to_cells))
 
     def to_site(self, points: ArrayLike) -> Floats:
         return self.walls.to_site(np.asarray(points) @ self._to_cells + self._first_corner)

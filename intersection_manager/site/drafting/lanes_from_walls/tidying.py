@@ -87,5 +87,5 @@ def make_round_trips(sketch: nx.DiGraph) -> None:
     parts = nx.strongly_connected_components(sketch)
     part_of = {node: k for k, part in enumerate(parts) for node in part}
     sketch.add_edges_from([(b, a) for a, b in sketch.edges if part_of[a] != part_of[b]])
-    largest = max(nx.strongly_connected_components(sketch), key=len, default=set())
+    largest: set[Point] = max(nx.strongly_connected_components(sketch), key=len, default=set())
     sketch.remove_nodes_from([node for node in sketch if node not in largest])
