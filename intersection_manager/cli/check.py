@@ -28,7 +28,8 @@ _OTHER_FRAME = (
 
 
 def run(arguments: Namespace) -> int:
-    scenario = load_scenario(arguments.scenario)
+    with waiting("reading the scenario"):
+        scenario = load_scenario(arguments.scenario)
     if arguments.plot:  # First, since the picture helps most when the robots are refused.
         _plot(scenario, arguments.plot)
     with waiting("finding conflict zones"):
@@ -65,7 +66,8 @@ def _plot(scenario: Scenario, name: str) -> None:
     image_format = Path(name).suffix.lower().removeprefix(".")
     if image_format not in FORMATS:
         raise InputError(f"{name}: the name of a plot ends in one of .{', .'.join(FORMATS)}")
-    image = plot_site(scenario, image_format)
+    with waiting("drawing the plot"):
+        image = plot_site(scenario, image_format)
     with output_file(name, scenario.file) as file:
         file.buffer.write(image)
 

@@ -20,6 +20,7 @@ from ..simulation.trace import Sample, TraceWriter
 from ..site.scenario import Scenario
 from .demo_replay import leave_replay
 from .output import print_summary, progress_bar, trace_file
+from .waiting import waiting
 
 INTERRUPTED = 130
 
@@ -29,10 +30,12 @@ _DOMAIN = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
 def run(arguments: Namespace) -> int:
     require_supported_ros()  # Before the messages are generated, which takes a while.
     notes: list[str] = []
-    scenario = load_fleet(arguments.scenario or str(LAB), simulated=True, log=notes.append)
+    with waiting("reading the scenario"):
+        scenario = load_fleet(arguments.scenario or str(LAB), simulated=True, log=notes.append)
     if not scenario.robots:
         raise InputError(f"{scenario.file}: there are no robots to run")
-    Manager(scenario)  # Refuses an unsafe start before any process is started.
+    with waiting("finding conflict zones"):
+        Manager(scenario)  # Refuses an unsafe start before any process is started.
     load_interfaces()
     keep_on = arguments.keep_running
     duration = time_limit(scenario, arguments.duration or (math.inf if keep_on else None))

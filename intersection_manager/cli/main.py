@@ -35,7 +35,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # Imported on demand: only some commands need ROS or matplotlib.
         module = "order" if arguments.command in _ORDERS else arguments.command
-        status: int = import_module(f".{module}", __package__).run(arguments)
+        with recording_inputs():
+            status: int = import_module(f".{module}", __package__).run(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(error, file=sys.stderr)

@@ -17,13 +17,19 @@ _MOST_CELLS = 300
 
 
 class Detours:
-    """From `start`, with `clearance` [m] to the walls. A start that has less may be left."""
+    """From `start`, with `clearance` [m] to the walls.
 
-    def __init__(self, walls: Walls, start: Point, clearance: float) -> None:
+    A start that has less may be left by a way that keeps as much, and at least `least` [m].
+    """
+
+    def __init__(
+        self, walls: Walls, start: Point, clearance: float, least: float = math.inf
+    ) -> None:
         self._walls = walls
         self._start = start
         self._clearance = clearance
-        self._least = min(clearance, max(float(walls.room_at(start)[0]) - walls.resolution, 1e-9))
+        has = float(walls.room_at(start)[0]) - walls.resolution
+        self._least = min(clearance, max(has, least + walls.resolution / 4))
 
     def is_clear(self, a: Point, b: Point) -> bool:
         count = 2 + int(2 * math.dist(a, b) / self._walls.resolution)

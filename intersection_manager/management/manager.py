@@ -4,7 +4,7 @@ import random
 from collections.abc import Container
 from dataclasses import replace
 
-from ..errors import InputError, Refusal
+from ..errors import Refusal
 from ..geometry.arrays import Point
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
@@ -13,7 +13,7 @@ from ..missions.mission import Mission
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import Role, SafetyCore
-from ..safety.messages import ROUND, Command, Phase
+from ..safety.messages import ROUND, Command
 from ..safety.requests import Requests
 from ..safety.view import Timing
 from ..site.scenario import Goal, Robot, Scenario
@@ -173,10 +173,7 @@ class Manager:
 
     def manual(self, name: str) -> None:
         """Hold a robot, and hand it to a joystick until `release`."""
-        tracked = self.safety.robots[self.roster.robot(name).name]
-        if tracked.late or tracked.phase is Phase.LEFT:
-            raise InputError(f"{name} is not on the floor")
-        self.memory.manual.add(name)
+        self.memory.manual.add(self.roster.robot(name).name)
         self.hold(name)
 
     def release(self, name: str) -> None:

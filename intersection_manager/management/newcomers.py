@@ -15,6 +15,9 @@ from ..site.scenario import Robot
 _STILL = 0.5
 """A robot whose pose has hardly changed for this long [s] has come to rest."""
 
+_AGAIN = 5.0
+"""One for which no way was found is looked at again after this long [s], or once it is moved."""
+
 
 class Newcomers:
     """A robot that does not fit its route is made to give it up, and gets one through its pose."""
@@ -49,6 +52,7 @@ class Newcomers:
             state, name = tracked.state, tracked.name
             if state is None or tracked.fault or tracked.differs or tracked.joystick.may_move:
                 self._seen.pop(name, None)
+                self.advice.pop(name, None)
             elif tracked.lost:
                 self._find(tracked, state)
             elif is_joining(tracked.course) and name not in self.joining:
@@ -94,7 +98,8 @@ class Newcomers:
             safety.expect(name, tracked.route, tracked.s)
             return
         ready = state.phase is Phase.LOCATING and state.has_pose and not state.route_id
-        if not ready or not self._has_stood(tracked, state, _STILL) or tracked.member:
+        still = _AGAIN if name in self.advice else _STILL
+        if not ready or not self._has_stood(tracked, state, still) or tracked.member:
             return
         robot, dispatcher = self._robots[name], self._dispatcher
         own = self.joining.get(name, robot.start if tracked.route.id else tracked.s)
@@ -103,7 +108,7 @@ class Newcomers:
         try:
             found = route_for(robot, agent, state, own, dispatcher.whereabouts)
         except Astray as astray:
-            self.advice[name] = str(astray)
+            self.advice[name], self._seen[name] = str(astray), state
             return
         safety.expect(name, found.route, found.s)
         self._guided[name] = state.session
@@ -117,4 +122,5 @@ class Newcomers:
         renewed = first.session != state.session or state.stamp < first.stamp
         if renewed or moved > model.margin / 2 + 1e-6:
             first = self._seen[tracked.name] = state
+            self.advice.pop(tracked.name, None)
         return state.stamp >= first.stamp + time

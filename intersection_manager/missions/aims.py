@@ -11,7 +11,7 @@ from ..safety.view import Tracked
 from .finding import is_joining
 from .journey import Journey
 from .mission import Agent, Mission, Objection
-from .off_lanes import direct_way, from_where_it_stands, ways_from
+from .off_lanes import direct_way, from_where_it_stands, has_no_lanes, ways_from
 from .planning.replanning import Replanner
 from .planning.search import time_to_go
 from .planning.timetable import Aim, Plan
@@ -75,11 +75,10 @@ class Aims:
         plan, goal = journey.plan, mission.goal
         if not isinstance(goal, Path) and plan.roadmap.scratch is not None:
             return
-        if isinstance(goal, tuple) and (direct := direct_way(plan, goal)):
-            goal = direct
-        if isinstance(goal, Path):
+        if isinstance(goal, Path) or (isinstance(goal, tuple) and has_no_lanes(plan)):
             if not journey.at_rest:
                 return
+            goal = goal if isinstance(goal, Path) else direct_way(plan, goal)
             goal = from_where_it_stands(mission, goal, agent.tracked)
             mission.goal = mission.goal if isinstance(mission.goal, tuple) else goal
         if self._is_crossed(agent, mission, _end_of(plan, goal)):

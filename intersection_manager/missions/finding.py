@@ -116,10 +116,7 @@ def _on_the_spot(agent: Agent, state: State, network: Network) -> Found:
     if nearest and gap > model.margin and not isinstance(goal, Path):
         walls, (x, y) = network.walls, nearest
         if walls and state.anchored:
-            may_turn = walls.room_at(here)[0] >= model.footprint.swing
-            cause = (
-                "" if may_turn and spurs(network, here) else "has no way past the walls to a lane"
-            )
+            cause = "has no way past the walls to a lane" * (not spurs(network, here, stands=True))
         else:
             cause = f"is {gap:.2f} m from the nearest lane" * (gap > NEAR * state.anchored)
         if cause:

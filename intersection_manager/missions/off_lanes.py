@@ -8,7 +8,6 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.arrays import Point
 from ..geometry.course import Course
-from ..geometry.detours import Detours
 from ..geometry.path import Path
 from ..geometry.projection import locate
 from ..geometry.walls import Walls
@@ -18,7 +17,8 @@ from ..site import limits
 from ..site.scenario import Robot
 from .mission import Mission, Objection
 from .planning.timetable import Plan
-from .roadmap.spurs import Spur, room_needed, spurs
+from .roadmap.network import Network
+from .roadmap.spurs import Spur, detours_from, room_needed, spurs
 from .roadmap.target import point_name
 
 
@@ -38,33 +38,43 @@ def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
 
 
 def ways_from(plan: Plan, point: Point) -> list[Spur]:
-    """To the lanes; and straight to where the robot is, if that is off them and nearer."""
-    network, here = plan.roadmap.network, plan.visits[plan.claimed].stand.node
-    if not (ways := spurs(network, point)):
+    """To the lanes; and to where the robot is, if that is off them and nearer."""
+    network, stand = plan.roadmap.network, plan.visits[plan.claimed].stand
+    here, regions = stand.node, plan.roadmap.guide.regions
+
+    def may_return(lane: int) -> bool:
+        return regions[network.ends[lane][1]] == stand.region
+
+    if not (ways := spurs(network, point, False, may_return) or spurs(network, point, False)):
         raise Objection(f"no way round the walls leads from a lane to {point_name(point)}")
-    distance, walls = math.dist(point, here.point), network.walls
     if here.scratch is not None and here.arcs:
-        by_the_lanes = ways[0].length + math.dist(here.point, here.arcs[0].head.point)
-        detours = walls and Detours(walls, here.point, room_needed(network.model, walls))
-        is_clear = not detours or detours.is_clear(here.point, point)
-        if network.same_spot < distance < by_the_lanes and is_clear:
-            return [*ways, Spur(replace(ways[0].arc, head=here), [point, here.point])]
+        by_the_lanes = ways[0].length + Path(here.arcs[0].points).length
+        worth_a_look = network.same_spot < math.dist(point, here.point) < by_the_lanes
+        hop = _way_between(network, here.point, point) if worth_a_look else None
+        if hop and Path(hop).length < by_the_lanes:
+            return [*ways, Spur(replace(ways[0].arc, head=here), hop[::-1])]
     return ways
 
 
-def direct_way(plan: Plan, point: Point) -> Path | None:
-    """For a robot that no lane is of use to."""
-    network, here = plan.roadmap.network, plan.visits[plan.claimed].stand.node
-    if network.lanes and (here.place or here.lane is not None):
-        return None
-    if network.walls is None:
-        return Path([here.point, point])
-    detours = Detours(network.walls, here.point, room_needed(network.model, network.walls))
-    if detours.is_clear(here.point, point):
-        return Path([here.point, point])
-    if found := detours.to_nearest([point]):
-        return Path(found[1])
+def has_no_lanes(plan: Plan) -> bool:
+    """Whether there are none that the robot could get to."""
+    here = plan.visits[plan.claimed].stand.node
+    return not plan.roadmap.network.lanes or not (here.place or here.lane is not None)
+
+
+def direct_way(plan: Plan, point: Point) -> Path:
+    here = plan.visits[plan.claimed].stand.node.point
+    if way := _way_between(plan.roadmap.network, here, point):
+        return Path(way)
     raise Objection(f"no way round the walls leads {plan.name} to {point_name(point)}")
+
+
+def _way_between(network: Network, start: Point, end: Point) -> list[Point] | None:
+    detours = network.walls and detours_from(start, network.model, network.walls, stands=True)
+    if not detours or detours.is_clear(start, end):
+        return [start, end]
+    found = None if network.model.min_turn_radius else detours.to_nearest([end])
+    return found[1] if found else None
 
 
 def from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path:

@@ -19,12 +19,16 @@ _ROS_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9]){0,63}_?")
 
 
 def load_fleet(
-    file: str, *, simulated: bool, log: Callable[[str], object] = lambda note: None
+    file: str,
+    *,
+    simulated: bool,
+    walls: bool = True,
+    log: Callable[[str], object] = lambda note: None,
 ) -> Scenario:
     """The scenario with the allowances for real control, each of which is passed to `log`."""
     if not file:
         raise InputError("no scenario is given: set the parameter 'scenario'")
-    scenario = load_scenario(file)
+    scenario = load_scenario(file, walls=walls)
     if scenario.flows:
         raise InputError(
             f"{file}: flows cannot run over ROS, where each robot has its own name and "

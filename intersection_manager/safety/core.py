@@ -208,13 +208,15 @@ class SafetyCore:
 
     def _hand_over(self, manual: Set[str], now: float) -> None:
         for name in manual & self._trackers.keys():
-            self.lose(name)
+            tracker = self._trackers[name]
+            if tracker.may_have_entered and tracker.phase not in _OUTSIDE:
+                self.lose(name)
         for tracker in (self._floor.unbounded if self._floor else self._trackers).values():
             joystick = tracker.joystick
-            joystick.wanted = tracker.name in manual
+            joystick.wanted = tracker.lost and tracker.name in manual
             if joystick.wanted or joystick.may_move or (tracker.state and tracker.state.manual):
                 wait = self._floor.reaction() if self._floor and tracker.sighting else math.inf
-                fresh = now - tracker.sighted < self._timing.lifetime
+                fresh = now - tracker.sighted < 2 * self._timing.lifetime
                 joystick.review(tracker.state, fresh, self._term.sequence, now, wait)
 
     def _meet(self, tracker: Tracker, state: State) -> None:

@@ -144,7 +144,7 @@ class Tracker:
             self.fail(state.fault)
         if state.has_pose or state.phase is not _LOCATING:
             self.sighting, self.sighted = state, now
-            if state.manual and state.manager == term:  # It is no newer than what it answers.
+            if self.lost and state.manager == term:  # It is no newer than what it answers.
                 self.sighted -= max(sequence - self.answered, 0) * self._step
         return True
 

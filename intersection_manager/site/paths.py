@@ -42,7 +42,7 @@ def _read_path(name: str, entry: Entry, places: Places, waypoints: _Tracks) -> P
         file = source.file_name()
         if (file, closed) not in waypoints:
             with source.blamed():
-                waypoints[file, closed] = tidy_track(read_waypoints(file), closed)
+                waypoints[file, closed] = tidy_track(read_waypoints(file, wary=False), closed)
         shape = Path(waypoints[file, closed], closed=closed)
     else:
         shape = places.path(source, closed)

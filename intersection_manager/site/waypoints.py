@@ -57,19 +57,22 @@ class _Fault(Exception):
         super().__init__(f"{row.line}: {cause}")
 
 
-def read_waypoints(file: pathlib.Path) -> Floats:
-    """The points [m] as they are in the file, one a row."""
+def read_waypoints(file: pathlib.Path, wary: bool = True) -> Floats:
+    """The points [m] as they are in the file, one a row.
+
+    If `wary`, a first column that only may be a time is refused. A stored scenario has to open.
+    """
     text = read_text(file, limits.WAYPOINT_BYTES).translate(_LOOKALIKES)
     if is_waypoint_list(text):
         points = read_waypoint_list(text, str(file))
     else:
-        points = _read_table(text, file)
+        points = _read_table(text, file, wary)
     if look_like_degrees(points):
         raise InputError(f"{file}: {IN_DEGREES}")
     return points
 
 
-def _read_table(text: str, file: pathlib.Path) -> Floats:
+def _read_table(text: str, file: pathlib.Path, wary: bool) -> Floats:
     numbered = enumerate(io.StringIO(text), start=1)
     filled = ((k, line) for k, line in numbered if line.strip(_SEPARATORS + '"\n'))
     lines = list(islice(filled, limits.PATH_POINTS + _SAMPLE))
@@ -84,7 +87,7 @@ def _read_table(text: str, file: pathlib.Path) -> Floats:
             raise InputError(f"{file}: no waypoints; expected x and y on each line{last}")
         if len(body) > limits.PATH_POINTS or next(filled, None):
             raise InputError(f"{file}: more than the limit of {limits.PATH_POINTS:,} points")
-        columns = _named_columns(header) if header else _first_columns(body)
+        columns = _named_columns(header) if header else _first_columns(body, wary)
         if separator == ",":
             _refuse_split_decimals(header, body)
         points = _read_numbers(body, columns)
@@ -171,7 +174,7 @@ def _named_columns(header: _Row) -> list[_Column]:
     raise _Fault(header, f"name two of the columns x and y; they are {listed(header.cells)}")
 
 
-def _first_columns(body: list[_Row]) -> list[_Column]:
+def _first_columns(body: list[_Row], wary: bool) -> list[_Column]:
     first = min(next((k for k, cell in enumerate(row.cells) if cell), 0) for row in body)
     table = _leading_numbers(body, first)
     if is_tum_trajectory(table):
@@ -182,7 +185,7 @@ def _first_columns(body: list[_Row]) -> list[_Column]:
         raise _Fault(
             body[0], "the first column may be x or a row number; add a header with x and y"
         )
-    if may_start_with_time(table):
+    if wary and may_start_with_time(table):
         raise _Fault(body[0], "the first column may be x or a time; add a header with x and y")
     return [_Column("x", first), _Column("y", first + 1)]
 

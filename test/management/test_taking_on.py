@@ -8,7 +8,6 @@ import pytest
 from maps import BAYS, CART, fleet, lanes
 from sites import DISC, assert_all_arrive, course, do, site, step_until
 
-from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
@@ -165,10 +164,12 @@ def test_a_robot_on_a_joystick_that_falls_silent_could_be_anywhere():
     assert simulator.bodies["r1"].speed
 
 
-def test_a_robot_that_is_not_on_the_floor_cannot_be_handed_over():
-    scenario = site(Robot("r0", course((0, 0), (6, 0)), at=5.0))
-    with pytest.raises(InputError, match="r0 is not on the floor"):
-        Simulator(scenario).manager.manual("r0")
+def test_a_robot_that_is_not_on_the_floor_yet_is_only_held():
+    simulator = start(site(Robot("r0", course((0, 0), (6, 0), model=ROUND), at=2.0)))
+    do(simulator, "manual", "r0")
+    wait(simulator, 8)
+    assert reason(simulator, "r0") == "r0 is held by the operator"
+    assert not simulator.bodies["r0"].on_floor
 
 
 def test_nobody_parks_in_the_way_of_a_robot_that_is_being_found():

@@ -125,3 +125,28 @@ def test_a_point_behind_walls_is_refused():
     simulator = Simulator(walled(fleet(STREET, "1,1", model=ROUND)))
     do(simulator, "send", "r0", goal=(10.0, 7.0))
     assert "no way round the walls" in simulator.run().refused[0]
+
+
+def test_a_hop_goes_round_the_end_of_a_wall_and_leaves_no_way_back_through_its_start():
+    simulator = Simulator(walled(fleet(STREET, "1,1", model=ROUND)))
+    for point in (2.0, 4.0), (4.0, 5.6):
+        do(simulator, "send", "r0", goal=point)
+        driven = drive(simulator)
+    node = simulator.manager.dispatcher.agents["r0"].journey.plan.visits[0].stand.node
+    assert driven < 4 and all(arc.head.scratch is None for arc in node.arcs)
+
+
+@pytest.mark.parametrize("pose", [(9.27, 3.1, 0.0), (8.9, 3.47, 0.0)])
+def test_a_robot_that_starts_against_a_wall_is_not_driven_into_it(pose):
+    simulator = Simulator(walled(fleet(STREET, "1,1 1,1", model=ROUND)), realistic=True)
+    simulator.bodies["r0"].carry(pose)
+    assert simulator.run(30).collisions == 0
+
+
+def test_a_point_beside_a_closed_lane_is_reached_from_its_open_end_and_stayed_at():
+    simulator = Simulator(fleet(lanes("0,0 4,0 8,0"), "0,0", model=ROUND))
+    do(simulator, "close_lane", lane=("4,0", "8,0"))
+    do(simulator, "send", "r0", goal=(4.8, 1.5))
+    drive(simulator)
+    step_until(simulator, lambda: simulator.now > 30)
+    assert stands_at(simulator, "r0", 4.8, 1.5)

@@ -69,7 +69,7 @@ class Guide:
         large = len(self._seconds) > _SMALL and within < math.inf
         key = goal, 2.0 ** math.ceil(math.log2(within)) if large else math.inf
         if key not in self._known:
-            if len(self._known) * len(self._seconds) > _KEPT * _SMALL:
+            if len(self._known) * max(len(self._seconds), _KEPT) > _KEPT * _SMALL:
                 self._known.clear()
             self._known[key] = array("d", self._times(self._backwards, *key).tobytes())
         return self._known[key]

@@ -48,6 +48,7 @@ class Node:
     """For a body at each heading; None is any."""
     scratch: list[Spot] | None = None
     """If it is no part of the map: all the spots that go when it does."""
+    off_lanes: bool = False
 
 
 @dataclass(eq=False, slots=True)
@@ -147,7 +148,7 @@ class Network:
         foot, within = self.nearest_point(point), self.model.margin + 1e-3
         if foot and (off := math.dist(foot, point)) > within:
             if self.walls:
-                return self.found_at(point, spurs(self, point))
+                return self.found_at(point, spurs(self, point, stands=True))
             within += off * (off <= NEAR + within)
         near = [arc for lane in self.lanes_near(point, within) for arc in self.arcs_of(lane)]
         nodes = [arc.head for arc in near] + [self.node(self.ends[arc.lane][0]) for arc in near]
@@ -171,7 +172,8 @@ class Network:
 
     def found_at(self, point: Point, ways: list[Spur]) -> Node:
         """A node off the lanes, with these ways onto them."""
-        found = Node(point, lane=ways[0].arc.lane if ways else None, scratch=[])
+        found = Node(point, lane=ways[0].arc.lane if ways else None, scratch=[], off_lanes=True)
+        ways = [way for way in ways if way.arc.head.scratch is None]  # The others will not last.
         found.arcs = [Arc(a.head, points, a.lane, a.rest, found.scratch) for a, points in ways]
         return found
 

@@ -23,7 +23,7 @@ def parking_cost(stand: Stand, network: Network, guide: Guide, closed: Collectio
     data = network.map.nodes[node.place] if node.place else {}
     if data.get("passthrough"):
         return SHUT if _has_to_stop(stand, network) else math.inf
-    if node.place is None and node.lane in closed:
+    if node.place is None and node.lane in closed and not node.off_lanes:
         return SHUT
     if node.place is None:
         ends = network.ends[node.lane] if node.lane is not None else ()

@@ -140,7 +140,7 @@ class Roadmap:
     def _gears(self, stand: Stand, arc: Arc) -> list[tuple[bool, float]]:
         """Whether the arc is driven backwards, and at what toll, for each way to drive it."""
         network, node = self.network, stand.node
-        if arc.lane in self.closed:  # A robot that is in it leaves by the nearer end.
+        if arc.lane in self.closed and not arc.head.off_lanes:  # One in it takes the nearer end.
             nearer = 2 * arc.rest < network.lanes[arc.lane]["length"]
             inside = node.place is None or (node.scratch is not None and node.lane == arc.lane)
             if not (inside and (nearer or not self._can_turn_back(arc.lane))):

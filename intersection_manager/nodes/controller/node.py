@@ -28,7 +28,10 @@ class Controller(Part):
         self.node = node = Node("controller", namespace=namespace)
         parameters = declare(node, ControllerParameters)
         scenario = load_fleet(
-            parameters.scenario, simulated=parameters.simulated, log=node.get_logger().info
+            parameters.scenario,
+            simulated=parameters.simulated,
+            walls=False,
+            log=node.get_logger().info,
         )
         robot = robot_named(scenario, parameters.robot or node.get_namespace().rpartition("/")[2])
         session = 1 + secrets.randbits(62)

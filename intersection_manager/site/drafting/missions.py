@@ -12,6 +12,7 @@ from ..models import READY_MODELS
 from ..nearness import Nearness
 from .draft import Draft, Wishes, as_text, counted, name_list, too_many
 from .room import Room
+from .spurs import short_spurs
 from .vehicles import wheeled_robots
 
 _MOST_BY_DEFAULT = 20
@@ -46,7 +47,7 @@ def suitable_rooms(lanes: nx.DiGraph, wishes: Wishes) -> list[Room]:
     nearness = Nearness(lanes)
     models = wishes.models(wheeled_robots(extent(lanes, set(lanes))))
     rooms = [Room(nearness, model) for model in models]
-    needed = min(_ENOUGH_SPOTS, _SHARE_APART * len(rooms[-1].spots))
+    needed = min(_ENOUGH_SPOTS, _SHARE_APART * len(set(rooms[-1].spots) - short_spurs(lanes)))
     first = next(k for k, room in enumerate(rooms) if len(room.spots) >= needed)
     return [rooms[first], *(r for r in rooms[first + 1 :] if r.model.name in READY_MODELS)]
 

@@ -16,6 +16,7 @@ from ..files import read_text
 from ..maps import path_through, read_largest_map
 from ..maps.occupancy import is_occupancy_map, read_occupancy
 from ..spelling import quoted
+from ..waypoint_lists import is_waypoint_list
 from ..waypoints import read_waypoints
 from .convoy import draft_convoy, model_for, track_of
 from .draft import Draft, Wishes, as_text, name_list
@@ -36,7 +37,8 @@ def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> 
     text = read_text(file, limits.MAP_BYTES)
     if wishes.keepout:
         raise InputError(f"{file}: --keepout goes with an occupancy map, and this is not one")
-    if file.suffix.lower() in _MAP_SUFFIXES or _MAP_CONTENT.search(text):
+    may_be_map = file.suffix.lower() in _MAP_SUFFIXES or _MAP_CONTENT.search(text)
+    if may_be_map and not is_waypoint_list(text):
         return _from_map(file, source, wishes)
     points = read_waypoints(file)
     with _blaming(file):
