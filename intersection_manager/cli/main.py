@@ -12,6 +12,7 @@ from ..driving.localiser import POSE_TIMEOUT
 from ..errors import InputError
 from ..nodes.parameters import POSE_SOURCES
 from ..site import limits
+from ..site.files import recording_inputs
 from ..site.models import READY_MODELS
 from ..site.scenario import POLICIES
 

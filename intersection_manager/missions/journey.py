@@ -34,6 +34,8 @@ class Journey:
         """Its turn has come, but the core finds that robot in its way all the same."""
         self._ahead: deque[Move | None] = deque()
         """The moves on its route beyond its claim; None is any other way."""
+        self.claimed_at = -INF
+        """When [s] it last claimed a move."""
         self._retry_at = -INF
 
     @property
@@ -123,7 +125,7 @@ class Journey:
         start = self.tracked.route.start
         self._ahead.popleft()
         here.left, plan.claimed = True, plan.claimed + 1
-        following[0].enter = -INF
+        following[0].enter, self.claimed_at = -INF, now
         following[0].end = start + vertex_at(self.tracked.course, end - start)
         coordinator.gaps.close(self.member)
         return True

@@ -34,7 +34,9 @@ class Stalls:
         for agent in agents if movable.any() else ():
             if journey := agent.journey:
                 plan, k = journey.plan, journey.member.slot
-                if plan.claimed and held_up[k] and fresh[k]:
+                # One that has long been idle has had no permit either, but was not held up.
+                waits = held_up[k] and now > journey.claimed_at + _HELD_UP
+                if plan.claimed and waits and fresh[k]:
                     self._retract(agent, journey, coordinator)
                 elif journey.refused and not plan.claimed:
                     self._learn_contact(journey)
