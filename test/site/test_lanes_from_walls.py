@@ -96,6 +96,14 @@ def test_a_small_arena_gets_a_loop_for_two_robots(draw):
     assert len(scenario.robots) >= 2
 
 
+def test_a_corridor_may_be_one_coarse_cell_wide(tmp_path):
+    picture = np.full((5, 9), FREE, np.uint8)
+    picture[1:-1, 1:-1] = OCCUPIED
+    scenario, _ = drafted(save(picture, tmp_path / "map.yaml", 1.0), tmp_path, Wishes())
+    assert least_room(scenario) >= model_of(scenario).clearance
+    assert np.ptp(points(scenario.lanes), axis=0) == pytest.approx((8, 4), abs=0.3)
+
+
 def test_a_narrow_corridor_gets_one_lane_for_both_ways(draw):
     lanes = draw(clean(box(0, 0, 20, 1.1)))[0].lanes
     assert all(lanes.has_edge(b, a) for a, b in lanes.edges)

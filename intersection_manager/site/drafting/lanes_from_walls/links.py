@@ -65,10 +65,12 @@ class _Ways:
 
     def __init__(self, sketch: nx.DiGraph, floor: Floor, steps: _Steps) -> None:
         self._floor, self._steps = floor, steps
+        # In place of the clearance on a vast floor, whose grid would otherwise be halved for ever.
+        self._scale = max(floor.clearance, floor.spacing / 10)
         self._chain = nx.empty_graph(sketch)
         self._paired: set[Point] = set()
         for start, end in strokes(sketch):
-            count = math.ceil(math.dist(start, end) / (2.5 * floor.clearance))
+            count = math.ceil(math.dist(start, end) / (2.5 * self._scale))
             between = map(point, np.linspace(start, end, count + 1)[1:-1])
             for a, b in pairwise([start, *between, end]):
                 self._chain.add_edge(a, b, weight=math.dist(a, b))
@@ -93,12 +95,12 @@ class _Ways:
             a, b = (self._anchors[n] for n in nearest[cells[k]])
             is_u_turn = {a, b} <= self._paired and lengths[k] < 4 * self._floor.clearance
             more = _U_TURNS_APART if is_u_turn else _DETOUR_LENGTH
-            enough = _DETOUR * lengths[k] + more * self._floor.clearance
+            enough = _DETOUR * lengths[k] + more * self._scale
             if self._within(a, b, enough):
                 continue
             way = np.concatenate([self._way(cells[k, 0])[::-1], self._way(cells[k, 1])])
             points = _straightened(way, self._floor)
-            if not self._within(a, b, enough + _BEND * (len(points) - 2) * self._floor.clearance):
+            if not self._within(a, b, enough + _BEND * (len(points) - 2) * self._scale):
                 self._chain.add_edge(a, b, weight=lengths[k])
                 lanes += _lanes_along(points, self._floor)
         return lanes

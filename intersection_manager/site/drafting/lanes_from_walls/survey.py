@@ -10,6 +10,9 @@ from ....geometry.arrays import Bools, Floats
 from ....geometry.walls import Walls
 
 _MOST_WALL_CELLS = 10_000
+_COARSEST = 0.06
+"""[m] Larger cells are split, or a corridor that is one cell wide would measure nothing."""
+_MOST_SPLIT_CELLS = 3_000_000
 _SQUARE = 0.3
 """[°] Walls that are off the picture's axes by less are taken to be along them."""
 
@@ -18,7 +21,7 @@ class Survey:
     """Points are in metres, in the turned frame. The map must have some free floor."""
 
     def __init__(self, walls: Walls) -> None:
-        self.walls = walls
+        self.walls = walls = _refined(walls)
         (window,) = ndimage.find_objects(walls.free.astype(np.uint8))
         free = np.pad(walls.free[window], 1)
         self._first_corner = np.array([window[1].start, window[0].start])
@@ -49,6 +52,18 @@ class Survey:
 
     def to_site(self, points: ArrayLike) -> Floats:
         return self.walls.to_site(np.asarray(points) @ self._to_cells + self._first_corner)
+
+
+def _refined(walls: Walls) -> Walls:
+    affordable = math.isqrt(_MOST_SPLIT_CELLS // walls.free.size)
+    parts = min(math.ceil(walls.resolution / _COARSEST), affordable)
+    if parts < 2:
+        return walls
+    occupied, unknown, kept_out = (
+        layer.repeat(parts, axis=0).repeat(parts, axis=1)
+        for layer in (walls.occupied, walls.unknown, walls.kept_out)
+    )
+    return Walls(occupied, walls.resolution / parts, walls.origin, unknown, kept_out)
 
 
 def _main_direction(free: Bools) -> float:
