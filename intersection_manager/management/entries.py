@@ -147,7 +147,7 @@ class Entries:
             self._seen_at[robot.name] = here
 
     def _take_on(self, coordinator: Coordinator, tracked: Tracked, now: float) -> None:
-        """Try a robot that is on the floor already; if that keeps failing, with less of a claim."""
+        """Try a robot that is on the floor already; if that keeps failing, with another claim."""
         name = tracked.name
         count, due = self._tries.get(name, (0, -math.inf))
         if now < due:
@@ -156,9 +156,9 @@ class Entries:
         entrant = self._entrant(name)
         options = [entrant, entrant._replace(squeeze=True)]
         if entrant.sent and not is_joining(tracked.course):
-            options.append(
-                options[-1]._replace(gate=first_stop(tracked.route, tracked.s, tracked.s))
-            )
+            for reach in tracked.s, tracked.s + tracked.course.model.margin / 2:
+                gate = first_stop(tracked.route, tracked.s, min(reach, tracked.course.end))
+                options.append(options[1]._replace(gate=gate))
         if coordinator.admit(options[count % len(options)]):
             self.forget(name)
 

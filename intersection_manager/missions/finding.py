@@ -10,6 +10,7 @@ from ..geometry.path import Path, wrap_angle
 from ..geometry.projection import Pose, locate
 from ..safety.messages import State
 from ..safety.routes import Route, mission_course
+from ..safety.view import Tracked
 from ..site.scenario import Robot
 from .mission import Agent
 from .roadmap.network import NEAR, Network
@@ -56,7 +57,8 @@ def route_for(
             f"put it at ({x:.2f}, {y:.2f}) and reset that"
         )
     network = floor.roadmap(robot).network
-    return _along_a_way(agent, state, network) or _on_the_spot(agent, state, network)
+    others = [journey.tracked for journey in floor.journeys.values()]
+    return _along_a_way(agent, state, network, others) or _on_the_spot(agent, state, network)
 
 
 def where_to_put(course: Course, s: float) -> str:
@@ -94,18 +96,28 @@ def _onto_its_path(robot: Robot, state: State, last: float) -> Found:
     return Found(Route.of(mission_course(path, model), 0.0), 0.0, s)
 
 
-def _along_a_way(agent: Agent, state: State, network: Network) -> Found | None:
+def _along_a_way(
+    agent: Agent, state: State, network: Network, others: list[Tracked]
+) -> Found | None:
     """A lane is exact, whereas its own pose has noise."""
     model, options = agent.robot.course.model, []
     for path in _ways_near(agent, state, network):
         s, off = locate(course := mission_course(path, model), _pose(state), 0.0)
         if off <= _tolerance(model):
             facing = abs(wrap_angle(state.yaw - course.heading(s)))
-            options.append((off + model.margin * facing / 4, course, s))
+            blocked = any(_closes_in(course, s, other) for other in others)
+            options.append((off + model.margin * (facing / 4 + blocked), course, s))
     if not options:
         return None
     _, course, s = min(options, key=lambda option: option[0])
     return Found(Route.of(course, 0.0), s)
+
+
+def _closes_in(course: Course, s: float, other: Tracked) -> bool:
+    """Whether a way leads towards a robot that is too near already to leave it any room."""
+    model, there = course.model, other.course.path.point(other.s)
+    now, then = (math.dist(course.path.point(at), there) for at in (s, s + model.margin))
+    return then < now < model.clearance + other.course.model.clearance + model.margin
 
 
 def _on_the_spot(agent: Agent, state: State, network: Network) -> Found:

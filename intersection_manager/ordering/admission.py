@@ -89,7 +89,7 @@ class Admission:
 
     def _place(self, entrant: Entrant, placed: list[Member]) -> None:
         traffic, courses = self._traffic, len(self._traffic.conflict_map)
-        member = traffic.requests.place(entrant.name, entrant.squeeze)
+        member = traffic.requests.place(entrant.name, entrant.squeeze, entrant.gate)
         traffic.add(member, entrant.weight, entrant.waited)
         traffic.pacing.beyond[member.slot] = math.inf if entrant.joins else 0.0
         placed.append(member)

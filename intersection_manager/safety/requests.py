@@ -76,10 +76,7 @@ class Requests:
         bounds, higher, lower = self._floor.bounds, priority.higher, priority.lower
         s, reach = bounds.s.item(higher.slot), bounds.reach.item(lower.slot)
         if self._leeway:
-            ahead = s + self._leeway.get(higher, (0.0, 0.0))[1]
-            if higher.course.routed:  # Its zone ends with its part, also if it is still in there.
-                ahead = min(ahead, priority.zone.exits[priority.side] + priority.higher_lap - 1e-4)
-            s = max(s, ahead)
+            s += self._leeway.get(higher, (0.0, 0.0))[1]
             reach -= self._leeway.get(lower, (0.0, 0.0))[0]
         return self._floor.planner.respects(priority, s, reach)
 
@@ -115,10 +112,11 @@ class Requests:
         if self._undo is not None:
             self._undo.append(partial(priorities.reverse, row))
 
-    def place(self, name: str, squeeze: bool = False) -> Member:
+    def place(self, name: str, squeeze: bool = False, gate: float = math.inf) -> Member:
         """Give a robot bounds, where its own report puts it. Only within an `attempt`.
 
         `squeeze` is for robots that stand too close for any order, by no more than their noise.
+        A route has zones only where it is claimed, so there it counts only up to `gate`.
         """
         floor, tracker = self._floor, self._trackers.get(name)
         if self._undo is None or tracker is None or tracker.member is not None:
@@ -145,8 +143,11 @@ class Requests:
             floor.bounds.stamp[member.slot] = state.stamp
             floor.bounds.heard[member.slot] = -math.inf if state.not_ready else tracker.heard
         if squeeze and tracker.phase in ON_THE_FLOOR:
-            self._leeway[member] = -_leeway(tracker, -1), _leeway(tracker, 1)
-            floor.claims.routes.begin(member, tracker.s - self._leeway[member][0])
+            behind, ahead = -_leeway(tracker, -1), _leeway(tracker, 1)
+            if tracker.course.routed:
+                ahead = min(ahead, gate - tracker.s) if gate > tracker.s else 0.0
+            self._leeway[member] = behind, ahead
+            floor.claims.routes.begin(member, tracker.s - behind)
         return member
 
     def reroute(self, member: Member, route: Route, since: float = math.inf) -> None:
@@ -244,7 +245,8 @@ class Requests:
     def _check_claims(self) -> None:
         bounds = self._floor.bounds
         for member in self._unclaimed:
-            if bounds.gate[member.slot] < bounds.reach[member.slot] - 2e-6:
+            k, ahead = member.slot, self._leeway.get(member, (0.0, 0.0))[1] * member.course.routed
+            if bounds.gate[k] < max(bounds.reach[k], bounds.s[k] + ahead) - 2e-6:
                 raise Refusal(f"{member} has not claimed as far as it may get", member.name)
             self.check_clear(member)
 
