@@ -3,7 +3,7 @@
 import json
 import random
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import yaml
@@ -42,6 +42,11 @@ class Case:
     def simulator(self, **options):
         with tempfile.TemporaryDirectory() as folder:
             scenario = load_scenario(self.save(folder))
+        if not options.get("realistic", True):  # Ideal robots have no sensors.
+            sensed = "obstacle", "freeze_pose"
+            scenario = replace(
+                scenario, events=tuple(e for e in scenario.events if e.do not in sensed)
+            )
         simulator = Simulator(scenario, self.seed, **{"realistic": True} | options)
         simulator.inspector = simulator.inspector or Inspector()
         return simulator
