@@ -27,9 +27,9 @@ def test_nor_does_it_with_ideal_robots(seed):
     ("fault", "seed"),
     [
         ("estimate_as_bound", 2),
-        ("turning_beside_the_start", 62),
+        ("turning_beside_the_start", 17),
         ("turning_short_of_the_corner", 78),
-        ("reading_against_the_wrong_route", 12),
+        ("reading_against_the_wrong_route", 27),
         ("no_space_while_held", 0),
     ],
 )
