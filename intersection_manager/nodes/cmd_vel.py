@@ -14,6 +14,9 @@ from rclpy.qos import QoSProfile
 from ..driving.pose import Velocity
 from . import qos
 
+_UNNAMED = "_NODE_NAME_UNKNOWN_"
+"""What ROS calls a node in the moment between finding its subscription and learning its name."""
+
 _REMEMBERED = 200
 """How many of its own messages a publisher knows again."""
 
@@ -76,7 +79,7 @@ class VelocityPublisher:
         topic, ours = self._publisher.topic_name, self._kind.__name__
         for listener in self._node.get_subscriptions_info_by_topic(topic):
             theirs = listener.topic_type.rpartition("/")[2]
-            if theirs != ours:
+            if theirs != ours and listener.node_name != _UNNAMED:
                 return (
                     f"{listener.node_name} listens for {theirs} on {topic}, but {ours} is sent: "
                     f"set stamped:={str(not self._stamped).lower()}"
