@@ -59,7 +59,7 @@ def test_every_way_to_save_a_map_gives_the_same_cells(tmp_path, levels, keys):
         b"P2\r\n# plain\r\n3 2\r\n255\r\n254 128 10\r\n0 205 254\r\n",
         b"P2 3 2 100 100 50 4 0 80 100",
         b"P5 3 2 65535\n" + (LEVELS[::-1].astype(int) * 257).astype(">u2").tobytes(),
-        gzip.compress(b"P5 3 2 255\n" + LEVELS[::-1].tobytes()),
+        gzip.compress(b"P5 3 2 255\n" + LEVELS[::-1].tobytes(), mtime=0),
     ],
 )
 def test_every_kind_of_pgm_gives_the_same_cells(tmp_path, data):
