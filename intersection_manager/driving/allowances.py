@@ -19,10 +19,10 @@ WATCHDOG_PERIOD = 0.05
 """How often [s] the watchdog looks."""
 
 WATCHDOG_DELAY = WATCHDOG_TIMEOUT + WATCHDOG_PERIOD
-"""How long [s] a robot may keep its speed once its controller has died."""
+"""How long [s] a robot may keep its speed after the last command of a controller that dies."""
 
 LIFETIME_STEPS = 4
-"""A state waits for the manager's step, the answer for the robot's, and must last through it."""
+"""A permit has to outlast the round trip and the step that uses it, also if the next is lost."""
 
 SHORTEST_LIFETIME = 0.2
 """However short the step, a permit lasts this long [s], to allow for DDS and scheduling."""

@@ -3,9 +3,10 @@
 import math
 
 from ..geometry.projection import project
-from ..safety.messages import Phase, State
+from ..safety.messages import Command, Phase, State
 from ..site.scenario import Robot
 from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
+from .cadence import Cadence
 from .crawl import Crawl
 from .localiser import Localiser
 from .pilot import Motion, Pilot
@@ -33,7 +34,9 @@ class Driver:
     ) -> None:
         self._model = model = robot.course.model
         self.period = control_period(step)
-        self.pilot = Pilot(robot, step, session, TOLERANCE * model.margin, started, holdover(model))
+        self.cadence = Cadence(step, self.period)
+        tolerance = TOLERANCE * model.margin
+        self.pilot = Pilot(robot, step, session, tolerance, started, holdover(model), self.period)
         self.localiser = localiser
         self.lookout = lookout
         self.not_ready = ""
@@ -45,10 +48,10 @@ class Driver:
         """Set to brake along the path, whatever is permitted."""
         self._step = step
         self._steering = Steering(model, self.period, declared_lag(model))
-        self._crawl = Crawl(model, self.period, TOLERANCE * model.margin)
+        self._crawl = Crawl(model, self.period, tolerance)
         self._watch = Watch(model, self.pilot.fail)
         self._motion = Motion(0.0, model.finite_braking)
-        self._turn_from = 0.0
+        self._turn_from, self._blind = 0.0, False
         self._s, self._route_start = robot.start, 0.0
         self._ticked = self._stepped = self._seen = -math.inf
 
@@ -56,6 +59,11 @@ class Driver:
     def _gear(self) -> float:
         """What turns a speed along the route into one of the base, and back."""
         return -1.0 if self.pilot.course.path.backwards else 1.0
+
+    @property
+    def at_rest(self) -> bool:
+        """Whether it tells the base to stand, now and for the rest of the step."""
+        return not (any(self.velocity) or self._motion.speed or self._motion.turn)
 
     @property
     def lets_go(self) -> bool:
@@ -73,6 +81,11 @@ class Driver:
             if self.lookout:
                 self.lookout.laser.add_odometry(believed)
 
+    def receive(self, command: Command, arrival: float) -> None:
+        self.pilot.receive(command, arrival)
+        if self.pilot.allegiance.command is command:
+            self.cadence.hear(arrival)
+
     def tick(self, now: float) -> State | None:
         """Set `velocity` for the next period. Once a step, return the report for the manager."""
         self._check_clock(now)
@@ -88,23 +101,25 @@ class Driver:
             self._locate(estimate)
         else:
             self._track(estimate)
-        state = None
-        if now >= self._stepped + self._step - self.period / 2:
-            self._stepped = now
-            state = self._take_step(now, estimate)
+        reports, decides = self.cadence.tick(now, self.at_rest)
+        state = self._observe(now, estimate, mid_step=not decides) if reports or decides else None
+        if decides:
+            self._decide(now, estimate)
         self.velocity = self._command(estimate.pose if estimate else None)
-        return state
+        return state if reports else None
 
     def _check_clock(self, now: float) -> None:
         pause, self._ticked = now - self._ticked, now
         if pause < 0:
             self.pilot.fail(f"its clock ran backwards by {-pause:.3g} s")
             self._watch.forget()
-            self._stepped, self._seen = -math.inf, now
+            self._seen = now
+            self.cadence.start_over()
         elif WATCHDOG_TIMEOUT < pause < math.inf and any(self.velocity):
             # It was frozen, and its watchdog has stopped the base. To take up the old speed
             # again would be to drive without a permit.
-            self.velocity, self._stepped = Velocity(), -math.inf
+            self.velocity = Velocity()
+            self.cadence.start_over()
             self.pilot.lose_track()
 
     def _locate(self, estimate: Odometry) -> None:
@@ -132,23 +147,31 @@ class Driver:
             speed, commanded = self._gear * estimate.velocity.speed, abs(self.velocity.speed)
             watch.check_braking(estimate.stamp, speed, commanded)
 
-    def _take_step(self, now: float, estimate: Odometry | None) -> State | None:
-        pilot, state = self.pilot, None
-        blind = self.lookout and self.lookout.lacks(pilot.course, now)
-        pilot.not_ready = self.not_ready or ("its laser" if blind else "")
-        if estimate is not None:
-            speed = estimate.velocity.speed
-            speed = abs(speed) if pilot.phase is Phase.LOCATING else max(self._gear * speed, 0.0)
-            state = pilot.observe(now, self._s, speed, *estimate.pose)
+    def _observe(self, now: float, estimate: Odometry | None, mid_step: bool) -> State | None:
+        pilot = self.pilot
+        if not mid_step:
+            self._blind = bool(self.lookout and self.lookout.lacks(pilot.course, now))
+            pilot.not_ready = self.not_ready or ("its laser" if self._blind else "")
+        if estimate is None:
+            if pilot.phase is not Phase.LOCATING:
+                return None
+            return pilot.observe(now, pilot.s, 0.0, *pilot.course.pose(pilot.s), has_pose=False)
+        speed = estimate.velocity.speed
+        speed = abs(speed) if pilot.phase is Phase.LOCATING else max(self._gear * speed, 0.0)
+        state = pilot.observe(now, self._s, speed, *estimate.pose, mid_step=mid_step)
+        if state.phase is Phase.DRIVING:
+            self._watch.check_permit(state.s, state.permitted)
+        return state
+
+    def _decide(self, now: float, estimate: Odometry | None) -> None:
+        """Choose the motion of the step that begins."""
+        pilot, self._stepped = self.pilot, now
+        if estimate:
             self._turn_from = estimate.pose.yaw
-            if state.phase is Phase.DRIVING:
-                self._watch.check_permit(state.s, state.permitted)
-        elif pilot.phase is Phase.LOCATING:
-            state = pilot.observe(now, pilot.s, 0.0, *pilot.course.pose(pilot.s), has_pose=False)
         if pilot.phase in (Phase.OUTSIDE, Phase.ENTERING):
             self._motion = Motion(self.velocity.speed, self._model.finite_braking)
-            return state
-        if self.lookout and estimate and not blind:
+            return
+        if self.lookout and estimate and not self._blind:
             self.lookout.guide(pilot, estimate)
         else:
             pilot.obstacle = None
@@ -160,7 +183,6 @@ class Driver:
             self.velocity = Velocity(self._gear * reachable)  # Something has stopped the base.
         self._motion = motion
         self._s = max(self._s, pilot.s)
-        return state
 
     def _command(self, pose: Pose | None) -> Velocity:
         pilot, motion, steering = self.pilot, self._motion, self._steering

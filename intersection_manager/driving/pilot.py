@@ -8,18 +8,16 @@ from ..geometry.course import NUDGE, Corner, Course
 from ..geometry.path import wrap_angle
 from ..geometry.projection import locate
 from ..safety import fingerprints
-from ..safety.messages import Command, Phase, State
+from ..safety.messages import STANDING, Command, Phase, State
 from ..safety.routes import Route, mission_course
 from ..site.scenario import Robot
 from .allegiance import Allegiance
 from .pose import Pose
+from .round_trip import RoundTrip
 from .throttle import Throttle, travel
 
 _ROUNDING = 1e-6
 """Slack [s] in comparing times; a clock that counts from 1970 is no finer."""
-
-_STANDING = 0.1
-"""Below this share of its top speed, a robot that a joystick has driven counts as standing."""
 
 
 class Motion(NamedTuple):
@@ -36,7 +34,8 @@ class Pilot:
     All times are by the robot's own clock. `tolerance` [m] is how near counts as having reached
     a corner or the end; the model's margin must cover it. The arrival time counts from
     `started`, by default the first observation on the path. `holdover` [s] is the part of the
-    model's `actuator_lag` that arises only if the controller dies: the base then keeps its speed.
+    model's `actuator_lag` that arises only if the controller dies: the base then keeps its speed
+    for that long after its last command, which is at least `period` [s] before the step ends.
     """
 
     def __init__(
@@ -47,6 +46,7 @@ class Pilot:
         tolerance: float,
         started: float | None = None,
         holdover: float = 0.0,
+        period: float = 0.0,
     ) -> None:
         self.route = self._own_route = Route(robot.course)
         self.phase = Phase.LOCATING
@@ -75,6 +75,9 @@ class Pilot:
         self._model = robot.course.model
         self._throttle = Throttle.for_model(self._model, step)
         self._holdover = holdover
+        self._overlap = min(period, holdover)
+        """The part [s] of the holdover that lies within the step."""
+        self._round_trip = RoundTrip()
         lag = self._model.actuator_lag - holdover
         self._under_way = deque([0.0], maxlen=math.ceil(lag / step - 1e-9))
         """Distances commanded that the wheels may not have covered yet."""
@@ -136,8 +139,12 @@ class Pilot:
         y: float,
         yaw: float,
         has_pose: bool = True,
+        mid_step: bool = False,
     ) -> State:
-        """Take in the estimate at `now`, and return the report for the manager."""
+        """Take in the estimate at `now`, and return the report for the manager.
+
+        It is `mid_step` if the last `move` is still being carried out.
+        """
         self._speed, self._yaw = speed, yaw
         if (command := self.allegiance.command) and command.lost:
             self._give_up_route(command)
@@ -145,7 +152,7 @@ class Pilot:
             self._started = now
         if self.phase is Phase.DRIVING:
             self._progress(s)
-            if self.permit(now) is None:  # It gives back what it can no longer use.
+            if not (mid_step or self.permit(now)):  # It gives back what it can no longer use.
                 self._permitted = min(self._permitted, self.s + self._run_out(speed))
         elif (
             self.phase is Phase.OUTSIDE
@@ -181,7 +188,8 @@ class Pilot:
             self.manual,
             bool(self.awaits_pose),
             self.obstacle is not None,
-            *(self.obstacle or ()),
+            *(self.obstacle or (0.0, 0.0)),
+            self._round_trip.spare + self._overlap,
         )
 
     def receive(self, command: Command, now: float) -> None:
@@ -212,6 +220,8 @@ class Pilot:
         lagging = model.finite_acceleration * model.actuator_lag + self._tolerance / self._step
         if throttle.speed > self._speed + lagging:  # Something has stopped it.
             throttle.speed, throttle.acceleration = max(self._speed, 0.0) + lagging, 0.0
+        if (command := self.allegiance.command) and now < math.inf:
+            self._round_trip.note(command.lapses - now - self._step)
         room = cap = 0.0
         if permit := self.permit(now):
             self._permitted = max(self._permitted, permit.stop_by)
@@ -234,7 +244,7 @@ class Pilot:
         room = min(stop, stop_by) - ahead
         if self._holdover:
             # Left alone, it must still stop in time: at a corner or the end, within the tolerance.
-            alone = Throttle(self._model, self._step + self._holdover)
+            alone = Throttle(self._model, self._step + self._holdover - self._overlap)
             alone.speed = throttle.speed
             alone.advance(room + (self._tolerance if stop_by >= stop else 0.0), limit)
             limit = alone.speed
@@ -252,7 +262,7 @@ class Pilot:
         braking = self.phase is Phase.DRIVING and (self._throttle.speed or any(self._under_way))
         if braking or self.phase is Phase.LEFT:
             return
-        rolls = self._speed > _STANDING * self._model.max_speed
+        rolls = self._speed > STANDING * self._model.max_speed
         self.manual = command.manual or (self.manual and rolls)
         self.route, self.s, self.corner = self._own_route, self._robot.start, None
         self.phase, self._permitted = Phase.LOCATING, 0.0

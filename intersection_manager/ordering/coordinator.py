@@ -72,6 +72,7 @@ class Coordinator:
         """Ask for claims and priorities, and say how far each robot should go."""
         traffic, view = self.traffic, self.traffic.view
         bounds, pacing = traffic.bounds, traffic.pacing
+        traffic.note_round_trips()
         pacing.note_motion(bounds.s, bounds.yaw, traffic.now)
         if self._policy.revises:
             self._overtaking.step(view.wanted())
@@ -112,6 +113,7 @@ class Coordinator:
         if not traffic.long_permits:
             return np.full(len(room), math.inf)
         reaction = traffic.lifetime + bounds.lag + bounds.braking / (2 * bounds.max_jerk)
+        reaction -= traffic.spares
         ahead = np.clip(room - bounds.s, 0, 1e9)
         speed = 2 * ahead / (reaction + np.sqrt(reaction**2 + 2 * ahead / bounds.braking))
         return np.maximum(speed, _CRAWL * bounds.ceiling)

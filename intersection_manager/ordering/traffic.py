@@ -19,6 +19,9 @@ from .reachability import Reachability
 STALL = 2.0
 """After this long [s] without moving as it may, a robot is no longer counted on to go soon."""
 
+_SETTLING = 0.1
+"""The weight of one step in the fleet's round trip."""
+
 
 class Stretch(NamedTuple):
     """A claim ends at `gate`, and its robot must be sure to get at least to `clear_by`."""
@@ -53,6 +56,10 @@ class Traffic:
         """Whether a permit outlasts a step."""
         self.partial_permits = self.long_permits
         """Whether a permit is given for less than a full step of acceleration."""
+        self.spares = np.zeros(len(view.bounds.s))
+        """By slot, how much sooner [s] a robot reacts than the lifetime and its lag allow for."""
+        self.spare = 0.0
+        """The same for the fleet as a whole, as the timetables count on it."""
         self.backlog: Mapping[Course, int] = {}
         """How many robots queue outside for each course."""
         self.open: set[Member] = set()
@@ -66,6 +73,15 @@ class Traffic:
     def stalled(self) -> Bools:
         """By slot: silent, held, faulty, blocked by an obstacle, or not moving as it may."""
         return self.pacing.active_at < self.now - STALL
+
+    def note_round_trips(self) -> None:
+        """Pace by what the robots measure. No word of theirs takes a reaction below one step."""
+        if self.long_permits:
+            bounds = self.bounds
+            most = self.lifetime - self.step + bounds.lag
+            self.spares = np.minimum(np.fmax(bounds.spare, 0.0), most)
+            if len(moving := self.spares[self.view.movable() & (bounds.speed > 0)]):
+                self.spare += _SETTLING * (float(moving.mean()) - self.spare)
 
     def allows(self, priority: Priority) -> bool:
         """Whether a priority is safe to add, agrees with the given ones, and can ever end."""

@@ -55,6 +55,10 @@ class Columns:
     """When the last permit sent runs out, by the same clock."""
     heard: Floats
     """When its state came, by the manager's clock; minus infinity if it is to get no permit."""
+    answered: Floats
+    """The last command that its state is known to be newer than, or 0."""
+    spare: Floats
+    """See `State`. Safety does not rest on it."""
     arrived: Floats
     """1 if it stands at its goal, else 0."""
     margin: Floats
@@ -102,6 +106,7 @@ class Bounds(Columns):
         self.view.by_slot[k] = member
         self.speed[k], self.permitted[k] = speed, permitted
         self.sure_speed[k] = self.acceleration[k] = self.yaw[k] = 0.0
+        self.answered[k] = self.spare[k] = 0.0
         self.stamp[k] = self.lapses[k] = self.heard[k] = -math.inf
         self.margin[k] = model.margin
         self.max_acceleration[k] = model.finite_acceleration
@@ -139,6 +144,7 @@ class Bounds(Columns):
         self.speed[k] = self.sure_speed[k] = state.speed if state.speed > 0 else 0.0
         self.acceleration[k], self.yaw[k] = state.acceleration, state.yaw
         self.stamp[k], self.arrived[k] = state.stamp, 1.0 if arrived and s >= course.end else 0.0
+        self.answered[k], self.spare[k] = state.sequence, state.spare
         model = course.model
         if model.footprint.swing:
             self.turn[k] = _next_swing(course, s)

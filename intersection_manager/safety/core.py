@@ -145,7 +145,7 @@ class SafetyCore:
                 self.call_roll()
         self._hand_over(manual, now)
         if floor := self._floor:
-            floor.begin_step(now, stopped, held)
+            floor.begin_step(term.sequence, now, stopped, held)
 
     def permit(self, wishes: Wishes) -> Permits:
         """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""

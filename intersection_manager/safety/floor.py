@@ -9,6 +9,7 @@ import numpy as np
 from ..geometry.arrays import Bools, Floats
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.model import Model
+from .ages import Ages
 from .bounds import Bounds, Member
 from .claims import Claims
 from .obstacles import Obstacles, is_untraced
@@ -50,11 +51,13 @@ class Floor:
         """`models` are those of all robots, and may gain more."""
         self.conflict_map = conflict_map
         self.timing = timing
-        self.bounds = Bounds(timing.lifetime)
+        step, lifetime, _ = timing
+        self.ages = Ages(*timing)
+        self.bounds = Bounds(lifetime)
         self.priorities = PriorityGraph()
         self.claims = Claims(self.bounds, conflict_map)
-        self.planner = Planner(self.bounds, self.priorities, *timing)
-        self.obstacles = Obstacles(conflict_map, timing.lifetime)
+        self.planner = Planner(self.bounds, self.priorities, self.ages, step, lifetime)
+        self.obstacles = Obstacles(conflict_map, lifetime)
         self.unbounded: dict[str, Tracker] = {}
         """The robots that have no bounds, or may be outside them."""
         self.squeezed: set[Member] = set()
@@ -65,8 +68,9 @@ class Floor:
         self._fresh_since = math.inf
         self._held: frozenset[str] = frozenset()
 
-    def begin_step(self, now: float, stopped: bool, held: Iterable[str]) -> None:
+    def begin_step(self, sequence: int, now: float, stopped: bool, held: Iterable[str]) -> None:
         """Free what the latest reports show to be free, and nothing else."""
+        self.ages.begin_step(sequence, now)
         self.untraced = [t.name for t in self.unbounded.values() if is_untraced(t, now)]
         self._fresh_since = math.inf if stopped or self.untraced else now - self.timing.lifetime
         self._held = frozenset(held)

@@ -12,6 +12,9 @@ from ..geometry.path import Path
 ROUND = 1 << 32
 """A term is a round times this, plus a number that the manager draws when it starts."""
 
+STANDING = 0.1
+"""Below this share of its top speed, a robot counts as standing."""
+
 
 def patience(step: float) -> float:
     """How long [s] a robot stays with a manager that has fallen silent."""
@@ -85,6 +88,8 @@ class State(NamedTuple):
     """It stands because its laser sees something at `obstacle_x`, `obstacle_y`."""
     obstacle_x: float = 0.0
     obstacle_y: float = 0.0
+    spare: float = 0.0
+    """How much sooner [s] it reacts than the lifetime and its lag allow for. Only for pacing."""
 
 
 class Command(NamedTuple):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats, Ints
+from .ages import Ages
 from .bounds import Bounds
 from .priorities import Priority, PriorityGraph
 from .trajectories import MOMENT, Highest, Lowest
@@ -16,17 +17,15 @@ _SHORT_OF_A_TURN = 1e-4
 
 
 class Planner:
-    """Finds how far each robot may plan to stop, were every higher robot to brake at once.
-
-    `skew` [s] bounds how much older one robot's usable state can be than another's.
-    """
+    """Finds how far each robot may plan to stop, were every higher robot to brake at once."""
 
     def __init__(
-        self, bounds: Bounds, priorities: PriorityGraph, step: float, lifetime: float, skew: float
+        self, bounds: Bounds, priorities: PriorityGraph, ages: Ages, step: float, lifetime: float
     ) -> None:
         self._bounds = bounds
         self._priorities = priorities
-        self._step, self._lifetime, self._skew = step, lifetime, skew
+        self._ages = ages
+        self._step, self._lifetime = step, lifetime
         self._highest: Highest | None = None
         self._rooms: Floats | None = None
 
@@ -55,7 +54,8 @@ class Planner:
         if len(rows := np.flatnonzero(due)):
             lower = graph.lower[rows]
             own = Highest(*(column[lower] for column in highest))
-            np.minimum.at(self._rooms, lower, self._room(rows, own, self._skew))
+            skew = self._ages.skews(self._bounds.answered[lower])
+            np.minimum.at(self._rooms, lower, self._room(rows, own, skew))
         return self._rooms
 
     def respects(self, priority: Priority, higher_at: float, lower_reach: float) -> bool:
@@ -71,12 +71,15 @@ class Planner:
         rows = np.array([graph.add(priority)])
         slots = graph.lower[rows]
         furthest = bounds.dynamics(slots).highest(MOMENT)._replace(stop=bounds.reach[slots])
-        room = self._room(rows, furthest, 0.0)[0]
+        room = self._room(rows, furthest, np.zeros(1))[0]
         graph.drop(int(rows[0]))
         return bool(reach <= room)
 
-    def _room(self, rows: Ints, own: Highest, skew: float) -> Floats:
-        """For each priority, a stop that keeps the lower robot within it all along the way."""
+    def _room(self, rows: Ints, own: Highest, skew: Floats) -> Floats:
+        """For each priority, a stop that keeps the lower robot within it all along the way.
+
+        The lower robot's state may be `skew` [s] older than the higher one's.
+        """
         graph, bounds = self._priorities, self._bounds
         s, other = bounds.s[graph.higher[rows]], bounds.lowest(graph.higher[rows])
         floor = graph.floor[rows] = graph.limits(rows, s)
@@ -86,7 +89,7 @@ class Planner:
         # If the higher robot brakes no less hard, the gap is least at the start or at rest.
         lead = graph.leads(rows, other.s)
         stop = other._replace(braking=np.maximum(other.braking, own.braking)).stop
-        behind = (own.position(np.full(len(rows), skew)) if skew else own.s) <= other.s + lead
+        behind = (own.position(skew) if skew.any() else own.s) <= other.s + lead
         room = np.where(behind, np.maximum(floor, stop + lead), floor)
 
         # That bound is exact in a lane. Where it leaves a doubt, compare the two trajectories.
@@ -94,14 +97,14 @@ class Planner:
         if len(doubt):
             own = Highest(*(column[doubt] for column in own))
             other = Lowest(*(column[doubt] for column in other))
-            safe = self._stays_within(rows[doubt], own, other, skew)
+            safe = self._stays_within(rows[doubt], own, other, skew[doubt])
             room[doubt[safe]] = own.stop[safe]
 
         # No trajectory says when a turn begins, so nobody turns on the strength of another's speed.
         before_turn = bounds.turn[graph.lower[rows]] - _SHORT_OF_A_TURN
         return np.maximum(floor, np.minimum(room, before_turn))
 
-    def _stays_within(self, rows: Ints, own: Highest, other: Lowest, skew: float) -> Bools:
+    def _stays_within(self, rows: Ints, own: Highest, other: Lowest, skew: Floats) -> Bools:
         """Errs to the safe side: the end of each interval is held to the limit at its start."""
         graph = self._priorities
         s = other.s + _SAMPLES * (np.minimum(other.stop, graph.exit[rows]) - other.s)

@@ -6,7 +6,7 @@ from ..geometry.course import Course
 from . import fingerprints
 from .bounds import Member
 from .joystick import Joystick
-from .messages import ON_THE_FLOOR, Phase, State
+from .messages import ON_THE_FLOOR, STANDING, Phase, State
 from .routes import Route, mission_course
 from .sessions import Sessions
 
@@ -14,9 +14,6 @@ DIFFERS = "its scenario differs from the manager's, in its model, its way or the
 
 OVERSPEED = 1.5
 """A reported speed above this many times `max_speed` is not believed."""
-
-_STANDING = 0.1
-"""Below this share of its top speed, a robot counts as standing."""
 
 _LOCATING = Phase.LOCATING  # Looked up once, since that takes longer than a whole check.
 
@@ -101,7 +98,7 @@ class Tracker:
 
     @property
     def is_slow(self) -> bool:
-        return bool(self.state and self.state.speed <= _STANDING * self.course.model.max_speed)
+        return bool(self.state and self.state.speed <= STANDING * self.course.model.max_speed)
 
     @property
     def has_settled(self) -> bool:

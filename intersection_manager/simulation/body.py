@@ -63,13 +63,6 @@ class Body(Vehicle):
             self.on_floor, self.gone = False, True
         return state
 
-    def receive(self, command: Command, now: float) -> None:
-        super().receive(command, now)
-        if self.pilot.phase is Phase.DRIVING:
-            self.on_floor = True
-            if (route := self.pilot.route) is not self._route:
-                self._rebase(self.s - (route.start - self._route.start))
-
     def advance(self, now: float, stuck: bool = False) -> None:
         if not self.on_floor:
             return
@@ -115,6 +108,13 @@ class Body(Vehicle):
     def _start_controller(self, robot: Robot) -> None:
         self.pilot = Pilot(robot, self._step, self._session, _EXACT, started=self.offset)
         self.pilot.anchored = True
+
+    def _deliver(self, command: Command, clock: float) -> None:
+        self.pilot.receive(command, clock)
+        if self.pilot.phase is Phase.DRIVING:
+            self.on_floor = True
+            if (route := self.pilot.route) is not self._route:
+                self._rebase(self.s - (route.start - self._route.start))
 
     def _stand_at(self, place: Pose) -> None:
         """Off its rails, until it has been located again."""

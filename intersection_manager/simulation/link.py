@@ -12,11 +12,16 @@ Message = TypeVar("Message", State, Command)
 
 
 class Link(Generic[Message]):
-    """One direction. A message is handled at the first step at or after its arrival."""
+    """One direction. A message is handled at the first step at or after its arrival.
 
-    def __init__(self, disturbances: Disturbances, step: float, chance: random.Random) -> None:
+    It is sent `lead` [s] before the step at which it could first be handled.
+    """
+
+    def __init__(
+        self, disturbances: Disturbances, step: float, chance: random.Random, lead: float = 0.0
+    ) -> None:
         self._faults = disturbances
-        self._step = step
+        self._step, self._lead = step, lead
         self._chance = chance
         self._perfect = not (disturbances.delay[1] or disturbances.loss or disturbances.duplication)
         self._due: defaultdict[int, list[Message]] = defaultdict(list)
@@ -34,8 +39,8 @@ class Link(Generic[Message]):
         for message in connected(messages):
             if chance.random() >= faults.loss:
                 for _ in range(1 + (chance.random() < faults.duplication)):
-                    delay = math.ceil(chance.uniform(*faults.delay) / self._step - 1e-9)
-                    self._due[steps + delay].append(message)
+                    late = chance.uniform(*faults.delay) - self._lead
+                    self._due[steps + math.ceil(late / self._step - 1e-9)].append(message)
         arrived = self._due.pop(steps, [])
         chance.shuffle(arrived)
         return connected(arrived)

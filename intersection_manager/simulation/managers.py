@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
+from ..driving.allowances import control_period
 from ..management.journal import Journal, read_journal, write_journal
 from ..management.manager import Manager
 from ..safety.messages import ROUND, Command, State
@@ -14,6 +15,9 @@ from ..safety.requests import Requests
 from ..site.scenario import Robot, Scenario
 from .link import Link
 from .summary import StepTimes
+
+_LEAD = 0.4
+"""The share of a control period that is left for each way, beside the manager's own work."""
 
 
 @dataclass(eq=False)
@@ -42,6 +46,7 @@ class Managers:
         self.left: set[str] = set()
         self._scenario = scenario
         self._chance = chance
+        self._lead = 0.0 if lockstep else _LEAD * control_period(scenario.step)
         self._identities = random.Random(f"managers {seed}")
         self._computers: list[Computer] = []
         self._calls: deque[Callable[[list[Manager]], object]] = deque()
@@ -72,9 +77,8 @@ class Managers:
         self._answer_calls()
 
     def start_standby(self, at: float) -> None:
-        faults, step = self._scenario.disturbances, self._scenario.step
-        links = Link[State](faults, step, self._chance), Link[Command](faults, step, self._chance)
-        self._computers.append(Computer(*links, starts_at=at))
+        link = self._scenario.disturbances, self._scenario.step, self._chance, self._lead
+        self._computers.append(Computer(Link[State](*link), Link[Command](*link), starts_at=at))
 
     def restart(self, number: int | None, at: float) -> None:
         """Kill a manager, by default the leader; a new one starts on its computer `at` then."""

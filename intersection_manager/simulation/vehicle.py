@@ -63,7 +63,7 @@ class Vehicle(ABC):
 
     def receive(self, command: Command, now: float) -> None:
         if self._down_until == -math.inf:
-            self.pilot.receive(command, now + self.offset)
+            self._deliver(command, now + self.offset)
         else:
             self._inbox.append(command)
 
@@ -89,6 +89,10 @@ class Vehicle(ABC):
 
     @abstractmethod
     def _start_controller(self, robot: Robot) -> None: ...
+
+    @abstractmethod
+    def _deliver(self, command: Command, clock: float) -> None:
+        """To a controller that runs."""
 
     def _wake(self, now: float) -> bool:
         """Bring the controller back if it is due; returns whether it has just thawed."""

@@ -9,7 +9,7 @@ from ..driving.driver import Driver
 from ..driving.pose import Pose, Velocity
 from ..driving.simulated_base import SimulatedBase
 from ..geometry.path import wrap_angle
-from ..safety.messages import ON_THE_FLOOR, Phase, State
+from ..safety.messages import ON_THE_FLOOR, Command, Phase, State
 from ..site.scenario import Disturbances, Robot
 from .pose_sensor import PoseSensor
 from .scanner import Scanner
@@ -17,7 +17,7 @@ from .vehicle import Vehicle
 
 
 class WheeledRobot(Vehicle):
-    """As over ROS, a report reaches the manager a step later, and the answer is used a step on.
+    """As over ROS, the manager steps between two ticks of the controller: just before `advance`.
 
     With a `term`, it has found itself and obeys that, as a robot of a flow does when it arrives.
     """
@@ -53,21 +53,19 @@ class WheeledRobot(Vehicle):
 
     def sense(self, now: float) -> State | None:
         self._wake(now)
-        if self.pilot.phase in ON_THE_FLOOR and not self.gone:
-            self.on_floor = True
+        self._note_entry()
         report, self._report = self._report, None
-        self._tick(now, self._scanner)
         return report
 
     def announce(self, now: float) -> State | None:
-        self.sense(now)
+        for k in range(-round(self._step / self._period), 0):  # It was switched on a step ago.
+            self._tick(now + k * self._period, self._scanner)
         return self._report
 
     def advance(self, now: float, stuck: bool = False) -> None:
         base, self._poses, self.distance_sensed = self.base, [self.base.pose], self.distance
         for k in range(round(self._step / self._period)):
-            if k:
-                self._tick(now + k * self._period)
+            self._tick(now + k * self._period, None if k else self._scanner)
             self._in_transit.append(self._sent)
             base.command, before = self._in_transit.popleft(), base.pose
             if self.on_floor or self.gone:
@@ -97,6 +95,13 @@ class WheeledRobot(Vehicle):
         self.driver = Driver(robot, self._step, self._session, localiser, self.offset, lookout)
         self.pilot = self.driver.pilot
         self.pilot.anchored = True
+
+    def _deliver(self, command: Command, clock: float) -> None:
+        self.driver.receive(command, clock - self._period / 2)
+        self._note_entry()
+
+    def _note_entry(self) -> None:
+        self.on_floor |= self.pilot.phase in ON_THE_FLOOR and not self.gone
 
     def _tick(self, now: float, scanner: Scanner | None = None) -> None:
         clock, driver, watchdog = now + self.offset, self.driver, self._watchdog

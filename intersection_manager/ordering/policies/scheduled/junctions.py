@@ -17,6 +17,7 @@ _SLACK = 0.02
 """Added to every headway, in steps, so that rounding never brakes a robot that is on time."""
 
 _SAMPLES = np.linspace(0, 1, 12)
+_NO_HEADWAY = -math.inf, -math.inf
 
 
 @dataclass(eq=False)
@@ -26,10 +27,11 @@ class Movement:
     A robot's crossing time is when, driving freely, it would first need to pass the gate.
     """
 
+    traffic: Traffic
     course: Course
     passage: Passage
-    clock: float
-    """The time of the free run at that moment."""
+    asks: float
+    """The time of the free run at which a whole permit would first pass the gate."""
     speed: float
     launch: float
     """Where to stand so as to be back at that speed by then."""
@@ -38,12 +40,17 @@ class Movement:
     junction: int = 0
     lane: int = 0
 
+    @property
+    def clock(self) -> float:
+        """The time of the free run at its crossing time."""
+        return self.asks + self.traffic.spare
+
 
 class Junctions:
     def __init__(self, traffic: Traffic, passages: Mapping[Course, Passages]) -> None:
         self._traffic = traffic
         self._passages = passages
-        self._headways: dict[tuple[Movement, Movement], float] = {}
+        self._headways: dict[tuple[Movement, Movement], tuple[float, float]] = {}
         self.movements = {
             course: [self._movement(course, passage) for passage in own.all]
             for course, own in passages.items()
@@ -66,9 +73,10 @@ class Junctions:
         if (first, second) not in self._headways:
             conflicts = self._traffic.conflict_map.between(first.course, second.course)
             laps = product(conflicts, _laps(first.course), _laps(second.course))
-            needed = (self._headway(first, second, *where) for where in laps)
-            self._headways[first, second] = max(needed, default=-math.inf)
-        return self._headways[first, second]
+            needed = [_NO_HEADWAY, *(self._headway(first, second, *where) for where in laps)]
+            self._headways[first, second] = max(n[0] for n in needed), max(n[1] for n in needed)
+        by_stops, by_positions = self._headways[first, second]
+        return max(by_stops - self._traffic.spare, by_positions)
 
     def _movement(self, course: Course, passage: Passage) -> Movement:
         run = self._traffic.free_run(course)
@@ -78,7 +86,8 @@ class Junctions:
         launch = passage.gate - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
         launch -= speed * self._traffic.lifetime
         lane_start = previous.exit if previous else -math.inf
-        return Movement(course, passage, float(run.time_at(asks_at)), speed, launch, lane_start)
+        asks = float(run.time_at(asks_at))
+        return Movement(self._traffic, course, passage, asks, speed, launch, lane_start)
 
     def _reaction(self, course: Course) -> float:
         """How long [s] a robot has to be able to drive on before it brakes."""
@@ -128,13 +137,14 @@ class Junctions:
 
     def _headway(
         self, first: Movement, second: Movement, conflict: Conflict, lap: float, other_lap: float
-    ) -> float:
+    ) -> tuple[float, float]:
+        """What the two robots' stops call for, with no time to spare, and what their bodies do."""
         traffic, limit = self._traffic, conflict.zone.limits[conflict.side]
         pitch = self._passages[first.course].pitch
         start = max(first.passage.gate, conflict.entry + lap)
         end = min(first.passage.exit + pitch, conflict.exit + lap)
         if start > end:
-            return -math.inf
+            return _NO_HEADWAY
         knots = limit.higher + lap
         higher = np.concatenate(
             [start + (end - start) * _SAMPLES, knots[(start < knots) & (knots < end)]]
@@ -142,16 +152,17 @@ class Junctions:
         lower = np.interp(higher, knots, limit.lower) + other_lap
         here = (second.passage.gate - 2 * pitch <= lower) & (lower <= second.passage.exit + pitch)
         if not here.any():
-            return -math.inf
+            return _NO_HEADWAY
         higher, lower = higher[here], lower[here]
         leader, follower = traffic.free_run(first.course), traffic.free_run(second.course)
         hardest = max(first.course.model.hardest_braking, follower.braking)
-        by_stops = leader.needs_at(higher, hardest) - follower.needs_at(
+        margin = first.course.model.margin if hardest < math.inf else 0.0  # Its speed counts less.
+        by_stops = leader.needs_at(higher + margin, hardest) - follower.needs_at(
             lower, follower.braking, self._reaction(second.course)
         )
         by_positions = leader.time_at(higher) - follower.time_at(lower)
-        needed = float(np.max(np.maximum(by_stops, by_positions)))
-        return needed - first.clock + second.clock + _SLACK * traffic.step
+        shift = second.asks - first.asks + _SLACK * traffic.step
+        return float(by_stops.max()) + shift, float(by_positions.max()) + shift
 
 
 def _laps(course: Course) -> tuple[float, ...]:
