@@ -1,7 +1,7 @@
 """How much of its permits' lifetime a robot's link leaves unused."""
 
 _WORSE, _BETTER = 0.2, 0.02
-"""How quickly the estimate follows a step that went worse than expected, and one that went better."""
+"""How quickly the estimate follows a step that went worse than expected, and a better one."""
 
 
 class RoundTrip:

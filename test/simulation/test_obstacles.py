@@ -8,6 +8,7 @@ from intersection_manager.api import load_scenario
 from intersection_manager.cli.main import main
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.simulation.checks.audit import Audit
+from intersection_manager.simulation.scanner import SCAN_PERIOD
 from intersection_manager.simulation.simulator import Simulator
 
 SITE = """\
@@ -90,7 +91,8 @@ def test_lasers_hold_up_no_queue_no_crossing_and_no_neighbouring_lane(start, mod
     fleet += "disturbances: {stops: [{robot: q3, at: 2, duration: 4}]}\n"
     without, with_lasers = start(fleet).run(60), start(fleet, FAR_AWAY).run(60)
     assert (with_lasers.exit_status, with_lasers.finished) == (0, 6)
-    assert math.isclose(with_lasers.duration_s, without.duration_s, abs_tol=0.31)
+    # Each of three followers sees its leader up to a scan later than the manager does.
+    assert -0.11 < with_lasers.duration_s - without.duration_s < 3 * SCAN_PERIOD + 0.01
 
 
 def test_without_realistic_there_is_one_clear_message(write, capsys):
