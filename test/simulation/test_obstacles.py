@@ -1,6 +1,5 @@
 """`obstacle` events, and fleets whose robots have lasers."""
 
-import math
 
 import pytest
 
