@@ -12,7 +12,7 @@ models:
     max_acceleration: 0.9
     braking: 0.8
     actuator_lag: 0.1
-    margin: 0.15 # For AMCL: five times the noise of a fix. See docs/localisation.md.
+    margin: 0.15 # For AMCL: five times the noise of a fix. See docs/measuring.md.
 paths:
   east: {points: [[-1.5, 0.0], [1.5, 0.0]]}
   north: {points: [[0.0, -1.5], [0.0, 1.5]]}

@@ -1,4 +1,4 @@
-"""The public Python API; see docs/python.md. Every other module is internal and may change."""
+"""The public Python API; see docs/simulating.md. Every other module is internal and may change."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -19,6 +19,10 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.S | re.M)
 
 
+def section(page, title):
+    return (ROOT / page).read_text().split(f"\n## {title}\n")[1].split("\n## ")[0]
+
+
 def anchors(page):
     titles = re.findall(r"^#+ (.+)", page.read_text(), re.M)
     return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles}
@@ -37,11 +41,11 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_python_page_names_the_whole_api_and_its_example_runs(tmp_path, monkeypatch, capsys):
-    listed = re.findall(r"^\| `(\w+)", (ROOT / "docs/python.md").read_text(), re.M)
+    listed = re.findall(r"^\| `(\w+)", section("docs/simulating.md", "From Python"), re.M)
     assert sorted(listed) == sorted(api.__all__)
     shutil.copy(ROOT / "intersection_manager/scenarios/lab.yaml", tmp_path)
     monkeypatch.chdir(tmp_path)
-    exec(blocks("docs/python.md", "python")[0], {})
+    exec(blocks("docs/simulating.md", "python")[0], {})
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == list(api.POLICIES)
 
 
@@ -67,7 +71,7 @@ def test_the_readme_leads_from_a_nav2_map_to_a_replay(tmp_path, monkeypatch):
 
 
 def test_the_summary_has_the_documented_keys():
-    table = (ROOT / "docs/commands.md").read_text().split("## The summary")[1]
+    table = section("docs/simulating.md", "The summary")
     keys = {
         key for row in re.findall(r"^\| (`.*?) \|", table, re.M) for key in re.findall(r"\w+", row)
     }

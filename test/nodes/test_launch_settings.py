@@ -16,7 +16,7 @@ from intersection_manager.nodes.launching.settings import Scope
 from intersection_manager.nodes.parameters import Parameters, parameter
 from intersection_manager.nodes.scenario import OFFICE
 
-PAGE = Path(__file__).parents[2] / "docs/launching.md"
+PAGE = Path(__file__).parents[2] / "docs/ros.md"
 SITE = {"scenario": "site.yaml"}
 A = SITE | {"robot": "a"}
 

@@ -1,4 +1,4 @@
-// The keys. docs/replay.md lists them.
+// The keys. docs/simulating.md lists them.
 
 export function bindKeys(player, camera, panel) {
   const stride = ({ shiftKey }) => (shiftKey ? 20 : 1);

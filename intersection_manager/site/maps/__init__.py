@@ -1,4 +1,4 @@
-"""Lane graphs from other projects' map files. docs/maps.md describes the formats."""
+"""Lane graphs from other projects' map files. docs/formats.md describes the formats."""
 
 from .lanes import find_lane, find_place, path_through
 from .reader import ChosenMap, Level, read_largest_map, read_map

@@ -1,4 +1,4 @@
-"""Nav2's occupancy maps: a YAML file and a picture. docs/walls.md gives the rules."""
+"""Nav2's occupancy maps: a YAML file and a picture. docs/formats.md gives the rules."""
 
 import math
 import pathlib

@@ -1,4 +1,4 @@
-"""Draws a lane graph on an occupancy map. docs/occupancy.md describes the result."""
+"""Draws a lane graph on an occupancy map. docs/maps.md describes the result."""
 
 from .floor import Floor
 from .geojson import route_graph_text
