@@ -2,7 +2,7 @@
 <package format="3">
   <name>intersection_manager</name>
   <version>0.1.0</version>
-  <description>Priority-based coordination of robots on fixed paths, with kinodynamic constraints</description>
+  <description>Priority-based coordination of robots on paths and lane graphs, with kinodynamic constraints</description>
   <maintainer email="maintainers@example.org">The intersection_manager developers</maintainer>
   <license>Apache-2.0</license>
 

@@ -1,7 +1,7 @@
 """Our policies against SUMO's controls, on one layout at one density, over several seeds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -52,13 +52,20 @@ class Result:
         )
         seeds = len(self.outcomes)
         given_up = sum(o.duration_s < self.duration and not o.deadlock for o in self.outcomes)
+        broken = sum(outcome.broken_bounds for outcome in self.outcomes)
         notes = {
             f"deadlock in {self.deadlocks} of {seeds}": self.deadlocks,
             f"given up in {given_up} of {seeds}": given_up,
             f"collisions: {self.collisions}": self.collisions,
+            f"broken bounds: {broken}": broken,
         }
         spread = f"{mean} ({low} to {high})"
         return "; ".join([spread, *(note for note, count in notes.items() if count)])
+
+
+def safest(results: Iterable[Result]) -> Result:
+    """Among equals, the one with the least delay."""
+    return min(results, key=lambda result: (result.deadlocks, result.collisions, result.mean))
 
 
 @dataclass(frozen=True)
@@ -69,11 +76,7 @@ class Comparison:
 
     @property
     def controls(self) -> dict[str, Result]:
-        """Each control at its safest setting and, among equals, the one with the least delay."""
-        return {
-            f"SUMO {control}": min(results, key=lambda r: (r.deadlocks, r.collisions, r.mean))
-            for control, results in self.settings.items()
-        }
+        return {f"SUMO {control}": safest(results) for control, results in self.settings.items()}
 
     @property
     def columns(self) -> dict[str, Result]:

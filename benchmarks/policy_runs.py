@@ -11,7 +11,8 @@ from .trials import Outcome, Trial
 
 def run_policy(trial: Trial, policy: str, longest_queue: float = math.inf) -> Outcome:
     """Gives up once more than `longest_queue` robots wait outside."""
-    simulator = Simulator(replace(trial.scenario(), policy=policy), trial.seed)
+    scenario = replace(trial.scenario(), policy=policy)
+    simulator = Simulator(scenario, trial.seed, realistic=trial.fleet.realistic)
     arrivals = [time for time, _ in trial.arrivals()]
     end, outside, finished = trial.duration, [], []
     for now in trial.sample_times():
@@ -36,4 +37,5 @@ def run_policy(trial: Trial, policy: str, longest_queue: float = math.inf) -> Ou
         duration_s=summary.duration_s,
         outside=outside,
         finished=finished,
+        broken_bounds=len(summary.broken_bounds),
     )

@@ -7,6 +7,7 @@ from itertools import takewhile
 from intersection_manager.simulation.arrivals import arrival_times
 from intersection_manager.site.scenario import Scenario
 
+from .fleets import IDEAL, Fleet
 from .layouts import ROUTES, with_flows
 
 Arrivals = list[tuple[float, int]]
@@ -22,9 +23,10 @@ class Trial:
     density: float
     duration: float
     seed: int = 0
+    fleet: Fleet = IDEAL
 
     def scenario(self) -> Scenario:
-        return with_flows(ROUTES[self.layout](), self.density)
+        return self.fleet.on(with_flows(ROUTES[self.layout](), self.density))
 
     def arrivals(self) -> Arrivals:
         """Exactly as our simulator draws them."""
@@ -55,3 +57,4 @@ class Outcome:
     """The robots that wait to enter, at each sample."""
     finished: list[int]
     """The robots that have left so far, at each sample."""
+    broken_bounds: int = 0

@@ -6,12 +6,12 @@ step: 0.05
 command_lifetime: 0.4
 models:
   turtlebot4:
-    footprint: {radius: 0.175}
+    footprint: {radius: 0.19}
     max_speed: 0.306
     max_yaw_rate: 1.9
     max_acceleration: 0.9
-    braking: 0.8
-    actuator_lag: 0.1
+    braking: 0.6
+    actuator_lag: 0.15
     margin: 0.15 # For AMCL: five times the noise of a fix. See docs/measuring.md.
 paths:
   east: {points: [[-1.5, 0.0], [1.5, 0.0]]}

@@ -11,6 +11,7 @@ from . import (
     occupancy,
     overload,
     real_maps,
+    realistic,
     safety,
     small_cases,
     speed,
@@ -32,6 +33,8 @@ SECTIONS = {
     "grid_overload": Section(overload.grid),  # First, since it has the longest single run.
     "overload": Section(overload.junctions),
     "crossing": Section(delay.crossing, needs_sumo=True),
+    "realistic": Section(realistic.delays, needs_sumo=True),
+    "capacity": Section(realistic.capacity),
     "layouts": Section(delay.layouts, needs_sumo=True),
     "small_cases": Section(small_cases.small_cases),
     "safety": Section(safety.safety),

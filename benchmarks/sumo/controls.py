@@ -5,6 +5,7 @@ several, and is judged by its best at each layout and density.
 """
 
 from dataclasses import dataclass, field
+from itertools import product
 
 from ..layouts import DISC
 from .programs import Attributes
@@ -37,11 +38,13 @@ class Setting:
     light: Attributes = field(default_factory=dict)
 
 
-def _light(driver: Attributes, yellow: int, longest: int, phases: str = "opposites") -> Setting:
+def _light(
+    driver: Attributes, yellow: int, longest: int, phases: str = "opposites", gap: float = 0.5
+) -> Setting:
     timing = {"yellow.time": yellow, "min-dur": 1, "max-dur": longest}
     program = {"default-type": "actuated", "layout": phases, **timing}
     options = {f"tls.{key}": value for key, value in program.items()}
-    return Setting("traffic_light", driver, options, {"max-gap": 0.5, "detector-gap": 1})
+    return Setting("traffic_light", driver, options, {"max-gap": gap, "detector-gap": 1})
 
 
 UNHINDERED = Setting("unregulated", _CLOSE)
@@ -61,6 +64,18 @@ CONTROLS: dict[str, tuple[Setting, ...]] = {
     "all-way stop": tuple(Setting("allway_stop", driver) for driver in (_CLOSE, _NEAR, _CAREFUL)),
     "zip merge": tuple(Setting("zipper", driver) for driver in (_CLOSE, _NEAR, _CAREFUL)),
 }
+
+
+def lights_for(reaction: float, gap: float, stops_dead: bool) -> list[Setting]:
+    """For vehicles that follow as real controllers do: `reaction` [s] and `gap` [m] behind."""
+    driver = {"tau": round(reaction, 6), "minGap": round(gap, 6)}
+    if stops_dead:  # It is what a follower expects of its leader.
+        driver["apparentDecel"] = 1000
+    between = reaction + stops_dead * DISC.max_speed / (2 * DISC.braking)
+    return [
+        _light(driver, yellow, longest, gap=round(between + slack, 6))
+        for yellow, longest, slack in product((1, 2), (10, 20, 40), (0.2, 0.7))
+    ]
 
 
 def controls_for(layout: str) -> list[str]:

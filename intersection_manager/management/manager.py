@@ -100,7 +100,7 @@ class Manager:
         return [mission for agent in self.dispatcher.agents.values() for mission in agent.goals]
 
     def step(self, now: float) -> list[Command]:
-        """A command for every robot that has been heard, unless this manager stands by."""
+        """A command for every robot heard, unless it stands by. Read `now` after `receive`."""
         safety, self._now = self.safety, now
         self._seek_charge(now)
         safety.begin_step(now, self.stopped, self.memory.held, self.memory.manual)

@@ -28,4 +28,5 @@ class Ages:
     def skews(self, answered: Floats) -> Floats:
         """How much older than any other the states can be that name these commands."""
         steps = np.where(answered > 0, self._sequence - answered, 0).clip(0, len(self._ages) - 1)
-        return np.minimum(self._ages[steps.astype(np.intp)] - self._freshest, self._skew)
+        ages: Floats = self._ages[steps.astype(np.intp)]
+        return np.minimum(ages - self._freshest, self._skew)

@@ -39,7 +39,9 @@ class WheeledRobot(Vehicle):
         self.base = SimulatedBase(model, Pose(*robot.course.pose(robot.start)))
         self.sensor = PoseSensor(disturbances, self._period, chance, may_freeze)
         self._scanner = scanner
+        self._ticks = round(step / self._period)
         self._start_controller(robot)
+        self._booting = 0
         if term is not None:
             self.pilot.allegiance.term = term
             self.driver.start_at(robot.start, robot.speed)
@@ -58,13 +60,13 @@ class WheeledRobot(Vehicle):
         return report
 
     def announce(self, now: float) -> State | None:
-        for k in range(-round(self._step / self._period), 0):  # It was switched on a step ago.
+        for k in range(-self._ticks, 0):  # It was switched on a step ago.
             self._tick(now + k * self._period, self._scanner)
         return self._report
 
     def advance(self, now: float, stuck: bool = False) -> None:
         base, self._poses, self.distance_sensed = self.base, [self.base.pose], self.distance
-        for k in range(round(self._step / self._period)):
+        for k in range(self._ticks):
             self._tick(now + k * self._period, None if k else self._scanner)
             self._in_transit.append(self._sent)
             base.command, before = self._in_transit.popleft(), base.pose
@@ -95,6 +97,7 @@ class WheeledRobot(Vehicle):
         self.driver = Driver(robot, self._step, self._session, localiser, self.offset, lookout)
         self.pilot = self.driver.pilot
         self.pilot.anchored = True
+        self._booting = self._session % self._ticks  # It starts out of step with the manager.
 
     def _deliver(self, command: Command, clock: float) -> None:
         self.driver.receive(command, clock - self._period / 2)
@@ -105,7 +108,9 @@ class WheeledRobot(Vehicle):
 
     def _tick(self, now: float, scanner: Scanner | None = None) -> None:
         clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
-        if self.running:
+        if self.running and self._booting:
+            self._booting -= 1
+        elif self.running:
             self.sensor.feed(driver, self.base, clock)
             if scanner and driver.lookout:
                 scanner.feed(driver.lookout, self.base.pose, clock)

@@ -1,6 +1,5 @@
 """`obstacle` events, and fleets whose robots have lasers."""
 
-
 import pytest
 
 from intersection_manager.api import load_scenario
