@@ -1,7 +1,7 @@
 """Asking for robots to be placed in ways that cannot deadlock."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from ..errors import Refusal
@@ -34,6 +34,9 @@ class Entrant(NamedTuple):
     """Its route only leads onto its own path, so it will not stay where that ends."""
 
 
+_Placed = Mapping[Member, Entrant]
+
+
 class Admission:
     """Each method raises a `Refusal`, and changes nothing, if it cannot be done.
 
@@ -51,26 +54,24 @@ class Admission:
         self._policy = policy
         self._late_arrivals = late_arrivals
         self._endless = set(endless)
-        self._entrants: dict[str, Entrant] = {}
         self._ranked = {name for pair in traffic.given for name in pair}
 
     def place(self, entrants: Collection[Entrant], under_way: bool) -> None:
         """Place robots together at the start, or one among those `under_way`."""
-        traffic, members = self._traffic, list[Member]()
-        self._entrants = {entrant.name: entrant for entrant in entrants}
+        traffic, placed = self._traffic, dict[Member, Entrant]()
 
         def work() -> None:
             for entrant in entrants:
-                self._place(entrant, members)
+                self._place(entrant, placed)
             if under_way:
-                self._claim(*members)
+                self._claim(placed)
             else:
-                self._start(members)
+                self._start(placed)
 
         try:
             traffic.requests.attempt(work)
         except Refusal:
-            for member in members:
+            for member in placed:
                 traffic.remove(member)
                 self._late_arrivals.awaited.pop(member, None)
             raise
@@ -87,12 +88,12 @@ class Admission:
                 cause = f"{name} would stay for good in the way of path '{other.path.name}'"
                 raise Refusal(f"{cause}, which never empties", name)
 
-    def _place(self, entrant: Entrant, placed: list[Member]) -> None:
+    def _place(self, entrant: Entrant, placed: dict[Member, Entrant]) -> None:
         traffic, courses = self._traffic, len(self._traffic.conflict_map)
         member = traffic.requests.place(entrant.name, entrant.squeeze, entrant.gate)
         traffic.add(member, entrant.weight, entrant.waited)
         traffic.pacing.beyond[member.slot] = math.inf if entrant.joins else 0.0
-        placed.append(member)
+        placed[member] = entrant
         if len(traffic.conflict_map) > courses:
             self._policy.survey()
         if not entrant.sent:
@@ -107,10 +108,10 @@ class Admission:
                 cause = f"{member} would stay for good in the way of {other}"
                 raise Refusal(cause, other.name, member.name)
 
-    def _check_start(self, member: Member) -> None:
+    def _check_start(self, member: Member, entrant: Entrant) -> None:
         self._traffic.requests.check_clear(member)
-        if not self._entrants[member.name].sent:
-            self._late_arrivals.keep(member, self._entrants[member.name].outside)
+        if not entrant.sent:
+            self._late_arrivals.keep(member, entrant.outside)
             if member.course.routed:
                 self._vet_home(member)
 
@@ -118,25 +119,26 @@ class Admission:
         if not member.course.routed:
             self._policy.claimed(member)
 
-    def _start(self, members: list[Member]) -> None:
+    def _start(self, placed: _Placed) -> None:
         bounds = self._traffic.bounds
-        for member in members:
-            self._check_start(member)
-        if any(map(self._is_tangled, members)):
-            self._open_all(_TRIALS_AT_START)
+        for member, entrant in placed.items():
+            self._check_start(member, entrant)
+        if any(map(self._is_tangled, placed)):
+            self._open_all(placed, _TRIALS_AT_START)
         else:
-            self._claim_together(members)
-        for member in sorted(members, key=lambda m: bounds.gate[m.slot] - bounds.s[m.slot]):
+            self._claim_together(placed)
+        for member in sorted(placed, key=lambda m: bounds.gate[m.slot] - bounds.s[m.slot]):
             self._claimed(member)
 
-    def _claim(self, member: Member) -> None:
-        """A robot's first claim on its course."""
+    def _claim(self, placed: _Placed) -> None:
+        """The first claim of one robot among those under way."""
+        ((member, entrant),) = placed.items()
         traffic, reachability = self._traffic, self._traffic.reachability
-        self._check_start(member)
+        self._check_start(member, entrant)
         if self._is_tangled(member):
-            self._open_all(_TRIALS_UNDER_WAY)
+            self._open_all(placed, _TRIALS_UNDER_WAY)
             return
-        stretch = self._stretch(member, traffic.bounds.reach[member.slot])
+        stretch = self._first_stretch(member, placed)
         meetings = traffic.view.meetings(member, stretch.gate)
         last = True
         for meeting in meetings:
@@ -152,15 +154,16 @@ class Admission:
             search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
         self._claimed(member)
 
-    def _stretch(self, member: Member, s: float) -> Stretch:
+    def _first_stretch(self, member: Member, placed: _Placed) -> Stretch:
+        s = self._traffic.bounds.reach[member.slot]
         if member.course.routed:
-            return self._traffic.stretch_to(member, max(s, self._entrants[member.name].gate))
+            return self._traffic.stretch_to(member, max(s, placed[member].gate))
         return self._policy.stretch(member, s)
 
-    def _claim_together(self, members: list[Member]) -> None:
+    def _claim_together(self, placed: _Placed) -> None:
         """Each claims as little as will do: more, if its exit is full of others who start too."""
         traffic, policy = self._traffic, self._policy
-        stretches = {m: self._stretch(m, traffic.bounds.reach[m.slot]) for m in members}
+        stretches = {m: self._first_stretch(m, placed) for m in placed}
         for _ in range(3):
             try:
                 return search_priorities(traffic, stretches, _TRIALS_AT_START)
@@ -168,9 +171,9 @@ class Admission:
                 for member, (_, gate) in stretches.items():
                     if gate < math.inf and not member.course.routed:
                         stretches[member] = policy.stretch_beyond(member, gate)
-        return self._open_all(_TRIALS_AT_START)
+        return self._open_all(placed, _TRIALS_AT_START)
 
-    def _open_all(self, trials: int) -> None:
+    def _open_all(self, placed: _Placed, trials: int) -> None:
         """Settle everybody's whole way at once; closed paths and missions keep their gates."""
         traffic, bounds = self._traffic, self._traffic.bounds
         stretches = {}
@@ -179,7 +182,7 @@ class Admission:
             if not keeps_gates and bounds.gate[member.slot] < math.inf:
                 stretches[member] = Stretch.whole(member)
             elif bounds.gate[member.slot] == -math.inf:
-                stretches[member] = self._stretch(member, bounds.reach[member.slot])
+                stretches[member] = self._first_stretch(member, placed)
         search_priorities(traffic, stretches, trials)
         for member, stretch in stretches.items():
             if stretch.gate == math.inf:

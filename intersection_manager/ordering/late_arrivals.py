@@ -2,11 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
 
 from ..errors import Refusal
 from ..geometry.course import Course
 from ..safety.view import Member
 from .traffic import Traffic
+
+
+class _Stop(NamedTuple):
+    entry: float
+    awaited: str
+
+
+_NOWHERE = _Stop(math.inf, "")
 
 
 class LateArrivals:
@@ -23,15 +33,13 @@ class LateArrivals:
 
     def keep(self, member: Member, enters: bool = False) -> None:
         """Set where the robot has to wait; raises a `Refusal` if it is past that."""
-        traffic, bounds, k = self._traffic, self._traffic.bounds, member.slot
-        entry, name = min(self._owed(member, enters), default=(math.inf, ""))
-        if entry < bounds.reach[k]:
+        reach = self._traffic.bounds.reach[member.slot]
+        taken = (stop for stop in self._taken(member) if enters or stop.entry >= reach)
+        entry, name = stop = min(chain(taken, self._owed(member)), default=_NOWHERE)
+        if entry < reach:
             cause = f"{name} has to go before {member}, but arrives later with {member} in its way"
             raise Refusal(cause, member.name, name)
-        traffic.pacing.wait_at[k] = entry
-        self.awaited.pop(member, None)
-        if name:
-            self.awaited[member] = name
+        self._wait_at(member, stop)
 
     def settle(self, name: str) -> None:
         """The robot has come, or never will."""
@@ -50,19 +58,25 @@ class LateArrivals:
 
     def _keep_anew(self, member: Member) -> None:
         """Short of the first zone that it can still keep out of."""
-        k, reach = member.slot, self._traffic.bounds.reach[member.slot]
-        owed = (own for own in self._owed(member, False) if own[0] >= reach)
-        self._traffic.pacing.wait_at[k], name = min(owed, default=(math.inf, ""))
-        self.awaited.pop(member, None)
-        if name:
-            self.awaited[member] = name
+        reach = self._traffic.bounds.reach[member.slot]
+        stops = chain(self._taken(member), self._owed(member))
+        self._wait_at(member, min((s for s in stops if s.entry >= reach), default=_NOWHERE))
 
-    def _owed(self, member: Member, enters: bool) -> Iterator[tuple[float, str]]:
-        traffic, course = self._traffic, member.course
+    def _wait_at(self, member: Member, stop: _Stop) -> None:
+        self._traffic.pacing.wait_at[member.slot] = stop.entry
+        self.awaited.pop(member, None)
+        if stop.awaited:
+            self.awaited[member] = stop.awaited
+
+    def _taken(self, member: Member) -> Iterator[_Stop]:
+        """The zones in which one of them stands."""
         for name in self.standing - {member.name}:
             for entry in self._entries(member, *self.expected[name]):
-                if enters or entry >= traffic.bounds.reach[member.slot]:
-                    yield entry, name
+                yield _Stop(entry, name)
+
+    def _owed(self, member: Member) -> Iterator[_Stop]:
+        """The zones that one of them has to pass first."""
+        traffic, course = self._traffic, member.course
         if not (course.stays or traffic.given):
             return
         for name, (way, start) in self.expected.items():
@@ -76,7 +90,7 @@ class LateArrivals:
                     or start >= conflict.zone.exits[1 - conflict.side]
                 )
                 if (given or parks) and not passed:
-                    yield conflict.entry, name
+                    yield _Stop(conflict.entry, name)
 
     def _entries(self, member: Member, way: Course, s: float) -> Iterator[float]:
         """Where a robot next enters each zone that one at `s` on another way is in."""

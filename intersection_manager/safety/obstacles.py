@@ -1,16 +1,17 @@
 """Obstacles: where a robot is, or may be, outside any bounds. No permit leads into one."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
+from ..geometry.projection import Pose
 from .bounds import Member
 from .claims import Claims
-from .messages import ON_THE_FLOOR, Phase
+from .messages import ON_THE_FLOOR, Phase, State
 from .tracker import OVERSPEED, Tracker
 
 _DRIFT = 1 / 4
@@ -19,7 +20,7 @@ _DRIFT = 1 / 4
 _UNTRACED = 20.0
 """A robot on a joystick that has not been seen for this long [s] could be anywhere."""
 
-_Shape = tuple[Model, tuple[float, float, float]]
+_Shape = tuple[Model, Pose]
 
 
 def is_untraced(tracker: Tracker, now: float) -> bool:
@@ -71,36 +72,22 @@ class Obstacles:
         )
         return min((c for c in contacts if c[0] < math.inf), default=(math.inf, ""))
 
-    def _shapes(
-        self, tracker: Tracker, now: float, reaction: Callable[[], float]
-    ) -> Iterator[_Shape]:
-        model, expected = tracker.course.model, tracker.may_have_entered
-        states = [
-            state
-            for state in (tracker.sighting or tracker.state, tracker.contender)
-            if state and (state.phase in ON_THE_FLOOR or (state.phase < Phase.LEFT and expected))
-        ]
-        if not states:
-            return
-        faulty = tracker.fault or (tracker.forgiven and tracker.lost)
-        doubtful = faulty or tracker.differs  # Either place may be the true one.
-        if doubtful and tracker.lost and tracker.before_fault:
-            states.append(tracker.before_fault)
-        sighted = (s for s in states if s.has_pose or s.phase is not Phase.LOCATING)
-        poses = [(s.x, s.y, s.yaw) for s in sighted if math.isfinite(s.x + s.y + s.yaw)]
-        if doubtful and (tracker.member or not tracker.lost):
-            poses.append(tracker.course.pose(tracker.s))
-        radius, margin = model.footprint.reach, model.margin
-        if faulty:
-            radius += margin if tracker.has_settled else self._running_distance(model)
-        if tracker.joystick.may_move:  # As a margin, so that it is seldom redrawn.
-            margin += self._range(tracker, now, reaction())
-        if doubtful or tracker.joystick.may_move:  # At any heading.
-            model = replace(model, footprint=Footprint.disc(radius))
-        for pose in poses:
-            yield replace(model, margin=margin * (1 + _DRIFT)), pose
+    def _shapes(self, tracker: Tracker, now: float, reaction: Callable[[], float]) -> list[_Shape]:
+        """One body, at each pose where the robot may be."""
+        if not (reports := _reports_on_the_floor(tracker)):
+            return []
+        model, by_hand = tracker.course.model, tracker.joystick.may_move
+        footprint, margin = model.footprint, model.margin
+        if _is_faulty(tracker):
+            footprint = Footprint.disc(footprint.reach + self._fault_range(tracker))
+        elif tracker.differs or by_hand:  # At any heading.
+            footprint = Footprint.disc(footprint.reach)
+        if by_hand:  # As a margin, so that it is seldom redrawn.
+            margin += self._joystick_range(tracker, now, reaction())
+        body = replace(model, footprint=footprint, margin=margin * (1 + _DRIFT))
+        return [(body, pose) for pose in _possible_poses(tracker, reports)]
 
-    def _range(self, tracker: Tracker, now: float, reaction: float) -> float:
+    def _joystick_range(self, tracker: Tracker, now: float, reaction: float) -> float:
         """How far [m] a joystick can take a robot before those permitted now have stopped."""
         speed = tracker.course.model.max_speed
         unseen = min(now - tracker.sighted, _UNTRACED) if tracker.joystick.let_go else 0.0
@@ -109,11 +96,41 @@ class Obstacles:
         lifetimes = 2.0 ** math.ceil(math.log2(max(unseen / self._lifetime, 1.0)))
         return speed * (lifetimes * self._lifetime + reaction)
 
-    def _running_distance(self, model: Model) -> float:
-        """How far [m] from its last report it can get, on two more permits."""
+    def _fault_range(self, tracker: Tracker) -> float:
+        """How far [m] from its last report it can get: on two more permits, until it settles."""
+        model = tracker.course.model
+        if tracker.has_settled:
+            return model.margin
         easing = 2 * model.finite_braking / model.max_jerk
         reaction = 2 * self._lifetime + model.actuator_lag + easing
         return model.max_speed * reaction + model.max_speed**2 / (2 * model.finite_braking)
+
+
+def _is_faulty(tracker: Tracker) -> bool:
+    """Forgiving a fault does not end it here, until the robot has been found again."""
+    return bool(tracker.fault or (tracker.forgiven and tracker.lost))
+
+
+def _reports_on_the_floor(tracker: Tracker) -> list[State]:
+    """The latest of its session, and of any that contends with that."""
+    expected = tracker.may_have_entered
+    return [
+        state
+        for state in (tracker.sighting or tracker.state, tracker.contender)
+        if state and (state.phase in ON_THE_FLOOR or (state.phase < Phase.LEFT and expected))
+    ]
+
+
+def _possible_poses(tracker: Tracker, reports: list[State]) -> list[Pose]:
+    """Where it says that it is. If that is in doubt, also where it was believed to be."""
+    doubtful = _is_faulty(tracker) or tracker.differs
+    if doubtful and tracker.lost and tracker.before_fault:
+        reports = [*reports, tracker.before_fault]
+    sighted = (s for s in reports if s.has_pose or s.phase is not Phase.LOCATING)
+    poses = [(s.x, s.y, s.yaw) for s in sighted if math.isfinite(s.x + s.y + s.yaw)]
+    if doubtful and (tracker.member or not tracker.lost):
+        poses.append(tracker.course.pose(tracker.s))
+    return poses
 
 
 def _course(shape: _Shape, drawn: list[Course]) -> Course:
