@@ -5,8 +5,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from ..errors import InputError
 from ..geometry.walls import Walls
 from ..management.manager import Manager
@@ -74,13 +72,14 @@ def _plot(scenario: Scenario, name: str) -> None:
 
 def _notes(scenario: Scenario) -> Iterator[str]:
     noise = scenario.disturbances.position_noise
-    for course in [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]:
+    for course in scenario.courses:
         model = course.model
         if model.margin < noise:
             yield f"the margin of '{model.name}' is less than position_noise: robots may collide"
         elif model.margin == 0:
             yield f"'{model.name}' has no margin, which suits only a simulation"
-        bend = float(np.abs(course.curvatures).max(initial=0.0))
-        if bend * model.min_turn_radius > 1.05:
-            tight = f"a bend of radius {1 / bend:.2f} m, too tight for '{model.name}'"
+        if course.is_too_tight:
+            tight = (
+                f"a bend of radius {1 / course.sharpest_bend:.2f} m, too tight for '{model.name}'"
+            )
             yield f"path '{course.path.name}' has {tight}"

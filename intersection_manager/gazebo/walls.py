@@ -9,6 +9,7 @@ import shapely
 from ..geometry.arrays import Floats
 from ..geometry.cells import corners, outlines, rectangles
 from ..geometry.walls import Walls
+from ..site.nearness import line
 from ..site.scenario import Scenario
 from .sdf import BODIES, collision, pose, tag, visual
 
@@ -41,19 +42,19 @@ def _boxes(walls: Walls) -> Floats:
     if len(exact) <= MOST_BOXES:
         return corners(walls, exact)
     for tolerance in _TOLERANCES:
-        boxes = np.vstack([_along(line, walls.resolution) for line in outlines(walls, tolerance)])
+        boxes = np.vstack([_along(ring, walls.resolution) for ring in outlines(walls, tolerance)])
         if len(boxes) <= MOST_BOXES:
             break
     return boxes
 
 
-def _along(line: Floats, thickness: float) -> Floats:
+def _along(ring: Floats, thickness: float) -> Floats:
     """Boxes on the inside of an outline; or one, if that is a thin rectangle itself."""
-    points = line @ (1, 1j)
+    points = ring @ (1, 1j)
     sides = np.diff(points)
     is_rectangle = len(sides) == 4 and np.allclose((sides[1:] * sides[:-1].conj()).real, 0)
     if is_rectangle and np.abs(sides).min() < 4 * thickness:
-        return line[None, :4]
+        return ring[None, :4]
     start, end, sides = points[:-1][sides != 0], points[1:][sides != 0], sides[sides != 0]
     inward = 1j * sides / np.abs(sides) * thickness
     boxes: Floats = np.column_stack([start, end, end + inward, start + inward]).view(float)
@@ -65,8 +66,6 @@ def _nearest(boxes: Floats, scenario: Scenario) -> Floats:
     if len(boxes) <= MOST_BOXES:
         return boxes
     paths = [*scenario.paths.values(), *(robot.course.path for robot in scenario.robots)]
-    paths += [] if scenario.lanes is None else [p for *_, p in scenario.lanes.edges(data="path")]
-    ways = [shapely.linestrings(p.points) if p.length else shapely.Point(p.points) for p in paths]
-    tree = shapely.STRtree(ways)
+    tree = shapely.STRtree([line(path.points) for path in (*paths, *scenario.lane_paths)])
     _, gaps = tree.query_nearest(shapely.polygons(boxes), return_distance=True, all_matches=False)
     return np.asarray(boxes[np.argsort(gaps, kind="stable")[:MOST_BOXES]])

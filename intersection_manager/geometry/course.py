@@ -18,6 +18,9 @@ SHARP = math.radians(35)
 CORNER_CUT = 1 / 8
 """A gentler bend is spread out so far that an arc would cut it by this share of the reach."""
 
+_TOO_TIGHT = 1.05
+"""Times the sharpest curvature that a car can steer: a polyline overstates its arc's a little."""
+
 NUDGE = 1e-6
 """Keeps rounding in later laps from putting an `s` at a corner on the wrong side of it [m]."""
 
@@ -78,6 +81,14 @@ class Course:
     def pose(self, s: float) -> tuple[float, float, float]:
         return *self.path.point(s), self.heading(s)
 
+    def key_poses(self) -> tuple[Floats, Floats]:
+        """Distances within one lap, and rows of x, y and yaw between which the pose is linear."""
+        vertices = np.setdiff1d(self.path.distances, self.knots)
+        s = np.concatenate([self.knots, vertices])
+        yaw = np.concatenate([self.headings, np.interp(vertices, self.knots, self.headings)])
+        order = np.argsort(s, kind="stable")
+        return s[order], np.column_stack([self.path.points_at(s), yaw])[order]
+
     def next_corner(self, s: float) -> Corner | None:
         """The first corner beyond `s`, its distance counted on over the laps."""
         if not self.corners:
@@ -119,6 +130,16 @@ class Course:
         """Curvature [1/m, left positive] between successive knots; zero at a corner."""
         spans = np.diff(self.knots)
         return np.where(spans > 1e-9, np.diff(self.headings) / np.maximum(spans, 1e-9), 0.0)
+
+    @property
+    def sharpest_bend(self) -> float:
+        """The greatest curvature [1/m], either way."""
+        return float(np.abs(self.curvatures).max(initial=0.0))
+
+    @property
+    def is_too_tight(self) -> bool:
+        """Whether a bend is clearly tighter than the model's `min_turn_radius`."""
+        return self.sharpest_bend * self.model.min_turn_radius > _TOO_TIGHT
 
     @cached_property
     def speeds(self) -> SpeedProfile:

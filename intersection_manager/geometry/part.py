@@ -53,23 +53,20 @@ def cut(course: Course, start: float, end: float) -> Part:
     end = min(max(start, end), course.end)
     if end - start < _SHORTEST:
         start, end = max(start - _SHORTEST / 2, 0.0), min(end + _SHORTEST / 2, course.end)
-    (x, y), *rest = points = path.points_between(start, end)
-    offsets = (0.0, 0.0), *((round(u - x, _DIGITS), round(v - y, _DIGITS)) for u, v in rest)
-    turns = model.footprint.swing > 0
+    points, turns = path.points_between(start, end), model.footprint.swing > 0
     knots = _knots(course, start, end) if turns else ()
-    shape = Shape(model, offsets, knots, turns and course.any_heading and start <= NUDGE)
-    return Part(shape, x, y, start, end, box_around(points, 1.05 * model.clearance + 1e-3))
+    shape = Shape(model, _offsets(points), knots, turns and course.any_heading and start <= NUDGE)
+    return _part(shape, points, start, end)
 
 
 def straight(model: Model, points: list[Point], heading: float | None) -> Part:
     """A body at one point, or between two. With no `heading`, it may face any way."""
-    (x, y), *rest = points
-    offsets = (0.0, 0.0), *((round(u - x, _DIGITS), round(v - y, _DIGITS)) for u, v in rest)
+    offsets = _offsets(points)
     length, turns = math.hypot(*offsets[-1]), model.footprint.swing > 0
     facing = round((heading or 0.0) % math.tau, _DIGITS)
     knots = ((0.0, facing), (length, facing))[: len(points) * turns]
     shape = Shape(model, offsets, knots, turns and heading is None)
-    return Part(shape, x, y, 0.0, length, box_around(points, 1.05 * model.clearance + 1e-3))
+    return _part(shape, points, 0.0, length)
 
 
 def box_around(points: list[Point], radius: float) -> tuple[float, float, float, float]:
@@ -98,6 +95,16 @@ def course_of(shape: Shape, x: float = 0.0, y: float = 0.0) -> Course:
     knots = [(snapped(s), heading) for s, heading in shape.knots]
     corners = [Corner(s, a, b - a) for (s, a), (t, b) in pairwise(knots) if s == t and a != b]
     return Course(path, shape.model, any_heading=shape.any_heading, turns=(knots, corners))
+
+
+def _offsets(points: list[Point]) -> tuple[Point, ...]:
+    (x, y), *rest = points
+    return (0.0, 0.0), *((round(u - x, _DIGITS), round(v - y, _DIGITS)) for u, v in rest)
+
+
+def _part(shape: Shape, points: list[Point], start: float, end: float) -> Part:
+    box = box_around(points, 1.05 * shape.model.clearance + 1e-3)
+    return Part(shape, *points[0], start, end, box)
 
 
 @lru_cache(maxsize=_KEPT)

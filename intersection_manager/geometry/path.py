@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -94,3 +95,8 @@ class Path:
 def wrap_angle(angle: float) -> float:
     """The same direction in [-pi, pi]."""
     return math.remainder(angle, math.tau)
+
+
+def length_of(points: Iterable[Point]) -> float:
+    """Of a polyline [m], far quicker than by making a `Path` of it."""
+    return sum(math.dist(a, b) for a, b in pairwise(points))

@@ -45,14 +45,13 @@ class Manager:
         identity: int | None = None,
     ) -> None:
         self.scenario = scenario
-        courses = [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]
-        self.conflict_map = ConflictMap(c for c in dict.fromkeys(courses) if not c.routed)
+        self.conflict_map = ConflictMap(c for c in scenario.courses if not c.routed)
         step, lifetime = scenario.step, scenario.command_lifetime
         timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
         identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
         self.safety = SafetyCore(self.conflict_map, timing, identity)
         self.receive = self.safety.receive
-        self._endless = [c for c in dict.fromkeys(courses) if c.path.closed]
+        self._endless = [c for c in scenario.courses if c.path.closed]
         self._endless += [flow.course for flow in scenario.flows]
         self.dispatcher = Dispatcher(scenario, self.safety.robots, self._endless)
         self.roster = Roster(self.safety, self.dispatcher)

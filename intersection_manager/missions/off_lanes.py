@@ -96,14 +96,13 @@ def from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path
     if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
         cause = "steers like a car, and the path does not begin straight ahead"
         raise Objection(f"{tracked.name} {cause}")
-    if model.min_turn_radius and _is_too_tight(mission_course(path, model)):
+    if model.min_turn_radius and not _suits_a_car(mission_course(path, model)):
         raise Objection(f"{tracked.name} steers like a car, and a bend of the path is too tight")
     mission.set_out = driven
     return path
 
 
-def _is_too_tight(course: Course) -> bool:
-    """For a car: whether it bends too much anywhere, or has a corner."""
+def _suits_a_car(course: Course) -> bool:
+    """Whether it has neither a corner nor too tight a bend."""
     pivoting = Course(course.path, replace(course.model, min_turn_radius=0.0))
-    bend = np.abs(course.curvatures).max(initial=0) * course.model.min_turn_radius
-    return bool(pivoting.corners or bend > 1.05)
+    return not (pivoting.corners or course.is_too_tight)

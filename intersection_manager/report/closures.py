@@ -1,4 +1,4 @@
-"""Closed lanes: how they are named and marked, and when a scenario's events keep it closed."""
+"""Closed lanes: how they are named and marked, and when a scenario's events keep them closed."""
 
 import math
 from collections.abc import Iterable

@@ -67,9 +67,10 @@ class Floor:
                 radius = width / 2 + max(model.margin for model in roaming)
                 shared += _map_zones(graph, radius, [piece.band for piece in pieces])
         visited = (place for robot in scenario.robots for place in robot.itinerary)
-        reach = min((model.footprint.reach for model in scenario.models.values()), default=1.0)
         parts = shapely.get_parts(shapely.union_all(shared))
-        zones = shapely.simplify(parts[shapely.area(parts) > 0], _DETAIL * reach).tolist()
+        zones = shapely.simplify(
+            parts[shapely.area(parts) > 0], _DETAIL * least_reach(scenario)
+        ).tolist()
         places = {name: points[name] for name in visited}
         return cls(lanes, places, list(points.values()), zones, scenario.walls)
 
@@ -89,6 +90,11 @@ def fixed_courses(scenario: Scenario) -> list[Course]:
     """The courses of the flows and of the robots with a path, each once."""
     listed = [robot.course for robot in scenario.robots if not robot.home]
     return list(dict.fromkeys([*listed, *(flow.course for flow in scenario.flows)]))
+
+
+def least_reach(scenario: Scenario) -> float:
+    """The size [m] that fine detail is scaled to."""
+    return min((model.footprint.reach for model in scenario.models.values()), default=1.0)
 
 
 def rings(zone: Any) -> list[Floats]:

@@ -17,7 +17,7 @@ from ..safety.messages import ON_THE_FLOOR, Phase
 from ..safety.view import Tracked
 from ..site.scenario import Scenario
 from .closures import strokes
-from .floor import Floor, rings
+from .floor import Floor, least_reach, rings
 from .shapes import arrow, braking_distance, nose, outline, placed
 
 FLOOR_LAYERS = ("lanes", "lines", "zones", "walls", "places")
@@ -58,7 +58,7 @@ Shape = Line | Label
 
 def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
     floor = Floor.of(scenario)
-    reach = _least_reach(scenario)
+    reach = least_reach(scenario)
     for lane in (lane for lane in floor.lanes if len(lane.points) > 1):
         points = _simplified(lane.points, reach)
         if lane.width:
@@ -77,7 +77,7 @@ def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
 def closure_shape(scenario: Scenario, closed: Collection[tuple[str, str]]) -> Shape | None:
     """One for all the closed lanes, if there are any."""
     points = np.reshape([pair for lane in closed for pair in strokes(scenario, lane)], (-1, 2))
-    size = _least_reach(scenario) / 3
+    size = least_reach(scenario) / 3
     return Strokes("closures", "closed", size, points) if len(points) else None
 
 
@@ -115,10 +115,6 @@ def _way_ahead(robot: Tracked, journey: Journey | None) -> list[Point]:
     claimed = robot.course.path.points_between(robot.s, end) if robot.s < end else []
     runs = (run for visit in visits if visit.move for run in visit.move.runs)
     return [*claimed, *(point for run in runs for point in run.points)]
-
-
-def _least_reach(scenario: Scenario) -> float:
-    return min((model.footprint.reach for model in scenario.models.values()), default=1.0)
 
 
 def _pose(robot: Tracked) -> tuple[float, float, float]:

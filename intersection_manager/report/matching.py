@@ -69,7 +69,7 @@ class Matcher:
     @cached_property
     def _lanes(self) -> shapely.Geometry:
         graph = self._scenario.lanes
-        paths = [path for *_, path in graph.edges(data="path") if path.length]
+        paths = [path for path in self._scenario.lane_paths if path.length]
         places = shapely.points([(place["x"], place["y"]) for place in graph.nodes.values()])
         lines = [shapely.linestrings(path.points) for path in paths]
         return shapely.geometrycollections([*lines, *places])

@@ -8,7 +8,7 @@ from ..driving.allowances import with_allowances
 from ..geometry.arrays import Floats
 from ..geometry.model import Model
 from ..simulation.clutter import room_to_stop
-from ..site.scenario import Event, Flow, Robot, Scenario
+from ..site.scenario import Event, Scenario
 from .trace import Trace
 
 
@@ -27,8 +27,7 @@ def obstacles(scenario: Scenario, trace: Trace) -> list[Obstacle]:
     if not events:
         return []
     real = with_allowances(scenario)[0]
-    users: list[Robot | Flow] = [*real.robots, *real.flows]
-    models = {user.course.model.name: user.course.model for user in users}
+    models = {course.model.name: course.model for course in real.courses}
     return [_obstacle(event, trace, models, scenario.step) for event in events]
 
 

@@ -73,11 +73,7 @@ class Table:
     def _find_header(self, text: str, required: list[str]) -> tuple[int, str, list[str]]:
         """The line, separator and names of the first row that has every required column."""
         candidates = [
-            (
-                number,
-                mark,
-                [_column_name(cell) for cell in line.split(mark)],
-            )
+            (number, mark, [_column_name(cell) for cell in line.split(mark)])
             for number, line in enumerate(islice(_lines(text), _HEADER_WITHIN), start=1)
             for mark in _SEPARATORS
         ]

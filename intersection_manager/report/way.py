@@ -21,12 +21,9 @@ class Way:
 
     @classmethod
     def of(cls, course: Course) -> "Way":
-        vertices = np.setdiff1d(course.path.distances, course.knots)
-        s = np.concatenate([course.knots, vertices])
-        yaw = np.concatenate([course.headings, np.interp(vertices, course.knots, course.headings)])
-        order = np.argsort(s, kind="stable")
-        x, y = course.path.points_at(s[order]).T
-        return cls(s[order], x, y, yaw[order], course.path.closed)
+        s, poses = course.key_poses()
+        x, y, yaw = poses.T
+        return cls(s, x, y, yaw, course.path.closed)
 
     @property
     def end(self) -> float:

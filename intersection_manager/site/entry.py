@@ -94,6 +94,9 @@ class Entry:
         x, y = self.row("[x, y]", 2, 2)
         return x.number(-bound, bound), y.number(-bound, bound)
 
+    def coordinate(self) -> float:
+        return self.number(-limits.COORDINATE, limits.COORDINATE)
+
     def text(self) -> str:
         text = self.node.value
         if not isinstance(text, str) or not text.strip():

@@ -43,13 +43,14 @@ def read_events(
         needed, optional = _KEYS[do]
         entry.allow("at", "do", *needed, *optional)
         for key in needed:
-            entry[key]
+            entry[key]  # Raises if it is missing.
         name = entry["robot"].choice("robot", robots) if "robot" in entry else ""
         if do == "add" and name not in removed:
             raise entry["robot"].error(f"{quoted(name)} has not been removed by then")
-        removed = (
-            removed | {name} if do == "remove" else removed - {name} if do == "add" else removed
-        )
+        if do == "remove":
+            removed.add(name)
+        elif do == "add":
+            removed.remove(name)
         if (managers := managers + (do == "start_standby")) > limits.MANAGERS:
             raise entry.error(f"more than the limit of {limits.MANAGERS} managers")
         goal = _read_mission(entry, robots[name], paths, places) if do == "send" else None
@@ -93,13 +94,11 @@ def _read_mission(entry: Entry, robot: Robot, paths: Mapping[str, Path], places:
 
 def _read_pose(entry: Entry, do: str) -> tuple[float, float, float] | None:
     if do == "obstacle":
-        row = entry["position"].row("[x, y]", 2, 2)
-    elif do in ("carry", "joystick"):
-        row = entry["to" if do == "carry" else "by"].row("[x, y, yaw]", 3, 3)
-    else:
-        return None
-    x, y = (item.number(-limits.COORDINATE, limits.COORDINATE) for item in row[:2])
-    return x, y, row[2].number(-math.tau, math.tau) if row[2:] else 0.0
+        return *entry["position"].point(), 0.0
+    if do in ("carry", "joystick"):
+        x, y, yaw = entry["to" if do == "carry" else "by"].row("[x, y, yaw]", 3, 3)
+        return x.coordinate(), y.coordinate(), yaw.number(-math.tau, math.tau)
+    return None
 
 
 def _read_manager(entry: Entry, count: int) -> int:

@@ -26,8 +26,7 @@ class Squeeze(NamedTuple):
 
 def map_notes(scenario: Scenario) -> Iterator[str]:
     """What is tight for two robots of the largest model in use."""
-    models = [robot.course.model for robot in scenario.robots]
-    models += [flow.course.model for flow in scenario.flows]
+    models = [course.model for course in scenario.courses]
     lanes = scenario.lanes
     if lanes is None or not models:
         return

@@ -142,6 +142,17 @@ class Scenario:
     """The occupancy map, if it has one."""
 
     @property
+    def courses(self) -> list[Course]:
+        """Of the robots and then of the flows, each once."""
+        of_robots = (robot.course for robot in self.robots)
+        return list(dict.fromkeys([*of_robots, *(flow.course for flow in self.flows)]))
+
+    @property
+    def lane_paths(self) -> list[Path]:
+        """Of the map's lanes, if it has a map."""
+        return [] if self.lanes is None else [path for *_, path in self.lanes.edges(data="path")]
+
+    @property
     def endless(self) -> bool:
         """Whether there is no time by which everybody has finished."""
         return bool(self.flows) or any(robot.course.path.closed for robot in self.robots)

@@ -14,6 +14,7 @@ from ..geometry.course import Course
 from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
 from ..geometry.walls import Walls
+from .nearness import line
 
 KINDS = ("a wall", "kept-out floor", "unknown floor")
 """The gravest first. All that is off the map is unknown."""
@@ -45,10 +46,10 @@ class Surroundings:
 
     def along(self, path: Path, model: Model) -> Scrape | None:
         """As it drives a path, with its bends and its turns on the spot."""
-        line = shapely.linestrings(path.points) if path.length else shapely.points(path.points[0])
-        if not any(len(tree.query(line, "dwithin", model.clearance)) for tree in self._trees):
+        way = line(path.points)
+        if not any(len(tree.query(way, "dwithin", model.clearance)) for tree in self._trees):
             return None
-        return self._moving(_poses(Course(path, model)), model)
+        return self._moving(Course(path, model).key_poses()[1], model)
 
     def turning(self, point: Floats, heading: float, angle: float, model: Model) -> Scrape | None:
         return self._moving(np.array([(*point, heading), (*point, heading + angle)]), model)
@@ -77,15 +78,6 @@ class Surroundings:
 def gravest(scrapes: Iterable[Scrape | None]) -> Scrape | None:
     found = [scrape for scrape in scrapes if scrape]
     return min(found, key=lambda s: (s.gap > 0, KINDS.index(s.kind), s.gap), default=None)
-
-
-def _poses(course: Course) -> Floats:
-    """Rows of x, y and yaw, between which the body moves and turns evenly."""
-    path = course.path
-    between = np.setdiff1d(path.distances, course.knots)
-    s = np.r_[course.knots, between]
-    yaw = np.r_[course.headings, np.interp(between, course.knots, course.headings)]
-    return np.asarray(np.column_stack([path.points_at(s), yaw])[np.argsort(s, kind="stable")])
 
 
 def _swept(footprint: Footprint, poses: Floats) -> Any:

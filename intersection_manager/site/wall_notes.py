@@ -37,7 +37,7 @@ def wall_notes(scenario: Scenario) -> Iterator[str]:
     if scenario.walls is None:
         return
     near = Surroundings(scenario.walls)
-    courses = [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]
+    courses = scenario.courses
     in_use = dict.fromkeys(course.model for course in courses)
     lists: dict[tuple[bool, int, str, str], list[str]] = {}
     for model in in_use or scenario.models.values() or [_POINT]:

@@ -124,8 +124,7 @@ def _read_point(entry: Entry) -> Point:
         raise entry.error(f"expected x and y, a pose or a position, found {listed(keys)}")
     else:
         x, y, *_ = entry.row("[x, y, ...] or {x: ..., y: ...} for each waypoint", 2)
-    bound = limits.COORDINATE
-    return x.number(-bound, bound), y.number(-bound, bound)
+    return x.coordinate(), y.coordinate()
 
 
 def _longest(tracks: list[tuple[Entry, Floats]]) -> Floats:

@@ -26,13 +26,7 @@ class Sightings:
         self._thin: Bools = np.empty(0, bool)
         self._recent_hits: deque[tuple[float, Spots]] = deque()
 
-    def retire(
-        self,
-        now: float,
-        out_of_reach: Bools,
-        measured: Bools,
-        hidden: Bools,
-    ) -> None:
+    def retire(self, now: float, out_of_reach: Bools, measured: Bools, hidden: Bools) -> None:
         """Drop spots whose beam has `measured` anew, and keep those `hidden` from the laser."""
         age = now - self._stamps
         trusted = np.where(self._thin, age <= FLICKER, ~measured & (age <= DROPOUT))

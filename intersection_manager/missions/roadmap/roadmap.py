@@ -3,12 +3,11 @@
 import math
 from collections.abc import Collection, Iterator, Sequence
 from heapq import heappop, heappush
-from itertools import count, pairwise
+from itertools import count
 
-from ...geometry.arrays import Point
 from ...geometry.course import SHARP, Course
 from ...geometry.part import Part, cut, straight
-from ...geometry.path import Path, wrap_angle
+from ...geometry.path import Path, length_of, wrap_angle
 from ...safety.routes import can_steer_by
 from .crossings import Crossings
 from .ground import SLACK, Ground, Spot
@@ -210,7 +209,7 @@ class Roadmap:
         arcs, flip = [arc, *[last] * bool(after)], math.pi * backwards
         points = [*arc.points, *(after.points[1:] if after else ())]
         top = model.max_speed * (BACKING if backwards else 1.0)
-        speeds = [(_length(own.points), min(network.speeds[own.lane], top)) for own in arcs]
+        speeds = [(length_of(own.points), min(network.speeds[own.lane], top)) for own in arcs]
         if after:
             head = self._run(arc.head, after, None, backwards).head
         else:
@@ -277,7 +276,3 @@ class Roadmap:
 
     def _is_bay(self, place: str) -> bool:
         return self.network.is_dead_end(place) or bool(self.network.map.nodes[place].get("parking"))
-
-
-def _length(points: Sequence[Point]) -> float:
-    return sum(math.dist(a, b) for a, b in pairwise(points))

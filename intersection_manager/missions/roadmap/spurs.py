@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from itertools import islice, pairwise
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...geometry.arrays import Point
 from ...geometry.detours import FURTHEST, Detours
 from ...geometry.model import Model
+from ...geometry.path import length_of
 from ...geometry.walls import Walls
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ class Spur(NamedTuple):
 
     @property
     def length(self) -> float:
-        return sum(math.dist(a, b) for a, b in pairwise(self.points))
+        return length_of(self.points)
 
 
 def room_needed(model: Model, walls: Walls) -> float:

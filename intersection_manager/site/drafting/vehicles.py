@@ -3,8 +3,6 @@
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from ...geometry.course import Course
 from ...geometry.model import Footprint, Model
 from ...geometry.path import Path
@@ -65,7 +63,7 @@ _TURN_RADII = (4.0, 3.0, 2.0, 1.5, 1.0, 0.5)
 
 
 def can_steer(car: Model, path: Path) -> bool:
-    return bool(np.all(np.abs(Course(path, car).curvatures) * car.min_turn_radius <= 1))
+    return Course(path, car).sharpest_bend * car.min_turn_radius <= 1
 
 
 def car_for(roads: list[Path]) -> Model:

@@ -70,8 +70,7 @@ class Layer(NamedTuple):
 def read_point(row: Entry) -> Point:
     """The first two numbers of a list."""
     x, y, *_ = row.row("[x, y, ...]", 2)
-    bound = limits.COORDINATE
-    return x.number(-bound, bound), y.number(-bound, bound)
+    return x.coordinate(), y.coordinate()
 
 
 def read_speed_limit(parameters: Entry, key: str) -> float:

@@ -75,9 +75,8 @@ def _read_grid(file: pathlib.Path) -> tuple[Walls, Bools]:
     """Also the cells in the grey of unknown floor that the thresholds call free."""
     root = _read_description(file)
     resolution = root["resolution"].number(*limits.RESOLUTION)
-    *corner, yaw = root["origin"].row("[x, y, yaw]", 3, 3)
-    x, y = (entry.number(-limits.COORDINATE, limits.COORDINATE) for entry in corner)
-    origin = x, y, read_angle(yaw)
+    x, y, yaw = root["origin"].row("[x, y, yaw]", 3, 3)
+    origin = x.coordinate(), y.coordinate(), read_angle(yaw)
     picture = _read_image(root["image"])
     # Each level is judged once, which spares a large map its arrays of floats.
     by_level = _judge(root, np.arange(picture.white + 1) / picture.white)

@@ -26,10 +26,7 @@ def rmf_dropped(root: Entry, level: Entry, lanes: list[Entry], places: list[Entr
     lifts = root.get("lifts").node.value
     return dropped_lines(
         {
-            DOORS: [
-                *values("door_name"),
-                *_doors_across(level, lanes),
-            ],
+            DOORS: [*values("door_name"), *_doors_across(level, lanes)],
             LIFTS: [
                 *values("lift", "demo_mock_lift_name"),
                 *(lifts if isinstance(lifts, dict) else ()),
