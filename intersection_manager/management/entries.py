@@ -170,9 +170,8 @@ class Entries:
             return entrant._replace(gate=tracked.course.end, sent=True, joins=True)
         self._dispatcher.enrol(self._robots[name])  # In case the journal has been lost.
         reach = min(max(tracked.state.permitted, tracked.s), tracked.course.end)
-        return entrant._replace(
-            gate=self._dispatcher.whereabouts.first_stop(tracked, reach), sent=True
-        )
+        gate = self._dispatcher.roadmaps.first_stop(tracked, reach)
+        return entrant._replace(gate=gate, sent=True)
 
     def _is_better_left_out(self, name: str) -> tuple[bool, bool]:
         robot = self._safety.robots[name]

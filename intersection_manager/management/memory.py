@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from ..missions.dispatcher import Dispatcher
 from ..missions.progress import Progress, beginning, progress_of, restore
@@ -116,18 +115,15 @@ class Memory:
         self._note_additions(theirs)
         if theirs.revision >= self._revision:
             self._added -= theirs.robots
-        ours = Journal(revision=self._revision, stopped=self.stopped, held=frozenset(self.held))
-        ours = replace(ours, closed_lanes=frozenset(self._dispatcher.closed))
-        lead = (theirs.basis, theirs.revision), (self._basis, self._revision)
+        is_later = (theirs.basis, theirs.revision) > (self._basis, self._revision)
         if safety.role is Role.IN_CHARGE:
             if theirs.basis in self._skipped:
                 self._skipped, self.doubt = range(theirs.basis + 1, self._skipped.stop), _LOST
                 self._restrict(theirs)
             elif theirs.revision > self._revision:
                 self._restrict(theirs)
-        elif lead[0] > lead[1] or (
-            theirs.term == safety.highest_term and theirs.basis >= self._basis
-        ):
+        elif is_later or (theirs.term == safety.highest_term and theirs.basis >= self._basis):
+            ours = self._restrictions()
             self.recall(theirs)
             if ours.revision > theirs.revision:
                 self._restrict(ours)
@@ -198,6 +194,13 @@ class Memory:
                 if ("remove", name) not in self._ordered:
                     roster.add(roster.known[name])
                     self._revise()
+
+    def _restrictions(self) -> Journal:
+        """As much of its own journal as `_restrict` reads."""
+        held, closed = frozenset(self.held), frozenset(self._dispatcher.closed)
+        return Journal(
+            revision=self._revision, stopped=self.stopped, held=held, closed_lanes=closed
+        )
 
     def _restrict(self, later: Journal) -> None:
         self.stopped |= later.stopped

@@ -106,7 +106,7 @@ class Newcomers:
         agent = dispatcher.enrol(robot) if robot.course.routed else dispatcher.agents.get(name)
         self.forget(name)
         try:
-            found = route_for(robot, agent, state, own, dispatcher.whereabouts)
+            found = route_for(robot, agent, state, own, dispatcher.placements)
         except Astray as astray:
             self.advice[name], self._seen[name] = str(astray), state
             return

@@ -141,7 +141,7 @@ def _why_on_a_mission(
     manager: "Manager", agent: Agent, journey: Journey, now: float
 ) -> tuple[str, str] | None:
     """If it is the plan, and not the core, that has a robot wait."""
-    plan, mission = journey.plan, agent.missions[0] if agent.missions else None
+    plan, mission = journey.plan, agent.mission
     if plan.stalled:
         return None
     if journey.waits_for:

@@ -12,11 +12,11 @@ from .finding import is_joining
 from .journey import Journey
 from .mission import Agent, Mission, Objection
 from .off_lanes import direct_way, from_where_it_stands, has_no_lanes, ways_from
+from .placements import Placements
 from .planning.replanning import Replanner
 from .planning.search import time_to_go
 from .planning.timetable import Aim, Plan
 from .roadmap.target import Target
-from .whereabouts import Whereabouts
 
 GIVING_UP = 300.0
 """With no time-out, how long [s] a mission waits for a robot that leaves it no way to move."""
@@ -25,14 +25,15 @@ GIVING_UP = 300.0
 class Aims:
     def __init__(
         self,
-        floor: Whereabouts,
+        placements: Placements,
         replanner: Replanner,
         robots: Mapping[str, Tracked],
         endless: list[Course],
     ) -> None:
         self.held: Container[str] = ()
         """The robots that the operator has ordered to stand."""
-        self._floor = floor
+        self._placements = placements
+        self._crossings = placements.roadmaps.crossings
         self._replanner = replanner
         self._robots = robots
         self._endless = endless
@@ -62,7 +63,7 @@ class Aims:
         if agent.planned not in (None, mission):
             self.withdraw(agent)
         if agent.planned is None and plan.roadmap.scratch is not None and journey.at_rest:
-            self._floor.put_on_lanes(agent, journey)
+            self._placements.put_on_lanes(agent, journey)
         plan.ready, plan.stays = agent.free_at, agent.stays and agent.planned is None
         if mission and agent.planned is None and (reviews or not mission.obstruction):
             self._aim(agent, journey, mission, now)
@@ -84,11 +85,11 @@ class Aims:
         if self._is_crossed(agent, mission, _end_of(plan, goal)):
             return
         if isinstance(goal, Path):
-            target = self._floor.put_on_path(journey, goal)
+            target = self._placements.put_on_path(journey, goal)
         elif isinstance(goal, str):
             target = Target.place(plan.roadmap.network, goal)
         else:
-            target = self._floor.aim_at(plan, goal, ways_from(plan, goal))
+            target = self._placements.aim_at(plan, goal, ways_from(plan, goal))
         since = now if mission.began is None else mission.began
         last = len(agent.missions) == 1
         plan.aim = Aim(target, mission.yaw, agent.robot.dwell, mission.stay, last, since)
@@ -97,7 +98,7 @@ class Aims:
 
     def _is_crossed(self, agent: Agent, mission: Mission, end: Point) -> bool:
         """Whether a robot on a fixed path has yet to pass where the mission ends."""
-        courses = self._floor.crossings.crossed_by(straight(agent.robot.course.model, [end], None))
+        courses = self._crossings.crossed_by(straight(agent.robot.course.model, [end], None))
         if any(course in self._endless or course.path.closed for course in courses):
             raise Objection("it would stand in the way of a flow or a closed path")
         robots = self._robots.items() if courses else ()
@@ -111,7 +112,7 @@ class Aims:
         if not plan.failures or plan.stalled:
             return
         self._replanner.guide(plan)
-        roadmap, stand, blocker = plan.roadmap, plan.visits[plan.claimed].stand, aim.blocker
+        roadmap, stand, blocker = plan.roadmap, plan.last_claimed.stand, aim.blocker
         mission.obstruction = mission.waits_for = ""
         if time_to_go(roadmap, stand, aim) == math.inf:
             if not roadmap.leads_to(stand, aim.goal):
@@ -133,12 +134,12 @@ class Aims:
                 )
             mission.squeezed = True
             for own in plan, blocker:
-                self._floor.squeeze(own)
+                self._placements.squeeze(own)
         mission.blocked_since = None
 
     def _immobile_cause(self, aim: Aim) -> Plan | None:
         """A robot that stays on its route; or one that may take up the room to clear that route."""
-        blocker, plans = aim.blocker, self._floor.table.plans
+        blocker, plans = aim.blocker, self._placements.table.plans
         if blocker in plans and blocker and (blocker.stalled or blocker.stays):
             return blocker
         stalled = (plan for plan in plans if plan.stalled and aim.failed_in is not None)
@@ -146,7 +147,7 @@ class Aims:
 
     def _nothing_will_change(self, aim: Aim) -> bool:
         """The fleet stands just as it did when the fallback failed, for all that wait."""
-        table, passing = self._floor.table, self._floor.crossings.courses
+        table, passing = self._placements.table, self._crossings.courses
         if any(not (course in self._endless or course.path.closed) for course in passing):
             return False
         situation = table.situation()
@@ -169,7 +170,7 @@ def _end_of(plan: Plan, goal: str | Point | Path) -> Point:
 
 
 def _no_route(plan: Plan, aim: Aim) -> str:
-    node = plan.visits[plan.claimed].stand.node
+    node = plan.last_claimed.stand.node
     if node.place is None and node.lane is None:
         return f"{plan.name} stands at no place of the map; send it to one along a path"
     start = f"'{node.place}'" if node.place else "where it stands"

@@ -1,7 +1,7 @@
 """People and boxes that robots report in their way, for as long as routes are to go round them."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,9 +44,10 @@ class Blockages:
     def bodies(self) -> list[tuple[str, Course]]:
         return [(blockage.name, blockage.post) for blockage in self._known]
 
-    def review(self, agents: Iterable[Agent], now: float) -> Iterator[Agent]:
-        """Yields the robots that have waited long enough, and are to be planned anew."""
+    def review(self, agents: Iterable[Agent], now: float) -> list[Agent]:
+        """Returns the robots that have waited long enough, and are to be planned anew."""
         earlier, self._blocked_since, barring = self._blocked_since, {}, set()
+        overdue = []
         for agent in agents:
             tracked, state = agent.tracked, agent.tracked.state
             if agent.journey and (aim := agent.journey.plan.aim) and aim.blocker:
@@ -58,10 +59,10 @@ class Blockages:
             patience = _PATIENCE_WITH_A_ROBOT if self._is_a_robot(point, tracked) else _PATIENCE
             if now >= since + patience and math.isfinite(sum(point)):
                 post = Course(Path([_in_the_way(tracked, state)]), _POST)
-                mission = agent.missions[0] if agent.missions else None
-                self._known.append(_Blockage(obstacle_of(state), post, now, agent, mission))
-                yield agent
+                self._known.append(_Blockage(obstacle_of(state), post, now, agent, agent.mission))
+                overdue.append(agent)
         self._known = [own for own in self._known if _stands(own, now, own.name in barring)]
+        return overdue
 
     def _is_a_robot(self, point: Point, finder: Tracked) -> bool:
         return any(
@@ -103,7 +104,6 @@ def _in_the_way(tracked: Tracked, state: State) -> Point:
 
 
 def _on_the_ray(start: Point, through: Point, distance: float) -> Point:
+    (x, y), (u, v) = start, through
     stretch = distance / max(math.dist(start, through), 1e-6)
-    return start[0] + stretch * (through[0] - start[0]), start[1] + stretch * (
-        through[1] - start[1]
-    )
+    return x + stretch * (u - x), y + stretch * (v - y)

@@ -19,9 +19,11 @@ from .finding import is_joining
 from .journey import Journey
 from .mission import Agent, Mission, Objection, Outcome, has_arrived
 from .off_lanes import check_point
+from .placements import Placements
 from .planning.scheduler import Scheduler
+from .planning.timetable import Timetable
+from .roadmaps import Roadmaps
 from .stalls import Stalls
-from .whereabouts import Whereabouts
 
 _REVIEW = 0.5
 """How often [s] stalls, obstacles and time-outs are looked for."""
@@ -39,10 +41,12 @@ class Dispatcher:
         """The lanes that are closed, each by its two places in the order of their names."""
         self.changed = False
         """Set for whoever keeps the journal, who clears it."""
-        self.whereabouts = floor = Whereabouts(scenario)
-        self._scheduler = Scheduler(floor.table, floor.ground, scenario.step)
-        self._aims = Aims(floor, self._scheduler.replanner, robots, endless)
-        self._stalls = Stalls(floor)
+        self.table = Timetable()
+        self.roadmaps = Roadmaps(scenario, self.table)
+        self.placements = Placements(self.table, self.roadmaps)
+        self._scheduler = Scheduler(self.table, self.roadmaps.ground, scenario.step)
+        self._aims = Aims(self.placements, self._scheduler.replanner, robots, endless)
+        self._stalls = Stalls(self.placements)
         self._blockages = Blockages(robots)
         self._robots = robots
         self._endless = endless
@@ -54,7 +58,7 @@ class Dispatcher:
             goals = [Mission.to(robot.name, goal) for goal in robot.goals]
             tracked = self._robots[robot.name]
             self.agents[robot.name] = Agent(robot, tracked, goals, deque(goals), stays=robot.stay)
-            self.whereabouts.roadmap(robot)
+            self.roadmaps.of(robot)
             self._reviewed = -math.inf
         return self.agents[robot.name]
 
@@ -72,7 +76,7 @@ class Dispatcher:
                 raise InputError("the scenario has no map, so there are no places to go to")
             goal = goal._replace(target=find_place(self.lanes, target))
         elif isinstance(target, tuple):
-            goal = goal._replace(target=check_point(robot, target, self.whereabouts.walls))
+            goal = goal._replace(target=check_point(robot, target, self.roadmaps.walls))
         agent = self.enrol(robot)
         self.cancel(name, "replaced by a newer mission")
         agent.missions.append(Mission.to(name, goal))
@@ -120,7 +124,7 @@ class Dispatcher:
             self._drop_plan(agent)
         self._reviewed = -math.inf
         if self.agents:
-            self.whereabouts.note_crossings(self._to_pass())
+            self.roadmaps.note_crossings(self._to_pass())
 
     def step(self, coordinator: Coordinator, now: float, held: Container[str]) -> None:
         """`held` are the robots that the operator has ordered to stand."""
@@ -132,15 +136,15 @@ class Dispatcher:
             self._review_floor(coordinator)
         for agent in self.agents.values():
             if (journey := agent.journey or self._adopt(agent, coordinator)) and journey.follow():
-                self.whereabouts.tidy(journey.plan)
+                self.placements.tidy(journey.plan)
             if agent.missions or agent.planned or (reviews and journey):
                 self._pursue(agent, reviews)
-        self.whereabouts.note_blocks(self.closed)
+        self.roadmaps.note_blocks(self.closed)
         self._scheduler.step(now)
         self._advance(coordinator)
 
     def _review_floor(self, coordinator: Coordinator) -> None:
-        floor, obstacles = self.whereabouts, coordinator.traffic.view.obstacles
+        obstacles = coordinator.traffic.view.obstacles
         for agent in self._blockages.review(self.agents.values(), self._now):
             assert agent.journey is not None
             coordinator.traffic.requests.set_aside(agent.journey.member)
@@ -152,8 +156,8 @@ class Dispatcher:
         bodies = [(name, course) for name, courses in obstacles.items() for course in courses]
         bodies += sorted(((member.name, member.course) for member in parked), key=lambda b: b[0])
         bodies += self._blockages.bodies
-        floor.note_fixtures(bodies, {member.name for member in parked} - obstacles.keys())
-        floor.note_crossings(self._to_pass(coordinator.late_arrivals.expected.values()))
+        self.placements.note_fixtures(bodies, {member.name for member in parked} - obstacles.keys())
+        self.roadmaps.note_crossings(self._to_pass(coordinator.late_arrivals.expected.values()))
         self._stalls.review(self.agents.values(), coordinator, self._now)
 
     def _to_pass(self, expected: Iterable[tuple[Course, float]] = ()) -> dict[Course, float]:
@@ -177,7 +181,7 @@ class Dispatcher:
             if not tracked.course.routed:  # It is no longer one that others have to let by.
                 self._review_floor(coordinator)
             self._note_roaming(agent, not agent.robot.course.routed)
-            self.whereabouts.adopt(agent, coordinator)
+            self.placements.adopt(agent, coordinator)
         return agent.journey
 
     def _note_roaming(self, agent: Agent, roams: bool) -> None:
@@ -186,7 +190,7 @@ class Dispatcher:
 
     def _drop_plan(self, agent: Agent) -> None:
         if agent.journey:
-            self.whereabouts.drop(agent.journey.plan)
+            self.placements.drop(agent.journey.plan)
         agent.journey = agent.planned = None
 
     def _pursue(self, agent: Agent, reviews: bool) -> None:
@@ -194,9 +198,9 @@ class Dispatcher:
         if journey and agent.planned and journey.plan.visits[0].is_goal and journey.at_rest:
             agent.stays, agent.free_at = agent.planned.stay, now + agent.robot.dwell
             self._end(agent, Outcome.DONE)
-        mission = agent.missions[0] if agent.missions else None
+        mission = agent.mission
         if mission and mission.began is None and journey and now >= agent.free_at:
-            here = journey.plan.visits[journey.plan.claimed].stand
+            here = journey.plan.last_claimed.stand
             on_map = journey.plan.roadmap.scratch is None
             mission.began, mission.facing = now, here.heading
             mission.origin = here.node.place if on_map else None
@@ -213,7 +217,7 @@ class Dispatcher:
         bounds, traffic.pacing.turn_at[:] = traffic.bounds, math.inf
         wanted = bounds.dynamics().highest(traffic.lifetime).stop
         asking = traffic.view.movable() & (wanted > np.minimum(bounds.gate, bounds.goal))
-        broken = self.whereabouts.table.broken
+        broken = self.table.broken
         for member in bounds.at(asking.nonzero()[0]):
             agent = self.agents.get(member.name)
             if agent and (journey := agent.journey) and journey.plan not in broken:

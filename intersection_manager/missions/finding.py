@@ -13,11 +13,12 @@ from ..safety.routes import Route, mission_course
 from ..safety.view import Tracked
 from ..site.scenario import Robot
 from .mission import Agent
+from .placements import Placements
 from .roadmap.network import NEAR, Network
 from .roadmap.spurs import spurs
-from .whereabouts import Whereabouts
 
 _JOINING = "joining its path"
+"""The name of such a route's path. It travels with the route, so a later manager can tell too."""
 
 
 class Astray(Exception):
@@ -45,7 +46,7 @@ def is_on_its_own_way(agent: Agent, state: State) -> bool:
 
 
 def route_for(
-    robot: Robot, agent: Agent | None, state: State, last: float, floor: Whereabouts
+    robot: Robot, agent: Agent | None, state: State, last: float, placements: Placements
 ) -> Found:
     """`last` is where on its own path it was last. Raises `Astray`."""
     if agent is None or is_on_its_own_way(agent, state):
@@ -56,8 +57,8 @@ def route_for(
             f"is not at its home by its odometry, which cannot tell where it is: "
             f"put it at ({x:.2f}, {y:.2f}) and reset that"
         )
-    network = floor.roadmap(robot).network
-    others = [journey.tracked for journey in floor.journeys.values()]
+    network = placements.roadmaps.of(robot).network
+    others = [journey.tracked for journey in placements.journeys.values()]
     return _along_a_way(agent, state, network, others) or _on_the_spot(agent, state, network)
 
 

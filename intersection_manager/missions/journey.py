@@ -49,7 +49,7 @@ class Journey:
         if goal is None:
             return None
         ahead = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1]
-        end = plan.visits[plan.claimed].end + sum(v.move.length for v in ahead if v.move)
+        end = plan.last_claimed.end + sum(v.move.length for v in ahead if v.move)
         return max(end - self.tracked.route.start - self.tracked.s, 0.0)
 
     def begin_at(self, end: float) -> None:
@@ -99,10 +99,7 @@ class Journey:
 
     def _claim(self, coordinator: Coordinator, now: float) -> bool:
         plan, course = self.plan, self.tracked.course
-        here, following = (
-            plan.visits[plan.claimed],
-            plan.visits[plan.claimed + 1 : plan.claimed + 2],
-        )
+        here, following = plan.last_claimed, plan.visits[plan.claimed + 1 : plan.claimed + 2]
         move = following[0].move if following and not here.is_goal and now >= plan.ready else None
         afresh = move and (move.afresh or not (course.routed and course.end))
         if move is None or (afresh and not self.at_rest):
@@ -143,7 +140,7 @@ class Journey:
     def _upcoming(self) -> list[Move]:
         """The moves that can be on one route."""
         moves: list[Move] = []
-        for visit in self.plan.visits[self.plan.claimed + 1 :][:_WINDOW]:
+        for visit in self.plan.unclaimed[:_WINDOW]:
             if visit.move is None or (moves and visit.move.afresh):
                 break
             moves.append(visit.move)
@@ -152,7 +149,7 @@ class Journey:
         return moves
 
     def _reroute(self, coordinator: Coordinator, moves: list[Move], claiming: bool) -> None:
-        old, here = self.tracked.route, self.plan.visits[self.plan.claimed]
+        old, here = self.tracked.route, self.plan.last_claimed
         if claiming and self.at_rest:
             route, parts = setting_out(old, here.stand, moves), [here.end]
         else:

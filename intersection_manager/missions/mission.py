@@ -99,6 +99,11 @@ class Agent:
         return self.tracked.name
 
     @property
+    def mission(self) -> Mission | None:
+        """The one whose turn it is."""
+        return self.missions[0] if self.missions else None
+
+    @property
     def busy(self) -> bool:
         """Whether it has a mission, or is to make way for one."""
         return bool(self.missions or (self.journey and len(self.journey.plan.visits) > 1))

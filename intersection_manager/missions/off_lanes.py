@@ -39,13 +39,8 @@ def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
 
 def ways_from(plan: Plan, point: Point) -> list[Spur]:
     """To the lanes; and to where the robot is, if that is off them and nearer."""
-    network, stand = plan.roadmap.network, plan.visits[plan.claimed].stand
-    here, regions = stand.node, plan.roadmap.guide.regions
-
-    def may_return(lane: int) -> bool:
-        return regions[network.ends[lane][1]] == stand.region
-
-    if not (ways := spurs(network, point, False, may_return) or spurs(network, point, False)):
+    network, here = plan.roadmap.network, plan.last_claimed.stand.node
+    if not (ways := _to_the_lanes(plan, point)):
         raise Objection(f"no way round the walls leads from a lane to {point_name(point)}")
     if here.scratch is not None and here.arcs:
         by_the_lanes = ways[0].length + Path(here.arcs[0].points).length
@@ -58,15 +53,30 @@ def ways_from(plan: Plan, point: Point) -> list[Spur]:
 
 def has_no_lanes(plan: Plan) -> bool:
     """Whether there are none that the robot could get to."""
-    here = plan.visits[plan.claimed].stand.node
+    here = plan.last_claimed.stand.node
     return not plan.roadmap.network.lanes or not (here.place or here.lane is not None)
 
 
 def direct_way(plan: Plan, point: Point) -> Path:
-    here = plan.visits[plan.claimed].stand.node.point
+    here = plan.last_claimed.stand.node.point
     if way := _way_between(plan.roadmap.network, here, point):
         return Path(way)
     raise Objection(f"no way round the walls leads {plan.name} to {point_name(point)}")
+
+
+def _to_the_lanes(plan: Plan, point: Point) -> list[Spur]:
+    """To those from which the robot could come back; failing that, to any."""
+    network, regions = plan.roadmap.network, plan.roadmap.guide.regions
+    region, left_out = plan.last_claimed.stand.region, set()
+
+    def may_return(lane: int) -> bool:
+        if regions[network.ends[lane][1]] != region:
+            left_out.add(lane)
+        return lane not in left_out
+
+    ways = spurs(network, point, stands=False, usable=may_return)
+    # A search round the walls is slow, and among the same lanes would only fail again.
+    return spurs(network, point, stands=False) if left_out and not ways else ways
 
 
 def _way_between(network: Network, start: Point, end: Point) -> list[Point] | None:

@@ -60,7 +60,7 @@ def _checksum(goals: tuple[Goal, ...]) -> int:
 
 
 def _is_sent(agent: Agent, goal: Goal) -> bool:
-    first = agent.missions[0] if agent.missions else None
+    first = agent.mission
     if first is None or first.outcome is not Outcome.OPEN or first.wish[1:] != goal[1:]:
         return False
     if isinstance(first.goal, Path) and isinstance(goal.target, Path):

@@ -8,8 +8,8 @@ from ..ordering.coordinator import Coordinator
 from ..ordering.waiting import Reason
 from .journey import Journey
 from .mission import Agent
+from .placements import Placements
 from .planning.timetable import INF, Plan
-from .whereabouts import Whereabouts
 
 _NOT_MOVING = 1.0
 """How long [s] a robot has to count as stalled before others are sent round it."""
@@ -22,8 +22,9 @@ _HELD_UP = 3.0
 
 
 class Stalls:
-    def __init__(self, floor: Whereabouts) -> None:
-        self._floor = floor
+    def __init__(self, placements: Placements) -> None:
+        self._placements = placements
+        self._table = placements.table
         self._suspects: dict[Plan, float] = {}
 
     def review(self, agents: Iterable[Agent], coordinator: Coordinator, now: float) -> None:
@@ -43,7 +44,7 @@ class Stalls:
                 self._note_stall(journey, bool(stalled[k]), now)
                 if plan.stalled and movable[k] and not held_up[k]:
                     self._turn_back(agent, journey, coordinator, now)
-        plans = self._floor.table.plans if movable.any() else ()
+        plans = self._table.plans if movable.any() else ()
         self._suspects = {plan: since for plan, since in self._suspects.items() if plan in plans}
 
     def _note_stall(self, journey: Journey, stalled: bool, now: float) -> None:
@@ -53,16 +54,16 @@ class Stalls:
             if plan.stalled:
                 plan.stalled = False
                 plan.look_again()
-                self._floor.table.timed_at = -INF
+                self._table.timed_at = -INF
         elif not plan.stalled and now >= self._suspects.setdefault(plan, now) + _NOT_MOVING:
-            plan.stalled, last = True, plan.visits[plan.claimed]
-            self._floor.put(journey, last.stand, last.end)
+            plan.stalled, last = True, plan.last_claimed
+            self._placements.put(journey, last.stand, last.end)
 
     def _turn_back(
         self, agent: Agent, journey: Journey, coordinator: Coordinator, now: float
     ) -> None:
         """What stops a robot that has a permit need not stop it the other way, so it gets a try."""
-        mission, state = agent.missions[0] if agent.missions else None, agent.tracked.state
+        mission, state = agent.mission, agent.tracked.state
         stuck = now >= self._suspects.get(journey.plan, now) + _STUCK
         if stuck and mission and not mission.restarted and state and not state.blocked:
             mission.restarted = True
@@ -70,16 +71,16 @@ class Stalls:
 
     def _learn_contact(self, journey: Journey) -> None:
         """The spots of a robot that was found somewhere are tight, and may miss a real contact."""
-        plan, others = journey.plan, self._floor.journeys.values()
+        plan, others = journey.plan, self._placements.journeys.values()
         other = next((o.plan for o in others if o.plan.name == journey.waits_for), None)
         move = plan.visits[1].move if len(plan.visits) > 1 else None
-        if move and other and not other.claimed and not self._floor.table.broken:
+        if move and other and not other.claimed and not self._table.broken:
             stands, theirs = (plan.visits[0].stand, other.visits[0].stand), other.visits[0]
             found = any(stand.node.scratch is not None for stand in stands)
             if found and theirs.stand.spot not in move.ground.near:
                 move.ground.link(theirs.stand.spot)
-                self._floor.table.settle(other)
-                self._floor.table.settle(plan)
+                self._table.settle(other)
+                self._table.settle(plan)
 
     def _retract(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
         """Have a robot that cannot finish its move be planned from where it stands."""
@@ -89,10 +90,11 @@ class Stalls:
         in_a_queue = other and not (other.course.routed or traffic.stalled[other.slot])
         if in_a_queue and wait and wait.reason is Reason.PRIORITY:
             return
-        end = self._floor.first_stop(tracked, traffic.bounds.reach.item(journey.member.slot))
-        last = plan.visits[plan.claimed]
+        reach = traffic.bounds.reach.item(journey.member.slot)
+        end = self._placements.roadmaps.first_stop(tracked, reach)
+        last = plan.last_claimed
         if tracked.route.start + end < last.end - plan.roadmap.model.clearance / 25:
             with suppress(Refusal):
                 journey.retract(coordinator, end)
                 agent.planned, plan.aim = None, None
-                self._floor.put_on_lanes(agent, journey)
+                self._placements.put_on_lanes(agent, journey)

@@ -110,7 +110,7 @@ def _way_ahead(robot: Tracked, journey: Journey | None) -> list[Point]:
     visits = []
     if journey:
         plan, goal = journey.plan, journey.plan.goal
-        end = min(end, plan.visits[plan.claimed].end - robot.route.start)
+        end = min(end, plan.last_claimed.end - robot.route.start)
         visits = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1 if goal else None]
     claimed = robot.course.path.points_between(robot.s, end) if robot.s < end else []
     runs = (run for visit in visits if visit.move for run in visit.move.runs)

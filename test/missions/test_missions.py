@@ -157,9 +157,13 @@ def test_memory_does_not_grow_with_missions():
         do(simulator, "release", "r0")
         do(simulator, "send", "r0", goal="2,2")
         assert_all_arrive(simulator.run())
-        floor = simulator.manager.dispatcher.whereabouts
+        dispatcher = simulator.manager.dispatcher
         sizes.append(
-            (len(floor.ground), len(floor.table.plans), len(simulator.manager.conflict_map))
+            (
+                len(dispatcher.roadmaps.ground),
+                len(dispatcher.table.plans),
+                len(simulator.manager.conflict_map),
+            )
         )
     assert sizes[-1] == sizes[-2]
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from sites import DISC, assert_all_arrive, do, parked, site, step_until
 
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.walls import Walls
+from intersection_manager.missions import off_lanes
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Goal
 
@@ -125,6 +127,14 @@ def test_a_point_behind_walls_is_refused():
     simulator = Simulator(walled(fleet(STREET, "1,1", model=ROUND)))
     do(simulator, "send", "r0", goal=(10.0, 7.0))
     assert "no way round the walls" in simulator.run().refused[0]
+
+
+@pytest.mark.parametrize(("other_streets", "searches"), [((), 1), (("1,6 2,6",), 2)])
+def test_a_failed_search_is_repeated_only_with_more_lanes(other_streets, searches, monkeypatch):
+    monkeypatch.setattr(off_lanes, "spurs", spy := Mock(wraps=off_lanes.spurs))
+    simulator = Simulator(walled(fleet(lanes("1,1 11,1", *other_streets), "1,1", model=ROUND)))
+    do(simulator, "send", "r0", goal=(10.0, 7.0))
+    assert simulator.run().refused and spy.call_count == searches
 
 
 def test_a_hop_goes_round_the_end_of_a_wall_and_leaves_no_way_back_through_its_start():

@@ -34,7 +34,7 @@ _Way = frozenset[Spot]
 _Parents = dict[Stand, tuple[Stand, Move] | None]
 
 
-class Outcome(NamedTuple):
+class Arrangement(NamedTuple):
     """Where everybody stands, after each of these robots has made its moves in turn."""
 
     stands: Mapping[Plan, Stand]
@@ -45,7 +45,7 @@ class Clearing:
     def __init__(self, table: Timetable, robot: Plan, aim: Aim) -> None:
         self._robot, self._aim, self._to_go = robot, aim, aim.to_go
         self.changes = table.changes
-        self.start = Outcome({plan: plan.visits[-1].stand for plan in table.plans})
+        self.start = Arrangement({plan: plan.visits[-1].stand for plan in table.plans})
         self._fixed = frozenset(p for p in self.start.stands if not p.movable) - {robot}
         self._blocked = {
             spot
@@ -56,10 +56,10 @@ class Clearing:
         """The ground that stalled robots have claimed."""
         self._work = 0
 
-    def solve(self) -> Work[Outcome | None]:
+    def solve(self) -> Work[Arrangement | None]:
         """Moves that end with the robot at its goal; it may have to step aside first, or again."""
         robot, order, seen = self._robot, count(), set()
-        frontier: list[tuple[float, int, Outcome, list[Move]]] = [(0.0, -1, self.start, [])]
+        frontier: list[tuple[float, int, Arrangement, list[Move]]] = [(0.0, -1, self.start, [])]
         while frontier and self._work < MOST_WORK:
             cost, _, before, moves = heappop(frontier)
             after = (yield from self._drive(before, robot, moves)) if moves else before
@@ -81,12 +81,12 @@ class Clearing:
 
     def _drive(
         self,
-        state: Outcome,
+        state: Arrangement,
         robot: Plan,
         moves: list[Move],
         ways: Iterable[_Way] = (),
         fixed: frozenset[Plan] | None = None,
-    ) -> Work[Outcome | None]:
+    ) -> Work[Arrangement | None]:
         """Take everybody off the robot's way, putting nobody on any of `ways`; then move it."""
         way = frozenset(spot for move in moves for spot in move.holds)
         ways, fixed = [*ways, way], (self._fixed if fixed is None else fixed) | {robot}
@@ -104,18 +104,18 @@ class Clearing:
             else:
                 return None
         end = moves[-1].head if moves else state.stands[robot]
-        return Outcome({**state.stands, robot: end}, (*state.runs, (robot, moves)))
+        return Arrangement({**state.stands, robot: end}, (*state.runs, (robot, moves)))
 
     def _send_aside(
-        self, state: Outcome, robot: Plan, ways: list[_Way], fixed: frozenset[Plan]
-    ) -> Work[Outcome | None]:
+        self, state: Arrangement, robot: Plan, ways: list[_Way], fixed: frozenset[Plan]
+    ) -> Work[Arrangement | None]:
         if self._work < MOST_WORK:
             for _, moves in (yield from self._ways_aside(state, robot, ways, fixed, _TARGETS)):
                 if moved := (yield from self._drive(state, robot, moves, ways, fixed)):
                     return moved
         return None
 
-    def _to_goal(self, state: Outcome) -> Work[list[Move] | None]:
+    def _to_goal(self, state: Arrangement) -> Work[list[Move] | None]:
         robot, aim, parents = self._robot, self._aim, _Parents()
         for k, (_, stand) in enumerate(self._routes(state, robot, self._fixed, aim, parents)):
             if k % _BATCH == 0:
@@ -126,7 +126,7 @@ class Clearing:
         return None
 
     def _ways_aside(
-        self, state: Outcome, robot: Plan, ways: list[_Way], fixed: frozenset[Plan], most: int
+        self, state: Arrangement, robot: Plan, ways: list[_Way], fixed: frozenset[Plan], most: int
     ) -> Work[list[tuple[float, list[Move]]]]:
         """To stands from which the robot could come back, best first.
 
@@ -153,7 +153,7 @@ class Clearing:
 
     def _routes(
         self,
-        state: Outcome,
+        state: Arrangement,
         robot: Plan,
         fixed: frozenset[Plan],
         aim: Aim | None,

@@ -1,6 +1,6 @@
 """Serving, in turn, the missions that ordinary planning leaves with no way to their goals."""
 
-from .clearing import Clearing, Outcome, Work
+from .clearing import Arrangement, Clearing, Work
 from .timetable import INF, Aim, Plan, Step, Timetable, extend, visits_near
 
 
@@ -51,7 +51,7 @@ class Fallback:
         ready = plan in self._table.plans and not plan.stalled
         return ready and plan.aim is aim and plan.goal is None
 
-    def _still_fits(self, clearing: Clearing, outcome: Outcome, robot: Plan) -> bool:
+    def _still_fits(self, clearing: Clearing, outcome: Arrangement, robot: Plan) -> bool:
         """Whether the moves could be made one at a time from where all plans end now."""
         table, moved = self._table, {plan for plan, _ in outcome.runs}
         for plan in moved:
@@ -71,7 +71,7 @@ class Fallback:
         return clearing.changes == table.changes
 
 
-def _carry_out(outcome: Outcome, robot: Plan) -> None:
+def _carry_out(outcome: Arrangement, robot: Plan) -> None:
     """Plan each move after all that is planned on its spots so far."""
     for plan, moves in outcome.runs:
         for move in moves:

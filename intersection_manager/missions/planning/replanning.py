@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from .search import Search, gone_by, time_to_go, waiting_cost
-from .timetable import INF, Plan, Timetable, Visit, book, cut, extend
+from .timetable import INF, Plan, Timetable, Visit, book, cut_after, extend
 
 PATIENCE = 300.0
 """By how much [s] in all a planned arrival may be put off for the sake of others."""
@@ -44,7 +44,7 @@ class Replanner:
 
     def guide(self, plan: Plan) -> None:
         """Find the times to its goal, unless it has them."""
-        aim, roadmap, stand = plan.aim, plan.roadmap, plan.visits[plan.claimed].stand
+        aim, roadmap, stand = plan.aim, plan.roadmap, plan.last_claimed.stand
         if aim is None or (aim.to_go and (aim.sees_all or not plan.failures)):
             return
         guide, goal = roadmap.guide, aim.goal.approaches
@@ -96,7 +96,7 @@ class Replanner:
             visits, goal = plan.visits[plan.claimed :], plan.goal
             leaves, arrival = [visit.leave for visit in visits], goal.arrive if goal else INF
             before[plan] = _Before(visits, leaves, visits[0].is_goal, arrival, _cost(plan, now))
-        self.work += len(cut(plan, last)) // 2
+        self.work += len(cut_after(plan, last)) // 2
         end = plan.visits[-1]
         end.leave = min(end.leave, gone_by(end))
 
@@ -135,7 +135,7 @@ def _length(plan: Plan) -> int:
 def _cost(plan: Plan, now: float) -> float:
     aim, last = plan.aim, plan.visits[-1]
     if aim is None:
-        moving = last.arrive - plan.visits[plan.claimed].arrive
+        moving = last.arrive - plan.last_claimed.arrive
         return plan.haste * moving + min(last.stand.resting, 2 * _NO_PLAN)
     if goal := plan.goal:
         return urgency(plan, now) * (goal.arrive - now)
@@ -158,7 +158,7 @@ def _displaced(plan: Plan, start: int) -> list[Plan]:
 
 
 def _restore(plan: Plan, old: _Before) -> None:
-    cut(plan, plan.claimed)
+    cut_after(plan, plan.claimed)
     plan.visits[-1].is_goal = old.at_goal
     for visit, leave in zip(old.visits, old.leaves, strict=True):
         visit.leave = leave

@@ -67,7 +67,7 @@ class Scheduler:
         return 2, -self._delay(plan, plan.aim) * urgency(plan, self._now) / (1 + plan.failures)
 
     def _delay(self, plan: Plan, aim: Aim) -> float:
-        start, goal = plan.visits[plan.claimed], plan.goal
+        start, goal = plan.last_claimed, plan.goal
         if goal is None or goal.enter == -INF or not aim.to_go:
             return 0.0
         return goal.arrive - plan.sets_out(start) - time_to_go(plan.roadmap, start.stand, aim)
@@ -95,7 +95,7 @@ class Scheduler:
 
     def _partners(self, plan: Plan, aim: Aim) -> list[Plan]:
         """Some of those whom it would meet on its fastest route, or that go to its goal first."""
-        time, met = plan.sets_out(plan.visits[plan.claimed]), dict[Plan, None]()
+        time, met = plan.sets_out(plan.last_claimed), dict[Plan, None]()
         for move in fastest(plan, aim):
             time += move.pause + move.drive
             self.replanner.work += 1
@@ -122,7 +122,7 @@ class Scheduler:
             if visit.leave == INF and visit.plan is not plan
         ]
         aim.blocker = min(staying, key=lambda other: other.movable, default=None)
-        own = time_to_go(plan.roadmap, plan.visits[plan.claimed].stand, aim)
+        own = time_to_go(plan.roadmap, plan.last_claimed.stand, aim)
         aim.barred = own >= JAMMED
         on_its_way = len(plan.visits) > plan.claimed + 1
         if not aim.barred and plan.failures >= (5 if on_its_way else 2):

@@ -219,7 +219,7 @@ def time_to_go(roadmap: Roadmap, stand: Stand, aim: Aim) -> float:
 
 def fastest(plan: Plan, aim: Aim) -> Iterator[Move]:
     """From the end of its claim to its goal, with nobody else about."""
-    stand, to_go, seen = plan.visits[plan.claimed].stand, aim.to_go, set[Stand]()
+    stand, to_go, seen = plan.last_claimed.stand, aim.to_go, set[Stand]()
     ground, laid_out = plan.roadmap.ground, plan.roadmap.ground.work + _NEW_GROUND
     while not aim.goal.is_at(stand.node) and stand not in seen and ground.work < laid_out:
         seen.add(stand)

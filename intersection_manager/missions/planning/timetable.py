@@ -98,6 +98,15 @@ class Plan:
     """How long [s] it still needs for the move that it is on."""
 
     @property
+    def last_claimed(self) -> Visit:
+        """Where any new plan has to begin."""
+        return self.visits[self.claimed]
+
+    @property
+    def unclaimed(self) -> list[Visit]:
+        return self.visits[self.claimed + 1 :]
+
+    @property
     def goal(self) -> Visit | None:
         return next((visit for visit in reversed(self.visits) if visit.is_goal), None)
 
@@ -144,11 +153,11 @@ class Timetable:
     def remove(self, plan: Plan) -> None:
         self.plans.pop(plan, None)
         self.broken.pop(plan, None)
-        cut(plan, -1)
+        cut_after(plan, -1)
 
     def settle(self, plan: Plan) -> None:
         """Cut a plan back to its claims. That always works, since all claims fit together."""
-        cut(plan, plan.claimed)
+        cut_after(plan, plan.claimed)
         last = plan.visits[-1]
         last.leave = INF
         plan.look_again()
@@ -214,7 +223,7 @@ def arrive(visit: Visit) -> None:
             spot.passes.remove(visit)
 
 
-def cut(plan: Plan, last: int) -> list[Visit]:
+def cut_after(plan: Plan, last: int) -> list[Visit]:
     """Drop the visits after the `last`, and return them."""
     dropped = plan.visits[last + 1 :]
     del plan.visits[last + 1 :]

@@ -2,7 +2,6 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -63,7 +62,8 @@ class Arc:
 
     def direction(self, end: int) -> float:
         """At its start (0) or its end (-1)."""
-        return _direction(self.points, end)
+        (x, y), (u, v) = self.points[-2:] if end else self.points[:2]
+        return math.atan2(v - y, u - x)
 
 
 class Network:
@@ -241,11 +241,6 @@ class Network:
 def is_gentle(angle: float) -> bool:
     """Whether it is a bend that a robot rolls round."""
     return STRAIGHT <= abs(wrap_angle(angle)) < SHARP - STRAIGHT
-
-
-def _direction(points: Sequence[Point], end: int) -> float:
-    (x, y), (u, v) = points[-2:] if end else points[:2]
-    return math.atan2(v - y, u - x)
 
 
 def _speed(path: Path, model: Model) -> float:

@@ -10,7 +10,6 @@ from .network import Network
 _IN_A_LANE, _AT_A_PLACE, _AT_A_HOLDING_POINT, _BUSIEST = 8.0, 3.0, 0.5, 12.0
 """What it costs [s] to leave a robot standing there; each percent of the traffic adds a second."""
 
-
 SHUT = 1000.0
 """The same for a closed lane or a pass-through point, where a robot stays only if it has to."""
 
