@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pytest
 
-from intersection_manager.cli import init, waiting
+from intersection_manager.cli import init, progress
+from intersection_manager.cli.files import replace_file, replace_files
 from intersection_manager.cli.main import main
-from intersection_manager.cli.output import replace_file, replace_files
 from intersection_manager.errors import InputError
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.drafting import draft_scenario
@@ -228,6 +228,6 @@ def test_slow_work_shows_on_a_terminal(monkeypatch):
                 shown.set()
 
     monkeypatch.setattr(sys, "stderr", Terminal())
-    monkeypatch.setattr(waiting, "_PATIENCE", 0.01)
-    with waiting.waiting("reading"):
+    monkeypatch.setattr(progress, "_PATIENCE", 0.01)
+    with progress.waiting("reading"):
         assert shown.wait(30)

@@ -2,19 +2,19 @@
 
 import textwrap
 from argparse import Namespace
-from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
 from ..geometry.walls import Walls
 from ..management.manager import Manager
 from ..site.loader import load_scenario
-from ..site.obstructions import map_notes
-from ..site.omissions import omission_notes
+from ..site.notes.models import model_notes
+from ..site.notes.obstructions import map_notes
+from ..site.notes.omissions import omission_notes
+from ..site.notes.walls import frame_command, wall_notes
 from ..site.scenario import Scenario
-from ..site.wall_notes import frame_command, wall_notes
-from .output import output_file
-from .waiting import waiting
+from .files import output_file
+from .progress import waiting
 
 _WRAPPER = textwrap.TextWrapper(
     100, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> int:
     }
     listed = ", ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in counts.items() if n)
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
-    for note in dict.fromkeys(_notes(scenario)):
+    for note in dict.fromkeys(model_notes(scenario)):
         print(f"note: {note}")
     if scenario.walls is not None:
         _report_walls(scenario, scenario.walls)
@@ -68,18 +68,3 @@ def _plot(scenario: Scenario, name: str) -> None:
         image = plot_site(scenario, image_format)
     with output_file(name, scenario.file) as file:
         file.buffer.write(image)
-
-
-def _notes(scenario: Scenario) -> Iterator[str]:
-    noise = scenario.disturbances.position_noise
-    for course in scenario.courses:
-        model = course.model
-        if model.margin < noise:
-            yield f"the margin of '{model.name}' is less than position_noise: robots may collide"
-        elif model.margin == 0:
-            yield f"'{model.name}' has no margin, which suits only a simulation"
-        if course.is_too_tight:
-            tight = (
-                f"a bend of radius {1 / course.sharpest_bend:.2f} m, too tight for '{model.name}'"
-            )
-            yield f"path '{course.path.name}' has {tight}"

@@ -19,10 +19,10 @@ from ..simulation.simulator import time_limit
 from ..simulation.trace import Sample, TraceWriter
 from ..site.scenario import Scenario
 from .demo_replay import leave_replay
-from .output import print_summary, progress_bar, trace_file
-from .waiting import waiting
-
-INTERRUPTED = 130
+from .exit_status import INTERRUPTED
+from .files import trace_file
+from .progress import progress_bar, waiting
+from .summary import print_summary
 
 _DOMAIN = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
 

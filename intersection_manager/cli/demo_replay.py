@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..site.scenario import Scenario
-from .output import replace_file, unused_name
+from .files import replace_file, unused_name
 from .replay import render_replay
 
 

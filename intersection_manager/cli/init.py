@@ -10,8 +10,8 @@ from ..management.manager import Manager
 from ..site.drafting import Wishes, draft_scenario
 from ..site.files import as_if_written
 from ..site.loader import load_scenario
-from .output import refuse_input, replace_files, writing
-from .waiting import waiting
+from .files import refuse_input, replace_files, writing
+from .progress import waiting
 
 
 def run(arguments: Namespace) -> int:

@@ -15,6 +15,7 @@ from ..site import limits
 from ..site.files import recording_inputs
 from ..site.models import READY_MODELS
 from ..site.scenario import POLICIES
+from .exit_status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
 _ROBOT, _LANE = ("robot",), ("start", "end")
 _ORDERS = {
@@ -41,12 +42,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except InputError as error:
         print(error, file=sys.stderr)
-        return 2
+        return BAD_INPUT
     except KeyboardInterrupt:
-        return 130
+        return INTERRUPTED
     except BrokenPipeError:  # As with `| head`. Python would fail again on flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        return BROKEN_PIPE
     return status
 
 

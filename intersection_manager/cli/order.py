@@ -1,13 +1,10 @@
 """`stop`, `hold`, `close-lane` and the like: each calls one service of a running manager."""
 
-import sys
 from argparse import Namespace
 
-from ..errors import InputError
+from .exit_status import REFUSED
 from .fleet import chosen_fleet
-from .status_table import as_text
-
-REFUSED = 1
+from .terminal import answer, sendable
 
 
 def run(arguments: Namespace) -> int:
@@ -22,18 +19,3 @@ def run(arguments: Namespace) -> int:
         with OperatorClient.connected(arguments.namespace, arguments.timeout) as client:
             done, message = client.order(service, *names)
     return answer(fleet, message, 0 if done else REFUSED)
-
-
-def answer(fleet: str, message: str, status: int) -> int:
-    """Print the manager's `message`, with the `fleet` if there can be a doubt."""
-    print(
-        as_text(f"{message} [{fleet}]" if fleet else message), file=sys.stderr if status else None
-    )
-    return status
-
-
-def sendable(name: str) -> str:
-    """Bytes that are no UTF-8 reach Python as surrogates, on which ROS's messages crash."""
-    if any("\ud800" <= letter <= "\udfff" for letter in name):
-        raise InputError(f"'{as_text(name)}' is not UTF-8 text")
-    return name

@@ -9,34 +9,23 @@ from ..report.replay import replay_page
 from ..report.trace import Trace, read_trace
 from ..site.loader import load_scenario
 from ..site.scenario import Scenario
-from .output import output_file
-from .waiting import waiting
+from .files import output_file
+from .progress import waiting
 
 
 def run(arguments: Namespace) -> int:
     with waiting("reading the scenario"):
         scenario = load_scenario(arguments.scenario)
-    write_replay(scenario, arguments.trace, arguments.output, arguments.start, arguments.end)
-    print(f"wrote {arguments.output}")
-    return 0
-
-
-def write_replay(
-    scenario: Scenario,
-    trace_file: str,
-    output: str,
-    start: float = -math.inf,
-    end: float = math.inf,
-) -> None:
-    """Write the trace from `start` to `end` [s] as a page, or as a GIF if `output` is named so."""
+    output, trace_file = arguments.output, arguments.trace
     suffix = Path(output).suffix.lower()
     if suffix not in ("", ".html", ".htm", ".gif"):
         raise InputError(f"{output}: the name of a replay ends in .html or .gif")
     # Opened first, so that a bad name is refused before the work.
     with output_file(output, scenario.file, trace_file) as file:
-        file.buffer.write(
-            render_replay(scenario, trace_file, start, end, animated=suffix == ".gif")
-        )
+        span = arguments.start, arguments.end
+        file.buffer.write(render_replay(scenario, trace_file, *span, animated=suffix == ".gif"))
+    print(f"wrote {output}")
+    return 0
 
 
 def render_replay(
@@ -47,6 +36,7 @@ def render_replay(
     *,
     animated: bool = False,
 ) -> bytes:
+    """The trace from `start` to `end` [s] as a page, or as a GIF."""
     with waiting("reading the trace"):
         whole = read_trace(trace_file, scenario)
     trace = whole.between(start, end)

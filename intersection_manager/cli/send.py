@@ -13,11 +13,9 @@ from ..errors import InputError
 from ..geometry.arrays import Point
 from ..nodes.manager.goals import on_a_floor
 from ..site.scenario import Goal
+from .exit_status import CANCELLED, INTERRUPTED, REFUSED
 from .fleet import chosen_fleet
-from .order import REFUSED, answer, sendable
-from .status_table import as_text
-
-CANCELLED, INTERRUPTED = 3, 130
+from .terminal import answer, printable, sendable
 
 _GLANCES = 5
 """How much feedback `--no-wait` sees at most, in case planning ends in a refusal."""
@@ -49,7 +47,7 @@ def read_target(words: Sequence[str]) -> str | Point:
         x, y = map(float, words)
     except ValueError:
         raise InputError(
-            f"'{as_text(' '.join(words))}' is neither one place nor the numbers X Y; "
+            f"'{printable(' '.join(words))}' is neither one place nor the numbers X Y; "
             "quote a name that has spaces, and give a heading with --yaw"
         ) from None
     return on_a_floor((x, y))
@@ -71,7 +69,7 @@ def _send(arguments: Namespace, goal: Goal, title: str) -> Any | None:
             left = feedback.distance_remaining
             news = [title, f"{left:.1f} m to go" * math.isfinite(left), feedback.reason]
             bar.n = feedback.progress
-            bar.set_description_str(as_text("; ".join(filter(None, news))))
+            bar.set_description_str(printable("; ".join(filter(None, news))))
             return not (arguments.no_wait and (feedback.under_way or next(glances) >= _GLANCES))
 
         try:

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from ..simulation.simulator import Simulator, time_limit
 from ..site.loader import load_scenario
-from .output import print_summary, progress_bar, trace_file
-from .waiting import waiting
+from .files import trace_file
+from .progress import progress_bar, waiting
+from .summary import print_summary
 
 
 def run(arguments: Namespace) -> int:

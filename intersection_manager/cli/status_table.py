@@ -8,6 +8,7 @@ from typing import Any
 from ..management.status import RobotStatus
 from ..report.closures import describe_closures
 from ..safety.messages import Phase
+from .terminal import printable
 
 _HEADINGS = ("ROBOT", "PROGRESS", "SPEED", "COMMAND", "LINK", "WAITS FOR", "WHY")
 _ALIGNMENT = "<>><><<"
@@ -26,23 +27,23 @@ def headlines(status: Any) -> Iterator[str]:
     facts = [f"robots: {len(status.robots)}", f"late steps: {status.late_steps} of {status.steps}"]
     if outcomes:
         facts.append("missions: " + ", ".join(f"{n} {name}" for name, n in outcomes.items()))
-    yield as_text("   ".join(facts))
+    yield printable("   ".join(facts))
     if status.doubt:
-        yield as_text(f"STOPPED until resume, since {status.doubt}")
+        yield printable(f"STOPPED until resume, since {status.doubt}")
     elif status.stopped:
         yield "STOPPED by the operator"
     if closed := describe_closures((lane.start, lane.end) for lane in status.closed_lanes):
-        yield as_text(closed)
-    yield from map(as_text, status.refused_poses)
+        yield printable(closed)
+    yield from map(printable, status.refused_poses)
     if status.deadlock:
-        yield as_text(f"DEADLOCK: {' -> '.join(status.deadlock)}")
+        yield printable(f"DEADLOCK: {' -> '.join(status.deadlock)}")
     if notice := status.notice.removeprefix(status.doubt).removeprefix("; "):
-        yield as_text(f"roll call: {notice}")
+        yield printable(f"roll call: {notice}")
 
 
 def table(robots: Sequence[RobotStatus]) -> list[str]:
     """The headings, and a line for each robot."""
-    rows = [_HEADINGS, *(tuple(map(as_text, _cells(robot))) for robot in robots)]
+    rows = [_HEADINGS, *(tuple(map(printable, _cells(robot))) for robot in robots)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{a}{width}}}" for a, width in zip(_ALIGNMENT, widths, strict=True))
     return [layout.format(*row).rstrip() for row in rows]
@@ -56,11 +57,6 @@ def screenful(top: list[str], robots: Sequence[RobotStatus], columns: int, lines
         rest = [f"and {len(robots) - room} more; --once lists them all"]
         robots = sorted(robots, key=_calm)[:room]
     return [line[:columns] for line in (*top, *table(robots), *rest)][:lines]
-
-
-def as_text(text: str) -> str:
-    """Names and faults come over the network, and must not be able to steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def _calm(robot: RobotStatus) -> tuple[bool, bool]:

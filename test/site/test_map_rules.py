@@ -3,9 +3,10 @@
 import json
 
 import pytest
+from maps import read_map
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.maps import find_lane, read_map
+from intersection_manager.site.maps import find_lane
 
 BUILDING = """\
 coordinate_system: cartesian_meters

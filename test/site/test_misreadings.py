@@ -5,12 +5,13 @@ import math
 from itertools import pairwise
 
 import pytest
+from maps import read_map
 
 from intersection_manager.cli.main import main
 from intersection_manager.errors import InputError
 from intersection_manager.site import limits
 from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.maps import read_map, reader
+from intersection_manager.site.maps import reader
 from intersection_manager.site.waypoints import read_waypoints
 
 WGS84 = {"type": "name", "properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}

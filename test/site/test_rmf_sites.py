@@ -3,9 +3,10 @@
 import json
 
 import pytest
+from maps import read_map
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.maps import Level, read_map
+from intersection_manager.site.maps import Level
 
 ANCHORS = {
     "2": {"Translate2D": [0, 0]},

@@ -9,6 +9,7 @@ from sites import DISC, site
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
+from intersection_manager.site.maps import Level
 from intersection_manager.site.scenario import Goal, Robot
 
 CART = replace(DISC, footprint=Footprint.rectangle(0.5, 0.3), margin=0.03, max_yaw_rate=2.0)
@@ -27,6 +28,10 @@ def lanes(*streets, one_way=False):
                 path = Path([[*map(float, end.split(","))] for end in ends])
                 graph.add_edge(*ends, path=path, length=path.length)
     return graph
+
+
+def read_map(file, level=None, graph=None):
+    return Level(file, level).lanes([] if graph is None else [str(graph)])
 
 
 def marked(graph, where, **marks):

@@ -16,8 +16,7 @@ from ..files import read_text
 from ..maps import path_through, read_largest_map
 from ..maps.occupancy import is_occupancy_map, read_occupancy
 from ..spelling import quoted
-from ..waypoint_lists import is_waypoint_list
-from ..waypoints import read_waypoints
+from ..waypoints import is_waypoint_list, read_waypoints
 from .convoy import draft_convoy, model_for, track_of
 from .draft import Draft, Wishes, as_text, name_list
 from .missions import draft_missions, largest_region, suitable_rooms

@@ -1,14 +1,6 @@
 """Lane graphs from other projects' map files. docs/maps.md describes the formats."""
 
 from .lanes import find_lane, find_place, path_through
-from .reader import ChosenMap, Level, read_largest_map, read_map
+from .reader import ChosenMap, Level, read_largest_map
 
-__all__ = [
-    "ChosenMap",
-    "Level",
-    "find_lane",
-    "find_place",
-    "path_through",
-    "read_largest_map",
-    "read_map",
-]
+__all__ = ["ChosenMap", "Level", "find_lane", "find_place", "path_through", "read_largest_map"]

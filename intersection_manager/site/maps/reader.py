@@ -14,7 +14,7 @@ from .. import limits
 from ..documents import is_json, parse_json, parse_yaml
 from ..files import read_text
 from ..spelling import listed, no_such
-from ..waypoint_lists import is_waypoint_list
+from ..waypoints import is_waypoint_list
 from .dropped import dropped_lines
 from .lanes import TOO_MANY_PLACES, Layer, find_place
 from .nav2 import has_too_many_nodes, read_route_graph
@@ -34,7 +34,10 @@ class ChosenMap(NamedTuple):
 
 
 class Level:
-    """One level of a map file, whose graphs can be read singly or joined."""
+    """One level of a map file, whose graphs can be read singly or joined.
+
+    Speed limits that are given in percent are shares of `full_speed` [m/s].
+    """
 
     def __init__(
         self, file: str | os.PathLike[str], name: str | None = None, full_speed: float = math.inf
@@ -58,25 +61,10 @@ class Level:
         return True
 
 
-def read_map(
-    file: str | os.PathLike[str],
-    level: str | None = None,
-    graph: str | int | None = None,
-    *,
-    full_speed: float = math.inf,
-) -> nx.DiGraph:
-    """The lane graph in `file`; where it holds several, `level` and `graph` must single one out.
-
-    Nodes are the places' names, with `x`, `y` [m] and `parking`. Edges have a `path` and its
-    `length` [m]. Speed limits that are given in percent are shares of `full_speed` [m/s].
-    """
-    return Level(file, level, full_speed).lanes([] if graph is None else [str(graph)])
-
-
 def read_largest_map(
     file: str | os.PathLike[str], level: str | None = None, graph: str | int | None = None
 ) -> ChosenMap:
-    """Like `read_map`, but any choice left open falls on the graph with the most lanes."""
+    """One lane graph of the file. Any choice left open falls on that with the most lanes."""
     layers = _layers(file, math.inf)
     matching = _matching(_matching(layers, "level", level, file), "graph", graph, file)
     largest = max(matching, key=lambda layer: layer.size)

@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from ..geometry.course import Course
-from ..geometry.model import Footprint, Model
-from ..geometry.path import Path, wrap_angle
-from ..geometry.walls import Walls
+from ...geometry.course import Course
+from ...geometry.model import Footprint, Model
+from ...geometry.path import Path, wrap_angle
+from ...geometry.walls import Walls
+from ..scenario import Scenario
 from .obstructions import lane_name
-from .scenario import Scenario
 from .scrapes import KINDS, Scrape, Surroundings, gravest
 
 _POINT = Model("a point", Footprint.disc(0.0), 1.0, 1.0, 1.0)

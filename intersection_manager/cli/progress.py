@@ -1,9 +1,10 @@
-"""A sign of life during work that cannot tell how far it has got."""
+"""Signs of life during long work: a bar, or a clock if it cannot tell how far it has got."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
+from typing import NoReturn
 
 from tqdm import tqdm
 
@@ -27,3 +28,18 @@ def waiting(what: str) -> Iterator[None]:
         finally:
             done.set()
             clock.join()
+
+
+def progress_bar(total: float | None, unit: str) -> "tqdm[NoReturn]":
+    """On a terminal only, and only once a run has turned out to be long."""
+    shape = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}{postfix}]"
+    return tqdm(
+        total=total,
+        unit=unit,
+        bar_format=shape if total else None,
+        delay=1,
+        miniters=0,  # The clock goes on while the count stands still.
+        leave=False,
+        disable=None,
+        file=sys.stderr,
+    )

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import networkx as nx
 import shapely
 
-from ..geometry.model import Model
-from .nearness import Lane, Nearness, line
-from .scenario import Scenario
+from ...geometry.model import Model
+from ..nearness import Lane, Nearness, line
+from ..scenario import Scenario
 
 _MOST_PLACES = 200
 _MOST_PAIRS = 20

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..geometry.arrays import Floats
-from . import limits
+from ...geometry.arrays import Floats
+from .. import limits
 
 _ENOUGH_ROWS = 5
 """Fewer show a pattern by chance."""

@@ -1,4 +1,4 @@
-"""Waypoint files: tables of x and y, as programs and spreadsheets save them, or else lists."""
+"""Waypoints in tables of x and y, as programs and spreadsheets save them."""
 
 import csv
 import io
@@ -10,14 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..geometry.arrays import Floats
-from . import limits
+from ...errors import InputError
+from ...geometry.arrays import Floats
+from .. import limits
+from ..degrees import PROJECT_FIRST
+from ..spelling import listed, quoted
 from .columns import ends_with_sum, is_tum_trajectory, may_start_with_time
-from .degrees import IN_DEGREES, PROJECT_FIRST, look_like_degrees
-from .files import read_text
-from .spelling import listed, quoted
-from .waypoint_lists import is_waypoint_list, read_waypoint_list
 
 _SEPARATORS = ";\t| ,"
 _SAMPLE = 200
@@ -37,7 +35,6 @@ _AXIS = re.compile(
     r"(?:[_ /]+(?P<unit>[kcm]?m|ft|in)|[_ ]*[(\[](?P<bracketed>.*)[)\]])?"
 )
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|avg)\W*", re.I)
-_LOOKALIKES = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
 
 
 class _Row(NamedTuple):
@@ -57,22 +54,7 @@ class _Fault(Exception):
         super().__init__(f"{row.line}: {cause}")
 
 
-def read_waypoints(file: pathlib.Path, wary: bool = True) -> Floats:
-    """The points [m] as they are in the file, one a row.
-
-    If `wary`, a first column that only may be a time is refused. A stored scenario has to open.
-    """
-    text = read_text(file, limits.WAYPOINT_BYTES).translate(_LOOKALIKES)
-    if is_waypoint_list(text):
-        points = read_waypoint_list(text, str(file))
-    else:
-        points = _read_table(text, file, wary)
-    if look_like_degrees(points):
-        raise InputError(f"{file}: {IN_DEGREES}")
-    return points
-
-
-def _read_table(text: str, file: pathlib.Path, wary: bool) -> Floats:
+def read_table(text: str, file: pathlib.Path, wary: bool) -> Floats:
     numbered = enumerate(io.StringIO(text), start=1)
     filled = ((k, line) for k, line in numbered if line.strip(_SEPARATORS + '"\n'))
     lines = list(islice(filled, limits.PATH_POINTS + _SAMPLE))

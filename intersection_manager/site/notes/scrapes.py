@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats
-from ..geometry.cells import corners, rectangles
-from ..geometry.course import Course
-from ..geometry.model import Footprint, Model
-from ..geometry.path import Path
-from ..geometry.walls import Walls
-from .nearness import line
+from ...geometry.arrays import Floats
+from ...geometry.cells import corners, rectangles
+from ...geometry.course import Course
+from ...geometry.model import Footprint, Model
+from ...geometry.path import Path
+from ...geometry.walls import Walls
+from ..nearness import line
 
 KINDS = ("a wall", "kept-out floor", "unknown floor")
 """The gravest first. All that is off the map is unknown."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .scenario import Scenario
+from ..scenario import Scenario
 
 
 def omission_notes(scenario: Scenario) -> Iterator[str]:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats, Point
-from . import limits
-from .degrees import PROJECT_FIRST
-from .documents import is_json, parse_json, parse_yaml_stream
-from .entry import Entry
-from .spelling import listed
+from ...geometry.arrays import Floats, Point
+from .. import limits
+from ..degrees import PROJECT_FIRST
+from ..documents import is_json, parse_json, parse_yaml_stream
+from ..entry import Entry
+from ..spelling import listed
 
 _LISTS = ("waypoints", "poses", "points", "goals", "path", "route")
 _WRAPPERS = ("pose", "position", "point", "translation")

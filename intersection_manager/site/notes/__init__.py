@@ -1,0 +1,1 @@
+"""What `check` remarks on in a scenario that can run."""
