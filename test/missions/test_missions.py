@@ -158,13 +158,8 @@ def test_memory_does_not_grow_with_missions():
         do(simulator, "send", "r0", goal="2,2")
         assert_all_arrive(simulator.run())
         dispatcher = simulator.manager.dispatcher
-        sizes.append(
-            (
-                len(dispatcher.roadmaps.ground),
-                len(dispatcher.table.plans),
-                len(simulator.manager.conflict_map),
-            )
-        )
+        kept = dispatcher.roadmaps.ground, dispatcher.table.plans, simulator.manager.conflict_map
+        sizes.append([len(each) for each in kept])
     assert sizes[-1] == sizes[-2]
 
 

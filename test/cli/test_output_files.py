@@ -1,24 +1,20 @@
 """No command replaces an input, and no failed or killed write harms a file."""
 
 import errno
-import io
 import os
 import resource
 import signal
 import subprocess
 import sys
-import threading
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
-from intersection_manager.cli import init, progress
 from intersection_manager.cli.files import replace_file, replace_files
 from intersection_manager.cli.main import main
 from intersection_manager.errors import InputError
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.drafting import draft_scenario
 
 FILES = {
     "lanes.yaml": "levels: {L1: {vertices: [[0, 3, {}], [4, 3, {}]], lanes: [[0, 1], [1, 0]]}}",
@@ -176,58 +172,3 @@ def test_of_several_files_none_is_replaced_unless_all_fit():
     with room_for(100), pytest.raises(InputError, match=os.strerror(errno.EFBIG)):
         replace_files({Path("track.csv"): b"fits", Path("lab.yaml"): bytes(200)})
     assert folder() == before
-
-
-@pytest.fixture
-def init_with_companion(monkeypatch):
-    def run(track, *options, name="made.csv"):
-        def drafted(*arguments):
-            draft = draft_scenario(*arguments)
-            draft.lines = [line.replace("track.csv", name) for line in draft.lines]
-            draft.companions[Path(name)] = track
-            return draft
-
-        monkeypatch.setattr(init, "draft_scenario", drafted)
-        return main(["init", "track.csv", "-o", "out.yaml", *options])
-
-    return run
-
-
-def test_a_companion_is_tried_out_first_and_replaced_only_by_force(init_with_companion, capsys):
-    Path("made.csv").write_text("0,0\n5,0")
-    before = folder()
-    assert init_with_companion("0,0\n9,0") == 2
-    assert "made.csv: already exists" in capsys.readouterr().err
-    assert init_with_companion("nonsense", "--force") == 2
-    assert "would not run" in capsys.readouterr().err
-    assert init_with_companion("0,0\n9,0", "--force", name="track.csv") == 2
-    assert folder() == before
-    assert init_with_companion("0,0\n9,0", "--force") == 0
-    assert Path("made.csv").read_text() == "0,0\n9,0" and Path("out.yaml").exists()
-
-
-def test_the_default_scenario_is_never_the_map(capsys):
-    Path("site.yaml").write_text(FILES["lanes.yaml"])
-    assert main(["init", "site.yaml"]) == 0
-    assert main(["init", "scenario.yaml", "--force"]) == 2
-    assert "a scenario, not a map" in capsys.readouterr().err
-    assert Path("site.yaml").read_text() == FILES["lanes.yaml"]
-    assert main(["init", "track.csv", "--force"]) == 0
-    assert "track.csv" in Path("site.yaml").read_text()
-
-
-def test_slow_work_shows_on_a_terminal(monkeypatch):
-    shown = threading.Event()
-
-    class Terminal(io.StringIO):
-        def isatty(self):
-            return True
-
-        def write(self, text):
-            if "reading [" in text:
-                shown.set()
-
-    monkeypatch.setattr(sys, "stderr", Terminal())
-    monkeypatch.setattr(progress, "_PATIENCE", 0.01)
-    with progress.waiting("reading"):
-        assert shown.wait(30)

@@ -1,3 +1,5 @@
+"""`replay` and `check --plot`: what they draw, and what they refuse."""
+
 import subprocess
 import sys
 

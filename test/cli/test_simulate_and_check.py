@@ -32,12 +32,8 @@ def test_simulate_writes_the_fixed_json_and_trace(scenario, tmp_path, capsys):
     trace = tmp_path / "run.csv"
     assert main(["simulate", str(scenario), "--json", "--trace", str(trace), "--seed", "3"]) == 0
     summary = json.loads(capsys.readouterr().out)
-    assert [summary[key] for key in ("robots", "finished", "collisions", "deadlock")] == [
-        2,
-        2,
-        0,
-        None,
-    ]
+    keys = "robots", "finished", "collisions", "deadlock"
+    assert [summary[key] for key in keys] == [2, 2, 0, None]
     assert 0 < summary["mean_delay_percent"] < 30 and set(summary["plan_ms"]) == {"p50", "p99"}
     rows = list(csv.DictReader(trace.read_text().splitlines()))
     assert list(rows[0])[:9] == ["t", "robot", "model", "x", "y", "yaw", "s", "v", "command"]
