@@ -64,7 +64,8 @@ def _plot(scenario: Scenario, name: str) -> None:
     image_format = Path(name).suffix.lower().removeprefix(".")
     if image_format not in FORMATS:
         raise InputError(f"{name}: the name of a plot ends in one of .{', .'.join(FORMATS)}")
-    with waiting("drawing the plot"):
-        image = plot_site(scenario, image_format)
+    # Opened first, so that a bad name is refused before the work.
     with output_file(name, scenario.file) as file:
+        with waiting("drawing the plot"):
+            image = plot_site(scenario, image_format)
         file.buffer.write(image)

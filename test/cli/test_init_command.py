@@ -115,7 +115,7 @@ def test_homes_are_parking_places_first_and_then_dead_ends(init):
 
 
 def test_a_dense_graph_keeps_a_real_robot_and_its_homes_apart(init):
-    init(grid(20, 0.25), "--robots", 6)
+    init(grid(20, 0.25), "--robots", 6, "--missions", 0)
     robots = load_scenario("out.yaml").robots
     assert robots[0].course.model.name == "turtlebot4"
     points = [robot.course.path.point(0) for robot in robots]

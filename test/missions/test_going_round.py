@@ -18,6 +18,14 @@ def reason(simulator, name):
     return next(s.reason for s in simulator.manager.status(simulator.now) if s.robot == name)
 
 
+def run_until_done(simulator, missions, deadline):
+    """And a little longer. With a dead robot about, a run would not end by itself."""
+    while sum(mission.outcome is Outcome.DONE for mission in simulator.manager.missions) < missions:
+        assert simulator.now < deadline
+        simulator.step()
+    return simulator.run(simulator.now + 10)
+
+
 def dead(name, at, kind="stops"):
     return Disturbances(**{kind: (Outage(name, at, math.inf),)})
 
@@ -27,7 +35,7 @@ def dead(name, at, kind="stops"):
 def test_a_robot_that_dies_in_a_corridor_is_driven_round(kind, realistic):
     trips = "2,0 14,-2", "-4,0 16,0", "16,4 2,4 16,4 16,0"
     scenario = fleet(BYPASS, *trips, model=AMR, disturbances=dead("r0", 5, kind))
-    summary = Simulator(scenario, realistic=realistic).run(150)
+    summary = run_until_done(Simulator(scenario, realistic=realistic), 4, deadline=150)
     assert (summary.missions_done, summary.collisions, summary.broken_bounds) == (4, 0, [])
 
 
@@ -38,7 +46,7 @@ def test_those_close_behind_it_turn_back_in_the_lane(model):
     simulator = watched(fleet(street, *trips, model=model, disturbances=dead("r0", 14)))
     simulator.run(14)
     assert simulator.bodies["r2"].pose[0] > 4
-    summary = simulator.run(120)
+    summary = run_until_done(simulator, 2, deadline=120)
     assert (summary.missions_done, summary.collisions, summary.broken_bounds) == (2, 0, [])
 
 

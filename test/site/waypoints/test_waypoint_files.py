@@ -74,6 +74,8 @@ def test_what_is_unclear_is_refused_with_its_line(tmp_path, text, message):
     assert f"way.csv{message}" in str(caught.value)
 
 
-def test_too_many_points_are_refused(tmp_path):
-    with pytest.raises(InputError, match="limit of 100,000 points"):
+def test_too_many_points_are_refused(tmp_path, monkeypatch):
+    assert limits.PATH_POINTS == 100_000
+    monkeypatch.setattr(limits, "PATH_POINTS", 1000)
+    with pytest.raises(InputError, match="limit of 1,000 points"):
         read(tmp_path, "1,2\n" * (limits.PATH_POINTS + 1))
