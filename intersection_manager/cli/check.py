@@ -2,21 +2,19 @@
 
 import textwrap
 from argparse import Namespace
-from collections.abc import Iterator
 from pathlib import Path
-
-import numpy as np
 
 from ..errors import InputError
 from ..geometry.walls import Walls
 from ..management.manager import Manager
 from ..site.loader import load_scenario
-from ..site.obstructions import map_notes
-from ..site.omissions import omission_notes
+from ..site.notes.models import model_notes
+from ..site.notes.obstructions import map_notes
+from ..site.notes.omissions import omission_notes
+from ..site.notes.walls import frame_command, wall_notes
 from ..site.scenario import Scenario
-from ..site.wall_notes import frame_command, wall_notes
-from .output import output_file
-from .waiting import waiting
+from .files import output_file
+from .progress import waiting
 
 _WRAPPER = textwrap.TextWrapper(
     100, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False
@@ -42,7 +40,7 @@ def run(arguments: Namespace) -> int:
     }
     listed = ", ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in counts.items() if n)
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
-    for note in dict.fromkeys(_notes(scenario)):
+    for note in dict.fromkeys(model_notes(scenario)):
         print(f"note: {note}")
     if scenario.walls is not None:
         _report_walls(scenario, scenario.walls)
@@ -66,21 +64,8 @@ def _plot(scenario: Scenario, name: str) -> None:
     image_format = Path(name).suffix.lower().removeprefix(".")
     if image_format not in FORMATS:
         raise InputError(f"{name}: the name of a plot ends in one of .{', .'.join(FORMATS)}")
-    with waiting("drawing the plot"):
-        image = plot_site(scenario, image_format)
+    # Opened first, so that a bad name is refused before the work.
     with output_file(name, scenario.file) as file:
+        with waiting("drawing the plot"):
+            image = plot_site(scenario, image_format)
         file.buffer.write(image)
-
-
-def _notes(scenario: Scenario) -> Iterator[str]:
-    noise = scenario.disturbances.position_noise
-    for course in [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]:
-        model = course.model
-        if model.margin < noise:
-            yield f"the margin of '{model.name}' is less than position_noise: robots may collide"
-        elif model.margin == 0:
-            yield f"'{model.name}' has no margin, which suits only a simulation"
-        bend = float(np.abs(course.curvatures).max(initial=0.0))
-        if bend * model.min_turn_radius > 1.05:
-            tight = f"a bend of radius {1 / bend:.2f} m, too tight for '{model.name}'"
-            yield f"path '{course.path.name}' has {tight}"

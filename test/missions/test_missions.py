@@ -157,10 +157,9 @@ def test_memory_does_not_grow_with_missions():
         do(simulator, "release", "r0")
         do(simulator, "send", "r0", goal="2,2")
         assert_all_arrive(simulator.run())
-        floor = simulator.manager.dispatcher.whereabouts
-        sizes.append(
-            (len(floor.ground), len(floor.table.plans), len(simulator.manager.conflict_map))
-        )
+        dispatcher = simulator.manager.dispatcher
+        kept = dispatcher.roadmaps.ground, dispatcher.table.plans, simulator.manager.conflict_map
+        sizes.append([len(each) for each in kept])
     assert sizes[-1] == sizes[-2]
 
 

@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from ..geometry.course import Course
-from ..geometry.model import Footprint, Model
-from ..geometry.path import Path, wrap_angle
-from ..geometry.walls import Walls
+from ...geometry.course import Course
+from ...geometry.model import Footprint, Model
+from ...geometry.path import Path, wrap_angle
+from ...geometry.walls import Walls
+from ..scenario import Scenario
 from .obstructions import lane_name
-from .scenario import Scenario
 from .scrapes import KINDS, Scrape, Surroundings, gravest
 
 _POINT = Model("a point", Footprint.disc(0.0), 1.0, 1.0, 1.0)
@@ -37,7 +37,7 @@ def wall_notes(scenario: Scenario) -> Iterator[str]:
     if scenario.walls is None:
         return
     near = Surroundings(scenario.walls)
-    courses = [*(r.course for r in scenario.robots), *(flow.course for flow in scenario.flows)]
+    courses = scenario.courses
     in_use = dict.fromkeys(course.model for course in courses)
     lists: dict[tuple[bool, int, str, str], list[str]] = {}
     for model in in_use or scenario.models.values() or [_POINT]:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Floats, Point
-from . import limits
-from .degrees import PROJECT_FIRST
-from .documents import is_json, parse_json, parse_yaml_stream
-from .entry import Entry
-from .spelling import listed
+from ...geometry.arrays import Floats, Point
+from .. import limits
+from ..degrees import PROJECT_FIRST
+from ..documents import is_json, parse_json, parse_yaml_stream
+from ..entry import Entry
+from ..spelling import listed
 
 _LISTS = ("waypoints", "poses", "points", "goals", "path", "route")
 _WRAPPERS = ("pose", "position", "point", "translation")
@@ -124,8 +124,7 @@ def _read_point(entry: Entry) -> Point:
         raise entry.error(f"expected x and y, a pose or a position, found {listed(keys)}")
     else:
         x, y, *_ = entry.row("[x, y, ...] or {x: ..., y: ...} for each waypoint", 2)
-    bound = limits.COORDINATE
-    return x.number(-bound, bound), y.number(-bound, bound)
+    return x.coordinate(), y.coordinate()
 
 
 def _longest(tracks: list[tuple[Entry, Floats]]) -> Floats:
