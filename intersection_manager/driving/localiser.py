@@ -152,6 +152,9 @@ class Localiser:
         latest = self._history[-1]
         return Odometry(now, origin.compose(latest.at(now)), latest.velocity)
 
+    def on_believed(self, fix: Fix) -> None:
+        """Called with each fix that is no outlier."""
+
     @property
     def _origin(self) -> Pose | None:
         belief = self._fixes.belief
@@ -183,3 +186,5 @@ class Localiser:
         standing = self._tolerance.between(oldest.pose, latest.pose) < AT_REST
         if self._fixes.add(fix, latest.stamp, standing):
             self._blind_allowance = self._blind_distance
+        if (belief := self._fixes.belief) and belief.last is fix:
+            self.on_believed(fix)

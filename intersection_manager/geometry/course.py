@@ -24,6 +24,9 @@ _TOO_TIGHT = 1.05
 NUDGE = 1e-6
 """Keeps rounding in later laps from putting an `s` at a corner on the wrong side of it [m]."""
 
+SHORT_OF_A_TURN = 1e-4
+"""A permit or a claim that ends this far [m] before a corner leaves out the turn there."""
+
 
 class Corner(NamedTuple):
     """At `s` [m] the robot turns on the spot from `heading` by `angle` [rad, left positive]."""

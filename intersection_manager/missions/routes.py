@@ -5,13 +5,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 
 from ..geometry.arrays import Point
-from ..geometry.course import Course
+from ..geometry.course import SHORT_OF_A_TURN, Course
 from ..geometry.path import Path, SpeedLimit
 from ..safety.routes import Route, continues, mission_course
 from .roadmap.moves import Move, Stand
 from .roadmap.network import STRAIGHT
-
-_SHORT_OF_A_TURN = 1e-4
 
 _CLEAR_OF_A_TURN = 1e-3
 """A robot that is found turning drives on this far [m], after which its heading is known."""
@@ -55,7 +53,7 @@ def first_stop(
     turn = course.next_turn(reach) if course.model.needs_heading else None
     least = max(reach + _CLEAR_OF_A_TURN * bool(turn and turn.s < reach + 1e-4), _CLEAR_OF_A_TURN)
     if vertex_at(course, least) < least:  # It would be taken for that vertex, which it has passed.
-        least += _SHORT_OF_A_TURN
+        least += SHORT_OF_A_TURN
     distances = course.path.distances.tolist()
     for end in [least, *distances[bisect_right(distances, least) :]]:
         if (
@@ -77,7 +75,7 @@ def vertex_at(course: Course, s: float) -> float:
 def gate_at(course: Course, s: float) -> float:
     """Where a claim up to a stand ends. A turn there belongs to the next move."""
     s = vertex_at(course, s)
-    return s - _SHORT_OF_A_TURN if course.model.footprint.swing and s < course.end else s
+    return s - SHORT_OF_A_TURN if course.model.footprint.swing and s < course.end else s
 
 
 def _path(

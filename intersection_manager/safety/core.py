@@ -214,7 +214,7 @@ class SafetyCore:
         for tracker in (self._floor.unbounded if self._floor else self._trackers).values():
             joystick = tracker.joystick
             joystick.wanted = tracker.lost and tracker.name in manual
-            if joystick.wanted or joystick.may_move or (tracker.state and tracker.state.manual):
+            if joystick.may_move or (tracker.state and tracker.state.manual):
                 wait = self._floor.reaction() if self._floor and tracker.sighting else math.inf
                 fresh = now - tracker.sighted < 2 * self._timing.lifetime
                 joystick.review(tracker.state, fresh, self._term.sequence, now, wait)
@@ -265,7 +265,7 @@ class SafetyCore:
 
     def _end_term(self) -> None:
         if floor := self._floor:
-            floor.obstacles.update({}, 0.0, floor.reaction)
+            floor.obstacles.clear()
             for member in floor.bounds.members.values():
                 tracker = self._trackers[member.name]
                 tracker.member, tracker.located = None, False

@@ -53,6 +53,12 @@ class Obstacles:
             for course in set(drawn) - set(self.of.get(name, ())):
                 self._conflict_map.forget(course)
 
+    def clear(self) -> None:
+        for drawn in (self.of | self._lifted).values():
+            for course in set(drawn):
+                self._conflict_map.forget(course)
+        self.of, self._lifted = {}, {}
+
     def lift(self, name: str) -> None:
         """The robot has been given bounds."""
         if name in self.of:

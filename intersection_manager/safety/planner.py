@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats, Ints
+from ..geometry.course import SHORT_OF_A_TURN
 from .ages import Ages
 from .bounds import Bounds
 from .priorities import Priority, PriorityGraph
@@ -12,8 +13,6 @@ _SAMPLES = np.linspace(0, 1, 48)[:, None]
 
 _ROUNDING = 1e-6
 """Slack [m] in comparing distances, well within what every shape is grown by."""
-
-_SHORT_OF_A_TURN = 1e-4
 
 
 class Planner:
@@ -101,7 +100,7 @@ class Planner:
             room[doubt[safe]] = own.stop[safe]
 
         # No trajectory says when a turn begins, so nobody turns on the strength of another's speed.
-        before_turn = bounds.turn[graph.lower[rows]] - _SHORT_OF_A_TURN
+        before_turn = bounds.turn[graph.lower[rows]] - SHORT_OF_A_TURN
         return np.maximum(floor, np.minimum(room, before_turn))
 
     def _stays_within(self, rows: Ints, own: Highest, other: Lowest, skew: Floats) -> Bools:

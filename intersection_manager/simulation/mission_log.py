@@ -36,7 +36,7 @@ class MissionLog:
                 self._follow_sent(agent)
 
     def _follow_sent(self, agent: Agent) -> None:
-        new = agent.missions[0] if agent.missions else None
+        new = agent.mission
         for k, mission in enumerate(self._others):
             if new and mission.robot == agent.name and new not in agent.goals:
                 self._others[k] = self._continued(mission, new)

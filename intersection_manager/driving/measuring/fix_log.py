@@ -23,10 +23,8 @@ class FixLog(Localiser):
         """The most [m] at any point of a body of this `radius`. Zero with no source."""
         return max((*self._jumps(radius), *map(self._wander, runs)), default=0.0)
 
-    def _judge(self, fix: Fix) -> None:
-        super()._judge(fix)
-        if self._fixes.belief and self._fixes.belief.last is fix:
-            self._log.append(fix)
+    def on_believed(self, fix: Fix) -> None:
+        self._log.append(fix)
 
     def _jumps(self, radius: float) -> Iterator[float]:
         for before, fix in pairwise(self._log):
