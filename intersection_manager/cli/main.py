@@ -54,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> ArgumentParser:
     parser = ArgumentParser(
         prog="intersection-manager",
-        description="Coordinate robots on paths and lane graphs, with no collision and no deadlock.",
+        description="Coordinate robots on paths and lanes, with no collision and no deadlock.",
         epilog="Exit status: 0 fine, 1 collision, deadlock or fault, 2 bad input.",
     )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")

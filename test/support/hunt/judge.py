@@ -1,5 +1,6 @@
 """Running a case, and saying what went wrong in it."""
 
+import math
 import traceback
 from collections import Counter
 from typing import NamedTuple
@@ -21,15 +22,16 @@ class Verdict(NamedTuple):
     counts: Counter
 
 
-def judge(case, **options):
+def judge(case, until=math.inf, **options):
+    """A case that has not failed by `until` [s] passes."""
     watch = Watch(case.simulator(**options))
     try:
-        while not (found := watch.step()):
+        while not (found := watch.step()) and watch.simulator.now < until:
             pass
     except Exception as error:
         where = traceback.extract_tb(error.__traceback__)[-1]
         found = "exception", f"{error!r} in {where.name}, line {where.lineno}"
-    return Verdict(*found, watch.simulator.now, watch.counts)
+    return Verdict(*found or ("", ""), watch.simulator.now, watch.counts)
 
 
 def breach(simulator):

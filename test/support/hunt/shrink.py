@@ -7,6 +7,9 @@ from intersection_manager.errors import InputError
 
 from .judge import judge
 
+_LATER = 5.0
+"""A smaller case may fail this much later [s]."""
+
 
 def shrink(case, verdict, **options):
     """A case that fails alike, and from which no one part can be taken; and its verdict."""
@@ -16,7 +19,7 @@ def shrink(case, verdict, **options):
         for part in reversed(list(_parts(case.scenario))):
             smaller = replace(case, scenario=_without(case.scenario, *part))
             try:
-                again = judge(smaller, **options)
+                again = judge(smaller, verdict.time + _LATER, **options)
             except InputError:
                 continue
             if again.kind == verdict.kind and smaller != case:
