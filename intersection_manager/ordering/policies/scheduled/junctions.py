@@ -31,12 +31,15 @@ class Movement:
     course: Course
     passage: Passage
     asks: float
-    """The time of the free run at which a whole permit would first pass the gate."""
+    """The time of the free run from which a whole permit would have to pass the gate."""
     speed: float
+    """At that time: the lower, if it slows down for a curve on its way to the gate."""
     launch: float
     """Where to stand so as to be back at that speed by then."""
     lane_start: float
     """Where the previous passage ends."""
+    places: float
+    """How many robots may queue from there to the gate."""
     junction: int = 0
     lane: int = 0
 
@@ -78,16 +81,23 @@ class Junctions:
         by_stops, by_positions = self._headways[first, second]
         return max(by_stops - self._traffic.spare, by_positions)
 
+    def following(self, movement: Movement) -> Movement | None:
+        """The next movement on the same course."""
+        after = self._passages[movement.course].around(movement.passage.exit)[1]
+        return self.movements[movement.course][after.number] if after else None
+
     def _movement(self, course: Course, passage: Passage) -> Movement:
-        run = self._traffic.free_run(course)
-        asks_at = float(run.asks_at(passage.gate, run.braking, self._reaction(course)))
-        speed = max(float(np.interp(asks_at, run.s, run.speed)), course.model.max_speed / 10)
+        run, reaction = self._traffic.free_run(course), self._reaction(course)
+        asks_at = float(run.asks_at(passage.gate, run.braking, reaction))
+        speed = float(np.interp([asks_at, passage.gate], run.s, run.speed).min())
+        speed = max(speed, course.model.max_speed / 10)
         previous = self._passages[course].around(passage.gate)[0]
         launch = passage.gate - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
         launch -= speed * self._traffic.lifetime
         lane_start = previous.exit if previous else -math.inf
-        asks = float(run.time_at(asks_at))
-        return Movement(self._traffic, course, passage, asks, speed, launch, lane_start)
+        asks = float(run.needs_at(np.array(passage.gate), run.braking, reaction))
+        places = self._passages[course].places(passage.gate - lane_start)
+        return Movement(self._traffic, course, passage, asks, speed, launch, lane_start, places)
 
     def _reaction(self, course: Course) -> float:
         """How long [s] a robot has to be able to drive on before it brakes."""

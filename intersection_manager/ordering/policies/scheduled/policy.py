@@ -23,6 +23,9 @@ _ROBOTS_PER_STEP = 60
 _FEW, _PAUSE = 24, 0.01
 """For each robot more than a few, a junction's next plan may wait this long [s]."""
 
+_MOST_LANES = 3
+"""How many full lanes in a row are asked to make room for one robot."""
+
 _LONGEST_WAIT = 20.0
 """The first robot of a lane is overdue after standing this long [s], so no plan starves it."""
 
@@ -115,10 +118,35 @@ class Scheduled(Gatekeeper):
             if not other.granted:
                 self._let_through(other.member)
         was_blocked = member in self.denials
-        granted = self.request(member)
+        self._make_room(reservation, _MOST_LANES)
+        granted = reservation.granted or self.request(member)  # A ring may lead back to it.
         if granted == was_blocked:
             self._replan(reservation)
         return granted
+
+    def _make_room(self, reservation: Reservation, lanes: int) -> None:
+        """If the robot's next lane is full, have the first robot there claim its passage early.
+
+        A place is taken from one claim to the next, so a short lane is full while it still flows.
+        """
+        movement = self._junctions.following(reservation.movement)
+        if movement is None or not lanes:
+            return
+        timetable = self._timetables[movement.junction]
+        lane = timetable.lanes.get(movement.lane, [])
+        if len(lane) < movement.places:
+            return
+        timetable.tailbacks.found_full(movement.lane, self.traffic.now)
+        first = lane[0]
+        if first.member in self._phantoms and not all(other.granted for other in first.after):
+            return  # Out of turn, it would keep the others waiting while it gets up to speed.
+        self._make_room(first, lanes - 1)
+        if first.granted or first.member in self.denials or self.traffic.stalled[first.member.slot]:
+            return
+        if self.request(first.member):
+            self._replan(first)
+        else:
+            del self.denials[first.member]  # It is not held up yet, so it stays in the plan.
 
     def _plan(self, timetable: Timetable) -> int:
         traffic, bounds = self.traffic, self.traffic.bounds
@@ -154,13 +182,15 @@ class Scheduled(Gatekeeper):
 
     def _hold_back(self) -> None:
         """Let no robot plan to stop beyond the point at which its phantom would."""
-        traffic = self.traffic
+        traffic, bounds = self.traffic, self.traffic.bounds
         traffic.pacing.hold[:] = np.inf
         if not self._phantoms:
             return
         slots = np.array([member.slot for member in self._phantoms])
         time, gate, launch, speed = np.array(list(self._phantoms.values())).T
-        on_time = gate - speed * (time - traffic.now)
+        # While a robot brakes to that speed, the point at which it could stop stays where it is.
+        braking = np.maximum(bounds.speed[slots] - speed, 0) / bounds.braking[slots]
+        on_time = gate - speed * (time - traffic.now - braking)
         traffic.pacing.hold[slots] = np.where(
             time > traffic.now, np.maximum(on_time, launch), np.inf
         )

@@ -11,6 +11,7 @@ from .junctions import Junctions, Movement
 from .platoons import Platoons
 from .reservation import Reservation, set_times
 from .sequencing import Queues, best_order
+from .tailbacks import Tailbacks
 
 _MOST_ROBOTS = 56
 """How many robots one plan orders; those further back wait for a later one."""
@@ -28,6 +29,7 @@ class Timetable:
         self._junctions = junctions
         self._headway = junctions.headway
         self.lanes: dict[int, list[Reservation]] = {}
+        self.tailbacks = Tailbacks()
         self._platoons = Platoons(traffic, junctions, self.lanes)
         self._crossing: dict[Movement, Reservation] = {}
         """The last robot to have been granted each movement."""
@@ -122,7 +124,7 @@ class Timetable:
         """The best order found, with stand-ins for the robots that the plan cannot see yet."""
         lanes = [lane + self._platoons.stand_ins(lane) for lane in lanes]
         ready.update((t, -math.inf) for lane in lanes for t in lane if t not in ready)
-        lengths = np.array([len(lane) for lane in lanes])
+        lengths, now = np.array([len(lane) for lane in lanes]), self._traffic.now
         padded = [lane + lane[-1:] * (lengths.max() - len(lane)) for lane in lanes]
         movements = {m: k for k, m in enumerate(dict.fromkeys(t.movement for t in ready))}
         table = np.array([[self._headway(a, b) for b in movements] for a in movements])
@@ -142,6 +144,7 @@ class Timetable:
         kinds, earliest, on_time, weight, lasts = np.array(columns).transpose(2, 0, 1)
         kinds = kinds.astype(np.intp)
         weight = weight * (np.arange(lengths.max()) < lengths[:, None])
+        weight *= [[self.tailbacks.weight(lane[0].movement.lane, now)] for lane in lanes]
         headway = table[kinds[:, :, None, None], kinds] + lasts[:, :, None, None]
         pressure = _PRESSURE * sum(lane[-1].stands_for for lane in lanes)
         order = best_order(Queues(lengths, earliest, on_time, weight, headway, pressure))
