@@ -7,8 +7,8 @@ from ...traffic import Traffic
 from .junctions import Junctions, Movement
 from .reservation import Reservation, set_times
 
-_LONGEST = 40
-"""The most robots that one stand-in is for."""
+_LONGEST = 15.0
+"""A stand-in is for as many robots as cross in this time [s], so nobody else gets overdue."""
 
 _BREAK = 4.0
 """How long [s] a lane stays out after its platoon, so that the others get started."""
@@ -31,7 +31,9 @@ class Platoons:
         last = planned[-1]
         if last.movement.lane in self._running or not (count := self._unseen(planned)):
             return []
-        lasts = (count - 1) * max(self._junctions.headway(last.movement, last.movement), 0.0)
+        headway = max(self._junctions.headway(last.movement, last.movement), self._traffic.step)
+        count = min(count, math.ceil(_LONGEST / headway))
+        lasts = (count - 1) * headway
         on_time = last.on_time + lasts / 2
         return [replace(last, on_time=on_time, granted=True, stands_for=count, lasts=lasts)]
 
@@ -72,4 +74,4 @@ class Platoons:
             for course, count in self._traffic.backlog.items()
             if movements.get(course) and movements[course][0].lane == lane
         )
-        return min(len(self._lanes[lane]) - len(planned) + outside, _LONGEST)
+        return len(self._lanes[lane]) - len(planned) + outside

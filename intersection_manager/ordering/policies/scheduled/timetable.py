@@ -16,8 +16,11 @@ from .tailbacks import Tailbacks
 _MOST_ROBOTS = 56
 """How many robots one plan orders; those further back wait for a later one."""
 
-_PRESSURE = 2
-"""For each robot that queues unseen, this many more are taken to come before the queue clears."""
+_LONG_QUEUE = 80
+"""With this many robots queued unseen, as many again are taken to come before the queue clears.
+
+That goes with the square: a short queue is likely a burst, and a long one a lack of capacity.
+"""
 
 _MOST_DEBT = 30.0
 """The delay [s] from elsewhere that a robot may bring to bear on a junction."""
@@ -146,6 +149,6 @@ class Timetable:
         weight = weight * (np.arange(lengths.max()) < lengths[:, None])
         weight *= [[self.tailbacks.weight(lane[0].movement.lane, now)] for lane in lanes]
         headway = table[kinds[:, :, None, None], kinds] + lasts[:, :, None, None]
-        pressure = _PRESSURE * sum(lane[-1].stands_for for lane in lanes)
+        pressure = sum(lane[-1].stands_for for lane in lanes) ** 2 / _LONG_QUEUE
         order = best_order(Queues(lengths, earliest, on_time, weight, headway, pressure))
         return [lanes[lane][place] for lane, place in order]
