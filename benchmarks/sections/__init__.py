@@ -32,6 +32,7 @@ class Section(NamedTuple):
 SECTIONS = {
     "grid_overload": Section(overload.grid),  # First, since it has the longest single run.
     "overload": Section(overload.junctions),
+    "near_capacity": Section(overload.near_capacity),
     "crossing": Section(delay.crossing, needs_sumo=True),
     "realistic": Section(realistic.delays, needs_sumo=True),
     "capacity": Section(realistic.capacity),
