@@ -8,6 +8,7 @@ from ..site.scenario import Robot
 from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, holdover
 from .cadence import Cadence
 from .crawl import Crawl
+from .last_word import LastWord
 from .localiser import Localiser
 from .pilot import Motion, Pilot
 from .pose import Odometry, Pose, Velocity
@@ -49,6 +50,7 @@ class Driver:
         self._step = step
         self._steering = Steering(model, self.period, declared_lag(model))
         self._crawl = Crawl(model, self.period, tolerance)
+        self._last_word = LastWord(model)
         self._watch = Watch(model, self.pilot.fail)
         self._motion = Motion(0.0, model.finite_braking)
         self._turn_from, self._blind = 0.0, False
@@ -73,7 +75,7 @@ class Driver:
     def start_at(self, s: float, speed: float) -> None:
         """For a simulated robot that comes onto the floor at speed, and so cannot locate itself."""
         self.pilot.locate(s, speed)
-        self.velocity = Velocity(speed)
+        self.velocity, self._last_word.speed = Velocity(speed), speed
 
     def add_odometry(self, odometry: Odometry) -> None:
         if believed := self._watch.believe(odometry):
@@ -89,6 +91,7 @@ class Driver:
     def tick(self, now: float) -> State | None:
         """Set `velocity` for the next period. Once a step, return the report for the manager."""
         self._check_clock(now)
+        self._last_word.advance(now)
         self._s -= self.pilot.route.start - self._route_start
         self._route_start = self.pilot.route.start
         if cause := self.localiser.take_fault():
@@ -106,6 +109,7 @@ class Driver:
         if decides:
             self._decide(now, estimate)
         self.velocity = self._command(estimate.pose if estimate else None)
+        self._last_word.note(abs(self.velocity.speed))
         return state if reports else None
 
     def _check_clock(self, now: float) -> None:
@@ -124,8 +128,10 @@ class Driver:
 
     def _locate(self, estimate: Odometry) -> None:
         pilot, model = self.pilot, self._model
-        moving = self.velocity.speed or abs(estimate.velocity.speed) > SPEED_NOISE * model.max_speed
-        if moving or (found := pilot.search(estimate.pose)) is None:
+        speed = abs(estimate.velocity.speed)
+        rolls_on = speed * declared_lag(model) + speed**2 / (2 * model.finite_braking)
+        moving = speed > SPEED_NOISE * model.max_speed or rolls_on > model.margin / 4
+        if self.velocity.speed or moving or (found := pilot.search(estimate.pose)) is None:
             return
         self._watch.forget()
         self._watch.check_deviation(found[1])
@@ -144,8 +150,8 @@ class Driver:
         self._s, self._seen = project(course.path, estimate.pose, pilot.s, furthest), estimate.stamp
         if course.stays or self._s < course.end:
             watch.check_deviation(course.deviation(self._s, *estimate.pose))
-            speed, commanded = self._gear * estimate.velocity.speed, abs(self.velocity.speed)
-            watch.check_braking(estimate.stamp, speed, commanded)
+            commanded = max(abs(self.velocity.speed), self._last_word.speed)
+            watch.check_braking(estimate.stamp, self._gear * estimate.velocity.speed, commanded)
 
     def _observe(self, now: float, estimate: Odometry | None, mid_step: bool) -> State | None:
         pilot = self.pilot
@@ -196,6 +202,8 @@ class Driver:
         before = max(self._gear * self.velocity.speed, 0.0)
         target = min(motion.speed, self.localiser.speed_limit)
         distance, speed = travel(before, target, motion.rate, self.period)
+        if speed and (most := self._last_word.cap(speed, pilot.room_from(self._s))) < speed:
+            distance, speed = distance - (speed - most) * self.period / 2, most
         # A car takes its steering angle from the ratio of the two commands.
         turning_speed = speed if self._model.min_turn_radius else distance / self.period
         curvature = steering.curvature(pilot.course, self._s, pilot.corner, turning_speed, pose)

@@ -146,7 +146,7 @@ class Pilot:
         It is `mid_step` if the last `move` is still being carried out.
         """
         self._speed, self._yaw = speed, yaw
-        if (command := self.allegiance.command) and command.lost:
+        if (command := self.allegiance.command) and command.lost and not mid_step:
             self._give_up_route(command)
         if self.phase is not Phase.LOCATING and self._started is None:
             self._started = now
@@ -233,20 +233,36 @@ class Pilot:
         self._under_way.append(travel(before, throttle.speed, rate, self._step)[0])
         return Motion(throttle.speed, rate)
 
+    def room_from(self, s: float) -> float:
+        """How far [m] beyond `s` it may come to rest."""
+        if self.phase is not Phase.DRIVING:
+            return math.inf if self.phase in (Phase.OUTSIDE, Phase.ENTERING) else 0.0
+        return self._within_tolerance(min(self._permitted, self.clear_to)) - s
+
+    def _next_stop(self) -> float:
+        course = self.course
+        return self.corner.s if self.corner else course.end if course.stays else math.inf
+
+    def _within_tolerance(self, stop_by: float) -> float:
+        """Where it must stop if it is left alone: it may overrun a corner or the end a little."""
+        stop = self._next_stop()
+        return stop + self._tolerance if stop_by >= stop else stop_by
+
     def _bounds(self, permit: Command) -> tuple[float, float]:
         """The distance to stop within, and the speed to head for."""
         throttle, course = self._throttle, self.course
-        stop = self.corner.s if self.corner else course.end if course.stays else math.inf
         overrun = (self._speed**2 - throttle.speed**2) / (2 * self._model.finite_braking)
         ahead = self.s + max(sum(self._under_way), overrun)
+        # Where the holdover counts as a lag, the speed that is held is higher than the past ones.
+        rising = max(throttle.acceleration, 0.0) * (self._model.actuator_lag + self._step)
+        ahead += (self._model.holdover - self._holdover) * rising
         limit = course.speeds.lowest(self.s, ahead + throttle.foresight())
         stop_by = min(permit.stop_by, self.clear_to)
-        room = min(stop, stop_by) - ahead
+        room = min(self._next_stop(), stop_by) - ahead
         if self._holdover:
-            # Left alone, it must still stop in time: at a corner or the end, within the tolerance.
             alone = Throttle(self._model, self._step + self._holdover - self._overlap)
             alone.speed = throttle.speed
-            alone.advance(room + (self._tolerance if stop_by >= stop else 0.0), limit)
+            alone.advance(self._within_tolerance(stop_by) - ahead, limit)
             limit = alone.speed
         return room, min(limit, permit.speed) if room > 1e-9 else 0.0
 

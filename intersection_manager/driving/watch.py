@@ -81,7 +81,7 @@ class Watch:
             self._fail(f"it is {s - permitted:.3f} m past its permit")
 
     def check_braking(self, now: float, speed: float, commanded: float) -> None:
-        """`commanded` falls no faster than `braking`, so the base must have kept up with it."""
+        """`commanded` falls no faster than `braking`, so the base must have kept up."""
         recent, model = self._commanded, self._model
         recent.append((now, commanded))
         while len(recent) > 1 and recent[1][0] <= now - model.actuator_lag:

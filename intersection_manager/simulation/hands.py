@@ -97,7 +97,9 @@ class Hands:
         drawn = manager.safety.requests.view.obstacles.get(name, ())
         if tracked is None or any(c.deviation(0.0, *spot) <= c.model.margin for c in drawn):
             return True
-        return tracked.course.deviation(tracked.s, *spot) <= tracked.course.model.margin
+        unheard = self._vehicles[name].pilot.fault and not tracked.fault
+        near = tracked.course.deviation(tracked.s, *spot) <= tracked.course.model.margin
+        return near and not unheard
 
     def _steer(self, vehicle: Vehicle, target: Pose) -> Velocity:
         model, pose = vehicle.robot.course.model, Pose(*vehicle.pose)

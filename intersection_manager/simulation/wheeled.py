@@ -39,6 +39,7 @@ class WheeledRobot(Vehicle):
         self.base = SimulatedBase(model, Pose(*robot.course.pose(robot.start)))
         self.sensor = PoseSensor(disturbances, self._period, chance, may_freeze)
         self._scanner = scanner
+        self._busy, self._chance, self._missed = disturbances.missed_ticks, chance, False
         self._ticks = round(step / self._period)
         self._start_controller(robot)
         self._booting = 0
@@ -108,9 +109,7 @@ class WheeledRobot(Vehicle):
 
     def _tick(self, now: float, scanner: Scanner | None = None) -> None:
         clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
-        if self.running and self._booting:
-            self._booting -= 1
-        elif self.running:
+        if self.running and not self._misses_tick():
             self.sensor.feed(driver, self.base, clock)
             if scanner and driver.lookout:
                 scanner.feed(driver.lookout, self.base.pose, clock)
@@ -122,6 +121,14 @@ class WheeledRobot(Vehicle):
         watchdog.trips(clock)
         if watchdog.take_stop():
             self._sent = Velocity()
+
+    def _misses_tick(self) -> bool:
+        """As it starts, and on a busy computer; but then never so long that the watchdog acts."""
+        if self._booting:
+            self._booting -= 1
+            return True
+        self._missed = bool(self._busy) and not self._missed and self._chance.random() < self._busy
+        return self._missed
 
     def _has_passed_its_end(self) -> bool:
         course = self.robot.course

@@ -10,6 +10,7 @@ from .scenario import Disturbances, Outage
 _RANGES = {
     "loss": (0.0, 1.0),
     "duplication": (0.0, 1.0),
+    "missed_ticks": (0.0, 1.0),
     "clock_offset": (0.0, limits.TIME),
     "position_noise": (0.0, limits.BODY[1]),
     "lateral_noise": (0.0, limits.BODY[1]),

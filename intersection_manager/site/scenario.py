@@ -99,6 +99,8 @@ class Disturbances:
     """Standard deviations [m along each axis, rad] of a fix."""
     odometry_drift: float = 0.0
     """Bound on odometry's relative error in distance and in turns, and on its veer [rad/m]."""
+    missed_ticks: float = 0.0
+    """The chance that a controller misses a tick, unless it has just missed one."""
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class Bench:
         """What the driver is told, given the truth; None for nothing."""
         self.states = []
         self.restart()
-        self._in_transit = deque([Velocity()] * round(model.actuator_lag / self.driver.period))
+        self.in_transit = deque([Velocity()] * round(model.actuator_lag / self.driver.period))
 
     def restart(self):
         self.driver = Driver(self.robot, self.scenario.step, 1, Localiser(Pose()))
@@ -51,8 +51,12 @@ class Bench:
             permit = permit._replace(s=self.hint, on_floor=True, clear_fault=self.clear_fault)
             self.pilot.receive(permit, self.now)
             self.clear_fault = False
-        self._in_transit.append(self.driver.velocity)
-        self.base.command = self._in_transit.popleft()
+        self.let_time_pass()
+
+    def let_time_pass(self):
+        """For a period, under the last command."""
+        self.in_transit.append(self.driver.velocity)
+        self.base.command = self.in_transit.popleft()
         self.base.advance(self.driver.period)
         self.now += self.driver.period
 

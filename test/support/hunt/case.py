@@ -60,6 +60,8 @@ def draw_case(seed):
         keys = {"version": 1, "policy": chance.choice(_POLICIES)} | floor.scenario
         keys |= draw_troubles(chance, floor)
         keys["events"] += draw_people(random.Random(f"people {seed}"), floor, keys["events"])
+        busy = random.Random(f"computers {seed}").choice([0, 0, 0, 0.05, 0.3])
+        keys["disturbances"]["missed_ticks"] = busy
         case = Case(seed, keys, floor.lanes)
         try:
             case.simulator()

@@ -1,6 +1,7 @@
 """Running a case, and saying what went wrong in it."""
 
 import math
+import re
 import traceback
 from collections import Counter
 from typing import NamedTuple
@@ -102,12 +103,21 @@ class Watch:
         needless = [line for line in refused if "no room" in line or "no way" in line]
         return ("refused", needless[0]) if needless else None
 
+    def _has_strayed(self, name):
+        """One that is put down with its wheels turning may roll further off than is assumed."""
+        advice = self.simulator.manager.newcomers.advice.get(name, "")
+        found = re.search(r"from the nearest lane: put it at \((.+), (.+)\)", advice)
+        return (
+            found
+            and math.dist(self.simulator.bodies[name].pose[:2], [*map(float, found.groups())]) > 0.5
+        )
+
     def _unfinished(self):
         """Of those that were there when it became quiet: flows and loops have no end."""
         under_way = self.simulator.tally.under_way
         if self._targets is None:
             self._targets = {name: own.distance + _ON_A_LOOP for name, own in under_way.items()}
-        named = self.simulator.scenario.lines
+        named = self.simulator.scenario.lines.keys() - filter(self._has_strayed, self._mishandled)
         return sorted(
             name
             for name, own in under_way.items()
