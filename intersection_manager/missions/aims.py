@@ -133,7 +133,7 @@ class Aims:
                     f"{blocker.name} is in its way, and no room was found to get it out"
                 )
             mission.squeezed = True
-            for own in plan, blocker:
+            for own in [p for p in self._placements.table.plans if _is_beside(p, plan, blocker)]:
                 self._placements.squeeze(own)
         mission.blocked_since = None
 
@@ -161,6 +161,16 @@ class Aims:
             return waits and len(plan.visits) == 1 and not plan.roadmap.closed
 
         return aim.failed_in == situation and all(map(is_stuck, table.plans))
+
+
+def _is_beside(plan: Plan, *others: Plan) -> bool:
+    """Whether it stands so near to any of them that it may have no room to turn."""
+
+    def is_near(other: Plan) -> bool:
+        gap = math.dist(plan.visits[-1].stand.node.point, other.visits[-1].stand.node.point)
+        return gap < 1.5 * (plan.roadmap.model.clearance + other.roadmap.model.clearance)
+
+    return any(map(is_near, others))
 
 
 def _end_of(plan: Plan, goal: str | Point | Path) -> Point:

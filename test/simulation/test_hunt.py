@@ -18,6 +18,12 @@ def test_no_trouble_costs_more_than_time(seed):
     assert judge(draw_case(seed))[:2] == ("", "")
 
 
+def test_three_long_robots_that_leave_one_another_no_room_to_turn_back_away():
+    case = draw_case(7110)
+    slow = case.scenario | {"step": 0.15, "command_lifetime": 1.8}
+    assert judge(replace(case, scenario=slow))[:2] == ("", "")
+
+
 @pytest.mark.parametrize("seed", range(100, 112))
 def test_nor_does_it_with_ideal_robots(seed):
     assert judge(draw_case(seed), realistic=False)[:2] == ("", "")
