@@ -62,6 +62,7 @@ class WheeledRobot(Vehicle):
 
     def announce(self, now: float) -> State | None:
         for k in range(-self._ticks, 0):  # It was switched on a step ago.
+            self._missed = True  # So it misses none of these.
             self._tick(now + k * self._period, self._scanner)
         return self._report
 
