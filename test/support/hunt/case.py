@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+from intersection_manager.driving.allowances import least_margin
 from intersection_manager.errors import InputError
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
@@ -15,7 +16,7 @@ from intersection_manager.site.loader import load_scenario
 
 from .floors import draw_floor
 from .people import draw_people
-from .troubles import calm_down, draw_troubles
+from .troubles import MOST_NOISE, calm_down, draw_troubles
 
 _POLICIES = ["scheduled", "scheduled", "scheduled", "order_of_entry"]
 """Not `first_come`, which is known to gridlock."""
@@ -64,10 +65,19 @@ def draw_case(seed):
         keys["disturbances"]["missed_ticks"] = busy
         case = Case(seed, keys, floor.lanes)
         try:
-            case.simulator()
+            scenario = case.simulator().scenario
         except InputError:
             continue
+        _fit_noise(keys["disturbances"], scenario)
         return case
+
+
+def _fit_noise(disturbances, scenario):
+    """A margin has to cover both the noise and what steering needs in a path's bends."""
+    bent = [way for way in scenario.courses if not way.routed and way.curvatures.any()]
+    room = min((way.model.margin - least_margin(way) for way in bent), default=MOST_NOISE)
+    for key in ("position_noise", "lateral_noise", "heading_noise"):
+        disturbances[key] *= min(room / MOST_NOISE, 1)
 
 
 def _tidied(value):

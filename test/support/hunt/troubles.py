@@ -6,6 +6,9 @@ BUSY = 24.0
 QUIET = 32.0
 """By then they have all ended."""
 
+MOST_NOISE = 0.035
+"""[m] Along, across and in heading together, of margins from 10 cm."""
+
 _REMINDERS = (0.0, 8.0, 16.0)
 
 
@@ -124,7 +127,6 @@ def _draw_link(chance, step):
 
 
 def _draw_noise(chance):
-    """Together up to 3.5 cm, of margins from 10 cm that have to cover tracking too."""
     share = chance.choice([0, chance.random(), 1])
     return {
         "position_noise": 0.02 * share,
