@@ -19,7 +19,7 @@ from ..errors import InputError
 from ..management.heap import frozen_heap
 from .distribution import require_supported_ros
 from .parameters import Parameters
-from .transport import prefer_udp
+from .transport import configure_dds
 
 Declared = TypeVar("Declared", bound=Parameters)
 
@@ -87,7 +87,7 @@ class Runtime:
 def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
     """ROS, started with command-line `arguments`, by default the process's own."""
     require_supported_ros()
-    prefer_udp()
+    configure_dds()
     # rclpy's own handlers would shut ROS down before a robot could be told to stop.
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     runtime = Runtime()

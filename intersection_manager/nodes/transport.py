@@ -1,31 +1,38 @@
-"""Keeps Fast DDS from delivering to this process through shared memory. No ROS.
+"""Steers Fast DDS round two faults that leave a node deaf for good. No ROS.
 
-Its peers notice a killed process only if that was waiting for a message or handling one. If it was
-in between, they go on writing to its old port, and the process that takes its place is discovered
-but never receives anything. UDP keeps no such state.
+Shared memory: peers notice a killed process only if that was waiting for a message or handling one.
+If it was in between, they go on writing to its old port, and the process that takes its place is
+discovered but never receives anything. UDP keeps no such state.
+
+Type lookup: Fast DDS 3 discovers a publisher or subscription of an unknown type only once it has
+fetched that type. It asks once, and two threads keep the list of who waits with no common lock, so
+now and then one is forgotten. ROS matches types by name, and has no need of it.
 """
 
 import os
 from importlib.metadata import distributions
 from pathlib import Path
 
-_PROFILE = Path(__file__).with_name("transport.xml")
+_HERE = Path(__file__).parent
 _KILTED, _JAZZY = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
-def prefer_udp() -> None:
+def configure_dds() -> None:
     """Call it before the first node is made. Whatever the user has chosen stays."""
     environment = os.environ
     if environment.get(_KILTED) or environment.get(_JAZZY):
         return
-    if environment.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4") != "UDPv4":
-        return
+    udp = environment.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4") == "UDPv4"
     # On one computer, rmw_fastrtps ignores that and adds shared memory itself.
-    if (
+    local = (
         environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
         or environment.get("ROS_LOCALHOST_ONLY") == "1"
-    ):
-        environment[_profile_variable()] = str(_PROFILE)
+    )
+    variable = _profile_variable()
+    if udp and local:
+        environment[variable] = str(_HERE / "transport.xml")
+    elif variable == _KILTED:  # Jazzy looks up no types.
+        environment[variable] = str(_HERE / "discovery.xml")
 
 
 def _profile_variable() -> str:

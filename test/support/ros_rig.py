@@ -1,5 +1,6 @@
 """Real nodes over real DDS. The simulated bases and the audit run in the test process."""
 
+import gc
 import time
 from contextlib import contextmanager
 
@@ -62,7 +63,8 @@ class Rig:
         self.runtime.spin(lambda: condition() or time.monotonic() > deadline)
         if self.runtime.interrupted:
             raise KeyboardInterrupt
-        assert condition(), [robot.reason for robot in self.observer.status.robots]
+        reasons = [robot.reason for robot in self.observer.status.robots]
+        assert condition(), f"{reasons}, among {self.node.get_node_names_and_namespaces()}"
 
     def wait(self, duration):
         """Let `duration` [s] of simulated time pass."""
@@ -128,6 +130,9 @@ def open_rig(folder, scenario, *extra_arguments, **parameters):
         "patience": HANG,
     } | parameters
     arguments = [*ros_arguments(parameters), *QUIET, *extra_arguments]
+    # An earlier rig's DDS participant lives until it is collected. Each takes up a domain, and
+    # moves the next one's port: past the 32nd, other processes no longer look for it there.
+    gc.collect()
     with private_domain(), running(arguments) as runtime:
         rig = Rig(runtime, file, parameters)
         try:
