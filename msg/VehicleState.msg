@@ -43,3 +43,4 @@ bool frozen          # Its source of poses is frozen, which a new controller cou
 bool blocked         # It stands because its laser sees something at this point:
 float64 obstacle_x   # [m]
 float64 obstacle_y   # [m]
+float64 spare        # How much sooner [s] it reacts than is allowed for. Only for pacing.

@@ -19,12 +19,16 @@ class _NeverExecuted(ReentrantCallbackGroup):  # type: ignore[misc]
 
 
 class Inbox:
-    def __init__(self, node: Node, kind: Any, topic: str, profile: QoSProfile) -> None:
+    def __init__(
+        self, node: Node, kind: Any, topic: str, profile: QoSProfile, raw: bool = False
+    ) -> None:
+        """If `raw`, it yields the serialised messages."""
         self.subscription = node.create_subscription(
             kind,
             topic,
             lambda _: None,
             profile,
+            raw=raw,
             callback_group=_NeverExecuted(),
             event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
         )
@@ -35,7 +39,7 @@ class Inbox:
         with subscription.handle:
             # Bounded, or a sender that is faster than its reader would hold it here for ever.
             for _ in range(subscription.qos_profile.depth):
-                taken = subscription.handle.take_message(subscription.msg_type, False)
+                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is None:
                     return
                 yield taken

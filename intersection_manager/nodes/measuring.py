@@ -69,7 +69,7 @@ class Measurer(Part):
         self.node = node = Node(f"measure_{os.getpid()}")
         localiser = FixLog(not parameters.pose_source.startswith("odom"), parameters.pose_timeout)
         self.survey = Survey(plan, localiser, partial(now, node))
-        self._pose = PoseInput(node, parameters, self.survey)
+        self._pose = PoseInput(node, parameters, self.survey, prompt=True)  # It times them.
         self._base = PulsedPublisher(node, parameters.stamped)
         self._topic = node.resolve_topic_name("cmd_vel")
         self._ready = self._ticked = time.monotonic()

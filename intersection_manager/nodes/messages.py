@@ -1,9 +1,11 @@
 """Between the ROS messages and the plain tuples that they mirror."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
+from itertools import repeat
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from builtin_interfaces.msg import Time
 
@@ -11,7 +13,7 @@ from ..driving.pose import Pose
 from ..geometry.path import Path, SpeedLimit
 from ..missions.mission import Mission, Outcome
 from ..safety.messages import Command, Phase, State
-from .interfaces import load_interfaces
+from .interfaces import PACKAGE, load_interfaces
 
 if not TYPE_CHECKING:
     load_interfaces()
@@ -37,35 +39,59 @@ __all__ = [
     "NamedLane",
     "NamedRobot",
     "RobotStatus",
+    "Route",
     "VehicleState",
 ]
 
 _PLAIN = {"double": float, "boolean": bool, "string": str, "uint8": int, "uint64": int}
 _STATE_FIELDS = attrgetter(*State._fields)
+_PHASE, _ROUTE = map(State._fields.index, ("phase", "route"))
 _COMMAND_FIELDS = attrgetter(*Command._fields)
 
 
 def fill(kind: Any, **values: Any) -> Any:
     """A message of `kind`. Numbers are cast, since ROS takes no int or numpy value for a float."""
-    return _refill(kind(), values.items())
+    casts = _casts(kind)
+    return kind(**{name: casts[name](value) for name, value in values.items()})
+
+
+class Mirror:
+    """One message, rewritten where each tuple differs from the last: a new one costs far more."""
+
+    def __init__(self, message: Any) -> None:
+        self._message = message
+        self._casts = _casts(message.__class__)
+        self._last: Iterable[Any] = repeat(object())
+
+    def write(self, values: NamedTuple) -> Any:
+        message, casts = self._message, self._casts
+        for name, value, last in zip(values._fields, values, self._last, strict=False):
+            if value is not last:
+                setattr(message, name, casts[name](value))
+        self._last = values
+        return message
 
 
 def write_state(state: State, sim_time: bool) -> VehicleState:
-    values = state._asdict() | {"route": _write_route(state.route), "sim_time": sim_time}
-    return fill(VehicleState, **values)
+    return Mirror(VehicleState(sim_time=sim_time)).write(state)
 
 
 def read_state(message: VehicleState) -> State:
     """Raises `ValueError` if the message cannot be a state."""
-    state = State._make(_STATE_FIELDS(message))
-    return state._replace(phase=Phase(message.phase), route=_read_route(message.route))
+    values = list(_STATE_FIELDS(message))
+    values[_ROUTE] = _read_route(values[_ROUTE])
+    return make_state(values)
 
 
-def write_command(command: Command, reused: CommandMessage | None = None) -> CommandMessage:
-    """Into `reused`, if it is given: a new message costs more than all of its fields."""
-    message = reused or CommandMessage()
-    route = _write_route(command.route) if command.route or message.route.x else message.route
-    return _refill(message, (command._asdict() | {"route": route}).items())
+def make_state(values: Iterable[Any]) -> State:
+    """From its fields, with a number for the phase. Raises `ValueError` if there is no such one."""
+    fields = list(values)
+    fields[_PHASE] = Phase(fields[_PHASE])
+    return State._make(fields)
+
+
+def write_command(command: Command) -> CommandMessage:
+    return Mirror(CommandMessage()).write(command)
 
 
 def read_command(message: CommandMessage) -> Command:
@@ -123,12 +149,12 @@ def write_pose(pose: Pose, position: Any, q: Any) -> None:
     q.z, q.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
 
 
-def _refill(message: Any, values: Iterable[tuple[str, Any]]) -> Any:
-    types = message.get_fields_and_field_types()
-    for name, value in values:
-        cast = _PLAIN.get(types[name])
-        setattr(message, name, cast(value) if cast else value)
-    return message
+@cache
+def _casts(kind: Any) -> dict[str, Callable[[Any], Any]]:
+    """For each field of a message, what makes a value fit it."""
+    known: dict[str, Callable[[Any], Any]] = {**_PLAIN, f"{PACKAGE}/Route": _write_route}
+    types = kind.get_fields_and_field_types()
+    return {name: known.get(types[name], lambda value: value) for name in types}
 
 
 def _write_route(path: Path | None) -> Route:

@@ -7,7 +7,10 @@ LINK = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 the depth keeps a namesake or a second manager from crowding out the rightful sender."""
 
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""To listen to odometry, poses and velocities: it matches every publisher."""
+"""To listen to odometry, poses, scans and velocities: it matches every publisher."""
+
+ODOMETRY = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""The same for odometry that waits to be read until the next control period."""
 
 ANSWERS = QoSProfile(depth=5, reliability=ReliabilityPolicy.RELIABLE)
 """To listen to velocities in lockstep, where no next one comes until this one has. Even

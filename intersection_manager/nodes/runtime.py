@@ -14,6 +14,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from ..errors import InputError
 from ..management.heap import frozen_heap
@@ -140,6 +141,14 @@ def now(node: Node) -> float:
 def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
     """A timer on real time, which runs even while simulated time does not."""
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def postpone(timer: Timer, delay: float) -> None:
+    """Shift the timer's next call, and so all later ones, by `delay` [s], which may be negative."""
+    period = timer.timer_period_ns
+    timer.timer_period_ns = max(timer.time_until_next_call() + round(delay * 1e9), 1)
+    timer.reset()
+    timer.timer_period_ns = period
 
 
 def uses_sim_time(node: Node) -> bool:

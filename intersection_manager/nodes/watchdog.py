@@ -11,13 +11,15 @@ from ..driving.dead_man import DeadMan
 from ..driving.hush import Activity
 from ..driving.pose import Velocity
 from ..driving.ward import Ward
-from . import pulse, qos
+from . import heartbeat, pulse, qos
 from .cmd_vel import VelocityPublisher, subscribe_velocity
 from .diagnostics import WARN, Diagnostics, Finding, check
-from .heartbeat import Heartbeat
 from .messages import VehicleState
 from .parameters import BaseParameters
 from .runtime import Part, declare, now, run
+
+_ROUNDING = 1e-6
+"""Slack [s], so that the look which falls on the deadline is not a hair too early."""
 
 
 class Watchdog(Part):
@@ -28,11 +30,13 @@ class Watchdog(Part):
         self._ward = Ward()
         self._heard = time.monotonic()
         self._base = VelocityPublisher(node, stamped)
-        self._heartbeat = Heartbeat(node)
+        self._heartbeat = heartbeat.Heartbeat(node)
         subscribe_velocity(node, "cmd_vel", stamped, self._on_command)
         pulse.subscribe_pulse(node, pulse.TOPIC, self._base.outlet, self._on_pulse)
         node.create_subscription(VehicleState, "vehicle_state", self._on_state, qos.LINK, raw=True)
-        node.create_timer(WATCHDOG_PERIOD, self._look)
+        self._looks = node.create_timer(WATCHDOG_PERIOD, self._look)
+        # On the same clock, so that a watchdog whose clock stands is mute.
+        node.create_timer(heartbeat.PERIOD / 2, self._beat)
         Diagnostics(node, self._examine)
 
     def at_rest(self) -> bool:
@@ -58,14 +62,19 @@ class Watchdog(Part):
         self._heard = time.monotonic()
         self._heartbeat.hear(stamp)
         self._dead_man.note(moving, now(self.node))
+        if moving:  # The timeout is a whole number of looks: counted from here, one falls on it.
+            self._looks.reset()
+            self._look()
 
     def _look(self) -> None:
-        tripped = self._dead_man.trips(now(self.node))
+        tripped = self._dead_man.trips(now(self.node) + _ROUNDING)
         if self._dead_man.take_stop():
             self._base.publish(Velocity())
         if tripped:
             self.node.get_logger().error("cmd_vel has ceased while the robot moved: stopping it")
-        if self._reaches_base():  # From this timer, so that a watchdog whose clock stands is mute.
+
+    def _beat(self) -> None:
+        if self._reaches_base():
             self._heartbeat.beat()
 
     def _reaches_base(self) -> bool:

@@ -6,7 +6,7 @@ from rclpy.qos import ReliabilityPolicy
 from ros_rig import TRUTH, relay
 from ros_scenarios import ALONE
 
-from intersection_manager.driving.pose import Pose
+from intersection_manager.driving.pose import Pose, Velocity
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.interfaces import load_tf_messages
 from intersection_manager.nodes.messages import write_pose
@@ -69,6 +69,30 @@ def test_no_answer_can_be_lost_in_lockstep(rig):
     node = rig(ALONE).robots.node
     (listener,) = [own for own in node.subscriptions if own.topic_name == "/a/cmd_vel"]
     assert listener.qos_profile.reliability == ReliabilityPolicy.RELIABLE
+
+
+def test_in_lockstep_the_round_trip_takes_one_control_period(rig):
+    rig = rig(ALONE).host("a")
+    rig.finishes()
+    # Of a permit's 0.2 s, the round trip and the step take 0.1 s; the watchdog gives 0.05 s back.
+    assert rig.recording.tracks["a"].state.spare == pytest.approx(0.15, abs=0.02)
+
+
+def test_with_a_longer_step_a_report_comes_at_the_last_tick_before_the_manager(rig):
+    rig = rig(ALONE.replace("step: 0.05", "step: 0.2")).host("a")
+    rig.until(lambda: rig.speed("a") > 0)
+    rig.wait(0.6)
+    assert rig.recording.tracks["a"].state.stamp % 0.2 == pytest.approx(0.15, abs=1e-3)
+
+
+def test_a_simulated_base_lags_as_its_model_declares(rig):
+    rig = rig(ALONE.replace("braking: 1}", "braking: 1, actuator_lag: 0.15}"), speed=1e-6)
+    robots, speeds = rig.robots, []
+    robots._obey("a", Velocity(0.5), 0)
+    for tick in range(1, 5):
+        robots._advance(tick * 50_000_001)
+        speeds.append(rig.speed("a"))
+    assert speeds == pytest.approx([0, 0, 0, 0.05])
 
 
 def test_a_plain_twist_on_the_system_clock(rig):

@@ -4,6 +4,7 @@ import signal
 from pathlib import Path
 
 import pytest
+from ros_rig import open_rig
 from ros_scenarios import CROSSING
 
 
@@ -44,11 +45,11 @@ def test_the_manager_is_frozen_for_five_seconds(rig):
 def test_the_watchdog_stops_a_robot_whose_controller_is(rig, blow):
     # In real time, since lockstep does not wait for a watchdog.
     rig = rig(CROSSING, speed=1.0, patience=2.0)
-    rig.robots.paused = True
+    rig.robots.clock.paused = True
     rig.host("b").start("watchdog", "a")
     controller = rig.start("controller", "a", base_stops=False)
     rig.until(lambda: rig.node.count_publishers("a/cmd_vel") == 2)
-    rig.robots.paused = False
+    rig.robots.clock.paused = False
     rig.until(lambda: rig.bases["a"].pose.x > -0.4)
     controller.send_signal(blow)
     rig.until(lambda: "a has been silent" in rig.reason("b") and not rig.speed("b"))
@@ -77,6 +78,16 @@ def test_no_node_listens_in_shared_memory_where_a_kill_can_leave_the_next_deaf(
     # Fast DDS holds such a lock for each port that it alone reads.
     locks = [file for file in files if "_port" in file and file.endswith("_el")]
     assert bool(locks) == bool(transports)
+
+
+def test_a_rig_leaves_no_participant_behind_for_the_next(tmp_path):
+    def participants():
+        with open_rig(tmp_path, CROSSING) as rig:
+            rig.host("a").wait(0.1)
+            threads = [file.read_text() for file in Path("/proc/self/task").glob("*/comm")]
+        return sum(name.startswith("dds.ev.") for name in threads)
+
+    assert participants() >= participants()
 
 
 def test_a_robot_starts_late(rig):

@@ -33,6 +33,12 @@ class Measuring:
         with self.process.stdin as keyboard:
             keyboard.write(answer)
 
+    def reaches(self, speed):
+        """Wait until the base is that fast. If the process ends first, fail with what it said."""
+        rig, process = self.rig, self.process
+        rig.until(lambda: rig.speed("a") > speed or process.poll() is not None)
+        assert process.poll() is None, process.stderr.read()
+
     def ends(self, status):
         """Its last line on stderr; `printed` is its output."""
         self.rig.until(lambda: self.process.poll() is not None)
@@ -99,7 +105,7 @@ def test_it_refuses_beside_a_controller_that_is_quiet(rig):
 def test_a_signal_stops_the_base(rig, key):
     rig = rig(ALONE, speed=4.0)
     measuring = Measuring(rig)
-    rig.until(lambda: rig.speed("a") > 0.1)
+    measuring.reaches(0.1)
     measuring.process.send_signal(key)
     measuring.ends(130)
     assert measuring.printed == ""
@@ -110,7 +116,7 @@ def test_stale_odometry_stops_the_base(rig):
     rig = rig(ALONE, *TRUTH, speed=4.0)
     relay(rig, Pose())
     measuring = Measuring(rig)
-    rig.until(lambda: rig.speed("a") > 0.1)
+    measuring.reaches(0.1)
     (truth,) = [own for own in rig.node.subscriptions if own.topic_name == "/truth"]
     rig.node.destroy_subscription(truth)
     assert "odometry is more than 0.2 s old" in measuring.ends(2)

@@ -8,13 +8,15 @@ import sys
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
+from ros_scenarios import ALONE
 
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.management.status import RobotStatus
 from intersection_manager.missions.mission import Mission
-from intersection_manager.nodes import messages
+from intersection_manager.nodes import messages, qos
 from intersection_manager.nodes.interfaces.generation import generated
+from intersection_manager.nodes.layout import Layout
 from intersection_manager.safety.messages import Command, Phase, State
 
 ROUTE = Path([(0, 0), (1, 0), (1, 2)], closed=True, speed_limits=[SpeedLimit(0, 1, 2)], name="r")
@@ -52,6 +54,46 @@ def test_states_and_commands_survive_the_wire():
         assert messages.read_command(over_the_wire(messages.write_command(command))) == command
 
 
+def distinct(plain, robot):
+    """A usual tuple with no two numbers alike, once for each flag that can be set."""
+    types = plain.__annotations__
+    values = {
+        name: {float: k + 0.5, int: 2**60 + k}.get(types[name]) for k, name in enumerate(types)
+    }
+    values |= {name: types[name]() for name in types if types[name] in (str, bool)}
+    values |= {"robot": robot} | ({"phase": Phase.ARRIVED} if plain is State else {})
+    return [plain(**values | {name: True}) for name in types if types[name] is bool]
+
+
+@pytest.mark.parametrize("robot", ["r" * length for length in range(1, 9)])
+def test_a_layout_agrees_with_ros_on_usual_messages(robot):
+    states = Layout(messages.VehicleState, (*State._fields, "sim_time"), robot)
+    for state in distinct(State, robot):
+        message = messages.write_state(state, state.manual)
+        assert states.unpack(serialize_message(message)) == (*state, state.manual)
+    commands = Layout(messages.CommandMessage, Command._fields, robot)
+    for command in [*distinct(Command, robot), COMMAND._replace(robot=robot)]:
+        message = deserialize_message(commands.pack(command), messages.CommandMessage)
+        assert messages.read_command(message) == command
+
+
+@pytest.mark.parametrize(
+    "unusual", [{"robot": "b"}, {"fault": "x"}, {"not_ready": "x"}, {"route": Path([(0, 0)])}]
+)
+def test_a_layout_leaves_any_other_message_to_ros(unusual):
+    message = messages.write_state(STATE._replace(**unusual), False)
+    layout = Layout(messages.VehicleState, (*State._fields, "sim_time"), "a")
+    assert layout.unpack(serialize_message(message)) is None
+
+
+def test_a_link_names_a_state_that_it_cannot_read(rig):
+    rig = rig(ALONE).host()
+    publisher = rig.node.create_publisher(messages.VehicleState, "a/vehicle_state", qos.LINK)
+    data = serialize_message(messages.write_state(STATE, True))
+    rig.node.create_timer(0.05, lambda: publisher.publish(data[:100]))
+    rig.until(lambda: "no VehicleState" in rig.diagnostics.get("intersection_manager: robot a", ""))
+
+
 @pytest.mark.parametrize("heading", [None, 0.0, -2.0])
 def test_a_heading_survives_the_wire(heading):
     message = messages.write_command(COMMAND._replace(route=Path([(1, 2)], heading=heading)))
@@ -74,8 +116,9 @@ def test_a_missions_headings_survive_the_wire(facing, yaw):
 
 
 def test_a_reused_message_keeps_nothing_of_the_last_command():
-    message = messages.write_command(COMMAND._replace(route=ROUTE, route_id=3))
-    assert messages.read_command(over_the_wire(messages.write_command(COMMAND, message))) == COMMAND
+    mirror = messages.Mirror(messages.CommandMessage())
+    mirror.write(COMMAND._replace(route=ROUTE, route_id=3))
+    assert messages.read_command(over_the_wire(mirror.write(COMMAND))) == COMMAND
 
 
 def test_malformed_messages_are_refused():

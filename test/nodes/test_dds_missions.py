@@ -58,9 +58,9 @@ def test_a_mission_is_cancelled_and_another_replaced(start):
     rig, operator, _ = start(speed=3.0)
     errand = operator.send("a", "east")
     rig.until(lambda: rig.speed("a") > 0)
-    rig.robots.paused = True  # Where it comes to rest depends on how far it has got.
+    rig.robots.clock.paused = True  # Where it comes to rest depends on how far it has got.
     rig.until(errand.handle.cancel_goal_async().done)
-    rig.robots.paused = False
+    rig.robots.clock.paused = False
     assert errand.ending() == (GoalStatus.STATUS_CANCELED, "cancelled", "cancelled")
     rig.wait(1)
     rig.until(lambda: rig.reason("a") == "a has arrived")

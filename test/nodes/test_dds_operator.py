@@ -25,9 +25,9 @@ def test_stop_and_resume(rig):
 
 def test_the_status_tells_who_waits_for_a_held_robot(rig):
     rig = rig(CROSSING)
-    rig.robots.paused = True
+    rig.robots.clock.paused = True
     assert rig.host("a", "b").call("hold", "a").success
-    rig.robots.paused = False
+    rig.robots.clock.paused = False
     rig.until(lambda: "a is held by the operator" in rig.reason("b"))
     assert rig.recording.tracks["b"].waits_for == "a"
     refusal = rig.call("release", "c")

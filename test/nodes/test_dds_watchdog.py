@@ -3,10 +3,13 @@
 from builtin_interfaces.msg import Time
 from ros_rig import QUIET
 from ros_scenarios import ALONE, CROSSING, SITE
+from rosgraph_msgs.msg import Clock
 
 from intersection_manager.driving.pose import Velocity
 from intersection_manager.nodes import heartbeat, qos
 from intersection_manager.nodes.cmd_vel import VelocityPublisher, subscribe_velocity
+from intersection_manager.nodes.messages import write_time
+from intersection_manager.nodes.runtime import now
 from intersection_manager.nodes.simulated.loopback import ros_arguments, start_node
 from intersection_manager.nodes.watchdog import Watchdog
 
@@ -55,3 +58,32 @@ def test_a_watchdog_answers_only_with_a_base_and_never_its_own_zeros(rig):
     rig.wait(2)
     assert heard.count(Velocity()) > 10
     assert all(map(controller.has_sent, stamps))
+
+
+def test_the_watchdog_acts_at_its_timeout_and_not_at_the_look_after(rig):
+    rig = rig(ALONE, lockstep=False)
+    rig.runtime.add(watchdog := Watchdog())
+    clock = rig.node.create_publisher(Clock, "/clock", qos.LATEST)
+    controller, heard = VelocityPublisher(rig.node, True), []
+    subscribe_velocity(rig.node, "cmd_vel", True, lambda v, _: heard.append(v), qos.ANSWERS)
+    rig.until(lambda: controller.listeners == 2 and clock.get_subscription_count() == 3)
+
+    def settle():
+        turns = iter(range(8))
+        rig.until(lambda: next(turns, None) is None)
+
+    def set_clock(milliseconds):
+        clock.publish(Clock(clock=write_time(milliseconds * 10**6)))
+        rig.until(lambda: round(1000 * now(watchdog.node)) == milliseconds)
+        settle()
+
+    start = 501  # Just after a look.
+    set_clock(start)
+    controller.publish(Velocity(0.1))
+    rig.until(lambda: heard)
+    settle()
+    for elapsed in 50, 100, 149:
+        set_clock(start + elapsed)
+    assert heard == [Velocity(0.1)]
+    set_clock(start + 150)
+    rig.until(lambda: Velocity() in heard)

@@ -28,9 +28,9 @@ def colour(marker):
 def waiting(rig):
     """A crossing at which b stands waiting for a, which is held."""
     rig = rig(CROSSING.replace("{radius: 0.15}", "{length: 0.3, width: 0.2}"), speed=3.0)
-    rig.robots.paused = True
+    rig.robots.clock.paused = True
     assert rig.host("a", "b").call("hold", "a").success
-    rig.robots.paused = False
+    rig.robots.clock.paused = False
     rig.until(lambda: "a is held by the operator" in rig.reason("b") and not rig.speed("b"))
     return rig
 
@@ -83,7 +83,7 @@ def test_a_large_fleet_is_drawn_in_turns(rig):
     lane = SITE.replace("[[-1, 0], [1, 0]]", "[[0, 9], [99, 9]]")
     robots = (f"  - {{name: r{k}, model: disc, path: east, start: {k}}}\n" for k in range(count))
     rig = rig(lane + "".join(robots).replace("}\n", ", at_end: leave}\n"))
-    rig.robots.paused = True
+    rig.robots.clock.paused = True
     viewer = Viewer(rig.host())
     rig.until(lambda: len(viewer.layer("bodies")) == count)
     assert viewer.most_names == ROBOTS_AT_ONCE
@@ -109,7 +109,7 @@ def test_status_prints_one_table_to_a_pipe_and_stays_live_on_a_terminal(waiting,
     rig.until(lambda: shows(b"a is held by the operator"))
     assert rig.call("stop").success
     rig.until(lambda: shows(b"STOPPED by the operator"))
-    rig.robots.paused = True
+    rig.robots.clock.paused = True
     rig.until(lambda: shows(b"NO WORD from the manager"))
     live.send_signal(signal.SIGINT)
     rig.until(lambda: shows(b"\x1b[?1049l"))
@@ -120,7 +120,7 @@ def test_status_prints_one_table_to_a_pipe_and_stays_live_on_a_terminal(waiting,
 
 def test_status_says_when_no_manager_answers(rig, status):
     rig = rig(CROSSING)
-    rig.robots.paused = True
+    rig.robots.clock.paused = True
     absent = status("--timeout", "0.2", "--namespace", "/hall")
     misspelt = status("--namespace", "a hall")
     code, output, errors = outcome(rig, absent)

@@ -136,12 +136,14 @@ def test_lockstep_waits_for_a_controller_until_its_patience_ends():
     lockstep = Lockstep(patience=1.0)
     lockstep.answer("a")
     lockstep.answer("b")
-    assert lockstep.tick(0.0)
+    assert lockstep.is_over(0.0)
+    lockstep.begin_round(0.0)
     lockstep.answer("a")
-    assert not lockstep.tick(0.9)
-    assert lockstep.tick(1.1)
+    assert not lockstep.is_over(0.9)
+    assert lockstep.is_over(1.1)
+    lockstep.begin_round(1.1)
     lockstep.answer("a")
-    assert lockstep.tick(1.2)
+    assert lockstep.is_over(1.2)
 
 
 def test_private_domains_differ_and_lead_nowhere(monkeypatch):

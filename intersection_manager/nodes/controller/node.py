@@ -11,11 +11,12 @@ from ...driving.driver import Driver
 from .. import qos
 from ..diagnostics import ERROR, WARN, Diagnostics, Finding, check
 from ..heartbeat import HeartbeatListener
-from ..messages import CommandMessage, VehicleState, read_command, write_state
+from ..messages import Mirror, VehicleState
 from ..parameters import ControllerParameters
 from ..pulse import PulsedPublisher
-from ..runtime import Part, declare, now, run, uses_sim_time
+from ..runtime import Part, declare, now, postpone, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
+from .command_input import CommandInput
 from .pose_input import PoseInput, create_localiser
 from .scan_input import create_lookout
 
@@ -36,7 +37,9 @@ class Controller(Part):
         robot = robot_named(scenario, parameters.robot or node.get_namespace().rpartition("/")[2])
         session = 1 + secrets.randbits(62)
         localiser = create_localiser(parameters, robot)
-        lookout = create_lookout(node, parameters, robot.course.model, scenario.step)
+        lookout = create_lookout(
+            node, parameters, robot.course.model, scenario.step, self._catch_up
+        )
         self._driver = Driver(robot, scenario.step, session, localiser, lookout=lookout)
         self._driver.pilot.anchored = parameters.pose_source != "odom_from_start"
         self._pose = PoseInput(node, parameters, self._driver)
@@ -44,8 +47,10 @@ class Controller(Part):
         self._watchdog = None if parameters.base_stops else HeartbeatListener(node, self._base)
         self._states = node.create_publisher(VehicleState, "vehicle_state", qos.LINK)
         self._ticked = time.monotonic()
-        node.create_subscription(CommandMessage, "command", self._on_command, qos.LINK)
-        node.create_timer(self._driver.period, self._tick)
+        self._sim_time = uses_sim_time(node)
+        self._state = Mirror(VehicleState(sim_time=self._sim_time))
+        self._commands = CommandInput(node, self._driver)
+        self._timer = node.create_timer(self._driver.period, self._tick)
         Diagnostics(node, self._examine)
 
     def wind_down(self) -> None:
@@ -58,20 +63,20 @@ class Controller(Part):
     def close(self) -> None:
         self._base.stop_for_good()
 
-    def _on_command(self, message: CommandMessage) -> None:
-        try:
-            command = read_command(message)
-        except ValueError as error:
-            self.node.get_logger().error(f"ignored a command: {error}", throttle_duration_sec=5)
-        else:
-            self._driver.pilot.receive(command, now(self.node))
+    def _catch_up(self) -> None:
+        self._pose.read()
 
     def _tick(self) -> None:
-        self._ticked, clock = time.monotonic(), now(self.node)
-        self._driver.not_ready = "" if self._is_guarded(clock) else "its watchdog"
-        if state := self._driver.tick(clock):
-            self._states.publish(write_state(state, uses_sim_time(self.node)))
-        self._base.drive(self._driver.velocity, self._driver.lets_go)
+        self._catch_up()
+        driver, self._ticked, clock = self._driver, time.monotonic(), now(self.node)
+        self._commands.read(clock)
+        driver.not_ready = "" if self._is_guarded(clock) else "its watchdog"
+        if state := driver.tick(clock):
+            self._states.publish(self._state.write(state))
+        self._base.drive(driver.velocity, driver.lets_go)
+        # A simulated clock has ticks of its own, which the timer must keep to.
+        if not self._sim_time and (trim := driver.cadence.trim(driver.at_rest)):
+            postpone(self._timer, trim)
 
     def _is_guarded(self, clock: float) -> bool:
         return self._watchdog is None or self._watchdog.is_recent(clock)

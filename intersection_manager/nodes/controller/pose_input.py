@@ -11,6 +11,7 @@ from ...driving.localiser import Localiser
 from ...driving.pose import Odometry, Pose, Velocity
 from ...site.scenario import Robot
 from .. import qos
+from ..inbox import Inbox
 from ..messages import read_pose, read_time
 from ..parameters import ControllerParameters
 from ..runtime import now
@@ -33,7 +34,11 @@ class Localised(Protocol):
 
 
 class PoseInput:
-    def __init__(self, node: Node, parameters: ControllerParameters, driver: Localised) -> None:
+    """Unless it is `prompt`, odometry waits for `read`, which spares half of the wake-ups."""
+
+    def __init__(
+        self, node: Node, parameters: ControllerParameters, driver: Localised, prompt: bool = False
+    ) -> None:
         self.wrong_frame = ""
         """Why the latest pose was ignored, or empty."""
         self._node = node
@@ -41,7 +46,11 @@ class PoseInput:
         self._site = parameters.site_frame.lstrip("/")
         self._frames: Lookup | None = None
         self._static_frames: Lookup | None = None
-        node.create_subscription(OdometryMessage, "odom", self._on_odometry, qos.SENSOR)
+        self._odometry: Inbox | None = None
+        if prompt:
+            node.create_subscription(OdometryMessage, "odom", self._add_odometry, qos.SENSOR)
+        else:
+            self._odometry = Inbox(node, OdometryMessage, "odom", qos.ODOMETRY)
         source = parameters.pose_source
         if source in ("pose", "pose_with_covariance"):
             kind = PoseStamped if source == "pose" else PoseWithCovarianceStamped
@@ -50,7 +59,12 @@ class PoseInput:
             topic = "tf" if source == "tf" else "/tf"
             self._frames = listen_to_tf(node, [topic], [f"{topic}_static"])
 
-    def _on_odometry(self, message: OdometryMessage) -> None:
+    def read(self) -> None:
+        """Pass on the odometry that has come: before a tick, and before whatever needs it."""
+        for message, _ in self._odometry.take() if self._odometry else ():
+            self._add_odometry(message)
+
+    def _add_odometry(self, message: OdometryMessage) -> None:
         pose, twist = message.pose.pose, message.twist.twist
         self._driver.add_odometry(
             Odometry(
@@ -65,6 +79,7 @@ class PoseInput:
             self._driver.localiser.add_frames(self._frames, self._site, odom, base, now(self._node))
 
     def _on_pose(self, message: Any) -> None:
+        self.read()  # A fix is judged against the odometry of its time.
         frame = message.header.frame_id.lstrip("/")
         to_site = self._place_of(frame)
         if to_site is None:

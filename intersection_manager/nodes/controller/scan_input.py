@@ -1,5 +1,6 @@
 """Feeds a laser with scans, and with its mounting from tf or a parameter."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -23,9 +24,13 @@ from .tf_input import OwnFrames
 
 
 def create_lookout(
-    node: Node, parameters: ControllerParameters, model: Model, step: float
+    node: Node,
+    parameters: ControllerParameters,
+    model: Model,
+    step: float,
+    catch_up: Callable[[], None],
 ) -> Lookout | None:
-    """One that the node feeds, if it has a `scan_topic`."""
+    """One that the node feeds, if it has a `scan_topic`. It has odometry `catch_up` first."""
     if not parameters.scan_topic:
         return None
     settings = LaserSettings(
@@ -35,12 +40,19 @@ def create_lookout(
         parameters.reverse_unseen,
     )
     lookout = Lookout(model, step, settings)
-    ScanInput(node, parameters, lookout.laser)
+    ScanInput(node, parameters, lookout.laser, catch_up)
     return lookout
 
 
 class ScanInput:
-    def __init__(self, node: Node, parameters: ControllerParameters, laser: Laser) -> None:
+    def __init__(
+        self,
+        node: Node,
+        parameters: ControllerParameters,
+        laser: Laser,
+        catch_up: Callable[[], None],
+    ) -> None:
+        self._catch_up = catch_up
         self._node = node
         self._laser = laser
         given = parameters.laser_mounting
@@ -64,6 +76,7 @@ class ScanInput:
             np.array(message.ranges, dtype=float),
             message.time_increment,
         )
+        self._catch_up()
         self._laser.add_scan(scan, mounting, now(self._node))
 
 

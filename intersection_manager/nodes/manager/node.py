@@ -5,14 +5,15 @@ from collections.abc import Iterator
 
 from rclpy.node import Node
 
+from ...driving.allowances import control_period
 from ...management.manager import Manager
 from ...management.status import is_silent
 from ...report.closures import describe_closures
 from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
-from ..messages import FleetStatus, Lane, RobotStatus, fill, write_mission
+from ..messages import FleetStatus, Lane, write_mission
 from ..parameters import ManagerParameters
-from ..runtime import Part, declare, now, run, uses_sim_time
+from ..runtime import Part, declare, now, postpone, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
 from . import NAME
 from .actions import MissionActions
@@ -43,6 +44,8 @@ class ManagerNode(Part):
         self._punctuality = Punctuality(scenario.step)
         self._status = node.create_publisher(FleetStatus, "~/status", qos.STATUS)
         self._timer = node.create_timer(scenario.step, self._step)
+        # On a simulated clock the controllers tick at whole periods: it steps between two.
+        postpone(self._timer, -control_period(scenario.step) / 2)
         node.create_timer(max(STATUS_PERIOD, scenario.step), self._report)
         Services(node, self.manager, self._journal, self._add)
         self._actions = MissionActions(node, self.manager, self._journal, parameters)
@@ -74,15 +77,18 @@ class ManagerNode(Part):
                 links.pop(name).close()
             links.update({name: Link(self.node, name) for name in robots if name not in links})
 
-    def _listen(self, clock: float) -> None:
+    def _listen(self) -> float:
+        """Take in the states. Returns a time after all of them had come, as safety requires."""
         self._match_links()
-        for link in self._links.values():
-            for state in link.states():
-                self.manager.receive(state, clock)
+        states = [state for link in self._links.values() for state in link.states()]
+        clock = now(self.node)
+        for state in states:
+            self.manager.receive(state, clock)
+        return clock
 
     def _step(self) -> None:
-        started, clock = time.perf_counter(), now(self.node)
-        self._listen(clock)
+        started = time.perf_counter()
+        clock = self._listen()
         commands = self.manager.step(clock)
         self._journal.keep()  # First, since the commands tell the robots of its revision.
         for command in commands:
@@ -101,7 +107,8 @@ class ManagerNode(Part):
 
     def _publish_status(self) -> None:
         manager = self.manager
-        robots = [fill(RobotStatus, **robot._asdict()) for robot in manager.status(now(self.node))]
+        self._match_links()
+        robots = [self._links[r.robot].status.write(r) for r in manager.status(now(self.node))]
         self._status.publish(
             FleetStatus(
                 stamp=self.node.get_clock().now().to_msg(),
@@ -125,7 +132,7 @@ class ManagerNode(Part):
         self._match_links()
         self._file.retry()
         if now(self.node) == 0:  # No step reads the states until a simulated clock has started.
-            self._listen(0.0)
+            self._listen()
         yield check("deadlock", ERROR, " -> ".join(manager.deadlock or ()))
         yield check("journal", ERROR, self._file.problem)
         yield check("roll call", WARN, manager.notice)

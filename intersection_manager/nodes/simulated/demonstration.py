@@ -8,10 +8,16 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
+from diagnostic_msgs.msg import DiagnosticArray
+
 from ...errors import InputError
 from ...site.scenario import Scenario
+from .. import qos
+from ..inbox import Inbox
+from ..manager import NAME
 from ..runtime import Runtime, running
 from .bases import Robots
+from .clock import MANAGER_CLOCK
 from .demos import known_as_demo
 from .loopback import end_nodes, private_domain, ros_arguments, start_node
 from .observer import Observer
@@ -27,12 +33,14 @@ class Demonstration:
     def __init__(self, scenario: Scenario, runtime: Runtime, log: IO[str]) -> None:
         self._runtime = runtime
         self._log = log
-        self._robots = Robots()
-        self._robots.paused = True
-        self._observer = Observer(scenario, self._robots)
+        robots = Robots()
+        assert robots.clock is not None
+        self._clock = robots.clock
+        self._clock.paused = True
+        self._observer = Observer(scenario, robots)
         self.recording = self._observer.recording
         self.processes: list[subprocess.Popen[bytes]] = []
-        runtime.add(self._robots)
+        runtime.add(robots)
         runtime.add(self._observer)
 
     def run(self, duration: float, on_step: Callable[[], object], keep_on: bool = False) -> bool:
@@ -41,8 +49,8 @@ class Demonstration:
         False if it was interrupted.
         """
         recording = self.recording
-        self._wait(self._observer.connected)
-        self._robots.paused = False
+        self._await_nodes()
+        self._clock.paused = False
         while recording.time < duration - 1e-9 and (
             keep_on or (recording.under_way and not recording.deadlock)
         ):
@@ -51,6 +59,22 @@ class Demonstration:
                 return False
             on_step()
         return True
+
+    def _await_nodes(self) -> None:
+        """Until each is heard to run, or the time that they take to start would count as delay."""
+        node, robots = self._observer.node, self.recording.tracks
+        inbox = Inbox(node, DiagnosticArray, "/diagnostics", qos.STATUS)
+        unheard = {NAME, *(f"{name}/controller" for name in robots)}
+
+        def all_run() -> bool:
+            for array, _ in inbox.take():
+                unheard.difference_update(status.hardware_id for status in array.status)
+            return not unheard
+
+        self._wait(all_run)
+        node.destroy_subscription(inbox.subscription)
+        for name in robots:  # So that even the first tick waits for them.
+            self._clock.note_answer(name)
 
     def _next_frame(self) -> Callable[[], bool]:
         before = self.recording.time
@@ -80,7 +104,7 @@ def demonstration(scenario: Scenario) -> Iterator[Demonstration]:
     """Starts every node, on loopback in a domain of their own, and ends them all again."""
     file = str(Path(scenario.file).absolute())
     common = {"scenario": file, "simulated": True, "use_sim_time": True}
-    manager = ros_arguments(common | {"state_folder": ""})
+    manager = [*ros_arguments(common | {"state_folder": ""}), "-r", f"/clock:={MANAGER_CLOCK}"]
     # No watchdog is needed, since time stands still while a controller is silent.
     controller = ros_arguments(common | {"base_stops": True})
     own = ros_arguments({"scenario": file, "patience": 2 * PATIENCE})

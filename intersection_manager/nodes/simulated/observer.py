@@ -27,22 +27,24 @@ class Observer(Part):
         self.recording = Recording(scenario, robots.bases)
         self.status = FleetStatus()
         self._ticks, self._ticks_a_step = 0, round(scenario.step / control_period(scenario.step))
-        robots.on_tick = self._on_tick
+        self._clock = robots.clock
+        if self._clock:
+            self._clock.on_tick = self._on_tick
         node.create_subscription(FleetStatus, f"{NAME}/status", self._on_status, qos.STATUS)
         for name, track in self.recording.tracks.items():
-            on_state, on_command = partial(_on_state, track), partial(_on_command, track)
+            on_state, on_command = partial(_on_state, track), partial(self._on_command, track)
             node.create_subscription(VehicleState, f"{name}/vehicle_state", on_state, qos.LINK)
             node.create_subscription(CommandMessage, f"{name}/command", on_command, qos.LINK)
-
-    def connected(self) -> bool:
-        """Whether the manager and every controller have appeared."""
-        topics = [f"{NAME}/status", *(f"{name}/vehicle_state" for name in self.recording.tracks)]
-        return all(map(self.node.count_publishers, topics))
 
     def _on_tick(self) -> None:
         if self._ticks % self._ticks_a_step == 0:
             self.recording.frame()
         self._ticks += 1
+
+    def _on_command(self, track: Track, message: CommandMessage) -> None:
+        track.command = read_command(message)
+        if self._clock:
+            self._clock.note_command(track.robot.name)
 
     def _on_status(self, status: FleetStatus) -> None:
         self.status, recording = status, self.recording
@@ -59,7 +61,3 @@ class Observer(Part):
 
 def _on_state(track: Track, message: VehicleState) -> None:
     track.state = read_state(message)
-
-
-def _on_command(track: Track, message: CommandMessage) -> None:
-    track.command = read_command(message)
