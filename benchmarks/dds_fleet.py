@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 from rclpy.node import Node
@@ -13,14 +12,9 @@ from intersection_manager.driving.pilot import Pilot
 from intersection_manager.driving.throttle import travel
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.inbox import Inbox
+from intersection_manager.nodes.layout import Layout
 from intersection_manager.nodes.manager.node import NAME
-from intersection_manager.nodes.messages import (
-    CommandMessage,
-    FleetStatus,
-    VehicleState,
-    read_command,
-    write_state,
-)
+from intersection_manager.nodes.messages import CommandMessage, FleetStatus, VehicleState
 from intersection_manager.nodes.runtime import running
 from intersection_manager.nodes.scenario import load_fleet
 from intersection_manager.nodes.simulated.loopback import (
@@ -29,7 +23,10 @@ from intersection_manager.nodes.simulated.loopback import (
     ros_arguments,
     start_node,
 )
+from intersection_manager.safety.messages import Command, State
 from intersection_manager.site.scenario import Robot, Scenario
+
+from .processor import cpu_time
 
 _PATIENCE = 60.0
 """How long [s] the manager may take to start and to call the roll."""
@@ -45,17 +42,22 @@ class LightRobot:
         self._scenario = scenario
         self._pilot = Pilot(robot, scenario.step, 1, robot.course.model.margin / 8)
         self._pilot.locate(robot.start)
-        self._commands = Inbox(node, CommandMessage, f"{robot.name}/command", qos.LINK)
+        self._commands = Inbox(node, CommandMessage, f"{robot.name}/command", qos.LINK, raw=True)
+        self._command_layout = Layout(CommandMessage, Command._fields, robot.name)
+        self._state_layout = Layout(VehicleState, (*State._fields, "sim_time"), robot.name)
         self._states = node.create_publisher(VehicleState, f"{robot.name}/vehicle_state", qos.LINK)
 
     def step(self) -> None:
         pilot, now = self._pilot, time.time()
-        for message, stamps in self._commands.take():
-            pilot.receive(read_command(message), now)
-            reported = message.lapses - self._scenario.command_lifetime
+        for data, stamps in self._commands.take():
+            values = self._command_layout.unpack(data)
+            if values is None or pilot.fault:  # A route or a fault has no place in the layouts.
+                raise RuntimeError(f"a robot has left its path: {pilot.fault}")
+            pilot.receive(command := Command._make(values), now)
+            reported = command.lapses - self._scenario.command_lifetime
             self.latencies.append(stamps["received_timestamp"] / 1e9 - reported)
         state = pilot.observe(now, self.s, self._speed, *pilot.course.pose(self.s))
-        self._states.publish(write_state(state, False))
+        self._states.publish(self._state_layout.pack((*state, False)))
         motion = pilot.move(now)
         distance, self._speed = travel(self._speed, motion.speed, motion.rate, self._scenario.step)
         self.s += distance
@@ -112,32 +114,26 @@ def _figures(fleet: LightFleet, pid: int, duration: float) -> dict[str, str]:
     for robot in fleet.robots:
         robot.latencies.clear()
     starts = [robot.s for robot in fleet.robots]
-    cpu, end = _cpu_time(pid), time.monotonic() + duration
+    cpu, end = cpu_time(pid), time.monotonic() + duration
     fleet.drive(lambda: time.monotonic() > end)
-    cpu = _cpu_time(pid) - cpu
+    cpu = cpu_time(pid) - cpu
     first, *_, last = statuses = fleet.statuses
     if last.deadlock or any(robot.fault for robot in last.robots):
         raise RuntimeError(f"the run went wrong: {[r.reason for r in last.robots if r.reason]}")
     steps, late = last.steps - first.steps, last.late_steps - first.late_steps
+    plan_ms = [ms for status in statuses[1:] for ms in status.plan_ms]
     latencies = [1000 * latency for robot in fleet.robots for latency in robot.latencies]
     driven = np.mean([robot.s for robot in fleet.robots]) - np.mean(starts)
     return {
         "Late steps": f"{late} of {steps} ({100 * late / steps:.2f} %)",
-        "A step, ROS included: p50, p99, most [ms]": _spread(
-            [ms for status in statuses[1:] for ms in status.plan_ms]
-        ),
+        "A step, ROS included: p50, p99, most [ms]": _spread(plan_ms),
         "From state to command: p50, p99, most [ms]": _spread(latencies),
         "Commands received, per robot and second": f"{len(latencies) / len(starts) / duration:.1f}",
         "The manager's share of its core": f"{100 * cpu / duration:.0f} %",
+        "Its CPU time per robot and step [µs]": f"{1e6 * cpu / len(starts) / len(plan_ms):.0f}",
         "Mean speed [m/s]": f"{driven / duration:.1f}",
     }
 
 
 def _spread(values: list[float]) -> str:
     return ", ".join(f"{value:.1f}" for value in np.percentile(values, [50, 99, 100]))
-
-
-def _cpu_time(pid: int) -> float:
-    """[s] Of all its threads, DDS's included."""
-    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")

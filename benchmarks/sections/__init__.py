@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from ..runner import Runner
 from . import (
+    controller,
     dds,
     delay,
     hunt,
     occupancy,
     overload,
+    prediction,
     real_maps,
     realistic,
     safety,
@@ -51,4 +53,6 @@ SECTIONS = {
     "start_up": Section(speed.start_up, timed=True),
     "algorithm1": Section(speed.against_algorithm1, timed=True),
     "dds": Section(dds.over_dds, timed=True),
+    "controller": Section(controller.controller, timed=True),
+    "prediction": Section(prediction.prediction, timed=True),
 }

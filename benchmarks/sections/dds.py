@@ -13,7 +13,7 @@ from ..page import table
 from ..runner import Runner
 
 STEP = 0.05
-STREETS = 6
+STREETS = 7
 """Each way."""
 _HALF_WIDTH = 2.0
 """From the middle of a street to either lane [m]."""
@@ -22,7 +22,7 @@ _HALF_WIDTH = 2.0
 def over_dds(runner: Runner) -> str:
     if len(os.sched_getaffinity(0)) < 2:
         raise RuntimeError("this needs two cores: one for the manager, one for the robots")
-    robots, duration = runner.size((100, 40.0), (10, 2.0))
+    robots, duration = runner.size((200, 40.0), (10, 2.0))
     plain, watched = (runner.alone(_measure, robots, duration, v) for v in (False, True))
     rows = [[name, plain[name], watched[name]] for name in plain]
     title = f"{robots} robots at {1 / STEP:g} Hz, for {duration:g} s"
