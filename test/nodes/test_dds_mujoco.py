@@ -22,6 +22,7 @@ def embody(rig, boxes=()):
     world = World([track.robot for track in tracks.values()], boxes)
     for name, base in world.bases.items():
         rig.bases[name] = tracks[name].base = base
+        rig.robots.lags[name] = 0.0  # Its motors have their own.
     return world
 
 

@@ -31,11 +31,11 @@ class Robots(Part):
             for robot in scenario.robots
         }
         period = control_period(scenario.step)
-        # As in `simulate`: in whole periods, and never more than the model declares.
-        self._lags = {
+        self.lags = {
             robot.name: (int(declared_lag(robot.course.model) / period + 1e-9) - 0.25) * period
             for robot in scenario.robots
         }
+        """[s] In whole periods, as in `simulate`; a quarter less, so that no jitter adds one."""
         self._in_transit: dict[str, deque[tuple[float, Velocity]]] = {
             n: deque() for n in self.bases
         }
@@ -61,7 +61,7 @@ class Robots(Part):
             node.create_timer(period / 2, self._follow_clock)
 
     def _obey(self, name: str, command: Velocity, _stamp: int) -> None:
-        self._in_transit[name].append((self._nanoseconds / 1e9 + self._lags[name], command))
+        self._in_transit[name].append((self._nanoseconds / 1e9 + self.lags[name], command))
         self._actuate(name)
         if self.clock:
             self.clock.note_answer(name)
