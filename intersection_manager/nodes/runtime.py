@@ -14,12 +14,13 @@ from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from ..errors import InputError
 from ..management.heap import frozen_heap
 from .distribution import require_supported_ros
 from .parameters import Parameters
-from .transport import prefer_udp
+from .transport import configure_dds
 
 Declared = TypeVar("Declared", bound=Parameters)
 
@@ -87,7 +88,7 @@ class Runtime:
 def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
     """ROS, started with command-line `arguments`, by default the process's own."""
     require_supported_ros()
-    prefer_udp()
+    configure_dds()
     # rclpy's own handlers would shut ROS down before a robot could be told to stop.
     rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     runtime = Runtime()
@@ -140,6 +141,14 @@ def now(node: Node) -> float:
 def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
     """A timer on real time, which runs even while simulated time does not."""
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def postpone(timer: Timer, delay: float) -> None:
+    """Shift the timer's next call, and so all later ones, by `delay` [s], which may be negative."""
+    period = timer.timer_period_ns
+    timer.timer_period_ns = max(timer.time_until_next_call() + round(delay * 1e9), 1)
+    timer.reset()
+    timer.timer_period_ns = period
 
 
 def uses_sim_time(node: Node) -> bool:
