@@ -23,7 +23,7 @@ from .memory import Memory
 from .newcomers import Newcomers
 from .roster import Roster
 from .standby import Standby
-from .status import RobotStatus, describe, notice
+from .status import RobotStatus, describe_all, notice
 
 
 class Manager:
@@ -116,7 +116,7 @@ class Manager:
         return [c for c in commands if c.robot not in unguided] if unguided else commands
 
     def status(self, now: float) -> list[RobotStatus]:
-        return [describe(self, name, now) for name in self.roster.robots]
+        return describe_all(self, now)
 
     def take_journal(self) -> Journal | None:
         """The journal, if there is a new one to store and to pass to any standby."""

@@ -57,11 +57,26 @@ def notice(manager: "Manager", now: float) -> str:
     return "; ".join(filter(None, dict.fromkeys(lines)))
 
 
+def describe_all(manager: "Manager", now: float) -> list[RobotStatus]:
+    absent = _first_absent(manager, now)
+    return [_describe(manager, name, now, absent) for name in manager.roster.robots]
+
+
 def describe(manager: "Manager", name: str, now: float) -> RobotStatus:
+    return _describe(manager, name, now, _first_absent(manager, now))
+
+
+def _first_absent(manager: "Manager", now: float) -> str:
+    """From the roll call, if there is one."""
+    names = () if manager.coordinator else manager.safety.robots
+    return next((name for name in names if _absence(manager, name, now)), "")
+
+
+def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotStatus:
     robot, coordinator = manager.safety.robots[name], manager.coordinator
     state, member = robot.state, robot.member
     accelerate = bool(member and coordinator and coordinator.wait_graph.is_permitted(member))
-    waits_for, reason = _why(manager, robot, accelerate, now)
+    waits_for, reason = _why(manager, robot, accelerate, now, absent)
     return RobotStatus(
         name,
         robot.phase,
@@ -94,7 +109,9 @@ def _absence(manager: "Manager", name: str, now: float) -> str:
     return objection or (safety.absence(name) if safety.role is Role.ROLL_CALL else "")
 
 
-def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tuple[str, str]:
+def _why(
+    manager: "Manager", robot: Tracked, accelerate: bool, now: float, absent: str
+) -> tuple[str, str]:
     name, coordinator = robot.name, manager.coordinator
     if robot.phase is Phase.LEFT:
         return "", ""
@@ -104,7 +121,6 @@ def _why(manager: "Manager", robot: Tracked, accelerate: bool, now: float) -> tu
         doubt = manager.memory.doubt
         return "", "is stopped with the whole fleet" + f", since {doubt}" * bool(doubt)
     if coordinator is None:
-        absent = next((n for n in manager.safety.robots if _absence(manager, n, now)), "")
         cause = f"{absent} {_absence(manager, absent, now)}" if absent else "about to end"
         return absent * (absent != name), f"waits for the roll call: {cause}"
     if untraced := coordinator.traffic.view.untraced:
