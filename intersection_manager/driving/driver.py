@@ -91,7 +91,7 @@ class Driver:
     def tick(self, now: float) -> State | None:
         """Set `velocity` for the next period. Once a step, return the report for the manager."""
         self._check_clock(now)
-        self._last_word.advance(now)
+        driven = self._last_word.advance(now)
         self._s -= self.pilot.route.start - self._route_start
         self._route_start = self.pilot.route.start
         if cause := self.localiser.take_fault():
@@ -99,7 +99,7 @@ class Driver:
         self.pilot.awaits_pose = self.localiser.awaits
         estimate = self.localiser.estimate(now)
         if estimate is None:
-            self._s += abs(self.velocity.speed) * self.period
+            self._s += driven
         elif self.pilot.phase is Phase.LOCATING:
             self._locate(estimate)
         else:

@@ -29,17 +29,22 @@ class LastWord:
         self._base = Throttle(model, model.holdover)
         self.speed = 0.0
         """[m/s] Of that base, once the commands that are under way have reached it."""
-        self._now = self._driven = 0.0
+        self._now = self._driven = self._here = 0.0
+        """It has `_driven` so far [m] without its lag, and is `_here` with it."""
         self._sent: deque[_Sent] = deque()
 
-    def advance(self, now: float) -> None:
-        sent, self._now = self._sent, now
+    def advance(self, now: float) -> float:
+        """Returns how far [m] the wheels have come since the last tick, at most."""
+        sent, self._now, before = self._sent, now, self._here
         if sent and now < sent[-1].time:  # The clock was set back.
             sent.clear()
         if sent:
             self._driven, self.speed = self._after(sent[-1], now - sent[-1].time)
         while len(sent) > 1 and sent[1].time <= now - self._lag:
             sent.popleft()
+        if sent:
+            self._here = self._after(sent[0], now - self._lag - sent[0].time)[0]
+        return self._here - before
 
     def cap(self, speed: float, room: float) -> float:
         """The most, up to `speed` [m/s], with which the robot stops within `room` [m] of here.
@@ -47,10 +52,9 @@ class LastWord:
         With less room than the last command needed, as after noise, it only gets no further.
         """
         if sent := self._sent:
-            here = self._after(sent[0], self._now - self._lag - sent[0].time)[0]
             driven, left = self._after(sent[-1], self._model.holdover)
             stop = driven + left**2 / (2 * self._model.finite_braking)
-            room = max(here + room, stop) - self._driven
+            room = max(self._here + room, stop) - self._driven
         self._base.speed = self.speed
         self._base.advance(room, speed)
         return min(speed, self._base.speed)

@@ -83,6 +83,12 @@ class Traffic:
             if len(moving := self.spares[self.view.movable() & (bounds.speed > 0)]):
                 self.spare += _SETTLING * (float(moving.mean()) - self.spare)
 
+    def is_detained(self, member: Member) -> bool:
+        """Whether it has stalled, or has to wait short of its gate for a robot yet to arrive."""
+        k, pacing = member.slot, self.pacing
+        stalled = pacing.active_at.item(k) < self.now - STALL
+        return stalled or bool(pacing.wait_at.item(k) < self.bounds.gate.item(k) + 1e-6)
+
     def allows(self, priority: Priority) -> bool:
         """Whether a priority is safe to add, agrees with the given ones, and can ever end."""
         return (

@@ -65,7 +65,8 @@ class WaitGraph:
         if nearest >= bounds.goal[k]:
             return None
         over = [graph.rows[row] for row in graph.over(member)]
-        if over and nearest == self._rooms[k]:
+        closed_up = bounds.s[k] + 2 * traffic.pacing.deadband[k]  # Then no hold is the cause.
+        if over and self._rooms[k] <= max(nearest, closed_up):
             s, trips = bounds.s, traffic.trips
             priority = min(over, key=lambda p: (p.limit(s[p.higher.slot]), trips[p.higher].since))
             return Wait(priority.higher.name, Reason.PRIORITY)

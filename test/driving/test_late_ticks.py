@@ -59,6 +59,19 @@ def test_whichever_ticks_are_missed_and_whichever_is_the_last_it_keeps_its_permi
         assert bench.pilot.fault == ""
 
 
+@pytest.mark.parametrize("name", ["soft", "lagging", "jerk and lag"])
+@pytest.mark.parametrize("blind_from", [2.0, 2.8, 3.6])
+def test_so_it_does_if_its_odometry_ceases_too(name, blind_from):
+    bench = Bench(Path([(0, 0), (9, 0)]), ROVERS[name])
+    bench.stop_by = 5.0
+    bench.sense = lambda odometry: odometry if odometry.pose.x < blind_from else None
+    while bench.now < 110:
+        bench.tick()
+        bench.let_time_pass()
+    # Until it counts as stale, the last odometry is extrapolated: an error of its pose.
+    assert blind_from < bench.base.pose.x <= 5.0 + bench.model.margin
+
+
 def test_a_robot_on_a_busy_computer_stops_for_one_that_stands():
     way = course((0, 0), (14, 0), model=ROVERS["soft"])
     robots, hold = (Robot("behind", way), Robot("held", way, 6.0)), Event(0, "hold", "held")

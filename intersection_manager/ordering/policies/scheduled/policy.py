@@ -115,7 +115,7 @@ class Scheduled(Gatekeeper):
             return self.request(member)
         ahead, reservation.after = reservation.after, []
         for other in ahead:
-            if not other.granted:
+            if not (other.granted or self.traffic.is_detained(other.member)):
                 self._let_through(other.member)
         was_blocked = member in self.denials
         self._make_room(reservation, _MOST_LANES)
@@ -141,7 +141,7 @@ class Scheduled(Gatekeeper):
         if first.member in self._phantoms and not all(other.granted for other in first.after):
             return  # Out of turn, it would keep the others waiting while it gets up to speed.
         self._make_room(first, lanes - 1)
-        if first.granted or first.member in self.denials or self.traffic.stalled[first.member.slot]:
+        if first.granted or first.member in self.denials or self.traffic.is_detained(first.member):
             return
         if self.request(first.member):
             self._replan(first)
@@ -155,10 +155,12 @@ class Scheduled(Gatekeeper):
         for lane in timetable.lanes.values():
             for reservation in lane:
                 self._phantoms.pop(reservation.member, None)
-                reservation.overdue = reservation.overdue or self._is_overdue(reservation.member)
-                if (
-                    reservation.time > earliest.get(reservation, reservation.time) + 1e-3
-                    and not reservation.overdue
+                # One that has stood long closes up, so that it is seen whom it really waits for.
+                weary = self._has_stood_long(reservation.member)
+                if weary and traffic.reachability.binding(reservation.member) is None:
+                    reservation.overdue = True
+                if reservation.time > earliest.get(reservation, reservation.time) + 1e-3 and not (
+                    reservation.overdue or weary
                 ):
                     movement, gate = reservation.movement, bounds.gate[reservation.member.slot]
                     # Waiting early must not push the queue back into the previous junction.
@@ -174,11 +176,8 @@ class Scheduled(Gatekeeper):
                     self._due[timetable] = traffic.now + _REFRESH
         return len(earliest) + 1
 
-    def _is_overdue(self, member: Member) -> bool:
-        """Whether it has stood long with nobody between itself and its gate."""
-        traffic = self.traffic
-        standing = traffic.now - traffic.pacing.permitted_at[member.slot]
-        return standing > _LONGEST_WAIT and traffic.reachability.binding(member) is None
+    def _has_stood_long(self, member: Member) -> bool:
+        return self.traffic.now - self.traffic.pacing.permitted_at.item(member.slot) > _LONGEST_WAIT
 
     def _hold_back(self) -> None:
         """Let no robot plan to stop beyond the point at which its phantom would."""

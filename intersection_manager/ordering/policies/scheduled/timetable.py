@@ -67,13 +67,13 @@ class Timetable:
 
     def plan(self, blocked: Container[Member]) -> dict[Reservation, float]:
         """Plan the robots that can go, lane by lane; returns each one's earliest time."""
-        traffic, stalled = self._traffic, self._traffic.stalled
-        lanes = []
+        traffic, lanes = self._traffic, []
         for lane in self.lanes.values():
             free = len(lane)
             for k, reservation in enumerate(lane):
                 reservation.time, reservation.after, reservation.considered = math.inf, [], True
-                if k < free and (reservation.member in blocked or stalled[reservation.member.slot]):
+                member = reservation.member
+                if k < free and (member in blocked or traffic.is_detained(member)):
                     free = k
             lanes += [lane[:free]] * bool(free)
         lanes = [lane[: max(_MOST_ROBOTS // len(lanes), 2)] for lane in lanes]
