@@ -32,10 +32,10 @@ def test_nor_does_it_with_ideal_robots(seed):
 @pytest.mark.parametrize(
     ("fault", "seed"),
     [
-        ("estimate_as_bound", 2),
-        ("turning_beside_the_start", 17),
-        ("turning_short_of_the_corner", 78),
-        ("reading_against_the_wrong_route", 27),
+        ("estimate_as_bound", 0),
+        ("turning_beside_the_start", 13),
+        ("turning_short_of_the_corner", 20),
+        ("reading_against_the_wrong_route", 11),
         ("no_space_while_held", 0),
     ],
 )
@@ -48,7 +48,7 @@ def test_a_fault_that_is_put_back_is_found(fault, seed):
 def test_a_failure_is_shrunk_and_simulate_repeats_it(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     with planted("estimate_as_bound"):
-        case = draw_case(2)
+        case = draw_case(0)
         small, verdict = shrink(case, judge(case))
         command = save_failure(small, verdict, tmp_path).read_text().splitlines()[1]
         assert main(shlex.split(command)[2:]) == 1

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
 from ...driving.allowances import control_period
 from .. import qos
+from ..manager import NAME
 from ..messages import write_time
 from ..parameters import RobotsParameters
 from ..runtime import steady_timer
@@ -21,7 +23,7 @@ MANAGER_PATIENCE = 0.5
 
 
 class LockstepClock:
-    """It ticks once a control period. Half a period before each step it stops for the manager.
+    """It ticks once a control period. Half a period before each step it stops for any manager.
 
     That comes as soon as the controllers have answered, so the manager has the rest of the period
     in real time. It is waited for beyond that only if somebody calls `note_command`.
@@ -39,6 +41,9 @@ class LockstepClock:
         self._period = int(period * 1e9) + 1
         self._ticks, self._ticks_a_step = 0, round(step / period)
         self._halfway = self._due = False
+        self._early: set[str] = set()
+        """Controllers whose timers fire at the half stop, and so not at the tick after it."""
+        self._managed = partial(node.count_publishers, node.resolve_topic_name(f"{NAME}/status"))
         self._advance = advance
         self._controllers = Lockstep(parameters.patience)
         self._manager = Lockstep(min(parameters.patience, MANAGER_PATIENCE))
@@ -49,6 +54,8 @@ class LockstepClock:
     def note_answer(self, robot: str) -> None:
         """Its controller has dealt with the latest tick."""
         self._controllers.answer(robot)
+        if self._halfway:
+            self._early.add(robot)
         self._go_on()
 
     def note_command(self, robot: str) -> None:
@@ -66,14 +73,16 @@ class LockstepClock:
         real_time = time.monotonic()
         if self.paused or not self._controllers.is_over(real_time):
             return
-        if not self._halfway and (self._ticks + 1) % self._ticks_a_step == 0:
+        if not self._halfway and (self._ticks + 1) % self._ticks_a_step == 0 and self._managed():
             self._halfway = True
             self._manager.begin_round(real_time)
             self._publish()
-        if self._due and self._manager.is_over(real_time):
+        if self._due and (not self._halfway or self._manager.is_over(real_time)):
             self.on_tick()
             self._ticks, self._halfway, self._due = self._ticks + 1, False, False
             self._controllers.begin_round(real_time)
+            while self._early:
+                self._controllers.answer(self._early.pop())
             self._advance(self._ticks * self._period)
             self._publish()
 
