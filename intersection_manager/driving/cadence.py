@@ -4,7 +4,7 @@ import cmath
 import math
 
 _FORGETTING = 0.1
-"""The weight of the latest command in the mean time of arrival."""
+"""The least weight of the latest command in the mean time of arrival."""
 
 _REGULAR = 0.5
 """Arrivals that agree less than this, from 0 to 1, have no time worth keeping to."""
@@ -23,13 +23,14 @@ class Cadence:
         self._step, self._period = step, period
         self._due = -math.inf
         self._reported, self._decided = True, False
-        self._arrivals = 0j
+        self._heard, self._arrivals = 0, 0j
         """The mean of when commands come, as points on a circle that is one step round."""
 
     def hear(self, now: float) -> None:
         """A new command has come."""
         arrival = cmath.rect(1, math.tau * (now / self._step % 1))
-        self._arrivals += (arrival - self._arrivals) * (_FORGETTING if self._arrivals else 1)
+        self._heard += 1
+        self._arrivals += (arrival - self._arrivals) * max(1 / self._heard, _FORGETTING)
 
     def start_over(self) -> None:
         """Decide at the next tick."""

@@ -75,13 +75,14 @@ def test_in_lockstep_the_round_trip_takes_one_control_period(rig):
     rig = rig(ALONE).host("a")
     rig.finishes()
     # Of a permit's 0.2 s, the round trip and the step take 0.1 s; the watchdog gives 0.05 s back.
-    assert rig.recording.tracks["a"].state.spare == pytest.approx(0.15, abs=0.02)
+    # Two periods would leave 0.1 s, and each message that DDS delivers late costs a little.
+    assert 0.11 < rig.recording.tracks["a"].state.spare < 0.151
 
 
 def test_with_a_longer_step_a_report_comes_at_the_last_tick_before_the_manager(rig):
     rig = rig(ALONE.replace("step: 0.05", "step: 0.2")).host("a")
-    rig.until(lambda: rig.speed("a") > 0)
-    rig.wait(0.6)
+    rig.call("stop")  # It changes its tick only at rest.
+    rig.wait(6)
     assert rig.recording.tracks["a"].state.stamp % 0.2 == pytest.approx(0.15, abs=1e-3)
 
 

@@ -183,3 +183,13 @@ def test_a_pip_build_carries_the_interfaces_and_the_lab(tmp_path):
         "action/GoToPlace.action",
     ):
         assert (built / "nodes/interfaces" / name).is_file()
+
+
+def test_a_controller_that_answered_between_two_ticks_is_waited_for_only_briefly():
+    lockstep = Lockstep(patience=60.0)
+    lockstep.answer("early")
+    lockstep.answer("usual")
+    lockstep.begin_round(0.0, {"early"}, 0.05)
+    assert not lockstep.is_over(1.0)
+    lockstep.answer("usual")
+    assert not lockstep.is_over(0.01) and lockstep.is_over(0.06)

@@ -47,8 +47,8 @@ def test_a_fault_that_is_put_back_is_found(fault, seed):
 
 def test_a_failure_is_shrunk_and_simulate_repeats_it(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    with planted("estimate_as_bound"):
-        case = draw_case(0)
+    with planted("no_space_while_held"):
+        case = draw_case(13)
         small, verdict = shrink(case, judge(case))
         command = save_failure(small, verdict, tmp_path).read_text().splitlines()[1]
         assert main(shlex.split(command)[2:]) == 1

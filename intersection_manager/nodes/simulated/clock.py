@@ -42,7 +42,7 @@ class LockstepClock:
         self._ticks, self._ticks_a_step = 0, round(step / period)
         self._halfway = self._due = False
         self._early: set[str] = set()
-        """Controllers whose timers fire at the half stop, and so not at the tick after it."""
+        """Controllers that answered at the half stop: their timers may skip the tick after it."""
         self._managed = partial(node.count_publishers, node.resolve_topic_name(f"{NAME}/status"))
         self._advance = advance
         self._controllers = Lockstep(parameters.patience)
@@ -80,9 +80,8 @@ class LockstepClock:
         if self._due and (not self._halfway or self._manager.is_over(real_time)):
             self.on_tick()
             self._ticks, self._halfway, self._due = self._ticks + 1, False, False
-            self._controllers.begin_round(real_time)
-            while self._early:
-                self._controllers.answer(self._early.pop())
+            self._controllers.begin_round(real_time, self._early, self._period / 1e9)
+            self._early = set()
             self._advance(self._ticks * self._period)
             self._publish()
 

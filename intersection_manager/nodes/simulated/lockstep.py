@@ -1,5 +1,7 @@
 """Holds simulated time back until the nodes have answered. No ROS."""
 
+from collections.abc import Set
+
 
 class Lockstep:
     """On a busy machine the simulation then runs slower, rather than uncontrolled.
@@ -11,14 +13,21 @@ class Lockstep:
         self._patience = patience
         self._awaited: set[str] = set()
         self._answered: set[str] = set()
-        self._begun = 0.0
+        self._excused: Set[str] = frozenset()
+        self._begun = self._grace = 0.0
 
-    def begin_round(self, real_time: float) -> None:
+    def begin_round(
+        self, real_time: float, excused: Set[str] = frozenset(), grace: float = 0.0
+    ) -> None:
+        """Those that are `excused` are waited for only for `grace` [s]."""
         self._awaited, self._answered, self._begun = self._answered, set(), real_time
+        self._excused, self._grace = excused, grace
 
     def answer(self, name: str) -> None:
         self._answered.add(name)
 
     def is_over(self, real_time: float) -> bool:
         """Whether time may advance."""
-        return self._awaited <= self._answered or real_time >= self._begun + self._patience
+        missing = self._awaited - self._answered
+        patience = self._grace if missing <= self._excused else self._patience
+        return not missing or real_time >= self._begun + patience
