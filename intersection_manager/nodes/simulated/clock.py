@@ -63,6 +63,10 @@ class LockstepClock:
         self._manager.answer(robot)
         self._go_on()
 
+    def await_command(self, robot: str) -> None:
+        """Wait for the manager at the next step, as if it had commanded this robot at the last."""
+        self._manager.answer(robot)
+
     def _fall_due(self) -> None:
         if self._due:  # Nodes hear the clock best-effort, and may have missed it.
             self._publish()

@@ -54,6 +54,7 @@ class Demonstration:
         while recording.time < duration - 1e-9 and (
             keep_on or (recording.under_way and not recording.deadlock)
         ):
+            self._go_slowly_at_first()
             self._wait(self._next_frame())
             if self._runtime.interrupted:
                 return False
@@ -71,10 +72,21 @@ class Demonstration:
                 unheard.difference_update(status.hardware_id for status in array.status)
             return not unheard
 
-        self._wait(all_run)
+        def all_discovered() -> bool:
+            """The observer is one of the two that hear each topic."""
+            topics = (f"/{name}/{own}" for name in robots for own in ("vehicle_state", "command"))
+            return all(node.count_publishers(t) and node.count_subscribers(t) > 1 for t in topics)
+
+        self._wait(lambda: all_run() and all_discovered())
         node.destroy_subscription(inbox.subscription)
         for name in robots:  # So that even the first tick waits for them.
             self._clock.note_answer(name)
+
+    def _go_slowly_at_first(self) -> None:
+        """The nodes may not have discovered one another yet, so a step waits for every command."""
+        for name, track in self.recording.tracks.items():
+            if track.command is None:
+                self._clock.await_command(name)
 
     def _next_frame(self) -> Callable[[], bool]:
         before = self.recording.time
