@@ -35,11 +35,11 @@ class Fleet:
 
     @property
     def headway(self) -> float:
-        """The least time [s] from one robot to the next in a lane, at full speed."""
-        model, speed = self.model, self.model.max_speed
-        braking = speed / (2 * model.braking) - speed / (2 * model.hardest_braking)
-        length = 2 * model.footprint.radius + self.gap
-        return length / speed + REACTION + model.actuator_lag + braking
+        """The least time [s] from one robot to the next in a lane, at any speed."""
+        model, length = self.model, 2 * self.model.footprint.radius + self.gap
+        braking = 1 / (2 * model.braking) - 1 / (2 * model.hardest_braking)
+        speed = min(model.max_speed, math.sqrt(length / braking) if braking else math.inf)
+        return length / speed + REACTION + model.actuator_lag + braking * speed
 
     def on(self, scenario: Scenario) -> Scenario:
         """In place of the paper's discs, at the same density."""

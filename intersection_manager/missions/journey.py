@@ -3,7 +3,7 @@
 from collections import deque
 
 from ..errors import Refusal
-from ..geometry.course import SHARP, Course
+from ..geometry.course import SHARP, SHORT_OF_A_TURN, Course
 from ..geometry.path import Path, wrap_angle
 from ..ordering.coordinator import Coordinator
 from ..safety.routes import Route, mission_course
@@ -103,7 +103,9 @@ class Journey:
         move = following[0].move if following and not here.is_goal and now >= plan.ready else None
         afresh = move and (move.afresh or not (course.routed and course.end))
         if move is None or (afresh and not self.at_rest):
-            if self._ahead:
+            # Rounding can leave the last claim just short of the route's end, so it never arrives.
+            short = self.parts[-1] < self.tracked.route.start + course.end - SHORT_OF_A_TURN / 2
+            if self._ahead or (short and course.routed):
                 self.end_route(coordinator)
             return False
         on_route = bool(self._ahead) and self._ahead[0] is move

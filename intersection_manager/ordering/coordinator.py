@@ -16,7 +16,7 @@ from .late_arrivals import LateArrivals
 from .mission_claims import MissionClaims
 from .overtaking import Overtaking
 from .policies import POLICIES
-from .traffic import Traffic
+from .traffic import STALL, Traffic
 from .wait_graph import WaitGraph
 
 _CRAWL = 0.05
@@ -101,7 +101,9 @@ class Coordinator:
         """The shortest permits that are worth giving."""
         traffic, bounds = self.traffic, self.traffic.bounds
         pacing, stop = traffic.pacing, bounds.s + bounds.speed**2 / (2 * bounds.braking)
-        needed = np.where(bounds.speed > 0, stop - 1e-9, stop + pacing.deadband)
+        # A real controller nears its stop ever more slowly, and would then count as stalled.
+        creep = pacing.deadband / STALL * (pacing.spacing == 0) * traffic.long_permits
+        needed = np.where(bounds.speed > creep, stop - 1e-9, stop + pacing.deadband)
         if not traffic.partial_permits:
             whole = bounds.dynamics().highest(traffic.step).stop
             needed = np.where(pacing.spacing > 0, needed, whole)

@@ -4,10 +4,11 @@ import math
 from dataclasses import replace
 
 import pytest
-from sites import CAR, course, papers_crossing, site
+from sites import CAR, course, four_ways, papers_crossing, site
 
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Outage, Robot
+from intersection_manager.site.drafting.vehicles import TURTLEBOTS
+from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot
 
 BODIES = 2 + 3 * 0.12
 """Two discs, their margins, and the leader's margin again [m]."""
@@ -62,3 +63,11 @@ def test_real_controllers_beat_the_papers_delay_on_its_crossing():
     summary = Simulator(papers_crossing(0.1), realistic=True).run(40)
     assert summary.exit_status == 0 and summary.finished > 50
     assert summary.mean_delay_percent < 8
+
+
+def test_slow_robots_that_queue_are_not_taken_for_stalled_and_cross_in_platoons():
+    ways = four_ways(TURTLEBOTS["turtlebot4"], 4.0, 0.375)
+    simulator = Simulator(site(flows=tuple(Flow(way, 0.3) for way in ways)), realistic=True)
+    before = simulator.run(40).finished
+    summary = simulator.run(90)
+    assert summary.exit_status == 0 and summary.finished - before >= 22

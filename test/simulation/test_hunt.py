@@ -13,7 +13,7 @@ from hunt.shrink import shrink
 from intersection_manager.cli.main import main
 
 
-@pytest.mark.parametrize("seed", [*range(24), 412, 556])
+@pytest.mark.parametrize("seed", [*range(24), 111, 412, 556])
 def test_no_trouble_costs_more_than_time(seed):
     assert judge(draw_case(seed))[:2] == ("", "")
 

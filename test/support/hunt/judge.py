@@ -117,11 +117,15 @@ class Watch:
         under_way = self.simulator.tally.under_way
         if self._targets is None:
             self._targets = {name: own.distance + _ON_A_LOOP for name, own in under_way.items()}
-        named = self.simulator.scenario.lines.keys() - filter(self._has_strayed, self._mishandled)
+        named, strayed = (
+            self.simulator.scenario.lines,
+            set(filter(self._has_strayed, self._mishandled)),
+        )
         return sorted(
             name
             for name, own in under_way.items()
             if (name in self._targets or name in named)
+            and name not in strayed
             and not (own.robot.course.path.closed and own.distance > self._targets.get(name, 0))
         )
 

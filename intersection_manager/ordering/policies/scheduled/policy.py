@@ -26,8 +26,11 @@ _FEW, _PAUSE = 24, 0.01
 _MOST_LANES = 3
 """How many full lanes in a row are asked to make room for one robot."""
 
-_LONGEST_WAIT = 20.0
-"""The first robot of a lane is overdue after standing this long [s], so no plan starves it."""
+_LONGEST_WAIT, _HEADWAYS = 20.0, 13
+"""The first robot of a lane is overdue after standing this long [s], so no plan starves it.
+
+Slow robots wait this many headways, if that is longer: or else all are overdue, and cross singly.
+"""
 
 
 class Scheduled(Gatekeeper):
@@ -156,7 +159,7 @@ class Scheduled(Gatekeeper):
             for reservation in lane:
                 self._phantoms.pop(reservation.member, None)
                 # One that has stood long closes up, so that it is seen whom it really waits for.
-                weary = self._has_stood_long(reservation.member)
+                weary = self._has_stood_long(reservation)
                 if weary and traffic.reachability.binding(reservation.member) is None:
                     reservation.overdue = True
                 if reservation.time > earliest.get(reservation, reservation.time) + 1e-3 and not (
@@ -176,8 +179,12 @@ class Scheduled(Gatekeeper):
                     self._due[timetable] = traffic.now + _REFRESH
         return len(earliest) + 1
 
-    def _has_stood_long(self, member: Member) -> bool:
-        return self.traffic.now - self.traffic.pacing.permitted_at.item(member.slot) > _LONGEST_WAIT
+    def _has_stood_long(self, reservation: Reservation) -> bool:
+        traffic, movement = self.traffic, reservation.movement
+        stood = traffic.now - traffic.pacing.permitted_at.item(reservation.member.slot)
+        if stood <= _LONGEST_WAIT:
+            return False
+        return stood > _HEADWAYS * min(self._junctions.headway(movement, movement), _LONGEST_WAIT)
 
     def _hold_back(self) -> None:
         """Let no robot plan to stop beyond the point at which its phantom would."""
