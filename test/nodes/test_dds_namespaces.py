@@ -60,6 +60,8 @@ def cross(rig, manager, robots):
     assert_everybody_stops()
     lose(LOSS, LOSS)
     before = manager.lost(), robots.lost()
+    for _ in range(60):  # Time stands still for each lost command, so one wait could seem hung.
+        rig.wait(2 * bool(rig.recording.under_way))
     rig.finishes()
     assert manager.lost() > before[0] and robots.lost() > before[1]
     print(f"{manager.lost()} and {robots.lost()} packets lost in {rig.recording.time:.1f} s")
