@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from rclpy.task import Future
 from std_srvs.srv import Trigger
@@ -10,6 +11,7 @@ from std_srvs.srv import Trigger
 from ..errors import InputError
 from ..site.scenario import Goal
 from .client import Client
+from .echo import Echo
 from .manager import NAME
 from .messages import GoToPlace, NamedLane, NamedRobot, fill
 
@@ -27,16 +29,20 @@ class OperatorClient(Client):
         kind = (Trigger, NamedRobot, NamedLane)[len(names)]
         fields = dict(zip(kind.Request.get_fields_and_field_types(), names, strict=True))
         client = self.node.create_client(kind, f"{NAME}/{service}")
-        if not self.until(client.service_is_ready):
-            raise self._absence(f"{NAME}/{service}")
-        answer = self._answer(client.call_async(kind.Request(**fields)))
+        request, echo = kind.Request(**fields), Echo(self.node)
+        self._find(service, client.service_is_ready)
+        if service == "stop":  # It cannot wait to be answerable, and twice does no harm.
+            client.call_async(request)
+        self._await(echo.has_returned)
+        answer = self._answer(client.call_async(request))
         return answer.success, answer.message
 
     def send(self, robot: str, goal: Goal, watch: Callable[[Any], bool]) -> Any | None:
         """The mission's result; or none, once `watch` has been given feedback and returns false."""
         client = ActionClient(self.node, GoToPlace, f"{NAME}/go_to_place")
-        if not self.until(client.server_is_ready):
-            raise self._absence(f"{NAME}/go_to_place")
+        echo = Echo(self.node)
+        self._find("go_to_place", client.server_is_ready)
+        self._await(echo.has_returned)
         news: list[Any] = []
         self._mission = client.send_goal_async(_write_goal(robot, goal), news.append)
         result = self._answer(self._mission).get_result_async()
@@ -51,7 +57,14 @@ class OperatorClient(Client):
                 break
             news.clear()
         self._mission = None
-        return result.result().result if result.done() else None
+        if not result.done():
+            return None
+        if result.result().status == GoalStatus.STATUS_UNKNOWN:
+            raise InputError(
+                f"the mission of {robot} has ended, but the manager no longer knows how; "
+                "see intersection-manager status"
+            )
+        return result.result().result
 
     def wind_down(self) -> None:
         if self._mission is not None:  # Also if the manager's acceptance is still on its way.
@@ -69,17 +82,24 @@ class OperatorClient(Client):
     def _silence(self) -> float:
         return max(self._patience, _LEAST_PATIENCE)
 
+    def _find(self, name: str, is_ready: Callable[[], bool]) -> None:
+        if not self.until(is_ready):
+            raise self._absence(f"{NAME}/{name}")
+
     def _cancel(self, accepted: Future) -> None:
         self._cancelling = accepted.result().cancel_goal_async()
 
     def _answer(self, future: Future) -> Any:
-        if not self.until(future.done, self._silence):
+        self._await(future.done)
+        return future.result()
+
+    def _await(self, is_answered: Callable[[], bool]) -> None:
+        if not self.until(is_answered, self._silence):
             self._mission = None
             raise InputError(
                 f"the manager has not answered for {self._silence:g} s, and may or may not "
                 "have acted; see intersection-manager status"
             )
-        return future.result()
 
 
 def _write_goal(robot: str, goal: Goal) -> Any:

@@ -1,4 +1,4 @@
-"""Steers Fast DDS round two faults that leave a node deaf for good. No ROS.
+"""Steers Fast DDS round three faults that leave a node deaf. No ROS.
 
 Shared memory: peers notice a killed process only if that was waiting for a message or handling one.
 If it was in between, they go on writing to its old port, and the process that takes its place is
@@ -7,6 +7,9 @@ discovered but never receives anything. UDP keeps no such state.
 Type lookup: Fast DDS 3 discovers a publisher or subscription of an unknown type only once it has
 fetched that type. It asks once, and two threads keep the list of who waits with no common lock, so
 now and then one is forgotten. ROS matches types by name, and has no need of it.
+
+Announcements: a node often does not greet a newcomer, which then waits for its next announcement.
+On one computer, where they cost next to nothing, those come every second instead of every third.
 """
 
 import os

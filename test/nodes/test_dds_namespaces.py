@@ -10,21 +10,38 @@ from namespaces import joined_hosts, why_not
 from physical_fleet import MIXED_FLEET
 from ros_rig import HANG, QUIET, Rig
 
+from intersection_manager.nodes.operator_client import OperatorClient
 from intersection_manager.nodes.runtime import running
+from intersection_manager.nodes.simulated import clock
 from intersection_manager.nodes.simulated.loopback import end_nodes, private_domain, ros_arguments
+from intersection_manager.site.scenario import Goal
 
 LOSS = 30
 """[%] each way."""
 
 
-def test_the_fleet_finishes_despite_loss_and_partitions(tmp_path):
+@pytest.mark.parametrize("trial", ["cross", "give_orders"])
+def test_despite_loss_and_partitions(trial, tmp_path):
     if reason := why_not():
         pytest.skip(reason)
     file = tmp_path / "scenario.yaml"
     file.write_text(MIXED_FLEET + "command_lifetime: 0.4\n")
     # In a new process, since DDS remembers the interfaces that it has seen in this one.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    subprocess.run([sys.executable, __file__, file], env=environment, check=True, timeout=6 * HANG)
+    command = [sys.executable, __file__, trial, file]
+    subprocess.run(command, env=environment, check=True, timeout=6 * HANG)
+
+
+def give_orders(rig, manager, _):
+    """Each makes new clients, of which the manager may learn only in part before it is asked."""
+    rig.robots.clock.paused = True  # Or a result might expire before it is asked for.
+    operator = OperatorClient(rig.runtime, "", HANG)
+    rig.runtime.add(operator)
+    assert operator.order("stop")[0]
+    manager.lose(LOSS)
+    for _ in range(3):
+        assert "no robot named 'nobody'" in operator.order("hold", "nobody")[1]
+        assert operator.send("nobody", Goal("home"), lambda _: True).outcome == "refused"
 
 
 def cross(rig, manager, robots):
@@ -45,6 +62,8 @@ def cross(rig, manager, robots):
         assert [base.pose for base in rig.bases.values()] == poses
         assert len(rig.recording.under_way) > 1
 
+    for name in rig.bases:
+        rig.start("controller", name)
     rig.until(moving)
     lose(LOSS, LOSS)
     rig.until(lambda: any(base.velocity.speed for base in in_the_junction()))
@@ -60,14 +79,15 @@ def cross(rig, manager, robots):
     assert_everybody_stops()
     lose(LOSS, LOSS)
     before = manager.lost(), robots.lost()
-    for _ in range(60):  # Time stands still for each lost command, so one wait could seem hung.
+    for _ in range(60):  # One wait could seem hung.
         rig.wait(2 * bool(rig.recording.under_way))
     rig.finishes()
     assert manager.lost() > before[0] and robots.lost() > before[1]
     print(f"{manager.lost()} and {robots.lost()} packets lost in {rig.recording.time:.1f} s")
 
 
-def main(file):
+def main(trial, file):
+    clock.MANAGER_PATIENCE = 0.1  # Time stands still that long for each command that is lost.
     manager, robots = joined_hosts()
     parameters = {"scenario": file, "use_sim_time": True, "speed": 3.0, "patience": HANG}
     parameters |= {"base_stops": True, "state_folder": ""}
@@ -81,12 +101,10 @@ def main(file):
             try:
                 with manager.entered():
                     rig.start("manager")
-                for name in rig.bases:
-                    rig.start("controller", name)
-                cross(rig, manager, robots)
+                trial(rig, manager, robots)
             finally:
                 end_nodes(rig.processes)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(globals()[sys.argv[1]], sys.argv[2])

@@ -65,7 +65,7 @@ class Errand:
     def __init__(self, rig, client, goal):
         self.feedback = []
         self._rig = rig
-        rig.until(client.server_is_ready)
+        rig.reach(client.server_is_ready)
         sent = client.send_goal_async(goal, lambda message: self.feedback.append(message.feedback))
         rig.until(sent.done)
         self.handle = sent.result()

@@ -10,6 +10,7 @@ from std_srvs.srv import Trigger
 
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.echo import Echo
 from intersection_manager.nodes.manager.node import NAME, ManagerNode
 from intersection_manager.nodes.messages import NamedLane, NamedRobot, read_pose, write_pose
 from intersection_manager.nodes.runtime import running
@@ -76,10 +77,15 @@ class Rig:
         kind = (Trigger, NamedRobot, NamedLane)[len(names)]
         fields = dict(zip(kind.Request.get_fields_and_field_types(), names, strict=True))
         client = self.node.create_client(kind, f"{NAME}/{service}")
-        self.until(client.service_is_ready)
+        self.reach(client.service_is_ready)
         future = client.call_async(kind.Request(**fields))
         self.until(future.done)
         return future.result()
+
+    def reach(self, is_ready):
+        """Wait until a new client has found the manager, and the manager the client."""
+        self.until(is_ready)
+        self.until(Echo(self.node).has_returned)
 
     def speed(self, robot):
         return self.bases[robot].velocity.speed

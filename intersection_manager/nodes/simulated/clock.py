@@ -60,7 +60,7 @@ class LockstepClock:
 
     def note_command(self, robot: str) -> None:
         """The manager has sent it a command."""
-        self._manager.answer(robot)
+        self.await_command(robot)
         self._go_on()
 
     def await_command(self, robot: str) -> None:
