@@ -15,6 +15,9 @@ from .traffic import Stretch, Traffic
 _TRIALS_AT_START = 400
 _TRIALS_UNDER_WAY = 4
 
+_PATIENCE = 10.0
+"""How long [s] a robot stands for arrivals that could enter only by going before it."""
+
 
 class Entrant(NamedTuple):
     """A robot to be put on the floor. Where it is, the core knows."""
@@ -94,7 +97,7 @@ class Admission:
         traffic.add(member, entrant.weight, entrant.waited)
         traffic.pacing.beyond[member.slot] = math.inf if entrant.joins else 0.0
         placed[member] = entrant
-        if len(traffic.conflict_map) > courses:
+        if len(traffic.conflict_map) > courses or self._policy.overflows(member.course):
             self._policy.survey()
         if not entrant.sent:
             self.vet(member.name, member.course)
@@ -144,7 +147,8 @@ class Admission:
         for meeting in meetings:
             if not traffic.allows(meeting):
                 last = False
-                if not traffic.allows(meeting.reversed()):
+                starves = entrant.outside and self._is_kept_waiting(meeting.higher)
+                if starves or not traffic.allows(meeting.reversed()):
                     other = meeting.higher.name
                     raise Refusal(f"{other} is in the way of {member}", other, member.name)
         rest = reachability.bound(member, stretch.gate, meetings, reachability.assured)
@@ -153,6 +157,13 @@ class Admission:
         else:
             search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
         self._claimed(member)
+
+    def _is_kept_waiting(self, member: Member) -> bool:
+        """Whether it has stood long, and will get through unless more arrivals go before it."""
+        traffic, pacing, k = self._traffic, self._traffic.pacing, member.slot
+        if pacing.permitted_at[k] > traffic.now - _PATIENCE or traffic.is_detained(member):
+            return False
+        return bool(traffic.bounds.s[k] < pacing.clear_by[k] <= traffic.likely_rests()[k])
 
     def _first_stretch(self, member: Member, placed: _Placed) -> Stretch:
         s = self._traffic.bounds.reach[member.slot]

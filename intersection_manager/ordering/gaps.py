@@ -1,6 +1,8 @@
-"""Making a gap for a mission in traffic that keeps coming, and may queue across its route."""
+"""Making a gap for a robot in traffic that keeps coming, and may queue across its way."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +10,7 @@ import numpy as np
 from ..geometry.arrays import Floats
 from ..geometry.course import Course
 from ..safety.view import Member
-from .policies.gatekeeper import Gatekeeper
+from .policies.gatekeeper import RETRY, Gatekeeper
 from .traffic import Traffic
 
 _LAPSE = 3.0
@@ -55,11 +57,46 @@ class Gaps:
         barriers = np.full(len(bounds.s), math.inf)
         self._gaps = {m: gap for m, gap in self._gaps.items() if traffic.now < gap.asked + _LAPSE}
         for gap in self._gaps.values():
-            if (traffic.now - gap.since) % (2 * _LONGEST) < _LONGEST:
-                for member in traffic.members.values():
-                    k = member.slot
-                    barriers[k] = min(barriers[k], self._barrier(member, gap))
+            if self._is_due(gap.since):
+                self._hold(barriers, traffic.members.values(), gap)
+        if self._policy.crowded and self._open_a_crowd():
+            barriers = np.minimum(barriers, traffic.pacing.gap)
         return barriers
+
+    def _open_a_crowd(self) -> bool:
+        """Plan a gap in a crowded closed path for whoever has waited longest to cross.
+
+        Returns whether it may be made yet: nobody who is crossing counts on those that it holds.
+        """
+        traffic, policy, pacing = self._traffic, self._policy, self._traffic.pacing
+        pacing.gap[:] = math.inf
+        waiting = {
+            member: since
+            for member, (blocker, _) in policy.denials.items()
+            if blocker.course in policy.crowded and not member.course.path.closed
+            if (since := pacing.permitted_at.item(member.slot)) < traffic.now - RETRY
+            if self._is_due(since)
+        }
+        if not waiting:
+            return False
+        asker = min(waiting, key=waiting.__getitem__)
+        s, gate = traffic.bounds.s[asker.slot], policy.next_stretch(asker).gate
+        gap = _Gap(defaultdict(list), waiting[asker], traffic.now)
+        for c in traffic.conflict_map.conflicts(asker.course):
+            if c.other in policy.crowded and s < c.exit <= gate:
+                gap.zones[c.other].append((c.zone.entries[c.facing], c.zone.exits[c.facing]))
+        members = traffic.members.values()
+        self._hold(pacing.gap, (m for m in members if policy.gives_way(m, asker)), gap)
+        traffic.reachability.settle()
+        short = traffic.reachability.if_stopped(pacing.gap) < pacing.clear_by
+        return all(m.course.path.closed for m in traffic.bounds.at(np.flatnonzero(short)))
+
+    def _is_due(self, since: float) -> bool:
+        return (self._traffic.now - since) % (2 * _LONGEST) < _LONGEST
+
+    def _hold(self, barriers: Floats, members: Iterable[Member], gap: _Gap) -> None:
+        for member in members:
+            barriers[member.slot] = min(barriers[member.slot], self._barrier(member, gap))
 
     def _barrier(self, member: Member, gap: _Gap) -> float:
         bounds, path, barrier = self._traffic.bounds, member.course.path, math.inf

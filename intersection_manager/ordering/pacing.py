@@ -19,6 +19,8 @@ class Trip(NamedTuple):
 class Pacing:
     hold: Floats
     """A policy's wish that it should not yet go further."""
+    gap: Floats
+    """Where it is to wait on a crowded closed path, for another to cross."""
     wait_at: Floats
     """Where it waits for a robot that has to go first and has yet to arrive."""
     clear_by: Floats
@@ -57,7 +59,7 @@ class Pacing:
             self.clear(slice(size, None))
 
     def clear(self, slots: int | slice) -> None:
-        self.hold[slots] = self.wait_at[slots] = self.active_at[slots] = math.inf
+        self.hold[slots] = self.gap[slots] = self.wait_at[slots] = self.active_at[slots] = math.inf
         self.stride[slots], self.clear_by[slots] = math.inf, -math.inf
         self.beyond[slots] = 0.0
         self.spacing[slots], self.turn_at[slots] = 0.0, math.inf

@@ -45,8 +45,12 @@ class Passages:
             spans = [(a + lap, b + lap) for a, b in spans for lap in (-length, 0, length)]
         # A lane holds two robots, and one in reserve.
         merged = _merge(np.array(spans), 2.05 * self.pitch)
+        self.room = math.inf
+        """How many robots its lanes hold."""
         if course.path.closed:
             merged = [(a, b) for a, b in merged if 0 <= a < length and b - a < length]
+            gates = [a for a, _ in merged[1:]] + [a + length for a, _ in merged[:1]]
+            self.room = sum(self.places(a - b) for a, (_, b) in zip(gates, merged, strict=True))
             merged = merged or [(max(length - 1.5 * self.pitch, length / 2), length)]
         self.all = [Passage(a - 1e-3, b, index) for index, (a, b) in enumerate(merged)]
         self._gates = [passage.gate for passage in self.all]

@@ -35,9 +35,13 @@ def search_priorities(traffic: Traffic, stretches: Mapping[Member, Stretch], tri
         for member, stretch in stretches.items():
             free += _claim(traffic, member, stretch.gate, touched)
             clear_by[member.slot] = min(stretch.clear_by, traffic.bounds.goal[member.slot])
-        _first_guess(traffic, free, stretches)
-        traffic.reachability.reconsider(stretches)
-        stuck = _chain(traffic)[0]
+        # Earlier claims keep their lead if that will do, or a ring could pass one again and again.
+        among = [row for row in free if traffic.priorities.rows[row].higher in stretches]
+        for rows in [among] * (among != free) + [free]:
+            _first_guess(traffic, rows, stretches)
+            traffic.reachability.reconsider(stretches)
+            if not (stuck := _chain(traffic)[0]):
+                return
         if not _repair(traffic, set(free), [trials]):
             raise _stuck(stuck)
 

@@ -65,12 +65,12 @@ class Reachability:
             changed = np.zeros(len(self.assured), np.bool_)
             changed[list(self._changed)] = True
             self._changed.clear()
-            self._relax(self.assured, changed, None)
+            self._relax(self.assured, changed, downward=False)
 
-    def if_stuck(self, stuck: Bools) -> Floats:
-        """The same, were these robots never to move again."""
-        expected = np.where(stuck, self._bounds.s, self.assured)
-        self._relax(expected, stuck, stuck)
+    def if_stopped(self, stops: Floats) -> Floats:
+        """The same, were robots never to go past `stops`."""
+        expected = np.minimum(stops, self.assured)
+        self._relax(expected, stops < math.inf, downward=True)
         return expected
 
     def short(self) -> list[Member]:
@@ -86,8 +86,8 @@ class Reachability:
         )
         return row if limit < min(self._bounds.gate[k], self._bounds.goal[k]) else None
 
-    def _relax(self, at: Floats, changed: Bools, pinned: Bools | None) -> None:
-        """Pass changes on until none is left: upward, or downward from `pinned` robots."""
+    def _relax(self, at: Floats, changed: Bools, downward: bool) -> None:
+        """Pass changes on until none is left."""
         bounds, graph = self._bounds, self._priorities
         affected, end = changed.copy(), bounds.goal + self._pacing.beyond
         while changed.any():
@@ -98,8 +98,6 @@ class Reachability:
             rest = np.maximum(
                 np.where(room >= bounds.goal, end, room - self._pacing.deadband), bounds.s
             )
-            changed = affected & (
-                rest > at + 1e-9 if pinned is None else (rest < at - 1e-9) & ~pinned
-            )
+            changed = affected & (rest < at - 1e-9 if downward else rest > at + 1e-9)
             at[changed] = rest[changed]
             affected[:] = False

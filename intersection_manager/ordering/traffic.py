@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.arrays import Bools
+from ..geometry.arrays import Bools, Floats
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..safety.requests import Requests
@@ -66,6 +66,7 @@ class Traffic:
         """The robots that have claimed their whole way at once, out of the policy's order."""
         self.parking: set[Member] = set()
         """The robots that stay at the end of a fixed path."""
+        self._expected: tuple[float, Floats | None] = (-1.0, None)
         self._deadbands: dict[Model, float] = {}
         self._free_runs: dict[Course, FreeRun] = {}
 
@@ -88,6 +89,15 @@ class Traffic:
         k, pacing = member.slot, self.pacing
         stalled = pacing.active_at.item(k) < self.now - STALL
         return stalled or bool(pacing.wait_at.item(k) < self.bounds.gate.item(k) + 1e-6)
+
+    def likely_rests(self) -> Floats:
+        """By slot: where robots come to rest if the stalled ones stay, and gaps are kept open."""
+        when, expected = self._expected
+        if when != self.now or (expected is not None and len(expected) < len(self.bounds.s)):
+            stops = np.where(self.stalled, self.bounds.s, self.pacing.gap)
+            expected = self.reachability.if_stopped(stops) if stops.min() < math.inf else None
+            self._expected = self.now, expected
+        return self.reachability.assured if expected is None else expected
 
     def allows(self, priority: Priority) -> bool:
         """Whether a priority is safe to add, agrees with the given ones, and can ever end."""

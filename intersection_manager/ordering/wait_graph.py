@@ -66,10 +66,12 @@ class WaitGraph:
             return None
         over = [graph.rows[row] for row in graph.over(member)]
         closed_up = bounds.s[k] + 2 * traffic.pacing.deadband[k]  # Then no hold is the cause.
-        if over and self._rooms[k] <= max(nearest, closed_up):
+        if over and self._rooms[k] <= max(min(nearest, traffic.pacing.gap[k]), closed_up):
             s, trips = bounds.s, traffic.trips
             priority = min(over, key=lambda p: (p.limit(s[p.higher.slot]), trips[p.higher].since))
             return Wait(priority.higher.name, Reason.PRIORITY)
+        if traffic.pacing.gap[k] < nearest:
+            return Wait(None, Reason.TURN)
         if nearest == traffic.pacing.wait_at[k] and member in self._late_arrivals.awaited:
             return Wait(self._late_arrivals.awaited[member], Reason.ARRIVAL)
         return None if member.course.routed else self._policy.wait_of(member)

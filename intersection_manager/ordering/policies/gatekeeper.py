@@ -35,16 +35,30 @@ class Gatekeeper:
         self.traffic = traffic
         self.denials: dict[Member, tuple[Member, float]] = {}
         """Who stood in the way of a robot's last request, and when."""
+        self.crowded: set[Course] = set()
+        """The closed paths whose robots may stand across open ones."""
         self._passages: dict[Course, Passages] = {}
-        self._expected: tuple[float, Floats | None] = (-1.0, None)
 
     def survey(self) -> None:
-        """Work out what follows from the zones, after a fixed course has been added."""
-        conflict_map = self.traffic.conflict_map
-        self._passages = {
-            course: Passages(course, conflict_map.conflicts(course))
-            for course in conflict_map.courses
-        }
+        """Work out what follows from the zones, after a fixed course has been added.
+
+        A closed path whose lanes would not hold its robots is laid out as if no open path met it.
+        """
+        conflict_map, self.crowded = self.traffic.conflict_map, set()
+        for course in conflict_map.courses:
+            conflicts = conflict_map.conflicts(course)
+            self._passages[course] = Passages(course, conflicts)
+            if self.overflows(course):
+                self.crowded.add(course)
+                loops = [conflict for conflict in conflicts if conflict.other.path.closed]
+                self._passages[course] = Passages(course, loops)
+
+    def overflows(self, course: Course) -> bool:
+        """Whether it is a closed path with more robots than its lanes hold."""
+        if not course.path.closed or course in self.crowded:
+            return False
+        robots = sum(m.course.path is course.path for m in self.traffic.members.values())
+        return max(robots, 1) > self._passages[course].room
 
     def stretch(self, member: Member, s: float) -> Stretch:
         """The least claim that lets the robot get to `s`."""
@@ -90,7 +104,7 @@ class Gatekeeper:
             return False
         stretch = self.next_stretch(member)
         meetings = traffic.view.meetings(member, stretch.gate)
-        rests = self._likely_rests()
+        rests = traffic.likely_rests()
         rest, blocker = self._prospect(member, stretch, meetings, rests)
         if blocker is None:
             claim_last(traffic, member, stretch, rest)
@@ -99,7 +113,7 @@ class Gatekeeper:
             return True
         self.denials[member] = blocker, traffic.now
         waited = traffic.now - traffic.pacing.permitted_at[member.slot]
-        return waited > RETRY and self._turn_ring(member)
+        return waited > RETRY and (self._cut_in(member, meetings, rests) or self._turn_ring(member))
 
     def _prospect(
         self, member: Member, stretch: Stretch, meetings: Sequence[Priority], rests: Floats
@@ -122,15 +136,26 @@ class Gatekeeper:
             return rest, None
         return rest, min(ahead, key=ahead.__getitem__).higher
 
-    def _likely_rests(self) -> Floats:
-        """Where robots come to rest if the stalled ones stay: nobody queues across a junction."""
-        traffic = self.traffic
-        when, expected = self._expected
-        if when != traffic.now or (expected is not None and len(expected) < len(traffic.bounds.s)):
-            stalled = traffic.stalled
-            expected = traffic.reachability.if_stuck(stalled) if stalled.any() else None
-            self._expected = traffic.now, expected
-        return traffic.reachability.assured if expected is None else expected
+    def _cut_in(self, member: Member, meetings: Sequence[Priority], rests: Floats) -> bool:
+        """Cross a crowded closed path ahead of those on it that can still yield."""
+        traffic, stretch = self.traffic, self.next_stretch(member)
+        kept = [
+            meeting
+            for meeting in meetings
+            if meeting.higher.course not in self.crowded
+            or meeting.zone.exits[1 - meeting.side] > stretch.gate  # It would queue among them.
+            or not self.gives_way(meeting.higher, member)
+            or not traffic.allows(meeting.reversed())
+        ]
+        if len(kept) == len(meetings) or self._prospect(member, stretch, kept, rests)[1]:
+            return False
+        return self._grant_by_search([member])
+
+    def gives_way(self, member: Member, crossing: Member) -> bool:
+        """Whether a robot of a crowded closed path lets another cross: the longer wait wins."""
+        since = self.traffic.pacing.permitted_at
+        later = since[member.slot] >= since[crossing.slot]
+        return not crossing.course.path.closed and bool(later)
 
     def _ring(self, member: Member) -> list[Member]:
         """The robots that will wait for one another in a circle through this one, if any."""
@@ -153,12 +178,13 @@ class Gatekeeper:
     def _turn_ring(self, member: Member) -> bool:
         """Let the first robots of a ring of full lanes go together; each lane stays as full."""
         firsts = [m for m in self._ring(member) if self.traffic.reachability.binding(m) is None]
-        if member not in firsts:
-            return False
+        return member in firsts and self._grant_by_search(firsts)
+
+    def _grant_by_search(self, members: Sequence[Member]) -> bool:
         try:
-            search_priorities(self.traffic, {m: self.next_stretch(m) for m in firsts}, trials=20)
+            search_priorities(self.traffic, {m: self.next_stretch(m) for m in members}, trials=20)
         except Refusal:
             return False
-        for first in firsts:
-            self.claimed(first)
+        for member in members:
+            self.claimed(member)
         return True

@@ -104,7 +104,7 @@ def streets(chance):
 
 
 def loops(chance):
-    """A closed path, square or a figure of eight, and perhaps a flow across it."""
+    """A closed path, square or a figure of eight, and perhaps traffic across it."""
     angles = [k * math.tau / 32 + 0.5 for k in range(32)]
     eight = [complex(4 * math.sin(a), 2 * math.sin(2 * a)) for a in angles]
     way = chance.choice([eight, [-3 - 2j, 3 - 2j, 3 + 2j, -3 + 2j]])
@@ -117,6 +117,10 @@ def loops(chance):
         robot(chance, k, path="loop", start=0.5 + spacing * k) for k in range(chance.randint(2, 4))
     ]
     flows = [flow(chance, "across")] * (chance.random() < 0.3)
+    if flows and chance.random() < 0.7:  # So many ways across that the loop has no lanes left.
+        for k, ends in enumerate([[-2 + 5j, -2 - 5j], [-5j, 5j], [-6 + 0.7j, 6 + 0.7j]], 4):
+            paths[f"across{k}"] = {"points": points(ends)}
+            robots.append(robot(chance, k, path=f"across{k}", at_end="leave"))
     return Floor({"paths": paths, "robots": robots, "flows": flows}, returning=["r0"])
 
 
