@@ -31,7 +31,7 @@ from .processor import cpu_time
 _PATIENCE = 60.0
 """How long [s] the manager may take to start and to call the roll."""
 
-_QUIET = ["--disable-external-lib-logs", "--log-level", "error"]
+QUIET = ["--disable-external-lib-logs", "--log-level", "error"]
 
 
 class LightRobot:
@@ -92,10 +92,10 @@ def measure(file: str, duration: float, viewer: bool) -> dict[str, str]:
     with private_domain():
         os.sched_setaffinity(0, {managers_core})  # Inherited by every thread of the manager.
         arguments = ros_arguments({"scenario": file, "state_folder": ""})
-        manager = start_node("manager", arguments + _QUIET)
+        manager = start_node("manager", arguments + QUIET)
         os.sched_setaffinity(0, {own_core})
         try:
-            with running(["--ros-args", *_QUIET]):
+            with running(["--ros-args", *QUIET]):
                 node = Node("robots")
                 fleet = LightFleet(node, load_fleet(file, simulated=False))
                 deadline = time.monotonic() + _PATIENCE

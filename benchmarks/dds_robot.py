@@ -22,12 +22,11 @@ from intersection_manager.nodes.simulated.loopback import (
     start_node,
 )
 
+from .dds_fleet import QUIET
 from .processor import cpu_time
 
 _PATIENCE = 60.0
 """How long [s] the robot may take to set off."""
-
-_QUIET = ["--disable-external-lib-logs", "--log-level", "error"]
 
 
 class Figures(NamedTuple):
@@ -43,7 +42,7 @@ def measure(file: str, settling: float, duration: float) -> Figures:
     """Of `duration` [s] of driving, after `settling` [s] of it. The scenario has one robot."""
     scenario = load_fleet(file, simulated=False)
     name, step = scenario.robots[0].name, scenario.step
-    common = ros_arguments({"scenario": file, "state_folder": "", "lockstep": False}) + _QUIET
+    common = ros_arguments({"scenario": file, "state_folder": "", "lockstep": False}) + QUIET
     own, other = ([*common, "-r", f"__ns:=/{space}"] for space in (name, "bare"))
     with private_domain(), running(common) as runtime:
         runtime.add(robots := Robots())

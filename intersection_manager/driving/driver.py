@@ -53,7 +53,7 @@ class Driver:
         self._last_word = LastWord(model)
         self._watch = Watch(model, self.pilot.fail)
         self._motion = Motion(0.0, model.finite_braking)
-        self._turn_from, self._blind = 0.0, False
+        self._turn_from = 0.0
         self._s, self._route_start = robot.start, 0.0
         self._ticked = self._stepped = self._seen = -math.inf
 
@@ -105,9 +105,10 @@ class Driver:
         else:
             self._track(estimate)
         reports, decides = self.cadence.tick(now, self.at_rest)
+        sees = decides and self._check_readiness(now)
         state = self._observe(now, estimate, mid_step=not decides) if reports or decides else None
         if decides:
-            self._decide(now, estimate)
+            self._decide(now, estimate, sees)
         self.velocity = self._command(estimate.pose if estimate else None)
         self._last_word.note(abs(self.velocity.speed))
         return state if reports else None
@@ -153,11 +154,14 @@ class Driver:
             commanded = max(abs(self.velocity.speed), self._last_word.speed)
             watch.check_braking(estimate.stamp, self._gear * estimate.velocity.speed, commanded)
 
+    def _check_readiness(self, now: float) -> bool:
+        """Tell the pilot what it has to wait for. Returns whether its laser, if any, sees."""
+        blind = bool(self.lookout and self.lookout.lacks(self.pilot.course, now))
+        self.pilot.not_ready = self.not_ready or ("its laser" if blind else "")
+        return not blind
+
     def _observe(self, now: float, estimate: Odometry | None, mid_step: bool) -> State | None:
         pilot = self.pilot
-        if not mid_step:
-            self._blind = bool(self.lookout and self.lookout.lacks(pilot.course, now))
-            pilot.not_ready = self.not_ready or ("its laser" if self._blind else "")
         if estimate is None:
             if pilot.phase is not Phase.LOCATING:
                 return None
@@ -169,7 +173,7 @@ class Driver:
             self._watch.check_permit(state.s, state.permitted)
         return state
 
-    def _decide(self, now: float, estimate: Odometry | None) -> None:
+    def _decide(self, now: float, estimate: Odometry | None, sees: bool) -> None:
         """Choose the motion of the step that begins."""
         pilot, self._stepped = self.pilot, now
         if estimate:
@@ -177,7 +181,7 @@ class Driver:
         if pilot.phase in (Phase.OUTSIDE, Phase.ENTERING):
             self._motion = Motion(self.velocity.speed, self._model.finite_braking)
             return
-        if self.lookout and estimate and not self._blind:
+        if self.lookout and estimate and sees:
             self.lookout.guide(pilot, estimate)
         else:
             pilot.obstacle = None
@@ -208,6 +212,5 @@ class Driver:
         turning_speed = speed if self._model.min_turn_radius else distance / self.period
         curvature = steering.curvature(pilot.course, self._s, pilot.corner, turning_speed, pose)
         if permit := pilot.permit(self._stepped):
-            stop = pilot.corner.s if pilot.corner else pilot.course.end
-            speed = self._crawl.command(speed, min(permit.stop_by, stop) - self._s)
+            speed = self._crawl.command(speed, min(permit.stop_by, pilot.next_stop()) - self._s)
         return Velocity(self._gear * speed, steering.yaw_rate(curvature, turning_speed))

@@ -239,13 +239,13 @@ class Pilot:
             return math.inf if self.phase in (Phase.OUTSIDE, Phase.ENTERING) else 0.0
         return self._within_tolerance(min(self._permitted, self.clear_to)) - s
 
-    def _next_stop(self) -> float:
+    def next_stop(self) -> float:
         course = self.course
         return self.corner.s if self.corner else course.end if course.stays else math.inf
 
     def _within_tolerance(self, stop_by: float) -> float:
         """Where it must stop if it is left alone: it may overrun a corner or the end a little."""
-        stop = self._next_stop()
+        stop = self.next_stop()
         return stop + self._tolerance if stop_by >= stop else stop_by
 
     def _bounds(self, permit: Command) -> tuple[float, float]:
@@ -258,7 +258,7 @@ class Pilot:
         ahead += (self._model.holdover - self._holdover) * rising
         limit = course.speeds.lowest(self.s, ahead + throttle.foresight())
         stop_by = min(permit.stop_by, self.clear_to)
-        room = min(self._next_stop(), stop_by) - ahead
+        room = min(self.next_stop(), stop_by) - ahead
         if self._holdover:
             alone = Throttle(self._model, self._step + self._holdover - self._overlap)
             alone.speed = throttle.speed

@@ -41,8 +41,8 @@ class WheeledRobot(Vehicle):
         self._scanner = scanner
         self._busy, self._chance, self._missed = disturbances.missed_ticks, chance, False
         self._ticks = round(step / self._period)
-        self._start_controller(robot)
         self._booting = 0
+        self._switch_on(robot)
         if term is not None:
             self.pilot.allegiance.term = term
             self.driver.start_at(robot.start, robot.speed)
@@ -62,14 +62,14 @@ class WheeledRobot(Vehicle):
 
     def announce(self, now: float) -> State | None:
         for k in range(-self._ticks, 0):  # It was switched on a step ago.
-            self._missed = True  # So it misses none of these.
-            self._tick(now + k * self._period, self._scanner)
+            self._tick(now + k * self._period, self._scanner, self.running)
         return self._report
 
     def advance(self, now: float, stuck: bool = False) -> None:
         base, self._poses, self.distance_sensed = self.base, [self.base.pose], self.distance
         for k in range(self._ticks):
-            self._tick(now + k * self._period, None if k else self._scanner)
+            runs = self.running and not self._misses_tick()
+            self._tick(now + k * self._period, None if k else self._scanner, runs)
             self._in_transit.append(self._sent)
             base.command, before = self._in_transit.popleft(), base.pose
             if self.on_floor or self.gone:
@@ -93,13 +93,16 @@ class WheeledRobot(Vehicle):
         return Pose(x + part * (after.x - x), y + part * (after.y - y), yaw + part * turned)
 
     def _start_controller(self, robot: Robot) -> None:
+        self._switch_on(robot)
+        self._booting = self._session % self._ticks  # It starts out of step with the manager.
+
+    def _switch_on(self, robot: Robot) -> None:
         localiser = self.sensor.create_localiser()
         model, scanner = robot.course.model, self._scanner
         lookout = scanner.create_lookout(model, self._step) if scanner else None
         self.driver = Driver(robot, self._step, self._session, localiser, self.offset, lookout)
         self.pilot = self.driver.pilot
         self.pilot.anchored = True
-        self._booting = self._session % self._ticks  # It starts out of step with the manager.
 
     def _deliver(self, command: Command, clock: float) -> None:
         self.driver.receive(command, clock - self._period / 2)
@@ -108,9 +111,9 @@ class WheeledRobot(Vehicle):
     def _note_entry(self) -> None:
         self.on_floor |= self.pilot.phase in ON_THE_FLOOR and not self.gone
 
-    def _tick(self, now: float, scanner: Scanner | None = None) -> None:
+    def _tick(self, now: float, scanner: Scanner | None, runs: bool) -> None:
         clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
-        if self.running and not self._misses_tick():
+        if runs:
             self.sensor.feed(driver, self.base, clock)
             if scanner and driver.lookout:
                 scanner.feed(driver.lookout, self.base.pose, clock)
