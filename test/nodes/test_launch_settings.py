@@ -181,6 +181,13 @@ def test_the_watchdog_guards_the_topic_that_the_controller_uses(given, scope, to
     assert [dict(process.remappings)["cmd_vel"] for process in processes] == [topic] * 2
 
 
+def test_a_robot_is_launched_without_the_occupancy_map():
+    Path("site.yaml").write_text(CROSSING + "occupancy: {file: absent.yaml}\n")
+    assert [process.executable for process in controller(A)] == ["controller", "watchdog"]
+    with pytest.raises(InputError, match="absent"):
+        manager(SITE)
+
+
 def test_the_watchdog_and_the_bases_follow_the_controllers_twist():
     own = {"/**": "stamped: true", "/b/controller": "stamped: false"}
     assert values(fleet(SITE | {"params_file": file(own)}), "stamped") == [True] * 2 + [False] * 2

@@ -66,7 +66,8 @@ def controller(given: Arguments, scope: Scope = TOP) -> list[Process]:
     namespace = enter(settings.namespace, robot)
     nodes = _on_robot(namespace)
     _share(settings, nodes, [node_name(namespace.rpartition("/")[0], "manager")])
-    return robot_processes(settings, namespace, robot_named(_load(settings, nodes[0]), robot).name)
+    scenario = _load(settings, nodes[0], walls=False)  # A robot need not have the occupancy map.
+    return robot_processes(settings, namespace, robot_named(scenario, robot).name)
 
 
 def fleet(given: Arguments, scope: Scope = TOP) -> list[Process]:
@@ -117,9 +118,9 @@ def _share(settings: Settings, nodes: Sequence[str], or_else: Sequence[str] = ()
     settings.switch("use_sim_time")  # Refuses what is neither true nor false.
 
 
-def _load(settings: Settings, node: str) -> Scenario:
+def _load(settings: Settings, node: str, walls: bool = True) -> Scenario:
     parameters = settings.read(FleetParameters, node)
-    return load_fleet(parameters.scenario, simulated=parameters.simulated)
+    return load_fleet(parameters.scenario, simulated=parameters.simulated, walls=walls)
 
 
 def _on_robot(namespace: str) -> list[str]:
