@@ -126,7 +126,7 @@ def _add_init_options(parser: ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--level", help="default: the one with the most lanes")
     add("--graph", help="default: the one with the most lanes")
-    add("--model", choices=READY_MODELS, help="default: to suit the map")
+    add("--model", help=f"{', '.join(READY_MODELS)} or a file of models; default: to suit the map")
     add("--force", action="store_true", help="replace SCENARIO if it exists")
 
 

@@ -6,13 +6,17 @@ import math
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import combinations, pairwise, product
+from pathlib import Path
 
 import pytest
 
 from intersection_manager.cli.main import main
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.documents import parse_yaml
 from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.models import read_models
 
 needs_sumolib = pytest.mark.skipif(
     importlib.util.find_spec("sumolib") is None, reason="needs the sumo extra"
@@ -165,6 +169,47 @@ def test_the_largest_level_is_taken_unless_one_is_named(init):
 def test_a_ready_model_can_be_asked_for(init):
     init(comb(), "--model", "turtlebot3_burger")
     assert load_scenario("out.yaml").robots[0].course.model.max_speed == 0.22
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "written"),
+    [
+        ("mine", "radius: 0.2123456", "mine"),
+        ("'no'", "length: 0.5, width: 0.3", "own"),
+        ("'a: #b'", "polygon: [[0.3, 0], [-0.1, 0.2], [-0.1, -0.2]]", "own"),
+    ],
+)
+def test_the_largest_of_the_users_own_models_is_taken_as_it_is(init, name, shape, written):
+    rates = "max_speed: 0.7, max_acceleration: .inf, braking: 1.5, hardest_braking: 2, margin: 0.1"
+    text = "models:\n  small: {base: turtlebot3_burger}\n"
+    text += f"  {name}: {{footprint: {{{shape}}}, {rates}}}"
+    Path("model.yaml").write_text(text)
+    assert init(comb(), "--model", "model.yaml")[0] == 0
+    own = list(read_models(parse_yaml(text, "model.yaml")).values())[1]
+    scenario = load_scenario("out.yaml")
+    assert scenario.robots[0].course.model == replace(own, name=written)
+    assert Simulator(scenario).run().exit_status == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (None, "--model: 'model.yaml' is neither a file nor a ready model"),
+        ("version: 1", "model.yaml: has no 'models'"),
+        ("models:\n  mine: {base: turtlebot4, braking: -1}", "model.yaml:2: "),
+    ],
+)
+def test_a_bad_model_is_named_and_not_the_map(init, text, message):
+    if text:
+        Path("model.yaml").write_text(text)
+    status, output = init(comb(), "--model", "model.yaml")
+    assert status == 2 and output.startswith(message)
+
+
+def test_the_model_file_is_not_replaced(init):
+    Path("out.yaml").write_text(text := "models: {mine: {base: turtlebot4}}")
+    assert "overwrite an input" in init(comb(), "--model", "out.yaml", "--force")[1]
+    assert Path("out.yaml").read_text() == text
 
 
 def test_names_stay_text(init):

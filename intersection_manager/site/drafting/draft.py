@@ -5,10 +5,11 @@ import math
 import pathlib
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cached_property
 
 from ...errors import InputError
-from ...geometry.model import Model
-from .vehicles import TURTLEBOTS
+from ...geometry.model import Footprint, Model
+from .chosen_model import chosen_model
 
 _STEPS = (0.2, 0.1, 0.05)
 _STRIDE = 0.6
@@ -18,7 +19,7 @@ _WIDTH = 100
 
 @dataclass(frozen=True)
 class Wishes:
-    """None leaves the choice to suit the map. `model` names a ready one."""
+    """None leaves the choice to suit the map. `model` names a ready one, or a file."""
 
     robots: int | None = None
     missions: int | None = None
@@ -29,8 +30,12 @@ class Wishes:
     keepout: str | pathlib.Path | None = None
     """The YAML file of a keep-out mask, for an occupancy map."""
 
+    @cached_property
+    def chosen(self) -> list[Model]:
+        return [chosen_model(self.model)] if self.model else []
+
     def models(self, otherwise: Iterable[Model]) -> list[Model]:
-        return [TURTLEBOTS[self.model]] if self.model else list(otherwise)
+        return self.chosen or list(otherwise)
 
 
 @dataclass
@@ -93,13 +98,22 @@ def name_list(lead: str, names: Iterable[str]) -> list[str]:
 
 
 def _model_lines(model: Model) -> list[str]:
-    footprint = model.footprint
-    x, y = footprint.outline[0]
-    shape = f"length: {2 * x:g}, width: {2 * y:g}" if x else f"radius: {footprint.radius:g}"
-    lines = [f"  {model.name}:", f"    footprint: {{{shape}}}"]
+    lines = [f"  {model.name}:", f"    footprint: {{{_shape(model.footprint)}}}"]
     for key in fields(Model):
         value = getattr(model, key.name)
-        stated = key.default is MISSING or value != key.default
-        if isinstance(value, float) and stated and math.isfinite(value):
-            lines.append(f"    {key.name}: {value:g}")
+        if isinstance(value, float) and (key.default is MISSING or value != key.default):
+            lines.append(f"    {key.name}: {_number(value)}")
     return lines
+
+
+def _shape(footprint: Footprint) -> str:
+    x, y = footprint.outline[0]
+    if not footprint.swing:
+        return f"radius: {_number(footprint.radius)}"
+    if footprint == Footprint.rectangle(2 * abs(x), 2 * abs(y)):
+        return f"length: {_number(2 * x)}, width: {_number(2 * y)}"
+    return f"polygon: [{', '.join(f'[{_number(x)}, {_number(y)}]' for x, y in footprint.outline)}]"
+
+
+def _number(value: float) -> str:
+    return ".inf" if value == math.inf else f"{value:.12g}"

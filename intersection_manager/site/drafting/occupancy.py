@@ -36,8 +36,13 @@ def draft_on_walls(walls: Walls, wishes: Wishes) -> tuple[Draft, str]:
         raise InputError("an occupancy map has no levels or graphs to choose from")
     if not walls.free.any():
         raise InputError("the keep-out mask leaves it no free floor")
+    if any(model.min_turn_radius for model in wishes.chosen):
+        raise InputError(
+            "lanes are drawn for robots that turn on the spot, and the model has a "
+            "min_turn_radius; give a car a lane graph or a track of your own"
+        )
     floors = _Floors(Survey(walls))
-    models = wishes.models(()) or floors.suitable_models()
+    models = wishes.chosen or floors.suitable_models()
     refusals = []
     for model in models:
         floor = floors[model]

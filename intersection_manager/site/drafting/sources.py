@@ -30,6 +30,7 @@ _MAP_CONTENT = re.compile(r"\A\s*[<{]|^(levels|features):", re.M)
 
 def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> Draft:
     """A scenario for a map or waypoint file, to be saved in `folder`."""
+    _ = wishes.chosen  # Now, so that the map is not blamed for a bad model.
     if is_occupancy_map(file):
         return _from_occupancy(file, folder, wishes)
     source = f"file: {_name_from(folder, file)}"

@@ -132,6 +132,14 @@ def test_floor_that_the_chosen_model_cannot_reach_is_mentioned(draw):
     assert any("get no lanes: no way there is 0.68 m wide" in note for note in notes)
 
 
+def test_no_lanes_are_drawn_for_a_car(draw, tmp_path):
+    (file := tmp_path / "car.yaml").write_text(
+        "models: {c: {base: turtlebot4, min_turn_radius: 1}}"
+    )
+    with pytest.raises(InputError, match="robots that turn on the spot"):
+        draw(clean(two_rooms(0.8)), model=str(file))
+
+
 def test_unknown_floor_is_avoided_and_mentioned_only_where_no_wall_hides_it(draw):
     picture = clean(box(0, 0, 8, 6)).copy()
     assert not any("unknown" in note for note in draw(picture)[1])
