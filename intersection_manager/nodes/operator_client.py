@@ -18,6 +18,9 @@ from .messages import GoToPlace, NamedLane, NamedRobot, fill
 _LEAST_PATIENCE = 5.0
 """[s] An answer may wait for the manager's disk, however soon the manager was to be found."""
 
+_URGENT = ("stop", "hold")
+"""These are also sent before an answer is sure to get back. Twice does no harm."""
+
 
 class OperatorClient(Client):
     _mission: Any = None
@@ -31,9 +34,11 @@ class OperatorClient(Client):
         client = self.node.create_client(kind, f"{NAME}/{service}")
         request, echo = kind.Request(**fields), Echo(self.node)
         self._find(service, client.service_is_ready)
-        if service == "stop":  # It cannot wait to be answerable, and twice does no harm.
+        if service in _URGENT:
             client.call_async(request)
-        self._await(echo.has_returned)
+            self._await(echo.has_returned)
+        else:
+            self._find(service, echo.has_returned, self._silence)
         answer = self._answer(client.call_async(request))
         return answer.success, answer.message
 
@@ -42,7 +47,7 @@ class OperatorClient(Client):
         client = ActionClient(self.node, GoToPlace, f"{NAME}/go_to_place")
         echo = Echo(self.node)
         self._find("go_to_place", client.server_is_ready)
-        self._await(echo.has_returned)
+        self._find("go_to_place", echo.has_returned, self._silence)
         news: list[Any] = []
         self._mission = client.send_goal_async(_write_goal(robot, goal), news.append)
         result = self._answer(self._mission).get_result_async()
@@ -82,8 +87,8 @@ class OperatorClient(Client):
     def _silence(self) -> float:
         return max(self._patience, _LEAST_PATIENCE)
 
-    def _find(self, name: str, is_ready: Callable[[], bool]) -> None:
-        if not self.until(is_ready):
+    def _find(self, name: str, is_ready: Callable[[], bool], patience: float | None = None) -> None:
+        if not self.until(is_ready, patience):
             raise self._absence(f"{NAME}/{name}")
 
     def _cancel(self, accepted: Future) -> None:
