@@ -97,7 +97,7 @@ class Admission:
         traffic.add(member, entrant.weight, entrant.waited)
         traffic.pacing.beyond[member.slot] = math.inf if entrant.joins else 0.0
         placed[member] = entrant
-        if len(traffic.conflict_map) > courses or self._policy.overflows(member.course):
+        if len(traffic.conflict_map) > courses or self._policy.layout.overflows(member.course):
             self._policy.survey()
         if not entrant.sent:
             self.vet(member.name, member.course)

@@ -9,27 +9,43 @@ import numpy as np
 
 from ..geometry.arrays import Floats
 from ..geometry.course import Course
+from ..geometry.path import Path
 from ..safety.view import Member
 from .policies.gatekeeper import RETRY, Gatekeeper
 from .traffic import Traffic
 
+_Span = tuple[float, float]
+
 _LAPSE = 3.0
 """A gap is given up if its robot has not asked again for this long [s]."""
 
-_LONGEST = 30.0
-"""Traffic is held for at most this long [s], and then let go for as long, so no circle lasts."""
+_LONGEST, _DRIVES = 30.0, 3
+"""Traffic is held for at most this long [s], and then let go for as long, so no circle lasts.
+
+Slow traffic is held for as long as it takes to drive through its zones this many times.
+"""
+
+_TOUCHING = 1e-3
 
 
 @dataclass
 class _Gap:
-    zones: dict[Course, list[tuple[float, float]]]
-    """Where each course enters and leaves the route."""
+    zones: dict[Course, list[_Span]]
+    """Where each course enters and leaves the robot's way."""
     since: float
     asked: float
 
+    def is_due(self, now: float) -> bool:
+        drives = (sum(b - a for a, b in own) / c.model.max_speed for c, own in self.zones.items())
+        longest = max(_LONGEST, _DRIVES * max(drives, default=0.0))
+        return (now - self.since) % (2 * longest) < longest
+
 
 class Gaps:
-    """Robots that can still stop wait short of the route, and those that cannot are hurried on."""
+    """Robots that can still stop wait short of the way, and those that cannot are hurried on.
+
+    Missions ask for their gaps. A robot on an open path gets one in a crowded closed path.
+    """
 
     def __init__(self, traffic: Traffic, policy: Gatekeeper) -> None:
         self._traffic = traffic
@@ -53,13 +69,13 @@ class Gaps:
 
     def barriers(self) -> Floats:
         """By slot, where robots should wait."""
-        traffic, bounds = self._traffic, self._traffic.bounds
-        barriers = np.full(len(bounds.s), math.inf)
+        traffic = self._traffic
+        barriers = np.full(len(traffic.bounds.s), math.inf)
         self._gaps = {m: gap for m, gap in self._gaps.items() if traffic.now < gap.asked + _LAPSE}
         for gap in self._gaps.values():
-            if self._is_due(gap.since):
+            if gap.is_due(traffic.now):
                 self._hold(barriers, traffic.members.values(), gap)
-        if self._policy.crowded and self._open_a_crowd():
+        if self._policy.layout.crowded and self._open_a_crowd():
             barriers = np.minimum(barriers, traffic.pacing.gap)
         return barriers
 
@@ -70,29 +86,29 @@ class Gaps:
         """
         traffic, policy, pacing = self._traffic, self._policy, self._traffic.pacing
         pacing.gap[:] = math.inf
-        waiting = {
-            member: since
+        wanted = {
+            member: gap
             for member, (blocker, _) in policy.denials.items()
-            if blocker.course in policy.crowded and not member.course.path.closed
-            if (since := pacing.permitted_at.item(member.slot)) < traffic.now - RETRY
-            if self._is_due(since)
+            if blocker.course in policy.layout.crowded and not member.course.path.closed
+            if pacing.permitted_at[member.slot] < traffic.now - RETRY
+            if not traffic.is_detained(member) and (gap := self._across(member)).is_due(traffic.now)
         }
-        if not waiting:
+        if not wanted:
             return False
-        asker = min(waiting, key=waiting.__getitem__)
-        s, gate = traffic.bounds.s[asker.slot], policy.next_stretch(asker).gate
-        gap = _Gap(defaultdict(list), waiting[asker], traffic.now)
-        for c in traffic.conflict_map.conflicts(asker.course):
-            if c.other in policy.crowded and s < c.exit <= gate:
-                gap.zones[c.other].append((c.zone.entries[c.facing], c.zone.exits[c.facing]))
-        members = traffic.members.values()
-        self._hold(pacing.gap, (m for m in members if policy.gives_way(m, asker)), gap)
+        asker = min(wanted, key=lambda member: wanted[member].since)
+        yielding = (m for m in traffic.members.values() if policy.gives_way(m, asker))
+        self._hold(pacing.gap, yielding, wanted[asker])
         traffic.reachability.settle()
         short = traffic.reachability.if_stopped(pacing.gap) < pacing.clear_by
         return all(m.course.path.closed for m in traffic.bounds.at(np.flatnonzero(short)))
 
-    def _is_due(self, since: float) -> bool:
-        return (self._traffic.now - since) % (2 * _LONGEST) < _LONGEST
+    def _across(self, member: Member) -> _Gap:
+        traffic, policy, k = self._traffic, self._policy, member.slot
+        s, gate, zones = traffic.bounds.s[k], policy.next_stretch(member).gate, defaultdict(list)
+        for c in traffic.conflict_map.conflicts(member.course):
+            if c.other in policy.layout.crowded and s < c.exit and c.entry < gate:
+                zones[c.other].append((c.zone.entries[c.facing], c.zone.exits[c.facing]))
+        return _Gap(zones, traffic.pacing.permitted_at.item(k), traffic.now)
 
     def _hold(self, barriers: Floats, members: Iterable[Member], gap: _Gap) -> None:
         for member in members:
@@ -101,10 +117,24 @@ class Gaps:
     def _barrier(self, member: Member, gap: _Gap) -> float:
         bounds, path, barrier = self._traffic.bounds, member.course.path, math.inf
         s, reach = bounds.s.item(member.slot), bounds.reach.item(member.slot)
-        for entry, exit_ in gap.zones.get(member.course, ()):
+        for entry, exit_ in _joined(gap.zones.get(member.course, ()), path):
             lap = math.ceil((s - exit_) / path.length) * path.length if path.closed else 0.0
             if reach <= entry + lap:
                 barrier = min(barrier, entry + lap)
             elif s < exit_ + lap:
                 self._policy.hurry(member)
+                if path.closed and reach <= entry + lap + path.length:  # It comes round again.
+                    barrier = min(barrier, entry + lap + path.length)
         return barrier
+
+
+def _joined(zones: Iterable[_Span], path: Path) -> list[_Span]:
+    """Zones that touch are one, also where the laps join: nobody may wait in between."""
+    joined: list[_Span] = []
+    for entry, exit_ in sorted(zones):
+        if joined and entry <= joined[-1][1] + _TOUCHING:
+            entry, exit_ = joined[-1][0], max(joined.pop()[1], exit_)
+        joined.append((entry, exit_))
+    if path.closed and len(joined) > 1 and joined[0][0] + path.length <= joined[-1][1] + _TOUCHING:
+        joined[0] = joined.pop()[0] - path.length, joined[0][1]
+    return joined

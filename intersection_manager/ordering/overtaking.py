@@ -88,7 +88,8 @@ class Overtaking:
         """Traffic that keeps coming gains by every single pass, so it is allowed only one."""
         higher = priority.higher
         again = higher in self._yielded and not self._traffic.stalled[higher.slot]
-        return again and higher.course.stays and not priority.lower.course.stays
+        lower = priority.lower.course
+        return again and (lower.path.closed or (higher.course.stays and not lower.stays))
 
     def _weight(self, member: Member) -> float:
         return self._traffic.trips[member].weight * (1 + self._yielded.get(member, 0.0) / _PATIENCE)

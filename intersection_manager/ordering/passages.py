@@ -5,7 +5,7 @@ Between them lie lanes, where a robot that stands is in the way only of those be
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,14 +30,20 @@ class Passage(NamedTuple):
 
 
 class Passages:
-    """The passages of one course, given its conflicts with all the others."""
+    """The passages of one course, given its conflicts with all the others.
 
-    def __init__(self, course: Course, conflicts: list[Conflict]) -> None:
+    It has no lane where it meets a course that is `shunned`.
+    """
+
+    def __init__(
+        self, course: Course, conflicts: list[Conflict], shunned: Container[Course] = ()
+    ) -> None:
         self._course = course
         models = [course.model, *(conflict.other.model for conflict in conflicts)]
         self.pitch = _SPACING * max(model.clearance for model in models)
         """The length [m] of lane that is enough for any one robot."""
         spans = [span for conflict in conflicts for span in _blocking(course, conflict, self.pitch)]
+        spans += [(c.entry, c.exit) for c in conflicts if c.other in shunned]
         length = course.path.length
         if course.path.closed:
             # Zones are cut where the laps join; only robots in single file keep the parts in step.
@@ -51,6 +57,9 @@ class Passages:
             merged = [(a, b) for a, b in merged if 0 <= a < length and b - a < length]
             gates = [a for a, _ in merged[1:]] + [a + length for a, _ in merged[:1]]
             self.room = sum(self.places(a - b) for a, (_, b) in zip(gates, merged, strict=True))
+            joined = any(len(c.zone.following) and not c.other.path.closed for c in conflicts)
+            if joined and len(merged) == 1:  # Its own robots would never give up a place.
+                self.room = 0
             merged = merged or [(max(length - 1.5 * self.pitch, length / 2), length)]
         self.all = [Passage(a - 1e-3, b, index) for index, (a, b) in enumerate(merged)]
         self._gates = [passage.gate for passage in self.all]

@@ -1,7 +1,7 @@
 """Ranking new claims: last, or by search for robots that start or end in each other's way."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from itertools import compress
 
 import networkx as nx
@@ -22,9 +22,15 @@ def claim_last(traffic: Traffic, member: Member, stretch: Stretch, rest: float) 
     traffic.reachability.raise_to(member, rest)
 
 
-def search_priorities(traffic: Traffic, stretches: Mapping[Member, Stretch], trials: int) -> None:
+def search_priorities(
+    traffic: Traffic,
+    stretches: Mapping[Member, Stretch],
+    trials: int,
+    passed: Container[Priority] = (),
+) -> None:
     """Extend several claims at once, so that everybody is sure to get clear.
 
+    The meetings that are to be `passed` go the other way.
     Raises a `Refusal`, and changes nothing, if `trials` reversals find no such priorities.
     """
     clear_by, touched = traffic.pacing.clear_by, dict.fromkeys(stretches)
@@ -33,7 +39,7 @@ def search_priorities(traffic: Traffic, stretches: Mapping[Member, Stretch], tri
     def search() -> None:
         free: list[int] = []
         for member, stretch in stretches.items():
-            free += _claim(traffic, member, stretch.gate, touched)
+            free += _claim(traffic, member, stretch.gate, touched, passed)
             clear_by[member.slot] = min(stretch.clear_by, traffic.bounds.goal[member.slot])
         # Earlier claims keep their lead if that will do, or a ring could pass one again and again.
         among = [row for row in free if traffic.priorities.rows[row].higher in stretches]
@@ -55,11 +61,18 @@ def search_priorities(traffic: Traffic, stretches: Mapping[Member, Stretch], tri
         raise
 
 
-def _claim(traffic: Traffic, member: Member, gate: float, met: dict[Member, None]) -> list[int]:
+def _claim(
+    traffic: Traffic,
+    member: Member,
+    gate: float,
+    met: dict[Member, None],
+    passed: Container[Priority],
+) -> list[int]:
     """Claim, yielding wherever that is possible; returns the rows that may go either way."""
     meetings, first_in, either = traffic.view.meetings(member, gate), set(), []
     for meeting in meetings:
         may_yield, may_lead = traffic.allows(meeting), traffic.allows(meeting.reversed())
+        may_yield = may_yield and meeting not in passed
         if not (may_yield or may_lead):
             raise _no_order(traffic, meeting)
         if not may_yield:

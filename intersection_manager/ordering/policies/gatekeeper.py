@@ -1,13 +1,13 @@
 """Claims one passage at a time, granted only to a robot that is sure to get through."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from ...errors import Refusal
 from ...geometry.arrays import Floats
-from ...geometry.course import Course
+from ...geometry.conflict_map import ConflictMap
 from ...safety.view import Member, Priority
-from ..passages import Passages
+from ..layout import Layout
 from ..priority_search import claim_last, search_priorities
 from ..traffic import Stretch, Traffic
 from ..waiting import Reason, Wait
@@ -35,35 +35,18 @@ class Gatekeeper:
         self.traffic = traffic
         self.denials: dict[Member, tuple[Member, float]] = {}
         """Who stood in the way of a robot's last request, and when."""
-        self.crowded: set[Course] = set()
-        """The closed paths whose robots may stand across open ones."""
-        self._passages: dict[Course, Passages] = {}
+        self.layout = Layout(ConflictMap(), ())
 
     def survey(self) -> None:
-        """Work out what follows from the zones, after a fixed course has been added.
-
-        A closed path whose lanes would not hold its robots is laid out as if no open path met it.
-        """
-        conflict_map, self.crowded = self.traffic.conflict_map, set()
-        for course in conflict_map.courses:
-            conflicts = conflict_map.conflicts(course)
-            self._passages[course] = Passages(course, conflicts)
-            if self.overflows(course):
-                self.crowded.add(course)
-                loops = [conflict for conflict in conflicts if conflict.other.path.closed]
-                self._passages[course] = Passages(course, loops)
-
-    def overflows(self, course: Course) -> bool:
-        """Whether it is a closed path with more robots than its lanes hold."""
-        if not course.path.closed or course in self.crowded:
-            return False
-        robots = sum(m.course.path is course.path for m in self.traffic.members.values())
-        return max(robots, 1) > self._passages[course].room
+        """Work out what follows from the zones, after a fixed course has been added."""
+        traffic = self.traffic
+        self.layout = Layout(traffic.conflict_map, traffic.members.values())
+        traffic.pacing.gap[:] = math.inf
 
     def stretch(self, member: Member, s: float) -> Stretch:
         """The least claim that lets the robot get to `s`."""
         traffic, bounds, k = self.traffic, self.traffic.bounds, member.slot
-        before, after = self._passages[member.course].around(s)
+        before, after = self.layout[member.course].around(s)
         gate = after.gate if after else math.inf
         exit_ = before.exit if before and before.exit > bounds.s[k] else -math.inf
         return Stretch(min(exit_, gate - traffic.pacing.deadband[k], bounds.goal[k]), gate)
@@ -130,7 +113,7 @@ class Gatekeeper:
             if (limit := priority.limit(rests.item(priority.higher.slot))) < stretch.gate
         }
         rest = traffic.reachability.bound(member, stretch.gate, ahead, rests)
-        places = self._passages[member.course].places(stretch.gate - stretch.clear_by)
+        places = self.layout[member.course].places(stretch.gate - stretch.clear_by)
         queue = {priority.higher.slot for priority in ahead}
         if rest >= stretch.clear_by and len(queue) < places:
             return rest, None
@@ -142,14 +125,13 @@ class Gatekeeper:
         kept = [
             meeting
             for meeting in meetings
-            if meeting.higher.course not in self.crowded
-            or meeting.zone.exits[1 - meeting.side] > stretch.gate  # It would queue among them.
+            if meeting.higher.course not in self.layout.crowded
             or not self.gives_way(meeting.higher, member)
             or not traffic.allows(meeting.reversed())
         ]
         if len(kept) == len(meetings) or self._prospect(member, stretch, kept, rests)[1]:
             return False
-        return self._grant_by_search([member])
+        return self._grant_by_search([member], set(meetings) - set(kept))
 
     def gives_way(self, member: Member, crossing: Member) -> bool:
         """Whether a robot of a crowded closed path lets another cross: the longer wait wins."""
@@ -180,9 +162,10 @@ class Gatekeeper:
         firsts = [m for m in self._ring(member) if self.traffic.reachability.binding(m) is None]
         return member in firsts and self._grant_by_search(firsts)
 
-    def _grant_by_search(self, members: Sequence[Member]) -> bool:
+    def _grant_by_search(self, members: Sequence[Member], passed: Container[Priority] = ()) -> bool:
+        stretches = {m: self.next_stretch(m) for m in members}
         try:
-            search_priorities(self.traffic, {m: self.next_stretch(m) for m in members}, trials=20)
+            search_priorities(self.traffic, stretches, 20, passed)
         except Refusal:
             return False
         for member in members:

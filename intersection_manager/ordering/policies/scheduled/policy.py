@@ -50,7 +50,7 @@ class Scheduled(Gatekeeper):
 
     def survey(self) -> None:
         super().survey()
-        self._junctions = junctions = Junctions(self.traffic, self._passages)
+        self._junctions = junctions = Junctions(self.traffic, self.layout)
         self._timetables: dict[int, Timetable] = defaultdict(
             lambda: Timetable(self.traffic, junctions)
         )
@@ -64,7 +64,7 @@ class Scheduled(Gatekeeper):
         self._hand_in(member, crossing=True)
         super().claimed(member)
         gate = self.traffic.bounds.gate[member.slot]
-        if gate < math.inf and (passage := self._passages[member.course].around(gate)[1]):
+        if gate < math.inf and (passage := self.layout[member.course].around(gate)[1]):
             movement = self._junctions.movements[member.course][passage.number]
             reservation = self._reservations[member] = Reservation(member, movement, passage.lap)
             self._timetable(reservation).join(reservation)
@@ -143,6 +143,9 @@ class Scheduled(Gatekeeper):
         first = lane[0]
         if first.member in self._phantoms and not all(other.granted for other in first.after):
             return  # Out of turn, it would keep the others waiting while it gets up to speed.
+        bounds, k = self.traffic.bounds, first.member.slot
+        if bounds.gate[k] > bounds.s[k] + first.member.course.path.length:
+            return  # On a closed path, its claims would run on for lap after lap.
         self._make_room(first, lanes - 1)
         if first.granted or first.member in self.denials or self.traffic.is_detained(first.member):
             return
@@ -162,12 +165,13 @@ class Scheduled(Gatekeeper):
                 weary = self._has_stood_long(reservation)
                 if weary and traffic.reachability.binding(reservation.member) is None:
                     reservation.overdue = True
-                if reservation.time > earliest.get(reservation, reservation.time) + 1e-3 and not (
-                    reservation.overdue or weary
-                ):
+                # On a crowded closed path, those behind it would stand across the others.
+                closes_up = weary or reservation.member.course in self.layout.crowded
+                late = reservation.time > earliest.get(reservation, reservation.time) + 1e-3
+                if late and not (reservation.overdue or closes_up):
                     movement, gate = reservation.movement, bounds.gate[reservation.member.slot]
                     # Waiting early must not push the queue back into the previous junction.
-                    queue = len(lane) * self._passages[movement.course].pitch
+                    queue = len(lane) * self.layout[movement.course].pitch
                     launch = max(movement.launch, movement.lane_start + queue) + reservation.lap
                     self._phantoms[reservation.member] = (
                         reservation.time,
