@@ -297,7 +297,8 @@ class Pilot:
         course, s, model = self.course, self.s, self._model
         self.corner = corner = course.next_corner(s - NUDGE if s > NUDGE else s)
         if corner and corner.s <= s + NUDGE:
-            self.s = corner.s
+            # It may be turning, and a space that ended a hair short would leave that out.
+            self.s, self._permitted = corner.s, max(self._permitted, corner.s)
             return
         free_to_turn = model.footprint.swing == 0 or (course.any_heading and s <= NUDGE)
         has_way = s < course.end or course.path.heading is not None

@@ -13,7 +13,7 @@ from hunt.shrink import shrink
 from intersection_manager.cli.main import main
 
 
-@pytest.mark.parametrize("seed", [*range(24), 111, 412, 556])
+@pytest.mark.parametrize("seed", [*range(24), 111, 412, 556, 681])
 def test_no_trouble_costs_more_than_time(seed):
     assert judge(draw_case(seed))[:2] == ("", "")
 
@@ -36,7 +36,7 @@ def test_nor_does_it_with_ideal_robots(seed):
         ("turning_beside_the_start", 13),
         ("turning_short_of_the_corner", 20),
         ("reading_against_the_wrong_route", 11),
-        ("no_space_while_held", 0),
+        ("no_space_while_held", 2),
     ],
 )
 def test_a_fault_that_is_put_back_is_found(fault, seed):
