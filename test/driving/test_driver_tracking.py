@@ -10,9 +10,12 @@ import shapely
 from bench import BURGER, Bench
 from shapely import affinity
 
+from intersection_manager.driving.pilot import Pilot
 from intersection_manager.driving.pose import Pose, Velocity
+from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
+from intersection_manager.site.scenario import Robot
 
 CART = Model("cart", Footprint.rectangle(0.4, 0.25), 1.0, 1.0, 1.5)
 CAR = replace(CART, min_turn_radius=0.4)
@@ -138,3 +141,11 @@ def test_a_base_that_truncates_its_speeds_arrives(step, lag):
     bench.base.advance = truncated
     assert bench.arrives()
     assert bench.base.pose[:2] == pytest.approx((0.5, 0.5), abs=0.005)
+
+
+def test_a_robot_that_is_located_a_hair_short_of_a_corner_keeps_the_turn_there():
+    course = Course(Path([(0, 0), (1, 0), (1, 1)]), BURGER)
+    pilot = Pilot(Robot("a", course), step=0.1, session=1, tolerance=0.01)
+    pilot.locate(1 - 5e-7)
+    state = pilot.observe(0.0, pilot.s, 0.0, 1.0, 0.0, 0.7)
+    assert state.s == state.permitted == 1
