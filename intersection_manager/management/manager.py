@@ -4,7 +4,7 @@ import random
 from collections.abc import Container
 from dataclasses import replace
 
-from ..errors import Refusal
+from ..errors import InputError, Refusal
 from ..geometry.arrays import Point
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
@@ -13,7 +13,7 @@ from ..missions.mission import Mission
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import Role, SafetyCore
-from ..safety.messages import ROUND, Command
+from ..safety.messages import ROUND, Command, Phase
 from ..safety.requests import Requests
 from ..safety.view import Timing
 from ..site.scenario import Goal, Robot, Scenario
@@ -141,7 +141,13 @@ class Manager:
         return mission
 
     def cancel(self, name: str) -> None:
-        self.dispatcher.cancel(self.roster.robot(name).name)
+        """End a robot's missions. Raises an `InputError` for one that would just drive on."""
+        robot = self.roster.robot(name)
+        agent = self.dispatcher.agents.get(name)
+        is_on_missions = robot.course.routed or (agent and (agent.missions or agent.roams))
+        if not is_on_missions and self.safety.robots[name].phase is not Phase.ARRIVED:
+            raise InputError(f"{name} drives a fixed path and has no mission; hold stops it")
+        self.dispatcher.cancel(name)
         self.memory.note("mission", name)
 
     def close_lane(self, start: str, end: str) -> None:

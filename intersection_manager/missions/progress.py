@@ -56,7 +56,14 @@ def restore(agent: Agent, progress: Progress) -> None:
 
 @lru_cache(maxsize=4096)
 def _checksum(goals: tuple[Goal, ...]) -> int:
-    return zlib.crc32(repr(goals).encode())
+    """Stored journals hold this number, so the text that it is taken of must never change."""
+    texts = [
+        f"Goal(target={goal.target!r}, yaw={goal.yaw!r}, "
+        f"timeout={goal.timeout!r}, stay={goal.stay!r})"
+        for goal in goals
+    ]
+    ending = ",)" if len(texts) == 1 else ")"
+    return zlib.crc32(("(" + ", ".join(texts) + ending).encode())
 
 
 def _is_sent(agent: Agent, goal: Goal) -> bool:

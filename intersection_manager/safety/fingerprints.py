@@ -1,6 +1,9 @@
-"""Numbers by which two computers tell that they mean the same."""
+"""Numbers by which two computers tell that they mean the same.
 
-from dataclasses import astuple
+Journals store them, and controllers of other releases send them. So each hashes a fixed list of
+values, which a new field does not join: `test/management/test_stored_formats.py` pins the numbers.
+"""
+
 from functools import lru_cache
 from hashlib import blake2b
 
@@ -14,9 +17,29 @@ from ..geometry.path import Path
 @lru_cache(maxsize=1024)  # The robots of a flow share theirs.
 def of_robot(course: Course, start: float, step: float) -> int:
     """All that a controller and the manager have to agree on. Names do not count."""
-    _, (outline, radius), *limits = astuple(course.model)
+    model = course.model
+    limits = [
+        model.footprint.radius,
+        model.max_speed,
+        model.max_acceleration,
+        model.braking,
+        model.hardest_braking,
+        model.margin,
+        model.max_jerk,
+        model.max_lateral_acceleration,
+        model.max_yaw_rate,
+        model.actuator_lag,
+        model.min_turn_radius,
+        model.holdover,
+    ]
     way = [course.stays, course.any_heading, start, step]
-    return _digest(outline, [radius, *limits], way, *_geometry(course.path))
+    return _digest(model.footprint.outline, limits, way, *_geometry(course.path))
+
+
+@lru_cache(maxsize=1024)
+def of_points(path: Path) -> int:
+    """Where a path or a home lies, whoever drives it and however fast."""
+    return _digest(path.points)
 
 
 def of_route(path: Path, start: float) -> int:
@@ -26,7 +49,8 @@ def of_route(path: Path, start: float) -> int:
 
 def _geometry(path: Path) -> tuple[ArrayLike, ...]:
     heading = [] if path.heading is None else [path.heading]
-    return path.points, [path.closed, path.backwards, path.aligned], path.speed_limits, heading
+    speed_limits = [(limit.start, limit.end, limit.speed) for limit in path.speed_limits]
+    return path.points, [path.closed, path.backwards, path.aligned], speed_limits, heading
 
 
 def _digest(*parts: ArrayLike, digits: int | None = 6) -> int:

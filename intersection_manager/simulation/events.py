@@ -92,7 +92,7 @@ class Director:
                     vehicle.interrupt(until, kill=event.do == "restart_controller")
             case "restart_manager":
                 self._population.switch_on_all()
-                managers.restart(event.manager, until)
+                managers.restart(event.manager, until, event.orderly)
             case "start_standby":
                 self._population.switch_on_all()
                 managers.start_standby(now)

@@ -38,8 +38,14 @@ class Computer:
 
 class Managers:
     def __init__(
-        self, scenario: Scenario, lockstep: bool, seed: int, chance: random.Random
+        self,
+        scenario: Scenario,
+        lockstep: bool,
+        seed: int,
+        chance: random.Random,
+        journal: Journal | None = None,
     ) -> None:
+        """`journal` is what the first manager finds on its disk."""
         self.step_times = StepTimes()
         self.passing: dict[str, Robot] = {}
         """The robots of flows, which are in no file."""
@@ -52,9 +58,10 @@ class Managers:
         self._calls: deque[Callable[[list[Manager]], object]] = deque()
         self.start_standby(math.inf)
         identity = self._identities.randrange(ROUND)
-        self.leader = Manager(scenario, lockstep=lockstep, identity=identity)
+        self.leader = Manager(scenario, lockstep=lockstep, journal=journal, identity=identity)
         """The last to have taken charge; if that has died, the last to have started since."""
         self._computers[0].manager = self.leader
+        self._computers[0].disk = journal
 
     @property
     def alive(self) -> list[Manager]:
@@ -80,12 +87,14 @@ class Managers:
         link = self._scenario.disturbances, self._scenario.step, self._chance, self._lead
         self._computers.append(Computer(Link[State](*link), Link[Command](*link), starts_at=at))
 
-    def restart(self, number: int | None, at: float) -> None:
-        """Kill a manager, by default the leader; a new one starts on its computer `at` then."""
+    def restart(self, number: int | None, at: float, orderly: bool = False) -> None:
+        """End a manager, by default the leader; a new one starts on its computer `at` then."""
         computers = self._computers
         leading = next((c for c in computers if c.manager is self.leader), computers[0])
         computer = leading if number is None else computers[number]
         self._store(computer)
+        if orderly and computer.manager:
+            computer.disk = computer.manager.close() or computer.disk
         computer.manager, computer.published, computer.starts_at = None, None, at
         computer.heard.clear()
 

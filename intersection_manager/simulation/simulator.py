@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..driving.allowances import LIFETIME_STEPS, with_allowances
 from ..management.heap import frozen_heap
+from ..management.journal import Journal
 from ..management.manager import Manager
 from ..management.status import describe, fault_of
 from ..site.scenario import Event, Scenario
@@ -43,6 +44,7 @@ class Simulator:
     """`on_frame` is given the true state of the robots on the floor at every step.
 
     `realistic` runs what the ROS nodes run, and checks the manager's bounds at every step.
+    With it, the first manager may be given an earlier run's `journal`.
     """
 
     def __init__(
@@ -52,6 +54,7 @@ class Simulator:
         on_frame: Callable[[list[Sample]], None] | None = None,
         *,
         realistic: bool = False,
+        journal: Journal | None = None,
     ) -> None:
         self.scenario = scenario = _with_latency(scenario) if realistic else scenario
         self.audit = Audit(scenario.walls)
@@ -60,7 +63,7 @@ class Simulator:
         self.on_frame = on_frame
         faults, chance = scenario.disturbances, random.Random(f"disturbances {seed}")
         queues = [Queue(flow, k, seed, scenario.step) for k, flow in enumerate(scenario.flows)]
-        self.managers = managers = Managers(scenario, not realistic, seed, chance)
+        self.managers = managers = Managers(scenario, not realistic, seed, chance, journal)
         self.tally = tally = Tally(scenario, queues, managers.leader)
         self.population = Population(scenario, realistic, managers, queues, tally, chance)
         self._director = Director(scenario, managers, self.population, tally)

@@ -22,7 +22,7 @@ _KEYS = {
     "joystick": (("robot", "by"), ()),
     "obstacle": (("position", "radius"), ("duration",)),
     "freeze_pose": (("robot",), ("duration",)),
-    "restart_manager": ((), ("duration", "manager")),
+    "restart_manager": ((), ("duration", "manager", "orderly")),
     "partition": (("manager", "duration"), ("robots",)),
     "restart_controller": (("robot",), ("duration",)),
     "pause_controller": (("robot", "duration"), ()),
@@ -72,6 +72,7 @@ def read_events(
                 places.lane(entry) if "from" in entry else None,
                 _read_pose(entry, do),
                 entry["radius"].number(*limits.BODY) if "radius" in entry else 0.0,
+                entry.get("orderly", False).flag(),
             )
         )
     return tuple(events)

@@ -119,6 +119,8 @@ class Event:
     pose: tuple[float, float, float] | None = None
     """Where a robot or an obstacle is put down, or by how much a joystick moves a robot."""
     radius: float = 0.0
+    orderly: bool = False
+    """A manager that restarts is shut down, and not killed."""
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 from maps import BAYS, fleet
-from sites import assert_all_arrive, do, step_until
+from sites import assert_all_arrive, course, do, site, step_until
 
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path, SpeedLimit
@@ -14,7 +14,7 @@ from intersection_manager.management.journal import Journal, read_journal, write
 from intersection_manager.management.manager import Manager
 from intersection_manager.missions.progress import Progress
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Goal
+from intersection_manager.site.scenario import Goal, Robot
 
 VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "closed": false,
 "basis": 1766210000000, "shared": true,
@@ -265,3 +265,9 @@ def test_a_robot_that_is_added_to_a_stale_standby_outlasts_the_later_journal():
     simulator.run(simulator.now + 8)
     assert all("r3" in manager.roster.robots for manager in simulator.managers.alive)
     assert simulator.summary().broken_bounds == []
+
+
+def test_cancel_refuses_a_robot_that_would_drive_on_along_its_path():
+    loop = course((0, 0), (6, 0), (6, 4), closed=True)
+    with pytest.raises(InputError, match="hold stops it"):
+        Manager(site(Robot("a", loop))).cancel("a")
