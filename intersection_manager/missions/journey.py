@@ -94,7 +94,7 @@ class Journey:
         old, s = self.tracked.route, self.tracked.s
         route = going_on(old, s, end)
         claimed = [old.start + s - route.start, route.course.end]
-        coordinator.mission_claims.reroute(self.member, route, claimed)
+        coordinator.mission_claims.retract(self.member, route, claimed)
         self.parts = [route.start + end for end in claimed]
 
     def _claim(self, coordinator: Coordinator, now: float) -> bool:

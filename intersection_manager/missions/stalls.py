@@ -1,11 +1,11 @@
 """Robots that do not get on as planned: they have stalled, or something is in their way."""
 
 from collections.abc import Iterable
-from contextlib import suppress
 
 from ..errors import Refusal
 from ..ordering.coordinator import Coordinator
-from ..ordering.waiting import Reason
+from ..ordering.reachability import ROUNDING
+from ..safety.view import Member
 from .journey import Journey
 from .mission import Agent
 from .placements import Placements
@@ -20,6 +20,9 @@ _STUCK = 3.0
 _HELD_UP = 3.0
 """A robot that has had no permit for this long [s] gives back what it has claimed."""
 
+_IN_A_CIRCLE = 4.0
+"""If it still waits in a circle after this long [s], it gives up its route as well."""
+
 
 class Stalls:
     def __init__(self, placements: Placements) -> None:
@@ -31,14 +34,13 @@ class Stalls:
         traffic = coordinator.traffic
         stalled, movable = traffic.stalled, traffic.view.movable()
         held_up = traffic.pacing.permitted_at < traffic.now - _HELD_UP
-        fresh = traffic.bounds.heard > now - traffic.lifetime
         for agent in agents if movable.any() else ():
             if journey := agent.journey:
                 plan, k = journey.plan, journey.member.slot
                 # One that has long been idle has had no permit either, but was not held up.
                 waits = held_up[k] and now > journey.claimed_at + _HELD_UP
-                if plan.claimed and waits and fresh[k]:
-                    self._retract(agent, journey, coordinator)
+                if plan.claimed and waits and not agent.tracked.lost:
+                    self._give_back(agent, journey, coordinator)
                 elif journey.refused and not plan.claimed:
                     self._learn_contact(journey)
                 self._note_stall(journey, bool(stalled[k]), now)
@@ -82,19 +84,45 @@ class Stalls:
                 self._table.settle(other)
                 self._table.settle(plan)
 
-    def _retract(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
-        """Have a robot that cannot finish its move be planned from where it stands."""
-        traffic, tracked, plan = coordinator.traffic, journey.tracked, journey.plan
-        wait = coordinator.wait_graph.wait_of(agent.name)
-        other = traffic.members.get(wait.blocker or "") if wait else None
-        in_a_queue = other and not (other.course.routed or traffic.stalled[other.slot])
-        if in_a_queue and wait and wait.reason is Reason.PRIORITY:
+    def _give_back(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
+        """Have a robot that is held up be planned from where it stands, unless it only queues."""
+        traffic, member = coordinator.traffic, journey.member
+        chain = coordinator.wait_graph.chain_from(member)
+        if _is_in_a_queue(chain, coordinator) or self._retract(agent, journey, coordinator):
             return
+        # Its route cannot end here, so it is found anew and may set out in any direction.
+        since = traffic.pacing.permitted_at[member.slot]
+        is_free = not any(traffic.stalled[other.slot] for other in chain)
+        if member in chain[1:] and is_free and since < traffic.now - _IN_A_CIRCLE:
+            traffic.requests.set_aside(member)
+
+    def _retract(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> bool:
+        """Returns whether the robot has given back any of its claim."""
+        traffic, tracked, plan = coordinator.traffic, journey.tracked, journey.plan
         reach = traffic.bounds.reach.item(journey.member.slot)
         end = self._placements.roadmaps.first_stop(tracked, reach)
         last = plan.last_claimed
-        if tracked.route.start + end < last.end - plan.roadmap.model.clearance / 25:
-            with suppress(Refusal):
-                journey.retract(coordinator, end)
-                agent.planned, plan.aim = None, None
-                self._placements.put_on_lanes(agent, journey)
+        if tracked.route.start + end >= last.end - plan.roadmap.model.clearance / 25:
+            return False
+        try:
+            journey.retract(coordinator, end)
+        except Refusal:
+            return False
+        agent.planned, plan.aim = None, None
+        self._placements.put_on_lanes(agent, journey)
+        return True
+
+
+def _is_in_a_queue(chain: list[Member], coordinator: Coordinator) -> bool:
+    """Whether the first robot of a chain of waits will get to the end of its claim by waiting."""
+    traffic, member, head = coordinator.traffic, chain[0], chain[-1]
+    k = member.slot
+    if head in chain[:-1] or head is member or traffic.stalled[k]:
+        return False
+    if traffic.reachability.assured[k] < traffic.pacing.clear_by[k] - ROUNDING:
+        return False
+    if not chain[1].course.routed:
+        return not traffic.stalled[chain[1].slot]
+    if traffic.likely_rests()[k] < traffic.pacing.clear_by[k] - ROUNDING:
+        return False
+    return not (head.course.routed and coordinator.wait_graph.standing()[head.slot])

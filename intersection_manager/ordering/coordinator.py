@@ -6,10 +6,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..errors import Refusal
-from ..geometry.arrays import Floats
+from ..geometry.arrays import Bools, Floats
 from ..geometry.course import Course
 from ..safety.requests import Requests
-from ..safety.view import Permits, Wishes
+from ..safety.view import Member, Permits, Wishes
 from .admission import Admission, Entrant
 from .gaps import Gaps
 from .late_arrivals import LateArrivals
@@ -44,6 +44,8 @@ class Coordinator:
         self.admission = Admission(traffic, self._policy, self.late_arrivals, endless)
         self.wait_graph = WaitGraph(traffic, self._policy, self.late_arrivals)
         self._obstructed = np.zeros(0, np.bool_)
+        self._closing_up: dict[Member, float] = {}
+        """The missions that close up, each to the room that it has."""
         self._steps = 0
 
     def admit(self, entrant: Entrant) -> bool:
@@ -84,8 +86,7 @@ class Coordinator:
         traffic.reachability.settle()
         hold, least = np.minimum(barrier, pacing.hold), self._least()
         self._obstructed, rooms = clear_until < least, view.rooms()
-        # A robot that is left behind a stalled one then has room to turn back.
-        following = (rooms < bounds.gate) & (pacing.spacing > 0)
+        following = self._keeping_back(rooms)
         hold[following] = np.minimum(hold, rooms - pacing.spacing)[following]
         return Wishes(hold, least, self._advice(np.minimum(rooms, hold)))
 
@@ -96,6 +97,25 @@ class Coordinator:
         self.wait_graph.note(view.rooms(), permits.accelerate, permits.stop_by < view.wanted())
         self._steps += 1
         traffic.now = self._steps * traffic.step
+
+    def _keeping_back(self, rooms: Floats) -> Bools:
+        """The missions that stay further back than they must, to have room to turn back.
+
+        One that stands closes up if its waits lead back to it, since the others need that space.
+        """
+        traffic, bounds, pacing = self.traffic, self.traffic.bounds, self.traffic.pacing
+        following = (rooms < bounds.gate) & (pacing.spacing > 0)
+        self._closing_up = {
+            member: room
+            for member, room in self._closing_up.items()
+            if member.name in traffic.members and rooms[member.slot] == room
+        }
+        has_room = following & (rooms > bounds.s + pacing.deadband)
+        for member in bounds.at(np.flatnonzero(has_room & self.wait_graph.standing())):
+            if member in self.wait_graph.chain_from(member)[1:]:
+                self._closing_up[member] = rooms.item(member.slot)
+        following[[member.slot for member in self._closing_up]] = False
+        return following
 
     def _least(self) -> Floats:
         """The shortest permits that are worth giving."""

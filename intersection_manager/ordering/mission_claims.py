@@ -1,13 +1,23 @@
-"""Claims along a mission's route. Each is made only if its robot is sure to get to its end."""
+"""Claims along a mission's route.
+
+Every change is checked against the reachability: the robot must be sure to get to the end of what
+it claims, and nobody else may become less sure. Only giving a claim back may cut other missions
+short. Those then claim no further, and nobody counts on them, until they have given theirs back.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
 
 from ..errors import Refusal
+from ..geometry.arrays import Floats
 from ..safety.routes import Route
-from ..safety.view import Member
+from ..safety.view import Member, Priority
 from .policies.gatekeeper import Gatekeeper
 from .priority_search import claim_last, search_priorities
+from .reachability import ROUNDING
 from .traffic import Traffic
 
 _TRIALS = 4
@@ -24,15 +34,18 @@ class MissionClaims:
         """Last among missions, whose order is planned; first, if need be, among fixed paths."""
         traffic, reachability = self._traffic, self._traffic.reachability
         meetings, stretch = traffic.view.meetings(member, gate), traffic.stretch_to(member, gate)
-        assured, fixed = reachability.assured, [m for m in meetings if not m.higher.course.routed]
         for meeting in meetings:
-            other = meeting.higher
-            if other.course.routed:
-                clears = meeting.limit(traffic.bounds.gate.item(other.slot)) >= gate
-                if not (clears and traffic.requests.allows(meeting)):
-                    raise Refusal(f"{other} is in the way of {member}", other.name)
-        if all(traffic.allows(m) and m.limit(assured[m.higher.slot]) >= gate for m in fixed):
-            claim_last(traffic, member, stretch, stretch.clear_by)
+            if meeting.higher.course.routed and not traffic.requests.allows(meeting):
+                raise _in_the_way(meeting)
+        earlier = [traffic.priorities.rows[row] for row in traffic.priorities.over(member)]
+        blocking = self._blocking([*earlier, *meetings], gate)
+        for priority in blocking:
+            if priority.higher.course.routed or priority in earlier:
+                raise _in_the_way(priority)
+        fixed = [meeting for meeting in meetings if not meeting.higher.course.routed]
+        if not blocking and all(map(traffic.allows, fixed)):
+            rest = reachability.bound(member, gate, (), reachability.assured)
+            claim_last(traffic, member, stretch, rest)
         else:
             search_priorities(traffic, {member: stretch}, _TRIALS)
         for meeting in fixed:  # No timetable is to hold back those that it has to let by.
@@ -42,36 +55,160 @@ class MissionClaims:
         self, member: Member, route: Route, claimed: Sequence[float], gate: float = -math.inf
     ) -> None:
         """`claimed` has the ends of the parts that it keeps; it then claims on to `gate`."""
-        traffic, requests, k = self._traffic, self._traffic.requests, member.slot
-        pacing, reachability, was_fixed = traffic.pacing, traffic.reachability, member.course
-        shift, clear_by = traffic.bounds.s.item(k), pacing.clear_by.item(k)
-        assured = reachability.assured.item(k)
-        graph = traffic.priorities.graph
-        led = graph.succ[member.name].keys() - graph.pred[member.name].keys()
+        traffic, reachability = self._traffic, self._traffic.reachability
+        claims_on = gate > -math.inf
 
         def work() -> None:
-            reachability.release(member)
-            requests.reroute(member, route, claimed[0])
-            for end in claimed[1:]:
-                meetings = traffic.view.meetings(member, end)
-                first_in = [m for m in meetings if m.higher.name in led or not requests.allows(m)]
-                requests.claim(member, end, first_in)
-            pacing.clear_by[k] = kept = traffic.stretch_to(member, claimed[-1]).clear_by
-            reachability.raise_to(member, max(kept, traffic.bounds.s.item(k)))
-            if gate > -math.inf:
-                self.extend(member, gate)
-
-        try:
-            requests.attempt(work)
-        except Refusal:
-            pacing.clear_by[k] = clear_by
-            reachability.raise_to(member, assured)
-            raise
-        shift -= traffic.bounds.s.item(k)
-        pacing.marked_s[k] -= shift
-        kept_less = pacing.clear_by[k] < clear_by - shift - 1e-3
-        if kept_less:
+            is_as_it_was = self._claim_anew(member, route, claimed)
+            if is_as_it_was:
+                if claims_on:
+                    self.extend(member, gate)
+                return
+            needed = reachability.promised()
+            if not claims_on:
+                needed = np.maximum(needed, self._ways_of_fixed_robots())
             reachability.reconsider([member])
-        if not was_fixed.routed:
+            if claims_on:
+                self.extend(member, gate)
+            self._check(member, needed)
+
+        with self._changing_route(member):
+            traffic.requests.attempt(work)
+
+    def retract(self, member: Member, route: Route, claimed: Sequence[float]) -> None:
+        """Give back all but `claimed`. Robots on fixed paths cannot, so none may be cut short."""
+        traffic = self._traffic
+
+        def work() -> None:
+            self._claim_anew(member, route, claimed)
+            needed = self._ways_of_fixed_robots()
+            traffic.reachability.reconsider([member])
+            self._check(member, needed)
+
+        with self._changing_route(member):
+            traffic.requests.attempt(work)
+
+    def _blocking(self, priorities: Sequence[Priority], gate: float) -> list[Priority]:
+        """Those under which the lower robot is not sure to get to `gate`."""
+        traffic, reachability = self._traffic, self._traffic.reachability
+
+        def blocks(priority: Priority) -> bool:
+            k = priority.higher.slot
+            rest = reachability.assured.item(k)
+            if priority.higher.course.routed:
+                rest = min(rest, traffic.bounds.gate.item(k))
+            return priority.limit(rest) < gate
+
+        doubtful = list(filter(blocks, priorities))
+        if doubtful:
+            reachability.refresh(priority.higher for priority in doubtful)
+        return list(filter(blocks, doubtful))
+
+    @contextmanager
+    def _changing_route(self, member: Member) -> Iterator[None]:
+        """Keeps what is known of the robot in step with a change of route, or with its refusal."""
+        traffic, k = self._traffic, member.slot
+        was_routed = member.course.routed
+        s, clear_by = traffic.bounds.s.item(k), traffic.pacing.clear_by.item(k)
+        traffic.reachability.settle()
+        assured = traffic.reachability.assured.copy()
+        try:
+            yield
+        except Refusal:
+            traffic.pacing.clear_by[k] = clear_by
+            traffic.reachability.assured[:] = assured
+            raise
+        traffic.pacing.marked_s[k] -= s - traffic.bounds.s.item(k)
+        traffic.forget_likely_rests()
+        if not was_routed:
             self._policy.left(member)
             traffic.take_off_its_path(member)
+
+    def _claim_anew(self, member: Member, route: Route, claimed: Sequence[float]) -> bool:
+        """Claim the parts on the new route, each zone in the order that it had on the old one.
+
+        Returns whether the claim is as long as it was, and has no new priority.
+        """
+        traffic, requests, k = self._traffic, self._traffic.requests, member.slot
+        bounds, pacing = traffic.bounds, traffic.pacing
+        s, old_gate = bounds.s.item(k), bounds.gate.item(k)
+        priorities = traffic.priorities_of(member)
+        traffic.reachability.release(member)
+        requests.reroute(member, route, claimed[0])
+        shift = s - bounds.s.item(k)
+        old = _OldOrder(member, priorities, shift)
+        for end in claimed[1:]:
+            meetings = traffic.view.meetings(member, end)
+            first_in = [m for m in meetings if old.led_in(m) or not requests.allows(m)]
+            requests.claim(member, end, first_in)
+        pacing.clear_by[k] = traffic.stretch_to(member, claimed[-1]).clear_by
+        traffic.reachability.assured[k] -= shift
+        is_shorter = claimed[-1] < old_gate - shift - ROUNDING
+        return not is_shorter and all(map(old.has, traffic.priorities_of(member)))
+
+    def _ways_of_fixed_robots(self) -> Floats:
+        """By slot, how far each robot on a fixed path is sure to get."""
+        traffic = self._traffic
+        needed = np.full(len(traffic.bounds.s), -math.inf)
+        for member in traffic.members.values():
+            k = member.slot
+            if not member.course.routed:
+                claimed = traffic.bounds.gate[k] - traffic.pacing.deadband[k]
+                needed[k] = min(traffic.reachability.assured[k], claimed)
+        return needed
+
+    def _check(self, member: Member, needed: Floats) -> None:
+        reachability = self._traffic.reachability
+        reachability.settle()
+        if short := reachability.short_of(needed):
+            names = [other.name for other in short]
+            raise Refusal(f"the new route of {member} would leave {names[0]} stuck", *names)
+
+
+class _OldOrder:
+    """The priorities that a robot had on its old route, which began `shift` [m] before the new."""
+
+    def __init__(self, member: Member, priorities: Sequence[Priority], shift: float) -> None:
+        self._member = member
+        self._priorities = priorities
+        self._shift = shift
+
+    def has(self, priority: Priority) -> bool:
+        return any(
+            old.zone is priority.zone
+            and (old.higher, old.lower) == (priority.higher, priority.lower)
+            and old.side == priority.side
+            and self._distance(old, priority) < ROUNDING
+            for old in self._priorities
+        )
+
+    def led_in(self, meeting: Priority) -> bool:
+        """Whether the robot went first in the nearest zone that it had with the other one.
+
+        Two robots can each lead in a different zone, so the names alone do not tell.
+        """
+        shared = [old for old in self._priorities if meeting.higher in (old.higher, old.lower)]
+        nearest = min(shared, key=lambda old: self._distance(old, meeting), default=None)
+        return nearest is not None and nearest.higher is self._member
+
+    def _distance(self, old: Priority, new: Priority) -> float:
+        """How far apart [m] the ends of two zones of the same robots are, summed."""
+        total = 0.0
+        for robot in old.higher, old.lower:
+            shift = self._shift if robot is self._member else 0.0
+            for before, after in zip(_span(old, robot), _span(new, robot), strict=True):
+                total += abs(before - shift - after)
+        return total
+
+
+def _span(priority: Priority, robot: Member) -> tuple[float, float]:
+    """Where one of its two robots enters and leaves the zone."""
+    if robot is priority.higher:
+        side, lap = priority.side, priority.higher_lap
+    else:
+        side, lap = 1 - priority.side, priority.lower_lap
+    return priority.zone.entries[side] + lap, priority.zone.exits[side] + lap
+
+
+def _in_the_way(priority: Priority) -> Refusal:
+    return Refusal(f"{priority.higher} is in the way of {priority.lower}", priority.higher.name)

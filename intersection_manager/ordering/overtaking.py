@@ -70,11 +70,11 @@ class Overtaking:
         # must still get as far as it would have.
         traffic.reachability.settle()
         claimed = traffic.bounds.gate - traffic.pacing.deadband
-        needed = np.minimum(traffic.reachability.assured, claimed) - 1e-6
+        needed = np.minimum(traffic.reachability.assured, claimed)
 
         def overtake() -> None:
             reverse(traffic, row)
-            if (traffic.reachability.assured < needed).any() or traffic.reachability.short():
+            if traffic.reachability.short_of(needed):
                 raise Refusal("somebody would be left standing")
 
         try:

@@ -7,6 +7,7 @@ from itertools import compress
 import networkx as nx
 
 from ..errors import Refusal
+from ..geometry.arrays import Floats
 from ..safety.view import Member, Priority
 from .traffic import Stretch, Traffic
 
@@ -38,17 +39,20 @@ def search_priorities(
 
     def search() -> None:
         free: list[int] = []
+        # A robot that is cut short elsewhere must not keep these from claiming.
+        needed = traffic.reachability.promised()
         for member, stretch in stretches.items():
             free += _claim(traffic, member, stretch.gate, touched, passed)
             clear_by[member.slot] = min(stretch.clear_by, traffic.bounds.goal[member.slot])
+            needed[member.slot] = clear_by[member.slot]
         # Earlier claims keep their lead if that will do, or a ring could pass one again and again.
         among = [row for row in free if traffic.priorities.rows[row].higher in stretches]
         for rows in [among] * (among != free) + [free]:
             _first_guess(traffic, rows, stretches)
             traffic.reachability.reconsider(stretches)
-            if not (stuck := _chain(traffic)[0]):
+            if not (stuck := _chain(traffic, needed)[0]):
                 return
-        if not _repair(traffic, set(free), [trials]):
+        if not _repair(traffic, needed, set(free), [trials]):
             raise _stuck(stuck)
 
     traffic.reachability.settle()
@@ -120,9 +124,9 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, S
             traffic.requests.reverse(row)
 
 
-def _repair(traffic: Traffic, free: set[int], trials: list[int]) -> bool:
+def _repair(traffic: Traffic, needed: Floats, free: set[int], trials: list[int]) -> bool:
     """Search by reversing the free priorities of a chain that is stuck: one of them has to go."""
-    stuck, rows = _chain(traffic)
+    stuck, rows = _chain(traffic, needed)
     if not stuck:
         return True
     for row in rows:
@@ -130,7 +134,7 @@ def _repair(traffic: Traffic, free: set[int], trials: list[int]) -> bool:
             trials[0] -= 1
             free = free - {row}
             reverse(traffic, row)
-            if _repair(traffic, free, trials):
+            if _repair(traffic, needed, free, trials):
                 return True
             reverse(traffic, row)
     return False
@@ -142,9 +146,9 @@ def reverse(traffic: Traffic, row: int) -> None:
     traffic.reachability.reconsider(traffic.priorities.rows[row][:2])
 
 
-def _chain(traffic: Traffic) -> tuple[list[Member], list[int]]:
+def _chain(traffic: Traffic, needed: Floats) -> tuple[list[Member], list[int]]:
     """A robot that is not sure to get clear, whom it waits for, and so on; and the priorities."""
-    members, rows = traffic.reachability.short()[:1], []
+    members, rows = traffic.reachability.short_of(needed)[:1], []
     while members and (row := traffic.reachability.binding(members[-1])) is not None:
         rows.append(row)
         members.append(traffic.priorities.rows[row].higher)

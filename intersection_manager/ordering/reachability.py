@@ -14,6 +14,9 @@ from ..geometry.arrays import Bools, Floats
 from ..safety.view import Member, Priority, View
 from .pacing import Pacing
 
+ROUNDING = 1e-6
+"""Slack [m] in comparing distances."""
+
 
 class Reachability:
     def __init__(self, view: View, pacing: Pacing) -> None:
@@ -60,6 +63,11 @@ class Reachability:
         for name in self._priorities.graph.succ.get(member.name, ()):
             self._changed.add(self._members[name].slot)
 
+    def refresh(self, members: Iterable[Member]) -> None:
+        """Settle, and take in that these robots may have come further than was sure."""
+        self._changed.update(member.slot for member in members)
+        self.settle()
+
     def settle(self) -> None:
         if self._changed:
             changed = np.zeros(len(self.assured), np.bool_)
@@ -73,9 +81,13 @@ class Reachability:
         self._relax(expected, stops < math.inf, downward=True)
         return expected
 
-    def short(self) -> list[Member]:
-        """The robots that are not sure to get clear."""
-        return self._bounds.at(np.flatnonzero(self.assured < self._pacing.clear_by))
+    def promised(self) -> Floats:
+        """By slot, how far a change has to leave robots sure to get: clear, if they are now."""
+        return np.minimum(self._pacing.clear_by, self.assured)
+
+    def short_of(self, needed: Floats) -> list[Member]:
+        """The robots that are not sure to get that far."""
+        return self._bounds.at(np.flatnonzero(self.assured < needed - ROUNDING))
 
     def binding(self, member: Member) -> int | None:
         """The row of the priority that stops the robot short of its gate and goal, if one does."""

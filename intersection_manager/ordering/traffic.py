@@ -99,6 +99,16 @@ class Traffic:
             self._expected = self.now, expected
         return self.reachability.assured if expected is None else expected
 
+    def forget_likely_rests(self) -> None:
+        """A change within this step has outdated them."""
+        self._expected = -1.0, None
+
+    def priorities_of(self, member: Member) -> list[Priority]:
+        """All in which the robot is the higher or the lower one."""
+        graph = self.priorities.graph
+        edges = [*graph.pred[member.name].values(), *graph.succ[member.name].values()]
+        return [self.priorities.rows[row] for rows in edges for row in rows]
+
     def allows(self, priority: Priority) -> bool:
         """Whether a priority is safe to add, agrees with the given ones, and can ever end."""
         return (

@@ -15,6 +15,7 @@ from .waiting import Reason, Wait
 _STUCK = 4.0
 """How long [s] robots must have gone without a permit to count as stuck."""
 
+_STANDING = 1.0
 _LOOK_EVERY = 1.0
 
 
@@ -75,6 +76,23 @@ class WaitGraph:
         if nearest == traffic.pacing.wait_at[k] and member in self._late_arrivals.awaited:
             return Wait(self._late_arrivals.awaited[member], Reason.ARRIVAL)
         return None if member.course.routed else self._policy.wait_of(member)
+
+    def chain_from(self, member: Member) -> list[Member]:
+        """The robot, the one whose priority it waits for, and so on, as long as they stand.
+
+        If they wait in a circle, the chain ends with a robot that is in it already.
+        """
+        traffic, standing, chain = self._traffic, self.standing(), [member]
+        while chain[-1] not in chain[:-1] and standing[chain[-1].slot]:
+            wait = self.wait_of(chain[-1].name)
+            if wait is None or wait.reason is not Reason.PRIORITY or wait.blocker is None:
+                break
+            chain.append(traffic.members[wait.blocker])
+        return chain
+
+    def standing(self) -> Bools:
+        """By slot, whether a robot has had no permit for a while."""
+        return self._traffic.pacing.permitted_at < self._traffic.now - _STANDING
 
     def _look_for_deadlock(self) -> tuple[str, ...] | None:
         traffic, bounds = self._traffic, self._traffic.bounds
