@@ -13,7 +13,7 @@ from rclpy.node import Node
 from . import qos
 from .cmd_vel import VelocityPublisher
 from .messages import write_time
-from .runtime import now
+from .runtime import steady_now
 
 TOPIC = "watchdog/heartbeat"
 
@@ -52,9 +52,10 @@ class HeartbeatListener:
         self._real_time = self._node_time = -math.inf
         node.create_subscription(Time, TOPIC, self._hear, qos.LINK)
 
-    def is_recent(self, clock: float) -> bool:
-        return min(time.monotonic() - self._real_time, abs(clock - self._node_time)) < TIMEOUT
+    def is_recent(self) -> bool:
+        by_the_node = abs(steady_now(self._node) - self._node_time)
+        return min(time.monotonic() - self._real_time, by_the_node) < TIMEOUT
 
     def _hear(self, stamp: Time) -> None:
         if self._base.has_sent(stamp.sec * 10**9 + stamp.nanosec):
-            self._real_time, self._node_time = time.monotonic(), now(self._node)
+            self._real_time, self._node_time = time.monotonic(), steady_now(self._node)

@@ -24,13 +24,16 @@ from .cmd_vel import subscribe_velocity
 from .controller.pose_input import PoseInput
 from .parameters import ControllerParameters
 from .pulse import PulsedPublisher
-from .runtime import Part, Runtime, now, running, steady_timer
+from .runtime import Part, Runtime, control_timer, now, running, steady_now, steady_timer
 
 DISCOVERY = 3.0
 """How long [s] it looks out for a controller, once it has found the base."""
 
 PATIENCE = 15.0
 """How long [s] it waits for the base, and for a clock that stands."""
+
+_CLOCK_STEP = 0.05
+"""A step of the system clock by more than this [s] would spoil a run, or make it too long."""
 
 
 @dataclass(frozen=True)
@@ -74,9 +77,10 @@ class Measurer(Part):
         self._topic = node.resolve_topic_name("cmd_vel")
         self._ready = self._ticked = time.monotonic()
         self._found = math.inf
+        self._clock_offset = now(node) - steady_now(node)
         self._in_charge = False
         subscribe_velocity(node, "cmd_vel", parameters.stamped, self._on_command)
-        node.create_timer(PERIOD, self._tick)
+        control_timer(node, PERIOD, self._tick)
         steady_timer(node, 0.1, self._supervise)
 
     def wind_down(self) -> None:
@@ -94,7 +98,10 @@ class Measurer(Part):
 
     def _tick(self) -> None:
         self._ticked = time.monotonic()
+        before, self._clock_offset = self._clock_offset, now(self.node) - steady_now(self.node)
         if self._in_charge:
+            if abs(step := self._clock_offset - before) > _CLOCK_STEP:
+                self.survey.fail(f"the system clock was changed by {step:+.2f} s")
             self._base.drive(self.survey.tick())
 
     def _on_command(self, _velocity: Velocity, stamp: int) -> None:

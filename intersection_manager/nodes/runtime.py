@@ -18,6 +18,7 @@ from rclpy.timer import Timer
 
 from ..errors import InputError
 from ..management.heap import frozen_heap
+from .alarm import Alarm
 from .distribution import require_supported_ros
 from .parameters import Parameters
 from .transport import configure_dds
@@ -30,6 +31,10 @@ _POLL = 0.1
 _LINGER = 0.7
 """How long [s] publishers outlive their last message. DDS drops what a subscriber has not read
 once the publisher is gone, and a base that misses its last zero drives on."""
+
+# Unlike the monotonic clock, this one goes on while the computer is suspended.
+_UPTIME = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
+_BOOTED = time.time() - time.clock_gettime(_UPTIME)
 
 
 class Part:
@@ -54,6 +59,7 @@ class Runtime:
         self.interrupted = False
         self._parts: list[Part] = []
         self._executor = SingleThreadedExecutor()
+        self._alarm = Alarm(self._executor, _POLL)
 
     def add(self, part: Part) -> None:
         self._parts.append(part)
@@ -77,6 +83,7 @@ class Runtime:
         finally:
             for part in self._parts:
                 part.close()
+            self._alarm.close()
             if self.interrupted:
                 time.sleep(_LINGER)
             for part in self._parts:
@@ -134,8 +141,23 @@ def declare(node: Node, kind: type[Declared]) -> Declared:
 
 
 def now(node: Node) -> float:
-    """The node's time [s]."""
+    """The node's ROS time [s], to compare with the stamps of messages. It may jump."""
     return float(node.get_clock().now().nanoseconds / 1e9)
+
+
+def steady_now(node: Node) -> float:
+    """Like `now`, but without the steps that the system clock has made since the process began."""
+    return now(node) if uses_sim_time(node) else _BOOTED + time.clock_gettime(_UPTIME)
+
+
+def control_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
+    """A timer that follows simulated time if the node does, and otherwise real time.
+
+    ROS's default timer follows the system clock, and sleeps for as long as that is set back.
+    """
+    if uses_sim_time(node):
+        return node.create_timer(period, callback)
+    return steady_timer(node, period, callback)
 
 
 def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:

@@ -16,7 +16,7 @@ from .cmd_vel import VelocityPublisher, subscribe_velocity
 from .diagnostics import WARN, Diagnostics, Finding, check
 from .messages import VehicleState
 from .parameters import BaseParameters
-from .runtime import Part, declare, now, run
+from .runtime import Part, control_timer, declare, run, steady_now
 
 _ROUNDING = 1e-6
 """Slack [s], so that the look which falls on the deadline is not a hair too early."""
@@ -34,9 +34,9 @@ class Watchdog(Part):
         subscribe_velocity(node, "cmd_vel", stamped, self._on_command)
         pulse.subscribe_pulse(node, pulse.TOPIC, self._base.outlet, self._on_pulse)
         node.create_subscription(VehicleState, "vehicle_state", self._on_state, qos.LINK, raw=True)
-        self._looks = node.create_timer(WATCHDOG_PERIOD, self._look)
+        self._looks = control_timer(node, WATCHDOG_PERIOD, self._look)
         # On the same clock, so that a watchdog whose clock stands is mute.
-        node.create_timer(heartbeat.PERIOD / 2, self._beat)
+        control_timer(node, heartbeat.PERIOD / 2, self._beat)
         Diagnostics(node, self._examine)
 
     def at_rest(self) -> bool:
@@ -52,22 +52,24 @@ class Watchdog(Part):
             self._guard(any(velocity), stamp)
 
     def _on_pulse(self, activity: Activity, stamp: int) -> None:
-        self._ward.hear_pulse(activity, time.time())
+        self._ward.hear_pulse(activity, time.monotonic())
         self._guard(activity is Activity.MOVING, stamp)
 
     def _on_state(self, _serialised: bytes, info: Any) -> None:
-        self._ward.hear_report(info["received_timestamp"] / 1e9)
+        # DDS stamps by the system clock, which may have been set since the last pulse.
+        unread_for = max(time.time() - info["received_timestamp"] / 1e9, 0.0)
+        self._ward.hear_report(time.monotonic() - unread_for)
 
     def _guard(self, moving: bool, stamp: int) -> None:
         self._heard = time.monotonic()
         self._heartbeat.hear(stamp)
-        self._dead_man.note(moving, now(self.node))
+        self._dead_man.note(moving, steady_now(self.node))
         if moving:  # The timeout is a whole number of looks: counted from here, one falls on it.
             self._looks.reset()
             self._look()
 
     def _look(self) -> None:
-        tripped = self._dead_man.trips(now(self.node) + _ROUNDING)
+        tripped = self._dead_man.trips(steady_now(self.node) + _ROUNDING)
         if self._dead_man.take_stop():
             self._base.publish(Velocity())
         if tripped:

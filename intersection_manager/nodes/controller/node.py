@@ -14,7 +14,7 @@ from ..heartbeat import HeartbeatListener
 from ..messages import Mirror, VehicleState
 from ..parameters import ControllerParameters
 from ..pulse import PulsedPublisher
-from ..runtime import Part, declare, now, postpone, run, uses_sim_time
+from ..runtime import Part, control_timer, declare, now, postpone, run, uses_sim_time
 from ..scenario import load_fleet, robot_named
 from .command_input import CommandInput
 from .pose_input import PoseInput, create_localiser
@@ -50,7 +50,7 @@ class Controller(Part):
         self._sim_time = uses_sim_time(node)
         self._state = Mirror(VehicleState(sim_time=self._sim_time))
         self._commands = CommandInput(node, self._driver)
-        self._timer = node.create_timer(self._driver.period, self._tick)
+        self._timer = control_timer(node, self._driver.period, self._tick)
         Diagnostics(node, self._examine)
 
     def wind_down(self) -> None:
@@ -70,7 +70,7 @@ class Controller(Part):
         self._catch_up()
         driver, self._ticked, clock = self._driver, time.monotonic(), now(self.node)
         self._commands.read(clock)
-        driver.not_ready = "" if self._is_guarded(clock) else "its watchdog"
+        driver.not_ready = "" if self._is_guarded() else "its watchdog"
         if state := driver.tick(clock):
             self._states.publish(self._state.write(state))
         self._base.drive(driver.velocity, driver.lets_go)
@@ -78,11 +78,11 @@ class Controller(Part):
         if not self._sim_time and (trim := driver.cadence.trim(driver.at_rest)):
             postpone(self._timer, trim)
 
-    def _is_guarded(self, clock: float) -> bool:
-        return self._watchdog is None or self._watchdog.is_recent(clock)
+    def _is_guarded(self) -> bool:
+        return self._watchdog is None or self._watchdog.is_recent()
 
-    def _watchdog_problem(self, clock: float) -> str:
-        if self._is_guarded(clock):
+    def _watchdog_problem(self) -> str:
+        if self._is_guarded():
             return ""
         if self._base.has_listener("watchdog"):
             return "it does not confirm that it hears cmd_vel and reaches the base"
@@ -94,7 +94,7 @@ class Controller(Part):
         no_pose = self._pose.wrong_frame or (driver.localiser.lacks(clock) if clock else "")
         lookout, course = driver.lookout, driver.pilot.course
         return [
-            check("watchdog", WARN, self._watchdog_problem(clock)),
+            check("watchdog", WARN, self._watchdog_problem()),
             check("fault", ERROR, driver.pilot.fault),
             check("pose", WARN, no_pose or driver.localiser.awaits),
             check("pose clock", WARN, driver.localiser.clock_trouble),

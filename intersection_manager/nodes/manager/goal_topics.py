@@ -14,7 +14,7 @@ from ...missions.mission import Mission, Outcome
 from ...report.live import Label
 from .. import qos
 from ..inbox import Inbox
-from ..runtime import now
+from ..runtime import steady_now
 from .goals import open_missions
 from .markers import write_marker
 from .pose_orders import PoseOrders
@@ -81,7 +81,7 @@ class GoalTopics:
             self._draw(robot, text)
 
     def _draw(self, robot: str, text: str) -> None:
-        status = describe(self._manager, robot, now(self._node))
+        status = describe(self._manager, robot, steady_now(self._node))
         at = status.x, status.y - 2 * _TEXT_HEIGHT
         label = Label(layer="names", colour="collision", at=at, text=text, size=_TEXT_HEIGHT)
         number = list(self._inboxes).index(robot)

@@ -25,7 +25,7 @@ from ...report.live import (
 )
 from ...report.palette import COLOURS
 from .. import qos
-from ..runtime import now, steady_timer
+from ..runtime import steady_now, steady_timer
 
 PERIOD = 0.1
 ROBOTS_AT_ONCE = 15
@@ -103,7 +103,7 @@ class Markers:
     def _robot(self, name: str) -> Iterator[Marker]:
         manager = self._manager
         robot = manager.safety.robots.get(name)
-        shapes = list(robot_shapes(manager, robot, now(self._node))) if robot else []
+        shapes = list(robot_shapes(manager, robot, steady_now(self._node))) if robot else []
         number, before = self._shown.pop(name) if name in self._shown else (next(self._ids), set())
         layers = {shape.layer for shape in shapes}
         if robot:

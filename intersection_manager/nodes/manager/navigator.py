@@ -5,12 +5,13 @@ from typing import Any
 from lifecycle_msgs.msg import State
 from lifecycle_msgs.srv import GetState
 from nav2_msgs.action import NavigateToPose
+from rclpy.clock import Clock
 from rclpy.duration import Duration
 from rclpy.node import Node
 
 from ...management.manager import Manager
 from ...missions.mission import Mission
-from ..messages import write_pose, write_time
+from ..messages import write_pose
 from .goals import Ending
 from .journal_keeper import JournalKeeper
 from .mission_server import MissionServer
@@ -30,7 +31,7 @@ class Navigator(MissionServer):
     def __init__(
         self, node: Node, robot: str, orders: PoseOrders, manager: Manager, journal: JournalKeeper
     ) -> None:
-        action = _NavigateToPose(robot, orders, manager)
+        action = _NavigateToPose(robot, orders, manager, node.get_clock())
         super().__init__(node, f"{robot}/navigate_to_pose", action, manager, journal)
         self._state = node.create_service(GetState, f"{robot}/bt_navigator/get_state", _active)
 
@@ -47,7 +48,8 @@ def _active(_request: Any, response: Any) -> Any:
 class _NavigateToPose:
     kind = NavigateToPose
 
-    def __init__(self, robot: str, orders: PoseOrders, manager: Manager) -> None:
+    def __init__(self, robot: str, orders: PoseOrders, manager: Manager, clock: Clock) -> None:
+        self._clock = clock
         self._robot = robot
         self._orders = orders
         self._manager = manager
@@ -70,7 +72,7 @@ class _NavigateToPose:
             distance_remaining=float(distance),
         )
         header, current = feedback.current_pose.header, feedback.current_pose.pose
-        header.frame_id, header.stamp = self._orders.site_frame, write_time(round(now * 1e9))
+        header.frame_id, header.stamp = self._orders.site_frame, self._clock.now().to_msg()
         write_pose(pose, current.position, current.orientation)
         return feedback
 

@@ -11,9 +11,9 @@ from ...management.status import is_silent
 from ...report.closures import describe_closures
 from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
-from ..messages import FleetStatus, Lane, write_mission
+from ..messages import FleetStatus, Lane, write_mission, write_time
 from ..parameters import ManagerParameters
-from ..runtime import Part, declare, now, postpone, run, uses_sim_time
+from ..runtime import Part, control_timer, declare, postpone, run, steady_now, uses_sim_time
 from ..scenario import load_fleet, robot_named
 from . import NAME
 from .actions import MissionActions
@@ -43,10 +43,10 @@ class ManagerNode(Part):
         self._plan_ms: list[float] = []
         self._punctuality = Punctuality(scenario.step)
         self._status = node.create_publisher(FleetStatus, "~/status", qos.STATUS)
-        self._timer = node.create_timer(scenario.step, self._step)
+        self._timer = control_timer(node, scenario.step, self._step)
         # On a simulated clock the controllers tick at whole periods: it steps between two.
         postpone(self._timer, -control_period(scenario.step) / 2)
-        node.create_timer(max(STATUS_PERIOD, scenario.step), self._report)
+        control_timer(node, max(STATUS_PERIOD, scenario.step), self._report)
         Services(node, self.manager, self._journal, self._add)
         self._actions = MissionActions(node, self.manager, self._journal, parameters)
         Markers(node, self.manager, parameters.site_frame)
@@ -81,7 +81,7 @@ class ManagerNode(Part):
         """Take in the states. Returns a time after all of them had come, as safety requires."""
         self._match_links()
         states = [state for link in self._links.values() for state in link.states()]
-        clock = now(self.node)
+        clock = steady_now(self.node)
         for state in states:
             self.manager.receive(state, clock)
         return clock
@@ -96,11 +96,11 @@ class ManagerNode(Part):
         self._journal.follow(clock)
         self._actions.follow()
         self._plan_ms.append(1000 * (time.perf_counter() - started))
-        ended = now(self.node)
+        ended = steady_now(self.node)
         self._punctuality.note(ended, ended + self._timer.time_until_next_call() / 1e9)
 
     def _report(self) -> None:
-        self._actions.report(now(self.node))
+        self._actions.report(steady_now(self.node))
         if self._status.get_subscription_count():
             self._publish_status()
         self._plan_ms = []
@@ -108,10 +108,11 @@ class ManagerNode(Part):
     def _publish_status(self) -> None:
         manager = self.manager
         self._match_links()
-        robots = [self._links[r.robot].status.write(r) for r in manager.status(now(self.node))]
+        clock = steady_now(self.node)
+        robots = [self._links[r.robot].status.write(r) for r in manager.status(clock)]
         self._status.publish(
             FleetStatus(
-                stamp=self.node.get_clock().now().to_msg(),
+                stamp=write_time(round(clock * 1e9)),
                 manager=manager.term,
                 stopped=manager.stopped,
                 doubt=manager.memory.doubt,
@@ -131,7 +132,9 @@ class ManagerNode(Part):
         manager = self.manager
         self._match_links()
         self._file.retry()
-        if now(self.node) == 0:  # No step reads the states until a simulated clock has started.
+        if (
+            steady_now(self.node) == 0
+        ):  # No step reads the states until a simulated clock has started.
             self._listen()
         yield check("deadlock", ERROR, " -> ".join(manager.deadlock or ()))
         yield check("journal", ERROR, self._file.problem)
@@ -139,7 +142,7 @@ class ManagerNode(Part):
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
         yield check("lanes", WARN, describe_closures(sorted(manager.dispatcher.closed)))
         yield from self._actions.examine()
-        for robot in manager.status(now(self.node)):
+        for robot in manager.status(steady_now(self.node)):
             subject, complaint = f"robot {robot.robot}", self._links[robot.robot].complaint
             silent = is_silent(robot.link_age, manager.scenario.command_lifetime)
             if robot.fault or complaint:

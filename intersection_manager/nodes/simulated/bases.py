@@ -14,7 +14,7 @@ from .. import pulse, qos
 from ..cmd_vel import subscribe_velocity
 from ..messages import write_pose, write_time
 from ..parameters import RobotsParameters
-from ..runtime import Part, declare, run
+from ..runtime import Part, control_timer, declare, run, steady_now
 from ..scenario import load_fleet
 from .clock import LockstepClock
 
@@ -57,8 +57,8 @@ class Robots(Part):
             self._nanoseconds = 0
             self.clock = LockstepClock(node, scenario.step, parameters, self._advance)
         else:
-            self._nanoseconds = node.get_clock().now().nanoseconds
-            node.create_timer(period / 2, self._follow_clock)
+            self._nanoseconds = round(steady_now(node) * 1e9)
+            control_timer(node, period / 2, self._follow_clock)
 
     def _obey(self, name: str, command: Velocity, _stamp: int) -> None:
         self._in_transit[name].append((self._nanoseconds / 1e9 + self.lags[name], command))
@@ -77,12 +77,13 @@ class Robots(Part):
             self.clock.note_answer(name)
 
     def _follow_clock(self) -> None:
-        self._advance(self.node.get_clock().now().nanoseconds)
+        self._advance(round(steady_now(self.node) * 1e9))
 
     def _advance(self, nanoseconds: int) -> None:
         duration, self._nanoseconds = (nanoseconds - self._nanoseconds) / 1e9, nanoseconds
         message = self._message
-        message.header.stamp = write_time(nanoseconds)
+        stamp = nanoseconds if self.clock else self.node.get_clock().now().nanoseconds
+        message.header.stamp = write_time(stamp)
         pose, twist = message.pose.pose, message.twist.twist
         for name, base in self.bases.items():
             if duration > 0:
