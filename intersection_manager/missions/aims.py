@@ -16,7 +16,9 @@ from .placements import Placements
 from .planning.replanning import Replanner
 from .planning.search import time_to_go
 from .planning.timetable import Aim, Plan
-from .roadmap.target import Target
+from .roadmap.cramped import add_approaches, turn_without_room
+from .roadmap.network import Node
+from .roadmap.target import Target, point_name
 
 GIVING_UP = 300.0
 """With no time-out, how long [s] a mission waits for a robot that leaves it no way to move."""
@@ -80,7 +82,7 @@ class Aims:
             if not journey.at_rest:
                 return
             goal = goal if isinstance(goal, Path) else direct_way(plan, goal)
-            goal = from_where_it_stands(mission, goal, agent.tracked)
+            goal = from_where_it_stands(mission, goal, agent.tracked, plan.roadmap.clearance)
             mission.goal = mission.goal if isinstance(mission.goal, tuple) else goal
         if self._is_crossed(agent, mission, _end_of(plan, goal)):
             return
@@ -90,6 +92,7 @@ class Aims:
             target = Target.place(plan.roadmap.network, goal)
         else:
             target = self._placements.aim_at(plan, goal, ways_from(plan, goal))
+        add_approaches(plan.roadmap, target, mission.yaw)
         since = now if mission.began is None else mission.began
         last = len(agent.missions) == 1
         plan.aim = Aim(target, mission.yaw, agent.robot.dwell, mission.stay, last, since)
@@ -114,6 +117,9 @@ class Aims:
         self._replanner.guide(plan)
         roadmap, stand, blocker = plan.roadmap, plan.last_claimed.stand, aim.blocker
         mission.obstruction = mission.waits_for = ""
+        faces_away = aim.goal.is_at(stand.node) and not roadmap.can_face(stand, aim.yaw)
+        if faces_away and not roadmap.leads_to(stand, aim.goal):
+            raise Objection(_no_room(plan, aim, stand.node))
         if time_to_go(roadmap, stand, aim) == math.inf:
             if not roadmap.leads_to(stand, aim.goal):
                 raise Objection(_no_route(plan, aim))
@@ -183,8 +189,17 @@ def _no_route(plan: Plan, aim: Aim) -> str:
     node = plan.last_claimed.stand.node
     if node.place is None and node.lane is None:
         return f"{plan.name} stands at no place of the map; send it to one along a path"
+    if cramped := turn_without_room(plan.roadmap, plan.last_claimed.stand, aim.goal):
+        return _no_room(plan, aim, cramped)
     start = f"'{node.place}'" if node.place else "where it stands"
     if plan.roadmap.model.min_turn_radius:
         way = f"from {start} to {aim.goal.name}"
         return f"{plan.name} steers like a car, and cannot get {way} that way"
     return f"no route leads from {start} to {aim.goal.name}"
+
+
+def _no_room(plan: Plan, aim: Aim, node: Node) -> str:
+    cause = f"the walls leave it no room to turn at {point_name(node.point)}"
+    if aim.yaw is not None and aim.goal.is_at(node):
+        return f"{plan.name} cannot face the goal's way at {aim.goal.name}: {cause}"
+    return f"{plan.name} cannot reach {aim.goal.name}: {cause}"

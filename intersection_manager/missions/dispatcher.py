@@ -18,7 +18,7 @@ from .blockages import Blockages
 from .finding import is_joining
 from .journey import Journey
 from .mission import Agent, Mission, Objection, Outcome, has_arrived
-from .off_lanes import check_point
+from .off_lanes import check_path, check_point
 from .placements import Placements
 from .planning.scheduler import Scheduler
 from .planning.timetable import Timetable
@@ -77,6 +77,8 @@ class Dispatcher:
             goal = goal._replace(target=find_place(self.lanes, target))
         elif isinstance(target, tuple):
             goal = goal._replace(target=check_point(robot, target, self.roadmaps.walls))
+        else:
+            check_path(robot, target, self.roadmaps.clearance(robot.course.model))
         agent = self.enrol(robot)
         self.cancel(name, "replaced by a newer mission")
         agent.missions.append(Mission.to(name, goal))

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
+from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path, wrap_angle
 from ..geometry.projection import Pose, locate
+from ..geometry.wall_clearance import WallClearance, driving, standing, turning
 from ..safety.messages import State
 from ..safety.routes import Route, mission_course
 from ..safety.view import Tracked
@@ -15,10 +18,14 @@ from ..site.scenario import Robot
 from .mission import Agent
 from .placements import Placements
 from .roadmap.network import NEAR, Network
-from .roadmap.spurs import spurs
+from .roadmap.roadmap import Roadmap
+from .roadmap.target import point_name
 
 _JOINING = "joining its path"
 """The name of such a route's path. It travels with the route, so a later manager can tell too."""
+
+_RUN_UPS = (1, 2, 4, 8)
+"""Between walls, a long body joins its path up to this many times its reach further along."""
 
 
 class Astray(Exception):
@@ -31,6 +38,13 @@ class Found(NamedTuple):
     s: float
     joins_at: float | None = None
     """If the route only leads onto its own path: where on that it ends."""
+
+
+class _Way(NamedTuple):
+    """Onto a robot's own path, which it meets at `joins_at` [m]."""
+
+    path: Path
+    joins_at: float
 
 
 def is_joining(course: Course) -> bool:
@@ -50,16 +64,20 @@ def route_for(
 ) -> Found:
     """`last` is where on its own path it was last. Raises `Astray`."""
     if agent is None or is_on_its_own_way(agent, state):
-        return Found(None, 0.0) if robot.course.routed else _onto_its_path(robot, state, last)
+        if robot.course.routed:
+            return Found(None, 0.0)
+        return _onto_its_path(robot, state, last, placements.roadmaps.clearance(robot.course.model))
     if not (state.anchored or agent.roams):
         x, y, _ = robot.course.pose(0.0)
         raise Astray(
             f"is not at its home by its odometry, which cannot tell where it is: "
             f"put it at ({x:.2f}, {y:.2f}) and reset that"
         )
-    network = placements.roadmaps.of(robot).network
+    roadmap = placements.roadmaps.of(robot)
     others = [journey.tracked for journey in placements.journeys.values()]
-    return _along_a_way(agent, state, network, others) or _on_the_spot(agent, state, network)
+    return _along_a_way(agent, state, roadmap.network, others) or _on_the_spot(
+        agent, state, roadmap
+    )
 
 
 def where_to_put(course: Course, s: float) -> str:
@@ -76,25 +94,68 @@ def _pose(state: State) -> Pose:
     return state.x, state.y, state.yaw
 
 
-def _onto_its_path(robot: Robot, state: State, last: float) -> Found:
-    """It drives straight to the path, and turns to face along it."""
+def _onto_its_path(
+    robot: Robot, state: State, last: float, clearance: WallClearance | None
+) -> Found:
+    """It drives to the path by the first way that keeps its margin, or else by the roomiest."""
     course, model, here = robot.course, robot.course.model, (state.x, state.y)
     s, off = locate(course, _pose(state), last)
     if off <= 0.85 * model.margin + 1e-4 or not state.anchored:
         return Found(None, s)
-    foot, heading = course.path.point(s), course.heading(s)
-    gap = math.dist(here, foot)
+    gap = math.dist(here, course.path.point(s))
     if gap > NEAR or model.min_turn_radius:
         if off <= model.margin:
             return Found(None, s)
         raise Astray(f"is {max(gap, off):.2f} m off its path: {where_to_put(course, s)}")
-    if gap > model.margin / 2 + 1e-5:
-        # In one go, or a follower would close up and leave it no room to turn.
-        onward = min(s + model.margin * bool(model.footprint.swing), course.end)
-        path, s = Path([here, foot, course.path.point(onward)], name=_JOINING), onward
-    else:
-        path = Path([foot], heading=heading, name=_JOINING)
-    return Found(Route.of(mission_course(path, model), 0.0), 0.0, s)
+    ways = [_square_way(course, here, s)]
+    if clearance:
+        ways += _shallow_ways(course, here, s)
+        shortfalls = [_shortfall(way, course, state, clearance) for way in ways]
+        if min(shortfalls) == math.inf:
+            if off <= model.margin:
+                return Found(None, s)
+            raise Astray(f"has no room to get back onto its path: {where_to_put(course, s)}")
+        ways = [ways[shortfalls.index(min(shortfalls))]]
+    return Found(Route.of(mission_course(ways[0].path, model), 0.0), 0.0, ways[0].joins_at)
+
+
+def _square_way(course: Course, here: Point, s: float) -> _Way:
+    """Straight to the path, and then a turn to face along it."""
+    model, foot = course.model, course.path.point(s)
+    if math.dist(here, foot) <= model.margin / 2 + 1e-5:
+        return _Way(Path([foot], heading=course.heading(s), name=_JOINING), s)
+    # In one go, or a follower would close up and leave it no room to turn.
+    onward = min(s + model.margin * bool(model.footprint.swing), course.end)
+    return _Way(Path([here, foot, course.path.point(onward)], name=_JOINING), onward)
+
+
+def _shallow_ways(course: Course, here: Point, s: float) -> Iterator[_Way]:
+    """For a body that has no room to turn across its path: forwards, and then in reverse."""
+    model, path = course.model, course.path
+    if not model.footprint.swing:
+        return
+    for sense, run_up in product((1, -1), _RUN_UPS):
+        meets = s + sense * run_up * model.footprint.reach
+        end = meets + sense * max(model.margin, model.footprint.reach / 4)
+        corner = course.next_corner(min(s, end)) if end >= 0 else None
+        if not 0 <= end <= course.end or (corner and corner.s <= max(s, end)):
+            continue
+        way = Path([here, path.point(meets), path.point(end)], name=_JOINING, backwards=sense < 0)
+        arrival = Course(way, model).pose(way.length)
+        if course.deviation(end, *arrival) <= model.margin / 4 + 1e-4:
+            yield _Way(way, end)
+
+
+def _shortfall(way: _Way, course: Course, state: State, clearance: WallClearance) -> float:
+    """Of the turn onto a way to the robot's own `course`, and of driving it."""
+    path, here = way.path, (state.x, state.y)
+    start, on_its_path = standing(here, state.yaw), (course.pose(way.joins_at),)
+    if clearance.touches_wall(start) and not clearance.touches_wall(on_its_path):
+        return math.inf
+    sweeps = [turning(here, state.yaw, Course(path, course.model).heading(0.0))]
+    if path.length:
+        sweeps.append(driving(path.points_between(0.0, path.length), course.model, path.backwards))
+    return max(clearance.shortfall(sweep, start, on_its_path) for sweep in sweeps)
 
 
 def _along_a_way(
@@ -121,19 +182,22 @@ def _closes_in(course: Course, s: float, other: Tracked) -> bool:
     return then < now < model.clearance + other.course.model.clearance + model.margin
 
 
-def _on_the_spot(agent: Agent, state: State, network: Network) -> Found:
+def _on_the_spot(agent: Agent, state: State, roadmap: Roadmap) -> Found:
     """The planner leads it onto a lane from there. A path to follow needs none."""
-    model, here = network.model, (state.x, state.y)
+    network, model, here = roadmap.network, roadmap.model, (state.x, state.y)
     nearest, goal = network.nearest_point(here), agent.missions[0].goal if agent.missions else ""
     gap = math.dist(here, nearest) if nearest else 0.0
-    if nearest and gap > model.margin and not isinstance(goal, Path):
-        walls, (x, y) = network.walls, nearest
-        if walls and state.anchored:
-            cause = "has no way past the walls to a lane" * (not spurs(network, here, stands=True))
-        else:
-            cause = f"is {gap:.2f} m from the nearest lane" * (gap > NEAR * state.anchored)
-        if cause:
-            raise Astray(f"{cause}: put it at ({x:.2f}, {y:.2f})")
+    if nearest and not isinstance(goal, Path):
+        advice = f"put it at {point_name(nearest)}"
+        if roadmap.wall_rules and state.anchored:
+            node = network.locate(here)
+            if gap > model.margin and not network.arcs_from(node):
+                raise Astray(f"has no way past the walls to a lane: {advice}")
+            if roadmap.wall_rules.is_wedged(node, state.yaw):
+                facing = ", facing along the lane" if model.needs_heading else ""
+                raise Astray(f"has no way past the walls to a lane: {advice}{facing}")
+        elif gap > max(model.margin, NEAR if state.anchored else 0.0):
+            raise Astray(f"is {gap:.2f} m from the nearest lane: {advice}")
     spot = Path([here], heading=state.yaw, aligned=True)
     return Found(Route.of(mission_course(spot, model), 0.0), 0.0)
 

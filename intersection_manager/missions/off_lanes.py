@@ -10,6 +10,8 @@ from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.path import Path
 from ..geometry.projection import locate
+from ..geometry.scrapes import KINDS
+from ..geometry.wall_clearance import Sweep, WallClearance, driving, standing
 from ..geometry.walls import Walls
 from ..safety.routes import can_set_out, mission_course
 from ..safety.view import Tracked
@@ -35,6 +37,26 @@ def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
             near = f"{point_name((x, y))} is {room:.2f} m from a wall"
             raise InputError(f"{near}, and {robot.name} needs {needed:.2f} m")
     return x, y
+
+
+def check_path(robot: Robot, path: Path, clearance: WallClearance | None) -> None:
+    """Raises an `InputError` if the robot would touch a wall, or floor that is not free, on it."""
+    if clearance is None or not path.length:
+        return
+    course, s = Course(path, clearance.model), 0.0
+    # A path may lead out of a keep-out zone, or off unknown floor.
+    while s < path.length and clearance.touches((course.pose(s),)):
+        s += course.model.clearance / 4
+    if s >= path.length or clearance.touches_wall(driving(path.points_between(0, s), course.model)):
+        s = 0.0
+    sweep = driving(path.points_between(s, path.length), course.model)
+    if clearance.touches(sweep):
+        raise InputError(f"{robot.name} would touch {_nearest(sweep, clearance)} on that path")
+
+
+def _nearest(sweep: Sweep, clearance: WallClearance) -> str:
+    scrape = clearance.nearest(sweep)
+    return f"{scrape.kind} at {point_name(scrape.at)}" if scrape else KINDS[0]
 
 
 def ways_from(plan: Plan, point: Point) -> list[Spur]:
@@ -87,7 +109,9 @@ def _way_between(network: Network, start: Point, end: Point) -> list[Point] | No
     return found[1] if found else None
 
 
-def from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path:
+def from_where_it_stands(
+    mission: Mission, path: Path, tracked: Tracked, clearance: WallClearance | None
+) -> Path:
     """What is left of a mission's path, made to begin exactly at the end of the robot's route."""
     course, model = tracked.course, tracked.course.model
     here, driven = course.path.point(course.end), tracked.route.start + course.end
@@ -102,7 +126,9 @@ def from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path
         raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")
     if gap > 0:
         points = np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]])
-        path = Path(points, speed_limits=path.speed_limits)
+        given, path = path, Path(points, speed_limits=path.speed_limits)
+        if clearance and path.length:
+            _check_joining(tracked, path, given, clearance)
     if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
         cause = "steers like a car, and the path does not begin straight ahead"
         raise Objection(f"{tracked.name} {cause}")
@@ -110,6 +136,22 @@ def from_where_it_stands(mission: Mission, path: Path, tracked: Tracked) -> Path
         raise Objection(f"{tracked.name} steers like a car, and a bend of the path is too tight")
     mission.set_out = driven
     return path
+
+
+def _check_joining(tracked: Tracked, path: Path, given: Path, clearance: WallClearance) -> None:
+    """`path` leads from the robot onto the path that it was `given`, which has been checked."""
+    model, course = clearance.model, tracked.course
+    heading = tracked.state.yaw if tracked.state else course.heading(course.end)
+    start = standing(path.point(0.0), heading)
+    skipped = len(given.points) - len(path.points) + 1
+    # Both go on to the second point that they share, since the turn at the first has changed.
+    sweep = driving([(x, y) for x, y in path.points[:3].tolist()], model)
+    drawn = driving([(x, y) for x, y in given.points[: skipped + 2].tolist()], model)
+    if clearance.shortfall(sweep, start, drawn) == math.inf or (
+        clearance.touches_wall(sweep) and not clearance.touches_wall(drawn)
+    ):
+        near = _nearest(sweep, clearance)
+        raise Objection(f"{tracked.name} would come too near {near} on its way onto the path")
 
 
 def _suits_a_car(course: Course) -> bool:

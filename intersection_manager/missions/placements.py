@@ -14,6 +14,7 @@ from ..ordering.coordinator import Coordinator
 from .journey import Journey
 from .mission import Agent, has_arrived
 from .planning.timetable import INF, Plan, Timetable, Visit
+from .roadmap.cramped import survey
 from .roadmap.ground import Spot
 from .roadmap.moves import Move, Stand
 from .roadmap.network import Node
@@ -61,6 +62,7 @@ class Placements:
         node.scratch = roadmap.scratch
         for arc in roadmap.network.arcs_from(node):
             arc.scratch = roadmap.scratch
+        survey(roadmap)
         stand = roadmap.stand(node, old.heading, old.backwards, old.free, None)
         self.table.put(plan, [_visit(plan, stand, here.end)])
         self.tidy(plan)

@@ -10,9 +10,12 @@ import numpy as np
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.part import straight
+from ..geometry.scrapes import surroundings_of
+from ..geometry.wall_clearance import WallClearance
 from ..safety.view import Tracked
 from ..site.scenario import Robot, Scenario
 from .planning.timetable import Plan, Timetable, Visit
+from .roadmap.cramped import survey
 from .roadmap.crossings import Crossings
 from .roadmap.ground import Ground
 from .roadmap.network import Network
@@ -32,7 +35,9 @@ class Roadmaps:
         self.crossings = Crossings()
         self.walls = scenario.walls
         if self.walls:
-            _ = self.walls.room  # Now, so that no step pays for it.
+            _ = self.walls.room, surroundings_of(self.walls)  # Now, so that no step pays for it.
+        self._stated_margins = {name: model.margin for name, model in scenario.models.items()}
+        self._clearances: dict[Model, WallClearance] = {}
         self._table = table
         self._lanes = nx.DiGraph() if scenario.lanes is None else scenario.lanes
         self._step = scenario.step
@@ -45,6 +50,7 @@ class Roadmaps:
         model, graph = robot.course.model, robot.graph
         if (model, graph) not in self._roadmaps:
             roadmap = self._roadmaps[model, graph] = self.new(self._lanes, model, graph)
+            survey(roadmap)
             self._block(roadmap)
             _ = roadmap.guide.shares, roadmap.guide.regions, roadmap.network.lanes_near((0, 0), 0)
             arcs = sum(lane["length"] for lane in roadmap.network.lanes) / (2 * model.clearance)
@@ -55,7 +61,15 @@ class Roadmaps:
     def new(self, lanes: nx.DiGraph, model: Model, graph: str | None = None) -> Roadmap:
         """One that no closure applies to."""
         network = Network(lanes, model, graph, self.walls)
-        return Roadmap(network, self.ground, self.crossings, self._step + model.actuator_lag)
+        reaction = self._step + model.actuator_lag
+        return Roadmap(network, self.ground, self.crossings, reaction, self.clearance(model))
+
+    def clearance(self, model: Model) -> WallClearance | None:
+        """The test of its sweeps against the walls, if those are known."""
+        if self.walls and model not in self._clearances:
+            stated = self._stated_margins.get(model.name, model.margin)
+            self._clearances[model] = WallClearance(self.walls, model, stated)
+        return self._clearances.get(model)
 
     def first_stop(self, tracked: Tracked, reach: float) -> float:
         """How far along its route a robot has to get, to be planned from there."""

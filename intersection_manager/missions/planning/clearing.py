@@ -120,7 +120,7 @@ class Clearing:
         for k, (_, stand) in enumerate(self._routes(state, robot, self._fixed, aim, parents)):
             if k % _BATCH == 0:
                 yield _BATCH
-            if aim.goal.is_at(stand.node):
+            if aim.goal.is_at(stand.node) and robot.roadmap.can_face(stand, aim.yaw):
                 turn = None if aim.yaw is None else robot.roadmap.turn(stand, aim.yaw)
                 return [*_moves_to(stand, parents), *([turn] if turn else [])]
         return None

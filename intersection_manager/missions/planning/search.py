@@ -70,7 +70,7 @@ class Search:
             arrival, stand, end, _, move, _, _, pushes = state
             if self.work > most or ground.work > laid_out:
                 break
-            if aim.goal.is_at(stand.node):
+            if aim.goal.is_at(stand.node) and self._roadmap.can_face(stand, aim.yaw):
                 for there in self._turned(state, aim):
                     onward = (there[0] + self._roadmap.stop + aim.dwell, *there[1:])
                     if found := self._refuge(onward, aim, 0.5):

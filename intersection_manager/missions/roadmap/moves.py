@@ -41,8 +41,10 @@ class Run:
     ground: Spot
     head: Stand
     lanes: tuple[int, ...]
+    stage: int
+    """Where the guide has it once it is driven: at the end of its lane, unless that is cramped."""
     rest: float
-    """The time [s] from its head to the end of its lane."""
+    """The time [s] from its head to the end of that stage."""
 
 
 @dataclass(eq=False, slots=True)
@@ -65,6 +67,7 @@ class Move:
     drive: float
     toll: float
     lane: int
+    """The guide's stage at which it ends. That is its lane, unless the lane is cramped."""
     rest: float
 
     @property

@@ -18,7 +18,7 @@ from ...geometry.path import Path, wrap_angle
 from ...geometry.projection import project
 from ...geometry.walls import Walls
 from .ground import SLACK, Spot
-from .spurs import Spur, spurs
+from .spurs import Spur, joins, spurs
 
 if TYPE_CHECKING:
     from .moves import Run
@@ -116,6 +116,12 @@ class Network:
             self._cut(lane)
         return self._arcs[lane]
 
+    def on_its_lane(self, arc: Arc) -> Arc:
+        """The lane's own arc that ends where this one does, which may only lead onto the lane."""
+        if arc.scratch is None:
+            return arc
+        return next(own for own in self.arcs_of(arc.lane) if own.head is arc.head)
+
     def reverse_of(self, lane: int) -> int | None:
         return self.numbers.get(self.ends[lane][::-1])
 
@@ -148,7 +154,10 @@ class Network:
         foot, within = self.nearest_point(point), self.model.margin + 1e-3
         if foot and (off := math.dist(foot, point)) > within:
             if self.walls:
-                return self.found_at(point, spurs(self, point, stands=True))
+                ways = spurs(self, point, stands=True)
+                if off <= NEAR + within:
+                    ways += joins(self, point, off + within)
+                return self.found_at(point, ways)
             within += off * (off <= NEAR + within)
         near = [arc for lane in self.lanes_near(point, within) for arc in self.arcs_of(lane)]
         nodes = [arc.head for arc in near] + [self.node(self.ends[arc.lane][0]) for arc in near]
@@ -168,6 +177,9 @@ class Network:
                 points = [point, *(onward[1:] or [arc.head.point])]
                 found.arcs.append(Arc(arc.head, points, arc.lane, arc.rest, found.scratch))
                 found.lane, found.group = arc.lane, self.lanes[arc.lane].get("mutex", "")
+        if self.walls and foot and math.dist(foot, point) > STRAIGHT:
+            ways = joins(self, point, within)
+            found.arcs += [Arc(a.head, way, a.lane, a.rest, found.scratch) for a, way in ways]
         return found
 
     def found_at(self, point: Point, ways: list[Spur]) -> Node:

@@ -8,6 +8,7 @@ from itertools import count
 from ...geometry.course import SHARP, Course
 from ...geometry.part import Part, cut, straight
 from ...geometry.path import Path, length_of, wrap_angle
+from ...geometry.wall_clearance import WallClearance
 from ...safety.routes import can_steer_by
 from .crossings import Crossings
 from .ground import SLACK, Ground, Spot
@@ -16,16 +17,28 @@ from .moves import Move, Run, Stand, joined
 from .network import STRAIGHT, Arc, Network, Node, is_gentle
 from .parking import OFF_PLACE, parking_cost
 from .target import Target
+from .wall_rules import WallRules
 
 _TURNING_BACK, _BACKING_OUT = 2.0, 5.0
 """What it costs [s], beyond its time, to turn back within a lane, and to reverse unbidden."""
 
+TRAPPED = -2
+"""The region of stands from which the walls leave no way back to the rest of the lanes."""
+
 
 class Roadmap:
-    """`reaction` [s] is how long a robot takes to act on a permit."""
+    """`reaction` [s] is how long a robot takes to act on a permit.
+
+    With a `clearance`, its moves keep off the walls, and it needs a `cramped.survey` before use.
+    """
 
     def __init__(
-        self, network: Network, ground: Ground, crossings: Crossings, reaction: float
+        self,
+        network: Network,
+        ground: Ground,
+        crossings: Crossings,
+        reaction: float,
+        clearance: WallClearance | None = None,
     ) -> None:
         self.network = network
         self.model = model = network.model
@@ -35,7 +48,11 @@ class Roadmap:
         self.getaway = (
             self.stop + math.pi / model.pivot_rate + 3 * model.clearance / model.max_speed
         )
-        self.guide = Guide(network, self.stop)
+        self.clearance = clearance
+        self.wall_rules = WallRules(network, clearance) if clearance else None
+        self.guide = Guide(
+            network, self.stop, self.wall_rules.cramped_lanes if self.wall_rules else ()
+        )
         self.scratch: list[Spot] | None = None
         """If it serves one mission only: all of its spots."""
         self.ground = ground
@@ -75,7 +92,7 @@ class Roadmap:
     def moves(self, stand: Stand) -> list[Move]:
         if stand.moves is not None:
             return stand.moves
-        moves = list(self._legs(stand))
+        moves = list(self.legs(stand))
         if any(move.head.parking == math.inf for move in moves):
             moves = self._passages(moves)
         if stand in self._stands:
@@ -87,7 +104,7 @@ class Roadmap:
         if (arc := target.exits.get(stand.node)) is None:
             return self.moves(stand)
         if stand not in target.moves:
-            legs = self._legs(stand, arcs=[arc])
+            legs = self.legs(stand, arcs=[arc])
             target.moves[stand] = [leg for leg in legs if leg.head.node is target.node]
         return [*self.moves(stand), *target.moves[stand]]
 
@@ -102,25 +119,43 @@ class Roadmap:
 
     def leads_to(self, stand: Stand, goal: Target) -> bool:
         """Whether there is a route at all, were no lane closed."""
-        closed, self.closed, to_go = self.closed, (), self.guide.when_all_is_open(goal.approaches)
-        lanes = [move.lane for move in self._legs(stand)]
+        to_go = self.guide.when_all_is_open(goal.approaches)
+        return bool((to_go[self.first_stages(stand)] < math.inf).any())
+
+    def first_stages(self, stand: Stand) -> list[int]:
+        """The guide's stages that a robot could set out on, were no lane closed."""
+        closed, self.closed = self.closed, ()
+        stages = [move.lane for move in self.legs(stand)]
         self.closed = closed
-        return bool((to_go[lanes] < math.inf).any())
+        return stages
+
+    def arrival(self, arc: Arc, backwards: bool) -> Stand:
+        """The stand at the head of a lane's own arc."""
+        arcs = self.network.arcs_of(arc.lane)
+        k = arcs.index(arc)
+        tail = arcs[k - 1].head if k else self.network.node(self.network.ends[arc.lane][0])
+        return self._run(tail, arc, None, backwards).head
+
+    def can_face(self, stand: Stand, yaw: float | None) -> bool:
+        """Whether the walls leave room to turn to a goal's heading, if it has one."""
+        if yaw is None or self.wall_rules is None or self._faces(stand, yaw):
+            return True
+        return self.wall_rules.can_turn(stand.node.point, stand.heading, yaw)
 
     def turn(self, stand: Stand, yaw: float) -> Move | None:
         """A turn on the spot to a goal's heading; None if the robot is sure to face that way."""
-        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
-        exact = model.needs_heading and not stand.free
-        if exact and angle * model.footprint.reach <= model.margin / 8 + STRAIGHT:
+        if self._faces(stand, yaw):
             return None
+        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
         spot, seconds = self._spot(stand.node, None, None), self.stop + angle / model.pivot_rate
         head = Stand(stand.node, yaw, False, True, spot, stand.region, stand.scratch, stand.parking)
         return Move((), head, spot, (), angle, True, 0.0, seconds, 0.0, -1, 0.0)
 
-    def _legs(
+    def legs(
         self, stand: Stand, turning_back: bool = True, arcs: Sequence[Arc] = ()
     ) -> Iterator[Move]:
         arcs_from, rolls = self.network.arcs_from, self.model.needs_heading
+        rules, node, heading = self.wall_rules, stand.node, stand.heading
         for arc in arcs or arcs_from(stand.node):
             for backwards, toll in self._gears(stand, arc):
                 angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stand.heading))
@@ -130,11 +165,18 @@ class Roadmap:
                     toll += _TURNING_BACK * (stand.scratch is None)
                 if angle > math.pi - SHARP and not turning_back:
                     continue
-                yield self._move(stand, self._run(stand.node, arc, None, backwards), angle, toll)
-                for after in arcs_from(arc.head) if rolls else ():
-                    if self._rolls_on(arc, after, backwards):
+                for after in (None, *arcs_from(arc.head)) if rolls else (None,):
+                    if after and not self._rolls_on(arc, after, backwards):
+                        continue
+                    more = rules.toll(node, heading, arc, after, backwards) if rules else 0.0
+                    if more < math.inf:
                         run = self._run(stand.node, arc, after, backwards)
-                        yield self._move(stand, run, angle, toll)
+                        yield self._move(stand, run, angle, toll + more)
+
+    def _faces(self, stand: Stand, yaw: float) -> bool:
+        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
+        exact = model.needs_heading and not stand.free
+        return exact and angle * model.footprint.reach <= model.margin / 8 + STRAIGHT
 
     def _gears(self, stand: Stand, arc: Arc) -> list[tuple[bool, float]]:
         """Whether the arc is driven backwards, and at what toll, for each way to drive it."""
@@ -146,14 +188,19 @@ class Roadmap:
                 return []
         if marked := network.lanes[arc.lane].get("orientation"):
             return [(marked == "backward", 0.0)]
-        if not self.model.needs_heading or stand.free:
+        if not self.model.needs_heading:
             return [(False, 0.0)]
         behind = abs(wrap_angle(arc.direction(0) + math.pi - stand.heading)) < SHARP
         in_a_bay = node.scratch is not None or (node.place and self._is_bay(node.place))
         toll = _BACKING_OUT / 4 if stand.backwards else _BACKING_OUT
-        if not (behind and (stand.backwards or in_a_bay)):
-            return [(False, 0.0)]
-        return [(False, 2 * _BACKING_OUT * self._is_in_a_row(node)), (True, toll)]
+        if behind and not stand.free and (stand.backwards or in_a_bay):
+            return [(False, 2 * _BACKING_OUT * self._is_in_a_row(node)), (True, toll)]
+        if self._is_cramped(node) or self._is_cramped(arc.head):
+            return [(False, 0.0), (True, toll)]
+        return [(False, 0.0)]
+
+    def _is_cramped(self, node: Node) -> bool:
+        return self.wall_rules is not None and self.wall_rules.is_cramped(node.point)
 
     def _is_in_a_row(self, node: Node) -> bool:
         """Whether another bay is so near that robots could not turn in both."""
@@ -165,6 +212,8 @@ class Roadmap:
     def _can_turn_back(self, lane: int) -> bool:
         straight_lane = len(self.network.lanes[lane]["path"].points) == 2
         two_way = self.network.reverse_of(lane) is not None
+        if lane in self.guide.cramped and self.network.lanes[lane].get("orientation"):
+            return False  # It may neither turn nor change gear.
         return straight_lane and two_way and not self.model.min_turn_radius
 
     def _rolls_on(self, arc: Arc, after: Arc, backwards: bool) -> bool:
@@ -198,7 +247,7 @@ class Roadmap:
             pause,
             drive,
             toll,
-            run.lanes[-1],
+            run.stage,
             run.rest,
         )
 
@@ -226,7 +275,13 @@ class Roadmap:
             slack = SLACK if tail.scratch is None else -1.5 * SLACK
             ground = self._add(part, (head.spot,), slack, group * bool(tail.group), scratch)
         rest, lanes = last.rest / speeds[-1][1], tuple(own.lane for own in arcs)
-        arc.runs[after, backwards] = Run(points, speeds, backwards, ground, head, lanes, rest)
+        stage = self.guide.stage(last, backwards)
+        if stage != last.lane:
+            rest = 0.0
+        if self.guide.is_a_trap(stage) and not last.head.off_lanes:
+            head.region = TRAPPED
+        run = Run(points, speeds, backwards, ground, head, lanes, stage, rest)
+        arc.runs[after, backwards] = run
         return arc.runs[after, backwards]
 
     def _spot(self, node: Node, heading: float | None, scratch: list[Spot] | None) -> Spot:
@@ -263,7 +318,7 @@ class Roadmap:
             cost, _, move = heappop(heap)
             self.ground.work += 1
             if found.setdefault(move.head, move) is move and move.head.parking == math.inf:
-                for leg in self._legs(move.head, turning_back=False):
+                for leg in self.legs(move.head, turning_back=False):
                     if not leg.afresh and leg.head not in found:
                         more = leg.pause + leg.drive + leg.toll
                         heappush(heap, (cost + more, next(order), joined(move, leg)))

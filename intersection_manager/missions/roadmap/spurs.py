@@ -5,16 +5,22 @@ from collections.abc import Callable
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from ...geometry.arrays import Point
 from ...geometry.detours import FURTHEST, Detours
 from ...geometry.model import Model
-from ...geometry.path import length_of
+from ...geometry.path import Path, length_of
+from ...geometry.projection import project
 from ...geometry.walls import Walls
 
 if TYPE_CHECKING:
     from .network import Arc, Network
 
 _MOST = 8
+
+_JOINING_ARCS = 3
+"""A shallow way onto a lane meets it within this many arcs."""
 
 
 class Spur(NamedTuple):
@@ -63,6 +69,31 @@ def spurs(
         if arcs and (found := detours.to_nearest([arc.head.point for arc in arcs])):
             return [Spur(arc, found[1]) for arc in arcs if arc.head is arcs[found[0]].head]
     return []
+
+
+def joins(network: "Network", point: Point, within: float) -> list[Spur]:
+    """More ways onto the lanes `within` [m] a point beside a wall: square ones, and shallow ones.
+
+    A long body may fit only a shallow one. They have yet to be tested against the walls.
+    """
+    model, walls = network.model, network.walls
+    if walls is None or walls.room_at(point)[0] > 2 * model.clearance:
+        return []
+    ways = []
+    for lane in network.lanes_near(point, within):
+        path: Path = network.lanes[lane]["path"]
+        s = project(path, (*point, 0.0), 0.0, path.length)
+        ahead = [a for a in network.arcs_of(lane) if path.length - a.rest > s + network.same_spot]
+        if ahead and not model.min_turn_radius:
+            on_the_lane = path.points_between(s, path.length - ahead[0].rest)
+            if math.dist(point, on_the_lane[0]) > network.same_spot:
+                ways.append(Spur(ahead[0], [point, *on_the_lane[:-1], ahead[0].head.point]))
+        if model.footprint.swing:
+            # A way that skipped a bend of the lane would leave the lane's floor.
+            bend = path.distances[np.searchsorted(path.distances, s, side="right") :][:1]
+            straight = [a for a in ahead if (path.length - a.rest <= bend + 1e-6).all()]
+            ways += [Spur(arc, [point, arc.head.point]) for arc in straight[:_JOINING_ARCS]]
+    return ways
 
 
 def _arcs_near(

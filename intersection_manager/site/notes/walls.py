@@ -9,10 +9,10 @@ import numpy as np
 from ...geometry.course import Course
 from ...geometry.model import Footprint, Model
 from ...geometry.path import Path, wrap_angle
+from ...geometry.scrapes import KINDS, Scrape, Surroundings, gravest, surroundings_of
 from ...geometry.walls import Walls
 from ..scenario import Scenario
 from .obstructions import lane_name
-from .scrapes import KINDS, Scrape, Surroundings, gravest
 
 _POINT = Model("a point", Footprint.disc(0.0), 1.0, 1.0, 1.0)
 """Stands in where a scenario has no models."""
@@ -36,7 +36,7 @@ def wall_notes(scenario: Scenario) -> Iterator[str]:
     """Contacts first, then margins. No list is cut short, since each entry needs mending."""
     if scenario.walls is None:
         return
-    near = Surroundings(scenario.walls)
+    near = surroundings_of(scenario.walls)
     courses = scenario.courses
     in_use = dict.fromkeys(course.model for course in courses)
     lists: dict[tuple[bool, int, str, str], list[str]] = {}

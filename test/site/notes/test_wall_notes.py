@@ -11,8 +11,8 @@ from intersection_manager.cli.main import main
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
+from intersection_manager.geometry.scrapes import Surroundings
 from intersection_manager.geometry.walls import Walls
-from intersection_manager.site.notes.scrapes import Surroundings
 from intersection_manager.site.notes.walls import wall_notes
 from intersection_manager.site.scenario import Goal, Robot, Scenario
 

@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Floats
-from ...geometry.cells import corners, rectangles
-from ...geometry.course import Course
-from ...geometry.model import Footprint, Model
-from ...geometry.path import Path
-from ...geometry.walls import Walls
-from ..nearness import line
+from .arrays import Floats
+from .cells import corners, rectangles
+from .course import Course
+from .model import Footprint, Model
+from .path import Path
+from .walls import Walls
 
 KINDS = ("a wall", "kept-out floor", "unknown floor")
 """The gravest first. All that is off the map is unknown."""
@@ -22,6 +22,9 @@ KINDS = ("a wall", "kept-out floor", "unknown floor")
 _TURN_STEP = math.radians(2)
 _GRAZE = 1e-6
 """To come this much [m] nearer than allowed is only rounding."""
+
+_BEYOND = 1e-3
+"""Gaps are measured up to this much [m] beyond the margin, which may be zero."""
 
 
 class Scrape(NamedTuple):
@@ -33,7 +36,7 @@ class Scrape(NamedTuple):
 
 
 class Surroundings:
-    """Each method gives the gravest contact of a body, or else of its margin, or else None."""
+    """A `Scrape` that it gives is the gravest contact of a body, or else of its margin."""
 
     def __init__(self, walls: Walls) -> None:
         height, width = walls.occupied.shape
@@ -44,20 +47,41 @@ class Surroundings:
         boxes[-1] = np.vstack([boxes[-1], beyond])
         self._trees = [shapely.STRtree(shapely.polygons(corners(walls, own))) for own in boxes]
 
+    def is_near(self, points: Floats, distance: float) -> bool:
+        """Whether any floor that is not free lies within `distance` [m] of a polyline."""
+        is_a_point = (points == points[0]).all()
+        way = shapely.points(points[0]) if is_a_point else shapely.linestrings(points)
+        return any(len(tree.query(way, "dwithin", distance)) for tree in self._trees)
+
+    def gaps(self, poses: Floats, model: Model) -> tuple[float, ...]:
+        """From a body that moves through `poses` to each of the `KINDS`; infinite if it is far."""
+        footprint, gaps = model.footprint, [math.inf] * len(KINDS)
+        if not self.is_near(poses[:, :2], model.clearance + _BEYOND):
+            return tuple(gaps)
+        if (poses[:, :2] == poses[0, :2]).all() and np.ptp(poses[:, 2]) >= math.tau:
+            cores, radius = shapely.points(poses[:1, :2]), footprint.reach
+        else:
+            cores, radius = _swept(footprint, poses), footprint.radius
+        for kind, tree in enumerate(self._trees):
+            own, others = tree.query(cores, "dwithin", radius + model.margin + _BEYOND)
+            if len(own):
+                nearest = float(shapely.distance(cores[own], tree.geometries[others]).min())
+                gaps[kind] = max(nearest - radius, 0.0)
+        return tuple(gaps)
+
     def along(self, path: Path, model: Model) -> Scrape | None:
         """As it drives a path, with its bends and its turns on the spot."""
-        way = line(path.points)
-        if not any(len(tree.query(way, "dwithin", model.clearance)) for tree in self._trees):
+        if not self.is_near(path.points, model.clearance):
             return None
-        return self._moving(Course(path, model).key_poses()[1], model)
+        return self.moving(Course(path, model).key_poses()[1], model)
 
     def turning(self, point: Floats, heading: float, angle: float, model: Model) -> Scrape | None:
-        return self._moving(np.array([(*point, heading), (*point, heading + angle)]), model)
+        return self.moving(np.array([(*point, heading), (*point, heading + angle)]), model)
 
     def at_any_heading(self, point: Floats, model: Model) -> Scrape | None:
         return self._nearest(shapely.points([point]), model.footprint.reach, model.margin)
 
-    def _moving(self, poses: Floats, model: Model) -> Scrape | None:
+    def moving(self, poses: Floats, model: Model) -> Scrape | None:
         footprint = model.footprint
         return self._nearest(_swept(footprint, poses), footprint.radius, model.margin)
 
@@ -73,6 +97,16 @@ class Surroundings:
                 x, y = shapely.shortest_line(pairs[0][k], pairs[1][k]).coords[1]
                 scrapes.append(Scrape(kind, max(float(distances[k]) - radius, 0.0), (x, y)))
         return gravest(scrapes)
+
+
+_KNOWN: WeakKeyDictionary[Walls, Surroundings] = WeakKeyDictionary()
+
+
+def surroundings_of(walls: Walls) -> Surroundings:
+    """They take a while to index, so each map's are made once."""
+    if walls not in _KNOWN:
+        _KNOWN[walls] = Surroundings(walls)
+    return _KNOWN[walls]
 
 
 def gravest(scrapes: Iterable[Scrape | None]) -> Scrape | None:

@@ -1,0 +1,149 @@
+"""Which turns and drives the walls leave a robot, and what it costs to come too near them.
+
+A lane that is driven as it was drawn is the user's choice, and `check` reports on it. All else is
+the manager's own idea, and is tested here.
+"""
+
+import math
+from functools import cached_property
+
+from ...geometry.arrays import Point
+from ...geometry.course import SHARP
+from ...geometry.path import wrap_angle
+from ...geometry.wall_clearance import (
+    Sweep,
+    WallClearance,
+    driving,
+    standing,
+    turning,
+    turning_circle,
+)
+from .network import STRAIGHT, Arc, Network, Node
+
+_DETOUR = 60.0
+"""A robot would rather drive this much further [m] than come within its margin of a wall."""
+
+
+class WallRules:
+    """A toll [s] is zero if the move keeps its margin, and infinite if it is not to be made."""
+
+    def __init__(self, network: Network, clearance: WallClearance) -> None:
+        self._network = network
+        self._model = network.model
+        self._clearance = clearance
+        self._pivots = bool(self._model.footprint.swing) and not self._model.min_turn_radius
+        """Whether it turns on the spot, and needs more floor for that than to stand."""
+
+    def is_cramped(self, point: Point) -> bool:
+        """Whether the robot has no room to turn round there."""
+        return self._pivots and not self._clearance.keeps_margin(turning_circle(point))
+
+    @cached_property
+    def cramped_lanes(self) -> list[int]:
+        """Those with a node at which the robot has no room to turn round."""
+        network, cramped = self._network, []
+        for lane, data in enumerate(network.lanes if self._pivots else ()):
+            if self._clearance.surroundings.is_near(data["path"].points, self._model.clearance):
+                arcs = network.arcs_of(lane)
+                points = arcs[0].points[0], *(arc.head.point for arc in arcs)
+                if any(map(self.is_cramped, points)):
+                    cramped.append(lane)
+        return cramped
+
+    def is_wedged(self, node: Node, heading: float) -> bool:
+        """Whether the walls leave a robot that stands there none of its ways on."""
+        arcs = self._network.arcs_from(node)
+        gears = (False, True) if self._model.needs_heading else (False,)
+        tolls = [self.toll(node, heading, arc, None, gear) for arc in arcs for gear in gears]
+        return min(tolls, default=0.0) == math.inf
+
+    def can_turn(self, point: Point, heading: float, yaw: float) -> bool:
+        """To the heading of a goal."""
+        if not self.is_cramped(point):
+            return True
+        before = standing(point, heading)
+        if self._clearance.touches_wall(before):
+            return False
+        return self._clearance.shortfall(turning(point, heading, yaw), before) < math.inf
+
+    def toll(
+        self, node: Node, heading: float, arc: Arc, after: Arc | None, backwards: bool
+    ) -> float:
+        """For turning from `heading` onto an arc and driving it, and round a bend onto `after`."""
+        toll = self._turn_toll(node, heading, arc, backwards)
+        if toll < math.inf:
+            toll += self.drive_toll(arc, after, backwards)
+        return toll
+
+    def drive_toll(self, arc: Arc, after: Arc | None, backwards: bool) -> float:
+        if arc.head.off_lanes:  # The way to a point was found for the whole turning circle.
+            return 0.0
+        arcs = [arc, after] if after else [arc]
+        joins = arc.scratch is not None
+        if not (joins or after) and backwards == self._network.is_backward(arc.lane):
+            return 0.0
+        points = [*arc.points, *(after.points[1:] if after else ())]
+        sweep = driving(points, self._model, backwards)
+        if self._clearance.keeps_margin(sweep):
+            shortfall = 0.0
+        else:
+            shortfall = self._shortfall_on_lanes(sweep, arcs, backwards)
+        if joins and not after and shortfall < math.inf:
+            shortfall = max(shortfall, self._shortfall_of_lining_up(arc, backwards))
+        return self._toll_for(shortfall)
+
+    def _turn_toll(self, node: Node, heading: float, arc: Arc, backwards: bool) -> float:
+        new_heading = arc.direction(0) + math.pi * backwards
+        angle = abs(wrap_angle(new_heading - heading))
+        if angle < STRAIGHT or not self.is_cramped(node.point):
+            return 0.0
+        clearance, sweep = self._clearance, turning(node.point, heading, new_heading)
+        if clearance.keeps_margin(sweep):
+            return 0.0
+        given = [standing(node.point, heading)]
+        turns_round = angle > math.pi - SHARP
+        if turns_round and not (node.place or node.off_lanes or arc.head.off_lanes):
+            return math.inf  # Within a lane it can reverse instead.
+        if clearance.touches_wall(given[0]) and (turns_round or not node.place):
+            return math.inf
+        if node.place:
+            given.append(standing(node.point, new_heading))
+        shortfall = clearance.shortfall(sweep, *given)
+        if node.place or node.scratch is not None or shortfall == math.inf:
+            return self._toll_for(shortfall)
+        return 0.0  # It joins or leaves the lane here, and that way has been chosen already.
+
+    def _shortfall_on_lanes(self, sweep: Sweep, arcs: list[Arc], backwards: bool) -> float:
+        """Of a drive along these arcs, which need have no more room than their lanes have."""
+        clearance = self._clearance
+        given = [drawn for arc in arcs for drawn in self._as_drawn(arc, backwards)]
+        if arcs[0].scratch is not None:
+            start = sweep[:1]
+            if clearance.touches_wall(start) and not any(map(clearance.touches_wall, given)):
+                return math.inf
+            given.append(start)
+        return clearance.shortfall(sweep, *given)
+
+    def _shortfall_of_lining_up(self, arc: Arc, backwards: bool) -> float:
+        """A way onto a lane is of use only if the robot can face along the lane at its end."""
+        point, flip = arc.head.point, math.pi * backwards
+        if not self.is_cramped(point):
+            return 0.0
+        heading = arc.direction(-1) + flip
+        along = self._network.on_its_lane(arc).direction(-1) + flip
+        return self._clearance.shortfall(turning(point, heading, along), standing(point, heading))
+
+    def _as_drawn(self, arc: Arc, backwards: bool) -> list[Sweep]:
+        """The sweeps of the user's lanes over the floor of an arc."""
+        network, points = self._network, self._network.on_its_lane(arc).points
+        sweeps = [driving(points, self._model, network.is_backward(arc.lane))]
+        if backwards and (reverse := network.reverse_of(arc.lane)) is not None:
+            # Backing out retraces the way in.
+            ways_in = (own for own in network.arcs_of(reverse) if own.points == points[::-1])
+            sweeps += [
+                driving(w.points, self._model, network.is_backward(reverse)) for w in ways_in
+            ]
+        return sweeps
+
+    def _toll_for(self, shortfall: float) -> float:
+        return (1 + shortfall) * _DETOUR / self._model.max_speed if shortfall else 0.0
