@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from ..errors import InputError
 from ..geometry.arrays import Point
-from ..nodes.manager.goals import on_a_floor
+from ..nodes.manager.goals import UNSTORED, on_a_floor, split_warning
 from ..site.scenario import Goal
 from .exit_status import CANCELLED, INTERRUPTED, REFUSED
 from .fleet import chosen_fleet
@@ -27,15 +27,16 @@ def run(arguments: Namespace) -> int:
     where = target if isinstance(target, str) else "({:g}, {:g})".format(*target)
     with chosen_fleet(arguments.demo, harmless=False) as fleet:
         try:
-            result = _send(arguments, goal, f"{robot} to {where}")
+            result, unstored = _send(arguments, goal, f"{robot} to {where}")
         except _Cancelled:
             return answer(fleet, f"the mission of {robot} to {where} is cancelled", INTERRUPTED)
     if result is None:
-        return answer(fleet, f"{robot} has its mission to {where}", 0)
+        return answer(fleet, f"{robot} has its mission to {where}{_warning(unstored)}", 0)
+    reason, unstored = split_warning(result.reason)
     if result.outcome == "done":
-        return answer(fleet, f"{robot} is at {where}", 0)
-    reason = "" if result.reason == result.outcome else f": {result.reason}"
-    message = f"the mission of {robot} to {where} was {result.outcome}{reason}"
+        return answer(fleet, f"{robot} is at {where}{_warning(unstored)}", 0)
+    cause = "" if reason == result.outcome else f": {reason}"
+    message = f"the mission of {robot} to {where} was {result.outcome}{cause}{_warning(unstored)}"
     return answer(fleet, message, REFUSED if result.outcome == "refused" else CANCELLED)
 
 
@@ -57,24 +58,37 @@ class _Cancelled(Exception):
     """By Ctrl-C, and the manager has confirmed it."""
 
 
-def _send(arguments: Namespace, goal: Goal, title: str) -> Any | None:
+def _warning(unstored: str) -> str:
+    return f", but {UNSTORED}{unstored}" if unstored else ""
+
+
+def _send(arguments: Namespace, goal: Goal, title: str) -> tuple[Any | None, str]:
+    """The result, if it was waited for; and why the mission was last said not to be stored."""
     from ..nodes.operator_client import OperatorClient  # Only now is ROS known to be there.
 
     glances, client = count(1), None
+    unstored = ""
     shape = "{percentage:3.0f}%|{bar:20}| [{elapsed}] {desc}"
     options: dict[str, Any] = {"bar_format": shape, "leave": False, "dynamic_ncols": True}
     with tqdm(total=1, disable=None, file=sys.stderr, **options) as bar:
 
         def watch(feedback: Any) -> bool:
+            nonlocal unstored
+            warned = bool(unstored)
+            reason, unstored = split_warning(feedback.reason)
+            if unstored and not (warned or arguments.no_wait):  # The result may never come.
+                line = f"{arguments.robot} has its mission{_warning(unstored)}"
+                bar.write(printable(line), file=sys.stderr)
             left = feedback.distance_remaining
-            news = [title, f"{left:.1f} m to go" * math.isfinite(left), feedback.reason]
+            news = [title, f"{left:.1f} m to go" * math.isfinite(left), reason]
             bar.n = feedback.progress
             bar.set_description_str(printable("; ".join(filter(None, news))))
             return not (arguments.no_wait and (feedback.under_way or next(glances) >= _GLANCES))
 
         try:
             with OperatorClient.connected(arguments.namespace, arguments.timeout) as client:
-                return client.send(arguments.robot, goal, watch)
+                result = client.send(arguments.robot, goal, watch)
+                return result, unstored
         except KeyboardInterrupt:
             if client and client.cancelled:
                 raise _Cancelled from None

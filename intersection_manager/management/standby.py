@@ -5,6 +5,7 @@ import math
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND, Phase, patience
 from ..safety.view import Tracked
+from .election import Situation
 
 OBEYS_ANOTHER = "obeys another manager"
 
@@ -38,6 +39,17 @@ class Standby:
         robots = () if self._safety.role is Role.IN_CHARGE else self._safety.robots.values()
         led = (r.state for r in robots if self.objection(r, now) == OBEYS_ANOTHER)
         return max((state.manager for state in led if state), default=0)
+
+    def situation(self, now: float) -> Situation:
+        """For the election of the manager that answers users."""
+        safety = self._safety
+        return Situation(
+            term=safety.term,
+            in_charge=safety.role is Role.IN_CHARGE,
+            calls_roll=safety.role is Role.ROLL_CALL,
+            has_rival=bool(self.rival(now)),
+            hears_robots=any(robot.state for robot in safety.robots.values()),
+        )
 
     def should_call_roll(self, now: float) -> bool:
         """For a standby. It first leaves a manager that is back the time to be heard."""

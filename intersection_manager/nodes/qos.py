@@ -31,6 +31,9 @@ LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 STATUS = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
 """Status and diagnostics. Not latched, so that a dead manager's last word never looks current."""
 
+PRESENCE = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""What managers tell one another several times a second."""
+
 JOURNAL = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """To publish the journal: reliable and latched, for a standby that starts later."""
 

@@ -32,7 +32,7 @@ class StatusListener(Client):
         if self.node.count_publishers(self._topic):
             raise InputError(
                 f"a manager offers {self._topic}, but has said nothing for {self._patience:g} s: "
-                "it is frozen, or uses simulated time and /clock stands still"
+                "it is a standby, is frozen, or uses simulated time and /clock stands still"
             )
         raise self._absence(self._topic)
 

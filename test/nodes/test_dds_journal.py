@@ -45,8 +45,7 @@ def test_orders_and_missions_outlive_a_killed_manager(rig, tmp_path, successor):
     assert operator.send("b", "e").ending()[1] == "done"
     if successor == "standby":  # It learns of the removal from the latched journal.
         rig.start("manager", state_folder=str(tmp_path / "elsewhere"))
-        following = "a obeys another manager; b obeys another manager"
-        rig.until(lambda: rig.observer.status.notice == following)
+        rig.until(lambda: "ready" in rig.diagnostics.get("intersection_manager: standby", ""))
         actions = "intersection_manager/go_to_place/_action/status"
         rig.until(lambda: rig.node.count_publishers(actions) == 1)
     assert rig.call("hold", "a").message == "a is held"

@@ -70,7 +70,7 @@ def test_a_second_manager_commands_nobody(rig):
     rig.until(lambda: rig.speed("a") > 0)
     term = rig.observer.status.manager
     rig.runtime.add(ManagerNode())
-    rig.until(lambda: "obeys another manager" in rig.observer.status.notice)
+    rig.until(lambda: "intersection_manager: standby" in rig.diagnostics)
     rig.finishes()
     assert {track.state.manager for track in rig.recording.tracks.values()} == {term}
 

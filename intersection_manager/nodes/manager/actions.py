@@ -1,4 +1,4 @@
-"""Offers every way to send a robot on a mission, for as long as this manager is in charge."""
+"""Offers every way to send a robot on a mission, while this manager answers users."""
 
 from collections.abc import Callable, Iterator
 from importlib.util import find_spec
@@ -32,7 +32,7 @@ class MissionActions:
         self._journal = journal
         self._parameters = parameters
         self._orders = PoseOrders(node, manager, journal, parameters.site_frame)
-        self.topics = GoalTopics(node, manager, self._orders)
+        self.topics = GoalTopics(node, manager, journal, self._orders)
         self._navigator = self._find_navigator() if parameters.navigate_to_pose else None
         self._own: list[MissionServer] = []
         self._navigators: dict[str, MissionServer] = {}
@@ -77,13 +77,13 @@ class MissionActions:
 
     def _match(self) -> None:
         """Operators and journals both change the roster."""
-        in_charge = not self._journal.following
+        answers = not self._journal.following
         roster = self._manager.roster.robots
-        robots = {name for name in roster if roster[name].course.stays} if in_charge else set()
+        robots = {name for name in roster if roster[name].course.stays} if answers else set()
         self.topics.match(robots if self._parameters.goal_pose else ())
-        if in_charge:
+        if answers:
             self._own = self._own or self._offer_own()
-        while not in_charge and self._own and self._own[-1].at_rest:
+        while not answers and self._own and self._own[-1].at_rest:
             self._own.pop().close()
         if self._navigator:
             for robot in robots - self._navigators.keys():

@@ -16,6 +16,7 @@ from .. import qos
 from ..inbox import Inbox
 from ..runtime import steady_now
 from .goals import open_missions
+from .journal_keeper import JournalKeeper
 from .markers import write_marker
 from .pose_orders import PoseOrders
 
@@ -30,7 +31,10 @@ class _Refusal(NamedTuple):
 
 
 class GoalTopics:
-    def __init__(self, node: Node, manager: Manager, orders: PoseOrders) -> None:
+    def __init__(
+        self, node: Node, manager: Manager, journal: JournalKeeper, orders: PoseOrders
+    ) -> None:
+        self._journal = journal
         self._node = node
         self._manager = manager
         self._orders = orders
@@ -72,6 +76,8 @@ class GoalTopics:
             self._missions[robot] = await self._orders.send(robot, message)
         except InputError as error:
             self._refuse(robot, str(error))
+        else:
+            await self._journal.keep_mission(robot)
 
     def _refuse(self, robot: str, reason: str) -> None:
         text = f"the goal_pose of {robot} was refused: {reason}"

@@ -20,6 +20,9 @@ MOST_POSES = 5_000
 LONGEST_PATH = 1_000.0
 """[m] Both bound the time that one goal takes from the manager's steps."""
 
+UNSTORED = "a restart may forget that: "
+"""Begins the warning that the journal could not be stored. The cause follows."""
+
 _TOLERANCE, _LONGEST_STEP = 0.001, 1.0
 """[m] Of the thinning that follows the tidying."""
 
@@ -41,6 +44,21 @@ class Ending(NamedTuple):
     reason: str
     source: Mission | InputError
     """Its mission, or the error that left it without one."""
+    unstored: str = ""
+    """Why the journal on disk may not hold it, or empty."""
+
+
+def with_warning(reason: str, unstored: str) -> str:
+    """An action's `reason`, which ends with a warning if the journal is `unstored`."""
+    if not unstored:
+        return reason
+    return f"{reason}; {UNSTORED}{unstored}" if reason else f"{UNSTORED}{unstored}"
+
+
+def split_warning(text: str) -> tuple[str, str]:
+    """The two parts that `with_warning` has joined."""
+    reason, found, unstored = text.partition(UNSTORED)
+    return reason.removesuffix("; ") if found else reason, unstored
 
 
 def place_or_point(place: str, point: Point | None) -> str | Point:

@@ -4,10 +4,12 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from ...errors import InputError
+from ...management.election import Election
 from ...management.journal import Journal, read_journal, write_journal
 from ...management.manager import Manager
 from ...safety.messages import ROUND
 from .. import qos
+from .goals import UNSTORED
 from .journal_file import JournalFile
 from .waiting import Waiting
 
@@ -16,11 +18,13 @@ DISK_PATIENCE = 2.0
 
 
 class JournalKeeper:
-    def __init__(self, node: Node, manager: Manager, file: JournalFile) -> None:
-        self.following = False
-        """Some robot obeys another manager, which is therefore the one to answer operators."""
-        self.heard: Journal | None = None
+    def __init__(self, node: Node, manager: Manager, file: JournalFile, election: Election) -> None:
+        self._election = election
+        self._has_rival = False
+        self._heard: Journal | None = None
         """The latest journal of another manager."""
+        self._overdue = False
+        """A write has taken too long, and the disk has not caught up since."""
         self._node = node
         self._manager = manager
         self._file = file
@@ -31,11 +35,25 @@ class JournalKeeper:
         self._topic = self._publisher.topic_name
         node.create_subscription(String, self._topic, self._hear, qos.JOURNALS)
 
+    @property
+    def following(self) -> bool:
+        """Whether users are left to another manager."""
+        return not self._election.answers
+
+    @property
+    def problem(self) -> str:
+        """Why the disk is known to lack the latest journal, or empty."""
+        if self._overdue and not self._file.job.done():
+            return f"{self._file.path} has not been written within {DISK_PATIENCE:g} s"
+        return self._file.problem
+
     def follow(self, now: float) -> None:
         """Call it after each step."""
-        before, self.following = self.following, bool(self._manager.standby.rival(now))
-        if self.following and not before and self.heard:  # It came while this one was in charge.
-            self._manager.hear_journal(self.heard)
+        before, self._has_rival = self._has_rival, bool(self._manager.standby.rival(now))
+        if self._has_rival and not before and self._heard:  # It came while this one was in charge.
+            self._manager.hear_journal(self._heard)
+        if self._file.job.done():
+            self._overdue = False
 
     def keep(self) -> None:
         """Publish the journal and begin to store it, if it has changed."""
@@ -45,9 +63,14 @@ class JournalKeeper:
     async def kept(self) -> str:
         """Wait until every change so far is on disk. Returns why it is not, or nothing."""
         self.keep()
-        if await self._waiting.until(self._file.job.done, DISK_PATIENCE):
-            return self._file.problem
-        return f"{self._file.path} has not been written within {DISK_PATIENCE:g} s"
+        if not await self._waiting.until(self._file.job.done, DISK_PATIENCE):
+            self._overdue = True
+        return self.problem
+
+    async def keep_mission(self, robot: str) -> None:
+        """Like `kept`, after a robot has been sent. The log warns, since not every client can."""
+        if problem := await self.kept():
+            self._node.get_logger().warning(f"{robot} has a new mission, but {UNSTORED}{problem}")
 
     def close(self) -> None:
         """Stop the fleet, and mark this journal and any later one as a manager's last."""
@@ -69,7 +92,7 @@ class JournalKeeper:
             self._node.get_logger().error(f"ignored a journal: {error}", throttle_duration_sec=5)
             return
         if not self._is_own(journal.term):
-            self.heard = journal
+            self._heard = journal
             self._manager.hear_journal(journal)
 
     def _is_own(self, term: int) -> bool:

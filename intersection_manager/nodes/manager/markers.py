@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ...management.election import Election
 from ...management.manager import Manager
 from ...report.live import (
     LAYERS,
@@ -39,9 +40,10 @@ _LAYER_HEIGHT = 0.005
 
 
 class Markers:
-    """Draws nothing while nobody subscribes. Every marker expires, as the manager may die."""
+    """Draws nothing in a standby, or while nobody subscribes. Markers expire, as it may die."""
 
-    def __init__(self, node: Node, manager: Manager, site_frame: str) -> None:
+    def __init__(self, node: Node, manager: Manager, site_frame: str, election: Election) -> None:
+        self._election = election
         self._node = node
         self._manager = manager
         self._frame = site_frame
@@ -58,7 +60,8 @@ class Markers:
         steady_timer(node, PERIOD, self._draw)
 
     def _draw(self) -> None:
-        before, self._viewers = self._viewers, self._publisher.get_subscription_count()
+        before = self._viewers
+        self._viewers = self._publisher.get_subscription_count() if self._election.answers else 0
         if self._viewers > before:
             self._floor_due = self._closures_due = 0.0
         if self._viewers:

@@ -32,7 +32,8 @@ class Action(Protocol):
     async def send(self, request: Any) -> Mission:
         """Raises an `InputError` if the request cannot become a mission."""
 
-    def feedback(self, mission: Mission, now: float) -> Any: ...
+    def feedback(self, mission: Mission, now: float, unstored: str) -> Any:
+        """`unstored` says why the journal on disk may not hold the mission, or is empty."""
 
     def result(self, ending: Ending) -> Any: ...
 
@@ -85,7 +86,8 @@ class MissionServer:
     def report(self, now: float) -> None:
         for mission, goal in self._goals.items():
             if self._is_pursued(mission):
-                goal.handle.publish_feedback(self._action.feedback(mission, now))
+                feedback = self._action.feedback(mission, now, self._journal.problem)
+                goal.handle.publish_feedback(feedback)
 
     def abandon(self, reason: str) -> None:
         """End every goal, and refuse those to come. The missions stay in the journal."""
@@ -109,19 +111,22 @@ class MissionServer:
     async def _accept(self, request: Any) -> GoalResponse:
         with self._answering():
             try:
-                if self._closed:
-                    raise InputError(self._closed)
-                self._taken[id(request)] = await self._action.send(request)
+                if self._closed or self._journal.following:
+                    raise InputError(self._closed or _SUPERSEDED)
+                mission = self._taken[id(request)] = await self._action.send(request)
             except InputError as error:
                 self._taken[id(request)] = error
-            await self._journal.kept()
+            else:
+                await self._journal.keep_mission(mission.robot)
         return GoalResponse.ACCEPT
 
     async def _serve(self, handle: Any) -> Any:
         with self._answering():
             ending = await self._run(handle)
-            await self._journal.kept()
-        outcome, reason, _ = ending
+            unstored = await self._journal.kept()
+        if isinstance(ending.source, Mission):
+            ending = ending._replace(unstored=unstored)
+        outcome, reason = ending.outcome, ending.reason
         if outcome is Outcome.DONE:
             handle.succeed()
         elif outcome is Outcome.CANCELLED and handle.is_cancel_requested:

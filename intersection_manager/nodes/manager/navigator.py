@@ -12,7 +12,7 @@ from rclpy.node import Node
 from ...management.manager import Manager
 from ...missions.mission import Mission
 from ..messages import write_pose
-from .goals import Ending
+from .goals import Ending, with_warning
 from .journal_keeper import JournalKeeper
 from .mission_server import MissionServer
 from .pose_goals import ERROR_CODES, TreeError, error_code, navigation
@@ -64,7 +64,7 @@ class _NavigateToPose:
             )
         return await self._orders.send(self._robot, request.pose)
 
-    def feedback(self, mission: Mission, now: float) -> Any:
+    def feedback(self, mission: Mission, now: float, unstored: str) -> Any:
         pose, elapsed, time_remaining, distance = navigation(self._manager, mission, now)
         feedback = NavigateToPose.Feedback(
             navigation_time=Duration(seconds=elapsed).to_msg(),
@@ -78,4 +78,5 @@ class _NavigateToPose:
 
     def result(self, ending: Ending) -> Any:
         code = error_code(ending, self._manager.scenario.walls, _CONSTANTS)
-        return NavigateToPose.Result(error_code=code, error_msg=ending.reason if code else "")
+        message = with_warning(ending.reason if code else "", ending.unstored)
+        return NavigateToPose.Result(error_code=code, error_msg=message)

@@ -1,5 +1,7 @@
 """The manager node: each robot's `vehicle_state` in, its `command` out."""
 
+import os
+import socket
 import time
 from collections.abc import Iterator
 
@@ -7,15 +9,25 @@ from rclpy.node import Node
 
 from ...driving.allowances import control_period
 from ...management.manager import Manager
+from ...management.standby import OBEYS_ANOTHER
 from ...management.status import is_silent
 from ...report.closures import describe_closures
 from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
 from ..messages import FleetStatus, Lane, write_mission, write_time
 from ..parameters import ManagerParameters
-from ..runtime import Part, control_timer, declare, postpone, run, steady_now, uses_sim_time
+from ..runtime import (
+    Part,
+    control_timer,
+    declare,
+    postpone,
+    run,
+    steady_now,
+    steady_timer,
+    uses_sim_time,
+)
 from ..scenario import load_fleet, robot_named
-from . import NAME
+from . import NAME, presence
 from .actions import MissionActions
 from .journal_file import JournalFile, journal_path
 from .journal_keeper import JournalKeeper
@@ -29,7 +41,7 @@ STATUS_PERIOD = 0.2
 
 class ManagerNode(Part):
     def __init__(self) -> None:
-        self.node = node = Node(NAME)
+        self.node = node = Node(NAME, start_parameter_services=False)  # `Services` does.
         self._parameters = parameters = declare(node, ManagerParameters)
         scenario = load_fleet(
             parameters.scenario, simulated=parameters.simulated, log=node.get_logger().info
@@ -37,7 +49,9 @@ class ManagerNode(Part):
         self._file = _journal_file(node, parameters)
         simulated = parameters.simulated or uses_sim_time(node)
         self.manager = Manager(scenario, journal=self._file.read(), simulated=simulated)
-        self._journal = JournalKeeper(node, self.manager, self._file)
+        self._presence = presence.Presence(node, self.manager)
+        self._election = self._presence.election
+        self._journal = JournalKeeper(node, self.manager, self._file, self._election)
         self._links: dict[str, Link] = {}
         self._match_links()
         self._plan_ms: list[float] = []
@@ -47,9 +61,10 @@ class ManagerNode(Part):
         # On a simulated clock the controllers tick at whole periods: it steps between two.
         postpone(self._timer, -control_period(scenario.step) / 2)
         control_timer(node, max(STATUS_PERIOD, scenario.step), self._report)
-        Services(node, self.manager, self._journal, self._add)
+        self._services = Services(node, self.manager, self._journal, self._add)
         self._actions = MissionActions(node, self.manager, self._journal, parameters)
-        Markers(node, self.manager, parameters.site_frame)
+        Markers(node, self.manager, parameters.site_frame, self._election)
+        steady_timer(node, presence.PERIOD, self._announce)
         Diagnostics(node, self._examine)
 
     def wind_down(self) -> None:
@@ -94,14 +109,28 @@ class ManagerNode(Part):
         for command in commands:
             self._links[command.robot].send(command)
         self._journal.follow(clock)
-        self._actions.follow()
+        self._face_users()
         self._plan_ms.append(1000 * (time.perf_counter() - started))
         ended = steady_now(self.node)
         self._punctuality.note(ended, ended + self._timer.time_until_next_call() / 1e9)
 
+    def _announce(self) -> None:
+        if steady_now(self.node) == 0:  # No step reads the states until a simulated clock starts.
+            self._listen()
+        self._face_users(repeat=True)
+
+    def _face_users(self, repeat: bool = False) -> None:
+        """Offer users everything or nothing, as the managers' election has it."""
+        answered = self._election.answers
+        self._presence.update(repeat)
+        self._actions.follow()
+        self._services.follow()
+        if self._election.answers and not answered:
+            self._report()
+
     def _report(self) -> None:
         self._actions.report(steady_now(self.node))
-        if self._status.get_subscription_count():
+        if self._election.answers and self._status.get_subscription_count():
             self._publish_status()
         self._plan_ms = []
 
@@ -129,15 +158,29 @@ class ManagerNode(Part):
         )
 
     def _examine(self) -> Iterator[Finding]:
-        manager = self.manager
         self._match_links()
         self._file.retry()
-        if (
-            steady_now(self.node) == 0
-        ):  # No step reads the states until a simulated clock has started.
-            self._listen()
+        if self._election.answers:
+            yield from self._examine_fleet()
+        elif self._election.stands_by:
+            yield self._examine_standby()
+
+    def _examine_standby(self) -> Finding:
+        """Its only finding: any other would have the same name as the leader's."""
+        manager, clock = self.manager, steady_now(self.node)
+        who = f"a standby on {socket.gethostname()} (process {os.getpid()})"
+        if self._journal.problem:
+            return Finding("standby", ERROR, f"{who} has no journal: {self._journal.problem}")
+        for name, robot in manager.safety.robots.items():
+            objection = manager.standby.objection(robot, clock)
+            if objection and objection != OBEYS_ANOTHER:
+                return Finding("standby", WARN, f"{who} could not take over: {name} {objection}")
+        return Finding("standby", OK, f"{who} is ready to take over")
+
+    def _examine_fleet(self) -> Iterator[Finding]:
+        manager = self.manager
         yield check("deadlock", ERROR, " -> ".join(manager.deadlock or ()))
-        yield check("journal", ERROR, self._file.problem)
+        yield check("journal", ERROR, self._journal.problem)
         yield check("roll call", WARN, manager.notice)
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
         yield check("lanes", WARN, describe_closures(sorted(manager.dispatcher.closed)))

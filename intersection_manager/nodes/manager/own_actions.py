@@ -8,7 +8,7 @@ from ...management.manager import Manager
 from ...missions.mission import Mission
 from ...site.scenario import Goal
 from ..messages import FollowPath, GoToPlace, fill
-from .goals import Ending, check_frames, drivable_path, place_or_point, progress
+from .goals import Ending, check_frames, drivable_path, place_or_point, progress, with_warning
 
 
 class _OwnAction:
@@ -21,11 +21,14 @@ class _OwnAction:
     def robot(self, request: Any) -> str:
         return str(request.robot)
 
-    def feedback(self, mission: Mission, now: float) -> Any:
-        return fill(self.kind.Feedback, **progress(self._manager, mission, now)._asdict())
+    def feedback(self, mission: Mission, now: float, unstored: str) -> Any:
+        news = progress(self._manager, mission, now)
+        news = news._replace(reason=with_warning(news.reason, unstored))
+        return fill(self.kind.Feedback, **news._asdict())
 
     def result(self, ending: Ending) -> Any:
-        return self.kind.Result(outcome=ending.outcome.value, reason=ending.reason)
+        reason = with_warning(ending.reason, ending.unstored)
+        return self.kind.Result(outcome=ending.outcome.value, reason=reason)
 
     def _send(self, request: Any, target: str | Point | Path, yaw: float | None = None) -> Mission:
         goal = Goal(target, yaw, request.timeout or None, request.stay)

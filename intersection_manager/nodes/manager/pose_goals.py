@@ -74,7 +74,7 @@ def error_code(ending: Ending, walls: Walls | None, constants: Mapping[str, int]
 
 
 def _error_name(ending: Ending, walls: Walls | None) -> str:
-    outcome, reason, source = ending
+    outcome, reason, source = ending.outcome, ending.reason, ending.source
     if outcome is Outcome.DONE or (outcome, reason) == (Outcome.CANCELLED, "cancelled"):
         return "NONE"
     if isinstance(source, FrameError):
