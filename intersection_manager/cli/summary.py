@@ -37,6 +37,8 @@ def _rows(summary: Summary) -> Iterator[tuple[str, str]]:
     else:
         yield "collisions", "none"
     yield "deadlock", " -> ".join(summary.deadlock) if summary.deadlock else "none"
+    for name in summary.starved:
+        yield "starved", f"{name} cannot get through, since the traffic never leaves it room"
     mean, longest = summary.mean_delay_percent, summary.max_delay_s
     yield "delay", f"{mean:.1f} % on average, {longest:.1f} s at most"
     p50, p99 = summary.plan_ms["p50"], summary.plan_ms["p99"]

@@ -94,6 +94,11 @@ class Manager:
         return self.coordinator.wait_graph.deadlock if self.coordinator else None
 
     @property
+    def starved(self) -> tuple[str, ...]:
+        """The robots that have long asked for their way in vain, while the traffic flows on."""
+        return self.coordinator.traffic.starvation.starved if self.coordinator else ()
+
+    @property
     def missions(self) -> list[Mission]:
         """To the scenario's goals."""
         return [mission for agent in self.dispatcher.agents.values() for mission in agent.goals]

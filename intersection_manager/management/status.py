@@ -77,6 +77,8 @@ def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotSt
     state, member = robot.state, robot.member
     accelerate = bool(member and coordinator and coordinator.wait_graph.is_permitted(member))
     waits_for, reason = _why(manager, robot, accelerate, now, absent)
+    if coordinator and coordinator.traffic.starvation.is_starved(name):
+        reason = f"cannot get through, since the traffic never leaves it room; it {reason}"
     return RobotStatus(
         name,
         robot.phase,

@@ -127,6 +127,7 @@ class Journey:
         following[0].enter, self.claimed_at = -INF, now
         following[0].end = start + vertex_at(self.tracked.course, end - start)
         coordinator.gaps.close(self.member)
+        coordinator.traffic.starvation.forget(plan.name)
         return True
 
     def _face(self, coordinator: Coordinator, move: Move, on_route: bool) -> None:
@@ -173,7 +174,9 @@ class Journey:
         members, plan = coordinator.traffic.members, self.plan
         names = [name for name in refusal.robots if name != plan.name]
         self.waits_for, self.refused = names[0] if names else "", bool(names)
-        if any(name in members and not members[name].course.routed for name in names):
+        fixed = [members[n] for n in names if n in members and not members[n].course.routed]
+        if fixed:
+            coordinator.traffic.starvation.note_denial(plan.name, fixed[0])
             self._retry_at = now + _RETRY
             for move in self._upcoming()[:1]:
                 coordinator.gaps.ask(self.member, _way_of(move, self.tracked.route))

@@ -119,7 +119,7 @@ def _is_in_a_queue(chain: list[Member], coordinator: Coordinator) -> bool:
     k = member.slot
     if head in chain[:-1] or head is member or traffic.stalled[k]:
         return False
-    if traffic.reachability.assured[k] < traffic.pacing.clear_by[k] - ROUNDING:
+    if not traffic.reachability.gets_clear(member):
         return False
     if not chain[1].course.routed:
         return not traffic.stalled[chain[1].slot]

@@ -11,6 +11,7 @@ from ..geometry.course import Course
 from ..safety.requests import Requests
 from ..safety.view import Member, Permits, Wishes
 from .admission import Admission, Entrant
+from .bypass import Bypass
 from .gaps import Gaps
 from .late_arrivals import LateArrivals
 from .mission_claims import MissionClaims
@@ -38,6 +39,7 @@ class Coordinator:
         traffic.partial_permits |= self._policy.paces and not traffic.given
         self._policy.survey()
         self._overtaking = Overtaking(traffic)
+        self._bypass = Bypass(traffic, self._policy)
         self.gaps = Gaps(traffic, self._policy)
         self.mission_claims = MissionClaims(traffic, self._policy)
         self.late_arrivals = LateArrivals(traffic)
@@ -55,16 +57,21 @@ class Coordinator:
         except Refusal as refusal:
             others = [name for name in refusal.robots if name != entrant.name]
             self.wait_graph.refused[entrant.name] = [*others, entrant.name][0], self.traffic.now
+            if others and (blocker := self.traffic.members.get(others[0])):
+                self.traffic.starvation.note_denial(entrant.name, blocker)
             return False
+        self.traffic.starvation.forget(entrant.name)
         self.wait_graph.refused.pop(entrant.name, None)
         return True
 
     def remove(self, name: str) -> None:
         """The robot leaves the floor, or will not come."""
+        self.traffic.starvation.forget(name)
         self.wait_graph.refused.pop(name, None)
         if member := self.traffic.known.get(name):
             self._policy.left(member)
             self._overtaking.left(member)
+            self._bypass.left(member)
             self.gaps.close(member)
             self.late_arrivals.awaited.pop(member, None)
             self.traffic.remove(member)
@@ -76,6 +83,7 @@ class Coordinator:
         bounds, pacing = traffic.bounds, traffic.pacing
         traffic.note_round_trips()
         pacing.note_motion(bounds.s, bounds.yaw, traffic.now)
+        self._bypass.step(view.wanted())
         if self._policy.revises:
             self._overtaking.step(view.wanted())
         clear_until = view.clear_until() - pacing.berth

@@ -18,7 +18,7 @@ from ..safety.view import Member, Priority
 from .policies.gatekeeper import Gatekeeper
 from .priority_search import claim_last, search_priorities
 from .reachability import ROUNDING
-from .traffic import Traffic
+from .traffic import Stretch, Traffic
 
 _TRIALS = 4
 
@@ -47,7 +47,7 @@ class MissionClaims:
             rest = reachability.bound(member, gate, (), reachability.assured)
             claim_last(traffic, member, stretch, rest)
         else:
-            search_priorities(traffic, {member: stretch}, _TRIALS)
+            self._claim_among_fixed_paths(member, stretch)
         for meeting in fixed:  # No timetable is to hold back those that it has to let by.
             self._policy.hurry(meeting.higher)
 
@@ -88,6 +88,13 @@ class MissionClaims:
         with self._changing_route(member):
             traffic.requests.attempt(work)
 
+    def _claim_among_fixed_paths(self, member: Member, stretch: Stretch) -> None:
+        try:
+            search_priorities(self._traffic, {member: stretch}, _TRIALS)
+        except Refusal:
+            if not self._policy.join_loop(member, stretch):
+                raise
+
     def _blocking(self, priorities: Sequence[Priority], gate: float) -> list[Priority]:
         """Those under which the lower robot is not sure to get to `gate`."""
         traffic, reachability = self._traffic, self._traffic.reachability
@@ -108,18 +115,10 @@ class MissionClaims:
     def _changing_route(self, member: Member) -> Iterator[None]:
         """Keeps what is known of the robot in step with a change of route, or with its refusal."""
         traffic, k = self._traffic, member.slot
-        was_routed = member.course.routed
-        s, clear_by = traffic.bounds.s.item(k), traffic.pacing.clear_by.item(k)
-        traffic.reachability.settle()
-        assured = traffic.reachability.assured.copy()
-        try:
+        was_routed, s = member.course.routed, traffic.bounds.s.item(k)
+        with traffic.trial():
             yield
-        except Refusal:
-            traffic.pacing.clear_by[k] = clear_by
-            traffic.reachability.assured[:] = assured
-            raise
         traffic.pacing.marked_s[k] -= s - traffic.bounds.s.item(k)
-        traffic.forget_likely_rests()
         if not was_routed:
             self._policy.left(member)
             traffic.take_off_its_path(member)

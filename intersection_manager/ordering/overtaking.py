@@ -1,7 +1,5 @@
 """Reversing a priority, while the higher robot can still yield, when that saves time."""
 
-import math
-
 import numpy as np
 
 from ..errors import Refusal
@@ -22,7 +20,7 @@ _MOST_TRIALS = 3
 
 
 class Overtaking:
-    """Claims of a whole way are made long before their zones, and stalled robots sit on theirs."""
+    """Claims of a whole way are made long before their zones, so their order may be poor."""
 
     def __init__(self, traffic: Traffic) -> None:
         self._traffic = traffic
@@ -36,14 +34,14 @@ class Overtaking:
     def step(self, wanted: Floats) -> None:
         """Review the priorities over one robot that is about to be held up."""
         traffic, graph, bounds = self._traffic, self._traffic.priorities, self._traffic.bounds
-        loose = traffic.stalled
-        loose[[member.slot for member in traffic.open]] = True
-        fixed = traffic.pacing.spacing == 0  # Missions keep to the order of their plans.
-        loose &= fixed
-        if not loose.any():
+        if not traffic.open:
             return
+        loose = np.zeros(len(wanted), np.bool_)
+        loose[[member.slot for member in traffic.open]] = True
+        loose &= ~traffic.stalled
+        fixed = traffic.pacing.spacing == 0  # Missions keep to the order of their plans.
         soon = (wanted + _LOOKAHEAD * bounds.speed)[graph.lower] > graph.floor
-        held_up = graph.lower[soon & loose[graph.higher] & (fixed & ~traffic.stalled)[graph.lower]]
+        held_up = graph.lower[soon & loose[graph.higher] & (fixed & ~traffic.stuck())[graph.lower]]
         member = min(
             bounds.at(np.unique(held_up)), key=lambda m: self._due.get(m, -1), default=None
         )
@@ -87,7 +85,7 @@ class Overtaking:
     def _would_starve(self, priority: Priority) -> bool:
         """Traffic that keeps coming gains by every single pass, so it is allowed only one."""
         higher = priority.higher
-        again = higher in self._yielded and not self._traffic.stalled[higher.slot]
+        again = higher in self._yielded
         lower = priority.lower.course
         return again and (lower.path.closed or (higher.course.stays and not lower.stays))
 
@@ -96,9 +94,7 @@ class Overtaking:
 
     def _wait(self, priority: Priority) -> float:
         """How long [s] the lower robot would wait under this priority, were the two alone."""
-        stalled, curve = self._traffic.stalled, priority.curve
-        if stalled[priority.higher.slot] or stalled[priority.lower.slot]:
-            return math.inf if stalled[priority.higher.slot] else 0.0
+        curve = priority.curve
         clears = self._times(priority.higher, priority.higher_lap, curve.higher)
         needs = self._times(priority.lower, priority.lower_lap, curve.lower)
         # A robot that has been waiting is likely to wait about as long again.

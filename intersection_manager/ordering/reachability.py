@@ -89,6 +89,20 @@ class Reachability:
         """The robots that are not sure to get that far."""
         return self._bounds.at(np.flatnonzero(self.assured < needed - ROUNDING))
 
+    def gets_clear(self, member: Member) -> bool:
+        k = member.slot
+        return bool(self.assured[k] >= self._pacing.clear_by[k] - ROUNDING)
+
+    def first_in_line(self, member: Member) -> Member | None:
+        """Who stands at its own gate or goal and so holds this robot up; None in a circle."""
+        seen = {member}
+        while (row := self.binding(member)) is not None:
+            member = self._priorities.rows[row].higher
+            if member in seen:
+                return None
+            seen.add(member)
+        return member
+
     def binding(self, member: Member) -> int | None:
         """The row of the priority that stops the robot short of its gate and goal, if one does."""
         graph, assured, k = self._priorities, self.assured, member.slot

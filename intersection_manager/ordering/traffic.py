@@ -1,11 +1,13 @@
 """Everything that the coordinator and its policy work on together."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import Refusal
 from ..geometry.arrays import Bools, Floats
 from ..geometry.course import Course
 from ..geometry.model import Model
@@ -14,7 +16,8 @@ from ..safety.trajectories import Dynamics
 from ..safety.view import Member, Priority
 from .free_run import FreeRun
 from .pacing import Pacing, Trip
-from .reachability import Reachability
+from .reachability import ROUNDING, Reachability
+from .starvation import Starvation
 
 STALL = 2.0
 """After this long [s] without moving as it may, a robot is no longer counted on to go soon."""
@@ -66,6 +69,10 @@ class Traffic:
         """The robots that have claimed their whole way at once, out of the policy's order."""
         self.parking: set[Member] = set()
         """The robots that stay at the end of a fixed path."""
+        self.starvation = Starvation(self)
+        self._stall = max(STALL, self.lifetime + self.step)
+        """With long steps, it takes longer than `STALL` to see that a robot uses its permit."""
+        self._stuck: tuple[float, Bools] = (-1.0, np.zeros(0, np.bool_))
         self._expected: tuple[float, Floats | None] = (-1.0, None)
         self._deadbands: dict[Model, float] = {}
         self._free_runs: dict[Course, FreeRun] = {}
@@ -73,7 +80,23 @@ class Traffic:
     @property
     def stalled(self) -> Bools:
         """By slot: silent, held, faulty, blocked by an obstacle, or not moving as it may."""
-        return self.pacing.active_at < self.now - STALL
+        return self.pacing.active_at < self.now - self._stall
+
+    def stuck(self) -> Bools:
+        """By slot: it has stalled, or a stalled robot keeps it from getting as far as it would."""
+        when, stuck = self._stuck
+        if when != self.now or len(stuck) < len(self.bounds.s):
+            stuck = self.stalled
+            if stuck.any():
+                rests = self.rests_behind_stalls()
+                stuck |= rests < self.reachability.assured - ROUNDING
+            self._stuck = self.now, stuck
+        return stuck
+
+    def rests_behind_stalls(self) -> Floats:
+        """By slot: where robots come to rest if the stalled ones stay."""
+        self.reachability.settle()
+        return self.reachability.if_stopped(np.where(self.stalled, self.bounds.s, math.inf))
 
     def note_round_trips(self) -> None:
         """Pace by what the robots measure. No word of theirs takes a reaction below one step."""
@@ -85,10 +108,9 @@ class Traffic:
                 self.spare += _SETTLING * (float(moving.mean()) - self.spare)
 
     def is_detained(self, member: Member) -> bool:
-        """Whether it has stalled, or has to wait short of its gate for a robot yet to arrive."""
-        k, pacing = member.slot, self.pacing
-        stalled = pacing.active_at.item(k) < self.now - STALL
-        return stalled or bool(pacing.wait_at.item(k) < self.bounds.gate.item(k) + 1e-6)
+        """Whether it is stuck, or has to wait short of its gate for a robot yet to arrive."""
+        k = member.slot
+        return bool(self.stuck()[k] or self.pacing.wait_at[k] < self.bounds.gate[k] + ROUNDING)
 
     def likely_rests(self) -> Floats:
         """By slot: where robots come to rest if the stalled ones stay, and gaps are kept open."""
@@ -99,9 +121,27 @@ class Traffic:
             self._expected = self.now, expected
         return self.reachability.assured if expected is None else expected
 
-    def forget_likely_rests(self) -> None:
-        """A change within this step has outdated them."""
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """For changes to claims and priorities. A `Refusal` puts back how far robots get."""
+        self.reachability.settle()
+        assured, clear_by = self.reachability.assured.copy(), self.pacing.clear_by.copy()
+        try:
+            yield
+        except Refusal:
+            self.reachability.assured[:] = assured
+            self.pacing.clear_by[:] = clear_by
+            raise
         self._expected = -1.0, None
+
+    def claim_behind_all(self, member: Member, stretch: Stretch) -> None:
+        """Within a trial, which then has to check that the robot is sure to get clear."""
+        for meeting in self.view.meetings(member, stretch.gate):
+            if not self.allows(meeting):
+                raise Refusal(f"{meeting.higher} is in the way of {member}", meeting.higher.name)
+        self.requests.claim(member, stretch.gate)
+        self.pacing.clear_by[member.slot] = stretch.clear_by
+        self.reachability.refresh([member])
 
     def priorities_of(self, member: Member) -> list[Priority]:
         """All in which the robot is the higher or the lower one."""

@@ -163,6 +163,7 @@ class Simulator:
             waiting_outside=tally.waiting_outside(),
             first_collision=collisions[0] if collisions else None,
             faults=self.faults,
+            starved=list(self.manager.starved),
             broken_bounds=[f"at {bound.time:.2f} s, {bound.cause}" for bound in broken],
         ).with_missions(tally.missions.all, tally.under_way.keys() | tally.taken_off)
 

@@ -33,6 +33,8 @@ class Summary:
     """The missions that could not be served, each with its reason."""
     broken_bounds: list[str] = field(default_factory=list)
     """Each time that a robot was outside the space kept for it, or two such spaces met."""
+    starved: list[str] = field(default_factory=list)
+    """The robots that cannot get through, since traffic that keeps coming leaves them no room."""
 
     def with_missions(self, missions: Collection[Mission], under_way: Collection[str]) -> "Summary":
         """The same, with the missions counted. A robot that was refused one has not finished."""
@@ -49,7 +51,8 @@ class Summary:
 
     @property
     def exit_status(self) -> int:
-        return int(bool(self.collisions or self.deadlock or self.faults or self.broken_bounds))
+        troubles = self.collisions, self.deadlock, self.starved, self.faults, self.broken_bounds
+        return 1 if any(troubles) else 0
 
 
 def _errand(mission: Mission) -> str:

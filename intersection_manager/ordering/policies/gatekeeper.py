@@ -9,11 +9,15 @@ from ...geometry.conflict_map import ConflictMap
 from ...safety.view import Member, Priority
 from ..layout import Layout
 from ..priority_search import claim_last, search_priorities
+from ..reachability import ROUNDING
 from ..traffic import Stretch, Traffic
 from ..waiting import Reason, Wait
 
 RETRY = 0.25
 """How long [s] a robot that was denied a passage waits before it asks again."""
+
+_BEFORE_JOINING = 5.0
+"""How long [s] a robot waits for a gap in a closed path, before that path makes room for it."""
 
 _PAST = 1e-4
 
@@ -29,7 +33,7 @@ class Gatekeeper:
     paces = False
     """Whether it holds robots back."""
     revises = True
-    """Whether priorities may be reversed while that is safe."""
+    """Whether priorities may be reversed to save time. All policies pass a stalled robot."""
 
     def __init__(self, traffic: Traffic) -> None:
         self.traffic = traffic
@@ -60,6 +64,7 @@ class Gatekeeper:
     def claimed(self, member: Member) -> None:
         """Told when a robot has entered, or its claim has grown."""
         self.denials.pop(member, None)
+        self.traffic.starvation.forget(member.name)
 
     def left(self, member: Member) -> None:
         self.denials.pop(member, None)
@@ -95,8 +100,60 @@ class Gatekeeper:
             self.claimed(member)
             return True
         self.denials[member] = blocker, traffic.now
-        waited = traffic.now - traffic.pacing.permitted_at[member.slot]
-        return waited > RETRY and (self._cut_in(member, meetings, rests) or self._turn_ring(member))
+        traffic.starvation.note_denial(member.name, blocker)
+        if traffic.now - traffic.pacing.permitted_at[member.slot] <= RETRY:
+            return False
+        if self._cut_in(member, meetings, rests) or self._turn_ring(member):
+            return True
+        return blocker.course in self.layout.crowded and self.join_loop(member, stretch)
+
+    def has_room(self, member: Member, rests: Floats) -> bool:
+        """Whether a robot that has just claimed a passage gets clear, and has a place beyond."""
+        k = member.slot
+        stretch = Stretch(self.traffic.pacing.clear_by.item(k), self.traffic.bounds.gate.item(k))
+        if rests[k] < stretch.clear_by - ROUNDING:
+            return False
+        return self._prospect(member, stretch, (), rests)[1] is None
+
+    def join_loop(self, member: Member, stretch: Stretch) -> bool:
+        """Let a robot that has stood long onto a stretch that it shares with a closed path.
+
+        Those ahead of it have to drive on round to make room, and so have to come in behind it.
+        None of these claims would be granted alone, so they are made together.
+        """
+        traffic = self.traffic
+        stood = traffic.now - traffic.pacing.permitted_at[member.slot]
+        if member.course.path.closed or stood < _BEFORE_JOINING:
+            return False
+        try:
+            with traffic.trial():
+                claimants = traffic.requests.attempt(lambda: self._claim_round(member, stretch))
+        except Refusal:
+            return False
+        for claimant in claimants:
+            if not claimant.course.routed:
+                self.claimed(claimant)
+        return True
+
+    def _claim_round(self, member: Member, stretch: Stretch) -> list[Member]:
+        traffic, reachability, bounds = self.traffic, self.traffic.reachability, self.traffic.bounds
+        traffic.claim_behind_all(member, stretch)
+        claimants = [member]
+        while short := [m for m in claimants if not reachability.gets_clear(m)]:
+            first = reachability.first_in_line(short[0])
+            if first is None or not first.course.path.closed:
+                raise Refusal(f"the closed path has no room for {member}", member.name)
+            ahead = bounds.gate[first.slot] - bounds.s[first.slot]
+            if ahead > first.course.path.length:
+                raise Refusal(f"{first} has claimed a whole lap already", first.name)
+            traffic.claim_behind_all(first, self.next_stretch(first))
+            if first not in claimants:
+                claimants.append(first)
+        rests = traffic.rests_behind_stalls()
+        for claimant in claimants:
+            if not (claimant.course.routed or self.has_room(claimant, rests)):
+                raise Refusal(f"{claimant} would find no room beyond", claimant.name)
+        return claimants
 
     def _prospect(
         self, member: Member, stretch: Stretch, meetings: Sequence[Priority], rests: Floats

@@ -103,11 +103,11 @@ class Timetable:
             if bounds.by_slot[reservation.member.slot] is reservation.member
             and bounds.s[reservation.member.slot] - reservation.lap < movement.passage.exit
         }
-        stalled = traffic.stalled  # Whom one of those holds up is told so at its gate.
+        stuck = traffic.stuck()  # Whom one of those holds up is told so at its gate.
         return [
             (movement, reservation.earliest(traffic))
             for movement, reservation in self._crossing.items()
-            if not stalled[reservation.member.slot]
+            if not stuck[reservation.member.slot]
         ]
 
     @staticmethod
