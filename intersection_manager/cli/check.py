@@ -4,9 +4,11 @@ import textwrap
 from argparse import Namespace
 from pathlib import Path
 
+from ..driving.allowances import with_allowances
 from ..errors import InputError
 from ..geometry.walls import Walls
 from ..management.manager import Manager
+from ..site.corners import check_corners
 from ..site.loader import load_scenario
 from ..site.notes.models import model_notes
 from ..site.notes.obstructions import map_notes
@@ -30,6 +32,8 @@ def run(arguments: Namespace) -> int:
         scenario = load_scenario(arguments.scenario)
     if arguments.plot:  # First, since the picture helps most when the robots are refused.
         _plot(scenario, arguments.plot)
+    with waiting("trying the cars' bends"):
+        check_corners(with_allowances(scenario)[0])
     with waiting("finding conflict zones"):
         conflict_map = Manager(scenario, lockstep=True).conflict_map
     counts = {

@@ -2,10 +2,9 @@
 
 import math
 
+from ..geometry.cornering import steering_curvature
 from ..geometry.course import Corner, Course
 from ..geometry.model import Model
-from ..geometry.path import wrap_angle
-from ..geometry.projection import heading_on_leg
 from .pose import Pose
 
 
@@ -26,25 +25,7 @@ class Steering:
         self, course: Course, s: float, corner: Corner | None, speed: float, pose: Pose | None
     ) -> float:
         """The curvature [1/m] to drive: the course's own, corrected if there is a `pose`."""
-        model = self._model
-        ahead, stride = s + speed * self._lag, max(speed * self._period, 1e-4)
-        before, after = (heading_on_leg(course, at, corner) for at in (ahead, ahead + stride))
-        curvature = wrap_angle(after - before) / stride
-        if pose is not None:
-            planned = Pose(*course.path.point(s), heading_on_leg(course, s, corner))
-            error = planned.inverse().compose(pose)
-            # Critically damped over distance, and gently enough for the delay in the loop.
-            settling = max(
-                model.footprint.reach,
-                model.min_turn_radius / 2,
-                speed * (4 * self._lag + 2 * self._period),
-            )
-            left = -error.y if course.path.backwards else error.y
-            approach = -math.atan(left / (2 * settling))
-            curvature += 2 * (approach - error.yaw) / settling
-        if model.min_turn_radius:
-            return _clamp(curvature, 1 / model.min_turn_radius)
-        return curvature
+        return steering_curvature(course, s, corner, speed, pose, self._period, self._lag)
 
     def yaw_rate(self, curvature: float, speed: float) -> float:
         return _clamp(curvature * speed, yaw_rate_limit(self._model))

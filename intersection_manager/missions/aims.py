@@ -194,7 +194,11 @@ def _no_route(plan: Plan, aim: Aim) -> str:
     start = f"'{node.place}'" if node.place else "where it stands"
     if plan.roadmap.model.min_turn_radius:
         way = f"from {start} to {aim.goal.name}"
-        return f"{plan.name} steers like a car, and cannot get {way} that way"
+        cause = f"{plan.name} steers like a car, and cannot get {way} that way"
+        if bends := plan.roadmap.missed_bends.values():
+            nearest = min(bends, key=lambda bend: math.dist(bend, node.point))
+            return f"{cause}: it would leave its margin at bends such as {point_name(nearest)}"
+        return cause
     return f"no route leads from {start} to {aim.goal.name}"
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..driving.allowances import with_allowances
 from ..errors import InputError, Refusal
+from ..site.corners import check_corners
 from ..site.loader import load_scenario
 from ..site.scenario import Disturbances, Robot, Scenario
 
@@ -42,6 +43,7 @@ def load_fleet(
     if scenario.events:
         log("the events are ignored: only 'simulate' carries them out")
     scenario, notes = with_allowances(scenario)
+    check_corners(scenario)
     for note in notes:
         log(note)
     return scenario

@@ -10,6 +10,7 @@ from ..management.heap import frozen_heap
 from ..management.journal import Journal
 from ..management.manager import Manager
 from ..management.status import describe, fault_of
+from ..site.corners import check_corners
 from ..site.scenario import Event, Scenario
 from .arrivals import Queue
 from .checks.audit import Audit
@@ -203,6 +204,7 @@ class Simulator:
 def _with_latency(scenario: Scenario) -> Scenario:
     """With the allowances of the ROS nodes, and permits that outlast the link's least delay too."""
     scenario, step = with_allowances(scenario)[0], scenario.step
+    check_corners(scenario)
     each_way = math.ceil(scenario.disturbances.delay[0] / step - 1e-9)
     least = (LIFETIME_STEPS + 2 * each_way) * step
     return replace(scenario, command_lifetime=max(scenario.command_lifetime, least))

@@ -18,7 +18,7 @@ from .target import Target
 def survey(roadmap: Roadmap) -> None:
     """Tell the guide which moves the walls leave. Call it once, before any lane is closed."""
     network, guide = roadmap.network, roadmap.guide
-    if roadmap.wall_rules is None or not (guide.cramped or roadmap.model.min_turn_radius):
+    if not (guide.cramped or roadmap.model.min_turn_radius):
         return
     stands = dict(stage for lane in sorted(guide.cramped) for stage in _stages_of(roadmap, lane))
     entrances = {network.ends[lane][0] for lane in guide.cramped}
@@ -81,6 +81,8 @@ def _links(roadmap: Roadmap, stage: int, stand: Stand) -> Iterator[Link]:
 def _bend_toll(roadmap: Roadmap, earlier: int, later: int) -> float:
     """From one lane onto the next. Only a car cannot stop and turn where a bend has no room."""
     network, rules = roadmap.network, roadmap.wall_rules
+    if later in roadmap.missed_bends:
+        return math.inf
     bend = network.directions[later, 0] - network.directions[earlier, 1]
     if rules is None or not (roadmap.model.min_turn_radius and is_gentle(bend)):
         return 0.0

@@ -10,6 +10,7 @@ from ...geometry.part import Part, cut, straight
 from ...geometry.path import Path, length_of, wrap_angle
 from ...geometry.wall_clearance import WallClearance
 from ...safety.routes import can_steer_by
+from .bends import missed_bends
 from .crossings import Crossings
 from .ground import SLACK, Ground, Spot
 from .guide import BACKING, Guide
@@ -49,6 +50,8 @@ class Roadmap:
             self.stop + math.pi / model.pivot_rate + 3 * model.clearance / model.max_speed
         )
         self.clearance = clearance
+        self.missed_bends = missed_bends(network)
+        """A car keeps off these lanes."""
         self.wall_rules = WallRules(network, clearance) if clearance else None
         self.guide = Guide(
             network, self.stop, self.wall_rules.cramped_lanes if self.wall_rules else ()
@@ -181,6 +184,8 @@ class Roadmap:
     def _gears(self, stand: Stand, arc: Arc) -> list[tuple[bool, float]]:
         """Whether the arc is driven backwards, and at what toll, for each way to drive it."""
         network, node = self.network, stand.node
+        if arc.lane in self.missed_bends and node.place and not arc.head.off_lanes:
+            return []
         if arc.lane in self.closed and not arc.head.off_lanes:  # One in it takes the nearer end.
             nearer = 2 * arc.rest < network.lanes[arc.lane]["length"]
             inside = node.place is None or (node.scratch is not None and node.lane == arc.lane)
@@ -224,6 +229,7 @@ class Roadmap:
             is_gentle(angle)
             and self.model.min_turn_radius * angle <= room
             and after.lane not in self.closed
+            and after.lane not in self.missed_bends
             and (not marked or backwards == (marked == "backward"))
         )
 

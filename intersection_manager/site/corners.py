@@ -1,0 +1,31 @@
+"""Refusing the paths that a car cannot keep to."""
+
+from ..errors import InputError, Refusal
+from ..geometry.cornering import missed_bend
+from ..geometry.course import Course
+from .scenario import Scenario
+from .spelling import quoted
+
+
+def check_corners(scenario: Scenario) -> None:
+    """Raises an `InputError` if a car would leave its margin on a path. It needs its allowances."""
+    tried: set[Course] = set()
+    # A robot that starts further along a path has no bend that the earlier ones have not.
+    for robot in sorted(scenario.robots, key=lambda robot: robot.start):
+        if robot.course not in tried and (cause := _objection(robot.course, robot.start)):
+            raise scenario.explain(Refusal(f"{robot.name} {cause}", robot.name))
+        tried.add(robot.course)
+    for course in dict.fromkeys(flow.course for flow in scenario.flows):
+        if cause := _objection(course, 0.0):
+            raise InputError(f"{scenario.file}: a flow of {quoted(course.model.name)} {cause}")
+
+
+def _objection(course: Course, start: float) -> str:
+    bend, model = missed_bend(course, start), course.model
+    if bend is None:
+        return ""
+    return (
+        f"would leave its margin of {model.margin:.3g} m at the bend at "
+        f"({bend[0]:.2f}, {bend[1]:.2f}) of path {quoted(course.path.name)}, since its "
+        f"min_turn_radius is {model.min_turn_radius:g} m: round the bend off, or raise the margin"
+    )
