@@ -39,7 +39,7 @@ uint64 revision      # Of the manager's journal, as it last heard.
 string not_ready     # What it waits for before it will use a permit, or empty.
 bool anchored        # Its pose is known in the site's frame, not just counted from its start.
 bool manual          # A joystick has it, or had it and it has not stopped yet.
-bool frozen          # Its source of poses is frozen, which a new controller could not tell.
+bool frozen          # With not_ready, its source of poses is frozen. Without, it has shown no life yet.
 bool blocked         # It stands because its laser sees something at this point:
 float64 obstacle_x   # [m]
 float64 obstacle_y   # [m]

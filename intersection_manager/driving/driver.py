@@ -97,6 +97,7 @@ class Driver:
         if cause := self.localiser.take_fault():
             self.pilot.fail(cause)
         self.pilot.awaits_pose = self.localiser.awaits
+        self.pilot.pose_may_be_frozen = self.localiser.may_be_frozen
         estimate = self.localiser.estimate(now)
         if estimate is None:
             self._s += driven
@@ -202,7 +203,9 @@ class Driver:
             if pose is None:
                 return Velocity()
             turned = math.remainder(pose.yaw - self._turn_from, math.tau)
-            return Velocity(0.0, steering.pivot(motion.turn - turned))
+            yaw_rate = steering.pivot(motion.turn - turned)
+            fastest = self.localiser.speed_limit / self._model.footprint.reach
+            return Velocity(0.0, min(max(yaw_rate, -fastest), fastest))
         before = max(self._gear * self.velocity.speed, 0.0)
         target = min(motion.speed, self.localiser.speed_limit)
         distance, speed = travel(before, target, motion.rate, self.period)

@@ -109,6 +109,11 @@ class Localiser:
         return f"a live pose: {FROZEN}" if self._fixes.frozen else ""
 
     @property
+    def may_be_frozen(self) -> bool:
+        """Whether its source has yet to show life, so that its pose may be an old one."""
+        return bool(self._history) and self._fixes.may_be_frozen(self._history[-1].stamp)
+
+    @property
     def speed_limit(self) -> float:
         """[m/s] It keeps each restart from adding a braking distance to a frozen source's error."""
         if not self._fixes.unproven:

@@ -56,6 +56,8 @@ class Pilot:
         self.allegiance = Allegiance(session, step)
         self.awaits_pose = ""
         """Likewise, from its localiser."""
+        self.pose_may_be_frozen = False
+        """Its source of poses has shown no life since the controller started."""
         self.fault = ""
         self.not_ready = ""
         """What it waits for, if it is to use no permit for now."""
@@ -186,7 +188,7 @@ class Pilot:
             self.not_ready or self.awaits_pose,
             self.anchored,
             self.manual,
-            bool(self.awaits_pose),
+            bool(self.awaits_pose) or (self.pose_may_be_frozen and not self.not_ready),
             self.obstacle is not None,
             *(self.obstacle or (0.0, 0.0)),
             self._round_trip.spare + self._overlap,

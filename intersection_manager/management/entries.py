@@ -7,7 +7,7 @@ from collections.abc import Container, Mapping
 from ..errors import Refusal
 from ..geometry.arrays import Point
 from ..geometry.course import Course
-from ..geometry.projection import locate
+from ..geometry.projection import Pose, locate
 from ..missions.dispatcher import Dispatcher
 from ..missions.finding import is_joining
 from ..missions.roadmap.network import NEAR
@@ -15,9 +15,10 @@ from ..missions.routes import first_stop
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import SafetyCore
-from ..safety.messages import ON_THE_FLOOR, Phase, State
+from ..safety.messages import ON_THE_FLOOR, Phase
 from ..safety.view import Tracked
 from ..site.scenario import Robot
+from .status import last_pose
 
 _RETRY = 0.5
 
@@ -82,8 +83,9 @@ class Entries:
                 coordinator.remove(name)
             if tracked.lost:
                 self.forget(name)
-            if tracked.sighting and not (tracked.late or tracked.phase is Phase.LEFT):
-                self._keep_way_clear(coordinator, tracked, tracked.sighting)
+            pose = last_pose(tracked)
+            if pose and not (tracked.late or tracked.phase is Phase.LEFT):
+                self._keep_way_clear(coordinator, tracked, pose)
 
     def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
         """Admit whom there is room for, in the order in which they asked."""
@@ -134,15 +136,15 @@ class Entries:
             known.pop(name, None)
         self._regrouped_for.discard(name)
 
-    def _keep_way_clear(self, coordinator: Coordinator, tracked: Tracked, seen: State) -> None:
+    def _keep_way_clear(self, coordinator: Coordinator, tracked: Tracked, pose: Pose) -> None:
         """Of a robot on a fixed path: nobody is to park on that, or meet it head-on."""
         robot, agent = self._robots[tracked.name], self._dispatcher.agents.get(tracked.name)
-        course, here, later = robot.course, (seen.x, seen.y), coordinator.late_arrivals
+        course, here, later = robot.course, pose[:2], coordinator.late_arrivals
         before = self._seen_at.get(robot.name) if robot.name in later.expected else None
         moved = before is None or math.dist(before, here) > NEAR / 4
         if moved and not (course.routed or (agent and agent.roams)):
             last = later.expected.get(robot.name, (course, robot.start))[1]
-            s, _ = locate(course, (*here, seen.yaw), last if tracked.route.id else tracked.s)
+            s, _ = locate(course, pose, last if tracked.route.id else tracked.s)
             later.expect(robot.name, course, s, math.dist(course.path.point(s), here) <= NEAR)
             self._seen_at[robot.name] = here
 

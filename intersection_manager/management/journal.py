@@ -1,7 +1,8 @@
-"""The journal: what the operator has ordered and how far missions have got, and its text form."""
+"""The journal: the operator's orders, the progress of missions, and the robots' records."""
 
 import json
 import math
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -10,11 +11,15 @@ from ..errors import InputError
 from ..geometry.arrays import Point
 from ..geometry.path import Path, SpeedLimit
 from ..missions.progress import LETTERS, Progress
+from ..safety.areas import Area
+from ..safety.records import Presence, Record
+from ..safety.revisions import JournalVersion
 from ..site.scenario import Goal
 
 T = TypeVar("T")
 
-VERSION = 1
+VERSION = 2
+"""Version 1 had no checksum, no records, and no list of the goals that its progress counts."""
 
 _MOVE_IT = "; move it away to start without it"
 
@@ -24,7 +29,7 @@ class Journal:
     term: int = 0
     """Of the manager that wrote it."""
     revision: int = 0
-    """Rises with every order and every mission that begins or ends."""
+    """Rises with every order, every mission that begins or ends, and every change of a record."""
     basis: int = 0
     """The last revision in it that a manager in charge has made. Orders may have come since."""
     closed: bool = False
@@ -41,62 +46,164 @@ class Journal:
     progress: Mapping[str, Progress] = field(default_factory=dict)
     closed_lanes: frozenset[tuple[str, str]] = frozenset()
     manual: frozenset[str] = frozenset()
+    records: Mapping[str, Record] = field(default_factory=dict)
+    first_of_term: int | None = None
+    latest_absence: int = 0
+    """See `JournalVersion`. Version 1 does not say where its last term began."""
+
+    @property
+    def version(self) -> JournalVersion:
+        first = self.basis if self.first_of_term is None else self.first_of_term
+        return JournalVersion(self.basis, first, self.latest_absence)
 
 
 def write_journal(journal: Journal) -> str:
-    fields = {k: sorted(v) if isinstance(v, frozenset) else v for k, v in vars(journal).items()}
-    fields["progress"] = {name: own._asdict() for name, own in journal.progress.items()}
-    return json.dumps({"version": VERSION, **fields}, default=_write_path)
+    fields = {
+        "version": VERSION,
+        "term": journal.term,
+        "revision": journal.revision,
+        "basis": journal.basis,
+        "first_of_term": journal.first_of_term,
+        "latest_absence": journal.latest_absence,
+        "closed": journal.closed,
+        "shared": journal.shared,
+        "stopped": journal.stopped,
+        "doubt": journal.doubt,
+        "held": sorted(journal.held),
+        "manual": sorted(journal.manual),
+        "removed": sorted(journal.removed),
+        "robots": sorted(journal.robots),
+        "closed_lanes": sorted(journal.closed_lanes),
+        "progress": {name: _write_progress(own) for name, own in journal.progress.items()},
+        "records": {name: _write_record(own) for name, own in journal.records.items()},
+    }
+    text = json.dumps(fields)
+    return f'{text[:-1]}, "checksum": {_checksum(text)}}}'
 
 
 def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Journal:
     """Raises an `InputError` that names `source`."""
     try:
         fields = json.loads(text)
-        if _typed(fields["version"], int) > VERSION:
+        version = _typed(fields["version"], int)
+        if version > VERSION:
             raise InputError(
-                f"{source}: version {fields['version']} is newer than this program, "
+                f"{source}: version {version} is newer than this program, "
                 f"which reads version {VERSION}"
             )
-        return Journal(
-            _count(fields["term"]),
-            _count(fields["revision"]),
-            _count(fields["basis"]),
-            _typed(fields["closed"], bool),
-            _typed(fields["shared"], bool),
-            _typed(fields["stopped"], bool),
-            _typed(fields["doubt"], str),
-            _names(fields["held"]),
-            _names(fields["removed"]),
-            _names(fields["robots"]),
-            {name: _read_progress(own) for name, own in _typed(fields["progress"], dict).items()},
-            frozenset(
-                (_typed(a, str), _typed(b, str)) for a, b in _typed(fields["closed_lanes"], list)
-            ),
-            _names(fields.get("manual", [])),
-        )
+        if version == 1 and "checksum" not in fields:
+            return _read_fields(_from_version_1(fields))
+        if fields.pop("checksum") != _checksum(json.dumps(fields)):
+            raise ValueError("its checksum does not match")
+        return _read_fields(fields)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise InputError(f"{source}: the journal is damaged ({cause}){advice}") from None
 
 
-def _write_path(path: Path) -> dict[str, Any]:
-    limits = [[float(value) for value in limit] for limit in path.speed_limits]
-    return {"points": path.points.tolist(), "speed_limits": limits}
+def _checksum(text: str) -> int:
+    """Of the JSON without its checksum, as `json.dumps` lays it out."""
+    return zlib.crc32(text.encode())
+
+
+def _from_version_1(fields: dict[str, Any]) -> dict[str, Any]:
+    progress = {
+        name: {**_typed(own, dict), "places": None, "way": None}
+        for name, own in _typed(fields["progress"], dict).items()
+    }
+    return {
+        "manual": [],
+        **fields,
+        "progress": progress,
+        "records": {},
+        "first_of_term": None,
+        "latest_absence": 0,
+    }
+
+
+def _read_fields(fields: dict[str, Any]) -> Journal:
+    lanes = _typed(fields["closed_lanes"], list)
+    progress, records = _typed(fields["progress"], dict), _typed(fields["records"], dict)
+    first_of_term = fields["first_of_term"]
+    return Journal(
+        term=_count(fields["term"]),
+        revision=_count(fields["revision"]),
+        basis=_count(fields["basis"]),
+        first_of_term=None if first_of_term is None else _count(first_of_term),
+        latest_absence=_count(fields["latest_absence"]),
+        closed=_typed(fields["closed"], bool),
+        shared=_typed(fields["shared"], bool),
+        stopped=_typed(fields["stopped"], bool),
+        doubt=_typed(fields["doubt"], str),
+        held=frozenset(_names(fields["held"])),
+        manual=frozenset(_names(fields["manual"])),
+        removed=frozenset(_names(fields["removed"])),
+        robots=frozenset(_names(fields["robots"])),
+        closed_lanes=frozenset((_typed(start, str), _typed(end, str)) for start, end in lanes),
+        progress={name: _read_progress(own) for name, own in progress.items()},
+        records={name: _read_record(own) for name, own in records.items()},
+    )
+
+
+def _write_progress(progress: Progress) -> dict[str, Any]:
+    return {
+        "identity": progress.identity,
+        "outcomes": progress.outcomes,
+        "goal": None if progress.goal is None else _write_goal(progress.goal),
+        "set_out": progress.set_out,
+        "free_at": progress.free_at,
+        "stays": progress.stays,
+        "roams": progress.roams,
+        "places": progress.places,
+        "way": progress.way,
+    }
 
 
 def _read_progress(fields: dict[str, Any]) -> Progress:
     if not set(outcomes := _typed(fields["outcomes"], str)) <= LETTERS.keys():
         raise ValueError("an outcome is unknown")
     return Progress(
-        _count(fields["identity"]),
-        outcomes,
-        None if fields["goal"] is None else _read_goal(*_typed(fields["goal"], list)),
-        None if fields["set_out"] is None else _number(fields["set_out"]),
-        _number(fields["free_at"]),
-        _typed(fields["stays"], bool),
-        _typed(fields["roams"], bool),
+        identity=_count(fields["identity"]),
+        outcomes=outcomes,
+        goal=None if fields["goal"] is None else _read_goal(*_typed(fields["goal"], list)),
+        set_out=None if fields["set_out"] is None else _number(fields["set_out"]),
+        free_at=_number(fields["free_at"]),
+        stays=_typed(fields["stays"], bool),
+        roams=_typed(fields["roams"], bool),
+        places=None if fields["places"] is None else _names(fields["places"]),
+        way=None if fields["way"] is None else _count(fields["way"]),
     )
+
+
+def _write_record(record: Record) -> dict[str, Any]:
+    space = None
+    if record.space is not None:
+        space = [[area.x, area.y, area.yaw, area.slack] for area in record.space]
+    return {
+        "space": space,
+        "fault": record.fault,
+        "presence": record.presence.value,
+        "frozen_session": record.frozen_session,
+    }
+
+
+def _read_record(fields: dict[str, Any]) -> Record:
+    space, session = fields["space"], fields["frozen_session"]
+    return Record(
+        space=None if space is None else tuple(_read_area(*area) for area in _typed(space, list)),
+        fault=_typed(fields["fault"], str),
+        presence=Presence(fields["presence"]),
+        frozen_session=None if session is None else _typed(session, int),
+    )
+
+
+def _read_area(x: object, y: object, yaw: object, slack: object) -> Area:
+    return Area(_number(x), _number(y), None if yaw is None else _number(yaw), _number(slack))
+
+
+def _write_goal(goal: Goal) -> list[Any]:
+    target = _write_path(goal.target) if isinstance(goal.target, Path) else goal.target
+    return [target, goal.yaw, goal.timeout, goal.stay]
 
 
 def _read_goal(target: Any, yaw: object, timeout: object, stay: object) -> Goal:
@@ -115,6 +222,11 @@ def _read_target(target: Any) -> str | Point | Path:
     return target if isinstance(target, str) else _read_path(target)
 
 
+def _write_path(path: Path) -> dict[str, Any]:
+    limits = [[float(own.start), float(own.end), float(own.speed)] for own in path.speed_limits]
+    return {"points": path.points.tolist(), "speed_limits": limits}
+
+
 def _read_path(fields: dict[str, Any]) -> Path:
     points = [(_number(x), _number(y)) for x, y in fields["points"]]
     limits = [SpeedLimit(*map(float, limit)) for limit in fields["speed_limits"]]
@@ -123,8 +235,8 @@ def _read_path(fields: dict[str, Any]) -> Path:
     return Path(points, speed_limits=limits)
 
 
-def _names(names: object) -> frozenset[str]:
-    return frozenset(_typed(name, str) for name in _typed(names, list))
+def _names(names: object) -> tuple[str, ...]:
+    return tuple(_typed(name, str) for name in _typed(names, list))
 
 
 def _count(value: object) -> int:

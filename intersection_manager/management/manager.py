@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Container
-from dataclasses import replace
 
 from ..errors import InputError, Refusal
 from ..geometry.arrays import Point
@@ -10,12 +9,14 @@ from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
 from ..missions.dispatcher import Dispatcher
 from ..missions.mission import Mission
+from ..missions.off_lanes import point_of_the_site
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND, Command, Phase
 from ..safety.requests import Requests
 from ..safety.view import Timing
+from ..site.maps import find_place
 from ..site.scenario import Goal, Robot, Scenario
 from .entries import Entries
 from .journal import Journal
@@ -136,7 +137,7 @@ class Manager:
         self._closed = True
         if self.safety.role is Role.STANDBY:
             return None
-        return replace(self.memory.journal(), closed=True)
+        return self.memory.last_journal()
 
     def send(self, name: str, goal: Goal | str | Point | Path) -> Mission:
         """Send a robot to a place or a point, or along a path, in place of all its missions."""
@@ -170,12 +171,32 @@ class Manager:
         self.memory.note("stop")
 
     def resume(self, name: str | None = None) -> None:
-        """Have one robot forget its fault, and find it anew; or all, which also ends a `stop`."""
+        """Have one robot forget its fault, and find it anew; or all, which also ends a `stop`.
+
+        To name a robot that has no fault is to vouch for its pose.
+        """
         if name is None:
             self.memory.stopped = False
+            for robot in self.roster.robots:
+                self.safety.forgive(robot)
             self.memory.note("resume")
-        for robot in self.roster.robots if name is None else [self.roster.robot(name).name]:
-            self.safety.forgive(robot)
+        else:
+            self.safety.vouch_for_pose(self.roster.robot(name).name)
+            self.safety.forgive(name)
+            self.memory.note("resume_robot", name)
+
+    def offline(self, name: str, where: str | Point | None = None) -> None:
+        """A robot is switched off. It is an obstacle at a place or a point until it reports again.
+
+        By default it stands where it was last seen, or on its start if it has never been driven.
+        """
+        robot, tracked = self.roster.robot(name), self.safety.robots[name]
+        position = None if where is None else self._position_of(where)
+        is_unknown = tracked.sighting is None and tracked.record.space is None
+        if position is None and is_unknown and not self.memory.has_history:
+            position = robot.course.path.point(robot.start)
+        self.safety.declare_offline(name, position, self._now)
+        self.memory.note("offline", name)
 
     def hold(self, name: str) -> None:
         self.memory.held.add(self.roster.robot(name).name)
@@ -219,8 +240,18 @@ class Manager:
         self.memory.manual.discard(name)
         self.roster.drop(name)
 
+    def _position_of(self, where: str | Point) -> Point:
+        if not isinstance(where, str):
+            return point_of_the_site(where)
+        lanes = self.scenario.lanes
+        if lanes is None:
+            raise InputError("the scenario has no map, so there are no places; give x and y")
+        place = lanes.nodes[find_place(lanes, where)]
+        return place["x"], place["y"]
+
     def _seek_charge(self, now: float) -> None:
         safety, standby, memory = self.safety, self.standby, self.memory
+        safety.review_absences(now)
         if safety.role is Role.IN_CHARGE:
             standby.note_charge()
             stranded = self.coordinator and self.entries.needs_regrouping(self.coordinator, now)
@@ -229,12 +260,14 @@ class Manager:
                 safety.call_roll()
         elif safety.role is Role.ROLL_CALL:
             memory.check_against_robots()
+            safety.review_absences(now)
             if standby.should_give_up(now):
                 safety.stand_by()
         elif standby.should_call_roll(now) and not self._closed:
             if memory.is_of_another_run(self._simulated):
-                memory.begin_new_run()
+                memory.begin_new_run(self._simulated)
             memory.check_against_robots()
+            safety.review_absences(now)
             if not standby.has_objections(now):  # Either may have brought back removed robots.
                 safety.call_roll()
 

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ..missions.dispatcher import Dispatcher
+from ..missions.edits import carry_over
 from ..missions.progress import Progress, beginning, progress_of, restore
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND
+from ..safety.records import NO_RECORD, Presence, Record
+from ..safety.revisions import next_revision
 from ..safety.view import Tracked
 from ..site.scenario import Robot
 from .journal import Journal
@@ -35,7 +39,7 @@ class Memory:
         self._safety = safety
         self._roster = roster
         self._dispatcher = dispatcher
-        self._revision = self._basis = 0
+        self._revision = 0
         self._skipped = range(0)
         """The revisions between the journal that it took over and its own first."""
         self._ripening = 0, -math.inf
@@ -45,7 +49,18 @@ class Memory:
         self._added: set[str] = set()
         """The robots that it was told to add, until another manager's journal has them too."""
         self._shared = self._changed = self._overruled = self._had_predecessor = False
+        self._distrusts_records = False
         self._now = 0.0
+
+    @property
+    def _basis(self) -> int:
+        """The last revision that a manager in charge has made."""
+        return self._safety.journal.latest
+
+    @property
+    def has_history(self) -> bool:
+        """Whether there is any sign that the robots have been driven before this manager."""
+        return bool(self._inherited.basis or self.doubt or self._had_predecessor)
 
     def note(self, order: str, name: str = "") -> None:
         """The operator has given an order."""
@@ -54,12 +69,14 @@ class Memory:
             self._added = self._added | {name} if order == "add" else self._added - {name}
         if order == "resume" and self.doubt:
             self.doubt, self._overruled = "", self._safety.role is not Role.IN_CHARGE
+        self._note_records()
         self._revise()
         self.announced = self._basis
 
     def keep_up(self, now: float) -> None:
         """Take in what the dispatcher has done."""
         dispatcher, self._now = self._dispatcher, now
+        self._note_records()
         if dispatcher.changed:
             self._revise()
         if not 0 <= now - self._ripening[1] < _WRITING:
@@ -73,36 +90,48 @@ class Memory:
         return self.journal() if changed else None
 
     def journal(self) -> Journal:
-        progress = {name: progress_of(agent) for name, agent in self._dispatcher.agents.items()}
+        safety, version = self._safety, self._safety.journal
+        records = {name: safety.robots[name].record for name in sorted(self._roster.lasting)}
         return Journal(
-            self._safety.term,
-            self._revision,
-            self._basis,
-            self._inherited.closed,
-            self._shared,
-            self.stopped,
-            self.doubt if self._safety.role is Role.IN_CHARGE else self._inherited.doubt,
-            frozenset(self.held),
-            frozenset(self._roster.removed),
-            frozenset(self._roster.lasting),
-            progress,
-            frozenset(self._dispatcher.closed),
-            frozenset(self.manual),
+            term=safety.term,
+            revision=self._revision,
+            basis=version.latest,
+            first_of_term=version.first_of_term,
+            latest_absence=version.latest_absence,
+            closed=self._inherited.closed,
+            shared=self._shared,
+            stopped=self.stopped,
+            doubt=self.doubt if safety.role is Role.IN_CHARGE else self._inherited.doubt,
+            held=frozenset(self.held),
+            manual=frozenset(self.manual),
+            removed=frozenset(self._roster.removed),
+            robots=frozenset(self._roster.lasting),
+            progress={name: progress_of(own) for name, own in self._dispatcher.agents.items()},
+            closed_lanes=frozenset(self._dispatcher.closed),
+            records={name: record for name, record in records.items() if record != NO_RECORD},
         )
+
+    def last_journal(self) -> Journal:
+        """Of a manager that is shut down. It knows where each robot can come to rest."""
+        records = {name: self._safety.last_record(name) for name in sorted(self._roster.lasting)}
+        return replace(self.journal(), closed=True, records=records)
 
     def recall(self, journal: Journal) -> None:
         """Take over what an earlier manager, or another one, has written."""
-        self.stopped, self.held, self.doubt = journal.stopped, set(journal.held), journal.doubt
-        self._revision, self._basis, self._inherited = journal.revision, journal.basis, journal
+        self.stopped, self.held = journal.stopped, set(journal.held)
+        self._revision, self._safety.journal = journal.revision, journal.version
         self.manual = set(journal.manual & journal.held)
         self._shared |= journal.shared
         self.announced = journal.basis
         self._roster.set_removed(journal.removed - self._added)
-        self._restore(journal.progress)
+        losses = self._restore(journal.progress) + self._restore_closures(journal.closed_lanes)
+        self.doubt = _joined(journal.doubt, *losses)
+        self._inherited = replace(journal, doubt=self.doubt)
+        for name in self._roster.lasting if journal.basis or journal.records else ():
+            self._safety.take_over_record(name, journal.records.get(name, NO_RECORD), self._now)
         self._ordered.clear()
         self._changed = True  # It may hold orders that the other manager has missed.
-        self._dispatcher.closed = self._dispatcher.on_the_map(journal.closed_lanes)
-        self._dispatcher.changed = self._overruled = False
+        self._dispatcher.changed = self._overruled = self._distrusts_records = False
         if journal.removed & self._added:
             self._revise()
 
@@ -134,10 +163,19 @@ class Memory:
         """Whether all was shut down since the journal, and the robots put back on their starts."""
         robots, inherited = self._safety.robots, self._inherited
         ended = inherited.basis and (inherited.closed or bases_are_simulated)
-        return bool(ended) and all(_is_new(robots[n], r) for n, r in self._roster.robots.items())
+        expected = (r for n, r in self._roster.robots.items() if n not in self._safety.excused)
+        return bool(ended) and all(_is_new(robots[robot.name], robot) for robot in expected)
 
-    def begin_new_run(self) -> None:
-        """Forget all that was inherited. What this manager was told itself stands."""
+    def begin_new_run(self, bases_are_simulated: bool) -> None:
+        """Forget what was inherited. What this manager was told itself stands.
+
+        So do the faults and the absences of physical robots, since no restart mends those.
+        """
+        for name in self._roster.lasting:
+            record = self._safety.robots[name].record
+            lasts = record.fault or name in self._safety.excused
+            if not lasts or (bases_are_simulated and ("offline", name) not in self._ordered):
+                self._safety.start_over(name)
         ordered, agents = self._ordered, self._dispatcher.agents
         self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
@@ -156,23 +194,31 @@ class Memory:
 
     def check_against_robots(self) -> None:
         """While it asks for the fleet: is its journal the latest that there has been?"""
-        states = [robot.state for robot in self._safety.robots.values() if robot.state]
-        heard = max((state.revision for state in states), default=0)
+        robots, journal = self._safety.robots.values(), self._safety.journal
+        states = [robot.state for robot in robots if robot.state]
+        has_missed_one = not all(journal.includes(state.revision) for state in states)
+        # Another manager may have been in charge without those that were absent.
+        present = (robot.state for robot in robots if robot.presence is Presence.PRESENT)
+        is_remembered = any(state.revision for state in present if state)
         # A controller that sends no fingerprint repeats no revision either.
         foreign = (
             s for s in states if s.manager and s.manager % ROUND != self._safety.term % ROUND
         )
         self._had_predecessor |= any(not state.fingerprint for state in foreign)
         strangers = self._inherited.robots - self._roster.known.keys()
+        if has_missed_one and not self._distrusts_records:
+            self._distrusts_records = True
+            self._distrust_records()
         if self._overruled:
             return
-        if heard > self._basis or (self._had_predecessor and not self._basis):
-            self.doubt = _LOST
+        if has_missed_one or (self._had_predecessor and not self._basis):
+            self.doubt = _joined(self.doubt, _LOST)
             self._expect_removed_robots()  # They may have been added again.
-        elif self._shared and self._basis and not heard:
-            self.doubt = _UNCONFIRMED
-        elif strangers:
-            self.doubt = f"{min(strangers)} may be on the floor, but is not in this scenario"
+        elif self._shared and self._basis and not is_remembered:
+            self.doubt = _joined(self.doubt, _UNCONFIRMED)
+        for name in sorted(strangers):
+            stranger = f"{name} may be on the floor, but is not in this scenario"
+            self.doubt = _joined(self.doubt, stranger)
 
     def take_charge(self, now: float) -> None:
         """From now on, its own journal is the latest."""
@@ -180,6 +226,8 @@ class Memory:
         self._revision = max([self._revision, *(state.revision for state in states if state)])
         inherited, self._now, self._inherited, self._overruled = self._basis, now, Journal(), False
         self._revise()
+        self._safety.journal = self._safety.journal._replace(first_of_term=self._basis)
+        self._distrusts_records = False
         self._skipped, self.announced = range(inherited + 1, self._basis), self._basis
         for agent in self._dispatcher.agents.values():  # Two managers' clocks need not agree.
             agent.free_at = min(agent.free_at, now + agent.robot.dwell)
@@ -211,28 +259,70 @@ class Memory:
             self._revise()
 
     def _revise(self) -> None:
-        # By the clock, so that a journal left from another day is always the older.
-        self._revision, self._changed = max(self._revision + 1, int(self._now * 1000)), True
-        if self._safety.role is Role.IN_CHARGE:
-            self._basis = self._revision
+        safety = self._safety
+        self._revision = next_revision(self._revision, self._now, safety.term)
+        self._changed = True
+        if safety.role is Role.IN_CHARGE:
+            safety.journal = safety.journal._replace(latest=self._revision)
 
     def _expect_removed_robots(self) -> None:
         removed = self._roster.removed
         self._roster.set_removed({name for name in removed if ("remove", name) in self._ordered})
 
-    def _restore(self, progress: Mapping[str, Progress]) -> None:
-        dispatcher = self._dispatcher
+    def _restore(self, progress: Mapping[str, Progress]) -> list[str]:
+        """Returns a sentence for each thing that an edit of the site has made senseless."""
+        dispatcher, losses = self._dispatcher, []
         for name, robot in self._roster.robots.items():
             if name in progress or name in dispatcher.agents:
                 agent = dispatcher.enrol(robot)
-                own, fresh = progress.get(name), beginning(agent)
-                valid = (
-                    own
-                    and own.identity == fresh.identity
-                    and (not own.goal or dispatcher.knows(own.goal))
-                )
-                restore(agent, own if own and valid else fresh)
+                carried = carry_over(progress.get(name, beginning(agent)), agent, dispatcher)
+                restore(agent, carried.progress)
+                losses += carried.losses
         dispatcher.start_afresh()
+        return losses
+
+    def _restore_closures(self, lanes: frozenset[tuple[str, str]]) -> list[str]:
+        """Returns a sentence for each lane that the map no longer has."""
+        self._dispatcher.closed = self._dispatcher.on_the_map(lanes)
+        gone = sorted(lanes - self._dispatcher.closed)
+        return [f"the closed lane between {a} and {b} is no longer on the map" for a, b in gone]
+
+    def _note_records(self) -> None:
+        """Revise the journal for the robots' records that have changed."""
+        safety = self._safety
+        changes = [
+            (former, safety.robots[name].record)
+            for name, former in safety.update_records(self._now).items()
+            if name in self._roster.known
+        ]
+        faults_changed = any(old.fault != new.fault for old, new in changes)
+        if safety.role is not Role.IN_CHARGE:
+            # A revision would outrank the journal of a manager in charge, which knows better.
+            self._changed |= faults_changed
+        elif changes:
+            self._revise()
+            absences = [new.presence for old, new in changes if old.presence is not new.presence]
+            if any(presence is not Presence.PRESENT for presence in absences):
+                safety.journal = safety.journal._replace(latest_absence=self._basis)
+            if faults_changed or absences:
+                self.announced = self._basis
+
+    def _distrust_records(self) -> None:
+        """The journal is out of date, so the robots may have driven on since their records."""
+        for name in self._roster.lasting:
+            record = self._safety.robots[name].record
+            if ("offline", name) not in self._ordered:
+                self._safety.take_over_record(name, _out_of_date(record), self._now)
+
+
+def _out_of_date(record: Record) -> Record:
+    presence = Presence.PRESENT if record.presence is Presence.PRESENT else Presence.SILENT
+    return replace(record, presence=presence, space=record.space if record.fault else None)
+
+
+def _joined(*doubts: str) -> str:
+    sentences = (sentence for doubt in doubts for sentence in doubt.split("; ") if sentence)
+    return "; ".join(dict.fromkeys(sentences))
 
 
 def _is_new(tracked: Tracked, robot: Robot) -> bool:

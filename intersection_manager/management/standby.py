@@ -24,6 +24,8 @@ class Standby:
     def objection(self, robot: Tracked, now: float) -> str:
         """Why this robot would not answer a roll call, or nothing."""
         state = robot.state
+        if robot.name in self._safety.excused:
+            return ""
         if state is None:
             return "has not reported yet"
         if now - robot.heard > self._silence:
@@ -67,7 +69,8 @@ class Standby:
 
     def has_objections(self, now: float) -> bool:
         robots = self._safety.robots.values()
-        return not robots or any(self.objection(robot, now) for robot in robots)
+        nobody_answers = len(self._safety.excused) >= len(robots)
+        return nobody_answers or any(self.objection(robot, now) for robot in robots)
 
     def _lasts(self, condition: bool, now: float) -> float:
         if self._role is not self._safety.role or not condition:

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..geometry.arrays import Point
+from ..geometry.projection import Pose
 from ..missions.blockages import obstacle_of
 from ..missions.finding import is_joining, where_to_put
 from ..missions.journey import Journey
@@ -10,6 +11,7 @@ from ..missions.mission import Agent, has_arrived
 from ..ordering.waiting import Reason, Wait
 from ..safety.core import DIFFERS, Role
 from ..safety.messages import Phase
+from ..safety.records import Presence
 from ..safety.view import Tracked
 from .standby import OBEYS_ANOTHER
 
@@ -45,6 +47,14 @@ def is_silent(link_age: float, lifetime: float) -> bool:
 
 def fault_of(robot: Tracked) -> str:
     return DIFFERS if robot.differs else robot.fault
+
+
+def last_pose(robot: Tracked) -> Pose | None:
+    """By its last report; or by its record, if it has made none or is offline."""
+    seen, space = robot.sighting, robot.record.space
+    if space and (seen is None or robot.presence is Presence.OFFLINE):
+        return space[0].x, space[0].y, space[0].yaw or 0.0
+    return (seen.x, seen.y, seen.yaw) if seen else None
 
 
 def notice(manager: "Manager", now: float) -> str:
@@ -95,12 +105,15 @@ def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotSt
 
 
 def _position(robot: Tracked) -> Point:
-    seen = None if robot.located else robot.sighting
-    return (seen.x, seen.y) if seen else robot.course.path.point(robot.s)
+    pose = None if robot.located else last_pose(robot)
+    return pose[:2] if pose else robot.course.path.point(robot.s)
 
 
 def _remedy(name: str) -> str:
-    return f"switch it on, or, if it is off the floor, call remove for {name} to go on without it"
+    return (
+        f"switch it on; or, to go on without it, call offline for {name} if it is switched off, "
+        f"or call remove for {name} if it is off the floor"
+    )
 
 
 def _absence(manager: "Manager", name: str, now: float) -> str:
@@ -128,8 +141,13 @@ def _why(
     if untraced := coordinator.traffic.view.untraced:
         other = untraced[0]
         return other, f"is stopped since {other} could be anywhere: {_remedy(other)}"
+    if not manager.safety.is_confirmed:
+        return "", "waits until every robot has heard this manager, whose journal was out of date"
     if not manager.safety.obeys(name):
-        return "", "has a new controller, and waits for another robot to confirm this manager"
+        return "", (
+            "has restarted or been silent, and waits for another robot to confirm this manager; "
+            "call offline for any that is switched off"
+        )
     if robot.phase is Phase.OUTSIDE:
         return "", "is not due yet"
     if is_joining(robot.course):
@@ -196,6 +214,11 @@ def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, st
 
 def _standstill(manager: "Manager", robot: Tracked) -> str:
     coordinator, member = manager.coordinator, robot.member
+    if robot.kept_space:
+        return (
+            "has restarted on a pose that has not changed since, so it may have rolled on; "
+            f"if that pose is right, call resume for {robot.name}"
+        )
     if member and coordinator and coordinator.traffic.stalled[member.slot]:
         return "has stalled"
     agent = manager.dispatcher.agents.get(robot.name)
@@ -206,13 +229,16 @@ def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
     state = robot.state
     if fault := fault_of(robot):
         return f"is at fault: {fault}"
+    if robot.presence is Presence.OFFLINE:
+        return "is offline"
     if robot.joystick.may_move:
         taken = state and state.manual
         return "is driven by joystick" if taken else "is being handed to or from a joystick"
     if robot.name in manager.memory.held:
         return "is held by the operator"
     if state is None:
-        return "has not reported yet"
+        was_silent = robot.presence is Presence.SILENT
+        return "has been silent since an earlier manager" if was_silent else "has not reported yet"
     if is_silent(now - robot.heard, manager.scenario.command_lifetime):
         return f"has been silent for {now - robot.heard:.1f} s"
     if manager.standby.objection(robot, now) == OBEYS_ANOTHER:

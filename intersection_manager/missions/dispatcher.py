@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..geometry.course import Course
 from ..ordering.coordinator import Coordinator
 from ..safety.messages import Phase
+from ..safety.records import Presence
 from ..safety.view import Tracked
 from ..site.maps import find_lane, find_place
 from ..site.scenario import Goal, Robot, Scenario
@@ -64,7 +65,16 @@ class Dispatcher:
 
     def submit(self, robot: Robot, goal: Goal) -> Mission:
         """Replace the robot's missions by this one. Raises an `InputError` if it makes no sense."""
-        name, (target, yaw, timeout, _) = robot.name, goal
+        goal = self.vet(robot, goal)
+        agent = self.enrol(robot)
+        self.cancel(robot.name, "replaced by a newer mission")
+        agent.missions.append(Mission.to(robot.name, goal))
+        self.changed = True
+        return agent.missions[0]
+
+    def vet(self, robot: Robot, goal: Goal) -> Goal:
+        """The goal as missions hold it. Raises an `InputError` if it makes no sense."""
+        name, target, yaw, timeout = robot.name, goal.target, goal.yaw, goal.timeout
         if yaw is not None and (not math.isfinite(yaw) or robot.course.model.min_turn_radius):
             raise InputError(f"{name} cannot turn on the spot to a heading of {yaw:g}")
         if timeout is not None and not timeout > 0:
@@ -79,14 +89,7 @@ class Dispatcher:
             goal = goal._replace(target=check_point(robot, target, self.roadmaps.walls))
         else:
             check_path(robot, target, self.roadmaps.clearance(robot.course.model))
-        agent = self.enrol(robot)
-        self.cancel(name, "replaced by a newer mission")
-        agent.missions.append(Mission.to(name, goal))
-        self.changed = True
-        return agent.missions[0]
-
-    def knows(self, goal: Goal) -> bool:
-        return not isinstance(goal.target, str) or goal.target in (self.lanes or ())
+        return goal
 
     def cancel(self, name: str, reason: str = "cancelled") -> None:
         """End the robot's missions. It stops at the next place where it is in nobody's way."""
@@ -155,20 +158,33 @@ class Dispatcher:
             for member in coordinator.traffic.parking
             if member.name not in self.agents and self._robots[member.name].s >= member.course.end
         ]
-        bodies = [(name, course) for name, courses in obstacles.items() for course in courses]
+        bodies = [
+            (name, course)
+            for name, courses in obstacles.items()
+            if not self._is_on_its_way(name)
+            for course in courses
+        ]
         bodies += sorted(((member.name, member.course) for member in parked), key=lambda b: b[0])
         bodies += self._blockages.bodies
         self.placements.note_fixtures(bodies, {member.name for member in parked} - obstacles.keys())
-        self.roadmaps.note_crossings(self._to_pass(coordinator.late_arrivals.expected.values()))
+        self.roadmaps.note_crossings(self._to_pass(coordinator.late_arrivals.expected.items()))
         self._stalls.review(self.agents.values(), coordinator, self._now)
 
-    def _to_pass(self, expected: Iterable[tuple[Course, float]] = ()) -> dict[Course, float]:
+    def _is_on_its_way(self, name: str) -> bool:
+        """The space that is kept for such a robot's pose must not bar its own plan."""
+        agent = self.agents.get(name)
+        return bool(agent and agent.journey and agent.missions and agent.tracked.located)
+
+    def _to_pass(
+        self, expected: Iterable[tuple[str, tuple[Course, float]]] = ()
+    ) -> dict[Course, float]:
         """For each fixed course, how far its last robot has got. The `expected` have no bounds."""
         progress = dict.fromkeys(self._endless, -math.inf)
-        for course, s in expected:
-            if not course.routed and s < course.end:
+        robots = {n: r for n, r in self._robots.items() if r.presence is not Presence.OFFLINE}
+        for name, (course, s) in expected:
+            if name in robots and not course.routed and s < course.end:
                 progress[course] = min(progress.get(course, math.inf), s - 1e-3)
-        for robot in self._robots.values():
+        for robot in robots.values():
             course, coming = robot.course, robot.late and robot.member is None
             if coming or not (course.routed or robot.s >= course.end or robot.phase is Phase.LEFT):
                 s = -math.inf if course.path.closed else robot.s - 1e-3

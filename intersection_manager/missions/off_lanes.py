@@ -24,11 +24,17 @@ from .roadmap.spurs import Spur, detours_from, room_needed, spurs
 from .roadmap.target import point_name
 
 
-def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
-    """As plain numbers. Raises an `InputError` if the robot could not stand there."""
+def point_of_the_site(point: Point) -> Point:
+    """As plain numbers. Raises an `InputError` if no site could hold it."""
     x, y = map(float, point)
     if not max(abs(x), abs(y)) <= limits.COORDINATE or math.isnan(x + y):
         raise InputError(f"({x:g}, {y:g}) is no point of the site")
+    return x, y
+
+
+def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
+    """As plain numbers. Raises an `InputError` if the robot could not stand there."""
+    x, y = point_of_the_site(point)
     if walls:
         room, needed = float(walls.room_at((x, y))[0]), room_needed(robot.course.model, walls)
         if room == 0:

@@ -6,56 +6,75 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..geometry.path import Path
+from ..safety import fingerprints
 from ..site.scenario import Goal
 from .mission import Agent, Mission, Outcome
 
-LETTERS = {"d": Outcome.DONE, "c": Outcome.CANCELLED, "r": Outcome.REFUSED}
+OPEN = "o"
+LETTERS = {"d": Outcome.DONE, "c": Outcome.CANCELLED, "r": Outcome.REFUSED, OPEN: Outcome.OPEN}
+
+_LETTER_OF = {outcome: letter for letter, outcome in LETTERS.items()}
 
 
 class Progress(NamedTuple):
     identity: int
-    """Of the robot's model, way and goals. If the file has changed them, the rest is void."""
+    """Of the robot's model, way and goals, and the step. It tells that the file has been edited."""
     outcomes: str = ""
-    """One of `LETTERS` for each of the scenario's goals that has ended."""
+    """One of `LETTERS` for each of the scenario's goals, up to the last that has ended."""
     goal: Goal | None = None
     """Of the open mission that it was sent on."""
     set_out: float | None = None
     free_at: float = 0.0
     stays: bool = False
     roams: bool = False
+    places: tuple[str, ...] | None = None
+    """Of the scenario's goals. This and `way` are None in a journal of version 1."""
+    way: int | None = None
+    """A fingerprint of where its home or its path lies."""
 
 
 def beginning(agent: Agent) -> Progress:
-    identity = agent.tracked.fingerprint ^ _checksum(agent.robot.goals)
-    return Progress(identity, stays=agent.robot.stay)
+    robot = agent.robot
+    return Progress(
+        identity=agent.tracked.fingerprint ^ goals_checksum(robot.goals),
+        stays=robot.stay,
+        places=_places(robot.goals),
+        way=fingerprints.of_points(robot.course.path),
+    )
 
 
 def progress_of(agent: Agent) -> Progress:
-    ended = "".join(g.outcome.value[0] for g in agent.goals if g.outcome is not Outcome.OPEN)
-    identity = beginning(agent).identity
-    progress = Progress(identity, ended, None, None, agent.free_at, agent.stays, agent.roams)
-    if agent.missions and len(ended) == len(agent.goals):
-        return progress._replace(goal=agent.missions[0].wish, set_out=agent.missions[0].set_out)
+    outcomes = "".join(_LETTER_OF[mission.outcome] for mission in agent.goals)
+    progress = beginning(agent)._replace(
+        outcomes=outcomes.rstrip(OPEN), free_at=agent.free_at, stays=agent.stays, roams=agent.roams
+    )
+    if (mission := agent.mission) and mission not in agent.goals:
+        return progress._replace(goal=mission.wish, set_out=mission.set_out)
     return progress
 
 
 def restore(agent: Agent, progress: Progress) -> None:
-    for k, goal in enumerate(agent.goals):
-        outcome = LETTERS[progress.outcomes[k]] if k < len(progress.outcomes) else Outcome.OPEN
-        if outcome is not goal.outcome:
+    """The mission that it was sent on comes first, and then the goals that are still open."""
+    for mission, letter in zip(
+        agent.goals, progress.outcomes.ljust(len(agent.goals), OPEN), strict=False
+    ):
+        outcome = LETTERS[letter]
+        if outcome is not mission.outcome:
             unserved = outcome in (Outcome.CANCELLED, Outcome.REFUSED)
-            goal.outcome, goal.reason = outcome, "under an earlier manager" * unserved
-    if progress.goal is None:
-        agent.missions = deque(goal for goal in agent.goals if goal.outcome is Outcome.OPEN)
-    else:
-        if not _is_sent(agent, progress.goal):  # A standby may have been sent it, and owe a result.
-            agent.missions = deque([Mission.to(agent.name, progress.goal)])
-        agent.missions[0].goal, agent.missions[0].set_out = progress.goal.target, progress.set_out
+            mission.outcome = outcome
+            mission.reason = "under an earlier manager" if unserved else ""
+    missions = deque(mission for mission in agent.goals if mission.outcome is Outcome.OPEN)
+    if progress.goal is not None:
+        # A standby may have been sent the same mission, and owe a result for it.
+        sent = _sent_already(agent, progress.goal) or Mission.to(agent.name, progress.goal)
+        sent.goal, sent.set_out = progress.goal.target, progress.set_out
+        missions.appendleft(sent)
+    agent.missions = missions
     agent.free_at, agent.stays, agent.roams = progress.free_at, progress.stays, progress.roams
 
 
 @lru_cache(maxsize=4096)
-def _checksum(goals: tuple[Goal, ...]) -> int:
+def goals_checksum(goals: tuple[Goal, ...]) -> int:
     """Stored journals hold this number, so the text that it is taken of must never change."""
     texts = [
         f"Goal(target={goal.target!r}, yaw={goal.yaw!r}, "
@@ -66,10 +85,16 @@ def _checksum(goals: tuple[Goal, ...]) -> int:
     return zlib.crc32(("(" + ", ".join(texts) + ending).encode())
 
 
-def _is_sent(agent: Agent, goal: Goal) -> bool:
+def _places(goals: tuple[Goal, ...]) -> tuple[str, ...]:
+    return tuple(str(goal.target) for goal in goals)
+
+
+def _sent_already(agent: Agent, goal: Goal) -> Mission | None:
     first = agent.mission
-    if first is None or first.outcome is not Outcome.OPEN or first.wish[1:] != goal[1:]:
-        return False
+    if first is None or first in agent.goals or first.outcome is not Outcome.OPEN:
+        return None
+    if (first.yaw, first.timeout, first.stay) != (goal.yaw, goal.timeout, goal.stay):
+        return None
     if isinstance(first.goal, Path) and isinstance(goal.target, Path):
-        return bool((first.goal.points[-1] == goal.target.points[-1]).all())
-    return first.goal == goal.target
+        return first if (first.goal.points[-1] == goal.target.points[-1]).all() else None
+    return first if first.goal == goal.target else None

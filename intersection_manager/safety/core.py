@@ -2,20 +2,28 @@
 
 import math
 from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
 
+from ..geometry.arrays import Point
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from ..geometry.model import Model
+from .absences import Absences
+from .bounds import Bounds
 from .floor import Floor, Permits, Timing, Wishes
-from .messages import ON_THE_FLOOR, Command, Phase, State
+from .messages import ON_THE_FLOOR, ROUND, Command, Phase, State, patience
+from .recording import Recording, possible_space
+from .records import NO_RECORD, Presence, Record
 from .requests import Requests
+from .revisions import JournalVersion
 from .routes import Route
 from .terms import Role, Term
 from .tracker import DIFFERS, Tracker
 from .view import Tracked
+from .whereabouts import is_frozen
 
 __all__ = ["DIFFERS", "Role", "SafetyCore"]
 
@@ -24,16 +32,29 @@ _OUTSIDE = Phase.OUTSIDE, Phase.ENTERING, Phase.LEFT
 
 
 class SafetyCore:
-    """Each step: `receive` the states, `begin_step`, make any `requests`, `permit`, `commands`."""
+    """Each step: `receive` the states, `begin_step`, make any `requests`, `permit`, `commands`.
+
+    Call `update_records` before `commands`, and store the records and set `journal` to match.
+    """
 
     def __init__(self, conflict_map: ConflictMap, timing: Timing, identity: int) -> None:
         self._trackers: dict[str, Tracker] = {}
         self.robots: Mapping[str, Tracked] = MappingProxyType(self._trackers)
         self.requests: Requests | None = None
         """Set while this manager is in charge; a new one for each term."""
+        self.journal = JournalVersion()
+        """That of the journal which holds the robots' records."""
         self._conflict_map = conflict_map
         self._timing = timing
         self._term = Term(identity, self._trackers)
+        self._recording = Recording(self._trackers, timing.step)
+        self._absences = Absences(
+            self._trackers,
+            self._term,
+            self._recording,
+            silence=patience(timing.step) + timing.lifetime,
+            lifetime=timing.lifetime,
+        )
         self._models: set[Model] = set()
         self._floor: Floor | None = None
         self._granted: tuple[list[bool], list[float], list[float]] | None = None
@@ -56,6 +77,63 @@ class SafetyCore:
         """The robots that have no bounds, or may be outside them."""
         return self._floor.unbounded.values() if self._floor else self._trackers.values()
 
+    @property
+    def excused(self) -> frozenset[str]:
+        """The absent robots that a roll call does not wait for, as of `review_absences`."""
+        return self._term.excused
+
+    @property
+    def is_confirmed(self) -> bool:
+        """False while it has to stop the fleet until every robot has heard of its journal."""
+        return self._term.is_confirmed()
+
+    @property
+    def _bounds(self) -> Bounds | None:
+        return self._floor.bounds if self._floor else None
+
+    def review_absences(self, now: float) -> None:
+        self._term.excused = self._absences.excused(self.journal, now)
+
+    def declare_offline(self, name: str, position: Point | None, now: float) -> None:
+        """Take the operator's word that a robot is switched off, there or where it was last seen.
+
+        Raises an `InputError` if no position is given and none is known.
+        """
+        tracker = self._trackers[name]
+        self._absences.declare_offline(tracker, position, self._bounds, now)
+        if self._floor:
+            self._floor.bar(tracker)
+
+    def vouch_for_pose(self, name: str) -> None:
+        """Take the operator's word that a robot is where it says, unless it knows better."""
+        tracker = self._trackers[name]
+        if tracker.sighting and not (tracker.fault or is_frozen(tracker.sighting)):
+            tracker.whereabouts.pose_unverified = False
+
+    def take_over_record(self, name: str, record: Record, now: float) -> None:
+        """Put another manager's record in place of this one's. Only while not in charge."""
+        self._recording.take_over(self._trackers[name], record, now + self._absences.silence)
+
+    def start_over(self, name: str) -> None:
+        """Forget the record of a robot that has been put back on its start for a new run."""
+        tracker = self._trackers[name]
+        self._recording.take_over(tracker, NO_RECORD, ignores_reports_until=-math.inf)
+        tracker.whereabouts.pose_unverified = False
+
+    def update_records(self, now: float) -> dict[str, Record]:
+        """Returns the former record of each robot whose `record` has changed."""
+        recording, due = self._recording, []
+        if self._floor and self._granted:
+            due = recording.next_in_turn()
+            self._absences.note_silent(due, self._floor.bounds, now)
+            due += recording.setting_off(self._granted[0])
+        return recording.update([*due, *recording.doubted.values()], self._bounds)
+
+    def last_record(self, name: str) -> Record:
+        """A robot's record for a manager that gives no more permits: it has a space if it can."""
+        tracker = self._trackers[name]
+        return replace(tracker.record, space=possible_space(tracker, self._bounds))
+
     def absence(self, name: str) -> str:
         """Why a robot has not answered the roll call, or nothing."""
         return self._term.absence(self._trackers[name])
@@ -75,6 +153,7 @@ class SafetyCore:
         """Free all of a robot's space, on the operator's word that it is off the floor."""
         tracker = self._trackers.pop(name)
         self._term.unproven.pop(name, None)
+        self._recording.forget(name)
         if self._floor:
             self._floor.unbounded.pop(name, None)
             if tracker.member:
@@ -121,14 +200,20 @@ class SafetyCore:
             return
         if state.manager != term.number or self._floor is None:
             self._note_allegiance(tracker, state)
-        last = tracker.state
+        last, had_fault = tracker.state, bool(tracker.fault)
+        if last is not None and state.session != last.session:
+            self._recording.keep_space(tracker, self._bounds)
         if tracker.accept(state, now, term.number, term.sequence):
+            if not tracker.is_present:
+                self._absences.note_report(tracker, self._floor is not None, now)
             if last is None or state.session != last.session:
                 self._meet(tracker, state)
             self._follow(tracker, state)
             if state.manual and not tracker.lost:
                 tracker.lose()
             tracker.barred_at = math.inf if tracker.located else min(tracker.barred_at, state.stamp)
+        if tracker.fault and not had_fault:
+            self._recording.note_fault(tracker, self._bounds)
         if self._floor:
             self._classify(self._floor, tracker)
 
@@ -145,7 +230,8 @@ class SafetyCore:
                 self.call_roll()
         self._hand_over(manual, now)
         if floor := self._floor:
-            floor.begin_step(term.sequence, now, stopped, held)
+            stopped = stopped or not term.is_confirmed()
+            floor.begin_step(term.sequence, now, stopped, held, self._recording.doubted.values())
 
     def permit(self, wishes: Wishes) -> Permits:
         """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""
@@ -189,22 +275,32 @@ class SafetyCore:
                 route.id,
                 route.course.path if lacks_route and route.id else None,
                 route.start,
-                revision,
+                revision if self._may_be_told_revision(state) else 0,
                 tracker.lost,
                 tracker.joystick.granted,
             )
             commands.append(tuple.__new__(Command, fields))  # Twice as quick as `Command(...)`.
         return commands
 
+    def _may_be_told_revision(self, state: State) -> bool:
+        """A controller's revision is evidence, which a manager that was cut off must not spoil."""
+        if self._floor is not None and state.robot not in self._term.unproven:
+            return True
+        return state.revision > 0 and self.journal.includes(state.revision)
+
     def _note_allegiance(self, tracker: Tracker, state: State) -> None:
         term = self._term
         term.highest = max(term.highest, state.manager)
         if state.manager > term.number and term.role is not Role.STANDBY:
             self.stand_by()
-        if term.role is Role.STANDBY:  # Another manager may have forgiven it, or will be asked to.
-            tracker.fault = tracker.fault * tracker.doubled
-            tracker.forgiven &= not state.in_touch
-            tracker.lost &= not state.in_touch
+        if term.role is Role.STANDBY and state.in_touch:
+            tracker.forgiven = False
+            tracker.lost = False
+            is_led_by_another = state.manager % ROUND != term.number % ROUND
+            if is_led_by_another and tracker.fault and not tracker.doubled:
+                # That manager may have resumed it. Its journal tells which faults stand.
+                tracker.fault = tracker.record.fault
+                tracker.whereabouts.set_space(tracker.record.space)
 
     def _hand_over(self, manual: Set[str], now: float) -> None:
         for name in manual & self._trackers.keys():
@@ -212,6 +308,8 @@ class SafetyCore:
             if tracker.may_have_entered and tracker.phase not in _OUTSIDE:
                 self.lose(name)
         for tracker in (self._floor.unbounded if self._floor else self._trackers).values():
+            if tracker.presence is Presence.OFFLINE:
+                continue
             joystick = tracker.joystick
             joystick.wanted = tracker.lost and tracker.name in manual
             if joystick.may_move or (tracker.state and tracker.state.manual):
@@ -239,6 +337,8 @@ class SafetyCore:
         elif state.phase in ON_THE_FLOOR:
             arrived = state.phase is _ARRIVED and state.route_id == tracker.route.id
             tracker.s = floor.bounds.report(member, state, s, arrived)
+            if tracker.whereabouts.pose_unverified:  # It may have rolled on to its reach.
+                floor.bounds.permitted[member.slot] = math.inf
         elif state.phase is Phase.LEFT:
             floor.remove(member)
             tracker.member, tracker.s = None, s
@@ -248,7 +348,7 @@ class SafetyCore:
     def _classify(self, floor: Floor, tracker: Tracker) -> None:
         """Note whether its bounds are known to hold, and whether it may get a permit."""
         member, state = tracker.member, tracker.state
-        if member and state and tracker.located and not tracker.fault:
+        if member and state and tracker.located and not tracker.fault and tracker.is_present:
             floor.unbounded.pop(tracker.name, None)
             ready = not (state.not_ready or tracker.name in self._term.unproven)
             floor.bounds.heard[member.slot] = tracker.heard if ready else -math.inf
@@ -260,6 +360,11 @@ class SafetyCore:
         self._term.unproven.clear()
         floor = self._floor = Floor(self._conflict_map, self._timing, self._models)
         floor.unbounded.update(self._trackers)
+        for name in self._term.excused:
+            self._trackers[name].located = False
+        states = (tracker.state for tracker in self._trackers.values() if tracker.state)
+        is_latest = all(self.journal.includes(state.revision) for state in states)
+        self._term.unconfirmed_since = None if is_latest else self._term.sequence
         self.requests = Requests(floor, self._term, self._trackers, declared)
         return self.requests
 

@@ -68,8 +68,18 @@ class Floor:
         self._fresh_since = math.inf
         self._held: frozenset[str] = frozenset()
 
-    def begin_step(self, sequence: int, now: float, stopped: bool, held: Iterable[str]) -> None:
-        """Free what the latest reports show to be free, and nothing else."""
+    def begin_step(
+        self,
+        sequence: int,
+        now: float,
+        stopped: bool,
+        held: Iterable[str],
+        doubted: Collection[Tracker],
+    ) -> None:
+        """Free what the latest reports show to be free, and nothing else.
+
+        The `doubted` robots may have a `kept_space`.
+        """
         self.ages.begin_step(sequence, now)
         self.untraced = [t.name for t in self.unbounded.values() if is_untraced(t, now)]
         self._fresh_since = math.inf if stopped or self.untraced else now - self.timing.lifetime
@@ -77,10 +87,12 @@ class Floor:
         self.priorities.retire(self.bounds.s)
         self.bounds.take_back_lapsed_permits()
         for tracker in self.unbounded.values():
-            if tracker.member and tracker.lost and tracker.has_settled and not tracker.fault:
+            has_settled = tracker.lost and tracker.has_settled and not tracker.fault
+            if tracker.member and (has_settled or tracker.whereabouts.is_switched_off(now)):
                 self.remove(tracker.member)
                 tracker.member = None
-        self.obstacles.update(self.unbounded, now, self.reaction)
+                tracker.lose()
+        self.obstacles.update(self.unbounded, doubted, now, self.reaction)
         self.planner.start_afresh()
 
     def bar(self, tracker: Tracker) -> None:

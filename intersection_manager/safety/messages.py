@@ -83,7 +83,7 @@ class State(NamedTuple):
     manual: bool = False
     """A joystick has it, or had it and it has not stopped yet."""
     frozen: bool = False
-    """Its source of poses is frozen, which a controller that starts now could not tell."""
+    """If it is `not_ready`, its source of poses is frozen. If not, that has yet to show life."""
     blocked: bool = False
     """It stands because its laser sees something at `obstacle_x`, `obstacle_y`."""
     obstacle_x: float = 0.0

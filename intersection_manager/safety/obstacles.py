@@ -1,7 +1,7 @@
 """Obstacles: where a robot is, or may be, outside any bounds. No permit leads into one."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from ..geometry.conflict_map import ConflictMap
@@ -9,6 +9,7 @@ from ..geometry.course import Course
 from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
 from ..geometry.projection import Pose
+from .areas import Area
 from .bounds import Member
 from .claims import Claims
 from .messages import ON_THE_FLOOR, Phase, State
@@ -34,14 +35,21 @@ class Obstacles:
     def __init__(self, conflict_map: ConflictMap, lifetime: float) -> None:
         self.of: dict[str, list[Course]] = {}
         self._lifted: dict[str, list[Course]] = {}
+        self._kept: dict[str, dict[Area, Course]] = {}
+        """The obstacles that stand for each robot's `kept_space`."""
         self._conflict_map = conflict_map
         self._lifetime = lifetime
 
     def update(
-        self, trackers: Mapping[str, Tracker], now: float, reaction: Callable[[], float]
+        self,
+        trackers: Mapping[str, Tracker],
+        doubted: Iterable[Tracker],
+        now: float,
+        reaction: Callable[[], float],
     ) -> None:
         """`trackers` are the robots that bounds do not, or may not, hold.
 
+        The `doubted` may have a `kept_space`, whether they have bounds or not.
         `reaction` gives the time [s] that any other robot needs to come to rest.
         """
         before, self.of, self._lifted = self.of | self._lifted, {}, {}
@@ -49,6 +57,9 @@ class Obstacles:
             drawn = before.get(name, [])
             if shapes := [_course(shape, drawn) for shape in self._shapes(tracker, now, reaction)]:
                 self.of[name] = shapes
+        self._kept = {t.name: self._kept_courses(t) for t in doubted if t.kept_space}
+        for name, kept in self._kept.items():
+            self.of[name] = [*self.of.get(name, ()), *kept.values()]
         for name, drawn in before.items():
             for course in set(drawn) - set(self.of.get(name, ())):
                 self._conflict_map.forget(course)
@@ -57,12 +68,14 @@ class Obstacles:
         for drawn in (self.of | self._lifted).values():
             for course in set(drawn):
                 self._conflict_map.forget(course)
-        self.of, self._lifted = {}, {}
+        self.of, self._lifted, self._kept = {}, {}, {}
 
     def lift(self, name: str) -> None:
-        """The robot has been given bounds."""
+        """The robot has been given bounds. They do not hold its `kept_space`, so that stays."""
         if name in self.of:
             self._lifted[name] = self.of.pop(name)
+        if name in self._kept:
+            self.of[name] = list(self._kept[name].values())
 
     def put_back(self, name: str) -> None:
         if name in self._lifted:
@@ -78,13 +91,18 @@ class Obstacles:
         )
         return min((c for c in contacts if c[0] < math.inf), default=(math.inf, ""))
 
+    def _kept_courses(self, tracker: Tracker) -> dict[Area, Course]:
+        drawn, model = self._kept.get(tracker.name, {}), tracker.course.model
+        return {area: drawn.get(area) or _parked_in(area, model) for area in tracker.kept_space}
+
     def _shapes(self, tracker: Tracker, now: float, reaction: Callable[[], float]) -> list[_Shape]:
         """One body, at each pose where the robot may be."""
-        if not (reports := _reports_on_the_floor(tracker)):
+        reports = _reports_on_the_floor(tracker)
+        if not reports or tracker.whereabouts.is_switched_off(now):
             return []
         model, by_hand = tracker.course.model, tracker.joystick.may_move
         footprint, margin = model.footprint, model.margin
-        if _is_faulty(tracker):
+        if tracker.is_faulty:
             footprint = Footprint.disc(footprint.reach + self._fault_range(tracker))
         elif tracker.differs or by_hand:  # At any heading.
             footprint = Footprint.disc(footprint.reach)
@@ -112,9 +130,10 @@ class Obstacles:
         return model.max_speed * reaction + model.max_speed**2 / (2 * model.finite_braking)
 
 
-def _is_faulty(tracker: Tracker) -> bool:
-    """Forgiving a fault does not end it here, until the robot has been found again."""
-    return bool(tracker.fault or (tracker.forgiven and tracker.lost))
+def _parked_in(area: Area, model: Model) -> Course:
+    footprint = Footprint.disc(model.footprint.reach) if area.yaw is None else model.footprint
+    body = replace(model, footprint=footprint, margin=model.margin + area.slack)
+    return Course(Path([(area.x, area.y)], heading=area.yaw), body)
 
 
 def _reports_on_the_floor(tracker: Tracker) -> list[State]:
@@ -129,12 +148,12 @@ def _reports_on_the_floor(tracker: Tracker) -> list[State]:
 
 def _possible_poses(tracker: Tracker, reports: list[State]) -> list[Pose]:
     """Where it says that it is. If that is in doubt, also where it was believed to be."""
-    doubtful = _is_faulty(tracker) or tracker.differs
+    doubtful = tracker.is_faulty or tracker.differs
     if doubtful and tracker.lost and tracker.before_fault:
         reports = [*reports, tracker.before_fault]
     sighted = (s for s in reports if s.has_pose or s.phase is not Phase.LOCATING)
     poses = [(s.x, s.y, s.yaw) for s in sighted if math.isfinite(s.x + s.y + s.yaw)]
-    if doubtful and (tracker.member or not tracker.lost):
+    if doubtful and (tracker.member or not (tracker.lost or tracker.whereabouts.space)):
         poses.append(tracker.course.pose(tracker.s))
     return poses
 

@@ -141,7 +141,8 @@ class Requests:
             floor.bounds.sure_speed[member.slot] = speed
         else:
             floor.bounds.stamp[member.slot] = state.stamp
-            floor.bounds.heard[member.slot] = -math.inf if state.not_ready else tracker.heard
+            ready = tracker.is_present and not state.not_ready
+            floor.bounds.heard[member.slot] = tracker.heard if ready else -math.inf
         if squeeze and tracker.phase in ON_THE_FLOOR:
             behind, ahead = -_leeway(tracker, -1), _leeway(tracker, 1)
             if tracker.course.routed:

@@ -33,7 +33,11 @@ class Term:
         self.sequence = 0
         """Of the latest commands."""
         self.unproven: dict[str, int] = {}
-        """The controllers that have appeared since the roll call, and at which `sequence`."""
+        """The controllers that have appeared or returned in this term, and at which `sequence`."""
+        self.excused: frozenset[str] = frozenset()
+        """The absent robots that a roll call does not wait for."""
+        self.unconfirmed_since: int | None = None
+        """If it has taken charge without the latest journal: the `sequence` of that step."""
         self._trackers = trackers
         self._all_answered: tuple[int, list[int]] | None = None
 
@@ -44,7 +48,7 @@ class Term:
 
     def roll_call_is_over(self) -> bool:
         """Whether all have answered, and then each once more, with no restart in between."""
-        trackers = self._trackers.values()
+        trackers = [t for t in self._trackers.values() if t.name not in self.excused]
         if not trackers or any(map(self.absence, trackers)):
             self._all_answered = None
             return False
@@ -56,6 +60,8 @@ class Term:
     def absence(self, tracker: Tracker) -> str:
         """Why the robot has not answered the roll call, or nothing."""
         state, at_fault = tracker.state, tracker.fault or tracker.differs
+        if tracker.name in self.excused:
+            return ""
         if state is None or tracker.doubled:
             return f"is at fault: {tracker.fault}" if tracker.fault else "has not reported yet"
         if state.manager != self.number:
@@ -72,15 +78,29 @@ class Term:
 
     def find_witnesses(self) -> list[Tracker]:
         """Trust the new controllers after whose start an older one still obeyed this term."""
-        latest = max((t.answered for t in self._trackers.values() if self.commands(t)), default=-1)
+        witnesses = filter(self.is_witness, self._trackers.values())
+        latest = max((witness.answered for witness in witnesses), default=-1)
         proven = [name for name, since in self.unproven.items() if since < latest]
         for name in proven:
             del self.unproven[name]
         return [self._trackers[name] for name in proven]
 
     def has_no_witness(self) -> bool:
-        heard = (name for name, tracker in self._trackers.items() if tracker.state)
+        heard = (name for name, t in self._trackers.items() if t.state and t.is_present)
         return all(name in self.unproven for name in heard)
+
+    def is_witness(self, tracker: Tracker) -> bool:
+        """An absent robot is none, since another manager may have taken charge without it."""
+        return tracker.is_present and self.commands(tracker)
+
+    def is_confirmed(self) -> bool:
+        """Whether every robot can tell a later manager that the missed journal is out of date."""
+        since = self.unconfirmed_since
+        if since is not None:
+            present = (tracker for tracker in self._trackers.values() if tracker.is_present)
+            if all(tracker.answered > since for tracker in present):
+                self.unconfirmed_since = None
+        return self.unconfirmed_since is None
 
     def commands(self, tracker: Tracker) -> bool:
         state = tracker.state

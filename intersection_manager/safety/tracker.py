@@ -4,11 +4,14 @@ import math
 
 from ..geometry.course import Course
 from . import fingerprints
+from .areas import Space, is_only_at
 from .bounds import Member
 from .joystick import Joystick
 from .messages import ON_THE_FLOOR, STANDING, Phase, State
+from .records import NO_RECORD, Presence
 from .routes import Route, mission_course
 from .sessions import Sessions
+from .whereabouts import Whereabouts, is_frozen
 
 DIFFERS = "its scenario differs from the manager's, in its model, its way or the step"
 
@@ -57,6 +60,9 @@ class Tracker:
         self.barred_at = math.inf
         """The stamp from which on none of its reports has been answered with a permit."""
         self.joystick = Joystick()
+        self.whereabouts = Whereabouts()
+        self.record = NO_RECORD
+        """What the journal is to say of it."""
         self.others: dict[int, Route] = {}
         """The other routes that it may hold."""
         self.agreed: dict[int, float] = {}
@@ -88,6 +94,35 @@ class Tracker:
         return fingerprints.of_robot(self._own.course, self._start, self._step)
 
     @property
+    def presence(self) -> Presence:
+        return self.whereabouts.presence
+
+    @property
+    def is_present(self) -> bool:
+        return self.whereabouts.presence is Presence.PRESENT
+
+    @property
+    def is_faulty(self) -> bool:
+        """Resuming it does not end this, until its controller has heard of that."""
+        return bool(self.fault or (self.forgiven and self.lost))
+
+    @property
+    def needs_its_space(self) -> bool:
+        """Whether it may be somewhere that its latest report does not show."""
+        return self.is_faulty or self.whereabouts.pose_unverified or not self.is_present
+
+    @property
+    def kept_space(self) -> Space:
+        """Where it may be, besides within its bounds and at its reported pose."""
+        whereabouts, seen = self.whereabouts, self.sighting
+        space, covered_by = whereabouts.space, whereabouts.covered_by
+        if not (space and self.needs_its_space) or (covered_by and covered_by is self.member):
+            return ()
+        if self.is_present and seen and is_only_at(space, seen, self.course.model):
+            return ()
+        return space
+
+    @property
     def may_have_entered(self) -> bool:
         """One that is `late` waits outside only while nothing shows that it has come in."""
         seen = self.sighting
@@ -117,8 +152,9 @@ class Tracker:
                 self.fail("two running controllers have its name" * self.doubled)
                 return False
             self.met, self.contender, self.barred_at = sequence, last, math.inf
-            if last is not None and last.frozen:
+            if self._was_frozen_before(state.session):
                 self.fail("its controller was restarted while its pose was frozen")
+            self.whereabouts.pose_unverified |= last is not None
             self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
         elif state.stamp <= last.stamp:
             newer = (state.manager, state.sequence) > (last.manager, last.sequence)
@@ -141,6 +177,8 @@ class Tracker:
             self.fail(state.fault)
         if state.has_pose or state.phase is not _LOCATING:
             self.sighting, self.sighted = state, now
+            if self.whereabouts.pose_unverified:
+                self.whereabouts.check_pose(state, self.course.model)
             if self.lost and state.manager == term:  # It is no newer than what it answers.
                 self.sighted -= max(sequence - self.answered, 0) * self._step
         return True
@@ -206,6 +244,11 @@ class Tracker:
     def lose(self) -> None:
         """It is on the floor, but no longer on its route."""
         self.lost, self.located, self.late = True, False, False
+
+    def _was_frozen_before(self, session: int) -> bool:
+        if self.state is not None:
+            return is_frozen(self.state)
+        return self.record.frozen_session not in (None, session)
 
     def _follows_route(self, state: State) -> bool:
         """Whether the route that it names is known. One with no bounds is taken at its word."""

@@ -6,10 +6,12 @@ from typing import NamedTuple, Protocol
 
 from ..geometry.arrays import Bools, Floats, read_only
 from ..geometry.course import Course
+from .areas import Area
 from .bounds import Columns, Member
 from .floor import Floor, Permits, Timing, Wishes
 from .messages import Phase, State
 from .priorities import Priority, PriorityView
+from .records import Presence, Record
 from .routes import Route
 
 __all__ = ["Member", "Permits", "Priority", "Space", "Timing", "Tracked", "View", "Wishes"]
@@ -57,6 +59,12 @@ class Tracked(Protocol):
     def doubled(self) -> bool: ...
     @property
     def fingerprint(self) -> int: ...
+    @property
+    def presence(self) -> Presence: ...
+    @property
+    def record(self) -> Record: ...
+    @property
+    def kept_space(self) -> tuple[Area, ...]: ...
 
 
 class Space(NamedTuple):

@@ -1,5 +1,7 @@
 """Carrying out a scenario's `events`."""
 
+import math
+import sys
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,6 +30,7 @@ class Director:
         self._population = population
         self._tally = tally
         self.hands = Hands(population, managers, scenario.command_lifetime)
+        self._offline: set[str] = set()
         self._put_off: list[Event] = []
         self._to_come = deque(scenario.events)
         self._to_put_down: dict[str, list[Event]] = {}
@@ -55,6 +58,10 @@ class Director:
             elif robot.name in self._managers.leader.roster.robots and self._managers.alive:
                 self._call(methodcaller("remove", robot.name))  # A manager in doubt waits for it.
         self.hands.step(now)
+        for name in self._offline:
+            vehicle = self._population.vehicles.get(name)
+            if vehicle and not vehicle.runs_at(sys.float_info.max):  # It will never finish.
+                self._tally.take_off(name)
 
     def carry_out(self, event: Event, now: float) -> None:
         managers, name, until = self._managers, event.robot, now + event.duration
@@ -73,6 +80,10 @@ class Director:
                 self._put_off += [replace(event, robot=robot) for robot in carried]
             case "resume" | "hold" | "manual" | "release" | "cancel":
                 self._call(methodcaller(event.do, name))
+            case "offline":
+                self._push_to_where_it_stands(event)
+                self._call(methodcaller("offline", name, event.where))
+                self._offline.add(name)
             case "carry":
                 self.hands.to_carry[name] = Pose(*event.pose or ())
             case "joystick":
@@ -132,9 +143,26 @@ class Director:
     def _has_to_wait(self, event: Event) -> bool:
         """Whoever carries a robot finishes that first."""
         name, hands = event.robot, self.hands
+        if event.do == "offline" and (spot := self._spot_to_push_to(event)):
+            return not hands.can_push(name, spot)
         if name in hands.in_hand:
             return event.do in ("resume", "restart_controller", "pause_controller")
         return name in hands.to_carry and event.do in ("resume", "carry")
+
+    def _spot_to_push_to(self, event: Event) -> Pose | None:
+        """Where a robot that is switched off is said to stand, unless it stands there already."""
+        vehicle, where = self._population.vehicles.get(event.robot), event.where
+        if where is None or vehicle is None or vehicle.running or not vehicle.on_floor:
+            return None
+        if isinstance(where, str):
+            place = self._scenario.lanes.nodes[where]
+            where = place["x"], place["y"]
+        is_there = math.dist(where, vehicle.pose[:2]) <= vehicle.robot.course.model.margin
+        return None if is_there and not vehicle.speed else Pose(*where, vehicle.pose[2])
+
+    def _push_to_where_it_stands(self, event: Event) -> None:
+        if spot := self._spot_to_push_to(event):
+            self.hands.push(event.robot, spot)
 
     def _put_down(self, robot: Robot, now: float) -> None:
         self._managers.left.discard(robot.name)

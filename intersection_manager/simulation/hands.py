@@ -40,6 +40,7 @@ class Hands:
         """The robots that have been put down, and are guarded until a manager knows of that."""
         self.lifted: set[str] = set()
         """Those of them that have come through the air in this step."""
+        self._pushed: set[str] = set()
         self._to_drive: dict[str, Pose] = {}
         """By how much, in the robot's own frame."""
         self._targets: dict[str, Pose] = {}
@@ -56,8 +57,20 @@ class Hands:
         """Once its controller has let go, and until that takes over again."""
         self._to_drive[name] = by
 
+    def can_push(self, name: str, spot: Pose) -> bool:
+        """Whether a robot that is switched off has stopped, and may be put there now."""
+        vehicle = self._vehicles[name]
+        model = vehicle.robot.course.model
+        is_free = is_clear(spot, model, self._others(vehicle), self._lifetime)
+        return is_free and not vehicle.speed and bool(self._managers.alive)
+
+    def push(self, name: str, spot: Pose) -> None:
+        """Put a robot that is switched off there. Whoever does so tells the managers."""
+        self._vehicles[name].carry(spot)
+        self._pushed.add(name)
+
     def step(self, now: float) -> None:
-        self.lifted.clear()
+        self.lifted, self._pushed = self._pushed, set()
         for known in self.to_carry, self.in_hand, self._to_drive, self._targets:
             for name in known.keys() - self._vehicles.keys():
                 del known[name]

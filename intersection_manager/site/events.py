@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from ..geometry.arrays import Point
 from ..geometry.path import Path
 from . import limits
 from .entry import Entry
@@ -18,6 +19,7 @@ _KEYS = {
     **dict.fromkeys(("stop", "start_standby"), ((), ())),
     "resume": ((), ("robot",)),
     "manual": (("robot",), ()),
+    "offline": (("robot",), ("place", "position")),
     "carry": (("robot", "to"), ()),
     "joystick": (("robot", "by"), ()),
     "obstacle": (("position", "radius"), ("duration",)),
@@ -73,6 +75,7 @@ def read_events(
                 _read_pose(entry, do),
                 entry["radius"].number(*limits.BODY) if "radius" in entry else 0.0,
                 entry.get("orderly", False).flag(),
+                _read_where(entry, places) if do == "offline" else None,
             )
         )
     return tuple(events)
@@ -100,6 +103,14 @@ def _read_pose(entry: Entry, do: str) -> tuple[float, float, float] | None:
         x, y, yaw = entry["to" if do == "carry" else "by"].row("[x, y, yaw]", 3, 3)
         return x.coordinate(), y.coordinate(), yaw.number(-math.tau, math.tau)
     return None
+
+
+def _read_where(entry: Entry, places: Places) -> str | Point | None:
+    if "place" in entry and "position" in entry:
+        raise entry.error("give either a place or a position")
+    if "place" in entry:
+        return places.place(entry["place"], None)
+    return entry["position"].point() if "position" in entry else None
 
 
 def _read_manager(entry: Entry, count: int) -> int:

@@ -121,6 +121,8 @@ class Event:
     radius: float = 0.0
     orderly: bool = False
     """A manager that restarts is shut down, and not killed."""
+    where: str | Point | None = None
+    """The place or point at which a robot that is offline stands."""
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import replace
+from contextlib import suppress
 
 import pytest
 from maps import BAYS, fleet
@@ -132,14 +132,6 @@ def test_a_robot_of_the_journal_that_the_scenario_lacks_keeps_the_fleet_stopped(
     assert again.bodies["r0"].distance == 0 and "guest may be on the floor" in again.manager.notice
 
 
-def test_goals_that_the_file_has_changed_start_over():
-    first = under_way()
-    scenario = first.scenario
-    changed = replace(scenario.robots[0], goals=tuple(map(Goal, ("6,2", "0,0", "2,2"))))
-    manager = Manager(replace(scenario, robots=(changed,)), journal=first.manager.take_journal())
-    assert [mission.outcome.value for mission in manager.missions] == ["open"] * 3
-
-
 def test_version_1_opens_whole():
     journal = read_journal(VERSION_1, "old.json")
     route = journal.progress["a"].goal.target
@@ -152,7 +144,25 @@ def test_version_1_opens_whole():
     names = map(frozenset, ("a", "c", "ab"))
     revisions, flags = (1766211000000, 1766210000000), (False, True, True, "")
     assert journal == Journal(2 << 32 | 7, *revisions, *flags, *names, progress, closed, {"a"})
-    assert json.loads(write_journal(journal)) == json.loads(VERSION_1)
+    rewritten = json.loads(write_journal(journal))
+    rewritten["progress"]["a"].pop("places")
+    rewritten["progress"]["a"].pop("way")
+    assert json.loads(VERSION_1) | {"version": 2} == {
+        k: rewritten[k] for k in json.loads(VERSION_1)
+    }
+
+
+def test_every_flipped_bit_that_matters_is_noticed():
+    simulator = under_way(realistic=True)
+    simulator.manager.send("r1", Path([(10, 2), (9.5, 2)]))
+    simulator.manager.hold("r2")
+    simulator.manager.offline("r3")
+    text = write_journal(simulator.manager.take_journal())
+    for bit in range(8 * len(text)):
+        damaged = bytearray(text.encode())
+        damaged[bit // 8] ^= 1 << bit % 8
+        with suppress(InputError):
+            assert write_journal(read_journal(bytes(damaged), "fleet.json")) == text
 
 
 @pytest.mark.parametrize("goal", [Goal("dock"), Goal("döck", -2.0, math.inf, True)])
@@ -172,7 +182,8 @@ def test_a_goal_survives_the_text(goal):
         (VERSION_1.replace('"stopped": true', '"stopped": "no"'), "is not of type bool"),
         (VERSION_1.replace("[2, 0]", "[NaN, 0]"), "is not a number"),
         (VERSION_1.replace('"drc"', '"x"'), "an outcome is unknown"),
-        (VERSION_1.replace('"version": 1', '"version": 2'), "version 2 is newer"),
+        (VERSION_1.replace('"version": 1', '"version": 3'), "version 3 is newer"),
+        (write_journal(Journal(stopped=True)).replace("true", "false"), "checksum does not match"),
     ],
 )
 def test_a_journal_that_cannot_be_read_is_named(text, cause):

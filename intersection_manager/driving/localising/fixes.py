@@ -16,6 +16,9 @@ DOUBT = 0.12
 FROZEN = 1 / 2
 """A source is frozen if it repeats one pose exactly while odometry moves this many margins."""
 
+REPEATS_WITHIN = 1.0
+"""A frozen source repeats its pose within this long [s]."""
+
 STILL = 1 / 8
 """A source that stays within this many margins of one pose shows no motion."""
 
@@ -59,8 +62,7 @@ class Fixes:
             if self._spot:
                 self._spot.count += 1
             return not (self.frozen or self._stalled) and self._doubted_since is None
-        self._latest, self._has_changed = fix, latest is not None
-        self.frozen = self.unproven = False
+        self._latest, self.frozen = fix, False
         if self.belief is None:
             self.belief = Belief.from_fix(fix, self._tolerance)
             return True
@@ -73,10 +75,18 @@ class Fixes:
         agrees = disagreement <= (1.0 if standing or self._was_out else WILD)
         self._was_out = disagreement > 1.0
         if agrees:
-            self.belief, self._doubted_since = self.belief.weigh(fix, standing), None
+            # A pose that was repeated from the start may have been old, and is worth no weight.
+            first = Belief.from_fix(fix, self._tolerance) if self.unproven else None
+            self.belief, self._doubted_since = first or self.belief.weigh(fix, standing), None
+            self._has_changed, self.unproven = True, False
         elif self._doubted_since is None:
             self._doubted_since = now if next_is_due else -math.inf
         return agrees or self.settle_doubt(now)
+
+    def may_be_frozen(self, now: float) -> bool:
+        """Whether the source has shown no life yet. One that says nothing at rest is trusted."""
+        just_heard = 0 <= now - self._heard < REPEATS_WITHIN
+        return self.unproven or (just_heard and not self._has_changed)
 
     def settle_doubt(self, now: float) -> bool:
         """Make a fault of a disagreement that has lasted. Returns whether the source has won."""
@@ -96,6 +106,7 @@ class Fixes:
             f"{abs(math.degrees(wrap_angle(yaw))):.0f} degrees that odometry does not show"
         )
         self.belief, self._spot = Belief.from_fix(fix, self._tolerance), None
+        self._has_changed, self.unproven = True, False
         return True
 
     def take_fault(self) -> str:

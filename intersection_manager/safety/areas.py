@@ -1,0 +1,72 @@
+"""Pieces of floor on which a robot may be. They name no route, so they outlast a term."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.course import Course
+from ..geometry.model import Model
+from ..geometry.path import wrap_angle
+from .messages import State
+
+_MOST_AREAS = 24
+"""A stretch of a route is covered by at most this many, since each costs time as an obstacle."""
+
+
+class Area(NamedTuple):
+    """The robot's body and margin at `x`, `y` [m], grown by `slack` [m]."""
+
+    x: float
+    y: float
+    yaw: float | None = None
+    """Its heading [rad], or None if it may face any way."""
+    slack: float = 0.0
+
+
+Space = tuple[Area, ...]
+
+
+def at_pose(state: State) -> Area:
+    return Area(state.x, state.y, state.yaw)
+
+
+def around(state: State, slack: float) -> Area:
+    return Area(state.x, state.y, yaw=None, slack=slack)
+
+
+def along(course: Course, low: float, high: float) -> Space:
+    """Areas that hold the body wherever it is on its course from `low` to `high` [m]."""
+    model = course.model
+    spacing = max(model.margin, model.footprint.reach / 4)
+    count = min(max(math.ceil((high - low) / spacing), 1), _MOST_AREAS)
+    ends = np.linspace(low, high, count + 1).tolist()
+    return tuple(_between(course, start, end) for start, end in pairwise(ends))
+
+
+def stopping_distance(model: Model) -> float:
+    """An upper bound [m] on how far a robot rolls on after its controller has died."""
+    braking = model.finite_braking
+    easing = (model.finite_acceleration + braking) / model.max_jerk
+    return model.max_speed * (model.actuator_lag + easing) + model.max_speed**2 / (2 * braking)
+
+
+def is_only_at(space: Space, state: State, model: Model) -> bool:
+    """Whether the space is just the reported pose, to within half of the margin."""
+    for area in space:
+        turn = math.pi if area.yaw is None else abs(wrap_angle(area.yaw - state.yaw))
+        gap = math.hypot(area.x - state.x, area.y - state.y)
+        if gap + area.slack + turn * model.footprint.swing > model.margin / 2 + 1e-6:
+            return False
+    return True
+
+
+def _between(course: Course, start: float, end: float) -> Area:
+    x, y, yaw = course.pose((start + end) / 2)
+    slack = (end - start) / 2
+    turn = course.next_turn(start)
+    if turn is not None and turn.s <= end + 1e-6:
+        return Area(x, y, yaw=None, slack=slack)
+    bend = max(abs(wrap_angle(course.heading(s) - yaw)) for s in (start, end))
+    return Area(x, y, yaw, slack + bend * course.model.footprint.swing)
