@@ -206,19 +206,26 @@ def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, st
         return "", "waits for its turn"
     name = blocker.name
     about = _trouble(manager, blocker, now) or _standstill(manager, blocker) or wait.reason.value
+    if wait.reason is Reason.OBSTACLE and _may_have_rolled_on(blocker):
+        return name, (
+            f"is stopped because {name} has restarted and its pose has not changed since, "
+            f"so it may have rolled on; if that pose is right, call resume for {name}"
+        )
     if wait.reason is Reason.OBSTACLE:
         return name, f"is stopped because {name} {about}"
     x, y = _position(blocker)
     return name, f"waits for {name} at ({x:.1f}, {y:.1f}); {name} {about}"
 
 
+def _may_have_rolled_on(robot: Tracked) -> bool:
+    """Whether space is kept for it only since its source of poses has shown no life."""
+    is_ready = robot.state is not None and not robot.state.not_ready
+    is_sound = not robot.fault and robot.presence is Presence.PRESENT
+    return bool(robot.kept_space) and is_ready and is_sound
+
+
 def _standstill(manager: "Manager", robot: Tracked) -> str:
     coordinator, member = manager.coordinator, robot.member
-    if robot.kept_space:
-        return (
-            "has restarted on a pose that has not changed since, so it may have rolled on; "
-            f"if that pose is right, call resume for {robot.name}"
-        )
     if member and coordinator and coordinator.traffic.stalled[member.slot]:
         return "has stalled"
     agent = manager.dispatcher.agents.get(robot.name)
