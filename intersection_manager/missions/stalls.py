@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from ..errors import Refusal
 from ..ordering.coordinator import Coordinator
 from ..ordering.reachability import ROUNDING
+from ..safety.records import Presence
 from ..safety.view import Member
 from .journey import Journey
 from .mission import Agent
@@ -29,6 +30,7 @@ class Stalls:
         self._placements = placements
         self._table = placements.table
         self._suspects: dict[Plan, float] = {}
+        self._absent_at: dict[str, float] = {}
 
     def review(self, agents: Iterable[Agent], coordinator: Coordinator, now: float) -> None:
         traffic = coordinator.traffic
@@ -39,7 +41,8 @@ class Stalls:
                 plan, k = journey.plan, journey.member.slot
                 # One that has long been idle has had no permit either, but was not held up.
                 waits = held_up[k] and now > journey.claimed_at + _HELD_UP
-                if plan.claimed and waits and not agent.tracked.lost:
+                has_just_returned = self._has_just_returned(agent, now)
+                if plan.claimed and waits and not (agent.tracked.lost or has_just_returned):
                     self._give_back(agent, journey, coordinator)
                 elif journey.refused and not plan.claimed:
                     self._learn_contact(journey)
@@ -48,6 +51,13 @@ class Stalls:
                     self._turn_back(agent, journey, coordinator, now)
         plans = self._table.plans if movable.any() else ()
         self._suspects = {plan: since for plan, since in self._suspects.items() if plan in plans}
+
+    def _has_just_returned(self, agent: Agent, now: float) -> bool:
+        """A robot that was absent gets the time to use its claim, before it has to give it back."""
+        if agent.tracked.presence is not Presence.PRESENT:
+            self._absent_at[agent.name] = now
+            return False
+        return 0 <= now - self._absent_at.get(agent.name, -INF) < _HELD_UP
 
     def _note_stall(self, journey: Journey, stalled: bool, now: float) -> None:
         plan = journey.plan
