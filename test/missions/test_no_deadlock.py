@@ -1,0 +1,101 @@
+"""Missions get done at any step, speed and shape, and no claim rests on a wrong assurance."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from maps import fleet, lanes
+from sites import assert_all_arrive, course
+
+from intersection_manager.geometry.model import Footprint, Model
+from intersection_manager.ordering.mission_claims import MissionClaims
+from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.scenario import Disturbances, Flow, Outage
+
+ROOMS = lanes(
+    "-4,0 -2,0 0,0 2,0 4,0", "-4,2 -2,2 0,2 2,2 4,2", *(f"{x},-2 {x},0 {x},2" for x in (-2, 0, 2))
+)
+DEAD_ENDS = [place for place in sorted(ROOMS) if ROOMS.out_degree(place) == 1]
+
+SHAPES = {
+    "disc": Footprint.disc(0.15),
+    "long": Footprint.rectangle(0.7, 0.3),
+    "off-centre": Footprint(((-0.1, -0.15), (0.5, -0.15), (0.5, 0.15), (-0.1, 0.15))),
+}
+
+
+def busy_rooms(seed, shape, step, speed):
+    """Four fast robots, each with five missions among the dead ends."""
+    chance = random.Random(seed)
+    model = Model("fast", SHAPES[shape], speed, speed, speed, margin=0.05, max_yaw_rate=3.0)
+    trips = [
+        " ".join([home, *chance.choices(DEAD_ENDS, k=5)]) for home in chance.sample(DEAD_ENDS, 4)
+    ]
+    return replace(fleet(ROOMS, *trips, model=model), step=step, command_lifetime=step)
+
+
+def assert_nobody_is_wrongly_sure(simulator):
+    """What the manager has kept up to date is no more than it would find afresh."""
+    if simulator.manager.coordinator is None:  # The roll is being called.
+        return
+    traffic = simulator.manager.coordinator.traffic
+    reachability, slots = traffic.reachability, [m.slot for m in traffic.members.values()]
+    reachability.settle()
+    kept = reachability.assured.copy()
+    reachability.reconsider(traffic.members.values())
+    slack = 2 * traffic.pacing.deadband
+    assert np.all(kept[slots] <= (reachability.assured + slack)[slots])
+    reachability.assured[:] = kept
+
+
+def run_checked(scenario, duration=400):
+    simulator = Simulator(scenario)
+    return simulator.run(duration, lambda: assert_nobody_is_wrongly_sure(simulator))
+
+
+@pytest.mark.parametrize(
+    ("seed", "shape", "step", "speed"),
+    [
+        (0, "long", 1.0, 4.0),
+        (0, "off-centre", 1.0, 4.0),
+        (4, "off-centre", 1.0, 4.0),
+        (1, "disc", 0.5, 2.0),
+    ],
+)
+def test_fast_robots_that_claim_far_ahead_do_all_their_missions(seed, shape, step, speed):
+    summary = run_checked(busy_rooms(seed, shape, step, speed))
+    assert_all_arrive(summary)
+    assert summary.missions_done == 20
+
+
+def with_stops(scenario, seed):
+    """Robots stop dead for a while, so that claims are given back."""
+    chance = random.Random(seed)
+    stops = tuple(Outage(f"r{k % 4}", 3.0 + 6 * k, chance.uniform(4, 9)) for k in range(8))
+    return replace(scenario, disturbances=Disturbances(stops=stops))
+
+
+@pytest.mark.parametrize("shape", ["disc", "off-centre"])
+def test_missions_and_a_flow_across_them_go_on_after_claims_are_given_back(shape):
+    small = Model("small", Footprint.disc(0.1), 2.0, 1.0, 0.5, margin=0.05)
+    across = Flow(course((-8, 1), (8, 1), model=small, name="across"), 0.15)
+    scenario = replace(with_stops(busy_rooms(2, shape, 0.5, 2.0), 2), flows=(across,))
+    summary = run_checked(scenario, 250)
+    assert (summary.missions_done, summary.exit_status) == (20, 0)
+
+
+def test_a_circle_of_waits_that_arises_all_the_same_is_broken(monkeypatch):
+    """With claims that are granted unchecked, robots do end up waiting for one another."""
+    monkeypatch.setattr(MissionClaims, "_blocking", lambda *_: [])
+    simulator, circles = Simulator(busy_rooms(0, "off-centre", 1.0, 4.0)), []
+
+    def note_circles():
+        coordinator = simulator.manager.coordinator
+        for member in coordinator.traffic.members.values():
+            if member in coordinator.wait_graph.chain_from(member)[1:]:
+                circles.append(member.name)
+
+    summary = simulator.run(400, note_circles)
+    assert circles
+    assert_all_arrive(summary)
