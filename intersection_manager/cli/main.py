@@ -102,6 +102,7 @@ def _parser() -> ArgumentParser:
         if name == "resume":
             order.add_argument("robot", nargs="?", help="default: the whole fleet")
         _add_fleet_options(order)
+    _add_offline_options(command("offline", "go on without a robot that is switched off"))
     _add_measure_options(command("measure", "drive one robot through short runs; print its model"))
     return parser
 
@@ -137,8 +138,7 @@ def _add_status_options(parser: ArgumentParser) -> None:
 
 
 def _add_send_options(parser: ArgumentParser) -> None:
-    # Before Python 3.14, argparse takes -1e-3 and -1. for options.
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    _allow_negative_numbers(parser)
     parser.epilog = "Exit status: 0 there, 1 refused, 2 bad input or no manager, 3 cancelled."
     add = parser.add_argument
     add("robot")
@@ -148,6 +148,19 @@ def _add_send_options(parser: ArgumentParser) -> None:
     add("--stay", action="store_true", help="it is not sent aside until its next mission")
     add("--no-wait", action="store_true", help="return once the manager has the mission")
     _add_fleet_options(parser)
+
+
+def _add_offline_options(parser: ArgumentParser) -> None:
+    _allow_negative_numbers(parser)
+    add = parser.add_argument
+    add("robot")
+    add("where", nargs="*", metavar="PLACE | X Y", help="where it stands; default: as last seen")
+    _add_fleet_options(parser)
+
+
+def _allow_negative_numbers(parser: ArgumentParser) -> None:
+    # Before Python 3.14, argparse takes -1e-3 and -1. for options.
+    parser._negative_number_matcher = re.compile(r"-\.?\d")
 
 
 def _add_fleet_options(parser: ArgumentParser) -> None:

@@ -40,7 +40,9 @@ def run(arguments: Namespace) -> int:
     return answer(fleet, message, REFUSED if result.outcome == "refused" else CANCELLED)
 
 
-def read_target(words: Sequence[str]) -> str | Point:
+def read_target(
+    words: Sequence[str], what: str = "the goal", advice: str = ", and give a heading with --yaw"
+) -> str | Point:
     """One word is a place, even a number, since maps number their places."""
     if len(words) == 1:
         return sendable(words[0])
@@ -49,9 +51,9 @@ def read_target(words: Sequence[str]) -> str | Point:
     except ValueError:
         raise InputError(
             f"'{printable(' '.join(words))}' is neither one place nor the numbers X Y; "
-            "quote a name that has spaces, and give a heading with --yaw"
+            f"quote a name that has spaces{advice}"
         ) from None
-    return on_a_floor((x, y))
+    return on_a_floor((x, y), what)
 
 
 class _Cancelled(Exception):

@@ -28,7 +28,7 @@ from intersection_manager.msg import (
     Route,
     VehicleState,
 )
-from intersection_manager.srv import NamedLane, NamedRobot
+from intersection_manager.srv import NamedLane, NamedRobot, Offline
 
 __all__ = [
     "CommandMessage",
@@ -38,6 +38,7 @@ __all__ = [
     "Lane",
     "NamedLane",
     "NamedRobot",
+    "Offline",
     "RobotStatus",
     "Route",
     "VehicleState",

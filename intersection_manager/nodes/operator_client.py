@@ -9,11 +9,12 @@ from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from ..errors import InputError
+from ..geometry.arrays import Point
 from ..site.scenario import Goal
 from .client import Client
 from .echo import Echo
 from .manager import NAME
-from .messages import GoToPlace, NamedLane, NamedRobot, fill
+from .messages import GoToPlace, NamedLane, NamedRobot, Offline, fill
 
 _LEAST_PATIENCE = 5.0
 """[s] An answer may wait for the manager's disk, however soon the manager was to be found."""
@@ -31,8 +32,16 @@ class OperatorClient(Client):
         """With no name, a robot's, or those of a lane's places. Whether it is done, and why not."""
         kind = (Trigger, NamedRobot, NamedLane)[len(names)]
         fields = dict(zip(kind.Request.get_fields_and_field_types(), names, strict=True))
+        return self._call(service, kind, kind.Request(**fields))
+
+    def offline(self, robot: str, where: str | Point | None) -> tuple[bool, str]:
+        """The robot is switched off at a place, at a point, or else where it was last seen."""
+        fields = {} if where is None else _write_target(where)
+        return self._call("offline", Offline, fill(Offline.Request, name=robot, **fields))
+
+    def _call(self, service: str, kind: Any, request: Any) -> tuple[bool, str]:
         client = self.node.create_client(kind, f"{NAME}/{service}")
-        request, echo = kind.Request(**fields), Echo(self.node)
+        echo = Echo(self.node)
         self._find(service, client.service_is_ready)
         if service in _URGENT:
             client.call_async(request)
@@ -107,10 +116,14 @@ class OperatorClient(Client):
             )
 
 
+def _write_target(target: object) -> dict[str, Any]:
+    if isinstance(target, tuple):
+        return {"has_point": True, "x": target[0], "y": target[1]}
+    return {"place": target}
+
+
 def _write_goal(robot: str, goal: Goal) -> Any:
-    fields: dict[str, Any] = {"place": goal.target}
-    if isinstance(goal.target, tuple):
-        fields = {"has_point": True, "x": goal.target[0], "y": goal.target[1]}
+    fields = _write_target(goal.target)
     if goal.yaw is not None:
         fields |= {"has_yaw": True, "yaw": goal.yaw}
     return fill(GoToPlace.Goal, robot=robot, timeout=goal.timeout or 0, stay=goal.stay, **fields)

@@ -65,6 +65,16 @@ def test_a_fault_is_named_and_resume_clears_it(rig):
     rig.finishes()
 
 
+def test_cancel_does_not_claim_to_stop_a_robot_on_a_closed_path(rig):
+    ring = "  ring: {points: [[0, 0], [2, 0], [2, 2], [0, 2]], closed: true}\nrobots:\n"
+    rig = rig(SITE.replace("robots:\n", ring) + "  - {name: a, model: disc, path: ring}\n")
+    rig.host("a").until(lambda: rig.speed("a") > 0)
+    refusal = rig.call("cancel", "a")
+    assert not refusal.success and "hold" in refusal.message
+    assert rig.call("hold", "a").success
+    rig.until(lambda: rig.reason("a") == "a is held by the operator" and rig.speed("a") == 0)
+
+
 def test_a_second_manager_commands_nobody(rig):
     rig = rig(CROSSING).host("a", "b")
     rig.until(lambda: rig.speed("a") > 0)

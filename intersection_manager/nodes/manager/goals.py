@@ -61,17 +61,17 @@ def split_warning(text: str) -> tuple[str, str]:
     return reason.removesuffix("; ") if found else reason, unstored
 
 
-def place_or_point(place: str, point: Point | None) -> str | Point:
+def place_or_point(place: str, point: Point | None, what: str = "the goal") -> str | Point:
     if point is None:
         return place
     if place:
-        raise InputError(f"the goal has both the place '{place}' and a point; give one of them")
-    return on_a_floor(point)
+        raise InputError(f"{what} has both the place '{place}' and a point; give one of them")
+    return on_a_floor(point, what)
 
 
-def on_a_floor(point: Point) -> Point:
+def on_a_floor(point: Point, what: str = "the goal") -> Point:
     if not all(abs(coordinate) <= limits.COORDINATE for coordinate in point):
-        raise InputError("the goal ({:g}, {:g}) is no point on a floor".format(*point))
+        raise InputError(f"{what} ({point[0]:g}, {point[1]:g}) is no point on a floor")
     return point
 
 

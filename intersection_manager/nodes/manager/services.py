@@ -11,13 +11,14 @@ from std_srvs.srv import Trigger
 
 from ...errors import InputError
 from ...management.manager import Manager
-from ..messages import NamedLane, NamedRobot
-from .goals import UNSTORED
+from ..messages import NamedLane, NamedRobot, Offline
+from .goals import UNSTORED, place_or_point
 from .journal_keeper import JournalKeeper
 
 _SUPERSEDED = "another manager has just taken over, and may not have this order; give it again"
 _MANUAL = "{0.name} stops, and is the joystick's once the status says so, until release"
 _CANCELLED = "{0.name} has no mission now, and stops where it is in nobody's way"
+_OFFLINE = "{0.name} is offline, and an obstacle where it stands until it reports again"
 _CLOSED = "the lane between {0.start} and {0.end} is closed"
 _OPEN = "the lane between {0.start} and {0.end} is open"
 
@@ -59,11 +60,17 @@ class Services:
         offer(NamedRobot, "cancel", lambda r: manager.cancel(r.name), _CANCELLED)
         offer(NamedRobot, "add", lambda r: self._add(r.name), "{0.name} is added")
         offer(NamedRobot, "remove", lambda r: manager.remove(r.name), "{0.name} is removed")
+        offer(Offline, "offline", self._take_offline, _OFFLINE)
         offer(NamedLane, "close_lane", lambda r: manager.close_lane(r.start, r.end), _CLOSED)
         offer(NamedLane, "open_lane", lambda r: manager.open_lane(r.start, r.end), _OPEN)
         # Last, since a client's `Echo` takes an answer from one as proof that it has found all.
         ParameterService(self._node)
         self._services = [service for service in self._node.services if service not in before]
+
+    def _take_offline(self, request: Any) -> None:
+        point = (request.x, request.y) if request.has_point else None
+        where = place_or_point(request.place, point, "the position")
+        self._manager.offline(request.name, where or None)
 
     def _offer(self, kind: Any, name: str, act: Callable[[Any], object], done: str) -> None:
         """A service that calls `act` with the request, and answers `done` or the `InputError`."""
