@@ -20,6 +20,15 @@ Sweep = tuple[Pose, ...]
 Gaps = tuple[float, ...]
 """How far [m] a body stays from each of the `KINDS` of floor, walls first. Zero is contact."""
 
+LEAST_SHARE = 1 / 2
+"""Of the margin, which even a last resort keeps: a robot that stands may be that far off."""
+
+LEAST_SHARE_AS_DRAWN = 1 / 8
+"""The same for a turn from one of the user's lanes onto the next, on which `check` reports.
+
+It is how near its corner a controller stops.
+"""
+
 _EITHER_WAY = math.pi - 0.25
 """A turn of more than this [rad] may go either way round, since the heading has an error."""
 
@@ -55,18 +64,19 @@ class WallClearance:
     def touches_wall(self, sweep: Sweep) -> bool:
         return self.gaps(sweep)[0] == 0
 
-    def shortfall(self, sweep: Sweep, *given: Sweep) -> float:
+    def shortfall(self, sweep: Sweep, *given: Sweep, least: float = LEAST_SHARE) -> float:
         """The share of its margin that a sweep lacks; infinite if the sweep is not to be driven.
 
         `given` is what cannot be helped: where the robot stands, or a lane that the user drew.
-        Where that has less than the margin, no more is asked of the sweep. It has to keep half.
+        Where that has less than the margin, no more is asked of the sweep. The sweep has to keep
+        the share `least` of what is asked.
         """
         worst = 0.0
         for kind, gap in enumerate(self.gaps(sweep)):
             if gap == math.inf:
                 continue
             has = min((self.gaps(own)[kind] for own in given), default=math.inf)
-            if gap < min(self._stated_margin, has) / 2 or gap == 0 < has:
+            if gap < least * min(self._stated_margin, has) or gap == 0 < has:
                 return math.inf
             wanted = min(self.model.margin, has)
             if gap < wanted - _ROUNDING:

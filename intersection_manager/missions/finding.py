@@ -150,11 +150,11 @@ def _shortfall(way: _Way, course: Course, state: State, clearance: WallClearance
     """Of the turn onto a way to the robot's own `course`, and of driving it."""
     path, here = way.path, (state.x, state.y)
     start, on_its_path = standing(here, state.yaw), (course.pose(way.joins_at),)
-    if clearance.touches_wall(start) and not clearance.touches_wall(on_its_path):
-        return math.inf
     sweeps = [turning(here, state.yaw, Course(path, course.model).heading(0.0))]
     if path.length:
         sweeps.append(driving(path.points_between(0.0, path.length), course.model, path.backwards))
+    if any(map(clearance.touches_wall, sweeps)):
+        return math.inf
     return max(clearance.shortfall(sweep, start, on_its_path) for sweep in sweeps)
 
 

@@ -73,3 +73,12 @@ def test_check_counts_what_it_found(scenario, capsys):
 def test_a_bad_trace_name_loses_nothing(trace, cause, scenario, tmp_path, capsys):
     assert main(["simulate", str(scenario), "--trace", str(tmp_path / trace)]) == 2
     assert cause in capsys.readouterr().err and scenario.read_text() == SCENARIO
+
+
+def test_check_refuses_a_corner_at_which_a_car_would_leave_its_margin(scenario, capsys):
+    car = SCENARIO.replace("braking: 1}", "braking: 1, margin: 0.1, min_turn_radius: 0.5}")
+    scenario.write_text(car.replace("[3, 0]]", "[3, 0], [6, 1]]"))
+    assert main(["check", str(scenario)]) == 0
+    scenario.write_text(car.replace("[3, 0]]", "[3, 0], [3, 0.3], [1, 1]]"))
+    assert main(["check", str(scenario)]) == 2
+    assert f"{scenario}:9: a would leave its margin" in capsys.readouterr().err

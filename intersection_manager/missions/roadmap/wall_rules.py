@@ -11,6 +11,8 @@ from ...geometry.arrays import Point
 from ...geometry.course import SHARP
 from ...geometry.path import wrap_angle
 from ...geometry.wall_clearance import (
+    LEAST_SHARE,
+    LEAST_SHARE_AS_DRAWN,
     Sweep,
     WallClearance,
     driving,
@@ -22,6 +24,9 @@ from .network import STRAIGHT, Arc, Network, Node
 
 _DETOUR = 60.0
 """A robot would rather drive this much further [m] than come within its margin of a wall."""
+
+_LINING_UP = 0.1
+"""A turn of less than this [rad] only corrects a heading."""
 
 
 class WallRules:
@@ -81,7 +86,7 @@ class WallRules:
         arcs = [arc, after] if after else [arc]
         joins = arc.scratch is not None
         if not (joins or after) and backwards == self._network.is_backward(arc.lane):
-            return 0.0
+            return self._drawn_toll(arc, backwards)
         points = [*arc.points, *(after.points[1:] if after else ())]
         sweep = driving(points, self._model, backwards)
         if self._clearance.keeps_margin(sweep):
@@ -92,6 +97,13 @@ class WallRules:
             shortfall = max(shortfall, self._shortfall_of_lining_up(arc, backwards))
         return self._toll_for(shortfall)
 
+    def _drawn_toll(self, arc: Arc, backwards: bool) -> float:
+        """A lane stays drivable, but one that puts the body's end into a wall is a last resort."""
+        point, heading = arc.head.point, arc.direction(-1) + math.pi * backwards
+        if self.is_cramped(point) and self._clearance.touches_wall(standing(point, heading)):
+            return self._toll_for(1.0)
+        return 0.0
+
     def _turn_toll(self, node: Node, heading: float, arc: Arc, backwards: bool) -> float:
         new_heading = arc.direction(0) + math.pi * backwards
         angle = abs(wrap_angle(new_heading - heading))
@@ -100,29 +112,38 @@ class WallRules:
         clearance, sweep = self._clearance, turning(node.point, heading, new_heading)
         if clearance.keeps_margin(sweep):
             return 0.0
-        given = [standing(node.point, heading)]
+        before, after = standing(node.point, heading), standing(node.point, new_heading)
+        if clearance.touches_wall(sweep):
+            # The map may show a dock as a wall, and a robot has to be able to back out of that.
+            is_docked = node.place and clearance.touches_wall(before)
+            return 0.0 if is_docked and angle < _LINING_UP else math.inf
         turns_round = angle > math.pi - SHARP
         if turns_round and not (node.place or node.off_lanes or arc.head.off_lanes):
             return math.inf  # Within a lane it can reverse instead.
-        if clearance.touches_wall(given[0]) and (turns_round or not node.place):
-            return math.inf
-        if node.place:
-            given.append(standing(node.point, new_heading))
-        shortfall = clearance.shortfall(sweep, *given)
+        may_reverse = turns_round and not self._network.lanes[arc.lane].get("orientation")
+        if node.place and arc.scratch is None and not may_reverse:
+            shortfall = clearance.shortfall(sweep, before, after, least=LEAST_SHARE_AS_DRAWN)
+        else:
+            shortfall = clearance.shortfall(sweep, before)
         if node.place or node.scratch is not None or shortfall == math.inf:
             return self._toll_for(shortfall)
         return 0.0  # It joins or leaves the lane here, and that way has been chosen already.
 
     def _shortfall_on_lanes(self, sweep: Sweep, arcs: list[Arc], backwards: bool) -> float:
         """Of a drive along these arcs, which need have no more room than their lanes have."""
-        clearance = self._clearance
+        clearance, first, start = self._clearance, arcs[0], sweep[:1]
         given = [drawn for arc in arcs for drawn in self._as_drawn(arc, backwards)]
-        if arcs[0].scratch is not None:
-            start = sweep[:1]
-            if clearance.touches_wall(start) and not any(map(clearance.touches_wall, given)):
+        in_its_gear = backwards == self._network.is_backward(first.lane)
+        if clearance.touches_wall(sweep):
+            # Only a lane that touches a wall too is an excuse: to drive on along it, or back out.
+            drives_on = in_its_gear and len(arcs) == 1
+            backs_out = not in_its_gear and clearance.touches_wall(start)
+            if not (any(map(clearance.touches_wall, given)) and (drives_on or backs_out)):
                 return math.inf
-            given.append(start)
-        return clearance.shortfall(sweep, *given)
+        if first.scratch is not None:
+            return clearance.shortfall(sweep, start, *given)
+        least = LEAST_SHARE_AS_DRAWN if in_its_gear else LEAST_SHARE
+        return clearance.shortfall(sweep, *given, least=least)
 
     def _shortfall_of_lining_up(self, arc: Arc, backwards: bool) -> float:
         """A way onto a lane is of use only if the robot can face along the lane at its end."""
