@@ -32,6 +32,8 @@ class Journey:
         """Who keeps it from claiming its next move."""
         self.refused = False
         """Its turn has come, but the core finds that robot in its way all the same."""
+        self.refused_since = INF
+        """Since when [s] its claims have been refused, other than for traffic on fixed paths."""
         self._ahead: deque[Move | None] = deque()
         """The moves on its route beyond its claim; None is any other way."""
         self.claimed_at = -INF
@@ -54,6 +56,7 @@ class Journey:
 
     def begin_at(self, end: float) -> None:
         """Its plan begins anew, with a claim that is to end this far along its route."""
+        self.refused_since = INF
         self._ahead = deque([None] * (end < self.tracked.course.end))
 
     def follow(self) -> bool:
@@ -84,6 +87,8 @@ class Journey:
                 pass
         except Refusal as refusal:
             self._note_refusal(coordinator, refusal, now)
+        else:
+            self.refused_since = INF
 
     def end_route(self, coordinator: Coordinator) -> None:
         """Have its route end where its plan is claimed to. Raises a `Refusal` if it cannot."""
@@ -175,6 +180,7 @@ class Journey:
         names = [name for name in refusal.robots if name != plan.name]
         self.waits_for, self.refused = names[0] if names else "", bool(names)
         fixed = [members[n] for n in names if n in members and not members[n].course.routed]
+        self.refused_since = INF if fixed else min(self.refused_since, now)
         if fixed:
             coordinator.traffic.starvation.note_denial(plan.name, fixed[0])
             self._retry_at = now + _RETRY

@@ -88,6 +88,10 @@ class Placements:
         if journey and len(plan.visits) == 1 and plan.roadmap.scratch is None:
             self._begin(journey, plan.visits[0].end - journey.tracked.route.start, crowded=True)
 
+    def face_as_reported(self, journey: Journey) -> None:
+        """Plan a car at rest from the heading that it has, and not from that of its route."""
+        self._begin(journey, journey.tracked.course.end, as_reported=True)
+
     def drop(self, plan: Plan) -> None:
         self.table.remove(plan)
         self.journeys.pop(plan, None)
@@ -113,7 +117,9 @@ class Placements:
         for plan in before.values():
             self.drop(plan)
 
-    def _begin(self, journey: Journey, end: float, crowded: bool = False) -> None:
+    def _begin(
+        self, journey: Journey, end: float, crowded: bool = False, as_reported: bool = False
+    ) -> None:
         plan, tracked, roadmap = journey.plan, journey.tracked, journey.plan.roadmap
         course, model, scratch = tracked.course, roadmap.model, list[Spot]()
         node = roadmap.network.locate(course.path.point(end))
@@ -121,7 +127,7 @@ class Placements:
         self._scratches.setdefault(plan, []).append((roadmap, scratch))
         free = course.any_heading and end == 0
         heading = course.heading(end - 1e-5 * (end > 0))
-        if tracked.state and tracked.s >= end and (free or not model.needs_heading):
+        if tracked.state and tracked.s >= end and (free or as_reported or not model.needs_heading):
             heading = tracked.state.yaw
         free &= model.needs_heading
         stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)

@@ -21,6 +21,9 @@ _STUCK = 3.0
 _HELD_UP = 3.0
 """A robot that has had no permit for this long [s] gives back what it has claimed."""
 
+_REFUSED = 10.0
+"""A robot whose turn has come, and whose claim is refused for this long [s], is planned anew."""
+
 _IN_A_CIRCLE = 4.0
 """If it still waits in a circle after this long [s], it gives up its route as well."""
 
@@ -44,6 +47,8 @@ class Stalls:
                 has_just_returned = self._has_just_returned(agent, now)
                 if plan.claimed and waits and not (agent.tracked.lost or has_just_returned):
                     self._give_back(agent, journey, coordinator)
+                elif movable[k] and _is_refused_for_good(journey, coordinator, now):
+                    self._plan_afresh(journey, coordinator)
                 elif journey.refused and not plan.claimed:
                     self._learn_contact(journey)
                 self._note_stall(journey, bool(stalled[k]), now)
@@ -79,6 +84,13 @@ class Stalls:
         stuck = now >= self._suspects.get(journey.plan, now) + _STUCK
         if stuck and mission and not mission.restarted and state and not state.blocked:
             mission.restarted = True
+            coordinator.traffic.requests.set_aside(journey.member)
+
+    def _plan_afresh(self, journey: Journey, coordinator: Coordinator) -> None:
+        """With no robot in its way, it is a car that cannot steer onto the move."""
+        if journey.at_rest and not journey.waits_for:
+            self._placements.face_as_reported(journey)
+        else:
             coordinator.traffic.requests.set_aside(journey.member)
 
     def _learn_contact(self, journey: Journey) -> None:
@@ -121,6 +133,17 @@ class Stalls:
         agent.planned, plan.aim = None, None
         self._placements.put_on_lanes(agent, journey)
         return True
+
+
+def _is_refused_for_good(journey: Journey, coordinator: Coordinator, now: float) -> bool:
+    """Whether the plan and the core disagree on its next move, so that waiting will not help."""
+    if journey.plan.claimed or now < journey.refused_since + _REFUSED:
+        return False
+    traffic = coordinator.traffic
+    other = traffic.members.get(journey.waits_for)
+    if other is None:
+        return True
+    return bool(coordinator.wait_graph.standing()[other.slot] and not traffic.stuck()[other.slot])
 
 
 def _is_in_a_queue(chain: list[Member], coordinator: Coordinator) -> bool:

@@ -155,7 +155,13 @@ class Admission:
         if last and rest >= stretch.clear_by:
             claim_last(traffic, member, stretch, rest)
         else:
-            search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
+            try:
+                search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
+            except Gridlock:
+                on_a_path = not member.course.routed
+                if not (on_a_path and self._policy.join_loop(member, stretch, entrant.waited)):
+                    raise
+                return
         self._claimed(member)
 
     def _is_kept_waiting(self, member: Member) -> bool:

@@ -94,8 +94,8 @@ class Coordinator:
         traffic.reachability.settle()
         hold, least = np.minimum(barrier, pacing.hold), self._least()
         self._obstructed, rooms = clear_until < least, view.rooms()
-        following = self._keeping_back(rooms)
-        hold[following] = np.minimum(hold, rooms - pacing.spacing)[following]
+        following = (rooms < bounds.gate) & (pacing.spacing > 0)
+        hold[following] = np.minimum(hold, rooms - self._spacing(following, rooms))[following]
         return Wishes(hold, least, self._advice(np.minimum(rooms, hold)))
 
     def note(self, permits: Permits) -> None:
@@ -106,13 +106,12 @@ class Coordinator:
         self._steps += 1
         traffic.now = self._steps * traffic.step
 
-    def _keeping_back(self, rooms: Floats) -> Bools:
-        """The missions that stay further back than they must, to have room to turn back.
+    def _spacing(self, following: Bools, rooms: Floats) -> Floats:
+        """How much further back than it must a mission stays, to have room to turn back.
 
         One that stands closes up if its waits lead back to it, since the others need that space.
         """
         traffic, bounds, pacing = self.traffic, self.traffic.bounds, self.traffic.pacing
-        following = (rooms < bounds.gate) & (pacing.spacing > 0)
         self._closing_up = {
             member: room
             for member, room in self._closing_up.items()
@@ -122,8 +121,10 @@ class Coordinator:
         for member in bounds.at(np.flatnonzero(has_room & self.wait_graph.standing())):
             if member in self.wait_graph.chain_from(member)[1:]:
                 self._closing_up[member] = rooms.item(member.slot)
-        following[[member.slot for member in self._closing_up]] = False
-        return following
+        spacing, slots = pacing.spacing.copy(), [member.slot for member in self._closing_up]
+        # Two robots that touch could not even back away from each other.
+        spacing[slots] = pacing.deadband[slots] / 2
+        return spacing
 
     def _least(self) -> Floats:
         """The shortest permits that are worth giving."""

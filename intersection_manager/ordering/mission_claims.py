@@ -89,10 +89,12 @@ class MissionClaims:
             traffic.requests.attempt(work)
 
     def _claim_among_fixed_paths(self, member: Member, stretch: Stretch) -> None:
+        traffic = self._traffic
         try:
-            search_priorities(self._traffic, {member: stretch}, _TRIALS)
+            search_priorities(traffic, {member: stretch}, _TRIALS)
         except Refusal:
-            if not self._policy.join_loop(member, stretch):
+            waited = traffic.now - traffic.pacing.permitted_at[member.slot]
+            if not self._policy.join_loop(member, stretch, waited):
                 raise
 
     def _blocking(self, priorities: Sequence[Priority], gate: float) -> list[Priority]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from maps import fleet, lanes
+from maps import facing, fleet, lanes
 from sites import assert_all_arrive, course
 
 from intersection_manager.geometry.model import Footprint, Model
@@ -85,10 +85,11 @@ def test_missions_and_a_flow_across_them_go_on_after_claims_are_given_back(shape
     assert (summary.missions_done, summary.exit_status) == (20, 0)
 
 
-def test_a_circle_of_waits_that_arises_all_the_same_is_broken(monkeypatch):
+@pytest.mark.parametrize("shape", ["long", "off-centre"])
+def test_a_circle_of_waits_that_arises_all_the_same_is_broken(shape, monkeypatch):
     """With claims that are granted unchecked, robots do end up waiting for one another."""
     monkeypatch.setattr(MissionClaims, "_blocking", lambda *_: [])
-    simulator, circles = Simulator(busy_rooms(0, "off-centre", 1.0, 4.0)), []
+    simulator, circles = Simulator(busy_rooms(0, shape, 1.0, 4.0)), []
 
     def note_circles():
         coordinator = simulator.manager.coordinator
@@ -99,3 +100,13 @@ def test_a_circle_of_waits_that_arises_all_the_same_is_broken(monkeypatch):
     summary = simulator.run(400, note_circles)
     assert circles
     assert_all_arrive(summary)
+
+
+def test_a_car_that_cannot_steer_on_from_where_it_has_stopped_does_not_wait_for_ever():
+    """Its route's heading would just do for the next bend, but its real heading does not."""
+    body = Footprint.rectangle(0.46, 0.29)
+    car = Model("car", body, 1.64, 1.9, 2.3, margin=0.2, actuator_lag=0.2, min_turn_radius=0.924)
+    bend = lanes("0,0 2,0 2.2445,0.0478 2.4753,0.1415 4.9865,1.7827", one_way=True)
+    scenario = facing(fleet(bend, "0,0 4.9865,1.7827", model=car), 0.0)
+    summary = Simulator(scenario, realistic=True).run(40)
+    assert summary.missions_done + len(summary.refused) == 1

@@ -98,23 +98,30 @@ def time_of_the_claim(scenario):
     return simulator.now
 
 
-def shared_loop(count, **options):
+def shared_loop(count, at=0.0, **options):
     """Robots on a loop of 12 m, most of which x has to follow."""
     loop = course((0, 0), (4, 0), (4, 2), (0, 2), closed=True, name="loop")
     shared = course((-3, -3), (0, 0), (4, 0), (4, 2), (1, 2), (1, 6), name="shared")
     robots = [Robot(f"r{k}", loop, 0.3 + 12 * k / count) for k in range(count)]
-    return site(*robots, Robot("x", shared), step=0.2, **options)
+    return site(*robots, Robot("x", shared, at=at), step=0.2, **options)
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-@pytest.mark.parametrize("count", [5, 9])
-def test_a_loop_makes_room_for_a_robot_that_shares_most_of_it(count, policy):
-    simulator = watched(shared_loop(count, policy=policy))
-    step_until(simulator, lambda: "x" not in simulator.bodies and simulator.now > 1)
+@pytest.mark.parametrize(("count", "at"), [(5, 0.0), (9, 2.0)])
+def test_a_loop_makes_room_for_a_robot_that_shares_most_of_it(count, at, policy):
+    simulator = watched(shared_loop(count, at, policy=policy))
+    step_until(simulator, lambda: simulator.finished)
     assert simulator.now < 90
     before = simulator.bodies["r0"].distance
     assert simulator.run(simulator.now + 20).exit_status == 0
     assert simulator.bodies["r0"].distance > before + 5
+
+
+def test_a_loop_makes_room_for_a_mission_along_it():
+    scenario = fleet(lanes("-3,-3 0,0 4,0 4,2 1,2 1,6", one_way=True), "-3,-3 1,6")
+    robots = [replace(r, name=f"on{r.name}") for r in shared_loop(6).robots[:-1]]
+    summary = watched(replace(scenario, robots=(*scenario.robots, *robots))).run(60)
+    assert (summary.missions_done, summary.exit_status, summary.broken_bounds) == (1, 0, [])
 
 
 def head_on_loop(**options):

@@ -101,11 +101,12 @@ class Gatekeeper:
             return True
         self.denials[member] = blocker, traffic.now
         traffic.starvation.note_denial(member.name, blocker)
-        if traffic.now - traffic.pacing.permitted_at[member.slot] <= RETRY:
+        waited = traffic.now - traffic.pacing.permitted_at[member.slot]
+        if waited <= RETRY:
             return False
         if self._cut_in(member, meetings, rests) or self._turn_ring(member):
             return True
-        return blocker.course in self.layout.crowded and self.join_loop(member, stretch)
+        return blocker.course in self.layout.crowded and self.join_loop(member, stretch, waited)
 
     def has_room(self, member: Member, rests: Floats) -> bool:
         """Whether a robot that has just claimed a passage gets clear, and has a place beyond."""
@@ -115,15 +116,14 @@ class Gatekeeper:
             return False
         return self._prospect(member, stretch, (), rests)[1] is None
 
-    def join_loop(self, member: Member, stretch: Stretch) -> bool:
-        """Let a robot that has stood long onto a stretch that it shares with a closed path.
+    def join_loop(self, member: Member, stretch: Stretch, waited: float) -> bool:
+        """Let a robot that has `waited` long [s] onto a stretch that it shares with a closed path.
 
         Those ahead of it have to drive on round to make room, and so have to come in behind it.
         None of these claims would be granted alone, so they are made together.
         """
         traffic = self.traffic
-        stood = traffic.now - traffic.pacing.permitted_at[member.slot]
-        if member.course.path.closed or stood < _BEFORE_JOINING:
+        if member.course.path.closed or waited < _BEFORE_JOINING:
             return False
         try:
             with traffic.trial():
