@@ -14,6 +14,7 @@ from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND, Command, Phase
+from ..safety.records import Presence
 from ..safety.requests import Requests
 from ..safety.view import Timing
 from ..site.maps import find_place
@@ -195,8 +196,13 @@ class Manager:
         is_unknown = tracked.sighting is None and tracked.record.space is None
         if position is None and is_unknown and not self.memory.has_history:
             position = robot.course.path.point(robot.start)
+        if position is None and self.memory.has_missed_a_journal:
+            raise InputError(f"the journal is out of date, so say where {name} stands")
+        was_present = tracked.presence is Presence.PRESENT
         self.safety.declare_offline(name, position, self._now)
-        self.memory.note("offline", name)
+        self.memory.note("offline" if where is None else "offline_at", name)
+        if was_present:
+            self.memory.note_loss_of_witness()
 
     def hold(self, name: str) -> None:
         self.memory.held.add(self.roster.robot(name).name)
@@ -226,9 +232,12 @@ class Manager:
 
     def remove(self, name: str) -> None:
         """Free all of a robot's space. The operator vouches that it is off the floor."""
-        self.see_off(self.roster.robot(name).name)
+        was_present = self.safety.robots[self.roster.robot(name).name].presence is Presence.PRESENT
+        self.see_off(name)
         self.roster.removed.add(name)
         self.memory.note("remove", name)
+        if was_present:
+            self.memory.note_loss_of_witness()
 
     def see_off(self, name: str) -> None:
         """Forget a simulated robot that has left at the end of its way."""

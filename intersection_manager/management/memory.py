@@ -60,7 +60,28 @@ class Memory:
     @property
     def has_history(self) -> bool:
         """Whether there is any sign that the robots have been driven before this manager."""
-        return bool(self._inherited.basis or self.doubt or self._had_predecessor)
+        states = (robot.state for robot in self._safety.robots.values() if robot.state)
+        if any(state.revision or state.manager for state in states):
+            return True
+        return bool(self._inherited.basis or self.doubt)
+
+    @property
+    def has_missed_a_journal(self) -> bool:
+        """Whether it is not in charge, and some robot repeats a revision that it lacks."""
+        safety = self._safety
+        states = (robot.state for robot in safety.robots.values() if robot.state)
+        is_latest = all(safety.journal.includes(state.revision) for state in states)
+        return not is_latest and safety.role is not Role.IN_CHARGE
+
+    def note_loss_of_witness(self) -> None:
+        """A robot that was present will answer no roll call. Call it after `note`.
+
+        It may have witnessed an absent robot's return under another manager, so the records of
+        silence prove nothing until the other robots have heard this manager in charge.
+        """
+        safety = self._safety
+        least = self._basis if safety.role is Role.IN_CHARGE else self._basis + 1
+        safety.journal = safety.journal._replace(latest_absence=least)
 
     def note(self, order: str, name: str = "") -> None:
         """The operator has given an order."""
@@ -129,6 +150,8 @@ class Memory:
         self._inherited = replace(journal, doubt=self.doubt)
         for name in self._roster.lasting if journal.basis or journal.records else ():
             self._safety.take_over_record(name, journal.records.get(name, NO_RECORD), self._now)
+        if journal.robots - self._roster.known.keys():
+            self.note_loss_of_witness()
         self._ordered.clear()
         self._changed = True  # It may hold orders that the other manager has missed.
         self._dispatcher.changed = self._overruled = self._distrusts_records = False
@@ -163,8 +186,13 @@ class Memory:
         """Whether all was shut down since the journal, and the robots put back on their starts."""
         robots, inherited = self._safety.robots, self._inherited
         ended = inherited.basis and (inherited.closed or bases_are_simulated)
-        expected = (r for n, r in self._roster.robots.items() if n not in self._safety.excused)
-        return bool(ended) and all(_is_new(robots[robot.name], robot) for robot in expected)
+
+        def is_on_its_start(robot: Robot) -> bool:
+            if robot.name in self._safety.excused:
+                return _is_recorded_on_its_start(robots[robot.name].record, robot)
+            return _is_new(robots[robot.name], robot)
+
+        return bool(ended) and all(map(is_on_its_start, self._roster.robots.values()))
 
     def begin_new_run(self, bases_are_simulated: bool) -> None:
         """Forget what was inherited. What this manager was told itself stands.
@@ -174,7 +202,8 @@ class Memory:
         for name in self._roster.lasting:
             record = self._safety.robots[name].record
             lasts = record.fault or name in self._safety.excused
-            if not lasts or (bases_are_simulated and ("offline", name) not in self._ordered):
+            is_ordered = {("offline", name), ("offline_at", name)} & self._ordered
+            if not lasts or (bases_are_simulated and not is_ordered):
                 self._safety.start_over(name)
         ordered, agents = self._ordered, self._dispatcher.agents
         self.stopped &= ("stop", "") in ordered
@@ -194,9 +223,8 @@ class Memory:
 
     def check_against_robots(self) -> None:
         """While it asks for the fleet: is its journal the latest that there has been?"""
-        robots, journal = self._safety.robots.values(), self._safety.journal
+        robots, has_missed_one = self._safety.robots.values(), self.has_missed_a_journal
         states = [robot.state for robot in robots if robot.state]
-        has_missed_one = not all(journal.includes(state.revision) for state in states)
         # Another manager may have been in charge without those that were absent.
         present = (robot.state for robot in robots if robot.presence is Presence.PRESENT)
         is_remembered = any(state.revision for state in present if state)
@@ -311,7 +339,7 @@ class Memory:
         """The journal is out of date, so the robots may have driven on since their records."""
         for name in self._roster.lasting:
             record = self._safety.robots[name].record
-            if ("offline", name) not in self._ordered:
+            if ("offline_at", name) not in self._ordered:
                 self._safety.take_over_record(name, _out_of_date(record), self._now)
 
 
@@ -323,6 +351,11 @@ def _out_of_date(record: Record) -> Record:
 def _joined(*doubts: str) -> str:
     sentences = (sentence for doubt in doubts for sentence in doubt.split("; ") if sentence)
     return "; ".join(dict.fromkeys(sentences))
+
+
+def _is_recorded_on_its_start(record: Record, robot: Robot) -> bool:
+    start, margin = robot.course.path.point(robot.start), robot.course.model.margin
+    return all(math.dist((area.x, area.y), start) <= margin for area in record.space or ())
 
 
 def _is_new(tracked: Tracked, robot: Robot) -> bool:

@@ -1,8 +1,9 @@
 """Carrying a robot's stored progress over to a scenario that has been edited since."""
 
 from collections.abc import Sequence
-from difflib import SequenceMatcher
 from typing import NamedTuple
+
+import numpy as np
 
 from ..errors import InputError
 from ..geometry.path import Path
@@ -34,10 +35,11 @@ def carry_over(stored: Progress, agent: Agent, dispatcher: Dispatcher) -> Carrie
         return Carried(progress, losses)
 
     if stored.places is not None:
-        outcomes = _matched_outcomes(stored.outcomes, stored.places, fresh.places or ())
+        outcomes, loss = _outcomes(agent.name, stored.outcomes, stored.places, fresh.places or ())
     else:
         outcomes, loss = _outcomes_of_version_1(stored, agent)
-        losses += [loss] if loss else []
+    if loss:
+        losses.append(loss)
     progress = progress._replace(outcomes=outcomes)
     has_new_path = stored.way not in (None, fresh.way) and not agent.robot.course.routed
     if has_new_path and progress.goal is None:  # It has yet to drive the new one.
@@ -47,14 +49,41 @@ def carry_over(stored: Progress, agent: Agent, dispatcher: Dispatcher) -> Carrie
     return Carried(progress, losses)
 
 
-def _matched_outcomes(outcomes: str, old_places: Sequence[str], new_places: Sequence[str]) -> str:
-    """Goals that are in both lists keep their outcomes. Those that are new are open."""
-    old = outcomes.ljust(len(old_places), OPEN)
-    new = [OPEN] * len(new_places)
-    matcher = SequenceMatcher(a=old_places, b=new_places, autojunk=False)
-    for old_start, new_start, count in matcher.get_matching_blocks():
-        new[new_start : new_start + count] = old[old_start : old_start + count]
-    return "".join(new)
+def _outcomes(name: str, outcomes: str, old: Sequence[str], new: Sequence[str]) -> tuple[str, str]:
+    """The outcomes of the `new` list of places, and what is in doubt."""
+    if old == new or not outcomes:
+        return outcomes, ""
+    outcomes = outcomes.ljust(len(old), OPEN)
+    from_the_start = _matched(outcomes, old, new)
+    from_the_end = _matched(outcomes[::-1], old[::-1], new[::-1])
+    if from_the_end.count(OPEN) <= from_the_start.count(OPEN):
+        return from_the_start, ""
+    # Places repeat, so it may be the goals that had ended that were deleted.
+    ended = len(new) - from_the_start.count(OPEN)
+    return from_the_start, f"{name} is taken to have ended {ended} of its edited goals"
+
+
+def _matched(outcomes: str, old: Sequence[str], new: Sequence[str]) -> str:
+    """The goals of a longest common subsequence keep their outcomes, and the rest are open.
+
+    Of several such sequences it takes the earliest, which `difflib` does not.
+    """
+    # Entry [i, j] is the length of a longest common subsequence of old[i:] and new[j:].
+    lengths = np.zeros((len(old) + 1, len(new) + 1), np.min_scalar_type(len(old) + 1))
+    places = np.array(new, dtype=str)
+    for i in reversed(range(len(old))):
+        best = np.where(places == old[i], lengths[i + 1, 1:] + 1, lengths[i + 1, :-1])
+        lengths[i, :-1] = np.maximum.accumulate(best[::-1])[::-1]
+    matched, i, j = [OPEN] * len(new), 0, 0
+    while i < len(old) and j < len(new):
+        if old[i] == new[j]:
+            matched[j] = outcomes[i]
+            i, j = i + 1, j + 1
+        elif lengths[i + 1, j] >= lengths[i, j + 1]:
+            i += 1
+        else:
+            j += 1
+    return "".join(matched)
 
 
 def _outcomes_of_version_1(stored: Progress, agent: Agent) -> tuple[str, str]:

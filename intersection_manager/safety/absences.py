@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from ..errors import InputError
 from ..geometry.arrays import Point
-from .areas import Area, Space, around, stopping_distance
+from .areas import Area, Space, around, is_only_at
 from .bounds import Bounds
 from .joystick import Joystick
 from .recording import Recording
@@ -61,9 +61,11 @@ class Absences:
         elif tracker.joystick.let_go:
             raise InputError(f"{tracker.name} was on a joystick; say where it stands")
         else:
-            self._recording.keep_space(tracker, bounds, self._reported_space(tracker, bounds))
+            self._recording.keep_space(tracker, bounds)
             if whereabouts.space is None:
                 raise InputError(f"it is not known where {tracker.name} stands; say where")
+            whereabouts.space += _last_sighting(tracker)
+        whereabouts.reported = None
         whereabouts.presence = Presence.OFFLINE
         whereabouts.pose_unverified = True
         whereabouts.ignores_reports_until = now
@@ -95,14 +97,16 @@ class Absences:
         proven = offline != unheard and _have_had_no_permit(self._trackers.values(), journal)
         return frozenset(tracker.name for tracker in (unheard if proven else offline))
 
-    def _reported_space(self, tracker: Tracker, bounds: Bounds | None) -> Space:
-        """Where its last report puts it, if neither bounds nor a record hold that."""
-        seen, model = tracker.sighting, tracker.course.model
-        if seen is None or tracker.presence is Presence.OFFLINE:
-            return ()
-        if bounds is None and tracker.whereabouts.space is None:  # It may have had a permit.
-            return (around(seen, model.max_speed * self._lifetime + stopping_distance(model)),)
-        return (around(seen, model.margin),) if tracker.fault else ()
+
+def _last_sighting(tracker: Tracker) -> Space:
+    """Where it was last seen, if its space may not hold that. That is no obstacle once offline."""
+    seen, model, whereabouts = tracker.sighting, tracker.course.model, tracker.whereabouts
+    if whereabouts.reported:
+        return (whereabouts.reported,)
+    if seen is None or tracker.presence is Presence.OFFLINE or not whereabouts.space:
+        return ()
+    is_held = (tracker.member and tracker.located) or is_only_at(whereabouts.space, seen, model)
+    return () if is_held else (around(seen, model.margin),)
 
 
 def _have_had_no_permit(trackers: Collection[Tracker], journal: JournalVersion) -> bool:

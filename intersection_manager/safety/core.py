@@ -15,7 +15,7 @@ from .absences import Absences
 from .bounds import Bounds
 from .floor import Floor, Permits, Timing, Wishes
 from .messages import ON_THE_FLOOR, ROUND, Command, Phase, State, patience
-from .recording import Recording, possible_space
+from .recording import Recording, possible_space, recorded_space
 from .records import NO_RECORD, Presence, Record
 from .requests import Requests
 from .revisions import JournalVersion
@@ -47,7 +47,7 @@ class SafetyCore:
         self._conflict_map = conflict_map
         self._timing = timing
         self._term = Term(identity, self._trackers)
-        self._recording = Recording(self._trackers, timing.step)
+        self._recording = Recording(self._trackers, timing.step, timing.lifetime)
         self._absences = Absences(
             self._trackers,
             self._term,
@@ -132,7 +132,8 @@ class SafetyCore:
     def last_record(self, name: str) -> Record:
         """A robot's record for a manager that gives no more permits: it has a space if it can."""
         tracker = self._trackers[name]
-        return replace(tracker.record, space=possible_space(tracker, self._bounds))
+        space = possible_space(tracker, self._bounds)
+        return replace(tracker.record, space=recorded_space(tracker, space))
 
     def absence(self, name: str) -> str:
         """Why a robot has not answered the roll call, or nothing."""

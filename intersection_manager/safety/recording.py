@@ -20,11 +20,12 @@ _REVIEW_PERIOD = 0.4
 
 
 class Recording:
-    def __init__(self, trackers: Mapping[str, Tracker], step: float) -> None:
+    def __init__(self, trackers: Mapping[str, Tracker], step: float, lifetime: float) -> None:
         self.doubted: dict[str, Tracker] = {}
         """The robots that may need the space in their records. They are looked at every step."""
         self._resting: dict[str, Tracker] = {}
         self._trackers = trackers
+        self._lifetime = lifetime
         self._share_per_step = min(step / _REVIEW_PERIOD, 1.0)
         self._turns: deque[str] = deque()
 
@@ -42,6 +43,7 @@ class Recording:
             whereabouts.ignores_reports_until = ignores_reports_until
         if record.space is not None or not tracker.fault:
             whereabouts.set_space(record.space)
+            whereabouts.reported = None
         # Its controller may have died under that manager, and its source of poses with it.
         whereabouts.pose_unverified |= tracker.state is None or tracker.state.frozen
         tracker.record = record
@@ -87,6 +89,8 @@ class Recording:
         for tracker in trackers:
             if bounds is not None and not tracker.needs_its_space:
                 self._note_rest(tracker, bounds)
+            if bounds is not None or tracker.fault:
+                tracker.whereabouts.reported = _reported_area(tracker, self._lifetime)
             record = _record_of(tracker)
             if record != tracker.record:
                 former[tracker.name] = tracker.record
@@ -115,12 +119,38 @@ def possible_space(tracker: Tracker, bounds: Bounds | None, more: Space = ()) ->
     return tuple(dict.fromkeys((*(known or ()), *(latest or ()), *more)))
 
 
+def recorded_space(tracker: Tracker, space: Space | None) -> Space | None:
+    """What a record says of a robot that may be in `space`, or where it has reported."""
+    reported = tracker.whereabouts.reported
+    if space is None or tracker.joystick.may_move:
+        return None
+    return space if reported is None or reported in space else (*space, reported)
+
+
+def _reported_area(tracker: Tracker, lifetime: float) -> Area | None:
+    """Around its last report, unless its route or the operator's word says where it is."""
+    seen, model, before = tracker.sighting, tracker.course.model, tracker.whereabouts.reported
+    if seen is None or tracker.located or tracker.presence is Presence.OFFLINE:
+        return None
+    if not (tracker.needs_its_space and tracker.may_have_entered) or seen.phase is Phase.LEFT:
+        return None
+    slack = model.margin
+    if tracker.fault and not tracker.has_settled:  # It may drive on two more permits.
+        slack += 2 * lifetime * model.max_speed + areas.stopping_distance(model)
+    # It is kept while the robot hardly moves, so that noise writes no journal.
+    if before and before.slack == slack:
+        moved = math.hypot(before.x - seen.x, before.y - seen.y)
+        if moved <= model.margin / 2:
+            return before
+    return areas.around(seen, slack)
+
+
 def _record_of(tracker: Tracker) -> Record:
     frozen_session = tracker.record.frozen_session
     if state := tracker.state:
         frozen_session = state.session if is_frozen(state) else None
     return Record(
-        space=tracker.whereabouts.space,
+        space=recorded_space(tracker, tracker.whereabouts.space),
         fault=tracker.fault,
         presence=tracker.presence,
         frozen_session=frozen_session,

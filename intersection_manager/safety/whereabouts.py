@@ -4,7 +4,7 @@ import math
 
 from ..geometry.model import Model
 from . import areas
-from .areas import Space
+from .areas import Area, Space
 from .bounds import Member
 from .messages import State
 from .records import Presence
@@ -21,6 +21,8 @@ class Whereabouts:
         """All the floor that it may be on, or None if it is under way or that is not known."""
         self.covered_by: Member | None = None
         """The bounds that `space` was taken from. While it has those, they hold it just as well."""
+        self.reported: Area | None = None
+        """Where it says that it is, if that may lie outside `space`."""
         self.pose_unverified = False
         """Its controller has started anew, and has not yet seen that its source of poses lives."""
         self.presence = Presence.PRESENT

@@ -74,6 +74,7 @@ def test_everything_is_kept(edited, old, new):
         ("[west, east, west]", "doo"),
         ("[north, east, west, east, west]", "oddoo"),
         ("[east, west, east, west, east, west]", "ddoooo"),
+        ("[east, north, east, west]", "dooo"),
         ("[store, dock]", "oo"),
         ("[]", ""),
     ],
@@ -84,6 +85,11 @@ def test_goals_that_are_still_listed_stay_done(edited, goals, expected):
     assert not manager.stopped
     again = Manager(manager.scenario, journal=manager.take_journal())
     assert outcomes(again) == expected
+
+
+def test_the_operator_is_asked_if_it_is_unclear_which_goals_were_deleted(edited):
+    manager = edited(GOALS, "[east, west]")
+    assert manager.memory.doubt == "busy is taken to have ended 2 of its edited goals"
 
 
 def test_a_mission_that_was_sent_comes_before_new_goals(edited):

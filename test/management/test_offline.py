@@ -152,3 +152,75 @@ def test_a_journal_from_before_the_robot_came_back_proves_nothing():
     pass_time(simulator, 10)
     (standby,) = simulator.managers.alive
     assert standby.coordinator is None
+
+
+def test_a_faulty_robot_that_is_switched_off_is_kept_where_it_said_that_it_was():
+    simulator = crossing(SPARE)
+    do(simulator, "hold", "b")
+    drive_until(simulator, "a", 0.2)
+    do(simulator, "carry", "a", pose=(0.0, 2.0, 0.0))
+    pass_time(simulator, 5)
+    switch_off(simulator, "a")
+    pass_time(simulator, 3)
+    change_manager(simulator, "restart")
+    do(simulator, "release", "b")
+    assert moves(simulator, "b", 20)
+    assert_safe(simulator)
+
+
+def test_a_faulty_robot_that_was_on_a_joystick_is_not_taken_to_be_where_it_failed():
+    simulator = crossing()
+    do(simulator, "hold", "b")
+    do(simulator, "carry", "a", pose=(-3.0, 2.0, 0.0))
+    pass_time(simulator, 1)
+    simulator.bodies["a"].pilot.fail("it has been carried")
+    do(simulator, "manual", "a")
+    pass_time(simulator, 6)
+    switch_off(simulator, "a")
+    change_manager(simulator, "restart")
+    pass_time(simulator, 3)
+    with pytest.raises(InputError, match="not known where a stands"):
+        simulator.manager.offline("a")
+
+
+@pytest.mark.parametrize("journal", ["missing", "out of date"])
+def test_offline_asks_where_a_robot_stands_if_the_journal_is(journal):
+    simulator = crossing()
+    do(simulator, "stop")
+    if journal == "out of date":
+        do(simulator, "start_standby")
+        pass_time(simulator, 4)
+        do(simulator, "partition", manager=1, duration=4.0)
+    do(simulator, "resume")
+    pass_time(simulator, 3)
+    switch_off(simulator, "a")
+    do(simulator, "restart_manager", duration=math.inf)
+    if journal == "missing":
+        do(simulator, "start_standby")
+    pass_time(simulator, 4)
+    with pytest.raises(InputError, match="say where a stands"):
+        simulator.managers.alive[0].offline("a")
+
+
+@pytest.mark.parametrize("order", ["offline", "remove"])
+def test_there_is_no_proof_without_a_robot_that_may_have_been_the_witness(order):
+    simulator = with_spare_switched_off()
+    pass_time(simulator, 3)
+    switch_off(simulator, "b")
+    change_manager(simulator, "restart")
+    do(simulator, order, "b")
+    pass_time(simulator, 2)
+    change_manager(simulator, "restart")
+    do(simulator, "release", "a")
+    assert not moves(simulator, "a") and "call offline for spare" in simulator.manager.notice
+
+
+def test_no_new_run_begins_while_an_offline_robot_is_away_from_its_start():
+    simulator = crossing()
+    do(simulator, "hold", "b")
+    drive_until(simulator, "a", 1)
+    switch_off(simulator, "a")
+    do(simulator, "offline", "a")
+    do(simulator, "restart_controller", "b", duration=0.5)
+    change_manager(simulator, "shutdown")
+    assert not moves(simulator, "b") and simulator.manager.coordinator
