@@ -9,7 +9,7 @@ from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path, wrap_angle
-from ..geometry.projection import Pose, locate
+from ..geometry.projection import Pose, locate, project
 from ..geometry.wall_clearance import WallClearance, driving, standing, turning
 from ..safety.messages import State
 from ..safety.routes import Route, mission_course
@@ -194,12 +194,19 @@ def _on_the_spot(agent: Agent, state: State, roadmap: Roadmap) -> Found:
             if gap > model.margin and not network.arcs_from(node):
                 raise Astray(f"has no way past the walls to a lane: {advice}")
             if roadmap.wall_rules.is_wedged(node, state.yaw):
-                facing = ", facing along the lane" if model.needs_heading else ""
-                raise Astray(f"has no way past the walls to a lane: {advice}{facing}")
+                advice = _where_on_a_lane(network, nearest)
+                raise Astray(f"has no way past the walls to a lane: {advice}")
         elif gap > max(model.margin, NEAR if state.anchored else 0.0):
             raise Astray(f"is {gap:.2f} m from the nearest lane: {advice}")
     spot = Path([here], heading=state.yaw, aligned=True)
     return Found(Route.of(mission_course(spot, model), 0.0), 0.0)
+
+
+def _where_on_a_lane(network: Network, point: Point) -> str:
+    """Advice to put a robot at a point of the lanes, facing as it would drive there."""
+    lane = network.lanes_near(point, network.same_spot)[0]
+    path = Path(network.lanes[lane]["path"].points, backwards=network.is_backward(lane))
+    return where_to_put(Course(path, network.model), project(path, (*point, 0.0), 0.0, path.length))
 
 
 def _ways_near(agent: Agent, state: State, network: Network) -> Iterator[Path]:

@@ -235,6 +235,17 @@ def test_a_cart_that_no_move_frees_stands_and_says_where_to_put_it(way):
     assert trip.is_at(10, 2)
 
 
+def test_a_cart_that_faces_the_wrong_way_in_a_narrow_dock_says_so():
+    scenario = on_a_lane(CART)
+    scenario.lanes.edges["2,2", "10,2"]["orientation"] = "forward"
+    scenario.lanes.edges["10,2", "2,2"]["orientation"] = "backward"
+    trip = Trip(walled(scenario, WEST_HALL, AISLE), realistic=True)
+    trip.wait(1)
+    trip.put_down((6, 2.05, WEST))
+    trip.wait(8)
+    assert "put it at (6.00, 2.00), facing 0 degrees" in trip.reason
+
+
 def sent_along(points, model=AMR, floor=(WEST_HALL, AISLE, EAST_HALL), home="2,2", **walls):
     scenario = facing(fleet(lanes("2,2 5,2 10,2"), home, model=model), EAST)
     trip = Trip(walled(scenario, *floor, **walls))

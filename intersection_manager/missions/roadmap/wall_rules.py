@@ -57,9 +57,13 @@ class WallRules:
 
     def is_wedged(self, node: Node, heading: float) -> bool:
         """Whether the walls leave a robot that stands there none of its ways on."""
-        arcs = self._network.arcs_from(node)
-        gears = (False, True) if self._model.needs_heading else (False,)
-        tolls = [self.toll(node, heading, arc, None, gear) for arc in arcs for gear in gears]
+        network, tolls = self._network, []
+        for arc in network.arcs_from(node):
+            if self._model.needs_heading and not network.lanes[arc.lane].get("orientation"):
+                gears = [False, True]
+            else:
+                gears = [network.is_backward(arc.lane)]
+            tolls += [self.toll(node, heading, arc, None, gear) for gear in gears]
         return min(tolls, default=0.0) == math.inf
 
     def can_turn(self, point: Point, heading: float, yaw: float) -> bool:
