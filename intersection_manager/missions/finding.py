@@ -27,6 +27,9 @@ _JOINING = "joining its path"
 _RUN_UPS = (1, 2, 4, 8)
 """Between walls, a long body joins its path up to this many times its reach further along."""
 
+_RUN_OUTS = (2, 0.5)
+"""It then drives on for this many times its reach, to straighten up. The longer is preferred."""
+
 
 class Astray(Exception):
     """Why a robot cannot be taken on where it stands, and what to do about it."""
@@ -134,15 +137,20 @@ def _shallow_ways(course: Course, here: Point, s: float) -> Iterator[_Way]:
     model, path = course.model, course.path
     if not model.footprint.swing:
         return
-    for sense, run_up in product((1, -1), _RUN_UPS):
+    for run_out, sense, run_up in product(_RUN_OUTS, (1, -1), _RUN_UPS):
         meets = s + sense * run_up * model.footprint.reach
-        end = meets + sense * max(model.margin, model.footprint.reach / 4)
+        end = meets + sense * run_out * model.footprint.reach
         corner = course.next_corner(min(s, end)) if end >= 0 else None
         if not 0 <= end <= course.end or (corner and corner.s <= max(s, end)):
             continue
         way = Path([here, path.point(meets), path.point(end)], name=_JOINING, backwards=sense < 0)
         arrival = Course(way, model).pose(way.length)
-        if course.deviation(end, *arrival) <= model.margin / 4 + 1e-4:
+        ends_on_the_path = course.deviation(end, *arrival) <= model.margin / 4 + 1e-4
+        halfway = way.point(way.distances[1] / 2)
+        cuts_a_bend = math.dist(halfway, path.point((s + meets) / 2)) > math.dist(
+            here, path.point(s)
+        )
+        if ends_on_the_path and not cuts_a_bend:
             yield _Way(way, end)
 
 
