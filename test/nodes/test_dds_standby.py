@@ -1,5 +1,8 @@
 """However many managers run, users see one."""
 
+import fcntl
+import os
+
 from diagnostic_msgs.msg import DiagnosticArray
 from ros_commands import run_command
 from ros_scenarios import CROSSING, SITE
@@ -62,7 +65,7 @@ def test_a_standby_is_unseen_from_its_start_and_gets_an_order_given_in_the_gap(r
     rig.until(lambda: pictures)
 
 
-def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig):
+def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig, tmp_path):
     ghost = "  - {name: ghost, model: disc, path: north}\n"
     rig = rig(SITE + "  - {name: a, model: disc, path: hook}\n" + ghost, speed=3.0)
     statuses = record(rig, FleetStatus, "intersection_manager/status")
@@ -76,7 +79,13 @@ def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig):
 
     assert rig.call("hold", "a").success
     rig.until(lambda: all(manager.manager.memory.held == {"a"} for manager in managers))
-    assert rig.call("remove", "ghost").success
+    # The disk is so slow that either may have taken charge before the answer.
+    folder = os.open(tmp_path / "state", os.O_RDONLY)
+    fcntl.flock(folder, fcntl.LOCK_EX)
+    try:
+        assert rig.call("remove", "ghost").success
+    finally:
+        os.close(folder)
     rig.until(lambda: rig.reason("a") == "a is held by the operator" and not statuses[-1].notice)
     rig.until(lambda: "is ready to take over" in rig.diagnostics[STANDBY])
     assert rig.call("release", "a").success

@@ -1,5 +1,7 @@
 """Stores and publishes the manager's journal, and follows that of the manager in charge."""
 
+from collections import deque
+
 from rclpy.node import Node
 from std_msgs.msg import String
 
@@ -16,9 +18,15 @@ from .waiting import Waiting
 DISK_PATIENCE = 2.0
 """How long [s] an answer waits for the disk."""
 
+_REMEMBERED = 100
+"""Of how many of the other managers' journals it knows the edition."""
+
 
 class JournalKeeper:
     def __init__(self, node: Node, manager: Manager, file: JournalFile, election: Election) -> None:
+        self.edition = (0, 0)
+        """The basis and the revision of the journal that it has last published."""
+        self._heard_editions: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)
         self._election = election
         self._has_rival = False
         self._heard: Journal | None = None
@@ -46,6 +54,10 @@ class JournalKeeper:
         if self._overdue and not self._file.job.done():
             return f"{self._file.path} has not been written within {DISK_PATIENCE:g} s"
         return self._file.problem
+
+    def was_taken_over(self, edition: tuple[int, int]) -> bool:
+        """Whether another manager has taken over that journal, which it then publishes again."""
+        return edition in self._heard_editions
 
     def follow(self, now: float) -> None:
         """Call it after each step."""
@@ -79,6 +91,7 @@ class JournalKeeper:
             self._put(journal)
 
     def _put(self, journal: Journal) -> None:
+        self.edition = journal.basis, journal.revision
         self._published = write_journal(journal)
         self._file.store(self._published)
         self._publisher.publish(String(data=self._published))
@@ -93,6 +106,7 @@ class JournalKeeper:
             return
         if not self._is_own(journal.term):
             self._heard = journal
+            self._heard_editions.append((journal.basis, journal.revision))
             self._manager.hear_journal(journal)
 
     def _is_own(self, term: int) -> bool:

@@ -94,7 +94,10 @@ class Services:
         if self._journal.following:
             raise InputError(_SUPERSEDED)
         act()
+        self._journal.keep()
+        edition = self._journal.edition
         problem = await self._journal.kept()
-        if self._journal.following:
+        # An order such as `remove` may let another manager take charge before the disk is done.
+        if self._journal.following and not self._journal.was_taken_over(edition):
             raise InputError(_SUPERSEDED)
         return f"{done}, but {UNSTORED}{problem}" if problem else done
