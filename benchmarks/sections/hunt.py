@@ -22,32 +22,30 @@ _PEOPLE = (
     "steps stopped by a laser",
     "steps with a frozen pose",
 )
-_KINDS = (
-    "collision",
-    "broken bound",
-    "exception",
-    "false fault",
-    "order lost",
-    "refused",
-    "left standing",
+_SITES = (
+    "floors with walls",
+    "floors with cars",
+    "edits of the site",
+    "robots offline",
+    "faults",
 )
-
-_UNSAFE = "collision", "broken bound", "false fault"
 
 _BATCH = 4
 
 
 def hunt(runner: Runner) -> str:
-    verdicts = runner.each(_judge, [(seed,) for seed in range(runner.size(1000, 2))])
+    verdicts = runner.each(_judge, [(seed,) for seed in range(runner.size(2000, 2))])
     kinds = Counter(verdict.kind for verdict in verdicts)
     counts = sum((verdict.counts for verdict in verdicts), Counter())
     hours = sum(verdict.time for verdict in verdicts) / 3600
-    held = [len(verdicts), f"{hours:.1f}", *(f"{counts[what]:,}" for what in _HELD)]
+    held = [f"{len(verdicts):,}", f"{hours:.1f}", *(f"{counts[what]:,}" for what in _HELD)]
+    failures = [[kind.capitalize(), kinds[kind]] for kind in load("hunt.judge").KINDS]
     return "\n\n".join(
         [
             table(["Seeds", "Simulated hours", *map(str.capitalize, _HELD)], [held]),
-            table([*map(str.capitalize, _PEOPLE)], [[f"{counts[what]:,}" for what in _PEOPLE]]),
-            table(["Runs that failed by", *_KINDS], [["", *(kinds[kind] for kind in _KINDS)]]),
+            _counted(_PEOPLE, counts),
+            _counted(_SITES, counts),
+            table(["Kind of failure", "Runs"], failures),
         ]
     )
 
@@ -70,13 +68,17 @@ def nonsense(runner: Runner) -> str:
     return table(header, [[f"{figure:,}" for figure in figures]])
 
 
+def _counted(names: tuple[str, ...], counts: Counter[str]) -> str:
+    return table([*map(str.capitalize, names)], [[f"{counts[name]:,}" for name in names]])
+
+
 def _first_failure(runner: Runner, fault: str, seeds: int) -> tuple[int, Any]:
     for first in range(0, seeds, _BATCH):
         batch = range(first, min(first + _BATCH, seeds))
         for seed, verdict in zip(
             batch, runner.each(_judge_with, [(fault, s) for s in batch]), strict=True
         ):
-            if verdict.kind in _UNSAFE:
+            if verdict.kind:
                 return seed, verdict
     return seeds, None
 

@@ -207,7 +207,9 @@ class Driver:
             fastest = self.localiser.speed_limit / self._model.footprint.reach
             return Velocity(0.0, min(max(yaw_rate, -fastest), fastest))
         before = max(self._gear * self.velocity.speed, 0.0)
-        target = min(motion.speed, self.localiser.speed_limit)
+        # A simulated robot that waits to enter at speed has a pose that cannot change yet.
+        is_waiting = pilot.phase in (Phase.OUTSIDE, Phase.ENTERING)
+        target = motion.speed if is_waiting else min(motion.speed, self.localiser.speed_limit)
         distance, speed = travel(before, target, motion.rate, self.period)
         if speed and (most := self._last_word.cap(speed, pilot.room_from(self._s))) < speed:
             distance, speed = distance - (speed - most) * self.period / 2, most

@@ -15,6 +15,7 @@ from ..site.scenario import Event, Scenario
 from .arrivals import Queue
 from .checks.audit import Audit
 from .events import Director
+from .hands import Hands
 from .inspector import Inspector
 from .managers import Managers
 from .population import Population
@@ -85,6 +86,10 @@ class Simulator:
     @property
     def bodies(self) -> dict[str, Vehicle]:
         return self.population.vehicles
+
+    @property
+    def hands(self) -> Hands:
+        return self._director.hands
 
     @property
     def finished(self) -> int:

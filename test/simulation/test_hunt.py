@@ -2,26 +2,45 @@
 
 import shlex
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hunt.__main__ import save_failure
-from hunt.case import draw_case
+from hunt.case import Case, draw_case
 from hunt.judge import judge
 from hunt.planted import planted
 from hunt.shrink import shrink
 
 from intersection_manager.cli.main import main
 
+HUNTED = Path(__file__).parent / "hunted"
 
-@pytest.mark.parametrize("seed", [*range(24), 111, 412, 556, 681])
+
+@pytest.mark.parametrize("seed", range(20))
 def test_no_trouble_costs_more_than_time(seed):
     assert judge(draw_case(seed))[:2] == ("", "")
 
 
-def test_three_long_robots_that_leave_one_another_no_room_to_turn_back_away():
-    case = draw_case(7110)
-    slow = case.scenario | {"step": 0.15, "command_lifetime": 1.8}
-    assert judge(replace(case, scenario=slow))[:2] == ("", "")
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [
+        ("slow_in_a_queue", 111),
+        ("found_anew_1", 412),
+        ("found_anew_2", 556),
+        ("located_short_of_a_corner", 681),
+        ("no_room_to_turn_back", 7110),
+    ],
+)
+def test_a_case_that_once_failed_passes(name, seed):
+    assert judge(Case.read(HUNTED / f"{name}.yaml", seed))[:2] == ("", "")
+
+
+def test_a_carried_robot_that_rolls_far_off_its_path_need_only_ask_for_help():
+    case = Case.read(HUNTED / "rolls_off_its_path.yaml", 50139)
+    assert judge(case)[:2] == ("", "")
+    simulator = case.simulator()
+    simulator.run(40)
+    assert "off its path" in simulator.manager.newcomers.advice["r1"]
 
 
 @pytest.mark.parametrize("seed", range(100, 112))

@@ -25,6 +25,9 @@ def save_failure(case, verdict, folder):
     folder.mkdir(parents=True, exist_ok=True)
     options = f"--realistic --seed {case.seed} --duration {verdict.time + 1:.0f}"
     command = f"intersection-manager simulate seed{case.seed}.yaml {options}"
+    if case.edit:  # No one scenario holds that.
+        command = f"scripts/hunt --first {case.seed} --seeds 1"
+        case.save(folder, f"The site after the edit at {case.edit.at:.2f} s", edited=True)
     return case.save(folder, f"{verdict.kind} at {verdict.time:.2f} s: {verdict.detail}\n{command}")
 
 

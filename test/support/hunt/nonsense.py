@@ -27,7 +27,7 @@ def judge_nonsense(case):
     """Nobody has to get anywhere, but every bound has to hold."""
     simulator = case.simulator()
     with Nonsense(case.seed).in_charge() as nonsense:
-        while simulator.now < QUIET + 8 and not breach(simulator):
+        while simulator.now < (QUIET + 8) * case.pace and not breach(simulator):
             simulator.step()
     driven = sum(body.distance - body.robot.start for body in simulator.bodies.values())
     nonsense.counts["metres driven"] = round(driven)

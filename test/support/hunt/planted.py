@@ -1,4 +1,4 @@
-"""Ways to collide, put back into the product to show that the hunt would find them."""
+"""Faults that have been mended, put back into the product to show that the hunt would find them."""
 
 import math
 from contextlib import ExitStack, contextmanager
@@ -7,9 +7,13 @@ from unittest import mock
 
 from intersection_manager.driving.pilot import Pilot
 from intersection_manager.geometry.course import Corner, Course
+from intersection_manager.geometry.wall_clearance import WallClearance
 from intersection_manager.management.entries import Entries
+from intersection_manager.ordering.mission_claims import MissionClaims, _OldOrder
+from intersection_manager.ordering.wait_graph import WaitGraph
 from intersection_manager.safety.bounds import Columns
 from intersection_manager.safety.floor import Floor
+from intersection_manager.safety.recording import Recording
 from intersection_manager.safety.tracker import Tracker
 from intersection_manager.safety.trajectories import Lowest
 
@@ -95,6 +99,46 @@ def no_space_while_held():
     return [_wrapped(Entries, "_take_on", take_on), _wrapped(Floor, "begin_step", begin_step)]
 
 
+def forgetting_a_fault():
+    """A new manager forgets a robot's fault, and the space that it may be in."""
+
+    def take_over(method, recording, tracker, record, *arguments, **keywords):
+        record = replace(record, fault="", space=None, frozen_session=None)
+        method(recording, tracker, record, *arguments, **keywords)
+
+    return [_wrapped(Recording, "take_over", take_over)]
+
+
+def turning_into_walls():
+    """The turns and moves that the manager makes up are not tested against the walls."""
+    return [mock.patch.object(WallClearance, "gaps", lambda *_: (math.inf, math.inf, math.inf))]
+
+
+def claiming_in_a_circle():
+    """Missions count on the others' claims, reroutes are not checked, and no circle is broken."""
+
+    def blocking(claims, priorities, gate):
+        traffic = claims._traffic
+        earlier = set(traffic.priorities.rows.values())
+
+        def rest(robot):
+            sure = traffic.bounds.gate if robot.course.routed else traffic.reachability.assured
+            return sure[robot.slot]
+
+        return [p for p in priorities if p not in earlier and p.limit(rest(p.higher)) < gate]
+
+    def led_in(order, meeting):
+        shared = [p for p in order._priorities if meeting.higher in (p.higher, p.lower)]
+        return bool(shared) and all(p.higher is order._member for p in shared)
+
+    return [
+        mock.patch.object(MissionClaims, "_blocking", blocking),
+        mock.patch.object(MissionClaims, "_check", lambda *_: None),
+        mock.patch.object(_OldOrder, "led_in", led_in),
+        mock.patch.object(WaitGraph, "chain_from", lambda graph, member: [member]),
+    ]
+
+
 FAULTS = {
     fault.__name__: fault
     for fault in (
@@ -103,6 +147,9 @@ FAULTS = {
         turning_short_of_the_corner,
         reading_against_the_wrong_route,
         no_space_while_held,
+        forgetting_a_fault,
+        turning_into_walls,
+        claiming_in_a_circle,
     )
 }
 

@@ -1,0 +1,45 @@
+"""When docs/operating.md lets a fleet forget what it has been told."""
+
+import math
+
+
+class Memory:
+    def __init__(self, run):
+        self.is_void = False
+        """The manager in charge says that orders have to be repeated, or begins a new run."""
+        self.is_new_run = False
+        self._run = run
+        events = run.case.scenario["events"]
+        self._managers = 1 + sum(event["do"] == "start_standby" for event in events)
+        self._may_miss_orders = any(
+            event["do"] == "partition"
+            or (event["do"] == "restart_manager" and event.get("duration") == math.inf)
+            for event in events
+        )
+        self._first_pilots = {name: own.pilot for name, own in run.simulator.bodies.items()}
+        self._leader = None
+
+    @property
+    def takes_orders(self):
+        """A manager that is down now, and later cut off or left alone, may never hear of one."""
+        everybody_hears = len(self._run.simulator.managers.alive) == self._managers
+        return everybody_hears or not self._may_miss_orders
+
+    def step(self):
+        run, leader = self._run, self._run.simulator.managers.in_charge
+        takes_over = leader is not None and leader is not self._leader
+        self._leader = leader or self._leader
+        self.is_new_run = takes_over and run.shut_down and self._is_back_at_the_start()
+        # After an edit, the only manager has the latest journal, and has to keep the orders.
+        in_doubt = bool(leader and leader.memory.doubt) and not run.edited
+        self.is_void = self.is_new_run or in_doubt
+
+    def _is_back_at_the_start(self):
+        for name, vehicle in self._run.simulator.bodies.items():
+            robot = vehicle.robot
+            if name not in self._run.simulator.scenario.lines:
+                continue
+            gap = math.dist(vehicle.pose[:2], robot.course.path.point(robot.start))
+            if gap > 2 * robot.course.model.margin or vehicle.pilot is self._first_pilots.get(name):
+                return False
+        return True

@@ -1,0 +1,79 @@
+"""A robot that is stopped, held or at fault gets no permit and stands, until that is cleared."""
+
+import math
+
+_FLEET = ""
+
+_STILL = 1e-3
+"""Less movement than this [m, rad] in a step is only rounding."""
+
+
+class Standing:
+    def __init__(self, run, memory):
+        self._run = run
+        self._memory = memory
+        self._orders = {}
+        """For each held robot, and for the fleet if that is stopped: since when [s]."""
+        self._faults = {}
+        """Likewise, for each robot that a manager in charge has had at fault."""
+        self._resumed = set()
+        """The robots that have been resumed, and that a manager may still show at fault."""
+        self._poses = {}
+        self._handled = {}
+        """When [s] each robot was last in somebody's hands."""
+
+    def step(self):
+        for order in self._run.orders:
+            self._note(order)
+        if self._memory.is_new_run:
+            self._orders.clear()
+        elif self._memory.is_void:
+            self._orders = {name: at for name, at in self._orders.items() if name == _FLEET}
+        self._note_faults()
+        found = None
+        for name, vehicle in self._run.simulator.bodies.items():
+            moved = self._has_moved(name, vehicle)
+            if name in self._faults:
+                found = found or self._check("fault lost", vehicle, self._faults[name], moved)
+            for key in self._orders.keys() & {name, _FLEET}:
+                found = found or self._check("order lost", vehicle, self._orders[key], moved)
+        return found
+
+    def _note(self, order):
+        name, bodies = order.robot, self._run.simulator.bodies
+        if order.do in ("stop", "hold") and self._memory.takes_orders:
+            self._orders.setdefault(name, self._run.now)
+        elif order.do in ("release", "remove") or (order.do == "resume" and name == _FLEET):
+            self._orders.pop(name, None)
+        if order.do in ("resume", "release", "remove"):
+            for robot in [name] if name else bodies:
+                self._faults.pop(robot, None)
+                self._resumed.add(robot)
+
+    def _note_faults(self):
+        simulator = self._run.simulator
+        if simulator.managers.in_charge:
+            faults = simulator.faults.keys()
+            # A robot that has had a permit since has been taken on again, so its fault is new.
+            self._resumed -= self._run.permitted
+            for name in faults - self._resumed:
+                self._faults.setdefault(name, self._run.now)
+            self._resumed &= faults
+
+    def _has_moved(self, name, vehicle):
+        before = self._poses.get(vehicle, vehicle.pose)
+        self._poses[vehicle] = vehicle.pose
+        if name in self._run.simulator.hands.lifted or vehicle.pilot.manual:
+            self._handled[name] = self._run.now
+        return vehicle.on_floor and math.dist(before, vehicle.pose) > _STILL
+
+    def _check(self, kind, vehicle, since, moved):
+        run, name = self._run, vehicle.robot.name
+        if name in run.permitted and vehicle.on_floor:
+            return kind, f"{name} is given a permit"
+        scenario = run.simulator.scenario
+        settling = scenario.command_lifetime + vehicle.robot.course.model.stopping_time
+        since = max(since, self._handled.get(name, since))
+        if moved and run.now > since + settling + 3 * scenario.step + 0.2:
+            return kind, f"{name} moves"
+        return None
