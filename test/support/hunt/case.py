@@ -97,16 +97,13 @@ def draw_case(seed):
     chance = random.Random(f"hunt {seed}")
     while True:
         try:
-            case = _draw(seed, chance)
-            case.simulator()
-            if case.edit:
-                case.simulator(edited=True)
+            return _draw(seed, chance)
         except InputError:
             continue
-        return case
 
 
 def _draw(seed, chance):
+    """Raises an `InputError` for a draw that cannot start safely."""
     floor = draw_floor(chance)
     step = draw_step(chance, floor)
     pace = pace_of(floor, step)
@@ -124,7 +121,12 @@ def _draw(seed, chance):
     case = Case(seed, keys, floor.lanes, pace=pace)
     scenario, _ = with_allowances(case.load())
     _fit_noise(keys["disturbances"], scenario)
-    return replace(case, edit=edit, walls=draw_walls(chance, scenario) if floor.walled else None)
+    case = replace(case, edit=edit, walls=draw_walls(chance, scenario) if floor.walled else None)
+    if not floor.is_large:  # A mesh can always start, and its zones take long to find.
+        case.simulator()
+    if edit:
+        case.simulator(edited=True)
+    return case
 
 
 def _fit_noise(disturbances, scenario):

@@ -9,7 +9,7 @@ _WEIGHTS = {
     streets: 2.5,
     loops: 1.5,
     crowded_loop: 1,
-    mesh: 6.5,
+    mesh: 6,
     knot: 0.5,
     grid: 5.5,
     aisles: 2,

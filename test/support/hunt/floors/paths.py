@@ -96,7 +96,7 @@ def crowded_loop(chance):
 
 def mesh(chance):
     """Two or three bundles of straight paths, where each robot crosses all of the other bundles."""
-    bundles, count = chance.choice([(2, 14), (2, 16), (3, 9), (3, 10)])
+    bundles, count = chance.choice([(2, 14), (2, 15), (2, 16), (2, 16), (2, 16), (3, 7)])
     gap, paths, robots = chance.uniform(0.65, 0.75), {}, []
     half_length = (count * gap / 2) * (1 if bundles == 2 else math.sqrt(3)) + 1.2
     for bundle in range(bundles):
