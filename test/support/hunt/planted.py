@@ -91,8 +91,8 @@ def no_space_while_held():
         if tracked.name not in coordinator.traffic.view._floor._held:
             method(entries, coordinator, tracked, now)
 
-    def begin_step(method, floor, sequence, now, stopped, held):
-        method(floor, sequence, now, stopped, held)
+    def begin_step(method, floor, sequence, now, stopped, held, *others):
+        method(floor, sequence, now, stopped, held, *others)
         for name in held - floor.bounds.members.keys():
             floor.obstacles.lift(name)
 
