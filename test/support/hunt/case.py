@@ -54,7 +54,7 @@ class Case:
     def keys(self, edited=False):
         """Of its scenario file, as that is before or after any edit."""
         events = self.scenario["events"]
-        keys = self.scenario | {"events": events + calm_down(events, self.pace)}
+        keys = self.scenario | {"events": events + calm_down(self.scenario, self.pace)}
         if edited:
             return self.edit.applied_to(keys)
         if self.edit:

@@ -81,14 +81,18 @@ def draw_troubles(chance, floor, step):
     return keys
 
 
-def calm_down(events, pace):
+def calm_down(scenario, pace):
     """What an operator does once the trouble is over. A manager in doubt needs telling again."""
+    events = scenario["events"]
     last = {e["robot"]: e["do"] for e in sorted(events, key=_time) if e["do"] in ("add", "remove")}
-    held = sorted({event["robot"] for event in events if event["do"] in ("hold", "manual")})
+    held = sorted(_subjects(events, "hold", "manual"))
     orders = [{"do": "remove", "robot": name} for name in last if last[name] == "remove"]
     orders += [{"do": "release", "robot": name} for name in held] + [{"do": "resume"}]
-    frozen = sorted({event["robot"] for event in events if event["do"] == "freeze_pose"})
-    orders += [{"do": "resume", "robot": name} for name in frozen]  # That vouches for its pose.
+    # A standing robot's fixes may be frozen, for all that the manager knows, until it is named.
+    frozen = _subjects(events, "freeze_pose")
+    has_fixes = "fix_distance" in scenario["disturbances"]
+    doubtful = frozen | _subjects(events, "restart_controller") if has_fixes else frozen
+    orders += [{"do": "resume", "robot": name} for name in sorted(doubtful)]
     lanes = sorted({(e["from"], e["to"]) for e in events if e["do"] == "close_lane"})
     orders += [{"do": "open_lane", "from": start, "to": end} for start, end in lanes]
     standby = any(event["do"] == "start_standby" for event in events)
@@ -115,6 +119,10 @@ def power_cut(chance, floor, at, spell, managers):
 def _restart_manager(chance, at, duration):
     event = {"at": at, "do": "restart_manager", "duration": duration}
     return event | {"orderly": True} if chance.random() < 0.3 else event
+
+
+def _subjects(events, *kinds):
+    return {event["robot"] for event in events if event["do"] in kinds}
 
 
 def _time(event):

@@ -32,7 +32,7 @@ class Finishing:
         ends += [robot.get("at", 0) for robot in case.scenario["robots"]]
         self._quiet = QUIET * case.pace
         self._troubles_end = min(max(ends) + 2 * case.pace, self._quiet)
-        self._last_order = max(order["at"] for order in calm_down(events, case.pace))
+        self._last_order = max(order["at"] for order in calm_down(case.scenario, case.pace))
         self._last_trouble = max((event["at"] for event in events), default=0)
         self._absent = switched_off_for_good(events)
         self._moved = {event["robot"] for event in events if event["do"] in ("carry", "joystick")}
