@@ -49,25 +49,25 @@ def test_nor_does_it_with_ideal_robots(seed):
 
 
 @pytest.mark.parametrize(
-    ("fault", "seed"),
+    ("fault", "seed", "kind"),
     [
-        ("estimate_as_bound", 0),
-        ("turning_beside_the_start", 13),
-        ("turning_short_of_the_corner", 20),
-        ("reading_against_the_wrong_route", 11),
-        ("no_space_while_held", 2),
+        ("estimate_as_bound", 8, "broken bound"),
+        ("turning_beside_the_start", 94, "broken bound"),
+        ("no_space_while_held", 16, "broken bound"),
+        ("forgetting_a_fault", 2, "fault lost"),
+        ("turning_into_walls", 8, "collision"),
     ],
 )
-def test_a_fault_that_is_put_back_is_found(fault, seed):
+def test_a_fault_that_is_put_back_is_found(fault, seed, kind):
     """`python -m benchmarks hunt_power` finds the first such seed anew, if the cases change."""
     with planted(fault):
-        assert judge(draw_case(seed)).kind in ("broken bound", "false fault")
+        assert judge(draw_case(seed)).kind == kind
 
 
 def test_a_failure_is_shrunk_and_simulate_repeats_it(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     with planted("no_space_while_held"):
-        case = draw_case(13)
+        case = Case.read(HUNTED / "held_at_once.yaml", 13)
         small, verdict = shrink(case, judge(case))
         command = save_failure(small, verdict, tmp_path).read_text().splitlines()[1]
         assert main(shlex.split(command)[2:]) == 1

@@ -27,10 +27,11 @@ class Standing:
             self._note(order)
         if self._memory.is_new_run:
             self._orders.clear()
+            self._faults.clear()
         elif self._memory.is_void:
             self._orders = {name: at for name, at in self._orders.items() if name == _FLEET}
         self._note_faults()
-        found = None
+        found = self._check_memory_of_faults()
         for name, vehicle in self._run.simulator.bodies.items():
             moved = self._has_moved(name, vehicle)
             if name in self._faults:
@@ -59,6 +60,15 @@ class Standing:
             for name in faults - self._resumed:
                 self._faults.setdefault(name, self._run.now)
             self._resumed &= faults
+
+    def _check_memory_of_faults(self):
+        """This also shows a lost fault of a robot that has nowhere to go."""
+        simulator = self._run.simulator
+        leader = simulator.managers.in_charge
+        if leader is None or leader.memory.doubt:
+            return None
+        forgotten = (self._faults.keys() & leader.safety.robots.keys()) - simulator.faults.keys()
+        return ("fault lost", f"{min(forgotten)} is no longer at fault") if forgotten else None
 
     def _has_moved(self, name, vehicle):
         before = self._poses.get(vehicle, vehicle.pose)
