@@ -136,6 +136,8 @@ class Coordinator:
         if not traffic.partial_permits:
             whole = bounds.dynamics().highest(traffic.step).stop
             needed = np.where(pacing.spacing > 0, needed, whole)
+        # With short steps or a weak motor, even a whole permit may be shorter than the deadband.
+        needed = np.minimum(needed, traffic.view.wanted())
         return np.minimum(needed, np.minimum(bounds.goal, pacing.turn_at))
 
     def _advice(self, room: Floats) -> Floats:

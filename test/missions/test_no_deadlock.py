@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from maps import facing, fleet, lanes
-from sites import assert_all_arrive, course
+from sites import assert_all_arrive, course, site
 
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.ordering.mission_claims import MissionClaims
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Flow, Outage
+from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot
 
 ROOMS = lanes(
     "-4,0 -2,0 0,0 2,0 4,0", "-4,2 -2,2 0,2 2,2 4,2", *(f"{x},-2 {x},0 {x},2" for x in (-2, 0, 2))
@@ -110,3 +110,13 @@ def test_a_car_that_cannot_steer_on_from_where_it_has_stopped_does_not_wait_for_
     scenario = facing(fleet(bend, "0,0 4.9865,1.7827", model=car), 0.0)
     summary = Simulator(scenario, realistic=True).run(40)
     assert summary.missions_done + len(summary.refused) == 1
+
+
+@pytest.mark.parametrize("way", ["mission", "fixed path"])
+def test_a_robot_sets_off_although_one_short_step_takes_it_hardly_anywhere(way):
+    weak = Model("weak", SHAPES["disc"], 1.0, 0.5, 1.0, margin=0.1)
+    if way == "mission":
+        scenario = fleet(lanes("0,0 2,0"), "0,0 2,0", model=weak)
+    else:
+        scenario = site(Robot("r0", course((0, 0), (2, 0), model=weak)))
+    assert_all_arrive(Simulator(replace(scenario, step=0.02, command_lifetime=0.02)).run(10))
