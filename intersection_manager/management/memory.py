@@ -140,7 +140,8 @@ class Memory:
     def recall(self, journal: Journal) -> None:
         """Take over what an earlier manager, or another one, has written."""
         self.stopped, self.held = journal.stopped, set(journal.held)
-        self._revision, self._safety.journal = journal.revision, journal.version
+        self._revision = journal.revision
+        self._safety.adopt_journal(journal.version)
         self.manual = set(journal.manual & journal.held)
         self._shared |= journal.shared
         self.announced = journal.basis
@@ -329,10 +330,10 @@ class Memory:
             self._changed |= faults_changed
         elif changes:
             self._revise()
-            absences = [new.presence for old, new in changes if old.presence is not new.presence]
-            if any(presence is not Presence.PRESENT for presence in absences):
+            absences_changed = any(old.presence is not new.presence for old, new in changes)
+            if absences_changed:
                 safety.journal = safety.journal._replace(latest_absence=self._basis)
-            if faults_changed or absences:
+            if faults_changed or absences_changed:
                 self.announced = self._basis
 
     def _distrust_records(self) -> None:

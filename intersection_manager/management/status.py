@@ -142,7 +142,10 @@ def _why(
         other = untraced[0]
         return other, f"is stopped since {other} could be anywhere: {_remedy(other)}"
     if not manager.safety.is_confirmed:
-        return "", "waits until every robot has heard this manager, whose journal was out of date"
+        return "", (
+            "waits until every robot has heard this manager; "
+            "call offline for any that is switched off"
+        )
     if not manager.safety.obeys(name):
         return "", (
             "has restarted or been silent, and waits for another robot to confirm this manager; "

@@ -109,11 +109,19 @@ def _last_sighting(tracker: Tracker) -> Space:
     return () if is_held else (around(seen, model.margin),)
 
 
+def is_known_to_all(trackers: Collection[Tracker], journal: JournalVersion) -> bool:
+    """Whether the journal is the latest, and the present robots have heard who is absent in it."""
+    states = [(tracker.state, tracker.is_present) for tracker in trackers if tracker.state]
+    return all(
+        journal.includes(state.revision)
+        and (state.revision >= journal.latest_absence or not is_present)
+        for state, is_present in states
+    )
+
+
 def _have_had_no_permit(trackers: Collection[Tracker], journal: JournalVersion) -> bool:
     """Whether the robots that were present show that nobody has ended a record of absence."""
-    if not all(journal.includes(t.state.revision) for t in trackers if t.state):
-        return False
-    # A controller that has restarted has forgotten its revision, and proves nothing.
-    least = max(journal.latest_absence, 1)
     witnesses = [tracker.state for tracker in trackers if tracker.is_present]
-    return bool(witnesses) and all(state and state.revision >= least for state in witnesses)
+    # A controller that has restarted has forgotten its revision, and proves nothing.
+    remember = bool(witnesses) and all(state and state.revision for state in witnesses)
+    return remember and is_known_to_all(trackers, journal)

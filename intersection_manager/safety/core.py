@@ -11,7 +11,7 @@ from ..geometry.arrays import Point
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from ..geometry.model import Model
-from .absences import Absences
+from .absences import Absences, is_known_to_all
 from .bounds import Bounds
 from .floor import Floor, Permits, Timing, Wishes
 from .messages import ON_THE_FLOOR, ROUND, Command, Phase, State, patience
@@ -109,6 +109,12 @@ class SafetyCore:
         tracker = self._trackers[name]
         if tracker.sighting and not (tracker.fault or is_frozen(tracker.sighting)):
             tracker.whereabouts.pose_unverified = False
+
+    def adopt_journal(self, version: JournalVersion) -> None:
+        """Its manager may have taken charge since some robots answered, so they are asked again."""
+        if version.latest != self.journal.latest:
+            self._term.ask_again()
+        self.journal = version
 
     def take_over_record(self, name: str, record: Record, now: float) -> None:
         """Put another manager's record in place of this one's. Only while not in charge."""
@@ -209,6 +215,9 @@ class SafetyCore:
                 self._absences.note_report(tracker, self._floor is not None, now)
             if last is None or state.session != last.session:
                 self._meet(tracker, state)
+            if last is not None and last.manager != term.number and self._floor:
+                # Until now it may have obeyed another manager, so only a later witness counts.
+                term.unproven[tracker.name] = term.sequence
             self._follow(tracker, state)
             if state.manual and not tracker.lost:
                 tracker.lose()
@@ -243,7 +252,11 @@ class SafetyCore:
         return permits
 
     def commands(self, revision: int) -> list[Command]:
-        """The answer to every robot that has been heard; a standby gives none."""
+        """The answer to every robot that has been heard; a standby gives none.
+
+        What controllers repeat of the journal is evidence for later managers. So they are told
+        its `revision` only by a manager that is in charge of them.
+        """
         term, floor, lifetime = self._term, self._floor, self._timing.lifetime
         if term.role is Role.STANDBY:
             return []
@@ -276,18 +289,12 @@ class SafetyCore:
                 route.id,
                 route.course.path if lacks_route and route.id else None,
                 route.start,
-                revision if self._may_be_told_revision(state) else 0,
+                revision if floor and name not in unproven else 0,
                 tracker.lost,
                 tracker.joystick.granted,
             )
             commands.append(tuple.__new__(Command, fields))  # Twice as quick as `Command(...)`.
         return commands
-
-    def _may_be_told_revision(self, state: State) -> bool:
-        """A controller's revision is evidence, which a manager that was cut off must not spoil."""
-        if self._floor is not None and state.robot not in self._term.unproven:
-            return True
-        return state.revision > 0 and self.journal.includes(state.revision)
 
     def _note_allegiance(self, tracker: Tracker, state: State) -> None:
         term = self._term
@@ -363,9 +370,8 @@ class SafetyCore:
         floor.unbounded.update(self._trackers)
         for name in self._term.excused:
             self._trackers[name].located = False
-        states = (tracker.state for tracker in self._trackers.values() if tracker.state)
-        is_latest = all(self.journal.includes(state.revision) for state in states)
-        self._term.unconfirmed_since = None if is_latest else self._term.sequence
+        is_known = is_known_to_all(self._trackers.values(), self.journal)
+        self._term.unconfirmed_since = None if is_known else self._term.sequence
         self.requests = Requests(floor, self._term, self._trackers, declared)
         return self.requests
 

@@ -22,7 +22,7 @@ class JournalVersion(NamedTuple):
     first_of_term: int = 0
     """The first by the manager that made the latest. The journal holds all before that too."""
     latest_absence: int = 0
-    """The last that has recorded a robot as absent."""
+    """The last that has recorded a robot as absent, or as back."""
 
     def includes(self, revision: int) -> bool:
         if revision > self.latest:

@@ -37,7 +37,7 @@ class Term:
         self.excused: frozenset[str] = frozenset()
         """The absent robots that a roll call does not wait for."""
         self.unconfirmed_since: int | None = None
-        """If it has taken charge without the latest journal: the `sequence` of that step."""
+        """The `sequence` at which it took charge, if some robot did not know its journal then."""
         self._trackers = trackers
         self._all_answered: tuple[int, list[int]] | None = None
 
@@ -45,6 +45,10 @@ class Term:
         self.number = (max(self.number, self.highest) // ROUND + 1) * ROUND + self.number % ROUND
         self.role, self._all_answered = Role.ROLL_CALL, None
         self.unproven.clear()
+
+    def ask_again(self) -> None:
+        """The answers so far no longer count towards the end of the roll call."""
+        self._all_answered = None
 
     def roll_call_is_over(self) -> bool:
         """Whether all have answered, and then each once more, with no restart in between."""
@@ -94,7 +98,7 @@ class Term:
         return tracker.is_present and self.commands(tracker)
 
     def is_confirmed(self) -> bool:
-        """Whether every robot can tell a later manager that the missed journal is out of date."""
+        """Whether every robot can tell a later manager that older journals are out of date."""
         since = self.unconfirmed_since
         if since is not None:
             present = (tracker for tracker in self._trackers.values() if tracker.is_present)

@@ -77,6 +77,7 @@ byte has_heard_fault, has_heard_hold;  /* One bit for each robot. */
 #define OBEYS(r) (T(r).heard && T(r).term == M.term)
 #define IS_WITNESS(r) (OBEYS(r) && !T(r).unproven && !J.absent[r])
 #define HAS_MISSED_ONE (!INCLUDES(T(0).revision) || !INCLUDES(T(1).revision))
+#define IS_UNAWARE(r) (!J.absent[r] && T(r).revision < J.latest_absence)
 #define REMEMBERS(r) (!J.absent[r] && T(r).revision > 0)
 
 #ifdef WITHOUT_PROOF
@@ -88,7 +89,6 @@ byte has_heard_fault, has_heard_hold;  /* One bit for each robot. */
 
 /* What no rule reads is left at zero, since each value would multiply the states. */
 #define IS_ASKING(r) (M.role == SECOND_ANSWERS || M.unconfirmed || T(OTHER(r)).unproven)
-#define READS_REVISION(r) (M.role != IN_CHARGE || T(r).unproven)
 
 #define HAS_ANSWERED(r) (T(r).excused -> MAY_EXCUSE(r) : OBEYS(r) && T(r).answered)
 
@@ -130,7 +130,6 @@ inline forget(m, r) {
   ask(m, r)
 }
 
-/* What a standby hears matters only once it calls the roll, so it starts to listen then. */
 inline stand_by(m) {
   M.role = STANDBY;
   M.unconfirmed = false;
@@ -159,23 +158,26 @@ inline record_fault(m) {
 inline tidy(m, r) {
   T(r).asked = T(r).asked && IS_ASKING(r);
   T(r).answered = T(r).answered && IS_ASKING(r);
-  T(r).revision = (READS_REVISION(r) -> T(r).revision : 0)
+  T(r).revision = (M.role == SECOND_ANSWERS -> T(r).revision : 0)
 }
+
+/* A witness counts only from when the robot is known to obey this term. */
+#ifdef WITHOUT_WITNESS_AFTER_OBEYING
+#define IS_NEW(r) T(r).restarted
+#else
+#define IS_NEW(r) (T(r).restarted || T(r).term != M.term)
+#endif
 
 /* SafetyCore.receive, and what the next step makes of it. */
 inline hear_state(m, r) {
   if
-  :: M.role == SECOND_ANSWERS && (T(r).restarted || T(r).excused || robot[r].term != M.term) ->
-     M.role = ROLL_CALL;
-     M.is_later = false;
-     T(0).excused = false;
-     T(1).excused = false
   :: M.role == IN_CHARGE && J.absent[r] ->
      J.absent[r] = false;
      J.has_moved[r] = false;
      revise(m);
+     J.latest_absence = J.latest;
      await_witness(m, r)
-  :: M.role == IN_CHARGE && !J.absent[r] && T(r).restarted -> await_witness(m, r)
+  :: M.role == IN_CHARGE && !J.absent[r] && IS_NEW(r) -> await_witness(m, r)
   :: else
   fi;
   T(r).heard = true;
@@ -203,12 +205,14 @@ inline use_permit(m, r) {
   /* No robot obeys a manager once any robot has driven for a later one. */
   assert(!M.superseded);
   manager[OTHER(m)].superseded = manager[OTHER(m)].superseded ||
-    (M.is_later && manager[OTHER(m)].role != STANDBY);
+    (M.is_later && manager[OTHER(m)].role != STANDBY && manager[OTHER(m)].role != ROLL_CALL);
 
-  /* A fault or a hold lasts, once both robots have heard a revision that has it. */
+  /* A fault or a hold lasts, once both robots have repeated it at the same time. */
   assert(r != 0 || has_heard_fault != BOTH_ROBOTS);
   assert(r != 0 || has_heard_hold != BOTH_ROBOTS);
 
+  /* A robot that the manager goes on without is where its record says. */
+  assert(!J.has_moved[OTHER(r)]);
   manager[0].journal.has_moved[r] = manager[0].journal.absent[r];
   manager[1].journal.has_moved[r] = manager[1].journal.absent[r]
 }
@@ -216,16 +220,15 @@ inline use_permit(m, r) {
 #ifdef WITHOUT_RETICENCE
 #define TELLS_REVISION(r) true
 #else
-#define TELLS_REVISION(r) ((M.role == IN_CHARGE && !T(r).unproven) || \
-  (T(r).revision > 0 && INCLUDES(T(r).revision)))
+#define TELLS_REVISION(r) (M.role == IN_CHARGE && !T(r).unproven)
 #endif
 
 #define PERMITS(r) (M.role == IN_CHARGE && IS_WITNESS(r) && !J.doubt && !M.unconfirmed && \
   (r != 0 || !(J.fault || J.held)))
 
 /* Allegiance.accept. A command for an earlier session or from a lower term is dropped. */
-#define ACCEPTS(m, r) (manager[m].role != STANDBY && manager[m].track[r].heard && \
-  !manager[m].track[r].restarted && manager[m].term >= robot[r].term)
+#define ACCEPTS(r) (M.term >= robot[r].term && \
+  (M.role == ROLL_CALL || (T(r).heard && !T(r).restarted)))
 
 inline hear_command(m, r) {
   robot[r].term = M.term;
@@ -258,24 +261,24 @@ inline call_roll(m, highest) {
   M.term = (highest / IDENTITIES + 1) * IDENTITIES + SIGNATURE(M.term)
 }
 
-inline await_second_answers(m) {
+/* The first answers are in. Only the second ones are kept, since the sessions must be the same. */
+inline await_second_answers(m, first_is_excused, second_is_excused) {
   M.role = SECOND_ANSWERS;
-  T(0).excused = !OBEYS(0);
-  T(1).excused = !OBEYS(1);
+  T(0).excused = first_is_excused;
+  T(1).excused = second_is_excused;
+  T(0).heard = !first_is_excused;
+  T(1).heard = !second_is_excused;
   M.is_later = true;
-  M.superseded = false;
-  manager[OTHER(m)].is_later = false;
-  ask(m, 0);
-  ask(m, 1)
+  manager[OTHER(m)].is_later = false
 }
 
 /* Memory.check_against_robots, SafetyCore._take_charge and Memory.take_charge. */
 inline take_charge(m) {
-  /* A robot that it goes on without is where its record says. */
-  assert(!(T(0).excused && J.has_moved[0]) && !(T(1).excused && J.has_moved[1]));
+  J.has_moved[0] = J.has_moved[0] && T(0).excused;
+  J.has_moved[1] = J.has_moved[1] && T(1).excused;
   J.doubt = J.doubt || HAS_MISSED_ONE || !(REMEMBERS(0) || REMEMBERS(1));
 #ifndef WITHOUT_CONFIRMATION
-  M.unconfirmed = HAS_MISSED_ONE;
+  M.unconfirmed = HAS_MISSED_ONE || IS_UNAWARE(0) || IS_UNAWARE(1);
 #endif
   M.role = IN_CHARGE;
   T(0).excused = false;
@@ -292,6 +295,17 @@ inline take_charge(m) {
 #define IS_BEHIND(m) (manager[m].role != IN_CHARGE && \
   manager[OTHER(m)].journal.latest > manager[m].journal.latest)
 
+/* SafetyCore.adopt_journal */
+inline adopt_journal(m) {
+  copy(J, manager[OTHER(m)].journal);
+#ifndef WITHOUT_ASKING_AGAIN
+  if
+  :: M.role == SECOND_ANSWERS -> stand_by(m); M.role = ROLL_CALL
+  :: else
+  fi
+#endif
+}
+
 /* It finds its latest journal or, if its disk has failed, the one with which the run began. */
 inline restart_manager(m, stored) {
   troubles++;
@@ -306,6 +320,8 @@ inline restart_controller(r) {
   robot[r].term = 0;
   robot[r].revision = 0;
   controller_fault = controller_fault && r != 0;
+  has_heard_fault = (has_heard_fault == BOTH_ROBOTS -> BOTH_ROBOTS : has_heard_fault & ~(1 << r));
+  has_heard_hold = (has_heard_hold == BOTH_ROBOTS -> BOTH_ROBOTS : has_heard_hold & ~(1 << r));
   manager[0].track[r].restarted = manager[0].track[r].heard;
   manager[1].track[r].restarted = manager[1].track[r].heard;
   manager[0].track[r].asked = false;
@@ -345,13 +361,18 @@ inline resume(m) {
 
 #define MAY_GO_WRONG (troubles < TROUBLES)
 #define LEADS(m) (manager[m].role == IN_CHARGE)
+#define HAS_CALLED(r) (M.role == ROLL_CALL && robot[r].term == M.term)
+#define HAS_NEW_SESSION (T(0).restarted || T(1).restarted)
+
+/* A state from a higher term makes a manager stand by, which is the same as taking no more steps. */
+#define LISTENS(r) (robot[r].term <= M.term && \
+  (LEADS(m) || (M.role == SECOND_ANSWERS && T(r).asked && !T(r).restarted)))
 
 inline exchange(m, r) {
   if
-  :: d_step { M.role != STANDBY && robot[r].term <= M.term -> hear_state(m, r) }
-  :: d_step { M.role != STANDBY && robot[r].term > M.term -> stand_by(m) }
+  :: d_step { LISTENS(r) -> hear_state(m, r) }
   :: d_step { roll_calls < ROLL_CALLS && robot[r].term > M.term -> call_roll(m, robot[r].term) }
-  :: d_step { ACCEPTS(m, r) -> hear_command(m, r) }
+  :: d_step { ACCEPTS(r) -> hear_command(m, r) }
   :: d_step {
        MAY_GO_WRONG && LEADS(m) && !M.unconfirmed && !J.absent[r] && IS_WITNESS(OTHER(r)) ->
        record_absence(m, r)
@@ -364,12 +385,12 @@ inline manage(m) {
   :: exchange(m, 0)
   :: exchange(m, 1)
   :: d_step { roll_calls < ROLL_CALLS -> call_roll(m, M.term) }
-  :: d_step {
-       M.role == ROLL_CALL && (OBEYS(0) || MAY_EXCUSE(0)) && (OBEYS(1) || MAY_EXCUSE(1)) &&
-       (OBEYS(0) || OBEYS(1)) -> await_second_answers(m)
-     }
+  :: d_step { HAS_CALLED(0) && HAS_CALLED(1) -> await_second_answers(m, false, false) }
+  :: d_step { J.absent[0] && HAS_CALLED(1) -> await_second_answers(m, true, false) }
+  :: d_step { HAS_CALLED(0) && J.absent[1] -> await_second_answers(m, false, true) }
+  :: d_step { M.role == SECOND_ANSWERS && HAS_NEW_SESSION -> stand_by(m); M.role = ROLL_CALL }
   :: d_step { M.role == SECOND_ANSWERS && HAS_ANSWERED(0) && HAS_ANSWERED(1) -> take_charge(m) }
-  :: d_step { IS_BEHIND(m) -> copy(J, manager[OTHER(m)].journal) }
+  :: d_step { IS_BEHIND(m) -> adopt_journal(m) }
   :: d_step { MAY_GO_WRONG -> restart_manager(m, J) }
   :: d_step { MAY_GO_WRONG -> restart_manager(m, first_journal) }
   :: d_step { MAY_GO_WRONG && LEADS(m) && !J.held -> hold(m) }
