@@ -67,12 +67,8 @@ byte has_heard_fault, has_heard_hold;  /* One bit for each robot. */
 #define J manager[m].journal
 #define T(r) manager[m].track[r]
 
-#ifdef WITHOUT_SIGNATURES
-#define INCLUDES(revision) ((revision) <= J.latest)
-#else
 #define INCLUDES(revision) ((revision) == 0 || ((revision) <= J.latest && \
   (SIGNATURE(revision) == SIGNATURE(J.latest) || (revision) < J.first_of_term)))
-#endif
 
 #define OBEYS(r) (T(r).heard && T(r).term == M.term)
 #define IS_WITNESS(r) (OBEYS(r) && !T(r).unproven && !J.absent[r])
@@ -217,7 +213,7 @@ inline use_permit(m, r) {
   manager[1].journal.has_moved[r] = manager[1].journal.absent[r]
 }
 
-#ifdef WITHOUT_RETICENCE
+#ifdef WITHOUT_REVISIONS_ONLY_IN_CHARGE
 #define TELLS_REVISION(r) true
 #else
 #define TELLS_REVISION(r) (M.role == IN_CHARGE && !T(r).unproven)
@@ -277,9 +273,7 @@ inline take_charge(m) {
   J.has_moved[0] = J.has_moved[0] && T(0).excused;
   J.has_moved[1] = J.has_moved[1] && T(1).excused;
   J.doubt = J.doubt || HAS_MISSED_ONE || !(REMEMBERS(0) || REMEMBERS(1));
-#ifndef WITHOUT_CONFIRMATION
   M.unconfirmed = HAS_MISSED_ONE || IS_UNAWARE(0) || IS_UNAWARE(1);
-#endif
   M.role = IN_CHARGE;
   T(0).excused = false;
   T(1).excused = false;
@@ -298,12 +292,10 @@ inline take_charge(m) {
 /* SafetyCore.adopt_journal */
 inline adopt_journal(m) {
   copy(J, manager[OTHER(m)].journal);
-#ifndef WITHOUT_ASKING_AGAIN
   if
   :: M.role == SECOND_ANSWERS -> stand_by(m); M.role = ROLL_CALL
   :: else
   fi
-#endif
 }
 
 /* It finds its latest journal or, if its disk has failed, the one with which the run began. */
