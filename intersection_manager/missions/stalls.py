@@ -44,9 +44,9 @@ class Stalls:
                 plan, k = journey.plan, journey.member.slot
                 # One that has long been idle has had no permit either, but was not held up.
                 waits = held_up[k] and now > journey.claimed_at + _HELD_UP
-                has_just_returned = self._has_just_returned(agent, now)
-                if plan.claimed and waits and not (agent.tracked.lost or has_just_returned):
-                    self._give_back(agent, journey, coordinator)
+                keeps_claim = self._has_just_returned(agent, now) or agent.tracked.lost
+                if plan.claimed and waits and not keeps_claim:
+                    self._give_back(agent, journey, coordinator, now)
                 elif movable[k] and _is_refused_for_good(journey, coordinator, now):
                     self._plan_afresh(journey, coordinator)
                 elif journey.refused and not plan.claimed:
@@ -106,9 +106,21 @@ class Stalls:
                 self._table.settle(other)
                 self._table.settle(plan)
 
-    def _give_back(self, agent: Agent, journey: Journey, coordinator: Coordinator) -> None:
+    def _others_are_under_way(self, journey: Journey, coordinator: Coordinator) -> bool:
+        """Whether any other robot has a mission, or a fixed path to finish."""
+        bounds, members = coordinator.traffic.bounds, coordinator.traffic.members.values()
+        if any(plan.aim for plan in self._table.plans if plan is not journey.plan):
+            return True
+        return any(not (member.course.routed or bounds.arrived[member.slot]) for member in members)
+
+    def _give_back(
+        self, agent: Agent, journey: Journey, coordinator: Coordinator, now: float
+    ) -> None:
         """Have a robot that is held up be planned from where it stands, unless it only queues."""
         traffic, member = coordinator.traffic, journey.member
+        is_heard = traffic.bounds.heard[member.slot] > now - traffic.lifetime
+        if not (is_heard or self._others_are_under_way(journey, coordinator)):
+            return  # It goes on as it was planned once it is back.
         chain = coordinator.wait_graph.chain_from(member)
         if _is_in_a_queue(chain, coordinator) or self._retract(agent, journey, coordinator):
             return
