@@ -182,7 +182,7 @@ class Manager:
                 self.safety.forgive(robot)
             self.memory.note("resume")
         else:
-            self.safety.vouch_for_pose(self.roster.robot(name).name)
+            self.safety.records.vouch_for_pose(self.roster.robot(name).name)
             self.safety.forgive(name)
             self.memory.note("resume_robot", name)
 
@@ -199,7 +199,7 @@ class Manager:
         if position is None and self.memory.has_missed_a_journal:
             raise InputError(f"the journal is out of date, so say where {name} stands")
         was_present = tracked.presence is Presence.PRESENT
-        self.safety.declare_offline(name, position, self._now)
+        self.safety.records.declare_offline(name, position, self._now)
         self.memory.note("offline" if where is None else "offline_at", name)
         if was_present:
             self.memory.note_loss_of_witness()
@@ -260,7 +260,7 @@ class Manager:
 
     def _seek_charge(self, now: float) -> None:
         safety, standby, memory = self.safety, self.standby, self.memory
-        safety.review_absences(now)
+        safety.records.review_absences(now)
         if safety.role is Role.IN_CHARGE:
             standby.note_charge()
             stranded = self.coordinator and self.entries.needs_regrouping(self.coordinator, now)
@@ -269,14 +269,14 @@ class Manager:
                 safety.call_roll()
         elif safety.role is Role.ROLL_CALL:
             memory.check_against_robots()
-            safety.review_absences(now)
+            safety.records.review_absences(now)
             if standby.should_give_up(now):
                 safety.stand_by()
         elif standby.should_call_roll(now) and not self._closed:
             if memory.is_of_another_run(self._simulated):
                 memory.begin_new_run(self._simulated)
             memory.check_against_robots()
-            safety.review_absences(now)
+            safety.records.review_absences(now)
             if not standby.has_objections(now):  # Either may have brought back removed robots.
                 safety.call_roll()
 

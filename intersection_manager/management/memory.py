@@ -1,19 +1,17 @@
 """What outlives a manager: keeping the journal, and deciding how far to trust an earlier one."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 from ..missions.dispatcher import Dispatcher
-from ..missions.edits import carry_over
-from ..missions.progress import Progress, beginning, progress_of, restore
+from ..missions.progress import progress_of
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND
 from ..safety.records import NO_RECORD, Presence, Record
 from ..safety.revisions import next_revision
-from ..safety.view import Tracked
-from ..site.scenario import Robot
 from .journal import Journal
+from .new_run import are_all_on_their_starts
+from .restoring import restore_closures, restore_missions
 from .roster import Roster
 
 _WRITING = 0.5
@@ -55,7 +53,7 @@ class Memory:
     @property
     def _basis(self) -> int:
         """The last revision that a manager in charge has made."""
-        return self._safety.journal.latest
+        return self._safety.records.journal.latest
 
     @property
     def has_history(self) -> bool:
@@ -70,7 +68,7 @@ class Memory:
         """Whether it is not in charge, and some robot repeats a revision that it lacks."""
         safety = self._safety
         states = (robot.state for robot in safety.robots.values() if robot.state)
-        is_latest = all(safety.journal.includes(state.revision) for state in states)
+        is_latest = all(safety.records.journal.includes(state.revision) for state in states)
         return not is_latest and safety.role is not Role.IN_CHARGE
 
     def note_loss_of_witness(self) -> None:
@@ -81,7 +79,7 @@ class Memory:
         """
         safety = self._safety
         least = self._basis if safety.role is Role.IN_CHARGE else self._basis + 1
-        safety.journal = safety.journal._replace(latest_absence=least)
+        safety.records.journal = safety.records.journal._replace(latest_absence=least)
 
     def note(self, order: str, name: str = "") -> None:
         """The operator has given an order."""
@@ -111,7 +109,7 @@ class Memory:
         return self.journal() if changed else None
 
     def journal(self) -> Journal:
-        safety, version = self._safety, self._safety.journal
+        safety, version = self._safety, self._safety.records.journal
         records = {name: safety.robots[name].record for name in sorted(self._roster.lasting)}
         return Journal(
             term=safety.term,
@@ -134,23 +132,26 @@ class Memory:
 
     def last_journal(self) -> Journal:
         """Of a manager that is shut down. It knows where each robot can come to rest."""
-        records = {name: self._safety.last_record(name) for name in sorted(self._roster.lasting)}
+        records = {
+            name: self._safety.records.last_record(name) for name in sorted(self._roster.lasting)
+        }
         return replace(self.journal(), closed=True, records=records)
 
     def recall(self, journal: Journal) -> None:
         """Take over what an earlier manager, or another one, has written."""
         self.stopped, self.held = journal.stopped, set(journal.held)
         self._revision = journal.revision
-        self._safety.adopt_journal(journal.version)
+        self._safety.records.adopt_journal(journal.version)
         self.manual = set(journal.manual & journal.held)
         self._shared |= journal.shared
         self.announced = journal.basis
         self._roster.set_removed(journal.removed - self._added)
-        losses = self._restore(journal.progress) + self._restore_closures(journal.closed_lanes)
+        losses = restore_missions(self._dispatcher, self._roster.robots.values(), journal.progress)
+        losses += restore_closures(self._dispatcher, journal.closed_lanes)
         self.doubt = _joined(journal.doubt, *losses)
         self._inherited = replace(journal, doubt=self.doubt)
         for name in self._roster.lasting if journal.basis or journal.records else ():
-            self._safety.take_over_record(name, journal.records.get(name, NO_RECORD), self._now)
+            self._safety.records.take_over(name, journal.records.get(name, NO_RECORD), self._now)
         if journal.robots - self._roster.known.keys():
             self.note_loss_of_witness()
         self._ordered.clear()
@@ -185,15 +186,9 @@ class Memory:
 
     def is_of_another_run(self, bases_are_simulated: bool) -> bool:
         """Whether all was shut down since the journal, and the robots put back on their starts."""
-        robots, inherited = self._safety.robots, self._inherited
+        inherited, robots = self._inherited, self._roster.robots.values()
         ended = inherited.basis and (inherited.closed or bases_are_simulated)
-
-        def is_on_its_start(robot: Robot) -> bool:
-            if robot.name in self._safety.excused:
-                return _is_recorded_on_its_start(robots[robot.name].record, robot)
-            return _is_new(robots[robot.name], robot)
-
-        return bool(ended) and all(map(is_on_its_start, self._roster.robots.values()))
+        return bool(ended) and are_all_on_their_starts(self._safety, robots)
 
     def begin_new_run(self, bases_are_simulated: bool) -> None:
         """Forget what was inherited. What this manager was told itself stands.
@@ -205,7 +200,7 @@ class Memory:
             lasts = record.fault or name in self._safety.excused
             is_ordered = {("offline", name), ("offline_at", name)} & self._ordered
             if not lasts or (bases_are_simulated and not is_ordered):
-                self._safety.start_over(name)
+                self._safety.records.start_over(name)
         ordered, agents = self._ordered, self._dispatcher.agents
         self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
@@ -214,12 +209,10 @@ class Memory:
         self._dispatcher.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
         self._expect_removed_robots()
         sent = {n: progress_of(a) for n, a in agents.items() if ("mission", n) in ordered}
-        self._restore(
-            {
-                name: own._replace(set_out=None, free_at=0.0, roams=False)
-                for name, own in sent.items()
-            }
-        )
+        progress = {
+            name: own._replace(set_out=None, free_at=0.0, roams=False) for name, own in sent.items()
+        }
+        restore_missions(self._dispatcher, self._roster.robots.values(), progress)
         self._inherited, self._shared, self._overruled, self.doubt = Journal(), False, True, ""
 
     def check_against_robots(self) -> None:
@@ -255,7 +248,9 @@ class Memory:
         self._revision = max([self._revision, *(state.revision for state in states if state)])
         inherited, self._now, self._inherited, self._overruled = self._basis, now, Journal(), False
         self._revise()
-        self._safety.journal = self._safety.journal._replace(first_of_term=self._basis)
+        self._safety.records.journal = self._safety.records.journal._replace(
+            first_of_term=self._basis
+        )
         self._distrusts_records = False
         self._skipped, self.announced = range(inherited + 1, self._basis), self._basis
         for agent in self._dispatcher.agents.values():  # Two managers' clocks need not agree.
@@ -292,36 +287,18 @@ class Memory:
         self._revision = next_revision(self._revision, self._now, safety.term)
         self._changed = True
         if safety.role is Role.IN_CHARGE:
-            safety.journal = safety.journal._replace(latest=self._revision)
+            safety.records.journal = safety.records.journal._replace(latest=self._revision)
 
     def _expect_removed_robots(self) -> None:
         removed = self._roster.removed
         self._roster.set_removed({name for name in removed if ("remove", name) in self._ordered})
-
-    def _restore(self, progress: Mapping[str, Progress]) -> list[str]:
-        """Returns a sentence for each thing that an edit of the site has made senseless."""
-        dispatcher, losses = self._dispatcher, []
-        for name, robot in self._roster.robots.items():
-            if name in progress or name in dispatcher.agents:
-                agent = dispatcher.enrol(robot)
-                carried = carry_over(progress.get(name, beginning(agent)), agent, dispatcher)
-                restore(agent, carried.progress)
-                losses += carried.losses
-        dispatcher.start_afresh()
-        return losses
-
-    def _restore_closures(self, lanes: frozenset[tuple[str, str]]) -> list[str]:
-        """Returns a sentence for each lane that the map no longer has."""
-        self._dispatcher.closed = self._dispatcher.on_the_map(lanes)
-        gone = sorted(lanes - self._dispatcher.closed)
-        return [f"the closed lane between {a} and {b} is no longer on the map" for a, b in gone]
 
     def _note_records(self) -> None:
         """Revise the journal for the robots' records that have changed."""
         safety = self._safety
         changes = [
             (former, safety.robots[name].record)
-            for name, former in safety.update_records(self._now).items()
+            for name, former in safety.records.update(self._now).items()
             if name in self._roster.known
         ]
         faults_changed = any(old.fault != new.fault for old, new in changes)
@@ -332,7 +309,7 @@ class Memory:
             self._revise()
             absences_changed = any(old.presence is not new.presence for old, new in changes)
             if absences_changed:
-                safety.journal = safety.journal._replace(latest_absence=self._basis)
+                safety.records.journal = safety.records.journal._replace(latest_absence=self._basis)
             if faults_changed or absences_changed:
                 self.announced = self._basis
 
@@ -341,7 +318,7 @@ class Memory:
         for name in self._roster.lasting:
             record = self._safety.robots[name].record
             if ("offline_at", name) not in self._ordered:
-                self._safety.take_over_record(name, _out_of_date(record), self._now)
+                self._safety.records.take_over(name, _out_of_date(record), self._now)
 
 
 def _out_of_date(record: Record) -> Record:
@@ -352,16 +329,3 @@ def _out_of_date(record: Record) -> Record:
 def _joined(*doubts: str) -> str:
     sentences = (sentence for doubt in doubts for sentence in doubt.split("; ") if sentence)
     return "; ".join(dict.fromkeys(sentences))
-
-
-def _is_recorded_on_its_start(record: Record, robot: Robot) -> bool:
-    start, margin = robot.course.path.point(robot.start), robot.course.model.margin
-    return all(math.dist((area.x, area.y), start) <= margin for area in record.space or ())
-
-
-def _is_new(tracked: Tracked, robot: Robot) -> bool:
-    state = tracked.state
-    if state is None or state.manager:
-        return False
-    model = robot.course.model
-    return robot.course.deviation(robot.start, state.x, state.y, state.yaw) <= model.margin

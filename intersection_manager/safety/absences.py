@@ -31,7 +31,7 @@ class Absences:
         silence: float,
         lifetime: float,
     ) -> None:
-        self.silence = silence
+        self._silence = silence
         self._trackers = trackers
         self._term = term
         self._recording = recording
@@ -39,7 +39,7 @@ class Absences:
 
     def note_silent(self, trackers: Iterable[Tracker], bounds: Bounds, now: float) -> None:
         """Record those that have fallen silent, if a witness remains to take them back."""
-        silent = [t for t in trackers if -math.inf < t.heard < now - self.silence and t.is_present]
+        silent = [t for t in trackers if -math.inf < t.heard < now - self._silence and t.is_present]
         if not silent or self._term.unconfirmed_since is not None:
             return
         heard = (t for t in self._trackers.values() if t.heard > now - self._lifetime)
@@ -69,8 +69,8 @@ class Absences:
         whereabouts.presence = Presence.OFFLINE
         whereabouts.pose_unverified = True
         whereabouts.ignores_reports_until = now
-        if tracker.heard > now - self.silence:
-            whereabouts.ignores_reports_until = now + self.silence
+        if tracker.heard > now - self._silence:
+            whereabouts.ignores_reports_until = now + self._silence
         tracker.joystick = Joystick()
         self._recording.doubted[tracker.name] = tracker
 
@@ -91,7 +91,7 @@ class Absences:
         unheard = [
             tracker
             for tracker in absent
-            if tracker.heard < now - self.silence and tracker.whereabouts.space is not None
+            if tracker.heard < now - self._silence and tracker.whereabouts.space is not None
         ]
         offline = [tracker for tracker in unheard if tracker.presence is Presence.OFFLINE]
         proven = offline != unheard and _have_had_no_permit(self._trackers.values(), journal)

@@ -2,28 +2,22 @@
 
 import math
 from collections.abc import Iterable, Mapping, Set
-from dataclasses import replace
 from types import MappingProxyType
 
 import numpy as np
 
-from ..geometry.arrays import Point
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from ..geometry.model import Model
-from .absences import Absences, is_known_to_all
-from .bounds import Bounds
 from .floor import Floor, Permits, Timing, Wishes
-from .messages import ON_THE_FLOOR, ROUND, Command, Phase, State, patience
-from .recording import Recording, possible_space, recorded_space
-from .records import NO_RECORD, Presence, Record
+from .messages import ON_THE_FLOOR, ROUND, Command, Phase, State
+from .record_keeper import RecordKeeper
+from .records import Presence
 from .requests import Requests
-from .revisions import JournalVersion
 from .routes import Route
 from .terms import Role, Term
 from .tracker import DIFFERS, Tracker
 from .view import Tracked
-from .whereabouts import is_frozen
 
 __all__ = ["DIFFERS", "Role", "SafetyCore"]
 
@@ -32,29 +26,17 @@ _OUTSIDE = Phase.OUTSIDE, Phase.ENTERING, Phase.LEFT
 
 
 class SafetyCore:
-    """Each step: `receive` the states, `begin_step`, make any `requests`, `permit`, `commands`.
-
-    Call `update_records` before `commands`, and store the records and set `journal` to match.
-    """
+    """Each step: `receive` the states, `begin_step`, make any `requests`, `permit`, `commands`."""
 
     def __init__(self, conflict_map: ConflictMap, timing: Timing, identity: int) -> None:
         self._trackers: dict[str, Tracker] = {}
         self.robots: Mapping[str, Tracked] = MappingProxyType(self._trackers)
         self.requests: Requests | None = None
         """Set while this manager is in charge; a new one for each term."""
-        self.journal = JournalVersion()
-        """That of the journal which holds the robots' records."""
         self._conflict_map = conflict_map
         self._timing = timing
         self._term = Term(identity, self._trackers)
-        self._recording = Recording(self._trackers, timing.step, timing.lifetime)
-        self._absences = Absences(
-            self._trackers,
-            self._term,
-            self._recording,
-            silence=patience(timing.step) + timing.lifetime,
-            lifetime=timing.lifetime,
-        )
+        self.records = RecordKeeper(self._trackers, self._term, timing)
         self._models: set[Model] = set()
         self._floor: Floor | None = None
         self._granted: tuple[list[bool], list[float], list[float]] | None = None
@@ -79,67 +61,13 @@ class SafetyCore:
 
     @property
     def excused(self) -> frozenset[str]:
-        """The absent robots that a roll call does not wait for, as of `review_absences`."""
+        """The absent robots that a roll call does not wait for."""
         return self._term.excused
 
     @property
     def is_confirmed(self) -> bool:
         """False while it has to stop the fleet until every robot has heard of its journal."""
         return self._term.is_confirmed()
-
-    @property
-    def _bounds(self) -> Bounds | None:
-        return self._floor.bounds if self._floor else None
-
-    def review_absences(self, now: float) -> None:
-        self._term.excused = self._absences.excused(self.journal, now)
-
-    def declare_offline(self, name: str, position: Point | None, now: float) -> None:
-        """Take the operator's word that a robot is switched off, there or where it was last seen.
-
-        Raises an `InputError` if no position is given and none is known.
-        """
-        tracker = self._trackers[name]
-        self._absences.declare_offline(tracker, position, self._bounds, now)
-        if self._floor:
-            self._floor.bar(tracker)
-
-    def vouch_for_pose(self, name: str) -> None:
-        """Take the operator's word that a robot is where it says, unless it knows better."""
-        tracker = self._trackers[name]
-        if tracker.sighting and not (tracker.fault or is_frozen(tracker.sighting)):
-            tracker.whereabouts.pose_unverified = False
-
-    def adopt_journal(self, version: JournalVersion) -> None:
-        """Its manager may have taken charge since some robots answered, so they are asked again."""
-        if version.latest != self.journal.latest:
-            self._term.ask_again()
-        self.journal = version
-
-    def take_over_record(self, name: str, record: Record, now: float) -> None:
-        """Put another manager's record in place of this one's. Only while not in charge."""
-        self._recording.take_over(self._trackers[name], record, now + self._absences.silence)
-
-    def start_over(self, name: str) -> None:
-        """Forget the record of a robot that has been put back on its start for a new run."""
-        tracker = self._trackers[name]
-        self._recording.take_over(tracker, NO_RECORD, ignores_reports_until=-math.inf)
-        tracker.whereabouts.pose_unverified = False
-
-    def update_records(self, now: float) -> dict[str, Record]:
-        """Returns the former record of each robot whose `record` has changed."""
-        recording, due = self._recording, []
-        if self._floor and self._granted:
-            due = recording.next_in_turn()
-            self._absences.note_silent(due, self._floor.bounds, now)
-            due += recording.setting_off(self._granted[0])
-        return recording.update([*due, *recording.doubted.values()], self._bounds)
-
-    def last_record(self, name: str) -> Record:
-        """A robot's record for a manager that gives no more permits: it has a space if it can."""
-        tracker = self._trackers[name]
-        space = possible_space(tracker, self._bounds)
-        return replace(tracker.record, space=recorded_space(tracker, space))
 
     def absence(self, name: str) -> str:
         """Why a robot has not answered the roll call, or nothing."""
@@ -160,7 +88,7 @@ class SafetyCore:
         """Free all of a robot's space, on the operator's word that it is off the floor."""
         tracker = self._trackers.pop(name)
         self._term.unproven.pop(name, None)
-        self._recording.forget(name)
+        self.records.recording.forget(name)
         if self._floor:
             self._floor.unbounded.pop(name, None)
             if tracker.member:
@@ -209,10 +137,10 @@ class SafetyCore:
             self._note_allegiance(tracker, state)
         last, had_fault = tracker.state, bool(tracker.fault)
         if last is not None and state.session != last.session:
-            self._recording.keep_space(tracker, self._bounds)
+            self.records.recording.keep_space(tracker, self.records.bounds)
         if tracker.accept(state, now, term.number, term.sequence):
             if not tracker.is_present:
-                self._absences.note_report(tracker, self._floor is not None, now)
+                self.records.absences.note_report(tracker, self._floor is not None, now)
             if last is None or state.session != last.session:
                 self._meet(tracker, state)
             if last is not None and last.manager != term.number and self._floor:
@@ -223,7 +151,7 @@ class SafetyCore:
                 tracker.lose()
             tracker.barred_at = math.inf if tracker.located else min(tracker.barred_at, state.stamp)
         if tracker.fault and not had_fault:
-            self._recording.note_fault(tracker, self._bounds)
+            self.records.recording.note_fault(tracker, self.records.bounds)
         if self._floor:
             self._classify(self._floor, tracker)
 
@@ -241,7 +169,9 @@ class SafetyCore:
         self._hand_over(manual, now)
         if floor := self._floor:
             stopped = stopped or not term.is_confirmed()
-            floor.begin_step(term.sequence, now, stopped, held, self._recording.doubted.values())
+            floor.begin_step(
+                term.sequence, now, stopped, held, self.records.recording.doubted.values()
+            )
 
     def permit(self, wishes: Wishes) -> Permits:
         """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""
@@ -249,6 +179,7 @@ class SafetyCore:
         permits = self._floor.permit(wishes)
         advice = np.fmax(wishes.speed, 0.0)
         self._granted = permits.accelerate.tolist(), permits.stop_by.tolist(), advice.tolist()
+        self.records.permitted = self._granted[0]
         return permits
 
     def commands(self, revision: int) -> list[Command]:
@@ -368,10 +299,7 @@ class SafetyCore:
         self._term.unproven.clear()
         floor = self._floor = Floor(self._conflict_map, self._timing, self._models)
         floor.unbounded.update(self._trackers)
-        for name in self._term.excused:
-            self._trackers[name].located = False
-        is_known = is_known_to_all(self._trackers.values(), self.journal)
-        self._term.unconfirmed_since = None if is_known else self._term.sequence
+        self.records.begin_term(floor)
         self.requests = Requests(floor, self._term, self._trackers, declared)
         return self.requests
 
@@ -383,3 +311,4 @@ class SafetyCore:
                 tracker.member, tracker.located = None, False
                 tracker.reach = floor.bounds.reach.item(member.slot) if tracker.state else math.inf
         self._floor = self.requests = self._granted = None
+        self.records.end_term()

@@ -268,7 +268,7 @@ inline await_second_answers(m, first_is_excused, second_is_excused) {
   manager[OTHER(m)].is_later = false
 }
 
-/* Memory.check_against_robots, SafetyCore._take_charge and Memory.take_charge. */
+/* Memory.check_against_robots, RecordKeeper.begin_term and Memory.take_charge. */
 inline take_charge(m) {
   J.has_moved[0] = J.has_moved[0] && T(0).excused;
   J.has_moved[1] = J.has_moved[1] && T(1).excused;
@@ -289,7 +289,7 @@ inline take_charge(m) {
 #define IS_BEHIND(m) (manager[m].role != IN_CHARGE && \
   manager[OTHER(m)].journal.latest > manager[m].journal.latest)
 
-/* SafetyCore.adopt_journal */
+/* RecordKeeper.adopt_journal */
 inline adopt_journal(m) {
   copy(J, manager[OTHER(m)].journal);
   if

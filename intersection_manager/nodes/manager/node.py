@@ -180,6 +180,7 @@ class ManagerNode(Part):
     def _examine_fleet(self) -> Iterator[Finding]:
         manager = self.manager
         yield check("deadlock", ERROR, " -> ".join(manager.deadlock or ()))
+        yield check("starvation", ERROR, ", ".join(manager.starved))
         yield check("journal", ERROR, self._journal.problem)
         yield check("roll call", WARN, manager.notice)
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
