@@ -54,6 +54,8 @@ class RecordKeeper:
         if self._floor and self.permitted is not None:
             due = recording.next_in_turn()
             self.absences.note_silent(due, self._floor.bounds, now)
+            # One that drives has no record to make, and most robots of a large fleet do.
+            due = [tracker for tracker in due if tracker.is_slow or tracker.record != NO_RECORD]
             due += recording.setting_off(self.permitted)
         return recording.update([*due, *recording.doubted.values()], self.bounds)
 
