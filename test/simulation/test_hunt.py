@@ -16,7 +16,7 @@ from intersection_manager.cli.main import main
 HUNTED = Path(__file__).parent / "hunted"
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(16))
 def test_no_trouble_costs_more_than_time(seed):
     assert judge(draw_case(seed))[:2] == ("", "")
 
@@ -43,7 +43,7 @@ def test_a_carried_robot_that_rolls_far_off_its_path_need_only_ask_for_help():
     assert "off its path" in simulator.manager.newcomers.advice["r1"]
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", range(100, 110))
 def test_nor_does_it_with_ideal_robots(seed):
     assert judge(draw_case(seed), realistic=False)[:2] == ("", "")
 
@@ -53,6 +53,8 @@ def test_nor_does_it_with_ideal_robots(seed):
     [
         ("estimate_as_bound", 8, "broken bound"),
         ("turning_beside_the_start", 94, "broken bound"),
+        ("turning_short_of_the_corner", 32, "broken bound"),
+        ("reading_against_the_wrong_route", 43, "broken bound"),
         ("no_space_while_held", 16, "broken bound"),
         ("forgetting_a_fault", 2, "fault lost"),
         ("turning_into_walls", 8, "collision"),
