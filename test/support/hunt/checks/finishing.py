@@ -8,6 +8,7 @@ from intersection_manager.site.scenario import Event
 
 from ..absences import BYSTANDER
 from ..troubles import QUIET, calm_down, switched_off_for_good
+from .lanes import lanes_of, position_of
 
 PATIENCE = 400.0
 """How long [s] into the quiet time everybody has to finish, at the usual pace."""
@@ -116,8 +117,13 @@ class Finishing:
         gap, model, walls = ways.distance(shapely.Point(point)), course.model, self._run.case.walls
         cramped = walls and not walls.has_room_to_turn(point, model)
         if model.min_turn_radius or cramped:
-            return gap > model.margin / 2
+            return gap > model.margin / 2 or self._faces_the_wrong_way(vehicle)
         return gap > _WITHIN_REACH - model.margin / 2  # Its pose may be out by that much.
+
+    def _faces_the_wrong_way(self, vehicle):
+        point, margin = position_of(vehicle), vehicle.robot.course.model.margin
+        lanes = (lane for lane in lanes_of(self._run.case) if lane.distance_to(point) <= margin)
+        return any(lane.forbids(vehicle.pose[2]) for lane in lanes)
 
 
 def _end_of(trouble):

@@ -1,5 +1,6 @@
 """The lanes and places of a case's map file, as plain geometry."""
 
+import cmath
 from typing import NamedTuple
 
 
@@ -9,12 +10,18 @@ class Lane(NamedTuple):
     start: complex
     end: complex
     mutex: str
+    orientation: str
+    """How a body has to face as it drives from `start` to `end`, or empty if it may choose."""
 
     def holds(self, point, margin):
         """Whether a point is on its middle third, where only a robot that uses it can be."""
         length = abs(self.end - self.start)
         seen = (point - self.start) / (self.end - self.start) * length
         return length / 3 <= seen.real <= 2 * length / 3 and abs(seen.imag) <= margin
+
+    def forbids(self, yaw):
+        faces_forward = (cmath.rect(1, yaw) / (self.end - self.start)).real > 0
+        return self.orientation == ("backward" if faces_forward else "forward")
 
     def distance_to(self, point):
         along = ((point - self.start) / (self.end - self.start)).real
@@ -33,7 +40,8 @@ def lanes_of(case):
     for first, second, keys in case.lanes["levels"]["floor"]["lanes"] if case.lanes else []:
         start, end = names[first], names[second]
         ends = frozenset((start, end))
-        lanes[ends] = Lane(ends, places[start], places[end], keys.get("mutex", ""))
+        mutex, orientation = keys.get("mutex", ""), keys.get("orientation_constraint", "")
+        lanes[ends] = Lane(ends, places[start], places[end], mutex, orientation)
     return list(lanes.values())
 
 
