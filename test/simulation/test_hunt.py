@@ -58,6 +58,7 @@ def test_nor_does_it_with_ideal_robots(seed):
         ("no_space_while_held", 16, "broken bound"),
         ("forgetting_a_fault", 2, "fault lost"),
         ("turning_into_walls", 8, "collision"),
+        ("claiming_in_a_circle", 24, "left standing"),
     ],
 )
 def test_a_fault_that_is_put_back_is_found(fault, seed, kind):
@@ -85,3 +86,19 @@ def test_one_seed_gives_one_run():
         return kept
 
     assert frames(1) == frames(1) != frames(2)
+
+
+def test_a_flow_with_exact_fixes_keeps_its_speed_while_it_waits_to_enter():
+    model = {"footprint": {"radius": 0.2}, "margin": 0.12}
+    model |= {"max_speed": 1.2, "max_acceleration": 2, "braking": 2}
+    scenario = {
+        "version": 1,
+        "step": 0.1,
+        "models": {"m": model},
+        "paths": {"east": {"points": [[0, 0], [4, 0]]}},
+        "robots": [{"name": "a", "model": "m", "path": "east", "at_end": "leave"}],
+        "flows": [{"path": "east", "model": "m", "rate": 1}],
+        "disturbances": {"fix_distance": 0, "stops": [], "blackouts": []},
+        "events": [{"at": 0, "do": "hold", "robot": "a"}, {"at": 6, "do": "release", "robot": "a"}],
+    }
+    assert judge(Case(0, scenario, None))[:2] == ("", "")

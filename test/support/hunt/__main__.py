@@ -23,7 +23,9 @@ def hunt(seed, folder=None):
 
 def save_failure(case, verdict, folder):
     folder.mkdir(parents=True, exist_ok=True)
-    options = f"--realistic --seed {case.seed} --duration {verdict.time + 1:.0f}"
+    options = f"--seed {case.seed} --duration {verdict.time + 1:.0f}"
+    if case.realistic:
+        options = f"--realistic {options}"
     command = f"intersection-manager simulate seed{case.seed}.yaml {options}"
     if case.edit:  # No one scenario holds that.
         command = f"scripts/hunt --first {case.seed} --seeds 1"

@@ -17,6 +17,8 @@ from intersection_manager.site.loader import load_scenario
 from .absences import draw_absence
 from .edits import Edit, can_be_edited, draw_edit, outlasting_an_edit
 from .floors import draw_floor
+from .floors.lanes import shuttles
+from .floors.models import draw_models
 from .floors.walls import Walls, draw_walls
 from .people import draw_people
 from .troubles import MOST_NOISE, QUIET, calm_down, draw_step, draw_troubles, pace_of, stretched
@@ -32,6 +34,8 @@ _EDITED = 0.25
 
 _WITH_AN_ABSENCE = 0.15
 
+_RUSHES = 0.05
+
 
 @dataclass(frozen=True)
 class Case:
@@ -42,6 +46,7 @@ class Case:
     pace: float = 1.0
     """By how much the times of its troubles have been stretched."""
     edit: Edit | None = None
+    realistic: bool = True
 
     @classmethod
     def read(cls, file, seed):
@@ -82,12 +87,13 @@ class Case:
 
     def simulator(self, edited=False, **options):
         scenario = self.load(edited)
-        if not options.get("realistic", True):  # Ideal robots have no sensors.
+        options = {"realistic": self.realistic} | options
+        if not options["realistic"]:  # Ideal robots have no sensors.
             sensed = "obstacle", "freeze_pose"
             scenario = replace(
                 scenario, events=tuple(e for e in scenario.events if e.do not in sensed)
             )
-        simulator = Simulator(scenario, self.seed, **{"realistic": True} | options)
+        simulator = Simulator(scenario, self.seed, **options)
         simulator.inspector = simulator.inspector or Inspector()
         return simulator
 
@@ -95,9 +101,10 @@ class Case:
 def draw_case(seed):
     """The first draw that can start safely."""
     chance = random.Random(f"hunt {seed}")
+    draw = _draw_rush if random.Random(f"rush {seed}").random() < _RUSHES else _draw
     while True:
         try:
-            return _draw(seed, chance)
+            return draw(seed, chance)
         except InputError:
             continue
 
@@ -126,6 +133,23 @@ def _draw(seed, chance):
         case.simulator()
     if edit:
         case.simulator(edited=True)
+    return case
+
+
+def _draw_rush(seed, chance):
+    """Many missions at a long step, with ideal robots, which follow closest, and no troubles.
+
+    A restart or a new mission would break a deadlock before it could be seen.
+    """
+    floor = shuttles(chance)
+    floor.shapes = ("disc",)
+    for robot in floor.robots:
+        robot["goals"] = chance.choices(floor.places, k=12)
+    step = chance.choice([0.5, 0.5, 0.75])
+    keys = {"version": 1, "step": step, "models": draw_models(chance, floor)} | floor.scenario
+    keys |= {"events": [], "disturbances": {"stops": [], "blackouts": []}}
+    case = Case(seed, keys, floor.lanes, pace=8 * step, realistic=False)
+    case.simulator()
     return case
 
 

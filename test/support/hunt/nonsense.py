@@ -4,6 +4,7 @@ import math
 import random
 from collections import Counter
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from unittest import mock
 
 import numpy as np
@@ -24,8 +25,8 @@ _ODD = [math.nan, math.inf, -math.inf, -1.0, 0.0, 1e9]
 
 
 def judge_nonsense(case):
-    """Nobody has to get anywhere, but every bound has to hold."""
-    simulator = case.simulator()
+    """Nobody has to get anywhere, but every bound has to hold. The core knows no walls."""
+    simulator = replace(case, walls=None).simulator()
     with Nonsense(case.seed).in_charge() as nonsense:
         while simulator.now < (QUIET + 8) * case.pace and not breach(simulator):
             simulator.step()
