@@ -6,6 +6,7 @@ import pytest
 from maps import fleet, lanes
 from sites import DISC, assert_all_arrive, course, do, site, step_until, watched
 
+from intersection_manager.geometry.model import Footprint
 from intersection_manager.management.status import describe
 from intersection_manager.ordering.policies import POLICIES
 from intersection_manager.simulation.simulator import Simulator
@@ -115,6 +116,17 @@ def test_a_loop_makes_room_for_a_robot_that_shares_most_of_it(count, at, policy)
     before = simulator.bodies["r0"].distance
     assert simulator.run(simulator.now + 20).exit_status == 0
     assert simulator.bodies["r0"].distance > before + 5
+
+
+def test_a_loop_makes_room_also_if_its_other_lane_cannot_hold_all_its_robots():
+    """Those that make room would overfill that lane, unless its first robot comes round too."""
+    wide = replace(DISC, footprint=Footprint.disc(0.4))
+    loop = course((0, 0), (4, 0), (4, 2), (0, 2), closed=True, name="loop", model=wide)
+    half_way = course((-3, -3), (0, 0), (4, 0), (4, 6), name="half", model=wide)
+    robots = [Robot(f"r{k}", loop, 0.3 + 2.4 * k) for k in range(5)]
+    scenario = site(*robots, Robot("x", half_way, at=11.0), step=0.2, policy="order_of_entry")
+    summary = watched(scenario).run(70)
+    assert (summary.finished, summary.exit_status) == (1, 0)
 
 
 def test_a_loop_makes_room_for_a_mission_along_it():

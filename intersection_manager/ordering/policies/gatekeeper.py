@@ -139,8 +139,8 @@ class Gatekeeper:
         traffic, reachability, bounds = self.traffic, self.traffic.reachability, self.traffic.bounds
         traffic.claim_behind_all(member, stretch)
         claimants = [member]
-        while short := [m for m in claimants if not reachability.gets_clear(m)]:
-            first = reachability.first_in_line(short[0])
+        while short := self._first_without_room(claimants):
+            first = reachability.first_in_line(short)
             if first is None or not first.course.path.closed:
                 raise Refusal(f"the closed path has no room for {member}", member.name)
             ahead = bounds.gate[first.slot] - bounds.s[first.slot]
@@ -149,11 +149,18 @@ class Gatekeeper:
             traffic.claim_behind_all(first, self.next_stretch(first))
             if first not in claimants:
                 claimants.append(first)
-        rests = traffic.rests_behind_stalls()
+        return claimants
+
+    def _first_without_room(self, claimants: Sequence[Member]) -> Member | None:
+        """One that is not sure to get clear; failing that, one whose next lane has no place."""
+        for claimant in claimants:
+            if not self.traffic.reachability.gets_clear(claimant):
+                return claimant
+        rests = self.traffic.rests_behind_stalls()
         for claimant in claimants:
             if not (claimant.course.routed or self.has_room(claimant, rests)):
-                raise Refusal(f"{claimant} would find no room beyond", claimant.name)
-        return claimants
+                return claimant
+        return None
 
     def _prospect(
         self, member: Member, stretch: Stretch, meetings: Sequence[Priority], rests: Floats
