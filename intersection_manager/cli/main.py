@@ -154,7 +154,7 @@ def _add_offline_options(parser: ArgumentParser) -> None:
     _allow_negative_numbers(parser)
     add = parser.add_argument
     add("robot")
-    add("where", nargs="*", metavar="PLACE | X Y", help="where it stands; default: as last seen")
+    add("where", nargs="*", default=[], metavar="PLACE | X Y", help="default: as last seen")
     _add_fleet_options(parser)
 
 

@@ -1,5 +1,6 @@
 """The manager as both the ROS node and the simulator run it: states in, commands out."""
 
+import math
 import random
 from collections.abc import Container
 
@@ -13,7 +14,7 @@ from ..missions.off_lanes import point_of_the_site
 from ..ordering.admission import Entrant
 from ..ordering.coordinator import Coordinator
 from ..safety.core import Role, SafetyCore
-from ..safety.messages import ROUND, Command, Phase
+from ..safety.messages import ON_THE_FLOOR, ROUND, Command, Phase
 from ..safety.records import Presence
 from ..safety.requests import Requests
 from ..safety.view import Timing
@@ -193,11 +194,15 @@ class Manager:
         """
         robot, tracked = self.roster.robot(name), self.safety.robots[name]
         position = None if where is None else self._position_of(where)
+        if position is not None:
+            self._check_vacant(position, name)
         is_unknown = tracked.sighting is None and tracked.record.space is None
         if position is None and is_unknown and not self.memory.has_history:
             position = robot.course.path.point(robot.start)
         if position is None and self.memory.has_missed_a_journal:
-            raise InputError(f"the journal is out of date, so say where {name} stands")
+            raise InputError(
+                f"the journal is out of date, so give the place or the x and y of {name}"
+            )
         was_present = tracked.presence is Presence.PRESENT
         self.safety.records.declare_offline(name, position, self._now)
         self.memory.note("offline" if where is None else "offline_at", name)
@@ -257,6 +262,15 @@ class Manager:
             raise InputError("the scenario has no map, so there are no places; give x and y")
         place = lanes.nodes[find_place(lanes, where)]
         return place["x"], place["y"]
+
+    def _check_vacant(self, position: Point, name: str) -> None:
+        """Two robots cannot stand on one spot, so such a position is a slip of the operator's."""
+        for other in self.safety.robots.values():
+            seen, model = other.sighting, other.course.model
+            if seen and other.name != name and other.located and other.phase in ON_THE_FLOOR:
+                gap = math.dist(position, (seen.x, seen.y))
+                if gap < model.footprint.reach / 2 and other.presence is Presence.PRESENT:
+                    raise InputError(f"{name} cannot stand there, since {other.name} does")
 
     def _seek_charge(self, now: float) -> None:
         safety, standby, memory = self.safety, self.standby, self.memory

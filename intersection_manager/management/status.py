@@ -76,6 +76,19 @@ def describe(manager: "Manager", name: str, now: float) -> RobotStatus:
     return _describe(manager, name, now, _first_absent(manager, now))
 
 
+def describe_offline(manager: "Manager", name: str, now: float) -> str:
+    """The answer to an operator who has just called a robot offline."""
+    robot = manager.safety.robots[name]
+    answer = f"{name} is offline, and an obstacle at {_rounded(_position(robot))} until it reports"
+    if is_silent(now - robot.heard, manager.scenario.command_lifetime):
+        return answer
+    return f"{answer}; it has reported just now, so it goes on unless it is off (hold stops it)"
+
+
+def _rounded(point: Point) -> str:
+    return f"({point[0]:.1f}, {point[1]:.1f})"
+
+
 def _first_absent(manager: "Manager", now: float) -> str:
     """From the roll call, if there is one."""
     names = () if manager.coordinator else manager.safety.robots
@@ -105,7 +118,8 @@ def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotSt
 
 
 def _position(robot: Tracked) -> Point:
-    pose = None if robot.located else last_pose(robot)
+    is_on_its_route = robot.located and robot.presence is not Presence.OFFLINE
+    pose = None if is_on_its_route else last_pose(robot)
     return pose[:2] if pose else robot.course.path.point(robot.s)
 
 
@@ -237,10 +251,12 @@ def _standstill(manager: "Manager", robot: Tracked) -> str:
 
 def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
     state = robot.state
-    if fault := fault_of(robot):
-        return f"is at fault: {fault}"
+    if robot.differs:
+        return f"is at fault: {DIFFERS}; restart the node that has the wrong file"
+    if robot.fault:
+        return f"is at fault: {robot.fault}"
     if robot.presence is Presence.OFFLINE:
-        return "is offline"
+        return f"is offline at {_rounded(_position(robot))}"
     if robot.joystick.may_move:
         taken = state and state.manual
         return "is driven by joystick" if taken else "is being handed to or from a joystick"

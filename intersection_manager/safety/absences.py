@@ -59,11 +59,13 @@ class Absences:
         if position is not None:
             whereabouts.set_space((Area(*position),))
         elif tracker.joystick.let_go:
-            raise InputError(f"{tracker.name} was on a joystick; say where it stands")
+            raise InputError(f"{tracker.name} was on a joystick; give a place, or x and y")
         else:
             self._recording.keep_space(tracker, bounds)
             if whereabouts.space is None:
-                raise InputError(f"it is not known where {tracker.name} stands; say where")
+                raise InputError(
+                    f"it is not known where {tracker.name} stands; give a place, or x and y"
+                )
             whereabouts.space += _last_sighting(tracker)
         whereabouts.reported = None
         whereabouts.presence = Presence.OFFLINE

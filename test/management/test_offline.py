@@ -73,7 +73,7 @@ def test_an_offline_robot_is_an_obstacle_until_it_reports_again(how):
     pass_time(simulator, 2)
     change_manager(simulator, how)
     pass_time(simulator, 20)
-    assert describe(simulator.manager, "b", simulator.now).reason.endswith("a is offline")
+    assert "because a is offline at (-" in describe(simulator.manager, "b", simulator.now).reason
     assert_all_arrive(simulator.run(simulator.now + 60))
 
 
@@ -112,6 +112,12 @@ def test_a_position_that_makes_no_sense_changes_nothing(where):
     with pytest.raises(InputError):
         manager.offline("r0", where)
     assert manager.safety.robots["r0"].presence is Presence.PRESENT
+
+
+def test_a_position_on_which_another_robot_stands_is_refused():
+    simulator = with_spare_switched_off()
+    with pytest.raises(InputError, match="spare cannot stand there, since b does"):
+        simulator.manager.offline("spare", (0.0, -4.0))
 
 
 def test_a_running_robot_that_is_called_offline_goes_on():
@@ -198,7 +204,7 @@ def test_offline_asks_where_a_robot_stands_if_the_journal_is(journal):
     if journal == "missing":
         do(simulator, "start_standby")
     pass_time(simulator, 4)
-    with pytest.raises(InputError, match="say where a stands"):
+    with pytest.raises(InputError, match="journal is out of date"):
         simulator.managers.alive[0].offline("a")
 
 

@@ -121,10 +121,14 @@ class ManagerNode(Part):
 
     def _face_users(self, repeat: bool = False) -> None:
         """Offer users everything or nothing, as the managers' election has it."""
-        answered = self._election.answers
+        answered, stood_by = self._election.answers, self._election.stands_by
         self._presence.update(repeat)
         self._actions.follow()
         self._services.follow()
+        if self._election.stands_by and not stood_by:
+            self.node.get_logger().info("this manager stands by, since another has the fleet")
+        if self._election.answers and stood_by:
+            self.node.get_logger().info("this manager takes over")
         if self._election.answers and not answered:
             self._report()
 
@@ -145,7 +149,7 @@ class ManagerNode(Part):
                 manager=manager.term,
                 stopped=manager.stopped,
                 doubt=manager.memory.doubt,
-                notice=manager.notice,
+                notice="; ".join(filter(None, [manager.notice, self._journal.problem])),
                 deadlock=list(manager.deadlock or ()),
                 plan_ms=self._plan_ms,
                 steps=self._punctuality.steps,

@@ -11,14 +11,15 @@ from std_srvs.srv import Trigger
 
 from ...errors import InputError
 from ...management.manager import Manager
+from ...management.status import describe_offline
 from ..messages import NamedLane, NamedRobot, Offline
+from ..runtime import steady_now
 from .goals import UNSTORED, place_or_point
 from .journal_keeper import JournalKeeper
 
 _SUPERSEDED = "another manager has just taken over, and may not have this order; give it again"
 _MANUAL = "{0.name} stops, and is the joystick's once the status says so, until release"
 _CANCELLED = "{0.name} has no mission now, and stops where it is in nobody's way"
-_OFFLINE = "{0.name} is offline, and an obstacle where it stands until it reports again"
 _CLOSED = "the lane between {0.start} and {0.end} is closed"
 _OPEN = "the lane between {0.start} and {0.end} is open"
 
@@ -60,20 +61,24 @@ class Services:
         offer(NamedRobot, "cancel", lambda r: manager.cancel(r.name), _CANCELLED)
         offer(NamedRobot, "add", lambda r: self._add(r.name), "{0.name} is added")
         offer(NamedRobot, "remove", lambda r: manager.remove(r.name), "{0.name} is removed")
-        offer(Offline, "offline", self._take_offline, _OFFLINE)
+        offer(Offline, "offline", self._take_offline)
         offer(NamedLane, "close_lane", lambda r: manager.close_lane(r.start, r.end), _CLOSED)
         offer(NamedLane, "open_lane", lambda r: manager.open_lane(r.start, r.end), _OPEN)
         # Last, since a client's `Echo` takes an answer from one as proof that it has found all.
         ParameterService(self._node)
         self._services = [service for service in self._node.services if service not in before]
 
-    def _take_offline(self, request: Any) -> None:
+    def _take_offline(self, request: Any) -> str:
         point = (request.x, request.y) if request.has_point else None
         where = place_or_point(request.place, point, "the position")
         self._manager.offline(request.name, where or None)
+        return describe_offline(self._manager, request.name, steady_now(self._node))
 
-    def _offer(self, kind: Any, name: str, act: Callable[[Any], object], done: str) -> None:
-        """A service that calls `act` with the request, and answers `done` or the `InputError`."""
+    def _offer(self, kind: Any, name: str, act: Callable[[Any], object], done: str = "") -> None:
+        """A service that calls `act` with the request.
+
+        It answers `done`, or with none what `act` returns, or the `InputError`.
+        """
 
         async def serve(request: Any, response: Any) -> Any:
             self._unanswered += 1
@@ -93,7 +98,8 @@ class Services:
     async def _carry_out(self, act: Callable[[], object], done: str) -> str:
         if self._journal.following:
             raise InputError(_SUPERSEDED)
-        act()
+        answer = act()
+        done = done or str(answer)
         self._journal.keep()
         edition = self._journal.edition
         problem = await self._journal.kept()

@@ -32,9 +32,7 @@ def draw_people(chance, floor, troubles):
     handled = {event["robot"] for event in events if event["do"] in ("carry", "add")}
     # A robot that is carried has to report from where it is put down.
     events = [e for e in events if e["do"] != "freeze_pose" or e["robot"] not in handled]
-    # Whoever resumes a robot vouches for its pose.
-    neglected += [(e["robot"], e["at"], _end(e) + 1) for e in unnoticed_freezes(events, pace=1)]
-    for name, start, end in sorted(neglected, key=lambda spell: spell[2]):
+    for name, start, end in neglected:
         events = [e | {"at": end} if _resumes(e, name, start, end) else e for e in events]
     return events
 
