@@ -1,5 +1,7 @@
 """Missions get done at any step, speed and shape, and no claim rests on a wrong assurance."""
 
+import cmath
+import math
 import random
 from dataclasses import replace
 
@@ -8,7 +10,9 @@ import pytest
 from maps import facing, fleet, lanes
 from sites import assert_all_arrive, course, site
 
+from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
+from intersection_manager.geometry.path import Path
 from intersection_manager.ordering.mission_claims import MissionClaims
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot
@@ -120,3 +124,23 @@ def test_a_robot_sets_off_although_one_short_step_takes_it_hardly_anywhere(way):
     else:
         scenario = site(Robot("r0", course((0, 0), (2, 0), model=weak)))
     assert_all_arrive(Simulator(replace(scenario, step=0.02, command_lifetime=0.02)).run(10))
+
+
+def test_cars_that_stop_on_the_bends_of_a_ring_back_up_and_go_on():
+    body = Footprint.rectangle(0.5, 0.2)
+    car = Model("car", body, 1.0, 1.0, 1.0, margin=0.12, min_turn_radius=0.35)
+    corners = [cmath.rect(3.5, k * math.tau / 16) for k in range(16)]
+    places = [f"{corner.real:.4f},{corner.imag:.4f}" for corner in corners]
+    ring = lanes(" ".join([*places, places[0]]), one_way=True)
+    # Each starts facing along the lane ahead, and r1 ends its first mission in the way of r0.
+    itineraries = (" ".join(places[k] for k in stops) for stops in ([0, 7], [3, 5]))
+    scenario = fleet(ring, *itineraries, model=car)
+    robots = []
+    for robot, k in zip(scenario.robots, (0, 3), strict=True):
+        home = Path(
+            robot.course.path.points, heading=cmath.phase(corners[k + 1] - corners[k]), aligned=True
+        )
+        robots.append(replace(robot, course=Course(home, car)))
+    summary = Simulator(replace(scenario, robots=tuple(robots)), realistic=True).run(90)
+    assert_all_arrive(summary)
+    assert summary.missions_done == 2

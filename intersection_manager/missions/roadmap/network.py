@@ -14,7 +14,7 @@ import shapely
 from ...geometry.arrays import Point
 from ...geometry.course import SHARP
 from ...geometry.model import Model
-from ...geometry.path import Path, wrap_angle
+from ...geometry.path import Path, length_of, wrap_angle
 from ...geometry.projection import project
 from ...geometry.walls import Walls
 from .ground import SLACK, Spot
@@ -99,6 +99,7 @@ class Network:
         self.speeds = [_speed(lane["path"], model) for lane in self.lanes]
         self._nodes: dict[str, Node] = {}
         self._arcs: dict[int, list[Arc]] = {}
+        self._ways_back: dict[int, Arc] = {}
 
     def node(self, place: str) -> Node:
         if (place := self._first(place)) not in self._nodes:
@@ -121,6 +122,14 @@ class Network:
         if arc.scratch is None:
             return arc
         return next(own for own in self.arcs_of(arc.lane) if own.head is arc.head)
+
+    def way_back(self, lane: int) -> Arc:
+        """A lane's last arc, from its end to its start, for a robot that backs up in that lane."""
+        if lane not in self._ways_back:
+            *earlier, last = self.arcs_of(lane)
+            head = earlier[-1].head if earlier else self.node(self.ends[lane][0])
+            self._ways_back[lane] = Arc(head, last.points[::-1], lane, length_of(last.points))
+        return self._ways_back[lane]
 
     def reverse_of(self, lane: int) -> int | None:
         return self.numbers.get(self.ends[lane][::-1])

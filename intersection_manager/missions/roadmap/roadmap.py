@@ -17,6 +17,7 @@ from .guide import BACKING, Guide
 from .moves import Move, Run, Stand, joined
 from .network import STRAIGHT, Arc, Network, Node, is_gentle
 from .parking import OFF_PLACE, parking_cost
+from .run_ups import run_up
 from .target import Target
 from .wall_rules import WallRules
 
@@ -175,6 +176,19 @@ class Roadmap:
                     if more < math.inf:
                         run = self._run(stand.node, arc, after, backwards)
                         yield self._move(stand, run, angle, toll + more)
+        if self.model.min_turn_radius and turning_back and not arcs:
+            yield from self._run_ups(stand)
+
+    def _run_ups(self, stand: Stand) -> Iterator[Move]:
+        rules, node, heading = self.wall_rules, stand.node, stand.heading
+        back = None if stand.backwards else run_up(self.network, node, heading)
+        if back is None or back.lane in self.closed:
+            return
+        toll = rules.toll(node, heading, back, None, True) if rules else 0.0
+        if toll < math.inf:
+            angle = abs(wrap_angle(back.direction(0) + math.pi - heading))
+            run = self._run(node, back, None, backwards=True)
+            yield self._move(stand, run, angle, _BACKING_OUT + toll)
 
     def _faces(self, stand: Stand, yaw: float) -> bool:
         model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
@@ -291,11 +305,14 @@ class Roadmap:
         return arc.runs[after, backwards]
 
     def _spot(self, node: Node, heading: float | None, scratch: list[Spot] | None) -> Spot:
-        swings = heading is not None and self.model.footprint.swing
-        key = round(heading % math.tau, 6) if heading is not None and swings else None
+        back = None if heading is None else run_up(self.network, node, heading)
+        has_direction = self.model.footprint.swing or back
+        key = round(heading % math.tau, 6) if heading is not None and has_direction else None
         if key in node.spots:
             return node.spots[key]
-        part, found = straight(self.model, [node.point], key), node.scratch is not None
+        # A car holds its run-up too, or one that waited behind it would leave it no way on.
+        points = [back.head.point, node.point] if back else [node.point]
+        part, found = straight(self.model, points, key), node.scratch is not None
         owner = node.scratch if found or key is None else scratch
         spot = self._add(part, None, -SLACK / 2 if found else SLACK, node.group, owner)
         if owner is node.scratch:
