@@ -91,13 +91,22 @@ class Aims:
         elif isinstance(goal, str):
             target = Target.place(plan.roadmap.network, goal)
         else:
-            target = self._placements.aim_at(plan, goal, ways_from(plan, goal))
+            target = self._target_at(plan, goal)
         add_approaches(plan.roadmap, target, mission.yaw)
         since = now if mission.began is None else mission.began
         last = len(agent.missions) == 1
         plan.aim = Aim(target, mission.yaw, agent.robot.dwell, mission.stay, last, since)
         agent.planned, agent.stays, plan.stays = mission, False, False
         plan.look_again()
+
+    def _target_at(self, plan: Plan, point: Point) -> Target:
+        if ways := ways_from(plan, point):
+            return self._placements.aim_at(plan, point, ways)
+        # The lanes themselves lead to a place, even if a narrow aisle leaves room for no other way.
+        network = plan.roadmap.network
+        if place := network.locate(point).place:
+            return Target.place(network, place)
+        raise Objection(f"no way round the walls leads from a lane to {point_name(point)}")
 
     def _is_crossed(self, agent: Agent, mission: Mission, end: Point) -> bool:
         """Whether a robot on a fixed path has yet to pass where the mission ends."""

@@ -66,10 +66,10 @@ def _nearest(sweep: Sweep, clearance: WallClearance) -> str:
 
 
 def ways_from(plan: Plan, point: Point) -> list[Spur]:
-    """To the lanes; and to where the robot is, if that is off them and nearer."""
+    """To the lanes, if any lead there; and to the robot, if it is off them and nearer."""
     network, here = plan.roadmap.network, plan.last_claimed.stand.node
     if not (ways := _to_the_lanes(plan, point)):
-        raise Objection(f"no way round the walls leads from a lane to {point_name(point)}")
+        return []
     if here.scratch is not None and here.arcs:
         by_the_lanes = ways[0].length + Path(here.arcs[0].points).length
         worth_a_look = network.same_spot < math.dist(point, here.point) < by_the_lanes

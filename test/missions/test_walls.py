@@ -95,6 +95,13 @@ def test_a_cart_that_is_called_back_in_an_aisle_reverses(model, realistic):
     assert trip.least_gap(*floor) > model.margin
 
 
+def test_a_cart_that_is_sent_to_the_position_of_a_place_gets_there_by_the_aisle():
+    scenario = facing(fleet(lanes("2,2 10,2"), "2,2", model=CART), EAST)
+    trip = Trip(walled(scenario, WEST_HALL, AISLE, EAST_HALL))
+    do(trip.simulator, "send", "r0", goal=(10.0, 2.0))
+    assert trip.finish().missions_done == 1 and trip.is_at(10, 2)
+
+
 def test_it_backs_out_of_a_dead_end_and_turns_where_there_is_room():
     floor = AISLE, (4.5, 0.5, 7.5, 3.5), SIDE_AISLE
     graph = lanes("2,2 6,2 10,2", "6,2 6,6")
