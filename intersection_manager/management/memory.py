@@ -1,6 +1,7 @@
 """What outlives a manager: keeping the journal, and deciding how far to trust an earlier one."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ..missions.dispatcher import Dispatcher
@@ -8,7 +9,8 @@ from ..missions.progress import progress_of
 from ..safety.core import Role, SafetyCore
 from ..safety.messages import ROUND
 from ..safety.records import NO_RECORD, Presence, Record
-from ..safety.revisions import next_revision
+from ..safety.revisions import is_newer, next_revision
+from ..site.scenario import Goal
 from .journal import Journal
 from .new_run import are_all_on_their_starts
 from .restoring import restore_closures, restore_missions
@@ -44,6 +46,8 @@ class Memory:
         self._inherited = Journal()
         self._ordered: set[tuple[str, str]] = set()
         """The orders given to this manager since it last took in a journal."""
+        self._sent_in: dict[str, int] = {}
+        """The revision of each robot's mission among those, if it came while not in charge."""
         self._added: set[str] = set()
         """The robots that it was told to add, until another manager's journal has them too."""
         self._shared = self._changed = self._overruled = self._had_predecessor = False
@@ -91,6 +95,8 @@ class Memory:
         self._note_records()
         self._revise()
         self.announced = self._basis
+        if order == "mission" and self._safety.role is not Role.IN_CHARGE:
+            self._sent_in[name] = self._revision
 
     def keep_up(self, now: float) -> None:
         """Take in what the dispatcher has done."""
@@ -155,6 +161,7 @@ class Memory:
         if journal.robots - self._roster.known.keys():
             self.note_loss_of_witness()
         self._ordered.clear()
+        self._sent_in.clear()
         self._changed = True  # It may hold orders that the other manager has missed.
         self._dispatcher.changed = self._overruled = self._distrusts_records = False
         if journal.removed & self._added:
@@ -177,10 +184,11 @@ class Memory:
             elif theirs.revision > self._revision:
                 self._restrict(theirs)
         elif is_later or (theirs.term == safety.highest_term and theirs.basis >= self._basis):
-            ours = self._restrictions()
+            ours, missions = self._restrictions(), self._missions_newer_than(theirs)
             self.recall(theirs)
             if ours.revision > theirs.revision:
                 self._restrict(ours)
+            self._order_again(missions)
         elif theirs.revision > self._revision:
             self._restrict(theirs)
 
@@ -252,6 +260,7 @@ class Memory:
             first_of_term=self._basis
         )
         self._distrusts_records = False
+        self._sent_in.clear()
         self._skipped, self.announced = range(inherited + 1, self._basis), self._basis
         for agent in self._dispatcher.agents.values():  # Two managers' clocks need not agree.
             agent.free_at = min(agent.free_at, now + agent.robot.dwell)
@@ -266,6 +275,20 @@ class Memory:
                 if ("remove", name) not in self._ordered:
                     roster.add(roster.known[name])
                     self._revise()
+
+    def _missions_newer_than(self, theirs: Journal) -> dict[str, Goal | None]:
+        """What it was sent while not in charge, after the other wrote that. None is a cancel."""
+        agents = self._dispatcher.agents
+        newer = (n for n, sent in self._sent_in.items() if is_newer(sent, theirs.revision))
+        return {name: progress_of(agents[name]).goal for name in newer if name in agents}
+
+    def _order_again(self, missions: Mapping[str, Goal | None]) -> None:
+        for name in missions.keys() & self._roster.robots.keys():
+            if goal := missions[name]:
+                self._dispatcher.submit(self._roster.robots[name], goal)
+            else:
+                self._dispatcher.cancel(name)
+            self.note("mission", name)
 
     def _restrictions(self) -> Journal:
         """As much of its own journal as `_restrict` reads."""

@@ -15,6 +15,11 @@ def next_revision(after: int, now: float, term: int) -> int:
     return count * _SIGNATURES + term % _SIGNATURES
 
 
+def is_newer(revision: int, than: int) -> bool:
+    """By their times alone, so that two managers' records of one order count as equally new."""
+    return revision // _SIGNATURES > than // _SIGNATURES
+
+
 class JournalVersion(NamedTuple):
     """Which of the revisions that managers in charge have made a journal holds."""
 

@@ -282,3 +282,13 @@ def test_cancel_refuses_a_robot_that_would_drive_on_along_its_path():
     loop = course((0, 0), (6, 0), (6, 4), closed=True)
     with pytest.raises(InputError, match="hold stops it"):
         Manager(site(Robot("a", loop))).cancel("a")
+
+
+def test_a_mission_that_only_a_stale_standby_is_sent_outlasts_the_later_journal():
+    simulator = with_standby()
+    do(simulator, "hold", "r2")  # The standby never hears the leader's journal of this.
+    do(simulator, "restart_manager", duration=0.6)
+    simulator.run(simulator.now + 0.2)
+    do(simulator, "send", "r1", goal="6,2")
+    assert_all_arrive(simulator.run(simulator.now + 90))
+    assert simulator.bodies["r1"].pose[:2] == pytest.approx((6, 2), abs=0.05)
