@@ -30,6 +30,9 @@ SHORTEST_LIFETIME = 0.2
 TRACKING = 0.12
 """Allowance for tracking error, as a share of the footprint's reach."""
 
+SWING_BACK = 0.55
+"""What a long body's ends add to its drift from a path, as a share of that. It is measured."""
+
 
 def control_period(step: float) -> float:
     """The time [s] between two velocity commands: a whole fraction of the planner's `step`."""
@@ -76,7 +79,23 @@ def least_margin(course: Course) -> float:
     cut = float(cuts.max(initial=0.0))
     if course.routed:  # Its routes are yet to come, and may hold any bend.
         cut = max(CORNER_CUT * model.footprint.reach, model.min_turn_radius / 3)
-    return TRACKING * model.footprint.reach + 1.5 * cut
+    least = TRACKING * model.footprint.reach + 1.5 * cut
+    if course.routed or model.min_turn_radius:  # A car's bends get a trial drive.
+        return least
+    # To steer back from beside its path, a long body also has to swing its ends.
+    swing = 1 + SWING_BACK * model.footprint.swing / model.footprint.reach
+    return max(least, swing * _widest_drift(course))
+
+
+def _widest_drift(course: Course) -> float:
+    """How far [m] aside a robot ends up after a bend that a short leg makes lopsided."""
+    starts, ends = course.knots[:-1], course.knots[1:]
+    distances = np.append(course.path.distances, math.inf)
+    vertices = distances[np.searchsorted(distances, starts, side="right")]
+    holds_a_bend = vertices < ends
+    lopsidedness = np.abs(2 * vertices - starts - ends)[holds_a_bend]
+    angles = np.abs(np.diff(course.headings))[holds_a_bend]
+    return float((angles * lopsidedness / 2).max(initial=0.0))
 
 
 def declared_lag(model: Model) -> float:

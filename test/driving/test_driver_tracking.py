@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+import sites
 from bench import BURGER, Bench
 from shapely import affinity
 
@@ -15,6 +16,7 @@ from intersection_manager.driving.pose import Pose, Velocity
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
+from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Robot
 
 CART = Model("cart", Footprint.rectangle(0.4, 0.25), 1.0, 1.0, 1.5)
@@ -149,3 +151,11 @@ def test_a_robot_that_is_located_a_hair_short_of_a_corner_keeps_the_turn_there()
     pilot.locate(1 - 5e-7)
     state = pilot.observe(0.0, pilot.s, 0.0, 1.0, 0.0, 0.7)
     assert state.s == state.permitted == 1
+
+
+@pytest.mark.parametrize(("before", "after"), [(3.0, 0.05), (0.05, 3.0)])
+def test_the_least_margin_holds_a_long_body_in_a_bend_with_one_short_leg(before, after):
+    cart = Model("cart", Footprint.rectangle(0.78, 0.2), 1.0, 1.0, 1.0, max_yaw_rate=1.0)
+    end = after * math.cos(0.58), after * math.sin(0.58)
+    way = sites.course((-before, 0), (0, 0), end, model=cart, stays=True)
+    sites.assert_all_arrive(Simulator(sites.site(Robot("a", way)), realistic=True).run(30))
