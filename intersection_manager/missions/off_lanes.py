@@ -46,7 +46,7 @@ def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
 
 
 def check_path(robot: Robot, path: Path, clearance: WallClearance | None) -> None:
-    """Raises an `InputError` if the robot would touch a wall, or floor that is not free, on it."""
+    """Raises an `InputError` if the robot would come too near a wall, or floor that is not free."""
     if clearance is None or not path.length:
         return
     course, s = Course(path, clearance.model), 0.0
@@ -58,6 +58,10 @@ def check_path(robot: Robot, path: Path, clearance: WallClearance | None) -> Non
     sweep = driving(path.points_between(s, path.length), course.model)
     if clearance.touches(sweep):
         raise InputError(f"{robot.name} would touch {_nearest(sweep, clearance)} on that path")
+    # Where it begins or ends nearer a wall, as in a dock, that room counts as the margin.
+    if clearance.shortfall(sweep, sweep[:1], sweep[-1:]) == math.inf:
+        near = _nearest(sweep, clearance)
+        raise InputError(f"{robot.name} would pass {near} with under half of its margin")
 
 
 def _nearest(sweep: Sweep, clearance: WallClearance) -> str:

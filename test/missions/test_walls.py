@@ -290,3 +290,10 @@ def test_a_cart_with_no_room_to_turn_onto_a_path_reverses_along_it_or_is_refused
     floor = AISLE, (4.6, 1.3, 5.4, 7)
     [refusal] = sent_along([(5, 2), (5, 6)], CART, floor, home="5,2").refused
     assert "no room to turn at (5.00, 2.00)" in refusal
+
+
+def test_a_path_that_grazes_a_wall_is_refused():
+    wall = AISLE[3]
+    y = wall - AMR.footprint.radius - AMR.margin / 4
+    [refusal] = sent_along([(2, 2), (2, y), (10, y), (10, 2)]).refused
+    assert "with under half of its margin" in refusal
