@@ -37,6 +37,7 @@ class Finishing:
         self._last_trouble = max((event["at"] for event in events), default=0)
         self._absent = switched_off_for_good(events)
         self._moved = {event["robot"] for event in events if event["do"] in ("carry", "joystick")}
+        self._added = {event["robot"] for event in events if event["do"] == "add"}
         self._targets = None
         self._accounted_for = set()
         self.unfinished = []
@@ -51,6 +52,7 @@ class Finishing:
             return None
         if run.now > self._last_order:
             self._take_off_strays()
+            self._resume_for_a_lone_newcomer()
         if run.now > self._quiet + _TO_RECOVER * run.case.pace:
             self._say_where_the_absent_stand()
         under_way = self._under_way()
@@ -97,6 +99,14 @@ class Finishing:
             simulator.do(Event(simulator.now, "offline", name, where=where))
             simulator.do(Event(simulator.now, "resume"))
             self._accounted_for.add(name)
+
+    def _resume_for_a_lone_newcomer(self):
+        """A robot may be put down only once all others have left. It remembers no journal."""
+        simulator = self._run.simulator
+        leader = simulator.managers.in_charge
+        if leader and leader.memory.doubt and simulator.bodies.keys() <= self._added:
+            self._added = set()
+            simulator.do(Event(simulator.now, "resume"))
 
     def _take_off_strays(self):
         """The operator takes away a robot that asks for help, if it truly needs that."""
