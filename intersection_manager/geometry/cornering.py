@@ -9,6 +9,7 @@ from .arrays import Point
 from .course import Corner, Course
 from .path import wrap_angle
 from .projection import Pose, heading_on_leg, project
+from .run_off import limited_correction
 
 _PERIOD = 0.05
 """How often [s] the trial steers: as seldom as a controller does."""
@@ -47,7 +48,9 @@ def steering_curvature(
             model.footprint.reach, model.min_turn_radius / 2, speed * (4 * lag + 2 * period)
         )
         approach = -math.atan(left / (2 * settling))
-        curvature += 2 * (approach - wrap_angle(pose[2] - heading)) / settling
+        askew = wrap_angle(pose[2] - heading)
+        correction = 2 * (approach - askew) / settling
+        curvature += limited_correction(model, speed, left, askew, correction)
     if model.min_turn_radius:
         sharpest = 1 / model.min_turn_radius
         return min(max(curvature, -sharpest), sharpest)

@@ -1,7 +1,9 @@
-"""How fast a bend may be taken by a robot whose controller could die at any moment.
+"""How fast a robot may take a bend, and how hard it may steer, if its controller could die.
 
 Its base then keeps its velocity until the watchdog acts, and brakes in a straight line.
 """
+
+import math
 
 import numpy as np
 
@@ -18,6 +20,28 @@ _LEVELS = 0.88 ** np.arange(30)[::-1]
 _ALONG = np.array([1 / 3, 2 / 3, 1.0])
 
 
+def run_off_length(model: Model, speed: float) -> float:
+    """How far [m] a robot gets after its controller has died."""
+    return speed * model.actuator_lag + speed**2 / (2 * model.finite_braking)
+
+
+def limited_correction(
+    model: Model, speed: float, left: float, askew: float, correction: float
+) -> float:
+    """As much of a steering `correction` [1/m] as would not run off the far side of the path.
+
+    The robot is `left` [m] of its path and `askew` [rad] to it. At speed, noise in the pose can
+    ask for a swerve that is harmless only as long as the controller lives to end it.
+    """
+    length, held = run_off_length(model, speed), speed * model.holdover
+    if held <= 0:
+        return correction
+    side = math.copysign(1.0, correction)
+    room = SHARE * model.margin - side * (left + askew * length)
+    most = max(room, 0.0) / (held * (length - held / 2))
+    return side * min(abs(correction), most)
+
+
 class RunOff:
     def __init__(self, path: Path, model: Model, knots: Floats, curvatures: Floats) -> None:
         self._path = path
@@ -29,7 +53,8 @@ class RunOff:
         """Distances before each bend, at which the limit should be worked out too."""
         bending = np.abs(self._curvatures) > 1e-9
         begins = self._knots[:-1][bending & ~np.concatenate([[False], bending[:-1]])]
-        before = (begins[:, None] - self._length(self._model.max_speed) * _ALONG).ravel()
+        length = run_off_length(self._model, self._model.max_speed)
+        before = (begins[:, None] - length * _ALONG).ravel()
         return np.asarray(before % self._path.length if self._path.closed else before)
 
     def speeds(self, edges: Floats) -> Floats:
@@ -47,12 +72,9 @@ class RunOff:
         limits: Floats = speeds[np.maximum(fitting - 1, 0)]
         return limits
 
-    def _length(self, speed: float) -> float:
-        return speed * self._model.actuator_lag + speed**2 / (2 * self._model.finite_braking)
-
     def _stray(self, s: Floats, curvature: Floats, speed: float) -> Floats:
         """How far [m] any point of the body gets from its place, if steering ends at each `s`."""
-        ahead = self._length(speed) * np.concatenate([[0.0], _ALONG])[:, None]
+        ahead = run_off_length(self._model, speed) * np.concatenate([[0.0], _ALONG])[:, None]
         held = np.minimum(ahead, speed * self._model.holdover)
         errors = np.abs(self._bent(s + ahead) - self._bent(s) - curvature * held)
         aside = np.sum((errors[1:] + errors[:-1]) / 2 * np.diff(ahead, axis=0), axis=0)

@@ -68,7 +68,10 @@ def spurs(
         arcs = _arcs_near(network, point, reach, usable)
         if arcs and (found := detours.to_nearest([arc.head.point for arc in arcs])):
             return [Spur(arc, found[1]) for arc in arcs if arc.head is arcs[found[0]].head]
-    return []
+    # The walls may leave no way but through a dock.
+    arcs = _arcs_near(network, point, near, lambda lane: usable(lane) and _is_dock(network, lane))
+    clear = (arc for arc in arcs if detours.is_clear(point, arc.head.point))
+    return [Spur(arc, [point, arc.head.point]) for arc in islice(clear, _MOST)]
 
 
 def joins(network: "Network", point: Point, within: float) -> list[Spur]:
@@ -101,8 +104,12 @@ def _arcs_near(
 ) -> list["Arc"]:
     """By their heads, the nearest first. Docks are left out, unless there is nothing else."""
     lanes = list(filter(usable, network.lanes_near(point, within)))
-    lanes = [lane for lane in lanes if not network.lanes[lane].get("orientation")] or lanes
+    lanes = [lane for lane in lanes if not _is_dock(network, lane)] or lanes
     arcs = (arc for lane in lanes for arc in network.arcs_of(lane))
     gaps = {arc: math.dist(arc.head.point, point) for arc in arcs}
     near = [arc for arc, gap in gaps.items() if network.same_spot < gap <= within]
     return sorted(near, key=gaps.__getitem__)
+
+
+def _is_dock(network: "Network", lane: int) -> bool:
+    return bool(network.lanes[lane].get("orientation"))

@@ -37,6 +37,8 @@ class Finishing:
         self._last_trouble = max((event["at"] for event in events), default=0)
         self._absent = switched_off_for_good(events)
         self._moved = {event["robot"] for event in events if event["do"] in ("carry", "joystick")}
+        # A path may end, or be cancelled, the wrong way round in a narrow dock.
+        self._sent_along_a_path = {event["robot"] for event in events if "path" in event}
         self._added = {event["robot"] for event in events if event["do"] == "add"}
         self._targets = None
         self._accounted_for = set()
@@ -69,7 +71,7 @@ class Finishing:
     def _is_running(self):
         simulator = self._run.simulator
         leader = simulator.managers.in_charge
-        if not simulator.bodies:
+        if simulator.bodies.keys() <= self._absent:  # Nobody is left to elect a manager.
             return True
         if leader is None or leader.stopped:
             return False
@@ -112,7 +114,7 @@ class Finishing:
         """The operator takes away a robot that asks for help, if it truly needs that."""
         simulator = self._run.simulator
         asking = simulator.manager.newcomers.advice.keys() & simulator.bodies.keys()
-        for name in sorted(asking & self._moved):
+        for name in sorted(asking & (self._moved | self._sent_along_a_path)):
             if self._has_strayed(simulator.bodies[name]):
                 simulator.do(Event(simulator.now, "remove", name))
 
