@@ -2,13 +2,14 @@
 
 import copy
 import math
+import random
 
 import pytest
 from bench import Bench
 
 from intersection_manager.driving.allowances import WATCHDOG_DELAY
 from intersection_manager.driving.driver import TOLERANCE
-from intersection_manager.driving.pose import Velocity
+from intersection_manager.driving.pose import Pose, Velocity
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.safety.messages import Phase
@@ -31,7 +32,7 @@ def stop_if_it_died_now(bench):
     base.advance(WATCHDOG_DELAY - bench.driver.period)
     base.command = Velocity()
     base.advance(10.0)
-    return base.pose.x
+    return base.pose
 
 
 @pytest.mark.parametrize("step", [0.02, 0.05, 0.2])
@@ -44,9 +45,28 @@ def test_a_robot_stops_in_time_whenever_its_controller_dies(stop, rate, step):
     furthest = 0.0
     while bench.now < 110 and bench.base.pose.yaw < 0.01:
         bench.tick()
-        furthest = max(furthest, stop_if_it_died_now(bench))
+        furthest = max(furthest, stop_if_it_died_now(bench).x)
     slack = 0.0 if stop == "permit" else TOLERANCE * bench.model.margin
     assert 0.995 < furthest <= 1.0 + slack + 1e-6
+
+
+@pytest.mark.parametrize(("speed", "braking"), [(3.0, 2.0), (1.0, 0.25)])
+def test_noise_never_has_a_robot_swerve_so_that_a_death_would_leave_its_margin(speed, braking):
+    model = Model("runner", Footprint.disc(0.1), speed, 2.0, braking, margin=0.1, max_yaw_rate=2.0)
+    bench, chance = Bench(Path([(0, 0), (40, 0)]), model), random.Random(0)
+
+    def with_noise(odometry):
+        x, y, yaw = odometry.pose
+        noisy = Pose(x, y + chance.uniform(-0.02, 0.02), yaw + chance.uniform(-0.01, 0.01))
+        return odometry._replace(pose=noisy)
+
+    bench.sense = with_noise
+    widest = 0.0
+    while bench.base.pose.x < 30 and bench.now < 160:
+        bench.tick()
+        widest = max(widest, abs(stop_if_it_died_now(bench).y))
+    assert bench.base.pose.x >= 30
+    assert widest < model.margin
 
 
 def test_a_stop_costs_little_more_than_braking_does():

@@ -242,6 +242,16 @@ def test_a_cart_that_no_move_frees_stands_and_says_where_to_put_it(way):
     assert trip.is_at(10, 2)
 
 
+def test_a_point_beside_the_end_of_a_narrow_dock_is_reached_through_the_dock():
+    scenario = facing(fleet(lanes("2,2 3,2 6,2"), "2,2", model=CART), EAST)
+    scenario.lanes.edges["3,2", "6,2"]["orientation"] = "forward"
+    scenario.lanes.edges["6,2", "3,2"]["orientation"] = "backward"
+    trip = Trip(walled(scenario, (0.5, 0.5, 4.0, 3.5), AISLE, (5.0, 0.5, 7.5, 3.5)))
+    do(trip.simulator, "send", "r0", goal=(6.1, 2.3))
+    assert not trip.finish().refused
+    assert any(math.dist((sample.x, sample.y), (6.1, 2.3)) < 0.05 for sample in trip.samples)
+
+
 def test_a_cart_that_faces_the_wrong_way_in_a_narrow_dock_says_so():
     scenario = on_a_lane(CART)
     scenario.lanes.edges["2,2", "10,2"]["orientation"] = "forward"

@@ -88,5 +88,7 @@ def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig, tm
         os.close(folder)
     rig.until(lambda: rig.reason("a") == "a is held by the operator" and not statuses[-1].notice)
     rig.until(lambda: "is ready to take over" in rig.diagnostics[STANDBY])
+    # A call in the very instant of a take-over is answered with a request to give it again.
+    rig.until(lambda: all(bool(services_of(m)) == bool(m.manager.coordinator) for m in managers))
     assert rig.call("release", "a").success
     rig.until(lambda: rig.reason("a") == "a has arrived")

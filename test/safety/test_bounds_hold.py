@@ -150,7 +150,10 @@ def test_a_controller_with_another_scenario_gets_no_permit_until_it_has_the_righ
     simulator = crossing_with(changed)
     simulator.run(10)
     assert simulator.bodies["b"].distance == 0 and simulator.finished == 1
-    assert reason(simulator, "b") == f"b is at fault: {DIFFERS}"
+    assert (
+        reason(simulator, "b")
+        == f"b is at fault: {DIFFERS}; restart the node that has the wrong file"
+    )
     do(simulator, "restart_controller", "b")
     assert_all_arrive(simulator.run())
 
