@@ -42,6 +42,7 @@ class Finishing:
         self._added = {event["robot"] for event in events if event["do"] == "add"}
         self._targets = None
         self._accounted_for = set()
+        self._has_resumed = False
         self.unfinished = []
         """The robots that it has not waited for."""
 
@@ -54,7 +55,7 @@ class Finishing:
             return None
         if run.now > self._last_order:
             self._take_off_strays()
-            self._resume_for_a_lone_newcomer()
+            self._resume_after_a_late_roll_call()
         if run.now > self._quiet + _TO_RECOVER * run.case.pace:
             self._say_where_the_absent_stand()
         under_way = self._under_way()
@@ -102,12 +103,16 @@ class Finishing:
             simulator.do(Event(simulator.now, "resume"))
             self._accounted_for.add(name)
 
-    def _resume_for_a_lone_newcomer(self):
-        """A robot may be put down only once all others have left. It remembers no journal."""
+    def _resume_after_a_late_roll_call(self):
+        """A manager asks for `resume` only as its roll call ends, which may be after the last.
+
+        It ends that late if a robot is put down once all others have left, or is off for good.
+        """
         simulator = self._run.simulator
         leader = simulator.managers.in_charge
-        if leader and leader.memory.doubt and simulator.bodies.keys() <= self._added:
-            self._added = set()
+        is_late = self._accounted_for or simulator.bodies.keys() - self._absent <= self._added
+        if leader and leader.memory.doubt and is_late and not self._has_resumed:
+            self._has_resumed = True
             simulator.do(Event(simulator.now, "resume"))
 
     def _take_off_strays(self):
