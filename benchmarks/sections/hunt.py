@@ -30,11 +30,15 @@ _SITES = (
     "faults",
 )
 
+_FIRST_SEED = 100_000
+"""Lower seeds have been used to find and mend faults, so they would flatter the code."""
+
 _BATCH = 4
 
 
 def hunt(runner: Runner) -> str:
-    verdicts = runner.each(_judge, [(seed,) for seed in range(runner.size(2000, 2))])
+    seeds = range(_FIRST_SEED, _FIRST_SEED + runner.size(2000, 2))
+    verdicts = runner.each(_judge, [(seed,) for seed in seeds])
     kinds = Counter(verdict.kind for verdict in verdicts)
     counts = sum((verdict.counts for verdict in verdicts), Counter())
     hours = sum(verdict.time for verdict in verdicts) / 3600
