@@ -18,6 +18,7 @@ class Memory:
         )
         self._first_pilots = {name: own.pilot for name, own in run.simulator.bodies.items()}
         self._leader = None
+        self._was_back_at_the_start = False
 
     @property
     def takes_orders(self):
@@ -29,7 +30,12 @@ class Memory:
         run, leader = self._run, self._run.simulator.managers.in_charge
         takes_over = leader is not None and leader is not self._leader
         self._leader = leader or self._leader
-        self.is_new_run = takes_over and run.shut_down and self._is_back_at_the_start()
+        # A manager decides this as it starts, and a robot may be carried off before it has charge.
+        if run.shut_down and (takes_over or leader is None):
+            self._was_back_at_the_start |= self._is_back_at_the_start()
+        self.is_new_run = takes_over and self._was_back_at_the_start
+        if leader:
+            self._was_back_at_the_start = False
         # After an edit, the only manager has the latest journal, and has to keep the orders.
         in_doubt = bool(leader and leader.memory.doubt) and not run.edited
         self.is_void = self.is_new_run or in_doubt

@@ -18,6 +18,7 @@ class Standing:
         """Likewise, for each robot that a manager in charge has had at fault."""
         self._resumed = set()
         """The robots that have been resumed, and that a manager may still show at fault."""
+        self._on_the_floor = set()
         self._poses = {}
         self._handled = {}
         """When [s] each robot was last in somebody's hands."""
@@ -25,6 +26,12 @@ class Standing:
     def step(self):
         for order in self._run.orders:
             self._note(order)
+        for name, vehicle in self._run.simulator.bodies.items():
+            if vehicle.on_floor:
+                self._on_the_floor.add(name)
+        for name in self._on_the_floor - self._run.simulator.bodies.keys():
+            self._on_the_floor.remove(name)
+            self._orders.pop(name, None)  # It has left. If it is added, it is a new robot.
         if self._memory.is_new_run:
             self._orders.clear()
             self._faults.clear()
