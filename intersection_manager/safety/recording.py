@@ -135,7 +135,7 @@ def _reported_area(tracker: Tracker, lifetime: float) -> Area | None:
     if not (tracker.needs_its_space and tracker.may_have_entered) or seen.phase is Phase.LEFT:
         return None
     slack = model.margin
-    if tracker.fault and not tracker.has_settled:  # It may drive on two more permits.
+    if tracker.is_faulty and not tracker.has_settled:  # It may drive on two more permits.
         slack += 2 * lifetime * model.max_speed + areas.stopping_distance(model)
     # It is kept while the robot hardly moves, so that noise writes no journal.
     if before and before.slack == slack:

@@ -75,6 +75,8 @@ class Tracker:
         self._sessions = Sessions(self._window)
         self._settling = lifetime + course.model.stopping_time
         self._forgiven_in = 0
+        self._may_roll_on = False
+        """It has been resumed, and has not reported that it stands since it heard of that."""
 
     @property
     def course(self) -> Course:
@@ -103,8 +105,8 @@ class Tracker:
 
     @property
     def is_faulty(self) -> bool:
-        """Resuming it does not end this, until its controller has heard of that."""
-        return bool(self.fault or (self.forgiven and self.lost))
+        """Resuming it does not end this, until its controller has heard of that and it stands."""
+        return bool(self.fault or (self._may_roll_on and self.lost))
 
     @property
     def needs_its_space(self) -> bool:
@@ -173,6 +175,7 @@ class Tracker:
         if self.forgiven:
             unheard = state.sequence <= self._forgiven_in if state.sequence else bool(state.fault)
             self.forgiven = unheard or state.manager != term
+        self._may_roll_on &= self.forgiven or not self.is_slow
         if state.fault and not (self.forgiven or self.differs):
             self.fail(state.fault)
         if state.has_pose or state.phase is not _LOCATING:
@@ -239,7 +242,7 @@ class Tracker:
     def forgive(self, sequence: int) -> None:
         """`sequence` is that of the last command that does not say so."""
         self.fault, self.forgiven, self._sessions = "", True, Sessions(self._window)
-        self._forgiven_in, self.located = sequence, False
+        self._forgiven_in, self.located, self._may_roll_on = sequence, False, True
 
     def lose(self) -> None:
         """It is on the floor, but no longer on its route."""

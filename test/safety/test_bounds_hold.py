@@ -93,6 +93,24 @@ def test_a_report_is_read_against_the_route_that_it_names():
     assert_all_arrive(simulator.run(60))
 
 
+@pytest.mark.parametrize("after", [0.2, 0.3, 0.6])
+def test_a_robot_that_is_resumed_while_it_still_rolls_keeps_the_space_to_stop_in(after):
+    heavy = replace(SMALL, max_speed=1.5, max_acceleration=20.0, braking=0.3)
+    robot = Robot("a", course((0, 0), (20, 0), model=heavy, stays=True))
+    slow_link = Disturbances(delay=(0.1, 0.2))
+    simulator = Simulator(
+        site(robot, step=0.1, lifetime=0.6, disturbances=slow_link), realistic=True
+    )
+    simulator.step()
+    step_until(simulator, lambda: simulator.bodies["a"].pose[0] > 3)
+    do(simulator, "carry", "a", pose=(1.0, 0.1, 0.0))
+    step_until(simulator, lambda: simulator.faults)
+    simulator.run(simulator.now + after)
+    assert simulator.bodies["a"].speed > 0.5
+    do(simulator, "resume", "a")
+    assert_all_arrive(simulator.run(simulator.now + 60))
+
+
 def test_a_robot_that_is_added_and_held_is_kept_clear_of():
     robots = (
         Robot("a", course((0, 0), (20, 0), model=ROUND, stays=True)),
