@@ -6,18 +6,19 @@ from itertools import product
 from typing import NamedTuple
 
 from ..geometry.arrays import Point
+from ..geometry.cornering import missed_bend
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path, wrap_angle
 from ..geometry.projection import Pose, locate, project
 from ..geometry.wall_clearance import WallClearance, driving, standing, turning
 from ..safety.messages import State
-from ..safety.routes import Route, mission_course
+from ..safety.routes import Route, can_steer_by, mission_course
 from ..safety.view import Tracked
 from ..site.scenario import Robot
 from .mission import Agent
 from .placements import Placements
-from .roadmap.network import NEAR, Network
+from .roadmap.network import NEAR, Network, is_gentle
 from .roadmap.roadmap import Roadmap
 from .roadmap.target import point_name
 
@@ -227,3 +228,17 @@ def _ways_near(agent: Agent, state: State, network: Network) -> Iterator[Path]:
         if math.dist(point, points[0]) > model.margin / 4:
             backwards = network.is_backward(number)
             yield Path(points, speed_limits=limits, backwards=backwards, aligned=True)
+        if model.min_turn_radius:
+            yield from _ways_round_a_bend(network, number)
+
+
+def _ways_round_a_bend(network: Network, lane: int) -> Iterator[Path]:
+    """A car that has stopped in the bend at a lane's end faces along no lane, and cannot turn."""
+    model, last, backwards = network.model, network.arcs_of(lane)[-1], network.is_backward(lane)
+    for first in network.arcs_from(last.head):
+        bend = abs(wrap_angle(first.direction(0) - last.direction(-1)))
+        is_same_gear = network.is_backward(first.lane) == backwards
+        if is_same_gear and is_gentle(bend) and not can_steer_by(model, bend):
+            path = Path([*last.points, *first.points[1:]], backwards=backwards, aligned=True)
+            if missed_bend(mission_course(path, model)) is None:
+                yield path

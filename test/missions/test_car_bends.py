@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 from maps import facing, fleet, lanes
-from sites import assert_all_arrive, course, site
+from sites import assert_all_arrive, course, do, site, step_until
 
 from intersection_manager.driving.allowances import with_allowances
 from intersection_manager.errors import InputError
@@ -85,3 +85,16 @@ def test_with_no_other_lane_its_mission_is_refused_with_the_bend():
         not summary.faults
         and "leave its margin at bends such as (3.00, 0.00)" in summary.refused[0]
     )
+
+
+@pytest.mark.parametrize("pose", [(2.98, 0.02, 0.19), (3.0, 0.02, 0.23), (3.02, 0.03, 0.27)])
+def test_a_car_that_is_found_anew_in_a_bend_between_lanes_goes_on(pose):
+    graph = lanes("0,0 3,0 5,1 7,2", one_way=True)
+    simulator = Simulator(facing(fleet(graph, "0,0 7,2", model=CAR), 0.0), realistic=True)
+    do(simulator, "hold", "r0")
+    step_until(simulator, lambda: simulator.now > 2)
+    do(simulator, "carry", "r0", pose=pose)
+    step_until(simulator, lambda: simulator.now > 4)
+    do(simulator, "release", "r0")
+    summary = simulator.run(simulator.now + 60)
+    assert (summary.missions_done, summary.refused, summary.faults) == (1, [], {})
