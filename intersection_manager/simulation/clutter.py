@@ -69,6 +69,9 @@ class Clutter:
         self.bodies = {t.name: (t.footprint, t.pose) for t in self._things if t.present}
 
     def _around(self, robot: str) -> Iterator[tuple[Footprint, Pose]]:
+        own = self._vehicles.get(robot)
+        if own is None or not own.on_floor:  # Others may drive through a robot that is yet to come.
+            return
         yield from self.bodies.values()
         for name, vehicle in self._vehicles.items():
             if vehicle.on_floor and name != robot:

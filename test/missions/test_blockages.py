@@ -75,3 +75,17 @@ def test_a_path_that_passes_the_spot_twice_is_driven_on_and_not_again():
     do(simulator, "obstacle", duration=12.0, pose=(2.0, 0.0, 0.0), radius=0.2)
     assert_all_arrive(simulator.run(90))
     assert simulator.bodies["r0"].distance == pytest.approx(16, abs=0.1)
+
+
+def test_a_robot_that_is_yet_to_come_sees_nothing_on_the_floor():
+    """Others may drive through it, which would blind its laser and so keep it from entering."""
+    scenario = with_a_box(RING, "-2,0", "0,0 0,4").scenario
+    first, second = scenario.robots
+    simulator = Simulator(
+        replace(scenario, robots=(first, replace(second, at=5.0))), realistic=True
+    )
+    simulator.run(4)
+    surroundings = simulator.bodies["r1"]._scanner._surroundings
+    assert not list(surroundings())
+    step_until(simulator, lambda: simulator.bodies["r1"].on_floor)
+    assert len(list(surroundings())) == 2
