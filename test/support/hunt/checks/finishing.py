@@ -42,6 +42,7 @@ class Finishing:
         self._added = {event["robot"] for event in events if event["do"] == "add"}
         self._targets = None
         self._accounted_for = set()
+        self._taken_off = set()
         self._has_resumed = False
         self.unfinished = []
         """The robots that it has not waited for."""
@@ -61,7 +62,7 @@ class Finishing:
         under_way = self._under_way()
         blocked = self._absent - {BYSTANDER} and run.now > self._quiet + _TO_RECOVER * run.case.pace
         if (blocked or not under_way) and self._is_running():
-            self.unfinished = [*under_way, *self._absent]
+            self.unfinished = [*under_way, *self._absent, *self._taken_off]
             return "", ""
         if run.now > self._quiet + PATIENCE * run.case.pace:
             statuses = simulator.manager.status(simulator.now)
@@ -122,6 +123,7 @@ class Finishing:
         for name in sorted(asking & (self._moved | self._sent_along_a_path)):
             if self._has_strayed(simulator.bodies[name]):
                 simulator.do(Event(simulator.now, "remove", name))
+                self._taken_off.add(name)
 
     def _has_strayed(self, vehicle):
         """Whether it stands where docs/operating.md does not promise that it goes on from.
