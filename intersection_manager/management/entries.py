@@ -175,6 +175,9 @@ class Entries:
         gate = self._dispatcher.roadmaps.first_stop(tracked, reach)
         return entrant._replace(gate=gate, sent=True)
 
-    def _is_better_left_out(self, name: str) -> tuple[bool, bool]:
+    def _is_better_left_out(self, name: str) -> tuple[bool, bool, bool]:
         robot = self._safety.robots[name]
-        return not robot.course.routed, robot.phase is Phase.DRIVING
+        course = robot.course
+        # Bounds would hold its whole turning circle, whereas an obstacle holds only its body.
+        needs_room_to_turn = course.any_heading and not course.end and course.model.needs_heading
+        return not course.routed, needs_room_to_turn, robot.phase is Phase.DRIVING

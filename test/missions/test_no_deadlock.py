@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from maps import facing, fleet, lanes
-from sites import assert_all_arrive, course, site
+from sites import assert_all_arrive, course, do, site
 
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
@@ -144,3 +144,15 @@ def test_cars_that_stop_on_the_bends_of_a_ring_back_up_and_go_on():
     summary = Simulator(replace(scenario, robots=tuple(robots)), realistic=True).run(90)
     assert_all_arrive(summary)
     assert summary.missions_done == 2
+
+
+def test_a_robot_is_not_wedged_against_the_turning_circle_of_one_at_home():
+    model = Model("long", Footprint.rectangle(0.9, 0.2), 1.0, 1.5, 1.5, margin=0.1, max_yaw_rate=2)
+    graph = lanes("0,0 0,2 0,6 2,6", "0,2 2,2 2,6")
+    simulator = Simulator(fleet(graph, "0,0 2,2", "0,6", model=model), realistic=True)
+    simulator.step()
+    simulator.bodies["r0"].carry((0.0, 5.1, math.pi / 2))
+    simulator.run(3)
+    do(simulator, "resume")
+    summary = simulator.run(90)
+    assert (summary.collisions, summary.deadlock, summary.missions_done) == (0, None, 1)
