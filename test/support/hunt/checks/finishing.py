@@ -59,6 +59,7 @@ class Finishing:
             self._resume_after_a_late_roll_call()
         if run.now > self._quiet + _TO_RECOVER * run.case.pace:
             self._say_where_the_absent_stand()
+            simulator.hands.to_carry.clear()  # Its spot is taken, and a `resume` may wait for it.
         under_way = self._under_way()
         blocked = self._absent - {BYSTANDER} and run.now > self._quiet + _TO_RECOVER * run.case.pace
         if (blocked or not under_way) and self._is_running():
