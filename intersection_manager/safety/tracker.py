@@ -128,7 +128,7 @@ class Tracker:
     def may_have_entered(self) -> bool:
         """One that is `late` waits outside only while nothing shows that it has come in."""
         seen = self.sighting
-        if not self.late or self.member or self.fault:
+        if not self.late or self.member or self.fault or self.whereabouts.space:
             return True
         away = seen and self._own.course.deviation(self._start, seen.x, seen.y, seen.yaw)
         return bool(away and away > self._allowed)

@@ -233,3 +233,16 @@ def test_routes_that_differ_in_their_last_digits_have_different_ids():
     """Or the robot would keep the one, and wait for a permit to an end that the other lacks."""
     ends = 10.552758537746548, 10.55275853774657
     assert len({of_route(Path([(0, 0), (end, 0)]), 0.0) for end in ends}) == 2
+
+
+def test_a_late_robot_that_has_entered_keeps_its_space_when_it_is_back_from_offline():
+    late = Robot("late", course((0, 0), (3, 0), model=SMALL, stays=True), at=1.0)
+    simulator = Simulator(site(late, parked("by", 0, 3, SMALL)), realistic=True)
+    simulator.step()
+    step_until(simulator, lambda: simulator.bodies["late"].on_floor)
+    do(simulator, "restart_controller", "late", duration=12.0)
+    simulator.run(simulator.now + 2)
+    do(simulator, "offline", "late", where=(0.0, 0.0))
+    simulator.run(simulator.now + 1)
+    do(simulator, "restart_manager")
+    assert_all_arrive(simulator.run(simulator.now + 60))
