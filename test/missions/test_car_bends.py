@@ -98,3 +98,13 @@ def test_a_car_that_is_found_anew_in_a_bend_between_lanes_goes_on(pose):
     do(simulator, "release", "r0")
     summary = simulator.run(simulator.now + 60)
     assert (summary.missions_done, summary.refused, summary.faults) == (1, [], {})
+
+
+def test_a_car_that_stands_just_short_of_a_place_on_a_bend_backs_up_too():
+    graph = lanes("0,0 3,0 5,1 7,2", one_way=True)
+    simulator = Simulator(facing(fleet(graph, "0,0", model=CAR), 0.0), realistic=True)
+    do(simulator, "send", "r0", goal=Path([(0, 0), (2.98, 0)]))
+    simulator.run(10)
+    do(simulator, "send", "r0", goal="7,2")
+    summary = simulator.run(simulator.now + 60)
+    assert (summary.missions_done, summary.refused, summary.faults) == (2, [], {})

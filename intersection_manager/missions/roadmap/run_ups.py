@@ -8,7 +8,7 @@ from .network import Arc, Network, Node, is_gentle
 def run_up(network: Network, node: Node, heading: float) -> Arc | None:
     """The way back along the lane by which a car has come to a place, if it needs one to go on."""
     model = network.model
-    if not model.min_turn_radius or node.place is None or node.scratch is not None:
+    if not model.min_turn_radius or node.place is None:
         return None
     bends = (abs(wrap_angle(arc.direction(0) - heading)) for arc in network.arcs_from(node))
     if not any(is_gentle(bend) and not can_steer_by(model, bend) for bend in bends):
@@ -17,5 +17,9 @@ def run_up(network: Network, node: Node, heading: float) -> Arc | None:
         last = network.arcs_of(lane)[-1]
         is_behind = can_steer_by(model, abs(wrap_angle(last.direction(-1) - heading)))
         if is_behind and len(last.points) == 2 and not network.lanes[lane].get("orientation"):
-            return network.way_back(lane)
+            back = network.way_back(lane)
+            if node.scratch is None:
+                return back
+            # It has been found a little off the place.
+            return Arc(back.head, [node.point, back.head.point], lane, back.rest, node.scratch)
     return None
