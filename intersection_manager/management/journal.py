@@ -184,17 +184,23 @@ def _write_record(record: Record) -> dict[str, Any]:
         "fault": record.fault,
         "presence": record.presence.value,
         "frozen_session": record.frozen_session,
+        "trusted_session": record.trusted_session,
     }
 
 
 def _read_record(fields: dict[str, Any]) -> Record:
-    space, session = fields["space"], fields["frozen_session"]
+    space = fields["space"]
     return Record(
         space=None if space is None else tuple(_read_area(*area) for area in _typed(space, list)),
         fault=_typed(fields["fault"], str),
         presence=Presence(fields["presence"]),
-        frozen_session=None if session is None else _typed(session, int),
+        frozen_session=_read_session(fields["frozen_session"]),
+        trusted_session=_read_session(fields.get("trusted_session")),
     )
+
+
+def _read_session(session: object) -> int | None:
+    return None if session is None else _typed(session, int)
 
 
 def _read_area(x: object, y: object, yaw: object, slack: object) -> Area:

@@ -166,7 +166,8 @@ class Dispatcher:
         ]
         bodies += sorted(((member.name, member.course) for member in parked), key=lambda b: b[0])
         bodies += self._blockages.bodies
-        self.placements.note_fixtures(bodies, {member.name for member in parked} - obstacles.keys())
+        only_parked = {member.name for member in parked} - obstacles.keys()
+        self.placements.note_fixtures(bodies, only_parked, self.agents)
         self.roadmaps.note_crossings(self._to_pass(coordinator.late_arrivals.expected.items()))
         self._stalls.review(self.agents.values(), coordinator, self._now)
 

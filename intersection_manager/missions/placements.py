@@ -1,7 +1,8 @@
 """Puts each plan where its robot is found, and obstacles too, into the timetable."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -26,19 +27,28 @@ from .roadmaps import Roadmaps
 _START, _END = "the start of its path", "the end of its path"
 
 
+class _Fixture(NamedTuple):
+    """A body that stands at the end of its course, and has no plan of its own."""
+
+    name: str
+    course: Course
+    group: str
+    """The mutex group that it keeps other robots out of, or nothing."""
+
+
 class Placements:
     def __init__(self, table: Timetable, roadmaps: Roadmaps) -> None:
         self.table = table
         self.roadmaps = roadmaps
         self.journeys: dict[Plan, Journey] = {}
         self._scratches: dict[Plan, list[tuple[Roadmap, list[Spot]]]] = {}
-        self._fixtures: dict[tuple[str, Course], Plan] = {}
+        self._fixtures: dict[_Fixture, Plan] = {}
 
     def adopt(self, agent: Agent, coordinator: Coordinator) -> None:
         """Begin a robot's plan at the end of what it has claimed."""
         tracked, member = agent.tracked, agent.tracked.member
         assert member is not None
-        for key in [key for key in self._fixtures if key[0] == agent.name]:
+        for key in [key for key in self._fixtures if key.name == agent.name]:
             self.drop(self._fixtures.pop(key))
         roadmap, start = self.roadmaps.of(agent.robot), tracked.route.start
         end = min(coordinator.traffic.bounds.gate.item(member.slot), member.course.end)
@@ -108,12 +118,20 @@ class Placements:
                 if not any(scratch is u for u in used):
                     roadmap.forget(scratch)
 
-    def note_fixtures(self, bodies: Iterable[tuple[str, Course]], parked: Collection[str]) -> None:
+    def note_fixtures(
+        self,
+        bodies: Iterable[tuple[str, Course]],
+        parked: Collection[str],
+        agents: Mapping[str, Agent],
+    ) -> None:
         """Each body stands at the end of its course: an obstacle, or a robot that is `parked`."""
         before, self._fixtures = self._fixtures, {}
         for name, course in dict.fromkeys(bodies):
-            plan = before.pop((name, course), None) or self._fixture(name, course, name in parked)
-            self._fixtures[name, course] = plan
+            group = self._group_kept_by(agents[name], course) if name in agents else ""
+            fixture = _Fixture(name=name, course=course, group=group)
+            self._fixtures[fixture] = before.pop(fixture, None) or self._plan_of(
+                fixture, name in parked
+            )
         for plan in before.values():
             self.drop(plan)
 
@@ -164,11 +182,21 @@ class Placements:
         self.table.put(plan, visits)
         self.tidy(plan)
 
-    def _fixture(self, name: str, course: Course, parked: bool) -> Plan:
+    def _group_kept_by(self, agent: Agent, course: Course) -> str:
+        """That in which it stands, once the robots that were in it too have been let out."""
+        network = self.roadmaps.of(agent.robot).network
+        group = network.group_at(course.path.point(course.end))
+        others = (plan for plan in self.journeys if plan.name != agent.name)
+        if group and any(group in _claimed_groups(plan) for plan in others):
+            return ""
+        return group
+
+    def _plan_of(self, fixture: _Fixture, parked: bool) -> Plan:
+        name, course, group = fixture
         roadmap = self.roadmaps.new(nx.DiGraph(), course.model)
         plan, scratch = Plan(name, roadmap, stays=parked, stalled=not parked), list[Spot]()
         part = straight(course.model, [course.path.point(course.end)], course.heading(course.end))
-        scratch.append(self.roadmaps.ground.add(part, slack=0.0))
+        scratch.append(self.roadmaps.ground.add(part, slack=0.0, group=group))
         self._scratches[plan] = [(roadmap, scratch)]
         self.table.put(plan, [_visit(plan, _bare_stand(scratch[0], scratch), 0.0)])
         return plan
@@ -181,6 +209,13 @@ def _visit(plan: Plan, stand: Stand, end: float) -> Visit:
 def _bare_stand(spot: Spot, scratch: list[Spot]) -> Stand:
     node = Node((spot.part.x, spot.part.y), arcs=[], scratch=scratch)
     return Stand(node, 0.0, False, True, spot, -1, scratch, 0.0)
+
+
+def _claimed_groups(plan: Plan) -> set[str]:
+    """The mutex groups that a robot is in, or can no longer keep out of."""
+    claimed = plan.visits[: plan.claimed + 1]
+    on_the_way = {spot.group for visit in claimed if visit.move for spot in visit.move.holds}
+    return on_the_way | {visit.stand.spot.group for visit in claimed}
 
 
 def _staying_near(spot: Spot) -> list[Visit]:

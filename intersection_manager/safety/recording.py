@@ -44,8 +44,11 @@ class Recording:
         if record.space is not None or not tracker.fault:
             whereabouts.set_space(record.space)
             whereabouts.reported = None
-        # Its controller may have died under that manager, and its source of poses with it.
-        whereabouts.pose_unverified |= tracker.state is None or tracker.state.frozen
+        if tracker.state and tracker.state.session == record.trusted_session:
+            whereabouts.pose_unverified = False
+        elif tracker.state is None or tracker.state.frozen:
+            # Its controller may have died under that manager, and its source of poses with it.
+            whereabouts.pose_unverified = True
         tracker.record = record
         self.doubted[tracker.name] = tracker
 
@@ -147,13 +150,17 @@ def _reported_area(tracker: Tracker, lifetime: float) -> Area | None:
 
 def _record_of(tracker: Tracker) -> Record:
     frozen_session = tracker.record.frozen_session
+    trusted_session = tracker.record.trusted_session
     if state := tracker.state:
         frozen_session = state.session if is_frozen(state) else None
+        is_trusted_without_life = state.frozen and not tracker.whereabouts.pose_unverified
+        trusted_session = state.session if is_trusted_without_life else None
     return Record(
         space=recorded_space(tracker, tracker.whereabouts.space),
         fault=tracker.fault,
         presence=tracker.presence,
         frozen_session=frozen_session,
+        trusted_session=trusted_session,
     )
 
 

@@ -22,6 +22,8 @@ class Record:
     presence: Presence = Presence.PRESENT
     frozen_session: int | None = None
     """The session of its controller, if that has found its source of poses frozen."""
+    trusted_session: int | None = None
+    """The session of its controller, if its pose is believed although its source shows no life."""
 
 
 NO_RECORD = Record()

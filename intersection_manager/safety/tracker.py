@@ -156,7 +156,10 @@ class Tracker:
             self.met, self.contender, self.barred_at = sequence, last, math.inf
             if self._was_frozen_before(state.session):
                 self.fail("its controller was restarted while its pose was frozen")
-            self.whereabouts.pose_unverified |= last is not None
+            if last is not None:
+                self.whereabouts.pose_unverified = True
+            elif state.session == self.record.trusted_session:
+                self.whereabouts.pose_unverified = False
             self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
         elif state.stamp <= last.stamp:
             newer = (state.manager, state.sequence) > (last.manager, last.sequence)

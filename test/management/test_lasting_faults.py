@@ -107,6 +107,18 @@ def test_a_robot_whose_source_repeats_itself_at_rest_goes_on_by_itself(how):
     assert_all_arrive(simulator.run(simulator.now + 60))
 
 
+@pytest.mark.parametrize("how", ["restart", "shutdown", "take-over"])
+def test_a_new_manager_believes_the_pose_of_a_controller_that_has_not_restarted(how):
+    simulator = crossing(freezing="ab")
+    do(simulator, "stop")
+    pass_time(simulator, 1)
+    for _ in range(2):
+        change_manager(simulator, how)
+        pass_time(simulator, 4)
+        robots = simulator.manager.safety.robots.values()
+        assert all(robot.state.frozen and not robot.needs_its_space for robot in robots)
+
+
 def test_the_operator_can_vouch_for_the_pose_of_a_robot_that_cannot_show_it_to_be_live():
     simulator = crossing(freezing="a")
     do(simulator, "hold", "b")

@@ -56,6 +56,37 @@ def test_a_robot_that_stalls_in_a_mutex_group_keeps_it():
     assert simulator.run().missions_done == 2
 
 
+def two_doors(*trips):
+    graph = lanes("-3,0 0,0 2,0 4,0", "-9,5 0,5 2,5 4,5")
+    graph = marked(marked(graph, "0,0 2,0", mutex="door"), "0,5 2,5", mutex="door")
+    simulator = Simulator(fleet(graph, *trips))
+    simulator.run(1)
+    return simulator
+
+
+def test_a_robot_that_is_put_down_in_a_mutex_group_keeps_it():
+    simulator = two_doors("-3,0", "-9,5 4,5")
+    do(simulator, "hold", "r0")
+    do(simulator, "carry", "r0", pose=(1.0, 0.0, 0.0))
+    simulator.run(30)
+    assert simulator.bodies["r1"].pose[0] <= 0
+    do(simulator, "resume")
+    do(simulator, "release", "r0")
+    do(simulator, "send", "r0", goal="4,0")
+    assert simulator.run(90).missions_done == 2
+
+
+def test_a_robot_that_is_in_a_mutex_group_leaves_it_although_another_is_put_down_there():
+    simulator = two_doors("-3,0", "-9,5 4,5")
+    step_until(simulator, lambda: simulator.bodies["r1"].pose[0] > 0.1)
+    do(simulator, "hold", "r1")
+    do(simulator, "hold", "r0")
+    do(simulator, "carry", "r0", pose=(1.0, 0.0, 0.0))
+    simulator.run(simulator.now + 5)
+    do(simulator, "release", "r1")
+    assert simulator.run(60).missions_done == 1
+
+
 @pytest.mark.parametrize("spare", [0.003, 0.01])
 def test_robots_whose_homes_nearly_touch_both_get_away(spare):
     x = f"{2 * CART.clearance + spare:.3f}"

@@ -137,6 +137,10 @@ class Network:
     def is_backward(self, lane: int) -> bool:
         return bool(self.lanes[lane].get("orientation") == "backward")
 
+    def is_dock(self, lane: int) -> bool:
+        """Whether robots have to face a given way on it."""
+        return bool(self.lanes[lane].get("orientation"))
+
     def is_dead_end(self, place: str) -> bool:
         return self.neighbours(place) <= 1
 
@@ -147,6 +151,16 @@ class Network:
     def lanes_near(self, point: Point, distance: float) -> list[int]:
         found = self._tree.query(shapely.points(point), predicate="dwithin", distance=distance)
         return sorted(found.tolist())
+
+    def group_at(self, point: Point) -> str:
+        """The mutex group that a robot there stands in, or nothing. A lane's ends are outside."""
+        margin = self.model.margin
+        for lane in self.lanes_near(point, margin):
+            ends = [self.node(place) for place in self.ends[lane]]
+            groups = [end.group for end in ends if math.dist(end.point, point) <= margin]
+            if group := max(groups, default=self.lanes[lane].get("mutex", "")):
+                return str(group)
+        return ""
 
     def nearest_point(self, point: Point) -> Point | None:
         """On any lane."""

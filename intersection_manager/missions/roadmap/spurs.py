@@ -5,8 +5,6 @@ from collections.abc import Callable
 from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
 from ...geometry.arrays import Point
 from ...geometry.detours import FURTHEST, Detours
 from ...geometry.model import Model
@@ -69,7 +67,7 @@ def spurs(
         if arcs and (found := detours.to_nearest([arc.head.point for arc in arcs])):
             return [Spur(arc, found[1]) for arc in arcs if arc.head is arcs[found[0]].head]
     # The walls may leave no way but through a dock.
-    arcs = _arcs_near(network, point, near, lambda lane: usable(lane) and _is_dock(network, lane))
+    arcs = _arcs_near(network, point, near, lambda lane: usable(lane) and network.is_dock(lane))
     clear = (arc for arc in arcs if detours.is_clear(point, arc.head.point))
     return [Spur(arc, [point, arc.head.point]) for arc in islice(clear, _MOST)]
 
@@ -92,11 +90,16 @@ def joins(network: "Network", point: Point, within: float) -> list[Spur]:
             if math.dist(point, on_the_lane[0]) > network.same_spot:
                 ways.append(Spur(ahead[0], [point, *on_the_lane[:-1], ahead[0].head.point]))
         if model.footprint.swing:
-            # A way that skipped a bend of the lane would leave the lane's floor.
-            bend = path.distances[np.searchsorted(path.distances, s, side="right") :][:1]
-            straight = [a for a in ahead if (path.length - a.rest <= bend + 1e-6).all()]
-            ways += [Spur(arc, [point, arc.head.point]) for arc in straight[:_JOINING_ARCS]]
+            ways += _shallow_joins(point, path, s, ahead)
     return ways
+
+
+def _shallow_joins(point: Point, path: Path, s: float, ahead: list["Arc"]) -> list[Spur]:
+    """Straight to the heads of the arcs `ahead` of a point that lies beside `s` [m] on a lane."""
+    # A way that skipped a bend of the lane would leave the lane's floor.
+    bend = next((vertex for vertex in path.distances.tolist() if vertex > s), math.inf)
+    straight = [arc for arc in ahead if path.length - arc.rest <= bend + 1e-6]
+    return [Spur(arc, [point, arc.head.point]) for arc in straight[:_JOINING_ARCS]]
 
 
 def _arcs_near(
@@ -104,12 +107,8 @@ def _arcs_near(
 ) -> list["Arc"]:
     """By their heads, the nearest first. Docks are left out, unless there is nothing else."""
     lanes = list(filter(usable, network.lanes_near(point, within)))
-    lanes = [lane for lane in lanes if not _is_dock(network, lane)] or lanes
+    lanes = [lane for lane in lanes if not network.is_dock(lane)] or lanes
     arcs = (arc for lane in lanes for arc in network.arcs_of(lane))
     gaps = {arc: math.dist(arc.head.point, point) for arc in arcs}
     near = [arc for arc, gap in gaps.items() if network.same_spot < gap <= within]
     return sorted(near, key=gaps.__getitem__)
-
-
-def _is_dock(network: "Network", lane: int) -> bool:
-    return bool(network.lanes[lane].get("orientation"))
