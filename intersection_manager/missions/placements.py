@@ -129,9 +129,8 @@ class Placements:
         for name, course in dict.fromkeys(bodies):
             group = self._group_kept_by(agents[name], course) if name in agents else ""
             fixture = _Fixture(name=name, course=course, group=group)
-            self._fixtures[fixture] = before.pop(fixture, None) or self._plan_of(
-                fixture, name in parked
-            )
+            plan = before.pop(fixture, None) or self._plan_of(fixture, name in parked)
+            self._fixtures[fixture] = plan
         for plan in before.values():
             self.drop(plan)
 

@@ -14,7 +14,7 @@ from .. import qos
 from ..inbox import Inbox
 from ..messages import read_pose, read_time
 from ..parameters import ControllerParameters
-from ..runtime import now
+from ..runtime import now, uses_sim_time
 from .tf_input import listen_to_tf, read_transform
 
 
@@ -47,6 +47,7 @@ class PoseInput:
         self._frames: Lookup | None = None
         self._static_frames: Lookup | None = None
         self._odometry: Inbox | None = None
+        self._poses: Inbox | None = None
         if prompt:
             node.create_subscription(OdometryMessage, "odom", self._add_odometry, qos.SENSOR)
         else:
@@ -54,13 +55,22 @@ class PoseInput:
         source = parameters.pose_source
         if source in ("pose", "pose_with_covariance"):
             kind = PoseStamped if source == "pose" else PoseWithCovarianceStamped
-            node.create_subscription(kind, parameters.pose_topic, self._on_pose, qos.SENSOR)
+            if uses_sim_time(node) and not prompt:
+                # The executor serves timers first, so a fast clock would run ahead of the poses.
+                self._poses = Inbox(node, kind, parameters.pose_topic, qos.SENSOR)
+            else:
+                node.create_subscription(kind, parameters.pose_topic, self._on_pose, qos.SENSOR)
         elif source in ("tf", "shared_tf"):
             topic = "tf" if source == "tf" else "/tf"
             self._frames = listen_to_tf(node, [topic], [f"{topic}_static"])
 
     def read(self) -> None:
-        """Pass on the odometry that has come: before a tick, and before whatever needs it."""
+        """Pass on what has come: before a tick, and before whatever needs it."""
+        self._read_odometry()
+        for message, _ in self._poses.take() if self._poses else ():
+            self._on_pose(message)
+
+    def _read_odometry(self) -> None:
         for message, _ in self._odometry.take() if self._odometry else ():
             self._add_odometry(message)
 
@@ -79,7 +89,7 @@ class PoseInput:
             self._driver.localiser.add_frames(self._frames, self._site, odom, base, now(self._node))
 
     def _on_pose(self, message: Any) -> None:
-        self.read()  # A fix is judged against the odometry of its time.
+        self._read_odometry()  # A fix is judged against the odometry of its time.
         frame = message.header.frame_id.lstrip("/")
         to_site = self._place_of(frame)
         if to_site is None:
