@@ -146,6 +146,8 @@ class SafetyCore:
             if last is not None and last.manager != term.number and self._floor:
                 # Until now it may have obeyed another manager, so only a later witness counts.
                 term.unproven[tracker.name] = term.sequence
+            if state.frozen:
+                self.records.recording.note_lifeless_pose(tracker, state)
             self._follow(tracker, state)
             if state.manual and not tracker.lost:
                 tracker.lose()

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from . import areas
 from .areas import Area, Space
 from .bounds import Bounds
-from .messages import Phase
+from .messages import Phase, State
 from .records import Presence, Record
 from .tracker import Tracker
 from .whereabouts import is_frozen
@@ -73,6 +73,11 @@ class Recording:
             rolls_on = 0.0 if tracker.before_fault.speed == 0 else areas.stopping_distance(model)
             believed = (areas.around(tracker.before_fault, model.margin + rolls_on),)
         self.keep_space(tracker, bounds, believed)
+
+    def note_lifeless_pose(self, tracker: Tracker, state: State) -> None:
+        """If that pose is believed, record so at once: the next manager could not tell."""
+        if state.session != tracker.record.trusted_session:
+            self.doubted[tracker.name] = tracker
 
     def next_in_turn(self) -> list[Tracker]:
         """Those to look at in this step, besides the doubted."""

@@ -119,6 +119,18 @@ def test_a_new_manager_believes_the_pose_of_a_controller_that_has_not_restarted(
         assert all(robot.state.frozen and not robot.needs_its_space for robot in robots)
 
 
+@pytest.mark.parametrize("how", ["restart", "shutdown"])
+@pytest.mark.parametrize("steps", range(1, 14, 2))
+def test_a_manager_that_ends_in_its_first_moments_leaves_no_doubt_about_poses(how, steps):
+    simulator = crossing(freezing="ab")
+    do(simulator, "stop")
+    for _ in range(steps):
+        simulator.step()
+    change_manager(simulator, how)
+    pass_time(simulator, 4)
+    assert not any(robot.needs_its_space for robot in simulator.manager.safety.robots.values())
+
+
 def test_the_operator_can_vouch_for_the_pose_of_a_robot_that_cannot_show_it_to_be_live():
     simulator = crossing(freezing="a")
     do(simulator, "hold", "b")
