@@ -14,6 +14,9 @@ from .path import Path
 SHARE = 1 / 3
 """Of the margin, by which that may take the body off its path."""
 
+_DRIFTING, _DRIFTED = 0.4, 0.7
+"""Between these shares of the margin off its path, a robot's steering is freed of its limit."""
+
 _LEVELS = 0.88 ** np.arange(30)[::-1]
 """The speeds that are tried, as shares of `max_speed`."""
 
@@ -34,8 +37,11 @@ def limited_correction(
     ask for a swerve that is harmless only as long as the controller lives to end it.
     """
     length, held = run_off_length(model, speed), speed * model.holdover
-    if held <= 0:
+    if held <= 0 or model.margin <= 0:
         return correction
+    # An error of heading looks like a swerve, so the limit alone would let the robot drift off.
+    drift = (abs(left) / model.margin - _DRIFTING) / (_DRIFTED - _DRIFTING)
+    length = held + (length - held) * (1 - min(max(drift, 0.0), 1.0)) ** 2
     side = math.copysign(1.0, correction)
     room = SHARE * model.margin - side * (left + askew * length)
     most = max(room, 0.0) / (held * (length - held / 2))

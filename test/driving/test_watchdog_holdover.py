@@ -69,6 +69,18 @@ def test_noise_never_has_a_robot_swerve_so_that_a_death_would_leave_its_margin(s
     assert widest < model.margin
 
 
+@pytest.mark.parametrize("error", [0.02, -0.06])
+def test_an_error_of_heading_does_not_let_a_robot_with_weak_brakes_drift_off(error):
+    model = Model("runner", Footprint.disc(0.3), 2.0, 1.0, 0.3, margin=0.1)
+    bench, widest = Bench(Path([(0, 0), (40, 0)]), model), 0.0
+    bench.sense = lambda odometry: odometry._replace(pose=odometry.pose.compose(Pose(yaw=error)))
+    while bench.base.pose.x < 30 and bench.now < 160:
+        bench.tick()
+        widest = max(widest, abs(bench.base.pose.y))
+    assert bench.base.pose.x >= 30
+    assert widest < 0.7 * model.margin
+
+
 def test_a_stop_costs_little_more_than_braking_does():
     bench = Bench(Path([(0, 0), (2, 0)]), rover())
     assert bench.arrives()
