@@ -75,11 +75,20 @@ class Search:
                     onward = (there[0] + self._roadmap.stop + aim.dwell, *there[1:])
                     if found := self._refuge(onward, aim, 0.5):
                         return Way(_steps(found, onward), onward[4] is None)
-            if end == INF and not pushes and (self._roadmap.scratch is None or move is None):
+            if end == INF and not pushes and self._may_wait(state):
                 rest = own if move is None else move.rest + to_go[move.lane]
                 if (cost := waiting_cost(arrival, rest, stand)) < least:
                     least, waiting = cost, state
         return None if waiting is None else Way(_steps(waiting, None))
+
+    def _may_wait(self, state: _State) -> bool:
+        """Whether the robot may go there although it has no plan that leads on."""
+        parent = state[5]
+        if parent is None:
+            return True
+        # A long body could not go back off the lanes, if it found no room to turn onto them.
+        has_just_joined = self._roadmap.model.needs_heading and parent[1].node.off_lanes
+        return self._roadmap.scratch is None and not has_just_joined
 
     def _turned(self, state: _State, aim: Aim) -> Iterator[_State]:
         """The state at the goal, once the robot faces the way that it should."""
