@@ -1,7 +1,7 @@
 """A route for a robot that has lost its own, through where it says that it stands."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from ..geometry.arrays import Point
 from ..geometry.cornering import missed_bend
 from ..geometry.course import Course
 from ..geometry.model import Model
-from ..geometry.path import Path, wrap_angle
+from ..geometry.path import Path, SpeedLimit, length_of, wrap_angle
 from ..geometry.projection import Pose, locate, project
 from ..geometry.wall_clearance import WallClearance, driving, standing, turning
 from ..safety.messages import State
@@ -18,7 +18,7 @@ from ..safety.view import Tracked
 from ..site.scenario import Robot
 from .mission import Agent
 from .placements import Placements
-from .roadmap.network import NEAR, Network, is_gentle
+from .roadmap.network import NEAR, Arc, Network, is_gentle
 from .roadmap.roadmap import Roadmap
 from .roadmap.target import point_name
 
@@ -79,9 +79,12 @@ def route_for(
         )
     roadmap = placements.roadmaps.of(robot)
     others = [journey.tracked for journey in placements.journeys.values()]
-    return _along_a_way(agent, state, roadmap.network, others) or _on_the_spot(
-        agent, state, roadmap
-    )
+    if found := _along_a_way(_ways_near(agent, state, roadmap), roadmap.model, state, others):
+        return found
+    closed_bends = _ways_round_bends(roadmap.network, (state.x, state.y), into=roadmap.closed)
+    if _along_a_way(closed_bends, roadmap.model, state, others):
+        raise Astray("stands in the bend into a closed lane, and waits for that to be opened")
+    return _on_the_spot(agent, state, roadmap)
 
 
 def where_to_put(course: Course, s: float) -> str:
@@ -168,11 +171,11 @@ def _shortfall(way: _Way, course: Course, state: State, clearance: WallClearance
 
 
 def _along_a_way(
-    agent: Agent, state: State, network: Network, others: list[Tracked]
+    ways: Iterable[Path], model: Model, state: State, others: list[Tracked]
 ) -> Found | None:
     """A lane is exact, whereas its own pose has noise."""
-    model, options = agent.robot.course.model, []
-    for path in _ways_near(agent, state, network):
+    options = []
+    for path in ways:
         s, off = locate(course := mission_course(path, model), _pose(state), 0.0)
         if off <= _tolerance(model):
             facing = abs(wrap_angle(state.yaw - course.heading(s)))
@@ -218,27 +221,44 @@ def _where_on_a_lane(network: Network, point: Point) -> str:
     return where_to_put(Course(path, network.model), project(path, (*point, 0.0), 0.0, path.length))
 
 
-def _ways_near(agent: Agent, state: State, network: Network) -> Iterator[Path]:
+def _ways_near(agent: Agent, state: State, roadmap: Roadmap) -> Iterator[Path]:
     if agent.missions and isinstance(goal := agent.missions[0].goal, Path) and goal.length:
         yield Path(goal.points, speed_limits=goal.speed_limits, aligned=True)
-    point, model = (state.x, state.y), network.model
+    point, network, model = (state.x, state.y), roadmap.network, roadmap.model
     for number in network.lanes_near(point, model.margin + 1e-4):
         limits, arcs = network.lanes[number]["path"].speed_limits, network.arcs_of(number)
         points = [arcs[0].points[0], *(point for arc in arcs for point in arc.points[1:])]
         if math.dist(point, points[0]) > model.margin / 4:
             backwards = network.is_backward(number)
             yield Path(points, speed_limits=limits, backwards=backwards, aligned=True)
-        if model.min_turn_radius:
-            yield from _ways_round_a_bend(network, number)
+    open_lanes = set(range(len(network.lanes))).difference(roadmap.closed)
+    yield from _ways_round_bends(network, point, into=open_lanes)
 
 
-def _ways_round_a_bend(network: Network, lane: int) -> Iterator[Path]:
+def _ways_round_bends(network: Network, point: Point, into: Collection[int]) -> Iterator[Path]:
     """A car that has stopped in the bend at a lane's end faces along no lane, and cannot turn."""
-    model, last, backwards = network.model, network.arcs_of(lane)[-1], network.is_backward(lane)
-    for first in network.arcs_from(last.head):
-        bend = abs(wrap_angle(first.direction(0) - last.direction(-1)))
-        is_same_gear = network.is_backward(first.lane) == backwards
-        if is_same_gear and is_gentle(bend) and not can_steer_by(model, bend):
-            path = Path([*last.points, *first.points[1:]], backwards=backwards, aligned=True)
-            if missed_bend(mission_course(path, model)) is None:
+    model = network.model
+    if not model.min_turn_radius:
+        return
+    for lane in network.lanes_near(point, model.margin + 1e-4):
+        last = network.arcs_of(lane)[-1]
+        for first in network.arcs_from(last.head):
+            if first.lane in into and (path := _way_round_a_bend(network, last, first)):
                 yield path
+
+
+def _way_round_a_bend(network: Network, last: Arc, first: Arc) -> Path | None:
+    """From the `last` arc of one lane onto the `first` of the next, if a car can drive that."""
+    model, backwards = network.model, network.is_backward(last.lane)
+    bend = abs(wrap_angle(first.direction(0) - last.direction(-1)))
+    is_same_gear = network.is_backward(first.lane) == backwards
+    if not (is_same_gear and is_gentle(bend)) or can_steer_by(model, bend):
+        return None
+    middle = length_of(last.points)
+    limits = [
+        SpeedLimit(0.0, middle, network.speeds[last.lane]),
+        SpeedLimit(middle, middle + length_of(first.points), network.speeds[first.lane]),
+    ]
+    points = [*last.points, *first.points[1:]]
+    path = Path(points, speed_limits=limits, backwards=backwards, aligned=True)
+    return path if missed_bend(mission_course(path, model)) is None else None

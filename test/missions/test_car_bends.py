@@ -11,7 +11,7 @@ from intersection_manager.driving.allowances import with_allowances
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.cornering import missed_bend
 from intersection_manager.geometry.model import Footprint, Model
-from intersection_manager.geometry.path import Path
+from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.simulation import simulator as simulator_module
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Robot
@@ -87,17 +87,46 @@ def test_with_no_other_lane_its_mission_is_refused_with_the_bend():
     )
 
 
-@pytest.mark.parametrize("pose", [(2.98, 0.02, 0.19), (3.0, 0.02, 0.23), (3.02, 0.03, 0.27)])
-def test_a_car_that_is_found_anew_in_a_bend_between_lanes_goes_on(pose):
-    graph = lanes("0,0 3,0 5,1 7,2", one_way=True)
+BEND = lanes("0,0 3,0 5,1 7,2", one_way=True)
+
+
+def put_down_in_the_bend(graph, pose, closed=None):
     simulator = Simulator(facing(fleet(graph, "0,0 7,2", model=CAR), 0.0), realistic=True)
     do(simulator, "hold", "r0")
+    if closed:
+        do(simulator, "close_lane", lane=closed)
     step_until(simulator, lambda: simulator.now > 2)
     do(simulator, "carry", "r0", pose=pose)
     step_until(simulator, lambda: simulator.now > 4)
     do(simulator, "release", "r0")
-    summary = simulator.run(simulator.now + 60)
+    return simulator
+
+
+@pytest.mark.parametrize("pose", [(2.98, 0.02, 0.19), (3.0, 0.02, 0.23), (3.02, 0.03, 0.27)])
+def test_a_car_that_is_found_anew_in_a_bend_between_lanes_goes_on(pose):
+    summary = put_down_in_the_bend(BEND, pose).run(60)
     assert (summary.missions_done, summary.refused, summary.faults) == (1, [], {})
+
+
+@pytest.mark.parametrize("pose", [(2.98, 0.02, 0.19), (3.0, 0.02, 0.23)])
+def test_a_car_that_is_found_in_a_bend_keeps_out_of_a_closed_lane(pose):
+    simulator = put_down_in_the_bend(BEND, pose, closed=("3,0", "5,1"))
+    simulator.run(20)
+    assert simulator.bodies["r0"].pose[0] < 3.01
+    assert "to be opened" in simulator.manager.status(simulator.now)[0].reason
+    do(simulator, "open_lane", lane=("3,0", "5,1"))
+    assert simulator.run(80).missions_done == 1
+
+
+def test_a_car_that_is_found_in_a_bend_keeps_to_the_speed_limits():
+    graph = BEND.copy()
+    for *_, lane in graph.edges(data=True):
+        lane["path"] = Path(lane["path"].points, speed_limits=[SpeedLimit(0, lane["length"], 0.2)])
+    simulator, fastest = put_down_in_the_bend(graph, (2.98, 0.02, 0.19)), 0.0
+    while simulator.now < 15:
+        simulator.step()
+        fastest = max(fastest, simulator.bodies["r0"].speed)
+    assert fastest == pytest.approx(0.2)
 
 
 def test_a_car_that_stands_just_short_of_a_place_on_a_bend_backs_up_too():

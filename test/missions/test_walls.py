@@ -207,6 +207,29 @@ def test_a_car_takes_no_bend_at_which_it_would_swing_into_a_wall():
     )
 
 
+def test_a_car_backs_up_from_a_bend_between_walls():
+    car = Model("car", Footprint.rectangle(0.8, 0.3), 1.5, 2.0, 2.0, 0.1, min_turn_radius=0.5)
+    graph = lanes("1,2 4,2 6,3 8,4", one_way=True)
+    floor = (0.3, 1.7, 4.0, 2.3), (3.8, 1.0, 10, 6)
+    trip = Trip(walled(facing(fleet(graph, "1,2", model=car), EAST), *floor), realistic=True)
+    do(trip.simulator, "send", "r0", goal=Path([(1, 2), (3.98, 2)]))
+    trip.wait(10)
+    do(trip.simulator, "send", "r0", goal="8,4")
+    assert trip.finish().missions_done == 2
+
+
+def test_a_cart_leaves_its_point_only_if_it_has_room_to_turn_onto_the_lanes():
+    cart = replace(CART, footprint=Footprint.rectangle(0.9, 0.4), margin=0.1)
+    graph = lanes("1,1 5,1 9,1", "5,1 5,4")
+    floor = (0, 0, 10, 2), (4.3, 2, 5.7, 4), (3, 3.2, 9, 7)
+    trip = Trip(walled(facing(fleet(graph, "1,1", "9,1", model=cart), EAST), *floor))
+    for name, goal in ("r0", (6.8, 5.1)), ("r1", (4.6, 5.0)), ("r0", "9,1"), ("r1", "1,1"):
+        do(trip.simulator, "send", name, goal=goal)
+        trip.wait(25)
+    summary = trip.finish()
+    assert (summary.missions_done, summary.refused) == (4, [])
+
+
 def on_a_path(model):
     return site(Robot("r0", course((2, 2), (10, 2), model=model, stays=True)), lifetime=0.4)
 

@@ -59,6 +59,8 @@ class Arc:
     """From its head to the end of its lane [m]."""
     scratch: list[Spot] | None = None
     runs: dict[tuple["Arc | None", bool], "Run"] = field(default_factory=dict)
+    backs_up: bool = False
+    """It leads against its lane, for a robot that has been found near that lane's end."""
 
     def direction(self, end: int) -> float:
         """At its start (0) or its end (-1)."""
@@ -121,6 +123,8 @@ class Network:
         """The lane's own arc that ends where this one does, which may only lead onto the lane."""
         if arc.scratch is None:
             return arc
+        if arc.backs_up:
+            return self.way_back(arc.lane)
         return next(own for own in self.arcs_of(arc.lane) if own.head is arc.head)
 
     def way_back(self, lane: int) -> Arc:

@@ -21,5 +21,6 @@ def run_up(network: Network, node: Node, heading: float) -> Arc | None:
             if node.scratch is None:
                 return back
             # It has been found a little off the place.
-            return Arc(back.head, [node.point, back.head.point], lane, back.rest, node.scratch)
+            points = [node.point, back.head.point]
+            return Arc(back.head, points, lane, back.rest, node.scratch, backs_up=True)
     return None
