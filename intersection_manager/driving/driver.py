@@ -147,7 +147,8 @@ class Driver:
         watch.check_jump(estimate)
         # Only the leg that it is on, and only as far as it can have come: paths cross themselves.
         blind_for = estimate.stamp - self._seen + self._step
-        furthest = pilot.s + IMPOSSIBLE * model.max_speed * blind_for + model.margin
+        latest = max(pilot.s, self._s)  # The pilot is told only once a step.
+        furthest = latest + IMPOSSIBLE * model.max_speed * blind_for + model.margin
         furthest = min(furthest, corner.s if corner else course.end)
         self._s, self._seen = project(course.path, estimate.pose, pilot.s, furthest), estimate.stamp
         if course.stays or self._s < course.end:

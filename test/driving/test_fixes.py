@@ -137,6 +137,14 @@ def test_a_frozen_source_stops_the_robot_until_it_is_back(source, model):
     assert bench.worst_error < model.margin / 2
 
 
+@pytest.mark.parametrize("lasts", [10.0, 10.05, 10.1, 10.15])
+def test_a_robot_that_has_braked_a_long_way_with_no_pose_goes_on_once_it_has_one(lasts):
+    fast = replace(BURGER, max_speed=2.0, max_acceleration=2.0, braking=0.6, margin=0.1)
+    bench = LocalisedBench(Disturbances(), Path([(0, 0), (20, 0)]), fast, step=0.2).run(3)
+    bench.sensor.freeze(bench.now + lasts)
+    assert bench.arrives()
+
+
 @pytest.mark.parametrize("model", [BURGER, TURTLEBOT], ids=["burger", "turtlebot4"])
 def test_a_source_that_froze_before_the_controller_started_gets_it_hardly_anywhere(model):
     bench = LocalisedBench(MOTION_CAPTURE, STRAIGHT, model, step=0.2)
