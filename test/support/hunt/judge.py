@@ -70,7 +70,8 @@ class Watch:
         self._finishing = Finishing(run)
         events = run.case.scenario["events"]
         carries = [event for event in events if event["do"] == "carry"]
-        freezes = unnoticed_freezes(events, run.case.pace)
+        blackouts = run.case.scenario.get("disturbances", {}).get("blackouts", [])
+        freezes = unnoticed_freezes(events, blackouts, run.case.pace)
         self._mishandled = {event["robot"] for event in carries + freezes}
 
     def step(self):

@@ -37,8 +37,11 @@ def draw_people(chance, floor, troubles):
     return events
 
 
-def unnoticed_freezes(events, pace):
-    """Those that may overlap a restart. A new controller cannot tell that its pose is frozen."""
+def unnoticed_freezes(events, blackouts, pace):
+    """Those that may overlap a restart, as far as any manager has heard.
+
+    A new controller cannot tell that its pose is frozen.
+    """
     restarts = [event for event in events if event["do"] == "restart_controller"]
     return [
         freeze
@@ -46,11 +49,21 @@ def unnoticed_freezes(events, pace):
         if freeze["do"] == "freeze_pose"
         and any(
             restart["robot"] == freeze["robot"]
-            and restart["at"] <= _end(freeze) + pace
+            and restart["at"] <= _heard_to_end(freeze, events, blackouts, pace) + pace
             and freeze["at"] <= _end(restart) + _LONGEST_PAUSE * pace
             for restart in restarts
         )
     ]
+
+
+def _heard_to_end(freeze, events, blackouts, pace):
+    """When a manager can first hear that the robot's pose is live again."""
+    outages = [e for e in events if e["do"] in ("pause_controller", "restart_manager", "partition")]
+    end = _end(freeze)
+    for silence in sorted([*outages, *blackouts], key=lambda silence: silence["at"]):
+        if silence.get("robot", freeze["robot"]) == freeze["robot"] and silence["at"] <= end + pace:
+            end = max(end, _end(silence))
+    return end
 
 
 def _end(event):
