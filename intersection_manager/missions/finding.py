@@ -1,7 +1,7 @@
 """A route for a robot that has lost its own, through where it says that it stands."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -79,12 +79,12 @@ def route_for(
         )
     roadmap = placements.roadmaps.of(robot)
     others = [journey.tracked for journey in placements.journeys.values()]
-    if found := _along_a_way(_ways_near(agent, state, roadmap), roadmap.model, state, others):
-        return found
-    closed_bends = _ways_round_bends(roadmap.network, (state.x, state.y), into=roadmap.closed)
-    if _along_a_way(closed_bends, roadmap.model, state, others):
+    bends = _ways_round_bends(roadmap.network, (state.x, state.y))
+    ways = [*_ways_near(agent, state, roadmap.network), *bends]
+    found = _along_a_way(ways, roadmap.model, state, others)
+    if found and found.route and bends.get(found.route.course.path) in roadmap.closed:
         raise Astray("stands in the bend into a closed lane, and waits for that to be opened")
-    return _on_the_spot(agent, state, roadmap)
+    return found or _on_the_spot(agent, state, roadmap)
 
 
 def where_to_put(course: Course, s: float) -> str:
@@ -221,30 +221,30 @@ def _where_on_a_lane(network: Network, point: Point) -> str:
     return where_to_put(Course(path, network.model), project(path, (*point, 0.0), 0.0, path.length))
 
 
-def _ways_near(agent: Agent, state: State, roadmap: Roadmap) -> Iterator[Path]:
+def _ways_near(agent: Agent, state: State, network: Network) -> Iterator[Path]:
     if agent.missions and isinstance(goal := agent.missions[0].goal, Path) and goal.length:
         yield Path(goal.points, speed_limits=goal.speed_limits, aligned=True)
-    point, network, model = (state.x, state.y), roadmap.network, roadmap.model
+    point, model = (state.x, state.y), network.model
     for number in network.lanes_near(point, model.margin + 1e-4):
         limits, arcs = network.lanes[number]["path"].speed_limits, network.arcs_of(number)
         points = [arcs[0].points[0], *(point for arc in arcs for point in arc.points[1:])]
         if math.dist(point, points[0]) > model.margin / 4:
             backwards = network.is_backward(number)
             yield Path(points, speed_limits=limits, backwards=backwards, aligned=True)
-    open_lanes = set(range(len(network.lanes))).difference(roadmap.closed)
-    yield from _ways_round_bends(network, point, into=open_lanes)
 
 
-def _ways_round_bends(network: Network, point: Point, into: Collection[int]) -> Iterator[Path]:
-    """A car that has stopped in the bend at a lane's end faces along no lane, and cannot turn."""
-    model = network.model
-    if not model.min_turn_radius:
-        return
-    for lane in network.lanes_near(point, model.margin + 1e-4):
+def _ways_round_bends(network: Network, point: Point) -> dict[Path, int]:
+    """A car that has stopped in the bend at a lane's end faces along no lane, and cannot turn.
+
+    Returns the lane that each way leads into.
+    """
+    model, ways = network.model, {}
+    for lane in network.lanes_near(point, model.margin + 1e-4) if model.min_turn_radius else ():
         last = network.arcs_of(lane)[-1]
         for first in network.arcs_from(last.head):
-            if first.lane in into and (path := _way_round_a_bend(network, last, first)):
-                yield path
+            if path := _way_round_a_bend(network, last, first):
+                ways[path] = first.lane
+    return ways
 
 
 def _way_round_a_bend(network: Network, last: Arc, first: Arc) -> Path | None:
