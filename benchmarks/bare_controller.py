@@ -12,7 +12,7 @@ from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from intersection_manager.driving.allowances import control_period
+from intersection_manager.controller.allowances import control_period
 from intersection_manager.nodes import heartbeat, pulse, qos
 from intersection_manager.nodes.messages import CommandMessage, VehicleState
 

@@ -8,22 +8,22 @@ import numpy as np
 from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
-from intersection_manager.driving.pilot import Pilot
-from intersection_manager.driving.throttle import travel
+from intersection_manager.controller.permit_follower import Pilot
+from intersection_manager.controller.velocity_profiler import travel
+from intersection_manager.deployment.loopback import (
+    end_nodes,
+    private_domain,
+    ros_arguments,
+    start_node,
+)
+from intersection_manager.deployment.scenario import load_fleet
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.inbox import Inbox
 from intersection_manager.nodes.layout import Layout
 from intersection_manager.nodes.manager.node import NAME
 from intersection_manager.nodes.messages import CommandMessage, FleetStatus, VehicleState
 from intersection_manager.nodes.runtime import running
-from intersection_manager.nodes.scenario import load_fleet
-from intersection_manager.nodes.simulated.loopback import (
-    end_nodes,
-    private_domain,
-    ros_arguments,
-    start_node,
-)
-from intersection_manager.safety.messages import Command, State
+from intersection_manager.protocol.messages import Command, State
 from intersection_manager.site.scenario import Robot, Scenario
 
 from .processor import cpu_time

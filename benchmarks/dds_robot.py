@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 from geometry_msgs.msg import TwistStamped
 
-from intersection_manager.driving.allowances import control_period
-from intersection_manager.nodes import qos
-from intersection_manager.nodes.inbox import Inbox
-from intersection_manager.nodes.messages import VehicleState
-from intersection_manager.nodes.runtime import running
-from intersection_manager.nodes.scenario import load_fleet
-from intersection_manager.nodes.simulated.bases import Robots
-from intersection_manager.nodes.simulated.loopback import (
+from intersection_manager.controller.allowances import control_period
+from intersection_manager.deployment.loopback import (
     end_nodes,
     private_domain,
     ros_arguments,
     start_node,
 )
+from intersection_manager.deployment.scenario import load_fleet
+from intersection_manager.nodes import qos
+from intersection_manager.nodes.inbox import Inbox
+from intersection_manager.nodes.messages import VehicleState
+from intersection_manager.nodes.runtime import running
+from intersection_manager.nodes.simulated.bases import Robots
 
 from .dds_fleet import QUIET
 from .processor import cpu_time

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, replace
 
-from intersection_manager.driving.allowances import WATCHDOG_DELAY, least_margin
+from intersection_manager.controller.allowances import WATCHDOG_DELAY, least_margin
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Model
 from intersection_manager.geometry.path import Path
-from intersection_manager.site.drafting.vehicles import TURTLEBOTS
 from intersection_manager.site.scenario import Scenario
+from intersection_manager.tools.drafting.vehicles import TURTLEBOTS
 
 from .layouts import CONTINUOUS_FLOW, DISC, STEP
 

@@ -7,7 +7,7 @@ from .errors import InputError
 from .simulation.simulator import Simulator
 from .simulation.summary import Summary
 from .simulation.trace import Sample
-from .site.loader import load_scenario
+from .site.io.loader import load_scenario
 from .site.scenario import POLICIES, Scenario
 from .site.spelling import no_such
 

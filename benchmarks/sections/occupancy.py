@@ -4,8 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from intersection_manager.management.manager import Manager
-from intersection_manager.site.drafting import Wishes
+from intersection_manager.fleet.manager import Manager
+from intersection_manager.tools.drafting import Wishes
 
 from .. import support
 from ..page import table

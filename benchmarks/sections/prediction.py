@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from intersection_manager.nodes.scenario import LAB, OFFICE
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.deployment.scenario import LAB, OFFICE
+from intersection_manager.site.io.loader import load_scenario
 
 from ..page import table
 from ..runner import Runner

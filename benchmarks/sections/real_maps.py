@@ -9,10 +9,10 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path as Polyline
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.summary import Summary
-from intersection_manager.site.drafting import Wishes, draft_scenario
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.io.waypoints import read_waypoints
 from intersection_manager.site.scenario import Robot, Scenario
-from intersection_manager.site.waypoints import read_waypoints
+from intersection_manager.tools.drafting import Wishes, draft_scenario
 
 from ..page import table
 from ..runner import Runner

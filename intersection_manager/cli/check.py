@@ -4,17 +4,17 @@ import textwrap
 from argparse import Namespace
 from pathlib import Path
 
-from ..driving.allowances import with_allowances
+from ..controller.allowances import with_allowances
 from ..errors import InputError
+from ..fleet.manager import Manager
 from ..geometry.walls import Walls
-from ..management.manager import Manager
 from ..site.corners import check_corners
-from ..site.loader import load_scenario
-from ..site.notes.models import model_notes
-from ..site.notes.obstructions import map_notes
-from ..site.notes.omissions import omission_notes
-from ..site.notes.walls import frame_command, wall_notes
+from ..site.io.loader import load_scenario
 from ..site.scenario import Scenario
+from ..tools.notes.models import model_notes
+from ..tools.notes.obstructions import map_notes
+from ..tools.notes.omissions import omission_notes
+from ..tools.notes.walls import frame_command, wall_notes
 from .files import output_file
 from .progress import waiting
 
@@ -63,7 +63,7 @@ def _report_walls(scenario: Scenario, walls: Walls) -> None:
 
 
 def _plot(scenario: Scenario, name: str) -> None:
-    from ..report.plot import FORMATS, plot_site  # Only this needs matplotlib.
+    from ..tools.report.plot import FORMATS, plot_site  # Only this needs matplotlib.
 
     image_format = Path(name).suffix.lower().removeprefix(".")
     if image_format not in FORMATS:

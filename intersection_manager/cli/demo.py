@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from tempfile import TemporaryDirectory
 
+from ..deployment.distribution import require_supported_ros
+from ..deployment.scenario import LAB, load_fleet
 from ..errors import InputError
-from ..management.manager import Manager
-from ..nodes.distribution import require_supported_ros
+from ..fleet.manager import Manager
 from ..nodes.interfaces import load_interfaces
-from ..nodes.scenario import LAB, load_fleet
-from ..nodes.simulated.recording import Recording
+from ..simulation.run_recording import Recording
 from ..simulation.simulator import time_limit
 from ..simulation.trace import Sample, TraceWriter
 from ..site.scenario import Scenario

@@ -12,7 +12,7 @@ from typing import TextIO
 
 from ..errors import InputError
 from ..simulation.trace import TraceWriter
-from ..site.files import was_read
+from ..site.io.files import was_read
 from .replacement import Replacement
 
 _STANDARD_STREAMS = {"/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}

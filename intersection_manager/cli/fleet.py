@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 
+from ..deployment.demos import running_demos
+from ..deployment.distribution import require_supported_ros
+from ..deployment.loopback import on_loopback
+from ..deployment.no_manager import NoManager
 from ..errors import InputError
-from ..nodes.distribution import require_supported_ros
 from ..nodes.interfaces import load_interfaces
-from ..nodes.no_manager import NoManager
-from ..nodes.simulated.demos import running_demos
-from ..nodes.simulated.loopback import on_loopback
 
 
 @contextmanager

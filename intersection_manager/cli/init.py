@@ -6,10 +6,10 @@ from dataclasses import fields
 from pathlib import Path
 
 from ..errors import InputError
-from ..management.manager import Manager
-from ..site.drafting import Wishes, draft_scenario
-from ..site.files import as_if_written
-from ..site.loader import load_scenario
+from ..fleet.manager import Manager
+from ..site.io.files import as_if_written
+from ..site.io.loader import load_scenario
+from ..tools.drafting import Wishes, draft_scenario
 from .files import refuse_input, replace_files, writing
 from .progress import waiting
 

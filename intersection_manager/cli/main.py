@@ -8,12 +8,12 @@ from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from collections.abc import Callable, Sequence
 from importlib import import_module
 
-from ..driving.localiser import POSE_TIMEOUT
+from ..controller.localisation.localiser import POSE_TIMEOUT
+from ..deployment.parameters import POSE_SOURCES
 from ..errors import InputError
-from ..nodes.parameters import POSE_SOURCES
 from ..site import limits
-from ..site.files import recording_inputs
-from ..site.models import READY_MODELS
+from ..site.io.files import recording_inputs
+from ..site.io.models import READY_MODELS
 from ..site.scenario import POLICIES
 from .exit_status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 

@@ -3,14 +3,14 @@
 import sys
 from argparse import Namespace
 
-from ..driving.measuring.findings import evaluate
-from ..driving.measuring.listing import announcement, listing
-from ..driving.measuring.plan import Plan, default_length
-from ..driving.measuring.survey import Survey
+from ..deployment.parameters import ControllerParameters
 from ..errors import InputError
 from ..nodes.interfaces import load_interfaces
-from ..nodes.parameters import ControllerParameters
 from ..site import limits
+from ..tools.calibration.findings import evaluate
+from ..tools.calibration.listing import announcement, listing
+from ..tools.calibration.plan import Plan, default_length
+from ..tools.calibration.survey import Survey
 
 
 def run(arguments: Namespace) -> int:

@@ -5,10 +5,10 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..errors import InputError
-from ..report.replay import replay_page
-from ..report.trace import Trace, read_trace
-from ..site.loader import load_scenario
+from ..site.io.loader import load_scenario
 from ..site.scenario import Scenario
+from ..tools.report.replay import replay_page
+from ..tools.report.trace import Trace, read_trace
 from .files import output_file
 from .progress import waiting
 
@@ -54,6 +54,6 @@ def _page(scenario: Scenario, trace: Trace) -> bytes:
 
 
 def _animation(scenario: Scenario, trace: Trace) -> bytes:
-    from ..report.animation import animate  # Only this needs matplotlib.
+    from ..tools.report.animation import animate  # Only this needs matplotlib.
 
     return animate(scenario, trace)

@@ -10,8 +10,8 @@ from typing import Any
 from tqdm import tqdm
 
 from ..errors import InputError
+from ..fleet.action_goals import UNSTORED, on_a_floor, split_warning
 from ..geometry.arrays import Point
-from ..nodes.manager.goals import UNSTORED, on_a_floor, split_warning
 from ..site.scenario import Goal
 from .exit_status import CANCELLED, INTERRUPTED, REFUSED
 from .fleet import chosen_fleet

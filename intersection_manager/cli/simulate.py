@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 
 from ..simulation.simulator import Simulator, time_limit
-from ..site.loader import load_scenario
+from ..site.io.loader import load_scenario
 from .files import trace_file
 from .progress import progress_bar, waiting
 from .summary import print_summary

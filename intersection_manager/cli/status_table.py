@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..management.status import RobotStatus
-from ..report.closures import describe_closures
-from ..safety.messages import Phase
+from ..fleet.status import RobotStatus
+from ..protocol.messages import Phase
+from ..tools.report.closures import describe_closures
 from .terminal import printable
 
 _HEADINGS = ("ROBOT", "PROGRESS", "SPEED", "COMMAND", "LINK", "WAITS FOR", "WHY")

@@ -7,9 +7,9 @@ import numpy as np
 
 from .arrays import Point
 from .course import Corner, Course
+from .curve_speed_limit import limited_correction
 from .path import wrap_angle
 from .projection import Pose, heading_on_leg, project
-from .run_off import limited_correction
 
 _PERIOD = 0.05
 """How often [s] the trial steers: as seldom as a controller does."""

@@ -6,9 +6,9 @@ from bisect import bisect_right
 import numpy as np
 
 from .arrays import Floats
+from .curve_speed_limit import RunOff
 from .model import Model
 from .path import Path
-from .run_off import RunOff
 
 
 class SpeedProfile:

@@ -11,7 +11,7 @@ from .course import Course
 from .model import Model
 from .path import Path, wrap_angle
 from .projection import Pose
-from .scrapes import Scrape, surroundings_of
+from .wall_contacts import Scrape, surroundings_of
 from .walls import Walls
 
 Sweep = tuple[Pose, ...]

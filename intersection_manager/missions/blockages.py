@@ -11,7 +11,7 @@ from ..geometry.course import Course
 from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
 from ..geometry.projection import project
-from ..safety.messages import State
+from ..protocol.messages import State
 from ..safety.view import Tracked
 from .mission import Agent, Mission
 

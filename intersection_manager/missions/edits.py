@@ -7,11 +7,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..geometry.path import Path
+from ..planning.roadmap.target import point_name
 from ..site.scenario import Goal
-from .dispatcher import Dispatcher
+from .executor import Dispatcher
 from .mission import Agent
 from .progress import OPEN, Progress, beginning, goals_checksum
-from .roadmap.target import point_name
 
 _CHECKSUM_BITS = 32
 

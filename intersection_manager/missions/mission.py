@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from ..geometry.arrays import Point
 from ..geometry.path import Path
-from ..safety.messages import Phase
+from ..protocol.messages import Phase
 from ..safety.view import Tracked
 from ..site.scenario import Goal, Robot
 
 if TYPE_CHECKING:
-    from .journey import Journey
+    from .plan_execution import Journey
 
 
 class Outcome(Enum):

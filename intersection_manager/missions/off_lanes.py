@@ -10,18 +10,18 @@ from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.path import Path
 from ..geometry.projection import locate
-from ..geometry.scrapes import KINDS
 from ..geometry.wall_clearance import Sweep, WallClearance, driving, standing
+from ..geometry.wall_contacts import KINDS
 from ..geometry.walls import Walls
-from ..safety.routes import can_set_out, mission_course
+from ..planning.reservation_table import Plan
+from ..planning.roadmap.network import Network
+from ..planning.roadmap.spurs import Spur, detours_from, room_needed, spurs
+from ..planning.roadmap.target import point_name
+from ..protocol.routes import can_set_out, mission_course
 from ..safety.view import Tracked
 from ..site import limits
 from ..site.scenario import Robot
 from .mission import Mission, Objection
-from .planning.timetable import Plan
-from .roadmap.network import Network
-from .roadmap.spurs import Spur, detours_from, room_needed, spurs
-from .roadmap.target import point_name
 
 
 def point_of_the_site(point: Point) -> Point:

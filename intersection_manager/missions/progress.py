@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..geometry.path import Path
-from ..safety import fingerprints
+from ..protocol import fingerprints
 from ..site.scenario import Goal
 from .mission import Agent, Mission, Outcome
 

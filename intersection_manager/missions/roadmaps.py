@@ -10,16 +10,16 @@ import numpy as np
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.part import straight
-from ..geometry.scrapes import surroundings_of
 from ..geometry.wall_clearance import WallClearance
+from ..geometry.wall_contacts import surroundings_of
+from ..planning.reservation_table import Plan, Timetable, Visit
+from ..planning.roadmap.cramped import survey
+from ..planning.roadmap.crossings import Crossings
+from ..planning.roadmap.network import Network
+from ..planning.roadmap.resources import Ground
+from ..planning.roadmap.roadmap import Roadmap
 from ..safety.view import Tracked
 from ..site.scenario import Robot, Scenario
-from .planning.timetable import Plan, Timetable, Visit
-from .roadmap.cramped import survey
-from .roadmap.crossings import Crossings
-from .roadmap.ground import Ground
-from .roadmap.network import Network
-from .roadmap.roadmap import Roadmap
 from .routes import first_stop
 
 _ARCS_A_ROBOT, _MOST_ARCS = 400, 30_000

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from ..geometry.arrays import Point
 from ..geometry.course import SHORT_OF_A_TURN, Course
 from ..geometry.path import Path, SpeedLimit
-from ..safety.routes import Route, continues, mission_course
-from .roadmap.moves import Move, Stand
-from .roadmap.network import STRAIGHT
+from ..planning.roadmap.moves import Move, Stand
+from ..planning.roadmap.network import STRAIGHT
+from ..protocol.routes import Route, continues, mission_course
 
 _CLEAR_OF_A_TURN = 1e-3
 """A robot that is found turning drives on this far [m], after which its heading is known."""

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from ..errors import Refusal
 from ..ordering.coordinator import Coordinator
 from ..ordering.reachability import ROUNDING
+from ..planning.reservation_table import INF, Plan
 from ..safety.records import Presence
 from ..safety.view import Member
-from .journey import Journey
 from .mission import Agent
-from .placements import Placements
-from .planning.timetable import INF, Plan
+from .plan_anchoring import Placements
+from .plan_execution import Journey
 
 _NOT_MOVING = 1.0
 """How long [s] a robot has to count as stalled before others are sent round it."""

@@ -10,8 +10,8 @@ from rclpy.exceptions import InvalidNamespaceException
 from rclpy.node import Node
 from rclpy.validate_namespace import validate_namespace
 
+from ..deployment.no_manager import NoManager
 from ..errors import InputError
-from .no_manager import NoManager
 from .runtime import Part, Runtime, running
 
 Self = TypeVar("Self", bound="Client")

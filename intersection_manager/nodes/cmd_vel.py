@@ -11,7 +11,7 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from ..driving.pose import Velocity
+from ..geometry.pose import Velocity
 from . import qos
 
 _UNNAMED = "_NODE_NAME_UNKNOWN_"

@@ -14,15 +14,15 @@ from rclpy.expand_topic_name import expand_topic_name
 from rclpy.node import Node
 from rclpy.validate_full_topic_name import validate_full_topic_name
 
-from ..driving.hush import Activity
-from ..driving.measuring.fix_log import FixLog
-from ..driving.measuring.plan import Plan
-from ..driving.measuring.survey import PERIOD, Survey
-from ..driving.pose import Velocity
+from ..controller.watchdog.cmd_vel_gate import Activity
+from ..deployment.parameters import ControllerParameters
 from ..errors import InputError
+from ..geometry.pose import Velocity
+from ..tools.calibration.fix_log import FixLog
+from ..tools.calibration.plan import Plan
+from ..tools.calibration.survey import PERIOD, Survey
 from .cmd_vel import subscribe_velocity
 from .controller.pose_input import PoseInput
-from .parameters import ControllerParameters
 from .pulse import PulsedPublisher
 from .runtime import Part, Runtime, control_timer, now, running, steady_now, steady_timer
 

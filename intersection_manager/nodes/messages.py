@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from builtin_interfaces.msg import Time
 
-from ..driving.pose import Pose
 from ..geometry.path import Path, SpeedLimit
+from ..geometry.pose import Pose
 from ..missions.mission import Mission, Outcome
-from ..safety.messages import Command, Phase, State
+from ..protocol.messages import Command, Phase, State
 from .interfaces import PACKAGE, load_interfaces
 
 if not TYPE_CHECKING:

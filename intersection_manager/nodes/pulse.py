@@ -10,8 +10,8 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
-from ..driving.hush import Activity, Hush
-from ..driving.pose import Velocity
+from ..controller.watchdog.cmd_vel_gate import Activity, Hush
+from ..geometry.pose import Velocity
 from . import qos
 from .cmd_vel import OwnStamps, VelocityPublisher
 

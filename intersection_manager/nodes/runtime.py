@@ -16,12 +16,12 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rclpy.timer import Timer
 
+from ..deployment.distribution import require_supported_ros
+from ..deployment.parameters import Parameters
+from ..deployment.transport import configure_dds
 from ..errors import InputError
-from ..management.heap import frozen_heap
+from ..fleet.heap import frozen_heap
 from .alarm import Alarm
-from .distribution import require_supported_ros
-from .parameters import Parameters
-from .transport import configure_dds
 
 Declared = TypeVar("Declared", bound=Parameters)
 

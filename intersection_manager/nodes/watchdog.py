@@ -6,16 +6,16 @@ from typing import Any
 
 from rclpy.node import Node
 
-from ..driving.allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
-from ..driving.dead_man import DeadMan
-from ..driving.hush import Activity
-from ..driving.pose import Velocity
-from ..driving.ward import Ward
+from ..controller.allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
+from ..controller.watchdog.cmd_vel_gate import Activity
+from ..controller.watchdog.command_timeout import DeadMan
+from ..controller.watchdog.source import Ward
+from ..deployment.parameters import BaseParameters
+from ..geometry.pose import Velocity
 from . import heartbeat, pulse, qos
 from .cmd_vel import VelocityPublisher, subscribe_velocity
 from .diagnostics import WARN, Diagnostics, Finding, check
 from .messages import VehicleState
-from .parameters import BaseParameters
 from .runtime import Part, control_timer, declare, run, steady_now
 
 _ROUNDING = 1e-6

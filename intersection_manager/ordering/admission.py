@@ -8,7 +8,7 @@ from ..errors import Refusal
 from ..geometry.course import Course
 from ..safety.view import Member
 from .late_arrivals import LateArrivals
-from .policies.gatekeeper import Gatekeeper
+from .policies.base_policy import Gatekeeper
 from .priority_search import Gridlock, claim_last, search_priorities
 from .traffic import Stretch, Traffic
 

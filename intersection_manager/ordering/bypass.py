@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import Refusal
 from ..geometry.arrays import Bools, Floats
 from ..safety.view import Member, Priority
-from .policies.gatekeeper import Gatekeeper
+from .policies.base_policy import Gatekeeper
 from .reachability import ROUNDING
 from .traffic import Traffic
 

@@ -15,8 +15,8 @@ from .bypass import Bypass
 from .gaps import Gaps
 from .late_arrivals import LateArrivals
 from .mission_claims import MissionClaims
-from .overtaking import Overtaking
 from .policies import POLICIES
+from .priority_swapper import Overtaking
 from .traffic import STALL, Traffic
 from .wait_graph import WaitGraph
 

@@ -11,7 +11,7 @@ from ..geometry.arrays import Floats
 from ..geometry.course import Course
 from ..geometry.path import Path
 from ..safety.view import Member
-from .policies.gatekeeper import RETRY, Gatekeeper
+from .policies.base_policy import RETRY, Gatekeeper
 from .traffic import Traffic
 
 _Span = tuple[float, float]

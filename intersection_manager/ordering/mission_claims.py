@@ -13,9 +13,9 @@ import numpy as np
 
 from ..errors import Refusal
 from ..geometry.arrays import Floats
-from ..safety.routes import Route
+from ..protocol.routes import Route
 from ..safety.view import Member, Priority
-from .policies.gatekeeper import Gatekeeper
+from .policies.base_policy import Gatekeeper
 from .priority_search import claim_last, search_priorities
 from .reachability import ROUNDING
 from .traffic import Stretch, Traffic

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..geometry.arrays import Bools, Floats
 from ..safety.view import Member, Priority, View
-from .pacing import Pacing
+from .policy_state import Pacing
 
 ROUNDING = 1e-6
 """Slack [m] in comparing distances."""

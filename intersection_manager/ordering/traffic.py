@@ -15,7 +15,7 @@ from ..safety.requests import Requests
 from ..safety.trajectories import Dynamics
 from ..safety.view import Member, Priority
 from .free_run import FreeRun
-from .pacing import Pacing, Trip
+from .policy_state import Pacing, Trip
 from .reachability import ROUNDING, Reachability
 from .starvation import Starvation
 

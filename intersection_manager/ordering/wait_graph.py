@@ -8,7 +8,7 @@ import numpy as np
 from ..geometry.arrays import Bools, Floats
 from ..safety.view import Member
 from .late_arrivals import LateArrivals
-from .policies.gatekeeper import Gatekeeper
+from .policies.base_policy import Gatekeeper
 from .traffic import Traffic
 from .waiting import Reason, Wait
 

@@ -13,11 +13,11 @@ from ..geometry.arrays import Point
 from .areas import Area, Space, around, is_only_at
 from .bounds import Bounds
 from .joystick import Joystick
-from .recording import Recording
+from .record_updater import Recording
 from .records import Presence
 from .revisions import JournalVersion
+from .robot_track import Tracker
 from .terms import Term
-from .tracker import Tracker
 
 
 class Absences:

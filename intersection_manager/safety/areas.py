@@ -9,7 +9,7 @@ import numpy as np
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
-from .messages import State
+from ..protocol.messages import State
 
 _MOST_AREAS = 24
 """A stretch of a route is covered by at most this many, since each costs time as an obstacle."""

@@ -12,7 +12,7 @@ import numpy as np
 from ..geometry.arrays import Floats, Ints, read_only
 from ..geometry.course import Course
 from ..geometry.model import INSTANT
-from .messages import State
+from ..protocol.messages import State
 from .trajectories import MOMENT, Dynamics, Lowest
 
 

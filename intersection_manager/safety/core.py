@@ -9,14 +9,14 @@ import numpy as np
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from ..geometry.model import Model
-from .floor import Floor, Permits, Timing, Wishes
-from .messages import ON_THE_FLOOR, ROUND, Command, Phase, State
+from ..protocol.messages import ON_THE_FLOOR, ROUND, Command, Phase, State
+from ..protocol.routes import Route
 from .record_keeper import RecordKeeper
 from .records import Presence
 from .requests import Requests
-from .routes import Route
+from .robot_track import DIFFERS, Tracker
 from .terms import Role, Term
-from .tracker import DIFFERS, Tracker
+from .traffic_state import Floor, Permits, Timing, Wishes
 from .view import Tracked
 
 __all__ = ["DIFFERS", "Role", "SafetyCore"]

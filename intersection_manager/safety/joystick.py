@@ -2,7 +2,7 @@
 
 import math
 
-from .messages import State
+from ..protocol.messages import State
 
 
 class Joystick:

@@ -9,11 +9,11 @@ from ..geometry.course import Course
 from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
 from ..geometry.projection import Pose
+from ..protocol.messages import ON_THE_FLOOR, Phase, State
 from .areas import Area
 from .bounds import Member
 from .claims import Claims
-from .messages import ON_THE_FLOOR, Phase, State
-from .tracker import OVERSPEED, Tracker
+from .robot_track import OVERSPEED, Tracker
 
 _DRIFT = 1 / 4
 """An obstacle is drawn larger by this share of the margin, so that noise does not redraw it."""

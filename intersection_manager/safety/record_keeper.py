@@ -5,16 +5,16 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..geometry.arrays import Point
+from ..protocol.messages import patience
 from .absences import Absences, is_known_to_all
 from .bounds import Bounds
-from .floor import Floor, Timing
-from .messages import patience
-from .recording import Recording, possible_space, recorded_space
+from .possible_location import is_frozen
+from .record_updater import Recording, possible_space, recorded_space
 from .records import NO_RECORD, Record
 from .revisions import JournalVersion
+from .robot_track import Tracker
 from .terms import Term
-from .tracker import Tracker
-from .whereabouts import is_frozen
+from .traffic_state import Floor, Timing
 
 
 class RecordKeeper:

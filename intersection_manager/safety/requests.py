@@ -7,13 +7,13 @@ from typing import TypeVar
 
 from ..errors import Refusal
 from ..geometry.course import NUDGE
+from ..protocol.messages import ON_THE_FLOOR, Phase
+from ..protocol.routes import Route, can_set_out, continues
 from .bounds import Member
-from .floor import Floor
-from .messages import ON_THE_FLOOR, Phase
 from .priorities import Priority
-from .routes import Route, can_set_out, continues
+from .robot_track import Tracker
 from .terms import Term
-from .tracker import Tracker
+from .traffic_state import Floor
 from .view import View
 
 T = TypeVar("T")

@@ -1,6 +1,6 @@
 """Telling a restarted controller from a late message, and from a second robot of the same name."""
 
-from .messages import State
+from ..protocol.messages import State
 
 _REMEMBERED = 8
 

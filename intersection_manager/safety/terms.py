@@ -8,8 +8,8 @@ that. A restarted controller has forgotten its term, so it needs a witness that 
 from collections.abc import Mapping
 from enum import Enum
 
-from .messages import ROUND, Phase
-from .tracker import Tracker
+from ..protocol.messages import ROUND, Phase
+from .robot_track import Tracker
 
 _SEARCH = 3.0
 """How long [s] a roll call waits for a robot that says where it is to be found on a route."""

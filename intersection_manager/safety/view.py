@@ -6,13 +6,13 @@ from typing import NamedTuple, Protocol
 
 from ..geometry.arrays import Bools, Floats, read_only
 from ..geometry.course import Course
+from ..protocol.messages import Phase, State
+from ..protocol.routes import Route
 from .areas import Area
 from .bounds import Columns, Member
-from .floor import Floor, Permits, Timing, Wishes
-from .messages import Phase, State
 from .priorities import Priority, PriorityView
 from .records import Presence, Record
-from .routes import Route
+from .traffic_state import Floor, Permits, Timing, Wishes
 
 __all__ = ["Member", "Permits", "Priority", "Space", "Timing", "Tracked", "View", "Wishes"]
 

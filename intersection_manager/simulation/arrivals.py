@@ -5,7 +5,7 @@ import random
 from collections import deque
 from collections.abc import Iterator
 
-from ..driving.throttle import Throttle
+from ..controller.velocity_profiler import Throttle
 from ..geometry.course import Course
 from ..site.scenario import Flow
 

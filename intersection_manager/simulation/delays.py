@@ -12,10 +12,10 @@ from ..geometry.model import Model
 from ..geometry.path import wrap_angle
 from ..missions.mission import Mission
 from ..ordering.free_run import FreeRun
-from ..safety.messages import Command, Phase
-from ..site.maps import path_through
+from ..protocol.messages import Command, Phase
+from ..site.io.maps import path_through
 from ..site.scenario import Robot
-from .body import Body
+from .ideal_robot import Body
 
 
 class Delays:

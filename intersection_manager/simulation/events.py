@@ -9,15 +9,15 @@ from dataclasses import replace
 from functools import partial
 from operator import methodcaller
 
-from ..driving.pose import Pose
 from ..errors import InputError
-from ..management.manager import Manager
+from ..fleet.manager import Manager
+from ..geometry.pose import Pose
 from ..site.scenario import Event, Robot, Scenario
-from .hands import Hands, is_clear
 from .managers import Managers
+from .operator import Hands, is_clear
 from .population import Population
 from .tally import Tally
-from .wheeled import WheeledRobot
+from .wheeled_robot import WheeledRobot
 
 
 class Director:

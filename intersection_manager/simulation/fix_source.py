@@ -3,7 +3,7 @@
 import math
 import random
 
-from ..driving.pose import Pose
+from ..geometry.pose import Pose
 from ..site.scenario import Disturbances
 
 

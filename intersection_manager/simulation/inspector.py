@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from weakref import WeakKeyDictionary
 
+from ..fleet.manager import Manager
 from ..geometry.course import Course
-from ..management.manager import Manager
 from ..safety.view import Member
 from .checks.bounds import BoundCheck, KeptSpace, Outline, Way
 from .vehicle import Vehicle

@@ -5,7 +5,7 @@ import random
 from collections import defaultdict
 from typing import Generic, TypeVar
 
-from ..safety.messages import Command, State
+from ..protocol.messages import Command, State
 from ..site.scenario import Disturbances
 
 Message = TypeVar("Message", State, Command)

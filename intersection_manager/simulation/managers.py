@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
-from ..driving.allowances import control_period
-from ..management.journal import Journal, read_journal, write_journal
-from ..management.manager import Manager
-from ..safety.messages import ROUND, Command, State
+from ..controller.allowances import control_period
+from ..fleet.journal import Journal, read_journal, write_journal
+from ..fleet.manager import Manager
+from ..protocol.messages import ROUND, Command, State
 from ..safety.requests import Requests
 from ..site.scenario import Robot, Scenario
 from .link import Link

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from itertools import chain
 
+from ..fleet.manager import Manager
 from ..geometry.arrays import Point
 from ..geometry.path import Path
-from ..management.manager import Manager
 from ..missions.mission import Agent, Mission, Outcome
 
 

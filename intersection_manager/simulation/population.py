@@ -6,16 +6,16 @@ from functools import partial
 from itertools import count
 
 from ..errors import InputError
-from ..safety.messages import Phase
+from ..protocol.messages import Phase
 from ..site import limits
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
-from .body import Body
-from .clutter import Clutter
+from .ideal_robot import Body
 from .managers import Managers
+from .obstacles import Clutter
 from .tally import Tally
 from .vehicle import Vehicle
-from .wheeled import WheeledRobot
+from .wheeled_robot import WheeledRobot
 
 
 class Population:

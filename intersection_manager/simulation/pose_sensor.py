@@ -3,12 +3,12 @@
 import math
 import random
 
-from ..driving.driver import Driver
-from ..driving.localiser import BLIND_DISTANCE, Localiser
-from ..driving.pose import Odometry, Pose
-from ..driving.simulated_base import SimulatedBase
+from ..controller.controller import Driver
+from ..controller.localisation.localiser import BLIND_DISTANCE, Localiser
+from ..geometry.pose import Odometry, Pose
 from ..site.scenario import Disturbances
 from .fix_source import FixSource
+from .simulated_base import SimulatedBase
 
 _WANDER = 0.2
 """About how long [s] the error of a pose takes to get from nothing to its bound."""

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..driving.pose import Pose
-from ..driving.seeing.scan import Spots, placed_at
+from ..controller.perception.scan import Spots, placed_at
 from ..geometry.arrays import Floats
 from ..geometry.model import Footprint
+from ..geometry.pose import Pose
 
 
 def cast(rays: Spots, bodies: Iterable[tuple[Footprint, Pose]]) -> Floats:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..driving.pose import Pose
-from ..driving.seeing.laser import LaserSettings
-from ..driving.seeing.lookout import Lookout
-from ..driving.seeing.scan import Mounting, Scan
+from ..controller.perception.collision_monitor import Lookout
+from ..controller.perception.laser import LaserSettings
+from ..controller.perception.scan import Mounting, Scan
 from ..geometry.model import Footprint, Model
+from ..geometry.pose import Pose
 from .ray_casting import cast
 
 SCAN_PERIOD = 0.2

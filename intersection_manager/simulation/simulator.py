@@ -5,19 +5,19 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..driving.allowances import LIFETIME_STEPS, with_allowances
-from ..management.heap import frozen_heap
-from ..management.journal import Journal
-from ..management.manager import Manager
-from ..management.status import describe, fault_of
+from ..controller.allowances import LIFETIME_STEPS, with_allowances
+from ..fleet.heap import frozen_heap
+from ..fleet.journal import Journal
+from ..fleet.manager import Manager
+from ..fleet.status import describe, fault_of
 from ..site.corners import check_corners
 from ..site.scenario import Event, Scenario
 from .arrivals import Queue
 from .checks.audit import Audit
 from .events import Director
-from .hands import Hands
 from .inspector import Inspector
 from .managers import Managers
+from .operator import Hands
 from .population import Population
 from .summary import Summary
 from .tally import Tally

@@ -2,7 +2,7 @@
 
 from copy import copy
 
-from ..management.manager import Manager
+from ..fleet.manager import Manager
 from ..missions.mission import Mission
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue

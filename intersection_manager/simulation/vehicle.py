@@ -5,10 +5,10 @@ from abc import ABC, abstractmethod
 from collections import deque
 from dataclasses import replace
 
-from ..driving.pilot import Pilot
-from ..driving.pose import Velocity
-from ..missions.finding import is_joining
-from ..safety.messages import Command, Phase, State
+from ..controller.permit_follower import Pilot
+from ..geometry.pose import Velocity
+from ..missions.map_matching import is_joining
+from ..protocol.messages import Command, Phase, State
 from ..site.scenario import Robot
 from .checks.motion import Pose
 

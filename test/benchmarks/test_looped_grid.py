@@ -7,7 +7,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from benchmarks.sections.dds import looped_grid
-from intersection_manager.nodes.scenario import load_fleet
+from intersection_manager.deployment.scenario import load_fleet
 from intersection_manager.simulation.simulator import Simulator
 
 

@@ -14,9 +14,9 @@ import pytest
 
 from intersection_manager.cli.main import main
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.documents import parse_yaml
-from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.models import read_models
+from intersection_manager.site.io.documents import parse_yaml
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.io.models import read_models
 
 needs_sumolib = pytest.mark.skipif(
     importlib.util.find_spec("sumolib") is None, reason="needs the sumo extra"

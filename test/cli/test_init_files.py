@@ -6,7 +6,7 @@ import pytest
 
 from intersection_manager.cli import init
 from intersection_manager.cli.main import main
-from intersection_manager.site.drafting import draft_scenario
+from intersection_manager.tools.drafting import draft_scenario
 
 LANES = "levels: {L1: {vertices: [[0, 3, {}], [4, 3, {}]], lanes: [[0, 1], [1, 0]]}}"
 

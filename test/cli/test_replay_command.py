@@ -17,7 +17,7 @@ from replay_samples import (
 )
 
 from intersection_manager.cli.main import main
-from intersection_manager.report.palette import COLOURS
+from intersection_manager.tools.report.palette import COLOURS
 
 
 def run(*arguments):

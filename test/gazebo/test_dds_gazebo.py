@@ -7,7 +7,7 @@ import subprocess
 import pytest
 from physical_fleet import MIXED_FLEET
 
-from intersection_manager.nodes.launching.gazebo_plan import generate
+from intersection_manager.deployment.gazebo_plan import generate
 
 if not shutil.which("gz"):
     pytest.skip("needs Gazebo Harmonic: there is no gz command", allow_module_level=True)

@@ -10,13 +10,13 @@ from maps import AMR
 from occupancy_maps import BLACK, CELL, room
 from shapely import affinity
 
-from intersection_manager.gazebo.walls import MOST_BOXES
-from intersection_manager.gazebo.world import world_file
 from intersection_manager.geometry.cells import corners, rectangles
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.walls import Walls
 from intersection_manager.site.scenario import Robot, Scenario
+from intersection_manager.tools.gazebo.walls import MOST_BOXES
+from intersection_manager.tools.gazebo.world import world_file
 
 SITE = Scenario(0.1, 0.4, robots=(Robot("a", Course(Path([(0, 0), (1, 0)]), AMR)),))
 

@@ -10,8 +10,8 @@ import yaml
 from physical_fleet import MIXED_FLEET
 from ros_bays import BAYS, write_bays
 
+from intersection_manager.deployment.gazebo_plan import GAZEBO, generate
 from intersection_manager.errors import InputError
-from intersection_manager.nodes.launching.gazebo_plan import GAZEBO, generate
 
 LAST_ROBOT = "{name: d, model: cart, path: south_then_west}"
 

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from sites import DISC, course
 
+from intersection_manager.fleet.manager import Manager
 from intersection_manager.geometry import limit, regions
 from intersection_manager.geometry.conflict_map import ConflictMap
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.sweep import Sweep, distinct_pieces
-from intersection_manager.management.manager import Manager
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
 
 BOX = Model("box", Footprint.rectangle(0.6, 0.4), 1.0, 1.0, 1.0, margin=0.05)
 TRUNK = [(x / 4, math.sin(x / 8)) for x in range(49)]

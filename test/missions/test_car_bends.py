@@ -7,7 +7,7 @@ import pytest
 from maps import facing, fleet, lanes
 from sites import assert_all_arrive, course, do, site, step_until
 
-from intersection_manager.driving.allowances import with_allowances
+from intersection_manager.controller.allowances import with_allowances
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.cornering import missed_bend
 from intersection_manager.geometry.model import Footprint, Model

@@ -8,8 +8,8 @@ from maps import BAYS, CORRIDOR, CROSSING, fleet, lanes
 from sites import DISC, assert_all_arrive, course, do, lossy, run, step_until
 
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.manager import Manager
 from intersection_manager.geometry.path import Path
-from intersection_manager.management.manager import Manager
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot

@@ -6,7 +6,7 @@ from rclpy.qos import ReliabilityPolicy
 from ros_rig import TRUTH, relay
 from ros_scenarios import ALONE
 
-from intersection_manager.driving.pose import Pose, Velocity
+from intersection_manager.geometry.pose import Pose, Velocity
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.interfaces import load_tf_messages
 from intersection_manager.nodes.messages import write_pose

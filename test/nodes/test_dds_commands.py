@@ -13,7 +13,7 @@ from ros_missions import CROSS, write_cross
 
 import intersection_manager
 from intersection_manager.cli.main import main
-from intersection_manager.nodes.simulated.loopback import private_domain
+from intersection_manager.deployment.loopback import private_domain
 
 ROOT = Path(intersection_manager.__file__).parents[1]
 PATIENT = ("--timeout", "90")

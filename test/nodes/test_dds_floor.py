@@ -4,11 +4,11 @@ import pytest
 from ros_missions import CROSS, Operator, write_cross
 from ros_scenarios import CROSSING
 
-from intersection_manager.driving.pose import Pose
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import Controller
 from intersection_manager.nodes.messages import VehicleState
-from intersection_manager.safety.messages import State
+from intersection_manager.protocol.messages import State
 
 
 def test_a_robot_that_is_carried_off_and_switched_on_is_kept_clear_of(rig, tmp_path):

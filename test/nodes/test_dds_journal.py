@@ -9,7 +9,7 @@ from std_msgs.msg import String
 
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import Controller
-from intersection_manager.safety.messages import ROUND
+from intersection_manager.protocol.messages import ROUND
 
 FLEET = CROSS.replace("home: north}\n", "home: e, goals: [east]}\n").replace(
     "map:", "  - {name: ghost, model: disc, home: shore}\nmap:"

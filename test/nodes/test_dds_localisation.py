@@ -9,8 +9,8 @@ import pytest
 from geometry_msgs.msg import PoseStamped, TransformStamped
 from ros_rig import TRUTH, relay
 
-from intersection_manager.driving.frames import Transform
-from intersection_manager.driving.pose import Pose
+from intersection_manager.controller.localisation.frames import Transform
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.tf_input import OwnFrames, Tf2Frames
 from intersection_manager.nodes.interfaces import load_tf_messages

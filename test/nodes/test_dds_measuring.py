@@ -12,7 +12,7 @@ from geometry_msgs.msg import PoseStamped
 from ros_rig import TRUTH, relay
 from ros_scenarios import ALONE
 
-from intersection_manager.driving.pose import Pose, Velocity
+from intersection_manager.geometry.pose import Pose, Velocity
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.cmd_vel import VelocityPublisher, subscribe_velocity
 from intersection_manager.nodes.messages import VehicleState, write_pose

@@ -11,13 +11,13 @@ from rclpy.serialization import deserialize_message, serialize_message
 from ros_scenarios import ALONE
 
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.status import RobotStatus
 from intersection_manager.geometry.path import Path, SpeedLimit
-from intersection_manager.management.status import RobotStatus
 from intersection_manager.missions.mission import Mission
 from intersection_manager.nodes import messages, qos
 from intersection_manager.nodes.interfaces.generation import generated
 from intersection_manager.nodes.layout import Layout
-from intersection_manager.safety.messages import Command, Phase, State
+from intersection_manager.protocol.messages import Command, Phase, State
 
 ROUTE = Path([(0, 0), (1, 0), (1, 2)], closed=True, speed_limits=[SpeedLimit(0, 1, 2)], name="r")
 STATE = State("a", 2**62, 1.8e9 + 0.1, Phase.DRIVING, np.float64(1), 0, 0, math.inf, 1, 2, 3, 2**40)

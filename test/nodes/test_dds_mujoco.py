@@ -8,8 +8,8 @@ from physical_fleet import BOXED_IN, MIXED_FLEET, tracking_error
 from ros_bays import BAYS, assert_backs_out, write_bays
 from ros_lasers import LaserNode
 
-from intersection_manager.driving.pose import Velocity
-from intersection_manager.nodes.scenario import load_fleet
+from intersection_manager.deployment.scenario import load_fleet
+from intersection_manager.geometry.pose import Velocity
 
 pytest.importorskip("mujoco", reason="needs MuJoCo: install the 'test' extra")
 

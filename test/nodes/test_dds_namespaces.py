@@ -10,10 +10,10 @@ from namespaces import joined_hosts, why_not
 from physical_fleet import MIXED_FLEET
 from ros_rig import HANG, QUIET, Rig
 
+from intersection_manager.deployment.loopback import end_nodes, private_domain, ros_arguments
 from intersection_manager.nodes.operator_client import OperatorClient
 from intersection_manager.nodes.runtime import running
 from intersection_manager.nodes.simulated import clock
-from intersection_manager.nodes.simulated.loopback import end_nodes, private_domain, ros_arguments
 from intersection_manager.site.scenario import Goal
 
 LOSS = 30

@@ -5,7 +5,7 @@ import math
 from ros_commands import run_command
 from ros_missions import CROSS, Operator, stands_at, write_cross
 
-from intersection_manager.driving.pose import Pose
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.nodes.controller.node import Controller
 from intersection_manager.nodes.messages import Offline
 

@@ -6,7 +6,7 @@ import pytest
 from ros_missions import write_cross
 from ros_scenarios import ALONE, CROSSING, SITE
 
-from intersection_manager.driving.pose import Pose
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.nodes.controller.node import Controller
 from intersection_manager.nodes.manager.node import ManagerNode
 

@@ -9,7 +9,7 @@ from rclpy.action import ActionClient
 from ros_missions import CROSS, Errand, Operator, stands_at, write_cross
 from ros_viewer import Viewer
 
-from intersection_manager.driving.pose import Pose
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.interfaces import load_tf_messages
 from intersection_manager.nodes.messages import write_pose

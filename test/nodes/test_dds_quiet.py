@@ -4,9 +4,9 @@ import pytest
 from rclpy.node import Node
 from ros_scenarios import ALONE, SITE
 
-from intersection_manager.driving.dead_man import REPEATS
-from intersection_manager.driving.driver import Driver
-from intersection_manager.driving.pose import Velocity
+from intersection_manager.controller.controller import Driver
+from intersection_manager.controller.watchdog.command_timeout import REPEATS
+from intersection_manager.geometry.pose import Velocity
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.cmd_vel import VelocityPublisher, subscribe_velocity
 from intersection_manager.nodes.controller.node import Controller

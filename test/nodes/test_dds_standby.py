@@ -12,7 +12,7 @@ from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import Controller
 from intersection_manager.nodes.manager.node import ManagerNode
 from intersection_manager.nodes.messages import FleetStatus
-from intersection_manager.safety.messages import ROUND
+from intersection_manager.protocol.messages import ROUND
 
 STANDBY = "intersection_manager: standby"
 

@@ -4,7 +4,7 @@ import pytest
 from geometry_msgs.msg import TwistStamped
 from ros_missions import CROSS, Operator, stands_at, write_cross
 
-from intersection_manager.driving.pose import Pose, Velocity
+from intersection_manager.geometry.pose import Pose, Velocity
 from intersection_manager.nodes import qos
 
 FLOOR = CROSS.replace("{name: b, model: disc, home: north}", "{name: b, model: disc, path: far}")

@@ -5,12 +5,12 @@ from ros_rig import QUIET
 from ros_scenarios import ALONE, CROSSING, SITE
 from rosgraph_msgs.msg import Clock
 
-from intersection_manager.driving.pose import Velocity
+from intersection_manager.deployment.loopback import ros_arguments, start_node
+from intersection_manager.geometry.pose import Velocity
 from intersection_manager.nodes import heartbeat, qos
 from intersection_manager.nodes.cmd_vel import VelocityPublisher, subscribe_velocity
 from intersection_manager.nodes.messages import write_time
 from intersection_manager.nodes.runtime import now
-from intersection_manager.nodes.simulated.loopback import ros_arguments, start_node
 from intersection_manager.nodes.watchdog import Watchdog
 
 

@@ -15,7 +15,7 @@ from ros_viewer import Viewer, points
 
 import intersection_manager
 from intersection_manager.nodes.manager.markers import ROBOTS_AT_ONCE
-from intersection_manager.report.palette import COLOURS
+from intersection_manager.tools.report.palette import COLOURS
 
 ROOT = Path(intersection_manager.__file__).parents[1]
 

@@ -12,14 +12,14 @@ from ros_scenarios import ALONE
 from intersection_manager.cli.demo_replay import leave_replay
 from intersection_manager.cli.main import main
 from intersection_manager.cli.status_table import screenful, table
+from intersection_manager.deployment.rviz import fitted
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.action_goals import MOST_POSES, check_frames, drivable_path
+from intersection_manager.fleet.punctuality import Punctuality
+from intersection_manager.fleet.status import RobotStatus
 from intersection_manager.geometry.course import Course
-from intersection_manager.management.status import RobotStatus
-from intersection_manager.nodes.launching.rviz import fitted
-from intersection_manager.nodes.manager.goals import MOST_POSES, check_frames, drivable_path
-from intersection_manager.nodes.manager.punctuality import Punctuality
-from intersection_manager.safety.messages import Phase
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.protocol.messages import Phase
+from intersection_manager.site.io.loader import load_scenario
 
 ROBOT = RobotStatus("a", Phase.DRIVING, 1.0, 4.0, 0.0, 0.0, 0.5, True, 0.02, "", "", "")
 

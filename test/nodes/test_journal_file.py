@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from intersection_manager.errors import InputError
-from intersection_manager.management.journal import Journal, write_journal
-from intersection_manager.nodes.manager.journal_file import JournalFile, journal_path
+from intersection_manager.fleet.journal import Journal, write_journal
+from intersection_manager.fleet.journal_file import JournalFile, journal_path
 
 
 def test_each_fleet_has_a_file_of_its_own(tmp_path, monkeypatch):

@@ -8,13 +8,13 @@ import pytest
 import yaml
 from ros_scenarios import ALONE, CROSSING
 
+from intersection_manager.deployment import plans
+from intersection_manager.deployment.gazebo_plan import GAZEBO, gazebo, generate
+from intersection_manager.deployment.parameters import Parameters, parameter
+from intersection_manager.deployment.plans import controller, fleet, manager, simulation
+from intersection_manager.deployment.scenario import OFFICE
+from intersection_manager.deployment.settings import Scope
 from intersection_manager.errors import InputError
-from intersection_manager.nodes.launching import plans
-from intersection_manager.nodes.launching.gazebo_plan import GAZEBO, gazebo, generate
-from intersection_manager.nodes.launching.plans import controller, fleet, manager, simulation
-from intersection_manager.nodes.launching.settings import Scope
-from intersection_manager.nodes.parameters import Parameters, parameter
-from intersection_manager.nodes.scenario import OFFICE
 
 PAGE = Path(__file__).parents[2] / "docs/ros.md"
 SITE = {"scenario": "site.yaml"}

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from intersection_manager.cli.main import main
+from intersection_manager.deployment.distribution import TOO_OLD, require_supported_ros
+from intersection_manager.deployment.loopback import private_domain, start_node
 from intersection_manager.errors import InputError
-from intersection_manager.nodes.distribution import TOO_OLD, require_supported_ros
-from intersection_manager.nodes.simulated.loopback import private_domain, start_node
 
 REFUSAL = "ROS 2 Humble and older are not supported (ROS_DISTRO is humble): use Jazzy or Kilted\n"
 

@@ -10,13 +10,15 @@ from ros_scenarios import ALONE
 from intersection_manager.cli.fleet import demo_domain
 from intersection_manager.cli.main import _parser, main
 from intersection_manager.cli.send import read_target
-from intersection_manager.driving.frames import Transform
-from intersection_manager.driving.pose import Pose
+from intersection_manager.controller.localisation.frames import Transform
+from intersection_manager.deployment.demos import known_as_demo, running_demos
+from intersection_manager.deployment.loopback import private_domain
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.action_goals import Ending, place_or_point
+from intersection_manager.fleet.manager import Manager
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.geometry.walls import Walls
-from intersection_manager.management.manager import Manager
 from intersection_manager.missions.mission import Mission, Outcome
-from intersection_manager.nodes.manager.goals import Ending, place_or_point
 from intersection_manager.nodes.manager.pose_goals import (
     FrameError,
     TreeError,
@@ -24,9 +26,7 @@ from intersection_manager.nodes.manager.pose_goals import (
     goal_at,
     navigation,
 )
-from intersection_manager.nodes.simulated.demos import known_as_demo, running_demos
-from intersection_manager.nodes.simulated.loopback import private_domain
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
 
 LEFT = (0.0, 0.0, 3.0, 3.0)
 """A quarter turn, not of unit length."""

@@ -12,14 +12,14 @@ import pytest
 from ros_scenarios import ALONE, CROSSING, SITE
 
 from intersection_manager.cli.main import main
+from intersection_manager.deployment import parameters
+from intersection_manager.deployment import plans as launch_plans
+from intersection_manager.deployment.gazebo_plan import gazebo
+from intersection_manager.deployment.loopback import private_domain
+from intersection_manager.deployment.scenario import LAB, OFFICE, load_fleet
 from intersection_manager.errors import InputError
-from intersection_manager.management.manager import Manager
-from intersection_manager.nodes import parameters
-from intersection_manager.nodes.launching import plans as launch_plans
-from intersection_manager.nodes.launching.gazebo_plan import gazebo
-from intersection_manager.nodes.scenario import LAB, OFFICE, load_fleet
-from intersection_manager.nodes.simulated.lockstep import Lockstep
-from intersection_manager.nodes.simulated.loopback import private_domain
+from intersection_manager.fleet.manager import Manager
+from intersection_manager.simulation.lockstep import Lockstep
 
 ROOT = Path(__file__).parents[2]
 

@@ -6,8 +6,8 @@ import pytest
 from maps import fleet, lanes
 from sites import DISC, assert_all_arrive, course, do, site, step_until, watched
 
+from intersection_manager.fleet.status import describe
 from intersection_manager.geometry.model import Footprint
-from intersection_manager.management.status import describe
 from intersection_manager.ordering.policies import POLICIES
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage, Robot

@@ -6,7 +6,7 @@ import pytest
 from sites import CAR, assert_all_arrive, course, four_ways, run, site
 
 from intersection_manager.errors import InputError
-from intersection_manager.management.manager import Manager
+from intersection_manager.fleet.manager import Manager
 from intersection_manager.site.scenario import POLICIES, Flow, Robot
 
 CYCLE = (("east", "south"), ("south", "west"), ("west", "north"), ("north", "east"))

@@ -7,8 +7,8 @@ import pytest
 from sites import CAR, course, four_ways, papers_crossing, site
 
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.drafting.vehicles import TURTLEBOTS
 from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot
+from intersection_manager.tools.drafting.vehicles import TURTLEBOTS
 
 BODIES = 2 + 3 * 0.12
 """Two discs, their margins, and the leader's margin again [m]."""

@@ -6,16 +6,16 @@ import shapely
 from replay_samples import DISC, PATHS, crossing, tee, write_scenario
 
 from intersection_manager.geometry.model import Footprint, Model
-from intersection_manager.report.floor import Floor, rings
-from intersection_manager.report.shapes import (
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.tools.report.floor import Floor, rings
+from intersection_manager.tools.report.shapes import (
     arrow,
     braking_distance,
     braking_line,
     outline,
     placed,
 )
-from intersection_manager.report.way import Way
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.tools.report.way import Way
 
 SQUARE = {"points": [[0, 0], [8, 0], [8, 8], [0, 8]], "closed": True}
 EIGHT = {"points": [[-6, -6], [6, 6], [6, -6], [-6, 6]], "closed": True}

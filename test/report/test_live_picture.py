@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from replay_samples import tee, write_scenario
 
-from intersection_manager.report.live import closure_shape, robot_shapes
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.tools.report.live import closure_shape, robot_shapes
 
 
 def test_the_route_leads_from_the_robot_to_its_goal_however_far_that_is(tmp_path):

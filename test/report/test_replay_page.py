@@ -21,7 +21,7 @@ from replay_samples import (
 )
 
 from intersection_manager.cli.main import main
-from intersection_manager.report.palette import COLOURS
+from intersection_manager.tools.report.palette import COLOURS
 
 pytestmark = pytest.mark.skipif(PROGRAM is None, reason="needs chromium on the PATH")
 

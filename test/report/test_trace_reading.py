@@ -17,9 +17,9 @@ from replay_samples import (
 )
 
 from intersection_manager.errors import InputError
-from intersection_manager.report.collisions import find_collisions
-from intersection_manager.report.trace import read_trace
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.tools.report.collisions import find_collisions
+from intersection_manager.tools.report.trace import read_trace
 
 
 def reversed_rows(text):

@@ -10,13 +10,13 @@ from PIL import Image
 from replay_samples import crossing, simulated, write_scenario
 
 from intersection_manager.geometry.cells import rectangles
-from intersection_manager.report.animation import animate
-from intersection_manager.report.floor import Floor
-from intersection_manager.report.live import floor_shapes
-from intersection_manager.report.palette import COLOURS
-from intersection_manager.report.plot import plot_site
-from intersection_manager.report.trace import read_trace
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.tools.report.animation import animate
+from intersection_manager.tools.report.floor import Floor
+from intersection_manager.tools.report.live import floor_shapes
+from intersection_manager.tools.report.palette import COLOURS
+from intersection_manager.tools.report.plot import plot_site
+from intersection_manager.tools.report.trace import read_trace
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ from dataclasses import replace
 import pytest
 from sites import DISC, assert_all_arrive, course, do, parked, site, step_until, watched
 
-from intersection_manager.driving.pose import Pose
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
+from intersection_manager.geometry.pose import Pose
+from intersection_manager.protocol.fingerprints import of_route
 from intersection_manager.safety.core import DIFFERS
-from intersection_manager.safety.fingerprints import of_route
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Disturbances, Outage, Robot
 

@@ -8,7 +8,7 @@ from hunt.case import draw_case
 from hunt.nonsense import judge_nonsense
 from sites import four_ways, site
 
-from intersection_manager.management.manager import Manager
+from intersection_manager.fleet.manager import Manager
 from intersection_manager.site.scenario import Robot
 
 

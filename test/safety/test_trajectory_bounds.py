@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intersection_manager.driving.throttle import Throttle, travel
+from intersection_manager.controller.velocity_profiler import Throttle, travel
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.safety.trajectories import Dynamics
 

@@ -7,8 +7,8 @@ from hunt.case import Case
 from hunt.edits import Edit
 from hunt.judge import judge
 
-from intersection_manager.management.manager import Manager
-from intersection_manager.management.memory import Memory
+from intersection_manager.fleet.journal_replica import Memory
+from intersection_manager.fleet.manager import Manager
 
 MODEL = {"footprint": {"radius": 0.15}, "margin": 0.1}
 MODEL |= {"max_speed": 1.5, "max_acceleration": 2, "braking": 2}

@@ -9,14 +9,14 @@ import shapely
 from occupancy_maps import BLACK, CELL, room, write_map
 from shapely import affinity
 
-from intersection_manager.driving.pose import Pose
-from intersection_manager.driving.simulated_base import SimulatedBase
 from intersection_manager.geometry.model import Footprint
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.geometry.walls import Walls
-from intersection_manager.nodes.simulated.recording import Recording
 from intersection_manager.simulation.checks.audit import WALL, Audit
+from intersection_manager.simulation.run_recording import Recording
+from intersection_manager.simulation.simulated_base import SimulatedBase
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
 
 DISC, PLANK = Footprint.disc(0.2), Footprint.rectangle(1.0, 0.2)
 POST = Walls(room(4, 4, [(2, 2, 2.1, 2.1)]) == BLACK, CELL)

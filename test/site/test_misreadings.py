@@ -10,9 +10,9 @@ from maps import read_map
 from intersection_manager.cli.main import main
 from intersection_manager.errors import InputError
 from intersection_manager.site import limits
-from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.maps import reader
-from intersection_manager.site.waypoints import read_waypoints
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.io.maps import reader
+from intersection_manager.site.io.waypoints import read_waypoints
 
 WGS84 = {"type": "name", "properties": {"name": "urn:ogc:def:crs:OGC:1.3:CRS84"}}
 TIMES = [k / 10 for k in range(30)]

@@ -6,9 +6,9 @@ import math
 import pytest
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.notes.omissions import omission_notes
+from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.site.scenario import Goal
+from intersection_manager.tools.notes.omissions import omission_notes
 
 # Graph 0 is west - mid - east, then one way to pit. Graph 1 leads back from pit, by north.
 FLOOR = """\

@@ -10,9 +10,9 @@ from maps import lanes
 from intersection_manager.errors import InputError, Refusal
 from intersection_manager.geometry.path import SpeedLimit
 from intersection_manager.site import limits
-from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.maps.lanes import along_a_lane
-from intersection_manager.site.models import READY_MODELS
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.io.maps.lanes import along_a_lane
+from intersection_manager.site.io.models import READY_MODELS
 from intersection_manager.site.scenario import POLICIES, Disturbances, Goal, Outage
 
 LAB = """\
@@ -189,7 +189,7 @@ def test_thousands_of_robots_share_their_course(load):
 
 
 def test_the_pure_python_parser_reads_the_same(load, monkeypatch):
-    monkeypatch.setattr("intersection_manager.site.documents._PARSER", yaml.SafeLoader)
+    monkeypatch.setattr("intersection_manager.site.io.documents._PARSER", yaml.SafeLoader)
     assert load(edited("name: a", "name: 'null'") + "flows: null").lines == {"null": 12, "b": 13}
 
 

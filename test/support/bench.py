@@ -3,15 +3,15 @@
 import math
 from collections import deque
 
-from intersection_manager.driving.allowances import with_allowances
-from intersection_manager.driving.driver import Driver
-from intersection_manager.driving.localiser import Localiser
-from intersection_manager.driving.pose import Odometry, Pose, Velocity
-from intersection_manager.driving.simulated_base import SimulatedBase
+from intersection_manager.controller.allowances import with_allowances
+from intersection_manager.controller.controller import Driver
+from intersection_manager.controller.localisation.localiser import Localiser
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
-from intersection_manager.safety.messages import Command, Phase
+from intersection_manager.geometry.pose import Odometry, Pose, Velocity
+from intersection_manager.protocol.messages import Command, Phase
+from intersection_manager.simulation.simulated_base import SimulatedBase
 from intersection_manager.site.scenario import Robot, Scenario
 
 BURGER = Model("burger", Footprint.disc(0.124), 0.22, 0.5, 0.5, margin=0.05, max_yaw_rate=2.84)

@@ -15,19 +15,19 @@ from gz.transport13 import Node as GazeboNode
 from physical_fleet import tracking_error
 from rclpy.node import Node
 
-from intersection_manager.driving.pose import Odometry, Velocity
-from intersection_manager.nodes import qos
-from intersection_manager.nodes.launching.gazebo_plan import gazebo, generate
-from intersection_manager.nodes.manager.node import NAME
-from intersection_manager.nodes.messages import FleetStatus, read_pose
-from intersection_manager.nodes.runtime import Part, running
-from intersection_manager.nodes.scenario import load_fleet
-from intersection_manager.nodes.simulated.loopback import (
+from intersection_manager.deployment.gazebo_plan import gazebo, generate
+from intersection_manager.deployment.loopback import (
     end_nodes,
     private_domain,
     ros_arguments,
     start_node,
 )
+from intersection_manager.deployment.scenario import load_fleet
+from intersection_manager.geometry.pose import Odometry, Velocity
+from intersection_manager.nodes import qos
+from intersection_manager.nodes.manager.node import NAME
+from intersection_manager.nodes.messages import FleetStatus, read_pose
+from intersection_manager.nodes.runtime import Part, running
 
 HANG = 400.0
 """Real time [s] after which a test counts as hung, and whatever it started is ended."""

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.drafting import draft_scenario
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.tools.drafting import draft_scenario
 
 
 def drafted(file, folder, wishes):

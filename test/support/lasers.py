@@ -12,12 +12,12 @@ import shapely
 from bench import Bench
 from shapely import affinity
 
-from intersection_manager.driving.driver import Driver
-from intersection_manager.driving.localiser import Localiser
-from intersection_manager.driving.pose import Pose
-from intersection_manager.driving.seeing.laser import LaserSettings
-from intersection_manager.driving.seeing.lookout import Lookout
-from intersection_manager.driving.seeing.scan import Mounting, Scan
+from intersection_manager.controller.controller import Driver
+from intersection_manager.controller.localisation.localiser import Localiser
+from intersection_manager.controller.perception.collision_monitor import Lookout
+from intersection_manager.controller.perception.laser import LaserSettings
+from intersection_manager.controller.perception.scan import Mounting, Scan
+from intersection_manager.geometry.pose import Pose
 
 
 @dataclass(frozen=True)

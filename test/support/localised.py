@@ -4,8 +4,8 @@ import random
 
 from bench import Bench
 
-from intersection_manager.driving.driver import Driver
-from intersection_manager.driving.pose import Pose
+from intersection_manager.controller.controller import Driver
+from intersection_manager.geometry.pose import Pose
 from intersection_manager.simulation.pose_sensor import PoseSensor
 from intersection_manager.site.scenario import Disturbances
 

@@ -9,7 +9,7 @@ from sites import DISC, site
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
-from intersection_manager.site.maps import Level
+from intersection_manager.site.io.maps import Level
 from intersection_manager.site.scenario import Goal, Robot
 
 CART = replace(DISC, footprint=Footprint.rectangle(0.5, 0.3), margin=0.03, max_yaw_rate=2.0)

@@ -5,11 +5,11 @@ import random
 from collections import deque
 from dataclasses import dataclass
 
-from intersection_manager.driving.measuring.fix_log import FixLog
-from intersection_manager.driving.measuring.survey import PERIOD, Survey
-from intersection_manager.driving.pose import Odometry, Pose, Velocity
-from intersection_manager.driving.simulated_base import SimulatedBase
 from intersection_manager.geometry.model import Footprint, Model
+from intersection_manager.geometry.pose import Odometry, Pose, Velocity
+from intersection_manager.simulation.simulated_base import SimulatedBase
+from intersection_manager.tools.calibration.fix_log import FixLog
+from intersection_manager.tools.calibration.survey import PERIOD, Survey
 
 ON_THE_SITE = Pose(3.0, -2.0, 2.0)
 

@@ -3,8 +3,8 @@
 import numpy as np
 from mujoco_world import TIME_STEP, World
 
-from intersection_manager.driving.pose import Velocity
-from intersection_manager.site.loader import load_scenario
+from intersection_manager.geometry.pose import Velocity
+from intersection_manager.site.io.loader import load_scenario
 
 _ALONE = """\
 version: 1

@@ -5,7 +5,7 @@ import math
 import mujoco
 import numpy as np
 
-from intersection_manager.driving.pose import Pose, Velocity
+from intersection_manager.geometry.pose import Pose, Velocity
 
 WHEEL_RADIUS, HALF_TRACK = 0.033, 0.08
 TIME_STEP = 0.002

@@ -16,10 +16,10 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.node import Node, NodeNameNonExistentError
 from rclpy.parameter import parameter_value_to_python
 
+from intersection_manager.deployment.loopback import private_domain
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.messages import FleetStatus, read_pose
 from intersection_manager.nodes.runtime import Part, running
-from intersection_manager.nodes.simulated.loopback import private_domain
 
 HANG = 600
 """Real time [s] after which a test counts as hung, and whatever it started is ended."""

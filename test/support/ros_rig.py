@@ -8,20 +8,20 @@ from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import Odometry
 from std_srvs.srv import Trigger
 
+from intersection_manager.deployment.loopback import (
+    end_nodes,
+    private_domain,
+    ros_arguments,
+    start_node,
+)
+from intersection_manager.deployment.scenario import load_fleet
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import Controller
 from intersection_manager.nodes.echo import Echo
 from intersection_manager.nodes.manager.node import NAME, ManagerNode
 from intersection_manager.nodes.messages import NamedLane, NamedRobot, read_pose, write_pose
 from intersection_manager.nodes.runtime import running
-from intersection_manager.nodes.scenario import load_fleet
 from intersection_manager.nodes.simulated.bases import Robots
-from intersection_manager.nodes.simulated.loopback import (
-    end_nodes,
-    private_domain,
-    ros_arguments,
-    start_node,
-)
 from intersection_manager.nodes.simulated.observer import Observer
 
 HANG = 90.0

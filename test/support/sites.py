@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.manager import Manager
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
-from intersection_manager.management.manager import Manager
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import (

@@ -3,7 +3,7 @@
 import math
 from unittest import mock
 
-from intersection_manager.driving.pilot import Pilot
+from intersection_manager.controller.permit_follower import Pilot
 
 
 def permits_never_lapse():

@@ -2,7 +2,7 @@
 
 from rclpy.node import Node
 
-from ...driving.driver import Driver
+from ...controller.controller import Driver
 from .. import qos
 from ..inbox import Inbox
 from ..messages import CommandMessage, read_command

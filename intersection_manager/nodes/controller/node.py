@@ -7,15 +7,15 @@ import time
 from rclpy.node import Node
 from rclpy.utilities import remove_ros_args
 
-from ...driving.driver import Driver
+from ...controller.controller import Driver
+from ...deployment.parameters import ControllerParameters
+from ...deployment.scenario import load_fleet, robot_named
 from .. import qos
 from ..diagnostics import ERROR, WARN, Diagnostics, Finding, check
 from ..heartbeat import HeartbeatListener
 from ..messages import Mirror, VehicleState
-from ..parameters import ControllerParameters
 from ..pulse import PulsedPublisher
 from ..runtime import Part, control_timer, declare, now, postpone, run, uses_sim_time
-from ..scenario import load_fleet, robot_named
 from .command_input import CommandInput
 from .pose_input import PoseInput, create_localiser
 from .scan_input import create_lookout

@@ -6,14 +6,14 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 
-from ...driving.frames import Lookup, Transform
-from ...driving.localiser import Localiser
-from ...driving.pose import Odometry, Pose, Velocity
+from ...controller.localisation.frames import Lookup, Transform
+from ...controller.localisation.localiser import Localiser
+from ...deployment.parameters import ControllerParameters
+from ...geometry.pose import Odometry, Pose, Velocity
 from ...site.scenario import Robot
 from .. import qos
 from ..inbox import Inbox
 from ..messages import read_pose, read_time
-from ..parameters import ControllerParameters
 from ..runtime import now, uses_sim_time
 from .tf_input import listen_to_tf, read_transform
 

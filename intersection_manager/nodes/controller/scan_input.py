@@ -9,16 +9,16 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from ...driving.seeing.laser import Laser, LaserSettings
-from ...driving.seeing.lookout import Lookout
-from ...driving.seeing.mountings import UnknownMounting, find_mounting, read_mounting
-from ...driving.seeing.scan import Mounting, Scan
+from ...controller.perception.collision_monitor import Lookout
+from ...controller.perception.laser import Laser, LaserSettings
+from ...controller.perception.mountings import UnknownMounting, find_mounting, read_mounting
+from ...controller.perception.scan import Mounting, Scan
+from ...deployment.parameters import ControllerParameters
 from ...geometry.model import Model
 from .. import qos
 from ..inbox import Inbox
 from ..interfaces import load_tf_messages
 from ..messages import read_time
-from ..parameters import ControllerParameters
 from ..runtime import now
 from .tf_input import OwnFrames
 

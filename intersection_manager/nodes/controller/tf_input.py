@@ -9,7 +9,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.time import Time
 
-from ...driving.frames import Frames, Lookup, Transform
+from ...controller.localisation.frames import Frames, Lookup, Transform
 from .. import qos
 from ..interfaces import load_tf_messages
 from ..messages import read_time

@@ -13,14 +13,14 @@ from launch_ros.actions import Node
 
 from launch import Action, LaunchContext, LaunchDescription
 
+from ...deployment.distribution import require_supported_ros
+from ...deployment.plans import RVIZ, Plan
+from ...deployment.processes import Process
+from ...deployment.rviz import fitted
+from ...deployment.settings import Arguments, Scope, is_set
 from ...errors import InputError
-from ...site.loader import load_scenario
-from ..distribution import require_supported_ros
+from ...site.io.loader import load_scenario
 from .including import forget_afterwards
-from .plans import RVIZ, Plan
-from .processes import Process
-from .rviz import fitted
-from .settings import Arguments, Scope, is_set
 
 
 def describe(

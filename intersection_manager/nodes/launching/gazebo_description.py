@@ -12,10 +12,10 @@ from launch_ros.actions import Node
 
 from launch import Action, LaunchDescription
 
+from ...deployment.gazebo_plan import GAZEBO, generate
+from ...deployment.settings import Arguments, Scope
 from ...errors import InputError
 from .description import describe
-from .gazebo_plan import GAZEBO, generate
-from .settings import Arguments, Scope
 
 
 def describe_gazebo() -> LaunchDescription:

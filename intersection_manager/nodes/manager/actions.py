@@ -5,9 +5,9 @@ from importlib.util import find_spec
 
 from rclpy.node import Node
 
-from ...management.manager import Manager
+from ...deployment.parameters import ManagerParameters
+from ...fleet.manager import Manager
 from ..diagnostics import WARN, Finding, check
-from ..parameters import ManagerParameters
 from .goal_topics import GoalTopics
 from .journal_keeper import JournalKeeper
 from .mission_server import MissionServer

@@ -8,14 +8,14 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from ...errors import InputError
-from ...management.manager import Manager
-from ...management.status import describe
+from ...fleet.action_goals import open_missions
+from ...fleet.manager import Manager
+from ...fleet.status import describe
 from ...missions.mission import Mission, Outcome
-from ...report.live import Label
+from ...tools.report.live import Label
 from .. import qos
 from ..inbox import Inbox
 from ..runtime import steady_now
-from .goals import open_missions
 from .journal_keeper import JournalKeeper
 from .markers import write_marker
 from .pose_orders import PoseOrders

@@ -6,13 +6,13 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from ...errors import InputError
-from ...management.election import Election
-from ...management.journal import Journal, read_journal, write_journal
-from ...management.manager import Manager
-from ...safety.messages import ROUND
+from ...fleet.action_goals import UNSTORED
+from ...fleet.election import Election
+from ...fleet.journal import Journal, read_journal, write_journal
+from ...fleet.journal_file import JournalFile
+from ...fleet.manager import Manager
+from ...protocol.messages import ROUND
 from .. import qos
-from .goals import UNSTORED
-from .journal_file import JournalFile
 from .waiting import Waiting
 
 DISK_PATIENCE = 2.0

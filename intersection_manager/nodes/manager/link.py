@@ -6,7 +6,7 @@ from rclpy.event_handler import PublisherEventCallbacks
 from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 
-from ...safety.messages import Command, State
+from ...protocol.messages import Command, State
 from .. import qos
 from ..inbox import Inbox
 from ..layout import Layout

@@ -12,9 +12,9 @@ from rclpy.node import Node
 from rclpy.serialization import serialize_message
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ...management.election import Election
-from ...management.manager import Manager
-from ...report.live import (
+from ...fleet.election import Election
+from ...fleet.manager import Manager
+from ...tools.report.live import (
     LAYERS,
     Arrow,
     Label,
@@ -24,7 +24,7 @@ from ...report.live import (
     floor_shapes,
     robot_shapes,
 )
-from ...report.palette import COLOURS
+from ...tools.report.palette import COLOURS
 from .. import qos
 from ..runtime import steady_now, steady_timer
 

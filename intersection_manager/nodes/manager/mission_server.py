@@ -11,9 +11,9 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from ...errors import InputError
-from ...management.manager import Manager
+from ...fleet.action_goals import Ending, open_missions
+from ...fleet.manager import Manager
 from ...missions.mission import Mission, Outcome
-from .goals import Ending, open_missions
 from .journal_keeper import JournalKeeper
 
 _FAREWELL = 0.5

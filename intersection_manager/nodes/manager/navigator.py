@@ -9,10 +9,10 @@ from rclpy.clock import Clock
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from ...management.manager import Manager
+from ...fleet.action_goals import Ending, with_warning
+from ...fleet.manager import Manager
 from ...missions.mission import Mission
 from ..messages import write_pose
-from .goals import Ending, with_warning
 from .journal_keeper import JournalKeeper
 from .mission_server import MissionServer
 from .pose_goals import ERROR_CODES, TreeError, error_code, navigation

@@ -7,15 +7,18 @@ from collections.abc import Iterator
 
 from rclpy.node import Node
 
-from ...driving.allowances import control_period
-from ...management.manager import Manager
-from ...management.standby import OBEYS_ANOTHER
-from ...management.status import is_silent
-from ...report.closures import describe_closures
+from ...controller.allowances import control_period
+from ...deployment.parameters import ManagerParameters
+from ...deployment.scenario import load_fleet, robot_named
+from ...fleet.journal_file import JournalFile, journal_path
+from ...fleet.manager import Manager
+from ...fleet.punctuality import Punctuality
+from ...fleet.standby import OBEYS_ANOTHER
+from ...fleet.status import is_silent
+from ...tools.report.closures import describe_closures
 from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
 from ..messages import FleetStatus, Lane, write_mission, write_time
-from ..parameters import ManagerParameters
 from ..runtime import (
     Part,
     control_timer,
@@ -26,14 +29,11 @@ from ..runtime import (
     steady_timer,
     uses_sim_time,
 )
-from ..scenario import load_fleet, robot_named
 from . import NAME, presence
 from .actions import MissionActions
-from .journal_file import JournalFile, journal_path
 from .journal_keeper import JournalKeeper
 from .link import Link
 from .markers import Markers
-from .punctuality import Punctuality
 from .services import Services
 
 STATUS_PERIOD = 0.2

@@ -2,13 +2,20 @@
 
 from typing import Any
 
+from ...fleet.action_goals import (
+    Ending,
+    check_frames,
+    drivable_path,
+    place_or_point,
+    progress,
+    with_warning,
+)
+from ...fleet.manager import Manager
 from ...geometry.arrays import Point
 from ...geometry.path import Path
-from ...management.manager import Manager
 from ...missions.mission import Mission
 from ...site.scenario import Goal
 from ..messages import FollowPath, GoToPlace, fill
-from .goals import Ending, check_frames, drivable_path, place_or_point, progress, with_warning
 
 
 class _OwnAction:

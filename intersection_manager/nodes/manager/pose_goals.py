@@ -4,15 +4,15 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ...driving.frames import Quaternion, Transform, Vector
-from ...driving.pose import Pose
+from ...controller.localisation.frames import Quaternion, Transform, Vector
 from ...errors import InputError
+from ...fleet.action_goals import Ending, on_a_floor, progress
+from ...fleet.manager import Manager
 from ...geometry.model import Model
+from ...geometry.pose import Pose
 from ...geometry.walls import Walls
-from ...management.manager import Manager
 from ...missions.mission import Mission, Outcome
 from ...site.scenario import Goal
-from .goals import Ending, on_a_floor, progress
 
 ERROR_CODES = {
     "NONE": 0,

@@ -5,13 +5,13 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 
-from ...driving.frames import Lookup, Transform
+from ...controller.localisation.frames import Lookup, Transform
 from ...errors import InputError
-from ...management.manager import Manager
+from ...fleet.action_goals import open_missions
+from ...fleet.manager import Manager
 from ...missions.mission import Mission, Outcome
 from ..controller.tf_input import listen_to_tf
 from ..interfaces import load_tf_messages
-from .goals import open_missions
 from .journal_keeper import JournalKeeper
 from .pose_goals import FrameError, goal_at
 from .waiting import Waiting

@@ -5,8 +5,8 @@ import time
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from ...management.election import Bid, Election, Rank
-from ...management.manager import Manager
+from ...fleet.election import Bid, Election, Rank
+from ...fleet.manager import Manager
 from .. import qos
 from ..runtime import steady_now
 

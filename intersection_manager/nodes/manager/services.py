@@ -10,11 +10,11 @@ from rclpy.service import Service
 from std_srvs.srv import Trigger
 
 from ...errors import InputError
-from ...management.manager import Manager
-from ...management.status import describe_offline
+from ...fleet.action_goals import UNSTORED, place_or_point
+from ...fleet.manager import Manager
+from ...fleet.status import describe_offline
 from ..messages import NamedLane, NamedRobot, Offline
 from ..runtime import steady_now
-from .goals import UNSTORED, place_or_point
 from .journal_keeper import JournalKeeper
 
 _SUPERSEDED = "another manager has just taken over, and may not have this order; give it again"

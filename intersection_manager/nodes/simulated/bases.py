@@ -6,16 +6,16 @@ from functools import partial
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from ...driving.allowances import control_period, declared_lag
-from ...driving.hush import Activity
-from ...driving.pose import Pose, Velocity
-from ...driving.simulated_base import SimulatedBase
+from ...controller.allowances import control_period, declared_lag
+from ...controller.watchdog.cmd_vel_gate import Activity
+from ...deployment.parameters import RobotsParameters
+from ...deployment.scenario import load_fleet
+from ...geometry.pose import Pose, Velocity
+from ...simulation.simulated_base import SimulatedBase
 from .. import pulse, qos
 from ..cmd_vel import subscribe_velocity
 from ..messages import write_pose, write_time
-from ..parameters import RobotsParameters
 from ..runtime import Part, control_timer, declare, run, steady_now
-from ..scenario import load_fleet
 from .clock import LockstepClock
 
 

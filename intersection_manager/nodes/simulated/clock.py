@@ -7,13 +7,13 @@ from functools import partial
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from ...driving.allowances import control_period
+from ...controller.allowances import control_period
+from ...deployment.parameters import RobotsParameters
+from ...simulation.lockstep import Lockstep
 from .. import qos
 from ..manager import NAME
 from ..messages import write_time
-from ..parameters import RobotsParameters
 from ..runtime import steady_timer
-from .lockstep import Lockstep
 
 MANAGER_CLOCK = "manager_clock"
 """A manager whose `/clock` is remapped to this steps alone: no controller wakes up beside it."""

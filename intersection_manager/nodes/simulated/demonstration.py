@@ -10,6 +10,8 @@ from typing import IO
 
 from diagnostic_msgs.msg import DiagnosticArray
 
+from ...deployment.demos import known_as_demo
+from ...deployment.loopback import end_nodes, private_domain, ros_arguments, start_node
 from ...errors import InputError
 from ...site.scenario import Scenario
 from .. import qos
@@ -18,8 +20,6 @@ from ..manager import NAME
 from ..runtime import Runtime, running
 from .bases import Robots
 from .clock import MANAGER_CLOCK
-from .demos import known_as_demo
-from .loopback import end_nodes, private_domain, ros_arguments, start_node
 from .observer import Observer
 
 MOST_PROCESSES = 6

@@ -4,7 +4,8 @@ from functools import partial
 
 from rclpy.node import Node
 
-from ...driving.allowances import control_period
+from ...controller.allowances import control_period
+from ...simulation.run_recording import Recording, Track
 from ...site.scenario import Scenario
 from .. import qos
 from ..manager import NAME
@@ -18,7 +19,6 @@ from ..messages import (
 )
 from ..runtime import Part
 from .bases import Robots
-from .recording import Recording, Track
 
 
 class Observer(Part):

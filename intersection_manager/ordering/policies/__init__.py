@@ -1,7 +1,7 @@
 """Who goes first. A policy only times claims and holds robots back; safety is the planner's."""
 
+from .base_policy import Gatekeeper
 from .first_come import FirstCome
-from .gatekeeper import Gatekeeper
 from .order_of_entry import OrderOfEntry
 from .scheduled.policy import Scheduled
 

@@ -5,7 +5,7 @@ from bisect import bisect_left
 
 from ...safety.view import Member
 from ..traffic import Stretch
-from .gatekeeper import Gatekeeper
+from .base_policy import Gatekeeper
 
 
 class FirstCome(Gatekeeper):

@@ -2,7 +2,7 @@
 
 from ...safety.view import Member
 from ..traffic import Stretch
-from .gatekeeper import Gatekeeper
+from .base_policy import Gatekeeper
 
 
 class OrderOfEntry(Gatekeeper):

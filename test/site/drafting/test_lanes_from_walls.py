@@ -12,8 +12,8 @@ from shapely import box
 from slam_maps import FREE, OCCUPIED, UNKNOWN, maze, office, save, scanned
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.drafting import Wishes, draft_scenario
-from intersection_manager.site.notes.obstructions import shallow_bays
+from intersection_manager.tools.drafting import Wishes, draft_scenario
+from intersection_manager.tools.notes.obstructions import shallow_bays
 
 RING = box(0, 0, 18, 9) - box(2.4, 2.4, 15.6, 6.6)
 

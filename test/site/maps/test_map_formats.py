@@ -7,8 +7,8 @@ import yaml
 from maps import read_map
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.maps import find_place, path_through, read_largest_map
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.io.maps import find_place, path_through, read_largest_map
 
 
 def node(number, x, y, **metadata):

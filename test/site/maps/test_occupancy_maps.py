@@ -9,9 +9,9 @@ from occupancy_maps import BLACK, GREY, WHITE, room, write_map
 from PIL import Image
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.files import recording_inputs, was_read
-from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.maps.occupancy import is_occupancy_map, read_occupancy
+from intersection_manager.site.io.files import recording_inputs, was_read
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.io.maps.occupancy import is_occupancy_map, read_occupancy
 
 LEVELS = np.array([[BLACK, GREY, WHITE], [WHITE, 128, 10]], dtype=np.uint8)
 CELLS = ["#?.", ".?#"]

@@ -6,7 +6,7 @@ import pytest
 from maps import read_map
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.maps import Level
+from intersection_manager.site.io.maps import Level
 
 ANCHORS = {
     "2": {"Translate2D": [0, 0]},

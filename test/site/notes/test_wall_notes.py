@@ -11,10 +11,10 @@ from intersection_manager.cli.main import main
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
-from intersection_manager.geometry.scrapes import Surroundings
+from intersection_manager.geometry.wall_contacts import Surroundings
 from intersection_manager.geometry.walls import Walls
-from intersection_manager.site.notes.walls import wall_notes
 from intersection_manager.site.scenario import Goal, Robot, Scenario
+from intersection_manager.tools.notes.walls import wall_notes
 
 LONG = replace(AMR, name="long", footprint=Footprint.rectangle(1.2, 0.4))
 CLEAR = ["every body keeps its margin from walls, and from unknown and kept-out floor"]

@@ -4,7 +4,7 @@ import pytest
 
 from intersection_manager.errors import InputError
 from intersection_manager.site import limits
-from intersection_manager.site.waypoints import read_waypoints
+from intersection_manager.site.io.waypoints import read_waypoints
 
 POINTS = [[0.5, -1], [2.25, 3], [4, 5.5]]
 

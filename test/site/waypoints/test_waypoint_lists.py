@@ -7,8 +7,8 @@ import yaml
 
 from intersection_manager.cli.main import main
 from intersection_manager.errors import InputError
-from intersection_manager.site.loader import load_scenario
-from intersection_manager.site.waypoints import read_waypoints
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.io.waypoints import read_waypoints
 
 POINTS = [[1, 0], [6, 0], [6, -2]]
 ROWS = "waypoints:\n" + "".join(f"  - [{x}, {y}, 1.57]\n" for x, y in POINTS)

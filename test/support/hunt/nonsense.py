@@ -10,12 +10,12 @@ from unittest import mock
 import numpy as np
 
 from intersection_manager.errors import Refusal
+from intersection_manager.fleet.admission_queue import Entries
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
-from intersection_manager.management.entries import Entries
-from intersection_manager.missions.dispatcher import Dispatcher
+from intersection_manager.missions.executor import Dispatcher
 from intersection_manager.ordering.coordinator import Coordinator
-from intersection_manager.safety.routes import Route
+from intersection_manager.protocol.routes import Route
 from intersection_manager.safety.view import Wishes
 
 from .judge import Verdict, breach

@@ -5,16 +5,16 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest import mock
 
-from intersection_manager.driving.pilot import Pilot
+from intersection_manager.controller.permit_follower import Pilot
+from intersection_manager.fleet.admission_queue import Entries
 from intersection_manager.geometry.course import Corner, Course
 from intersection_manager.geometry.wall_clearance import WallClearance
-from intersection_manager.management.entries import Entries
 from intersection_manager.ordering.mission_claims import MissionClaims, _OldOrder
 from intersection_manager.ordering.wait_graph import WaitGraph
 from intersection_manager.safety.bounds import Columns
-from intersection_manager.safety.floor import Floor
-from intersection_manager.safety.recording import Recording
-from intersection_manager.safety.tracker import Tracker
+from intersection_manager.safety.record_updater import Recording
+from intersection_manager.safety.robot_track import Tracker
+from intersection_manager.safety.traffic_state import Floor
 from intersection_manager.safety.trajectories import Lowest
 
 

@@ -5,8 +5,8 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 from unittest import mock
 
-from intersection_manager.management.journal import read_journal, write_journal
-from intersection_manager.management.manager import Manager
+from intersection_manager.fleet.journal import read_journal, write_journal
+from intersection_manager.fleet.manager import Manager
 from intersection_manager.site.scenario import Event
 
 _ORDERS = "stop", "resume", "hold", "release", "offline", "remove", "send", "cancel"

@@ -9,10 +9,10 @@ from ....geometry.arrays import Floats
 from ....safety.view import Member
 from ...traffic import Traffic
 from ...waiting import Reason, Wait
-from ..gatekeeper import Gatekeeper
+from ..base_policy import Gatekeeper
+from .junction_schedule import Timetable
 from .junctions import Junctions
 from .reservation import Reservation
-from .timetable import Timetable
 
 _REFRESH = 1.0
 """How often [s] a plan that delays somebody is brought up to date when nobody new comes."""

@@ -1,0 +1,162 @@
+"""Stops a robot for whatever lies in the stretch that its body is about to sweep."""
+
+import math
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Ints
+from ...geometry.course import NUDGE, Course
+from ...geometry.model import Model
+from ...geometry.pose import Odometry, Pose
+from ...protocol.messages import Phase
+from ..fault_monitor import SPEED_NOISE
+from ..permit_follower import Pilot
+from .hull import Hull
+from .laser import Laser, LaserSettings
+from .poses_ahead import Stretch, centres_at, stretch_ahead
+from .scan import Spots, placed_at, seen_from, spot_of
+
+# As shares of the margin. The manager keeps robots a whole one apart, and the other's besides,
+# so that none of these holds a robot up for another.
+PASSING = 2 / 3
+"""A thing that the body would pass nearer than this slows it."""
+
+SQUEEZING = 1 / 3
+"""One that it would pass nearer than this stops it."""
+
+DOCKING = 1 / 8
+"""This much is enough at the end of its route, where it stops anyway."""
+
+
+def stopping_distance(model: Model, speed: float, reaction: float) -> float:
+    """A bound [m], for a robot that is told to brake `reaction` [s] from now."""
+    easing = (model.finite_braking + 2 * model.finite_acceleration) / model.max_jerk
+    return speed * (reaction + model.actuator_lag + easing + speed / (2 * model.finite_braking))
+
+
+class Lookout:
+    """Feed its `laser`, and call `guide` before each of the pilot's moves."""
+
+    def __init__(self, model: Model, step: float, settings: LaserSettings) -> None:
+        self._model = model
+        self._hull = Hull(model.footprint)
+        reaction = settings.timeout + 2 * step
+        self._horizon = stopping_distance(model, model.max_speed, reaction) + 2 * model.margin
+        self.radius = self._horizon + model.clearance + model.margin
+        """Nothing further from the robot than this [m] matters."""
+        self.laser = Laser(model, self.radius, settings)
+        self._looked_at: tuple[object, ...] = ()
+        self._odometry_zero = Pose()
+        self._clear_to = -math.inf
+        self._blocker: complex | None = None
+        self._held = False
+
+    def lacks(self, course: Course, now: float) -> str:
+        """Why the robot may not drive along `course` at `now`, or empty."""
+        laser = self.laser
+        if problem := laser.lacks(now):
+            return problem
+        if not course.path.backwards:
+            return "" if laser.looks(0.0) else "it does not look ahead: check its mounting"
+        if laser.settings.reverse_unseen or laser.looks(math.pi):
+            return ""
+        return "it does not look backwards, and reverse_unseen is not set"
+
+    def guide(self, pilot: Pilot, estimate: Odometry) -> None:
+        """Set the pilot's `clear_to` and `obstacle`. Only call it while nothing `lacks`."""
+        pilot.obstacle = None
+        if pilot.phase is not Phase.DRIVING:
+            self._looked_at = ()
+            return
+        subject = self.laser.stamp, pilot.route, pilot.corner
+        if subject != self._looked_at or self._was_shifted(estimate):
+            self._looked_at = subject
+            self._look(pilot, estimate)
+        pilot.clear_to, model = self._clear_to, self._model
+        may_turn = pilot.corner is not None and pilot.corner.s < pilot.clear_to
+        # Or it would creep on for ever, and twitch with the noise of each scan.
+        worth_moving = model.margin * (1.0 if self._held else DOCKING)
+        if self._blocker is None or may_turn or pilot.clear_to > pilot.s + worth_moving:
+            self._held = False
+            return
+        self._held, pilot.clear_to = True, min(pilot.clear_to, pilot.s)
+        if abs(estimate.velocity.speed) <= SPEED_NOISE * model.max_speed:
+            pilot.obstacle = self._blocker.real, self._blocker.imag
+
+    def _was_shifted(self, estimate: Odometry) -> bool:
+        """Whether a fix has moved the robot on the site, and with it what it has to stop for."""
+        if self._blocker is None:
+            return False
+        expected = self._odometry_zero.compose(self.laser.pose_at(estimate.stamp))
+        return expected.distance_to(estimate.pose) > DOCKING * self._model.margin
+
+    def _look(self, pilot: Pilot, estimate: Odometry) -> None:
+        laser, course, pose = self.laser, pilot.course, estimate.pose
+        seen = laser.range_left(estimate.stamp) - self._model.clearance
+        self._clear_to, self._blocker = pilot.s + min(self._horizon, seen), None
+        if not len(laser.sightings.spots):
+            return
+        self._odometry_zero = pose.compose(laser.pose_at(estimate.stamp).inverse())
+        spots = placed_at(self._odometry_zero, laser.sightings.spots)
+        # The body may steer back onto its course, or stay as far off it as it is now.
+        off_course = spot_of(pose) - complex(*course.path.point(pilot.s))
+        end = min(self._clear_to, course.end)
+        spots = self._beside(course, pilot.s, end, spots, abs(off_course))
+        if not len(spots):
+            return
+        stretch = stretch_ahead(course, pilot.s, end, pose.yaw, pilot.corner)
+        if contact := self._first_contact(course, stretch, np.append(spots, spots - off_course)):
+            k, culprits = contact
+            blockers = spots[culprits % len(spots)]
+            self._blocker = complex(blockers[np.abs(seen_from(pose, blockers)).argmin()])
+            self._clear_to = self._stop_before(course, stretch, k)
+
+    def _beside(self, course: Course, start: float, end: float, spots: Spots, off: float) -> Spots:
+        """A quick first cut, which most walls and passing robots do not survive."""
+        model = self._model
+        s = np.append(np.arange(start, end, model.clearance / 2), max(start, end))
+        within = model.footprint.reach + PASSING * model.margin + off + model.clearance / 4
+        near: Spots = spots[(np.abs(spots - centres_at(course, s)[:, None]) < within).any(axis=0)]
+        return near
+
+    def _first_contact(
+        self, course: Course, stretch: Stretch, spots: Spots
+    ) -> tuple[int, Ints] | None:
+        """The first pose that comes too near to any of `spots`, and which those are."""
+        margin = self._model.margin
+        local = (spots - stretch.centres[:, None]) * np.exp(-1j * stretch.yaws)[:, None]
+        poses, which = np.nonzero(self._hull.may_be_within(local, PASSING * margin))
+        if not len(poses):
+            return None
+        gaps, present = self._hull.distances(local[poses, which]), self._hull.distances(local[0])
+        # What is near already must not keep it from leaving, so long as it gets no nearer.
+        owed = np.clip(present / 2, SQUEEZING * margin, PASSING * margin)
+        owed = np.minimum(owed, 0.9 * present)
+        too_near = gaps < np.minimum(owed[which], self._needed(course, stretch)[poses])
+        if not too_near.any():
+            return None
+        first = int(poses[too_near][0])
+        return first, which[too_near & (poses == first)]
+
+    def _needed(self, course: Course, stretch: Stretch) -> Floats:
+        """The most room [m] that the body needs around it at each pose."""
+        margin = self._model.margin
+        needed = np.full(len(stretch.s), PASSING * margin)
+        for corner in stretch.corners:
+            needed = np.minimum(needed, SQUEEZING * margin + np.abs(stretch.s - corner))
+        if course.stays:
+            driving = np.diff(stretch.s, prepend=stretch.s[0]) > 0
+            docking = np.minimum(needed, DOCKING * margin + course.end - stretch.s)
+            needed = np.where(driving, docking, needed)
+        return needed
+
+    def _stop_before(self, course: Course, stretch: Stretch, k: int) -> float:
+        """Where to stop, if the pose `k` is the first that is blocked."""
+        footprint, margin, clear = self._model.footprint, self._model.margin, stretch.s[k - 1]
+        if clear == stretch.s[k]:  # The turn is blocked, but not the way to it.
+            return float(clear)
+        # As far as a queue allows, it leaves itself room to turn away.
+        sense = -1 if course.path.backwards else 1
+        overhang = footprint.swing - max(sense * x for x, _ in footprint.outline)
+        short = clear - min(max(overhang, margin / 2), margin)
+        return float(max([short, *(s + NUDGE for s in stretch.corners if s <= clear)]))

@@ -1,0 +1,1 @@
+"""Which processes to start, and with which parameters. Nothing here imports ROS."""

@@ -1,0 +1,66 @@
+"""What `gazebo.launch.py` generates and starts. No ROS."""
+
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from ..site.scenario import Scenario
+from ..tools.gazebo.bridge import BridgedRobot, bridge_configuration
+from ..tools.gazebo.world import check_for_gazebo, world_file
+from .names import join
+from .parameters import Parameters, parameter
+from .plans import SIMULATED, Plan, fleet_arguments, fleet_processes, share_in_fleet
+from .processes import Process, controllers
+from .settings import TOP, Arguments, Scope, Settings
+
+
+@dataclass(frozen=True)
+class GazeboParameters(Parameters):
+    gui: bool = parameter(True, "Open Gazebo's window; otherwise run its server alone.")
+    speed: float = parameter(1.0, "The most simulated seconds per real one.")
+
+
+class Generated(NamedTuple):
+    world: Path
+    bridge_configuration: Path
+    gz_args: str
+    """For `gz sim`, quoted: ros_gz_sim passes them through a shell."""
+
+
+def gazebo(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    """The nodes of a physical fleet, on Gazebo's time."""
+    settings, *_ = _settle(given, scope)
+    return fleet_processes(settings)
+
+
+def generate(given: Arguments, folder: Path, scope: Scope = TOP) -> Generated:
+    """Write the world and the bridge's configuration into `folder`."""
+    settings, scenario, parameters = _settle(given, scope)
+    robots = map(_bridged, controllers(fleet_processes(settings)))
+    world, bridge = folder / "world.sdf", folder / "bridge.yaml"
+    world.write_text(world_file(scenario, parameters.speed), encoding="utf-8")
+    bridge.write_text(bridge_configuration(robots), encoding="utf-8")
+    server_only = [] if parameters.gui else ["-s"]
+    return Generated(world, bridge, shlex.join(["-r", *server_only, str(world)]))
+
+
+def _settle(given: Arguments, scope: Scope) -> tuple[Settings, Scenario, GazeboParameters]:
+    settings = Settings(given, scope, SIMULATED)
+    scenario = share_in_fleet(settings)
+    check_for_gazebo(scenario)
+    settings.insist("use_sim_time", True, "Gazebo stamps its odometry by /clock")
+    return settings, scenario, settings.read(GazeboParameters, join(settings.namespace, "gazebo"))
+
+
+def _bridged(controller: Process) -> BridgedRobot:
+    topics, parameters = dict(controller.remappings), controller.parameters
+    contacts = join(controller.namespace or "", "contacts")
+    return BridgedRobot(
+        parameters["robot"], topics["cmd_vel"], topics["odom"], contacts, parameters["stamped"]
+    )
+
+
+GAZEBO = Plan(
+    fleet_arguments(GazeboParameters, defaults=SIMULATED | {"use_sim_time": "true"}), gazebo
+)

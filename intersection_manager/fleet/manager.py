@@ -1,0 +1,323 @@
+"""The manager as both the ROS node and the simulator run it: states in, commands out."""
+
+import math
+import random
+from collections.abc import Container
+
+from ..errors import InputError, Refusal
+from ..geometry.arrays import Point
+from ..geometry.conflict_map import ConflictMap
+from ..geometry.path import Path
+from ..missions.executor import Dispatcher
+from ..missions.mission import Mission
+from ..missions.off_lanes import point_of_the_site
+from ..ordering.admission import Entrant
+from ..ordering.coordinator import Coordinator
+from ..protocol.messages import ON_THE_FLOOR, ROUND, Command, Phase
+from ..safety.core import Role, SafetyCore
+from ..safety.records import Presence
+from ..safety.requests import Requests
+from ..safety.view import Timing
+from ..site.io.maps import find_place
+from ..site.scenario import Goal, Robot, Scenario
+from .admission_queue import Entries
+from .journal import Journal
+from .journal_replica import Memory
+from .roster import Roster
+from .route_recovery import Newcomers
+from .standby import Standby
+from .status import RobotStatus, describe_all, notice
+
+
+class Manager:
+    """Call `receive` for each state and `step` every period; `now` [s] is the manager's clock.
+
+    It permits nothing until a roll call has told it where everybody is. With `lockstep`, as in
+    the ideal simulator, the robots are known to start as declared and report exactly on the steps.
+    `journal` is an earlier manager's; `simulated` says that the bases start anew with every run.
+    Raises an `InputError` for a scenario that cannot start safely.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        lockstep: bool = False,
+        journal: Journal | None = None,
+        simulated: bool = False,
+        identity: int | None = None,
+    ) -> None:
+        self.scenario = scenario
+        self.conflict_map = ConflictMap(c for c in scenario.courses if not c.routed)
+        step, lifetime = scenario.step, scenario.command_lifetime
+        timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
+        identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
+        self.safety = SafetyCore(self.conflict_map, timing, identity)
+        self.receive = self.safety.receive
+        self._endless = [c for c in scenario.courses if c.path.closed]
+        self._endless += [flow.course for flow in scenario.flows]
+        self.dispatcher = Dispatcher(scenario, self.safety.robots, self._endless)
+        self.roster = Roster(self.safety, self.dispatcher)
+        self.memory = Memory(self.safety, self.roster, self.dispatcher)
+        self.entries = Entries(self.safety, self.roster.robots, self.dispatcher)
+        self.newcomers = Newcomers(self.safety, self.roster.robots, self.dispatcher, lifetime)
+        self._coordinator: Coordinator | None = None
+        self._simulated, self._closed, self._now = simulated, False, 0.0
+        for robot in scenario.robots:
+            self.roster.add(robot)
+        self._start_as_declared()
+        if lockstep:
+            self.memory.take_charge(0.0)
+        else:
+            self.safety.stand_by()
+        self.standby = Standby(self.safety, step, lifetime)
+        if journal:
+            self.memory.recall(journal)
+
+    @property
+    def coordinator(self) -> Coordinator | None:
+        """Of the present term, while this manager is in charge."""
+        current = self._coordinator and self._coordinator.traffic.requests is self.safety.requests
+        return self._coordinator if current else None
+
+    @property
+    def term(self) -> int:
+        return self.safety.term
+
+    @property
+    def stopped(self) -> bool:
+        return self.memory.stopped or bool(self.memory.doubt) or self._closed
+
+    @property
+    def notice(self) -> str:
+        return notice(self, self._now)
+
+    @property
+    def deadlock(self) -> tuple[str, ...] | None:
+        return self.coordinator.wait_graph.deadlock if self.coordinator else None
+
+    @property
+    def starved(self) -> tuple[str, ...]:
+        """The robots that have long asked for their way in vain, while the traffic flows on."""
+        return self.coordinator.traffic.starvation.starved if self.coordinator else ()
+
+    @property
+    def missions(self) -> list[Mission]:
+        """To the scenario's goals."""
+        return [mission for agent in self.dispatcher.agents.values() for mission in agent.goals]
+
+    def step(self, now: float) -> list[Command]:
+        """A command for every robot heard, unless it stands by. Read `now` after `receive`."""
+        safety, self._now = self.safety, now
+        self._seek_charge(now)
+        safety.begin_step(now, self.stopped, self.memory.held, self.memory.manual)
+        if safety.requests:
+            coordinator = self.coordinator or self._begin_term(safety.requests)
+            self.entries.note_departures(coordinator)
+            kept_out: Container[str] = safety.robots if self.stopped else self.memory.held
+            self.entries.let_in(coordinator, now, kept_out)
+            self.dispatcher.step(coordinator, now, kept_out)
+            coordinator.note(safety.permit(coordinator.propose()))
+        unguided = None if safety.role is Role.STANDBY else self.newcomers.guide()
+        self.memory.keep_up(now)
+        commands = safety.commands(self.memory.announced)
+        return [c for c in commands if c.robot not in unguided] if unguided else commands
+
+    def status(self, now: float) -> list[RobotStatus]:
+        return describe_all(self, now)
+
+    def take_journal(self) -> Journal | None:
+        """The journal, if there is a new one to store and to pass to any standby."""
+        return self.memory.take_journal()
+
+    def hear_journal(self, journal: Journal) -> None:
+        """Take in another manager's journal."""
+        self.memory.hear(journal)
+
+    def close(self) -> Journal | None:
+        """Stop the fleet for as long as this manager lives; returns its last journal, if any."""
+        self._closed = True
+        if self.safety.role is Role.STANDBY:
+            return None
+        return self.memory.last_journal()
+
+    def send(self, name: str, goal: Goal | str | Point | Path) -> Mission:
+        """Send a robot to a place or a point, or along a path, in place of all its missions."""
+        wish = goal if isinstance(goal, Goal) else Goal(goal)
+        mission = self.dispatcher.submit(self.roster.robot(name), wish)
+        self.memory.note("mission", name)
+        return mission
+
+    def cancel(self, name: str) -> None:
+        """End a robot's missions. Raises an `InputError` for one that would just drive on."""
+        robot = self.roster.robot(name)
+        agent = self.dispatcher.agents.get(name)
+        is_on_missions = robot.course.routed or (agent and (agent.missions or agent.roams))
+        if not is_on_missions and self.safety.robots[name].phase is not Phase.ARRIVED:
+            raise InputError(f"{name} drives a fixed path and has no mission; hold stops it")
+        self.dispatcher.cancel(name)
+        self.memory.note("mission", name)
+
+    def close_lane(self, start: str, end: str) -> None:
+        """Keep missions off the lane between two places, both ways, until `open_lane`."""
+        self.dispatcher.closed.add(lane := self.dispatcher.lane(start, end))
+        self.memory.note("close_lane", repr(lane))
+
+    def open_lane(self, start: str, end: str) -> None:
+        self.dispatcher.closed.discard(lane := self.dispatcher.lane(start, end))
+        self.memory.note("open_lane", repr(lane))
+
+    def stop(self) -> None:
+        """Stop everybody until `resume`."""
+        self.memory.stopped = True
+        self.memory.note("stop")
+
+    def resume(self, name: str | None = None) -> None:
+        """Have one robot forget its fault, and find it anew; or all, which also ends a `stop`.
+
+        To name a robot that has no fault is to vouch for its pose.
+        """
+        if name is None:
+            self.memory.stopped = False
+            for robot in self.roster.robots:
+                self.safety.forgive(robot)
+            self.memory.note("resume")
+        else:
+            self.safety.records.vouch_for_pose(self.roster.robot(name).name)
+            self.safety.forgive(name)
+            self.memory.note("resume_robot", name)
+
+    def offline(self, name: str, where: str | Point | None = None) -> None:
+        """A robot is switched off. It is an obstacle at a place or a point until it reports again.
+
+        By default it stands where it was last seen, or on its start if it has never been driven.
+        """
+        robot, tracked = self.roster.robot(name), self.safety.robots[name]
+        position = None if where is None else self._position_of(where)
+        if position is not None:
+            self._check_vacant(position, name)
+        is_unknown = tracked.sighting is None and tracked.record.space is None
+        if position is None and is_unknown and not self.memory.has_history:
+            position = robot.course.path.point(robot.start)
+        if position is None and self.memory.has_missed_a_journal:
+            raise InputError(
+                f"the journal is out of date, so give the place or the x and y of {name}"
+            )
+        was_present = tracked.presence is Presence.PRESENT
+        self.safety.records.declare_offline(name, position, self._now)
+        self.memory.note("offline" if where is None else "offline_at", name)
+        if was_present:
+            self.memory.note_loss_of_witness()
+
+    def hold(self, name: str) -> None:
+        self.memory.held.add(self.roster.robot(name).name)
+        self.memory.note("hold", name)
+
+    def manual(self, name: str) -> None:
+        """Hold a robot, and hand it to a joystick until `release`."""
+        self.memory.manual.add(self.roster.robot(name).name)
+        self.hold(name)
+
+    def release(self, name: str) -> None:
+        """End a `hold` or `manual`. It may have been moved meanwhile, so it is resumed too."""
+        if self.roster.robot(name).name in self.memory.held:
+            self.safety.forgive(name)
+        self.memory.held.discard(name)
+        self.memory.manual.discard(name)
+        self.memory.note("release", name)
+
+    def add(self, robot: Robot, passing: bool = False) -> None:
+        """Take on a robot. It is an obstacle once it has reported, and let in if there is room."""
+        if self.coordinator and robot.name not in self.roster.robots:
+            self.coordinator.admission.vet(robot.name, robot.course)
+        self.roster.add(robot, passing)
+        if not passing:
+            self.safety.forgive(robot.name)  # Its controller may have run on while it was carried.
+            self.memory.note("add", robot.name)
+
+    def remove(self, name: str) -> None:
+        """Free all of a robot's space. The operator vouches that it is off the floor."""
+        was_present = self.safety.robots[self.roster.robot(name).name].presence is Presence.PRESENT
+        self.see_off(name)
+        self.roster.removed.add(name)
+        self.memory.note("remove", name)
+        if was_present:
+            self.memory.note_loss_of_witness()
+
+    def see_off(self, name: str) -> None:
+        """Forget a simulated robot that has left at the end of its way."""
+        if self.coordinator:
+            self.coordinator.remove(name)
+        self.entries.forget(name)
+        self.newcomers.forget(name)
+        self.memory.held.discard(name)
+        self.memory.manual.discard(name)
+        self.roster.drop(name)
+
+    def _position_of(self, where: str | Point) -> Point:
+        if not isinstance(where, str):
+            return point_of_the_site(where)
+        lanes = self.scenario.lanes
+        if lanes is None:
+            raise InputError("the scenario has no map, so there are no places; give x and y")
+        place = lanes.nodes[find_place(lanes, where)]
+        return place["x"], place["y"]
+
+    def _check_vacant(self, position: Point, name: str) -> None:
+        """Two robots cannot stand on one spot, so such a position is a slip of the operator's."""
+        for other in self.safety.robots.values():
+            seen, model = other.sighting, other.course.model
+            if seen and other.name != name and other.located and other.phase in ON_THE_FLOOR:
+                gap = math.dist(position, (seen.x, seen.y))
+                if gap < model.footprint.reach / 2 and other.presence is Presence.PRESENT:
+                    raise InputError(f"{name} cannot stand there, since {other.name} does")
+
+    def _seek_charge(self, now: float) -> None:
+        safety, standby, memory = self.safety, self.standby, self.memory
+        safety.records.review_absences(now)
+        if safety.role is Role.IN_CHARGE:
+            standby.note_charge()
+            stranded = self.coordinator and self.entries.needs_regrouping(self.coordinator, now)
+            if stranded and not standby.has_objections(now):
+                self.entries.regroup()
+                safety.call_roll()
+        elif safety.role is Role.ROLL_CALL:
+            memory.check_against_robots()
+            safety.records.review_absences(now)
+            if standby.should_give_up(now):
+                safety.stand_by()
+        elif standby.should_call_roll(now) and not self._closed:
+            if memory.is_of_another_run(self._simulated):
+                memory.begin_new_run(self._simulated)
+            memory.check_against_robots()
+            safety.records.review_absences(now)
+            if not standby.has_objections(now):  # Either may have brought back removed robots.
+                safety.call_roll()
+
+    def _begin_term(self, requests: Requests) -> Coordinator:
+        coordinator = self._new_coordinator(requests)
+        self.memory.take_charge(self._now)
+        self.dispatcher.start_afresh()
+        self.entries.start(coordinator)
+        return coordinator
+
+    def _new_coordinator(self, requests: Requests) -> Coordinator:
+        scenario = self.scenario
+        self._coordinator = Coordinator(
+            requests, scenario.policy, scenario.priorities, self._endless
+        )
+        return self._coordinator
+
+    def _start_as_declared(self) -> None:
+        present = [robot for robot in self.scenario.robots if robot.at == 0]
+        coordinator = self._new_coordinator(
+            self.safety.assume_charge({robot.name: robot.speed for robot in present})
+        )
+        try:
+            for robot in (robot for robot in self.scenario.robots if robot.at > 0):
+                coordinator.admission.vet(robot.name, robot.course)
+                coordinator.late_arrivals.expected[robot.name] = robot.course, robot.start
+            entrants = [Entrant(robot.name, robot.weight) for robot in present]
+            coordinator.admission.place(entrants, under_way=False)
+        except Refusal as refusal:
+            raise self.scenario.explain(refusal) from None

@@ -1,0 +1,59 @@
+"""Poses and velocities in the plane."""
+
+import math
+from typing import NamedTuple
+
+from .path import wrap_angle
+
+
+class Velocity(NamedTuple):
+    """Forward `speed` [m/s] and `yaw_rate` [rad/s, left positive]."""
+
+    speed: float = 0.0
+    yaw_rate: float = 0.0
+
+
+class Pose(NamedTuple):
+    """A position [m] and heading [rad]; equally, where one frame lies in another."""
+
+    x: float = 0.0
+    y: float = 0.0
+    yaw: float = 0.0
+
+    def compose(self, local: "Pose") -> "Pose":
+        """`local`, which is given in this pose's frame, in the frame that this pose is given in."""
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return Pose(
+            self.x + cos * local.x - sin * local.y,
+            self.y + sin * local.x + cos * local.y,
+            wrap_angle(self.yaw + local.yaw),
+        )
+
+    def inverse(self) -> "Pose":
+        return Pose(yaw=-self.yaw).compose(Pose(-self.x, -self.y))
+
+    def moved(self, distance: float, angle: float) -> "Pose":
+        """The pose after an arc of `distance` [m] that turns by `angle` [rad]."""
+        half = angle / 2
+        chord = distance * (math.sin(half) / half if half else 1.0)
+        return self.compose(Pose(chord * math.cos(half), chord * math.sin(half), angle))
+
+    def distance_to(self, other: "Pose") -> float:
+        return math.hypot(other.x - self.x, other.y - self.y)
+
+    @property
+    def finite(self) -> bool:
+        return all(map(math.isfinite, self))
+
+
+class Odometry(NamedTuple):
+    """A pose and a velocity, as they were at `stamp` [s]."""
+
+    stamp: float
+    pose: Pose
+    velocity: Velocity
+
+    def at(self, time: float) -> Pose:
+        """The pose at a nearby `time`, had the velocity held."""
+        span = time - self.stamp
+        return self.pose.moved(self.velocity.speed * span, self.velocity.yaw_rate * span)

@@ -1,0 +1,356 @@
+"""The stands of one model on its lanes, and the moves from each to the next."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from heapq import heappop, heappush
+from itertools import count
+
+from ...geometry.course import SHARP, Course
+from ...geometry.part import Part, cut, straight
+from ...geometry.path import Path, length_of, wrap_angle
+from ...geometry.wall_clearance import WallClearance
+from ...protocol.routes import can_steer_by
+from .backing_up import run_up
+from .bends import missed_bends
+from .crossings import Crossings
+from .heuristic import BACKING, Guide
+from .moves import Move, Run, Stand, joined
+from .network import STRAIGHT, Arc, Network, Node, is_gentle
+from .parking import OFF_PLACE, parking_cost
+from .resources import SLACK, Ground, Spot
+from .target import Target
+from .wall_rules import WallRules
+
+_TURNING_BACK, _BACKING_OUT = 2.0, 5.0
+"""What it costs [s], beyond its time, to turn back within a lane, and to reverse unbidden."""
+
+TRAPPED = -2
+"""The region of stands from which the walls leave no way back to the rest of the lanes."""
+
+
+class Roadmap:
+    """`reaction` [s] is how long a robot takes to act on a permit.
+
+    With a `clearance`, its moves keep off the walls, and it needs a `cramped.survey` before use.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        ground: Ground,
+        crossings: Crossings,
+        reaction: float,
+        clearance: WallClearance | None = None,
+    ) -> None:
+        self.network = network
+        self.model = model = network.model
+        rates = 1 / model.finite_acceleration + 1 / model.finite_braking
+        self.stop = model.max_speed / 2 * rates + reaction
+        """What it costs [s] to come to rest and set off again."""
+        self.getaway = (
+            self.stop + math.pi / model.pivot_rate + 3 * model.clearance / model.max_speed
+        )
+        self.clearance = clearance
+        self.missed_bends = missed_bends(network)
+        """A car keeps off these lanes."""
+        self.wall_rules = WallRules(network, clearance) if clearance else None
+        self.guide = Guide(
+            network, self.stop, self.wall_rules.cramped_lanes if self.wall_rules else ()
+        )
+        self.scratch: list[Spot] | None = None
+        """If it serves one mission only: all of its spots."""
+        self.ground = ground
+        self._crossings = crossings
+        self.closed: Collection[int] = set()
+        self._stands: set[Stand] = set()
+
+    def close(self, lanes: Collection[int]) -> None:
+        self.closed = lanes
+        self.reconsider()
+
+    def reconsider(self) -> None:
+        """Forget the moves and the costs of parking, since what they rest on has changed."""
+        for stand in self._stands:
+            stand.moves, stand.parking = None, self._parking(stand)
+
+    def forget(self, scratch: list[Spot]) -> None:
+        self._stands -= {stand for stand in self._stands if stand.scratch is scratch}
+        self.ground.discard(scratch)
+        scratch.clear()
+
+    def stand(
+        self, node: Node, heading: float, backwards: bool, free: bool, scratch: list[Spot] | None
+    ) -> Stand:
+        """One with a `scratch` lasts only as long as that."""
+        network, facing = self.network, None if free else heading
+        place = node.place if node.place or node.lane is None else network.ends[node.lane][1]
+        region = self.guide.regions.get(place, -1) if place else -1
+        spot = self._spot(node, facing, scratch)
+        stand = Stand(node, heading, backwards, free, spot, region, scratch)
+        stand.parking = self._parking(stand)
+        if node.place is None and node.scratch is None and self.scratch is None:
+            stand.off_place = OFF_PLACE
+        self._stands.add(stand)
+        return stand
+
+    def moves(self, stand: Stand) -> list[Move]:
+        if stand.moves is not None:
+            return stand.moves
+        moves = list(self.legs(stand))
+        if any(move.head.parking == math.inf for move in moves):
+            moves = self._passages(moves)
+        if stand in self._stands:
+            stand.moves = moves
+        return moves
+
+    def moves_to(self, stand: Stand, target: Target) -> list[Move]:
+        """With those that only a robot on its way there has."""
+        if (arc := target.exits.get(stand.node)) is None:
+            return self.moves(stand)
+        if stand not in target.moves:
+            legs = self.legs(stand, arcs=[arc])
+            target.moves[stand] = [leg for leg in legs if leg.head.node is target.node]
+        return [*self.moves(stand), *target.moves[stand]]
+
+    def lay_out(self) -> None:
+        """Find every move now, so that no step pays for it."""
+        network = self.network
+        for lane in range(len(network.lanes)):
+            tail, backwards = network.node(network.ends[lane][0]), network.is_backward(lane)
+            for arc in network.arcs_of(lane):
+                self.moves(self._run(tail, arc, None, backwards).head)
+                tail = arc.head
+
+    def leads_to(self, stand: Stand, goal: Target) -> bool:
+        """Whether there is a route at all, were no lane closed."""
+        to_go = self.guide.when_all_is_open(goal.approaches)
+        return bool((to_go[self.first_stages(stand)] < math.inf).any())
+
+    def first_stages(self, stand: Stand) -> list[int]:
+        """The guide's stages that a robot could set out on, were no lane closed."""
+        closed, self.closed = self.closed, ()
+        stages = [move.lane for move in self.legs(stand)]
+        self.closed = closed
+        return stages
+
+    def arrival(self, arc: Arc, backwards: bool) -> Stand:
+        """The stand at the head of a lane's own arc."""
+        arcs = self.network.arcs_of(arc.lane)
+        k = arcs.index(arc)
+        tail = arcs[k - 1].head if k else self.network.node(self.network.ends[arc.lane][0])
+        return self._run(tail, arc, None, backwards).head
+
+    def can_face(self, stand: Stand, yaw: float | None) -> bool:
+        """Whether the walls leave room to turn to a goal's heading, if it has one."""
+        if yaw is None or self.wall_rules is None or self._faces(stand, yaw):
+            return True
+        return self.wall_rules.can_turn(stand.node.point, stand.heading, yaw)
+
+    def turn(self, stand: Stand, yaw: float) -> Move | None:
+        """A turn on the spot to a goal's heading; None if the robot is sure to face that way."""
+        if self._faces(stand, yaw):
+            return None
+        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
+        spot, seconds = self._spot(stand.node, None, None), self.stop + angle / model.pivot_rate
+        head = Stand(stand.node, yaw, False, True, spot, stand.region, stand.scratch, stand.parking)
+        return Move((), head, spot, (), angle, True, 0.0, seconds, 0.0, -1, 0.0)
+
+    def legs(
+        self, stand: Stand, turning_back: bool = True, arcs: Sequence[Arc] = ()
+    ) -> Iterator[Move]:
+        arcs_from, rolls = self.network.arcs_from, self.model.needs_heading
+        rules, node, heading = self.wall_rules, stand.node, stand.heading
+        for arc in arcs or arcs_from(stand.node):
+            for backwards, toll in self._gears(stand, arc):
+                angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stand.heading))
+                if self.model.min_turn_radius and not can_steer_by(self.model, angle):
+                    continue
+                if angle > math.pi - SHARP and stand.node.place is None:
+                    toll += _TURNING_BACK * (stand.scratch is None)
+                if angle > math.pi - SHARP and not turning_back:
+                    continue
+                for after in (None, *arcs_from(arc.head)) if rolls else (None,):
+                    if after and not self._rolls_on(arc, after, backwards):
+                        continue
+                    more = rules.toll(node, heading, arc, after, backwards) if rules else 0.0
+                    if more < math.inf:
+                        run = self._run(stand.node, arc, after, backwards)
+                        yield self._move(stand, run, angle, toll + more)
+        if self.model.min_turn_radius and turning_back and not arcs:
+            yield from self._run_ups(stand)
+
+    def _run_ups(self, stand: Stand) -> Iterator[Move]:
+        rules, node, heading = self.wall_rules, stand.node, stand.heading
+        back = None if stand.backwards else run_up(self.network, node, heading)
+        if back is None or back.lane in self.closed:
+            return
+        toll = rules.toll(node, heading, back, None, True) if rules else 0.0
+        if toll < math.inf:
+            angle = abs(wrap_angle(back.direction(0) + math.pi - heading))
+            run = self._run(node, back, None, backwards=True)
+            yield self._move(stand, run, angle, _BACKING_OUT + toll)
+
+    def _faces(self, stand: Stand, yaw: float) -> bool:
+        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
+        exact = model.needs_heading and not stand.free
+        return exact and angle * model.footprint.reach <= model.margin / 8 + STRAIGHT
+
+    def _gears(self, stand: Stand, arc: Arc) -> list[tuple[bool, float]]:
+        """Whether the arc is driven backwards, and at what toll, for each way to drive it."""
+        network, node = self.network, stand.node
+        if arc.lane in self.missed_bends and node.place and not arc.head.off_lanes:
+            return []
+        if arc.lane in self.closed and not arc.head.off_lanes:  # One in it takes the nearer end.
+            nearer = 2 * arc.rest < network.lanes[arc.lane]["length"]
+            inside = node.place is None or (node.scratch is not None and node.lane == arc.lane)
+            if not (inside and (nearer or not self._can_turn_back(arc.lane))):
+                return []
+        if marked := network.lanes[arc.lane].get("orientation"):
+            return [(marked == "backward", 0.0)]
+        if not self.model.needs_heading:
+            return [(False, 0.0)]
+        behind = abs(wrap_angle(arc.direction(0) + math.pi - stand.heading)) < SHARP
+        in_a_bay = node.scratch is not None or (node.place and self._is_bay(node.place))
+        toll = _BACKING_OUT / 4 if stand.backwards else _BACKING_OUT
+        if behind and not stand.free and (stand.backwards or in_a_bay):
+            return [(False, 2 * _BACKING_OUT * self._is_in_a_row(node)), (True, toll)]
+        if self._is_cramped(node) or self._is_cramped(arc.head):
+            return [(False, 0.0), (True, toll)]
+        return [(False, 0.0)]
+
+    def _is_cramped(self, node: Node) -> bool:
+        return self.wall_rules is not None and self.wall_rules.is_cramped(node.point)
+
+    def _is_in_a_row(self, node: Node) -> bool:
+        """Whether another bay is so near that robots could not turn in both."""
+        network, apart = self.network, 2 * self.model.clearance
+        ends = {end for lane in network.lanes_near(node.point, apart) for end in network.ends[lane]}
+        bays = (network.node(end) for end in ends - {node.place} if self._is_bay(end))
+        return any(math.dist(bay.point, node.point) < apart for bay in bays)
+
+    def _can_turn_back(self, lane: int) -> bool:
+        straight_lane = len(self.network.lanes[lane]["path"].points) == 2
+        two_way = self.network.reverse_of(lane) is not None
+        if lane in self.guide.cramped and self.network.lanes[lane].get("orientation"):
+            return False  # It may neither turn nor change gear.
+        return straight_lane and two_way and not self.model.min_turn_radius
+
+    def _rolls_on(self, arc: Arc, after: Arc, backwards: bool) -> bool:
+        marked = self.network.lanes[after.lane].get("orientation")
+        angle = abs(wrap_angle(after.direction(0) - arc.direction(-1)))
+        room = min(math.dist(*arc.points[-2:]), math.dist(*after.points[:2]))
+        return (
+            is_gentle(angle)
+            and self.model.min_turn_radius * angle <= room
+            and after.lane not in self.closed
+            and after.lane not in self.missed_bends
+            and (not marked or backwards == (marked == "backward"))
+        )
+
+    def _move(self, stand: Stand, run: Run, angle: float, toll: float) -> Move:
+        model, shifts = self.model, run.backwards != stand.backwards
+        exact = model.needs_heading
+        pivots = (stand.free or angle >= STRAIGHT) if exact else angle > SHARP
+        pause = (self.stop + angle / model.pivot_rate) * (pivots or shifts)
+        drive = max(sum(length / speed for length, speed in run.speeds), 1e-3)
+        extras: tuple[Spot, ...] = ()
+        if exact and pivots:
+            extras, drive, pause = (self._spot(stand.node, None, None),), drive + pause, 0.0
+        afresh = shifts or stand.free or (exact and pivots and angle <= SHARP + STRAIGHT)
+        return Move(
+            (run,),
+            run.head,
+            run.ground,
+            extras,
+            angle,
+            afresh,
+            pause,
+            drive,
+            toll,
+            run.stage,
+            run.rest,
+        )
+
+    def _run(self, tail: Node, arc: Arc, after: Arc | None, backwards: bool) -> Run:
+        if (after, backwards) in arc.runs:
+            return arc.runs[after, backwards]
+        network, model, last, scratch = self.network, self.model, after or arc, arc.scratch
+        arcs, flip = [arc, *[last] * bool(after)], math.pi * backwards
+        points = [*arc.points, *(after.points[1:] if after else ())]
+        top = model.max_speed * (BACKING if backwards else 1.0)
+        speeds = [(length_of(own.points), min(network.speeds[own.lane], top)) for own in arcs]
+        if after:
+            head = self._run(arc.head, after, None, backwards).head
+        else:
+            head = self.stand(arc.head, arc.direction(-1) + flip, backwards, False, scratch)
+        if len(points) == 2:
+            part = straight(model, points, arc.direction(0) + flip)
+        else:
+            part = cut(Course(Path(points, backwards=backwards), model), 0.0, math.inf)
+        group = next(filter(None, (network.lanes[own.lane].get("mutex") for own in arcs)), "")
+        if scratch is None:
+            ends = self._spot(tail, arc.direction(0) + flip, None), head.spot
+            ground = self._add(part, ends, SLACK, group, None)
+        else:  # It may begin right beside another robot, and has to be able to leave from there.
+            slack = SLACK if tail.scratch is None else -1.5 * SLACK
+            ground = self._add(part, (head.spot,), slack, group * bool(tail.group), scratch)
+        rest, lanes = last.rest / speeds[-1][1], tuple(own.lane for own in arcs)
+        stage = self.guide.stage(last, backwards)
+        if stage != last.lane:
+            rest = 0.0
+        if self.guide.is_a_trap(stage) and not last.head.off_lanes:
+            head.region = TRAPPED
+        run = Run(points, speeds, backwards, ground, head, lanes, stage, rest)
+        arc.runs[after, backwards] = run
+        return arc.runs[after, backwards]
+
+    def _spot(self, node: Node, heading: float | None, scratch: list[Spot] | None) -> Spot:
+        back = None if heading is None else run_up(self.network, node, heading)
+        has_direction = self.model.footprint.swing or back
+        key = round(heading % math.tau, 6) if heading is not None and has_direction else None
+        if key in node.spots:
+            return node.spots[key]
+        # A car holds its run-up too, or one that waited behind it would leave it no way on.
+        points = [back.head.point, node.point] if back else [node.point]
+        part, found = straight(self.model, points, key), node.scratch is not None
+        owner = node.scratch if found or key is None else scratch
+        spot = self._add(part, None, -SLACK / 2 if found else SLACK, node.group, owner)
+        if owner is node.scratch:
+            node.spots[key] = spot
+        return spot
+
+    def _add(
+        self,
+        part: Part,
+        ends: tuple[Spot, ...] | None,
+        slack: float,
+        group: str,
+        scratch: list[Spot] | None,
+    ) -> Spot:
+        spot = self.ground.add(part, ends, slack, group)
+        if (owner := self.scratch if scratch is None else scratch) is not None:
+            owner.append(spot)
+        return spot
+
+    def _passages(self, legs: Sequence[Move]) -> list[Move]:
+        """The quickest way to each stand beyond those at which nobody may wait."""
+        order, found = count(), dict[Stand, Move]()
+        heap = [(leg.pause + leg.drive + leg.toll, next(order), leg) for leg in legs]
+        heap.sort()
+        while heap:
+            cost, _, move = heappop(heap)
+            self.ground.work += 1
+            if found.setdefault(move.head, move) is move and move.head.parking == math.inf:
+                for leg in self.legs(move.head, turning_back=False):
+                    if not leg.afresh and leg.head not in found:
+                        more = leg.pause + leg.drive + leg.toll
+                        heappush(heap, (cost + more, next(order), joined(move, leg)))
+        return list(found.values())
+
+    def _parking(self, stand: Stand) -> float:
+        if self._crossings.crossed_by(stand.spot.part):
+            return math.inf
+        return parking_cost(stand, self.network, self.guide, self.closed)
+
+    def _is_bay(self, place: str) -> bool:
+        return self.network.is_dead_end(place) or bool(self.network.map.nodes[place].get("parking"))

@@ -1,0 +1,138 @@
+"""All that one term knows of the floor, and the permits that follow from it."""
+
+import math
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry.arrays import Bools, Floats
+from ..geometry.conflict_map import ConflictMap
+from ..geometry.model import Model
+from .ages import Ages
+from .bounds import Bounds, Member
+from .claims import Claims
+from .obstacles import Obstacles, is_untraced
+from .planner import Planner
+from .priorities import PriorityGraph
+from .robot_track import Tracker
+
+
+class Timing(NamedTuple):
+    """In seconds. `skew` bounds how much older than the step a state of any use can be."""
+
+    step: float
+    lifetime: float
+    skew: float
+
+
+class Wishes(NamedTuple):
+    """What a policy would like, by slot. It can only take away from what is safe."""
+
+    hold: Floats
+    """Let it plan to stop no further than this."""
+    least: Floats
+    """Rather than a permit that ends before this, give it none."""
+    speed: Floats
+    """Advice to pass on."""
+
+
+class Permits(NamedTuple):
+    """One step's decisions, by slot; see `Command`."""
+
+    accelerate: Bools
+    stop_by: Floats
+
+
+class Floor:
+    def __init__(
+        self, conflict_map: ConflictMap, timing: Timing, models: Collection[Model]
+    ) -> None:
+        """`models` are those of all robots, and may gain more."""
+        self.conflict_map = conflict_map
+        self.timing = timing
+        step, lifetime, _ = timing
+        self.ages = Ages(*timing)
+        self.bounds = Bounds(lifetime)
+        self.priorities = PriorityGraph()
+        self.claims = Claims(self.bounds, conflict_map)
+        self.planner = Planner(self.bounds, self.priorities, self.ages, step, lifetime)
+        self.obstacles = Obstacles(conflict_map, lifetime)
+        self.unbounded: dict[str, Tracker] = {}
+        """The robots that have no bounds, or may be outside them."""
+        self.squeezed: set[Member] = set()
+        """Those that were placed nearer to others than their margins allow."""
+        self.untraced: list[str] = []
+        """Those that could be anywhere, for whom everybody stops."""
+        self._models = models
+        self._fresh_since = math.inf
+        self._held: frozenset[str] = frozenset()
+
+    def begin_step(
+        self,
+        sequence: int,
+        now: float,
+        stopped: bool,
+        held: Iterable[str],
+        doubted: Collection[Tracker],
+    ) -> None:
+        """Free what the latest reports show to be free, and nothing else.
+
+        The `doubted` robots may have a `kept_space`.
+        """
+        self.ages.begin_step(sequence, now)
+        self.untraced = [t.name for t in self.unbounded.values() if is_untraced(t, now)]
+        self._fresh_since = math.inf if stopped or self.untraced else now - self.timing.lifetime
+        self._held = frozenset(held)
+        self.priorities.retire(self.bounds.s)
+        self.bounds.take_back_lapsed_permits()
+        for tracker in self.unbounded.values():
+            has_settled = tracker.lost and tracker.has_settled and not tracker.fault
+            if tracker.member and (has_settled or tracker.whereabouts.is_switched_off(now)):
+                self.remove(tracker.member)
+                tracker.member = None
+                tracker.lose()
+        self.obstacles.update(self.unbounded, doubted, now, self.reaction)
+        self.planner.start_afresh()
+
+    def bar(self, tracker: Tracker) -> None:
+        """The robot has no bounds, or may be outside them."""
+        self.unbounded[tracker.name] = tracker
+        if tracker.member:
+            self.bounds.heard[tracker.member.slot] = -math.inf
+
+    def reaction(self) -> float:
+        """How long [s] any robot may still move after its last permit was sent."""
+        return self.timing.lifetime + max(model.stopping_time for model in self._models)
+
+    def permit(self, wishes: Wishes) -> Permits:
+        """Algorithm 1: accelerate only if braking afterwards keeps clear of every higher robot."""
+        bounds = self.bounds
+        wanted = np.minimum(self.planner.highest.stop, wishes.hold)
+        safe = np.minimum(self.planner.rooms(), np.minimum(bounds.gate, self.clear_until()))
+        stop_by = np.minimum(wanted, safe)
+        accelerate = self.movable() & (bounds.arrived == 0) & (stop_by >= wishes.least)
+        np.maximum(bounds.reach, stop_by, out=bounds.reach, where=accelerate)
+        np.add(bounds.stamp, self.timing.lifetime, out=bounds.lapses, where=accelerate)
+        return Permits(accelerate, stop_by)
+
+    def movable(self) -> Bools:
+        """The robots that may be given a permit."""
+        members, movable = self.bounds.members, self.bounds.heard > self._fresh_since
+        movable[[members[name].slot for name in self._held if name in members]] = False
+        return movable
+
+    def clear_until(self) -> Floats:
+        """Where each robot first meets an obstacle."""
+        bounds, clear = self.bounds, np.full(len(self.bounds.s), np.inf)
+        for member in bounds.members.values() if self.obstacles.of else ():
+            clear[member.slot] = self.obstacles.first_met(member, self.claims)[0]
+        return clear
+
+    def remove(self, member: Member) -> None:
+        self.priorities.remove(member)
+        self.claims.withdraw(member)
+        self.claims.routes.remove(member)
+        self.bounds.remove(member)
+        self.squeezed.discard(member)
+        self.planner.start_afresh()

@@ -1,0 +1,155 @@
+"""The audit, trace and figures of a run over ROS, from true poses. No ROS."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from ..missions.mission import Mission, Outcome
+from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
+from ..site.scenario import Event, Robot, Scenario
+from .checks.audit import Audit
+from .delays import Delays
+from .simulated_base import SimulatedBase
+from .summary import StepTimes, Summary
+from .trace import Sample
+
+GIVE_UP = 30.0
+"""If nothing has moved for this long [s], and nothing is due, the robots left count as stuck."""
+
+GIVE_UP_AT_FAULT = 3.0
+"""The same once a robot is at fault, since no operator will come."""
+
+
+@dataclass
+class Track:
+    """One robot's base, and the latest that was heard from it and about it."""
+
+    robot: Robot
+    base: SimulatedBase
+    state: State | None = None
+    command: Command | None = None
+    waits_for: str = ""
+    reason: str = ""
+    fault: str = ""
+    s: float = 0.0
+    finished_at: float | None = None
+
+    @property
+    def phase(self) -> Phase:
+        return self.state.phase if self.state else Phase.LOCATING
+
+    @property
+    def on_floor(self) -> bool:
+        if self.phase is Phase.LOCATING:
+            return self.robot.at == 0
+        return self.phase in ON_THE_FLOOR
+
+    def sample(self, time: float, step: float) -> Sample:
+        state, command, pose = self.state, self.command, self.base.pose
+        self.s = max(self.s, self.robot.start)
+        if state and state.phase is not Phase.LOCATING:
+            # The report of this very step may still be on its way.
+            since = math.dist(pose[:2], (state.x, state.y))
+            self.s = max(self.s, state.route_start + state.s + since)
+        live = command and command.accelerate and time + step / 2 <= command.lapses
+        return Sample(
+            time,
+            self.robot.name,
+            self.robot.course.model.name,
+            *pose,
+            self.s,
+            abs(self.base.velocity.speed),
+            "accelerate" if live else "brake",
+            self.waits_for,
+            self.reason,
+        )
+
+
+class Recording:
+    """Call `frame` once a step. `on_frame` is given the robots on the floor."""
+
+    def __init__(self, scenario: Scenario, bases: Mapping[str, SimulatedBase]) -> None:
+        self.tracks = {robot.name: Track(robot, bases[robot.name]) for robot in scenario.robots}
+        self.audit = Audit(scenario.walls)
+        self.step_times = StepTimes()
+        self.reported_deadlock: list[str] = []
+        self.missions = [Mission(r.name, goal.target) for r in scenario.robots for goal in r.goals]
+        self.events: list[Event] = []
+        """The lanes that an operator has closed and opened."""
+        self.on_frame: Callable[[list[Sample]], None] | None = None
+        self.time = 0.0
+        """Of the latest frame [s]."""
+        self._step = scenario.step
+        self._lanes = scenario.lanes
+        self._closed: set[tuple[str, str]] = set()
+        self._frames = 0
+        self._active_at = max((robot.at for robot in scenario.robots), default=0.0)
+        self._dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
+
+    @property
+    def under_way(self) -> list[str]:
+        return [name for name, track in self.tracks.items() if track.finished_at is None]
+
+    @property
+    def faults(self) -> dict[str, str]:
+        return {name: track.fault for name, track in self.tracks.items() if track.fault}
+
+    @property
+    def deadlock(self) -> list[str] | None:
+        patience = self._dwell + (GIVE_UP_AT_FAULT if self.faults else GIVE_UP)
+        stuck = self.under_way if self.time > self._active_at + patience else []
+        return self.reported_deadlock or stuck or None
+
+    def note_closed(self, lanes: set[tuple[str, str]]) -> None:
+        for lane in sorted(lanes ^ self._closed):
+            order = "close_lane" if lane in lanes else "open_lane"
+            self.events.append(Event(self.time, order, lane=lane))
+        self._closed = lanes
+
+    def frame(self) -> None:
+        self.time, self._frames = self._frames * self._step, self._frames + 1
+        busy = {mission.robot for mission in self.missions if mission.outcome is Outcome.OPEN}
+        for name, track in self.tracks.items():
+            if name in busy or track.phase not in (Phase.ARRIVED, Phase.LEFT):
+                track.finished_at = None
+            elif track.finished_at is None:
+                track.finished_at = self.time
+            if any(track.base.velocity):
+                self._active_at = max(self._active_at, self.time)
+        on_floor = {name: track for name, track in self.tracks.items() if track.on_floor}
+        bodies = {n: (t.robot.course.model.footprint, t.base.pose) for n, t in on_floor.items()}
+        self.audit.observe(self.time, bodies)
+        samples = [track.sample(self.time, self._step) for track in on_floor.values()]
+        if self.on_frame:
+            self.on_frame(samples)
+
+    def summary(self) -> Summary:
+        due = [track for track in self.tracks.values() if track.robot.at <= self.time]
+        delays = self._delays(due)
+        under_way = [track for track in due if track.finished_at is None]
+        return Summary(
+            robots=len(due),
+            finished=len(due) - len(under_way),
+            collisions=len(self.audit.collisions),
+            deadlock=self.deadlock,
+            mean_delay_percent=round(delays.mean_percent, 3),
+            max_delay_s=round(delays.longest, 3),
+            plan_ms=self.step_times.percentiles(),
+            duration_s=round(self.time, 6),
+            waiting_outside=sum(not track.on_floor for track in under_way),
+            first_collision=next(iter(self.audit.collisions), None),
+            faults=self.faults,
+        ).with_missions(self.missions, {track.robot.name for track in under_way})
+
+    def _delays(self, due: list[Track]) -> Delays:
+        delays = Delays(self._step)
+        for track in (track for track in due if not track.robot.home):
+            robot = track.robot
+            if track.finished_at is None:
+                delays.add(robot, self.time - robot.at, max(track.s, robot.start))
+            else:
+                delays.add(robot, track.finished_at - robot.at, robot.course.end)
+        for mission in self.missions:
+            model = self.tracks[mission.robot].robot.course.model
+            delays.add_mission(mission, model, self._lanes, self.time)
+        return delays

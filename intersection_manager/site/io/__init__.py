@@ -1,0 +1,1 @@
+"""The readers of scenario files, maps and waypoints."""

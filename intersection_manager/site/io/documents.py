@@ -1,0 +1,183 @@
+"""YAML and JSON as entries, within bounds on size and depth.
+
+YAML is built from the parser's events: PyYAML's own loaders lose line numbers and doubled keys,
+read scalars by YAML 1.1, and recurse as deep as the file nests.
+"""
+
+import json
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from ...errors import InputError
+from .. import limits
+from ..spelling import quoted
+from .entry import Entry, Node
+from .files import UNDECODED
+
+_PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_NULLS = {"~", "null", "Null", "NULL"}
+_TAGS = {None, "!"} | {
+    f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "null", "seq", "map")
+}
+_TOO_DEEP = f"nested more than {limits.NESTING} levels deep"
+_TOO_MANY = f"more than the limit of {limits.VALUES:,} values"
+
+
+def is_json(text: str, file: str) -> bool:
+    return bool(re.match(r'\s*\{\s*"', text)) or file.lower().endswith("json")
+
+
+def parse_yaml(text: str, file: str) -> Entry:
+    first, *others = parse_yaml_stream(text, file)
+    if others:
+        raise others[0].error("a second YAML document; only one is allowed")
+    return first
+
+
+def parse_yaml_stream(text: str, file: str) -> list[Entry]:
+    """The documents that `---` separates; at least one."""
+    try:
+        return [Entry(node, file) for node in _Composer(file).compose(text)]
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text, file) from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, max(text.find(chr(error.character)), 0)) + 1
+        raise InputError(f"{file}:{line}: control character U+{error.character:04X}") from None
+
+
+def parse_json(text: str, file: str) -> Entry:
+    count = 0
+
+    def convert(value: Any, depth: int) -> Node:
+        nonlocal count
+        count += 1
+        if depth > limits.NESTING or count > limits.VALUES:
+            raise InputError(f"{file}: {_TOO_DEEP if depth > limits.NESTING else _TOO_MANY}")
+        if isinstance(value, dict):
+            return Node({key: convert(item, depth + 1) for key, item in value.items()})
+        if isinstance(value, list):
+            return Node([convert(item, depth + 1) for item in value])
+        return Node(None if value is None else str(value))
+
+    try:
+        return Entry(convert(json.loads(text, parse_int=str, parse_float=str), 0), file)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{file}:{error.lineno}: not valid JSON: {_json_fault(error)}") from None
+    except RecursionError:
+        raise InputError(f"{file}: {_TOO_DEEP}") from None
+
+
+def _json_fault(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    if not after:
+        return "the file ends too soon" if before else "the file is empty"
+    if after.startswith("```"):
+        return "remove the ``` lines around it"
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments; remove this one"
+    if re.match(r",\s*[]}]", before[-1:] + after):
+        return "remove the comma before the closing bracket"
+    if before.endswith(UNDECODED):
+        return "save the file as UTF-8"
+    return error.msg
+
+
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputError:
+    lines = text.rstrip("\n").split("\n")
+    line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
+    cause = error.problem
+    if lines[line - 1].lstrip(" ").startswith("\t"):
+        cause = "indent with spaces, not tabs"
+    elif "\xa0" in lines[line - 1] + lines[line - 2]:
+        cause = "a no-break space (U+00A0) on this line or the one above; retype it"
+    elif lines[line - 1].startswith("```"):
+        cause = "remove the ``` lines around it"
+    elif error.context_mark and error.context_mark.line + 1 < line:
+        cause = f"{cause}, {error.context} from line {error.context_mark.line + 1}"
+    return InputError(f"{file}:{line}: not valid YAML: {cause}")
+
+
+@dataclass(slots=True)
+class _Open:
+    """A list or mapping whose end is still to come. A mapping's keys and values alternate."""
+
+    line: int
+    anchor: str | None
+    count_before: int
+    children: list[Node] = field(default_factory=list)
+
+
+class _Composer:
+    """Aliases share their node, but count as if expanded, since readers walk each use."""
+
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._count = 0
+        self._anchors: dict[str, tuple[Node, int]] = {}
+        self._open = [_Open(1, None, 0)]
+
+    def compose(self, text: str) -> list[Node]:
+        for event in yaml.parse(text, _PARSER):
+            if isinstance(event, yaml.NodeEvent):
+                self._begin(event)
+            elif isinstance(event, yaml.CollectionEndEvent):
+                self._end(is_mapping=isinstance(event, yaml.MappingEndEvent))
+        documents = [node for node in self._open[0].children if node.value]
+        if not documents:
+            raise self._error(1, "the file is empty")
+        return documents
+
+    def _begin(self, event: Any) -> None:
+        line = event.start_mark.line + 1
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self._error(line, f"no anchor &{event.anchor} is complete before this alias")
+            node, size = self._anchors[event.anchor]
+            self._count += size
+            self._add(Node(node.value, line), None, size)
+        elif event.tag not in _TAGS:
+            raise self._error(line, f"the tag {quoted(event.tag)} is not supported")
+        elif isinstance(event, yaml.ScalarEvent):
+            is_null = event.value in _NULLS and not event.style
+            self._count += 1
+            self._add(Node(None if is_null else event.value, line), event.anchor, 1)
+        elif len(self._open) > limits.NESTING:
+            raise self._error(line, _TOO_DEEP)
+        else:
+            self._open.append(_Open(line, event.anchor, self._count))
+            self._count += 1
+        if self._count > limits.VALUES:
+            raise self._error(line, f"{_TOO_MANY}, with aliases expanded")
+
+    def _end(self, is_mapping: bool) -> None:
+        ended = self._open.pop()
+        node = Node(self._mapping(ended.children) if is_mapping else ended.children, ended.line)
+        self._add(node, ended.anchor, self._count - ended.count_before)
+
+    def _add(self, node: Node, anchor: str | None, size: int) -> None:
+        self._open[-1].children.append(node)
+        if anchor:
+            self._anchors[anchor] = node, size
+
+    def _mapping(self, children: list[Node]) -> dict[str, Node]:
+        mapping: dict[str, Node] = {}
+        for (key, line), node in zip(children[::2], children[1::2], strict=True):
+            if not isinstance(key, str):
+                raise self._error(line, "a key must be a name")
+            if key in mapping:
+                first = mapping[key].line
+                raise self._error(line, f"duplicate key {quoted(key)} (first on line {first})")
+            mapping[key] = Node(node.value, line)
+        if merged := mapping.pop("<<", None):
+            for source in merged.value if isinstance(merged.value, list) else [merged]:
+                if not isinstance(source.value, dict):
+                    raise self._error(merged.line, "'<<' merges only mappings")
+                for key, node in source.value.items():
+                    mapping.setdefault(key, node)
+        return mapping
+
+    def _error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self._file}:{line}: {cause}")

@@ -1,0 +1,166 @@
+"""A value in a user's file that knows where it stands, and so can say what is wrong with it."""
+
+import math
+import pathlib
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...geometry.arrays import Point
+from .. import limits
+from ..spelling import hint, no_such, quoted
+from .files import UNDECODED
+
+_NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|\.?inf)", re.I | re.ASCII)
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class Node(NamedTuple):
+    """Scalars stay text, since only their use tells whether `7` is a name. Null is None."""
+
+    value: "str | list[Node] | dict[str, Node] | None"
+    line: int = 0
+
+
+@dataclass(slots=True)
+class Entry:
+    """A node, with its file and the keys that lead to it."""
+
+    node: Node
+    file: str
+    keys: str = ""
+
+    def error(self, cause: str) -> InputError:
+        place = f"{self.file}:{self.node.line}" if self.node.line else self.file
+        return InputError(": ".join(filter(None, (place, self.keys, cause))))
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Point at this entry when what it refers to turns out to be unusable."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(str(error)) from None
+
+    def __contains__(self, key: str) -> bool:
+        node = self._mapping().get(key)
+        return node is not None and node.value is not None
+
+    def __getitem__(self, key: str) -> "Entry":
+        if key not in self:
+            raise self.error(f"'{key}' is missing")
+        return self.get(key)
+
+    def get(self, key: str, default: object = None) -> "Entry":
+        """The entry under `key`; if there is none, the scalar `default`, or an empty entry."""
+        node = self._mapping().get(key)
+        if node is None or node.value is None:
+            node = Node(None if default is None else str(default), (node or self.node).line)
+        return Entry(node, self.file, f"{self.keys}.{key}" if self.keys else key)
+
+    def allow(self, *keys: str) -> None:
+        """Refuse any other key."""
+        for key, node in self._mapping().items():
+            if key not in keys:
+                split_number = key.isdigit() and not node.value
+                advice = "(write decimals with a point)" if split_number else hint(key, keys)
+                raise Entry(node, self.file, self.keys).error(f"unknown key {quoted(key)} {advice}")
+
+    def named(self, most: int = limits.VALUES) -> dict[str, "Entry"]:
+        """The entries of a mapping whose keys are names."""
+        mapping = self._mapping()
+        self._check_count(len(mapping), most)
+        names = (Entry(Node(k, v.line), self.file, self.keys).name() for k, v in mapping.items())
+        return {name: self.get(name) for name in names}
+
+    def items(self, most: int = limits.VALUES) -> list["Entry"]:
+        nodes = self.node.value or []
+        if not isinstance(nodes, list):
+            raise self._expected("a list")
+        self._check_count(len(nodes), most)
+        return [Entry(node, self.file, f"{self.keys}[{k}]") for k, node in enumerate(nodes)]
+
+    def row(self, form: str, least: int, most: int = limits.VALUES) -> list["Entry"]:
+        """The items of a short list, whose `form` the message shows."""
+        if not isinstance(self.node.value, list) or not least <= len(self.node.value) <= most:
+            raise self._expected(form)
+        return self.items()
+
+    def point(self, bound: float = limits.COORDINATE) -> Point:
+        x, y = self.row("[x, y]", 2, 2)
+        return x.number(-bound, bound), y.number(-bound, bound)
+
+    def coordinate(self) -> float:
+        return self.number(-limits.COORDINATE, limits.COORDINATE)
+
+    def text(self) -> str:
+        text = self.node.value
+        if not isinstance(text, str) or not text.strip():
+            raise self._expected("a name")
+        if UNDECODED in text:
+            raise self.error(f"{quoted(text)} is not in UTF-8; save the file as UTF-8")
+        if _CONTROL.search(text):
+            raise self.error(f"{quoted(text)} has a control character")
+        return text
+
+    def name(self) -> str:
+        name = self.text()
+        if len(name) > limits.NAME_LENGTH:
+            raise self.error(f"a name has at most {limits.NAME_LENGTH} characters")
+        return name
+
+    def file_name(self) -> pathlib.Path:
+        """The file that it names, relative to its own, with either kind of slash."""
+        return pathlib.Path(self.file).parent / self.text().replace("\\", "/")
+
+    def choice(self, kind: str, known: Collection[str]) -> str:
+        name = self.name()
+        if name not in known:
+            raise self.error(no_such(kind, name, known))
+        return name
+
+    def flag(self) -> bool:
+        text = self.node.value
+        if not isinstance(text, str) or text.lower() not in _FLAGS:
+            raise self._expected("true or false")
+        return _FLAGS[text.lower()]
+
+    def number(self, least: float, most: float, *, or_infinite: bool = False) -> float:
+        text = self.node.value
+        if not isinstance(text, str) or not _NUMBER.fullmatch(text):
+            raise self._expected("a number")
+        number = float(text.lower().replace(".inf", "inf"))
+        if least <= number <= most or (or_infinite and number == math.inf):
+            return number
+        also = ", or .inf" if or_infinite else ""
+        raise self.error(f"must be between {least:g} and {most:g}{also}, not {text[:30]}")
+
+    def integer(self) -> int:
+        number = self.number(-(2**53), 2**53)
+        if not number.is_integer():
+            raise self._expected("a whole number")
+        return int(number)
+
+    def _mapping(self) -> dict[str, Node]:
+        mapping = self.node.value or {}
+        if not isinstance(mapping, dict):
+            raise self._expected("keys with values")
+        return mapping
+
+    def _check_count(self, count: int, most: int) -> None:
+        if count > most:
+            raise self.error(f"{count:,} entries are more than the limit of {most:,}")
+
+    def _expected(self, wanted: str) -> InputError:
+        value = self.node.value
+        if isinstance(value, list):
+            found = f"a list of {len(value)}"
+        elif isinstance(value, dict):
+            found = "keys with values"
+        else:
+            found = quoted(value) if value else "nothing"
+        return self.error(f"expected {wanted}, found {found}")

@@ -1,0 +1,85 @@
+"""The picture of an occupancy map, as levels of brightness."""
+
+import io
+import pathlib
+import re
+import warnings
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....errors import InputError
+from ....geometry.arrays import Bools
+from ... import limits
+from ..files import read_bytes
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
+_PGM_HEADER_WITH_CRLF = re.compile(rb"P5\s+(?:#.*\n\s*)*(\d+)\s+(\d+)\s+255\r\n")
+_TOO_LARGE = f"more than the limit of {limits.CELLS:,} cells; crop it, or save it coarser"
+
+
+class Picture(NamedTuple):
+    """Rows run upward. A level goes from 0 for black to `white`."""
+
+    levels: NDArray[np.uint16]
+    white: int
+    transparent: Bools
+
+
+def read_picture(file: pathlib.Path) -> Picture:
+    from PIL import Image, UnidentifiedImageError  # Most scenarios have no picture.
+
+    data = _without_stray_return(read_bytes(file, limits.PICTURE_BYTES))
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            image = Image.open(io.BytesIO(data), formats=_FORMATS)
+            if image.width * image.height > limits.CELLS:
+                raise InputError(f"{file}: {_TOO_LARGE}")
+            if image.mode == "F":
+                raise InputError(f"{file}: has floating-point pixels; save it with 8 or 16 bits")
+            return _decode(image)
+    except InputError:
+        raise
+    except Image.DecompressionBombError:
+        raise InputError(f"{file}: {_TOO_LARGE}") from None
+    except UnidentifiedImageError:
+        raise InputError(f"{file}: {_instead_of_a_picture(data)}") from None
+    except Exception as error:  # Pillow's decoders raise all kinds.
+        raise InputError(f"{file}: the picture is damaged or cut short ({error})") from None
+
+
+def _decode(image: "Image") -> Picture:
+    transparent = np.zeros((image.height, image.width), dtype=bool)
+    if image.mode.startswith("I"):
+        levels, white = np.asarray(image).clip(0, 65535).astype(np.uint16), 65535
+        if "transparency" in image.info:
+            transparent = levels == image.info["transparency"]
+    elif image.mode == "L" and "transparency" not in image.info:
+        levels, white = np.asarray(image).astype(np.uint16), 255
+    else:
+        # Some releases of Nav2 take the mean of the colours, and others their luminance.
+        pixels = np.asarray(image.convert("RGBA"))
+        levels, white = pixels[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255
+        transparent = pixels[..., 3] < 255
+    return Picture(levels[::-1], white, transparent[::-1])
+
+
+def _without_stray_return(data: bytes) -> bytes:
+    """A PGM's header ends in one byte. Of two, the second would shift every cell."""
+    header = _PGM_HEADER_WITH_CRLF.match(data[:4096])
+    if header and len(data) - header.end() == int(header[1]) * int(header[2]):
+        return data[: header.end() - 2] + data[header.end() - 1 :]
+    return data
+
+
+def _instead_of_a_picture(data: bytes) -> str:
+    if not data:
+        return "the file is empty"
+    if data.startswith(b"version https://git-lfs"):
+        return "a Git LFS pointer, not the picture; run 'git lfs pull'"
+    return "not a PGM, PNG, BMP, JPEG, TIFF or GIF picture, or its header is damaged"

@@ -1,0 +1,143 @@
+"""Waypoints in YAML or JSON: lists of people's own, Nav2's panel's, and dumped ROS messages."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from ....geometry.arrays import Floats, Point
+from ... import limits
+from ...spelling import listed
+from ..degrees import PROJECT_FIRST
+from ..documents import is_json, parse_json, parse_yaml_stream
+from ..entry import Entry
+
+_LISTS = ("waypoints", "poses", "points", "goals", "path", "route")
+_WRAPPERS = ("pose", "position", "point", "translation")
+_GAP = r"\s*(?:#.*\n\s*)*"
+_KEY = r"""["']?\w[\w -]*["']?:"""
+_NAMED_LIST = re.compile(
+    rf"""(?:^|[{{,"'])[ \t]*(?:{"|".join(_LISTS + _WRAPPERS)})["']? *:{_GAP}"""
+    rf"(?:-\s|[\[{{]|'<sequence|x:|{_KEY}{_GAP}(?:-\s|[\[{{]|{_KEY}))",
+    re.I | re.M,
+)
+_BARE_LIST = re.compile(rf"{_GAP}(?:---{_GAP})?(?:\[\s*[\[{{]|-\s+(?:-\s|[\[{{]|{_KEY}\s))")
+_TABLE_ROW = re.compile(r"^[-+]?[\d.]+[,;| \t]+[-+]?[\d.]", re.M)
+"""A table's title may be `Waypoints: [m]`."""
+_OTHER_KIND = re.compile(
+    r'^(?:levels|features|image|paths|robots|flows):|"(?:levels|features)"\s*:', re.M
+)
+_HEAD = 20_000
+"""Characters in which a list must begin."""
+_ECHO_CHATTER = re.compile(
+    r"^(?:WARNING: .*|A message was lost!!!|\ttotal count.*?(?=---|$)|\^C$)", re.M
+)
+_SAME_WAY = 0.5
+"""[m] How far a plan strays when it is made again."""
+
+
+def is_waypoint_list(text: str) -> bool:
+    """Told without parsing, since the text may be a large map, or a table."""
+    head = text[:_HEAD]
+    is_list = _NAMED_LIST.search(head) or _BARE_LIST.match(head)
+    return bool(is_list) and not _TABLE_ROW.search(head) and not _OTHER_KIND.search(text)
+
+
+def read_waypoint_list(text: str, file: str) -> Floats:
+    """The points [m] of the one list, or of a stream of messages with a path or a pose each."""
+    if is_json(text, file):
+        messages = [parse_json(text, file)]
+    else:
+        messages = parse_yaml_stream(_ECHO_CHATTER.sub("", text), file)
+    lists = [_only_list(message) for message in messages]
+    if not any(lists):
+        return _read_points(messages)
+    tracks = [(entry, _read_points(_waypoints(entry))) for entry in lists if entry]
+    return _longest([track for track in tracks if len(track[1])] or tracks[:1])
+
+
+def _keys(entry: Entry) -> dict[str, Entry]:
+    """In lower case. None, unless it is a mapping."""
+    mapping = entry.node.value if isinstance(entry.node.value, dict) else {}
+    return {key.lower(): entry.get(key) for key in mapping}
+
+
+def _only_list(message: Entry) -> Entry | None:
+    if isinstance(message.node.value, list):
+        return message
+    found = list(_lists(message))
+    if len(found) > 1:
+        names = listed([entry.keys for entry in found])
+        raise found[1].error(f"there are several lists of waypoints, {names}; keep one")
+    return found[0] if found else None
+
+
+def _lists(entry: Entry) -> Iterator[Entry]:
+    """At any depth, as below `ros__parameters`."""
+    for key, value in _keys(entry).items():
+        content = value.node.value
+        if isinstance(content, str) and content.startswith("<sequence"):
+            raise value.error("the poses were left out; dump the topic again without --no-arr")
+        if inner := list(_lists(value)):
+            yield from inner
+        elif key in _LISTS and isinstance(content, list | dict):
+            yield value
+
+
+def _waypoints(entry: Entry) -> list[Entry]:
+    if isinstance(entry.node.value, list):
+        return entry.items(limits.PATH_POINTS)
+    named = entry.named(limits.PATH_POINTS)
+    names = list(named)
+    # A program that sorts its keys has put waypoint10 before waypoint2.
+    if names == sorted(names) and len({name.rstrip("0123456789") for name in names}) == 1:
+        names.sort(key=len)
+    return [named[name] for name in names]
+
+
+def _read_points(waypoints: list[Entry]) -> Floats:
+    frames: dict[str, None] = {}
+    for waypoint in waypoints:
+        keys = _keys(waypoint)
+        frame = (_keys(keys["header"]) if "header" in keys else keys).get("frame_id")
+        if frame and frame.node.value:
+            frames[frame.name().lstrip("/")] = None
+            if len(frames) > 1:
+                raise frame.error(f"the waypoints are in different frames, {listed(frames)}")
+    return np.array([_read_point(waypoint) for waypoint in waypoints]).reshape(-1, 2)
+
+
+def _read_point(entry: Entry) -> Point:
+    if entry.node.value == "...":
+        raise entry.error("the list was cut short; dump the topic again with --full-length")
+    keys = _keys(entry)
+    if "x" in keys and "y" in keys:
+        x, y = keys["x"], keys["y"]
+    elif wrapper := next((keys[key] for key in _WRAPPERS if key in keys), None):
+        return _read_point(wrapper)
+    elif keys.keys() & {"lat", "latitude"}:
+        raise entry.error(PROJECT_FIRST)
+    elif len(keys) == 1 and not isinstance((named := next(iter(keys.values()))).node.value, str):
+        return _read_point(named)
+    elif keys:
+        raise entry.error(f"expected x and y, a pose or a position, found {listed(keys)}")
+    else:
+        x, y, *_ = entry.row("[x, y, ...] or {x: ..., y: ...} for each waypoint", 2)
+    return x.coordinate(), y.coordinate()
+
+
+def _longest(tracks: list[tuple[Entry, Floats]]) -> Floats:
+    """A plan shrinks as the robot drives it, and a recording grows: the longest holds them all."""
+    whole, longest = max(tracks, key=lambda track: np.hypot(*np.diff(track[1], axis=0).T).sum())
+    if not len(longest):
+        raise whole.error("no waypoints; the list is empty")
+    way = shapely.LineString([*longest, longest[-1]])
+    shapely.prepare(way)
+    for entry, points in tracks:
+        if entry is not whole and not shapely.dwithin(way, shapely.points(points), _SAME_WAY).all():
+            raise entry.error(
+                f"this path goes another way than the one on line {whole.node.line}; "
+                "keep one message, or dump the topic again with --once"
+            )
+    return longest

@@ -1,0 +1,28 @@
+"""Tells a list of waypoints from a table, and reads either."""
+
+import pathlib
+
+from ....errors import InputError
+from ....geometry.arrays import Floats
+from ... import limits
+from ..degrees import IN_DEGREES, look_like_degrees
+from ..files import read_text
+from .lists import is_waypoint_list, read_waypoint_list
+from .tables import read_table
+
+_LOOKALIKES = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u200b": "", "\ufeff": ""})
+
+
+def read_waypoints(file: pathlib.Path, wary: bool = True) -> Floats:
+    """The points [m] as they are in the file, one a row.
+
+    If `wary`, a first column that only may be a time is refused. A stored scenario has to open.
+    """
+    text = read_text(file, limits.WAYPOINT_BYTES).translate(_LOOKALIKES)
+    if is_waypoint_list(text):
+        points = read_waypoint_list(text, str(file))
+    else:
+        points = read_table(text, file, wary)
+    if look_like_degrees(points):
+        raise InputError(f"{file}: {IN_DEGREES}")
+    return points

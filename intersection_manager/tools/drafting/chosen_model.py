@@ -1,0 +1,34 @@
+"""The model that the user names for a first scenario: a ready one, or their own from a file."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import yaml
+
+from ...errors import InputError
+from ...geometry.model import Model
+from ...site import limits
+from ...site.io.documents import parse_yaml
+from ...site.io.files import read_text
+from ...site.io.models import read_models
+from .vehicles import TURTLEBOTS
+
+
+def chosen_model(name: str) -> Model:
+    """Of a file's `models`, the largest: what is drawn for it fits the others too."""
+    if name in TURTLEBOTS:
+        return TURTLEBOTS[name]
+    if not os.path.lexists(name):
+        ready = " or ".join(TURTLEBOTS)
+        raise InputError(f"--model: {name!r} is neither a file nor a ready model, {ready}")
+    models = read_models(parse_yaml(read_text(Path(name), limits.SCENARIO_BYTES), name))
+    if not models:
+        raise InputError(f"{name}: has no 'models'; give what 'measure' prints, or a scenario")
+    model = max(models.values(), key=lambda model: model.clearance)
+    return model if _needs_no_quotes(model.name) else replace(model, name="own")
+
+
+def _needs_no_quotes(name: str) -> bool:
+    return bool(re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII)) and yaml.safe_load(name) == name

@@ -1,0 +1,85 @@
+"""The world file of a scenario. It is made of primitive shapes, so Gazebo downloads nothing."""
+
+import colorsys
+import math
+from xml.etree.ElementTree import Element
+
+from ...controller.allowances import control_period
+from ...errors import InputError, Refusal
+from ...site.scenario import Robot, Scenario
+from .floor import floor_model
+from .robot import chassis_radius, robot_model
+from .sdf import Numbers, document, system, tag
+from .walls import walls_model
+
+LONGEST_PHYSICS_STEP = 0.005
+"""[s] Every node hears `/clock` once a physics step, so a shorter one costs each of them."""
+
+SMALLEST_CHASSIS = 0.02
+"""The least `chassis_radius` [m]."""
+
+_SYSTEMS = {  # To name one drops Gazebo's defaults, so these are all there are.
+    "physics": "Physics",
+    "user-commands": "UserCommands",
+    "scene-broadcaster": "SceneBroadcaster",
+    "contact": "Contact",
+}
+
+
+def check_for_gazebo(scenario: Scenario) -> None:
+    """Raise `InputError` unless Gazebo can hold every robot of the scenario."""
+    if not scenario.robots:
+        raise InputError(f"{scenario.file}: there are no robots to put into Gazebo")
+    for robot in scenario.robots:
+        if cause := _objection(robot):
+            advice = "simulation.launch.py and 'intersection-manager demo' can run it"
+            raise scenario.explain(Refusal(f"{robot.name} {cause}; {advice}", robot.name))
+
+
+def world_file(scenario: Scenario, speed: float = 1.0) -> str:
+    """The world as SDFormat. `speed` is the most simulated seconds per real one."""
+    check_for_gazebo(scenario)
+    period = control_period(scenario.step)
+    step = period / math.ceil(period / LONGEST_PHYSICS_STEP - 1e-9)
+    physics = tag("physics", name="physics", max_step_size=step, real_time_factor=speed)
+    physics.set("type", "dart")
+    colours = {robot.course.path: _colour(k) for k, robot in enumerate(scenario.robots)}
+    world = tag(
+        "world",
+        physics,
+        *(system(file, name) for file, name in _SYSTEMS.items()),
+        tag("scene", ambient=(0.6, 0.6, 0.6, 1), grid="false"),
+        _sun(),
+        floor_model(scenario, colours),
+        *([] if scenario.walls is None else [walls_model(scenario, scenario.walls)]),
+        *(robot_model(robot, colours[robot.course.path]) for robot in scenario.robots),
+        name="site",
+    )
+    return document(world)
+
+
+def _objection(robot: Robot) -> str:
+    course, model = robot.course, robot.course.model
+    if robot.at > 0:
+        return "has 'at', but in Gazebo every robot is on the floor from the start"
+    if not course.stays and not course.path.closed:
+        return "has 'at_end: leave', but in Gazebo every robot stays on the floor"
+    if model.min_turn_radius:
+        return "has a 'min_turn_radius', but in Gazebo every robot has a differential drive"
+    if chassis_radius(model.footprint) < SMALLEST_CHASSIS:
+        return (
+            "has no room for wheels in Gazebo: its footprint must reach "
+            f"{SMALLEST_CHASSIS:g} m beyond the tracked point on every side"
+        )
+    return ""
+
+
+def _colour(index: int) -> Numbers:
+    """Hues a golden angle apart, so that any number of them stay distinct."""
+    return colorsys.hsv_to_rgb((0.6 + 0.382 * index) % 1, 0.75, 0.85)
+
+
+def _sun() -> Element:
+    sun = tag("light", name="sun", direction=(-0.3, 0.2, -1), diffuse=(0.8, 0.8, 0.8, 1))
+    sun.set("type", "directional")
+    return sun

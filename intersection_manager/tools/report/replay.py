@@ -1,0 +1,151 @@
+"""The replay page: one HTML file that holds its code and its data."""
+
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...geometry.arrays import Floats
+from ...geometry.model import Model
+from ...geometry.walls import Walls
+from ...site.scenario import Scenario
+from .closures import closures
+from .collisions import find_collisions
+from .floor import Floor, rings
+from .obstacles import obstacles
+from .packing import pack
+from .palette import COLOURS
+from .patches import patches
+from .shapes import braking_distance, nose, outline
+from .trace import Trace
+from .way import Way
+
+_IMPORT = re.compile(r'^import .* from "\./(.+)";\n', re.MULTILINE)
+_BRAKING_SPEEDS = 65
+
+
+def replay_page(scenario: Scenario, trace: Trace) -> str:
+    colours = "".join(f"--{name}: {colour}; " for name, colour in COLOURS.items())
+    parts = {
+        "style": f"<style>\n:root {{ {colours}}}\n{_source('style.css')}</style>",
+        "data": f'<script type="text/plain" id="data">{_data(scenario, trace)}</script>',
+        "script": f'<script type="module">\n{_bundle("main.js", set())}</script>',
+    }
+    return re.sub(r"<!-- (\w+) -->", lambda slot: parts[slot[1]], _source("index.html"))
+
+
+def _source(name: str) -> str:
+    return (files(__package__) / "page" / name).read_text(encoding="utf-8")
+
+
+def _bundle(name: str, included: set[str]) -> str:
+    """The module with its imports in place. They share one scope, so names must not repeat."""
+    if name in included:
+        return ""
+    included.add(name)
+    return _IMPORT.sub(lambda statement: _bundle(statement[1], included), _source(name))
+
+
+def _data(scenario: Scenario, trace: Trace) -> str:
+    floor, tracks = Floor.of(scenario), trace.tracks
+    rows = np.concatenate([track.rows for track in tracks])
+    # A canvas draws in single precision, which is too coarse for map coordinates.
+    origin, (start, end) = floor.bounds.mean(axis=0), trace.span
+    models = list(dict.fromkeys(track.model for track in tracks))
+    ways = {way: k for k, way in enumerate(dict.fromkeys(t.planned for t in tracks if t.planned))}
+    collisions = find_collisions(trace, scenario.walls)
+    facts = {
+        "title": Path(scenario.file).name,
+        "colours": COLOURS,
+        "start": start,
+        "duration": end - start,
+        "step": scenario.step,
+        "floor": _floor(floor, origin),
+        "closures": [
+            # JSON has no infinity.
+            {"span": (a - start, min(b, end + 1) - start), "strokes": _rounded(strokes - origin)}
+            for a, b, strokes in closures(scenario)
+            if a <= end and b > start
+        ],
+        "obstacles": [
+            {"span": (a - start, min(b, end + 1) - start), "disc": [*_rounded(at - origin), radius]}
+            for a, b, at, radius in obstacles(scenario, trace)
+            if a <= end and b > start
+        ],
+        "models": [_model(model) for model in models],
+        "ways": [_way(way, origin) for way in ways],
+        "robots": [
+            {
+                "name": track.name,
+                "model": models.index(track.model),
+                "way": ways[track.planned] if track.planned else None,
+                "rows": len(track.rows),
+            }
+            for track in tracks
+        ],
+        "names": trace.names,
+        "reasons": trace.reasons,
+        "tellsBlockers": trace.tells_blockers,
+        "collisions": [{"t": t - start, "names": names} for t, names in collisions],
+    }
+    length = min(0.001, *(model.footprint.reach / 100 for model in models))
+    columns = {
+        "t": (rows["t"] - start, 0.0001),
+        "x": (rows["x"] - origin[0], length),
+        "y": (rows["y"] - origin[1], length),
+        "s": (rows["s"], length),
+        "v": (rows["v"], length),
+        "yaw": (rows["yaw"], 0.002),
+        "command": (rows["command"], 1),
+        "waitsFor": (rows["waits_for"], 1),
+        "reason": (rows["reason"], 1),
+    }
+    return pack(facts, columns)
+
+
+def _floor(floor: Floor, origin: Floats) -> dict[str, Any]:
+    return {
+        "bounds": _rounded(floor.bounds - origin),
+        "grid": None if floor.walls is None else _grid(floor.walls, origin),
+        "lanes": [
+            {"points": _rounded(lane.points - origin), "width": lane.width, "oneWay": lane.one_way}
+            for lane in floor.lanes
+        ],
+        "zones": [_rounded(ring - origin) for zone in floor.zones for ring in rings(zone)],
+        "junctions": _rounded(np.reshape(floor.junctions, (-1, 2)) - origin),
+        "places": [(name, *_rounded(point - origin)) for name, point in floor.places.items()],
+    }
+
+
+def _grid(walls: Walls, origin: Floats) -> dict[str, Any]:
+    corner, right, up = walls.to_site([(0, 0), (1, 0), (0, 1)])
+    return {
+        "matrix": np.concatenate([right - corner, up - corner, corner - origin]).tolist(),
+        "patches": {colour: boxes.tolist() for colour, boxes in patches(walls).items()},
+    }
+
+
+def _model(model: Model) -> dict[str, Any]:
+    speeds = np.linspace(0, model.max_speed, _BRAKING_SPEEDS).tolist()
+    return {
+        "name": model.name,
+        "outline": _rounded(outline(model.footprint)),
+        "nose": _rounded(nose(model.footprint)),
+        "core": model.footprint.outline,
+        "radius": model.footprint.radius,
+        "reach": model.footprint.reach,
+        "margin": model.margin,
+        "maxSpeed": model.max_speed,
+        "brakingDistances": [braking_distance(model, speed) for speed in speeds],
+    }
+
+
+def _way(way: Way, origin: Floats) -> dict[str, Any]:
+    columns = {"s": way.s, "x": way.x - origin[0], "y": way.y - origin[1], "yaw": way.yaw}
+    return {name: _rounded(values) for name, values in columns.items()} | {"closed": way.closed}
+
+
+def _rounded(values: Floats) -> Any:
+    return np.round(values, 5).tolist()

@@ -1,0 +1,140 @@
+"""Missions survive an edit of the site. What cannot be kept is named, and stops the fleet."""
+
+import json
+import pathlib
+import shutil
+
+import pytest
+
+from intersection_manager.controller.allowances import with_allowances
+from intersection_manager.fleet.journal import read_journal, write_journal
+from intersection_manager.fleet.manager import Manager
+from intersection_manager.site.io.loader import load_scenario
+from intersection_manager.site.scenario import Goal
+
+RELEASED = pathlib.Path(__file__).with_name("released")
+
+GOALS = "[east, {place: west, yaw: 1, timeout: 90}, east, west]"
+"""Those of `busy`, which has done two. `idle` has been sent to north."""
+
+SENT = Goal("north", 1.5, 600.0, True)
+
+
+@pytest.fixture
+def edited(tmp_path):
+    """A manager for the released site, with one text replaced, and with the released journal."""
+
+    def load():
+        return with_allowances(load_scenario(tmp_path / "site.yaml"))[0]
+
+    def manager(old, new, file="site.yaml", version=2):
+        shutil.copytree(RELEASED, tmp_path, dirs_exist_ok=True)
+        text = (RELEASED / "journal.json").read_text()
+        if version == 2:
+            text = write_journal(Manager(load(), journal=read_journal(text, "j")).take_journal())
+        assert json.loads(text)["version"] == version
+        content = (tmp_path / file).read_text()
+        assert old in content
+        (tmp_path / file).write_text(content.replace(old, new))
+        return Manager(load(), journal=read_journal(text, "j"))
+
+    return manager
+
+
+def outcomes(manager, robot="busy"):
+    return "".join(m.outcome.value[0] for m in manager.missions if m.robot == robot)
+
+
+def open_goals(manager, robot):
+    return [mission.goal for mission in manager.dispatcher.agents[robot].missions]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("margin: 0.1}", "margin: 0.13}"),
+        ("step: 0.1", "step: 0.2"),
+        ("home: west", "home: middle"),
+        ("home: bay", "home: north"),
+        ("timeout: 90", "timeout: 30"),
+    ],
+)
+def test_everything_is_kept(edited, old, new):
+    manager = edited(old, new)
+    assert (outcomes(manager), outcomes(manager, "once")) == ("ddoo", "d")
+    assert manager.dispatcher.agents["idle"].mission.wish == SENT
+    assert not manager.stopped
+
+
+@pytest.mark.parametrize(
+    ("goals", "expected"),
+    [
+        ("[east, west, east, west, north]", "ddooo"),
+        ("[east, west, north]", "ddo"),
+        ("[west, east, west]", "doo"),
+        ("[north, east, west, east, west]", "oddoo"),
+        ("[east, west, east, west, east, west]", "ddoooo"),
+        ("[east, north, east, west]", "dooo"),
+        ("[store, dock]", "oo"),
+        ("[]", ""),
+    ],
+)
+def test_goals_that_are_still_listed_stay_done(edited, goals, expected):
+    manager = edited(GOALS, goals)
+    assert outcomes(manager) == expected
+    assert not manager.stopped
+    again = Manager(manager.scenario, journal=manager.take_journal())
+    assert outcomes(again) == expected
+
+
+def test_the_operator_is_asked_if_it_is_unclear_which_goals_were_deleted(edited):
+    manager = edited(GOALS, "[east, west]")
+    assert manager.memory.doubt == "busy is taken to have ended 2 of its edited goals"
+
+
+def test_a_mission_that_was_sent_comes_before_new_goals(edited):
+    manager = edited("home: bay}", "home: bay, goals: [east]}")
+    again = Manager(manager.scenario, journal=manager.take_journal())
+    assert open_goals(manager, "idle") == open_goals(again, "idle") == ["north", "east"]
+
+
+def test_what_a_renamed_place_loses_is_named_until_resume(edited):
+    manager = edited("north", "attic", file="lanes.yaml")
+    again = Manager(manager.scenario, journal=manager.take_journal())
+    assert again.stopped and outcomes(again) == "ddoo"
+    assert "idle cannot keep its mission to north" in again.memory.doubt
+    assert "closed lane between dock and north" in again.memory.doubt
+    again.resume()
+    assert not again.stopped
+
+
+def test_a_robot_that_has_become_a_car_cannot_keep_a_goal_with_a_yaw(edited):
+    manager = edited("name: idle, model: disc", "name: idle, model: car")
+    assert manager.stopped and "idle cannot keep its mission" in manager.memory.doubt
+
+
+def test_a_finished_path_is_driven_anew_only_if_it_is_another(edited):
+    def roams_after(old, new):
+        finished = edited("version: 1", "version: 1")
+        finished.dispatcher.enrol(finished.roster.robot("fixed")).roams = True
+        journal = finished.memory.journal()
+        manager = Manager(edited(old, new).scenario, journal=journal)
+        return manager.dispatcher.agents["fixed"].roams
+
+    assert roams_after("margin: 0.15", "margin: 0.2")
+    assert not roams_after("[12, -4]", "[12, -5]")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected", "doubt"),
+    [
+        ("east, west]}", "east, west, dock]}", "ddooo", ""),
+        ("margin: 0.1}", "margin: 0.13}", "ddoo", "busy is taken to have ended its first 2 goals"),
+        (GOALS, "[dock, east]", "oo", "the goals of busy have changed and start over"),
+    ],
+)
+def test_version_1_keeps_what_it_can_tell_and_names_the_rest(edited, old, new, expected, doubt):
+    manager = edited(old, new, version=1)
+    assert outcomes(manager) == expected
+    assert manager.dispatcher.agents["idle"].mission.wish == SENT
+    assert doubt in manager.memory.doubt and manager.stopped == bool(doubt)
