@@ -1,4 +1,4 @@
-"""Many robots in one light process: real `Pilot`s on ideal wheels, with two topics each."""
+"""Many robots in one light process: real permit followers on ideal wheels, two topics each."""
 
 import os
 import time
@@ -8,7 +8,7 @@ import numpy as np
 from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
-from intersection_manager.controller.permit_follower import Pilot
+from intersection_manager.controller.permit_follower import PermitFollower
 from intersection_manager.controller.velocity_profiler import travel
 from intersection_manager.deployment.loopback import (
     end_nodes,
@@ -19,7 +19,7 @@ from intersection_manager.deployment.loopback import (
 from intersection_manager.deployment.scenario import load_fleet
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.inbox import Inbox
-from intersection_manager.nodes.layout import Layout
+from intersection_manager.nodes.layout import MessageLayout
 from intersection_manager.nodes.manager.node import NAME
 from intersection_manager.nodes.messages import CommandMessage, FleetStatus, VehicleState
 from intersection_manager.nodes.runtime import running
@@ -40,25 +40,25 @@ class LightRobot:
         self.latencies: list[float] = []
         """[s] From each state that was answered to the arrival of its command."""
         self._scenario = scenario
-        self._pilot = Pilot(robot, scenario.step, 1, robot.course.model.margin / 8)
+        self._pilot = PermitFollower(robot, scenario.step, 1, robot.course.model.margin / 8)
         self._pilot.locate(robot.start)
         self._commands = Inbox(node, CommandMessage, f"{robot.name}/command", qos.LINK, raw=True)
-        self._command_layout = Layout(CommandMessage, Command._fields, robot.name)
-        self._state_layout = Layout(VehicleState, (*State._fields, "sim_time"), robot.name)
+        self._command_layout = MessageLayout(CommandMessage, Command._fields, robot.name)
+        self._state_layout = MessageLayout(VehicleState, (*State._fields, "sim_time"), robot.name)
         self._states = node.create_publisher(VehicleState, f"{robot.name}/vehicle_state", qos.LINK)
 
     def step(self) -> None:
-        pilot, now = self._pilot, time.time()
+        follower, now = self._pilot, time.time()
         for data, stamps in self._commands.take():
             values = self._command_layout.unpack(data)
-            if values is None or pilot.fault:  # A route or a fault has no place in the layouts.
-                raise RuntimeError(f"a robot has left its path: {pilot.fault}")
-            pilot.receive(command := Command._make(values), now)
+            if values is None or follower.fault:  # A route or a fault has no place in the layouts.
+                raise RuntimeError(f"a robot has left its path: {follower.fault}")
+            follower.receive(command := Command._make(values), now)
             reported = command.lapses - self._scenario.command_lifetime
             self.latencies.append(stamps["received_timestamp"] / 1e9 - reported)
-        state = pilot.observe(now, self.s, self._speed, *pilot.course.pose(self.s))
+        state = follower.observe(now, self.s, self._speed, *follower.course.pose(self.s))
         self._states.publish(self._state_layout.pack((*state, False)))
-        motion = pilot.move(now)
+        motion = follower.move(now)
         distance, self._speed = travel(self._speed, motion.speed, motion.rate, self._scenario.step)
         self.s += distance
 

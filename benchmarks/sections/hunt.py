@@ -65,7 +65,7 @@ def power(runner: Runner) -> str:
 def nonsense(runner: Runner) -> str:
     verdicts = runner.each(_judge_nonsense, [(seed,) for seed in range(runner.size(300, 2))])
     counts = sum((verdict.counts for verdict in verdicts), Counter())
-    requests = ("place", "claim", "reverse", "reroute", "set_aside")
+    requests = ("place", "claim", "reverse", "reroute", "revoke_route")
     totals = [sum(counts[f"{r} {answer}"] for r in requests) for answer in ("granted", "refused")]
     header = ["Seeds", "Requests granted", "Refused", "Metres driven", "Runs with a broken bound"]
     figures = [len(verdicts), *totals, counts["metres driven"], sum(bool(v.kind) for v in verdicts)]

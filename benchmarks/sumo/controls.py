@@ -33,18 +33,18 @@ _PUSHY = {"impatience": 1, "jmTimegapMinor": 0}
 @dataclass(frozen=True)
 class Setting:
     junction_type: str
-    driver: Attributes
+    controller: Attributes
     netconvert: Attributes = field(default_factory=dict)
     light: Attributes = field(default_factory=dict)
 
 
 def _light(
-    driver: Attributes, yellow: int, longest: int, phases: str = "opposites", gap: float = 0.5
+    controller: Attributes, yellow: int, longest: int, phases: str = "opposites", gap: float = 0.5
 ) -> Setting:
     timing = {"yellow.time": yellow, "min-dur": 1, "max-dur": longest}
     program = {"default-type": "actuated", "layout": phases, **timing}
     options = {f"tls.{key}": value for key, value in program.items()}
-    return Setting("traffic_light", driver, options, {"max-gap": gap, "detector-gap": 1})
+    return Setting("traffic_light", controller, options, {"max-gap": gap, "detector-gap": 1})
 
 
 UNHINDERED = Setting("unregulated", _CLOSE)
@@ -59,21 +59,24 @@ CONTROLS: dict[str, tuple[Setting, ...]] = {
         _light(_CAREFUL, yellow=2, longest=12),
     ),
     "priority road": tuple(
-        Setting("priority", driver) for driver in (_NEAR | _PUSHY, _CAREFUL | _PUSHY, _CAREFUL)
+        Setting("priority", controller)
+        for controller in (_NEAR | _PUSHY, _CAREFUL | _PUSHY, _CAREFUL)
     ),
-    "all-way stop": tuple(Setting("allway_stop", driver) for driver in (_CLOSE, _NEAR, _CAREFUL)),
-    "zip merge": tuple(Setting("zipper", driver) for driver in (_CLOSE, _NEAR, _CAREFUL)),
+    "all-way stop": tuple(
+        Setting("allway_stop", controller) for controller in (_CLOSE, _NEAR, _CAREFUL)
+    ),
+    "zip merge": tuple(Setting("zipper", controller) for controller in (_CLOSE, _NEAR, _CAREFUL)),
 }
 
 
 def lights_for(reaction: float, gap: float, stops_dead: bool) -> list[Setting]:
     """For vehicles that follow as real controllers do: `reaction` [s] and `gap` [m] behind."""
-    driver = {"tau": round(reaction, 6), "minGap": round(gap, 6)}
+    controller = {"tau": round(reaction, 6), "minGap": round(gap, 6)}
     if stops_dead:  # It is what a follower expects of its leader.
-        driver["apparentDecel"] = 1000
+        controller["apparentDecel"] = 1000
     between = reaction + stops_dead * DISC.max_speed / (2 * DISC.braking)
     return [
-        _light(driver, yellow, longest, gap=round(between + slack, 6))
+        _light(controller, yellow, longest, gap=round(between + slack, 6))
         for yellow, longest, slack in product((1, 2), (10, 20, 40), (0.2, 0.7))
     ]
 

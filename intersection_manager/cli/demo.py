@@ -14,7 +14,7 @@ from ..deployment.scenario import LAB, load_fleet
 from ..errors import InputError
 from ..fleet.manager import Manager
 from ..nodes.interfaces import load_interfaces
-from ..simulation.run_recording import Recording
+from ..simulation.run_recording import RunRecording
 from ..simulation.simulator import time_limit
 from ..simulation.trace import Sample, TraceWriter
 from ..site.scenario import Scenario
@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> int:
 
 def _drive(
     scenario: Scenario, duration: float, traces: list[TraceWriter], notes: list[str], keep_on: bool
-) -> tuple[Recording, bool]:
+) -> tuple[RunRecording, bool]:
     """What happened, and whether the run got to its end."""
     from ..nodes.simulated.demonstration import demonstration  # Only now is ROS known to be there.
 

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..fleet.manager import Manager
 from ..site.io.files import as_if_written
 from ..site.io.loader import load_scenario
-from ..tools.drafting import Wishes, draft_scenario
+from ..tools.drafting import DraftOptions, draft_scenario
 from .files import refuse_input, replace_files, writing
 from .progress import waiting
 
@@ -17,7 +17,9 @@ from .progress import waiting
 def run(arguments: Namespace) -> int:
     source = Path(arguments.map)
     output = Path(arguments.output or _default_output(source))
-    wishes = Wishes(**{key.name: getattr(arguments, key.name) for key in fields(Wishes)})
+    wishes = DraftOptions(
+        **{key.name: getattr(arguments, key.name) for key in fields(DraftOptions)}
+    )
     _check_output(output, source, arguments.force)
     with waiting("reading the map"):
         draft = draft_scenario(source, output.parent, wishes)

@@ -9,7 +9,7 @@ from ..nodes.interfaces import load_interfaces
 from ..site import limits
 from ..tools.calibration.findings import evaluate
 from ..tools.calibration.listing import announcement, listing
-from ..tools.calibration.plan import Plan, default_length
+from ..tools.calibration.plan import CalibrationPlan, default_length
 from ..tools.calibration.survey import Survey
 
 
@@ -18,7 +18,9 @@ def run(arguments: Namespace) -> int:
     if not (name.strip() and name.isprintable() and len(name) <= limits.NAME_LENGTH):
         raise InputError(f"--name must be 1 to {limits.NAME_LENGTH} printable characters")
     length = arguments.length or default_length(speed)
-    plan = Plan(arguments.radius, speed, length, arguments.max_yaw_rate, arguments.reverse)
+    plan = CalibrationPlan(
+        arguments.radius, speed, length, arguments.max_yaw_rate, arguments.reverse
+    )
     parameters = ControllerParameters(
         stamped=not arguments.unstamped,
         pose_source=arguments.pose_source,

@@ -61,7 +61,7 @@ def with_allowances(scenario: Scenario) -> tuple[Scenario, list[str]]:
             "the time that its watchdog takes"
         )
         lag = model.actuator_lag + WATCHDOG_DELAY
-        real = replace(model, margin=margin, actuator_lag=lag, holdover=WATCHDOG_DELAY)
+        real = replace(model, margin=margin, actuator_lag=lag, watchdog_latency=WATCHDOG_DELAY)
         courses[course] = Course(
             course.path, real, stays=course.stays, any_heading=course.any_heading
         )
@@ -77,13 +77,13 @@ def least_margin(course: Course) -> float:
     model = course.model
     cuts = np.diff(course.knots) * np.abs(np.diff(course.headings)) / 8
     cut = float(cuts.max(initial=0.0))
-    if course.routed:  # Its routes are yet to come, and may hold any bend.
-        cut = max(CORNER_CUT * model.footprint.reach, model.min_turn_radius / 3)
-    least = TRACKING * model.footprint.reach + 1.5 * cut
-    if course.routed or model.min_turn_radius:  # A car's bends get a trial drive.
+    if course.is_mission_route:  # Its routes are yet to come, and may hold any bend.
+        cut = max(CORNER_CUT * model.footprint.circumradius, model.min_turn_radius / 3)
+    least = TRACKING * model.footprint.circumradius + 1.5 * cut
+    if course.is_mission_route or model.min_turn_radius:  # A car's bends get a trial drive.
         return least
     # To steer back from beside its path, a long body also has to swing its ends.
-    swing = 1 + SWING_BACK * model.footprint.swing / model.footprint.reach
+    swing = 1 + SWING_BACK * model.footprint.swing / model.footprint.circumradius
     return max(least, swing * _widest_drift(course))
 
 
@@ -100,12 +100,12 @@ def _widest_drift(course: Course) -> float:
 
 def declared_lag(model: Model) -> float:
     """The base's own lag [s], in a model that has its allowances."""
-    return max(model.actuator_lag - model.holdover, 0.0)
+    return max(model.actuator_lag - model.watchdog_latency, 0.0)
 
 
-def holdover(model: Model) -> float:
+def watchdog_latency(model: Model) -> float:
     """The part [s] of the lag that a pilot may allow for by a cap on its speed, which is quicker.
 
     A jerk-limited robot only eases toward a cap, so for it all of the lag stays a lag.
     """
-    return 0.0 if math.isfinite(model.max_jerk) else model.holdover
+    return 0.0 if math.isfinite(model.max_jerk) else model.watchdog_latency

@@ -5,7 +5,7 @@ import math
 from ..protocol.messages import ROUND, Command, patience
 
 
-class Allegiance:
+class CommandFilter:
     """It only ever moves on to higher terms: to another manager's, once its own is silent."""
 
     def __init__(self, session: int, step: float) -> None:

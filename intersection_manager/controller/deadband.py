@@ -10,7 +10,7 @@ PATIENCE = 0.5
 """A lower speed that is over within this long [s] is part of setting off or stopping."""
 
 
-class Crawl:
+class DeadbandCompensator:
     """Turns a lasting speed below `SLOWEST` into pulses of it, which never get ahead of it.
 
     Within `tolerance` [m] of its stop, the robot is near enough.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..geometry.model import Model
 from .allowances import declared_lag
-from .velocity_profiler import Throttle, travel
+from .velocity_profiler import VelocityProfiler, travel
 
 
 class _Sent(NamedTuple):
@@ -17,7 +17,7 @@ class _Sent(NamedTuple):
     command: float
 
 
-class LastWord:
+class FailSafeSpeedLimiter:
     """Caps each command so that it would be safe as the last, however late the ticks come.
 
     It follows, by the clock, the base that is the slowest to stop. The pilot plans for punctual
@@ -26,7 +26,7 @@ class LastWord:
 
     def __init__(self, model: Model) -> None:
         self._model, self._lag = model, declared_lag(model)
-        self._base = Throttle(model, model.holdover)
+        self._base = VelocityProfiler(model, model.watchdog_latency)
         self.speed = 0.0
         """[m/s] Of that base, once the commands that are under way have reached it."""
         self._now = self._driven = self._here = 0.0
@@ -52,7 +52,7 @@ class LastWord:
         With less room than the last command needed, as after noise, it only gets no further.
         """
         if sent := self._sent:
-            driven, left = self._after(sent[-1], self._model.holdover)
+            driven, left = self._after(sent[-1], self._model.watchdog_latency)
             stop = driven + left**2 / (2 * self._model.finite_braking)
             room = max(self._here + room, stop) - self._driven
         self._base.speed = self.speed
@@ -66,7 +66,7 @@ class LastWord:
     def _after(self, sent: _Sent, duration: float) -> tuple[float, float]:
         """How far [m] the base has driven, and its speed, if no other command follows."""
         model = self._model
-        held, braking = min(max(duration, 0.0), model.holdover), model.finite_braking
+        held, braking = min(max(duration, 0.0), model.watchdog_latency), model.finite_braking
         rate = model.finite_acceleration if sent.command > sent.speed else braking
         distance, speed = travel(sent.speed, sent.command, rate, held)
         if duration > held:

@@ -22,7 +22,7 @@ IMPOSSIBLE = 2.0
 """A velocity of more than this many times the model's limit cannot be true."""
 
 
-class Watch:
+class FaultMonitor:
     """Calls `fail` with the cause when an assumption is broken."""
 
     def __init__(self, model: Model, fail: Callable[[str], None]) -> None:
@@ -66,7 +66,7 @@ class Watch:
         turned = abs(wrap_angle(estimate.pose.yaw - previous.pose.yaw))
         unexplained = max(
             moved - model.max_speed * (1 + SPEED_NOISE) * span,
-            (turned - yaw_rate_limit(model) * span) * model.footprint.reach,
+            (turned - yaw_rate_limit(model) * span) * model.footprint.circumradius,
         )
         if unexplained > model.margin:
             self._fail(f"its pose jumped by {moved:.3f} m and {math.degrees(turned):.0f} degrees")

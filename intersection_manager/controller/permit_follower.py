@@ -12,15 +12,15 @@ from ..protocol import fingerprints
 from ..protocol.messages import STANDING, Command, Phase, State
 from ..protocol.routes import Route, mission_course
 from ..site.scenario import Robot
-from .command_filter import Allegiance
+from .command_filter import CommandFilter
 from .round_trip import RoundTrip
-from .velocity_profiler import Throttle, travel
+from .velocity_profiler import VelocityProfiler, travel
 
 _ROUNDING = 1e-6
 """Slack [s] in comparing times; a clock that counts from 1970 is no finer."""
 
 
-class Motion(NamedTuple):
+class StepMotion(NamedTuple):
     """For one step: ramp to `speed` [m/s] at `rate` [m/s²], or `turn` [rad] on the spot."""
 
     speed: float
@@ -28,13 +28,13 @@ class Motion(NamedTuple):
     turn: float = 0.0
 
 
-class Pilot:
+class PermitFollower:
     """Turns commands into motion along the path. Each step: `observe`, then `move`.
 
     All times are by the robot's own clock. `tolerance` [m] is how near counts as having reached
     a corner or the end; the model's margin must cover it. The arrival time counts from
-    `started`, by default the first observation on the path. `holdover` [s] is the part of the
-    model's `actuator_lag` that arises only if the controller dies: the base then keeps its speed
+    `started`, by default the first observation on the path. `watchdog_latency` [s] is the part
+    of the model's `actuator_lag` that arises only if the controller dies: the base then keeps its speed
     for that long after its last command, which is at least `period` [s] before the step ends.
     """
 
@@ -45,7 +45,7 @@ class Pilot:
         session: int,
         tolerance: float,
         started: float | None = None,
-        holdover: float = 0.0,
+        watchdog_latency: float = 0.0,
         period: float = 0.0,
     ) -> None:
         self.route = self._own_route = Route(robot.course)
@@ -53,7 +53,7 @@ class Pilot:
         self.s = robot.start
         self.corner: Corner | None = None
         """The next turn on the spot. `s` is the corner's while it turns, and never beyond."""
-        self.allegiance = Allegiance(session, step)
+        self.command_filter = CommandFilter(session, step)
         self.awaits_pose = ""
         """Likewise, from its localiser."""
         self.pose_may_be_frozen = False
@@ -75,12 +75,12 @@ class Pilot:
         self._tolerance = tolerance
         self._started = started
         self._model = robot.course.model
-        self._throttle = Throttle.for_model(self._model, step)
-        self._holdover = holdover
-        self._overlap = min(period, holdover)
+        self._profiler = VelocityProfiler.for_model(self._model, step)
+        self._holdover = watchdog_latency
+        self._overlap = min(period, watchdog_latency)
         """The part [s] of the holdover that lies within the step."""
         self._round_trip = RoundTrip()
-        lag = self._model.actuator_lag - holdover
+        lag = self._model.actuator_lag - watchdog_latency
         self._under_way = deque([0.0], maxlen=math.ceil(lag / step - 1e-9))
         """Distances commanded that the wheels may not have covered yet."""
         self._on_floor = robot.at == 0
@@ -94,12 +94,12 @@ class Pilot:
     @property
     def lets_go(self) -> bool:
         """Whether the base is to be left to a joystick."""
-        command = self.allegiance.command
+        command = self.command_filter.command
         return self.manual and command is not None and command.manual
 
     def search(self, pose: Pose) -> tuple[float, float] | None:
         """Where on its route it stands, and how far off; None if that is for the manager to say."""
-        command, model = self.allegiance.command, self._model
+        command, model = self.command_filter.command, self._model
         if command is None or command.route_id != self.route.id:
             return None
         if command.lost or self.fault:
@@ -115,7 +115,7 @@ class Pilot:
     def locate(self, s: float, speed: float = 0.0) -> None:
         """Start from `s`, where the robot has been found."""
         self.s, self._was_located = min(s, self.course.end), True
-        self._throttle.speed = speed
+        self._profiler.speed = speed
         self._under_way.extend([speed * self._step] * (self._under_way.maxlen or 0))
         self._permitted = self.s + self._run_out(speed)
         self._on_floor |= s > self._robot.start + self._model.margin + NUDGE
@@ -124,7 +124,7 @@ class Pilot:
 
     def lose_track(self) -> None:
         """Its base has been stopped behind its back: it has to be located anew."""
-        self._throttle.speed = self._throttle.acceleration = 0.0
+        self._profiler.speed = self._profiler.acceleration = 0.0
         if self.phase is Phase.DRIVING:
             self.phase = Phase.LOCATING
 
@@ -148,7 +148,7 @@ class Pilot:
         It is `mid_step` if the last `move` is still being carried out.
         """
         self._speed, self._yaw = speed, yaw
-        if (command := self.allegiance.command) and command.lost and not mid_step:
+        if (command := self.command_filter.command) and command.lost and not mid_step:
             self._give_up_route(command)
         if self.phase is not Phase.LOCATING and self._started is None:
             self._started = now
@@ -161,30 +161,30 @@ class Pilot:
             and now + _ROUNDING >= (self._started or 0.0) + self._robot.at
         ):
             self.phase = Phase.ENTERING
-        allegiance, route = self.allegiance, self.route
+        command_filter, route = self.command_filter, self.route
         unknown = route.id and (command is None or command.route_id != route.id)
         return State(
             self._robot.name,
-            allegiance.session,
+            command_filter.session,
             now,
             self.phase,
             self.s,
             speed,
-            self._throttle.acceleration,
+            self._profiler.acceleration,
             self._permitted,
             x,
             y,
             yaw,
-            allegiance.term,
+            command_filter.term,
             self.fault,
             route.id,
             route.course.path if unknown else None,
             route.start,
             command.sequence if command else 0,
-            allegiance.in_touch(now),
+            command_filter.in_touch(now),
             has_pose,
             self._fingerprint,
-            allegiance.revision,
+            command_filter.revision,
             self.not_ready or self.awaits_pose,
             self.anchored,
             self.manual,
@@ -195,7 +195,7 @@ class Pilot:
         )
 
     def receive(self, command: Command, now: float) -> None:
-        if not self.allegiance.accept(command, now):
+        if not self.command_filter.accept(command, now):
             return
         if command.route is not None and command.route_id != self.route.id:
             course = mission_course(command.route, self._model)
@@ -210,30 +210,30 @@ class Pilot:
 
     def permit(self, now: float) -> Command | None:
         """The permit that covers the whole step from `now`, if it holds one."""
-        command = self.allegiance.command
+        command = self.command_filter.command
         if command is None or not command.accelerate or command.route_id != self.route.id:
             return None
         live = now + self._step <= command.lapses + _ROUNDING and self.phase is Phase.DRIVING
         return command if live and not (self.fault or self.not_ready or self.awaits_pose) else None
 
-    def move(self, now: float) -> Motion:
+    def move(self, now: float) -> StepMotion:
         """What to do over the step that starts at `now`."""
-        throttle, model = self._throttle, self._model
+        throttle, model = self._profiler, self._model
         lagging = model.finite_acceleration * model.actuator_lag + self._tolerance / self._step
         if throttle.speed > self._speed + lagging:  # Something has stopped it.
             throttle.speed, throttle.acceleration = max(self._speed, 0.0) + lagging, 0.0
-        if (command := self.allegiance.command) and now < math.inf:
+        if (command := self.command_filter.command) and now < math.inf:
             self._round_trip.note(command.lapses - now - self._step)
         room = cap = 0.0
         if permit := self.permit(now):
             self._permitted = max(self._permitted, permit.stop_by)
             if turn := self._turn(permit):
-                return Motion(0.0, model.finite_braking, turn)
+                return StepMotion(0.0, model.finite_braking, turn)
             room, cap = self._bounds(permit)
         before = throttle.speed
         rate = throttle.advance(room, cap)
         self._under_way.append(travel(before, throttle.speed, rate, self._step)[0])
-        return Motion(throttle.speed, rate)
+        return StepMotion(throttle.speed, rate)
 
     def room_from(self, s: float) -> float:
         """How far [m] beyond `s` it may come to rest."""
@@ -252,17 +252,17 @@ class Pilot:
 
     def _bounds(self, permit: Command) -> tuple[float, float]:
         """The distance to stop within, and the speed to head for."""
-        throttle, course = self._throttle, self.course
+        throttle, course = self._profiler, self.course
         overrun = (self._speed**2 - throttle.speed**2) / (2 * self._model.finite_braking)
         ahead = self.s + max(sum(self._under_way), overrun)
         # Where the holdover counts as a lag, the speed that is held is higher than the past ones.
         rising = max(throttle.acceleration, 0.0) * (self._model.actuator_lag + self._step)
-        ahead += (self._model.holdover - self._holdover) * rising
+        ahead += (self._model.watchdog_latency - self._holdover) * rising
         limit = course.speeds.lowest(self.s, ahead + throttle.foresight())
         stop_by = min(permit.stop_by, self.clear_to)
         room = min(self.next_stop(), stop_by) - ahead
         if self._holdover:
-            alone = Throttle(self._model, self._step + self._holdover - self._overlap)
+            alone = VelocityProfiler(self._model, self._step + self._holdover - self._overlap)
             alone.speed = throttle.speed
             alone.advance(self._within_tolerance(stop_by) - ahead, limit)
             limit = alone.speed
@@ -271,13 +271,13 @@ class Pilot:
     def _run_out(self, speed: float) -> float:
         """How far [m] it still gets with no permit."""
         braking = max(
-            self._throttle.stopping_distance(), speed**2 / (2 * self._model.finite_braking)
+            self._profiler.stopping_distance(), speed**2 / (2 * self._model.finite_braking)
         )
         return sum(self._under_way) + speed * self._holdover + braking
 
     def _give_up_route(self, command: Command) -> None:
         """Once it has braked along it."""
-        braking = self.phase is Phase.DRIVING and (self._throttle.speed or any(self._under_way))
+        braking = self.phase is Phase.DRIVING and (self._profiler.speed or any(self._under_way))
         if braking or self.phase is Phase.LEFT:
             return
         rolls = self._speed > STANDING * self._model.max_speed
@@ -314,7 +314,7 @@ class Pilot:
         creep = self._tolerance / max(self._step, 0.25)
         return (
             self.s >= s - self._tolerance
-            and max(self._speed, self._throttle.speed) <= creep
+            and max(self._speed, self._profiler.speed) <= creep
             and sum(self._under_way) <= self._tolerance
         )
 
@@ -325,10 +325,10 @@ class Pilot:
             return 0.0
         if self.clear_to <= corner.s:
             return 0.0
-        self.s, self._throttle.speed, self._throttle.acceleration = corner.s, 0.0, 0.0
+        self.s, self._profiler.speed, self._profiler.acceleration = corner.s, 0.0, 0.0
         # Measured from the middle of the turn, so that a half turn keeps its sense.
         remaining = corner.angle / 2 - wrap_angle(self._yaw - corner.heading - corner.angle / 2)
-        if abs(remaining) * self._model.footprint.reach > self._tolerance:
+        if abs(remaining) * self._model.footprint.circumradius > self._tolerance:
             return remaining
         self.corner = self.course.next_corner(corner.s)
         return 0.0
@@ -347,7 +347,7 @@ class Pilot:
         if self.phase is Phase.ARRIVED:
             self.phase = Phase.DRIVING
         straight_on = abs(wrap_angle(self.course.heading(self.s + NUDGE) - heading)) < 1e-4
-        if self._throttle.speed and straight_on and not turning:
+        if self._profiler.speed and straight_on and not turning:
             self.corner = self.course.next_corner(self.s)  # It has set off from any that is here.
         else:
-            self._find_corner(standing=not self._throttle.speed or self.s <= NUDGE)
+            self._find_corner(standing=not self._profiler.speed or self.s <= NUDGE)

@@ -34,7 +34,7 @@ class Steering:
         """The yaw rate [rad/s] on the spot, with `angle` [rad] still to turn."""
         model = self._model
         # The wheels lie within the body, so they can brake a turn at least this hard.
-        stoppable = math.sqrt(2 * model.finite_braking / model.footprint.reach * abs(angle))
+        stoppable = math.sqrt(2 * model.finite_braking / model.footprint.circumradius * abs(angle))
         settling = 2.5 * (self._lag + self._period)
         if model.footprint.swing:  # Left alone, it must not swing past the end of its turn.
             settling = max(settling, model.actuator_lag + self._period)

@@ -13,7 +13,7 @@ _SLEW = 1e-3
 """While the robot moves, a step is at most this much longer or shorter: its ramps count ticks."""
 
 
-class Cadence:
+class TickSynchroniser:
     """It reports one `period` before it decides, and aims for the answer to come halfway between.
 
     So the round trip takes one period rather than a step or two. Safety does not rest on that.

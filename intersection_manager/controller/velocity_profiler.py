@@ -14,7 +14,7 @@ def travel(speed: float, target: float, rate: float, duration: float) -> tuple[f
     return target * duration - change * abs(change) / (2 * rate), target
 
 
-class Throttle:
+class VelocityProfiler:
     """Speed control under limits on acceleration, which may be instant."""
 
     def __init__(self, model: Model, step: float) -> None:
@@ -24,8 +24,10 @@ class Throttle:
         self.acceleration = 0.0
 
     @staticmethod
-    def for_model(model: Model, step: float) -> "Throttle":
-        return (JerkThrottle if math.isfinite(model.max_jerk) else Throttle)(model, step)
+    def for_model(model: Model, step: float) -> "VelocityProfiler":
+        return (JerkLimitedProfiler if math.isfinite(model.max_jerk) else VelocityProfiler)(
+            model, step
+        )
 
     def stopping_distance(self) -> float:
         return self.speed**2 / (2 * self._model.finite_braking)
@@ -55,7 +57,7 @@ class Throttle:
         return a if self.speed > v else b
 
 
-class JerkThrottle(Throttle):
+class JerkLimitedProfiler(VelocityProfiler):
     """Speed control whose acceleration is constant over a step and changes by `max_jerk`."""
 
     _BISECTIONS = 20

@@ -10,7 +10,7 @@ from ..tools.gazebo.bridge import BridgedRobot, bridge_configuration
 from ..tools.gazebo.world import check_for_gazebo, world_file
 from .names import join
 from .parameters import Parameters, parameter
-from .plans import SIMULATED, Plan, fleet_arguments, fleet_processes, share_in_fleet
+from .plans import SIMULATED, LaunchPlan, fleet_arguments, fleet_processes, share_in_fleet
 from .processes import Process, controllers
 from .settings import TOP, Arguments, Scope, Settings
 
@@ -61,6 +61,6 @@ def _bridged(controller: Process) -> BridgedRobot:
     )
 
 
-GAZEBO = Plan(
+GAZEBO = LaunchPlan(
     fleet_arguments(GazeboParameters, defaults=SIMULATED | {"use_sim_time": "true"}), gazebo
 )

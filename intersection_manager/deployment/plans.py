@@ -42,7 +42,7 @@ class Argument(NamedTuple):
     description: str
 
 
-class Plan(NamedTuple):
+class LaunchPlan(NamedTuple):
     arguments: list[Argument]
     processes: Callable[[Arguments, Scope], list[Process]]
 
@@ -156,9 +156,9 @@ def fleet_arguments(*others: type[Parameters], defaults: Arguments | None = None
 
 RVIZ = Argument("rviz", "false", "Also open RViz, on the live picture.")
 
-MANAGER = Plan([*launch_arguments(ManagerParameters), RVIZ], manager)
-CONTROLLER = Plan(launch_arguments(ControllerParameters, BaseTopics), controller)
-FLEET = Plan(fleet_arguments(), fleet)
-SIMULATION = Plan(
+MANAGER = LaunchPlan([*launch_arguments(ManagerParameters), RVIZ], manager)
+CONTROLLER = LaunchPlan(launch_arguments(ControllerParameters, BaseTopics), controller)
+FLEET = LaunchPlan(fleet_arguments(), fleet)
+SIMULATION = LaunchPlan(
     fleet_arguments(RobotsParameters, defaults=SIMULATED | {"use_sim_time": "true"}), simulation
 )

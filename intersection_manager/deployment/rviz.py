@@ -3,7 +3,7 @@
 import yaml
 
 from ..site.scenario import Scenario
-from ..tools.report.floor import Floor
+from ..tools.report.floor import FloorPlan
 
 _VIEW = (850, 700)
 """The pixels that the window's panels and bars leave for the picture."""
@@ -14,7 +14,7 @@ def fitted(configuration: str, scenario: Scenario, site_frame: str) -> str:
     settings = yaml.safe_load(configuration)
     view = settings["Visualization Manager"]
     view["Global Options"]["Fixed Frame"] = site_frame
-    low, high = Floor.of(scenario).bounds
+    low, high = FloorPlan.of(scenario).bounds
     x, y = ((low + high) / 2).tolist()
     view["Views"]["Current"].update(X=x, Y=y, Scale=float(min(_VIEW / (high - low))))
     first = next((robot.name for robot in scenario.robots if robot.course.stays), None)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import InputError
-from ..site.io.entry import Entry, Node
+from ..site.io.entry import DocumentNode, Entry
 from ..site.spelling import quoted
 from .names import Remapping, enter
 from .parameter_file import Section, read_sections
@@ -117,7 +117,7 @@ class Settings:
         if line and "$(" in text:  # Only in files: launch has dealt with the rest.
             with place.blamed():
                 text = self.scope.substitute(text)
-        return Entry(Node(text, line), entry.file)
+        return Entry(DocumentNode(text, line), entry.file)
 
 
 def is_set(switch: str, given: Arguments) -> bool:
@@ -139,7 +139,7 @@ def _read(source: tuple[str, object] | str) -> list[Section]:
 
 
 def _entry(text: str, origin: str = "") -> Entry:
-    return Entry(Node(text), origin)
+    return Entry(DocumentNode(text), origin)
 
 
 def _parse(name: str, entry: Entry, kind: type) -> Any:

@@ -27,7 +27,7 @@ _TOLERANCE, _LONGEST_STEP = 0.001, 1.0
 """[m] Of the thinning that follows the tidying."""
 
 
-class Progress(NamedTuple):
+class GoalFeedback(NamedTuple):
     """The feedback of both actions."""
 
     under_way: bool
@@ -103,18 +103,22 @@ def drivable_path(points: Collection[Point]) -> Path:
     return Path(shapely.get_coordinates(shapely.segmentize(line, _LONGEST_STEP)))
 
 
-def progress(manager: Manager, mission: Mission, now: float) -> Progress:
+def progress(manager: Manager, mission: Mission, now: float) -> GoalFeedback:
     """Of an open mission. All that the robot has driven since its turn came counts as behind it."""
     status = describe(manager, mission.robot, now)
-    agent = manager.dispatcher.agents[mission.robot]
-    remaining = agent.journey.remaining() if agent.journey and agent.planned is mission else None
+    mission_queue = manager.executor.mission_queues[mission.robot]
+    remaining = (
+        mission_queue.execution.remaining()
+        if mission_queue.execution and mission_queue.planned is mission
+        else None
+    )
     if remaining is None:
-        return Progress(False, 0.0, math.nan, status.waits_for, status.reason)
-    driven = agent.tracked.route.start + agent.tracked.s - mission.odometer
+        return GoalFeedback(False, 0.0, math.nan, status.waits_for, status.reason)
+    driven = mission_queue.track.route.start + mission_queue.track.s - mission.odometer
     share = driven / (driven + remaining) if remaining and driven > 0 else float(not remaining)
-    return Progress(True, share, remaining, status.waits_for, status.reason)
+    return GoalFeedback(True, share, remaining, status.waits_for, status.reason)
 
 
 def open_missions(manager: Manager, robot: str) -> Collection[Mission]:
-    agent = manager.dispatcher.agents.get(robot)
-    return agent.missions if agent else ()
+    mission_queue = manager.executor.mission_queues.get(robot)
+    return mission_queue.missions if mission_queue else ()

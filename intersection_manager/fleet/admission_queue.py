@@ -8,15 +8,15 @@ from ..errors import Refusal
 from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.projection import Pose, locate
-from ..missions.executor import Dispatcher
+from ..missions.executor import MissionExecutor
 from ..missions.map_matching import is_joining
 from ..missions.routes import first_stop
-from ..ordering.admission import Entrant
+from ..ordering.admission import AdmissionRequest
 from ..ordering.coordinator import Coordinator
 from ..planning.roadmap.network import NEAR
 from ..protocol.messages import ON_THE_FLOOR, Phase
 from ..safety.core import SafetyCore
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site.scenario import Robot
 from .status import last_pose
 
@@ -26,11 +26,11 @@ _STRANDED, _STRANDED_IN_TRAFFIC = 5.0, 120.0
 """After this long [s] on the floor with no bounds, a robot is no longer just waiting for a gap."""
 
 
-class Entries:
+class AdmissionQueue:
     """A robot on the floor that cannot be placed stays an obstacle, and is tried again."""
 
     def __init__(
-        self, safety: SafetyCore, robots: Mapping[str, Robot], dispatcher: Dispatcher
+        self, safety: SafetyCore, robots: Mapping[str, Robot], executor: MissionExecutor
     ) -> None:
         self.asked: dict[str, float] = {}
         """When [s] each robot that waits first asked."""
@@ -40,7 +40,7 @@ class Entries:
         """Why a robot was left out after the roll call."""
         self._safety = safety
         self._robots = robots
-        self._dispatcher = dispatcher
+        self._executor = executor
         self._tries: dict[str, tuple[int, float]] = {}
         self._regrouped_for: set[str] = set()
         self._seen_at: dict[str, Point] = {}
@@ -49,11 +49,11 @@ class Entries:
     def start(self, coordinator: Coordinator) -> None:
         """Place as many as can be, so that a roll call ends whatever it finds."""
         entrants = {}
-        for name, tracked in self._safety.robots.items():
+        for name, track in self._safety.robots.items():
             robot = self._robots[name]
-            if tracked.located and tracked.phase in ON_THE_FLOOR:
+            if track.located and track.phase in ON_THE_FLOOR:
                 entrants[name] = self._entrant(name)
-            elif robot.at and tracked.phase <= Phase.ENTERING:
+            elif robot.at and track.phase <= Phase.ENTERING:
                 coordinator.late_arrivals.expected[name] = robot.course, robot.start
         self.refusals.clear()
         while entrants:
@@ -74,43 +74,46 @@ class Entries:
 
     def note_departures(self, coordinator: Coordinator) -> None:
         """Of the robots whose bounds the core has freed: they have left, or are lost."""
-        for tracked in [robot for robot in self._safety.unbounded if robot.member is None]:
-            name = tracked.name
-            if tracked.located and tracked.phase is Phase.LEFT:
+        for track in [robot for robot in self._safety.unbounded if robot.slot is None]:
+            name = track.name
+            if track.located and track.phase is Phase.LEFT:
                 coordinator.remove(name)
             elif name in coordinator.traffic.known:
-                self._dispatcher.set_aside(name)
+                self._executor.revoke_route(name)
                 coordinator.remove(name)
-            if tracked.lost:
+            if track.lost:
                 self.forget(name)
-            pose = last_pose(tracked)
-            if pose and not (tracked.late or tracked.phase is Phase.LEFT):
-                self._keep_way_clear(coordinator, tracked, pose)
+            pose = last_pose(track)
+            if pose and not (track.late or track.phase is Phase.LEFT):
+                self._keep_way_clear(coordinator, track, pose)
 
     def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
         """Admit whom there is room for, in the order in which they asked."""
-        fresh_since, asking = now - coordinator.traffic.lifetime, list[tuple[float, int, Tracked]]()
-        for tracked in self._safety.unbounded:
-            name = tracked.name
-            waits = tracked.member is None and tracked.located and tracked.heard > fresh_since
-            if waits and Phase.ENTERING <= tracked.phase <= Phase.ARRIVED:
-                outside = tracked.phase is Phase.ENTERING
+        fresh_since, asking = (
+            now - coordinator.traffic.lifetime,
+            list[tuple[float, int, RobotView]](),
+        )
+        for track in self._safety.unbounded:
+            name = track.name
+            waits = track.slot is None and track.located and track.heard > fresh_since
+            if waits and Phase.ENTERING <= track.phase <= Phase.ARRIVED:
+                outside = track.phase is Phase.ENTERING
                 if self._safety.obeys(name) and not (outside and name in kept_out):
-                    asking.append((self.asked.setdefault(name, now), len(asking), tracked))
+                    asking.append((self.asked.setdefault(name, now), len(asking), track))
         blocked, backlog = set(), Counter[Course]()
-        for since, _, tracked in sorted(asking):
-            name, door = tracked.name, tracked.course.path.point(tracked.s)
-            if tracked.phase is not Phase.ENTERING:
-                self._take_on(coordinator, tracked, now)
+        for since, _, track in sorted(asking):
+            name, door = track.name, track.course.path.point(track.s)
+            if track.phase is not Phase.ENTERING:
+                self._take_on(coordinator, track, now)
                 continue
-            backlog[tracked.course] += self.followers.get(name, 0) + 1
+            backlog[track.course] += self.followers.get(name, 0) + 1
             if door in blocked:
                 continue
             if coordinator.admit(self._entrant(name)._replace(waited=now - since, outside=True)):
-                backlog[tracked.course] -= 1
+                backlog[track.course] -= 1
                 blocked.add(door)
                 self.forget(name)
-            elif coordinator.wait_graph.refused[name][0] in coordinator.traffic.members:
+            elif coordinator.wait_graph.refused[name][0] in coordinator.traffic.slots:
                 blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
         coordinator.traffic.backlog = backlog
 
@@ -122,7 +125,7 @@ class Entries:
         if not self._tries:
             return False
         traffic = coordinator.traffic
-        permitted = (traffic.pacing.permitted_at[m.slot] for m in traffic.members.values())
+        permitted = (traffic.policy_state.permitted_at[m.index] for m in traffic.slots.values())
         busy = max(permitted, default=-math.inf) > traffic.now - _STRANDED / 2
         patience = _STRANDED_IN_TRAFFIC if busy else _STRANDED
         stranded = {name for name in self._tries if now > self.asked[name] + patience}
@@ -136,48 +139,54 @@ class Entries:
             known.pop(name, None)
         self._regrouped_for.discard(name)
 
-    def _keep_way_clear(self, coordinator: Coordinator, tracked: Tracked, pose: Pose) -> None:
+    def _keep_way_clear(self, coordinator: Coordinator, track: RobotView, pose: Pose) -> None:
         """Of a robot on a fixed path: nobody is to park on that, or meet it head-on."""
-        robot, agent = self._robots[tracked.name], self._dispatcher.agents.get(tracked.name)
+        robot, mission_queue = (
+            self._robots[track.name],
+            self._executor.mission_queues.get(track.name),
+        )
         course, here, later = robot.course, pose[:2], coordinator.late_arrivals
         before = self._seen_at.get(robot.name) if robot.name in later.expected else None
         moved = before is None or math.dist(before, here) > NEAR / 4
-        if moved and not (course.routed or (agent and agent.roams)):
+        if moved and not (course.is_mission_route or (mission_queue and mission_queue.roams)):
             last = later.expected.get(robot.name, (course, robot.start))[1]
-            s, _ = locate(course, pose, last if tracked.route.id else tracked.s)
+            s, _ = locate(course, pose, last if track.route.id else track.s)
             later.expect(robot.name, course, s, math.dist(course.path.point(s), here) <= NEAR)
             self._seen_at[robot.name] = here
 
-    def _take_on(self, coordinator: Coordinator, tracked: Tracked, now: float) -> None:
+    def _take_on(self, coordinator: Coordinator, track: RobotView, now: float) -> None:
         """Try a robot that is on the floor already; if that keeps failing, with another claim."""
-        name = tracked.name
+        name = track.name
         count, due = self._tries.get(name, (0, -math.inf))
         if now < due:
             return
         self._tries[name] = count + 1, now + _RETRY
         entrant = self._entrant(name)
         options = [entrant, entrant._replace(squeeze=True)]
-        if entrant.sent and not is_joining(tracked.course):
-            for reach in tracked.s, tracked.s + tracked.course.model.margin / 2:
-                gate = first_stop(tracked.route, tracked.s, min(reach, tracked.course.end))
-                options.append(options[1]._replace(gate=gate))
+        if entrant.sent and not is_joining(track.course):
+            for max_stop_s in track.s, track.s + track.course.model.margin / 2:
+                claim_end = first_stop(track.route, track.s, min(max_stop_s, track.course.end))
+                options.append(options[1]._replace(claim_end=claim_end))
         if coordinator.admit(options[count % len(options)]):
             self.forget(name)
 
-    def _entrant(self, name: str) -> Entrant:
-        tracked, entrant = self._safety.robots[name], Entrant(name, self._robots[name].weight)
-        if not (tracked.route.id and tracked.state):
+    def _entrant(self, name: str) -> AdmissionRequest:
+        track, entrant = (
+            self._safety.robots[name],
+            AdmissionRequest(name, self._robots[name].weight),
+        )
+        if not (track.route.id and track.state):
             return entrant
-        if is_joining(tracked.course):
-            return entrant._replace(gate=tracked.course.end, sent=True, joins=True)
-        self._dispatcher.enrol(self._robots[name])  # In case the journal has been lost.
-        reach = min(max(tracked.state.permitted, tracked.s), tracked.course.end)
-        gate = self._dispatcher.roadmaps.first_stop(tracked, reach)
-        return entrant._replace(gate=gate, sent=True)
+        if is_joining(track.course):
+            return entrant._replace(claim_end=track.course.end, sent=True, joins=True)
+        self._executor.enrol(self._robots[name])  # In case the journal has been lost.
+        max_stop_s = min(max(track.state.permitted, track.s), track.course.end)
+        claim_end = self._executor.roadmaps.first_stop(track, max_stop_s)
+        return entrant._replace(claim_end=claim_end, sent=True)
 
     def _is_better_left_out(self, name: str) -> tuple[bool, bool, bool]:
         robot = self._safety.robots[name]
         course = robot.course
         # Bounds would hold its whole turning circle, whereas an obstacle holds only its body.
         needs_room_to_turn = course.any_heading and not course.end and course.model.needs_heading
-        return not course.routed, needs_room_to_turn, robot.phase is Phase.DRIVING
+        return not course.is_mission_route, needs_room_to_turn, robot.phase is Phase.DRIVING

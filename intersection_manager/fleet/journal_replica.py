@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..missions.executor import Dispatcher
+from ..missions.executor import MissionExecutor
 from ..missions.progress import progress_of
 from ..protocol.messages import ROUND
 from ..safety.core import Role, SafetyCore
@@ -24,10 +24,10 @@ _LOST = "an earlier manager's journal is missing or out of date, so orders may h
 _UNCONFIRMED = "no robot remembers which manager's journal is the latest"
 
 
-class Memory:
+class JournalReplica:
     """The operator's orders, and the journal that holds them and the missions."""
 
-    def __init__(self, safety: SafetyCore, roster: Roster, dispatcher: Dispatcher) -> None:
+    def __init__(self, safety: SafetyCore, roster: Roster, executor: MissionExecutor) -> None:
         self.stopped = False
         self.held: set[str] = set()
         self.manual: set[str] = set()
@@ -38,7 +38,7 @@ class Memory:
         """The revision that the robots are told of."""
         self._safety = safety
         self._roster = roster
-        self._dispatcher = dispatcher
+        self._executor = executor
         self._revision = 0
         self._skipped = range(0)
         """The revisions between the journal that it took over and its own first."""
@@ -100,14 +100,14 @@ class Memory:
 
     def keep_up(self, now: float) -> None:
         """Take in what the dispatcher has done."""
-        dispatcher, self._now = self._dispatcher, now
+        executor, self._now = self._executor, now
         self._note_records()
-        if dispatcher.changed:
+        if executor.changed:
             self._revise()
         if not 0 <= now - self._ripening[1] < _WRITING:
             self.announced = max(self.announced, self._ripening[0])
             self._ripening = self._basis, now
-        dispatcher.changed = False
+        executor.changed = False
 
     def take_journal(self) -> Journal | None:
         self.keep_up(self._now)
@@ -131,8 +131,10 @@ class Memory:
             manual=frozenset(self.manual),
             removed=frozenset(self._roster.removed),
             robots=frozenset(self._roster.lasting),
-            progress={name: progress_of(own) for name, own in self._dispatcher.agents.items()},
-            closed_lanes=frozenset(self._dispatcher.closed),
+            progress={
+                name: progress_of(own) for name, own in self._executor.mission_queues.items()
+            },
+            closed_lanes=frozenset(self._executor.closed),
             records={name: record for name, record in records.items() if record != NO_RECORD},
         )
 
@@ -152,8 +154,8 @@ class Memory:
         self._shared |= journal.shared
         self.announced = journal.basis
         self._roster.set_removed(journal.removed - self._added)
-        losses = restore_missions(self._dispatcher, self._roster.robots.values(), journal.progress)
-        losses += restore_closures(self._dispatcher, journal.closed_lanes)
+        losses = restore_missions(self._executor, self._roster.robots.values(), journal.progress)
+        losses += restore_closures(self._executor, journal.closed_lanes)
         self.doubt = _joined(journal.doubt, *losses)
         self._inherited = replace(journal, doubt=self.doubt)
         for name in self._roster.lasting if journal.basis or journal.records else ():
@@ -163,7 +165,7 @@ class Memory:
         self._ordered.clear()
         self._sent_in.clear()
         self._changed = True  # It may hold orders that the other manager has missed.
-        self._dispatcher.changed = self._overruled = self._distrusts_records = False
+        self._executor.changed = self._overruled = self._distrusts_records = False
         if journal.removed & self._added:
             self._revise()
 
@@ -209,18 +211,18 @@ class Memory:
             is_ordered = {("offline", name), ("offline_at", name)} & self._ordered
             if not lasts or (bases_are_simulated and not is_ordered):
                 self._safety.records.start_over(name)
-        ordered, agents = self._ordered, self._dispatcher.agents
+        ordered, mission_queues = self._ordered, self._executor.mission_queues
         self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
         self.manual &= self.held
-        closed = self._dispatcher.closed
-        self._dispatcher.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
+        closed = self._executor.closed
+        self._executor.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
         self._expect_removed_robots()
-        sent = {n: progress_of(a) for n, a in agents.items() if ("mission", n) in ordered}
+        sent = {n: progress_of(a) for n, a in mission_queues.items() if ("mission", n) in ordered}
         progress = {
             name: own._replace(set_out=None, free_at=0.0, roams=False) for name, own in sent.items()
         }
-        restore_missions(self._dispatcher, self._roster.robots.values(), progress)
+        restore_missions(self._executor, self._roster.robots.values(), progress)
         self._inherited, self._shared, self._overruled, self.doubt = Journal(), False, True, ""
 
     def check_against_robots(self) -> None:
@@ -262,8 +264,10 @@ class Memory:
         self._distrusts_records = False
         self._sent_in.clear()
         self._skipped, self.announced = range(inherited + 1, self._basis), self._basis
-        for agent in self._dispatcher.agents.values():  # Two managers' clocks need not agree.
-            agent.free_at = min(agent.free_at, now + agent.robot.dwell)
+        for (
+            mission_queue
+        ) in self._executor.mission_queues.values():  # Two managers' clocks need not agree.
+            mission_queue.free_at = min(mission_queue.free_at, now + mission_queue.robot.dwell)
 
     def _note_additions(self, theirs: Journal) -> None:
         """Expect a removed robot if the other was told to add it while this one was not there."""
@@ -278,21 +282,23 @@ class Memory:
 
     def _missions_newer_than(self, theirs: Journal) -> dict[str, Goal | None]:
         """What it was sent while not in charge, after the other wrote that. None is a cancel."""
-        agents = self._dispatcher.agents
+        mission_queues = self._executor.mission_queues
         newer = (n for n, sent in self._sent_in.items() if is_newer(sent, theirs.revision))
-        return {name: progress_of(agents[name]).goal for name in newer if name in agents}
+        return {
+            name: progress_of(mission_queues[name]).goal for name in newer if name in mission_queues
+        }
 
     def _order_again(self, missions: Mapping[str, Goal | None]) -> None:
         for name in missions.keys() & self._roster.robots.keys():
             if goal := missions[name]:
-                self._dispatcher.submit(self._roster.robots[name], goal)
+                self._executor.submit(self._roster.robots[name], goal)
             else:
-                self._dispatcher.cancel(name)
+                self._executor.cancel(name)
             self.note("mission", name)
 
     def _restrictions(self) -> Journal:
         """As much of its own journal as `_restrict` reads."""
-        held, closed = frozenset(self.held), frozenset(self._dispatcher.closed)
+        held, closed = frozenset(self.held), frozenset(self._executor.closed)
         return Journal(
             revision=self._revision, stopped=self.stopped, held=held, closed_lanes=closed
         )
@@ -300,7 +306,7 @@ class Memory:
     def _restrict(self, later: Journal) -> None:
         self.stopped |= later.stopped
         self.held |= later.held & self._roster.robots.keys()
-        self._dispatcher.closed |= self._dispatcher.on_the_map(later.closed_lanes)
+        self._executor.closed |= self._executor.on_the_map(later.closed_lanes)
         self._revision, self._changed = max(self._revision, later.revision), True
         if self._safety.role is Role.IN_CHARGE:
             self._revise()

@@ -8,10 +8,10 @@ from ..errors import InputError, Refusal
 from ..geometry.arrays import Point
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
-from ..missions.executor import Dispatcher
+from ..missions.executor import MissionExecutor
 from ..missions.mission import Mission
 from ..missions.off_lanes import point_of_the_site
-from ..ordering.admission import Entrant
+from ..ordering.admission import AdmissionRequest
 from ..ordering.coordinator import Coordinator
 from ..protocol.messages import ON_THE_FLOOR, ROUND, Command, Phase
 from ..safety.core import Role, SafetyCore
@@ -20,11 +20,11 @@ from ..safety.requests import Requests
 from ..safety.view import Timing
 from ..site.io.maps import find_place
 from ..site.scenario import Goal, Robot, Scenario
-from .admission_queue import Entries
+from .admission_queue import AdmissionQueue
 from .journal import Journal
-from .journal_replica import Memory
+from .journal_replica import JournalReplica
 from .roster import Roster
-from .route_recovery import Newcomers
+from .route_recovery import RouteRecovery
 from .standby import Standby
 from .status import RobotStatus, describe_all, notice
 
@@ -48,7 +48,7 @@ class Manager:
         identity: int | None = None,
     ) -> None:
         self.scenario = scenario
-        self.conflict_map = ConflictMap(c for c in scenario.courses if not c.routed)
+        self.conflict_map = ConflictMap(c for c in scenario.courses if not c.is_mission_route)
         step, lifetime = scenario.step, scenario.command_lifetime
         timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
         identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
@@ -56,11 +56,13 @@ class Manager:
         self.receive = self.safety.receive
         self._endless = [c for c in scenario.courses if c.path.closed]
         self._endless += [flow.course for flow in scenario.flows]
-        self.dispatcher = Dispatcher(scenario, self.safety.robots, self._endless)
-        self.roster = Roster(self.safety, self.dispatcher)
-        self.memory = Memory(self.safety, self.roster, self.dispatcher)
-        self.entries = Entries(self.safety, self.roster.robots, self.dispatcher)
-        self.newcomers = Newcomers(self.safety, self.roster.robots, self.dispatcher, lifetime)
+        self.executor = MissionExecutor(scenario, self.safety.robots, self._endless)
+        self.roster = Roster(self.safety, self.executor)
+        self.memory = JournalReplica(self.safety, self.roster, self.executor)
+        self.admission_queue = AdmissionQueue(self.safety, self.roster.robots, self.executor)
+        self.route_recovery = RouteRecovery(
+            self.safety, self.roster.robots, self.executor, lifetime
+        )
         self._coordinator: Coordinator | None = None
         self._simulated, self._closed, self._now = simulated, False, 0.0
         for robot in scenario.robots:
@@ -104,7 +106,11 @@ class Manager:
     @property
     def missions(self) -> list[Mission]:
         """To the scenario's goals."""
-        return [mission for agent in self.dispatcher.agents.values() for mission in agent.goals]
+        return [
+            mission
+            for mission_queue in self.executor.mission_queues.values()
+            for mission in mission_queue.goals
+        ]
 
     def step(self, now: float) -> list[Command]:
         """A command for every robot heard, unless it stands by. Read `now` after `receive`."""
@@ -113,12 +119,12 @@ class Manager:
         safety.begin_step(now, self.stopped, self.memory.held, self.memory.manual)
         if safety.requests:
             coordinator = self.coordinator or self._begin_term(safety.requests)
-            self.entries.note_departures(coordinator)
+            self.admission_queue.note_departures(coordinator)
             kept_out: Container[str] = safety.robots if self.stopped else self.memory.held
-            self.entries.let_in(coordinator, now, kept_out)
-            self.dispatcher.step(coordinator, now, kept_out)
+            self.admission_queue.let_in(coordinator, now, kept_out)
+            self.executor.step(coordinator, now, kept_out)
             coordinator.note(safety.permit(coordinator.propose()))
-        unguided = None if safety.role is Role.STANDBY else self.newcomers.guide()
+        unguided = None if safety.role is Role.STANDBY else self.route_recovery.guide()
         self.memory.keep_up(now)
         commands = safety.commands(self.memory.announced)
         return [c for c in commands if c.robot not in unguided] if unguided else commands
@@ -144,27 +150,29 @@ class Manager:
     def send(self, name: str, goal: Goal | str | Point | Path) -> Mission:
         """Send a robot to a place or a point, or along a path, in place of all its missions."""
         wish = goal if isinstance(goal, Goal) else Goal(goal)
-        mission = self.dispatcher.submit(self.roster.robot(name), wish)
+        mission = self.executor.submit(self.roster.robot(name), wish)
         self.memory.note("mission", name)
         return mission
 
     def cancel(self, name: str) -> None:
         """End a robot's missions. Raises an `InputError` for one that would just drive on."""
         robot = self.roster.robot(name)
-        agent = self.dispatcher.agents.get(name)
-        is_on_missions = robot.course.routed or (agent and (agent.missions or agent.roams))
+        mission_queue = self.executor.mission_queues.get(name)
+        is_on_missions = robot.course.is_mission_route or (
+            mission_queue and (mission_queue.missions or mission_queue.roams)
+        )
         if not is_on_missions and self.safety.robots[name].phase is not Phase.ARRIVED:
             raise InputError(f"{name} drives a fixed path and has no mission; hold stops it")
-        self.dispatcher.cancel(name)
+        self.executor.cancel(name)
         self.memory.note("mission", name)
 
     def close_lane(self, start: str, end: str) -> None:
         """Keep missions off the lane between two places, both ways, until `open_lane`."""
-        self.dispatcher.closed.add(lane := self.dispatcher.lane(start, end))
+        self.executor.closed.add(lane := self.executor.lane(start, end))
         self.memory.note("close_lane", repr(lane))
 
     def open_lane(self, start: str, end: str) -> None:
-        self.dispatcher.closed.discard(lane := self.dispatcher.lane(start, end))
+        self.executor.closed.discard(lane := self.executor.lane(start, end))
         self.memory.note("open_lane", repr(lane))
 
     def stop(self) -> None:
@@ -180,11 +188,11 @@ class Manager:
         if name is None:
             self.memory.stopped = False
             for robot in self.roster.robots:
-                self.safety.forgive(robot)
+                self.safety.clear_fault(robot)
             self.memory.note("resume")
         else:
             self.safety.records.vouch_for_pose(self.roster.robot(name).name)
-            self.safety.forgive(name)
+            self.safety.clear_fault(name)
             self.memory.note("resume_robot", name)
 
     def offline(self, name: str, where: str | Point | None = None) -> None:
@@ -192,18 +200,18 @@ class Manager:
 
         By default it stands where it was last seen, or on its start if it has never been driven.
         """
-        robot, tracked = self.roster.robot(name), self.safety.robots[name]
+        robot, track = self.roster.robot(name), self.safety.robots[name]
         position = None if where is None else self._position_of(where)
         if position is not None:
             self._check_vacant(position, name)
-        is_unknown = tracked.sighting is None and tracked.record.space is None
+        is_unknown = track.last_pose_report is None and track.record.space is None
         if position is None and is_unknown and not self.memory.has_history:
             position = robot.course.path.point(robot.start)
         if position is None and self.memory.has_missed_a_journal:
             raise InputError(
                 f"the journal is out of date, so give the place or the x and y of {name}"
             )
-        was_present = tracked.presence is Presence.PRESENT
+        was_present = track.presence is Presence.PRESENT
         self.safety.records.declare_offline(name, position, self._now)
         self.memory.note("offline" if where is None else "offline_at", name)
         if was_present:
@@ -221,7 +229,7 @@ class Manager:
     def release(self, name: str) -> None:
         """End a `hold` or `manual`. It may have been moved meanwhile, so it is resumed too."""
         if self.roster.robot(name).name in self.memory.held:
-            self.safety.forgive(name)
+            self.safety.clear_fault(name)
         self.memory.held.discard(name)
         self.memory.manual.discard(name)
         self.memory.note("release", name)
@@ -232,7 +240,9 @@ class Manager:
             self.coordinator.admission.vet(robot.name, robot.course)
         self.roster.add(robot, passing)
         if not passing:
-            self.safety.forgive(robot.name)  # Its controller may have run on while it was carried.
+            self.safety.clear_fault(
+                robot.name
+            )  # Its controller may have run on while it was carried.
             self.memory.note("add", robot.name)
 
     def remove(self, name: str) -> None:
@@ -248,8 +258,8 @@ class Manager:
         """Forget a simulated robot that has left at the end of its way."""
         if self.coordinator:
             self.coordinator.remove(name)
-        self.entries.forget(name)
-        self.newcomers.forget(name)
+        self.admission_queue.forget(name)
+        self.route_recovery.forget(name)
         self.memory.held.discard(name)
         self.memory.manual.discard(name)
         self.roster.drop(name)
@@ -266,10 +276,10 @@ class Manager:
     def _check_vacant(self, position: Point, name: str) -> None:
         """Two robots cannot stand on one spot, so such a position is a slip of the operator's."""
         for other in self.safety.robots.values():
-            seen, model = other.sighting, other.course.model
+            seen, model = other.last_pose_report, other.course.model
             if seen and other.name != name and other.located and other.phase in ON_THE_FLOOR:
                 gap = math.dist(position, (seen.x, seen.y))
-                if gap < model.footprint.reach / 2 and other.presence is Presence.PRESENT:
+                if gap < model.footprint.circumradius / 2 and other.presence is Presence.PRESENT:
                     raise InputError(f"{name} cannot stand there, since {other.name} does")
 
     def _seek_charge(self, now: float) -> None:
@@ -277,9 +287,11 @@ class Manager:
         safety.records.review_absences(now)
         if safety.role is Role.IN_CHARGE:
             standby.note_charge()
-            stranded = self.coordinator and self.entries.needs_regrouping(self.coordinator, now)
+            stranded = self.coordinator and self.admission_queue.needs_regrouping(
+                self.coordinator, now
+            )
             if stranded and not standby.has_objections(now):
-                self.entries.regroup()
+                self.admission_queue.regroup()
                 safety.call_roll()
         elif safety.role is Role.ROLL_CALL:
             memory.check_against_robots()
@@ -297,8 +309,8 @@ class Manager:
     def _begin_term(self, requests: Requests) -> Coordinator:
         coordinator = self._new_coordinator(requests)
         self.memory.take_charge(self._now)
-        self.dispatcher.start_afresh()
-        self.entries.start(coordinator)
+        self.executor.start_afresh()
+        self.admission_queue.start(coordinator)
         return coordinator
 
     def _new_coordinator(self, requests: Requests) -> Coordinator:
@@ -317,7 +329,7 @@ class Manager:
             for robot in (robot for robot in self.scenario.robots if robot.at > 0):
                 coordinator.admission.vet(robot.name, robot.course)
                 coordinator.late_arrivals.expected[robot.name] = robot.course, robot.start
-            entrants = [Entrant(robot.name, robot.weight) for robot in present]
+            entrants = [AdmissionRequest(robot.name, robot.weight) for robot in present]
             coordinator.admission.place(entrants, under_way=False)
         except Refusal as refusal:
             raise self.scenario.explain(refusal) from None

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ..safety.core import SafetyCore
 from ..safety.records import Record
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site.scenario import Robot
 
 
@@ -13,10 +13,10 @@ def are_all_on_their_starts(safety: SafetyCore, robots: Iterable[Robot]) -> bool
     """Each has a new controller that says so, or is absent and recorded there."""
 
     def is_on_its_start(robot: Robot) -> bool:
-        tracked = safety.robots[robot.name]
+        track = safety.robots[robot.name]
         if robot.name in safety.excused:
-            return _is_recorded_on_its_start(tracked.record, robot)
-        return _is_new(tracked, robot)
+            return _is_recorded_on_its_start(track.record, robot)
+        return _is_new(track, robot)
 
     return all(map(is_on_its_start, robots))
 
@@ -26,8 +26,8 @@ def _is_recorded_on_its_start(record: Record, robot: Robot) -> bool:
     return all(math.dist((area.x, area.y), start) <= margin for area in record.space or ())
 
 
-def _is_new(tracked: Tracked, robot: Robot) -> bool:
-    state = tracked.state
+def _is_new(track: RobotView, robot: Robot) -> bool:
+    state = track.state
     if state is None or state.manager:
         return False
     model = robot.course.model

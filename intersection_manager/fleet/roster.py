@@ -3,19 +3,19 @@
 from collections.abc import Set
 
 from ..errors import InputError
-from ..missions.executor import Dispatcher
+from ..missions.executor import MissionExecutor
 from ..safety.core import SafetyCore
 from ..site.scenario import Robot
 
 
 class Roster:
-    def __init__(self, safety: SafetyCore, dispatcher: Dispatcher) -> None:
+    def __init__(self, safety: SafetyCore, executor: MissionExecutor) -> None:
         self.robots: dict[str, Robot] = {}
         self.known: dict[str, Robot] = {}
         """All from the scenario file, also those that have been removed or have left."""
         self.removed: set[str] = set()
         self._safety = safety
-        self._dispatcher = dispatcher
+        self._executor = executor
 
     @property
     def lasting(self) -> Set[str]:
@@ -36,10 +36,10 @@ class Roster:
             self.known[robot.name] = robot
         self._safety.add(robot.name, robot.course, robot.start, late=robot.at > 0)
         if robot.home:
-            self._dispatcher.enrol(robot)
+            self._executor.enrol(robot)
 
     def drop(self, name: str) -> None:
-        self._dispatcher.remove(name)
+        self._executor.remove(name)
         self._safety.remove(name)
         del self.robots[name]
 

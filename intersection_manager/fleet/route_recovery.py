@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 
 from ..geometry.path import wrap_angle
-from ..missions.executor import Dispatcher
-from ..missions.map_matching import Astray, is_joining, is_on_its_own_way, route_for
+from ..missions.executor import MissionExecutor
+from ..missions.map_matching import OffRouteError, is_joining, is_on_its_own_way, route_for
 from ..missions.mission import has_arrived
 from ..protocol.messages import Phase, State
 from ..safety.core import SafetyCore
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site.scenario import Robot
 
 _STILL = 0.5
@@ -19,21 +19,21 @@ _AGAIN = 5.0
 """One for which no way was found is looked at again after this long [s], or once it is moved."""
 
 
-class Newcomers:
+class RouteRecovery:
     """A robot that does not fit its route is made to give it up, and gets one through its pose."""
 
     def __init__(
         self,
         safety: SafetyCore,
         robots: Mapping[str, Robot],
-        dispatcher: Dispatcher,
+        executor: MissionExecutor,
         lifetime: float,
     ) -> None:
         self.advice: dict[str, str] = {}
         """For each robot that is too far from any way: how far, and where to put it."""
         self._safety = safety
         self._robots = robots
-        self._dispatcher = dispatcher
+        self._executor = executor
         self._patience = _STILL + 2 * lifetime
         """How long [s] a controller gets to find itself on a route that it has been told."""
         self._guided: dict[str, int] = {}
@@ -45,69 +45,73 @@ class Newcomers:
         """Returns those that are to get no command yet: they would look on the wrong route."""
         safety, waiting = self._safety, set()
         for name in self.joining:
-            tracked = safety.robots.get(name)
-            if tracked and has_arrived(tracked) and is_joining(tracked.course):
-                safety.lose(name)
-        for tracked in list(safety.unbounded):
-            state, name = tracked.state, tracked.name
-            if state is None or tracked.fault or tracked.differs or tracked.joystick.may_move:
+            track = safety.robots.get(name)
+            if track and has_arrived(track) and is_joining(track.course):
+                safety.revoke_route(name)
+        for track in list(safety.unbounded):
+            state, name = track.state, track.name
+            if state is None or track.fault or track.differs or track.joystick.may_move:
                 self._seen.pop(name, None)
                 self.advice.pop(name, None)
-            elif tracked.lost:
-                self._find(tracked, state)
-            elif is_joining(tracked.course) and name not in self.joining:
-                safety.lose(name)  # An earlier manager's idea.
+            elif track.lost:
+                self._find(track, state)
+            elif is_joining(track.course) and name not in self.joining:
+                safety.revoke_route(name)  # An earlier manager's idea.
             elif state.phase is not Phase.LOCATING:
                 self._seen.pop(name, None)
-            elif self._may_look_elsewhere(tracked, state):
-                waiting |= set() if self._greet(tracked, state) else {name}
-            elif self._fails_to_find_itself(tracked, state):
-                safety.lose(name)
+            elif self._may_look_elsewhere(track, state):
+                waiting |= set() if self._greet(track, state) else {name}
+            elif self._fails_to_find_itself(track, state):
+                safety.revoke_route(name)
         return waiting
 
     def forget(self, name: str) -> None:
         for known in self.advice, self._guided, self._seen, self.joining:
             known.pop(name, None)
 
-    def _may_look_elsewhere(self, tracked: Tracked, state: State) -> bool:
+    def _may_look_elsewhere(self, track: RobotView, state: State) -> bool:
         """Whether it takes missions, and neither its controller nor this manager has its route."""
-        new = not (tracked.member or state.route_id) and tracked.name in self._dispatcher.agents
-        return new and self._guided.get(tracked.name) != state.session
+        new = not (track.slot or state.route_id) and track.name in self._executor.mission_queues
+        return new and self._guided.get(track.name) != state.session
 
-    def _greet(self, tracked: Tracked, state: State) -> bool:
+    def _greet(self, track: RobotView, state: State) -> bool:
         """Returns whether it may be answered."""
         if not state.has_pose:
             return not state.fingerprint  # An older controller never says that it has one.
-        if is_on_its_own_way(self._dispatcher.agents[tracked.name], state):
-            self._safety.expect(tracked.name, None, 0.0)
+        if is_on_its_own_way(self._executor.mission_queues[track.name], state):
+            self._safety.expect(track.name, None, 0.0)
         else:
-            self._safety.lose(tracked.name)
-        self._guided[tracked.name] = state.session
+            self._safety.revoke_route(track.name)
+        self._guided[track.name] = state.session
         return True
 
-    def _fails_to_find_itself(self, tracked: Tracked, state: State) -> bool:
-        told = state.manager == self._safety.term and state.route_id == tracked.route.id
+    def _fails_to_find_itself(self, track: RobotView, state: State) -> bool:
+        told = state.manager == self._safety.term and state.route_id == track.route.id
         if not (told and state.anchored and state.has_pose and state.in_touch):
-            self._seen.pop(tracked.name, None)
+            self._seen.pop(track.name, None)
             return False
-        return self._has_stood(tracked, state, self._patience)
+        return self._has_stood(track, state, self._patience)
 
-    def _find(self, tracked: Tracked, state: State) -> None:
-        name, safety = tracked.name, self._safety
+    def _find(self, track: RobotView, state: State) -> None:
+        name, safety = track.name, self._safety
         if not state.fingerprint:  # An older controller keeps its route, and looks there.
-            safety.expect(name, tracked.route, tracked.s)
+            safety.expect(name, track.route, track.s)
             return
         ready = state.phase is Phase.LOCATING and state.has_pose and not state.route_id
         still = _AGAIN if name in self.advice else _STILL
-        if not ready or not self._has_stood(tracked, state, still) or tracked.member:
+        if not ready or not self._has_stood(track, state, still) or track.slot:
             return
-        robot, dispatcher = self._robots[name], self._dispatcher
-        own = self.joining.get(name, robot.start if tracked.route.id else tracked.s)
-        agent = dispatcher.enrol(robot) if robot.course.routed else dispatcher.agents.get(name)
+        robot, executor = self._robots[name], self._executor
+        own = self.joining.get(name, robot.start if track.route.id else track.s)
+        mission_queue = (
+            executor.enrol(robot)
+            if robot.course.is_mission_route
+            else executor.mission_queues.get(name)
+        )
         self.forget(name)
         try:
-            found = route_for(robot, agent, state, own, dispatcher.placements)
-        except Astray as astray:
+            found = route_for(robot, mission_queue, state, own, executor.anchoring)
+        except OffRouteError as astray:
             self.advice[name], self._seen[name] = str(astray), state
             return
         safety.expect(name, found.route, found.s)
@@ -115,12 +119,12 @@ class Newcomers:
         if found.joins_at is not None:
             self.joining[name] = found.joins_at
 
-    def _has_stood(self, tracked: Tracked, state: State, time: float) -> bool:
-        first, model = self._seen.setdefault(tracked.name, state), tracked.course.model
+    def _has_stood(self, track: RobotView, state: State, time: float) -> bool:
+        first, model = self._seen.setdefault(track.name, state), track.course.model
         turned = abs(wrap_angle(state.yaw - first.yaw)) * model.footprint.swing
         moved = math.hypot(state.x - first.x, state.y - first.y) + turned
         renewed = first.session != state.session or state.stamp < first.stamp
         if renewed or moved > model.margin / 2 + 1e-6:
-            first = self._seen[tracked.name] = state
-            self.advice.pop(tracked.name, None)
+            first = self._seen[track.name] = state
+            self.advice.pop(track.name, None)
         return state.stamp >= first.stamp + time

@@ -4,7 +4,7 @@ import math
 
 from ..protocol.messages import ROUND, Phase, patience
 from ..safety.core import Role, SafetyCore
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from .election import Situation
 
 OBEYS_ANOTHER = "obeys another manager"
@@ -21,7 +21,7 @@ class Standby:
         self._since = math.inf
         self._role = safety.role
 
-    def objection(self, robot: Tracked, now: float) -> str:
+    def objection(self, robot: RobotView, now: float) -> str:
         """Why this robot would not answer a roll call, or nothing."""
         state = robot.state
         if robot.name in self._safety.excused:

@@ -6,13 +6,13 @@ from ..geometry.arrays import Point
 from ..geometry.projection import Pose
 from ..missions.blockages import obstacle_of
 from ..missions.map_matching import is_joining, where_to_put
-from ..missions.mission import Agent, has_arrived
-from ..missions.plan_execution import Journey
+from ..missions.mission import MissionQueue, has_arrived
+from ..missions.plan_execution import PlanExecution
 from ..ordering.waiting import Reason, Wait
 from ..protocol.messages import Phase
 from ..safety.core import DIFFERS, Role
 from ..safety.records import Presence
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from .standby import OBEYS_ANOTHER
 
 if TYPE_CHECKING:
@@ -45,13 +45,13 @@ def is_silent(link_age: float, lifetime: float) -> bool:
     return link_age > _SILENT + lifetime
 
 
-def fault_of(robot: Tracked) -> str:
+def fault_of(robot: RobotView) -> str:
     return DIFFERS if robot.differs else robot.fault
 
 
-def last_pose(robot: Tracked) -> Pose | None:
+def last_pose(robot: RobotView) -> Pose | None:
     """By its last report; or by its record, if it has made none or is offline."""
-    seen, space = robot.sighting, robot.record.space
+    seen, space = robot.last_pose_report, robot.record.space
     if space and (seen is None or robot.presence is Presence.OFFLINE):
         return space[0].x, space[0].y, space[0].yaw or 0.0
     return (seen.x, seen.y, seen.yaw) if seen else None
@@ -60,7 +60,7 @@ def last_pose(robot: Tracked) -> Pose | None:
 def notice(manager: "Manager", now: float) -> str:
     """What the roll call waits for, whom it had to leave out, or why it stopped the fleet."""
     if manager.coordinator:
-        lines = [manager.memory.doubt, *manager.entries.refusals.values()]
+        lines = [manager.memory.doubt, *manager.admission_queue.refusals.values()]
     else:
         absences = ((name, _absence(manager, name, now)) for name in manager.safety.robots)
         lines = [f"{name} {why}" for name, why in absences if why]
@@ -97,8 +97,8 @@ def _first_absent(manager: "Manager", now: float) -> str:
 
 def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotStatus:
     robot, coordinator = manager.safety.robots[name], manager.coordinator
-    state, member = robot.state, robot.member
-    accelerate = bool(member and coordinator and coordinator.wait_graph.is_permitted(member))
+    state, slot = robot.state, robot.slot
+    accelerate = bool(slot and coordinator and coordinator.wait_graph.is_permitted(slot))
     waits_for, reason = _why(manager, robot, accelerate, now, absent)
     if coordinator and coordinator.traffic.starvation.is_starved(name):
         reason = f"cannot get through, since the traffic never leaves it room; it {reason}"
@@ -117,7 +117,7 @@ def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotSt
     )
 
 
-def _position(robot: Tracked) -> Point:
+def _position(robot: RobotView) -> Point:
     is_on_its_route = robot.located and robot.presence is not Presence.OFFLINE
     pose = None if is_on_its_route else last_pose(robot)
     return pose[:2] if pose else robot.course.path.point(robot.s)
@@ -139,7 +139,7 @@ def _absence(manager: "Manager", name: str, now: float) -> str:
 
 
 def _why(
-    manager: "Manager", robot: Tracked, accelerate: bool, now: float, absent: str
+    manager: "Manager", robot: RobotView, accelerate: bool, now: float, absent: str
 ) -> tuple[str, str]:
     name, coordinator = robot.name, manager.coordinator
     if robot.phase is Phase.LEFT:
@@ -169,13 +169,17 @@ def _why(
         return "", "is not due yet"
     if is_joining(robot.course):
         return _why_joining(manager, name, coordinator.wait_graph.wait_of(name))
-    agent = manager.dispatcher.agents.get(name)
-    if agent and agent.journey and (why := _why_on_a_mission(manager, agent, agent.journey, now)):
+    mission_queue = manager.executor.mission_queues.get(name)
+    if (
+        mission_queue
+        and mission_queue.execution
+        and (why := _why_on_a_mission(manager, mission_queue, mission_queue.execution, now))
+    ):
         return why
     if has_arrived(robot):
         return "", "has arrived"
-    if accelerate and robot.member and not coordinator.traffic.stalled[robot.member.slot]:
-        if not coordinator.wait_graph.is_restrained(robot.member):
+    if accelerate and robot.slot and not coordinator.traffic.stalled[robot.slot.index]:
+        if not coordinator.wait_graph.is_restrained(robot.slot):
             return "", ""
     elif accelerate:
         return "", "has a permit but does not move"
@@ -183,7 +187,7 @@ def _why(
 
 
 def _why_joining(manager: "Manager", name: str, wait: Wait | None) -> tuple[str, str]:
-    s = manager.newcomers.joining.get(name)
+    s = manager.route_recovery.joining.get(name)
     if s is None or wait is None or not wait.blocker:
         return "", "is joining its path"
     where = where_to_put(manager.roster.robots[name].course, s)
@@ -191,24 +195,24 @@ def _why_joining(manager: "Manager", name: str, wait: Wait | None) -> tuple[str,
 
 
 def _why_on_a_mission(
-    manager: "Manager", agent: Agent, journey: Journey, now: float
+    manager: "Manager", mission_queue: MissionQueue, execution: PlanExecution, now: float
 ) -> tuple[str, str] | None:
     """If it is the plan, and not the core, that has a robot wait."""
-    plan, mission = journey.plan, agent.mission
+    plan, mission = execution.plan, mission_queue.mission
     if plan.stalled:
         return None
-    if journey.waits_for:
-        return _waiting(manager, Wait(journey.waits_for, Reason.TURN), now)
-    if len(plan.visits) > 1 and now >= agent.free_at:
+    if execution.waits_for:
+        return _waiting(manager, Wait(execution.waits_for, Reason.TURN), now)
+    if len(plan.visits) > 1 and now >= mission_queue.free_at:
         return None
-    if now < agent.free_at:
+    if now < mission_queue.free_at:
         return "", "dwells at its goal"
     if mission and mission.waits_for:
         return _waiting(manager, Wait(mission.waits_for, Reason.MISSION), now)
     if mission and mission.obstruction:
         return "", f"waits for {mission.obstruction}"
     if mission and plan.goal is None:
-        blocker = plan.aim.blocker if plan.aim else None
+        blocker = plan.request.blocker if plan.request else None
         if blocker and blocker.name not in manager.safety.robots:
             return "", f"waits to try again, since {blocker.name} leaves it no way"
         return _waiting(manager, Wait(blocker.name if blocker else None, Reason.MISSION), now)
@@ -234,22 +238,22 @@ def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, st
     return name, f"waits for {name} at ({x:.1f}, {y:.1f}); {name} {about}"
 
 
-def _may_have_rolled_on(robot: Tracked) -> bool:
+def _may_have_rolled_on(robot: RobotView) -> bool:
     """Whether space is kept for it only since its source of poses has shown no life."""
     is_ready = robot.state is not None and not robot.state.not_ready
     is_sound = not robot.fault and robot.presence is Presence.PRESENT
     return bool(robot.kept_space) and is_ready and is_sound
 
 
-def _standstill(manager: "Manager", robot: Tracked) -> str:
-    coordinator, member = manager.coordinator, robot.member
-    if member and coordinator and coordinator.traffic.stalled[member.slot]:
+def _standstill(manager: "Manager", robot: RobotView) -> str:
+    coordinator, slot = manager.coordinator, robot.slot
+    if slot and coordinator and coordinator.traffic.stalled[slot.index]:
         return "has stalled"
-    agent = manager.dispatcher.agents.get(robot.name)
-    return "has been told to stay" if agent and agent.stays else ""
+    mission_queue = manager.executor.mission_queues.get(robot.name)
+    return "has been told to stay" if mission_queue and mission_queue.stays else ""
 
 
-def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
+def _trouble(manager: "Manager", robot: RobotView, now: float) -> str:
     state = robot.state
     if robot.differs:
         return f"is at fault: {DIFFERS}; restart the node that has the wrong file"
@@ -270,7 +274,7 @@ def _trouble(manager: "Manager", robot: Tracked, now: float) -> str:
     if manager.standby.objection(robot, now) == OBEYS_ANOTHER:
         return OBEYS_ANOTHER
     if robot.lost and state.has_pose:
-        return manager.newcomers.advice.get(robot.name, "is being found anew where it stands")
+        return manager.route_recovery.advice.get(robot.name, "is being found anew where it stands")
     if robot.phase is Phase.LOCATING and (manager.coordinator or not state.has_pose):
         return "has not found itself on its path"
     if state.blocked:

@@ -45,7 +45,7 @@ def steering_curvature(
             left = -left
         # Critically damped over distance, and gently enough for the delay in the loop.
         settling = max(
-            model.footprint.reach, model.min_turn_radius / 2, speed * (4 * lag + 2 * period)
+            model.footprint.circumradius, model.min_turn_radius / 2, speed * (4 * lag + 2 * period)
         )
         approach = -math.atan(left / (2 * settling))
         askew = wrap_angle(pose[2] - heading)
@@ -63,9 +63,9 @@ def missed_bend(course: Course, start: float = 0.0) -> Point | None:
     Only a model with the allowances for real control is tried: an ideal one runs on rails.
     """
     model, path = course.model, course.path
-    if not (model.min_turn_radius and model.holdover and course.sharpest_bend):
+    if not (model.min_turn_radius and model.watchdog_latency and course.sharpest_bend):
         return None
-    lag = max(model.actuator_lag - model.holdover, 0.0)
+    lag = max(model.actuator_lag - model.watchdog_latency, 0.0)
     steered = deque([0.0] * round(lag / _PERIOD))
     bending = np.flatnonzero(course.curvatures)
     bend_starts, bend_ends = course.knots[bending], course.knots[bending + 1]
@@ -74,7 +74,7 @@ def missed_bend(course: Course, start: float = 0.0) -> Point | None:
     while True:
         speed += model.finite_acceleration * _PERIOD
         speed = min(speed, course.speeds.lowest(s, s + speed * (model.actuator_lag + _PERIOD)))
-        stride = max(speed * _PERIOD, _SHORTEST_STRIDE * model.footprint.reach)
+        stride = max(speed * _PERIOD, _SHORTEST_STRIDE * model.footprint.circumradius)
         steered.append(steering_curvature(course, s, None, stride / _PERIOD, pose, _PERIOD, lag))
         sharpest = model.max_yaw_rate / speed
         pose = _driven(course, pose, stride, min(max(steered.popleft(), -sharpest), sharpest))

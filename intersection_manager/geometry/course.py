@@ -60,7 +60,7 @@ class Course:
         self.model = model
         self.stays = stays and not path.closed
         self.any_heading = any_heading
-        self.routed = any_heading or path.aligned
+        self.is_mission_route = any_heading or path.aligned
         """It is a home or a mission's route: one robot's own, and liable to be replaced."""
         self.end = math.inf if path.closed else path.length
         knots, self.corners = turns or _headings(path, model)
@@ -167,7 +167,7 @@ def _headings(path: Path, model: Model) -> tuple[list[tuple[float, float]], list
             knots += [(s, heading), (s, heading + angle)]
         elif abs(angle) > 1e-9:
             width = max(
-                4 * CORNER_CUT * model.footprint.reach / abs(angle),
+                4 * CORNER_CUT * model.footprint.circumradius / abs(angle),
                 model.min_turn_radius * abs(angle) / 2,
             )
             before, after = min(width, lengths[k - 1] / 2), min(width, lengths[k % count] / 2)

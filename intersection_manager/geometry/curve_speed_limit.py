@@ -36,7 +36,7 @@ def limited_correction(
     The robot is `left` [m] of its path and `askew` [rad] to it. At speed, noise in the pose can
     ask for a swerve that is harmless only as long as the controller lives to end it.
     """
-    length, held = run_off_length(model, speed), speed * model.holdover
+    length, held = run_off_length(model, speed), speed * model.watchdog_latency
     if held <= 0 or model.margin <= 0:
         return correction
     # An error of heading looks like a swerve, so the limit alone would let the robot drift off.
@@ -48,7 +48,7 @@ def limited_correction(
     return side * min(abs(correction), most)
 
 
-class RunOff:
+class CurveSpeedLimit:
     def __init__(self, path: Path, model: Model, knots: Floats, curvatures: Floats) -> None:
         self._path = path
         self._model = model
@@ -81,7 +81,7 @@ class RunOff:
     def _stray(self, s: Floats, curvature: Floats, speed: float) -> Floats:
         """How far [m] any point of the body gets from its place, if steering ends at each `s`."""
         ahead = run_off_length(self._model, speed) * np.concatenate([[0.0], _ALONG])[:, None]
-        held = np.minimum(ahead, speed * self._model.holdover)
+        held = np.minimum(ahead, speed * self._model.watchdog_latency)
         errors = np.abs(self._bent(s + ahead) - self._bent(s) - curvature * held)
         aside = np.sum((errors[1:] + errors[:-1]) / 2 * np.diff(ahead, axis=0), axis=0)
         stray: Floats = aside + self._model.footprint.swing * errors.max(axis=0)

@@ -37,7 +37,7 @@ class Footprint:
         return max(math.hypot(x, y) for x, y in self.outline)
 
     @cached_property
-    def reach(self) -> float:
+    def circumradius(self) -> float:
         """Radius [m] of the circle that it sweeps when it turns on the spot."""
         return self.swing + self.radius
 
@@ -63,7 +63,7 @@ class Model:
     """Bound on the time from a velocity command to the wheels."""
     min_turn_radius: float = 0.0
     """Above zero for car-like steering, which cannot turn on the spot."""
-    holdover: float = 0.0
+    watchdog_latency: float = 0.0
     """The part of `actuator_lag` for which a base keeps its velocity once its controller dies."""
 
     def __hash__(self) -> int:
@@ -84,7 +84,7 @@ class Model:
     @cached_property
     def clearance(self) -> float:
         """Radius [m] that holds the body and its margin at any heading."""
-        return self.footprint.reach + self.margin
+        return self.footprint.circumradius + self.margin
 
     @cached_property
     def stopping_time(self) -> float:
@@ -103,4 +103,4 @@ class Model:
         """Yaw rate [rad/s] on the spot; with no stated limit, the rim moves at `max_speed`."""
         if math.isfinite(self.max_yaw_rate):
             return self.max_yaw_rate
-        return self.max_speed / self.footprint.reach
+        return self.max_speed / self.footprint.circumradius

@@ -6,7 +6,7 @@ from bisect import bisect_right
 import numpy as np
 
 from .arrays import Floats
-from .curve_speed_limit import RunOff
+from .curve_speed_limit import CurveSpeedLimit
 from .model import Model
 from .path import Path
 
@@ -21,7 +21,9 @@ class SpeedProfile:
         self._path = path
         self._braking = model.finite_braking
         stated = [s for limit in path.speed_limits for s in limit[:2]]
-        run_off = RunOff(path, model, knots, curvatures) if model.holdover else None
+        run_off = (
+            CurveSpeedLimit(path, model, knots, curvatures) if model.watchdog_latency else None
+        )
         approaches = run_off.approaches() if run_off else knots
         edges = np.unique(np.clip(np.concatenate([knots, stated, approaches]), 0, path.length))
         middles = (edges[:-1] + edges[1:]) / 2

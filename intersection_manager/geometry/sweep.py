@@ -111,7 +111,7 @@ def _convex(course: Course) -> tuple[Floats, float]:
     hull = shapely.multipoints(footprint.outline).convex_hull
     radius = footprint.radius + course.model.margin
     if shapely.get_num_coordinates(hull) > _MOST_VERTICES:
-        simpler = hull.simplify(_OFF_CHORD * footprint.reach)
+        simpler = hull.simplify(_OFF_CHORD * footprint.circumradius)
         radius += simpler.hausdorff_distance(hull)
         hull = simpler
     return np.unique(shapely.get_coordinates(hull), axis=0), radius
@@ -129,7 +129,7 @@ def _stretches(course: Course) -> Floats:
         first, last = cuts[:-1], cuts[1:]
         strays = _off_chord(s, points, first[piece], last[piece])
         furthest = np.maximum.reduceat(strays, first)
-        too_far = (strays == furthest[piece]) & (strays > _OFF_CHORD * footprint.reach)
+        too_far = (strays == furthest[piece]) & (strays > _OFF_CHORD * footprint.circumradius)
         if not too_far.any():
             break
         candidates = np.flatnonzero(too_far)
@@ -148,7 +148,7 @@ def _samples(course: Course) -> tuple[Floats, Floats, Bools]:
     spans, turns = np.diff(knots), np.diff(headings)
     pivots = (spans == 0) & np.isin(knots[1:], [corner.s for corner in course.corners])
     # A straight is a piece of its own, so that it is exact.
-    apart = np.flatnonzero(pivots | ((turns == 0) & (spans > footprint.reach)))
+    apart = np.flatnonzero(pivots | ((turns == 0) & (spans > footprint.circumradius)))
     # Bends are cut at fixed points of the compass, none of which is along an axis.
     bend = _BEND_PER_PIECE if footprint.swing else _ROUND_BEND_PER_PIECE
     sector = np.where(pivots, _TURN_PER_PIECE, bend)

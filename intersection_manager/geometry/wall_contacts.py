@@ -59,7 +59,7 @@ class Surroundings:
         if not self.is_near(poses[:, :2], model.clearance + _BEYOND):
             return tuple(gaps)
         if (poses[:, :2] == poses[0, :2]).all() and np.ptp(poses[:, 2]) >= math.tau:
-            cores, radius = shapely.points(poses[:1, :2]), footprint.reach
+            cores, radius = shapely.points(poses[:1, :2]), footprint.circumradius
         else:
             cores, radius = _swept(footprint, poses), footprint.radius
         for kind, tree in enumerate(self._trees):
@@ -79,7 +79,7 @@ class Surroundings:
         return self.moving(np.array([(*point, heading), (*point, heading + angle)]), model)
 
     def at_any_heading(self, point: Floats, model: Model) -> Scrape | None:
-        return self._nearest(shapely.points([point]), model.footprint.reach, model.margin)
+        return self._nearest(shapely.points([point]), model.footprint.circumradius, model.margin)
 
     def moving(self, poses: Floats, model: Model) -> Scrape | None:
         footprint = model.footprint

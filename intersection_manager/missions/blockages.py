@@ -12,8 +12,8 @@ from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
 from ..geometry.projection import project
 from ..protocol.messages import State
-from ..safety.view import Tracked
-from .mission import Agent, Mission
+from ..safety.view import RobotView
+from .mission import Mission, MissionQueue
 
 _PATIENCE, _PATIENCE_WITH_A_ROBOT = 3.0, 15.0
 """How long [s] a robot waits for its way to clear, before it is sent round."""
@@ -30,12 +30,12 @@ class _Blockage:
     name: str
     post: Course
     since: float
-    finder: Agent
+    finder: MissionQueue
     mission: Mission | None
 
 
 class Blockages:
-    def __init__(self, robots: Mapping[str, Tracked]) -> None:
+    def __init__(self, robots: Mapping[str, RobotView]) -> None:
         self._robots = robots
         self._known: list[_Blockage] = []
         self._blocked_since: dict[str, float] = {}
@@ -44,27 +44,33 @@ class Blockages:
     def bodies(self) -> list[tuple[str, Course]]:
         return [(blockage.name, blockage.post) for blockage in self._known]
 
-    def review(self, agents: Iterable[Agent], now: float) -> list[Agent]:
+    def review(self, mission_queues: Iterable[MissionQueue], now: float) -> list[MissionQueue]:
         """Returns the robots that have waited long enough, and are to be planned anew."""
         earlier, self._blocked_since, barring = self._blocked_since, {}, set()
         overdue = []
-        for agent in agents:
-            tracked, state = agent.tracked, agent.tracked.state
-            if agent.journey and (aim := agent.journey.plan.aim) and aim.blocker:
-                barring.add(aim.blocker.name)
-            if not (agent.journey and state and state.blocked and tracked.located):
+        for mission_queue in mission_queues:
+            track, state = mission_queue.track, mission_queue.track.state
+            if (
+                mission_queue.execution
+                and (request := mission_queue.execution.plan.request)
+                and request.blocker
+            ):
+                barring.add(request.blocker.name)
+            if not (mission_queue.execution and state and state.blocked and track.located):
                 continue
-            since = self._blocked_since[agent.name] = earlier.get(agent.name, now)
+            since = self._blocked_since[mission_queue.name] = earlier.get(mission_queue.name, now)
             point = state.obstacle_x, state.obstacle_y
-            patience = _PATIENCE_WITH_A_ROBOT if self._is_a_robot(point, tracked) else _PATIENCE
+            patience = _PATIENCE_WITH_A_ROBOT if self._is_a_robot(point, track) else _PATIENCE
             if now >= since + patience and math.isfinite(sum(point)):
-                post = Course(Path([_in_the_way(tracked, state)]), _POST)
-                self._known.append(_Blockage(obstacle_of(state), post, now, agent, agent.mission))
-                overdue.append(agent)
+                post = Course(Path([_in_the_way(track, state)]), _POST)
+                self._known.append(
+                    _Blockage(obstacle_of(state), post, now, mission_queue, mission_queue.mission)
+                )
+                overdue.append(mission_queue)
         self._known = [own for own in self._known if _stands(own, now, own.name in barring)]
         return overdue
 
-    def _is_a_robot(self, point: Point, finder: Tracked) -> bool:
+    def _is_a_robot(self, point: Point, finder: RobotView) -> bool:
         return any(
             math.dist(point, (other.state.x, other.state.y)) <= other.course.model.clearance
             for other in self._robots.values()
@@ -79,24 +85,24 @@ def obstacle_of(state: State) -> str:
 def _stands(blockage: _Blockage, now: float, bars_somebody: bool) -> bool:
     """A robot on its way round is not called back: it might shuttle for ever."""
     finder = blockage.finder
-    on_its_way = bool(finder.journey and finder.journey.plan.goal)
+    on_its_way = bool(finder.execution and finder.execution.plan.goal)
     goes_round = on_its_way and finder.planned is blockage.mission
     return goes_round or 0 <= now - blockage.since < (_SOON if bars_somebody else _LATER)
 
 
-def _in_the_way(tracked: Tracked, state: State) -> Point:
+def _in_the_way(track: RobotView, state: State) -> Point:
     """A point of its route beside the obstacle, and far enough ahead to leave it room to turn.
 
     If it is a turn that the obstacle stops, a point within that turn and clear of the body.
     """
-    course, here, seen = tracked.course, (state.x, state.y), (state.obstacle_x, state.obstacle_y)
-    model, distance, turn = course.model, math.dist(here, seen), course.next_turn(tracked.s)
-    turns = model.footprint.swing and turn and turn.s <= tracked.s + model.margin
+    course, here, seen = track.course, (state.x, state.y), (state.obstacle_x, state.obstacle_y)
+    model, distance, turn = course.model, math.dist(here, seen), course.next_turn(track.s)
+    turns = model.footprint.swing and turn and turn.s <= track.s + model.margin
     if turns and distance < model.clearance:
         return _on_the_ray(here, seen, distance + 0.6 * model.margin)
     room = 1.1 * model.clearance + model.margin + 2 * _POST.clearance
-    horizon = min(tracked.s + 2 * (distance + room), course.end)
-    beside = project(course.path, (*seen, 0.0), tracked.s, horizon)
+    horizon = min(track.s + 2 * (distance + room), course.end)
+    beside = project(course.path, (*seen, 0.0), track.s, horizon)
     for s in np.linspace(beside, horizon, 50).tolist():
         if math.dist(here, point := course.path.point(s)) >= room:
             return point

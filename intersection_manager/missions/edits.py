@@ -9,8 +9,8 @@ from ..errors import InputError
 from ..geometry.path import Path
 from ..planning.roadmap.target import point_name
 from ..site.scenario import Goal
-from .executor import Dispatcher
-from .mission import Agent
+from .executor import MissionExecutor
+from .mission import MissionQueue
 from .progress import OPEN, Progress, beginning, goals_checksum
 
 _CHECKSUM_BITS = 32
@@ -22,26 +22,32 @@ class Carried(NamedTuple):
     """A sentence for each thing that could not be kept."""
 
 
-def carry_over(stored: Progress, agent: Agent, dispatcher: Dispatcher) -> Carried:
-    fresh = beginning(agent)
+def carry_over(stored: Progress, mission_queue: MissionQueue, executor: MissionExecutor) -> Carried:
+    fresh = beginning(mission_queue)
     progress, losses = stored, []
     if stored.goal is not None:  # The map may have been edited, which no identity shows.
         try:
-            progress = progress._replace(goal=dispatcher.vet(agent.robot, stored.goal))
+            progress = progress._replace(goal=executor.vet(mission_queue.robot, stored.goal))
         except InputError as error:
-            losses.append(f"{agent.name} cannot keep its mission {_errand(stored.goal)}: {error}")
+            losses.append(
+                f"{mission_queue.name} cannot keep its mission {_errand(stored.goal)}: {error}"
+            )
             progress = progress._replace(goal=None, set_out=None)
     if stored.identity == fresh.identity:
         return Carried(progress, losses)
 
     if stored.places is not None:
-        outcomes, loss = _outcomes(agent.name, stored.outcomes, stored.places, fresh.places or ())
+        outcomes, loss = _outcomes(
+            mission_queue.name, stored.outcomes, stored.places, fresh.places or ()
+        )
     else:
-        outcomes, loss = _outcomes_of_version_1(stored, agent)
+        outcomes, loss = _outcomes_of_version_1(stored, mission_queue)
     if loss:
         losses.append(loss)
     progress = progress._replace(outcomes=outcomes)
-    has_new_path = stored.way not in (None, fresh.way) and not agent.robot.course.routed
+    has_new_path = (
+        stored.way not in (None, fresh.way) and not mission_queue.robot.course.is_mission_route
+    )
     if has_new_path and progress.goal is None:  # It has yet to drive the new one.
         progress = progress._replace(roams=False)
     if not progress.roams:
@@ -86,12 +92,12 @@ def _matched(outcomes: str, old: Sequence[str], new: Sequence[str]) -> str:
     return "".join(matched)
 
 
-def _outcomes_of_version_1(stored: Progress, agent: Agent) -> tuple[str, str]:
+def _outcomes_of_version_1(stored: Progress, mission_queue: MissionQueue) -> tuple[str, str]:
     """The outcomes, and what is in doubt. Such a journal has only a checksum of the goals."""
-    name, goals, count = agent.name, agent.robot.goals, len(stored.outcomes)
+    name, goals, count = mission_queue.name, mission_queue.robot.goals, len(stored.outcomes)
     if not (count and goals):
         return "", ""
-    checksum = stored.identity ^ agent.tracked.fingerprint
+    checksum = stored.identity ^ mission_queue.track.fingerprint
     if checksum >> _CHECKSUM_BITS:  # The robot was edited, so the checksum cannot be told apart.
         return stored.outcomes, f"{name} is taken to have ended its first {count} goals"
     if any(goals_checksum(goals[:length]) == checksum for length in range(count, len(goals))):

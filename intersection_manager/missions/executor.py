@@ -9,20 +9,20 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.course import Course
 from ..ordering.coordinator import Coordinator
-from ..planning.reservation_table import Timetable
+from ..planning.reservation_table import ReservationTable
 from ..planning.scheduler import Scheduler
 from ..protocol.messages import Phase
 from ..safety.records import Presence
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site.io.maps import find_lane, find_place
 from ..site.scenario import Goal, Robot, Scenario
 from .blockages import Blockages
-from .goal_resolver import Aims
+from .goal_resolver import GoalResolver
 from .map_matching import is_joining
-from .mission import Agent, Mission, Objection, Outcome, has_arrived
+from .mission import Mission, MissionQueue, MissionRefusedError, Outcome, has_arrived
 from .off_lanes import check_path, check_point
-from .plan_anchoring import Placements
-from .plan_execution import Journey
+from .plan_anchoring import PlanAnchoring
+from .plan_execution import PlanExecution
 from .roadmaps import Roadmaps
 from .stalls import Stalls
 
@@ -30,47 +30,51 @@ _REVIEW = 0.5
 """How often [s] stalls, obstacles and time-outs are looked for."""
 
 
-class Dispatcher:
+class MissionExecutor:
     """Does a bounded amount of work a step, so that a mission never makes a step late."""
 
     def __init__(
-        self, scenario: Scenario, robots: Mapping[str, Tracked], endless: list[Course]
+        self, scenario: Scenario, robots: Mapping[str, RobotView], endless: list[Course]
     ) -> None:
         self.lanes = scenario.lanes
-        self.agents: dict[str, Agent] = {}
+        self.mission_queues: dict[str, MissionQueue] = {}
         self.closed: set[tuple[str, str]] = set()
         """The lanes that are closed, each by its two places in the order of their names."""
         self.changed = False
         """Set for whoever keeps the journal, who clears it."""
-        self.table = Timetable()
+        self.table = ReservationTable()
         self.roadmaps = Roadmaps(scenario, self.table)
-        self.placements = Placements(self.table, self.roadmaps)
+        self.anchoring = PlanAnchoring(self.table, self.roadmaps)
         self._scheduler = Scheduler(self.table, self.roadmaps.ground, scenario.step)
-        self._aims = Aims(self.placements, self._scheduler.replanner, robots, endless)
-        self._stalls = Stalls(self.placements)
+        self._goal_resolver = GoalResolver(
+            self.anchoring, self._scheduler.replanner, robots, endless
+        )
+        self._stalls = Stalls(self.anchoring)
         self._blockages = Blockages(robots)
         self._robots = robots
         self._endless = endless
         self._now, self._reviewed = 0.0, -math.inf
 
-    def enrol(self, robot: Robot) -> Agent:
+    def enrol(self, robot: Robot) -> MissionQueue:
         """Take on a robot, with missions to its goals, unless it has been already."""
-        if robot.name not in self.agents:
+        if robot.name not in self.mission_queues:
             goals = [Mission.to(robot.name, goal) for goal in robot.goals]
-            tracked = self._robots[robot.name]
-            self.agents[robot.name] = Agent(robot, tracked, goals, deque(goals), stays=robot.stay)
+            track = self._robots[robot.name]
+            self.mission_queues[robot.name] = MissionQueue(
+                robot, track, goals, deque(goals), stays=robot.stay
+            )
             self.roadmaps.of(robot)
             self._reviewed = -math.inf
-        return self.agents[robot.name]
+        return self.mission_queues[robot.name]
 
     def submit(self, robot: Robot, goal: Goal) -> Mission:
         """Replace the robot's missions by this one. Raises an `InputError` if it makes no sense."""
         goal = self.vet(robot, goal)
-        agent = self.enrol(robot)
+        mission_queue = self.enrol(robot)
         self.cancel(robot.name, "replaced by a newer mission")
-        agent.missions.append(Mission.to(robot.name, goal))
+        mission_queue.missions.append(Mission.to(robot.name, goal))
         self.changed = True
-        return agent.missions[0]
+        return mission_queue.missions[0]
 
     def vet(self, robot: Robot, goal: Goal) -> Goal:
         """The goal as missions hold it. Raises an `InputError` if it makes no sense."""
@@ -93,21 +97,23 @@ class Dispatcher:
 
     def cancel(self, name: str, reason: str = "cancelled") -> None:
         """End the robot's missions. It stops at the next place where it is in nobody's way."""
-        agent = self.agents.get(name)
-        while agent and agent.missions:
-            self._end(agent, Outcome.CANCELLED, reason)
+        mission_queue = self.mission_queues.get(name)
+        while mission_queue and mission_queue.missions:
+            self._end(mission_queue, Outcome.CANCELLED, reason)
 
     def remove(self, name: str) -> None:
         self.cancel(name, f"{name} was removed")
-        if agent := self.agents.pop(name, None):
-            self._drop_plan(agent)
+        if mission_queue := self.mission_queues.pop(name, None):
+            self._drop_plan(mission_queue)
 
-    def set_aside(self, name: str) -> None:
+    def revoke_route(self, name: str) -> None:
         """The robot has lost its bounds. It keeps its missions."""
-        if agent := self.agents.get(name):
-            self._drop_plan(agent)
-            if agent.missions:
-                agent.missions[0].cut_off_at(agent.tracked.route.start + agent.tracked.s)
+        if mission_queue := self.mission_queues.get(name):
+            self._drop_plan(mission_queue)
+            if mission_queue.missions:
+                mission_queue.missions[0].cut_off_at(
+                    mission_queue.track.route.start + mission_queue.track.s
+                )
                 self.changed = True
         self._reviewed = -math.inf
 
@@ -125,38 +131,40 @@ class Dispatcher:
 
     def start_afresh(self) -> None:
         """Drop all plans, since every robot is about to be placed anew."""
-        for agent in self.agents.values():
-            self._drop_plan(agent)
+        for mission_queue in self.mission_queues.values():
+            self._drop_plan(mission_queue)
         self._reviewed = -math.inf
-        if self.agents:
+        if self.mission_queues:
             self.roadmaps.note_crossings(self._to_pass())
 
     def step(self, coordinator: Coordinator, now: float, held: Container[str]) -> None:
         """`held` are the robots that the operator has ordered to stand."""
-        if not self.agents:
+        if not self.mission_queues:
             return
-        self._now, self._aims.held = now, held
+        self._now, self._goal_resolver.held = now, held
         if reviews := not 0 <= now - self._reviewed < _REVIEW - 1e-9:
             self._reviewed = now
             self._review_floor(coordinator)
-        for agent in self.agents.values():
-            if (journey := agent.journey or self._adopt(agent, coordinator)) and journey.follow():
-                self.placements.tidy(journey.plan)
-            if agent.missions or agent.planned or (reviews and journey):
-                self._pursue(agent, reviews)
+        for mission_queue in self.mission_queues.values():
+            if (
+                execution := mission_queue.execution or self._adopt(mission_queue, coordinator)
+            ) and execution.follow():
+                self.anchoring.tidy(execution.plan)
+            if mission_queue.missions or mission_queue.planned or (reviews and execution):
+                self._pursue(mission_queue, reviews)
         self.roadmaps.note_blocks(self.closed)
         self._scheduler.step(now)
         self._advance(coordinator)
 
     def _review_floor(self, coordinator: Coordinator) -> None:
         obstacles = coordinator.traffic.view.obstacles
-        for agent in self._blockages.review(self.agents.values(), self._now):
-            assert agent.journey is not None
-            coordinator.traffic.requests.set_aside(agent.journey.member)
+        for mission_queue in self._blockages.review(self.mission_queues.values(), self._now):
+            assert mission_queue.execution is not None
+            coordinator.traffic.requests.revoke_route(mission_queue.execution.slot)
         parked = [
-            member
-            for member in coordinator.traffic.parking
-            if member.name not in self.agents and self._robots[member.name].s >= member.course.end
+            slot
+            for slot in coordinator.traffic.parking
+            if slot.name not in self.mission_queues and self._robots[slot.name].s >= slot.course.end
         ]
         bodies = [
             (name, course)
@@ -164,17 +172,22 @@ class Dispatcher:
             if not self._is_on_its_way(name)
             for course in courses
         ]
-        bodies += sorted(((member.name, member.course) for member in parked), key=lambda b: b[0])
+        bodies += sorted(((slot.name, slot.course) for slot in parked), key=lambda b: b[0])
         bodies += self._blockages.bodies
-        only_parked = {member.name for member in parked} - obstacles.keys()
-        self.placements.note_fixtures(bodies, only_parked, self.agents)
+        only_parked = {slot.name for slot in parked} - obstacles.keys()
+        self.anchoring.note_fixtures(bodies, only_parked, self.mission_queues)
         self.roadmaps.note_crossings(self._to_pass(coordinator.late_arrivals.expected.items()))
-        self._stalls.review(self.agents.values(), coordinator, self._now)
+        self._stalls.review(self.mission_queues.values(), coordinator, self._now)
 
     def _is_on_its_way(self, name: str) -> bool:
         """The space that is kept for such a robot's pose must not bar its own plan."""
-        agent = self.agents.get(name)
-        return bool(agent and agent.journey and agent.missions and agent.tracked.located)
+        mission_queue = self.mission_queues.get(name)
+        return bool(
+            mission_queue
+            and mission_queue.execution
+            and mission_queue.missions
+            and mission_queue.track.located
+        )
 
     def _to_pass(
         self, expected: Iterable[tuple[str, tuple[Course, float]]] = ()
@@ -183,69 +196,83 @@ class Dispatcher:
         progress = dict.fromkeys(self._endless, -math.inf)
         robots = {n: r for n, r in self._robots.items() if r.presence is not Presence.OFFLINE}
         for name, (course, s) in expected:
-            if name in robots and not course.routed and s < course.end:
+            if name in robots and not course.is_mission_route and s < course.end:
                 progress[course] = min(progress.get(course, math.inf), s - 1e-3)
         for robot in robots.values():
-            course, coming = robot.course, robot.late and robot.member is None
-            if coming or not (course.routed or robot.s >= course.end or robot.phase is Phase.LEFT):
+            course, coming = robot.course, robot.late and robot.slot is None
+            if coming or not (
+                course.is_mission_route or robot.s >= course.end or robot.phase is Phase.LEFT
+            ):
                 s = -math.inf if course.path.closed else robot.s - 1e-3
                 progress[course] = min(progress.get(course, math.inf), s)
         return progress
 
-    def _adopt(self, agent: Agent, coordinator: Coordinator) -> Journey | None:
-        tracked = agent.tracked
-        if is_joining(tracked.course):
+    def _adopt(self, mission_queue: MissionQueue, coordinator: Coordinator) -> PlanExecution | None:
+        track = mission_queue.track
+        if is_joining(track.course):
             return None
-        if tracked.member and (tracked.course.routed or has_arrived(tracked)):
-            if not tracked.course.routed:  # It is no longer one that others have to let by.
+        if track.slot and (track.course.is_mission_route or has_arrived(track)):
+            if not track.course.is_mission_route:  # It is no longer one that others have to let by.
                 self._review_floor(coordinator)
-            self._note_roaming(agent, not agent.robot.course.routed)
-            self.placements.adopt(agent, coordinator)
-        return agent.journey
+            self._note_roaming(mission_queue, not mission_queue.robot.course.is_mission_route)
+            self.anchoring.adopt(mission_queue, coordinator)
+        return mission_queue.execution
 
-    def _note_roaming(self, agent: Agent, roams: bool) -> None:
-        if roams and not agent.roams:
-            agent.roams = self.changed = True
+    def _note_roaming(self, mission_queue: MissionQueue, roams: bool) -> None:
+        if roams and not mission_queue.roams:
+            mission_queue.roams = self.changed = True
 
-    def _drop_plan(self, agent: Agent) -> None:
-        if agent.journey:
-            self.placements.drop(agent.journey.plan)
-        agent.journey = agent.planned = None
+    def _drop_plan(self, mission_queue: MissionQueue) -> None:
+        if mission_queue.execution:
+            self.anchoring.drop(mission_queue.execution.plan)
+        mission_queue.execution = mission_queue.planned = None
 
-    def _pursue(self, agent: Agent, reviews: bool) -> None:
-        journey, now = agent.journey, self._now
-        if journey and agent.planned and journey.plan.visits[0].is_goal and journey.at_rest:
-            agent.stays, agent.free_at = agent.planned.stay, now + agent.robot.dwell
-            self._end(agent, Outcome.DONE)
-        mission = agent.mission
-        if mission and mission.began is None and journey and now >= agent.free_at:
-            here = journey.plan.last_claimed.stand
-            on_map = journey.plan.roadmap.scratch is None
+    def _pursue(self, mission_queue: MissionQueue, reviews: bool) -> None:
+        execution, now = mission_queue.execution, self._now
+        if (
+            execution
+            and mission_queue.planned
+            and execution.plan.visits[0].is_goal
+            and execution.at_rest
+        ):
+            mission_queue.stays, mission_queue.free_at = (
+                mission_queue.planned.stay,
+                now + mission_queue.robot.dwell,
+            )
+            self._end(mission_queue, Outcome.DONE)
+        mission = mission_queue.mission
+        if mission and mission.began is None and execution and now >= mission_queue.free_at:
+            here = execution.plan.last_claimed.stop_pose
+            on_map = execution.plan.roadmap.scratch is None
             mission.began, mission.facing = now, here.heading
             mission.origin = here.node.place if on_map else None
-            mission.odometer = agent.tracked.route.start + agent.tracked.s
-        if mission is agent.planned and not reviews:
+            mission.odometer = mission_queue.track.route.start + mission_queue.track.s
+        if mission is mission_queue.planned and not reviews:
             return
         try:
-            self._aims.keep_up(agent, mission, now, reviews)
-        except Objection as objection:
-            self._end(agent, Outcome.REFUSED, str(objection))
+            self._goal_resolver.keep_up(mission_queue, mission, now, reviews)
+        except MissionRefusedError as objection:
+            self._end(mission_queue, Outcome.REFUSED, str(objection))
 
     def _advance(self, coordinator: Coordinator) -> None:
         traffic = coordinator.traffic
-        bounds, traffic.pacing.turn_at[:] = traffic.bounds, math.inf
+        bounds, traffic.policy_state.turn_at[:] = traffic.bounds, math.inf
         wanted = bounds.dynamics().highest(traffic.lifetime).stop
-        asking = traffic.view.movable() & (wanted > np.minimum(bounds.gate, bounds.goal))
+        asking = traffic.view.movable() & (wanted > np.minimum(bounds.claim_end, bounds.goal))
         broken = self.table.broken
-        for member in bounds.at(asking.nonzero()[0]):
-            agent = self.agents.get(member.name)
-            if agent and (journey := agent.journey) and journey.plan not in broken:
-                start = agent.tracked.route.start
-                journey.advance(coordinator, start + wanted.item(member.slot), self._now)
-                self._note_roaming(agent, bool(agent.tracked.route.id))
+        for slot in bounds.at(asking.nonzero()[0]):
+            mission_queue = self.mission_queues.get(slot.name)
+            if (
+                mission_queue
+                and (execution := mission_queue.execution)
+                and execution.plan not in broken
+            ):
+                start = mission_queue.track.route.start
+                execution.advance(coordinator, start + wanted.item(slot.index), self._now)
+                self._note_roaming(mission_queue, bool(mission_queue.track.route.id))
 
-    def _end(self, agent: Agent, outcome: Outcome, reason: str = "") -> None:
-        mission = agent.missions.popleft()
+    def _end(self, mission_queue: MissionQueue, outcome: Outcome, reason: str = "") -> None:
+        mission = mission_queue.missions.popleft()
         mission.outcome, mission.reason, mission.ended = outcome, reason, self._now
-        self._aims.withdraw(agent)
+        self._goal_resolver.withdraw(mission_queue)
         self.changed = True

@@ -17,10 +17,10 @@ from ..planning.roadmap.roadmap import Roadmap
 from ..planning.roadmap.target import point_name
 from ..protocol.messages import State
 from ..protocol.routes import Route, can_steer_by, mission_course
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site.scenario import Robot
-from .mission import Agent
-from .plan_anchoring import Placements
+from .mission import MissionQueue
+from .plan_anchoring import PlanAnchoring
 
 _JOINING = "joining its path"
 """The name of such a route's path. It travels with the route, so a later manager can tell too."""
@@ -32,7 +32,7 @@ _RUN_OUTS = (2, 0.5)
 """It then drives on for this many times its reach, to straighten up. The longer is preferred."""
 
 
-class Astray(Exception):
+class OffRouteError(Exception):
     """Why a robot cannot be taken on where it stands, and what to do about it."""
 
 
@@ -52,39 +52,45 @@ class _Way(NamedTuple):
 
 
 def is_joining(course: Course) -> bool:
-    return course.routed and course.path.name == _JOINING
+    return course.is_mission_route and course.path.name == _JOINING
 
 
-def is_on_its_own_way(agent: Agent, state: State) -> bool:
+def is_on_its_own_way(mission_queue: MissionQueue, state: State) -> bool:
     """Whether it stands at home, or has a path that it has yet to finish."""
-    own = agent.robot.course
-    if own.routed:
+    own = mission_queue.robot.course
+    if own.is_mission_route:
         return own.deviation(0.0, *_pose(state)) <= _tolerance(own.model)
-    return not agent.roams
+    return not mission_queue.roams
 
 
 def route_for(
-    robot: Robot, agent: Agent | None, state: State, last: float, placements: Placements
+    robot: Robot,
+    mission_queue: MissionQueue | None,
+    state: State,
+    last: float,
+    anchoring: PlanAnchoring,
 ) -> Found:
-    """`last` is where on its own path it was last. Raises `Astray`."""
-    if agent is None or is_on_its_own_way(agent, state):
-        if robot.course.routed:
+    """`last` is where on its own path it was last. Raises `OffRouteError`."""
+    if mission_queue is None or is_on_its_own_way(mission_queue, state):
+        if robot.course.is_mission_route:
             return Found(None, 0.0)
-        return _onto_its_path(robot, state, last, placements.roadmaps.clearance(robot.course.model))
-    if not (state.anchored or agent.roams):
+        return _onto_its_path(robot, state, last, anchoring.roadmaps.clearance(robot.course.model))
+    if not (state.anchored or mission_queue.roams):
         x, y, _ = robot.course.pose(0.0)
-        raise Astray(
+        raise OffRouteError(
             f"is not at its home by its odometry, which cannot tell where it is: "
             f"put it at ({x:.2f}, {y:.2f}) and reset that"
         )
-    roadmap = placements.roadmaps.of(robot)
-    others = [journey.tracked for journey in placements.journeys.values()]
+    roadmap = anchoring.roadmaps.of(robot)
+    others = [execution.track for execution in anchoring.executions.values()]
     bends = _ways_round_bends(roadmap.network, (state.x, state.y))
-    ways = [*_ways_near(agent, state, roadmap.network), *bends]
+    ways = [*_ways_near(mission_queue, state, roadmap.network), *bends]
     found = _along_a_way(ways, roadmap.model, state, others)
     if found and found.route and bends.get(found.route.course.path) in roadmap.closed:
-        raise Astray("stands in the bend into a closed lane, and waits for that to be opened")
-    return found or _on_the_spot(agent, state, roadmap)
+        raise OffRouteError(
+            "stands in the bend into a closed lane, and waits for that to be opened"
+        )
+    return found or _on_the_spot(mission_queue, state, roadmap)
 
 
 def where_to_put(course: Course, s: float) -> str:
@@ -113,7 +119,7 @@ def _onto_its_path(
     if gap > NEAR or model.min_turn_radius:
         if off <= model.margin:
             return Found(None, s)
-        raise Astray(f"is {max(gap, off):.2f} m off its path: {where_to_put(course, s)}")
+        raise OffRouteError(f"is {max(gap, off):.2f} m off its path: {where_to_put(course, s)}")
     ways = [_square_way(course, here, s)]
     if clearance:
         ways += _shallow_ways(course, here, s)
@@ -121,7 +127,7 @@ def _onto_its_path(
         if min(shortfalls) == math.inf:
             if off <= model.margin:
                 return Found(None, s)
-            raise Astray(f"has no room to get back onto its path: {where_to_put(course, s)}")
+            raise OffRouteError(f"has no room to get back onto its path: {where_to_put(course, s)}")
         ways = [ways[shortfalls.index(min(shortfalls))]]
     return Found(Route.of(mission_course(ways[0].path, model), 0.0), 0.0, ways[0].joins_at)
 
@@ -142,8 +148,8 @@ def _shallow_ways(course: Course, here: Point, s: float) -> Iterator[_Way]:
     if not model.footprint.swing:
         return
     for run_out, sense, run_up in product(_RUN_OUTS, (1, -1), _RUN_UPS):
-        meets = s + sense * run_up * model.footprint.reach
-        end = meets + sense * run_out * model.footprint.reach
+        meets = s + sense * run_up * model.footprint.circumradius
+        end = meets + sense * run_out * model.footprint.circumradius
         corner = course.next_corner(min(s, end)) if end >= 0 else None
         if not 0 <= end <= course.end or (corner and corner.s <= max(s, end)):
             continue
@@ -171,7 +177,7 @@ def _shortfall(way: _Way, course: Course, state: State, clearance: WallClearance
 
 
 def _along_a_way(
-    ways: Iterable[Path], model: Model, state: State, others: list[Tracked]
+    ways: Iterable[Path], model: Model, state: State, others: list[RobotView]
 ) -> Found | None:
     """A lane is exact, whereas its own pose has noise."""
     options = []
@@ -187,31 +193,34 @@ def _along_a_way(
     return Found(Route.of(course, 0.0), s)
 
 
-def _closes_in(course: Course, s: float, other: Tracked) -> bool:
+def _closes_in(course: Course, s: float, other: RobotView) -> bool:
     """Whether a way leads towards a robot that is too near already to leave it any room."""
     model, there = course.model, other.course.path.point(other.s)
     now, then = (math.dist(course.path.point(at), there) for at in (s, s + model.margin))
     return then < now < model.clearance + other.course.model.clearance + model.margin
 
 
-def _on_the_spot(agent: Agent, state: State, roadmap: Roadmap) -> Found:
+def _on_the_spot(mission_queue: MissionQueue, state: State, roadmap: Roadmap) -> Found:
     """The planner leads it onto a lane from there. A path to follow needs none."""
     network, model, here = roadmap.network, roadmap.model, (state.x, state.y)
-    nearest, goal = network.nearest_point(here), agent.missions[0].goal if agent.missions else ""
+    nearest, goal = (
+        network.nearest_point(here),
+        mission_queue.missions[0].goal if mission_queue.missions else "",
+    )
     gap = math.dist(here, nearest) if nearest else 0.0
     if nearest and not isinstance(goal, Path):
         advice = f"put it at {point_name(nearest)}"
         if roadmap.wall_rules and state.anchored:
             node = network.locate(here)
             if gap > model.margin and not network.arcs_from(node):
-                raise Astray(f"has no way past the walls to a lane: {advice}")
+                raise OffRouteError(f"has no way past the walls to a lane: {advice}")
             if roadmap.wall_rules.is_wedged(node, state.yaw):
                 advice = _where_on_a_lane(network, nearest)
-                raise Astray(f"has no way past the walls to a lane: {advice}")
+                raise OffRouteError(f"has no way past the walls to a lane: {advice}")
         elif gap > max(model.margin, NEAR if state.anchored else 0.0):
-            raise Astray(f"is {gap:.2f} m from the nearest lane: {advice}")
-    spot = Path([here], heading=state.yaw, aligned=True)
-    return Found(Route.of(mission_course(spot, model), 0.0), 0.0)
+            raise OffRouteError(f"is {gap:.2f} m from the nearest lane: {advice}")
+    resource = Path([here], heading=state.yaw, aligned=True)
+    return Found(Route.of(mission_course(resource, model), 0.0), 0.0)
 
 
 def _where_on_a_lane(network: Network, point: Point) -> str:
@@ -221,8 +230,12 @@ def _where_on_a_lane(network: Network, point: Point) -> str:
     return where_to_put(Course(path, network.model), project(path, (*point, 0.0), 0.0, path.length))
 
 
-def _ways_near(agent: Agent, state: State, network: Network) -> Iterator[Path]:
-    if agent.missions and isinstance(goal := agent.missions[0].goal, Path) and goal.length:
+def _ways_near(mission_queue: MissionQueue, state: State, network: Network) -> Iterator[Path]:
+    if (
+        mission_queue.missions
+        and isinstance(goal := mission_queue.missions[0].goal, Path)
+        and goal.length
+    ):
         yield Path(goal.points, speed_limits=goal.speed_limits, aligned=True)
     point, model = (state.x, state.y), network.model
     for number in network.lanes_near(point, model.margin + 1e-4):

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 from ..geometry.arrays import Point
 from ..geometry.path import Path
 from ..protocol.messages import Phase
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site.scenario import Goal, Robot
 
 if TYPE_CHECKING:
-    from .plan_execution import Journey
+    from .plan_execution import PlanExecution
 
 
 class Outcome(Enum):
@@ -22,7 +22,7 @@ class Outcome(Enum):
     REFUSED = "refused"
 
 
-class Objection(Exception):
+class MissionRefusedError(Exception):
     """Why a mission is refused."""
 
 
@@ -74,11 +74,11 @@ class Mission:
 
 
 @dataclass(eq=False)
-class Agent:
+class MissionQueue:
     """A robot that takes missions."""
 
     robot: Robot
-    tracked: Tracked
+    track: RobotView
     goals: list[Mission] = field(default_factory=list)
     """The missions to the scenario's goals, ended or not."""
     missions: deque[Mission] = field(default_factory=deque)
@@ -89,14 +89,14 @@ class Agent:
     """It is not to be sent aside before its next mission."""
     roams: bool = False
     """It has left its home, or driven to its end the path that the scenario gives it."""
-    journey: "Journey | None" = None
+    execution: "PlanExecution | None" = None
     """Set while it has a plan."""
     planned: Mission | None = None
     """The mission that its plan aims at."""
 
     @property
     def name(self) -> str:
-        return self.tracked.name
+        return self.track.name
 
     @property
     def mission(self) -> Mission | None:
@@ -106,16 +106,16 @@ class Agent:
     @property
     def busy(self) -> bool:
         """Whether it has a mission, or is to make way for one."""
-        return bool(self.missions or (self.journey and len(self.journey.plan.visits) > 1))
+        return bool(self.missions or (self.execution and len(self.execution.plan.visits) > 1))
 
 
-def has_arrived(tracked: Tracked) -> bool:
+def has_arrived(track: RobotView) -> bool:
     """Whether a robot is known to stand at the end of its present course."""
-    state = tracked.state
+    state = track.state
     return (
         state is not None
         and state.phase is Phase.ARRIVED
-        and state.route_id == tracked.route.id
-        and tracked.located
-        and tracked.member is not None
+        and state.route_id == track.route.id
+        and track.located
+        and track.slot is not None
     )

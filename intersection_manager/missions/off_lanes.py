@@ -18,10 +18,10 @@ from ..planning.roadmap.network import Network
 from ..planning.roadmap.spurs import Spur, detours_from, room_needed, spurs
 from ..planning.roadmap.target import point_name
 from ..protocol.routes import can_set_out, mission_course
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site import limits
 from ..site.scenario import Robot
-from .mission import Mission, Objection
+from .mission import Mission, MissionRefusedError
 
 
 def point_of_the_site(point: Point) -> Point:
@@ -71,7 +71,7 @@ def _nearest(sweep: Sweep, clearance: WallClearance) -> str:
 
 def ways_from(plan: Plan, point: Point) -> list[Spur]:
     """To the lanes, if any lead there; and to the robot, if it is off them and nearer."""
-    network, here = plan.roadmap.network, plan.last_claimed.stand.node
+    network, here = plan.roadmap.network, plan.last_claimed.stop_pose.node
     if not (ways := _to_the_lanes(plan, point)):
         return []
     if here.scratch is not None and here.arcs:
@@ -85,21 +85,21 @@ def ways_from(plan: Plan, point: Point) -> list[Spur]:
 
 def has_no_lanes(plan: Plan) -> bool:
     """Whether there are none that the robot could get to."""
-    here = plan.last_claimed.stand.node
+    here = plan.last_claimed.stop_pose.node
     return not plan.roadmap.network.lanes or not (here.place or here.lane is not None)
 
 
 def direct_way(plan: Plan, point: Point) -> Path:
-    here = plan.last_claimed.stand.node.point
+    here = plan.last_claimed.stop_pose.node.point
     if way := _way_between(plan.roadmap.network, here, point):
         return Path(way)
-    raise Objection(f"no way round the walls leads {plan.name} to {point_name(point)}")
+    raise MissionRefusedError(f"no way round the walls leads {plan.name} to {point_name(point)}")
 
 
 def _to_the_lanes(plan: Plan, point: Point) -> list[Spur]:
     """To those from which the robot could come back; failing that, to any."""
-    network, regions = plan.roadmap.network, plan.roadmap.guide.regions
-    region, left_out = plan.last_claimed.stand.region, set()
+    network, regions = plan.roadmap.network, plan.roadmap.heuristic.regions
+    region, left_out = plan.last_claimed.stop_pose.region, set()
 
     def may_return(lane: int) -> bool:
         if regions[network.ends[lane][1]] != region:
@@ -120,11 +120,11 @@ def _way_between(network: Network, start: Point, end: Point) -> list[Point] | No
 
 
 def from_where_it_stands(
-    mission: Mission, path: Path, tracked: Tracked, clearance: WallClearance | None
+    mission: Mission, path: Path, track: RobotView, clearance: WallClearance | None
 ) -> Path:
     """What is left of a mission's path, made to begin exactly at the end of the robot's route."""
-    course, model = tracked.course, tracked.course.model
-    here, driven = course.path.point(course.end), tracked.route.start + course.end
+    course, model = track.course, track.course.model
+    here, driven = course.path.point(course.end), track.route.start + course.end
     if mission.set_out is not None:
         s = driven - mission.set_out
         if not (
@@ -133,25 +133,27 @@ def from_where_it_stands(
             s, _ = locate(mission_course(path, model), course.pose(course.end), 0.0)
         path = path.from_on(s)
     if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
-        raise Objection(f"the path begins {gap:.2f} m from {tracked.name}")
+        raise MissionRefusedError(f"the path begins {gap:.2f} m from {track.name}")
     if gap > 0:
         points = np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]])
         given, path = path, Path(points, speed_limits=path.speed_limits)
         if clearance and path.length:
-            _check_joining(tracked, path, given, clearance)
-    if tracked.state and not can_set_out(mission_course(path, model), tracked.state.yaw):
+            _check_joining(track, path, given, clearance)
+    if track.state and not can_set_out(mission_course(path, model), track.state.yaw):
         cause = "steers like a car, and the path does not begin straight ahead"
-        raise Objection(f"{tracked.name} {cause}")
+        raise MissionRefusedError(f"{track.name} {cause}")
     if model.min_turn_radius and not _suits_a_car(mission_course(path, model)):
-        raise Objection(f"{tracked.name} steers like a car, and a bend of the path is too tight")
+        raise MissionRefusedError(
+            f"{track.name} steers like a car, and a bend of the path is too tight"
+        )
     mission.set_out = driven
     return path
 
 
-def _check_joining(tracked: Tracked, path: Path, given: Path, clearance: WallClearance) -> None:
+def _check_joining(track: RobotView, path: Path, given: Path, clearance: WallClearance) -> None:
     """`path` leads from the robot onto the path that it was `given`, which has been checked."""
-    model, course = clearance.model, tracked.course
-    heading = tracked.state.yaw if tracked.state else course.heading(course.end)
+    model, course = clearance.model, track.course
+    heading = track.state.yaw if track.state else course.heading(course.end)
     start = standing(path.point(0.0), heading)
     skipped = len(given.points) - len(path.points) + 1
     # Both go on to the second point that they share, since the turn at the first has changed.
@@ -161,7 +163,9 @@ def _check_joining(tracked: Tracked, path: Path, given: Path, clearance: WallCle
         clearance.touches_wall(sweep) and not clearance.touches_wall(drawn)
     ):
         near = _nearest(sweep, clearance)
-        raise Objection(f"{tracked.name} would come too near {near} on its way onto the path")
+        raise MissionRefusedError(
+            f"{track.name} would come too near {near} on its way onto the path"
+        )
 
 
 def _suits_a_car(course: Course) -> bool:

@@ -12,16 +12,16 @@ from ..geometry.course import Course
 from ..geometry.part import cut, straight
 from ..geometry.path import Path
 from ..ordering.coordinator import Coordinator
-from ..planning.reservation_table import INF, Plan, Timetable, Visit
+from ..planning.reservation_table import INF, Plan, ReservationTable, Visit
 from ..planning.roadmap.cramped import survey
-from ..planning.roadmap.moves import Move, Stand
+from ..planning.roadmap.moves import Move, StopPose
 from ..planning.roadmap.network import Node
-from ..planning.roadmap.resources import Spot
+from ..planning.roadmap.resources import Resource
 from ..planning.roadmap.roadmap import Roadmap
 from ..planning.roadmap.spurs import Spur
 from ..planning.roadmap.target import Target
-from .mission import Agent, has_arrived
-from .plan_execution import Journey
+from .mission import MissionQueue, has_arrived
+from .plan_execution import PlanExecution
 from .roadmaps import Roadmaps
 
 _START, _END = "the start of its path", "the end of its path"
@@ -36,45 +36,45 @@ class _Fixture(NamedTuple):
     """The mutex group that it keeps other robots out of, or nothing."""
 
 
-class Placements:
-    def __init__(self, table: Timetable, roadmaps: Roadmaps) -> None:
+class PlanAnchoring:
+    def __init__(self, table: ReservationTable, roadmaps: Roadmaps) -> None:
         self.table = table
         self.roadmaps = roadmaps
-        self.journeys: dict[Plan, Journey] = {}
-        self._scratches: dict[Plan, list[tuple[Roadmap, list[Spot]]]] = {}
+        self.executions: dict[Plan, PlanExecution] = {}
+        self._scratches: dict[Plan, list[tuple[Roadmap, list[Resource]]]] = {}
         self._fixtures: dict[_Fixture, Plan] = {}
 
-    def adopt(self, agent: Agent, coordinator: Coordinator) -> None:
+    def adopt(self, mission_queue: MissionQueue, coordinator: Coordinator) -> None:
         """Begin a robot's plan at the end of what it has claimed."""
-        tracked, member = agent.tracked, agent.tracked.member
-        assert member is not None
-        for key in [key for key in self._fixtures if key.name == agent.name]:
+        track, slot = mission_queue.track, mission_queue.track.slot
+        assert slot is not None
+        for key in [key for key in self._fixtures if key.name == mission_queue.name]:
             self.drop(self._fixtures.pop(key))
-        roadmap, start = self.roadmaps.of(agent.robot), tracked.route.start
-        end = min(coordinator.traffic.bounds.gate.item(member.slot), member.course.end)
-        plan = Plan(agent.name, roadmap, agent.robot.weight)
-        agent.journey = Journey(plan, tracked, member, [start + tracked.s, start + end])
-        self._begin(agent.journey, end)
-        if end < member.course.end:
+        roadmap, start = self.roadmaps.of(mission_queue.robot), track.route.start
+        end = min(coordinator.traffic.bounds.claim_end.item(slot.index), slot.course.end)
+        plan = Plan(mission_queue.name, roadmap, mission_queue.robot.weight)
+        mission_queue.execution = PlanExecution(plan, track, slot, [start + track.s, start + end])
+        self._begin(mission_queue.execution, end)
+        if end < slot.course.end:
             with suppress(Refusal):
-                agent.journey.end_route(coordinator)
+                mission_queue.execution.end_route(coordinator)
 
-    def put_on_path(self, journey: Journey, path: Path) -> Target:
+    def put_on_path(self, execution: PlanExecution, path: Path) -> Target:
         """Plan a robot at rest along a path that begins there; returns its end."""
-        lanes, plan, here = nx.DiGraph(), journey.plan, journey.plan.visits[0]
+        lanes, plan, here = nx.DiGraph(), execution.plan, execution.plan.visits[0]
         for place, s in (_START, 0.0), (_END, path.length):
             lanes.add_node(place, **dict(zip("xy", path.point(s), strict=True)))
         lanes.add_edge(*lanes, path=path, length=path.length)
         roadmap = plan.roadmap = self.roadmaps.new(lanes, plan.roadmap.model)
         roadmap.scratch = []
         self._scratches[plan].append((roadmap, roadmap.scratch))
-        node, old = roadmap.network.node(_START), here.stand
+        node, old = roadmap.network.node(_START), here.stop_pose
         node.scratch = roadmap.scratch
         for arc in roadmap.network.arcs_from(node):
             arc.scratch = roadmap.scratch
         survey(roadmap)
-        stand = roadmap.stand(node, old.heading, old.backwards, old.free, None)
-        self.table.put(plan, [_visit(plan, stand, here.end)])
+        stop_pose = roadmap.stop_pose(node, old.heading, old.backwards, old.free, None)
+        self.table.put(plan, [_visit(plan, stop_pose, here.end)])
         self.tidy(plan)
         return Target.place(roadmap.network, _END)
 
@@ -84,35 +84,35 @@ class Placements:
         self._scratches[plan].append((plan.roadmap, target.node.scratch))
         return target
 
-    def put_on_lanes(self, agent: Agent, journey: Journey) -> None:
+    def put_on_lanes(self, mission_queue: MissionQueue, execution: PlanExecution) -> None:
         """Plan a robot at rest from where it stands."""
-        journey.plan.roadmap = self.roadmaps.of(agent.robot)
-        self._begin(journey, journey.tracked.course.end)
+        execution.plan.roadmap = self.roadmaps.of(mission_queue.robot)
+        self._begin(execution, execution.track.course.end)
 
     def squeeze(self, plan: Plan) -> None:
         """Plan a robot that stands with no room to spare, as if it had been found there.
 
         It may then back away where it could not turn.
         """
-        journey = self.journeys.get(plan)
-        if journey and len(plan.visits) == 1 and plan.roadmap.scratch is None:
-            self._begin(journey, plan.visits[0].end - journey.tracked.route.start, crowded=True)
+        execution = self.executions.get(plan)
+        if execution and len(plan.visits) == 1 and plan.roadmap.scratch is None:
+            self._begin(execution, plan.visits[0].end - execution.track.route.start, crowded=True)
 
-    def face_as_reported(self, journey: Journey) -> None:
+    def face_as_reported(self, execution: PlanExecution) -> None:
         """Plan a car at rest from the heading that it has, and not from that of its route."""
-        self._begin(journey, journey.tracked.course.end, as_reported=True)
+        self._begin(execution, execution.track.course.end, as_reported=True)
 
     def drop(self, plan: Plan) -> None:
         self.table.remove(plan)
-        self.journeys.pop(plan, None)
+        self.executions.pop(plan, None)
         for roadmap, scratch in self._scratches.pop(plan, ()):
             roadmap.forget(scratch)
 
     def tidy(self, plan: Plan) -> None:
         """Drop the spots that were made for a robot's sake, once it has left them."""
         if scratches := self._scratches[plan]:
-            used = [plan.roadmap.scratch, *(visit.stand.scratch for visit in plan.visits)]
-            used.append(plan.aim.goal.node.scratch if plan.aim else None)
+            used = [plan.roadmap.scratch, *(visit.stop_pose.scratch for visit in plan.visits)]
+            used.append(plan.request.goal.node.scratch if plan.request else None)
             self._scratches[plan] = [own for own in scratches if any(own[1] is u for u in used)]
             for roadmap, scratch in scratches:
                 if not any(scratch is u for u in used):
@@ -122,12 +122,14 @@ class Placements:
         self,
         bodies: Iterable[tuple[str, Course]],
         parked: Collection[str],
-        agents: Mapping[str, Agent],
+        mission_queues: Mapping[str, MissionQueue],
     ) -> None:
         """Each body stands at the end of its course: an obstacle, or a robot that is `parked`."""
         before, self._fixtures = self._fixtures, {}
         for name, course in dict.fromkeys(bodies):
-            group = self._group_kept_by(agents[name], course) if name in agents else ""
+            group = (
+                self._group_kept_by(mission_queues[name], course) if name in mission_queues else ""
+            )
             fixture = _Fixture(name=name, course=course, group=group)
             plan = before.pop(fixture, None) or self._plan_of(fixture, name in parked)
             self._fixtures[fixture] = plan
@@ -135,57 +137,59 @@ class Placements:
             self.drop(plan)
 
     def _begin(
-        self, journey: Journey, end: float, crowded: bool = False, as_reported: bool = False
+        self, execution: PlanExecution, end: float, crowded: bool = False, as_reported: bool = False
     ) -> None:
-        plan, tracked, roadmap = journey.plan, journey.tracked, journey.plan.roadmap
-        course, model, scratch = tracked.course, roadmap.model, list[Spot]()
+        plan, track, roadmap = execution.plan, execution.track, execution.plan.roadmap
+        course, model, scratch = track.course, roadmap.model, list[Resource]()
         node = roadmap.network.locate(course.path.point(end))
         scratch = scratch if node.scratch is None else node.scratch
         self._scratches.setdefault(plan, []).append((roadmap, scratch))
         free = course.any_heading and end == 0
         heading = course.heading(end - 1e-5 * (end > 0))
-        if tracked.state and tracked.s >= end and (free or as_reported or not model.needs_heading):
-            heading = tracked.state.yaw
+        if track.state and track.s >= end and (free or as_reported or not model.needs_heading):
+            heading = track.state.yaw
         free &= model.needs_heading
-        stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
-        self.journeys[plan] = journey
-        neighbours = [v for v in _staying_near(stand.spot) if v.plan is not plan and not crowded]
+        stop_pose = roadmap.stop_pose(node, heading, course.path.backwards, free, scratch)
+        self.executions[plan] = execution
+        neighbours = [
+            v for v in _staying_near(stop_pose.resource) if v.plan is not plan and not crowded
+        ]
         if crowded or neighbours:
             node = roadmap.network.beside(node)
             assert node.scratch is not None
             self._scratches[plan].append((roadmap, scratch := node.scratch))
-            stand = roadmap.stand(node, heading, course.path.backwards, free, scratch)
-        journey.begin_at(end)
-        self.put(journey, stand, tracked.route.start + end)
+            stop_pose = roadmap.stop_pose(node, heading, course.path.backwards, free, scratch)
+        execution.begin_at(end)
+        self.put(execution, stop_pose, track.route.start + end)
         for visit in neighbours:  # Each has to be able to leave from beside the other.
-            other = self.journeys.get(visit.plan)
+            other = self.executions.get(visit.plan)
             if other and other.plan.visits == [visit] and other.plan.roadmap.scratch is None:
-                self._begin(other, visit.end - other.tracked.route.start, crowded=True)
+                self._begin(other, visit.end - other.track.route.start, crowded=True)
 
-    def put(self, journey: Journey, stand: Stand, end: float) -> None:
+    def put(self, execution: PlanExecution, stop_pose: StopPose, end: float) -> None:
         """Its plan is the stand, and just that ground which lies between the robot and there."""
-        plan, tracked, start = journey.plan, journey.tracked, journey.tracked.route.start
-        last, left = _visit(plan, stand, end), end - start - tracked.s
+        plan, track, start = execution.plan, execution.track, execution.track.route.start
+        last, left = _visit(plan, stop_pose, end), end - start - track.s
         visits = [last]
-        if left > 1e-3 or not (tracked.course.end or has_arrived(tracked)):
-            scratch, part = list[Spot](), cut(tracked.course, tracked.s, end - start)
+        if left > 1e-3 or not (track.course.end or has_arrived(track)):
+            scratch, part = list[Resource](), cut(track.course, track.s, end - start)
             self._scratches[plan].append((plan.roadmap, scratch))
             moves = [visit.move for visit in plan.visits[: plan.claimed + 1] if visit.move]
-            group = max((spot.group for move in moves for spot in move.holds), default="")
+            group = max((resource.group for move in moves for resource in move.holds), default="")
             scratch.append(ground := self.roadmaps.ground.add(part, (), 0.0, group))
             drive = left / plan.roadmap.model.max_speed + plan.roadmap.stop
-            last.move = Move((), stand, ground, (), 0.0, False, 0.0, drive, 0.0, -1, 0.0)
+            last.move = Move((), stop_pose, ground, (), 0.0, False, 0.0, drive, 0.0, -1, 0.0)
             last.clear = INF if plan.stalled else last.clear
-            nowhere = _bare_stand(Spot(part, 0.0, ""), scratch)
-            visits.insert(0, _visit(plan, nowhere, start + tracked.s))
+            nowhere = _bare_stand(Resource(part, 0.0, ""), scratch)
+            visits.insert(0, _visit(plan, nowhere, start + track.s))
         self.table.put(plan, visits)
         self.tidy(plan)
 
-    def _group_kept_by(self, agent: Agent, course: Course) -> str:
+    def _group_kept_by(self, mission_queue: MissionQueue, course: Course) -> str:
         """That in which it stands, once the robots that were in it too have been let out."""
-        network = self.roadmaps.of(agent.robot).network
+        network = self.roadmaps.of(mission_queue.robot).network
         group = network.group_at(course.path.point(course.end))
-        others = (plan for plan in self.journeys if plan.name != agent.name)
+        others = (plan for plan in self.executions if plan.name != mission_queue.name)
         if group and any(group in _claimed_groups(plan) for plan in others):
             return ""
         return group
@@ -193,7 +197,7 @@ class Placements:
     def _plan_of(self, fixture: _Fixture, parked: bool) -> Plan:
         name, course, group = fixture
         roadmap = self.roadmaps.new(nx.DiGraph(), course.model)
-        plan, scratch = Plan(name, roadmap, stays=parked, stalled=not parked), list[Spot]()
+        plan, scratch = Plan(name, roadmap, stays=parked, stalled=not parked), list[Resource]()
         part = straight(course.model, [course.path.point(course.end)], course.heading(course.end))
         scratch.append(self.roadmaps.ground.add(part, slack=0.0, group=group))
         self._scratches[plan] = [(roadmap, scratch)]
@@ -201,21 +205,23 @@ class Placements:
         return plan
 
 
-def _visit(plan: Plan, stand: Stand, end: float) -> Visit:
-    return Visit(plan, stand, None, -INF, -INF, -INF, end=end)
+def _visit(plan: Plan, stop_pose: StopPose, end: float) -> Visit:
+    return Visit(plan, stop_pose, None, -INF, -INF, -INF, end=end)
 
 
-def _bare_stand(spot: Spot, scratch: list[Spot]) -> Stand:
-    node = Node((spot.part.x, spot.part.y), arcs=[], scratch=scratch)
-    return Stand(node, 0.0, False, True, spot, -1, scratch, 0.0)
+def _bare_stand(resource: Resource, scratch: list[Resource]) -> StopPose:
+    node = Node((resource.part.x, resource.part.y), arcs=[], scratch=scratch)
+    return StopPose(node, 0.0, False, True, resource, -1, scratch, 0.0)
 
 
 def _claimed_groups(plan: Plan) -> set[str]:
     """The mutex groups that a robot is in, or can no longer keep out of."""
     claimed = plan.visits[: plan.claimed + 1]
-    on_the_way = {spot.group for visit in claimed if visit.move for spot in visit.move.holds}
-    return on_the_way | {visit.stand.spot.group for visit in claimed}
+    on_the_way = {
+        resource.group for visit in claimed if visit.move for resource in visit.move.holds
+    }
+    return on_the_way | {visit.stop_pose.resource.group for visit in claimed}
 
 
-def _staying_near(spot: Spot) -> list[Visit]:
-    return [visit for near in spot.near for visit in near.stays if visit.leave == INF]
+def _staying_near(resource: Resource) -> list[Visit]:
+    return [visit for near in resource.near for visit in near.stays if visit.leave == INF]

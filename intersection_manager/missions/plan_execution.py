@@ -9,9 +9,9 @@ from ..ordering.coordinator import Coordinator
 from ..planning.reservation_table import INF, Plan, Visit, arrive, unbook
 from ..planning.roadmap.moves import Move
 from ..protocol.routes import Route, mission_course
-from ..safety.view import Member, Tracked
+from ..safety.view import RobotSlot, RobotView
 from .mission import has_arrived
-from .routes import gate_at, going_on, setting_out, vertex_at
+from .routes import claim_end_at, going_on, setting_out, vertex_at
 
 _WINDOW = 24
 """A route holds at most this many moves ahead, so that a long one costs a step no more."""
@@ -20,13 +20,13 @@ _RETRY = 0.4
 """How long [s] after traffic on fixed paths has been in the way a claim is tried again."""
 
 
-class Journey:
+class PlanExecution:
     """Distances count all that the robot has driven. `parts` are the ends of its claims."""
 
-    def __init__(self, plan: Plan, tracked: Tracked, member: Member, parts: list[float]) -> None:
+    def __init__(self, plan: Plan, track: RobotView, slot: RobotSlot, parts: list[float]) -> None:
         self.plan = plan
-        self.tracked = tracked
-        self.member = member
+        self.track = track
+        self.slot = slot
         self.parts = parts
         self.waits_for = ""
         """Who keeps it from claiming its next move."""
@@ -43,7 +43,7 @@ class Journey:
     @property
     def at_rest(self) -> bool:
         """It stands where its claim and its route end."""
-        return not (self.plan.claimed or self._ahead) and has_arrived(self.tracked)
+        return not (self.plan.claimed or self._ahead) and has_arrived(self.track)
 
     def remaining(self) -> float | None:
         """How far [m] it is to its goal, if it has a plan that leads there."""
@@ -52,23 +52,23 @@ class Journey:
             return None
         ahead = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1]
         end = plan.last_claimed.end + sum(v.move.length for v in ahead if v.move)
-        return max(end - self.tracked.route.start - self.tracked.s, 0.0)
+        return max(end - self.track.route.start - self.track.s, 0.0)
 
     def begin_at(self, end: float) -> None:
         """Its plan begins anew, with a claim that is to end this far along its route."""
         self.refused_since = INF
-        self._ahead = deque([None] * (end < self.tracked.course.end))
+        self._ahead = deque([None] * (end < self.track.course.end))
 
     def follow(self) -> bool:
         """Free what the robot has left behind; returns whether that was anything."""
-        plan, tracked, claimed = self.plan, self.tracked, self.plan.claimed
-        driven, visits = tracked.route.start + tracked.s, plan.visits
+        plan, track, claimed = self.plan, self.track, self.plan.claimed
+        driven, visits = track.route.start + track.s, plan.visits
         while plan.claimed:
             visit = visits[1]
             move, short = visit.move, visit.end - driven
             assert move is not None
             if short > plan.roadmap.model.clearance / 50 or not (
-                move.runs or plan.claimed > 1 or visit.end > visits[0].end or has_arrived(tracked)
+                move.runs or plan.claimed > 1 or visit.end > visits[0].end or has_arrived(track)
             ):
                 plan.lateness = move.drive * min(short / (visit.end - visits[0].end + 1e-9), 1.0)
                 break
@@ -96,21 +96,21 @@ class Journey:
 
     def retract(self, coordinator: Coordinator, end: float) -> None:
         """End both its route and its claim this far along the route, or raise a `Refusal`."""
-        old, s = self.tracked.route, self.tracked.s
+        old, s = self.track.route, self.track.s
         route = going_on(old, s, end)
         claimed = [old.start + s - route.start, route.course.end]
-        coordinator.mission_claims.retract(self.member, route, claimed)
+        coordinator.mission_claims.retract(self.slot, route, claimed)
         self.parts = [route.start + end for end in claimed]
 
     def _claim(self, coordinator: Coordinator, now: float) -> bool:
-        plan, course = self.plan, self.tracked.course
+        plan, course = self.plan, self.track.course
         here, following = plan.last_claimed, plan.visits[plan.claimed + 1 : plan.claimed + 2]
         move = following[0].move if following and not here.is_goal and now >= plan.ready else None
-        afresh = move and (move.afresh or not (course.routed and course.end))
+        afresh = move and (move.afresh or not (course.is_mission_route and course.end))
         if move is None or (afresh and not self.at_rest):
             # Rounding can leave the last claim just short of the route's end, so it never arrives.
-            short = self.parts[-1] < self.tracked.route.start + course.end - SHORT_OF_A_TURN / 2
-            if self._ahead or (short and course.routed):
+            short = self.parts[-1] < self.track.route.start + course.end - SHORT_OF_A_TURN / 2
+            if self._ahead or (short and course.is_mission_route):
                 self.end_route(coordinator)
             return False
         on_route = bool(self._ahead) and self._ahead[0] is move
@@ -121,29 +121,29 @@ class Journey:
             return False
         end = here.end + move.length
         if on_route:
-            gate = gate_at(course, end - self.tracked.route.start)
-            coordinator.mission_claims.extend(self.member, gate)
-            self.parts.append(self.tracked.route.start + gate)
+            claim_end = claim_end_at(course, end - self.track.route.start)
+            coordinator.mission_claims.extend(self.slot, claim_end)
+            self.parts.append(self.track.route.start + claim_end)
         else:
             self._reroute(coordinator, self._upcoming(), claiming=True)
-        start = self.tracked.route.start
+        start = self.track.route.start
         self._ahead.popleft()
         here.left, plan.claimed = True, plan.claimed + 1
         following[0].enter, self.claimed_at = -INF, now
-        following[0].end = start + vertex_at(self.tracked.course, end - start)
-        coordinator.gaps.close(self.member)
+        following[0].end = start + vertex_at(self.track.course, end - start)
+        coordinator.gaps.close(self.slot)
         coordinator.traffic.starvation.forget(plan.name)
         return True
 
     def _face(self, coordinator: Coordinator, move: Move, on_route: bool) -> None:
         """A disc can turn towards its next move while it waits for it."""
-        if move.turn > SHARP and (state := self.tracked.state):
+        if move.turn > SHARP and (state := self.track.state):
             if not on_route:
                 self._reroute(coordinator, self._upcoming(), claiming=False)
-            traffic, k = coordinator.traffic, self.member.slot
-            gate = traffic.bounds.gate.item(k)
-            if abs(wrap_angle(state.yaw - self.tracked.course.heading(gate + 1e-5))) > 0.2:
-                traffic.pacing.turn_at[k] = gate
+            traffic, k = coordinator.traffic, self.slot.index
+            claim_end = traffic.bounds.claim_end.item(k)
+            if abs(wrap_angle(state.yaw - self.track.course.heading(claim_end + 1e-5))) > 0.2:
+                traffic.policy_state.turn_at[k] = claim_end
 
     def _upcoming(self) -> list[Move]:
         """The moves that can be on one route."""
@@ -157,35 +157,35 @@ class Journey:
         return moves
 
     def _reroute(self, coordinator: Coordinator, moves: list[Move], claiming: bool) -> None:
-        old, here = self.tracked.route, self.plan.last_claimed
+        old, here = self.track.route, self.plan.last_claimed
         if claiming and self.at_rest:
-            route, parts = setting_out(old, here.stand, moves), [here.end]
+            route, parts = setting_out(old, here.stop_pose, moves), [here.end]
         else:
-            driven = old.start + self.tracked.s
+            driven = old.start + self.track.s
             parts = self.parts[max(sum(end < driven - 1e-3 for end in self.parts) - 1, 0) :]
             end = vertex_at(old.course, here.end - old.start)
             route = going_on(old, parts[0] - old.start, end, moves)
-            last = route.start + gate_at(route.course, here.end - route.start)
+            last = route.start + claim_end_at(route.course, here.end - route.start)
             parts = [parts[0], *(end for end in parts[1:-1] if end < last - 1e-3), last]
         claimed = [vertex_at(route.course, end - route.start) for end in parts]
-        gate = -INF
+        claim_end = -INF
         if claiming:
-            gate = gate_at(route.course, here.end + moves[0].length - route.start)
-            parts.append(route.start + gate)
-        coordinator.mission_claims.reroute(self.member, route, claimed, gate)
+            claim_end = claim_end_at(route.course, here.end + moves[0].length - route.start)
+            parts.append(route.start + claim_end)
+        coordinator.mission_claims.reroute(self.slot, route, claimed, claim_end)
         self.parts, self._ahead = parts, deque(moves)
 
     def _note_refusal(self, coordinator: Coordinator, refusal: Refusal, now: float) -> None:
-        members, plan = coordinator.traffic.members, self.plan
+        slots, plan = coordinator.traffic.slots, self.plan
         names = [name for name in refusal.robots if name != plan.name]
         self.waits_for, self.refused = names[0] if names else "", bool(names)
-        fixed = [members[n] for n in names if n in members and not members[n].course.routed]
+        fixed = [slots[n] for n in names if n in slots and not slots[n].course.is_mission_route]
         self.refused_since = INF if fixed else min(self.refused_since, now)
         if fixed:
             coordinator.traffic.starvation.note_denial(plan.name, fixed[0])
             self._retry_at = now + _RETRY
             for move in self._upcoming()[:1]:
-                coordinator.gaps.ask(self.member, _way_of(move, self.tracked.route))
+                coordinator.gaps.ask(self.slot, _way_of(move, self.track.route))
 
 
 def _comes_first(visit: Visit) -> Visit | None:
@@ -193,13 +193,13 @@ def _comes_first(visit: Visit) -> Visit | None:
     plan, enter, move = visit.plan, visit.enter, visit.move
     assert move is not None
     for held in move.holds:
-        for spot in held.near:
+        for resource in held.near:
             # In a mutex group it is not enough to follow: the other has to be out.
-            alone = held.group and held.group == spot.group
-            for other in spot.stays:
+            alone = held.group and held.group == resource.group
+            for other in resource.stays:
                 if other.enter < enter and (alone or not other.left) and other.plan is not plan:
                     return other
-            for other in spot.passes:
+            for other in resource.passes:
                 if other.enter < enter and (alone or other.enter > -INF) and other.plan is not plan:
                     return other
     return None

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..geometry.path import Path
 from ..protocol import fingerprints
 from ..site.scenario import Goal
-from .mission import Agent, Mission, Outcome
+from .mission import Mission, MissionQueue, Outcome
 
 OPEN = "o"
 LETTERS = {"d": Outcome.DONE, "c": Outcome.CANCELLED, "r": Outcome.REFUSED, OPEN: Outcome.OPEN}
@@ -33,44 +33,53 @@ class Progress(NamedTuple):
     """A fingerprint of where its home or its path lies."""
 
 
-def beginning(agent: Agent) -> Progress:
-    robot = agent.robot
+def beginning(mission_queue: MissionQueue) -> Progress:
+    robot = mission_queue.robot
     return Progress(
-        identity=agent.tracked.fingerprint ^ goals_checksum(robot.goals),
+        identity=mission_queue.track.fingerprint ^ goals_checksum(robot.goals),
         stays=robot.stay,
         places=_places(robot.goals),
         way=fingerprints.of_points(robot.course.path),
     )
 
 
-def progress_of(agent: Agent) -> Progress:
-    outcomes = "".join(_LETTER_OF[mission.outcome] for mission in agent.goals)
-    progress = beginning(agent)._replace(
-        outcomes=outcomes.rstrip(OPEN), free_at=agent.free_at, stays=agent.stays, roams=agent.roams
+def progress_of(mission_queue: MissionQueue) -> Progress:
+    outcomes = "".join(_LETTER_OF[mission.outcome] for mission in mission_queue.goals)
+    progress = beginning(mission_queue)._replace(
+        outcomes=outcomes.rstrip(OPEN),
+        free_at=mission_queue.free_at,
+        stays=mission_queue.stays,
+        roams=mission_queue.roams,
     )
-    if (mission := agent.mission) and mission not in agent.goals:
+    if (mission := mission_queue.mission) and mission not in mission_queue.goals:
         return progress._replace(goal=mission.wish, set_out=mission.set_out)
     return progress
 
 
-def restore(agent: Agent, progress: Progress) -> None:
+def restore(mission_queue: MissionQueue, progress: Progress) -> None:
     """The mission that it was sent on comes first, and then the goals that are still open."""
     for mission, letter in zip(
-        agent.goals, progress.outcomes.ljust(len(agent.goals), OPEN), strict=False
+        mission_queue.goals, progress.outcomes.ljust(len(mission_queue.goals), OPEN), strict=False
     ):
         outcome = LETTERS[letter]
         if outcome is not mission.outcome:
             unserved = outcome in (Outcome.CANCELLED, Outcome.REFUSED)
             mission.outcome = outcome
             mission.reason = "under an earlier manager" if unserved else ""
-    missions = deque(mission for mission in agent.goals if mission.outcome is Outcome.OPEN)
+    missions = deque(mission for mission in mission_queue.goals if mission.outcome is Outcome.OPEN)
     if progress.goal is not None:
         # A standby may have been sent the same mission, and owe a result for it.
-        sent = _sent_already(agent, progress.goal) or Mission.to(agent.name, progress.goal)
+        sent = _sent_already(mission_queue, progress.goal) or Mission.to(
+            mission_queue.name, progress.goal
+        )
         sent.goal, sent.set_out = progress.goal.target, progress.set_out
         missions.appendleft(sent)
-    agent.missions = missions
-    agent.free_at, agent.stays, agent.roams = progress.free_at, progress.stays, progress.roams
+    mission_queue.missions = missions
+    mission_queue.free_at, mission_queue.stays, mission_queue.roams = (
+        progress.free_at,
+        progress.stays,
+        progress.roams,
+    )
 
 
 @lru_cache(maxsize=4096)
@@ -89,9 +98,9 @@ def _places(goals: tuple[Goal, ...]) -> tuple[str, ...]:
     return tuple(str(goal.target) for goal in goals)
 
 
-def _sent_already(agent: Agent, goal: Goal) -> Mission | None:
-    first = agent.mission
-    if first is None or first in agent.goals or first.outcome is not Outcome.OPEN:
+def _sent_already(mission_queue: MissionQueue, goal: Goal) -> Mission | None:
+    first = mission_queue.mission
+    if first is None or first in mission_queue.goals or first.outcome is not Outcome.OPEN:
         return None
     if (first.yaw, first.timeout, first.stay) != (goal.yaw, goal.timeout, goal.stay):
         return None

@@ -12,13 +12,13 @@ from ..geometry.model import Model
 from ..geometry.part import straight
 from ..geometry.wall_clearance import WallClearance
 from ..geometry.wall_contacts import surroundings_of
-from ..planning.reservation_table import Plan, Timetable, Visit
+from ..planning.reservation_table import Plan, ReservationTable, Visit
 from ..planning.roadmap.cramped import survey
 from ..planning.roadmap.crossings import Crossings
 from ..planning.roadmap.network import Network
-from ..planning.roadmap.resources import Ground
+from ..planning.roadmap.resources import ResourceIndex
 from ..planning.roadmap.roadmap import Roadmap
-from ..safety.view import Tracked
+from ..safety.view import RobotView
 from ..site.scenario import Robot, Scenario
 from .routes import first_stop
 
@@ -29,9 +29,9 @@ _ARCS_A_ROBOT, _MOST_ARCS = 400, 30_000
 class Roadmaps:
     """They share one `ground`. A change to them breaks the plans in `table` that it spoils."""
 
-    def __init__(self, scenario: Scenario, table: Timetable) -> None:
+    def __init__(self, scenario: Scenario, table: ReservationTable) -> None:
         largest = max((robot.course.model.clearance for robot in scenario.robots), default=1)
-        self.ground = Ground(5 * largest)
+        self.ground = ResourceIndex(5 * largest)
         self.crossings = Crossings()
         self.walls = scenario.walls
         if self.walls:
@@ -52,7 +52,11 @@ class Roadmaps:
             roadmap = self._roadmaps[model, graph] = self.new(self._lanes, model, graph)
             survey(roadmap)
             self._block(roadmap)
-            _ = roadmap.guide.shares, roadmap.guide.regions, roadmap.network.lanes_near((0, 0), 0)
+            _ = (
+                roadmap.heuristic.shares,
+                roadmap.heuristic.regions,
+                roadmap.network.lanes_near((0, 0), 0),
+            )
             arcs = sum(lane["length"] for lane in roadmap.network.lanes) / (2 * model.clearance)
             if arcs < min(_ARCS_A_ROBOT * self._fleet[model, graph], _MOST_ARCS):
                 roadmap.lay_out()
@@ -71,15 +75,15 @@ class Roadmaps:
             self._clearances[model] = WallClearance(self.walls, model, stated)
         return self._clearances.get(model)
 
-    def first_stop(self, tracked: Tracked, reach: float) -> float:
+    def first_stop(self, track: RobotView, max_stop_s: float) -> float:
         """How far along its route a robot has to get, to be planned from there."""
-        course = tracked.course
+        course = track.course
 
         def is_clear(s: float) -> bool:
             pose = straight(course.model, [course.path.point(s)], course.heading(s))
             return not self.crossings.crossed_by(pose)
 
-        return first_stop(tracked.route, tracked.s, reach, is_clear)
+        return first_stop(track.route, track.s, max_stop_s, is_clear)
 
     def note_crossings(self, progress: Mapping[Course, float]) -> None:
         new = bool(progress.keys() - self.crossings.courses)
@@ -103,8 +107,8 @@ class Roadmaps:
         for roadmap in self._roadmaps.values():
             self._block(roadmap)
         for plan in self._table.plans:
-            if plan.aim:
-                plan.aim.to_go = ()
+            if plan.request:
+                plan.request.to_go = ()
             plan.look_again()
             if lanes_changed and _enters_closed_lane(plan):
                 self._table.broken[plan] = None
@@ -117,11 +121,12 @@ class Roadmaps:
             lane
             for visit in self._staying
             for lane in network.lanes_near(
-                visit.stand.node.point,
-                _least_radius(network.model) + _least_radius(visit.stand.spot.part.shape.model),
+                visit.stop_pose.node.point,
+                _least_radius(network.model)
+                + _least_radius(visit.stop_pose.resource.part.shape.model),
             )
         }
-        roadmap.guide.block(shut, jammed)
+        roadmap.heuristic.block(shut, jammed)
         if shut != roadmap.closed:
             roadmap.close(shut)
 

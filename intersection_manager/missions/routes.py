@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from ..geometry.arrays import Point
 from ..geometry.course import SHORT_OF_A_TURN, Course
 from ..geometry.path import Path, SpeedLimit
-from ..planning.roadmap.moves import Move, Stand
+from ..planning.roadmap.moves import Move, StopPose
 from ..planning.roadmap.network import STRAIGHT
 from ..protocol.routes import Route, continues, mission_course
 
@@ -15,14 +15,14 @@ _CLEAR_OF_A_TURN = 1e-3
 """A robot that is found turning drives on this far [m], after which its heading is known."""
 
 
-def setting_out(old: Route, stand: Stand, moves: Sequence[Move]) -> Route:
+def setting_out(old: Route, stop_pose: StopPose, moves: Sequence[Move]) -> Route:
     """A route that begins where the old one ends."""
     course, first = old.course, moves[0]
     here = course.path.point(course.end)
     if not first.runs:
         path = Path([here], heading=first.head.heading)
     else:
-        aligned = course.model.needs_heading and not stand.free and first.turn < STRAIGHT
+        aligned = course.model.needs_heading and not stop_pose.free and first.turn < STRAIGHT
         path = _path([here], [], 0.0, moves, course, first.runs[0].backwards, aligned)
     return Route(mission_course(path, course.model), old.start + course.end)
 
@@ -44,14 +44,16 @@ def going_on(old: Route, since: float, end: float, moves: Sequence[Move] = ()) -
 
 
 def first_stop(
-    route: Route, s: float, reach: float, is_clear: Callable[[float], bool] = math.isfinite
+    route: Route, s: float, max_stop_s: float, is_clear: Callable[[float], bool] = math.isfinite
 ) -> float:
-    """The first distance from `reach` on at which the route could end, and that `is_clear`."""
+    """The first distance from `max_stop_s` on at which the route could end, and that `is_clear`."""
     course = route.course
-    if course.any_heading and not reach and is_clear(0.0):
+    if course.any_heading and not max_stop_s and is_clear(0.0):
         return 0.0
-    turn = course.next_turn(reach) if course.model.needs_heading else None
-    least = max(reach + _CLEAR_OF_A_TURN * bool(turn and turn.s < reach + 1e-4), _CLEAR_OF_A_TURN)
+    turn = course.next_turn(max_stop_s) if course.model.needs_heading else None
+    least = max(
+        max_stop_s + _CLEAR_OF_A_TURN * bool(turn and turn.s < max_stop_s + 1e-4), _CLEAR_OF_A_TURN
+    )
     if vertex_at(course, least) < least:  # It would be taken for that vertex, which it has passed.
         least += SHORT_OF_A_TURN
     distances = course.path.distances.tolist()
@@ -72,7 +74,7 @@ def vertex_at(course: Course, s: float) -> float:
     return float(distances[k]) if abs(distances[k] - s) <= 1e-5 else s
 
 
-def gate_at(course: Course, s: float) -> float:
+def claim_end_at(course: Course, s: float) -> float:
     """Where a claim up to a stand ends. A turn there belongs to the next move."""
     s = vertex_at(course, s)
     return s - SHORT_OF_A_TURN if course.model.footprint.swing and s < course.end else s

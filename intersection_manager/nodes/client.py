@@ -12,12 +12,12 @@ from rclpy.validate_namespace import validate_namespace
 
 from ..deployment.no_manager import NoManager
 from ..errors import InputError
-from .runtime import Part, Runtime, running
+from .runtime import Component, Runtime, running
 
 Self = TypeVar("Self", bound="Client")
 
 
-class Client(Part):
+class Client(Component):
     """`patience` is how long [s] the manager may take to appear, and to answer."""
 
     def __init__(self, runtime: Runtime, namespace: str, patience: float) -> None:

@@ -17,7 +17,7 @@ _HEADER = b"\0\1\0\0"
 _CODES = {"double": "d", "uint64": "Q", "uint8": "B", "boolean": "?"}
 
 
-class Layout:
+class MessageLayout:
     """Of the message type `kind`. Values are given and returned in the order of `names`."""
 
     def __init__(self, kind: Any, names: Sequence[str], robot: str) -> None:

@@ -19,12 +19,12 @@ from ..deployment.parameters import ControllerParameters
 from ..errors import InputError
 from ..geometry.pose import Velocity
 from ..tools.calibration.fix_log import FixLog
-from ..tools.calibration.plan import Plan
+from ..tools.calibration.plan import CalibrationPlan
 from ..tools.calibration.survey import PERIOD, Survey
 from .cmd_vel import subscribe_velocity
 from .controller.pose_input import PoseInput
 from .pulse import PulsedPublisher
-from .runtime import Part, Runtime, control_timer, now, running, steady_now, steady_timer
+from .runtime import Component, Runtime, control_timer, now, running, steady_now, steady_timer
 
 DISCOVERY = 3.0
 """How long [s] it looks out for a controller, once it has found the base."""
@@ -65,10 +65,10 @@ class Wiring:
         return arguments + [word for rule in rules for word in ("-r", rule)]
 
 
-class Measurer(Part):
+class Measurer(Component):
     """It publishes nothing until it knows that it has the base to itself."""
 
-    def __init__(self, plan: Plan, parameters: ControllerParameters) -> None:
+    def __init__(self, plan: CalibrationPlan, parameters: ControllerParameters) -> None:
         self.node = node = Node(f"measure_{os.getpid()}")
         localiser = FixLog(not parameters.pose_source.startswith("odom"), parameters.pose_timeout)
         self.survey = Survey(plan, localiser, partial(now, node))
@@ -144,7 +144,7 @@ class Measurer(Part):
         return lack and (self._pose.wrong_frame or lack.replace("use_sim_time", "--use-sim-time"))
 
 
-def measure(plan: Plan, wiring: Wiring, on_run: Callable[[Survey], None]) -> Survey:
+def measure(plan: CalibrationPlan, wiring: Wiring, on_run: Callable[[Survey], None]) -> Survey:
     """Drive the whole plan, or raise. However it ends, the base is told to stop."""
     with running(wiring.ros_arguments()) as runtime, _ending_on_any_key(runtime):
         measurer = Measurer(plan, wiring.parameters)

@@ -10,7 +10,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_msgs.msg import String
 
-from ..controller.watchdog.cmd_vel_gate import Activity, Hush
+from ..controller.watchdog.cmd_vel_gate import Activity, CmdVelGate
 from ..geometry.pose import Velocity
 from . import qos
 from .cmd_vel import OwnStamps, VelocityPublisher
@@ -25,7 +25,7 @@ class PulsedPublisher(VelocityPublisher):
         super().__init__(node, stamped)
         self._pulse = node.create_publisher(String, TOPIC, qos.PULSE)
         self._pulses = OwnStamps()
-        self._hush = Hush()
+        self._hush = CmdVelGate()
         self._lets_go = False
         self._listeners = 0
 

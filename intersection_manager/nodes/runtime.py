@@ -37,7 +37,7 @@ _UPTIME = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 _BOOTED = time.time() - time.clock_gettime(_UPTIME)
 
 
-class Part:
+class Component:
     """One job, done on a node."""
 
     node: Node
@@ -57,11 +57,11 @@ class Runtime:
 
     def __init__(self) -> None:
         self.interrupted = False
-        self._parts: list[Part] = []
+        self._parts: list[Component] = []
         self._executor = SingleThreadedExecutor()
         self._alarm = Alarm(self._executor, _POLL)
 
-    def add(self, part: Part) -> None:
+    def add(self, part: Component) -> None:
         self._parts.append(part)
         self._executor.add_node(part.node)
 
@@ -111,7 +111,7 @@ def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
             signal.signal(number, signal.SIG_IGN if runtime.interrupted else handler)
 
 
-def run(create: Callable[[], Sequence[Part]]) -> int:
+def run(create: Callable[[], Sequence[Component]]) -> int:
     """The `main` of a node process."""
     try:
         with running() as runtime:

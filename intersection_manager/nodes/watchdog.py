@@ -8,26 +8,26 @@ from rclpy.node import Node
 
 from ..controller.allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
 from ..controller.watchdog.cmd_vel_gate import Activity
-from ..controller.watchdog.command_timeout import DeadMan
-from ..controller.watchdog.source import Ward
+from ..controller.watchdog.command_timeout import CommandTimeout
+from ..controller.watchdog.source import WatchdogSource
 from ..deployment.parameters import BaseParameters
 from ..geometry.pose import Velocity
 from . import heartbeat, pulse, qos
 from .cmd_vel import VelocityPublisher, subscribe_velocity
 from .diagnostics import WARN, Diagnostics, Finding, check
 from .messages import VehicleState
-from .runtime import Part, control_timer, declare, run, steady_now
+from .runtime import Component, control_timer, declare, run, steady_now
 
 _ROUNDING = 1e-6
 """Slack [s], so that the look which falls on the deadline is not a hair too early."""
 
 
-class Watchdog(Part):
+class Watchdog(Component):
     def __init__(self) -> None:
         self.node = node = Node("watchdog")
         stamped = declare(node, BaseParameters).stamped
-        self._dead_man = DeadMan()
-        self._ward = Ward()
+        self._dead_man = CommandTimeout()
+        self._ward = WatchdogSource()
         self._heard = time.monotonic()
         self._base = VelocityPublisher(node, stamped)
         self._heartbeat = heartbeat.Heartbeat(node)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ..errors import Refusal
 from ..geometry.course import Course
-from ..safety.view import Member
+from ..safety.view import RobotSlot
 from .late_arrivals import LateArrivals
-from .policies.base_policy import Gatekeeper
+from .policies.base_policy import BasePolicy
 from .priority_search import Gridlock, claim_last, search_priorities
 from .traffic import Stretch, Traffic
 
@@ -19,14 +19,14 @@ _PATIENCE = 10.0
 """How long [s] a robot stands for arrivals that could enter only by going before it."""
 
 
-class Entrant(NamedTuple):
+class AdmissionRequest(NamedTuple):
     """A robot to be put on the floor. Where it is, the core knows."""
 
     name: str
     weight: float = 1.0
     waited: float = 0.0
     """How long [s] it has been asking to enter."""
-    gate: float = 0.0
+    claim_end: float = 0.0
     """How far a robot on a mission has to claim, to get to where it can be planned from."""
     sent: bool = False
     """It is on a mission's route, and not at home or on its own path."""
@@ -37,7 +37,7 @@ class Entrant(NamedTuple):
     """Its route only leads onto its own path, so it will not stay where that ends."""
 
 
-_Placed = Mapping[Member, Entrant]
+_Placed = Mapping[RobotSlot, AdmissionRequest]
 
 
 class Admission:
@@ -49,7 +49,7 @@ class Admission:
     def __init__(
         self,
         traffic: Traffic,
-        policy: Gatekeeper,
+        policy: BasePolicy,
         late_arrivals: LateArrivals,
         endless: Iterable[Course],
     ) -> None:
@@ -59,9 +59,9 @@ class Admission:
         self._endless = set(endless)
         self._ranked = {name for pair in traffic.given for name in pair}
 
-    def place(self, entrants: Collection[Entrant], under_way: bool) -> None:
+    def place(self, entrants: Collection[AdmissionRequest], under_way: bool) -> None:
         """Place robots together at the start, or one among those `under_way`."""
-        traffic, placed = self._traffic, dict[Member, Entrant]()
+        traffic, placed = self._traffic, dict[RobotSlot, AdmissionRequest]()
 
         def work() -> None:
             for entrant in entrants:
@@ -74,9 +74,9 @@ class Admission:
         try:
             traffic.requests.attempt(work)
         except Refusal:
-            for member in placed:
-                traffic.remove(member)
-                self._late_arrivals.awaited.pop(member, None)
+            for slot in placed:
+                traffic.remove(slot)
+                self._late_arrivals.awaited.pop(slot, None)
             raise
         for entrant in entrants:
             if not entrant.sent:
@@ -91,91 +91,91 @@ class Admission:
                 cause = f"{name} would stay for good in the way of path '{other.path.name}'"
                 raise Refusal(f"{cause}, which never empties", name)
 
-    def _place(self, entrant: Entrant, placed: dict[Member, Entrant]) -> None:
+    def _place(self, entrant: AdmissionRequest, placed: dict[RobotSlot, AdmissionRequest]) -> None:
         traffic, courses = self._traffic, len(self._traffic.conflict_map)
-        member = traffic.requests.place(entrant.name, entrant.squeeze, entrant.gate)
-        traffic.add(member, entrant.weight, entrant.waited)
-        traffic.pacing.beyond[member.slot] = math.inf if entrant.joins else 0.0
-        placed[member] = entrant
-        if len(traffic.conflict_map) > courses or self._policy.layout.overflows(member.course):
+        slot = traffic.requests.place(entrant.name, entrant.squeeze, entrant.claim_end)
+        traffic.add(slot, entrant.weight, entrant.waited)
+        traffic.policy_state.beyond[slot.index] = math.inf if entrant.joins else 0.0
+        placed[slot] = entrant
+        if len(traffic.conflict_map) > courses or self._policy.layout.overflows(slot.course):
             self._policy.survey()
         if not entrant.sent:
-            self.vet(member.name, member.course)
+            self.vet(slot.name, slot.course)
 
-    def _vet_home(self, member: Member) -> None:
+    def _vet_home(self, slot: RobotSlot) -> None:
         """Refuse a robot whose home lies where one on a fixed path has yet to pass."""
         traffic = self._traffic
-        for other in (m for m in traffic.members.values() if not m.course.routed):
-            conflicts = traffic.conflict_map.between(other.course, member.course)
-            if any(conflict.exit > traffic.bounds.s[other.slot] for conflict in conflicts):
-                cause = f"{member} would stay for good in the way of {other}"
-                raise Refusal(cause, other.name, member.name)
+        for other in (m for m in traffic.slots.values() if not m.course.is_mission_route):
+            conflicts = traffic.conflict_map.between(other.course, slot.course)
+            if any(conflict.exit > traffic.bounds.s[other.index] for conflict in conflicts):
+                cause = f"{slot} would stay for good in the way of {other}"
+                raise Refusal(cause, other.name, slot.name)
 
-    def _check_start(self, member: Member, entrant: Entrant) -> None:
-        self._traffic.requests.check_clear(member)
+    def _check_start(self, slot: RobotSlot, entrant: AdmissionRequest) -> None:
+        self._traffic.requests.check_clear(slot)
         if not entrant.sent:
-            self._late_arrivals.keep(member, entrant.outside)
-            if member.course.routed:
-                self._vet_home(member)
+            self._late_arrivals.keep(slot, entrant.outside)
+            if slot.course.is_mission_route:
+                self._vet_home(slot)
 
-    def _claimed(self, member: Member) -> None:
-        if not member.course.routed:
-            self._policy.claimed(member)
+    def _claimed(self, slot: RobotSlot) -> None:
+        if not slot.course.is_mission_route:
+            self._policy.claimed(slot)
 
     def _start(self, placed: _Placed) -> None:
         bounds = self._traffic.bounds
-        for member, entrant in placed.items():
-            self._check_start(member, entrant)
+        for slot, entrant in placed.items():
+            self._check_start(slot, entrant)
         if any(map(self._is_tangled, placed)):
             self._open_all(placed, _TRIALS_AT_START)
         else:
             self._claim_together(placed)
-        for member in sorted(placed, key=lambda m: bounds.gate[m.slot] - bounds.s[m.slot]):
-            self._claimed(member)
+        for slot in sorted(placed, key=lambda m: bounds.claim_end[m.index] - bounds.s[m.index]):
+            self._claimed(slot)
 
     def _claim(self, placed: _Placed) -> None:
         """The first claim of one robot among those under way."""
-        ((member, entrant),) = placed.items()
+        ((slot, entrant),) = placed.items()
         traffic, reachability = self._traffic, self._traffic.reachability
-        self._check_start(member, entrant)
-        if self._is_tangled(member):
+        self._check_start(slot, entrant)
+        if self._is_tangled(slot):
             self._open_all(placed, _TRIALS_UNDER_WAY)
             return
-        stretch = self._first_stretch(member, placed)
-        meetings = traffic.view.meetings(member, stretch.gate)
+        stretch = self._first_stretch(slot, placed)
+        new_conflicts = traffic.view.new_conflicts(slot, stretch.claim_end)
         last = True
-        for meeting in meetings:
+        for meeting in new_conflicts:
             if not traffic.allows(meeting):
                 last = False
                 starves = entrant.outside and self._is_kept_waiting(meeting.higher)
                 if starves or not traffic.allows(meeting.reversed()):
                     other = meeting.higher.name
-                    raise Refusal(f"{other} is in the way of {member}", other, member.name)
-        rest = reachability.bound(member, stretch.gate, meetings, reachability.assured)
+                    raise Refusal(f"{other} is in the way of {slot}", other, slot.name)
+        rest = reachability.bound(slot, stretch.claim_end, new_conflicts, reachability.assured)
         if last and rest >= stretch.clear_by:
-            claim_last(traffic, member, stretch, rest)
+            claim_last(traffic, slot, stretch, rest)
         else:
             try:
-                search_priorities(traffic, {member: stretch}, _TRIALS_UNDER_WAY)
+                search_priorities(traffic, {slot: stretch}, _TRIALS_UNDER_WAY)
             except Gridlock:
-                on_a_path = not member.course.routed
-                if not (on_a_path and self._policy.join_loop(member, stretch, entrant.waited)):
+                on_a_path = not slot.course.is_mission_route
+                if not (on_a_path and self._policy.join_loop(slot, stretch, entrant.waited)):
                     raise
                 return
-        self._claimed(member)
+        self._claimed(slot)
 
-    def _is_kept_waiting(self, member: Member) -> bool:
+    def _is_kept_waiting(self, slot: RobotSlot) -> bool:
         """Whether it has stood long, and will get through unless more arrivals go before it."""
-        traffic, pacing, k = self._traffic, self._traffic.pacing, member.slot
-        if pacing.permitted_at[k] > traffic.now - _PATIENCE or traffic.is_detained(member):
+        traffic, policy_state, k = self._traffic, self._traffic.policy_state, slot.index
+        if policy_state.permitted_at[k] > traffic.now - _PATIENCE or traffic.is_detained(slot):
             return False
-        return bool(traffic.bounds.s[k] < pacing.clear_by[k] <= traffic.likely_rests()[k])
+        return bool(traffic.bounds.s[k] < policy_state.clear_by[k] <= traffic.likely_rests()[k])
 
-    def _first_stretch(self, member: Member, placed: _Placed) -> Stretch:
-        s = self._traffic.bounds.reach[member.slot]
-        if member.course.routed:
-            return self._traffic.stretch_to(member, max(s, placed[member].gate))
-        return self._policy.stretch(member, s)
+    def _first_stretch(self, slot: RobotSlot, placed: _Placed) -> Stretch:
+        s = self._traffic.bounds.max_stop_s[slot.index]
+        if slot.course.is_mission_route:
+            return self._traffic.stretch_to(slot, max(s, placed[slot].claim_end))
+        return self._policy.stretch(slot, s)
 
     def _claim_together(self, placed: _Placed) -> None:
         """Each claims as little as will do: more, if its exit is full of others who start too."""
@@ -185,39 +185,37 @@ class Admission:
             try:
                 return search_priorities(traffic, stretches, _TRIALS_AT_START)
             except Gridlock:
-                for member, (_, gate) in stretches.items():
-                    if gate < math.inf and not member.course.routed:
-                        stretches[member] = policy.stretch_beyond(member, gate)
+                for slot, (_, claim_end) in stretches.items():
+                    if claim_end < math.inf and not slot.course.is_mission_route:
+                        stretches[slot] = policy.stretch_beyond(slot, claim_end)
         return self._open_all(placed, _TRIALS_AT_START)
 
     def _open_all(self, placed: _Placed, trials: int) -> None:
         """Settle everybody's whole way at once; closed paths and missions keep their gates."""
         traffic, bounds = self._traffic, self._traffic.bounds
         stretches = {}
-        for member in traffic.members.values():
-            keeps_gates = member.course.path.closed or member.course.routed
-            if not keeps_gates and bounds.gate[member.slot] < math.inf:
-                stretches[member] = Stretch.whole(member)
-            elif bounds.gate[member.slot] == -math.inf:
-                stretches[member] = self._first_stretch(member, placed)
+        for slot in traffic.slots.values():
+            keeps_gates = slot.course.path.closed or slot.course.is_mission_route
+            if not keeps_gates and bounds.claim_end[slot.index] < math.inf:
+                stretches[slot] = Stretch.whole(slot)
+            elif bounds.claim_end[slot.index] == -math.inf:
+                stretches[slot] = self._first_stretch(slot, placed)
         search_priorities(traffic, stretches, trials)
-        for member, stretch in stretches.items():
-            if stretch.gate == math.inf:
-                traffic.open.add(member)
-                self._policy.claimed(member)
+        for slot, stretch in stretches.items():
+            if stretch.claim_end == math.inf:
+                traffic.open.add(slot)
+                self._policy.claimed(slot)
 
-    def _is_tangled(self, member: Member) -> bool:
+    def _is_tangled(self, slot: RobotSlot) -> bool:
         """Whether it has given priorities, parks in another's way, or another parks in its."""
-        traffic, course = self._traffic, member.course
-        if course.routed:
+        traffic, course = self._traffic, slot.course
+        if course.is_mission_route:
             return False
-        parked = {m.course for m in traffic.parking if m is not member}
-        tangled = member.name in self._ranked
+        parked = {m.course for m in traffic.parking if m is not slot}
+        tangled = slot.name in self._ranked
         for conflict in traffic.conflict_map.conflicts(course) if parked or course.stays else []:
             other = conflict.other
             if course.stays and conflict.exit > course.end:
-                tangled |= any(
-                    m.course is other for m in traffic.members.values() if m is not member
-                )
+                tangled |= any(m.course is other for m in traffic.slots.values() if m is not slot)
             tangled |= other in parked and conflict.zone.exits[1 - conflict.side] > other.end
         return tangled

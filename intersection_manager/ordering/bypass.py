@@ -6,8 +6,8 @@ import numpy as np
 
 from ..errors import Refusal
 from ..geometry.arrays import Bools, Floats
-from ..safety.view import Member, Priority
-from .policies.base_policy import Gatekeeper
+from ..safety.view import Priority, RobotSlot
+from .policies.base_policy import BasePolicy
 from .reachability import ROUNDING
 from .traffic import Traffic
 
@@ -27,13 +27,13 @@ class Bypass:
     So it takes nobody's place in a lane, and the stalled robot can go on when it is able to.
     """
 
-    def __init__(self, traffic: Traffic, policy: Gatekeeper) -> None:
+    def __init__(self, traffic: Traffic, policy: BasePolicy) -> None:
         self._traffic = traffic
         self._policy = policy
-        self._due: dict[Member, float] = {}
+        self._due: dict[RobotSlot, float] = {}
 
-    def left(self, member: Member) -> None:
-        self._due.pop(member, None)
+    def left(self, slot: RobotSlot) -> None:
+        self._due.pop(slot, None)
 
     def step(self, wanted: Floats) -> None:
         """Let one robot try that is about to be held up by a stall."""
@@ -44,77 +44,79 @@ class Bypass:
         rests, stuck = traffic.rests_behind_stalls(), traffic.stuck()
         soon = wanted + _LOOKAHEAD * bounds.speed > rests
         held_up = [
-            member
-            for member in bounds.at(np.flatnonzero(soon & stuck & ~stalled))
-            if self._is_due(member) and self._rows_to_pass(member, rests, stuck)
+            slot
+            for slot in bounds.at(np.flatnonzero(soon & stuck & ~stalled))
+            if self._is_due(slot) and self._rows_to_pass(slot, rests, stuck)
         ]
         denied = [
-            member
-            for member, (blocker, _) in self._policy.denials.items()
-            if stuck[blocker.slot] and not stuck[member.slot] and self._is_due(member)
+            slot
+            for slot, (blocker, _) in self._policy.denials.items()
+            if stuck[blocker.index] and not stuck[slot.index] and self._is_due(slot)
         ]
-        member = min([*held_up, *denied], key=lambda m: self._due.get(m, -math.inf), default=None)
-        if member:
-            self._due[member] = traffic.now + _RETRY
-            self._try(member, claims_first=member in denied)
+        slot = min([*held_up, *denied], key=lambda m: self._due.get(m, -math.inf), default=None)
+        if slot:
+            self._due[slot] = traffic.now + _RETRY
+            self._try(slot, claims_first=slot in denied)
 
-    def _is_due(self, member: Member) -> bool:
-        return self._due.get(member, -math.inf) <= self._traffic.now
+    def _is_due(self, slot: RobotSlot) -> bool:
+        return self._due.get(slot, -math.inf) <= self._traffic.now
 
-    def _try(self, member: Member, claims_first: bool) -> None:
-        traffic, k = self._traffic, member.slot
-        gate = traffic.bounds.gate.item(k)
+    def _try(self, slot: RobotSlot, claims_first: bool) -> None:
+        traffic, k = self._traffic, slot.index
+        claim_end = traffic.bounds.claim_end.item(k)
         try:
             with traffic.trial():
-                traffic.requests.attempt(lambda: self._pass(member, claims_first))
+                traffic.requests.attempt(lambda: self._pass(slot, claims_first))
         except Refusal:
             return
-        if traffic.bounds.gate[k] > gate:
-            self._policy.claimed(member)
+        if traffic.bounds.claim_end[k] > claim_end:
+            self._policy.claimed(slot)
 
-    def _pass(self, member: Member, claims: bool) -> None:
-        traffic, reachability, k = self._traffic, self._traffic.reachability, member.slot
-        needed = np.minimum(reachability.assured, traffic.bounds.gate - traffic.pacing.deadband)
+    def _pass(self, slot: RobotSlot, claims: bool) -> None:
+        traffic, reachability, k = self._traffic, self._traffic.reachability, slot.index
+        needed = np.minimum(
+            reachability.assured, traffic.bounds.claim_end - traffic.policy_state.deadband
+        )
         stuck, before = traffic.stuck(), traffic.rests_behind_stalls()
         through = -math.inf
         for _ in range(_MOST_STRETCHES):
             if claims:
-                self._claim_more(member)
-            rows = self._rows_to_pass(member, before, stuck)
+                self._claim_more(slot)
+            rows = self._rows_to_pass(slot, before, stuck)
             for row in rows:
                 through = max(through, _exit_of_the_lower(traffic.priorities.rows[row]))
                 traffic.requests.reverse(row)
-            reachability.reconsider([member])
+            reachability.reconsider([slot])
             rests = traffic.rests_behind_stalls()
             gains = rests[k] > before[k] + ROUNDING
             if not gains or rests[k] < min(through, reachability.assured[k]) - ROUNDING:
-                raise Refusal(f"{member} would not get through either", member.name)
-            if claims and not self._policy.has_room(member, rests):
-                raise Refusal(f"{member} would find no room beyond", member.name)
+                raise Refusal(f"{slot} would not get through either", slot.name)
+            if claims and not self._policy.has_room(slot, rests):
+                raise Refusal(f"{slot} would find no room beyond", slot.name)
             if not reachability.short_of(needed):
                 return
             claims = True
-        raise Refusal(f"{member} would be left standing in another's way", member.name)
+        raise Refusal(f"{slot} would be left standing in another's way", slot.name)
 
-    def _claim_more(self, member: Member) -> None:
-        if member.course.routed or self._traffic.bounds.gate[member.slot] == math.inf:
-            raise Refusal(f"{member} cannot claim any further", member.name)
-        self._traffic.claim_behind_all(member, self._policy.next_stretch(member))
+    def _claim_more(self, slot: RobotSlot) -> None:
+        if slot.course.is_mission_route or self._traffic.bounds.claim_end[slot.index] == math.inf:
+            raise Refusal(f"{slot} cannot claim any further", slot.name)
+        self._traffic.claim_behind_all(slot, self._policy.next_stretch(slot))
 
-    def _rows_to_pass(self, member: Member, rests: Floats, stuck: Bools) -> list[int]:
+    def _rows_to_pass(self, slot: RobotSlot, rests: Floats, stuck: Bools) -> list[int]:
         """The priorities of stuck robots that stop this one, up to the first that has to stay."""
         traffic, graph = self._traffic, self._traffic.priorities
-        gate, stops = traffic.bounds.gate[member.slot], []
-        for row in graph.over(member):
+        claim_end, stops = traffic.bounds.claim_end[slot.index], []
+        for row in graph.over(slot):
             higher = graph.rows[row].higher
-            limit = graph.rows[row].limit(rests.item(higher.slot))
-            if stuck[higher.slot] and limit < gate:
+            limit = graph.rows[row].limit(rests.item(higher.index))
+            if stuck[higher.index] and limit < claim_end:
                 stops.append((limit, row))
         rows = []
         for _, row in sorted(stops):
             priority = graph.rows[row]
             # Missions keep to the order of their plans, which go round a stalled one.
-            planned = member.course.routed and priority.higher.course.routed
+            planned = slot.course.is_mission_route and priority.higher.course.is_mission_route
             if planned or not traffic.allows(priority.reversed()):
                 break
             rows.append(row)

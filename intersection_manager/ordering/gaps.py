@@ -10,8 +10,8 @@ import numpy as np
 from ..geometry.arrays import Floats
 from ..geometry.course import Course
 from ..geometry.path import Path
-from ..safety.view import Member
-from .policies.base_policy import RETRY, Gatekeeper
+from ..safety.view import RobotSlot
+from .policies.base_policy import RETRY, BasePolicy
 from .traffic import Traffic
 
 _Span = tuple[float, float]
@@ -41,18 +41,18 @@ class _Gap:
         return (now - self.since) % (2 * longest) < longest
 
 
-class Gaps:
+class GapMaker:
     """Robots that can still stop wait short of the way, and those that cannot are hurried on.
 
     Missions ask for their gaps. A robot on an open path gets one in a crowded closed path.
     """
 
-    def __init__(self, traffic: Traffic, policy: Gatekeeper) -> None:
+    def __init__(self, traffic: Traffic, policy: BasePolicy) -> None:
         self._traffic = traffic
         self._policy = policy
-        self._gaps: dict[Member, _Gap] = {}
+        self._gaps: dict[RobotSlot, _Gap] = {}
 
-    def ask(self, member: Member, way: Course) -> None:
+    def ask(self, slot: RobotSlot, way: Course) -> None:
         """For the stretch that the robot is to claim next."""
         traffic, conflict_map = self._traffic, self._traffic.conflict_map
         zones = {
@@ -61,11 +61,11 @@ class Gaps:
             if not course.stays
         }
         conflict_map.forget(way)
-        since = self._gaps[member].since if member in self._gaps else traffic.now
-        self._gaps[member] = _Gap(zones, since, traffic.now)
+        since = self._gaps[slot].since if slot in self._gaps else traffic.now
+        self._gaps[slot] = _Gap(zones, since, traffic.now)
 
-    def close(self, member: Member) -> None:
-        self._gaps.pop(member, None)
+    def close(self, slot: RobotSlot) -> None:
+        self._gaps.pop(slot, None)
 
     def barriers(self) -> Floats:
         """By slot, where robots should wait."""
@@ -74,9 +74,9 @@ class Gaps:
         self._gaps = {m: gap for m, gap in self._gaps.items() if traffic.now < gap.asked + _LAPSE}
         for gap in self._gaps.values():
             if gap.is_due(traffic.now):
-                self._hold(barriers, traffic.members.values(), gap)
+                self._hold(barriers, traffic.slots.values(), gap)
         if self._policy.layout.crowded and self._open_a_crowd():
-            barriers = np.minimum(barriers, traffic.pacing.gap)
+            barriers = np.minimum(barriers, traffic.policy_state.gap)
         return barriers
 
     def _open_a_crowd(self) -> bool:
@@ -84,46 +84,50 @@ class Gaps:
 
         Returns whether it may be made yet: nobody who is crossing counts on those that it holds.
         """
-        traffic, policy, pacing = self._traffic, self._policy, self._traffic.pacing
-        pacing.gap[:] = math.inf
+        traffic, policy, policy_state = self._traffic, self._policy, self._traffic.policy_state
+        policy_state.gap[:] = math.inf
         wanted = {
-            member: gap
-            for member, (blocker, _) in policy.denials.items()
-            if blocker.course in policy.layout.crowded and not member.course.path.closed
-            if pacing.permitted_at[member.slot] < traffic.now - RETRY
-            if not traffic.is_detained(member) and (gap := self._across(member)).is_due(traffic.now)
+            slot: gap
+            for slot, (blocker, _) in policy.denials.items()
+            if blocker.course in policy.layout.crowded and not slot.course.path.closed
+            if policy_state.permitted_at[slot.index] < traffic.now - RETRY
+            if not traffic.is_detained(slot) and (gap := self._across(slot)).is_due(traffic.now)
         }
         if not wanted:
             return False
-        asker = min(wanted, key=lambda member: wanted[member].since)
-        yielding = (m for m in traffic.members.values() if policy.gives_way(m, asker))
-        self._hold(pacing.gap, yielding, wanted[asker])
+        asker = min(wanted, key=lambda slot: wanted[slot].since)
+        yielding = (m for m in traffic.slots.values() if policy.gives_way(m, asker))
+        self._hold(policy_state.gap, yielding, wanted[asker])
         traffic.reachability.settle()
-        short = traffic.reachability.if_stopped(pacing.gap) < pacing.clear_by
+        short = traffic.reachability.if_stopped(policy_state.gap) < policy_state.clear_by
         return all(m.course.path.closed for m in traffic.bounds.at(np.flatnonzero(short)))
 
-    def _across(self, member: Member) -> _Gap:
-        traffic, policy, k = self._traffic, self._policy, member.slot
-        s, gate, zones = traffic.bounds.s[k], policy.next_stretch(member).gate, defaultdict(list)
-        for c in traffic.conflict_map.conflicts(member.course):
-            if c.other in policy.layout.crowded and s < c.exit and c.entry < gate:
+    def _across(self, slot: RobotSlot) -> _Gap:
+        traffic, policy, k = self._traffic, self._policy, slot.index
+        s, claim_end, zones = (
+            traffic.bounds.s[k],
+            policy.next_stretch(slot).claim_end,
+            defaultdict(list),
+        )
+        for c in traffic.conflict_map.conflicts(slot.course):
+            if c.other in policy.layout.crowded and s < c.exit and c.entry < claim_end:
                 zones[c.other].append((c.zone.entries[c.facing], c.zone.exits[c.facing]))
-        return _Gap(zones, traffic.pacing.permitted_at.item(k), traffic.now)
+        return _Gap(zones, traffic.policy_state.permitted_at.item(k), traffic.now)
 
-    def _hold(self, barriers: Floats, members: Iterable[Member], gap: _Gap) -> None:
-        for member in members:
-            barriers[member.slot] = min(barriers[member.slot], self._barrier(member, gap))
+    def _hold(self, barriers: Floats, slots: Iterable[RobotSlot], gap: _Gap) -> None:
+        for slot in slots:
+            barriers[slot.index] = min(barriers[slot.index], self._barrier(slot, gap))
 
-    def _barrier(self, member: Member, gap: _Gap) -> float:
-        bounds, path, barrier = self._traffic.bounds, member.course.path, math.inf
-        s, reach = bounds.s.item(member.slot), bounds.reach.item(member.slot)
-        for entry, exit_ in _joined(gap.zones.get(member.course, ()), path):
+    def _barrier(self, slot: RobotSlot, gap: _Gap) -> float:
+        bounds, path, barrier = self._traffic.bounds, slot.course.path, math.inf
+        s, max_stop_s = bounds.s.item(slot.index), bounds.max_stop_s.item(slot.index)
+        for entry, exit_ in _joined(gap.zones.get(slot.course, ()), path):
             lap = math.ceil((s - exit_) / path.length) * path.length if path.closed else 0.0
-            if reach <= entry + lap:
+            if max_stop_s <= entry + lap:
                 barrier = min(barrier, entry + lap)
             elif s < exit_ + lap:
-                self._policy.hurry(member)
-                if path.closed and reach <= entry + lap + path.length:  # It comes round again.
+                self._policy.hurry(slot)
+                if path.closed and max_stop_s <= entry + lap + path.length:  # It comes round again.
                     barrier = min(barrier, entry + lap + path.length)
         return barrier
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import Refusal
 from ..geometry.course import Course
-from ..safety.view import Member
+from ..safety.view import RobotSlot
 from .traffic import Traffic
 
 
@@ -28,74 +28,74 @@ class LateArrivals:
         """The course and start of each robot that is known to come later."""
         self.standing: set[str] = set()
         """Those of them that stand at that start already. Nobody enters a zone that they are in."""
-        self.awaited: dict[Member, str] = {}
+        self.awaited: dict[RobotSlot, str] = {}
         """The robots that wait for one of those, and for whom."""
 
-    def keep(self, member: Member, enters: bool = False) -> None:
+    def keep(self, slot: RobotSlot, enters: bool = False) -> None:
         """Set where the robot has to wait; raises a `Refusal` if it is past that."""
-        reach = self._traffic.bounds.reach[member.slot]
-        taken = (stop for stop in self._taken(member) if enters or stop.entry >= reach)
-        entry, name = stop = min(chain(taken, self._owed(member)), default=_NOWHERE)
-        if entry < reach:
-            cause = f"{name} has to go before {member}, but arrives later with {member} in its way"
-            raise Refusal(cause, member.name, name)
-        self._wait_at(member, stop)
+        max_stop_s = self._traffic.bounds.max_stop_s[slot.index]
+        taken = (stop for stop in self._taken(slot) if enters or stop.entry >= max_stop_s)
+        entry, name = stop = min(chain(taken, self._owed(slot)), default=_NOWHERE)
+        if entry < max_stop_s:
+            cause = f"{name} has to go before {slot}, but arrives later with {slot} in its way"
+            raise Refusal(cause, slot.name, name)
+        self._wait_at(slot, stop)
 
     def settle(self, name: str) -> None:
         """The robot has come, or never will."""
         self.expected.pop(name, None)
         self.standing.discard(name)
-        for member in [member for member, awaited in self.awaited.items() if awaited == name]:
-            self._keep_anew(member)
+        for slot in [slot for slot, awaited in self.awaited.items() if awaited == name]:
+            self._keep_anew(slot)
 
     def expect(self, name: str, course: Course, s: float, standing: bool) -> None:
         """A robot that has lost its bounds has yet to drive this path, from `s` on."""
         self.expected[name] = course, s
         self.standing = self.standing | {name} if standing else self.standing - {name}
-        for member in self._traffic.members.values():
-            if not member.course.routed:
-                self._keep_anew(member)
+        for slot in self._traffic.slots.values():
+            if not slot.course.is_mission_route:
+                self._keep_anew(slot)
 
-    def _keep_anew(self, member: Member) -> None:
+    def _keep_anew(self, slot: RobotSlot) -> None:
         """Short of the first zone that it can still keep out of."""
-        reach = self._traffic.bounds.reach[member.slot]
-        stops = chain(self._taken(member), self._owed(member))
-        self._wait_at(member, min((s for s in stops if s.entry >= reach), default=_NOWHERE))
+        max_stop_s = self._traffic.bounds.max_stop_s[slot.index]
+        stops = chain(self._taken(slot), self._owed(slot))
+        self._wait_at(slot, min((s for s in stops if s.entry >= max_stop_s), default=_NOWHERE))
 
-    def _wait_at(self, member: Member, stop: _Stop) -> None:
-        self._traffic.pacing.wait_at[member.slot] = stop.entry
-        self.awaited.pop(member, None)
+    def _wait_at(self, slot: RobotSlot, stop: _Stop) -> None:
+        self._traffic.policy_state.wait_at[slot.index] = stop.entry
+        self.awaited.pop(slot, None)
         if stop.awaited:
-            self.awaited[member] = stop.awaited
+            self.awaited[slot] = stop.awaited
 
-    def _taken(self, member: Member) -> Iterator[_Stop]:
+    def _taken(self, slot: RobotSlot) -> Iterator[_Stop]:
         """The zones in which one of them stands."""
-        for name in self.standing - {member.name}:
-            for entry in self._entries(member, *self.expected[name]):
+        for name in self.standing - {slot.name}:
+            for entry in self._entries(slot, *self.expected[name]):
                 yield _Stop(entry, name)
 
-    def _owed(self, member: Member) -> Iterator[_Stop]:
+    def _owed(self, slot: RobotSlot) -> Iterator[_Stop]:
         """The zones that one of them has to pass first."""
-        traffic, course = self._traffic, member.course
+        traffic, course = self._traffic, slot.course
         if not (course.stays or traffic.given):
             return
         for name, (way, start) in self.expected.items():
-            given = (name, member.name) in traffic.given
-            if name == member.name or not (given or course.stays):
+            given = (name, slot.name) in traffic.given
+            if name == slot.name or not (given or course.stays):
                 continue
             for conflict in traffic.conflict_map.between(course, way):
                 parks = course.stays and conflict.exit > course.end
                 passed = (
-                    traffic.bounds.s[member.slot] >= conflict.exit
+                    traffic.bounds.s[slot.index] >= conflict.exit
                     or start >= conflict.zone.exits[1 - conflict.side]
                 )
                 if (given or parks) and not passed:
                     yield _Stop(conflict.entry, name)
 
-    def _entries(self, member: Member, way: Course, s: float) -> Iterator[float]:
+    def _entries(self, slot: RobotSlot, way: Course, s: float) -> Iterator[float]:
         """Where a robot next enters each zone that one at `s` on another way is in."""
-        course, own, s = member.course, self._traffic.bounds.s[member.slot], way.path.within_lap(s)
-        if way.path is course.path or course.routed:
+        course, own, s = slot.course, self._traffic.bounds.s[slot.index], way.path.within_lap(s)
+        if way.path is course.path or course.is_mission_route:
             return
         for conflict in self._traffic.conflict_map.between(course, way):
             zone, side, lap = conflict.zone, 1 - conflict.side, own - course.path.within_lap(own)

@@ -4,19 +4,19 @@ from collections.abc import Collection
 
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
-from ..safety.view import Member
+from ..safety.view import RobotSlot
 from .passages import Passages
 
 
-class Layout(dict[Course, Passages]):
+class PassageLayout(dict[Course, Passages]):
     """A closed path whose lanes would not hold its robots is *crowded*.
 
     It is laid out as if no open path met it, and those have no lanes on it.
     """
 
-    def __init__(self, conflict_map: ConflictMap, members: Collection[Member]) -> None:
-        """It keeps `members`, to count them again later."""
-        self._members = members
+    def __init__(self, conflict_map: ConflictMap, slots: Collection[RobotSlot]) -> None:
+        """It keeps `slots`, to count them again later."""
+        self._members = slots
         self.crowded: set[Course] = set()
         courses, conflicts = conflict_map.courses, conflict_map.conflicts
         for course in (course for course in courses if course.path.closed):
@@ -32,5 +32,5 @@ class Layout(dict[Course, Passages]):
         """Whether it is a closed path that has more robots than its lanes were to hold."""
         if not course.path.closed or course in self.crowded:
             return False
-        robots = sum(member.course.path is course.path for member in self._members)
+        robots = sum(slot.course.path is course.path for slot in self._members)
         return max(robots, 1) > self[course].room

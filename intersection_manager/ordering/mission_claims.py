@@ -14,8 +14,8 @@ import numpy as np
 from ..errors import Refusal
 from ..geometry.arrays import Floats
 from ..protocol.routes import Route
-from ..safety.view import Member, Priority
-from .policies.base_policy import Gatekeeper
+from ..safety.view import Priority, RobotSlot
+from .policies.base_policy import BasePolicy
 from .priority_search import claim_last, search_priorities
 from .reachability import ROUNDING
 from .traffic import Stretch, Traffic
@@ -26,87 +26,94 @@ _TRIALS = 4
 class MissionClaims:
     """Each method raises a `Refusal`, and changes nothing, if it cannot be done."""
 
-    def __init__(self, traffic: Traffic, policy: Gatekeeper) -> None:
+    def __init__(self, traffic: Traffic, policy: BasePolicy) -> None:
         self._traffic = traffic
         self._policy = policy
 
-    def extend(self, member: Member, gate: float) -> None:
+    def extend(self, slot: RobotSlot, claim_end: float) -> None:
         """Last among missions, whose order is planned; first, if need be, among fixed paths."""
         traffic, reachability = self._traffic, self._traffic.reachability
-        meetings, stretch = traffic.view.meetings(member, gate), traffic.stretch_to(member, gate)
-        for meeting in meetings:
-            if meeting.higher.course.routed and not traffic.requests.allows(meeting):
+        new_conflicts, stretch = (
+            traffic.view.new_conflicts(slot, claim_end),
+            traffic.stretch_to(slot, claim_end),
+        )
+        for meeting in new_conflicts:
+            if meeting.higher.course.is_mission_route and not traffic.requests.allows(meeting):
                 raise _in_the_way(meeting)
-        earlier = [traffic.priorities.rows[row] for row in traffic.priorities.over(member)]
-        blocking = self._blocking([*earlier, *meetings], gate)
+        earlier = [traffic.priorities.rows[row] for row in traffic.priorities.over(slot)]
+        blocking = self._blocking([*earlier, *new_conflicts], claim_end)
         for priority in blocking:
-            if priority.higher.course.routed or priority in earlier:
+            if priority.higher.course.is_mission_route or priority in earlier:
                 raise _in_the_way(priority)
-        fixed = [meeting for meeting in meetings if not meeting.higher.course.routed]
+        fixed = [meeting for meeting in new_conflicts if not meeting.higher.course.is_mission_route]
         if not blocking and all(map(traffic.allows, fixed)):
-            rest = reachability.bound(member, gate, (), reachability.assured)
-            claim_last(traffic, member, stretch, rest)
+            rest = reachability.bound(slot, claim_end, (), reachability.assured)
+            claim_last(traffic, slot, stretch, rest)
         else:
-            self._claim_among_fixed_paths(member, stretch)
+            self._claim_among_fixed_paths(slot, stretch)
         for meeting in fixed:  # No timetable is to hold back those that it has to let by.
             self._policy.hurry(meeting.higher)
 
     def reroute(
-        self, member: Member, route: Route, claimed: Sequence[float], gate: float = -math.inf
+        self,
+        slot: RobotSlot,
+        route: Route,
+        claimed: Sequence[float],
+        claim_end: float = -math.inf,
     ) -> None:
-        """`claimed` has the ends of the parts that it keeps; it then claims on to `gate`."""
+        """`claimed` has the ends of the parts that it keeps; it then claims on to `claim_end`."""
         traffic, reachability = self._traffic, self._traffic.reachability
-        claims_on = gate > -math.inf
+        claims_on = claim_end > -math.inf
 
         def work() -> None:
-            is_as_it_was = self._claim_anew(member, route, claimed)
+            is_as_it_was = self._claim_anew(slot, route, claimed)
             if is_as_it_was:
                 if claims_on:
-                    self.extend(member, gate)
+                    self.extend(slot, claim_end)
                 return
             needed = reachability.promised()
             if not claims_on:
                 needed = np.maximum(needed, self._ways_of_fixed_robots())
-            reachability.reconsider([member])
+            reachability.reconsider([slot])
             if claims_on:
-                self.extend(member, gate)
-            self._check(member, needed)
+                self.extend(slot, claim_end)
+            self._check(slot, needed)
 
-        with self._changing_route(member):
+        with self._changing_route(slot):
             traffic.requests.attempt(work)
 
-    def retract(self, member: Member, route: Route, claimed: Sequence[float]) -> None:
+    def retract(self, slot: RobotSlot, route: Route, claimed: Sequence[float]) -> None:
         """Give back all but `claimed`. Robots on fixed paths cannot, so none may be cut short."""
         traffic = self._traffic
 
         def work() -> None:
-            self._claim_anew(member, route, claimed)
+            self._claim_anew(slot, route, claimed)
             needed = self._ways_of_fixed_robots()
-            traffic.reachability.reconsider([member])
-            self._check(member, needed)
+            traffic.reachability.reconsider([slot])
+            self._check(slot, needed)
 
-        with self._changing_route(member):
+        with self._changing_route(slot):
             traffic.requests.attempt(work)
 
-    def _claim_among_fixed_paths(self, member: Member, stretch: Stretch) -> None:
+    def _claim_among_fixed_paths(self, slot: RobotSlot, stretch: Stretch) -> None:
         traffic = self._traffic
         try:
-            search_priorities(traffic, {member: stretch}, _TRIALS)
+            search_priorities(traffic, {slot: stretch}, _TRIALS)
         except Refusal:
-            waited = traffic.now - traffic.pacing.permitted_at[member.slot]
-            if not self._policy.join_loop(member, stretch, waited):
+            waited = traffic.now - traffic.policy_state.permitted_at[slot.index]
+            if not self._policy.join_loop(slot, stretch, waited):
                 raise
 
-    def _blocking(self, priorities: Sequence[Priority], gate: float) -> list[Priority]:
-        """Those under which the lower robot is not sure to get to `gate`."""
+    def _blocking(self, priorities: Sequence[Priority], claim_end: float) -> list[Priority]:
+        """Those under which the lower robot is not sure to get to `claim_end`."""
         traffic, reachability = self._traffic, self._traffic.reachability
 
         def blocks(priority: Priority) -> bool:
-            k = priority.higher.slot
+            k = priority.higher.index
             rest = reachability.assured.item(k)
-            if priority.higher.course.routed:
-                rest = min(rest, traffic.bounds.gate.item(k))
-            return priority.limit(rest) < gate
+            if priority.higher.course.is_mission_route:
+                rest = min(rest, traffic.bounds.claim_end.item(k))
+            return priority.limit(rest) < claim_end
 
         doubtful = list(filter(blocks, priorities))
         if doubtful:
@@ -114,63 +121,63 @@ class MissionClaims:
         return list(filter(blocks, doubtful))
 
     @contextmanager
-    def _changing_route(self, member: Member) -> Iterator[None]:
+    def _changing_route(self, slot: RobotSlot) -> Iterator[None]:
         """Keeps what is known of the robot in step with a change of route, or with its refusal."""
-        traffic, k = self._traffic, member.slot
-        was_routed, s = member.course.routed, traffic.bounds.s.item(k)
+        traffic, k = self._traffic, slot.index
+        was_routed, s = slot.course.is_mission_route, traffic.bounds.s.item(k)
         with traffic.trial():
             yield
-        traffic.pacing.marked_s[k] -= s - traffic.bounds.s.item(k)
+        traffic.policy_state.marked_s[k] -= s - traffic.bounds.s.item(k)
         if not was_routed:
-            self._policy.left(member)
-            traffic.take_off_its_path(member)
+            self._policy.left(slot)
+            traffic.take_off_its_path(slot)
 
-    def _claim_anew(self, member: Member, route: Route, claimed: Sequence[float]) -> bool:
+    def _claim_anew(self, slot: RobotSlot, route: Route, claimed: Sequence[float]) -> bool:
         """Claim the parts on the new route, each zone in the order that it had on the old one.
 
         Returns whether the claim is as long as it was, and has no new priority.
         """
-        traffic, requests, k = self._traffic, self._traffic.requests, member.slot
-        bounds, pacing = traffic.bounds, traffic.pacing
-        s, old_gate = bounds.s.item(k), bounds.gate.item(k)
-        priorities = traffic.priorities_of(member)
-        traffic.reachability.release(member)
-        requests.reroute(member, route, claimed[0])
+        traffic, requests, k = self._traffic, self._traffic.requests, slot.index
+        bounds, policy_state = traffic.bounds, traffic.policy_state
+        s, old_gate = bounds.s.item(k), bounds.claim_end.item(k)
+        priorities = traffic.priorities_of(slot)
+        traffic.reachability.release(slot)
+        requests.reroute(slot, route, claimed[0])
         shift = s - bounds.s.item(k)
-        old = _OldOrder(member, priorities, shift)
+        old = _OldOrder(slot, priorities, shift)
         for end in claimed[1:]:
-            meetings = traffic.view.meetings(member, end)
-            first_in = [m for m in meetings if old.led_in(m) or not requests.allows(m)]
-            requests.claim(member, end, first_in)
-        pacing.clear_by[k] = traffic.stretch_to(member, claimed[-1]).clear_by
+            new_conflicts = traffic.view.new_conflicts(slot, end)
+            first_in = [m for m in new_conflicts if old.led_in(m) or not requests.allows(m)]
+            requests.claim(slot, end, first_in)
+        policy_state.clear_by[k] = traffic.stretch_to(slot, claimed[-1]).clear_by
         traffic.reachability.assured[k] -= shift
         is_shorter = claimed[-1] < old_gate - shift - ROUNDING
-        return not is_shorter and all(map(old.has, traffic.priorities_of(member)))
+        return not is_shorter and all(map(old.has, traffic.priorities_of(slot)))
 
     def _ways_of_fixed_robots(self) -> Floats:
         """By slot, how far each robot on a fixed path is sure to get."""
         traffic = self._traffic
         needed = np.full(len(traffic.bounds.s), -math.inf)
-        for member in traffic.members.values():
-            k = member.slot
-            if not member.course.routed:
-                claimed = traffic.bounds.gate[k] - traffic.pacing.deadband[k]
+        for slot in traffic.slots.values():
+            k = slot.index
+            if not slot.course.is_mission_route:
+                claimed = traffic.bounds.claim_end[k] - traffic.policy_state.deadband[k]
                 needed[k] = min(traffic.reachability.assured[k], claimed)
         return needed
 
-    def _check(self, member: Member, needed: Floats) -> None:
+    def _check(self, slot: RobotSlot, needed: Floats) -> None:
         reachability = self._traffic.reachability
         reachability.settle()
         if short := reachability.short_of(needed):
             names = [other.name for other in short]
-            raise Refusal(f"the new route of {member} would leave {names[0]} stuck", *names)
+            raise Refusal(f"the new route of {slot} would leave {names[0]} stuck", *names)
 
 
 class _OldOrder:
     """The priorities that a robot had on its old route, which began `shift` [m] before the new."""
 
-    def __init__(self, member: Member, priorities: Sequence[Priority], shift: float) -> None:
-        self._member = member
+    def __init__(self, slot: RobotSlot, priorities: Sequence[Priority], shift: float) -> None:
+        self._member = slot
         self._priorities = priorities
         self._shift = shift
 
@@ -202,7 +209,7 @@ class _OldOrder:
         return total
 
 
-def _span(priority: Priority, robot: Member) -> tuple[float, float]:
+def _span(priority: Priority, robot: RobotSlot) -> tuple[float, float]:
     """Where one of its two robots enters and leaves the zone."""
     if robot is priority.higher:
         side, lap = priority.side, priority.higher_lap

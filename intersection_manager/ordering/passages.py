@@ -21,9 +21,9 @@ _SPACING = 2.05
 
 
 class Passage(NamedTuple):
-    """From `gate` to `exit` [m], in the lap that begins at `lap`; the `number`-th of its course."""
+    """From `claim_end` to `exit` [m], in the lap that begins at `lap`. It has a `number`."""
 
-    gate: float
+    claim_end: float
     exit: float
     number: int
     lap: float = 0.0
@@ -55,14 +55,16 @@ class Passages:
         """How many robots its lanes hold."""
         if course.path.closed:
             merged = [(a, b) for a, b in merged if 0 <= a < length and b - a < length]
-            gates = [a for a, _ in merged[1:]] + [a + length for a, _ in merged[:1]]
-            self.room = sum(self.places(a - b) for a, (_, b) in zip(gates, merged, strict=True))
+            claim_ends = [a for a, _ in merged[1:]] + [a + length for a, _ in merged[:1]]
+            self.room = sum(
+                self.places(a - b) for a, (_, b) in zip(claim_ends, merged, strict=True)
+            )
             joined = any(len(c.zone.following) and not c.other.path.closed for c in conflicts)
             if joined and len(merged) == 1:  # Its own robots would never give up a place.
                 self.room = 0
             merged = merged or [(max(length - 1.5 * self.pitch, length / 2), length)]
         self.all = [Passage(a - 1e-3, b, index) for index, (a, b) in enumerate(merged)]
-        self._gates = [passage.gate for passage in self.all]
+        self._gates = [passage.claim_end for passage in self.all]
 
     def places(self, length: float) -> float:
         """How many robots may queue in a lane: one fewer than fit, if all were the largest."""
@@ -81,7 +83,7 @@ class Passages:
 
     def _in_lap(self, index: int, laps: int) -> Passage:
         lap = laps * self._course.path.length
-        return Passage(self.all[index].gate + lap, self.all[index].exit + lap, index, lap)
+        return Passage(self.all[index].claim_end + lap, self.all[index].exit + lap, index, lap)
 
 
 def _blocking(course: Course, conflict: Conflict, pitch: float) -> Iterator[_Span]:

@@ -16,7 +16,7 @@ class Trip(NamedTuple):
     """The time of the free run at which it entered."""
 
 
-class Pacing:
+class PolicyState:
     hold: Floats
     """A policy's wish that it should not yet go further."""
     gap: Floats
@@ -45,24 +45,26 @@ class Pacing:
     marked_yaw: Floats
     """Its `s` and yaw when it last did."""
 
-    def __init__(self, slots: int) -> None:
-        for column in Pacing.__annotations__:
+    def __init__(self, indices: int) -> None:
+        for column in PolicyState.__annotations__:
             setattr(self, column, np.zeros(0))
-        self.grow(slots)
+        self.grow(indices)
 
-    def grow(self, slots: int) -> None:
-        if (size := len(self.hold)) < slots:
-            for column in Pacing.__annotations__:
+    def grow(self, indices: int) -> None:
+        if (size := len(self.hold)) < indices:
+            for column in PolicyState.__annotations__:
                 setattr(
-                    self, column, np.concatenate([getattr(self, column), np.ones(slots - size)])
+                    self, column, np.concatenate([getattr(self, column), np.ones(indices - size)])
                 )
             self.clear(slice(size, None))
 
-    def clear(self, slots: int | slice) -> None:
-        self.hold[slots] = self.gap[slots] = self.wait_at[slots] = self.active_at[slots] = math.inf
-        self.stride[slots], self.clear_by[slots] = math.inf, -math.inf
-        self.beyond[slots] = 0.0
-        self.spacing[slots], self.turn_at[slots] = 0.0, math.inf
+    def clear(self, indices: int | slice) -> None:
+        self.hold[indices] = self.gap[indices] = self.wait_at[indices] = self.active_at[indices] = (
+            math.inf
+        )
+        self.stride[indices], self.clear_by[indices] = math.inf, -math.inf
+        self.beyond[indices] = 0.0
+        self.spacing[indices], self.turn_at[indices] = 0.0, math.inf
 
     def note_motion(self, s: Floats, yaw: Floats, now: float) -> None:
         moved = (s - self.marked_s > self.stride) | (np.abs(yaw - self.marked_yaw) > 0.1)

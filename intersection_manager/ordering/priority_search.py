@@ -8,7 +8,7 @@ import networkx as nx
 
 from ..errors import Refusal
 from ..geometry.arrays import Floats
-from ..safety.view import Member, Priority
+from ..safety.view import Priority, RobotSlot
 from .traffic import Stretch, Traffic
 
 
@@ -16,16 +16,16 @@ class Gridlock(Refusal):
     """Each two robots have a safe order, but no choice was found that lets all get clear."""
 
 
-def claim_last(traffic: Traffic, member: Member, stretch: Stretch, rest: float) -> None:
+def claim_last(traffic: Traffic, slot: RobotSlot, stretch: Stretch, rest: float) -> None:
     """Extend a claim, below everybody, for a robot that is then sure to get to `rest`."""
-    traffic.requests.claim(member, stretch.gate)
-    traffic.pacing.clear_by[member.slot] = stretch.clear_by
-    traffic.reachability.raise_to(member, rest)
+    traffic.requests.claim(slot, stretch.claim_end)
+    traffic.policy_state.clear_by[slot.index] = stretch.clear_by
+    traffic.reachability.raise_to(slot, rest)
 
 
 def search_priorities(
     traffic: Traffic,
-    stretches: Mapping[Member, Stretch],
+    stretches: Mapping[RobotSlot, Stretch],
     trials: int,
     passed: Container[Priority] = (),
 ) -> None:
@@ -34,17 +34,17 @@ def search_priorities(
     The meetings that are to be `passed` go the other way.
     Raises a `Refusal`, and changes nothing, if `trials` reversals find no such priorities.
     """
-    clear_by, touched = traffic.pacing.clear_by, dict.fromkeys(stretches)
-    before = {member: clear_by[member.slot] for member in stretches}
+    clear_by, touched = traffic.policy_state.clear_by, dict.fromkeys(stretches)
+    before = {slot: clear_by[slot.index] for slot in stretches}
 
     def search() -> None:
         free: list[int] = []
         # A robot that is cut short elsewhere must not keep these from claiming.
         needed = traffic.reachability.promised()
-        for member, stretch in stretches.items():
-            free += _claim(traffic, member, stretch.gate, touched, passed)
-            clear_by[member.slot] = min(stretch.clear_by, traffic.bounds.goal[member.slot])
-            needed[member.slot] = clear_by[member.slot]
+        for slot, stretch in stretches.items():
+            free += _claim(traffic, slot, stretch.claim_end, touched, passed)
+            clear_by[slot.index] = min(stretch.clear_by, traffic.bounds.goal[slot.index])
+            needed[slot.index] = clear_by[slot.index]
         # Earlier claims keep their lead if that will do, or a ring could pass one again and again.
         among = [row for row in free if traffic.priorities.rows[row].higher in stretches]
         for rows in [among] * (among != free) + [free]:
@@ -59,22 +59,22 @@ def search_priorities(
     try:
         traffic.requests.attempt(search)
     except Refusal:
-        for member, distance in before.items():
-            clear_by[member.slot] = distance
+        for slot, distance in before.items():
+            clear_by[slot.index] = distance
         traffic.reachability.reconsider(touched)
         raise
 
 
 def _claim(
     traffic: Traffic,
-    member: Member,
-    gate: float,
-    met: dict[Member, None],
+    slot: RobotSlot,
+    claim_end: float,
+    met: dict[RobotSlot, None],
     passed: Container[Priority],
 ) -> list[int]:
     """Claim, yielding wherever that is possible; returns the rows that may go either way."""
-    meetings, first_in, either = traffic.view.meetings(member, gate), set(), []
-    for meeting in meetings:
+    new_conflicts, first_in, either = traffic.view.new_conflicts(slot, claim_end), set(), []
+    for meeting in new_conflicts:
         may_yield, may_lead = traffic.allows(meeting), traffic.allows(meeting.reversed())
         may_yield = may_yield and meeting not in passed
         if not (may_yield or may_lead):
@@ -83,10 +83,10 @@ def _claim(
             first_in.add(meeting)
         either.append(may_yield and may_lead)
         met[meeting.higher] = None
-    return list(compress(traffic.requests.claim(member, gate, first_in), either))
+    return list(compress(traffic.requests.claim(slot, claim_end, first_in), either))
 
 
-def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, Stretch]) -> None:
+def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[RobotSlot, Stretch]) -> None:
     """Order the free priorities along the fixed ones, whoever gets there first leading.
 
     If the fixed ones have no cycle, the result has none, and each robot can go in its turn.
@@ -94,11 +94,11 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, S
     graph, bounds = traffic.priorities, traffic.bounds
     if not free:
         return
-    arrival = dict.fromkeys(traffic.members, -1.0)
-    arrival.update((member.name, math.inf) for member in claimants)
+    arrival = dict.fromkeys(traffic.slots, -1.0)
+    arrival.update((slot.name, math.inf) for slot in claimants)
     for row in free:
         for p in graph.rows[row], graph.rows[row].reversed():
-            run, k = traffic.free_run(p.lower.course), p.lower.slot
+            run, k = traffic.free_run(p.lower.course), p.lower.index
             wait = run.time_at(p.curve.entry) - run.clock(
                 bounds.s[k] - p.lower_lap, bounds.speed[k]
             )
@@ -106,12 +106,12 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[Member, S
                 arrival[p.lower.name], float(wait) / traffic.trips[p.lower].weight
             )
     for p in map(graph.rows.__getitem__, free):
-        rests_at = traffic.reachability.assured[p.higher.slot]
-        blocks = p.limit(rests_at) < traffic.pacing.clear_by[p.lower.slot]
+        rests_at = traffic.reachability.assured[p.higher.index]
+        blocks = p.limit(rests_at) < traffic.policy_state.clear_by[p.lower.index]
         if blocks and not (p.higher in claimants or p.higher.course.stays):
             arrival[p.higher.name] = math.inf  # Going first, it might be left standing in the way.
     fixed, is_free = nx.DiGraph(), set(free)
-    fixed.add_nodes_from(traffic.members)
+    fixed.add_nodes_from(traffic.slots)
     fixed.add_edges_from((u, v) for u, v, row in graph.graph.edges(keys=True) if row not in is_free)
     groups = nx.condensation(fixed)
     names = {
@@ -146,19 +146,19 @@ def reverse(traffic: Traffic, row: int) -> None:
     traffic.reachability.reconsider(traffic.priorities.rows[row][:2])
 
 
-def _chain(traffic: Traffic, needed: Floats) -> tuple[list[Member], list[int]]:
+def _chain(traffic: Traffic, needed: Floats) -> tuple[list[RobotSlot], list[int]]:
     """A robot that is not sure to get clear, whom it waits for, and so on; and the priorities."""
-    members, rows = traffic.reachability.short_of(needed)[:1], []
-    while members and (row := traffic.reachability.binding(members[-1])) is not None:
+    slots, rows = traffic.reachability.short_of(needed)[:1], []
+    while slots and (row := traffic.reachability.binding(slots[-1])) is not None:
         rows.append(row)
-        members.append(traffic.priorities.rows[row].higher)
-        if members[-1] in members[:-1]:
+        slots.append(traffic.priorities.rows[row].higher)
+        if slots[-1] in slots[:-1]:
             break
-    return members, rows
+    return slots, rows
 
 
-def _stuck(chain: list[Member]) -> Gridlock:
-    names = [member.name for member in chain]
+def _stuck(chain: list[RobotSlot]) -> Gridlock:
+    names = [slot.name for slot in chain]
     cycle = names[names.index(names[-1]) :] if names[-1] in names[:-1] else names
     waits = ", who waits for ".join(cycle[1:]) or "room"
     return Gridlock(
@@ -171,7 +171,7 @@ def _stuck(chain: list[Member]) -> Gridlock:
 def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
     a, b = meeting.higher, meeting.lower
     bounds, both = traffic.bounds, (meeting, meeting.reversed())
-    s = bounds.s[a.slot] - meeting.higher_lap, bounds.s[b.slot] - meeting.lower_lap
+    s = bounds.s[a.index] - meeting.higher_lap, bounds.s[b.index] - meeting.lower_lap
     if meeting.zone.contains(*(s[::-1] if meeting.side else s)):
         cause = f"{a} and {b} overlap where they start, margins included"
         if any(m.course.any_heading and m.course.model.footprint.swing for m in (a, b)):
@@ -190,6 +190,6 @@ def _why_not(traffic: Traffic, priority: Priority) -> str:
         return f"the given priorities put {lower} first"
     if traffic.parks_in(priority):
         return f"it would stay for good in the way of {lower} (see at_end: leave)"
-    if s[lower.slot] > priority.limit(s[higher.slot]):
+    if s[lower.index] > priority.limit(s[higher.index]):
         return f"{lower} starts in its way"
     return f"{lower} starts too fast to stop for it"

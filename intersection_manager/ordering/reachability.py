@@ -11,19 +11,19 @@ import networkx as nx
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats
-from ..safety.view import Member, Priority, View
-from .policy_state import Pacing
+from ..safety.view import Priority, RobotSlot, View
+from .policy_state import PolicyState
 
 ROUNDING = 1e-6
 """Slack [m] in comparing distances."""
 
 
 class Reachability:
-    def __init__(self, view: View, pacing: Pacing) -> None:
+    def __init__(self, view: View, policy_state: PolicyState) -> None:
         self._bounds = view.bounds
-        self._members = view.members
+        self._members = view.slots
         self._priorities = view.priorities
-        self._pacing = pacing
+        self._pacing = policy_state
         self._assured = np.zeros(0)
         self._changed: set[int] = set()
 
@@ -36,36 +36,36 @@ class Reachability:
         return self._assured
 
     def bound(
-        self, member: Member, gate: float, priorities: Iterable[Priority], at: Floats
+        self, slot: RobotSlot, claim_end: float, priorities: Iterable[Priority], at: Floats
     ) -> float:
         """Where the robot comes to rest under `priorities`, the higher robots being `at`."""
-        bounds, k = self._bounds, member.slot
-        room = min([gate] + [p.limit(at.item(p.higher.slot)) for p in priorities])
+        bounds, k = self._bounds, slot.index
+        room = min([claim_end] + [p.limit(at.item(p.higher.index)) for p in priorities])
         end = bounds.goal[k] + self._pacing.beyond[k]
         rest = end if room >= bounds.goal[k] else room - self._pacing.deadband[k]
         return float(max(rest, bounds.s[k]))
 
-    def raise_to(self, member: Member, assured: float) -> None:
-        self.assured[member.slot] = assured
-        self._changed.add(member.slot)
+    def raise_to(self, slot: RobotSlot, assured: float) -> None:
+        self.assured[slot.index] = assured
+        self._changed.add(slot.index)
 
-    def reconsider(self, members: Iterable[Member]) -> None:
+    def reconsider(self, slots: Iterable[RobotSlot]) -> None:
         """Start afresh for robots that may now get less far, and for all that wait on them."""
-        graph, names = self._priorities.graph, [member.name for member in members]
+        graph, names = self._priorities.graph, [slot.name for slot in slots]
         layers = nx.bfs_layers(graph, [name for name in names if name in graph])
         for name in (name for layer in layers for name in layer):
-            member = self._members[name]
-            self.raise_to(member, self._bounds.s[member.slot])
+            slot = self._members[name]
+            self.raise_to(slot, self._bounds.s[slot.index])
         self.settle()
 
-    def release(self, member: Member) -> None:
+    def release(self, slot: RobotSlot) -> None:
         """Note that the robot is about to go, so that those below it may get further."""
-        for name in self._priorities.graph.succ.get(member.name, ()):
-            self._changed.add(self._members[name].slot)
+        for name in self._priorities.graph.succ.get(slot.name, ()):
+            self._changed.add(self._members[name].index)
 
-    def refresh(self, members: Iterable[Member]) -> None:
+    def refresh(self, slots: Iterable[RobotSlot]) -> None:
         """Settle, and take in that these robots may have come further than was sure."""
-        self._changed.update(member.slot for member in members)
+        self._changed.update(slot.index for slot in slots)
         self.settle()
 
     def settle(self) -> None:
@@ -85,32 +85,32 @@ class Reachability:
         """By slot, how far a change has to leave robots sure to get: clear, if they are now."""
         return np.minimum(self._pacing.clear_by, self.assured)
 
-    def short_of(self, needed: Floats) -> list[Member]:
+    def short_of(self, needed: Floats) -> list[RobotSlot]:
         """The robots that are not sure to get that far."""
         return self._bounds.at(np.flatnonzero(self.assured < needed - ROUNDING))
 
-    def gets_clear(self, member: Member) -> bool:
-        k = member.slot
+    def gets_clear(self, slot: RobotSlot) -> bool:
+        k = slot.index
         return bool(self.assured[k] >= self._pacing.clear_by[k] - ROUNDING)
 
-    def first_in_line(self, member: Member) -> Member | None:
+    def first_in_line(self, slot: RobotSlot) -> RobotSlot | None:
         """Who stands at its own gate or goal and so holds this robot up; None in a circle."""
-        seen = {member}
-        while (row := self.binding(member)) is not None:
-            member = self._priorities.rows[row].higher
-            if member in seen:
+        seen = {slot}
+        while (row := self.binding(slot)) is not None:
+            slot = self._priorities.rows[row].higher
+            if slot in seen:
                 return None
-            seen.add(member)
-        return member
+            seen.add(slot)
+        return slot
 
-    def binding(self, member: Member) -> int | None:
+    def binding(self, slot: RobotSlot) -> int | None:
         """The row of the priority that stops the robot short of its gate and goal, if one does."""
-        graph, assured, k = self._priorities, self.assured, member.slot
+        graph, assured, k = self._priorities, self.assured, slot.index
         limit, row = min(
-            ((graph.rows[r].limit(assured[graph.higher[r]]), r) for r in graph.over(member)),
+            ((graph.rows[r].limit(assured[graph.higher[r]]), r) for r in graph.over(slot)),
             default=(math.inf, None),
         )
-        return row if limit < min(self._bounds.gate[k], self._bounds.goal[k]) else None
+        return row if limit < min(self._bounds.claim_end[k], self._bounds.goal[k]) else None
 
     def _relax(self, at: Floats, changed: Bools, downward: bool) -> None:
         """Pass changes on until none is left."""
@@ -119,7 +119,7 @@ class Reachability:
         while changed.any():
             affected[graph.lower[graph.live & changed[graph.higher]]] = True
             rows = np.flatnonzero(graph.live & affected[graph.lower])
-            room = bounds.gate.copy()
+            room = bounds.claim_end.copy()
             np.minimum.at(room, graph.lower[rows], graph.limits(rows, at[graph.higher[rows]]))
             rest = np.maximum(
                 np.where(room >= bounds.goal, end, room - self._pacing.deadband), bounds.s

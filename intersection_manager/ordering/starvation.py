@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from ..safety.view import Member
+from ..safety.view import RobotSlot
 
 if TYPE_CHECKING:
     from .traffic import Traffic
@@ -22,7 +22,7 @@ _LAPSE = 3.0
 class _Denials:
     since: float
     last: float
-    first_seen_at: dict[Member, float] = field(default_factory=dict)
+    first_seen_at: dict[RobotSlot, float] = field(default_factory=dict)
     """How far each robot had come when it was first in the way."""
     hopeless: bool = False
 
@@ -44,20 +44,20 @@ class Starvation:
             return False
         return denials.hopeless and denials.last >= denials.since + _LONG
 
-    def note_denial(self, name: str, blocker: Member) -> None:
+    def note_denial(self, name: str, blocker: RobotSlot) -> None:
         traffic = self._traffic
-        if traffic.stuck()[blocker.slot]:
+        if traffic.stuck()[blocker.index]:
             self.forget(name)
             return
         denials = self._denials.get(name)
         if denials is None or self._has_lapsed(denials):
-            since, member = traffic.now, traffic.members.get(name)
-            if member and not member.course.routed:  # It may have waited for its turn to ask.
-                since = traffic.pacing.permitted_at.item(member.slot)
+            since, slot = traffic.now, traffic.slots.get(name)
+            if slot and not slot.course.is_mission_route:  # It may have waited for its turn to ask.
+                since = traffic.policy_state.permitted_at.item(slot.index)
             denials = self._denials[name] = _Denials(since, traffic.now)
         denials.last = traffic.now
         if not denials.hopeless:
-            s, path = traffic.bounds.s.item(blocker.slot), blocker.course.path
+            s, path = traffic.bounds.s.item(blocker.index), blocker.course.path
             driven = s - denials.first_seen_at.setdefault(blocker, s)
             has_lapped = path.closed and driven >= _LAPS * path.length
             denials.hopeless = has_lapped or len(denials.first_seen_at) >= _PASSERS

@@ -13,9 +13,9 @@ from ..geometry.course import Course
 from ..geometry.model import Model
 from ..safety.requests import Requests
 from ..safety.trajectories import Dynamics
-from ..safety.view import Member, Priority
+from ..safety.view import Priority, RobotSlot
 from .free_run import FreeRun
-from .policy_state import Pacing, Trip
+from .policy_state import PolicyState, Trip
 from .reachability import ROUNDING, Reachability
 from .starvation import Starvation
 
@@ -27,14 +27,14 @@ _SETTLING = 0.1
 
 
 class Stretch(NamedTuple):
-    """A claim ends at `gate`, and its robot must be sure to get at least to `clear_by`."""
+    """A claim ends at `claim_end`, and its robot must be sure to get at least to `clear_by`."""
 
     clear_by: float
-    gate: float
+    claim_end: float
 
     @classmethod
-    def whole(cls, member: Member) -> "Stretch":
-        return cls(member.course.end, math.inf)
+    def whole(cls, slot: RobotSlot) -> "Stretch":
+        return cls(slot.course.end, math.inf)
 
 
 class Traffic:
@@ -43,18 +43,18 @@ class Traffic:
     def __init__(self, requests: Requests, given: Iterable[tuple[str, str]]) -> None:
         self.requests = requests
         self.view = view = requests.view
-        self.bounds, self.members, self.priorities = view.bounds, view.members, view.priorities
+        self.bounds, self.slots, self.priorities = view.bounds, view.slots, view.priorities
         self.conflict_map = view.conflict_map
         self.step, self.lifetime, _ = view.timing
         self.given = frozenset(given)
         """The pairs (higher, lower) that the user has fixed."""
         self.now = 0.0
         """Steps taken, in seconds."""
-        self.pacing = Pacing(len(view.bounds.s))
-        self.known: dict[str, Member] = {}
+        self.policy_state = PolicyState(len(view.bounds.s))
+        self.known: dict[str, RobotSlot] = {}
         """The members that it has been told of, until it is told that they have gone."""
-        self.trips: dict[Member, Trip] = {}
-        self.reachability = Reachability(view, self.pacing)
+        self.trips: dict[RobotSlot, Trip] = {}
+        self.reachability = Reachability(view, self.policy_state)
         self.long_permits = self.lifetime > self.step * (1 + 1e-9)
         """Whether a permit outlasts a step."""
         self.partial_permits = self.long_permits
@@ -65,9 +65,9 @@ class Traffic:
         """The same for the fleet as a whole, as the timetables count on it."""
         self.backlog: Mapping[Course, int] = {}
         """How many robots queue outside for each course."""
-        self.open: set[Member] = set()
+        self.open: set[RobotSlot] = set()
         """The robots that have claimed their whole way at once, out of the policy's order."""
-        self.parking: set[Member] = set()
+        self.parking: set[RobotSlot] = set()
         """The robots that stay at the end of a fixed path."""
         self.starvation = Starvation(self)
         self._stall = max(STALL, self.lifetime + self.step)
@@ -80,7 +80,7 @@ class Traffic:
     @property
     def stalled(self) -> Bools:
         """By slot: silent, held, faulty, blocked by an obstacle, or not moving as it may."""
-        return self.pacing.active_at < self.now - self._stall
+        return self.policy_state.active_at < self.now - self._stall
 
     def stuck(self) -> Bools:
         """By slot: it has stalled, or a stalled robot keeps it from getting as far as it would."""
@@ -107,16 +107,18 @@ class Traffic:
             if len(moving := self.spares[self.view.movable() & (bounds.speed > 0)]):
                 self.spare += _SETTLING * (float(moving.mean()) - self.spare)
 
-    def is_detained(self, member: Member) -> bool:
+    def is_detained(self, slot: RobotSlot) -> bool:
         """Whether it is stuck, or has to wait short of its gate for a robot yet to arrive."""
-        k = member.slot
-        return bool(self.stuck()[k] or self.pacing.wait_at[k] < self.bounds.gate[k] + ROUNDING)
+        k = slot.index
+        return bool(
+            self.stuck()[k] or self.policy_state.wait_at[k] < self.bounds.claim_end[k] + ROUNDING
+        )
 
     def likely_rests(self) -> Floats:
         """By slot: where robots come to rest if the stalled ones stay, and gaps are kept open."""
         when, expected = self._expected
         if when != self.now or (expected is not None and len(expected) < len(self.bounds.s)):
-            stops = np.where(self.stalled, self.bounds.s, self.pacing.gap)
+            stops = np.where(self.stalled, self.bounds.s, self.policy_state.gap)
             expected = self.reachability.if_stopped(stops) if stops.min() < math.inf else None
             self._expected = self.now, expected
         return self.reachability.assured if expected is None else expected
@@ -125,28 +127,28 @@ class Traffic:
     def trial(self) -> Iterator[None]:
         """For changes to claims and priorities. A `Refusal` puts back how far robots get."""
         self.reachability.settle()
-        assured, clear_by = self.reachability.assured.copy(), self.pacing.clear_by.copy()
+        assured, clear_by = self.reachability.assured.copy(), self.policy_state.clear_by.copy()
         try:
             yield
         except Refusal:
             self.reachability.assured[:] = assured
-            self.pacing.clear_by[:] = clear_by
+            self.policy_state.clear_by[:] = clear_by
             raise
         self._expected = -1.0, None
 
-    def claim_behind_all(self, member: Member, stretch: Stretch) -> None:
+    def claim_behind_all(self, slot: RobotSlot, stretch: Stretch) -> None:
         """Within a trial, which then has to check that the robot is sure to get clear."""
-        for meeting in self.view.meetings(member, stretch.gate):
+        for meeting in self.view.new_conflicts(slot, stretch.claim_end):
             if not self.allows(meeting):
-                raise Refusal(f"{meeting.higher} is in the way of {member}", meeting.higher.name)
-        self.requests.claim(member, stretch.gate)
-        self.pacing.clear_by[member.slot] = stretch.clear_by
-        self.reachability.refresh([member])
+                raise Refusal(f"{meeting.higher} is in the way of {slot}", meeting.higher.name)
+        self.requests.claim(slot, stretch.claim_end)
+        self.policy_state.clear_by[slot.index] = stretch.clear_by
+        self.reachability.refresh([slot])
 
-    def priorities_of(self, member: Member) -> list[Priority]:
+    def priorities_of(self, slot: RobotSlot) -> list[Priority]:
         """All in which the robot is the higher or the lower one."""
         graph = self.priorities.graph
-        edges = [*graph.pred[member.name].values(), *graph.succ[member.name].values()]
+        edges = [*graph.pred[slot.name].values(), *graph.succ[slot.name].values()]
         return [self.priorities.rows[row] for rows in edges for row in rows]
 
     def allows(self, priority: Priority) -> bool:
@@ -160,54 +162,65 @@ class Traffic:
     def parks_in(self, priority: Priority) -> bool:
         """Whether the higher robot ends its way where the lower one could never get by."""
         higher, lower = priority.higher.course, priority.lower.course
-        end = higher.end + self.pacing.beyond.item(priority.higher.slot)
+        end = higher.end + self.policy_state.beyond.item(priority.higher.index)
         return higher.stays and priority.limit(end) < lower.end
 
-    def stretch_to(self, member: Member, gate: float) -> Stretch:
+    def stretch_to(self, slot: RobotSlot, claim_end: float) -> Stretch:
         """A mission's claim, of which its robot has to be sure to get to the end."""
         return Stretch(
-            min(gate, member.course.end) - 2 * self.pacing.deadband.item(member.slot), gate
+            min(claim_end, slot.course.end) - 2 * self.policy_state.deadband.item(slot.index),
+            claim_end,
         )
 
     def free_run(self, course: Course) -> FreeRun:
-        if course.routed:
+        if course.is_mission_route:
             return FreeRun(course)
         if course not in self._free_runs:
             self._free_runs[course] = FreeRun(course)
         return self._free_runs[course]
 
-    def add(self, member: Member, weight: float, waited: float) -> None:
+    def add(self, slot: RobotSlot, weight: float, waited: float) -> None:
         """Take on a robot that the core has just placed."""
-        pacing, k, model = self.pacing, member.slot, member.course.model
+        policy_state, k, model = self.policy_state, slot.index, slot.course.model
         s = self.bounds.s.item(k)
-        pacing.grow(len(self.bounds.s))
-        pacing.permitted_at[k] = pacing.active_at[k] = self.now
-        pacing.deadband[k], pacing.stride[k] = self._deadband(model), 0.02 * model.clearance
-        pacing.marked_s[k], pacing.marked_yaw[k], pacing.berth[k] = s, 0.0, 2 * model.clearance
-        clock = float(self.free_run(member.course).time_at(s))
-        self.known[member.name] = member
-        self.trips[member] = Trip(weight, self.now - waited, clock)
-        self.reachability.raise_to(member, s)
-        if member.course.stays:
-            self.parking.add(member)
-        if member.course.routed:
-            self.take_off_its_path(member)
+        policy_state.grow(len(self.bounds.s))
+        policy_state.permitted_at[k] = policy_state.active_at[k] = self.now
+        policy_state.deadband[k], policy_state.stride[k] = (
+            self._deadband(model),
+            0.02 * model.clearance,
+        )
+        policy_state.marked_s[k], policy_state.marked_yaw[k], policy_state.berth[k] = (
+            s,
+            0.0,
+            2 * model.clearance,
+        )
+        clock = float(self.free_run(slot.course).time_at(s))
+        self.known[slot.name] = slot
+        self.trips[slot] = Trip(weight, self.now - waited, clock)
+        self.reachability.raise_to(slot, s)
+        if slot.course.stays:
+            self.parking.add(slot)
+        if slot.course.is_mission_route:
+            self.take_off_its_path(slot)
 
-    def take_off_its_path(self, member: Member) -> None:
+    def take_off_its_path(self, slot: RobotSlot) -> None:
         """From now on, the robot is on missions."""
-        pacing, k, model = self.pacing, member.slot, member.course.model
-        self.open.discard(member)
-        self.parking.discard(member)
-        pacing.deadband[k] = min(max(model.margin / 10, 1e-3), model.clearance / 100)
-        pacing.spacing[k], pacing.wait_at[k] = max(model.margin, model.clearance / 10), math.inf
-        pacing.berth[k] = pacing.spacing[k]
+        policy_state, k, model = self.policy_state, slot.index, slot.course.model
+        self.open.discard(slot)
+        self.parking.discard(slot)
+        policy_state.deadband[k] = min(max(model.margin / 10, 1e-3), model.clearance / 100)
+        policy_state.spacing[k], policy_state.wait_at[k] = (
+            max(model.margin, model.clearance / 10),
+            math.inf,
+        )
+        policy_state.berth[k] = policy_state.spacing[k]
 
-    def remove(self, member: Member) -> None:
-        self.open.discard(member)
-        self.parking.discard(member)
-        self.reachability.release(member)
-        self.pacing.clear(member.slot)
-        del self.trips[member], self.known[member.name]
+    def remove(self, slot: RobotSlot) -> None:
+        self.open.discard(slot)
+        self.parking.discard(slot)
+        self.reachability.release(slot)
+        self.policy_state.clear(slot.index)
+        del self.trips[slot], self.known[slot.name]
 
     def _deadband(self, model: Model) -> float:
         if self.partial_permits:

@@ -6,9 +6,9 @@ import networkx as nx
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats
-from ..safety.view import Member
+from ..safety.view import RobotSlot
 from .late_arrivals import LateArrivals
-from .policies.base_policy import Gatekeeper
+from .policies.base_policy import BasePolicy
 from .traffic import Traffic
 from .waiting import Reason, Wait
 
@@ -20,7 +20,7 @@ _LOOK_EVERY = 1.0
 
 
 class WaitGraph:
-    def __init__(self, traffic: Traffic, policy: Gatekeeper, late_arrivals: LateArrivals) -> None:
+    def __init__(self, traffic: Traffic, policy: BasePolicy, late_arrivals: LateArrivals) -> None:
         self._traffic = traffic
         self._policy = policy
         self._late_arrivals = late_arrivals
@@ -32,72 +32,75 @@ class WaitGraph:
         self._rooms: Floats = np.zeros(0)
         self._permitted = self._restrained = np.zeros(0, np.bool_)
 
-    def note(self, rooms: Floats, permitted: Bools, restrained: Bools) -> None:
+    def note(self, safe_stops: Floats, permitted: Bools, restrained: Bools) -> None:
         """Take in a step's decisions, by slot."""
-        self._rooms, self._permitted, self._restrained = rooms, permitted, restrained
+        self._rooms, self._permitted, self._restrained = safe_stops, permitted, restrained
         if self._traffic.now >= self._next_look:
             self._next_look = self._traffic.now + _LOOK_EVERY
             # A circle that a late message or a retry is about to break does not last two looks.
             found = self._look_for_deadlock()
             self.deadlock, self._suspected = found if found == self._suspected else None, found
 
-    def is_permitted(self, member: Member) -> bool:
-        return member.slot < len(self._permitted) and bool(self._permitted[member.slot])
+    def is_permitted(self, slot: RobotSlot) -> bool:
+        return slot.index < len(self._permitted) and bool(self._permitted[slot.index])
 
-    def is_restrained(self, member: Member) -> bool:
+    def is_restrained(self, slot: RobotSlot) -> bool:
         """Whether other robots cut its permit short."""
-        return member.slot < len(self._restrained) and bool(self._restrained[member.slot])
+        return slot.index < len(self._restrained) and bool(self._restrained[slot.index])
 
     def wait_of(self, name: str) -> Wait | None:
         """What keeps a robot from going further."""
         if name in self.refused:
             return Wait(self.refused[name][0], Reason.ENTRY)
         traffic, bounds, graph = self._traffic, self._traffic.bounds, self._traffic.priorities
-        member = traffic.members.get(name)
-        if member is None or member.slot >= len(self._rooms):
+        slot = traffic.slots.get(name)
+        if slot is None or slot.index >= len(self._rooms):
             return None
-        k = member.slot
+        k = slot.index
         nearest = min(
-            self._rooms[k], traffic.pacing.wait_at[k], bounds.gate[k], traffic.pacing.hold[k]
+            self._rooms[k],
+            traffic.policy_state.wait_at[k],
+            bounds.claim_end[k],
+            traffic.policy_state.hold[k],
         )
-        entry, obstacle = traffic.view.first_obstacle(member)
-        if entry - traffic.pacing.berth[k] <= nearest and obstacle:
+        entry, obstacle = traffic.view.first_obstacle(slot)
+        if entry - traffic.policy_state.berth[k] <= nearest and obstacle:
             return Wait(obstacle, Reason.OBSTACLE)
         if nearest >= bounds.goal[k]:
             return None
-        over = [graph.rows[row] for row in graph.over(member)]
-        closed_up = bounds.s[k] + 2 * traffic.pacing.deadband[k]  # Then no hold is the cause.
-        if over and self._rooms[k] <= max(min(nearest, traffic.pacing.gap[k]), closed_up):
+        over = [graph.rows[row] for row in graph.over(slot)]
+        closed_up = bounds.s[k] + 2 * traffic.policy_state.deadband[k]  # Then no hold is the cause.
+        if over and self._rooms[k] <= max(min(nearest, traffic.policy_state.gap[k]), closed_up):
             s, trips = bounds.s, traffic.trips
-            priority = min(over, key=lambda p: (p.limit(s[p.higher.slot]), trips[p.higher].since))
+            priority = min(over, key=lambda p: (p.limit(s[p.higher.index]), trips[p.higher].since))
             return Wait(priority.higher.name, Reason.PRIORITY)
-        if traffic.pacing.gap[k] < nearest:
+        if traffic.policy_state.gap[k] < nearest:
             return Wait(None, Reason.TURN)
-        if nearest == traffic.pacing.wait_at[k] and member in self._late_arrivals.awaited:
-            return Wait(self._late_arrivals.awaited[member], Reason.ARRIVAL)
-        return None if member.course.routed else self._policy.wait_of(member)
+        if nearest == traffic.policy_state.wait_at[k] and slot in self._late_arrivals.awaited:
+            return Wait(self._late_arrivals.awaited[slot], Reason.ARRIVAL)
+        return None if slot.course.is_mission_route else self._policy.wait_of(slot)
 
-    def chain_from(self, member: Member) -> list[Member]:
+    def chain_from(self, slot: RobotSlot) -> list[RobotSlot]:
         """The robot, the one whose priority it waits for, and so on, as long as they stand.
 
         If they wait in a circle, the chain ends with a robot that is in it already.
         """
-        traffic, standing, chain = self._traffic, self.standing(), [member]
-        while chain[-1] not in chain[:-1] and standing[chain[-1].slot]:
+        traffic, standing, chain = self._traffic, self.standing(), [slot]
+        while chain[-1] not in chain[:-1] and standing[chain[-1].index]:
             wait = self.wait_of(chain[-1].name)
             if wait is None or wait.reason is not Reason.PRIORITY or wait.blocker is None:
                 break
-            chain.append(traffic.members[wait.blocker])
+            chain.append(traffic.slots[wait.blocker])
         return chain
 
     def standing(self) -> Bools:
         """By slot, whether a robot has had no permit for a while."""
-        return self._traffic.pacing.permitted_at < self._traffic.now - _STANDING
+        return self._traffic.policy_state.permitted_at < self._traffic.now - _STANDING
 
     def _look_for_deadlock(self) -> tuple[str, ...] | None:
         traffic, bounds = self._traffic, self._traffic.bounds
-        idle = traffic.pacing.permitted_at < traffic.now - _STUCK - traffic.lifetime
-        names = [member.name for member in bounds.at(np.flatnonzero(idle & ~traffic.stalled))]
+        idle = traffic.policy_state.permitted_at < traffic.now - _STUCK - traffic.lifetime
+        names = [slot.name for slot in bounds.at(np.flatnonzero(idle & ~traffic.stalled))]
         names += [n for n, (_, when) in self.refused.items() if when >= traffic.now - _LOOK_EVERY]
         waits = {name: self.wait_of(name) for name in names}
         blockers = {
@@ -105,7 +108,7 @@ class WaitGraph:
             for name, wait in waits.items()
             if wait and wait.blocker and wait.reason not in (Reason.TURN, Reason.OBSTACLE)
         }
-        parked = {member.name for member in traffic.parking if bounds.arrived[member.slot]}
+        parked = {slot.name for slot in traffic.parking if bounds.arrived[slot.index]}
         return _find_deadlock(blockers, parked) if blockers else None
 
 

@@ -1,13 +1,13 @@
 """Serving, in turn, the missions that ordinary planning leaves with no way to their goals."""
 
-from .push_aside import Arrangement, Clearing, Work
-from .reservation_table import INF, Aim, Plan, Step, Timetable, extend, visits_near
+from .push_aside import Arrangement, PushAsideSolver, Work
+from .reservation_table import INF, Plan, PlanRequest, ReservationTable, Step, extend, visits_near
 
 
 class Fallback:
     """A search takes many steps. If other plans spoil its result meanwhile, it is run `alone`."""
 
-    def __init__(self, table: Timetable) -> None:
+    def __init__(self, table: ReservationTable) -> None:
         self.work = 0
         self.alone = False
         """No other plan is to be changed for now."""
@@ -21,7 +21,7 @@ class Fallback:
 
     def ask(self, plan: Plan) -> None:
         """Unless a search has failed, and every plan still ends as it did then."""
-        if plan.aim and plan.aim.failed_in != self._table.situation():
+        if plan.request and plan.request.failed_in != self._table.situation():
             self._waiting[plan] = None
 
     def go_on(self) -> None:
@@ -33,25 +33,25 @@ class Fallback:
         self.work += 2 * (work or 1)
 
     def _serve(self, plan: Plan) -> Work[None]:
-        table, aim = self._table, plan.aim
+        table, request = self._table, plan.request
         for self.alone in (False, True):
-            if not (aim and aim.to_go and self._needs_it(plan, aim)):
+            if not (request and request.to_go and self._needs_it(plan, request)):
                 break
-            situation, clearing = table.situation(), Clearing(table, plan, aim)
+            situation, clearing = table.situation(), PushAsideSolver(table, plan, request)
             outcome = yield from clearing.solve()
             if outcome is None:
-                aim.failed_in = situation
+                request.failed_in = situation
                 break
-            if self._needs_it(plan, aim) and self._still_fits(clearing, outcome, plan):
+            if self._needs_it(plan, request) and self._still_fits(clearing, outcome, plan):
                 _carry_out(outcome, plan)
                 break
         del self._waiting[plan]
 
-    def _needs_it(self, plan: Plan, aim: Aim) -> bool:
+    def _needs_it(self, plan: Plan, request: PlanRequest) -> bool:
         ready = plan in self._table.plans and not plan.stalled
-        return ready and plan.aim is aim and plan.goal is None
+        return ready and plan.request is request and plan.goal is None
 
-    def _still_fits(self, clearing: Clearing, outcome: Arrangement, robot: Plan) -> bool:
+    def _still_fits(self, clearing: PushAsideSolver, outcome: Arrangement, robot: Plan) -> bool:
         """Whether the moves could be made one at a time from where all plans end now."""
         table, moved = self._table, {plan for plan, _ in outcome.runs}
         for plan in moved:
@@ -61,7 +61,7 @@ class Fallback:
                 or not (plan.movable or plan is robot)
             ):
                 return False
-            if plan.visits[-1].stand is not clearing.start.stands[plan]:
+            if plan.visits[-1].stop_pose is not clearing.start.stands[plan]:
                 return False
         for _, moves in outcome.runs:
             for move in moves:

@@ -10,10 +10,10 @@ from itertools import count
 from operator import itemgetter
 from typing import NamedTuple, TypeVar
 
-from .reservation_table import INF, Aim, Plan, Timetable, spots_near
-from .roadmap.moves import Move, Stand
+from .reservation_table import INF, Plan, PlanRequest, ReservationTable, spots_near
+from .roadmap.moves import Move, StopPose
 from .roadmap.network import Network
-from .roadmap.resources import Spot
+from .roadmap.resources import Resource
 
 T = TypeVar("T")
 Work = Generator[int, None, T]
@@ -30,28 +30,28 @@ _FURTHER = 30.0
 
 _BATCH = 25
 
-_Way = frozenset[Spot]
-_Parents = dict[Stand, tuple[Stand, Move] | None]
+_Way = frozenset[Resource]
+_Parents = dict[StopPose, tuple[StopPose, Move] | None]
 
 
 class Arrangement(NamedTuple):
     """Where everybody stands, after each of these robots has made its moves in turn."""
 
-    stands: Mapping[Plan, Stand]
+    stands: Mapping[Plan, StopPose]
     runs: tuple[tuple[Plan, list[Move]], ...] = ()
 
 
-class Clearing:
-    def __init__(self, table: Timetable, robot: Plan, aim: Aim) -> None:
-        self._robot, self._aim, self._to_go = robot, aim, aim.to_go
+class PushAsideSolver:
+    def __init__(self, table: ReservationTable, robot: Plan, request: PlanRequest) -> None:
+        self._robot, self._aim, self._to_go = robot, request, request.to_go
         self.changes = table.changes
-        self.start = Arrangement({plan: plan.visits[-1].stand for plan in table.plans})
+        self.start = Arrangement({plan: plan.visits[-1].stop_pose for plan in table.plans})
         self._fixed = frozenset(p for p in self.start.stands if not p.movable) - {robot}
         self._blocked = {
-            spot
+            resource
             for visit in (plan.visits[-1] for plan in self._fixed)
             if visit.move and visit.clear == INF
-            for spot in visit.move.holds
+            for resource in visit.move.holds
         }
         """The ground that stalled robots have claimed."""
         self._work = 0
@@ -65,7 +65,7 @@ class Clearing:
             after = (yield from self._drive(before, robot, moves)) if moves else before
             if after is None:
                 continue
-            key = frozenset((plan, stand.spot) for plan, stand in after.stands.items())
+            key = frozenset((plan, stop_pose.resource) for plan, stop_pose in after.stands.items())
             if key in seen:
                 continue
             seen.add(key)
@@ -88,12 +88,12 @@ class Clearing:
         fixed: frozenset[Plan] | None = None,
     ) -> Work[Arrangement | None]:
         """Take everybody off the robot's way, putting nobody on any of `ways`; then move it."""
-        way = frozenset(spot for move in moves for spot in move.holds)
+        way = frozenset(resource for move in moves for resource in move.holds)
         ways, fixed = [*ways, way], (self._fixed if fixed is None else fixed) | {robot}
         while blockers := [
             plan
-            for plan, stand in state.stands.items()
-            if plan is not robot and not way.isdisjoint(stand.spot.near)
+            for plan, stop_pose in state.stands.items()
+            if plan is not robot and not way.isdisjoint(stop_pose.resource.near)
         ]:
             if not fixed.isdisjoint(blockers):
                 return None
@@ -116,13 +116,17 @@ class Clearing:
         return None
 
     def _to_goal(self, state: Arrangement) -> Work[list[Move] | None]:
-        robot, aim, parents = self._robot, self._aim, _Parents()
-        for k, (_, stand) in enumerate(self._routes(state, robot, self._fixed, aim, parents)):
+        robot, request, parents = self._robot, self._aim, _Parents()
+        for k, (_, stop_pose) in enumerate(
+            self._routes(state, robot, self._fixed, request, parents)
+        ):
             if k % _BATCH == 0:
                 yield _BATCH
-            if aim.goal.is_at(stand.node) and robot.roadmap.can_face(stand, aim.yaw):
-                turn = None if aim.yaw is None else robot.roadmap.turn(stand, aim.yaw)
-                return [*_moves_to(stand, parents), *([turn] if turn else [])]
+            if request.goal.is_at(stop_pose.node) and robot.roadmap.can_face(
+                stop_pose, request.yaw
+            ):
+                turn = None if request.yaw is None else robot.roadmap.turn(stop_pose, request.yaw)
+                return [*_moves_to(stop_pose, parents), *([turn] if turn else [])]
         return None
 
     def _ways_aside(
@@ -133,75 +137,83 @@ class Clearing:
         They are off the `ways`; with none, they are where another robot might get by.
         """
         here, parents = state.stands[robot], _Parents()
-        options, furthest = dict[Spot, tuple[float, Stand]](), INF
-        for k, (cost, stand) in enumerate(self._routes(state, robot, fixed, None, parents)):
+        options, furthest = dict[Resource, tuple[float, StopPose]](), INF
+        for k, (cost, stop_pose) in enumerate(self._routes(state, robot, fixed, None, parents)):
             if k % _BATCH == 0:
                 yield _BATCH
             if cost > furthest and len(options) >= most:
                 break
             if ways:
-                aside = all(way.isdisjoint(stand.spot.near) for way in ways)
+                aside = all(way.isdisjoint(stop_pose.resource.near) for way in ways)
             else:
-                aside = _is_a_turnout(stand, parents, robot.roadmap.network)
-            may_stay = stand.region == here.region and stand.parking < INF
-            if aside and may_stay and stand.spot is not here.spot:
-                parking = stand.parking if robot.aim else stand.resting
-                options.setdefault(stand.spot, (cost + parking, stand))
+                aside = _is_a_turnout(stop_pose, parents, robot.roadmap.network)
+            may_stay = stop_pose.region == here.region and stop_pose.parking < INF
+            if aside and may_stay and stop_pose.resource is not here.resource:
+                parking = stop_pose.parking if robot.request else stop_pose.resting
+                options.setdefault(stop_pose.resource, (cost + parking, stop_pose))
                 furthest = min(furthest, cost + _FURTHER)
         best = sorted(options.values(), key=itemgetter(0))[:most]
-        return [(cost, _moves_to(stand, parents)) for cost, stand in best]
+        return [(cost, _moves_to(stop_pose, parents)) for cost, stop_pose in best]
 
     def _routes(
         self,
         state: Arrangement,
         robot: Plan,
         fixed: frozenset[Plan],
-        aim: Aim | None,
+        request: PlanRequest | None,
         parents: _Parents,
-    ) -> Iterator[tuple[float, Stand]]:
+    ) -> Iterator[tuple[float, StopPose]]:
         """Each stand that the robot can get to, with its cost; `parents` is filled in."""
-        taken = {stand.spot: plan for plan, stand in state.stands.items() if plan is not robot}
-        heap: list[tuple[float, int, float, Stand, tuple[Stand, Move] | None]]
+        taken = {
+            stop_pose.resource: plan
+            for plan, stop_pose in state.stands.items()
+            if plan is not robot
+        }
+        heap: list[tuple[float, int, float, StopPose, tuple[StopPose, Move] | None]]
         heap, order = [(0.0, -1, 0.0, state.stands[robot], None)], count()
         self._work += 20 + len(taken) // 10
         while heap and self._work < MOST_WORK:
-            *_, cost, stand, parent = heappop(heap)
-            if stand in parents:
+            *_, cost, stop_pose, parent = heappop(heap)
+            if stop_pose in parents:
                 continue
-            parents[stand], self._work = parent, self._work + 1
-            yield cost, stand
+            parents[stop_pose], self._work = parent, self._work + 1
+            yield cost, stop_pose
             roadmap = robot.roadmap
-            for move in roadmap.moves_to(stand, aim.goal) if aim else roadmap.moves(stand):
+            for move in (
+                roadmap.moves_to(stop_pose, request.goal) if request else roadmap.moves(stop_pose)
+            ):
                 head = move.head
                 if head in parents or not (
-                    head.parking < INF or (aim and aim.goal.is_at(head.node))
+                    head.parking < INF or (request and request.goal.is_at(head.node))
                 ):
                     continue
                 near = spots_near(move.holds)
-                met = {taken[spot] for spot in near if spot in taken}
+                met = {taken[resource] for resource in near if resource in taken}
                 if fixed.isdisjoint(met) and self._blocked.isdisjoint(near):
                     total = cost + move.pause + move.drive + move.toll + _PUSH * len(met)
-                    guess = total + (move.rest + self._to_go[move.lane] if aim else 0.0)
+                    guess = total + (move.rest + self._to_go[move.lane] if request else 0.0)
                     if guess < INF:
-                        heappush(heap, (guess, next(order), total, head, (stand, move)))
+                        heappush(heap, (guess, next(order), total, head, (stop_pose, move)))
 
 
-def _moves_to(stand: Stand, parents: _Parents) -> list[Move]:
+def _moves_to(stop_pose: StopPose, parents: _Parents) -> list[Move]:
     moves = []
-    while parent := parents[stand]:
-        stand = parent[0]
+    while parent := parents[stop_pose]:
+        stop_pose = parent[0]
         moves.append(parent[1])
     return moves[::-1]
 
 
-def _is_a_turnout(stand: Stand, parents: _Parents, network: Network) -> bool:
+def _is_a_turnout(stop_pose: StopPose, parents: _Parents, network: Network) -> bool:
     """A dead end, or a stand just beyond a junction."""
-    if stand.node.place and network.is_dead_end(stand.node.place):
+    if stop_pose.node.place and network.is_dead_end(stop_pose.node.place):
         return True
     for _ in range(2):
-        if (parent := parents[stand]) is None:
+        if (parent := parents[stop_pose]) is None:
             return False
-        stand, move = parent
-        if len(move.runs) > 1 or (stand.node.place and network.neighbours(stand.node.place) > 2):
+        stop_pose, move = parent
+        if len(move.runs) > 1 or (
+            stop_pose.node.place and network.neighbours(stop_pose.node.place) > 2
+        ):
             return True
     return False

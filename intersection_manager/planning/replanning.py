@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .reservation_table import INF, Plan, Timetable, Visit, book, cut_after, extend
+from .reservation_table import INF, Plan, ReservationTable, Visit, book, cut_after, extend
 from .sipp import Search, gone_by, time_to_go, waiting_cost
 
 PATIENCE = 300.0
@@ -32,7 +32,7 @@ class _Before(NamedTuple):
 
 
 class Replanner:
-    def __init__(self, table: Timetable) -> None:
+    def __init__(self, table: ReservationTable) -> None:
         self.work = 0
         self._table = table
 
@@ -42,18 +42,20 @@ class Replanner:
         needy = group[0].goal is None or group[0] in self._table.broken
         return better or (pushed and needy and self._attempt(group, now, pushes=False)[0])
 
-    def guide(self, plan: Plan) -> None:
+    def heuristic(self, plan: Plan) -> None:
         """Find the times to its goal, unless it has them."""
-        aim, roadmap, stand = plan.aim, plan.roadmap, plan.last_claimed.stand
-        if aim is None or (aim.to_go and (aim.sees_all or not plan.failures)):
+        request, roadmap, stop_pose = plan.request, plan.roadmap, plan.last_claimed.stop_pose
+        if request is None or (request.to_go and (request.sees_all or not plan.failures)):
             return
-        guide, goal = roadmap.guide, aim.goal.approaches
-        driving = math.dist(stand.node.point, aim.goal.node.point) / roadmap.model.max_speed
-        before, aim.sees_all = guide.work, bool(plan.failures)
-        aim.to_go = guide.to_go(goal, INF if aim.sees_all else 2 * driving + 30 * roadmap.stop)
-        if time_to_go(roadmap, stand, aim) == INF:
-            aim.to_go, aim.sees_all = guide.to_go(goal), True
-        self.work += guide.work - before
+        heuristic, goal = roadmap.heuristic, request.goal.approaches
+        driving = math.dist(stop_pose.node.point, request.goal.node.point) / roadmap.model.max_speed
+        before, request.sees_all = heuristic.work, bool(plan.failures)
+        request.to_go = heuristic.to_go(
+            goal, INF if request.sees_all else 2 * driving + 30 * roadmap.stop
+        )
+        if time_to_go(roadmap, stop_pose, request) == INF:
+            request.to_go, request.sees_all = heuristic.to_go(goal), True
+        self.work += heuristic.work - before
 
     def _attempt(self, group: Sequence[Plan], now: float, pushes: bool) -> tuple[bool, bool]:
         """Whether it has worked, and whether any other robot was displaced."""
@@ -64,9 +66,11 @@ class Replanner:
         while queue:
             plan = queue.popleft()
             start, search = len(plan.visits), Search(plan, pushes and pushed < _MOST_PUSHED)
-            aim = None if plan.visits[-1].is_goal else plan.aim
+            request = None if plan.visits[-1].is_goal else plan.request
             way = (
-                search.way(aim, max(most - self.work, _MOST_WORK // 5)) if aim else search.refuge()
+                search.way(request, max(most - self.work, _MOST_WORK // 5))
+                if request
+                else search.refuge()
             )
             self.work += search.work + 10
             if way is None:
@@ -91,7 +95,7 @@ class Replanner:
 
     def _lift(self, plan: Plan, last: int, before: dict[Plan, _Before], now: float) -> None:
         """Cut a plan, and hold its end only for as long as the robot needs to get away."""
-        self.guide(plan)
+        self.heuristic(plan)
         if plan not in before:
             visits, goal = plan.visits[plan.claimed :], plan.goal
             leaves, arrival = [visit.leave for visit in visits], goal.arrive if goal else INF
@@ -103,16 +107,16 @@ class Replanner:
     def _keep(self, before: dict[Plan, _Before], now: float) -> bool:
         broken, delays = self._table.broken, []
         for plan, old in before.items():
-            if plan.aim and old.arrival < INF and plan not in broken:
+            if plan.request and old.arrival < INF and plan not in broken:
                 delay = (goal.arrive if (goal := plan.goal) else INF) - old.arrival
-                if plan.aim.postponed + delay > PATIENCE:
+                if plan.request.postponed + delay > PATIENCE:
                     return False
-                delays.append((plan.aim, max(delay, 0.0)))
+                delays.append((plan.request, max(delay, 0.0)))
         gain = sum(old.cost - _cost(plan, now) for plan, old in before.items())
         if not (gain > 0.05 or next(iter(before)) in broken):
             return False
-        for aim, delay in delays:
-            aim.postponed += delay
+        for request, delay in delays:
+            request.postponed += delay
         for plan in before:
             broken.pop(plan, None)
             plan.due = min(plan.due, now + 1)
@@ -120,27 +124,27 @@ class Replanner:
 
 
 def urgency(plan: Plan, now: float) -> float:
-    return plan.weight * (1 + max(now - plan.aim.since, 0.0) / _AGEING) if plan.aim else 1.0
+    return plan.weight * (1 + max(now - plan.request.since, 0.0) / _AGEING) if plan.request else 1.0
 
 
 def _length(plan: Plan) -> int:
     """A few times the number of moves to its goal: what the easiest search would expand."""
-    if plan.aim is None:
+    if plan.request is None:
         return 0
     model = plan.roadmap.model
-    seconds = time_to_go(plan.roadmap, plan.visits[-1].stand, plan.aim)
+    seconds = time_to_go(plan.roadmap, plan.visits[-1].stop_pose, plan.request)
     return int(min(seconds * model.max_speed / model.clearance, _MOST_WORK))
 
 
 def _cost(plan: Plan, now: float) -> float:
-    aim, last = plan.aim, plan.visits[-1]
-    if aim is None:
+    request, last = plan.request, plan.visits[-1]
+    if request is None:
         moving = last.arrive - plan.last_claimed.arrive
-        return plan.haste * moving + min(last.stand.resting, 2 * _NO_PLAN)
+        return plan.haste * moving + min(last.stop_pose.resting, 2 * _NO_PLAN)
     if goal := plan.goal:
         return urgency(plan, now) * (goal.arrive - now)
-    rest = min(time_to_go(plan.roadmap, last.stand, aim), _NO_PLAN)
-    waiting = min(waiting_cost(last.arrive - now, rest, last.stand), 2 * _NO_PLAN)
+    rest = min(time_to_go(plan.roadmap, last.stop_pose, request), _NO_PLAN)
+    waiting = min(waiting_cost(last.arrive - now, rest, last.stop_pose), 2 * _NO_PLAN)
     return urgency(plan, now) * (_NO_PLAN + waiting)
 
 
@@ -150,8 +154,8 @@ def _displaced(plan: Plan, start: int) -> list[Plan]:
     for visit in plan.visits[start:]:
         assert visit.move is not None
         for held in visit.move.holds:
-            for spot in held.near:
-                for other in spot.stays:
+            for resource in held.near:
+                for other in resource.stays:
                     if other.leave == INF and other.enter < visit.enter and other.plan is not plan:
                         displaced[other.plan] = None
     return list(displaced)

@@ -11,8 +11,8 @@ from itertools import pairwise
 from operator import itemgetter
 from typing import NamedTuple
 
-from .roadmap.moves import Move, Stand
-from .roadmap.resources import Spot
+from .roadmap.moves import Move, StopPose
+from .roadmap.resources import Resource
 from .roadmap.roadmap import Roadmap
 from .roadmap.target import Target
 
@@ -27,7 +27,7 @@ class Visit:
     """A robot holds a stand from when it sets out for it until it has got to the next."""
 
     plan: "Plan"
-    stand: Stand
+    stop_pose: StopPose
     move: Move | None
     """That leads there; None once it has."""
     enter: float
@@ -50,7 +50,7 @@ class Step(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class Aim:
+class PlanRequest:
     """A mission, as far as planning cares."""
 
     goal: Target
@@ -82,7 +82,7 @@ class Plan:
     weight: float = 1.0
     visits: list[Visit] = field(default_factory=list)
     claimed: int = 0
-    aim: Aim | None = None
+    request: PlanRequest | None = None
     ready: float = 0.0
     """It does not set out before then [s]."""
     stays: bool = False
@@ -113,25 +113,25 @@ class Plan:
     @property
     def movable(self) -> bool:
         """Whether it may be sent on from the end of its plan."""
-        settles = self.aim is not None and self.aim.stay and self.visits[-1].is_goal
+        settles = self.request is not None and self.request.stay and self.visits[-1].is_goal
         return not (self.stays or self.stalled or settles or self.roadmap.scratch is not None)
 
     @property
     def haste(self) -> float:
         """What a second on the way to a refuge counts, beside the cost of staying there."""
-        return 0.5 if self.aim else 10.0 if self.halts else 2.0
+        return 0.5 if self.request else 10.0 if self.halts else 2.0
 
     def look_again(self) -> None:
         self.due, self.failures = -INF, 0
 
     def sets_out(self, visit: Visit) -> float:
         """The earliest time at which it goes on from a visit."""
-        if visit.is_goal and self.aim:
-            return visit.arrive + self.roadmap.stop + self.aim.dwell
+        if visit.is_goal and self.request:
+            return visit.arrive + self.roadmap.stop + self.request.dwell
         return visit.arrive if visit.arrive > self.ready else self.ready
 
 
-class Timetable:
+class ReservationTable:
     def __init__(self) -> None:
         self.plans: dict[Plan, None] = {}
         self.broken: dict[Plan, None] = {}
@@ -162,12 +162,12 @@ class Timetable:
         last.leave = INF
         plan.look_again()
         self.broken.pop(plan, None)
-        held = last.move.holds if last.move and last.clear == INF else (last.stand.spot,)
+        held = last.move.holds if last.move and last.clear == INF else (last.stop_pose.resource,)
         self.broken.update((v.plan, None) for v in visits_near(held) if v.enter > -INF)
 
     def situation(self) -> int:
         """A number that stands for all that the fallback's search depends on."""
-        ends = ((plan.visits[-1].stand.spot, plan.movable) for plan in self.plans)
+        ends = ((plan.visits[-1].stop_pose.resource, plan.movable) for plan in self.plans)
         return hash((self.changes, *ends))
 
     def retime(self, now: float) -> int:
@@ -175,7 +175,7 @@ class Timetable:
 
         Returns the number of visits that are not claimed.
         """
-        stays: dict[Spot, tuple[float, Plan]] = {}
+        stays: dict[Resource, tuple[float, Plan]] = {}
         later, self.timed_at = [], now
         for plan in self.plans:
             plan.visits[0].arrive = now
@@ -194,8 +194,8 @@ class Timetable:
             plain = not (move.extras or move.ground.near)
             waits = before.is_goal or before.arrive < plan.ready
             enter = (plan.sets_out(before) if waits else before.arrive) + move.pause
-            for spot in move.head.spot.near if plain else spots_near(move.holds):
-                if (last := stays.get(spot)) and last[0] > enter and last[1] is not plan:
+            for resource in move.head.resource.near if plain else spots_near(move.holds):
+                if (last := stays.get(resource)) and last[0] > enter and last[1] is not plan:
                     enter = last[0]
             visit.enter = enter
             _follow(before, visit, enter + move.drive, stays, plain)
@@ -203,15 +203,15 @@ class Timetable:
 
 
 def book(visit: Visit) -> None:
-    visit.stand.spot.stays.append(visit)
+    visit.stop_pose.resource.stays.append(visit)
     if move := visit.move:
         move.ground.passes.append(visit)
-        for spot in move.extras:
-            spot.passes.append(visit)
+        for resource in move.extras:
+            resource.passes.append(visit)
 
 
 def unbook(visit: Visit) -> None:
-    visit.stand.spot.stays.remove(visit)
+    visit.stop_pose.resource.stays.remove(visit)
     arrive(visit)
 
 
@@ -219,8 +219,8 @@ def arrive(visit: Visit) -> None:
     """Free the way that has led to a visit."""
     if move := visit.move:
         move.ground.passes.remove(visit)
-        for spot in move.extras:
-            spot.passes.remove(visit)
+        for resource in move.extras:
+            resource.passes.remove(visit)
 
 
 def cut_after(plan: Plan, last: int) -> list[Visit]:
@@ -242,20 +242,26 @@ def extend(plan: Plan, steps: Sequence[Step]) -> None:
     visits[-1].leave = INF
 
 
-def spots_near(spots: Sequence[Spot]) -> list[Spot]:
-    return [spot for held in spots for spot in held.near]
+def spots_near(resources: Sequence[Resource]) -> list[Resource]:
+    return [resource for held in resources for resource in held.near]
 
 
-def visits_near(spots: Sequence[Spot]) -> list[Visit]:
-    return [visit for spot in spots_near(spots) for visit in spot.stays + spot.passes]
+def visits_near(resources: Sequence[Resource]) -> list[Visit]:
+    return [
+        visit for resource in spots_near(resources) for visit in resource.stays + resource.passes
+    ]
 
 
 def _follow(
-    before: Visit, visit: Visit, arrival: float, stays: dict[Spot, tuple[float, Plan]], plain: bool
+    before: Visit,
+    visit: Visit,
+    arrival: float,
+    stays: dict[Resource, tuple[float, Plan]],
+    plain: bool,
 ) -> None:
     """Note when the spots of a move are free. If it is `plain`, only its stands matter."""
     before.leave = visit.clear = clear = arrival + HEADWAY
-    visit.arrive, move, tail = arrival, visit.move, before.stand.spot
-    for spot in (tail,) if plain or move is None else (tail, move.ground, *move.extras):
-        if (last := stays.get(spot)) is None or last[0] < clear:
-            stays[spot] = clear, visit.plan
+    visit.arrive, move, tail = arrival, visit.move, before.stop_pose.resource
+    for resource in (tail,) if plain or move is None else (tail, move.ground, *move.extras):
+        if (last := stays.get(resource)) is None or last[0] < clear:
+            stays[resource] = clear, visit.plan

@@ -4,10 +4,10 @@ import random
 
 from .fallback import Fallback
 from .replanning import Replanner, urgency
-from .reservation_table import INF, Aim, Plan, Timetable, visits_near
+from .reservation_table import INF, Plan, PlanRequest, ReservationTable, visits_near
 from .roadmap.heuristic import JAMMED
 from .roadmap.parking import SHUT
-from .roadmap.resources import Ground
+from .roadmap.resources import ResourceIndex
 from .sipp import fastest, time_to_go
 
 _BUDGET = 4000
@@ -25,7 +25,7 @@ _MOST_PARTNERS = 3
 class Scheduler:
     """Broken plans come first; then missions that have no plan to their goal; then late ones."""
 
-    def __init__(self, table: Timetable, ground: Ground, step: float) -> None:
+    def __init__(self, table: ReservationTable, ground: ResourceIndex, step: float) -> None:
         self.replanner = Replanner(table)
         self._table = table
         self._ground = ground
@@ -60,50 +60,52 @@ class Scheduler:
         return self.replanner.work + self._fallback.work + self._ground.work
 
     def _rank(self, plan: Plan) -> tuple[int, float]:
-        if plan.aim is None:
+        if plan.request is None:
             return 0, 0.0
         if plan.goal is None:
             return (1, plan.due) if plan.failures else (0, -urgency(plan, self._now))
-        return 2, -self._delay(plan, plan.aim) * urgency(plan, self._now) / (1 + plan.failures)
+        return 2, -self._delay(plan, plan.request) * urgency(plan, self._now) / (1 + plan.failures)
 
-    def _delay(self, plan: Plan, aim: Aim) -> float:
+    def _delay(self, plan: Plan, request: PlanRequest) -> float:
         start, goal = plan.last_claimed, plan.goal
-        if goal is None or goal.enter == -INF or not aim.to_go:
+        if goal is None or goal.enter == -INF or not request.to_go:
             return 0.0
-        return goal.arrive - plan.sets_out(start) - time_to_go(plan.roadmap, start.stand, aim)
+        return (
+            goal.arrive - plan.sets_out(start) - time_to_go(plan.roadmap, start.stop_pose, request)
+        )
 
     def _work_on(self, plan: Plan) -> None:
-        now, aim, replanner = self._now, plan.aim, self.replanner
-        if aim is None:
+        now, request, replanner = self._now, plan.request, self.replanner
+        if request is None:
             settled = len(plan.visits) == plan.claimed + 1 and plan.failures
-            if plan.stays or (settled and plan.visits[-1].stand.parking < SHUT):
+            if plan.stays or (settled and plan.visits[-1].stop_pose.parking < SHUT):
                 plan.due = INF
                 return
             helped = replanner.replan([plan], now)
         elif plan.goal is None:
             replanner.replan([plan], now)
             if not (helped := plan.goal is not None):
-                self._note_blocker(plan, aim)
+                self._note_blocker(plan, request)
         else:
-            replanner.guide(plan)
-            late = self._delay(plan, aim) > _LATE
-            helped = late and replanner.replan([plan, *self._partners(plan, aim)], now)
+            replanner.heuristic(plan)
+            late = self._delay(plan, request) > _LATE
+            helped = late and replanner.replan([plan, *self._partners(plan, request)], now)
         plan.failures = 0 if helped else plan.failures + 1
         plan.due = now + min(0.1 * 2 ** min(plan.failures, 10), _LONGEST_PAUSE)
-        if aim and plan.goal:
-            aim.blocker = aim.failed_in = None
+        if request and plan.goal:
+            request.blocker = request.failed_in = None
 
-    def _partners(self, plan: Plan, aim: Aim) -> list[Plan]:
+    def _partners(self, plan: Plan, request: PlanRequest) -> list[Plan]:
         """Some of those whom it would meet on its fastest route, or that go to its goal first."""
         time, met = plan.sets_out(plan.last_claimed), dict[Plan, None]()
-        for move in fastest(plan, aim):
+        for move in fastest(plan, request):
             time += move.pause + move.drive
             self.replanner.work += 1
             for visit in visits_near(move.holds):
                 if -INF < visit.enter < time + 5 and visit.leave > time - 2:
                     met[visit.plan] = None
         if goal := plan.goal:
-            earlier = visits_near([goal.stand.spot])
+            earlier = visits_near([goal.stop_pose.resource])
             met.update((v.plan, None) for v in earlier if v.is_goal and -INF < v.enter < goal.enter)
         others = [other for other in met if other is not plan and not other.stalled]
         lighter = [other for other in others if other.weight < plan.weight]
@@ -113,17 +115,17 @@ class Scheduler:
             others, min(len(others), self._chance.randint(0, _MOST_PARTNERS))
         )
 
-    def _note_blocker(self, plan: Plan, aim: Aim) -> None:
+    def _note_blocker(self, plan: Plan, request: PlanRequest) -> None:
         """Find who stays in the way, and set about moving them if they do not go by themselves."""
         staying = [
             visit.plan
-            for move in fastest(plan, aim)
+            for move in fastest(plan, request)
             for visit in visits_near(move.holds)
             if visit.leave == INF and visit.plan is not plan
         ]
-        aim.blocker = min(staying, key=lambda other: other.movable, default=None)
-        own = time_to_go(plan.roadmap, plan.last_claimed.stand, aim)
-        aim.barred = own >= JAMMED
+        request.blocker = min(staying, key=lambda other: other.movable, default=None)
+        own = time_to_go(plan.roadmap, plan.last_claimed.stop_pose, request)
+        request.barred = own >= JAMMED
         on_its_way = len(plan.visits) > plan.claimed + 1
-        if not aim.barred and plan.failures >= (5 if on_its_way else 2):
+        if not request.barred and plan.failures >= (5 if on_its_way else 2):
             self._fallback.ask(plan)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
 
-from .reservation_table import HEADWAY, INF, Aim, Plan, Step, Visit, visits_near
+from .reservation_table import HEADWAY, INF, Plan, PlanRequest, Step, Visit, visits_near
 from .roadmap.heuristic import JAMMED
-from .roadmap.moves import Move, Stand
+from .roadmap.moves import Move, StopPose
 from .roadmap.parking import SHUT
-from .roadmap.resources import Spot
+from .roadmap.resources import Resource
 from .roadmap.roadmap import Roadmap
 
 _GREED = 1.3
@@ -27,7 +27,7 @@ _IDLE, _BUSY = 12.0, 4.0
 _Gap = tuple[float, float, float]
 """From when until when a spot is free, and the toll for sending on whoever would stay there."""
 
-_State = tuple[float, Stand, float, float, Move | None, Any, float, bool]
+_State = tuple[float, StopPose, float, float, Move | None, Any, float, bool]
 """Arrival, stand, the end of its gap, when it set out, move, parent, tolls, whether it pushes."""
 
 
@@ -45,39 +45,50 @@ class Search:
         self._plan = plan
         self._roadmap = plan.roadmap
         self._pushes = pushes
-        self._gaps: dict[Spot, list[_Gap]] = {}
+        self._gaps: dict[Resource, list[_Gap]] = {}
         start = plan.visits[-1]
-        later = (v for v in visits_near([start.stand.spot]) if v.enter > start.enter)
+        later = (v for v in visits_near([start.stop_pose.resource]) if v.enter > start.enter)
         end = min((visit.enter for visit in later if visit.plan is not plan), default=INF)
-        self._first: _State = plan.sets_out(start), start.stand, end, -INF, None, None, 0.0, False
+        self._first: _State = (
+            plan.sets_out(start),
+            start.stop_pose,
+            end,
+            -INF,
+            None,
+            None,
+            0.0,
+            False,
+        )
 
     def refuge(self) -> Way | None:
         """The way to a stand at which the robot could stay for ever."""
-        start, aim = self._plan.visits[-1], self._plan.aim
-        at_goal = aim if start.is_goal else None
+        start, request = self._plan.visits[-1], self._plan.request
+        at_goal = request if start.is_goal else None
         found = self._refuge(self._first, at_goal, self._plan.haste)
         return None if found is None else Way(_steps(found, None))
 
-    def way(self, aim: Aim, most: int) -> Way | None:
+    def way(self, request: PlanRequest, most: int) -> Way | None:
         """To the goal and on to a refuge; failing that, to the best place at which to wait."""
-        first, to_go = self._first, aim.to_go
-        own = time_to_go(self._roadmap, first[1], aim)
+        first, to_go = self._first, request.to_go
+        own = time_to_go(self._roadmap, first[1], request)
         if own >= JAMMED:
             return self.refuge()
         least, waiting, ground = INF, None, self._roadmap.ground
         laid_out = ground.work + _NEW_GROUND
-        for state in self._explore(first, aim, most):
-            arrival, stand, end, _, move, _, _, pushes = state
+        for state in self._explore(first, request, most):
+            arrival, stop_pose, end, _, move, _, _, pushes = state
             if self.work > most or ground.work > laid_out:
                 break
-            if aim.goal.is_at(stand.node) and self._roadmap.can_face(stand, aim.yaw):
-                for there in self._turned(state, aim):
-                    onward = (there[0] + self._roadmap.stop + aim.dwell, *there[1:])
-                    if found := self._refuge(onward, aim, 0.5):
+            if request.goal.is_at(stop_pose.node) and self._roadmap.can_face(
+                stop_pose, request.yaw
+            ):
+                for there in self._turned(state, request):
+                    onward = (there[0] + self._roadmap.stop + request.dwell, *there[1:])
+                    if found := self._refuge(onward, request, 0.5):
                         return Way(_steps(found, onward), onward[4] is None)
             if end == INF and not pushes and self._may_wait(state):
                 rest = own if move is None else move.rest + to_go[move.lane]
-                if (cost := waiting_cost(arrival, rest, stand)) < least:
+                if (cost := waiting_cost(arrival, rest, stop_pose)) < least:
                     least, waiting = cost, state
         return None if waiting is None else Way(_steps(waiting, None))
 
@@ -90,61 +101,65 @@ class Search:
         has_just_joined = self._roadmap.model.needs_heading and parent[1].node.off_lanes
         return self._roadmap.scratch is None and not has_just_joined
 
-    def _turned(self, state: _State, aim: Aim) -> Iterator[_State]:
+    def _turned(self, state: _State, request: PlanRequest) -> Iterator[_State]:
         """The state at the goal, once the robot faces the way that it should."""
-        if aim.yaw is None or (turn := self._roadmap.turn(state[1], aim.yaw)) is None:
+        if request.yaw is None or (turn := self._roadmap.turn(state[1], request.yaw)) is None:
             yield state
             return
-        for low, high, toll in self._gaps_of(turn.head.spot):
+        for low, high, toll in self._gaps_of(turn.head.resource):
             enter = max(state[0], low)
             if enter + turn.drive + HEADWAY < min(high, state[2]):
                 pushes = state[7] or toll > 0
                 yield enter + turn.drive, turn.head, high, enter, turn, state, state[6], pushes
 
-    def _refuge(self, first: _State, at_goal: Aim | None, haste: float) -> _State | None:
+    def _refuge(self, first: _State, at_goal: PlanRequest | None, haste: float) -> _State | None:
         home = first[1]
         if first[2] == INF and at_goal and (at_goal.last or at_goal.stay):
             return first
         if at_goal and at_goal.stay:
             return None
-        aim = self._plan.aim
-        idle = aim is None or bool(at_goal and aim.last)
+        request = self._plan.request
+        idle = request is None or bool(at_goal and request.last)
         if idle and first[2] == INF and home.resting == home.parking < SHUT:
             return first
         least, found = INF, None
         for state in self._explore(first, None, _TO_A_REFUGE):
-            stand, cost = state[1], haste * (state[0] - first[0]) + state[6] - first[6]
+            stop_pose, cost = state[1], haste * (state[0] - first[0]) + state[6] - first[6]
             if cost >= least:
                 break
-            may_return = stand.region == home.region or state is first
-            cost += stand.resting if idle else stand.parking
+            may_return = stop_pose.region == home.region or state is first
+            cost += stop_pose.resting if idle else stop_pose.parking
             if state[2] == INF and may_return and cost < least:
                 least, found = cost, state
         return found
 
-    def _explore(self, first: _State, aim: Aim | None, most: int) -> Iterator[_State]:
+    def _explore(self, first: _State, request: PlanRequest | None, most: int) -> Iterator[_State]:
         """A* over stands and their gaps; with no aim, the nearest come first."""
         heap: list[tuple[float, int, _State]] = [(0.0, 0, first)]
-        best: dict[tuple[Stand, float], float] = {}
+        best: dict[tuple[StopPose, float], float] = {}
         known, gaps_of, moves_from = self._gaps, self._gaps_of, self._roadmap.moves
-        to_go, goal, count = aim.to_go if aim else None, aim.goal if aim else None, 0
+        to_go, goal, count = (
+            request.to_go if request else None,
+            request.goal if request else None,
+            0,
+        )
         exits = goal.exits if goal else None
         while heap and most:
             state = heappop(heap)[2]
-            time, stand, end, _, _, _, tolls, pushes = state
-            if state is not first and best[stand, end] < time + tolls:
+            time, stop_pose, end, _, _, _, tolls, pushes = state
+            if state is not first and best[stop_pose, end] < time + tolls:
                 continue
             most -= 1
             self.work += 1
             yield state
-            moves = stand.moves or moves_from(stand)
-            for move in self._roadmap.moves_to(stand, goal) if exits and goal else moves:
+            moves = stop_pose.moves or moves_from(stop_pose)
+            for move in self._roadmap.moves_to(stop_pose, goal) if exits and goal else moves:
                 head, drive, ready = move.head, move.drive, time + move.pause
                 ahead = _GREED * (move.rest + to_go[move.lane]) if to_go else 0.0
                 if ahead == INF or (head.parking == INF and not (goal and goal.is_at(head.node))):
                     continue
                 alone = not (move.extras or move.ground.near)
-                for low, high, toll in known.get(head.spot) or gaps_of(head.spot):
+                for low, high, toll in known.get(head.resource) or gaps_of(head.resource):
                     enter = ready if ready > low else low
                     if not alone:
                         enter, more = self._way_is_free(move, enter)
@@ -170,11 +185,11 @@ class Search:
 
     def _way_is_free(self, move: Move, enter: float) -> tuple[float, float]:
         """The first time from `enter` on at which all that lies on a move is free, and the toll."""
-        needed, spots = move.drive + HEADWAY, (move.ground, *move.extras)
+        needed, resources = move.drive + HEADWAY, (move.ground, *move.extras)
         while True:
             before, tolls = enter, 0.0
-            for spot in spots:
-                for low, high, toll in self._gaps.get(spot) or self._gaps_of(spot):
+            for resource in resources:
+                for low, high, toll in self._gaps.get(resource) or self._gaps_of(resource):
                     if (enter if enter > low else low) + needed < high:
                         enter, tolls = max(enter, low), max(tolls, toll)
                         break
@@ -183,14 +198,14 @@ class Search:
             if enter == before:
                 return enter, tolls
 
-    def _gaps_of(self, held: Spot) -> list[_Gap]:
+    def _gaps_of(self, held: Resource) -> list[_Gap]:
         plan, busy = self._plan, []
-        for spot in held.near:
-            for visit in spot.stays:
+        for resource in held.near:
+            for visit in resource.stays:
                 if visit.plan is not plan:
                     endless = visit.leave == INF
                     busy.append(self._push(visit) if endless else (visit.enter, visit.leave, 0.0))
-            for visit in spot.passes:
+            for visit in resource.passes:
                 if visit.plan is not plan:
                     busy.append((visit.enter, visit.clear, 0.0))
         busy.sort()
@@ -209,7 +224,7 @@ class Search:
         other = visit.plan
         if not (self._pushes and other.movable):
             return visit.enter, INF, 0.0
-        moves_on = other.aim is not None and not (other.aim.last and visit.is_goal)
+        moves_on = other.request is not None and not (other.request.last and visit.is_goal)
         return visit.enter, gone_by(visit), _BUSY if moves_on else _IDLE
 
 
@@ -218,30 +233,32 @@ def gone_by(visit: Visit) -> float:
     return visit.plan.sets_out(visit) + visit.plan.roadmap.getaway + HEADWAY
 
 
-def time_to_go(roadmap: Roadmap, stand: Stand, aim: Aim) -> float:
-    if aim.goal.is_at(stand.node):
+def time_to_go(roadmap: Roadmap, stop_pose: StopPose, request: PlanRequest) -> float:
+    if request.goal.is_at(stop_pose.node):
         return 0.0
-    moves = roadmap.moves_to(stand, aim.goal)
-    times = (max(m.pause + m.drive + m.rest + aim.to_go[m.lane], 0.0) for m in moves)
+    moves = roadmap.moves_to(stop_pose, request.goal)
+    times = (max(m.pause + m.drive + m.rest + request.to_go[m.lane], 0.0) for m in moves)
     return min(times, default=math.inf)
 
 
-def fastest(plan: Plan, aim: Aim) -> Iterator[Move]:
+def fastest(plan: Plan, request: PlanRequest) -> Iterator[Move]:
     """From the end of its claim to its goal, with nobody else about."""
-    stand, to_go, seen = plan.last_claimed.stand, aim.to_go, set[Stand]()
+    stop_pose, to_go, seen = plan.last_claimed.stop_pose, request.to_go, set[StopPose]()
     ground, laid_out = plan.roadmap.ground, plan.roadmap.ground.work + _NEW_GROUND
-    while not aim.goal.is_at(stand.node) and stand not in seen and ground.work < laid_out:
-        seen.add(stand)
-        moves = plan.roadmap.moves_to(stand, aim.goal)
+    while (
+        not request.goal.is_at(stop_pose.node) and stop_pose not in seen and ground.work < laid_out
+    ):
+        seen.add(stop_pose)
+        moves = plan.roadmap.moves_to(stop_pose, request.goal)
         times = [m.pause + m.drive + m.toll + m.rest + to_go[m.lane] for m in moves]
         if (least := min(times, default=INF)) == INF:
             return
         yield (move := moves[times.index(least)])
-        stand = move.head
+        stop_pose = move.head
 
 
-def waiting_cost(arrival: float, to_go: float, stand: Stand) -> float:
-    return 0.3 * arrival + 0.5 * to_go + stand.parking
+def waiting_cost(arrival: float, to_go: float, stop_pose: StopPose) -> float:
+    return 0.3 * arrival + 0.5 * to_go + stop_pose.parking
 
 
 def _steps(state: _State, at_goal: _State | None) -> list[Step]:

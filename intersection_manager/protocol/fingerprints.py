@@ -30,7 +30,7 @@ def of_robot(course: Course, start: float, step: float) -> int:
         model.max_yaw_rate,
         model.actuator_lag,
         model.min_turn_radius,
-        model.holdover,
+        model.watchdog_latency,
     ]
     way = [course.stays, course.any_heading, start, step]
     return _digest(model.footprint.outline, limits, way, *_geometry(course.path))

@@ -42,20 +42,22 @@ def can_set_out(course: Course, yaw: float) -> bool:
 
 def can_steer_by(model: Model, angle: float) -> bool:
     """Whether a car that is off its heading by this much [rad] stays within its margin."""
-    swerve = angle * (model.footprint.reach + model.min_turn_radius)
+    swerve = angle * (model.footprint.circumradius + model.min_turn_radius)
     return swerve <= model.margin / 2 + model.clearance / 100
 
 
-def continues(old: Route, new: Route, low: float, reach: float) -> bool:
-    """Whether `new` allows every pose that `old` does from `low` to `reach`."""
+def continues(old: Route, new: Route, low: float, max_stop_s: float) -> bool:
+    """Whether `new` allows every pose that `old` does from `low` to `max_stop_s`."""
     before, after, shift = old.course, new.course, new.start - old.start
-    if not (before.stays and after.stays and after.routed and after.model == before.model):
+    if not (
+        before.stays and after.stays and after.is_mission_route and after.model == before.model
+    ):
         return False
-    if not (shift <= low + 1e-9 and reach - shift <= after.end + 1e-9):
+    if not (shift <= low + 1e-9 and max_stop_s - shift <= after.end + 1e-9):
         return False
     own, theirs = (c.knots.tolist() + c.path.distances.tolist() for c in (before, after))
-    inner = {s for s in (*own, *(s + shift for s in theirs)) if low < s < reach}
-    breaks = sorted({low, reach, *inner})
+    inner = {s for s in (*own, *(s + shift for s in theirs)) if low < s < max_stop_s}
+    breaks = sorted({low, max_stop_s, *inner})
     if any(math.dist(before.path.point(s), after.path.point(s - shift)) > _SAME for s in breaks):
         return False
     if not before.model.needs_heading:

@@ -13,10 +13,10 @@ from ..geometry.arrays import Point
 from .areas import Area, Space, around, is_only_at
 from .bounds import Bounds
 from .joystick import Joystick
-from .record_updater import Recording
+from .record_updater import RecordUpdater
 from .records import Presence
 from .revisions import JournalVersion
-from .robot_track import Tracker
+from .robot_track import RobotTrack
 from .terms import Term
 
 
@@ -25,95 +25,95 @@ class Absences:
 
     def __init__(
         self,
-        trackers: Mapping[str, Tracker],
+        tracks: Mapping[str, RobotTrack],
         term: Term,
-        recording: Recording,
+        recording: RecordUpdater,
         silence: float,
         lifetime: float,
     ) -> None:
         self._silence = silence
-        self._trackers = trackers
+        self._tracks = tracks
         self._term = term
         self._recording = recording
         self._lifetime = lifetime
 
-    def note_silent(self, trackers: Iterable[Tracker], bounds: Bounds, now: float) -> None:
+    def note_silent(self, tracks: Iterable[RobotTrack], bounds: Bounds, now: float) -> None:
         """Record those that have fallen silent, if a witness remains to take them back."""
-        silent = [t for t in trackers if -math.inf < t.heard < now - self._silence and t.is_present]
+        silent = [t for t in tracks if -math.inf < t.heard < now - self._silence and t.is_present]
         if not silent or self._term.unconfirmed_since is not None:
             return
-        heard = (t for t in self._trackers.values() if t.heard > now - self._lifetime)
+        heard = (t for t in self._tracks.values() if t.heard > now - self._lifetime)
         if not any(map(self._term.is_witness, heard)):
             return
-        for tracker in silent:
-            if not (tracker.doubled or tracker.joystick.may_move):
-                self._recording.keep_space(tracker, bounds)
-                if tracker.whereabouts.space is not None:
-                    tracker.whereabouts.presence = Presence.SILENT
+        for track in silent:
+            if not (track.doubled or track.joystick.may_move):
+                self._recording.keep_space(track, bounds)
+                if track.location.space is not None:
+                    track.location.presence = Presence.SILENT
 
     def declare_offline(
-        self, tracker: Tracker, position: Point | None, bounds: Bounds | None, now: float
+        self, track: RobotTrack, position: Point | None, bounds: Bounds | None, now: float
     ) -> None:
         """Raises an `InputError` if no position is given and none is known."""
-        whereabouts = tracker.whereabouts
+        location = track.location
         if position is not None:
-            whereabouts.set_space((Area(*position),))
-        elif tracker.joystick.let_go:
-            raise InputError(f"{tracker.name} was on a joystick; give a place, or x and y")
+            location.set_space((Area(*position),))
+        elif track.joystick.let_go:
+            raise InputError(f"{track.name} was on a joystick; give a place, or x and y")
         else:
-            self._recording.keep_space(tracker, bounds)
-            if whereabouts.space is None:
+            self._recording.keep_space(track, bounds)
+            if location.space is None:
                 raise InputError(
-                    f"it is not known where {tracker.name} stands; give a place, or x and y"
+                    f"it is not known where {track.name} stands; give a place, or x and y"
                 )
-            whereabouts.space += _last_sighting(tracker)
-        whereabouts.reported = None
-        whereabouts.presence = Presence.OFFLINE
-        whereabouts.pose_unverified = True
-        whereabouts.ignores_reports_until = now
-        if tracker.heard > now - self._silence:
-            whereabouts.ignores_reports_until = now + self._silence
-        tracker.joystick = Joystick()
-        self._recording.doubted[tracker.name] = tracker
+            location.space += _last_sighting(track)
+        location.reported = None
+        location.presence = Presence.OFFLINE
+        location.pose_unverified = True
+        location.ignores_reports_until = now
+        if track.heard > now - self._silence:
+            location.ignores_reports_until = now + self._silence
+        track.joystick = Joystick()
+        self._recording.uncertain[track.name] = track
 
-    def note_report(self, tracker: Tracker, in_charge: bool, now: float) -> None:
+    def note_report(self, track: RobotTrack, in_charge: bool, now: float) -> None:
         """A robot that is recorded as absent has reported."""
-        whereabouts = tracker.whereabouts
-        if now <= whereabouts.ignores_reports_until:
+        location = track.location
+        if now <= location.ignores_reports_until:
             return
         if in_charge:
-            whereabouts.presence = Presence.PRESENT
-            self._term.unproven[tracker.name] = self._term.sequence
+            location.presence = Presence.PRESENT
+            self._term.unconfirmed[track.name] = self._term.sequence
         else:  # Only a manager in charge can find the witness that ends a record.
-            whereabouts.presence = Presence.SILENT
+            location.presence = Presence.SILENT
 
     def excused(self, journal: JournalVersion, now: float) -> frozenset[str]:
         """The robots that a roll call need not wait for."""
-        absent = (t for t in self._recording.doubted.values() if not t.is_present)
+        absent = (t for t in self._recording.uncertain.values() if not t.is_present)
         unheard = [
-            tracker
-            for tracker in absent
-            if tracker.heard < now - self._silence and tracker.whereabouts.space is not None
+            track
+            for track in absent
+            if track.heard < now - self._silence and track.location.space is not None
         ]
-        offline = [tracker for tracker in unheard if tracker.presence is Presence.OFFLINE]
-        proven = offline != unheard and _have_had_no_permit(self._trackers.values(), journal)
-        return frozenset(tracker.name for tracker in (unheard if proven else offline))
+        offline = [track for track in unheard if track.presence is Presence.OFFLINE]
+        proven = offline != unheard and _have_had_no_permit(self._tracks.values(), journal)
+        return frozenset(track.name for track in (unheard if proven else offline))
 
 
-def _last_sighting(tracker: Tracker) -> Space:
+def _last_sighting(track: RobotTrack) -> Space:
     """Where it was last seen, if its space may not hold that. That is no obstacle once offline."""
-    seen, model, whereabouts = tracker.sighting, tracker.course.model, tracker.whereabouts
-    if whereabouts.reported:
-        return (whereabouts.reported,)
-    if seen is None or tracker.presence is Presence.OFFLINE or not whereabouts.space:
+    seen, model, location = track.last_pose_report, track.course.model, track.location
+    if location.reported:
+        return (location.reported,)
+    if seen is None or track.presence is Presence.OFFLINE or not location.space:
         return ()
-    is_held = (tracker.member and tracker.located) or is_only_at(whereabouts.space, seen, model)
+    is_held = (track.slot and track.located) or is_only_at(location.space, seen, model)
     return () if is_held else (around(seen, model.margin),)
 
 
-def is_known_to_all(trackers: Collection[Tracker], journal: JournalVersion) -> bool:
+def is_known_to_all(tracks: Collection[RobotTrack], journal: JournalVersion) -> bool:
     """Whether the journal is the latest, and the present robots have heard who is absent in it."""
-    states = [(tracker.state, tracker.is_present) for tracker in trackers if tracker.state]
+    states = [(track.state, track.is_present) for track in tracks if track.state]
     return all(
         journal.includes(state.revision)
         and (state.revision >= journal.latest_absence or not is_present)
@@ -121,9 +121,9 @@ def is_known_to_all(trackers: Collection[Tracker], journal: JournalVersion) -> b
     )
 
 
-def _have_had_no_permit(trackers: Collection[Tracker], journal: JournalVersion) -> bool:
+def _have_had_no_permit(tracks: Collection[RobotTrack], journal: JournalVersion) -> bool:
     """Whether the robots that were present show that nobody has ended a record of absence."""
-    witnesses = [tracker.state for tracker in trackers if tracker.is_present]
+    witnesses = [track.state for track in tracks if track.is_present]
     # A controller that has restarted has forgotten its revision, and proves nothing.
     remember = bool(witnesses) and all(state and state.revision for state in witnesses)
-    return remember and is_known_to_all(trackers, journal)
+    return remember and is_known_to_all(tracks, journal)

@@ -39,7 +39,7 @@ def around(state: State, slack: float) -> Area:
 def along(course: Course, low: float, high: float) -> Space:
     """Areas that hold the body wherever it is on its course from `low` to `high` [m]."""
     model = course.model
-    spacing = max(model.margin, model.footprint.reach / 4)
+    spacing = max(model.margin, model.footprint.circumradius / 4)
     count = min(max(math.ceil((high - low) / spacing), 1), _MOST_AREAS)
     ends = np.linspace(low, high, count + 1).tolist()
     return tuple(_between(course, start, end) for start, end in pairwise(ends))

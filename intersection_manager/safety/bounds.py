@@ -1,7 +1,7 @@
 """The bounds on every robot that has a claim, as columns of numbers for the planner.
 
 At all times a robot's body is within its margin of where its course puts it at some distance from
-`s` to `reach`.
+`s` to `max_stop_s`.
 """
 
 import math
@@ -17,12 +17,12 @@ from .trajectories import MOMENT, Dynamics, Lowest
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Member:
-    """A robot that has bounds. `slot` is its index in the columns."""
+class RobotSlot:
+    """A robot that has bounds. `index` is its index in the columns."""
 
     name: str
     course: Course
-    slot: int
+    index: int
 
     def __repr__(self) -> str:
         return self.name
@@ -33,9 +33,9 @@ class Columns:
 
     s: Floats
     """It has come at least this far."""
-    reach: Floats
+    max_stop_s: Floats
     """The furthest that it may get on its momentum and the permits already sent."""
-    gate: Floats
+    claim_end: Floats
     """The end of its claim. Up to here its priorities are settled; no permit goes further."""
     goal: Floats
     """Where it stays for good, or infinity."""
@@ -68,28 +68,28 @@ class Columns:
     max_jerk: Floats
     lag: Floats
 
-    by_slot: list[Member | None]
+    by_index: list[RobotSlot | None]
 
-    def at(self, slots: Ints) -> list[Member]:
-        return [member for k in slots.tolist() if (member := self.by_slot[k])]
+    def at(self, indices: Ints) -> list[RobotSlot]:
+        return [slot for k in indices.tolist() if (slot := self.by_index[k])]
 
-    def dynamics(self, slots: Ints | slice = slice(None)) -> Dynamics:
-        return Dynamics(*(getattr(self, column)[slots] for column in Dynamics._fields))
+    def dynamics(self, indices: Ints | slice = slice(None)) -> Dynamics:
+        return Dynamics(*(getattr(self, column)[indices] for column in Dynamics._fields))
 
-    def lowest(self, slots: Ints | slice = slice(None)) -> Lowest:
+    def lowest(self, indices: Ints | slice = slice(None)) -> Lowest:
         """From the report less the margin, and past no point at which the robot has to stop."""
-        s, braking = self.s[slots] - self.margin[slots], self.hardest_braking[slots]
-        room = np.maximum(np.minimum(self.turn[slots], self.reach[slots]) - s, 0)
-        return Lowest(s, np.minimum(self.sure_speed[slots], np.sqrt(2 * braking * room)), braking)
+        s, braking = self.s[indices] - self.margin[indices], self.hardest_braking[indices]
+        room = np.maximum(np.minimum(self.turn[indices], self.max_stop_s[indices]) - s, 0)
+        return Lowest(s, np.minimum(self.sure_speed[indices], np.sqrt(2 * braking * room)), braking)
 
 
-_NAMES = [name for name in Columns.__annotations__ if name != "by_slot"]
+_NAMES = [name for name in Columns.__annotations__ if name != "by_index"]
 
 
 class Bounds(Columns):
     def __init__(self, lifetime: float) -> None:
-        self.members: dict[str, Member] = {}
-        self.by_slot = []
+        self.slots: dict[str, RobotSlot] = {}
+        self.by_index = []
         self.view = Columns()
         """The same columns, which cannot be written through it."""
         self._lifetime = lifetime
@@ -97,13 +97,13 @@ class Bounds(Columns):
         self._table = np.ones((len(_NAMES), 0))
         self._grow()
 
-    def add(self, name: str, course: Course, s: float, speed: float, permitted: float) -> Member:
+    def add(self, name: str, course: Course, s: float, speed: float, permitted: float) -> RobotSlot:
         """A robot that holds no permit: it gets no further than braking takes it."""
         if not self._free:
             self._grow()
         k, model = self._free.pop(), course.model
-        member = self.members[name] = self.by_slot[k] = Member(name, course, k)
-        self.view.by_slot[k] = member
+        slot = self.slots[name] = self.by_index[k] = RobotSlot(name, course, k)
+        self.view.by_index[k] = slot
         self.speed[k], self.permitted[k] = speed, permitted
         self.sure_speed[k] = self.acceleration[k] = self.yaw[k] = 0.0
         self.answered[k] = self.spare[k] = 0.0
@@ -115,32 +115,34 @@ class Bounds(Columns):
         self.max_jerk[k] = model.max_jerk
         self.lag[k] = model.actuator_lag
         stop = s + speed * (model.actuator_lag + b / (2 * model.max_jerk) + speed / (2 * b))
-        if course.routed and permitted < math.inf:  # No new turn may come before it thinks it is.
+        if (
+            course.is_mission_route and permitted < math.inf
+        ):  # No new turn may come before it thinks it is.
             stop += model.margin
-        self.put_on(member, course, s, min(stop, permitted, course.end if course.stays else stop))
-        return member
+        self.put_on(slot, course, s, min(stop, permitted, course.end if course.stays else stop))
+        return slot
 
-    def put_on(self, member: Member, course: Course, s: float, reach: float) -> None:
+    def put_on(self, slot: RobotSlot, course: Course, s: float, max_stop_s: float) -> None:
         """With no claim on that course."""
-        k = member.slot
-        object.__setattr__(member, "course", course)
-        self.s[k], self.reach[k], self.gate[k] = s, max(reach, s), -math.inf
+        k = slot.index
+        object.__setattr__(slot, "course", course)
+        self.s[k], self.max_stop_s[k], self.claim_end[k] = s, max(max_stop_s, s), -math.inf
         self.goal[k] = course.end if course.stays else math.inf
         self.ceiling[k], self.arrived[k], self.permitted[k] = course.model.max_speed, 0, math.inf
         self.turn[k] = _next_swing(course, s)
 
-    def remove(self, member: Member) -> None:
-        del self.members[member.name]
-        self.by_slot[member.slot] = self.view.by_slot[member.slot] = None
-        self.heard[member.slot] = -math.inf
-        self._free.append(member.slot)
+    def remove(self, slot: RobotSlot) -> None:
+        del self.slots[slot.name]
+        self.by_index[slot.index] = self.view.by_index[slot.index] = None
+        self.heard[slot.index] = -math.inf
+        self._free.append(slot.index)
 
-    def report(self, member: Member, state: State, s: float, arrived: bool) -> float:
+    def report(self, slot: RobotSlot, state: State, s: float, arrived: bool) -> float:
         """Take in a newer state; returns the new `s`. Noise beyond the permits is not believed."""
-        k, course = member.slot, member.course
+        k, course = slot.index, slot.course
         self.permitted[k] = state.permitted + (s - state.s)
-        low, reach = self.s.item(k), self.reach.item(k)
-        self.s[k] = s = low if s < low else reach if s > reach else s
+        low, max_stop_s = self.s.item(k), self.max_stop_s.item(k)
+        self.s[k] = s = low if s < low else max_stop_s if s > max_stop_s else s
         self.speed[k] = self.sure_speed[k] = state.speed if state.speed > 0 else 0.0
         self.acceleration[k], self.yaw[k] = state.acceleration, state.yaw
         self.stamp[k], self.arrived[k] = state.stamp, 1.0 if arrived and s >= course.end else 0.0
@@ -158,25 +160,25 @@ class Bounds(Columns):
         """A report from after the last permit ran out shows how far the robot still gets."""
         lapsed = (self.stamp >= self.lapses - 1e-6) & (self.stamp > -np.inf)
         coasting = np.maximum(self.dynamics().highest(MOMENT).stop, self.permitted)
-        np.minimum(self.reach, coasting, out=self.reach, where=lapsed)
+        np.minimum(self.max_stop_s, coasting, out=self.max_stop_s, where=lapsed)
 
-    def snapshot(self, member: Member) -> Floats:
-        return self._table[:, member.slot].copy()
+    def snapshot(self, slot: RobotSlot) -> Floats:
+        return self._table[:, slot.index].copy()
 
-    def restore(self, member: Member, course: Course, snapshot: Floats) -> None:
-        object.__setattr__(member, "course", course)
-        self._table[:, member.slot] = snapshot
+    def restore(self, slot: RobotSlot, course: Course, snapshot: Floats) -> None:
+        object.__setattr__(slot, "course", course)
+        self._table[:, slot.index] = snapshot
 
     def _grow(self) -> None:
-        size = len(self.by_slot)
+        size = len(self.by_index)
         extra = max(size // 2, 8)
         self._table = np.concatenate([self._table, np.ones((len(_NAMES), extra))], axis=1)
         for name, column in zip(_NAMES, self._table, strict=True):
             setattr(self, name, column)
             setattr(self.view, name, read_only(column))
         self.heard[size:] = -math.inf
-        self.by_slot += [None] * extra
-        self.view.by_slot = list(self.by_slot)
+        self.by_index += [None] * extra
+        self.view.by_index = list(self.by_index)
         self._free += reversed(range(size, size + extra))
 
 

@@ -11,9 +11,9 @@ from ..geometry.path import Path
 from ..geometry.projection import Pose
 from ..protocol.messages import ON_THE_FLOOR, Phase, State
 from .areas import Area
-from .bounds import Member
+from .bounds import RobotSlot
 from .claims import Claims
-from .robot_track import OVERSPEED, Tracker
+from .robot_track import OVERSPEED, RobotTrack
 
 _DRIFT = 1 / 4
 """An obstacle is drawn larger by this share of the margin, so that noise does not redraw it."""
@@ -24,9 +24,9 @@ _UNTRACED = 20.0
 _Shape = tuple[Model, Pose]
 
 
-def is_untraced(tracker: Tracker, now: float) -> bool:
-    unseen = tracker.sighting is not None and now - tracker.sighted > _UNTRACED
-    return tracker.doubled or (tracker.joystick.let_go and unseen)
+def is_untraced(track: RobotTrack, now: float) -> bool:
+    unseen = track.last_pose_report is not None and now - track.pose_reported_at > _UNTRACED
+    return track.doubled or (track.joystick.let_go and unseen)
 
 
 class Obstacles:
@@ -42,22 +42,22 @@ class Obstacles:
 
     def update(
         self,
-        trackers: Mapping[str, Tracker],
-        doubted: Iterable[Tracker],
+        tracks: Mapping[str, RobotTrack],
+        uncertain: Iterable[RobotTrack],
         now: float,
         reaction: Callable[[], float],
     ) -> None:
-        """`trackers` are the robots that bounds do not, or may not, hold.
+        """`tracks` are the robots that bounds do not, or may not, hold.
 
-        The `doubted` may have a `kept_space`, whether they have bounds or not.
+        The `uncertain` may have a `kept_space`, whether they have bounds or not.
         `reaction` gives the time [s] that any other robot needs to come to rest.
         """
         before, self.of, self._lifted = self.of | self._lifted, {}, {}
-        for name, tracker in trackers.items():
+        for name, track in tracks.items():
             drawn = before.get(name, [])
-            if shapes := [_course(shape, drawn) for shape in self._shapes(tracker, now, reaction)]:
+            if shapes := [_course(shape, drawn) for shape in self._shapes(track, now, reaction)]:
                 self.of[name] = shapes
-        self._kept = {t.name: self._kept_courses(t) for t in doubted if t.kept_space}
+        self._kept = {t.name: self._kept_courses(t) for t in uncertain if t.kept_space}
         for name, kept in self._kept.items():
             self.of[name] = [*self.of.get(name, ()), *kept.values()]
         for name, drawn in before.items():
@@ -81,49 +81,49 @@ class Obstacles:
         if name in self._lifted:
             self.of[name] = self._lifted.pop(name)
 
-    def first_met(self, member: Member, claims: Claims) -> tuple[float, str]:
+    def first_met(self, slot: RobotSlot, claims: Claims) -> tuple[float, str]:
         """Where a robot first touches another's obstacle, and whose that is."""
         contacts = (
-            (claims.first_contact(member, obstacle), name)
+            (claims.first_contact(slot, obstacle), name)
             for name, drawn in self.of.items()
-            if name != member.name
+            if name != slot.name
             for obstacle in drawn
         )
         return min((c for c in contacts if c[0] < math.inf), default=(math.inf, ""))
 
-    def _kept_courses(self, tracker: Tracker) -> dict[Area, Course]:
-        drawn, model = self._kept.get(tracker.name, {}), tracker.course.model
-        return {area: drawn.get(area) or _parked_in(area, model) for area in tracker.kept_space}
+    def _kept_courses(self, track: RobotTrack) -> dict[Area, Course]:
+        drawn, model = self._kept.get(track.name, {}), track.course.model
+        return {area: drawn.get(area) or _parked_in(area, model) for area in track.kept_space}
 
-    def _shapes(self, tracker: Tracker, now: float, reaction: Callable[[], float]) -> list[_Shape]:
+    def _shapes(self, track: RobotTrack, now: float, reaction: Callable[[], float]) -> list[_Shape]:
         """One body, at each pose where the robot may be."""
-        reports = _reports_on_the_floor(tracker)
-        if not reports or tracker.whereabouts.is_switched_off(now):
+        reports = _reports_on_the_floor(track)
+        if not reports or track.location.is_switched_off(now):
             return []
-        model, by_hand = tracker.course.model, tracker.joystick.may_move
+        model, by_hand = track.course.model, track.joystick.may_move
         footprint, margin = model.footprint, model.margin
-        if tracker.is_faulty:
-            footprint = Footprint.disc(footprint.reach + self._fault_range(tracker))
-        elif tracker.differs or by_hand:  # At any heading.
-            footprint = Footprint.disc(footprint.reach)
+        if track.is_faulty:
+            footprint = Footprint.disc(footprint.circumradius + self._fault_range(track))
+        elif track.differs or by_hand:  # At any heading.
+            footprint = Footprint.disc(footprint.circumradius)
         if by_hand:  # As a margin, so that it is seldom redrawn.
-            margin += self._joystick_range(tracker, now, reaction())
+            margin += self._joystick_range(track, now, reaction())
         body = replace(model, footprint=footprint, margin=margin * (1 + _DRIFT))
-        return [(body, pose) for pose in _possible_poses(tracker, reports)]
+        return [(body, pose) for pose in _possible_poses(track, reports)]
 
-    def _joystick_range(self, tracker: Tracker, now: float, reaction: float) -> float:
+    def _joystick_range(self, track: RobotTrack, now: float, reaction: float) -> float:
         """How far [m] a joystick can take a robot before those permitted now have stopped."""
-        speed = tracker.course.model.max_speed
-        unseen = min(now - tracker.sighted, _UNTRACED) if tracker.joystick.let_go else 0.0
-        if tracker.state and tracker.state.speed > 1.1 * speed:
+        speed = track.course.model.max_speed
+        unseen = min(now - track.pose_reported_at, _UNTRACED) if track.joystick.let_go else 0.0
+        if track.state and track.state.speed > 1.1 * speed:
             speed *= OVERSPEED
         lifetimes = 2.0 ** math.ceil(math.log2(max(unseen / self._lifetime, 1.0)))
         return speed * (lifetimes * self._lifetime + reaction)
 
-    def _fault_range(self, tracker: Tracker) -> float:
+    def _fault_range(self, track: RobotTrack) -> float:
         """How far [m] from its last report it can get: on two more permits, until it settles."""
-        model = tracker.course.model
-        if tracker.has_settled:
+        model = track.course.model
+        if track.has_settled:
             return model.margin
         easing = 2 * model.finite_braking / model.max_jerk
         reaction = 2 * self._lifetime + model.actuator_lag + easing
@@ -131,30 +131,32 @@ class Obstacles:
 
 
 def _parked_in(area: Area, model: Model) -> Course:
-    footprint = Footprint.disc(model.footprint.reach) if area.yaw is None else model.footprint
+    footprint = (
+        Footprint.disc(model.footprint.circumradius) if area.yaw is None else model.footprint
+    )
     body = replace(model, footprint=footprint, margin=model.margin + area.slack)
     return Course(Path([(area.x, area.y)], heading=area.yaw), body)
 
 
-def _reports_on_the_floor(tracker: Tracker) -> list[State]:
+def _reports_on_the_floor(track: RobotTrack) -> list[State]:
     """The latest of its session, and of any that contends with that."""
-    expected = tracker.may_have_entered
+    expected = track.may_have_entered
     return [
         state
-        for state in (tracker.sighting or tracker.state, tracker.contender)
+        for state in (track.last_pose_report or track.state, track.contender)
         if state and (state.phase in ON_THE_FLOOR or (state.phase < Phase.LEFT and expected))
     ]
 
 
-def _possible_poses(tracker: Tracker, reports: list[State]) -> list[Pose]:
+def _possible_poses(track: RobotTrack, reports: list[State]) -> list[Pose]:
     """Where it says that it is. If that is in doubt, also where it was believed to be."""
-    doubtful = tracker.is_faulty or tracker.differs
-    if doubtful and tracker.lost and tracker.before_fault:
-        reports = [*reports, tracker.before_fault]
-    sighted = (s for s in reports if s.has_pose or s.phase is not Phase.LOCATING)
-    poses = [(s.x, s.y, s.yaw) for s in sighted if math.isfinite(s.x + s.y + s.yaw)]
-    if doubtful and (tracker.member or not (tracker.lost or tracker.whereabouts.space)):
-        poses.append(tracker.course.pose(tracker.s))
+    doubtful = track.is_faulty or track.differs
+    if doubtful and track.lost and track.before_fault:
+        reports = [*reports, track.before_fault]
+    pose_reported_at = (s for s in reports if s.has_pose or s.phase is not Phase.LOCATING)
+    poses = [(s.x, s.y, s.yaw) for s in pose_reported_at if math.isfinite(s.x + s.y + s.yaw)]
+    if doubtful and (track.slot or not (track.lost or track.location.space)):
+        poses.append(track.course.pose(track.s))
     return poses
 
 

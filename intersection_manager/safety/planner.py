@@ -40,7 +40,7 @@ class Planner:
             self._highest = highest._replace(stop=np.minimum(highest.stop, self._bounds.goal))
         return self._highest
 
-    def rooms(self) -> Floats:
+    def safe_stops(self) -> Floats:
         """Each robot's furthest safe stop; exact up to what it can want in a permit's lifetime."""
         graph, highest = self._priorities, self.highest
         wanted = highest.stop + self._bounds.speed * (self._lifetime - self._step)
@@ -60,19 +60,21 @@ class Planner:
     def respects(self, priority: Priority, higher_at: float, lower_reach: float) -> bool:
         """Whether the furthest that the lower robot may already get is within a new priority."""
         bounds, graph = self._bounds, self._priorities
-        high, low, reach = priority.higher.slot, priority.lower.slot, lower_reach - _ROUNDING
-        if reach <= priority.limit(higher_at):
+        high, low, max_stop_s = priority.higher.index, priority.lower.index, lower_reach - _ROUNDING
+        if max_stop_s <= priority.limit(higher_at):
             return True
         braking_distance = bounds.sure_speed[high] ** 2 / (2 * bounds.hardest_braking[high])
         under_way = bounds.lapses[low] > -np.inf  # Then its state may be older than the other's.
-        if under_way or reach > priority.limit(higher_at + braking_distance):
+        if under_way or max_stop_s > priority.limit(higher_at + braking_distance):
             return False
         rows = np.array([graph.add(priority)])
-        slots = graph.lower[rows]
-        furthest = bounds.dynamics(slots).highest(MOMENT)._replace(stop=bounds.reach[slots])
+        indices = graph.lower[rows]
+        furthest = (
+            bounds.dynamics(indices).highest(MOMENT)._replace(stop=bounds.max_stop_s[indices])
+        )
         room = self._room(rows, furthest, np.zeros(1))[0]
         graph.drop(int(rows[0]))
-        return bool(reach <= room)
+        return bool(max_stop_s <= room)
 
     def _room(self, rows: Ints, own: Highest, skew: Floats) -> Floats:
         """For each priority, a stop that keeps the lower robot within it all along the way.

@@ -6,7 +6,7 @@ from ..geometry.model import Model
 from ..protocol.messages import State
 from . import areas
 from .areas import Area, Space
-from .bounds import Member
+from .bounds import RobotSlot
 from .records import Presence
 
 
@@ -15,11 +15,11 @@ def is_frozen(state: State) -> bool:
     return state.frozen and bool(state.not_ready)
 
 
-class Whereabouts:
+class PossibleLocation:
     def __init__(self) -> None:
         self.space: Space | None = None
         """All the floor that it may be on, or None if it is under way or that is not known."""
-        self.covered_by: Member | None = None
+        self.covered_by: RobotSlot | None = None
         """The bounds that `space` was taken from. While it has those, they hold it just as well."""
         self.reported: Area | None = None
         """Where it says that it is, if that may lie outside `space`."""
@@ -33,7 +33,7 @@ class Whereabouts:
         """Whether the operator has said so, and no report has come to contradict that."""
         return self.presence is Presence.OFFLINE and now >= self.ignores_reports_until
 
-    def set_space(self, space: Space | None, covered_by: Member | None = None) -> None:
+    def set_space(self, space: Space | None, covered_by: RobotSlot | None = None) -> None:
         self.space = space
         self.covered_by = covered_by
 

@@ -10,7 +10,7 @@ import numpy as np
 from ..geometry.arrays import Bools, Floats, Ints, read_only
 from ..geometry.limit import Limit, LimitTable
 from ..geometry.zones import Zone
-from .bounds import Member
+from .bounds import RobotSlot
 
 
 class Priority(NamedTuple):
@@ -19,8 +19,8 @@ class Priority(NamedTuple):
     The laps are the distances at which the robots' laps of a closed path begin, or zero.
     """
 
-    higher: Member
-    lower: Member
+    higher: RobotSlot
+    lower: RobotSlot
     zone: Zone
     side: int
     higher_lap: float
@@ -63,9 +63,9 @@ class PriorityView:
         self.rows = rows
         self._table = table
 
-    def over(self, member: Member) -> Iterator[int]:
+    def over(self, slot: RobotSlot) -> Iterator[int]:
         """The rows in which the robot is the lower one."""
-        for rows in self.graph.pred.get(member.name, {}).values():
+        for rows in self.graph.pred.get(slot.name, {}).values():
             yield from rows
 
     def limits(self, rows: Ints, s: Floats) -> Floats:
@@ -105,7 +105,7 @@ class PriorityGraph(PriorityView):
         row, curve, lap = self._free.pop(), priority.curve, priority.higher_lap
         self.rows[row] = priority
         self.graph.add_edge(priority.higher.name, priority.lower.name, row)
-        self.higher[row], self.lower[row] = priority.higher.slot, priority.lower.slot
+        self.higher[row], self.lower[row] = priority.higher.index, priority.lower.index
         self.live[row] = self.unchecked[row] = True
         self.floor[row] = curve.entry + priority.lower_lap
         self.exit[row], self._first[row] = curve.exit + lap, curve.higher[0] + lap
@@ -125,13 +125,13 @@ class PriorityGraph(PriorityView):
         self.drop(row)
         self.add(priority.reversed())
 
-    def remove(self, member: Member) -> list[Priority]:
+    def remove(self, slot: RobotSlot) -> list[Priority]:
         """Take a robot out of the graph; returns the priorities that it had."""
-        edges = [*self.graph.pred[member.name].values(), *self.graph.succ[member.name].values()]
+        edges = [*self.graph.pred[slot.name].values(), *self.graph.succ[slot.name].values()]
         removed = {row: self.rows[row] for rows in edges for row in rows}
         for row in removed:
             self.drop(row)
-        self.graph.remove_node(member.name)
+        self.graph.remove_node(slot.name)
         return list(removed.values())
 
     def retire(self, s: Floats) -> None:

@@ -9,11 +9,11 @@ from ..errors import Refusal
 from ..geometry.course import NUDGE
 from ..protocol.messages import ON_THE_FLOOR, Phase
 from ..protocol.routes import Route, can_set_out, continues
-from .bounds import Member
+from .bounds import RobotSlot
 from .priorities import Priority
-from .robot_track import Tracker
+from .robot_track import RobotTrack
+from .safety_state import SafetyState
 from .terms import Term
-from .traffic_state import Floor
 from .view import View
 
 T = TypeVar("T")
@@ -29,20 +29,20 @@ class Requests:
 
     def __init__(
         self,
-        floor: Floor,
+        floor: SafetyState,
         term: Term,
-        trackers: Mapping[str, Tracker],
+        tracks: Mapping[str, RobotTrack],
         declared: Mapping[str, float],
     ) -> None:
         self.view = View(floor)
         self._floor = floor
         self._term = term
-        self._trackers = trackers
+        self._tracks = tracks
         self._declared = declared
         self._undo: list[Callable[[], object]] | None = None
-        self._unclaimed: dict[Member, bool] = {}
+        self._unclaimed: dict[RobotSlot, bool] = {}
         """Placed or rerouted in this attempt; true if that takes space in which it was not."""
-        self._leeway: dict[Member, tuple[float, float]] = {}
+        self._leeway: dict[RobotSlot, tuple[float, float]] = {}
         self._inherited: set[tuple[object, ...]] = set()
         """The priorities that robots had before this attempt rerouted them."""
 
@@ -74,32 +74,34 @@ class Requests:
         if self._inherited and self._identity(priority) in self._inherited:
             return True
         bounds, higher, lower = self._floor.bounds, priority.higher, priority.lower
-        s, reach = bounds.s.item(higher.slot), bounds.reach.item(lower.slot)
+        s, max_stop_s = bounds.s.item(higher.index), bounds.max_stop_s.item(lower.index)
         if self._leeway:
             s += self._leeway.get(higher, (0.0, 0.0))[1]
-            reach -= self._leeway.get(lower, (0.0, 0.0))[0]
-        return self._floor.planner.respects(priority, s, reach)
+            max_stop_s -= self._leeway.get(lower, (0.0, 0.0))[0]
+        return self._floor.planner.respects(priority, s, max_stop_s)
 
-    def claim(self, member: Member, gate: float, first_in: Container[Priority] = ()) -> list[int]:
+    def claim(
+        self, slot: RobotSlot, claim_end: float, first_in: Container[Priority] = ()
+    ) -> list[int]:
         """Extend a claim, below all that it meets except `first_in`; returns the new rows.
 
         Where a rerouted robot claims the same ground again, it gets the priority that it had.
         """
-        floor, path = self._floor, self._known(member).course.path
-        before = floor.bounds.gate.item(member.slot)
-        if not gate > before:
+        floor, path = self._floor, self._known(slot).course.path
+        before = floor.bounds.claim_end.item(slot.index)
+        if not claim_end > before:
             return []
-        if path.closed and gate > floor.bounds.s[member.slot] + _MOST_LAPS * path.length:
-            raise Refusal(f"{member} cannot claim a closed path for ever", member.name)
-        meetings = floor.claims.meetings(member, gate)
-        priorities = [m.reversed() if self._leads(m, first_in) else m for m in meetings]
+        if path.closed and claim_end > floor.bounds.s[slot.index] + _MOST_LAPS * path.length:
+            raise Refusal(f"{slot} cannot claim a closed path for ever", slot.name)
+        new_conflicts = floor.claims.new_conflicts(slot, claim_end)
+        priorities = [m.reversed() if self._leads(m, first_in) else m for m in new_conflicts]
         for priority in priorities:
             self._check(priority)
         rows = [floor.priorities.add(priority) for priority in priorities]
         if self._undo is not None:
             self._undo += [partial(floor.priorities.drop, row) for row in rows]
-            self._undo.append(floor.claims.keep(member))
-        floor.claims.extend(member, gate)
+            self._undo.append(floor.claims.keep(slot))
+        floor.claims.extend(slot, claim_end)
         return rows
 
     def reverse(self, row: int) -> None:
@@ -112,80 +114,80 @@ class Requests:
         if self._undo is not None:
             self._undo.append(partial(priorities.reverse, row))
 
-    def place(self, name: str, squeeze: bool = False, gate: float = math.inf) -> Member:
+    def place(self, name: str, squeeze: bool = False, claim_end: float = math.inf) -> RobotSlot:
         """Give a robot bounds, where its own report puts it. Only within an `attempt`.
 
         `squeeze` is for robots that stand too close for any order, by no more than their noise.
-        A route has zones only where it is claimed, so there it counts only up to `gate`.
+        A route has zones only where it is claimed, so there it counts only up to `claim_end`.
         """
-        floor, tracker = self._floor, self._trackers.get(name)
-        if self._undo is None or tracker is None or tracker.member is not None:
+        floor, track = self._floor, self._tracks.get(name)
+        if self._undo is None or track is None or track.slot is not None:
             raise Refusal(f"{name} cannot be placed", name)
-        state = tracker.state
+        state = track.state
         if state is None and name in self._declared:
             speed, permitted = self._declared[name], math.inf
-        elif state and self._may_be_placed(tracker):
+        elif state and self._may_be_placed(track):
             speed, permitted = max(state.speed, 0.0), state.permitted
         else:
             raise Refusal(f"{name} has not said where it is", name)
-        floor.claims.add_course(tracker.course)
-        member = floor.bounds.add(name, tracker.course, tracker.s, speed, permitted)
-        tracker.member, self._unclaimed[member] = member, tracker.phase is Phase.ENTERING
-        floor.claims.routes.begin(member, math.inf)
+        floor.claims.add_course(track.course)
+        slot = floor.bounds.add(name, track.course, track.s, speed, permitted)
+        track.slot, self._unclaimed[slot] = slot, track.phase is Phase.ENTERING
+        floor.claims.routes.begin(slot, math.inf)
         floor.unbounded.pop(name, None)
         floor.obstacles.lift(name)
         floor.priorities.graph.add_node(name)
         floor.planner.start_afresh()
-        self._undo.append(partial(self._unplace, tracker, member))
+        self._undo.append(partial(self._unplace, track, slot))
         if state is None:
-            floor.bounds.sure_speed[member.slot] = speed
+            floor.bounds.sure_speed[slot.index] = speed
         else:
-            floor.bounds.stamp[member.slot] = state.stamp
-            ready = tracker.is_present and not state.not_ready
-            floor.bounds.heard[member.slot] = tracker.heard if ready else -math.inf
-        if squeeze and tracker.phase in ON_THE_FLOOR:
-            behind, ahead = -_leeway(tracker, -1), _leeway(tracker, 1)
-            if tracker.course.routed:
-                ahead = min(ahead, gate - tracker.s) if gate > tracker.s else 0.0
-            self._leeway[member] = behind, ahead
-            floor.claims.routes.begin(member, tracker.s - behind)
-        return member
+            floor.bounds.stamp[slot.index] = state.stamp
+            ready = track.is_present and not state.not_ready
+            floor.bounds.heard[slot.index] = track.heard if ready else -math.inf
+        if squeeze and track.phase in ON_THE_FLOOR:
+            behind, ahead = -_leeway(track, -1), _leeway(track, 1)
+            if track.course.is_mission_route:
+                ahead = min(ahead, claim_end - track.s) if claim_end > track.s else 0.0
+            self._leeway[slot] = behind, ahead
+            floor.claims.routes.begin(slot, track.s - behind)
+        return slot
 
-    def reroute(self, member: Member, route: Route, since: float = math.inf) -> None:
+    def reroute(self, slot: RobotSlot, route: Route, since: float = math.inf) -> None:
         """Put a robot on a route that continues its own. Only within an `attempt`.
 
         It has to claim anew, and its first part begins at `since` if it is past that.
         """
-        floor, tracker, k = self._floor, self._trackers[self._known(member).name], member.slot
+        floor, track, k = self._floor, self._tracks[self._known(slot).name], slot.index
         bounds, route = floor.bounds, Route.of(route.course, route.start)
-        s, reach = bounds.s.item(k), bounds.reach.item(k)
-        if self._undo is None or not continues(tracker.route, route, s, reach):
-            raise Refusal(f"the route does not continue the way that {member} is on", member.name)
-        shift, end = route.start - tracker.route.start, route.course.end
-        yaw = tracker.state.yaw if tracker.state else tracker.course.heading(s)
+        s, max_stop_s = bounds.s.item(k), bounds.max_stop_s.item(k)
+        if self._undo is None or not continues(track.route, route, s, max_stop_s):
+            raise Refusal(f"the route does not continue the way that {slot} is on", slot.name)
+        shift, end = route.start - track.route.start, route.course.end
+        yaw = track.state.yaw if track.state else track.course.heading(s)
         if s - shift <= NUDGE and not can_set_out(route.course, yaw):
-            raise Refusal(f"{member} cannot steer onto the route", member.name)
-        if route.course.path.backwards != member.course.path.backwards and not bounds.arrived[k]:
-            raise Refusal(f"{member} has to arrive before it changes gear", member.name)
-        before = tracker.route, tracker.others, tracker.agreed, tracker.s, bounds.snapshot(member)
-        claim_again, inherited = floor.claims.keep(member), self._inherited
-        priorities = floor.priorities.remove(member)
+            raise Refusal(f"{slot} cannot steer onto the route", slot.name)
+        if route.course.path.backwards != slot.course.path.backwards and not bounds.arrived[k]:
+            raise Refusal(f"{slot} has to arrive before it changes gear", slot.name)
+        before = track.route, track.others, track.agreed, track.s, bounds.snapshot(slot)
+        claim_again, inherited = floor.claims.keep(slot), self._inherited
+        priorities = floor.priorities.remove(slot)
         self._inherited = inherited | set(map(self._identity, priorities))
-        floor.priorities.graph.add_node(member.name)
-        floor.claims.withdraw(member)
-        tracker.take(route, reach)
-        s, reach = (min(max(distance - shift, 0.0), end) for distance in (s, reach))
-        bounds.put_on(member, route.course, s, reach)
-        floor.claims.routes.begin(member, since)
+        floor.priorities.graph.add_node(slot.name)
+        floor.claims.withdraw(slot)
+        track.take(route, max_stop_s)
+        s, max_stop_s = (min(max(distance - shift, 0.0), end) for distance in (s, max_stop_s))
+        bounds.put_on(slot, route.course, s, max_stop_s)
+        floor.claims.routes.begin(slot, since)
         floor.planner.start_afresh()
-        unclaimed, self._unclaimed = self._unclaimed, {**self._unclaimed, member: True}
+        unclaimed, self._unclaimed = self._unclaimed, {**self._unclaimed, slot: True}
 
         def undo() -> None:
             self._unclaimed, self._inherited = unclaimed, inherited
-            tracker.route, tracker.others, tracker.agreed, tracker.s, snapshot = before
-            bounds.restore(member, tracker.course, snapshot)
-            bounds.gate[k] = -math.inf
-            floor.claims.routes.begin(member, math.inf)
+            track.route, track.others, track.agreed, track.s, snapshot = before
+            bounds.restore(slot, track.course, snapshot)
+            bounds.claim_end[k] = -math.inf
+            floor.claims.routes.begin(slot, math.inf)
             claim_again()
             for priority in reversed(priorities):  # Each gets the row that it had.
                 floor.priorities.add(priority)
@@ -193,21 +195,21 @@ class Requests:
 
         self._undo.append(undo)
 
-    def set_aside(self, member: Member) -> None:
+    def revoke_route(self, slot: RobotSlot) -> None:
         """Have a robot give up its route and its claim, to be placed anew where it stops."""
         if self._undo is not None:
-            raise Refusal(f"{member} cannot be set aside within an attempt", member.name)
-        tracker = self._trackers[self._known(member).name]
-        if tracker.phase in ON_THE_FLOOR:
-            tracker.lose()
-            self._floor.bar(tracker)
+            raise Refusal(f"{slot} cannot be set aside within an attempt", slot.name)
+        track = self._tracks[self._known(slot).name]
+        if track.phase in ON_THE_FLOOR:
+            track.revoke_route()
+            self._floor.suspend(track)
 
-    def check_clear(self, member: Member) -> None:
+    def check_clear(self, slot: RobotSlot) -> None:
         """Refuse a robot that this attempt would bring onto an obstacle; its end does so too."""
-        if self._unclaimed.get(member):
-            entry, other = self.view.first_obstacle(member)
-            if entry < self._floor.bounds.reach[member.slot]:
-                raise Refusal(f"{other} is in the way of {member}", other, member.name)
+        if self._unclaimed.get(slot):
+            entry, other = self.view.first_obstacle(slot)
+            if entry < self._floor.bounds.max_stop_s[slot.index]:
+                raise Refusal(f"{other} is in the way of {slot}", other, slot.name)
 
     def _leads(self, meeting: Priority, first_in: Container[Priority]) -> bool:
         inherited = self._inherited
@@ -218,46 +220,49 @@ class Requests:
     def _identity(self, priority: Priority) -> tuple[object, ...]:
         """The same on any route: who leads whom, over which pairs of all that they have driven."""
         higher, lower, zone, side, higher_lap, lower_lap = priority
-        starts = (self._trackers[member.name].route.start for member in (higher, lower))
+        starts = (self._tracks[slot.name].route.start for slot in (higher, lower))
         laps = (start + lap for start, lap in zip(starts, (higher_lap, lower_lap), strict=True))
         return higher, lower, zone, side, *(round(lap, 7) for lap in laps)
 
-    def _known(self, member: Member) -> Member:
-        if self._floor.bounds.members.get(member.name) is not member:
-            raise Refusal(f"{member} is not on the floor", member.name)
-        return member
+    def _known(self, slot: RobotSlot) -> RobotSlot:
+        if self._floor.bounds.slots.get(slot.name) is not slot:
+            raise Refusal(f"{slot} is not on the floor", slot.name)
+        return slot
 
     def _check(self, priority: Priority) -> None:
         if not self.allows(priority):
             higher, lower = priority.higher.name, priority.lower.name
             raise Refusal(f"{lower} can no longer yield to {higher}", higher, lower)
 
-    def _may_be_placed(self, tracker: Tracker) -> bool:
-        present = tracker.phase in (Phase.ENTERING, Phase.DRIVING, Phase.ARRIVED)
-        return present and tracker.located and not tracker.fault and self._term.commands(tracker)
+    def _may_be_placed(self, track: RobotTrack) -> bool:
+        present = track.phase in (Phase.ENTERING, Phase.DRIVING, Phase.ARRIVED)
+        return present and track.located and not track.fault and self._term.commands(track)
 
-    def _unplace(self, tracker: Tracker, member: Member) -> None:
-        tracker.member = None
-        del self._unclaimed[member]
-        self._floor.remove(member)
-        self._floor.unbounded[member.name] = tracker
-        self._floor.obstacles.put_back(member.name)
+    def _unplace(self, track: RobotTrack, slot: RobotSlot) -> None:
+        track.slot = None
+        del self._unclaimed[slot]
+        self._floor.remove(slot)
+        self._floor.unbounded[slot.name] = track
+        self._floor.obstacles.put_back(slot.name)
 
     def _check_claims(self) -> None:
         bounds = self._floor.bounds
-        for member in self._unclaimed:
-            k, ahead = member.slot, self._leeway.get(member, (0.0, 0.0))[1] * member.course.routed
-            if bounds.gate[k] < max(bounds.reach[k], bounds.s[k] + ahead) - 2e-6:
-                raise Refusal(f"{member} has not claimed as far as it may get", member.name)
-            self.check_clear(member)
+        for slot in self._unclaimed:
+            k, ahead = (
+                slot.index,
+                self._leeway.get(slot, (0.0, 0.0))[1] * slot.course.is_mission_route,
+            )
+            if bounds.claim_end[k] < max(bounds.max_stop_s[k], bounds.s[k] + ahead) - 2e-6:
+                raise Refusal(f"{slot} has not claimed as far as it may get", slot.name)
+            self.check_clear(slot)
 
 
-def _leeway(tracker: Tracker, direction: int) -> float:
+def _leeway(track: RobotTrack, direction: int) -> float:
     """How far [m] along its course a standing robot's pose still fits, to half of its margin."""
-    course, state, margin = tracker.course, tracker.state, tracker.course.model.margin
+    course, state, margin = track.course, track.state, track.course.model.margin
     assert state is not None
     for shift in (direction * share * margin for share in _SQUEEZES):
-        s = tracker.s + shift
+        s = track.s + shift
         if 0 <= s <= course.end and course.deviation(s, state.x, state.y, state.yaw) <= margin / 2:
             return shift
     return 0.0

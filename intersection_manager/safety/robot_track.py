@@ -7,9 +7,9 @@ from ..protocol import fingerprints
 from ..protocol.messages import ON_THE_FLOOR, STANDING, Phase, State
 from ..protocol.routes import Route, mission_course
 from .areas import Space, is_only_at
-from .bounds import Member
+from .bounds import RobotSlot
 from .joystick import Joystick
-from .possible_location import Whereabouts, is_frozen
+from .possible_location import PossibleLocation, is_frozen
 from .records import NO_RECORD, Presence
 from .sessions import Sessions
 
@@ -21,7 +21,7 @@ OVERSPEED = 1.5
 _LOCATING = Phase.LOCATING  # Looked up once, since that takes longer than a whole check.
 
 
-class Tracker:
+class RobotTrack:
     """`late`: the robot is not on the floor until it has been let in."""
 
     def __init__(
@@ -32,35 +32,35 @@ class Tracker:
         self.route = Route(course)
         self.s = start
         """Where on `route` it was last known to be."""
-        self.reach = math.inf
+        self.max_stop_s = math.inf
         """How far it could get when space was last kept for it."""
         self.state: State | None = None
         self.contender: State | None = None
         """The last word of another session, until this one has shown that it is the live one."""
-        self.sighting: State | None = None
+        self.last_pose_report: State | None = None
         """Its last report that had a pose."""
         self.before_fault: State | None = None
         """The same, as it was when its fault showed."""
-        self.heard = self.sighted = -math.inf
-        """When [s] `state` came, and about when `sighting` held, by the manager's clock."""
+        self.heard = self.pose_reported_at = -math.inf
+        """When [s] `state` came, and about when `last_pose_report` held, by the manager's clock."""
         self.answered = 0
         """The last command that `state` is known to be newer than."""
         self.met = 0
         """The last command before its controller was first heard."""
         self.located = False
         """`state` is sound, and says where on `route` the robot is."""
-        self.member: Member | None = None
+        self.slot: RobotSlot | None = None
         """Set while it has bounds and a claim."""
         self.fault = ""
         self.differs = False
-        self.forgiven = False
+        self.clear_pending = False
         """An operator has resumed it, and it has not heard of that yet."""
         self.lost = False
         """It is to give up its route, and gets no permit until it has been given another."""
-        self.barred_at = math.inf
+        self.suspended_at = math.inf
         """The stamp from which on none of its reports has been answered with a permit."""
         self.joystick = Joystick()
-        self.whereabouts = Whereabouts()
+        self.location = PossibleLocation()
         self.record = NO_RECORD
         """What the journal is to say of it."""
         self.others: dict[int, Route] = {}
@@ -74,7 +74,7 @@ class Tracker:
         self._window = 2 + 2 * lifetime
         self._sessions = Sessions(self._window)
         self._settling = lifetime + course.model.stopping_time
-        self._forgiven_in = 0
+        self._cleared_in = 0
         self._may_roll_on = False
         """It has been resumed, and has not reported that it stands since it heard of that."""
 
@@ -97,11 +97,11 @@ class Tracker:
 
     @property
     def presence(self) -> Presence:
-        return self.whereabouts.presence
+        return self.location.presence
 
     @property
     def is_present(self) -> bool:
-        return self.whereabouts.presence is Presence.PRESENT
+        return self.location.presence is Presence.PRESENT
 
     @property
     def is_faulty(self) -> bool:
@@ -111,14 +111,14 @@ class Tracker:
     @property
     def needs_its_space(self) -> bool:
         """Whether it may be somewhere that its latest report does not show."""
-        return self.is_faulty or self.whereabouts.pose_unverified or not self.is_present
+        return self.is_faulty or self.location.pose_unverified or not self.is_present
 
     @property
     def kept_space(self) -> Space:
         """Where it may be, besides within its bounds and at its reported pose."""
-        whereabouts, seen = self.whereabouts, self.sighting
-        space, covered_by = whereabouts.space, whereabouts.covered_by
-        if not (space and self.needs_its_space) or (covered_by and covered_by is self.member):
+        location, seen = self.location, self.last_pose_report
+        space, covered_by = location.space, location.covered_by
+        if not (space and self.needs_its_space) or (covered_by and covered_by is self.slot):
             return ()
         if self.is_present and seen and is_only_at(space, seen, self.course.model):
             return ()
@@ -127,8 +127,8 @@ class Tracker:
     @property
     def may_have_entered(self) -> bool:
         """One that is `late` waits outside only while nothing shows that it has come in."""
-        seen = self.sighting
-        if not self.late or self.member or self.fault or self.whereabouts.space:
+        seen = self.last_pose_report
+        if not self.late or self.slot or self.fault or self.location.space:
             return True
         away = seen and self._own.course.deviation(self._start, seen.x, seen.y, seen.yaw)
         return bool(away and away > self._allowed)
@@ -141,9 +141,9 @@ class Tracker:
     def has_settled(self) -> bool:
         """Whether it has reported its pose after its last permit had to bring it to rest."""
         state = self.state
-        if state is None or state is not self.sighting:
+        if state is None or state is not self.last_pose_report:
             return False
-        return state.stamp >= self.barred_at + self._settling and self.is_slow
+        return state.stamp >= self.suspended_at + self._settling and self.is_slow
 
     def accept(self, state: State, now: float, term: int, sequence: int) -> bool:
         """Keep the state if it is the newest and believable; note a fault if it shows one."""
@@ -153,43 +153,43 @@ class Tracker:
                 self.contender = state
                 self.fail("two running controllers have its name" * self.doubled)
                 return False
-            self.met, self.contender, self.barred_at = sequence, last, math.inf
+            self.met, self.contender, self.suspended_at = sequence, last, math.inf
             if self._was_frozen_before(state.session):
                 self.fail("its controller was restarted while its pose was frozen")
             if last is not None:
-                self.whereabouts.pose_unverified = True
+                self.location.pose_unverified = True
             elif state.session == self.record.trusted_session:
-                self.whereabouts.pose_unverified = False
+                self.location.pose_unverified = False
             self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
         elif state.stamp <= last.stamp:
             newer = (state.manager, state.sequence) > (last.manager, last.sequence)
             if state.stamp == last.stamp or not newer:
                 return False
-            if not self.forgiven:
+            if not self.clear_pending:
                 self.fail("it has a clock that runs backwards")
                 return False
-            self.barred_at = math.inf
+            self.suspended_at = math.inf
         total = state.stamp + state.s + state.acceleration + state.x + state.y + state.yaw
         sound = math.isfinite(total + state.route_start) and not math.isnan(state.permitted)
         possible = abs(state.speed) <= self._top_speed or self.differs
         if not (sound and possible) and self._note_nonsense(state):
             return False
         self.state, self.heard, self.answered = state, now, state.sequence or sequence
-        if self.forgiven:
-            unheard = state.sequence <= self._forgiven_in if state.sequence else bool(state.fault)
-            self.forgiven = unheard or state.manager != term
-        self._may_roll_on &= self.forgiven or not self.is_slow
-        if state.fault and not (self.forgiven or self.differs):
+        if self.clear_pending:
+            unheard = state.sequence <= self._cleared_in if state.sequence else bool(state.fault)
+            self.clear_pending = unheard or state.manager != term
+        self._may_roll_on &= self.clear_pending or not self.is_slow
+        if state.fault and not (self.clear_pending or self.differs):
             self.fail(state.fault)
         if state.has_pose or state.phase is not _LOCATING:
-            self.sighting, self.sighted = state, now
-            if self.whereabouts.pose_unverified:
-                self.whereabouts.check_pose(state, self.course.model)
+            self.last_pose_report, self.pose_reported_at = state, now
+            if self.location.pose_unverified:
+                self.location.check_pose(state, self.course.model)
             if self.lost and state.manager == term:  # It is no newer than what it answers.
-                self.sighted -= max(sequence - self.answered, 0) * self._step
+                self.pose_reported_at -= max(sequence - self.answered, 0) * self._step
         return True
 
-    def read(self, state: State, reach: float) -> float | None:
+    def read(self, state: State, max_stop_s: float) -> float | None:
         """The `s` on `route` that an accepted state gives, if it fits its pose and the bounds."""
         self.located = False
         routine = state.route_id == self.route.id and not self.others
@@ -204,23 +204,23 @@ class Tracker:
         s = state.s + shift
         if state.phase in ON_THE_FLOOR:
             self.late = False
-            if not self.s <= s <= reach:
-                self._check_bounds(s, reach)
+            if not self.s <= s <= max_stop_s:
+                self._check_bounds(s, max_stop_s)
             off = named.course.deviation(state.s, state.x, state.y, state.yaw)
             if off > self._allowed and not state.fault:
                 self._check_pose(named.course, state, off)
-        if not routine and self.member:  # Beyond there it is noise, and might pass a new turn.
+        if not routine and self.slot:  # Beyond there it is noise, and might pass a new turn.
             s = min(s, self.agreed.get(state.route_id, math.inf) - self.route.start)
-        if self.member is None:
+        if self.slot is None:
             self.s = min(s, state.permitted + shift)
         self.located = not (self.fault or state.fault)
         if self.contender and self.answered >= self.met:
             self.contender = None
         return s if self.located else None
 
-    def take(self, route: Route, reach: float) -> None:
-        """Read its reports against a route that continues the present one up to `reach`."""
-        agreed = self.route.start + reach
+    def take(self, route: Route, max_stop_s: float) -> None:
+        """Read its reports against a route that continues the present one up to `max_stop_s`."""
+        agreed = self.route.start + max_stop_s
         self.agreed = {k: min(self.agreed.get(k, agreed), agreed) for k in self.others}
         self.agreed[self.route.id] = agreed
         self.others = {**self.others, self.route.id: self.route}
@@ -233,21 +233,21 @@ class Tracker:
         """Look for the robot on this route, from `s` on; with none, on its own way."""
         route = route or self._own
         if route.id != self.route.id or self.lost:
-            self.route, self.reach, self.located, self.lost = route, math.inf, False, False
+            self.route, self.max_stop_s, self.located, self.lost = route, math.inf, False, False
             self.s = s if route.id or s else self._start
             self.others.pop(route.id, None)
             self.agreed = {}
 
     def fail(self, cause: str) -> None:
         if not self.fault:
-            self.fault, self.before_fault = cause, self.sighting
+            self.fault, self.before_fault = cause, self.last_pose_report
 
-    def forgive(self, sequence: int) -> None:
+    def clear_fault(self, sequence: int) -> None:
         """`sequence` is that of the last command that does not say so."""
-        self.fault, self.forgiven, self._sessions = "", True, Sessions(self._window)
-        self._forgiven_in, self.located, self._may_roll_on = sequence, False, True
+        self.fault, self.clear_pending, self._sessions = "", True, Sessions(self._window)
+        self._cleared_in, self.located, self._may_roll_on = sequence, False, True
 
-    def lose(self) -> None:
+    def revoke_route(self) -> None:
         """It is on the floor, but no longer on its route."""
         self.lost, self.located, self.late = True, False, False
 
@@ -263,7 +263,7 @@ class Tracker:
             if self.others:
                 self.others, self.agreed = {}, {}
             return True
-        if self.member is not None or (state.phase is Phase.LOCATING and not named):
+        if self.slot is not None or (state.phase is Phase.LOCATING and not named):
             return named in self.others
         if state.route is not None and named not in self.others:
             course = mission_course(state.route, self.course.model)
@@ -282,12 +282,12 @@ class Tracker:
         self.fail("it reports a state that is not a number")
         return True
 
-    def _check_bounds(self, s: float, reach: float) -> None:
+    def _check_bounds(self, s: float, max_stop_s: float) -> None:
         """Noise explains twice the margin: in this estimate, and in the one that it acted on."""
         slack = self._allowed + self.course.model.margin
-        if s > reach + slack:
-            self.fail(f"it is {s - reach:.2f} m past its permit")
-        elif s < self.s - slack and self.member:
+        if s > max_stop_s + slack:
+            self.fail(f"it is {s - max_stop_s:.2f} m past its permit")
+        elif s < self.s - slack and self.slot:
             self.fail(f"it has jumped {self.s - s:.2f} m back along its path")
 
     def _check_pose(self, course: Course, state: State, off: float) -> None:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from enum import Enum
 
 from ..protocol.messages import ROUND, Phase
-from .robot_track import Tracker
+from .robot_track import RobotTrack
 
 _SEARCH = 3.0
 """How long [s] a roll call waits for a robot that says where it is to be found on a route."""
@@ -25,26 +25,26 @@ class Role(Enum):
 class Term:
     """`identity` is below `ROUND`, and no other manager has it."""
 
-    def __init__(self, identity: int, trackers: Mapping[str, Tracker]) -> None:
+    def __init__(self, identity: int, tracks: Mapping[str, RobotTrack]) -> None:
         self.number = ROUND + identity
         self.role = Role.STANDBY
         self.highest = 0
         """The highest term that any robot has been seen to obey."""
         self.sequence = 0
         """Of the latest commands."""
-        self.unproven: dict[str, int] = {}
+        self.unconfirmed: dict[str, int] = {}
         """The controllers that have appeared or returned in this term, and at which `sequence`."""
         self.excused: frozenset[str] = frozenset()
         """The absent robots that a roll call does not wait for."""
         self.unconfirmed_since: int | None = None
         """The `sequence` at which it took charge, if some robot did not know its journal then."""
-        self._trackers = trackers
+        self._tracks = tracks
         self._all_answered: tuple[int, list[int]] | None = None
 
     def call_roll(self) -> None:
         self.number = (max(self.number, self.highest) // ROUND + 1) * ROUND + self.number % ROUND
         self.role, self._all_answered = Role.ROLL_CALL, None
-        self.unproven.clear()
+        self.unconfirmed.clear()
 
     def ask_again(self) -> None:
         """The answers so far no longer count towards the end of the roll call."""
@@ -52,61 +52,61 @@ class Term:
 
     def roll_call_is_over(self) -> bool:
         """Whether all have answered, and then each once more, with no restart in between."""
-        trackers = [t for t in self._trackers.values() if t.name not in self.excused]
-        if not trackers or any(map(self.absence, trackers)):
+        tracks = [t for t in self._tracks.values() if t.name not in self.excused]
+        if not tracks or any(map(self.absence, tracks)):
             self._all_answered = None
             return False
-        sessions = [tracker.state.session for tracker in trackers if tracker.state]
+        sessions = [track.state.session for track in tracks if track.state]
         if self._all_answered is None or self._all_answered[1] != sessions:
             self._all_answered = self.sequence, sessions
-        return all(tracker.answered >= self._all_answered[0] for tracker in trackers)
+        return all(track.answered >= self._all_answered[0] for track in tracks)
 
-    def absence(self, tracker: Tracker) -> str:
+    def absence(self, track: RobotTrack) -> str:
         """Why the robot has not answered the roll call, or nothing."""
-        state, at_fault = tracker.state, tracker.fault or tracker.differs
-        if tracker.name in self.excused:
+        state, at_fault = track.state, track.fault or track.differs
+        if track.name in self.excused:
             return ""
-        if state is None or tracker.doubled:
-            return f"is at fault: {tracker.fault}" if tracker.fault else "has not reported yet"
+        if state is None or track.doubled:
+            return f"is at fault: {track.fault}" if track.fault else "has not reported yet"
         if state.manager != self.number:
             rival = state.manager and state.manager % ROUND != self.number % ROUND
             return "obeys another manager" if rival and state.in_touch else "has not answered yet"
-        if tracker.joystick.may_move and state.manual and state.has_pose:
+        if track.joystick.may_move and state.manual and state.has_pose:
             return ""
-        astray = at_fault or (tracker.lost and state.stamp >= tracker.barred_at + _SEARCH)
+        astray = at_fault or (track.lost and state.stamp >= track.suspended_at + _SEARCH)
         if state.phase is Phase.LOCATING and not (state.has_pose and astray):
             return "has not found itself on its path"
-        if not (tracker.located or astray):
+        if not (track.located or astray):
             return "has not agreed on its route"
-        return "" if tracker.is_slow or state.phase is Phase.ENTERING else "is still moving"
+        return "" if track.is_slow or state.phase is Phase.ENTERING else "is still moving"
 
-    def find_witnesses(self) -> list[Tracker]:
+    def find_witnesses(self) -> list[RobotTrack]:
         """Trust the new controllers after whose start an older one still obeyed this term."""
-        witnesses = filter(self.is_witness, self._trackers.values())
+        witnesses = filter(self.is_witness, self._tracks.values())
         latest = max((witness.answered for witness in witnesses), default=-1)
-        proven = [name for name, since in self.unproven.items() if since < latest]
+        proven = [name for name, since in self.unconfirmed.items() if since < latest]
         for name in proven:
-            del self.unproven[name]
-        return [self._trackers[name] for name in proven]
+            del self.unconfirmed[name]
+        return [self._tracks[name] for name in proven]
 
     def has_no_witness(self) -> bool:
-        heard = (name for name, t in self._trackers.items() if t.state and t.is_present)
-        return all(name in self.unproven for name in heard)
+        heard = (name for name, t in self._tracks.items() if t.state and t.is_present)
+        return all(name in self.unconfirmed for name in heard)
 
-    def is_witness(self, tracker: Tracker) -> bool:
+    def is_witness(self, track: RobotTrack) -> bool:
         """An absent robot is none, since another manager may have taken charge without it."""
-        return tracker.is_present and self.commands(tracker)
+        return track.is_present and self.commands(track)
 
     def is_confirmed(self) -> bool:
         """Whether every robot can tell a later manager that older journals are out of date."""
         since = self.unconfirmed_since
         if since is not None:
-            present = (tracker for tracker in self._trackers.values() if tracker.is_present)
-            if all(tracker.answered > since for tracker in present):
+            present = (track for track in self._tracks.values() if track.is_present)
+            if all(track.answered > since for track in present):
                 self.unconfirmed_since = None
         return self.unconfirmed_since is None
 
-    def commands(self, tracker: Tracker) -> bool:
-        state = tracker.state
+    def commands(self, track: RobotTrack) -> bool:
+        state = track.state
         sworn = state is not None and state.manager == self.number
-        return sworn and tracker.answered >= tracker.met and tracker.name not in self.unproven
+        return sworn and track.answered >= track.met and track.name not in self.unconfirmed

@@ -9,12 +9,21 @@ from ..geometry.course import Course
 from ..protocol.messages import Phase, State
 from ..protocol.routes import Route
 from .areas import Area
-from .bounds import Columns, Member
+from .bounds import Columns, RobotSlot
 from .priorities import Priority, PriorityView
 from .records import Presence, Record
-from .traffic_state import Floor, Permits, Timing, Wishes
+from .safety_state import Permits, PolicyLimits, SafetyState, Timing
 
-__all__ = ["Member", "Permits", "Priority", "Space", "Timing", "Tracked", "View", "Wishes"]
+__all__ = [
+    "Permits",
+    "PolicyLimits",
+    "Priority",
+    "ReservedStretch",
+    "RobotSlot",
+    "RobotView",
+    "Timing",
+    "View",
+]
 
 
 class JoystickView(Protocol):
@@ -22,8 +31,8 @@ class JoystickView(Protocol):
     def may_move(self) -> bool: ...
 
 
-class Tracked(Protocol):
-    """One robot; `Tracker` says what each means."""
+class RobotView(Protocol):
+    """One robot; `RobotTrack` says what each means."""
 
     @property
     def name(self) -> str: ...
@@ -36,7 +45,7 @@ class Tracked(Protocol):
     @property
     def state(self) -> State | None: ...
     @property
-    def sighting(self) -> State | None: ...
+    def last_pose_report(self) -> State | None: ...
     @property
     def phase(self) -> Phase: ...
     @property
@@ -46,7 +55,7 @@ class Tracked(Protocol):
     @property
     def located(self) -> bool: ...
     @property
-    def member(self) -> Member | None: ...
+    def slot(self) -> RobotSlot | None: ...
     @property
     def fault(self) -> str: ...
     @property
@@ -67,22 +76,22 @@ class Tracked(Protocol):
     def kept_space(self) -> tuple[Area, ...]: ...
 
 
-class Space(NamedTuple):
+class ReservedStretch(NamedTuple):
     """The stretch that is kept for a robot. It is counted on not to stop before `rest`."""
 
-    member: Member
+    slot: RobotSlot
     low: float
     rest: float
-    reach: float
+    max_stop_s: float
     squeezed: bool
 
 
 class View:
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: SafetyState) -> None:
         self.conflict_map = floor.conflict_map
         self.timing = floor.timing
         self.bounds: Columns = floor.bounds.view
-        self.members: Mapping[str, Member] = MappingProxyType(floor.bounds.members)
+        self.slots: Mapping[str, RobotSlot] = MappingProxyType(floor.bounds.slots)
         self.priorities: PriorityView = floor.priorities.view
         self._floor = floor
 
@@ -96,17 +105,17 @@ class View:
         """The robots that could be anywhere, for whom everybody stops."""
         return tuple(self._floor.untraced)
 
-    def meetings(self, member: Member, gate: float) -> tuple[Priority, ...]:
-        """What a claim up to `gate` has to settle, each with the claimant as the lower."""
-        return self._floor.claims.meetings(member, gate)
+    def new_conflicts(self, slot: RobotSlot, claim_end: float) -> tuple[Priority, ...]:
+        """What a claim up to `claim_end` has to settle, each with the claimant as the lower."""
+        return self._floor.claims.new_conflicts(slot, claim_end)
 
     def wanted(self) -> Floats:
         """Where each robot would stop after a whole permit."""
         return read_only(self._floor.planner.highest.stop)
 
-    def rooms(self) -> Floats:
+    def safe_stops(self) -> Floats:
         """How far the priorities let each robot plan to stop."""
-        return self._floor.planner.rooms().copy()
+        return self._floor.planner.safe_stops().copy()
 
     def movable(self) -> Bools:
         return self._floor.movable()
@@ -114,11 +123,11 @@ class View:
     def clear_until(self) -> Floats:
         return self._floor.clear_until()
 
-    def first_obstacle(self, member: Member) -> tuple[float, str]:
-        return self._floor.obstacles.first_met(member, self._floor.claims)
+    def first_obstacle(self, slot: RobotSlot) -> tuple[float, str]:
+        return self._floor.obstacles.first_met(slot, self._floor.claims)
 
-    def spaces(self) -> Iterator[Space]:
-        low, rest, reach = self.bounds.s, self.bounds.lowest().stop, self.bounds.reach
-        for member in self.members.values():
-            k, squeezed = member.slot, member in self._floor.squeezed
-            yield Space(member, low.item(k), rest.item(k), reach.item(k), squeezed)
+    def spaces(self) -> Iterator[ReservedStretch]:
+        low, rest, max_stop_s = self.bounds.s, self.bounds.lowest().stop, self.bounds.max_stop_s
+        for slot in self.slots.values():
+            k, squeezed = slot.index, slot in self._floor.squeezed
+            yield ReservedStretch(slot, low.item(k), rest.item(k), max_stop_s.item(k), squeezed)

@@ -5,7 +5,7 @@ import random
 from collections import deque
 from collections.abc import Iterator
 
-from ..controller.velocity_profiler import Throttle
+from ..controller.velocity_profiler import VelocityProfiler
 from ..geometry.course import Course
 from ..site.scenario import Flow
 
@@ -20,7 +20,7 @@ def arrival_times(flow: Flow, number: int, seed: int, step: float) -> Iterator[f
 
 def entry_speed(course: Course, step: float) -> float:
     """Full speed, or the highest from which the first limit and the first corner can be met."""
-    throttle, corner = Throttle.for_model(course.model, step), course.next_corner(0.0)
+    throttle, corner = VelocityProfiler.for_model(course.model, step), course.next_corner(0.0)
     throttle.speed = course.speeds.lowest(0.0, 0.0)
 
     def too_fast() -> bool:

@@ -15,7 +15,7 @@ from ..ordering.free_run import FreeRun
 from ..protocol.messages import Command, Phase
 from ..site.io.maps import path_through
 from ..site.scenario import Robot
-from .ideal_robot import Body
+from .ideal_robot import IdealRobot
 
 
 class Delays:
@@ -82,8 +82,8 @@ class Delays:
             now = (len(reached) - 1) * self._step
             body.advance(now)
             body.sense(now + self._step)
-            arrived = body.pilot.phase is not Phase.DRIVING
-            reached.append(course.end if arrived else min(body.pilot.s, course.end - 1e-6))
+            arrived = body.follower.phase is not Phase.DRIVING
+            reached.append(course.end if arrived else min(body.follower.s, course.end - 1e-6))
         time = min(bisect_left(reached, s - 1e-9), len(reached) - 1) * self._step
         if laps:
             time += laps * (time - self.time_alone(course, start, speed, s - length, at_most))
@@ -93,8 +93,10 @@ class Delays:
         steps = math.ceil(abs(angle) / model.pivot_rate / self._step - 1e-6)
         return (steps + int(model.actuator_lag / self._step + 1e-9) * bool(steps)) * self._step
 
-    def _start_alone(self, course: Course, start: float, speed: float) -> tuple[Body, list[float]]:
-        body = Body(Robot("alone", course, start, speed), self._step, term=1)
-        body.pilot.receive(Command("alone", 1, 1, 0, True, math.inf, math.inf, s=start), 0.0)
+    def _start_alone(
+        self, course: Course, start: float, speed: float
+    ) -> tuple[IdealRobot, list[float]]:
+        body = IdealRobot(Robot("alone", course, start, speed), self._step, term=1)
+        body.follower.receive(Command("alone", 1, 1, 0, True, math.inf, math.inf, s=start), 0.0)
         body.sense(0.0)
         return body, [start]

@@ -14,13 +14,13 @@ from ..fleet.manager import Manager
 from ..geometry.pose import Pose
 from ..site.scenario import Event, Robot, Scenario
 from .managers import Managers
-from .operator import Hands, is_clear
+from .operator import SimulatedOperator, is_clear
 from .population import Population
 from .tally import Tally
 from .wheeled_robot import WheeledRobot
 
 
-class Director:
+class EventPlayer:
     def __init__(
         self, scenario: Scenario, managers: Managers, population: Population, tally: Tally
     ) -> None:
@@ -29,7 +29,7 @@ class Director:
         self._managers = managers
         self._population = population
         self._tally = tally
-        self.hands = Hands(population, managers, scenario.command_lifetime)
+        self.operator = SimulatedOperator(population, managers, scenario.command_lifetime)
         self._offline: set[str] = set()
         self._put_off: list[Event] = []
         self._to_come = deque(scenario.events)
@@ -43,7 +43,7 @@ class Director:
 
     @property
     def waiting(self) -> bool:
-        return bool(self._to_put_down or self._put_off) or self.hands.busy
+        return bool(self._to_put_down or self._put_off) or self.operator.busy
 
     def step(self, now: float) -> None:
         put_off, self._put_off = self._put_off, []
@@ -57,7 +57,7 @@ class Director:
                 self._put_down(robot, now)
             elif robot.name in self._managers.leader.roster.robots and self._managers.alive:
                 self._call(methodcaller("remove", robot.name))  # A manager in doubt waits for it.
-        self.hands.step(now)
+        self.operator.step(now)
         for name in self._offline:
             vehicle = self._population.vehicles.get(name)
             if vehicle and not vehicle.runs_at(sys.float_info.max):  # It will never finish.
@@ -76,7 +76,7 @@ class Director:
                 self._call(methodcaller("stop"))
             case "resume" if not name:
                 self._call(methodcaller("resume"))
-                carried = (*self.hands.to_carry, *self.hands.in_hand)
+                carried = (*self.operator.to_carry, *self.operator.in_hand)
                 self._put_off += [replace(event, robot=robot) for robot in carried]
             case "resume" | "hold" | "manual" | "release" | "cancel":
                 self._call(methodcaller(event.do, name))
@@ -85,9 +85,9 @@ class Director:
                 self._call(methodcaller("offline", name, event.where))
                 self._offline.add(name)
             case "carry":
-                self.hands.to_carry[name] = Pose(*event.pose or ())
+                self.operator.to_carry[name] = Pose(*event.pose or ())
             case "joystick":
-                self.hands.drive(name, Pose(*event.pose or ()))
+                self.operator.drive(name, Pose(*event.pose or ()))
             case "close_lane" | "open_lane":
                 self._call(methodcaller(event.do, *event.lane or ()))
             case "send":
@@ -142,12 +142,12 @@ class Director:
 
     def _has_to_wait(self, event: Event) -> bool:
         """Whoever carries a robot finishes that first."""
-        name, hands = event.robot, self.hands
+        name, operator = event.robot, self.operator
         if event.do == "offline" and (spot := self._spot_to_push_to(event)):
-            return not hands.can_push(name, spot)
-        if name in hands.in_hand:
+            return not operator.can_push(name, spot)
+        if name in operator.in_hand:
             return event.do in ("resume", "restart_controller", "pause_controller")
-        return name in hands.to_carry and event.do in ("resume", "carry")
+        return name in operator.to_carry and event.do in ("resume", "carry")
 
     def _spot_to_push_to(self, event: Event) -> Pose | None:
         """Where a robot that is switched off is said to stand, unless it stands there already."""
@@ -162,7 +162,7 @@ class Director:
 
     def _push_to_where_it_stands(self, event: Event) -> None:
         if spot := self._spot_to_push_to(event):
-            self.hands.push(event.robot, spot)
+            self.operator.push(event.robot, spot)
 
     def _put_down(self, robot: Robot, now: float) -> None:
         self._managers.left.discard(robot.name)

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 
 from ..fleet.manager import Manager
 from ..geometry.course import Course
-from ..safety.view import Member
+from ..safety.view import RobotSlot
 from .checks.bounds import BoundCheck, KeptSpace, Outline, Way
 from .vehicle import Vehicle
 
@@ -19,34 +19,34 @@ class Inspector:
         self._spaces: dict[str, KeptSpace] = {}
         self._owners: dict[str, Vehicle] = {}
         self._ways = WeakKeyDictionary[Course, Way]()
-        self._rests: dict[Member, float] = {}
+        self._rests: dict[RobotSlot, float] = {}
 
     def inspect(self, now: float, manager: Manager | None, on_floor: Mapping[str, Vehicle]) -> None:
         earlier = self._rests
         if manager:
             self._spaces, self._owners = self._kept_by(manager), dict(on_floor)
         else:  # Nobody has a permit, so nobody need keep clear of a joystick.
-            self._owners = {n: v for n, v in self._owners.items() if not v.pilot.manual}
+            self._owners = {n: v for n, v in self._owners.items() if not v.follower.manual}
             self._spaces = {n: s for n, s in self._spaces.items() if n in on_floor}
             on_floor = {n: v for n, v in on_floor.items() if self._owners.get(n) is v}
         bodies = {name: (v.robot.course.model.footprint, v.pose) for name, v in on_floor.items()}
         standing = {name for name, vehicle in on_floor.items() if not vehicle.speed}
-        placed = [member.name for member in self._rests.keys() - earlier.keys()]
+        placed = [slot.name for slot in self._rests.keys() - earlier.keys()]
         self.check.observe(now, bodies, standing, self._spaces, placed)
 
     def _kept_by(self, manager: Manager) -> dict[str, KeptSpace]:
         assert manager.safety.requests is not None
         view, spaces = manager.safety.requests.view, {}
         earlier, self._rests = self._rests, {}
-        for member, low, rest, reach, squeezed in view.spaces():
+        for slot, low, rest, max_stop_s, squeezed in view.spaces():
             # Permits that count on an earlier report are still in force.
-            start = manager.safety.robots[member.name].route.start
-            furthest = self._rests[member] = max(earlier.get(member, -math.inf), start + rest)
+            start = manager.safety.robots[slot.name].route.start
+            furthest = self._rests[slot] = max(earlier.get(slot, -math.inf), start + rest)
             rest, leeway = (
-                min(max(furthest - start, low), reach),
-                member.course.model.margin * squeezed,
+                min(max(furthest - start, low), max_stop_s),
+                slot.course.model.margin * squeezed,
             )
-            spaces[member.name] = KeptSpace(self._way(member.course), low, rest, reach, leeway)
+            spaces[slot.name] = KeptSpace(self._way(slot.course), low, rest, max_stop_s, leeway)
         for name, courses in view.obstacles.items():
             outlines = tuple(Outline(c.model.footprint, c.pose(0), c.model.margin) for c in courses)
             spaces[name] = spaces.get(name, KeptSpace(None, 0, 0, 0))._replace(obstacles=outlines)

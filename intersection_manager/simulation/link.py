@@ -11,7 +11,7 @@ from ..site.scenario import Disturbances
 Message = TypeVar("Message", State, Command)
 
 
-class Link(Generic[Message]):
+class RadioLink(Generic[Message]):
     """One direction. A message is handled at the first step at or after its arrival.
 
     It is sent `lead` [s] before the step at which it could first be handled.

@@ -13,7 +13,7 @@ from ..fleet.manager import Manager
 from ..protocol.messages import ROUND, Command, State
 from ..safety.requests import Requests
 from ..site.scenario import Robot, Scenario
-from .link import Link
+from .link import RadioLink
 from .summary import StepTimes
 
 _LEAD = 0.4
@@ -22,8 +22,8 @@ _LEAD = 0.4
 
 @dataclass(eq=False)
 class Computer:
-    uplink: Link[State]
-    downlink: Link[Command]
+    uplink: RadioLink[State]
+    downlink: RadioLink[Command]
     manager: Manager | None = None
     starts_at: float = math.inf
     disk: Journal | None = None
@@ -85,7 +85,9 @@ class Managers:
 
     def start_standby(self, at: float) -> None:
         link = self._scenario.disturbances, self._scenario.step, self._chance, self._lead
-        self._computers.append(Computer(Link[State](*link), Link[Command](*link), starts_at=at))
+        self._computers.append(
+            Computer(RadioLink[State](*link), RadioLink[Command](*link), starts_at=at)
+        )
 
     def restart(self, number: int | None, at: float, orderly: bool = False) -> None:
         """End a manager, by default the leader; a new one starts on its computer `at` then."""

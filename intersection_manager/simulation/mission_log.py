@@ -6,14 +6,14 @@ from itertools import chain
 from ..fleet.manager import Manager
 from ..geometry.arrays import Point
 from ..geometry.path import Path
-from ..missions.mission import Agent, Mission, Outcome
+from ..missions.mission import Mission, MissionQueue, Outcome
 
 
 class MissionLog:
     def __init__(self, manager: Manager) -> None:
         self._goals: dict[str, list[Mission]] = {}
         self._others: list[Mission] = []
-        self._agents: dict[str, Agent] = {}
+        self._agents: dict[str, MissionQueue] = {}
         self._first: dict[Mission, Mission] = {}
         self.follow(manager)
 
@@ -29,16 +29,19 @@ class MissionLog:
 
     def follow(self, manager: Manager) -> None:
         """Put a manager's own missions in place of those that were open under the last."""
-        for name, agent in manager.dispatcher.agents.items():
-            if self._agents.get(name) is not agent:
-                self._agents[name], before = agent, self._goals.get(name, agent.goals)
-                self._goals[name] = list(map(self._continued, before, agent.goals))
-                self._follow_sent(agent)
+        for name, mission_queue in manager.executor.mission_queues.items():
+            if self._agents.get(name) is not mission_queue:
+                self._agents[name], before = (
+                    mission_queue,
+                    self._goals.get(name, mission_queue.goals),
+                )
+                self._goals[name] = list(map(self._continued, before, mission_queue.goals))
+                self._follow_sent(mission_queue)
 
-    def _follow_sent(self, agent: Agent) -> None:
-        new = agent.mission
+    def _follow_sent(self, mission_queue: MissionQueue) -> None:
+        new = mission_queue.mission
         for k, mission in enumerate(self._others):
-            if new and mission.robot == agent.name and new not in agent.goals:
+            if new and mission.robot == mission_queue.name and new not in mission_queue.goals:
                 self._others[k] = self._continued(mission, new)
 
     def _continued(self, before: Mission, after: Mission) -> Mission:

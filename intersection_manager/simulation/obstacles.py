@@ -24,7 +24,7 @@ class _Thing:
     present: bool = False
 
 
-class Clutter:
+class SimulatedObstacles:
     """`vehicles` is the population's own mapping, which changes as robots come and go."""
 
     def __init__(
@@ -85,7 +85,7 @@ class Clutter:
 
     def _can_stop_for(self, vehicle: Vehicle, thing: _Thing) -> bool:
         room = room_to_stop(vehicle.robot.course.model, vehicle.speed, self._step)
-        return math.dist(thing.pose[:2], vehicle.pose[:2]) >= room + thing.footprint.reach
+        return math.dist(thing.pose[:2], vehicle.pose[:2]) >= room + thing.footprint.circumradius
 
 
 def room_to_stop(model: Model, speed: float, step: float) -> float:

@@ -25,7 +25,7 @@ def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float)
     """Nobody puts a robot down in front of another that could not stop for it."""
     for other in others:
         model = other.robot.course.model
-        margins = (model.margin + own.margin) * (other.pilot.phase is not Phase.ARRIVED)
+        margins = (model.margin + own.margin) * (other.follower.phase is not Phase.ARRIVED)
         time = reaction + model.stopping_time - model.max_speed / (2 * model.finite_braking)
         room = own.clearance + model.clearance + _SPARE * margins + model.max_speed * time
         if not other.gone and math.dist(spot[:2], other.pose[:2]) < room:
@@ -33,7 +33,7 @@ def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float)
     return True
 
 
-class Hands:
+class SimulatedOperator:
     def __init__(self, population: Population, managers: Managers, lifetime: float) -> None:
         self.to_carry: dict[str, Pose] = {}
         self.in_hand: dict[str, Pose] = {}
@@ -85,7 +85,7 @@ class Hands:
                 self.in_hand[name] = self.to_carry.pop(name)
                 self.lifted.add(name)
                 self._targets.pop(name, None)
-        for name in [name for name in self._to_drive if self._vehicles[name].pilot.lets_go]:
+        for name in [name for name in self._to_drive if self._vehicles[name].follower.lets_go]:
             self._targets[name] = Pose(*self._vehicles[name].pose).compose(self._to_drive.pop(name))
         for name, target in list(self._targets.items()):
             vehicle = self._vehicles[name]
@@ -106,12 +106,12 @@ class Hands:
         manager = self._managers.in_charge
         if manager is None or manager.safety.requests is None:
             return False
-        tracked = manager.safety.robots.get(name)
+        track = manager.safety.robots.get(name)
         drawn = manager.safety.requests.view.obstacles.get(name, ())
-        if tracked is None or any(c.deviation(0.0, *spot) <= c.model.margin for c in drawn):
+        if track is None or any(c.deviation(0.0, *spot) <= c.model.margin for c in drawn):
             return True
-        unheard = self._vehicles[name].pilot.fault and not tracked.fault
-        near = tracked.course.deviation(tracked.s, *spot) <= tracked.course.model.margin
+        unheard = self._vehicles[name].follower.fault and not track.fault
+        near = track.course.deviation(track.s, *spot) <= track.course.model.margin
         return near and not unheard
 
     def _steer(self, vehicle: Vehicle, target: Pose) -> Velocity:
@@ -121,9 +121,11 @@ class Hands:
         run_out = model.clearance + vehicle.speed * settling
         others = (other for other in self._others(vehicle) if other.on_floor)
         things = [(other.pose, other.robot.course.model.clearance) for other in others]
-        things += [(where, outline.reach) for outline, where in self._clutter.bodies.values()]
+        things += [
+            (where, outline.circumradius) for outline, where in self._clutter.bodies.values()
+        ]
         crowded = any(math.dist(pose[:2], at[:2]) < run_out + 1.5 * size for at, size in things)
-        if crowded or not vehicle.pilot.lets_go:
+        if crowded or not vehicle.follower.lets_go:
             return Velocity()
         angle = math.atan2(ahead.y, ahead.x) if distance > 2 * _THERE else wrap_angle(ahead.yaw)
         if distance <= 2 * _THERE and (abs(angle) <= _THERE or model.min_turn_radius):

@@ -10,9 +10,9 @@ from ..protocol.messages import Phase
 from ..site import limits
 from ..site.scenario import Robot, Scenario
 from .arrivals import Queue
-from .ideal_robot import Body
+from .ideal_robot import IdealRobot
 from .managers import Managers
-from .obstacles import Clutter
+from .obstacles import SimulatedObstacles
 from .tally import Tally
 from .vehicle import Vehicle
 from .wheeled_robot import WheeledRobot
@@ -29,7 +29,7 @@ class Population:
         chance: random.Random,
     ) -> None:
         self.vehicles: dict[str, Vehicle] = {}
-        self.clutter = Clutter(scenario, realistic, self.vehicles)
+        self.clutter = SimulatedObstacles(scenario, realistic, self.vehicles)
         self._scenario = scenario
         self._realistic = realistic
         self._managers = managers
@@ -62,7 +62,7 @@ class Population:
         while self._to_come and self._to_come[0].at <= now + 1e-9:
             robot = self._to_come.popleft()
             self._tally.add(self.vehicles.get(robot.name) or self._create(robot, ready=True))
-        entries = self._managers.leader.entries
+        admission_queue = self._managers.leader.admission_queue
         for queue in self._queues:
             queue.fill(now)
             first = self.vehicles.get(queue.first or "")
@@ -72,19 +72,19 @@ class Population:
                 queue.first = next(name for name in names if name not in self._names)
                 robot = Robot(queue.first, course, 0.0, queue.speed, at, queue.flow.weight)
                 self._managers.add_passing(robot)
-                entries.asked[robot.name] = at
+                admission_queue.asked[robot.name] = at
                 self._tally.add(self._create(robot, ready=True))
-            if queue.first in entries.asked:
-                entries.followers[queue.first] = len(queue.waiting)
+            if queue.first in admission_queue.asked:
+                admission_queue.followers[queue.first] = len(queue.waiting)
 
     def see_off(self, now: float) -> None:
         managers = self._managers
         for vehicle in [vehicle for vehicle in self.vehicles.values() if vehicle.at_end]:
             name = vehicle.robot.name
             self._tally.at_end(vehicle, managers.in_charge, now)
-            tracked = managers.leader.safety.robots.get(name)
-            unreported = vehicle.pilot.phase is not Phase.LEFT or not vehicle.running
-            if vehicle.gone and (unreported or tracked is None or tracked.phase is Phase.LEFT):
+            track = managers.leader.safety.robots.get(name)
+            unreported = vehicle.follower.phase is not Phase.LEFT or not vehicle.running
+            if vehicle.gone and (unreported or track is None or track.phase is Phase.LEFT):
                 managers.see_off(name)
                 del self.vehicles[name]
 
@@ -114,6 +114,6 @@ class Population:
         else:
             bound = faults.position_noise
             noise = partial(chance.uniform, -bound, bound) if bound else None
-            vehicle = Body(robot, step, term, offset, noise, next(self._sessions))
+            vehicle = IdealRobot(robot, step, term, offset, noise, next(self._sessions))
         self.vehicles[robot.name] = vehicle
         return vehicle

@@ -3,7 +3,7 @@
 import math
 import random
 
-from ..controller.controller import Driver
+from ..controller.controller import Controller
 from ..controller.localisation.localiser import BLIND_DISTANCE, Localiser
 from ..geometry.pose import Odometry, Pose
 from ..site.scenario import Disturbances
@@ -50,15 +50,15 @@ class PoseSensor:
         if self._source is not None:
             self._source.carried(before, after)
 
-    def feed(self, driver: Driver, base: SimulatedBase, clock: float) -> None:
+    def feed(self, controller: Controller, base: SimulatedBase, clock: float) -> None:
         pose, source = self._estimate(base.pose), self._source
         if source is None:
-            driver.add_odometry(Odometry(clock, pose, base.velocity))
+            controller.add_odometry(Odometry(clock, pose, base.velocity))
             return
         source.follow(pose)
-        driver.add_odometry(Odometry(clock, source.odometry, base.velocity))
+        controller.add_odometry(Odometry(clock, source.odometry, base.velocity))
         if fix := source.fix(clock):
-            driver.localiser.add_fix(clock, fix)
+            controller.localiser.add_fix(clock, fix)
 
     def _estimate(self, pose: Pose) -> Pose:
         if not any(self._noise):

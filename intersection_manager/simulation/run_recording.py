@@ -65,7 +65,7 @@ class Track:
         )
 
 
-class Recording:
+class RunRecording:
     """Call `frame` once a step. `on_frame` is given the robots on the floor."""
 
     def __init__(self, scenario: Scenario, bases: Mapping[str, SimulatedBase]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..controller.perception.collision_monitor import Lookout
+from ..controller.perception.collision_monitor import CollisionMonitor
 from ..controller.perception.laser import LaserSettings
 from ..controller.perception.scan import Mounting, Scan
 from ..geometry.model import Footprint, Model
@@ -31,19 +31,21 @@ class Scanner:
         self._surroundings = surroundings
         self._due = -math.inf
 
-    def create_lookout(self, model: Model, step: float) -> Lookout:
+    def create_collision_monitor(self, model: Model, step: float) -> CollisionMonitor:
         self._due = -math.inf
-        return Lookout(model, step, _SETTINGS)
+        return CollisionMonitor(model, step, _SETTINGS)
 
-    def feed(self, lookout: Lookout, pose: Pose, clock: float) -> None:
+    def feed(self, collision_monitor: CollisionMonitor, pose: Pose, clock: float) -> None:
         """Call it as a step begins, when all robots' poses are of the same moment."""
         if clock < self._due:
             return
-        self._due, limit = clock + SCAN_PERIOD - 1e-6, lookout.radius
+        self._due, limit = clock + SCAN_PERIOD - 1e-6, collision_monitor.radius
         near = [
             (footprint, pose.inverse().compose(Pose(*at)))
             for footprint, at in self._surroundings()
-            if math.hypot(at[0] - pose.x, at[1] - pose.y) < limit + footprint.reach
+            if math.hypot(at[0] - pose.x, at[1] - pose.y) < limit + footprint.circumradius
         ]
         ranges = cast(_RAYS, near) if near else _NOTHING
-        lookout.laser.add_scan(Scan(clock, 0.0, _PITCH, 0.0, limit, ranges), Mounting(), clock)
+        collision_monitor.laser.add_scan(
+            Scan(clock, 0.0, _PITCH, 0.0, limit, ranges), Mounting(), clock
+        )

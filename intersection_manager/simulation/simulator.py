@@ -14,10 +14,10 @@ from ..site.corners import check_corners
 from ..site.scenario import Event, Scenario
 from .arrivals import Queue
 from .checks.audit import Audit
-from .events import Director
+from .events import EventPlayer
 from .inspector import Inspector
 from .managers import Managers
-from .operator import Hands
+from .operator import SimulatedOperator
 from .population import Population
 from .summary import Summary
 from .tally import Tally
@@ -68,7 +68,7 @@ class Simulator:
         self.managers = managers = Managers(scenario, not realistic, seed, chance, journal)
         self.tally = tally = Tally(scenario, queues, managers.leader)
         self.population = Population(scenario, realistic, managers, queues, tally, chance)
-        self._director = Director(scenario, managers, self.population, tally)
+        self._director = EventPlayer(scenario, managers, self.population, tally)
         self._dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
         outages = [(o.at, o.duration) for o in (*faults.stops, *faults.blackouts)]
         outages += [(event.at, event.duration) for event in scenario.events]
@@ -88,8 +88,8 @@ class Simulator:
         return self.population.vehicles
 
     @property
-    def hands(self) -> Hands:
-        return self._director.hands
+    def operator(self) -> SimulatedOperator:
+        return self._director.operator
 
     @property
     def finished(self) -> int:
@@ -109,10 +109,10 @@ class Simulator:
     @property
     def over(self) -> bool:
         """Whether everybody has finished, or will get no further, and no event is to come."""
-        director = self._director
-        if director.busy:
+        event_player = self._director
+        if event_player.busy:
             return False
-        if self.population.complete and not (self.tally.under_way or director.waiting):
+        if self.population.complete and not (self.tally.under_way or event_player.waiting):
             return True
         at_fault = self._has_stood_for(_GIVE_UP_AT_FAULT) and bool(self.faults)
         return at_fault or bool(self.deadlock) or self._has_stood_for(_GIVE_UP)
@@ -136,7 +136,7 @@ class Simulator:
         self.population.bring_arrivals(now)
         self._director.step(now)
         states = [state for vehicle in vehicles.values() if (state := vehicle.sense(now))]
-        self._director.hands.pass_on(states, now)
+        self._director.operator.pass_on(states, now)
         for command in managers.step(states, self.steps):
             if vehicle := vehicles.get(command.robot):
                 vehicle.receive(command, now)
@@ -178,8 +178,8 @@ class Simulator:
 
     def _record(self, on_floor: dict[str, Vehicle]) -> None:
         shapes = {name: (v.robot.course.model.footprint, v.pose) for name, v in on_floor.items()}
-        in_hand = self._director.hands.in_hand
-        for name in self._director.hands.lifted:
+        in_hand = self._director.operator.in_hand
+        for name in self._director.operator.lifted:
             del shapes[name]
         things = self.population.clutter.bodies
         self.audit.observe(self.now, shapes, lambda n, share: on_floor[n].between(share), things)
@@ -193,7 +193,7 @@ class Simulator:
         now, manager = self.now, self.manager
         known = name in manager.safety.robots and manager in self.managers.alive
         status = describe(manager, name, now) if known else None
-        permitted = vehicle.running and vehicle.pilot.permit(now + vehicle.offset)
+        permitted = vehicle.running and vehicle.follower.permit(now + vehicle.offset)
         return Sample(
             now,
             name,

@@ -60,8 +60,8 @@ class Tally:
         if vehicle.gone:
             self.under_way.pop(name, None)
         elif manager and name in self._counted:
-            agent = manager.dispatcher.agents.get(name)
-            if agent and agent.busy:
+            mission_queue = manager.executor.mission_queues.get(name)
+            if mission_queue and mission_queue.busy:
                 self.under_way[name] = vehicle
             else:
                 self.under_way.pop(name, None)

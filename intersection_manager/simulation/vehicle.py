@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from dataclasses import replace
 
-from ..controller.permit_follower import Pilot
+from ..controller.permit_follower import PermitFollower
 from ..geometry.pose import Velocity
 from ..missions.map_matching import is_joining
 from ..protocol.messages import Command, Phase, State
@@ -22,7 +22,7 @@ class Vehicle(ABC):
     Times passed in are the simulation's; the robot's clock is ahead of that by `offset`.
     """
 
-    pilot: Pilot
+    follower: PermitFollower
     pose: Pose
     speed: float
 
@@ -48,9 +48,13 @@ class Vehicle(ABC):
 
     @property
     def at_end(self) -> bool:
-        pilot = self.pilot
-        lost = not self.running or pilot.phase is Phase.LOCATING
-        return self.gone if lost else pilot.phase > Phase.DRIVING and not is_joining(pilot.course)
+        follower = self.follower
+        lost = not self.running or follower.phase is Phase.LOCATING
+        return (
+            self.gone
+            if lost
+            else follower.phase > Phase.DRIVING and not is_joining(follower.course)
+        )
 
     def runs_at(self, now: float) -> bool:
         """Whether its controller runs, or is about to."""

@@ -4,8 +4,8 @@ import random
 from collections import deque
 
 from ..controller.allowances import control_period, declared_lag
-from ..controller.controller import Driver
-from ..controller.watchdog.command_timeout import DeadMan
+from ..controller.controller import Controller
+from ..controller.watchdog.command_timeout import CommandTimeout
 from ..geometry.path import wrap_angle
 from ..geometry.pose import Pose, Velocity
 from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
@@ -44,11 +44,11 @@ class WheeledRobot(Vehicle):
         self._booting = 0
         self._switch_on(robot)
         if term is not None:
-            self.pilot.allegiance.term = term
-            self.driver.start_at(robot.start, robot.speed)
-            self.base.velocity = self.base.command = self.driver.velocity
+            self.follower.command_filter.term = term
+            self.controller.start_at(robot.start, robot.speed)
+            self.base.velocity = self.base.command = self.controller.velocity
         self.pose, self.speed = self.base.pose, self.base.velocity.speed
-        self._watchdog = DeadMan()
+        self._watchdog = CommandTimeout()
         self._sent = self.base.command
         self._in_transit = deque([self._sent] * int(declared_lag(model) / self._period + 1e-9))
         self._report: State | None = None
@@ -77,7 +77,7 @@ class WheeledRobot(Vehicle):
             self.distance += before.distance_to(base.pose)
             self._poses.append(base.pose)
         self.pose, self.speed = base.pose, abs(base.velocity.speed)
-        if self.on_floor and (self.pilot.phase is Phase.LEFT or self._has_passed_its_end()):
+        if self.on_floor and (self.follower.phase is Phase.LEFT or self._has_passed_its_end()):
             self.on_floor, self.gone = False, True
 
     def carry(self, to: tuple[float, float, float]) -> None:
@@ -99,28 +99,30 @@ class WheeledRobot(Vehicle):
     def _switch_on(self, robot: Robot) -> None:
         localiser = self.sensor.create_localiser()
         model, scanner = robot.course.model, self._scanner
-        lookout = scanner.create_lookout(model, self._step) if scanner else None
-        self.driver = Driver(robot, self._step, self._session, localiser, self.offset, lookout)
-        self.pilot = self.driver.pilot
-        self.pilot.anchored = True
+        collision_monitor = scanner.create_collision_monitor(model, self._step) if scanner else None
+        self.controller = Controller(
+            robot, self._step, self._session, localiser, self.offset, collision_monitor
+        )
+        self.follower = self.controller.follower
+        self.follower.anchored = True
 
     def _deliver(self, command: Command, clock: float) -> None:
-        self.driver.receive(command, clock - self._period / 2)
+        self.controller.receive(command, clock - self._period / 2)
         self._note_entry()
 
     def _note_entry(self) -> None:
-        self.on_floor |= self.pilot.phase in ON_THE_FLOOR and not self.gone
+        self.on_floor |= self.follower.phase in ON_THE_FLOOR and not self.gone
 
     def _tick(self, now: float, scanner: Scanner | None, runs: bool) -> None:
-        clock, driver, watchdog = now + self.offset, self.driver, self._watchdog
+        clock, controller, watchdog = now + self.offset, self.controller, self._watchdog
         if runs:
-            self.sensor.feed(driver, self.base, clock)
-            if scanner and driver.lookout:
-                scanner.feed(driver.lookout, self.base.pose, clock)
-            self._report = driver.tick(clock) or self._report
-            self._sent = driver.velocity
+            self.sensor.feed(controller, self.base, clock)
+            if scanner and controller.collision_monitor:
+                scanner.feed(controller.collision_monitor, self.base.pose, clock)
+            self._report = controller.tick(clock) or self._report
+            self._sent = controller.velocity
             watchdog.hear(self._sent, clock)
-        if driver.lets_go:
+        if controller.lets_go:
             self._sent = self.joystick
         watchdog.trips(clock)
         if watchdog.take_stop():

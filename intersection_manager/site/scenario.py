@@ -33,7 +33,7 @@ class Goal(NamedTuple):
 class Robot:
     """One robot. Robots of the same path, model and `at_end` share one `course` object.
 
-    A robot with a `home` has a one-point course there, which is `routed`.
+    A robot with a `home` has a one-point course there, which is `is_mission_route`.
     """
 
     name: str

@@ -6,22 +6,22 @@ import random
 import pytest
 
 from intersection_manager.controller.allowances import control_period
-from intersection_manager.controller.tick_synchroniser import Cadence
+from intersection_manager.controller.tick_synchroniser import TickSynchroniser
 
 
 def run(step, phase, *, at_rest, drift=0.0, jitter=0.0, trims=True, duration=10.0):
     """The times of reports and decisions. Commands come `phase` steps after the first tick."""
     period, chance = control_period(step), random.Random(0)
-    cadence, start = Cadence(step, period), 1.8e9
+    synchroniser, start = TickSynchroniser(step, period), 1.8e9
     now, command, reports, decisions = start, start + phase * step, [], []
     while now < start + duration:
         while command <= now:
-            cadence.hear(command + chance.uniform(-jitter, jitter))
+            synchroniser.hear(command + chance.uniform(-jitter, jitter))
             command += step * (1 + drift)
-        reported, decided = cadence.tick(now, at_rest)
+        reported, decided = synchroniser.tick(now, at_rest)
         reports += [now] * reported
         decisions += [now] * decided
-        now += period + (cadence.trim(at_rest) if trims else 0.0)
+        now += period + (synchroniser.trim(at_rest) if trims else 0.0)
     return reports, decisions, (decisions[-1] - command) % (step * (1 + drift))
 
 
@@ -60,6 +60,6 @@ def test_while_it_moves_it_keeps_up_with_a_manager_whose_clock_drifts(drift):
 
 
 def test_one_late_tick_does_not_put_it_out_of_step():
-    cadence = Cadence(0.1, 0.05)
+    synchroniser = TickSynchroniser(0.1, 0.05)
     ticks = [0.0, 0.05, 0.14, 0.15, 0.2, 0.25, 0.3]
-    assert [now for now in ticks if cadence.tick(now, False)[1]] == [0.0, 0.14, 0.2, 0.3]
+    assert [now for now in ticks if synchroniser.tick(now, False)[1]] == [0.0, 0.14, 0.2, 0.3]

@@ -11,7 +11,7 @@ import sites
 from bench import BURGER, Bench
 from shapely import affinity
 
-from intersection_manager.controller.permit_follower import Pilot
+from intersection_manager.controller.permit_follower import PermitFollower
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
@@ -37,7 +37,7 @@ SQUARE = Path([(0, 0), (2, 0), (2, 2), (0, 2)], closed=True)
 
 def worst_offset(bench):
     """The furthest [m] that a reported position lay from the path's point at the reported `s`."""
-    return max(math.dist(bench.pilot.course.path.point(s.s), (s.x, s.y)) for s in bench.states)
+    return max(math.dist(bench.follower.course.path.point(s.s), (s.x, s.y)) for s in bench.states)
 
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
@@ -65,7 +65,7 @@ def test_a_box_stays_within_its_margin_of_the_planned_body():
         return affinity.translate(affinity.rotate(outline, yaw, (0, 0), use_radians=True), x, y)
 
     for state in bench.states:
-        planned = body(*bench.pilot.course.pose(state.s)).buffer(bench.model.margin / 2)
+        planned = body(*bench.follower.course.pose(state.s)).buffer(bench.model.margin / 2)
         assert planned.contains(body(state.x, state.y, state.yaw))
 
 
@@ -73,8 +73,8 @@ def test_a_box_stays_within_its_margin_of_the_planned_body():
 def test_distance_counts_on_over_laps_and_crossings(path, model):
     bench = Bench(path, model).run(80)
     strides = np.diff([state.s for state in bench.states])
-    assert bench.pilot.fault == ""
-    assert bench.pilot.s > 2 * path.length
+    assert bench.follower.fault == ""
+    assert bench.follower.s > 2 * path.length
     assert 0 <= strides.min() <= strides.max() < 1.1 * model.max_speed * 0.05
 
 
@@ -82,10 +82,10 @@ def test_a_car_rounds_corners_without_turning_on_the_spot():
     bench = Bench(SQUARE, CAR)
     for _ in range(700):
         bench.tick()
-        speed, yaw_rate = bench.driver.velocity
+        speed, yaw_rate = bench.controller.velocity
         assert abs(yaw_rate) * CAR.min_turn_radius <= speed + 1e-9
-    assert bench.pilot.fault == ""
-    assert bench.pilot.s > 2 * SQUARE.length
+    assert bench.follower.fault == ""
+    assert bench.follower.s > 2 * SQUARE.length
 
 
 def test_it_steers_back_from_an_offset_despite_noise():
@@ -121,7 +121,7 @@ def test_a_robot_that_leaves_passes_the_end_at_speed():
 @pytest.mark.parametrize("after", [1.0, 6.0, 6.4, 8.5, 10.0, 11.0])
 def test_a_restarted_controller_carries_on(after, manager_remembers):
     bench = Bench(ZIGZAG, CART).run(after)
-    bench.driver.halted = True
+    bench.controller.halted = True
     bench.run(1.5).restart()
     reached, bench.states = bench.hint, []
     bench.hint = reached if manager_remembers else 0.0
@@ -147,9 +147,9 @@ def test_a_base_that_truncates_its_speeds_arrives(step, lag):
 
 def test_a_robot_that_is_located_a_hair_short_of_a_corner_keeps_the_turn_there():
     course = Course(Path([(0, 0), (1, 0), (1, 1)]), BURGER)
-    pilot = Pilot(Robot("a", course), step=0.1, session=1, tolerance=0.01)
-    pilot.locate(1 - 5e-7)
-    state = pilot.observe(0.0, pilot.s, 0.0, 1.0, 0.0, 0.7)
+    follower = PermitFollower(Robot("a", course), step=0.1, session=1, tolerance=0.01)
+    follower.locate(1 - 5e-7)
+    state = follower.observe(0.0, follower.s, 0.0, 1.0, 0.0, 0.7)
     assert state.s == state.permitted == 1
 
 

@@ -19,8 +19,8 @@ def bench():
 
 def assert_stopped_by(bench, cause):
     bench.run(1.5)
-    assert cause in bench.pilot.fault
-    assert bench.driver.velocity == Velocity()
+    assert cause in bench.follower.fault
+    assert bench.controller.velocity == Velocity()
 
 
 def test_drifting_off_the_path(bench):
@@ -28,7 +28,7 @@ def test_drifting_off_the_path(bench):
         bench.base.pose = bench.base.pose.compose(Pose(y=0.01))
         bench.tick()
     assert_stopped_by(bench, "off its path")
-    assert bench.states[-1].fault == bench.pilot.fault
+    assert bench.states[-1].fault == bench.follower.fault
 
 
 def test_a_long_body_at_an_angle_is_off_its_path_though_its_centre_is_not():
@@ -60,7 +60,7 @@ def test_an_impossible_velocity_is_a_fault_only_if_it_lasts(bench, velocity):
         bench.sense = spike
         bench.run(0.1).sense = lambda odometry: odometry
         bench.run(0.5)
-    assert bench.pilot.fault == ""
+    assert bench.follower.fault == ""
     assert max(state.speed for state in bench.states) == pytest.approx(BURGER.max_speed)
     bench.sense = spike
     assert_stopped_by(bench, "impossible")

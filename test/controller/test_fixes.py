@@ -39,7 +39,7 @@ def test_weighed_fixes_are_much_better_than_any_one():
     square = Path([(0, 0), (3, 0), (3, 3), (0, 3)], closed=True)
     bench = LocalisedBench(AMCL, square, TURTLEBOT).run(10)
     bench.worst_error = 0.0
-    assert bench.run(300).pilot.fault == ""
+    assert bench.run(300).follower.fault == ""
     assert bench.worst_error < TURTLEBOT.margin / 2
 
 
@@ -53,7 +53,7 @@ def test_motion_capture_makes_up_for_poor_odometry():
 @SOURCES
 def test_a_restarted_controller_has_a_pose_at_once(source):
     bench = LocalisedBench(source, STRAIGHT, TURTLEBOT).run(3)
-    bench.driver.halted = True
+    bench.controller.halted = True
     bench.run(2).restart()
     assert bench.run(0.05).states[-1].has_pose
     assert bench.arrives()
@@ -62,12 +62,12 @@ def test_a_restarted_controller_has_a_pose_at_once(source):
 @SOURCES
 def test_the_pose_stays_good_while_something_else_drives(source):
     bench, chance = LocalisedBench(source, STRAIGHT, TURTLEBOT), random.Random(0)
-    localiser = bench.driver.localiser
+    localiser = bench.controller.localiser
     for tick in range(1200):
         if tick % 30 == 0:
             bench.base.command = Velocity(chance.uniform(-0.3, 0.3), chance.uniform(-1.5, 1.5))
         bench.base.advance(0.05)
-        bench.sensor.feed(bench.driver, bench.base, tick * 0.05)
+        bench.sensor.feed(bench.controller, bench.base, tick * 0.05)
         assert localiser.take_fault() == localiser.awaits == ""
         assert localiser.estimate(tick * 0.05).pose.distance_to(bench.base.pose) < 0.1
 
@@ -86,7 +86,7 @@ def test_a_carried_robot_is_at_fault_and_reports_its_new_pose(source, after, by)
 def test_a_robot_that_was_carried_along_its_path_goes_on_after_resume(source):
     bench = LocalisedBench(source, STRAIGHT, TURTLEBOT).run(3)
     bench.carry(Pose(0.6))
-    assert bench.run(2).pilot.fault
+    assert bench.run(2).follower.fault
     assert bench.resume().arrives()
 
 
@@ -94,7 +94,7 @@ def test_a_robot_that_was_carried_along_its_path_goes_on_after_resume(source):
 def test_a_standing_robot_that_is_slid_away_is_at_fault(speed):
     bench = LocalisedBench(MOTION_CAPTURE).run(20)
     start = bench.base.pose
-    while not bench.pilot.fault and bench.base.pose.distance_to(start) < 1:
+    while not bench.follower.fault and bench.base.pose.distance_to(start) < 1:
         bench.carry(Pose(-speed * 0.05))
         bench.tick()
     assert bench.base.pose.distance_to(start) < 1.2 * BURGER.margin + 0.2 * speed
@@ -107,7 +107,7 @@ def test_a_single_outlier_in_a_stream_is_ignored(after):
         bench.distort = lambda stamp, pose: (stamp, Pose(9, 9))
         bench.run(0.05).distort = lambda stamp, pose: (stamp, pose)
         bench.run(0.5)
-    assert bench.pilot.fault == ""
+    assert bench.follower.fault == ""
     assert bench.worst_error < 0.01
 
 
@@ -116,7 +116,7 @@ def test_one_of_amcls_fixes_may_be_a_little_beyond_the_margin(in_a_row, fault):
     bench = LocalisedBench(Disturbances(fix_distance=0.25), STRAIGHT, TURTLEBOT).run(5)
     offsets = iter([Pose(0, 0.21)] * in_a_row)
     bench.distort = lambda stamp, pose: (stamp, pose.compose(next(offsets, Pose())))
-    assert bool(bench.run(3).pilot.fault) == fault
+    assert bool(bench.run(3).follower.fault) == fault
 
 
 @pytest.mark.parametrize(
@@ -157,7 +157,7 @@ def test_a_source_that_comes_back_elsewhere_is_a_fault():
     bench = LocalisedBench(MOTION_CAPTURE).run(3)
     bench.sensor.freeze(bench.now + 3)
     bench.run(2).carry(Pose(0.5))
-    assert "jumped" in bench.run(2).pilot.fault
+    assert "jumped" in bench.run(2).follower.fault
 
 
 def test_a_source_that_jitters_on_one_spot_is_a_fault_that_resume_does_not_add_to():
@@ -167,7 +167,7 @@ def test_a_source_that_jitters_on_one_spot_is_a_fault_that_resume_does_not_add_t
     stopped_at = bench.run(2).base.pose
     assert stopped_at.distance_to(spot) < BURGER.margin + 0.11  # Doubt and braking.
     for _ in range(3):
-        assert "frozen" in bench.resume().run(2).pilot.fault
+        assert "frozen" in bench.resume().run(2).follower.fault
     assert bench.base.pose == stopped_at
     assert bench.reported.distance_to(stopped_at) < 0.02
     bench.distort = lambda stamp, pose: (stamp, pose)
@@ -182,7 +182,7 @@ def test_another_clock_is_allowed_for_and_named(ahead):
     assert bench.arrives()
     assert max(bench.worst_error, bench.worst_stray) < BURGER.margin / 2
     side = "ahead" if ahead > 0 else "behind"
-    assert f"{abs(ahead):.2f} s {side}" in bench.driver.localiser.clock_trouble
+    assert f"{abs(ahead):.2f} s {side}" in bench.controller.localiser.clock_trouble
 
 
 @pytest.mark.parametrize("ahead", [-1, 0.3])
@@ -201,14 +201,16 @@ def test_fixes_that_are_truly_late_are_not_put_down_to_a_clock(ticks):
     bench.distort = lambda *fix: on_the_way.append(fix) or on_the_way[0]
     assert bench.arrives()
     assert bench.worst_error < BURGER.margin / 2
-    assert bench.driver.localiser.clock_trouble == ""
+    assert bench.controller.localiser.clock_trouble == ""
 
 
 def test_odometry_that_is_reset_is_a_fault_and_the_fixes_find_the_robot_again():
     bench = LocalisedBench(MOTION_CAPTURE).run(4)
-    zero, add = bench.base.pose.inverse(), bench.driver.add_odometry
-    bench.driver.add_odometry = lambda o: add(Odometry(o.stamp, zero.compose(o.pose), o.velocity))
-    assert "jumped" in bench.run(2).pilot.fault
+    zero, add = bench.base.pose.inverse(), bench.controller.add_odometry
+    bench.controller.add_odometry = lambda o: add(
+        Odometry(o.stamp, zero.compose(o.pose), o.velocity)
+    )
+    assert "jumped" in bench.run(2).follower.fault
     assert bench.reported == pytest.approx(bench.base.pose, abs=0.01)
     assert bench.resume().arrives()
 

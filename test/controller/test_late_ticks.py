@@ -33,8 +33,8 @@ ROVERS = {
 
 
 def stop_if_that_was_the_last(bench):
-    base, period = copy.copy(bench.base), bench.driver.period
-    held = [bench.driver.velocity] * (round(WATCHDOG_DELAY / period) - 1)
+    base, period = copy.copy(bench.base), bench.controller.period
+    held = [bench.controller.velocity] * (round(WATCHDOG_DELAY / period) - 1)
     for base.command in [*bench.in_transit, *held]:
         base.advance(period)
     base.command = Velocity()
@@ -56,7 +56,7 @@ def test_whichever_ticks_are_missed_and_whichever_is_the_last_it_keeps_its_permi
             if chance.random() < busy:
                 bench.let_time_pass()
         assert bench.base.pose.x == pytest.approx(stop_by, abs=0.02)
-        assert bench.pilot.fault == ""
+        assert bench.follower.fault == ""
 
 
 @pytest.mark.parametrize("name", ["soft", "lagging", "jerk and lag"])

@@ -26,15 +26,15 @@ CORNER = Path([(0, 0), (1, 0), (1, 1.5)])
 
 def reroute(bench, *points):
     """Send it from where it stands, by a route that it takes at once."""
-    start = bench.pilot.route.start + bench.pilot.s
-    path = Path([bench.pilot.course.path.point(bench.pilot.s), *points])
-    receive = type(bench.pilot).receive
+    start = bench.follower.route.start + bench.follower.s
+    path = Path([bench.follower.course.path.point(bench.follower.s), *points])
+    receive = type(bench.follower).receive
 
     def with_route(command: Command, now):
         route = {"route": path, "route_id": 7, "route_start": start}
-        receive(bench.pilot, command._replace(**route), now)
+        receive(bench.follower, command._replace(**route), now)
 
-    bench.pilot.receive = with_route
+    bench.follower.receive = with_route
 
 
 @pytest.mark.parametrize("device", DEVICES.values(), ids=DEVICES)
@@ -43,11 +43,11 @@ def test_it_stops_short_of_a_box_from_full_speed_and_goes_on_once_that_has_gone(
     thing = box(*path.point(2.4))
     bench = LaserBench(path, QUICK, things=[thing], device=device).run(5)
     assert bench.top_speed == pytest.approx(0.8) and bench.is_blocked and 0.04 < bench.gap < 0.15
-    assert thing.distance(shapely.Point(bench.pilot.obstacle)) < 0.02
+    assert thing.distance(shapely.Point(bench.follower.obstacle)) < 0.02
     stood_at = bench.base.pose
     assert all(bench.run(0.1).is_blocked for _ in range(20)) and bench.base.pose == stood_at
     bench.things.clear()
-    assert bench.arrives(5) and bench.pilot.obstacle is None
+    assert bench.arrives(5) and bench.follower.obstacle is None
 
 
 @pytest.mark.parametrize(
@@ -66,8 +66,10 @@ def test_any_body_stops_for_a_box_that_only_its_side_would_touch(model):
 def test_walls_at_its_margin_and_just_beyond_its_end_cost_no_time(model, path):
     alone, bench = Bench(path, model), LaserBench(path, model)
     line, front = shapely.LineString(path.points), model.footprint.radius or 0.3
-    turning = [shapely.Point(1, 0).buffer(model.footprint.reach + 0.08, 4)] * (path is CORNER)
-    end = Pose(*bench.pilot.course.pose(path.length))
+    turning = [shapely.Point(1, 0).buffer(model.footprint.circumradius + 0.08, 4)] * (
+        path is CORNER
+    )
+    end = Pose(*bench.follower.course.pose(path.length))
     dock = shapely.LineString([end.compose(Pose(front + 0.025, y))[:2] for y in (-0.2, 0.2)])
     lane = shapely.union_all([line.buffer(0.18 + 0.09, 4), line.buffer(0.1, 4), *turning])
     ends = shapely.MultiPoint([(0, 0), end[:2]]).buffer(0.5, 2)
@@ -78,7 +80,7 @@ def test_walls_at_its_margin_and_just_beyond_its_end_cost_no_time(model, path):
 
 def test_a_cart_does_not_turn_into_a_box_that_it_could_drive_past():
     bench = LaserBench(CORNER, CART, things=[box(0.72, -0.35)]).run(6)
-    assert bench.is_blocked and bench.pilot.s == pytest.approx(1, abs=0.02)
+    assert bench.is_blocked and bench.follower.s == pytest.approx(1, abs=0.02)
     assert abs(bench.base.pose.yaw) < 0.01
     bench.things.clear()
     assert bench.arrives(10)
@@ -110,7 +112,7 @@ def test_it_sees_across_the_seam_of_a_closed_path():
     ring = Path([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, 0)], closed=True)
     bench = LaserBench(ring, CART, start=4.0)
     bench.things = [box(0.45, 0)]
-    assert bench.run(8).is_blocked and bench.pilot.s > 5.5
+    assert bench.run(8).is_blocked and bench.follower.s > 5.5
 
 
 def test_it_stops_when_reversing_but_does_not_reverse_where_it_cannot_see():
@@ -150,7 +152,7 @@ def test_its_own_posts_and_speckles_do_not_slow_it_but_a_thin_leg_stops_it():
 def test_a_fix_that_moves_it_on_the_site_does_not_move_it_towards_the_box():
     bench = LaserBench(STRAIGHT, QUICK, things=[box(1.5, 0)]).run(4)
     before = bench.gap
-    bench.driver.localiser.add_fix(bench.now, bench.base.pose.compose(Pose(-0.06)))
+    bench.controller.localiser.add_fix(bench.now, bench.base.pose.compose(Pose(-0.06)))
     assert bench.run(2).gap == pytest.approx(before, abs=0.021)
 
 
@@ -165,7 +167,7 @@ def test_beams_are_placed_from_where_the_robot_was_as_each_was_taken():
         return device.report(bench.now, truth, bench.chance)._replace(time_increment=0.2 / 359)
 
     bench.measure = sweep
-    spots = bench.run(2.4).lookout.laser.sightings.spots
+    spots = bench.run(2.4).collision_monitor.laser.sightings.spots
     assert bench.base.velocity.speed > 0.7 and len(spots) > 5
     assert spots.real == pytest.approx(2.3, abs=0.02)
 

@@ -11,9 +11,9 @@ from intersection_manager.geometry.pose import Velocity
 from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.tools.calibration.findings import GRIP, evaluate
 from intersection_manager.tools.calibration.listing import announcement, listing
-from intersection_manager.tools.calibration.plan import Plan, default_length
+from intersection_manager.tools.calibration.plan import CalibrationPlan, default_length
 
-PLAN = Plan(radius=0.15, max_speed=0.5, length=2.5)
+PLAN = CalibrationPlan(radius=0.15, max_speed=0.5, length=2.5)
 
 
 def measured(trial):
@@ -24,7 +24,7 @@ def measured(trial):
 @pytest.mark.parametrize("seed", range(16))
 def test_the_model_errs_to_the_safe_side_but_not_far(seed):
     speed, acceleration, braking, flaws = drawn(seed)
-    plan = Plan(0.15, speed, default_length(speed), reverse=seed % 4 == 3)
+    plan = CalibrationPlan(0.15, speed, default_length(speed), reverse=seed % 4 == 3)
     model = measured(Trial(plan, wheeled(speed, acceleration, braking), flaws, seed)).model
     lag = flaws.lag + flaws.jitter
     assert model.actuator_lag >= lag and model.max_acceleration <= acceleration
@@ -152,7 +152,7 @@ def test_runs_that_never_become_steady_give_no_model():
 
 
 def test_the_floor_is_announced_with_the_body():
-    text = " ".join(announcement(Plan(0.124, 0.22, default_length(0.22))).split())
+    text = " ".join(announcement(CalibrationPlan(0.124, 0.22, default_length(0.22))).split())
     assert "2.1 m by 1 m" in text and "1.6 m ahead, and 0.5 m behind" in text
 
 

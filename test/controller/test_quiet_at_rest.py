@@ -1,8 +1,8 @@
 """When a controller keeps quiet on `cmd_vel`, and whose commands its watchdog guards."""
 
-from intersection_manager.controller.watchdog.cmd_vel_gate import Activity, Hush
+from intersection_manager.controller.watchdog.cmd_vel_gate import Activity, CmdVelGate
 from intersection_manager.controller.watchdog.command_timeout import REPEATS
-from intersection_manager.controller.watchdog.source import Ward
+from intersection_manager.controller.watchdog.source import WatchdogSource
 from intersection_manager.geometry.pose import Velocity
 
 MOVING, STOPPING, QUIET = Activity
@@ -13,14 +13,14 @@ def rest(hush, lets_go=False):
 
 
 def test_a_few_zeros_follow_the_start_and_every_stop():
-    hush = Hush()
+    hush = CmdVelGate()
     for velocity in (Velocity(-0.1), Velocity(0.0, 1.0)):
         assert rest(hush) == [STOPPING] * REPEATS + [QUIET] * 5
         assert hush.choose(velocity) is MOVING
 
 
 def test_having_let_go_it_sends_nothing_even_to_a_new_listener():
-    hush = Hush()
+    hush = CmdVelGate()
     hush.choose(Velocity())
     assert set(rest(hush, lets_go=True)) == {QUIET}
     hush.repeat_stop()
@@ -28,13 +28,13 @@ def test_having_let_go_it_sends_nothing_even_to_a_new_listener():
 
 
 def test_it_does_not_let_go_of_a_base_that_it_last_told_to_move():
-    hush = Hush()
+    hush = CmdVelGate()
     hush.choose(Velocity(0.01))
     assert rest(hush, lets_go=True)[:2] == [STOPPING, QUIET]
 
 
 def test_all_of_cmd_vel_is_guarded_unless_the_controller_has_a_pulse():
-    ward = Ward()
+    ward = WatchdogSource()
     assert ward.activity is None
     for now in range(3):
         ward.hear_pulse(QUIET, now)

@@ -7,7 +7,7 @@ import pytest
 from bench import BURGER, Bench
 
 from intersection_manager.controller.allowances import WATCHDOG_PERIOD
-from intersection_manager.controller.watchdog.command_timeout import REPEATS, DeadMan
+from intersection_manager.controller.watchdog.command_timeout import REPEATS, CommandTimeout
 from intersection_manager.geometry.pose import Pose, Velocity
 from intersection_manager.simulation.simulated_base import SimulatedBase
 
@@ -35,7 +35,7 @@ def test_a_car_cannot_turn_on_the_spot():
 
 
 def test_only_silence_while_moving_trips_the_watchdog():
-    dead_man = DeadMan()
+    dead_man = CommandTimeout()
     dead_man.hear(Velocity(), 0.0)
     assert not dead_man.trips(10.0)
     dead_man.hear(Velocity(0.0, 1.0), 10.0)
@@ -48,13 +48,13 @@ def test_only_silence_while_moving_trips_the_watchdog():
 
 
 def test_a_watchdog_that_is_late_itself_looks_once_more():
-    dead_man = DeadMan()
+    dead_man = CommandTimeout()
     dead_man.hear(Velocity(1.0), 0.0)
     assert [dead_man.trips(now) for now in (0.05, 1.0, 2.0)] == [False, False, True]
 
 
 def test_the_watchdog_yields_to_a_controller_that_is_back():
-    dead_man = DeadMan()
+    dead_man = CommandTimeout()
     dead_man.hear(Velocity(1.0), 0.0)
     assert dead_man.trips(1.0)
     dead_man.hear(Velocity(1.0), 1.0)
@@ -64,10 +64,10 @@ def test_the_watchdog_yields_to_a_controller_that_is_back():
 def test_whenever_its_controller_dies_a_robot_stops_within_its_permit():
     stops = []
     for ticks in range(30, 60):
-        bench, dead_man = Bench(), DeadMan()
+        bench, dead_man = Bench(), CommandTimeout()
         bench.stop_by = 0.5
         bench.run(ticks * 0.05)
-        dead_man.hear(bench.driver.velocity, bench.now - bench.driver.period)
+        dead_man.hear(bench.controller.velocity, bench.now - bench.controller.period)
         while dead_man.armed and not dead_man.trips(bench.now - 1e-6):
             bench.base.advance(WATCHDOG_PERIOD)
             bench.now += WATCHDOG_PERIOD

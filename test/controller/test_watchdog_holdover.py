@@ -29,7 +29,7 @@ def rover(rate=1.5):
 def stop_if_it_died_now(bench):
     """Where the base would come to rest. Its latest command is one period old."""
     base = copy.copy(bench.base)
-    base.advance(WATCHDOG_DELAY - bench.driver.period)
+    base.advance(WATCHDOG_DELAY - bench.controller.period)
     base.command = Velocity()
     base.advance(10.0)
     return base.pose

@@ -46,7 +46,7 @@ def outcomes(manager, robot="busy"):
 
 
 def open_goals(manager, robot):
-    return [mission.goal for mission in manager.dispatcher.agents[robot].missions]
+    return [mission.goal for mission in manager.executor.mission_queues[robot].missions]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def open_goals(manager, robot):
 def test_everything_is_kept(edited, old, new):
     manager = edited(old, new)
     assert (outcomes(manager), outcomes(manager, "once")) == ("ddoo", "d")
-    assert manager.dispatcher.agents["idle"].mission.wish == SENT
+    assert manager.executor.mission_queues["idle"].mission.wish == SENT
     assert not manager.stopped
 
 
@@ -116,10 +116,10 @@ def test_a_robot_that_has_become_a_car_cannot_keep_a_goal_with_a_yaw(edited):
 def test_a_finished_path_is_driven_anew_only_if_it_is_another(edited):
     def roams_after(old, new):
         finished = edited("version: 1", "version: 1")
-        finished.dispatcher.enrol(finished.roster.robot("fixed")).roams = True
+        finished.executor.enrol(finished.roster.robot("fixed")).roams = True
         journal = finished.memory.journal()
         manager = Manager(edited(old, new).scenario, journal=journal)
-        return manager.dispatcher.agents["fixed"].roams
+        return manager.executor.mission_queues["fixed"].roams
 
     assert roams_after("margin: 0.15", "margin: 0.2")
     assert not roams_after("[12, -4]", "[12, -5]")
@@ -136,5 +136,5 @@ def test_a_finished_path_is_driven_anew_only_if_it_is_another(edited):
 def test_version_1_keeps_what_it_can_tell_and_names_the_rest(edited, old, new, expected, doubt):
     manager = edited(old, new, version=1)
     assert outcomes(manager) == expected
-    assert manager.dispatcher.agents["idle"].mission.wish == SENT
+    assert manager.executor.mission_queues["idle"].mission.wish == SENT
     assert doubt in manager.memory.doubt and manager.stopped == bool(doubt)

@@ -247,7 +247,7 @@ def test_a_robot_whose_route_nobody_knows_is_taken_on_where_it_stands():
     do(simulator, "restart_controller", "r0", duration=2.0)
     do(simulator, "start_standby")
     simulator.run(simulator.now + 8)
-    assert simulator.manager.safety.robots["r0"].member and not simulator.faults
+    assert simulator.manager.safety.robots["r0"].slot and not simulator.faults
     assert simulator.summary().broken_bounds == []
 
 
@@ -260,7 +260,7 @@ def test_a_robot_that_only_the_standby_is_told_to_add_is_expected_by_both():
     simulator.run(simulator.now + 0.2)
     do(simulator, "restart_manager", manager=1, duration=0.4)
     simulator.run(simulator.now + 6)
-    assert simulator.manager.safety.robots["r3"].member
+    assert simulator.manager.safety.robots["r3"].slot
     assert simulator.summary().broken_bounds == []
 
 

@@ -7,7 +7,7 @@ import pytest
 from sites import DISC, assert_all_arrive, course, disturbed_site, do, four_ways, site, step_until
 
 from intersection_manager.fleet.manager import Manager
-from intersection_manager.simulation.ideal_robot import Body
+from intersection_manager.simulation.ideal_robot import IdealRobot
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.scenario import Disturbances, Outage, Robot
 
@@ -53,7 +53,7 @@ def test_nothing_is_permitted_until_everybody_has_answered():
 def test_two_managers_never_both_command():
     scenario = crossing()
     managers = [Manager(scenario), Manager(scenario)]
-    bodies = {robot.name: Body(robot, scenario.step, term=0) for robot in scenario.robots}
+    bodies = {robot.name: IdealRobot(robot, scenario.step, term=0) for robot in scenario.robots}
     in_charge = []
     for k in range(600):
         now, obeyed = k * scenario.step, set()
@@ -72,7 +72,7 @@ def test_two_managers_never_both_command():
                 if command.robot in reached:
                     bodies[command.robot].receive(command, now)
         for body in bodies.values():
-            obeyed |= {permit.manager} if (permit := body.pilot.permit(now)) else set()
+            obeyed |= {permit.manager} if (permit := body.follower.permit(now)) else set()
             body.advance(now)
         in_charge.append(len(obeyed))
     assert max(in_charge) == 1 and not any(in_charge[:30])
@@ -158,6 +158,6 @@ def test_a_robot_added_in_the_way_of_another_goes_first():
     simulator.run(1)
     added = Robot("added", course((6, 0), (6, 4), model=MODEL, stays=True))
     simulator.manager.add(added)
-    simulator.bodies["added"] = Body(added, 0.1, term=0)
+    simulator.bodies["added"] = IdealRobot(added, 0.1, term=0)
     assert_all_arrive(simulator.run())
     assert simulator.bodies["added"].s == pytest.approx(4)

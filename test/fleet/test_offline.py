@@ -140,7 +140,7 @@ def test_a_manager_that_was_cut_off_cannot_take_back_a_robot_that_another_went_o
     pass_time(simulator, 4)
     assert old.coordinator and new.coordinator
     assert not moves(simulator, "a", 15)
-    assert simulator.bodies["a"].pilot.allegiance.term == old.term
+    assert simulator.bodies["a"].follower.command_filter.term == old.term
 
 
 def test_a_journal_from_before_the_robot_came_back_proves_nothing():
@@ -179,7 +179,7 @@ def test_a_faulty_robot_that_was_on_a_joystick_is_not_taken_to_be_where_it_faile
     do(simulator, "hold", "b")
     do(simulator, "carry", "a", pose=(-3.0, 2.0, 0.0))
     pass_time(simulator, 1)
-    simulator.bodies["a"].pilot.fail("it has been carried")
+    simulator.bodies["a"].follower.fail("it has been carried")
     do(simulator, "manual", "a")
     pass_time(simulator, 6)
     switch_off(simulator, "a")

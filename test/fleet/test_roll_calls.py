@@ -73,7 +73,7 @@ def test_a_mission_whose_route_its_robot_has_not_heard_of_is_planned_again_by_th
         pass_time(simulator, at)
         do(simulator, "send", name, goal=Path(way))
     pass_time(simulator, 2.9)
-    assert simulator.bodies["a"].speed and not simulator.bodies["b"].pilot.route.id
+    assert simulator.bodies["a"].speed and not simulator.bodies["b"].follower.route.id
     do(simulator, "restart_manager")
     do(simulator, "send", "far", goal=Path([(0, 50), (5, 50)]))
     summary = simulator.run(60)
@@ -111,7 +111,9 @@ def test_an_outage_leaves_the_standby_a_standby(count, whom):
         Role.IN_CHARGE,
         Role.STANDBY,
     ]
-    assert all(b.pilot.allegiance.term == term and b.speed == 1 for b in simulator.bodies.values())
+    assert all(
+        b.follower.command_filter.term == term and b.speed == 1 for b in simulator.bodies.values()
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -160,7 +162,7 @@ def test_a_manager_that_was_cut_off_cannot_command_a_restarted_controller():
     simulator.managers._computers[0].cut_from = frozenset({"r1"})
     stands_at = simulator.bodies["r0"].distance
     simulator.run(10)
-    assert simulator.bodies["r0"].pilot.allegiance.term == old.term
+    assert simulator.bodies["r0"].follower.command_filter.term == old.term
     assert simulator.bodies["r0"].distance == stands_at
 
 

@@ -79,11 +79,11 @@ def test_a_released_journal_opens_whole(scenario, rewritten):
     manager = Manager(scenario, journal=journal)
     outcomes = [(mission.robot, mission.outcome.value) for mission in manager.missions]
     assert outcomes == [("busy", "done")] * 2 + [("busy", "open")] * 2 + [("once", "done")]
-    agents = manager.dispatcher.agents
-    assert agents["idle"].mission.wish == Goal("north", 1.5, 600.0, True)
-    assert agents["once"].stays
+    mission_queues = manager.executor.mission_queues
+    assert mission_queues["idle"].mission.wish == Goal("north", 1.5, 600.0, True)
+    assert mission_queues["once"].stays
     assert manager.memory.held == {"idle"}
-    assert manager.dispatcher.closed == {("dock", "north")}
+    assert manager.executor.closed == {("dock", "north")}
     assert not manager.stopped
 
 

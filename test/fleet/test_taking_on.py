@@ -81,7 +81,7 @@ def test_one_that_is_too_far_off_is_an_obstacle_and_is_told_where_to_go(floor):
 @each_way
 def test_a_pose_that_is_only_counted_from_the_start_is_never_taken_on_elsewhere(floor):
     simulator = start(floor(ROUND), r0=(1.0, 0.3, 0.0))
-    simulator.bodies["r0"].pilot.anchored = False
+    simulator.bodies["r0"].follower.anchored = False
     wait(simulator, 8)
     do(simulator, "resume")
     wait(simulator, 8)
@@ -238,7 +238,7 @@ def test_late_reports_of_a_robot_on_a_joystick_count_as_old():
     simulator = start(two_paths(ROUND))
     do(simulator, "manual", "r0")
     r0, late = simulator.bodies["r0"], deque([None] * 60)
-    step_until(simulator, lambda: r0.pilot.lets_go)
+    step_until(simulator, lambda: r0.follower.lets_go)
     sense = r0.sense
     r0.sense = lambda now: late.append(sense(now)) or late.popleft()
     do(simulator, "joystick", "r0", pose=(0.0, 20.0, 0.0))

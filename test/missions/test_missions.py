@@ -152,13 +152,14 @@ def test_memory_does_not_grow_with_missions():
         simulator.run(simulator.now + 4)
         do(simulator, "hold", "r0")
         step_until(
-            simulator, lambda: simulator.manager.dispatcher.agents["r0"].journey.plan.stalled
+            simulator,
+            lambda: simulator.manager.executor.mission_queues["r0"].execution.plan.stalled,
         )
         do(simulator, "release", "r0")
         do(simulator, "send", "r0", goal="2,2")
         assert_all_arrive(simulator.run())
-        dispatcher = simulator.manager.dispatcher
-        kept = dispatcher.roadmaps.ground, dispatcher.table.plans, simulator.manager.conflict_map
+        executor = simulator.manager.executor
+        kept = executor.roadmaps.ground, executor.table.plans, simulator.manager.conflict_map
         sizes.append([len(each) for each in kept])
     assert sizes[-1] == sizes[-2]
 

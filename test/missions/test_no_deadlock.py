@@ -44,12 +44,12 @@ def assert_nobody_is_wrongly_sure(simulator):
     if simulator.manager.coordinator is None:  # The roll is being called.
         return
     traffic = simulator.manager.coordinator.traffic
-    reachability, slots = traffic.reachability, [m.slot for m in traffic.members.values()]
+    reachability, indices = traffic.reachability, [m.index for m in traffic.slots.values()]
     reachability.settle()
     kept = reachability.assured.copy()
-    reachability.reconsider(traffic.members.values())
-    slack = 2 * traffic.pacing.deadband
-    assert np.all(kept[slots] <= (reachability.assured + slack)[slots])
+    reachability.reconsider(traffic.slots.values())
+    slack = 2 * traffic.policy_state.deadband
+    assert np.all(kept[indices] <= (reachability.assured + slack)[indices])
     reachability.assured[:] = kept
 
 
@@ -97,9 +97,9 @@ def test_a_circle_of_waits_that_arises_all_the_same_is_broken(shape, monkeypatch
 
     def note_circles():
         coordinator = simulator.manager.coordinator
-        for member in coordinator.traffic.members.values():
-            if member in coordinator.wait_graph.chain_from(member)[1:]:
-                circles.append(member.name)
+        for slot in coordinator.traffic.slots.values():
+            if slot in coordinator.wait_graph.chain_from(slot)[1:]:
+                circles.append(slot.name)
 
     summary = simulator.run(400, note_circles)
     assert circles

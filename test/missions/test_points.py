@@ -120,7 +120,7 @@ def test_a_point_where_it_could_not_stand_replaces_no_mission(point, cause):
     manager = Simulator(walled(fleet(STREET, "1,1 11,1", model=ROUND))).manager
     with pytest.raises(InputError, match=cause):
         manager.send("r0", Goal(point))
-    assert manager.dispatcher.agents["r0"].missions[0].goal == "11,1"
+    assert manager.executor.mission_queues["r0"].missions[0].goal == "11,1"
 
 
 def test_a_point_behind_walls_is_refused():
@@ -142,7 +142,7 @@ def test_a_hop_goes_round_the_end_of_a_wall_and_leaves_no_way_back_through_its_s
     for point in (2.0, 4.0), (4.0, 5.6):
         do(simulator, "send", "r0", goal=point)
         driven = drive(simulator)
-    node = simulator.manager.dispatcher.agents["r0"].journey.plan.visits[0].stand.node
+    node = simulator.manager.executor.mission_queues["r0"].execution.plan.visits[0].stand.node
     assert driven < 4 and all(arc.head.scratch is None for arc in node.arcs)
 
 

@@ -6,7 +6,7 @@ from ros_scenarios import CROSSING
 
 from intersection_manager.geometry.pose import Pose
 from intersection_manager.nodes import qos
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.nodes.messages import VehicleState
 from intersection_manager.protocol.messages import State
 
@@ -18,7 +18,7 @@ def test_a_robot_that_is_carried_off_and_switched_on_is_kept_clear_of(rig, tmp_p
     rig.until(lambda: rig.reason("a") == rig.reason("b").replace("b", "a") == "a has arrived")
     controller.kill()
     rig.bases["a"].pose = Pose(2.0, -0.5)
-    rig.runtime.add(Controller("a"))
+    rig.runtime.add(ControllerNode("a"))
     rig.until(lambda: rig.recording.tracks["a"].state.x == 2.0)
     assert Operator(rig).send("b", "south").ending()[1] == "done"
 
@@ -31,7 +31,7 @@ def test_a_robot_that_is_carried_off_and_switched_on_is_kept_clear_of(rig, tmp_p
 def test_a_controller_with_another_scenario_gets_no_permit(rig, change):
     rig = rig(CROSSING).host("b")
     rig.file.write_text(CROSSING.replace(*change))
-    rig.runtime.add(Controller("a"))
+    rig.runtime.add(ControllerNode("a"))
     commands = []
     rig.recording.on_frame = lambda samples: commands.append(samples[0].command)
     rig.until(lambda: "its scenario differs" in rig.reason("a"))

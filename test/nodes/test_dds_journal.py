@@ -8,7 +8,7 @@ from ros_scenarios import ALONE, CROSSING
 from std_msgs.msg import String
 
 from intersection_manager.nodes import qos
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.protocol.messages import ROUND
 
 FLEET = CROSS.replace("home: north}\n", "home: e, goals: [east]}\n").replace(
@@ -38,7 +38,7 @@ def test_orders_and_missions_outlive_a_killed_manager(rig, tmp_path, successor):
     rig = rig(FLEET, speed=5.0)
     operator, manager = Operator(rig), rig.start("manager")
     for name in "ab":
-        rig.runtime.add(Controller(name))
+        rig.runtime.add(ControllerNode(name))
     assert rig.call("remove", "ghost").success
     rig.until(lambda: [m.outcome for m in rig.observer.status.missions] == ["done"])
     former = leaders(rig)
@@ -74,7 +74,7 @@ def test_a_manager_whose_journal_is_lost_keeps_the_fleet_stopped(rig, tmp_path):
     rig = rig(CROSSING, speed=5.0)
     manager = rig.start("manager")
     for name in "ab":
-        rig.runtime.add(Controller(name))
+        rig.runtime.add(ControllerNode(name))
     rig.until(lambda: rig.speed("a") > 0)
     assert rig.call("stop").success
     rig.wait(1)

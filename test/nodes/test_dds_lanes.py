@@ -9,7 +9,7 @@ from ros_viewer import Viewer, points
 from visualization_msgs.msg import Marker
 
 from intersection_manager.cli.status_table import headlines
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 
 DONE = (GoalStatus.STATUS_SUCCEEDED, "done", "")
 
@@ -27,7 +27,7 @@ def closed(rig):
 def test_a_closure_is_shown_and_outlives_the_manager(cross):
     rig, viewer, manager = cross, Viewer(cross), cross.start("manager")
     for name in "ab":
-        rig.runtime.add(Controller(name))
+        rig.runtime.add(ControllerNode(name))
     answer = rig.call("close_lane", "middle", "e")
     assert (answer.success, answer.message) == (True, "the lane between middle and e is closed")
     errand = Operator(rig).send("a", "east", timeout=math.inf)

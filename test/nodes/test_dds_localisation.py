@@ -74,11 +74,11 @@ class MotionCapture:
             self._seen = self._place.inverse().compose(Transform((0, 0, 0.2))).compose(seen)
         stamp = read_time(header.stamp) + self._ahead
         if stamp > 0:
-            tracked = link("world", "base_link", self._seen, stamp)
-            message = PoseStamped(header=tracked.header)
+            track = link("world", "base_link", self._seen, stamp)
+            message = PoseStamped(header=track.header)
             fill(message.pose.position, message.pose.orientation, self._seen)
             self._poses.publish(message)
-            self._tf(tracked)
+            self._tf(track)
 
 
 def diagnosed(rig, subject, words):

@@ -16,7 +16,7 @@ from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.missions.mission import Mission
 from intersection_manager.nodes import messages, qos
 from intersection_manager.nodes.interfaces.generation import generated
-from intersection_manager.nodes.layout import Layout
+from intersection_manager.nodes.layout import MessageLayout
 from intersection_manager.protocol.messages import Command, Phase, State
 
 ROUTE = Path([(0, 0), (1, 0), (1, 2)], closed=True, speed_limits=[SpeedLimit(0, 1, 2)], name="r")
@@ -67,11 +67,11 @@ def distinct(plain, robot):
 
 @pytest.mark.parametrize("robot", ["r" * length for length in range(1, 9)])
 def test_a_layout_agrees_with_ros_on_usual_messages(robot):
-    states = Layout(messages.VehicleState, (*State._fields, "sim_time"), robot)
+    states = MessageLayout(messages.VehicleState, (*State._fields, "sim_time"), robot)
     for state in distinct(State, robot):
         message = messages.write_state(state, state.manual)
         assert states.unpack(serialize_message(message)) == (*state, state.manual)
-    commands = Layout(messages.CommandMessage, Command._fields, robot)
+    commands = MessageLayout(messages.CommandMessage, Command._fields, robot)
     for command in [*distinct(Command, robot), COMMAND._replace(robot=robot)]:
         message = deserialize_message(commands.pack(command), messages.CommandMessage)
         assert messages.read_command(message) == command
@@ -82,7 +82,7 @@ def test_a_layout_agrees_with_ros_on_usual_messages(robot):
 )
 def test_a_layout_leaves_any_other_message_to_ros(unusual):
     message = messages.write_state(STATE._replace(**unusual), False)
-    layout = Layout(messages.VehicleState, (*State._fields, "sim_time"), "a")
+    layout = MessageLayout(messages.VehicleState, (*State._fields, "sim_time"), "a")
     assert layout.unpack(serialize_message(message)) is None
 
 

@@ -8,7 +8,7 @@ import pytest
 from action_msgs.msg import GoalStatus
 from ros_missions import CROSS, Operator, stands_at, write_cross
 
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 
 DONE = (GoalStatus.STATUS_SUCCEEDED, "done", "")
 ABORTED = GoalStatus.STATUS_ABORTED
@@ -27,7 +27,7 @@ def start(rig, tmp_path):
                 fleet.start("watchdog", name)
                 fleet.start("controller", name, base_stops=False)
             else:
-                fleet.runtime.add(Controller(name))
+                fleet.runtime.add(ControllerNode(name))
         fleet.until(lambda: all(fleet.reason(name) == f"{name} has arrived" for name in "ab"))
         return fleet, operator, manager
 

@@ -38,16 +38,16 @@ def give_orders(rig, manager, _):
     operator = OperatorClient(rig.runtime, "", HANG)
     rig.runtime.add(operator)
     assert operator.order("stop")[0]
-    manager.lose(LOSS)
+    manager.revoke_route(LOSS)
     for _ in range(3):
         assert "no robot named 'nobody'" in operator.order("hold", "nobody")[1]
         assert operator.send("nobody", Goal("home"), lambda _: True).outcome == "refused"
 
 
 def cross(rig, manager, robots):
-    def lose(to_manager, to_robots):
-        manager.lose(to_manager)
-        robots.lose(to_robots)
+    def revoke_route(to_manager, to_robots):
+        manager.revoke_route(to_manager)
+        robots.revoke_route(to_robots)
 
     def moving():
         return any(map(rig.speed, rig.bases))
@@ -65,19 +65,21 @@ def cross(rig, manager, robots):
     for name in rig.bases:
         rig.start("controller", name)
     rig.until(moving)
-    lose(LOSS, LOSS)
+    revoke_route(LOSS, LOSS)
     rig.until(lambda: any(base.velocity.speed for base in in_the_junction()))
 
-    lose(100, 100)
+    revoke_route(100, 100)
     assert_everybody_stops()  # So nothing gets round the cable, as shared memory would.
     assert in_the_junction()
-    lose(LOSS, LOSS)
+    revoke_route(LOSS, LOSS)
     rig.until(moving)
     rig.wait(0.5)
 
-    lose(LOSS, 100)  # The manager hears the robots, and goes on granting permits that are lost.
+    revoke_route(
+        LOSS, 100
+    )  # The manager hears the robots, and goes on granting permits that are lost.
     assert_everybody_stops()
-    lose(LOSS, LOSS)
+    revoke_route(LOSS, LOSS)
     before = manager.lost(), robots.lost()
     for _ in range(60):  # One wait could seem hung.
         rig.wait(2 * bool(rig.recording.under_way))

@@ -6,7 +6,7 @@ from ros_commands import run_command
 from ros_missions import CROSS, Operator, stands_at, write_cross
 
 from intersection_manager.geometry.pose import Pose
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.nodes.messages import Offline
 
 
@@ -27,7 +27,7 @@ def test_an_offline_robot_is_an_obstacle_across_a_restart_until_it_reports(rig, 
     rig = rig(CROSS, speed=5.0)
     rig.bases["b"].pose = Pose(2, -1.5, math.pi / 2)  # It was pushed from north to south.
     operator, manager = Operator(rig), rig.start("manager")
-    rig.runtime.add(Controller("a"))
+    rig.runtime.add(ControllerNode("a"))
     rig.until(lambda: "b has not reported" in rig.observer.status.notice)
     for fields, cause in [
         ({"name": "c"}, "no robot named 'c'"),
@@ -50,5 +50,5 @@ def test_an_offline_robot_is_an_obstacle_across_a_restart_until_it_reports(rig, 
     assert operator.send("a", "e").ending()[1] == "done"
     assert "b is offline" in call_offline(rig, name="b", place="south").message
 
-    rig.runtime.add(Controller("b"))
+    rig.runtime.add(ControllerNode("b"))
     assert operator.send("b", "north").ending()[1] == "done" and stands_at(rig, "b", "north")

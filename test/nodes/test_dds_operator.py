@@ -7,7 +7,7 @@ from ros_missions import write_cross
 from ros_scenarios import ALONE, CROSSING, SITE
 
 from intersection_manager.geometry.pose import Pose
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.nodes.manager.node import ManagerNode
 
 
@@ -48,7 +48,7 @@ def test_a_robot_is_added_from_the_file_and_one_that_never_came_is_removed(rig):
     assert "no robot named 'b'" in rig.call("add", "b").message
     rig.file.write_text(SITE + a + b)
     assert rig.call("add", "b").success
-    rig.runtime.add(Controller("b"))
+    rig.runtime.add(ControllerNode("b"))
     rig.finishes()
 
 

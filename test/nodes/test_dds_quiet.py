@@ -4,22 +4,22 @@ import pytest
 from rclpy.node import Node
 from ros_scenarios import ALONE, SITE
 
-from intersection_manager.controller.controller import Driver
+from intersection_manager.controller.controller import Controller
 from intersection_manager.controller.watchdog.command_timeout import REPEATS
 from intersection_manager.geometry.pose import Velocity
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.cmd_vel import VelocityPublisher, subscribe_velocity
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.nodes.messages import VehicleState
 from intersection_manager.nodes.pulse import PulsedPublisher
-from intersection_manager.nodes.runtime import Part
+from intersection_manager.nodes.runtime import Component
 from intersection_manager.nodes.watchdog import Watchdog
 
 FAR = SITE.replace("[1, 0]]", "[900, 0]]") + "  - {name: a, model: disc, path: east}\n"
 GUARDED = ("-r", "watchdog:__ns:=/a")
 
 
-class Other(Part):
+class Other(Component):
     """Somebody else on `a/cmd_vel`, who keeps what the rest send there."""
 
     def __init__(self, rig):
@@ -48,7 +48,7 @@ def assert_one_key_drives_it(rig, joystick):
 def test_a_robot_at_rest_falls_quiet_and_stays_guarded(rig):
     rig = rig(ALONE, *GUARDED, base_stops=False, speed=4.0)
     other, _ = Other(rig), add(rig, Watchdog())
-    add(rig, Controller("a"))
+    add(rig, ControllerNode("a"))
     rig.wait(4)
     assert set(other.heard) == {Velocity()}
     other.heard.clear()
@@ -61,7 +61,7 @@ def test_a_robot_at_rest_falls_quiet_and_stays_guarded(rig):
 
 def test_lockstep_waits_for_a_quiet_controller(rig):
     rig = rig(ALONE)
-    controller = add(rig, Controller("a"))
+    controller = add(rig, ControllerNode("a"))
     rig.wait(3)
     for timer in controller.node.timers:
         timer.cancel()
@@ -82,9 +82,9 @@ def test_a_base_that_appears_late_is_sent_zeros(rig):
 
 
 def test_nobody_fights_a_joystick_not_even_at_shutdown(rig, monkeypatch):
-    monkeypatch.setattr(Driver, "lets_go", True)
+    monkeypatch.setattr(Controller, "lets_go", True)
     rig = rig(ALONE, *GUARDED, base_stops=False, speed=4.0)
-    joystick, parts = Other(rig), [add(rig, Watchdog()), add(rig, Controller("a"))]
+    joystick, parts = Other(rig), [add(rig, Watchdog()), add(rig, ControllerNode("a"))]
     rig.wait(1)
     rig.until(lambda: rig.diagnostics.get("a/controller: watchdog") == "fine")
     assert joystick.heard == []

@@ -9,7 +9,7 @@ from ros_scenarios import CROSSING, SITE
 from visualization_msgs.msg import MarkerArray
 
 from intersection_manager.nodes import qos
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.nodes.manager.node import ManagerNode
 from intersection_manager.nodes.messages import FleetStatus
 from intersection_manager.protocol.messages import ROUND
@@ -33,7 +33,7 @@ def test_a_standby_is_unseen_from_its_start_and_gets_an_order_given_in_the_gap(r
     rig = rig(CROSSING.replace("[1, 0]]", "[900, 0]]"), *apart, speed=2.0)
     pictures = record(rig, MarkerArray, "/standby_markers")
     leader = rig.start("manager")
-    controllers = [Controller(name) for name in "ab"]
+    controllers = [ControllerNode(name) for name in "ab"]
     for controller in controllers:
         rig.runtime.add(controller)
     rig.until(lambda: rig.speed("a") > 0)
@@ -70,7 +70,7 @@ def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig, tm
     rig = rig(SITE + "  - {name: a, model: disc, path: hook}\n" + ghost, speed=3.0)
     statuses = record(rig, FleetStatus, "intersection_manager/status")
     managers = ManagerNode(), ManagerNode()
-    for part in (*managers, Controller("a")):
+    for part in (*managers, ControllerNode("a")):
         rig.runtime.add(part)
     rig.until(lambda: len(statuses) > 20 and STANDBY in rig.diagnostics)
     assert "could not take over: ghost has not reported yet" in rig.diagnostics[STANDBY]

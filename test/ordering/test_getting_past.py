@@ -21,8 +21,10 @@ MERGING = course((0, -8), (0, 0), (3, 0), (3, 3), model=SLUGGISH, name="merging"
 def hold_once_it_has_claimed(simulator, name):
     """It drives east, and is held as soon as it has claimed the crossing at (0, 0)."""
     traffic = simulator.manager.coordinator.traffic
-    slot = traffic.members[name].slot
-    step_until(simulator, lambda: traffic.bounds.gate[slot] > 6 and traffic.bounds.s[slot] > 3)
+    index = traffic.slots[name].index
+    step_until(
+        simulator, lambda: traffic.bounds.claim_end[index] > 6 and traffic.bounds.s[index] > 3
+    )
     do(simulator, "hold", name)
 
 
@@ -92,9 +94,9 @@ def time_of_the_claim(scenario):
     """When r0, coming from 5 m west, has claimed into the way of one that crosses at (0, 0)."""
     simulator = watched(scenario)
     traffic = simulator.manager.coordinator.traffic
-    tracked = simulator.manager.safety.robots["r0"]
+    track = simulator.manager.safety.robots["r0"]
     step_until(
-        simulator, lambda: tracked.route.start + traffic.bounds.gate[tracked.member.slot] > 4.5
+        simulator, lambda: track.route.start + traffic.bounds.claim_end[track.slot.index] > 4.5
     )
     return simulator.now
 

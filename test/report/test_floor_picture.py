@@ -7,7 +7,7 @@ from replay_samples import DISC, PATHS, crossing, tee, write_scenario
 
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.site.io.loader import load_scenario
-from intersection_manager.tools.report.floor import Floor, rings
+from intersection_manager.tools.report.floor import FloorPlan, rings
 from intersection_manager.tools.report.shapes import (
     arrow,
     braking_distance,
@@ -28,7 +28,7 @@ def alone_on(folder, path):
 
 def test_a_crossing_is_a_zone_as_wide_as_bodies_and_margins(tmp_path):
     file = crossing(tmp_path, models={"disc": DISC | {"margin": 0.1}})
-    floor = Floor.of(load_scenario(file))
+    floor = FloorPlan.of(load_scenario(file))
     assert [lane.width for lane in floor.lanes] == [1, 1]
     (zone,) = floor.zones
     assert zone.bounds == pytest.approx((-0.6, -0.6, 0.6, 0.6), abs=0.01)
@@ -36,12 +36,12 @@ def test_a_crossing_is_a_zone_as_wide_as_bodies_and_margins(tmp_path):
 
 @pytest.mark.parametrize(("path", "centres"), [(PATHS["east"], 0), (SQUARE, 0), (EIGHT, 1)])
 def test_a_path_has_a_zone_with_itself_only_where_it_crosses_itself(tmp_path, path, centres):
-    zones = Floor.of(alone_on(tmp_path, path)).zones
+    zones = FloorPlan.of(alone_on(tmp_path, path)).zones
     assert [zone.contains(shapely.Point(0, 0)) for zone in zones] == [True] * centres
 
 
 def test_a_map_has_each_lane_once_and_zones_only_at_junctions(tmp_path):
-    floor = Floor.of(load_scenario(tee(tmp_path)))
+    floor = FloorPlan.of(load_scenario(tee(tmp_path)))
     assert [(lane.width, lane.one_way) for lane in floor.lanes] == [(1, False)] * 4
     assert floor.places == {"1": (-5, 0), "3": (5, 0), "4": (0, 5), "2": (0, 0)}
     (zone,) = floor.zones

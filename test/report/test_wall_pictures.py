@@ -12,7 +12,7 @@ from replay_samples import crossing, simulated, write_scenario
 from intersection_manager.geometry.cells import rectangles
 from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.tools.report.animation import animate
-from intersection_manager.tools.report.floor import Floor
+from intersection_manager.tools.report.floor import FloorPlan
 from intersection_manager.tools.report.live import floor_shapes
 from intersection_manager.tools.report.palette import COLOURS
 from intersection_manager.tools.report.plot import plot_site
@@ -44,7 +44,7 @@ def test_rectangles_cover_each_cell_once():
 
 
 def test_the_picture_spans_the_mapped_floor_without_its_unknown_border(file):
-    assert Floor.of(load_scenario(file)).bounds == pytest.approx(np.array([(-7, -7), (7, 7)]))
+    assert FloorPlan.of(load_scenario(file)).bounds == pytest.approx(np.array([(-7, -7), (7, 7)]))
 
 
 def test_the_plot_and_the_gif_show_walls_and_kept_out_floor(file):

@@ -148,8 +148,8 @@ def crossing_with(changed):
     ]
     simulator = Simulator(site(*robots), realistic=True)
     other = Simulator(site(robots[0], changed(robots[1])), realistic=True)
-    simulator.bodies["b"].driver, simulator.bodies["b"].pilot = (
-        getattr(other.bodies["b"], part) for part in ("driver", "pilot")
+    simulator.bodies["b"].controller, simulator.bodies["b"].follower = (
+        getattr(other.bodies["b"], part) for part in ("controller", "follower")
     )
     return simulator
 
@@ -179,7 +179,7 @@ def test_a_controller_with_another_scenario_gets_no_permit_until_it_has_the_righ
 def test_another_way_shows_in_the_pose_of_a_controller_that_sends_no_fingerprint():
     bent = course((0, -2), (0, -1.5), (-2, -1.5), model=SMALL, stays=True)
     simulator = crossing_with(lambda b: replace(b, course=bent))
-    simulator.bodies["b"].pilot._fingerprint = 0
+    simulator.bodies["b"].follower._fingerprint = 0
     summary = simulator.run()
     assert "from where the manager's path puts it" in summary.faults["b"]
     assert math.dist(simulator.bodies["b"].pose[:2], (0, -1.5)) < 0.5

@@ -29,10 +29,10 @@ def test_nothing_can_be_written_through_the_view():
     for column in view.bounds.s, view.bounds.reach, view.priorities.lower, view.wanted():
         with pytest.raises(ValueError, match="read-only"):
             column[0] = 1
-    for mapping in view.members, view.priorities.rows:
+    for mapping in view.slots, view.priorities.rows:
         with pytest.raises(TypeError):
             mapping[0] = None
     with pytest.raises(AttributeError):
-        view.members["east"].course = robots[1].course
+        view.slots["east"].course = robots[1].course
     with pytest.raises(nx.NetworkXError, match="Frozen"):
         view.priorities.graph.remove_node("east")

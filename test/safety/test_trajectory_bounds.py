@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from intersection_manager.controller.velocity_profiler import Throttle, travel
+from intersection_manager.controller.velocity_profiler import VelocityProfiler, travel
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.safety.trajectories import Dynamics
 
@@ -22,7 +22,7 @@ models = st.one_of(
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
 @given(models, st.lists(st.booleans(), max_size=25), st.integers(1, 6), st.floats(0, 1))
 def test_no_robot_gets_ahead_of_its_permit(model, history, lifetime, share):
-    throttle = Throttle.for_model(model, STEP)
+    throttle = VelocityProfiler.for_model(model, STEP)
     for accelerate in history:
         throttle.advance(math.inf, model.max_speed * accelerate)
     limits = model.max_speed, model.finite_acceleration, model.finite_braking, model.max_jerk

@@ -7,7 +7,7 @@ from hunt.case import Case
 from hunt.edits import Edit
 from hunt.judge import judge
 
-from intersection_manager.fleet.journal_replica import Memory
+from intersection_manager.fleet.journal_replica import JournalReplica
 from intersection_manager.fleet.manager import Manager
 
 MODEL = {"footprint": {"radius": 0.15}, "margin": 0.1}
@@ -46,7 +46,9 @@ NEW_MARGIN = Edit(at=8.0, orderly=False, what="margin", whose="m", value=0.11)
 )
 def test_a_manager_that_forgets_its_journal_is_caught(kind, case):
     assert judge(case)[:2] == ("", "")
-    with mock.patch.multiple(Memory, recall=mock.DEFAULT, check_against_robots=mock.DEFAULT):
+    with mock.patch.multiple(
+        JournalReplica, recall=mock.DEFAULT, check_against_robots=mock.DEFAULT
+    ):
         assert judge(case).kind == kind
 
 

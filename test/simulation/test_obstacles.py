@@ -45,9 +45,9 @@ def test_a_robot_stands_short_of_an_obstacle_until_it_has_gone(start, radius):
     simulator.run(11)
     robot = simulator.bodies["a"]
     assert robot.speed == 0 and 0.04 < 4 - radius - 0.17 - robot.pose[0] < 0.1
-    assert robot.pilot.obstacle == pytest.approx((4 - radius, 0), abs=0.02)
+    assert robot.follower.obstacle == pytest.approx((4 - radius, 0), abs=0.02)
     summary = simulator.run(30)
-    assert (summary.exit_status, summary.finished, robot.pilot.obstacle) == (0, 1, None)
+    assert (summary.exit_status, summary.finished, robot.follower.obstacle) == (0, 1, None)
 
 
 def test_an_obstacle_waits_for_a_robot_that_could_not_stop(start):
@@ -67,7 +67,7 @@ def test_an_obstacle_makes_way_for_a_robot_that_comes_onto_the_floor(start):
 
 def test_a_robot_without_its_lookout_collides(start):
     simulator = start(ONE, "at: 0, position: [4, 0.3], radius: 0.2")
-    simulator.bodies["a"].driver.lookout = None
+    simulator.bodies["a"].controller.collision_monitor = None
     assert simulator.run(30).first_collision.robots == ("a", "obstacle 1")
 
 

@@ -13,7 +13,7 @@ from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.pose import Pose
 from intersection_manager.geometry.walls import Walls
 from intersection_manager.simulation.checks.audit import WALL, Audit
-from intersection_manager.simulation.run_recording import Recording
+from intersection_manager.simulation.run_recording import RunRecording
 from intersection_manager.simulation.simulated_base import SimulatedBase
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.io.loader import load_scenario
@@ -94,6 +94,6 @@ def test_a_simulation_that_hits_a_wall_fails(scenario):
 
 def test_a_run_over_ros_counts_it_too(scenario):
     base = SimulatedBase(scenario.models["turtlebot4"], Pose(1, 1, 0))
-    recording = Recording(scenario, {"a": base})
+    recording = RunRecording(scenario, {"a": base})
     recording.frame()
     assert recording.summary().collisions == 1

@@ -103,7 +103,11 @@ def test_goals_and_sends_take_options(load):
 def test_a_robot_may_face_one_way_at_home_and_stay(load, yaw):
     fixed, free = load(f"model: car, home: west, yaw: {yaw}, stay: true", "home: east").robots
     assert fixed.course.heading(0) == yaw
-    assert (fixed.course.routed, fixed.course.any_heading, fixed.stay) == (True, False, True)
+    assert (fixed.course.is_mission_route, fixed.course.any_heading, fixed.stay) == (
+        True,
+        False,
+        True,
+    )
     assert (free.course.any_heading, free.stay) == (True, False)
 
 

@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from intersection_manager.controller.allowances import with_allowances
-from intersection_manager.controller.controller import Driver
+from intersection_manager.controller.controller import Controller
 from intersection_manager.controller.localisation.localiser import Localiser
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
@@ -33,41 +33,41 @@ class Bench:
         """What the driver is told, given the truth; None for nothing."""
         self.states = []
         self.restart()
-        self.in_transit = deque([Velocity()] * round(model.actuator_lag / self.driver.period))
+        self.in_transit = deque([Velocity()] * round(model.actuator_lag / self.controller.period))
 
     def restart(self):
-        self.driver = Driver(self.robot, self.scenario.step, 1, Localiser(Pose()))
-        self.pilot = self.driver.pilot
+        self.controller = Controller(self.robot, self.scenario.step, 1, Localiser(Pose()))
+        self.follower = self.controller.follower
 
     def tick(self):
         if odometry := self.sense(Odometry(self.now, self.base.pose, self.base.velocity)):
-            self.driver.add_odometry(odometry)
-        if state := self.driver.tick(self.now):
+            self.controller.add_odometry(odometry)
+        if state := self.controller.tick(self.now):
             self.states.append(state)
             if state.phase is not Phase.LOCATING:
                 self.hint = state.s
             lapses = state.stamp + self.scenario.command_lifetime
             permit = Command("r", 1, 1, len(self.states), True, lapses, self.stop_by)
             permit = permit._replace(s=self.hint, on_floor=True, clear_fault=self.clear_fault)
-            self.pilot.receive(permit, self.now)
+            self.follower.receive(permit, self.now)
             self.clear_fault = False
         self.let_time_pass()
 
     def let_time_pass(self):
         """For a period, under the last command."""
-        self.in_transit.append(self.driver.velocity)
+        self.in_transit.append(self.controller.velocity)
         self.base.command = self.in_transit.popleft()
-        self.base.advance(self.driver.period)
-        self.now += self.driver.period
+        self.base.advance(self.controller.period)
+        self.now += self.controller.period
 
     def run(self, duration):
-        for _ in range(round(duration / self.driver.period)):
+        for _ in range(round(duration / self.controller.period)):
             self.tick()
         return self
 
     def arrives(self, within=120.0):
         deadline = self.now + within
-        while self.pilot.phase not in (Phase.ARRIVED, Phase.LEFT) and self.now < deadline:
+        while self.follower.phase not in (Phase.ARRIVED, Phase.LEFT) and self.now < deadline:
             self.tick()
-            assert self.pilot.fault == ""
+            assert self.follower.fault == ""
         return self.now < deadline

@@ -15,7 +15,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from intersection_manager.nodes.runtime import Part, run
+from intersection_manager.nodes.runtime import Component, run
 
 QUEUE = 10
 """As in ros_gz, where it is reliable too."""
@@ -81,7 +81,7 @@ def forward(convert, publisher, message):
     publisher.publish(convert(message))
 
 
-class Bridge(Part):
+class Bridge(Component):
     def __init__(self):
         self.node, self._gazebo = Node("ros_gz_bridge"), GazeboNode()
         file = Path(self.node.declare_parameter("config_file", "").value)

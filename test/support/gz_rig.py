@@ -27,7 +27,7 @@ from intersection_manager.geometry.pose import Odometry, Velocity
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.manager.node import NAME
 from intersection_manager.nodes.messages import FleetStatus, read_pose
-from intersection_manager.nodes.runtime import Part, running
+from intersection_manager.nodes.runtime import Component, running
 
 HANG = 400.0
 """Real time [s] after which a test counts as hung, and whatever it started is ended."""
@@ -35,7 +35,7 @@ HANG = 400.0
 QUIET = ["--disable-external-lib-logs"]
 
 
-class GazeboRig(Part):
+class GazeboRig(Component):
     """Hears the true poses and the contact sensors from Gazebo, and the status from ROS."""
 
     def __init__(self, runtime, stack, file):

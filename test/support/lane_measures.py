@@ -32,7 +32,9 @@ def run_among_walls(scenario):
     cells = walls.to_grid(list(seen))
     assert walls.free[tuple(cells[:, ::-1].astype(int).T)].all()
     _, gaps = solid_cells(walls).query_nearest(shapely.points(cells), return_distance=True)
-    return summary, gaps.min() * walls.resolution - scenario.robots[0].course.model.footprint.reach
+    return summary, gaps.min() * walls.resolution - scenario.robots[
+        0
+    ].course.model.footprint.circumradius
 
 
 def solid_cells(walls):
@@ -58,7 +60,7 @@ def mean_detour(scenario, origins=10, margin=False):
     """
     walls, lanes = scenario.walls, scenario.lanes
     model = scenario.robots[0].course.model
-    reach = model.clearance if margin else model.footprint.reach
+    reach = model.clearance if margin else model.footprint.circumradius
     stride = max(1, int(0.5 * reach / walls.resolution))
     is_open = (walls.room >= reach - walls.resolution / 4)[::stride, ::stride]
     cells = np.argwhere(is_open)

@@ -12,9 +12,9 @@ import shapely
 from bench import Bench
 from shapely import affinity
 
-from intersection_manager.controller.controller import Driver
+from intersection_manager.controller.controller import Controller
 from intersection_manager.controller.localisation.localiser import Localiser
-from intersection_manager.controller.perception.collision_monitor import Lookout
+from intersection_manager.controller.perception.collision_monitor import CollisionMonitor
 from intersection_manager.controller.perception.laser import LaserSettings
 from intersection_manager.controller.perception.scan import Mounting, Scan
 from intersection_manager.geometry.pose import Pose
@@ -106,10 +106,12 @@ class LaserBench(Bench):
         super().__init__(*args, **options)
 
     def restart(self):
-        self.lookout = Lookout(self.model, self.scenario.step, self.settings)
+        self.collision_monitor = CollisionMonitor(self.model, self.scenario.step, self.settings)
         localiser = Localiser(Pose(), blind_distance=math.inf)
-        self.driver = Driver(self.robot, self.scenario.step, 1, localiser, lookout=self.lookout)
-        self.pilot = self.driver.pilot
+        self.controller = Controller(
+            self.robot, self.scenario.step, 1, localiser, collision_monitor=self.collision_monitor
+        )
+        self.follower = self.controller.follower
 
     def measure(self):
         return self.device.measure(self.now, self.base.pose, self.things + self.walls, self.chance)
@@ -118,11 +120,11 @@ class LaserBench(Bench):
         if self._ticks % 4 == 0:
             self._scans.append(self.spoil(self.measure()))
         if self._ticks % 4 == 2 and (scan := self._scans.popleft()):
-            self.lookout.laser.add_scan(scan, self.device.mounting, self.now)
+            self.collision_monitor.laser.add_scan(scan, self.device.mounting, self.now)
         self._ticks += 1
         super().tick()
         self.top_speed = max(self.top_speed, abs(self.base.velocity.speed))
-        assert not self.pilot.fault, self.pilot.fault
+        assert not self.follower.fault, self.follower.fault
         assert not (self.things and any(self.base.velocity)) or self.gap > 0
 
     @property
@@ -131,8 +133,8 @@ class LaserBench(Bench):
 
     @property
     def problem(self):
-        return self.lookout.lacks(self.pilot.course, self.now)
+        return self.collision_monitor.lacks(self.follower.course, self.now)
 
     @property
     def is_blocked(self):
-        return self.pilot.obstacle is not None and abs(self.base.velocity.speed) < 0.02
+        return self.follower.obstacle is not None and abs(self.base.velocity.speed) < 0.02

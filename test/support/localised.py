@@ -4,7 +4,7 @@ import random
 
 from bench import Bench
 
-from intersection_manager.controller.controller import Driver
+from intersection_manager.controller.controller import Controller
 from intersection_manager.geometry.pose import Pose
 from intersection_manager.simulation.pose_sensor import PoseSensor
 from intersection_manager.site.scenario import Disturbances
@@ -23,20 +23,20 @@ class LocalisedBench(Bench):
         self.worst_error = self.worst_stray = 0.0
         """Of the true position: from the reported one, and from the path at the reported `s`."""
         super().__init__(*arguments, **options)
-        self.sense = lambda _: self.sensor.feed(self.driver, self.base, self.now)
+        self.sense = lambda _: self.sensor.feed(self.controller, self.base, self.now)
 
     def restart(self):
         localiser = self.sensor.create_localiser()
         add_fix = localiser.add_fix
         localiser.add_fix = lambda stamp, pose: add_fix(*self.distort(stamp, pose))
-        self.driver = Driver(self.robot, self.scenario.step, 1, localiser)
-        self.pilot = self.driver.pilot
+        self.controller = Controller(self.robot, self.scenario.step, 1, localiser)
+        self.follower = self.controller.follower
 
     def tick(self):
         true, reports = self.base.pose, len(self.states)
         super().tick()
         for state in self.states[reports:]:
-            planned = Pose(*self.pilot.course.path.point(state.s))
+            planned = Pose(*self.follower.course.path.point(state.s))
             self.worst_error = max(self.worst_error, true.distance_to(Pose(state.x, state.y)))
             self.worst_stray = max(self.worst_stray, true.distance_to(planned))
 

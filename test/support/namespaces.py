@@ -50,7 +50,7 @@ class Host:
         with self.entered():
             return subprocess.check_output(command, input=script, text=True, timeout=60)
 
-    def lose(self, percent):
+    def revoke_route(self, percent):
         """From now on, drop this share of the packets that arrive over the cable."""
         chance = f"numgen random mod 100 < {percent}" if percent < 100 else ""
         rules = f"""

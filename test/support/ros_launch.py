@@ -19,7 +19,7 @@ from rclpy.parameter import parameter_value_to_python
 from intersection_manager.deployment.loopback import private_domain
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.messages import FleetStatus, read_pose
-from intersection_manager.nodes.runtime import Part, running
+from intersection_manager.nodes.runtime import Component, running
 
 HANG = 600
 """Real time [s] after which a test counts as hung, and whatever it started is ended."""
@@ -104,7 +104,7 @@ class Launcher:
         return ["ros2", "launch", *file, *arguments]
 
 
-class Watcher(Part):
+class Watcher(Component):
     def __init__(self, runtime, launch):
         self.node, self.launch, self._runtime = Node("watcher"), launch, runtime
         self.status = FleetStatus()

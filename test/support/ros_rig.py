@@ -16,7 +16,7 @@ from intersection_manager.deployment.loopback import (
 )
 from intersection_manager.deployment.scenario import load_fleet
 from intersection_manager.nodes import qos
-from intersection_manager.nodes.controller.node import Controller
+from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.nodes.echo import Echo
 from intersection_manager.nodes.manager.node import NAME, ManagerNode
 from intersection_manager.nodes.messages import NamedLane, NamedRobot, read_pose, write_pose
@@ -48,7 +48,7 @@ class Rig:
 
     def host(self, *robots):
         """Run the manager and these robots' controllers in this process, which starts sooner."""
-        for part in (ManagerNode(), *map(Controller, robots)):
+        for part in (ManagerNode(), *map(ControllerNode, robots)):
             self.runtime.add(part)
         return self
 

@@ -3,14 +3,14 @@
 import math
 from unittest import mock
 
-from intersection_manager.controller.permit_follower import Pilot
+from intersection_manager.controller.permit_follower import PermitFollower
 
 
 def permits_never_lapse():
     """A permit then ends neither at a time nor at a distance: only a brake command ends it."""
-    receive = Pilot.receive
+    receive = PermitFollower.receive
 
-    def unlimited(pilot, command, now):
-        receive(pilot, command._replace(lapses=math.inf, stop_by=math.inf, speed=math.inf), now)
+    def unlimited(follower, command, now):
+        receive(follower, command._replace(lapses=math.inf, stop_by=math.inf, speed=math.inf), now)
 
-    return mock.patch.object(Pilot, "receive", unlimited)
+    return mock.patch.object(PermitFollower, "receive", unlimited)

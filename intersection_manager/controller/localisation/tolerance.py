@@ -18,7 +18,9 @@ class Tolerance(NamedTuple):
 
     @staticmethod
     def of(model: Model) -> "Tolerance":
-        return Tolerance(model.margin, max(model.footprint.reach, model.margin / WIDEST_ANGLE))
+        return Tolerance(
+            model.margin, max(model.footprint.circumradius, model.margin / WIDEST_ANGLE)
+        )
 
     def size(self, x: float, y: float, yaw: float) -> float:
         """Of a difference between poses, in margins."""

@@ -10,10 +10,10 @@ from ...geometry.model import Model
 from ...geometry.pose import Odometry, Pose
 from ...protocol.messages import Phase
 from ..fault_monitor import SPEED_NOISE
-from ..permit_follower import Pilot
+from ..permit_follower import PermitFollower
 from .hull import Hull
 from .laser import Laser, LaserSettings
-from .poses_ahead import Stretch, centres_at, stretch_ahead
+from .poses_ahead import PosesAhead, centres_at, stretch_ahead
 from .scan import Spots, placed_at, seen_from, spot_of
 
 # As shares of the margin. The manager keeps robots a whole one apart, and the other's besides,
@@ -34,7 +34,7 @@ def stopping_distance(model: Model, speed: float, reaction: float) -> float:
     return speed * (reaction + model.actuator_lag + easing + speed / (2 * model.finite_braking))
 
 
-class Lookout:
+class CollisionMonitor:
     """Feed its `laser`, and call `guide` before each of the pilot's moves."""
 
     def __init__(self, model: Model, step: float, settings: LaserSettings) -> None:
@@ -62,26 +62,26 @@ class Lookout:
             return ""
         return "it does not look backwards, and reverse_unseen is not set"
 
-    def guide(self, pilot: Pilot, estimate: Odometry) -> None:
+    def guide(self, follower: PermitFollower, estimate: Odometry) -> None:
         """Set the pilot's `clear_to` and `obstacle`. Only call it while nothing `lacks`."""
-        pilot.obstacle = None
-        if pilot.phase is not Phase.DRIVING:
+        follower.obstacle = None
+        if follower.phase is not Phase.DRIVING:
             self._looked_at = ()
             return
-        subject = self.laser.stamp, pilot.route, pilot.corner
+        subject = self.laser.stamp, follower.route, follower.corner
         if subject != self._looked_at or self._was_shifted(estimate):
             self._looked_at = subject
-            self._look(pilot, estimate)
-        pilot.clear_to, model = self._clear_to, self._model
-        may_turn = pilot.corner is not None and pilot.corner.s < pilot.clear_to
+            self._look(follower, estimate)
+        follower.clear_to, model = self._clear_to, self._model
+        may_turn = follower.corner is not None and follower.corner.s < follower.clear_to
         # Or it would creep on for ever, and twitch with the noise of each scan.
         worth_moving = model.margin * (1.0 if self._held else DOCKING)
-        if self._blocker is None or may_turn or pilot.clear_to > pilot.s + worth_moving:
+        if self._blocker is None or may_turn or follower.clear_to > follower.s + worth_moving:
             self._held = False
             return
-        self._held, pilot.clear_to = True, min(pilot.clear_to, pilot.s)
+        self._held, follower.clear_to = True, min(follower.clear_to, follower.s)
         if abs(estimate.velocity.speed) <= SPEED_NOISE * model.max_speed:
-            pilot.obstacle = self._blocker.real, self._blocker.imag
+            follower.obstacle = self._blocker.real, self._blocker.imag
 
     def _was_shifted(self, estimate: Odometry) -> bool:
         """Whether a fix has moved the robot on the site, and with it what it has to stop for."""
@@ -90,21 +90,21 @@ class Lookout:
         expected = self._odometry_zero.compose(self.laser.pose_at(estimate.stamp))
         return expected.distance_to(estimate.pose) > DOCKING * self._model.margin
 
-    def _look(self, pilot: Pilot, estimate: Odometry) -> None:
-        laser, course, pose = self.laser, pilot.course, estimate.pose
+    def _look(self, follower: PermitFollower, estimate: Odometry) -> None:
+        laser, course, pose = self.laser, follower.course, estimate.pose
         seen = laser.range_left(estimate.stamp) - self._model.clearance
-        self._clear_to, self._blocker = pilot.s + min(self._horizon, seen), None
+        self._clear_to, self._blocker = follower.s + min(self._horizon, seen), None
         if not len(laser.sightings.spots):
             return
         self._odometry_zero = pose.compose(laser.pose_at(estimate.stamp).inverse())
         spots = placed_at(self._odometry_zero, laser.sightings.spots)
         # The body may steer back onto its course, or stay as far off it as it is now.
-        off_course = spot_of(pose) - complex(*course.path.point(pilot.s))
+        off_course = spot_of(pose) - complex(*course.path.point(follower.s))
         end = min(self._clear_to, course.end)
-        spots = self._beside(course, pilot.s, end, spots, abs(off_course))
+        spots = self._beside(course, follower.s, end, spots, abs(off_course))
         if not len(spots):
             return
-        stretch = stretch_ahead(course, pilot.s, end, pose.yaw, pilot.corner)
+        stretch = stretch_ahead(course, follower.s, end, pose.yaw, follower.corner)
         if contact := self._first_contact(course, stretch, np.append(spots, spots - off_course)):
             k, culprits = contact
             blockers = spots[culprits % len(spots)]
@@ -115,12 +115,12 @@ class Lookout:
         """A quick first cut, which most walls and passing robots do not survive."""
         model = self._model
         s = np.append(np.arange(start, end, model.clearance / 2), max(start, end))
-        within = model.footprint.reach + PASSING * model.margin + off + model.clearance / 4
+        within = model.footprint.circumradius + PASSING * model.margin + off + model.clearance / 4
         near: Spots = spots[(np.abs(spots - centres_at(course, s)[:, None]) < within).any(axis=0)]
         return near
 
     def _first_contact(
-        self, course: Course, stretch: Stretch, spots: Spots
+        self, course: Course, stretch: PosesAhead, spots: Spots
     ) -> tuple[int, Ints] | None:
         """The first pose that comes too near to any of `spots`, and which those are."""
         margin = self._model.margin
@@ -138,7 +138,7 @@ class Lookout:
         first = int(poses[too_near][0])
         return first, which[too_near & (poses == first)]
 
-    def _needed(self, course: Course, stretch: Stretch) -> Floats:
+    def _needed(self, course: Course, stretch: PosesAhead) -> Floats:
         """The most room [m] that the body needs around it at each pose."""
         margin = self._model.margin
         needed = np.full(len(stretch.s), PASSING * margin)
@@ -150,7 +150,7 @@ class Lookout:
             needed = np.where(driving, docking, needed)
         return needed
 
-    def _stop_before(self, course: Course, stretch: Stretch, k: int) -> float:
+    def _stop_before(self, course: Course, stretch: PosesAhead, k: int) -> float:
         """Where to stop, if the pose `k` is the first that is blocked."""
         footprint, margin, clear = self._model.footprint, self._model.margin, stretch.s[k - 1]
         if clear == stretch.s[k]:  # The turn is blocked, but not the way to it.

@@ -11,7 +11,7 @@ from ...geometry.model import Model
 from ...geometry.path import wrap_angle
 from ...geometry.pose import Odometry, Pose
 from .hull import Hull
-from .obstacle_points import Sightings
+from .obstacle_points import ObstaclePoints
 from .scan import Mounting, Scan, Spots, placed_at, seen_from, spot_of
 
 SCAN_TIMEOUT = 0.5
@@ -51,7 +51,7 @@ class Laser:
         self.settings = settings
         self.stamp = -math.inf
         """Of the last scan that was of use."""
-        self.sightings = Sightings(model.margin / 16)
+        self.sightings = ObstaclePoints(model.margin / 16)
         self._hull = Hull(model.footprint)
         self._model = model
         self._radius = radius

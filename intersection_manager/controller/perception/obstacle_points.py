@@ -16,7 +16,7 @@ FLICKER = 0.7
 _NONE: Spots = np.empty(0, complex)
 
 
-class Sightings:
+class ObstaclePoints:
     """In odometry's frame, which no fix shifts. Spots within `grain` [m] are kept as one."""
 
     def __init__(self, grain: float) -> None:

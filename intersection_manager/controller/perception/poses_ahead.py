@@ -14,7 +14,7 @@ SPACING = 1 / 4
 """No point of the body moves much more than this share of its margin from one pose to the next."""
 
 
-class Stretch(NamedTuple):
+class PosesAhead(NamedTuple):
     """Poses in order. The first is the robot's own heading, at its `s`."""
 
     s: Floats
@@ -32,7 +32,7 @@ def centres_at(course: Course, s: Floats) -> Spots:
 
 def stretch_ahead(
     course: Course, start: float, end: float, yaw: float, corner: Corner | None
-) -> Stretch:
+) -> PosesAhead:
     """From `start` to `end`, for a robot that faces `yaw` and whose next turn is `corner`."""
     model, path = course.model, course.path
     spacing, swing = SPACING * model.margin, model.footprint.swing
@@ -50,7 +50,7 @@ def stretch_ahead(
             yaws.append(np.interp(laps, course.knots, course.headings))
         if turn is None:
             s = np.concatenate(legs)
-            return Stretch(s, centres_at(course, s), np.concatenate(yaws), corners)
+            return PosesAhead(s, centres_at(course, s), np.concatenate(yaws), corners)
         begun = turn.s - start <= spacing and not corners
         facing = yaw if begun else turn.heading
         # As the pilot turns: measured from the middle, so that a half turn keeps its sense.

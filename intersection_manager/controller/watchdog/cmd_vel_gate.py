@@ -16,7 +16,7 @@ class Activity(Enum):
     """It sends nothing."""
 
 
-class Hush:
+class CmdVelGate:
     """A robot at rest is sent a few zeros, and then nothing until it moves again."""
 
     def __init__(self) -> None:

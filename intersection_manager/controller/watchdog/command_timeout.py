@@ -9,7 +9,7 @@ REPEATS = 20
 """How often the stop is sent, since a base may listen best-effort."""
 
 
-class DeadMan:
+class CommandTimeout:
     """Trips when a command to move is followed by silence. Silence at rest is harmless."""
 
     def __init__(self) -> None:

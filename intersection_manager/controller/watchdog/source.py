@@ -8,7 +8,7 @@ _REPORTS = 2
 """A controller with a pulse never sends this many reports between one pulse and the next."""
 
 
-class Ward:
+class WatchdogSource:
     """A controller with a pulse is guarded by that alone, so a joystick is left in peace.
 
     Until one is heard, and once another reports that has none, all of `cmd_vel` is guarded.

@@ -2,7 +2,7 @@
 
 from rclpy.node import Node
 
-from ...controller.controller import Driver
+from ...controller.controller import Controller
 from .. import qos
 from ..inbox import Inbox
 from ..messages import CommandMessage, read_command
@@ -15,9 +15,9 @@ class CommandInput:
     On simulated time the driver only picks its tick, so it is enough to know between which two.
     """
 
-    def __init__(self, node: Node, driver: Driver) -> None:
+    def __init__(self, node: Node, controller: Controller) -> None:
         self._node = node
-        self._driver = driver
+        self._controller = controller
         self._inbox: Inbox | None = None
         if uses_sim_time(node):
             self._inbox = Inbox(node, CommandMessage, "command", qos.LINK)
@@ -27,7 +27,7 @@ class CommandInput:
     def read(self, clock: float) -> None:
         """Call it before each tick."""
         for message, _ in self._inbox.take() if self._inbox else ():
-            self._pass_on(message, clock - self._driver.period / 2)
+            self._pass_on(message, clock - self._controller.period / 2)
 
     def _on_command(self, message: CommandMessage) -> None:
         self._pass_on(message, now(self._node))
@@ -38,4 +38,4 @@ class CommandInput:
         except ValueError as error:
             self._node.get_logger().error(f"ignored a command: {error}", throttle_duration_sec=5)
         else:
-            self._driver.receive(command, arrival)
+            self._controller.receive(command, arrival)

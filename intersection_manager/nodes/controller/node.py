@@ -7,7 +7,7 @@ import time
 from rclpy.node import Node
 from rclpy.utilities import remove_ros_args
 
-from ...controller.controller import Driver
+from ...controller.controller import Controller
 from ...deployment.parameters import ControllerParameters
 from ...deployment.scenario import load_fleet, robot_named
 from .. import qos
@@ -15,16 +15,16 @@ from ..diagnostics import ERROR, WARN, Diagnostics, Finding, check
 from ..heartbeat import HeartbeatListener
 from ..messages import Mirror, VehicleState
 from ..pulse import PulsedPublisher
-from ..runtime import Part, control_timer, declare, now, postpone, run, uses_sim_time
+from ..runtime import Component, control_timer, declare, now, postpone, run, uses_sim_time
 from .command_input import CommandInput
 from .pose_input import PoseInput, create_localiser
-from .scan_input import create_lookout
+from .scan_input import create_collision_monitor
 
 _STALLED = 0.5
 """A simulated clock that has not ticked for this long [s] is not waited for at shutdown."""
 
 
-class Controller(Part):
+class ControllerNode(Component):
     def __init__(self, namespace: str | None = None) -> None:
         self.node = node = Node("controller", namespace=namespace)
         parameters = declare(node, ControllerParameters)
@@ -37,28 +37,30 @@ class Controller(Part):
         robot = robot_named(scenario, parameters.robot or node.get_namespace().rpartition("/")[2])
         session = 1 + secrets.randbits(62)
         localiser = create_localiser(parameters, robot)
-        lookout = create_lookout(
+        collision_monitor = create_collision_monitor(
             node, parameters, robot.course.model, scenario.step, self._catch_up
         )
-        self._driver = Driver(robot, scenario.step, session, localiser, lookout=lookout)
-        self._driver.pilot.anchored = parameters.pose_source != "odom_from_start"
-        self._pose = PoseInput(node, parameters, self._driver)
+        self._controller = Controller(
+            robot, scenario.step, session, localiser, collision_monitor=collision_monitor
+        )
+        self._controller.follower.anchored = parameters.pose_source != "odom_from_start"
+        self._pose = PoseInput(node, parameters, self._controller)
         self._base = PulsedPublisher(node, parameters.stamped)
         self._watchdog = None if parameters.base_stops else HeartbeatListener(node, self._base)
         self._states = node.create_publisher(VehicleState, "vehicle_state", qos.LINK)
         self._ticked = time.monotonic()
         self._sim_time = uses_sim_time(node)
         self._state = Mirror(VehicleState(sim_time=self._sim_time))
-        self._commands = CommandInput(node, self._driver)
-        self._timer = control_timer(node, self._driver.period, self._tick)
+        self._commands = CommandInput(node, self._controller)
+        self._timer = control_timer(node, self._controller.period, self._tick)
         Diagnostics(node, self._examine)
 
     def wind_down(self) -> None:
         """Brake along the path, which a bare zero velocity would not."""
-        self._driver.halted = True
+        self._controller.halted = True
 
     def at_rest(self) -> bool:
-        return not any(self._driver.velocity) or time.monotonic() - self._ticked > _STALLED
+        return not any(self._controller.velocity) or time.monotonic() - self._ticked > _STALLED
 
     def close(self) -> None:
         self._base.stop_for_good()
@@ -68,14 +70,14 @@ class Controller(Part):
 
     def _tick(self) -> None:
         self._catch_up()
-        driver, self._ticked, clock = self._driver, time.monotonic(), now(self.node)
+        controller, self._ticked, clock = self._controller, time.monotonic(), now(self.node)
         self._commands.read(clock)
-        driver.not_ready = "" if self._is_guarded() else "its watchdog"
-        if state := driver.tick(clock):
+        controller.not_ready = "" if self._is_guarded() else "its watchdog"
+        if state := controller.tick(clock):
             self._states.publish(self._state.write(state))
-        self._base.drive(driver.velocity, driver.lets_go)
+        self._base.drive(controller.velocity, controller.lets_go)
         # A simulated clock has ticks of its own, which the timer must keep to.
-        if not self._sim_time and (trim := driver.cadence.trim(driver.at_rest)):
+        if not self._sim_time and (trim := controller.synchroniser.trim(controller.at_rest)):
             postpone(self._timer, trim)
 
     def _is_guarded(self) -> bool:
@@ -89,20 +91,24 @@ class Controller(Part):
         return "none listens to cmd_vel"
 
     def _examine(self) -> list[Finding]:
-        driver, clock = self._driver, now(self.node)
+        controller, clock = self._controller, now(self.node)
         # At time zero a simulation has not begun, and nothing is due yet.
-        no_pose = self._pose.wrong_frame or (driver.localiser.lacks(clock) if clock else "")
-        lookout, course = driver.lookout, driver.pilot.course
+        no_pose = self._pose.wrong_frame or (controller.localiser.lacks(clock) if clock else "")
+        collision_monitor, course = controller.collision_monitor, controller.follower.course
         return [
             check("watchdog", WARN, self._watchdog_problem()),
-            check("fault", ERROR, driver.pilot.fault),
-            check("pose", WARN, no_pose or driver.localiser.awaits),
-            check("pose clock", WARN, driver.localiser.clock_trouble),
-            *([check("laser", WARN, lookout.lacks(course, clock))] if lookout else []),
+            check("fault", ERROR, controller.follower.fault),
+            check("pose", WARN, no_pose or controller.localiser.awaits),
+            check("pose clock", WARN, controller.localiser.clock_trouble),
+            *(
+                [check("laser", WARN, collision_monitor.lacks(course, clock))]
+                if collision_monitor
+                else []
+            ),
             check("cmd_vel", WARN, self._base.mismatch()),
         ]
 
 
 def main() -> int:
     """One controller in the process's namespace, or one for each robot named as an argument."""
-    return run(lambda: [Controller(name) for name in remove_ros_args(sys.argv)[1:] or [None]])
+    return run(lambda: [ControllerNode(name) for name in remove_ros_args(sys.argv)[1:] or [None]])

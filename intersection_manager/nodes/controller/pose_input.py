@@ -25,7 +25,7 @@ def create_localiser(parameters: ControllerParameters, robot: Robot) -> Localise
 
 
 class Localised(Protocol):
-    """A `Driver`, or whatever else drives by a pose."""
+    """A `Controller`, or whatever else drives by a pose."""
 
     @property
     def localiser(self) -> Localiser: ...
@@ -37,12 +37,16 @@ class PoseInput:
     """Unless it is `prompt`, odometry waits for `read`, which spares half of the wake-ups."""
 
     def __init__(
-        self, node: Node, parameters: ControllerParameters, driver: Localised, prompt: bool = False
+        self,
+        node: Node,
+        parameters: ControllerParameters,
+        controller: Localised,
+        prompt: bool = False,
     ) -> None:
         self.wrong_frame = ""
         """Why the latest pose was ignored, or empty."""
         self._node = node
-        self._driver = driver
+        self._controller = controller
         self._site = parameters.site_frame.lstrip("/")
         self._frames: Lookup | None = None
         self._static_frames: Lookup | None = None
@@ -76,7 +80,7 @@ class PoseInput:
 
     def _add_odometry(self, message: OdometryMessage) -> None:
         pose, twist = message.pose.pose, message.twist.twist
-        self._driver.add_odometry(
+        self._controller.add_odometry(
             Odometry(
                 read_time(message.header.stamp),
                 read_pose(pose.position, pose.orientation),
@@ -86,7 +90,9 @@ class PoseInput:
         if self._frames is not None:
             # Odometry names the robot's frames, whether they carry a prefix or not.
             odom, base = message.header.frame_id, message.child_frame_id
-            self._driver.localiser.add_frames(self._frames, self._site, odom, base, now(self._node))
+            self._controller.localiser.add_frames(
+                self._frames, self._site, odom, base, now(self._node)
+            )
 
     def _on_pose(self, message: Any) -> None:
         self._read_odometry()  # A fix is judged against the odometry of its time.
@@ -101,7 +107,7 @@ class PoseInput:
         self.wrong_frame = ""
         pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
         fix = to_site.compose(read_transform(pose.position, pose.orientation)).from_above()
-        self._driver.localiser.add_fix(read_time(message.header.stamp), fix, now(self._node))
+        self._controller.localiser.add_fix(read_time(message.header.stamp), fix, now(self._node))
 
     def _place_of(self, frame: str) -> Transform | None:
         """Where the frame of a pose topic lies on the site."""

@@ -9,7 +9,7 @@ from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 from sensor_msgs.msg import LaserScan
 
-from ...controller.perception.collision_monitor import Lookout
+from ...controller.perception.collision_monitor import CollisionMonitor
 from ...controller.perception.laser import Laser, LaserSettings
 from ...controller.perception.mountings import UnknownMounting, find_mounting, read_mounting
 from ...controller.perception.scan import Mounting, Scan
@@ -23,13 +23,13 @@ from ..runtime import now
 from .tf_input import OwnFrames
 
 
-def create_lookout(
+def create_collision_monitor(
     node: Node,
     parameters: ControllerParameters,
     model: Model,
     step: float,
     catch_up: Callable[[], None],
-) -> Lookout | None:
+) -> CollisionMonitor | None:
     """One that the node feeds, if it has a `scan_topic`. It has odometry `catch_up` first."""
     if not parameters.scan_topic:
         return None
@@ -39,9 +39,9 @@ def create_lookout(
         parameters.open_floor,
         parameters.reverse_unseen,
     )
-    lookout = Lookout(model, step, settings)
-    ScanInput(node, parameters, lookout.laser, catch_up)
-    return lookout
+    collision_monitor = CollisionMonitor(model, step, settings)
+    ScanInput(node, parameters, collision_monitor.laser, catch_up)
+    return collision_monitor
 
 
 class ScanInput:

@@ -14,7 +14,7 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription
 
 from ...deployment.distribution import require_supported_ros
-from ...deployment.plans import RVIZ, Plan
+from ...deployment.plans import RVIZ, LaunchPlan
 from ...deployment.processes import Process
 from ...deployment.rviz import fitted
 from ...deployment.settings import Arguments, Scope, is_set
@@ -24,7 +24,7 @@ from .including import forget_afterwards
 
 
 def describe(
-    plan: Plan, companions: Callable[[Arguments, Scope], list[Action]] = lambda *_: []
+    plan: LaunchPlan, companions: Callable[[Arguments, Scope], list[Action]] = lambda *_: []
 ) -> LaunchDescription:
     """`companions` makes what runs beside the plan's own processes."""
     names = [argument.name for argument in plan.arguments]

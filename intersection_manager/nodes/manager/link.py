@@ -9,7 +9,7 @@ from rclpy.serialization import deserialize_message
 from ...protocol.messages import Command, State
 from .. import qos
 from ..inbox import Inbox
-from ..layout import Layout
+from ..layout import MessageLayout
 from ..messages import (
     CommandMessage,
     Mirror,
@@ -22,7 +22,7 @@ from ..messages import (
 from ..runtime import uses_sim_time
 
 
-class Link:
+class RobotLink:
     def __init__(self, node: Node, robot: str) -> None:
         self.complaint = ""
         """What was wrong with the latest state, if anything."""
@@ -31,8 +31,8 @@ class Link:
         self._node = node
         self._robot = robot
         self._sim_time = uses_sim_time(node)
-        self._states = Layout(VehicleState, (*State._fields, "sim_time"), robot)
-        self._commands = Layout(CommandMessage, Command._fields, robot)
+        self._states = MessageLayout(VehicleState, (*State._fields, "sim_time"), robot)
+        self._commands = MessageLayout(CommandMessage, Command._fields, robot)
         self._inbox = Inbox(node, VehicleState, f"{robot}/vehicle_state", qos.LINK, raw=True)
         # Each event handler is one more thing for the executor to wait on.
         no_events = PublisherEventCallbacks(use_default_callbacks=False)

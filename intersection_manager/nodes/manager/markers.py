@@ -87,7 +87,7 @@ class Markers:
         return bytes(serialize_message(MarkerArray(markers=markers)))
 
     def _draw_closures(self) -> None:
-        closed = self._manager.dispatcher.closed
+        closed = self._manager.executor.closed
         if closed != self._closed or (closed and time.monotonic() >= self._closures_due):
             self._closed, self._closures_due = set(closed), time.monotonic() + FLOOR_PERIOD
             if shape := closure_shape(self._manager.scenario, closed):

@@ -20,7 +20,7 @@ from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check
 from ..messages import FleetStatus, Lane, write_mission, write_time
 from ..runtime import (
-    Part,
+    Component,
     control_timer,
     declare,
     postpone,
@@ -32,14 +32,14 @@ from ..runtime import (
 from . import NAME, presence
 from .actions import MissionActions
 from .journal_keeper import JournalKeeper
-from .link import Link
+from .link import RobotLink
 from .markers import Markers
 from .services import Services
 
 STATUS_PERIOD = 0.2
 
 
-class ManagerNode(Part):
+class ManagerNode(Component):
     def __init__(self) -> None:
         self.node = node = Node(NAME, start_parameter_services=False)  # `Services` does.
         self._parameters = parameters = declare(node, ManagerParameters)
@@ -49,10 +49,10 @@ class ManagerNode(Part):
         self._file = _journal_file(node, parameters)
         simulated = parameters.simulated or uses_sim_time(node)
         self.manager = Manager(scenario, journal=self._file.read(), simulated=simulated)
-        self._presence = presence.Presence(node, self.manager)
+        self._presence = presence.PeerPresence(node, self.manager)
         self._election = self._presence.election
         self._journal = JournalKeeper(node, self.manager, self._file, self._election)
-        self._links: dict[str, Link] = {}
+        self._links: dict[str, RobotLink] = {}
         self._match_links()
         self._plan_ms: list[float] = []
         self._punctuality = Punctuality(scenario.step)
@@ -90,7 +90,7 @@ class ManagerNode(Part):
         if links.keys() != robots.keys():
             for name in links.keys() - robots.keys():
                 links.pop(name).close()
-            links.update({name: Link(self.node, name) for name in robots if name not in links})
+            links.update({name: RobotLink(self.node, name) for name in robots if name not in links})
 
     def _listen(self) -> float:
         """Take in the states. Returns a time after all of them had come, as safety requires."""
@@ -156,7 +156,7 @@ class ManagerNode(Part):
                 late_steps=self._punctuality.late,
                 robots=robots,
                 missions=[write_mission(mission) for mission in manager.missions],
-                closed_lanes=[Lane(start=a, end=b) for a, b in sorted(manager.dispatcher.closed)],
+                closed_lanes=[Lane(start=a, end=b) for a, b in sorted(manager.executor.closed)],
                 refused_poses=self._actions.topics.refusals,
             )
         )
@@ -188,7 +188,7 @@ class ManagerNode(Part):
         yield check("journal", ERROR, self._journal.problem)
         yield check("roll call", WARN, manager.notice)
         yield check("operator", WARN, "the fleet is stopped" if manager.stopped else "")
-        yield check("lanes", WARN, describe_closures(sorted(manager.dispatcher.closed)))
+        yield check("lanes", WARN, describe_closures(sorted(manager.executor.closed)))
         yield from self._actions.examine()
         for robot in manager.status(steady_now(self.node)):
             subject, complaint = f"robot {robot.robot}", self._links[robot.robot].complaint

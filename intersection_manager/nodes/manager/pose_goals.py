@@ -58,7 +58,7 @@ def goal_at(position: Vector, rotation: Quaternion, to_site: Transform, model: M
 def navigation(manager: Manager, mission: Mission, now: float) -> Navigation:
     """Of an open mission to a point. While it has no plan, the distance is as the crow flies."""
     robot = manager.safety.robots[mission.robot]
-    seen = robot.sighting
+    seen = robot.last_pose_report
     pose = Pose(seen.x, seen.y, seen.yaw) if seen else Pose(*robot.course.pose(robot.s))
     distance = progress(manager, mission, now).distance_remaining
     if math.isnan(distance):

@@ -14,7 +14,7 @@ PERIOD = 0.25
 """How often [s] a manager tells the others of itself, in real time."""
 
 
-class Presence:
+class PeerPresence:
     """A message is a manager's rank and its term, as in `in_charge 4294967303`."""
 
     def __init__(self, node: Node, manager: Manager) -> None:

@@ -15,11 +15,11 @@ from ...simulation.simulated_base import SimulatedBase
 from .. import pulse, qos
 from ..cmd_vel import subscribe_velocity
 from ..messages import write_pose, write_time
-from ..runtime import Part, control_timer, declare, run, steady_now
+from ..runtime import Component, control_timer, declare, run, steady_now
 from .clock import LockstepClock
 
 
-class Robots(Part):
+class Robots(Component):
     """Every robot of the scenario, at rest on its start pose. `odom` is its true pose."""
 
     def __init__(self) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from rclpy.node import Node
 
 from ...controller.allowances import control_period
-from ...simulation.run_recording import Recording, Track
+from ...simulation.run_recording import RunRecording, Track
 from ...site.scenario import Scenario
 from .. import qos
 from ..manager import NAME
@@ -17,14 +17,14 @@ from ..messages import (
     read_mission,
     read_state,
 )
-from ..runtime import Part
+from ..runtime import Component
 from .bases import Robots
 
 
-class Observer(Part):
+class Observer(Component):
     def __init__(self, scenario: Scenario, robots: Robots) -> None:
         self.node = node = Node("observer")
-        self.recording = Recording(scenario, robots.bases)
+        self.recording = RunRecording(scenario, robots.bases)
         self.status = FleetStatus()
         self._ticks, self._ticks_a_step = 0, round(scenario.step / control_period(scenario.step))
         self._clock = robots.clock

@@ -1,16 +1,16 @@
 """The plainest policy that cannot deadlock: a baseline."""
 
-from ...safety.view import Member
+from ...safety.view import RobotSlot
 from ..traffic import Stretch
-from .base_policy import Gatekeeper
+from .base_policy import BasePolicy
 
 
-class OrderOfEntry(Gatekeeper):
+class OrderOfEntry(BasePolicy):
     """A robot claims its whole way as it enters, and so yields to all that entered before."""
 
     revises = False
 
-    def stretch(self, member: Member, s: float) -> Stretch:
-        if member.course.path.closed:
-            return super().stretch(member, s)
-        return Stretch.whole(member)
+    def stretch(self, slot: RobotSlot, s: float) -> Stretch:
+        if slot.course.path.closed:
+            return super().stretch(slot, s)
+        return Stretch.whole(slot)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import product
 
-from .heuristic import Link
-from .moves import Stand
+from .heuristic import StageLink
+from .moves import StopPose
 from .network import Node, is_gentle
 from .roadmap import TRAPPED, Roadmap
 from .target import Target
@@ -17,64 +17,68 @@ from .target import Target
 
 def survey(roadmap: Roadmap) -> None:
     """Tell the guide which moves the walls leave. Call it once, before any lane is closed."""
-    network, guide = roadmap.network, roadmap.guide
-    if not (guide.cramped or roadmap.model.min_turn_radius):
+    network, heuristic = roadmap.network, roadmap.heuristic
+    if not (heuristic.cramped or roadmap.model.min_turn_radius):
         return
-    stands = dict(stage for lane in sorted(guide.cramped) for stage in _stages_of(roadmap, lane))
-    entrances = {network.ends[lane][0] for lane in guide.cramped}
+    stands = dict(
+        stage for lane in sorted(heuristic.cramped) for stage in _stages_of(roadmap, lane)
+    )
+    entrances = {network.ends[lane][0] for lane in heuristic.cramped}
     feeders = {lane for place in entrances for lane in network.into.get(place, ())}
-    for lane in sorted(feeders - guide.cramped):
+    for lane in sorted(feeders - heuristic.cramped):
         stands[lane] = roadmap.arrival(network.arcs_of(lane)[-1], network.is_backward(lane))
-    links = (link for stage, stand in stands.items() for link in _links(roadmap, stage, stand))
-    guide.link(links, partial(_bend_toll, roadmap))
-    for stage, stand in stands.items():
-        if guide.is_a_trap(stage):
-            stand.region = TRAPPED
+    links = (
+        link for stage, stop_pose in stands.items() for link in _links(roadmap, stage, stop_pose)
+    )
+    heuristic.link(links, partial(_bend_toll, roadmap))
+    for stage, stop_pose in stands.items():
+        if heuristic.is_a_trap(stage):
+            stop_pose.region = TRAPPED
 
 
 def add_approaches(roadmap: Roadmap, target: Target, yaw: float | None) -> None:
     """Add to a target the stages of cramped lanes from which a robot gets there, facing `yaw`."""
-    lanes = [lane for lane, _ in target.approaches if lane in roadmap.guide.cramped]
+    lanes = [lane for lane, _ in target.approaches if lane in roadmap.heuristic.cramped]
     for lane in lanes:
-        for stage, stand in _stages_of(roadmap, lane):
-            if stand.node is target.node and roadmap.can_face(stand, yaw):
+        for stage, stop_pose in _stages_of(roadmap, lane):
+            if stop_pose.node is target.node and roadmap.can_face(stop_pose, yaw):
                 target.approaches += ((stage, 0.0),)
-            elif way_out := target.exits.get(stand.node):
-                legs = roadmap.legs(stand, arcs=[way_out])
+            elif way_out := target.exits.get(stop_pose.node):
+                legs = roadmap.legs(stop_pose, arcs=[way_out])
                 if times := [leg.pause + leg.drive + leg.toll for leg in legs]:
                     target.approaches += ((stage, min(times)),)
 
 
-def turn_without_room(roadmap: Roadmap, stand: Stand, goal: Target) -> Node | None:
+def turn_without_room(roadmap: Roadmap, stop_pose: StopPose, goal: Target) -> Node | None:
     """Where the walls stop a robot that has no route to its goal; None if they are not to blame."""
     network, rules = roadmap.network, roadmap.wall_rules
     if rules is None:
         return None
-    stages = roadmap.first_stages(stand)
+    stages = roadmap.first_stages(stop_pose)
     if not stages:
-        arcs = network.arcs_from(stand.node)
-        tolls = [rules.toll(stand.node, stand.heading, arc, None, False) for arc in arcs]
-        return stand.node if math.inf in tolls else None
-    lane = roadmap.guide.nearest_reached(stages, goal.approaches)
+        arcs = network.arcs_from(stop_pose.node)
+        tolls = [rules.toll(stop_pose.node, stop_pose.heading, arc, None, False) for arc in arcs]
+        return stop_pose.node if math.inf in tolls else None
+    lane = roadmap.heuristic.nearest_reached(stages, goal.approaches)
     if lane is None:
         return None
     return goal.node if lane in dict(goal.approaches) else network.arcs_of(lane)[-1].head
 
 
-def _stages_of(roadmap: Roadmap, lane: int) -> Iterator[tuple[int, Stand]]:
+def _stages_of(roadmap: Roadmap, lane: int) -> Iterator[tuple[int, StopPose]]:
     """Each stage of a cramped lane, with the stand at its end."""
     for arc, backwards in product(roadmap.network.arcs_of(lane), (False, True)):
-        yield roadmap.guide.stage(arc, backwards), roadmap.arrival(arc, backwards)
+        yield roadmap.heuristic.stage(arc, backwards), roadmap.arrival(arc, backwards)
 
 
-def _links(roadmap: Roadmap, stage: int, stand: Stand) -> Iterator[Link]:
-    for leg in roadmap.legs(stand):
+def _links(roadmap: Roadmap, stage: int, stop_pose: StopPose) -> Iterator[StageLink]:
+    for leg in roadmap.legs(stop_pose):
         lanes = leg.runs[0].lanes
-        yield Link(
+        yield StageLink(
             earlier=stage,
             later=leg.lane,
             seconds=leg.pause + leg.drive + leg.toll + leg.rest,
-            entered=lanes if stand.node.place else lanes[1:],
+            entered=lanes if stop_pose.node.place else lanes[1:],
         )
 
 

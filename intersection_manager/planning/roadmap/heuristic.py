@@ -37,7 +37,7 @@ _KEPT = 256
 _SAMPLES = 16
 
 
-class Link(NamedTuple):
+class StageLink(NamedTuple):
     """From the end of one stage to the end of another, and the lanes that it enters."""
 
     earlier: int
@@ -46,7 +46,7 @@ class Link(NamedTuple):
     entered: tuple[int, ...]
 
 
-class Guide:
+class Heuristic:
     """`stop` [s] is what it costs to come to rest and set off again.
 
     The `cramped` lanes lead nowhere until `link` has been called.
@@ -89,14 +89,14 @@ class Guide:
         """The one in which a robot is when it has driven an arc."""
         return self._stages.get((arc.lane, arc.head, backwards), arc.lane)
 
-    def link(self, links: Iterable[Link], toll: Callable[[int, int], float]) -> None:
+    def link(self, links: Iterable[StageLink], toll: Callable[[int, int], float]) -> None:
         """Take in the walls: all `links` to and from cramped lanes, and a `toll` between others."""
-        drawn, best = self._drawn.tocoo(), dict[tuple[int, int], Link]()
+        drawn, best = self._drawn.tocoo(), dict[tuple[int, int], StageLink]()
         for later, earlier, seconds in zip(
             drawn.row.tolist(), drawn.col.tolist(), drawn.data.tolist(), strict=True
         ):
             if earlier not in self.cramped and later not in self.cramped:
-                best[later, earlier] = Link(
+                best[later, earlier] = StageLink(
                     earlier, later, seconds + toll(earlier, later), (later,)
                 )
         for link in links:

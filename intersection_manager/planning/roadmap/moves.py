@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 from ...geometry.arrays import Point
 from .network import Node
-from .resources import Spot
+from .resources import Resource
 
 
 @dataclass(eq=False, slots=True)
-class Stand:
+class StopPose:
     """A robot at a node, facing `heading`. If it is `free`, it has room to face any way."""
 
     node: Node
     heading: float
     backwards: bool
     free: bool
-    spot: Spot
+    resource: Resource
     region: int
-    scratch: list[Spot] | None
+    scratch: list[Resource] | None
     parking: float = math.nan
     """What it costs [s] to stay: infinite where no robot may wait."""
     off_place: float = 0.0
@@ -38,8 +38,8 @@ class Run:
     speeds: list[tuple[float, float]]
     """The length [m] and speed limit [m/s] of each arc."""
     backwards: bool
-    ground: Spot
-    head: Stand
+    ground: Resource
+    head: StopPose
     lanes: tuple[int, ...]
     stage: int
     """Where the guide has it once it is driven: at the end of its lane, unless that is cramped."""
@@ -56,9 +56,9 @@ class Move:
     """
 
     runs: tuple[Run, ...]
-    head: Stand
-    ground: Spot
-    extras: tuple[Spot, ...]
+    head: StopPose
+    ground: Resource
+    extras: tuple[Resource, ...]
     turn: float
     """By how much [rad] its heading changes as it sets out."""
     afresh: bool
@@ -75,12 +75,12 @@ class Move:
         return sum(length for run in self.runs for length, _ in run.speeds)
 
     @property
-    def holds(self) -> tuple[Spot, ...]:
-        return self.head.spot, self.ground, *self.extras
+    def holds(self) -> tuple[Resource, ...]:
+        return self.head.resource, self.ground, *self.extras
 
 
 def joined(move: Move, leg: Move) -> Move:
-    extras = dict.fromkeys((*move.extras, move.head.spot, leg.ground, *leg.extras))
+    extras = dict.fromkeys((*move.extras, move.head.resource, leg.ground, *leg.extras))
     drive, toll = move.drive + leg.pause + leg.drive, move.toll + leg.toll
     return Move(
         (*move.runs, *leg.runs),

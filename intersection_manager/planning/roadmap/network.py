@@ -17,7 +17,7 @@ from ...geometry.model import Model
 from ...geometry.path import Path, length_of, wrap_angle
 from ...geometry.projection import project
 from ...geometry.walls import Walls
-from .resources import SLACK, Spot
+from .resources import SLACK, Resource
 from .spurs import Spur, joins, spurs
 
 if TYPE_CHECKING:
@@ -43,9 +43,9 @@ class Node:
     """The lane that it lies within, or beside."""
     group: str = ""
     arcs: list["Arc"] | None = None
-    spots: dict[float | None, Spot] = field(default_factory=dict)
+    resources: dict[float | None, Resource] = field(default_factory=dict)
     """For a body at each heading; None is any."""
-    scratch: list[Spot] | None = None
+    scratch: list[Resource] | None = None
     """If it is no part of the map: all the spots that go when it does."""
     off_lanes: bool = False
 
@@ -57,7 +57,7 @@ class Arc:
     lane: int
     rest: float
     """From its head to the end of its lane [m]."""
-    scratch: list[Spot] | None = None
+    scratch: list[Resource] | None = None
     runs: dict[tuple["Arc | None", bool], "Run"] = field(default_factory=dict)
     backs_up: bool = False
     """It leads against its lane, for a robot that has been found near that lane's end."""

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Collection
 
-from .heuristic import Guide
-from .moves import Stand
+from .heuristic import Heuristic
+from .moves import StopPose
 from .network import Network
 
 _IN_A_LANE, _AT_A_PLACE, _AT_A_HOLDING_POINT, _BUSIEST = 8.0, 3.0, 0.5, 12.0
@@ -17,25 +17,27 @@ OFF_PLACE = 120.0
 """What it costs on top to leave a robot that has nothing more to do within a lane."""
 
 
-def parking_cost(stand: Stand, network: Network, guide: Guide, closed: Collection[int]) -> float:
-    node = stand.node
+def parking_cost(
+    stop_pose: StopPose, network: Network, heuristic: Heuristic, closed: Collection[int]
+) -> float:
+    node = stop_pose.node
     data = network.map.nodes[node.place] if node.place else {}
     if data.get("passthrough"):
-        return SHUT if _has_to_stop(stand, network) else math.inf
+        return SHUT if _has_to_stop(stop_pose, network) else math.inf
     if node.place is None and node.lane in closed and not node.off_lanes:
         return SHUT
     if node.place is None:
         ends = network.ends[node.lane] if node.lane is not None else ()
-        share = min((guide.shares[end] for end in ends), default=0)
+        share = min((heuristic.shares[end] for end in ends), default=0)
         return _IN_A_LANE + min(share, _BUSIEST) + _BUSIEST * bool(node.group)
     if network.is_dead_end(node.place):
         return 0.0 if data.get("parking") else _AT_A_HOLDING_POINT
     if data.get("parking") or data.get("holding"):
         return _AT_A_HOLDING_POINT
-    return _AT_A_PLACE + min(guide.shares[node.place], _BUSIEST)
+    return _AT_A_PLACE + min(heuristic.shares[node.place], _BUSIEST)
 
 
-def _has_to_stop(stand: Stand, network: Network) -> bool:
+def _has_to_stop(stop_pose: StopPose, network: Network) -> bool:
     """Whether some lane from there is driven in the other gear."""
-    arcs = network.arcs_from(stand.node)
-    return any(network.is_backward(arc.lane) != stand.backwards for arc in arcs)
+    arcs = network.arcs_from(stop_pose.node)
+    return any(network.is_backward(arc.lane) != stop_pose.backwards for arc in arcs)

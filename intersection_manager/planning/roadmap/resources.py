@@ -21,7 +21,7 @@ SLACK = 0.025
 short of where it should is still clear of all that the plan lets by."""
 
 
-class Spot:
+class Resource:
     """`ends` are held whenever it is; it is `near` only to what they do not exclude already."""
 
     __slots__ = ("_area", "ends", "group", "near", "part", "passes", "slack", "stays")
@@ -31,14 +31,14 @@ class Spot:
         self.slack = slack
         self.group = group
         """The mutex group that it lies in, or nothing."""
-        self.ends: tuple[Spot, ...] = (self,)
-        self.near: list[Spot] = []
+        self.ends: tuple[Resource, ...] = (self,)
+        self.near: list[Resource] = []
         self.stays: list[Visit] = []
         self.passes: list[Visit] = []
         """The visits that stand on it, and those that cross it on their way."""
         self._area: Any = None
 
-    def link(self, other: "Spot") -> None:
+    def link(self, other: "Resource") -> None:
         self.near.append(other)
         other.near.append(self)
 
@@ -52,64 +52,64 @@ class Spot:
         return self._area
 
 
-class Ground:
+class ResourceIndex:
     """Spots come into being when a search first gets to them. `cell` [m] suits their size."""
 
     def __init__(self, cell: float) -> None:
         self.work = 0
         """Rises with the work done, by about one for each state that a search could expand."""
         self._cell = cell
-        self._cells: defaultdict[tuple[int, int], dict[Spot, None]] = defaultdict(dict)
-        self._groups: defaultdict[str, dict[Spot, None]] = defaultdict(dict)
+        self._cells: defaultdict[tuple[int, int], dict[Resource, None]] = defaultdict(dict)
+        self._groups: defaultdict[str, dict[Resource, None]] = defaultdict(dict)
 
     def __len__(self) -> int:
-        return len({spot for spots in self._cells.values() for spot in spots})
+        return len({resource for resources in self._cells.values() for resource in resources})
 
     def add(
         self,
         part: Part,
-        ends: tuple[Spot, ...] | None = None,
+        ends: tuple[Resource, ...] | None = None,
         slack: float = SLACK,
         group: str = "",
-    ) -> Spot:
+    ) -> Resource:
         """With no `ends`, it is a place to stand or turn."""
-        spot = Spot(part, slack, group)
+        resource = Resource(part, slack, group)
         if ends is not None:
-            spot.ends = ends
+            resource.ends = ends
         if ends is None or group:
-            spot.near.append(spot)
+            resource.near.append(resource)
         cells = [self._cells[cell] for cell in self._covered(part)]
         mutex = self._groups[group] if group else {}
         others = {other: None for cell in cells for other in cell if part.is_near(other.part.box)}
         for other in sorted(others | mutex, key=_is_a_way):
-            covered = any(end in own.near for own in spot.ends for end in other.ends)
-            if other in mutex or (not covered and self._touch(spot, other)):
-                spot.link(other)
-        for spots in (*cells, mutex):
-            spots[spot] = None
+            covered = any(end in own.near for own in resource.ends for end in other.ends)
+            if other in mutex or (not covered and self._touch(resource, other)):
+                resource.link(other)
+        for resources in (*cells, mutex):
+            resources[resource] = None
         self.work += 15
-        return spot
+        return resource
 
-    def discard(self, spots: Iterable[Spot]) -> None:
-        for spot in spots:
-            for cell in self._covered(spot.part):
-                del self._cells[cell][spot]
-            self._groups[spot.group].pop(spot, None)
-            for other in spot.near:
-                if other is not spot:
-                    other.near.remove(spot)
+    def discard(self, resources: Iterable[Resource]) -> None:
+        for resource in resources:
+            for cell in self._covered(resource.part):
+                del self._cells[cell][resource]
+            self._groups[resource.group].pop(resource, None)
+            for other in resource.near:
+                if other is not resource:
+                    other.near.remove(resource)
 
-    def _touch(self, spot: Spot, other: Spot) -> bool:
+    def _touch(self, resource: Resource, other: Resource) -> bool:
         self.work += 3
-        return bool(shapely.intersects(spot.area, other.area))
+        return bool(shapely.intersects(resource.area, other.area))
 
     def _covered(self, part: Part) -> Iterator[tuple[int, int]]:
         left, bottom, right, top = (math.floor(edge / self._cell) for edge in part.box)
         return product(range(left, right + 1), range(bottom, top + 1))
 
 
-def _is_a_way(spot: Spot) -> bool:
-    return spot not in spot.ends
+def _is_a_way(resource: Resource) -> bool:
+    return resource not in resource.ends
 
 
 @lru_cache(maxsize=4096)

@@ -13,11 +13,11 @@ from ...protocol.routes import can_steer_by
 from .backing_up import run_up
 from .bends import missed_bends
 from .crossings import Crossings
-from .heuristic import BACKING, Guide
-from .moves import Move, Run, Stand, joined
+from .heuristic import BACKING, Heuristic
+from .moves import Move, Run, StopPose, joined
 from .network import STRAIGHT, Arc, Network, Node, is_gentle
 from .parking import OFF_PLACE, parking_cost
-from .resources import SLACK, Ground, Spot
+from .resources import SLACK, Resource, ResourceIndex
 from .target import Target
 from .wall_rules import WallRules
 
@@ -37,7 +37,7 @@ class Roadmap:
     def __init__(
         self,
         network: Network,
-        ground: Ground,
+        ground: ResourceIndex,
         crossings: Crossings,
         reaction: float,
         clearance: WallClearance | None = None,
@@ -54,15 +54,15 @@ class Roadmap:
         self.missed_bends = missed_bends(network)
         """A car keeps off these lanes."""
         self.wall_rules = WallRules(network, clearance) if clearance else None
-        self.guide = Guide(
+        self.heuristic = Heuristic(
             network, self.stop, self.wall_rules.cramped_lanes if self.wall_rules else ()
         )
-        self.scratch: list[Spot] | None = None
+        self.scratch: list[Resource] | None = None
         """If it serves one mission only: all of its spots."""
         self.ground = ground
         self._crossings = crossings
         self.closed: Collection[int] = set()
-        self._stands: set[Stand] = set()
+        self._stands: set[StopPose] = set()
 
     def close(self, lanes: Collection[int]) -> None:
         self.closed = lanes
@@ -70,47 +70,52 @@ class Roadmap:
 
     def reconsider(self) -> None:
         """Forget the moves and the costs of parking, since what they rest on has changed."""
-        for stand in self._stands:
-            stand.moves, stand.parking = None, self._parking(stand)
+        for stop_pose in self._stands:
+            stop_pose.moves, stop_pose.parking = None, self._parking(stop_pose)
 
-    def forget(self, scratch: list[Spot]) -> None:
-        self._stands -= {stand for stand in self._stands if stand.scratch is scratch}
+    def forget(self, scratch: list[Resource]) -> None:
+        self._stands -= {stop_pose for stop_pose in self._stands if stop_pose.scratch is scratch}
         self.ground.discard(scratch)
         scratch.clear()
 
-    def stand(
-        self, node: Node, heading: float, backwards: bool, free: bool, scratch: list[Spot] | None
-    ) -> Stand:
+    def stop_pose(
+        self,
+        node: Node,
+        heading: float,
+        backwards: bool,
+        free: bool,
+        scratch: list[Resource] | None,
+    ) -> StopPose:
         """One with a `scratch` lasts only as long as that."""
         network, facing = self.network, None if free else heading
         place = node.place if node.place or node.lane is None else network.ends[node.lane][1]
-        region = self.guide.regions.get(place, -1) if place else -1
-        spot = self._spot(node, facing, scratch)
-        stand = Stand(node, heading, backwards, free, spot, region, scratch)
-        stand.parking = self._parking(stand)
+        region = self.heuristic.regions.get(place, -1) if place else -1
+        resource = self._spot(node, facing, scratch)
+        stop_pose = StopPose(node, heading, backwards, free, resource, region, scratch)
+        stop_pose.parking = self._parking(stop_pose)
         if node.place is None and node.scratch is None and self.scratch is None:
-            stand.off_place = OFF_PLACE
-        self._stands.add(stand)
-        return stand
+            stop_pose.off_place = OFF_PLACE
+        self._stands.add(stop_pose)
+        return stop_pose
 
-    def moves(self, stand: Stand) -> list[Move]:
-        if stand.moves is not None:
-            return stand.moves
-        moves = list(self.legs(stand))
+    def moves(self, stop_pose: StopPose) -> list[Move]:
+        if stop_pose.moves is not None:
+            return stop_pose.moves
+        moves = list(self.legs(stop_pose))
         if any(move.head.parking == math.inf for move in moves):
             moves = self._passages(moves)
-        if stand in self._stands:
-            stand.moves = moves
+        if stop_pose in self._stands:
+            stop_pose.moves = moves
         return moves
 
-    def moves_to(self, stand: Stand, target: Target) -> list[Move]:
+    def moves_to(self, stop_pose: StopPose, target: Target) -> list[Move]:
         """With those that only a robot on its way there has."""
-        if (arc := target.exits.get(stand.node)) is None:
-            return self.moves(stand)
-        if stand not in target.moves:
-            legs = self.legs(stand, arcs=[arc])
-            target.moves[stand] = [leg for leg in legs if leg.head.node is target.node]
-        return [*self.moves(stand), *target.moves[stand]]
+        if (arc := target.exits.get(stop_pose.node)) is None:
+            return self.moves(stop_pose)
+        if stop_pose not in target.moves:
+            legs = self.legs(stop_pose, arcs=[arc])
+            target.moves[stop_pose] = [leg for leg in legs if leg.head.node is target.node]
+        return [*self.moves(stop_pose), *target.moves[stop_pose]]
 
     def lay_out(self) -> None:
         """Find every move now, so that no step pays for it."""
@@ -121,52 +126,64 @@ class Roadmap:
                 self.moves(self._run(tail, arc, None, backwards).head)
                 tail = arc.head
 
-    def leads_to(self, stand: Stand, goal: Target) -> bool:
+    def leads_to(self, stop_pose: StopPose, goal: Target) -> bool:
         """Whether there is a route at all, were no lane closed."""
-        to_go = self.guide.when_all_is_open(goal.approaches)
-        return bool((to_go[self.first_stages(stand)] < math.inf).any())
+        to_go = self.heuristic.when_all_is_open(goal.approaches)
+        return bool((to_go[self.first_stages(stop_pose)] < math.inf).any())
 
-    def first_stages(self, stand: Stand) -> list[int]:
+    def first_stages(self, stop_pose: StopPose) -> list[int]:
         """The guide's stages that a robot could set out on, were no lane closed."""
         closed, self.closed = self.closed, ()
-        stages = [move.lane for move in self.legs(stand)]
+        stages = [move.lane for move in self.legs(stop_pose)]
         self.closed = closed
         return stages
 
-    def arrival(self, arc: Arc, backwards: bool) -> Stand:
+    def arrival(self, arc: Arc, backwards: bool) -> StopPose:
         """The stand at the head of a lane's own arc."""
         arcs = self.network.arcs_of(arc.lane)
         k = arcs.index(arc)
         tail = arcs[k - 1].head if k else self.network.node(self.network.ends[arc.lane][0])
         return self._run(tail, arc, None, backwards).head
 
-    def can_face(self, stand: Stand, yaw: float | None) -> bool:
+    def can_face(self, stop_pose: StopPose, yaw: float | None) -> bool:
         """Whether the walls leave room to turn to a goal's heading, if it has one."""
-        if yaw is None or self.wall_rules is None or self._faces(stand, yaw):
+        if yaw is None or self.wall_rules is None or self._faces(stop_pose, yaw):
             return True
-        return self.wall_rules.can_turn(stand.node.point, stand.heading, yaw)
+        return self.wall_rules.can_turn(stop_pose.node.point, stop_pose.heading, yaw)
 
-    def turn(self, stand: Stand, yaw: float) -> Move | None:
+    def turn(self, stop_pose: StopPose, yaw: float) -> Move | None:
         """A turn on the spot to a goal's heading; None if the robot is sure to face that way."""
-        if self._faces(stand, yaw):
+        if self._faces(stop_pose, yaw):
             return None
-        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
-        spot, seconds = self._spot(stand.node, None, None), self.stop + angle / model.pivot_rate
-        head = Stand(stand.node, yaw, False, True, spot, stand.region, stand.scratch, stand.parking)
-        return Move((), head, spot, (), angle, True, 0.0, seconds, 0.0, -1, 0.0)
+        model, angle = self.model, abs(wrap_angle(yaw - stop_pose.heading))
+        resource, seconds = (
+            self._spot(stop_pose.node, None, None),
+            self.stop + angle / model.pivot_rate,
+        )
+        head = StopPose(
+            stop_pose.node,
+            yaw,
+            False,
+            True,
+            resource,
+            stop_pose.region,
+            stop_pose.scratch,
+            stop_pose.parking,
+        )
+        return Move((), head, resource, (), angle, True, 0.0, seconds, 0.0, -1, 0.0)
 
     def legs(
-        self, stand: Stand, turning_back: bool = True, arcs: Sequence[Arc] = ()
+        self, stop_pose: StopPose, turning_back: bool = True, arcs: Sequence[Arc] = ()
     ) -> Iterator[Move]:
         arcs_from, rolls = self.network.arcs_from, self.model.needs_heading
-        rules, node, heading = self.wall_rules, stand.node, stand.heading
-        for arc in arcs or arcs_from(stand.node):
-            for backwards, toll in self._gears(stand, arc):
-                angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stand.heading))
+        rules, node, heading = self.wall_rules, stop_pose.node, stop_pose.heading
+        for arc in arcs or arcs_from(stop_pose.node):
+            for backwards, toll in self._gears(stop_pose, arc):
+                angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stop_pose.heading))
                 if self.model.min_turn_radius and not can_steer_by(self.model, angle):
                     continue
-                if angle > math.pi - SHARP and stand.node.place is None:
-                    toll += _TURNING_BACK * (stand.scratch is None)
+                if angle > math.pi - SHARP and stop_pose.node.place is None:
+                    toll += _TURNING_BACK * (stop_pose.scratch is None)
                 if angle > math.pi - SHARP and not turning_back:
                     continue
                 for after in (None, *arcs_from(arc.head)) if rolls else (None,):
@@ -174,30 +191,30 @@ class Roadmap:
                         continue
                     more = rules.toll(node, heading, arc, after, backwards) if rules else 0.0
                     if more < math.inf:
-                        run = self._run(stand.node, arc, after, backwards)
-                        yield self._move(stand, run, angle, toll + more)
+                        run = self._run(stop_pose.node, arc, after, backwards)
+                        yield self._move(stop_pose, run, angle, toll + more)
         if self.model.min_turn_radius and turning_back and not arcs:
-            yield from self._run_ups(stand)
+            yield from self._run_ups(stop_pose)
 
-    def _run_ups(self, stand: Stand) -> Iterator[Move]:
-        rules, node, heading = self.wall_rules, stand.node, stand.heading
-        back = None if stand.backwards else run_up(self.network, node, heading)
+    def _run_ups(self, stop_pose: StopPose) -> Iterator[Move]:
+        rules, node, heading = self.wall_rules, stop_pose.node, stop_pose.heading
+        back = None if stop_pose.backwards else run_up(self.network, node, heading)
         if back is None or back.lane in self.closed:
             return
         toll = rules.toll(node, heading, back, None, True) if rules else 0.0
         if toll < math.inf:
             angle = abs(wrap_angle(back.direction(0) + math.pi - heading))
             run = self._run(node, back, None, backwards=True)
-            yield self._move(stand, run, angle, _BACKING_OUT + toll)
+            yield self._move(stop_pose, run, angle, _BACKING_OUT + toll)
 
-    def _faces(self, stand: Stand, yaw: float) -> bool:
-        model, angle = self.model, abs(wrap_angle(yaw - stand.heading))
-        exact = model.needs_heading and not stand.free
-        return exact and angle * model.footprint.reach <= model.margin / 8 + STRAIGHT
+    def _faces(self, stop_pose: StopPose, yaw: float) -> bool:
+        model, angle = self.model, abs(wrap_angle(yaw - stop_pose.heading))
+        exact = model.needs_heading and not stop_pose.free
+        return exact and angle * model.footprint.circumradius <= model.margin / 8 + STRAIGHT
 
-    def _gears(self, stand: Stand, arc: Arc) -> list[tuple[bool, float]]:
+    def _gears(self, stop_pose: StopPose, arc: Arc) -> list[tuple[bool, float]]:
         """Whether the arc is driven backwards, and at what toll, for each way to drive it."""
-        network, node = self.network, stand.node
+        network, node = self.network, stop_pose.node
         if arc.lane in self.missed_bends and node.place and not arc.head.off_lanes:
             return []
         if arc.lane in self.closed and not arc.head.off_lanes:  # One in it takes the nearer end.
@@ -209,10 +226,10 @@ class Roadmap:
             return [(marked == "backward", 0.0)]
         if not self.model.needs_heading:
             return [(False, 0.0)]
-        behind = abs(wrap_angle(arc.direction(0) + math.pi - stand.heading)) < SHARP
+        behind = abs(wrap_angle(arc.direction(0) + math.pi - stop_pose.heading)) < SHARP
         in_a_bay = node.scratch is not None or (node.place and self._is_bay(node.place))
-        toll = _BACKING_OUT / 4 if stand.backwards else _BACKING_OUT
-        if behind and not stand.free and (stand.backwards or in_a_bay):
+        toll = _BACKING_OUT / 4 if stop_pose.backwards else _BACKING_OUT
+        if behind and not stop_pose.free and (stop_pose.backwards or in_a_bay):
             return [(False, 2 * _BACKING_OUT * self._is_in_a_row(node)), (True, toll)]
         if self._is_cramped(node) or self._is_cramped(arc.head):
             return [(False, 0.0), (True, toll)]
@@ -231,7 +248,7 @@ class Roadmap:
     def _can_turn_back(self, lane: int) -> bool:
         straight_lane = len(self.network.lanes[lane]["path"].points) == 2
         two_way = self.network.reverse_of(lane) is not None
-        if lane in self.guide.cramped and self.network.lanes[lane].get("orientation"):
+        if lane in self.heuristic.cramped and self.network.lanes[lane].get("orientation"):
             return False  # It may neither turn nor change gear.
         return straight_lane and two_way and not self.model.min_turn_radius
 
@@ -247,16 +264,16 @@ class Roadmap:
             and (not marked or backwards == (marked == "backward"))
         )
 
-    def _move(self, stand: Stand, run: Run, angle: float, toll: float) -> Move:
-        model, shifts = self.model, run.backwards != stand.backwards
+    def _move(self, stop_pose: StopPose, run: Run, angle: float, toll: float) -> Move:
+        model, shifts = self.model, run.backwards != stop_pose.backwards
         exact = model.needs_heading
-        pivots = (stand.free or angle >= STRAIGHT) if exact else angle > SHARP
+        pivots = (stop_pose.free or angle >= STRAIGHT) if exact else angle > SHARP
         pause = (self.stop + angle / model.pivot_rate) * (pivots or shifts)
         drive = max(sum(length / speed for length, speed in run.speeds), 1e-3)
-        extras: tuple[Spot, ...] = ()
+        extras: tuple[Resource, ...] = ()
         if exact and pivots:
-            extras, drive, pause = (self._spot(stand.node, None, None),), drive + pause, 0.0
-        afresh = shifts or stand.free or (exact and pivots and angle <= SHARP + STRAIGHT)
+            extras, drive, pause = (self._spot(stop_pose.node, None, None),), drive + pause, 0.0
+        afresh = shifts or stop_pose.free or (exact and pivots and angle <= SHARP + STRAIGHT)
         return Move(
             (run,),
             run.head,
@@ -282,59 +299,59 @@ class Roadmap:
         if after:
             head = self._run(arc.head, after, None, backwards).head
         else:
-            head = self.stand(arc.head, arc.direction(-1) + flip, backwards, False, scratch)
+            head = self.stop_pose(arc.head, arc.direction(-1) + flip, backwards, False, scratch)
         if len(points) == 2:
             part = straight(model, points, arc.direction(0) + flip)
         else:
             part = cut(Course(Path(points, backwards=backwards), model), 0.0, math.inf)
         group = next(filter(None, (network.lanes[own.lane].get("mutex") for own in arcs)), "")
         if scratch is None:
-            ends = self._spot(tail, arc.direction(0) + flip, None), head.spot
+            ends = self._spot(tail, arc.direction(0) + flip, None), head.resource
             ground = self._add(part, ends, SLACK, group, None)
         else:  # It may begin right beside another robot, and has to be able to leave from there.
             slack = SLACK if tail.scratch is None else -1.5 * SLACK
-            ground = self._add(part, (head.spot,), slack, group * bool(tail.group), scratch)
+            ground = self._add(part, (head.resource,), slack, group * bool(tail.group), scratch)
         rest, lanes = last.rest / speeds[-1][1], tuple(own.lane for own in arcs)
-        stage = self.guide.stage(last, backwards)
+        stage = self.heuristic.stage(last, backwards)
         if stage != last.lane:
             rest = 0.0
-        if self.guide.is_a_trap(stage) and not last.head.off_lanes:
+        if self.heuristic.is_a_trap(stage) and not last.head.off_lanes:
             head.region = TRAPPED
         run = Run(points, speeds, backwards, ground, head, lanes, stage, rest)
         arc.runs[after, backwards] = run
         return arc.runs[after, backwards]
 
-    def _spot(self, node: Node, heading: float | None, scratch: list[Spot] | None) -> Spot:
+    def _spot(self, node: Node, heading: float | None, scratch: list[Resource] | None) -> Resource:
         back = None if heading is None else run_up(self.network, node, heading)
         has_direction = self.model.footprint.swing or back
         key = round(heading % math.tau, 6) if heading is not None and has_direction else None
-        if key in node.spots:
-            return node.spots[key]
+        if key in node.resources:
+            return node.resources[key]
         # A car holds its run-up too, or one that waited behind it would leave it no way on.
         points = [back.head.point, node.point] if back else [node.point]
         part, found = straight(self.model, points, key), node.scratch is not None
         owner = node.scratch if found or key is None else scratch
-        spot = self._add(part, None, -SLACK / 2 if found else SLACK, node.group, owner)
+        resource = self._add(part, None, -SLACK / 2 if found else SLACK, node.group, owner)
         if owner is node.scratch:
-            node.spots[key] = spot
-        return spot
+            node.resources[key] = resource
+        return resource
 
     def _add(
         self,
         part: Part,
-        ends: tuple[Spot, ...] | None,
+        ends: tuple[Resource, ...] | None,
         slack: float,
         group: str,
-        scratch: list[Spot] | None,
-    ) -> Spot:
-        spot = self.ground.add(part, ends, slack, group)
+        scratch: list[Resource] | None,
+    ) -> Resource:
+        resource = self.ground.add(part, ends, slack, group)
         if (owner := self.scratch if scratch is None else scratch) is not None:
-            owner.append(spot)
-        return spot
+            owner.append(resource)
+        return resource
 
     def _passages(self, legs: Sequence[Move]) -> list[Move]:
         """The quickest way to each stand beyond those at which nobody may wait."""
-        order, found = count(), dict[Stand, Move]()
+        order, found = count(), dict[StopPose, Move]()
         heap = [(leg.pause + leg.drive + leg.toll, next(order), leg) for leg in legs]
         heap.sort()
         while heap:
@@ -347,10 +364,10 @@ class Roadmap:
                         heappush(heap, (cost + more, next(order), joined(move, leg)))
         return list(found.values())
 
-    def _parking(self, stand: Stand) -> float:
-        if self._crossings.crossed_by(stand.spot.part):
+    def _parking(self, stop_pose: StopPose) -> float:
+        if self._crossings.crossed_by(stop_pose.resource.part):
             return math.inf
-        return parking_cost(stand, self.network, self.guide, self.closed)
+        return parking_cost(stop_pose, self.network, self.heuristic, self.closed)
 
     def _is_bay(self, place: str) -> bool:
         return self.network.is_dead_end(place) or bool(self.network.map.nodes[place].get("parking"))

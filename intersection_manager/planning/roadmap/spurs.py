@@ -39,7 +39,7 @@ def room_needed(model: Model, walls: Walls) -> float:
 
 def detours_from(point: Point, model: Model, walls: Walls, stands: bool) -> Detours:
     """A robot that `stands` nearer a wall than it should may leave, if its body stays clear."""
-    least = model.footprint.reach if stands else math.inf
+    least = model.footprint.circumradius if stands else math.inf
     return Detours(walls, point, room_needed(model, walls), least)
 
 

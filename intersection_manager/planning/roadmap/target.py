@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...geometry.arrays import Point
 from .heuristic import Approaches
-from .moves import Move, Stand
+from .moves import Move, StopPose
 from .network import Arc, Network, Node
 from .spurs import Spur
 
@@ -19,7 +19,7 @@ class Target:
     """A robot that stands this near [m] is there already."""
     exits: dict[Node, Arc] = field(default_factory=dict)
     """From the lanes to a point."""
-    moves: dict[Stand, list[Move]] = field(default_factory=dict)
+    moves: dict[StopPose, list[Move]] = field(default_factory=dict)
 
     @classmethod
     def place(cls, network: Network, name: str) -> "Target":

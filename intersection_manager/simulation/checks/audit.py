@@ -99,7 +99,7 @@ def _near(
     """The pairs whose enclosing circles may have met since the last frame."""
     numbers: list[float] = []
     for name, (footprint, pose) in bodies.items():
-        numbers += (*pose, *previous.get(name, pose), footprint.reach)
+        numbers += (*pose, *previous.get(name, pose), footprint.circumradius)
     rows = np.fromiter(numbers, float).reshape(-1, 7)
     now, before = rows[:, 0] + 1j * rows[:, 1], rows[:, 3] + 1j * rows[:, 4]
     # This holds any way of up to twice the chord. A body that has turned may have gone further.

@@ -41,8 +41,8 @@ def meet(a: Motion, b: Motion, first: float, last: float) -> bool:
 
 
 def _stay_apart(first: Footprint, leg: Leg, second: Footprint, other_leg: Leg) -> bool:
-    tolerance = _TOLERANCE * 2 * min(first.reach, second.reach)
-    if _closest(leg, other_leg) > first.reach + second.reach - tolerance:
+    tolerance = _TOLERANCE * 2 * min(first.circumradius, second.circumradius)
+    if _closest(leg, other_leg) > first.circumradius + second.circumradius - tolerance:
         return True
     if not (first.swing or second.swing):
         return False
@@ -91,7 +91,7 @@ def _vertices_miss(mover: Footprint, leg: Leg, other: Footprint, frame: Leg, roo
 
 def touch(first: Footprint, at: Pose, second: Footprint, other_at: Pose) -> bool:
     offset = complex(at[0] - other_at[0], at[1] - other_at[1])
-    if abs(offset) >= first.reach + second.reach - _TOUCH:
+    if abs(offset) >= first.circumradius + second.circumradius - _TOUCH:
         return False
     if not (first.swing or second.swing):
         return True

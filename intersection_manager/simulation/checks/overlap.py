@@ -18,7 +18,7 @@ _SEARCH_STEPS = 8
 def overlap(first: Region, second: Region) -> float:
     """Zero, or roughly the depth [m] of an overlap that is certain."""
     growth = first.growth + second.growth
-    tolerance = _TOLERANCE * min(first.footprint.reach, second.footprint.reach)
+    tolerance = _TOLERANCE * min(first.footprint.circumradius, second.footprint.circumradius)
     deepest = 0.0
     for a in first.pieces():
         centre, radius = a.centre, a.radius + growth

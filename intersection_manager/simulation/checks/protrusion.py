@@ -25,7 +25,7 @@ _OUTSIDE_ARCS = 1.0002
 
 def protrusion(footprint: Footprint, pose: Pose, space: KeptSpace, low: float) -> float:
     """By how much [m] the body leaves the way from `low` on and the obstacles; zero if not."""
-    way, tolerance = space.way, _TOLERANCE * footprint.reach
+    way, tolerance = space.way, _TOLERANCE * footprint.circumradius
     if (
         way
         and (way.footprint is footprint or way.footprint == footprint)
@@ -52,7 +52,7 @@ def _measure(footprint: Footprint, pose: Pose, regions: list[Region], tolerance:
     position = complex(pose[0], pose[1])
     parts = [(piece, region.growth) for region in regions for piece in region.pieces()]
     # The nearest piece to each point of the body is among those kept.
-    horizon = 2 * footprint.reach + min(
+    horizon = 2 * footprint.circumradius + min(
         abs(piece.centre - position) + piece.hull.footprint.swing for piece, _ in parts
     )
     space = shapely.union_all(
@@ -66,7 +66,7 @@ def _measure(footprint: Footprint, pose: Pose, regions: list[Region], tolerance:
     if space.covers(body):
         return 0.0
     outside = body.difference(space)
-    rim = shapely.points(shapely.get_coordinates(outside.segmentize(footprint.reach / 20)))
+    rim = shapely.points(shapely.get_coordinates(outside.segmentize(footprint.circumradius / 20)))
     depths = shapely.distance([*rim, outside.point_on_surface()], space)
     return float(depths.max()) + tolerance if len(rim) else 0.0
 

@@ -40,7 +40,9 @@ class WallCheck:
     def is_near(self, motion: Motion) -> bool:
         """False if the body cannot have been on one at any time. Most steps end here."""
         x, y, _ = motion.pose(1.0)
-        return bool(self._window(complex(x, y), motion.footprint.reach + _travel(motion))[0].any())
+        return bool(
+            self._window(complex(x, y), motion.footprint.circumradius + _travel(motion))[0].any()
+        )
 
     def grazes(self, motion: Motion) -> bool:
         """Whether a body that is clear at both ends of its motion was on one in between."""
@@ -54,15 +56,15 @@ class WallCheck:
 
     def _window(self, point: complex, distance: float) -> tuple[NDArray[np.bool_], complex]:
         """A part of the grid that holds all within `distance` [m], and its corner in cells."""
-        at, reach = (point - self._corner) / self._cell, distance / self._size
-        left, right = max(int(at.real - reach), 0), max(math.ceil(at.real + reach), 0)
-        bottom, top = max(int(at.imag - reach), 0), max(math.ceil(at.imag + reach), 0)
+        at, radius = (point - self._corner) / self._cell, distance / self._size
+        left, right = max(int(at.real - radius), 0), max(math.ceil(at.real + radius), 0)
+        bottom, top = max(int(at.imag - radius), 0), max(math.ceil(at.imag + radius), 0)
         return self._occupied[bottom:top, left:right], complex(left, bottom)
 
     def _cells_near(self, footprint: Footprint, pose: Pose, distance: float) -> Iterator[Pose]:
         """The occupied cells that may be within `distance` [m] of a body, the nearest first."""
         point = complex(pose[0], pose[1])
-        window, corner = self._window(point, footprint.reach + distance)
+        window, corner = self._window(point, footprint.circumradius + distance)
         rows, columns = np.nonzero(window)
         centres = self._corner + (corner + columns + 1j * rows + (0.5 + 0.5j)) * self._cell
         seen = (centres - point) * rect(1, -pose[2])
@@ -71,7 +73,7 @@ class WallCheck:
             gaps = shapely.distance(hull, shapely.points(seen.real, seen.imag))
         else:
             gaps = np.abs(seen)
-        count = np.count_nonzero(gaps <= footprint.radius + self._square.reach + distance)
+        count = np.count_nonzero(gaps <= footprint.radius + self._square.circumradius + distance)
         for centre in centres[np.argsort(gaps)[:count]].tolist():
             yield centre.real, centre.imag, self._yaw
 

@@ -14,7 +14,7 @@ import yaml
 from ...errors import InputError
 from .. import limits
 from ..spelling import quoted
-from .entry import Entry, Node
+from .entry import DocumentNode, Entry
 from .files import UNDECODED
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -51,16 +51,16 @@ def parse_yaml_stream(text: str, file: str) -> list[Entry]:
 def parse_json(text: str, file: str) -> Entry:
     count = 0
 
-    def convert(value: Any, depth: int) -> Node:
+    def convert(value: Any, depth: int) -> DocumentNode:
         nonlocal count
         count += 1
         if depth > limits.NESTING or count > limits.VALUES:
             raise InputError(f"{file}: {_TOO_DEEP if depth > limits.NESTING else _TOO_MANY}")
         if isinstance(value, dict):
-            return Node({key: convert(item, depth + 1) for key, item in value.items()})
+            return DocumentNode({key: convert(item, depth + 1) for key, item in value.items()})
         if isinstance(value, list):
-            return Node([convert(item, depth + 1) for item in value])
-        return Node(None if value is None else str(value))
+            return DocumentNode([convert(item, depth + 1) for item in value])
+        return DocumentNode(None if value is None else str(value))
 
     try:
         return Entry(convert(json.loads(text, parse_int=str, parse_float=str), 0), file)
@@ -107,7 +107,7 @@ class _Open:
     line: int
     anchor: str | None
     count_before: int
-    children: list[Node] = field(default_factory=list)
+    children: list[DocumentNode] = field(default_factory=list)
 
 
 class _Composer:
@@ -116,10 +116,10 @@ class _Composer:
     def __init__(self, file: str) -> None:
         self._file = file
         self._count = 0
-        self._anchors: dict[str, tuple[Node, int]] = {}
+        self._anchors: dict[str, tuple[DocumentNode, int]] = {}
         self._open = [_Open(1, None, 0)]
 
-    def compose(self, text: str) -> list[Node]:
+    def compose(self, text: str) -> list[DocumentNode]:
         for event in yaml.parse(text, _PARSER):
             if isinstance(event, yaml.NodeEvent):
                 self._begin(event)
@@ -137,13 +137,13 @@ class _Composer:
                 raise self._error(line, f"no anchor &{event.anchor} is complete before this alias")
             node, size = self._anchors[event.anchor]
             self._count += size
-            self._add(Node(node.value, line), None, size)
+            self._add(DocumentNode(node.value, line), None, size)
         elif event.tag not in _TAGS:
             raise self._error(line, f"the tag {quoted(event.tag)} is not supported")
         elif isinstance(event, yaml.ScalarEvent):
             is_null = event.value in _NULLS and not event.style
             self._count += 1
-            self._add(Node(None if is_null else event.value, line), event.anchor, 1)
+            self._add(DocumentNode(None if is_null else event.value, line), event.anchor, 1)
         elif len(self._open) > limits.NESTING:
             raise self._error(line, _TOO_DEEP)
         else:
@@ -154,23 +154,25 @@ class _Composer:
 
     def _end(self, is_mapping: bool) -> None:
         ended = self._open.pop()
-        node = Node(self._mapping(ended.children) if is_mapping else ended.children, ended.line)
+        node = DocumentNode(
+            self._mapping(ended.children) if is_mapping else ended.children, ended.line
+        )
         self._add(node, ended.anchor, self._count - ended.count_before)
 
-    def _add(self, node: Node, anchor: str | None, size: int) -> None:
+    def _add(self, node: DocumentNode, anchor: str | None, size: int) -> None:
         self._open[-1].children.append(node)
         if anchor:
             self._anchors[anchor] = node, size
 
-    def _mapping(self, children: list[Node]) -> dict[str, Node]:
-        mapping: dict[str, Node] = {}
+    def _mapping(self, children: list[DocumentNode]) -> dict[str, DocumentNode]:
+        mapping: dict[str, DocumentNode] = {}
         for (key, line), node in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key, str):
                 raise self._error(line, "a key must be a name")
             if key in mapping:
                 first = mapping[key].line
                 raise self._error(line, f"duplicate key {quoted(key)} (first on line {first})")
-            mapping[key] = Node(node.value, line)
+            mapping[key] = DocumentNode(node.value, line)
         if merged := mapping.pop("<<", None):
             for source in merged.value if isinstance(merged.value, list) else [merged]:
                 if not isinstance(source.value, dict):

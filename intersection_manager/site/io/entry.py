@@ -19,10 +19,10 @@ _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-class Node(NamedTuple):
+class DocumentNode(NamedTuple):
     """Scalars stay text, since only their use tells whether `7` is a name. Null is None."""
 
-    value: "str | list[Node] | dict[str, Node] | None"
+    value: "str | list[DocumentNode] | dict[str, DocumentNode] | None"
     line: int = 0
 
 
@@ -30,7 +30,7 @@ class Node(NamedTuple):
 class Entry:
     """A node, with its file and the keys that lead to it."""
 
-    node: Node
+    node: DocumentNode
     file: str
     keys: str = ""
 
@@ -59,7 +59,7 @@ class Entry:
         """The entry under `key`; if there is none, the scalar `default`, or an empty entry."""
         node = self._mapping().get(key)
         if node is None or node.value is None:
-            node = Node(None if default is None else str(default), (node or self.node).line)
+            node = DocumentNode(None if default is None else str(default), (node or self.node).line)
         return Entry(node, self.file, f"{self.keys}.{key}" if self.keys else key)
 
     def allow(self, *keys: str) -> None:
@@ -74,7 +74,9 @@ class Entry:
         """The entries of a mapping whose keys are names."""
         mapping = self._mapping()
         self._check_count(len(mapping), most)
-        names = (Entry(Node(k, v.line), self.file, self.keys).name() for k, v in mapping.items())
+        names = (
+            Entry(DocumentNode(k, v.line), self.file, self.keys).name() for k, v in mapping.items()
+        )
         return {name: self.get(name) for name in names}
 
     def items(self, most: int = limits.VALUES) -> list["Entry"]:
@@ -145,7 +147,7 @@ class Entry:
             raise self._expected("a whole number")
         return int(number)
 
-    def _mapping(self) -> dict[str, Node]:
+    def _mapping(self) -> dict[str, DocumentNode]:
         mapping = self.node.value or {}
         if not isinstance(mapping, dict):
             raise self._expected("keys with values")

@@ -6,13 +6,13 @@ import textwrap
 import yaml
 
 from .findings import GRIP, Findings
-from .plan import Plan
+from .plan import CalibrationPlan
 
 _WIDTH = 80
 _KEYS = ("max_speed", "max_yaw_rate", "max_acceleration", "braking", "actuator_lag", "margin")
 
 
-def announcement(plan: Plan) -> str:
+def announcement(plan: CalibrationPlan) -> str:
     border, back = plan.border, "reversing" if plan.reverse else "turning round"
     return textwrap.fill(
         f"The robot will make {len(plan.speeds)} runs at up to {plan.max_speed:g} m/s, straight "
@@ -25,7 +25,7 @@ def announcement(plan: Plan) -> str:
     )
 
 
-def listing(findings: Findings, plan: Plan, localised: bool) -> str:
+def listing(findings: Findings, plan: CalibrationPlan, localised: bool) -> str:
     """YAML for a scenario file, with comments on what was seen and what was not."""
     model = findings.model
     lines = ["models:", f"  {_quoted(model.name)}:", f"    footprint: {{radius: {plan.radius:g}}}"]
@@ -41,7 +41,7 @@ def listing(findings: Findings, plan: Plan, localised: bool) -> str:
     return "\n".join(lines)
 
 
-def _seen(findings: Findings, plan: Plan, localised: bool) -> list[str]:
+def _seen(findings: Findings, plan: CalibrationPlan, localised: bool) -> list[str]:
     model = findings.model
     notes = [
         f"The longest stop took {findings.longest_stop:.3f} m.",
@@ -58,7 +58,7 @@ def _seen(findings: Findings, plan: Plan, localised: bool) -> list[str]:
     return notes
 
 
-def _unseen(plan: Plan, localised: bool) -> list[str]:
+def _unseen(plan: CalibrationPlan, localised: bool) -> list[str]:
     return [
         "footprint: it is the --radius that you gave.",
         "margin: add any error of the pose that stays the same, as a shifted map's does."

@@ -23,7 +23,7 @@ def default_length(max_speed: float) -> float:
 
 
 @dataclass(frozen=True)
-class Plan:
+class CalibrationPlan:
     """The robot shuttles on a lane that leads `length` [m] straight ahead from where it stands."""
 
     radius: float

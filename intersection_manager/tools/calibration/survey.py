@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 
-from ...controller.fault_monitor import Watch
+from ...controller.fault_monitor import FaultMonitor
 from ...controller.localisation.localiser import FROZEN
 from ...geometry.model import Footprint, Model
 from ...geometry.path import wrap_angle
 from ...geometry.pose import Odometry, Pose, Velocity
 from .fix_log import FixLog
-from .plan import CRUISE, Plan
+from .plan import CRUISE, CalibrationPlan
 from .track import Run, Sample, Track
 
 PERIOD = 0.037
@@ -43,7 +43,9 @@ _SLOWEST_TURN = 0.1
 class Survey:
     """Call `tick` once a `PERIOD`, and send the base what it returns, until it is `over`."""
 
-    def __init__(self, plan: Plan, localiser: FixLog, clock: Callable[[], float]) -> None:
+    def __init__(
+        self, plan: CalibrationPlan, localiser: FixLog, clock: Callable[[], float]
+    ) -> None:
         self.plan, self.localiser, self._clock = plan, localiser, clock
         self.runs: list[Run] = []
         self.yaw_rate = 0.0
@@ -55,7 +57,7 @@ class Survey:
         """Why it was given up."""
         limits = plan.max_speed, math.inf, math.inf
         model = Model("", Footprint.disc(plan.radius), *limits, max_yaw_rate=plan.max_yaw_rate)
-        self._watch = Watch(model, self.fail)
+        self._watch = FaultMonitor(model, self.fail)
         self._track = Track()
         self._lane: Pose | None = None
         self._now = 0.0

@@ -1,6 +1,6 @@
 """A first scenario for a map or a waypoint file. docs/maps.md describes the choices made."""
 
-from .draft import Draft, Wishes
+from .draft import Draft, DraftOptions
 from .sources import draft_scenario
 
-__all__ = ["Draft", "Wishes", "draft_scenario"]
+__all__ = ["Draft", "DraftOptions", "draft_scenario"]

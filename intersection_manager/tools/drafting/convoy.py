@@ -10,7 +10,7 @@ from ...geometry.course import Course
 from ...geometry.model import Model
 from ...geometry.path import Path
 from ...site.io.tracks import tidy_track
-from .draft import Draft, Wishes, counted, too_many
+from .draft import Draft, DraftOptions, counted, too_many
 from .vehicles import CARS, can_steer, wheeled_robots
 
 _MOST_BY_DEFAULT = 6
@@ -41,7 +41,7 @@ def model_for(path: Path) -> Model:
     return next((robot for robot in robots if path.length >= 20 * robot.clearance), robots[-1])
 
 
-def draft_convoy(path: Path, source: list[str], model: Model, wishes: Wishes) -> Draft:
+def draft_convoy(path: Path, source: list[str], model: Model, wishes: DraftOptions) -> Draft:
     """`source` is the lines of the path's entry that say where its points come from."""
     slots = _slots(Course(path, model))
     count = wishes.robots or min(_MOST_BY_DEFAULT, math.ceil(len(slots) / 3))

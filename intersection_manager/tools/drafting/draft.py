@@ -18,7 +18,7 @@ _WIDTH = 100
 
 
 @dataclass(frozen=True)
-class Wishes:
+class DraftOptions:
     """None leaves the choice to suit the map. `model` names a ready one, or a file."""
 
     robots: int | None = None

@@ -10,7 +10,7 @@ from ...geometry.model import Model
 from ...geometry.path import SAME_POINT
 from ...site.io.models import READY_MODELS
 from ...site.nearness import Nearness
-from .draft import Draft, Wishes, as_text, counted, name_list, too_many
+from .draft import Draft, DraftOptions, as_text, counted, name_list, too_many
 from .room import Room
 from .spurs import short_spurs
 from .vehicles import wheeled_robots
@@ -42,7 +42,7 @@ def extent(lanes: nx.DiGraph, places: set[str]) -> float:
     return math.hypot(*np.ptp(points, axis=0))
 
 
-def suitable_rooms(lanes: nx.DiGraph, wishes: Wishes) -> list[Room]:
+def suitable_rooms(lanes: nx.DiGraph, wishes: DraftOptions) -> list[Room]:
     """For the largest model that suits the lanes, then for the smaller ready ones."""
     nearness = Nearness(lanes)
     models = wishes.models(wheeled_robots(extent(lanes, set(lanes))))
@@ -52,19 +52,21 @@ def suitable_rooms(lanes: nx.DiGraph, wishes: Wishes) -> list[Room]:
     return [rooms[first], *(r for r in rooms[first + 1 :] if r.model.name in READY_MODELS)]
 
 
-def draft_missions(region: nx.DiGraph, wishes: Wishes) -> Draft:
+def draft_missions(region: nx.DiGraph, wishes: DraftOptions) -> Draft:
     room, count = _choose_fleet(suitable_rooms(region, wishes), wishes.robots, _MOST_BY_DEFAULT)
     return _draft(room, count, region, list(region), wishes)
 
 
-def draft_fleet(lanes: nx.DiGraph, model: Model, goals: list[str], wishes: Wishes) -> Draft:
+def draft_fleet(lanes: nx.DiGraph, model: Model, goals: list[str], wishes: DraftOptions) -> Draft:
     """For lanes that were drawn for this model, with places that are meant as goals."""
     rooms = [Room(Nearness(lanes), model, preferred=goals)]
     room, count = _choose_fleet(rooms, wishes.robots, _MOST_ON_DRAWN_LANES)
     return _draft(room, count, lanes, goals, wishes)
 
 
-def _draft(room: Room, count: int, lanes: nx.DiGraph, places: list[str], wishes: Wishes) -> Draft:
+def _draft(
+    room: Room, count: int, lanes: nx.DiGraph, places: list[str], wishes: DraftOptions
+) -> Draft:
     chance = random.Random(wishes.seed)
     missions = _GOALS_EACH * count if wishes.missions is None else wishes.missions
     lines = ["# Each robot starts at its home and visits its goals in turn.", "robots:"]

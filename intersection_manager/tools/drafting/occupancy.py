@@ -11,8 +11,8 @@ from ...geometry.walls import Walls
 from ...site.io.documents import parse_json
 from ...site.io.maps.nav2 import read_route_graph
 from ...site.io.models import READY_MODELS
-from .draft import Draft, Wishes, counted
-from .lanes_from_walls import Floor, Survey, lay_out, route_graph_text
+from .draft import Draft, DraftOptions, counted
+from .lanes_from_walls import ReachableFloor, Survey, lay_out, route_graph_text
 from .missions import draft_fleet
 from .vehicles import wheeled_robots
 
@@ -30,7 +30,7 @@ _WORTH_A_NOTE = 1.0
 """[m²] of floor, or [m] of its rim."""
 
 
-def draft_on_walls(walls: Walls, wishes: Wishes) -> tuple[Draft, str]:
+def draft_on_walls(walls: Walls, wishes: DraftOptions) -> tuple[Draft, str]:
     """The fleet, and the text of its lane graph."""
     if wishes.level or wishes.graph:
         raise InputError("an occupancy map has no levels or graphs to choose from")
@@ -64,7 +64,7 @@ def draft_on_walls(walls: Walls, wishes: Wishes) -> tuple[Draft, str]:
     raise refusals[-1]
 
 
-class _Floors(dict[Model, Floor]):
+class _Floors(dict[Model, ReachableFloor]):
     """The floor of each model, measured when it is first asked for."""
 
     def __init__(self, survey: Survey) -> None:
@@ -75,9 +75,9 @@ class _Floors(dict[Model, Floor]):
         rim = survey.outline(_STREAK)
         self._models = wheeled_robots(float(np.hypot(*np.ptp(rim, axis=0))) if len(rim) else 0)
 
-    def __missing__(self, model: Model) -> Floor:
-        reach = model.footprint.reach
-        self[model] = Floor(self._survey, reach + max(model.margin, _LEAST_MARGIN * reach))
+    def __missing__(self, model: Model) -> ReachableFloor:
+        reach = model.footprint.circumradius
+        self[model] = ReachableFloor(self._survey, reach + max(model.margin, _LEAST_MARGIN * reach))
         return self[model]
 
     def holds(self, model: Model) -> bool:
@@ -101,7 +101,7 @@ class _Floors(dict[Model, Floor]):
                 return self._models[k : smallest + 1]
         return [self._models[smallest]]
 
-    def choice_notes(self, model: Model, wishes: Wishes) -> Iterator[str]:
+    def choice_notes(self, model: Model, wishes: DraftOptions) -> Iterator[str]:
         if not wishes.model and model.clearance < self._models[0].clearance:
             yield (
                 f"took {model.name} with a margin of {model.margin:g} m, since larger robots "
@@ -114,7 +114,7 @@ class _Floors(dict[Model, Floor]):
             )
 
 
-def _too_tight(model: Model, floor: Floor, wishes: Wishes) -> InputError:
+def _too_tight(model: Model, floor: ReachableFloor, wishes: DraftOptions) -> InputError:
     remedy = "leave out --model for a smaller one" if wishes.model else "check its 'resolution'"
     return InputError(
         f"has no room for a lane: {model.name} needs free floor {2 * model.clearance:.2f} m wide, "
@@ -122,7 +122,7 @@ def _too_tight(model: Model, floor: Floor, wishes: Wishes) -> InputError:
     )
 
 
-def _unknown_notes(floor: Floor) -> Iterator[str]:
+def _unknown_notes(floor: ReachableFloor) -> Iterator[str]:
     """Unknown floor matters where it, and no wall, is what ends the floor."""
     walls = floor.survey.walls
     rim = walls.free & ndimage.binary_dilation(walls.unknown)

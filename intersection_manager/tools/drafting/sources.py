@@ -18,7 +18,7 @@ from ...site.io.maps.occupancy import is_occupancy_map, read_occupancy
 from ...site.io.waypoints import is_waypoint_list, read_waypoints
 from ...site.spelling import quoted
 from .convoy import draft_convoy, model_for, track_of
-from .draft import Draft, Wishes, as_text, name_list
+from .draft import Draft, DraftOptions, as_text, name_list
 from .missions import draft_missions, largest_region, suitable_rooms
 from .occupancy import draft_on_walls
 from .traffic import draft_traffic, long_loop, through_routes
@@ -28,7 +28,7 @@ _MAP_SUFFIXES = {".yaml", ".yml", ".json", ".geojson", ".xml"}
 _MAP_CONTENT = re.compile(r"\A\s*[<{]|^(levels|features):", re.M)
 
 
-def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> Draft:
+def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: DraftOptions) -> Draft:
     """A scenario for a map or waypoint file, to be saved in `folder`."""
     _ = wishes.chosen  # Now, so that the map is not blamed for a bad model.
     if is_occupancy_map(file):
@@ -60,7 +60,7 @@ def _name_from(folder: pathlib.Path, file: pathlib.Path) -> str:
     return as_text(pathlib.Path(relative).as_posix())
 
 
-def _from_occupancy(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) -> Draft:
+def _from_occupancy(file: pathlib.Path, folder: pathlib.Path, wishes: DraftOptions) -> Draft:
     keepout = pathlib.Path(wishes.keepout) if wishes.keepout else None
     walls = read_occupancy(file, keepout)
     with _blaming(file):
@@ -80,7 +80,7 @@ def _from_occupancy(file: pathlib.Path, folder: pathlib.Path, wishes: Wishes) ->
     return draft
 
 
-def _from_map(file: pathlib.Path, source: str, wishes: Wishes) -> Draft:
+def _from_map(file: pathlib.Path, source: str, wishes: DraftOptions) -> Draft:
     lanes, level, graph = read_largest_map(file, wishes.level, wishes.graph)
     with _blaming(file):
         draft = _from_lanes(lanes, wishes)
@@ -96,7 +96,7 @@ def _from_map(file: pathlib.Path, source: str, wishes: Wishes) -> Draft:
     return draft
 
 
-def _from_lanes(lanes: nx.DiGraph, wishes: Wishes) -> Draft:
+def _from_lanes(lanes: nx.DiGraph, wishes: DraftOptions) -> Draft:
     region, is_road = largest_region(lanes), lanes.graph["road"]
     if region and not is_road:
         draft = draft_missions(region, wishes)
@@ -124,7 +124,7 @@ def _from_lanes(lanes: nx.DiGraph, wishes: Wishes) -> Draft:
     return _without_missions(draft, wishes)
 
 
-def _without_missions(draft: Draft, wishes: Wishes) -> Draft:
+def _without_missions(draft: Draft, wishes: DraftOptions) -> Draft:
     if wishes.missions:
         draft.notes.append("--missions is left out: these robots keep to fixed paths")
     return draft

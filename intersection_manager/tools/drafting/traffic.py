@@ -8,7 +8,7 @@ import networkx as nx
 
 from ...geometry.model import Model
 from ...geometry.path import SAME_POINT
-from .draft import Draft, Wishes, as_text, counted
+from .draft import Draft, DraftOptions, as_text, counted
 
 Route = list[str]
 
@@ -42,7 +42,7 @@ def long_loop(lanes: nx.DiGraph) -> Route:
     return list(max(loops)[1])
 
 
-def draft_traffic(routes: list[Route], model: Model, wishes: Wishes) -> Draft:
+def draft_traffic(routes: list[Route], model: Model, wishes: DraftOptions) -> Draft:
     notes = []
     if len(routes) > MOST_ROUTES:
         notes.append(f"of more than {MOST_ROUTES} routes, took {MOST_ROUTES} at random")

@@ -22,7 +22,7 @@ _THICKNESS = 1.0
 
 def floor_model(scenario: Scenario, colours: Mapping[Path, Numbers]) -> Element:
     """`colours` has the paths that robots drive. Paint is only seen, never felt."""
-    reaches = [robot.course.model.footprint.reach for robot in scenario.robots]
+    reaches = [robot.course.model.footprint.circumradius for robot in scenario.robots]
     lanes = scenario.lane_paths
     paths = list(dict.fromkeys([*scenario.paths.values(), *colours]))
     points = np.vstack([path.points for path in (*lanes, *paths)])

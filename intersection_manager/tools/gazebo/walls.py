@@ -23,7 +23,7 @@ _FRICTION = 0.3
 
 def walls_model(scenario: Scenario, walls: Walls) -> Element:
     """As high as the largest robot is across, which tops any body and hides little."""
-    height = 2 * max(robot.course.model.footprint.reach for robot in scenario.robots)
+    height = 2 * max(robot.course.model.footprint.circumradius for robot in scenario.robots)
     parts = []
     for k, (first, second, third, _) in enumerate(_nearest(_boxes(walls), scenario)):
         size = math.dist(first, second), math.dist(second, third), height

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...site.scenario import Scenario
 from .closures import closures
-from .floor import Floor
+from .floor import FloorPlan
 from .palette import COLOURS
 from .plot import draw_bodies, draw_closures, label, site_figure
 from .shapes import arrow, braking_line, nose, outline, placed
@@ -30,7 +30,7 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
-    figure, axes = site_figure(Floor.of(scenario), _INCHES)
+    figure, axes = site_figure(FloorPlan.of(scenario), _INCHES)
     axes.spines[:].set_visible(False)
     axes.set(xticks=[], yticks=[])
     canvas: Any = FigureCanvasAgg(figure)
@@ -93,7 +93,10 @@ def _draw_robots(axes: "Axes", trace: Trace, t: float) -> None:
         if row["waits_for"] != NOBODY and trace.names[row["waits_for"]] in present:
             other, at = present[trace.names[row["waits_for"]]]
             tail, tip = arrow(
-                pose[:2], footprint.reach, (at["x"], at["y"]), other.model.footprint.reach
+                pose[:2],
+                footprint.circumradius,
+                (at["x"], at["y"]),
+                other.model.footprint.circumradius,
             )
             style = {"arrowstyle": "-|>", "color": COLOURS["wait"], "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", tuple(tip), tuple(tail), arrowprops=style, zorder=7)
@@ -103,7 +106,7 @@ def _draw_robots(axes: "Axes", trace: Trace, t: float) -> None:
 
 
 def _colour(track: Track, row: Any) -> str:
-    at_end = row["s"] > track.way.end - track.model.footprint.reach / 4
+    at_end = row["s"] > track.way.end - track.model.footprint.circumradius / 4
     if at_end and row["v"] == 0 and row["waits_for"] == NOBODY:
         return COLOURS["arrived"]
     return COLOURS["accelerate" if row["command"] else "brake"]

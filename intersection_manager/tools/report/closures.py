@@ -41,7 +41,9 @@ def describe_closures(lanes: Iterable[tuple[str, str]]) -> str:
 def strokes(scenario: Scenario, lane: tuple[str, str]) -> Floats:
     """A lane's line with a cross on it, as pairs of points [m]. Empty if there is no such lane."""
     graph: Any = scenario.lanes
-    reach = max((robot.course.model.footprint.reach for robot in scenario.robots), default=1.0)
+    reach = max(
+        (robot.course.model.footprint.circumradius for robot in scenario.robots), default=1.0
+    )
     # The two directions may bend apart.
     ends = [way for way in (lane, lane[::-1]) if graph is not None and graph.has_edge(*way)]
     pairs = [np.empty((0, 2, 2))]

@@ -32,7 +32,7 @@ class Lane:
 
 
 @dataclass(frozen=True)
-class Floor:
+class FloorPlan:
     lanes: list[Lane]
     places: dict[str, Point]
     """The homes and goals."""
@@ -43,7 +43,7 @@ class Floor:
     walls: Walls | None = None
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Floor":
+    def of(cls, scenario: Scenario) -> "FloorPlan":
         courses: dict[Path, list[Course]] = {}
         for course in fixed_courses(scenario):
             courses.setdefault(course.path, []).append(course)
@@ -94,7 +94,7 @@ def fixed_courses(scenario: Scenario) -> list[Course]:
 
 def least_reach(scenario: Scenario) -> float:
     """The size [m] that fine detail is scaled to."""
-    return min((model.footprint.reach for model in scenario.models.values()), default=1.0)
+    return min((model.footprint.circumradius for model in scenario.models.values()), default=1.0)
 
 
 def rings(zone: Any) -> list[Floats]:

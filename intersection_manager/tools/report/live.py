@@ -12,12 +12,12 @@ from ...fleet.status import RobotStatus, describe
 from ...geometry.arrays import Floats, Point
 from ...geometry.cells import outlines
 from ...geometry.model import Footprint
-from ...missions.plan_execution import Journey
+from ...missions.plan_execution import PlanExecution
 from ...protocol.messages import ON_THE_FLOOR, Phase
-from ...safety.view import Tracked
+from ...safety.view import RobotView
 from ...site.scenario import Scenario
 from .closures import strokes
-from .floor import Floor, least_reach, rings
+from .floor import FloorPlan, least_reach, rings
 from .shapes import arrow, braking_distance, nose, outline, placed
 
 FLOOR_LAYERS = ("lanes", "lines", "zones", "walls", "places")
@@ -57,7 +57,7 @@ Shape = Line | Label
 
 
 def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
-    floor = Floor.of(scenario)
+    floor = FloorPlan.of(scenario)
     reach = least_reach(scenario)
     for lane in (lane for lane in floor.lanes if len(lane.points) > 1):
         points = _simplified(lane.points, reach)
@@ -81,35 +81,35 @@ def closure_shape(scenario: Scenario, closed: Collection[tuple[str, str]]) -> Sh
     return Strokes("closures", "closed", size, points) if len(points) else None
 
 
-def robot_shapes(manager: Manager, robot: Tracked, now: float) -> Iterator[Shape]:
+def robot_shapes(manager: Manager, robot: RobotView, now: float) -> Iterator[Shape]:
     """At most one in each layer; none for a robot that is not on the floor."""
     phase, course = robot.phase, robot.course
     awaited = phase is Phase.LOCATING and manager.roster.robots[robot.name].at == 0
-    if not (awaited or robot.member or phase in ON_THE_FLOOR):
+    if not (awaited or robot.slot or phase in ON_THE_FLOOR):
         return
     status, (x, y, yaw) = describe(manager, robot.name, now), _pose(robot)
-    colour, reach = _colour(status), course.model.footprint.reach
+    colour, reach = _colour(status), course.model.footprint.circumradius
     body, chevron = _figure(course.model.footprint)
     yield Line("bodies", colour, reach / 6, placed(body, x, y, yaw))
     yield Line("headings", colour, reach / 6, placed(chevron, x, y, yaw))
     yield Label("names", "ink", reach, (x, y + 1.7 * reach), status.robot)
-    path, agent = course.path, manager.dispatcher.agents.get(robot.name)
-    if len(way := _way_ahead(robot, agent.journey if agent else None)) > 1:
+    path, mission_queue = course.path, manager.executor.mission_queues.get(robot.name)
+    if len(way := _way_ahead(robot, mission_queue.execution if mission_queue else None)) > 1:
         yield Line("routes", "muted", reach / 8, _simplified(np.array(way), reach))
     if (distance := braking_distance(course.model, status.speed)) > reach / 100:
         along = np.linspace(status.s, status.s + distance, _BRAKING_POINTS).tolist()
         yield Line("braking", colour, reach / 3, np.array([path.point(s) for s in along]))
     if blocker := manager.safety.robots.get(status.waits_for):
-        gap = blocker.course.model.footprint.reach
+        gap = blocker.course.model.footprint.circumradius
         yield Arrow("waits", "wait", reach / 6, arrow((x, y), reach, _pose(blocker)[:2], gap))
 
 
-def _way_ahead(robot: Tracked, journey: Journey | None) -> list[Point]:
+def _way_ahead(robot: RobotView, execution: PlanExecution | None) -> list[Point]:
     """Its plan as far as its goal. A standby has no plans, and knows only the present route."""
     end = robot.course.end if robot.route.id else 0.0
     visits = []
-    if journey:
-        plan, goal = journey.plan, journey.plan.goal
+    if execution:
+        plan, goal = execution.plan, execution.plan.goal
         end = min(end, plan.last_claimed.end - robot.route.start)
         visits = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1 if goal else None]
     claimed = robot.course.path.points_between(robot.s, end) if robot.s < end else []
@@ -117,7 +117,7 @@ def _way_ahead(robot: Tracked, journey: Journey | None) -> list[Point]:
     return [*claimed, *(point for run in runs for point in run.points)]
 
 
-def _pose(robot: Tracked) -> tuple[float, float, float]:
+def _pose(robot: RobotView) -> tuple[float, float, float]:
     """As reported; until then, where space is kept for it."""
     state = robot.state
     if state is None or (state.phase is Phase.LOCATING and not state.has_pose):

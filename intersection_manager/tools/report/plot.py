@@ -11,7 +11,7 @@ from ...geometry.cells import corners
 from ...geometry.walls import Walls
 from ...site.scenario import Scenario
 from .closures import Closure, closures
-from .floor import Floor, rings
+from .floor import FloorPlan, rings
 from .palette import COLOURS
 from .patches import LABELS, patches
 from .shapes import nose, outline, placed
@@ -37,7 +37,7 @@ _KEY_WIDTH = 1.15
 
 def plot_site(scenario: Scenario, image_format: str) -> bytes:
     """Lanes, conflict zones and the robots where they start, in one of `FORMATS`."""
-    floor = Floor.of(scenario)
+    floor = FloorPlan.of(scenario)
     figure, axes = site_figure(floor, inches=8.0, border=0.7)
     axes.set(xlabel="x [m]", ylabel="y [m]")
     axes.spines[:].set_color(COLOURS["line"])
@@ -72,7 +72,7 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
     return image.getvalue()
 
 
-def site_figure(floor: Floor, inches: float, border: float = 0.0) -> tuple[Figure, Axes]:
+def site_figure(floor: FloorPlan, inches: float, border: float = 0.0) -> tuple[Figure, Axes]:
     """A new figure with the floor on it, `inches` along its longer side, plus a `border` [in]."""
     low, high = floor.bounds
     # A corridor gets some floor either side, or there would be no room for names.

@@ -13,7 +13,7 @@ from ...geometry.walls import Walls
 from ...site.scenario import Scenario
 from .closures import closures
 from .collisions import find_collisions
-from .floor import Floor, rings
+from .floor import FloorPlan, rings
 from .obstacles import obstacles
 from .packing import pack
 from .palette import COLOURS
@@ -49,7 +49,7 @@ def _bundle(name: str, included: set[str]) -> str:
 
 
 def _data(scenario: Scenario, trace: Trace) -> str:
-    floor, tracks = Floor.of(scenario), trace.tracks
+    floor, tracks = FloorPlan.of(scenario), trace.tracks
     rows = np.concatenate([track.rows for track in tracks])
     # A canvas draws in single precision, which is too coarse for map coordinates.
     origin, (start, end) = floor.bounds.mean(axis=0), trace.span
@@ -90,7 +90,7 @@ def _data(scenario: Scenario, trace: Trace) -> str:
         "tellsBlockers": trace.tells_blockers,
         "collisions": [{"t": t - start, "names": names} for t, names in collisions],
     }
-    length = min(0.001, *(model.footprint.reach / 100 for model in models))
+    length = min(0.001, *(model.footprint.circumradius / 100 for model in models))
     columns = {
         "t": (rows["t"] - start, 0.0001),
         "x": (rows["x"] - origin[0], length),
@@ -105,7 +105,7 @@ def _data(scenario: Scenario, trace: Trace) -> str:
     return pack(facts, columns)
 
 
-def _floor(floor: Floor, origin: Floats) -> dict[str, Any]:
+def _floor(floor: FloorPlan, origin: Floats) -> dict[str, Any]:
     return {
         "bounds": _rounded(floor.bounds - origin),
         "grid": None if floor.walls is None else _grid(floor.walls, origin),
@@ -135,7 +135,7 @@ def _model(model: Model) -> dict[str, Any]:
         "nose": _rounded(nose(model.footprint)),
         "core": model.footprint.outline,
         "radius": model.footprint.radius,
-        "reach": model.footprint.reach,
+        "reach": model.footprint.circumradius,
         "margin": model.margin,
         "maxSpeed": model.max_speed,
         "brakingDistances": [braking_distance(model, speed) for speed in speeds],

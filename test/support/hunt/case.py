@@ -155,7 +155,7 @@ def _draw_rush(seed, chance):
 
 def _fit_noise(disturbances, scenario):
     """A margin has to cover both the noise and what steering needs in a path's bends."""
-    bent = [way for way in scenario.courses if not way.routed and way.curvatures.any()]
+    bent = [way for way in scenario.courses if not way.is_mission_route and way.curvatures.any()]
     room = min((way.model.margin - least_margin(way) for way in bent), default=MOST_NOISE)
     for key in disturbances.keys() & _NOISES:
         disturbances[key] *= min(room / MOST_NOISE, 1)

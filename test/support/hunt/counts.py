@@ -36,21 +36,21 @@ class Counts:
         self._count_passages()
 
     def _count_robot(self, name, vehicle):
-        pilot, route = vehicle.pilot, vehicle.pilot.route.id
-        lost = bool(pilot.allegiance.command and pilot.allegiance.command.lost)
+        follower, route = vehicle.follower, vehicle.follower.route.id
+        lost = bool(follower.command_filter.command and follower.command_filter.command.lost)
         happenings = {
-            "controller restarts": self._pilots.get(name, pilot) is not pilot,
+            "controller restarts": self._pilots.get(name, follower) is not follower,
             "route changes": route not in (0, self._routes.get(name)),
-            "steps in reverse": vehicle.speed and pilot.course.path.backwards,
-            "steps on a joystick": pilot.manual,
-            "steps stopped by a laser": pilot.obstacle is not None,
-            "steps with a frozen pose": pilot.awaits_pose,
+            "steps in reverse": vehicle.speed and follower.course.path.backwards,
+            "steps on a joystick": follower.manual,
+            "steps stopped by a laser": follower.obstacle is not None,
+            "steps with a frozen pose": follower.awaits_pose,
             "robots found anew": self._lost.get(name) and not lost,
         }
         for what, happens in happenings.items():
             if happens:
                 self.totals[what] += 1
-        self._lost[name], self._pilots[name] = lost, pilot
+        self._lost[name], self._pilots[name] = lost, follower
         self._routes[name] = route or self._routes.get(name)
 
     def _count_passages(self):
@@ -65,7 +65,7 @@ class Counts:
 
     def _got_through(self, priority, view):
         higher, simulator = priority.higher, self._run.simulator
-        if view.members.get(higher.name) is higher:
-            return priority.limit(view.bounds.s[higher.slot]) == math.inf
+        if view.slots.get(higher.name) is higher:
+            return priority.limit(view.bounds.s[higher.index]) == math.inf
         vehicle = simulator.bodies.get(higher.name)
         return vehicle.gone if vehicle else higher.name not in simulator.tally.taken_off

@@ -10,13 +10,13 @@ from unittest import mock
 import numpy as np
 
 from intersection_manager.errors import Refusal
-from intersection_manager.fleet.admission_queue import Entries
+from intersection_manager.fleet.admission_queue import AdmissionQueue
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
-from intersection_manager.missions.executor import Dispatcher
+from intersection_manager.missions.executor import MissionExecutor
 from intersection_manager.ordering.coordinator import Coordinator
 from intersection_manager.protocol.routes import Route
-from intersection_manager.safety.view import Wishes
+from intersection_manager.safety.view import PolicyLimits
 
 from .judge import Verdict, breach
 from .troubles import QUIET
@@ -45,14 +45,14 @@ class Nonsense:
 
     @contextmanager
     def in_charge(self):
-        def plan(dispatcher, coordinator, now, held):
-            self._robots = dispatcher._robots
+        def plan(executor, coordinator, now, held):
+            self._robots = executor._robots
 
-        idle = [(Entries, "start"), (Entries, "let_in"), (Coordinator, "note")]
+        idle = [(AdmissionQueue, "start"), (AdmissionQueue, "let_in"), (Coordinator, "note")]
         with ExitStack() as stack:
             for kind, name in [*idle, (Coordinator, "remove")]:
                 stack.enter_context(mock.patch.object(kind, name, lambda *_: None))
-            stack.enter_context(mock.patch.object(Dispatcher, "step", plan))
+            stack.enter_context(mock.patch.object(MissionExecutor, "step", plan))
             stack.enter_context(mock.patch.object(Coordinator, "propose", lambda c: self._step(c)))
             yield self
 
@@ -67,7 +67,7 @@ class Nonsense:
                 [usual if chance.random() < 0.9 else chance.choice(_ODD) for _ in range(count)]
             )
 
-        return Wishes(column(math.inf), column(-math.inf), column(math.inf))
+        return PolicyLimits(column(math.inf), column(-math.inf), column(math.inf))
 
     def _ask(self, requests, depth):
         chance = self._chance
@@ -91,37 +91,37 @@ class Nonsense:
             self.counts[f"{ask.__name__[1:]} granted"] += 1
 
     def _member(self, requests):
-        present = list(requests.view.members.values())
+        present = list(requests.view.slots.values())
         if not (choices := present if self._chance.random() < 0.95 else self._seen):
             raise Refusal("there is nobody")
         return self._chance.choice(choices)
 
     def _place(self, requests):
-        member = requests.place(
+        slot = requests.place(
             self._chance.choice([*self._robots, "nobody"]), self._chance.random() < 0.1
         )
-        self._seen.append(member)
+        self._seen.append(slot)
         if self._chance.random() < 0.9:
-            self._claim(requests, member)
+            self._claim(requests, slot)
 
-    def _claim(self, requests, member=None):
+    def _claim(self, requests, slot=None):
         chance, view = self._chance, requests.view
-        member = member or self._member(requests)
-        known = view.members.get(member.name) is member
-        gate = (view.bounds.reach[member.slot] if known else 0.0) + chance.uniform(-0.5, 3)
-        meetings = view.meetings(member, gate) if known else ()
-        first_in = {m for m in meetings if chance.random() < 0.3}
-        requests.claim(member, gate if chance.random() < 0.9 else chance.choice(_ODD), first_in)
+        slot = slot or self._member(requests)
+        known = view.slots.get(slot.name) is slot
+        claim_end = (view.bounds.max_stop_s[slot.index] if known else 0.0) + chance.uniform(-0.5, 3)
+        new_conflicts = view.new_conflicts(slot, claim_end) if known else ()
+        first_in = {m for m in new_conflicts if chance.random() < 0.3}
+        requests.claim(slot, claim_end if chance.random() < 0.9 else chance.choice(_ODD), first_in)
 
     def _reverse(self, requests):
         requests.reverse(self._chance.choice([*requests.view.priorities.rows, -1]))
 
     def _reroute(self, requests):
         """Some of its own way, or none, and then off to anywhere."""
-        chance, member = self._chance, self._member(requests)
-        if member.name not in self._robots:
+        chance, slot = self._chance, self._member(requests)
+        if slot.name not in self._robots:
             return
-        robot, path = self._robots[member.name], member.course.path
+        robot, path = self._robots[slot.name], slot.course.path
         begins = chance.choice([0.0, robot.s, robot.s + chance.uniform(-1, 1)])
         kept = np.array([begins, begins + chance.choice([0, chance.uniform(0, 4)])])
         between = path.points[(kept[0] < path.distances) & (path.distances < kept[1])]
@@ -129,20 +129,25 @@ class Nonsense:
         for _ in range(chance.randint(0, 2)):
             points.append(np.add(points[-1], [chance.uniform(-3, 3), chance.uniform(-3, 3)]))
         model = chance.choice(list(self._robots.values())).course.model
-        model = member.course.model if chance.random() < 0.9 else model
+        model = slot.course.model if chance.random() < 0.9 else model
         manner = {key: chance.random() < 0.3 for key in ("backwards", "aligned")}
         course = Course(Path(points, **manner), model, any_heading=chance.random() < 0.7)
         route = Route(course, robot.route.start + begins, chance.randrange(9))
-        requests.reroute(member, route, chance.choice([*_ODD, chance.uniform(0, 3)]))
+        requests.reroute(slot, route, chance.choice([*_ODD, chance.uniform(0, 3)]))
         if chance.random() < 0.9:
-            self._claim(requests, member)
+            self._claim(requests, slot)
 
     def _set_aside(self, requests):
-        requests.set_aside(self._member(requests))
+        requests.revoke_route(self._member(requests))
 
     def _look(self, requests):
         view = requests.view
-        view.rooms()[:] = math.inf
-        for column in view.bounds.reach, view.bounds.gate, view.priorities.floor, view.wanted():
+        view.safe_stops()[:] = math.inf
+        for column in (
+            view.bounds.max_stop_s,
+            view.bounds.claim_end,
+            view.priorities.floor,
+            view.wanted(),
+        ):
             with suppress(ValueError):
                 column[:] = 1e9

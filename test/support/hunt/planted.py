@@ -5,16 +5,16 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from unittest import mock
 
-from intersection_manager.controller.permit_follower import Pilot
-from intersection_manager.fleet.admission_queue import Entries
+from intersection_manager.controller.permit_follower import PermitFollower
+from intersection_manager.fleet.admission_queue import AdmissionQueue
 from intersection_manager.geometry.course import Corner, Course
 from intersection_manager.geometry.wall_clearance import WallClearance
 from intersection_manager.ordering.mission_claims import MissionClaims, _OldOrder
 from intersection_manager.ordering.wait_graph import WaitGraph
 from intersection_manager.safety.bounds import Columns
-from intersection_manager.safety.record_updater import Recording
-from intersection_manager.safety.robot_track import Tracker
-from intersection_manager.safety.traffic_state import Floor
+from intersection_manager.safety.record_updater import RecordUpdater
+from intersection_manager.safety.robot_track import RobotTrack
+from intersection_manager.safety.safety_state import SafetyState
 from intersection_manager.safety.trajectories import Lowest
 
 
@@ -27,8 +27,10 @@ def _wrapped(kind, name, wrapper):
 def estimate_as_bound():
     """The lowest trajectory starts at the report itself, and runs on past a corner."""
 
-    def lowest(bounds, slots=slice(None)):
-        return Lowest(bounds.s[slots], bounds.sure_speed[slots], bounds.hardest_braking[slots])
+    def lowest(bounds, indices=slice(None)):
+        return Lowest(
+            bounds.s[indices], bounds.sure_speed[indices], bounds.hardest_braking[indices]
+        )
 
     return [mock.patch.object(Columns, "lowest", lowest)]
 
@@ -41,18 +43,18 @@ def turning_beside_the_start():
             (0.0, math.pi) if course.any_heading and s <= course.model.margin else method(course, s)
         )
 
-    def find_corner(method, pilot, standing):
-        method(pilot, standing)
+    def find_corner(method, follower, standing):
+        method(follower, standing)
         if (
             standing
-            and pilot.course.any_heading
-            and pilot.s <= pilot.course.model.margin < pilot.course.end
+            and follower.course.any_heading
+            and follower.s <= follower.course.model.margin < follower.course.end
         ):
-            pilot.corner = Corner(pilot.s, pilot.course.heading(pilot.s), 0.0)
+            follower.corner = Corner(follower.s, follower.course.heading(follower.s), 0.0)
 
     return [
         _wrapped(Course, "headings_at", headings_at),
-        _wrapped(Pilot, "_find_corner", find_corner),
+        _wrapped(PermitFollower, "_find_corner", find_corner),
     ]
 
 
@@ -64,49 +66,52 @@ def turning_short_of_the_corner():
         near = corner and corner.s <= s + course.model.margin / 8
         return method(course, corner.s if near else s)
 
-    def turn(method, pilot, permit):
-        s, angle = pilot.s, method(pilot, permit)
-        pilot.s = s if angle else pilot.s
+    def turn(method, follower, permit):
+        s, angle = follower.s, method(follower, permit)
+        follower.s = s if angle else follower.s
         return angle
 
-    return [_wrapped(Course, "headings_at", headings_at), _wrapped(Pilot, "_turn", turn)]
+    return [_wrapped(Course, "headings_at", headings_at), _wrapped(PermitFollower, "_turn", turn)]
 
 
 def reading_against_the_wrong_route():
     """With two changes in flight, a report on the oldest route is read as one on the second."""
 
-    def take(method, tracker, route, reach):
-        replaced = tracker.route
-        method(tracker, route, reach)
-        tracker.others = {k: replace(r, start=replaced.start) for k, r in tracker.others.items()}
-        tracker.agreed = {}
+    def take(method, track, route, max_stop_s):
+        replaced = track.route
+        method(track, route, max_stop_s)
+        track.others = {k: replace(r, start=replaced.start) for k, r in track.others.items()}
+        track.agreed = {}
 
-    return [_wrapped(Tracker, "take", take)]
+    return [_wrapped(RobotTrack, "take", take)]
 
 
 def no_space_while_held():
     """A robot that is held before it has been admitted is neither admitted nor an obstacle."""
 
-    def take_on(method, entries, coordinator, tracked, now):
-        if tracked.name not in coordinator.traffic.view._floor._held:
-            method(entries, coordinator, tracked, now)
+    def take_on(method, admission_queue, coordinator, track, now):
+        if track.name not in coordinator.traffic.view._floor._held:
+            method(admission_queue, coordinator, track, now)
 
     def begin_step(method, floor, sequence, now, stopped, held, *others):
         method(floor, sequence, now, stopped, held, *others)
-        for name in held - floor.bounds.members.keys():
+        for name in held - floor.bounds.slots.keys():
             floor.obstacles.lift(name)
 
-    return [_wrapped(Entries, "_take_on", take_on), _wrapped(Floor, "begin_step", begin_step)]
+    return [
+        _wrapped(AdmissionQueue, "_take_on", take_on),
+        _wrapped(SafetyState, "begin_step", begin_step),
+    ]
 
 
 def forgetting_a_fault():
     """A new manager forgets a robot's fault, and the space that it may be in."""
 
-    def take_over(method, recording, tracker, record, *arguments, **keywords):
+    def take_over(method, recording, track, record, *arguments, **keywords):
         record = replace(record, fault="", space=None, frozen_session=None)
-        method(recording, tracker, record, *arguments, **keywords)
+        method(recording, track, record, *arguments, **keywords)
 
-    return [_wrapped(Recording, "take_over", take_over)]
+    return [_wrapped(RecordUpdater, "take_over", take_over)]
 
 
 def turning_into_walls():
@@ -117,15 +122,19 @@ def turning_into_walls():
 def claiming_in_a_circle():
     """Missions count on the others' claims, reroutes are not checked, and no circle is broken."""
 
-    def blocking(claims, priorities, gate):
+    def blocking(claims, priorities, claim_end):
         traffic = claims._traffic
         earlier = set(traffic.priorities.rows.values())
 
         def rest(robot):
-            sure = traffic.bounds.gate if robot.course.routed else traffic.reachability.assured
-            return sure[robot.slot]
+            sure = (
+                traffic.bounds.claim_end
+                if robot.course.is_mission_route
+                else traffic.reachability.assured
+            )
+            return sure[robot.index]
 
-        return [p for p in priorities if p not in earlier and p.limit(rest(p.higher)) < gate]
+        return [p for p in priorities if p not in earlier and p.limit(rest(p.higher)) < claim_end]
 
     def led_in(order, meeting):
         shared = [p for p in order._priorities if meeting.higher in (p.higher, p.lower)]
@@ -135,7 +144,7 @@ def claiming_in_a_circle():
         mock.patch.object(MissionClaims, "_blocking", blocking),
         mock.patch.object(MissionClaims, "_check", lambda *_: None),
         mock.patch.object(_OldOrder, "led_in", led_in),
-        mock.patch.object(WaitGraph, "chain_from", lambda graph, member: [member]),
+        mock.patch.object(WaitGraph, "chain_from", lambda graph, slot: [slot]),
     ]
 
 

@@ -90,7 +90,7 @@ class Run:
                 simulator.do(Event(0, "restart_controller", name, duration=math.inf))
 
     def _is_carrying(self):
-        return bool(self.simulator.hands.in_hand)
+        return bool(self.simulator.operator.in_hand)
 
     def _start_anew(self):
         poses = {name: vehicle.pose for name, vehicle in self.simulator.bodies.items()}

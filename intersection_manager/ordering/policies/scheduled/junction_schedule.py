@@ -5,7 +5,7 @@ from collections.abc import Container
 
 import numpy as np
 
-from ....safety.view import Member
+from ....safety.view import RobotSlot
 from ...traffic import Traffic
 from .junctions import Junctions, Movement
 from .platoons import Platoons
@@ -26,7 +26,7 @@ _MOST_DEBT = 30.0
 """The delay [s] from elsewhere that a robot may bring to bear on a junction."""
 
 
-class Timetable:
+class JunctionSchedule:
     def __init__(self, traffic: Traffic, junctions: Junctions) -> None:
         self._traffic = traffic
         self._junctions = junctions
@@ -38,25 +38,26 @@ class Timetable:
         """The last robot to have been granted each movement."""
 
     def join(self, reservation: Reservation) -> None:
-        traffic, member = self._traffic, reservation.member
+        traffic, slot = self._traffic, reservation.slot
         earliest = reservation.earliest(traffic)
-        trip = traffic.trips[member]
+        trip = traffic.trips[slot]
         undelayed = trip.since + reservation.movement.clock - trip.clock
         reservation.on_time = min(max(undelayed, earliest - _MOST_DEBT), earliest)
-        if member.course.path.closed:
+        if slot.course.path.closed:
             reservation.on_time = earliest
         lane = self.lanes.setdefault(reservation.movement.lane, [])
-        gate, below = traffic.bounds.gate, traffic.priorities.graph.succ[member.name]
+        claim_end, below = traffic.bounds.claim_end, traffic.priorities.graph.succ[slot.name]
 
-        def follows(other: Member) -> bool:
+        def follows(other: RobotSlot) -> bool:
             """Whether the robot is in the other's way, in a lane that they share up to its gate."""
-            s, own_gate = traffic.bounds.s[member.slot], gate[member.slot]
+            s, own_gate = traffic.bounds.s[slot.index], claim_end[slot.index]
             priorities = (traffic.priorities.rows[row] for row in below.get(other.name, ()))
             return any(
-                p.limit(s) < gate[other.slot] and p.limit(own_gate) < math.inf for p in priorities
+                p.limit(s) < claim_end[other.index] and p.limit(own_gate) < math.inf
+                for p in priorities
             )
 
-        behind = (k for k, other in enumerate(lane) if follows(other.member))
+        behind = (k for k, other in enumerate(lane) if follows(other.slot))
         lane.insert(next(behind, len(lane)), reservation)
 
     def leave(self, reservation: Reservation, crossing: bool) -> None:
@@ -65,15 +66,15 @@ class Timetable:
         if crossing:
             self._crossing[reservation.movement] = reservation
 
-    def plan(self, blocked: Container[Member]) -> dict[Reservation, float]:
+    def plan(self, blocked: Container[RobotSlot]) -> dict[Reservation, float]:
         """Plan the robots that can go, lane by lane; returns each one's earliest time."""
         traffic, lanes = self._traffic, []
         for lane in self.lanes.values():
             free = len(lane)
             for k, reservation in enumerate(lane):
                 reservation.time, reservation.after, reservation.considered = math.inf, [], True
-                member = reservation.member
-                if k < free and (member in blocked or traffic.is_detained(member)):
+                slot = reservation.slot
+                if k < free and (slot in blocked or traffic.is_detained(slot)):
                     free = k
             lanes += [lane[:free]] * bool(free)
         lanes = [lane[: max(_MOST_ROBOTS // len(lanes), 2)] for lane in lanes]
@@ -100,14 +101,14 @@ class Timetable:
         self._crossing = {
             movement: reservation
             for movement, reservation in self._crossing.items()
-            if bounds.by_slot[reservation.member.slot] is reservation.member
-            and bounds.s[reservation.member.slot] - reservation.lap < movement.passage.exit
+            if bounds.by_index[reservation.slot.index] is reservation.slot
+            and bounds.s[reservation.slot.index] - reservation.lap < movement.passage.exit
         }
         stuck = traffic.stuck()  # Whom one of those holds up is told so at its gate.
         return [
             (movement, reservation.earliest(traffic))
             for movement, reservation in self._crossing.items()
-            if not stuck[reservation.member.slot]
+            if not stuck[reservation.slot.index]
         ]
 
     @staticmethod
@@ -137,7 +138,7 @@ class Timetable:
                     movements[t.movement],
                     ready[t],
                     t.on_time,
-                    max(t.stands_for, 1) * self._traffic.trips[t.member].weight,
+                    max(t.stands_for, 1) * self._traffic.trips[t.slot].weight,
                     t.lasts,
                 )
                 for t in lane

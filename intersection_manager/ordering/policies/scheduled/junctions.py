@@ -88,15 +88,17 @@ class Junctions:
 
     def _movement(self, course: Course, passage: Passage) -> Movement:
         run, reaction = self._traffic.free_run(course), self._reaction(course)
-        asks_at = float(run.asks_at(passage.gate, run.braking, reaction))
-        speed = float(np.interp([asks_at, passage.gate], run.s, run.speed).min())
+        asks_at = float(run.asks_at(passage.claim_end, run.braking, reaction))
+        speed = float(np.interp([asks_at, passage.claim_end], run.s, run.speed).min())
         speed = max(speed, course.model.max_speed / 10)
-        previous = self._passages[course].around(passage.gate)[0]
-        launch = passage.gate - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
+        previous = self._passages[course].around(passage.claim_end)[0]
+        launch = (
+            passage.claim_end - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
+        )
         launch -= speed * self._traffic.lifetime
         lane_start = previous.exit if previous else -math.inf
-        asks = float(run.needs_at(np.array(passage.gate), run.braking, reaction))
-        places = self._passages[course].places(passage.gate - lane_start)
+        asks = float(run.needs_at(np.array(passage.claim_end), run.braking, reaction))
+        places = self._passages[course].places(passage.claim_end - lane_start)
         return Movement(self._traffic, course, passage, asks, speed, launch, lane_start, places)
 
     def _reaction(self, course: Course) -> float:
@@ -113,10 +115,14 @@ class Junctions:
         before, after = self._passages[course].around(s)
         if before and s <= before.exit:
             return self.movements[course][before.number]
-        return self.movements[course][after.number] if after and after.gate <= s + within else None
+        return (
+            self.movements[course][after.number]
+            if after and after.claim_end <= s + within
+            else None
+        )
 
     def _gated(self, course: Course, start: float, end: float) -> list[Movement]:
-        return [m for m in self.movements[course] if start < m.passage.gate < end]
+        return [m for m in self.movements[course] if start < m.passage.claim_end < end]
 
     def _link(
         self,
@@ -136,12 +142,12 @@ class Junctions:
         others = self._gated(conflict.other, other_entry, other_exit)
         joined = {lanes[movement] for movement in others}
         for own in self._gated(course, conflict.entry, conflict.exit):
-            gate = own.passage.gate
+            claim_end = own.passage.claim_end
             # Of the many courses in one lane, most pairs are joined through others already.
             if lanes[own] not in joined:
-                beside = conflict.zone.limits[conflict.side](gate) + pitch
-                theirs = self._at(conflict.other, beside, own.passage.exit - gate)
-                if theirs and other_entry < theirs.passage.gate:
+                beside = conflict.zone.limits[conflict.side](claim_end) + pitch
+                theirs = self._at(conflict.other, beside, own.passage.exit - claim_end)
+                if theirs and other_entry < theirs.passage.claim_end:
                     junctions.union(own, theirs)
                     lanes.union(own, theirs)
 
@@ -151,7 +157,7 @@ class Junctions:
         """What the two robots' stops call for, with no time to spare, and what their bodies do."""
         traffic, limit = self._traffic, conflict.zone.limits[conflict.side]
         pitch = self._passages[first.course].pitch
-        start = max(first.passage.gate, conflict.entry + lap)
+        start = max(first.passage.claim_end, conflict.entry + lap)
         end = min(first.passage.exit + pitch, conflict.exit + lap)
         if start > end:
             return _NO_HEADWAY
@@ -160,7 +166,9 @@ class Junctions:
             [start + (end - start) * _SAMPLES, knots[(start < knots) & (knots < end)]]
         )
         lower = np.interp(higher, knots, limit.lower) + other_lap
-        here = (second.passage.gate - 2 * pitch <= lower) & (lower <= second.passage.exit + pitch)
+        here = (second.passage.claim_end - 2 * pitch <= lower) & (
+            lower <= second.passage.exit + pitch
+        )
         if not here.any():
             return _NO_HEADWAY
         higher, lower = higher[here], lower[here]

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ....safety.view import Member
+from ....safety.view import RobotSlot
 from ...traffic import Traffic
 from .junctions import Junctions, Movement
 
@@ -12,7 +12,7 @@ from .junctions import Junctions, Movement
 class Reservation:
     """A robot on its way to a passage, or through it; or a stand-in for robots not seen yet."""
 
-    member: Member
+    slot: RobotSlot
     movement: Movement
     lap: float
     on_time: float = 0.0
@@ -33,7 +33,7 @@ class Reservation:
 
     def earliest(self, traffic: Traffic) -> float:
         """Its crossing time, were it to accelerate from now on."""
-        bounds, k = traffic.bounds, self.member.slot
+        bounds, k = traffic.bounds, self.slot.index
         run = traffic.free_run(self.movement.course)
         clock = run.clock(bounds.s.item(k) - self.lap, bounds.speed.item(k))
         return traffic.now + self.movement.clock - clock

@@ -8,7 +8,7 @@ import networkx as nx
 
 from ... import limits
 from ..degrees import IN_DEGREES, look_like_degrees
-from ..entry import Entry, Node
+from ..entry import DocumentNode, Entry
 from .dropped import dropped_lines
 from .lanes import Lane, Place, lane_graph, read_point, read_speed_limit
 
@@ -96,12 +96,12 @@ def _dropped(nodes: list[Entry], edges: list[Entry], lanes: list[Lane]) -> list[
     )
 
 
-def _operations(section: Node) -> Iterator[object]:
+def _operations(section: DocumentNode) -> Iterator[object]:
     """The type of each. Nav2 takes them by name or in a list."""
     given = section.value.values() if isinstance(section.value, dict) else section.value
     for operation in given or ():
-        if isinstance(operation, Node) and isinstance(operation.value, dict):
-            yield operation.value.get("type", Node(None)).value
+        if isinstance(operation, DocumentNode) and isinstance(operation.value, dict):
+            yield operation.value.get("type", DocumentNode(None)).value
 
 
 def _has_cost(edge: Entry) -> bool:

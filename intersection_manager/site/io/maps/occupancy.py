@@ -41,10 +41,10 @@ def describes_picture(root: Entry) -> bool:
 
 def read_occupancy(file: pathlib.Path, keepout: pathlib.Path | None = None) -> Walls:
     """In the map's own frame. Its `notes` say where Nav2 would see it otherwise."""
-    walls, doubted = _read_grid(file)
+    walls, uncertain = _read_grid(file)
     if not walls.free.any():
         raise InputError(f"{file}: the map has no free floor; check 'negate' and 'free_thresh'")
-    walls.notes = tuple(_notes(file, walls, doubted))
+    walls.notes = tuple(_notes(file, walls, uncertain))
     return with_keepout(walls, keepout) if keepout else walls
 
 
@@ -161,13 +161,13 @@ def _resampled(mask: Walls, grid: Walls) -> Bools:
     return np.asarray(covered)
 
 
-def _notes(file: pathlib.Path, walls: Walls, doubted: Bools) -> Iterator[str]:
-    if doubted.any():
+def _notes(file: pathlib.Path, walls: Walls, uncertain: Bools) -> Iterator[str]:
+    if uncertain.any():
         # Grey that is walled in is out of everybody's reach.
-        regions, count = scipy.ndimage.label(walls.free | doubted)
+        regions, count = scipy.ndimage.label(walls.free | uncertain)
         is_open = np.zeros(count + 1, dtype=bool)
         is_open[regions[walls.free]] = True
-        area = np.count_nonzero(is_open[regions[doubted]]) * walls.resolution**2
+        area = np.count_nonzero(is_open[regions[uncertain]]) * walls.resolution**2
         if area >= _NOTABLE_AREA:
             yield (
                 f"{area:,.1f} m² of {file.name} are unknown floor (grey {_UNKNOWN_GREY}) that its "

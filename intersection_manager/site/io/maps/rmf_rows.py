@@ -1,6 +1,6 @@
 """The rows of Open-RMF's files: vertices, and the lanes, doors and measurements between them."""
 
-from ..entry import Entry, Node
+from ..entry import DocumentNode, Entry
 
 
 def read_parameters(row: Entry) -> Entry:
@@ -11,7 +11,7 @@ def read_parameters(row: Entry) -> Entry:
         key: node.value[-1] if isinstance(node.value, list) and node.value else node
         for key, node in given.items()
     }
-    return Entry(Node(values, row.node.line), row.file, row.keys)
+    return Entry(DocumentNode(values, row.node.line), row.file, row.keys)
 
 
 def read_ends(row: Entry, vertices: list[Entry]) -> list[int]:

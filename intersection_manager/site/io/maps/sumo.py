@@ -11,7 +11,7 @@ from ....errors import InputError
 from ....geometry.arrays import Point
 from ... import limits
 from ...spelling import quoted
-from ..entry import Entry, Node
+from ..entry import DocumentNode, Entry
 from ..files import UNDECODED
 from .dropped import dropped_lines
 from .lanes import Lane, Place, lane_graph
@@ -24,7 +24,7 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
 
     Places where a road enters or leaves the network have `entry` or `exit` set.
     """
-    whole = Entry(Node(None), file)
+    whole = Entry(DocumentNode(None), file)
     net = _parse(text, file)
     roads = [lane for edge in net.getEdges(withInternal=False) for lane in edge.getLanes()]
     roads = [lane for lane in roads if _takes_cars(lane)]

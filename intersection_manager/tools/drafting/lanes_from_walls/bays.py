@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ....geometry.arrays import Point
-from .floor import APART, Floor
+from .floor import APART, ReachableFloor
 from .sketch import Lane, dead_ends, joined, point, strokes, two_way
 
 _DEPTH = 1.02 * APART
@@ -16,7 +16,7 @@ _BY_A_WALL = 3.0
 """In clearances. Bays with more room are in the open, where fewer are put."""
 
 
-def with_bays(sketch: nx.DiGraph, floor: Floor) -> nx.DiGraph:
+def with_bays(sketch: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
     lanes = strokes(sketch)
     tree = shapely.STRtree(shapely.linestrings(lanes))
     roots, ends = _candidates(lanes, floor.clearance)
@@ -55,7 +55,7 @@ def _across(
     sketch: nx.DiGraph,
     lanes: list[Lane],
     tree: shapely.STRtree,
-    floor: Floor,
+    floor: ReachableFloor,
 ) -> Point:
     """Where a bay's lane begins: on the far lane of a pair, so that it serves both directions."""
     beyond = point(root + np.subtract(root, end) * APART / _DEPTH)
@@ -64,7 +64,7 @@ def _across(
     return beyond if is_pair and floor.is_clear(root, beyond) else root
 
 
-def free_standing(sketch: nx.DiGraph, floor: Floor) -> list[Point]:
+def free_standing(sketch: nx.DiGraph, floor: ReachableFloor) -> list[Point]:
     """The dead ends at which a robot is in nobody's way."""
     lanes = strokes(sketch)
     tree = shapely.STRtree(shapely.linestrings(lanes))

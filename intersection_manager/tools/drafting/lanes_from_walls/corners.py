@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ....geometry.arrays import Point
-from .floor import Floor
+from .floor import ReachableFloor
 from .sketch import neighbours, point
 
 _GENTLE = math.radians(33)
@@ -16,7 +16,7 @@ _CUTS = (4.0, 3.0, 2.2, 1.6, 1.2)
 """How far before the corner the bend may begin, in clearances."""
 
 
-def round_corners(sketch: nx.DiGraph, floor: Floor, bays: list[Point]) -> None:
+def round_corners(sketch: nx.DiGraph, floor: ReachableFloor, bays: list[Point]) -> None:
     """Not the last before a bay, where robots slow down anyway."""
     for corner in list(sketch):
         if len(around := neighbours(sketch, corner)) != 2 or any(n in bays for n in around):

@@ -23,7 +23,7 @@ _CELL_ROOM = 1.02
 _SPARE_ROOM = 1.08
 
 
-class Floor:
+class ReachableFloor:
     """`drivable` is the largest connected part on which the centre of such a robot may be."""
 
     def __init__(self, survey: Survey, clearance: float) -> None:

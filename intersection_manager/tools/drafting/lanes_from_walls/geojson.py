@@ -3,11 +3,11 @@
 import json
 
 from ....geometry.arrays import Point
-from .layout import Layout
+from .layout import LaneLayout
 from .survey import Survey
 
 
-def route_graph_text(layout: Layout, survey: Survey) -> str:
+def route_graph_text(layout: LaneLayout, survey: Survey) -> str:
     """Places are numbered in reading order, bays and stops first."""
     metadata: dict[Point, dict[str, str]] = {}
     for kind, places in ("bay", layout.bays), ("stop", layout.stops):

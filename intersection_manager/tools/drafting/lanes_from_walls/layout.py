@@ -9,7 +9,7 @@ import numpy as np
 from ....geometry.arrays import Point
 from .bays import free_standing, with_bays
 from .corners import round_corners
-from .floor import APART, Floor
+from .floor import APART, ReachableFloor
 from .links import with_links
 from .rooms import aim_bays, drop_idle_corners, mark_doorways
 from .shortcuts import add_shortcuts
@@ -26,7 +26,7 @@ from .tidying import (
 _ENOUGH_GOALS = 10
 
 
-class Layout(NamedTuple):
+class LaneLayout(NamedTuple):
     """In the survey's frame. `stops` are goals on the lanes, for floor that has no bay near."""
 
     lanes: nx.DiGraph
@@ -34,7 +34,7 @@ class Layout(NamedTuple):
     stops: list[Point]
 
 
-def lay_out(floor: Floor) -> Layout | None:
+def lay_out(floor: ReachableFloor) -> LaneLayout | None:
     """None if the floor is too small for a lane."""
     sketch = with_links(joined(streets(floor)), floor)
     sketch.remove_edges_from([lane for lane in sketch.edges if not floor.is_clear(*lane)])
@@ -54,17 +54,17 @@ def lay_out(floor: Floor) -> Layout | None:
     round_corners(sketch, floor, dead_ends(sketch))
     sketch = with_bays(sketch, floor)
     bays = free_standing(sketch, floor)
-    return Layout(sketch, bays, _add_stops(sketch, bays, floor))
+    return LaneLayout(sketch, bays, _add_stops(sketch, bays, floor))
 
 
-def _tidy(sketch: nx.DiGraph, floor: Floor) -> None:
+def _tidy(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     drop_needless_nodes(sketch)
     merge_close_nodes(sketch, floor)
     make_round_trips(sketch)
     drop_needless_nodes(sketch)
 
 
-def _add_stops(sketch: nx.DiGraph, bays: list[Point], floor: Floor) -> list[Point]:
+def _add_stops(sketch: nx.DiGraph, bays: list[Point], floor: ReachableFloor) -> list[Point]:
     """Long lanes are cut, so that there are nodes to choose from."""
     for a, b in strokes(sketch):
         count = int(math.dist(a, b) / (1.5 * floor.spacing))

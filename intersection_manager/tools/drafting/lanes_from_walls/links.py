@@ -10,7 +10,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ....geometry.arrays import Floats, Point
-from .floor import Floor
+from .floor import ReachableFloor
 from .pairs import pair_or_single
 from .sketch import Lane, joined, point, strokes
 
@@ -28,7 +28,7 @@ _FAR = 1.3
 _MOST_ROUNDS = 16
 
 
-def with_links(sketch: nx.DiGraph, floor: Floor) -> nx.DiGraph:
+def with_links(sketch: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
     steps = _Steps(floor)
     if not sketch:
         roomiest = steps.points[floor.room[floor.drivable].argmax()]
@@ -45,7 +45,7 @@ def with_links(sketch: nx.DiGraph, floor: Floor) -> nx.DiGraph:
 class _Steps:
     """The drivable cells by `number`, and the `cost` from `start` to `end` for all neighbours."""
 
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: ReachableFloor) -> None:
         cells = np.argwhere(floor.drivable)
         self.points = floor.points(cells)
         self.number = np.full(floor.drivable.shape, -1, np.int32)
@@ -63,7 +63,7 @@ class _Steps:
 class _Ways:
     """From every cell to the nearest of the anchors, which are points all along the lanes."""
 
-    def __init__(self, sketch: nx.DiGraph, floor: Floor, steps: _Steps) -> None:
+    def __init__(self, sketch: nx.DiGraph, floor: ReachableFloor, steps: _Steps) -> None:
         self._floor, self._steps = floor, steps
         # In place of the clearance on a vast floor, whose grid would otherwise be halved for ever.
         self._scale = max(floor.clearance, floor.spacing / 10)
@@ -133,11 +133,11 @@ class _Ways:
         return np.vstack([self._steps.points[cells], self._anchors[cells[-1]]])
 
 
-def _lanes_along(points: list[Point], floor: Floor) -> list[Lane]:
+def _lanes_along(points: list[Point], floor: ReachableFloor) -> list[Lane]:
     return [lane for leg in pairwise(points) for lane in pair_or_single(*leg, floor)]
 
 
-def _straightened(way: Floats, floor: Floor) -> list[Point]:
+def _straightened(way: Floats, floor: ReachableFloor) -> list[Point]:
     """Few of the way's points, joined by lines that have about as much room as it has."""
     room = np.minimum(floor.survey.room(way), 1.4 * floor.clearance)
 

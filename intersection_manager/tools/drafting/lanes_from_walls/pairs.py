@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....geometry.arrays import Point
-from .floor import APART, Floor
+from .floor import APART, ReachableFloor
 from .sketch import Lane, point, two_way
 
 SHORTEST_PAIR = 12
@@ -15,7 +15,7 @@ TAPER = math.radians(25)
 """Lanes part and join at an angle that robots take at speed."""
 
 
-def pair_or_single(start: Point, end: Point, floor: Floor) -> list[Lane]:
+def pair_or_single(start: Point, end: Point, floor: ReachableFloor) -> list[Lane]:
     """Robots keep right. The pair lies evenly about the straight line, or to one side of it."""
     length, gap = math.dist(start, end), APART * floor.clearance
     if length > SHORTEST_PAIR * floor.clearance:

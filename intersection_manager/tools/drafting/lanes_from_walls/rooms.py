@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ....geometry.arrays import Point
-from .floor import APART, Floor
+from .floor import APART, ReachableFloor
 from .sketch import dead_ends, forks_widely, length, neighbours, point, spread, strokes, two_way
 
 _DOORWAY = 1.2
@@ -18,7 +18,7 @@ _SAVING = 1.5
 """In clearances: a bay keeps its right angle unless another lane saves this much."""
 
 
-def mark_doorways(sketch: nx.DiGraph, floor: Floor) -> None:
+def mark_doorways(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     """Puts a node where a lane comes out into the open, for other lanes to fan out from."""
     for a, b in strokes(sketch):
         if sketch.has_edge(b, a):
@@ -32,7 +32,7 @@ def mark_doorways(sketch: nx.DiGraph, floor: Floor) -> None:
                 sketch.add_edges_from(two_way([a, *nodes, b]))
 
 
-def drop_idle_corners(sketch: nx.DiGraph, floor: Floor) -> None:
+def drop_idle_corners(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     """Those of small loops round nothing, where the other way round is no longer."""
     if floor.area < _ONE_ROOM * floor.clearance**2:
         return
@@ -52,7 +52,7 @@ def drop_idle_corners(sketch: nx.DiGraph, floor: Floor) -> None:
                 sketch.remove_node(corner)
 
 
-def aim_bays(sketch: nx.DiGraph, floor: Floor) -> None:
+def aim_bays(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     """Each is joined to the node nearby from which its visitors have the shortest way."""
     bays = dead_ends(sketch)
     if len(bays) < 3:
@@ -74,7 +74,9 @@ def aim_bays(sketch: nx.DiGraph, floor: Floor) -> None:
                 _remove_stub(sketch, root, bays)
 
 
-def _may_join(sketch: nx.DiGraph, floor: Floor, bay: Point, node: Point, bays: list[Point]) -> bool:
+def _may_join(
+    sketch: nx.DiGraph, floor: ReachableFloor, bay: Point, node: Point, bays: list[Point]
+) -> bool:
     if math.dist(bay, node) < APART * floor.clearance or not forks_widely(sketch, node, bay):
         return False
     if not floor.has_room(node, bay, bays):

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import distance_matrix
 
 from ....geometry.arrays import Floats, Point
-from .floor import APART, Floor
+from .floor import APART, ReachableFloor
 from .sketch import dead_ends, forks_widely, spread, strokes, two_way
 
 _WORTH = 0.08
@@ -20,7 +20,7 @@ _LONGEST = 2.5
 _TRIPS = 4000
 
 
-def add_shortcuts(sketch: nx.DiGraph, floor: Floor) -> None:
+def add_shortcuts(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     nodes = list(sketch)
     direct = distance_matrix(nodes, nodes)
     routes = shortest_path(nx.to_scipy_sparse_array(sketch, nodes).toarray() * direct)

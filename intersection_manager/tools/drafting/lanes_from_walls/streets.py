@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from ....geometry.arrays import Bools, Floats, Point
-from .floor import APART, Floor
+from .floor import APART, ReachableFloor
 from .pairs import SHORTEST_PAIR, TAPER
 from .sketch import Lane, point, two_way
 
@@ -26,14 +26,14 @@ _ASKEW = -0.25
 """Walls count from 1 if they are square to a street down to -1; below this it does not belong."""
 
 
-def streets(floor: Floor) -> list[Lane]:
+def streets(floor: ReachableFloor) -> list[Lane]:
     return [lane for turned in (False, True) for lane in _Axis(floor, turned).lanes()]
 
 
 class _Axis:
     """The streets along the rows of the raster, or if `turned` along its columns."""
 
-    def __init__(self, floor: Floor, turned: bool) -> None:
+    def __init__(self, floor: ReachableFloor, turned: bool) -> None:
         self._floor, self._turned = floor, turned
         self._open = floor.drivable.T if turned else floor.drivable
         self._clearance = floor.clearance / floor.cell

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ....geometry.arrays import Point
-from .floor import APART, Floor
+from .floor import APART, ReachableFloor
 from .sketch import dead_ends, length, neighbours, point, strokes
 
 _STRAIGHT = 1e-4
@@ -16,7 +16,7 @@ _BAY_ROOM = 1.5
 """In clearances: a dead end stops where it has this much room, if it can."""
 
 
-def trim_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
+def trim_dead_ends(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     """Each is drawn back from the wall, or goes if a robot at its end would be in the way."""
     waiting = dead_ends(sketch)
     while waiting and len(sketch) > 2:
@@ -42,7 +42,7 @@ def trim_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
             waiting.append(root)
 
 
-def thin_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
+def thin_dead_ends(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     """Of two that serve the same corner, the shorter goes."""
     lengths = {end: math.dist(end, neighbours(sketch, end)[0]) for end in dead_ends(sketch)}
     for end in sorted(lengths, key=lengths.__getitem__):
@@ -52,7 +52,7 @@ def thin_dead_ends(sketch: nx.DiGraph, floor: Floor) -> None:
             sketch.remove_node(end)
 
 
-def merge_close_nodes(sketch: nx.DiGraph, floor: Floor) -> None:
+def merge_close_nodes(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
     """The ends of a short lane become one, at the end that bends the other lanes least."""
     for a, b in sorted(strokes(sketch), key=lambda lane: math.dist(*lane)):
         if math.dist(a, b) > 1.6 * floor.clearance or a not in sketch or b not in sketch:

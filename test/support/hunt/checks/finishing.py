@@ -59,7 +59,8 @@ class Finishing:
             self._resume_after_a_late_roll_call()
         if run.now > self._quiet + _TO_RECOVER * run.case.pace:
             self._say_where_the_absent_stand()
-            simulator.hands.to_carry.clear()  # Its spot is taken, and a `resume` may wait for it.
+            # Its spot is taken, and a `resume` may wait for it.
+            simulator.operator.to_carry.clear()
         under_way = self._under_way()
         blocked = self._absent - {BYSTANDER} and run.now > self._quiet + _TO_RECOVER * run.case.pace
         if (blocked or not under_way) and self._is_running():
@@ -120,7 +121,7 @@ class Finishing:
     def _take_off_strays(self):
         """The operator takes away a robot that asks for help, if it truly needs that."""
         simulator = self._run.simulator
-        asking = simulator.manager.newcomers.advice.keys() & simulator.bodies.keys()
+        asking = simulator.manager.route_recovery.advice.keys() & simulator.bodies.keys()
         for name in sorted(asking & (self._moved | self._sent_along_a_path)):
             if self._has_strayed(simulator.bodies[name]):
                 simulator.do(Event(simulator.now, "remove", name))

@@ -23,15 +23,17 @@ class LaneRules:
             self._note(order)
         if self._memory.is_void:
             self._closed.clear()
-        self._exempt |= simulator.hands.lifted
-        self._exempt |= {name for name, own in simulator.bodies.items() if own.pilot.manual}
+        self._exempt |= simulator.operator.lifted
+        self._exempt |= {name for name, own in simulator.bodies.items() if own.follower.manual}
         before, self._inside = self._inside, {}
         for name, vehicle in self._bound_by_rules():
             point, margin = position_of(vehicle), vehicle.robot.course.model.margin
             if lane := next((own for own in self._lanes if own.holds(point, margin)), None):
                 self._inside[name] = lane
-        entries = [(n, lane) for n, lane in self._inside.items() if before.get(n) is not lane]
-        return next(filter(None, (self._check_entry(*entry) for entry in entries)), None)
+        admission_queue = [
+            (n, lane) for n, lane in self._inside.items() if before.get(n) is not lane
+        ]
+        return next(filter(None, (self._check_entry(*entry) for entry in admission_queue)), None)
 
     def _bound_by_rules(self):
         for name, vehicle in self._run.simulator.bodies.items():

@@ -16,7 +16,7 @@ class Memory:
             or (event["do"] == "restart_manager" and event.get("duration") == math.inf)
             for event in events
         )
-        self._first_pilots = {name: own.pilot for name, own in run.simulator.bodies.items()}
+        self._first_pilots = {name: own.follower for name, own in run.simulator.bodies.items()}
         self._leader = None
         self._was_back_at_the_start = False
 
@@ -46,6 +46,8 @@ class Memory:
             if name not in self._run.simulator.scenario.lines:
                 continue
             gap = math.dist(vehicle.pose[:2], robot.course.path.point(robot.start))
-            if gap > 2 * robot.course.model.margin or vehicle.pilot is self._first_pilots.get(name):
+            if gap > 2 * robot.course.model.margin or vehicle.follower is self._first_pilots.get(
+                name
+            ):
                 return False
         return True

@@ -71,8 +71,8 @@ class Missions:
         return complex(*goal) if isinstance(goal, tuple) else complex(*goal.points[-1])
 
     def _note_refusals(self, leader):
-        for agent in leader.dispatcher.agents.values() if leader else ():
-            self._open |= dict.fromkeys(agent.missions)
+        for mission_queue in leader.executor.mission_queues.values() if leader else ():
+            self._open |= dict.fromkeys(mission_queue.missions)
         for mission in [own for own in self._open if own.outcome is not Outcome.OPEN]:
             del self._open[mission]
             if mission.outcome is Outcome.REFUSED:

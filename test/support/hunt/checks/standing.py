@@ -80,7 +80,7 @@ class Standing:
     def _has_moved(self, name, vehicle):
         before = self._poses.get(vehicle, vehicle.pose)
         self._poses[vehicle] = vehicle.pose
-        if name in self._run.simulator.hands.lifted or vehicle.pilot.manual:
+        if name in self._run.simulator.operator.lifted or vehicle.follower.manual:
             self._handled[name] = self._run.now
         return vehicle.on_floor and math.dist(before, vehicle.pose) > _STILL
 

@@ -10,12 +10,12 @@ from ..geometry.arrays import Bools, Floats
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.model import Model
 from .ages import Ages
-from .bounds import Bounds, Member
+from .bounds import Bounds, RobotSlot
 from .claims import Claims
 from .obstacles import Obstacles, is_untraced
 from .planner import Planner
 from .priorities import PriorityGraph
-from .robot_track import Tracker
+from .robot_track import RobotTrack
 
 
 class Timing(NamedTuple):
@@ -26,7 +26,7 @@ class Timing(NamedTuple):
     skew: float
 
 
-class Wishes(NamedTuple):
+class PolicyLimits(NamedTuple):
     """What a policy would like, by slot. It can only take away from what is safe."""
 
     hold: Floats
@@ -44,7 +44,7 @@ class Permits(NamedTuple):
     stop_by: Floats
 
 
-class Floor:
+class SafetyState:
     def __init__(
         self, conflict_map: ConflictMap, timing: Timing, models: Collection[Model]
     ) -> None:
@@ -58,9 +58,9 @@ class Floor:
         self.claims = Claims(self.bounds, conflict_map)
         self.planner = Planner(self.bounds, self.priorities, self.ages, step, lifetime)
         self.obstacles = Obstacles(conflict_map, lifetime)
-        self.unbounded: dict[str, Tracker] = {}
+        self.unbounded: dict[str, RobotTrack] = {}
         """The robots that have no bounds, or may be outside them."""
-        self.squeezed: set[Member] = set()
+        self.squeezed: set[RobotSlot] = set()
         """Those that were placed nearer to others than their margins allow."""
         self.untraced: list[str] = []
         """Those that could be anywhere, for whom everybody stops."""
@@ -74,11 +74,11 @@ class Floor:
         now: float,
         stopped: bool,
         held: Iterable[str],
-        doubted: Collection[Tracker],
+        uncertain: Collection[RobotTrack],
     ) -> None:
         """Free what the latest reports show to be free, and nothing else.
 
-        The `doubted` robots may have a `kept_space`.
+        The `uncertain` robots may have a `kept_space`.
         """
         self.ages.begin_step(sequence, now)
         self.untraced = [t.name for t in self.unbounded.values() if is_untraced(t, now)]
@@ -86,53 +86,55 @@ class Floor:
         self._held = frozenset(held)
         self.priorities.retire(self.bounds.s)
         self.bounds.take_back_lapsed_permits()
-        for tracker in self.unbounded.values():
-            has_settled = tracker.lost and tracker.has_settled and not tracker.fault
-            if tracker.member and (has_settled or tracker.whereabouts.is_switched_off(now)):
-                self.remove(tracker.member)
-                tracker.member = None
-                tracker.lose()
-        self.obstacles.update(self.unbounded, doubted, now, self.reaction)
+        for track in self.unbounded.values():
+            has_settled = track.lost and track.has_settled and not track.fault
+            if track.slot and (has_settled or track.location.is_switched_off(now)):
+                self.remove(track.slot)
+                track.slot = None
+                track.revoke_route()
+        self.obstacles.update(self.unbounded, uncertain, now, self.reaction)
         self.planner.start_afresh()
 
-    def bar(self, tracker: Tracker) -> None:
+    def suspend(self, track: RobotTrack) -> None:
         """The robot has no bounds, or may be outside them."""
-        self.unbounded[tracker.name] = tracker
-        if tracker.member:
-            self.bounds.heard[tracker.member.slot] = -math.inf
+        self.unbounded[track.name] = track
+        if track.slot:
+            self.bounds.heard[track.slot.index] = -math.inf
 
     def reaction(self) -> float:
         """How long [s] any robot may still move after its last permit was sent."""
         return self.timing.lifetime + max(model.stopping_time for model in self._models)
 
-    def permit(self, wishes: Wishes) -> Permits:
+    def permit(self, wishes: PolicyLimits) -> Permits:
         """Algorithm 1: accelerate only if braking afterwards keeps clear of every higher robot."""
         bounds = self.bounds
         wanted = np.minimum(self.planner.highest.stop, wishes.hold)
-        safe = np.minimum(self.planner.rooms(), np.minimum(bounds.gate, self.clear_until()))
+        safe = np.minimum(
+            self.planner.safe_stops(), np.minimum(bounds.claim_end, self.clear_until())
+        )
         stop_by = np.minimum(wanted, safe)
         accelerate = self.movable() & (bounds.arrived == 0) & (stop_by >= wishes.least)
-        np.maximum(bounds.reach, stop_by, out=bounds.reach, where=accelerate)
+        np.maximum(bounds.max_stop_s, stop_by, out=bounds.max_stop_s, where=accelerate)
         np.add(bounds.stamp, self.timing.lifetime, out=bounds.lapses, where=accelerate)
         return Permits(accelerate, stop_by)
 
     def movable(self) -> Bools:
         """The robots that may be given a permit."""
-        members, movable = self.bounds.members, self.bounds.heard > self._fresh_since
-        movable[[members[name].slot for name in self._held if name in members]] = False
+        slots, movable = self.bounds.slots, self.bounds.heard > self._fresh_since
+        movable[[slots[name].index for name in self._held if name in slots]] = False
         return movable
 
     def clear_until(self) -> Floats:
         """Where each robot first meets an obstacle."""
         bounds, clear = self.bounds, np.full(len(self.bounds.s), np.inf)
-        for member in bounds.members.values() if self.obstacles.of else ():
-            clear[member.slot] = self.obstacles.first_met(member, self.claims)[0]
+        for slot in bounds.slots.values() if self.obstacles.of else ():
+            clear[slot.index] = self.obstacles.first_met(slot, self.claims)[0]
         return clear
 
-    def remove(self, member: Member) -> None:
-        self.priorities.remove(member)
-        self.claims.withdraw(member)
-        self.claims.routes.remove(member)
-        self.bounds.remove(member)
-        self.squeezed.discard(member)
+    def remove(self, slot: RobotSlot) -> None:
+        self.priorities.remove(slot)
+        self.claims.withdraw(slot)
+        self.claims.routes.remove(slot)
+        self.bounds.remove(slot)
+        self.squeezed.discard(slot)
         self.planner.start_afresh()
