@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from intersection_manager.fleet.manager import Manager
-from intersection_manager.tools.drafting import PolicyLimits
+from intersection_manager.tools.drafting import DraftOptions
 
 from .. import support
 from ..page import table
@@ -35,7 +35,7 @@ def _row(title: str, file: Path, missions: int) -> list[object]:
     measures = support.load("lane_measures")
     with tempfile.TemporaryDirectory() as folder:
         began = time.process_time()
-        scenario, _ = measures.drafted(file, Path(folder), PolicyLimits(missions=missions))
+        scenario, _ = measures.drafted(file, Path(folder), DraftOptions(missions=missions))
         Manager(scenario, lockstep=True)
         took = time.process_time() - began
     fleet = f"{len(scenario.robots)} `{scenario.robots[0].course.model.name}`"

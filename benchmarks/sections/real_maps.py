@@ -12,7 +12,7 @@ from intersection_manager.simulation.summary import Summary
 from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.site.io.waypoints import read_waypoints
 from intersection_manager.site.scenario import Robot, Scenario
-from intersection_manager.tools.drafting import PolicyLimits, draft_scenario
+from intersection_manager.tools.drafting import DraftOptions, draft_scenario
 
 from ..page import table
 from ..runner import Runner
@@ -59,7 +59,7 @@ def find_map(runner: Runner, name: str) -> Path:
 def drafted(file: Path, robots: int, missions: int, seed: int) -> Scenario:
     """As `init` writes it."""
     with tempfile.TemporaryDirectory() as folder:
-        draft = draft_scenario(file, Path(folder), PolicyLimits(robots, missions, seed))
+        draft = draft_scenario(file, Path(folder), DraftOptions(robots, missions, seed))
         (written := Path(folder) / "site.yaml").write_text(draft.text, encoding="utf-8")
         return load_scenario(written)
 

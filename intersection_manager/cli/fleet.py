@@ -20,15 +20,19 @@ def chosen_fleet(demo: bool | None, harmless: bool) -> Iterator[str]:
     """
     require_supported_ros()
     load_interfaces()  # First, since a demo that has just been started waits for this too.
-    demos, own = running_demos(), os.environ.get("ROS_DOMAIN_ID") or "0"
+    demos = running_demos()
+    own = os.environ.get("ROS_DOMAIN_ID") or "0"
     domain = demo_domain(demo, harmless, demos, own)
     in_doubt = bool(demos) and demo is None
     if domain is not None:
-        title, advice = f"DEMO in ROS domain {domain}", "the demo may still be starting"
+        title = f"DEMO in ROS domain {domain}"
+        advice = "the demo may still be starting"
     elif in_doubt:
-        title, advice = f"NOT THE DEMO: ROS domain {own}", "for the demo that runs, add --demo"
+        title = f"NOT THE DEMO: ROS domain {own}"
+        advice = "for the demo that runs, add --demo"
     else:
-        title, advice = "", "start one, or check ROS_DOMAIN_ID and --namespace"
+        title = ""
+        advice = "start one, or check ROS_DOMAIN_ID and --namespace"
     try:
         with nullcontext() if domain is None else on_loopback(domain):
             yield title

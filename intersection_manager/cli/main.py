@@ -17,7 +17,8 @@ from ..site.io.models import READY_MODELS
 from ..site.scenario import POLICIES
 from .exit_status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
-_ROBOT, _LANE = ("robot",), ("start", "end")
+_ROBOT = ("robot",)
+_LANE = ("start", "end")
 _ORDERS = {
     "cancel": ("end a robot's missions", _ROBOT),
     "stop": ("have every robot brake and stay; this is no emergency stop", ()),
@@ -172,8 +173,10 @@ def _add_fleet_options(parser: ArgumentParser) -> None:
 
 def _add_measure_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    radius, length = _within(*limits.BODY, "m"), _within(0.1, 100.0, "m")
-    speed, yaw_rate = _within(0.1, 10.0, "m/s"), _within(0.2, 10.0, "rad/s")
+    radius = _within(*limits.BODY, "m")
+    length = _within(0.1, 100.0, "m")
+    speed = _within(0.1, 10.0, "m/s")
+    yaw_rate = _within(0.2, 10.0, "rad/s")
     add("--radius", type=radius, required=True, metavar="M", help="of the body, about its axle")
     add("--max-speed", type=speed, required=True, metavar="M/S", help="of the fastest runs")
     add("--max-yaw-rate", type=yaw_rate, default=1.0, metavar="RAD/S", help="default: 1")

@@ -14,12 +14,17 @@ from ..tools.calibration.survey import Survey
 
 
 def run(arguments: Namespace) -> int:
-    name, speed = arguments.name, arguments.max_speed
+    name = arguments.name
+    speed = arguments.max_speed
     if not (name.strip() and name.isprintable() and len(name) <= limits.NAME_LENGTH):
         raise InputError(f"--name must be 1 to {limits.NAME_LENGTH} printable characters")
     length = arguments.length or default_length(speed)
     plan = CalibrationPlan(
-        arguments.radius, speed, length, arguments.max_yaw_rate, arguments.reverse
+        radius=arguments.radius,
+        max_speed=speed,
+        length=length,
+        max_yaw_rate=arguments.max_yaw_rate,
+        reverse=arguments.reverse,
     )
     parameters = ControllerParameters(
         stamped=not arguments.unstamped,
@@ -51,5 +56,6 @@ def _agrees() -> bool:
 
 
 def _report(survey: Survey) -> None:
-    runs, planned = survey.runs, survey.plan.speeds
+    runs = survey.runs
+    planned = survey.plan.speeds
     print(f"run {len(runs)} of {len(planned)} at {runs[-1].speed:.2f} m/s", file=sys.stderr)

@@ -8,13 +8,15 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-_PATIENCE, _TICK = 1.0, 0.25
+_PATIENCE = 1.0
+_TICK = 0.25
 
 
 @contextmanager
 def waiting(what: str) -> Iterator[None]:
     """Shows `what` and a running clock: on a terminal only, and only once it has taken a while."""
-    done, shape = Event(), what + " [{elapsed}]"
+    done = Event()
+    shape = what + " [{elapsed}]"
     with tqdm(bar_format=shape, delay=_PATIENCE, leave=False, disable=None, file=sys.stderr) as bar:
 
         def tick() -> None:

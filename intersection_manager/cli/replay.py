@@ -16,7 +16,8 @@ from .progress import waiting
 def run(arguments: Namespace) -> int:
     with waiting("reading the scenario"):
         scenario = load_scenario(arguments.scenario)
-    output, trace_file = arguments.output, arguments.trace
+    output = arguments.output
+    trace_file = arguments.trace
     suffix = Path(output).suffix.lower()
     if suffix not in ("", ".html", ".htm", ".gif"):
         raise InputError(f"{output}: the name of a replay ends in .html or .gif")

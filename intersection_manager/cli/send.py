@@ -22,8 +22,9 @@ _GLANCES = 5
 
 
 def run(arguments: Namespace) -> int:
-    robot, target = sendable(arguments.robot), read_target(arguments.target)
-    goal = Goal(target, arguments.yaw, arguments.within, arguments.stay)
+    robot = sendable(arguments.robot)
+    target = read_target(arguments.target)
+    goal = Goal(target=target, yaw=arguments.yaw, timeout=arguments.within, stay=arguments.stay)
     where = target if isinstance(target, str) else "({:g}, {:g})".format(*target)
     with chosen_fleet(arguments.demo, harmless=False) as fleet:
         try:
@@ -68,7 +69,8 @@ def _send(arguments: Namespace, goal: Goal, title: str) -> tuple[Any | None, str
     """The result, if it was waited for; and why the mission was last said not to be stored."""
     from ..nodes.operator_client import OperatorClient  # Only now is ROS known to be there.
 
-    glances, client = count(1), None
+    glances = count(1)
+    client = None
     unstored = ""
     shape = "{percentage:3.0f}%|{bar:20}| [{elapsed}] {desc}"
     options: dict[str, Any] = {"bar_format": shape, "leave": False, "dynamic_ncols": True}

@@ -16,8 +16,11 @@ _REFRESH = 0.2
 _STALE = 1.5
 """After this long [s] without a status, the table is marked as old."""
 
-_OWN_SCREEN, _FORMER_SCREEN = "\x1b[?1049h\x1b[?25l", "\x1b[?25h\x1b[?1049l"
-_HOME, _CLEAR_LINE, _CLEAR_BELOW = "\x1b[H", "\x1b[K", "\x1b[J"
+_OWN_SCREEN = "\x1b[?1049h\x1b[?25l"
+_FORMER_SCREEN = "\x1b[?25h\x1b[?1049l"
+_HOME = "\x1b[H"
+_CLEAR_LINE = "\x1b[K"
+_CLEAR_BELOW = "\x1b[J"
 
 
 def run(arguments: Namespace) -> int:
@@ -46,7 +49,8 @@ def _watch(listener: "StatusListener", title: list[str]) -> NoReturn:
 
 
 def _screen(listener: "StatusListener", title: list[str]) -> list[str]:
-    status, silence = listener.latest, listener.silence
+    status = listener.latest
+    silence = listener.silence
     assert status is not None
     warning = [f"NO WORD from the manager for {silence:.0f} s"] if silence > _STALE else []
     columns, lines = shutil.get_terminal_size()

@@ -51,7 +51,8 @@ def table(robots: Sequence[RobotStatus]) -> list[str]:
 
 def screenful(top: list[str], robots: Sequence[RobotStatus], columns: int, lines: int) -> list[str]:
     """`top` and the table, cut to a terminal. If not all fit, those in trouble come first."""
-    room, rest = lines - len(top) - 1, []
+    room = lines - len(top) - 1
+    rest = []
     if len(robots) > room:
         room = max(room - 1, 0)
         rest = [f"and {len(robots) - room} more; --once lists them all"]

@@ -39,9 +39,11 @@ def _rows(summary: Summary) -> Iterator[tuple[str, str]]:
     yield "deadlock", " -> ".join(summary.deadlock) if summary.deadlock else "none"
     for name in summary.starved:
         yield "starved", f"{name} cannot get through, since the traffic never leaves it room"
-    mean, longest = summary.mean_delay_percent, summary.max_delay_s
+    mean = summary.mean_delay_percent
+    longest = summary.max_delay_s
     yield "delay", f"{mean:.1f} % on average, {longest:.1f} s at most"
-    p50, p99 = summary.plan_ms["p50"], summary.plan_ms["p99"]
+    p50 = summary.plan_ms["p50"]
+    p99 = summary.plan_ms["p99"]
     yield "planning", f"{p50:.2f} ms a step, {p99:.2f} ms at the 99th percentile"
     yield from (("fault", f"{name}: {fault}") for name, fault in summary.faults.items())
     yield from (("bound", text) for text in summary.broken_bounds)

@@ -89,7 +89,8 @@ def least_margin(course: Course) -> float:
 
 def _widest_drift(course: Course) -> float:
     """How far [m] aside a robot ends up after a bend that a short leg makes lopsided."""
-    starts, ends = course.knots[:-1], course.knots[1:]
+    starts = course.knots[:-1]
+    ends = course.knots[1:]
     distances = np.append(course.path.distances, math.inf)
     vertices = distances[np.searchsorted(distances, starts, side="right")]
     holds_a_bend = vertices < ends

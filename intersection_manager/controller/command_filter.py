@@ -30,6 +30,8 @@ class CommandFilter:
                 return False
         elif command.manager % ROUND != self.term % ROUND and self.in_touch(now):
             return False
-        self.term, self.command, self._heard = command.manager, command, now
+        self.term = command.manager
+        self.command = command
+        self._heard = now
         self.revision = max(self.revision, command.revision)
         return True

@@ -38,7 +38,13 @@ class Controller:
         self.synchroniser = TickSynchroniser(step, self.period)
         tolerance = TOLERANCE * model.margin
         self.follower = PermitFollower(
-            robot, step, session, tolerance, started, watchdog_latency(model), self.period
+            robot=robot,
+            step=step,
+            session=session,
+            tolerance=tolerance,
+            started=started,
+            watchdog_latency=watchdog_latency(model),
+            period=self.period,
         )
         self.localiser = localiser
         self.collision_monitor = collision_monitor
@@ -56,7 +62,8 @@ class Controller:
         self._watch = FaultMonitor(model, self.follower.fail)
         self._motion = StepMotion(0.0, model.finite_braking)
         self._turn_from = 0.0
-        self._s, self._route_start = robot.start, 0.0
+        self._s = robot.start
+        self._route_start = 0.0
         self._ticked = self._stepped = self._seen = -math.inf
 
     @property
@@ -77,7 +84,8 @@ class Controller:
     def start_at(self, s: float, speed: float) -> None:
         """For a simulated robot that comes onto the floor at speed, and so cannot locate itself."""
         self.follower.locate(s, speed)
-        self.velocity, self._fail_safe.speed = Velocity(speed), speed
+        self.velocity = Velocity(speed)
+        self._fail_safe.speed = speed
 
     def add_odometry(self, odometry: Odometry) -> None:
         if believed := self._watch.believe(odometry):
@@ -117,7 +125,8 @@ class Controller:
         return state if reports else None
 
     def _check_clock(self, now: float) -> None:
-        pause, self._ticked = now - self._ticked, now
+        pause = now - self._ticked
+        self._ticked = now
         if pause < 0:
             self.follower.fail(f"its clock ran backwards by {-pause:.3g} s")
             self._watch.forget()
@@ -131,7 +140,8 @@ class Controller:
             self.follower.lose_track()
 
     def _locate(self, estimate: Odometry) -> None:
-        follower, model = self.follower, self._model
+        follower = self.follower
+        model = self._model
         speed = abs(estimate.velocity.speed)
         rolls_on = speed * declared_lag(model) + speed**2 / (2 * model.finite_braking)
         moving = speed > SPEED_NOISE * model.max_speed or rolls_on > model.margin / 4
@@ -144,8 +154,11 @@ class Controller:
             self._s, self._seen = follower.s, estimate.stamp
 
     def _track(self, estimate: Odometry) -> None:
-        follower, model, watch = self.follower, self._model, self._watch
-        course, corner = follower.course, follower.corner
+        follower = self.follower
+        model = self._model
+        watch = self._watch
+        course = follower.course
+        corner = follower.corner
         watch.check_jump(estimate)
         # Only the leg that it is on, and only as far as it can have come: paths cross themselves.
         blind_for = estimate.stamp - self._seen + self._step
@@ -186,7 +199,8 @@ class Controller:
 
     def _decide(self, now: float, estimate: Odometry | None, sees: bool) -> None:
         """Choose the motion of the step that begins."""
-        follower, self._stepped = self.follower, now
+        follower = self.follower
+        self._stepped = now
         if estimate:
             self._turn_from = estimate.pose.yaw
         if follower.phase in (Phase.OUTSIDE, Phase.ENTERING):
@@ -206,7 +220,9 @@ class Controller:
         self._s = max(self._s, follower.s)
 
     def _command(self, pose: Pose | None) -> Velocity:
-        follower, motion, steering = self.follower, self._motion, self._steering
+        follower = self.follower
+        motion = self._motion
+        steering = self._steering
         if follower.fault:  # The pose may be what is wrong.
             pose = None
         if motion.turn:
@@ -222,7 +238,8 @@ class Controller:
         target = motion.speed if is_waiting else min(motion.speed, self.localiser.speed_limit)
         distance, speed = travel(before, target, motion.rate, self.period)
         if speed and (most := self._fail_safe.cap(speed, follower.room_from(self._s))) < speed:
-            distance, speed = distance - (speed - most) * self.period / 2, most
+            distance = distance - (speed - most) * self.period / 2
+            speed = most
         # A car takes its steering angle from the ratio of the two commands.
         turning_speed = speed if self._model.min_turn_radius else distance / self.period
         curvature = steering.curvature(

@@ -61,12 +61,15 @@ class FailSafeSpeedLimiter:
 
     def note(self, command: float) -> None:
         """The speed [m/s] that is sent."""
-        self._sent.append(_Sent(self._now, self._driven, self.speed, command))
+        self._sent.append(
+            _Sent(time=self._now, driven=self._driven, speed=self.speed, command=command)
+        )
 
     def _after(self, sent: _Sent, duration: float) -> tuple[float, float]:
         """How far [m] the base has driven, and its speed, if no other command follows."""
         model = self._model
-        held, braking = min(max(duration, 0.0), model.watchdog_latency), model.finite_braking
+        held = min(max(duration, 0.0), model.watchdog_latency)
+        braking = model.finite_braking
         rate = model.finite_acceleration if sent.command > sent.speed else braking
         distance, speed = travel(sent.speed, sent.command, rate, held)
         if duration > held:

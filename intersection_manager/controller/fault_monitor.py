@@ -58,10 +58,12 @@ class FaultMonitor:
         return odometry._replace(velocity=self._believed)
 
     def check_jump(self, estimate: Odometry) -> None:
-        previous, self._previous = self._previous, estimate
+        previous = self._previous
+        self._previous = estimate
         if previous is None:
             return
-        model, span = self._model, estimate.stamp - previous.stamp
+        model = self._model
+        span = estimate.stamp - previous.stamp
         moved = estimate.pose.distance_to(previous.pose)
         turned = abs(wrap_angle(estimate.pose.yaw - previous.pose.yaw))
         unexplained = max(
@@ -82,7 +84,8 @@ class FaultMonitor:
 
     def check_braking(self, now: float, speed: float, commanded: float) -> None:
         """`commanded` falls no faster than `braking`, so the base must have kept up."""
-        recent, model = self._commanded, self._model
+        recent = self._commanded
+        model = self._model
         recent.append((now, commanded))
         while len(recent) > 1 and recent[1][0] <= now - model.actuator_lag:
             recent.popleft()

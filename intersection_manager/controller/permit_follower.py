@@ -34,8 +34,8 @@ class PermitFollower:
     All times are by the robot's own clock. `tolerance` [m] is how near counts as having reached
     a corner or the end; the model's margin must cover it. The arrival time counts from
     `started`, by default the first observation on the path. `watchdog_latency` [s] is the part
-    of the model's `actuator_lag` that arises only if the controller dies: the base then keeps its speed
-    for that long after its last command, which is at least `period` [s] before the step ends.
+    of the model's `actuator_lag` that arises only if the controller dies: the base then keeps its
+    speed for that long after its last command, at least `period` [s] before the step ends.
     """
 
     def __init__(
@@ -99,14 +99,17 @@ class PermitFollower:
 
     def search(self, pose: Pose) -> tuple[float, float] | None:
         """Where on its route it stands, and how far off; None if that is for the manager to say."""
-        command, model = self.command_filter.command, self._model
+        command = self.command_filter.command
+        model = self._model
         if command is None or command.route_id != self.route.id:
             return None
         if command.lost or self.fault:
             return None
-        low, high = command.s, command.stop_by
+        low = command.s
+        high = command.stop_by
         if self._was_located:
-            low, high = min(self.s, self._permitted), self._permitted
+            low = min(self.s, self._permitted)
+            high = self._permitted
         s, off = locate(self.course, pose, low, high)
         slack = 2 * model.margin + NUDGE
         moved = command.on_floor and not low - slack <= s <= high + slack
@@ -114,7 +117,8 @@ class PermitFollower:
 
     def locate(self, s: float, speed: float = 0.0) -> None:
         """Start from `s`, where the robot has been found."""
-        self.s, self._was_located = min(s, self.course.end), True
+        self.s = min(s, self.course.end)
+        self._was_located = True
         self._profiler.speed = speed
         self._under_way.extend([speed * self._step] * (self._under_way.maxlen or 0))
         self._permitted = self.s + self._run_out(speed)
@@ -147,7 +151,8 @@ class PermitFollower:
 
         It is `mid_step` if the last `move` is still being carried out.
         """
-        self._speed, self._yaw = speed, yaw
+        self._speed = speed
+        self._yaw = yaw
         if (command := self.command_filter.command) and command.lost and not mid_step:
             self._give_up_route(command)
         if self.phase is not Phase.LOCATING and self._started is None:
@@ -161,7 +166,8 @@ class PermitFollower:
             and now + _ROUNDING >= (self._started or 0.0) + self._robot.at
         ):
             self.phase = Phase.ENTERING
-        command_filter, route = self.command_filter, self.route
+        command_filter = self.command_filter
+        route = self.route
         unknown = route.id and (command is None or command.route_id != route.id)
         return State(
             self._robot.name,
@@ -218,10 +224,12 @@ class PermitFollower:
 
     def move(self, now: float) -> StepMotion:
         """What to do over the step that starts at `now`."""
-        throttle, model = self._profiler, self._model
+        throttle = self._profiler
+        model = self._model
         lagging = model.finite_acceleration * model.actuator_lag + self._tolerance / self._step
         if throttle.speed > self._speed + lagging:  # Something has stopped it.
-            throttle.speed, throttle.acceleration = max(self._speed, 0.0) + lagging, 0.0
+            throttle.speed = max(self._speed, 0.0) + lagging
+            throttle.acceleration = 0.0
         if (command := self.command_filter.command) and now < math.inf:
             self._round_trip.note(command.lapses - now - self._step)
         room = cap = 0.0
@@ -252,7 +260,8 @@ class PermitFollower:
 
     def _bounds(self, permit: Command) -> tuple[float, float]:
         """The distance to stop within, and the speed to head for."""
-        throttle, course = self._profiler, self.course
+        throttle = self._profiler
+        course = self.course
         overrun = (self._speed**2 - throttle.speed**2) / (2 * self._model.finite_braking)
         ahead = self.s + max(sum(self._under_way), overrun)
         # Where the holdover counts as a lag, the speed that is held is higher than the past ones.
@@ -283,8 +292,10 @@ class PermitFollower:
         rolls = self._speed > STANDING * self._model.max_speed
         self.manual = command.manual or (self.manual and rolls)
         self.route, self.s, self.corner = self._own_route, self._robot.start, None
-        self.phase, self._permitted = Phase.LOCATING, 0.0
-        self._on_floor, self._was_located = True, False
+        self.phase = Phase.LOCATING
+        self._permitted = 0.0
+        self._on_floor = True
+        self._was_located = False
 
     def _progress(self, s: float) -> None:
         course = self.course
@@ -296,7 +307,9 @@ class PermitFollower:
             self.s, self.phase = course.end, Phase.ARRIVED
 
     def _find_corner(self, standing: bool) -> None:
-        course, s, model = self.course, self.s, self._model
+        course = self.course
+        s = self.s
+        model = self._model
         self.corner = corner = course.next_corner(s - NUDGE if s > NUDGE else s)
         if corner and corner.s <= s + NUDGE:
             # It may be turning, and a space that ended a hair short would leave that out.
@@ -325,7 +338,9 @@ class PermitFollower:
             return 0.0
         if self.clear_to <= corner.s:
             return 0.0
-        self.s, self._profiler.speed, self._profiler.acceleration = corner.s, 0.0, 0.0
+        self.s = corner.s
+        self._profiler.speed = 0.0
+        self._profiler.acceleration = 0.0
         # Measured from the middle of the turn, so that a half turn keeps its sense.
         remaining = corner.angle / 2 - wrap_angle(self._yaw - corner.heading - corner.angle / 2)
         if abs(remaining) * self._model.footprint.circumradius > self._tolerance:
@@ -335,7 +350,8 @@ class PermitFollower:
 
     def _take(self, route: Route, managers_s: float) -> None:
         """A route continues the last one, so the robot is as far along it as it has come."""
-        here, shift = self.course.path.point(self.s), route.start - self.route.start
+        here = self.course.path.point(self.s)
+        shift = route.start - self.route.start
         if math.dist(route.course.path.point(self.s - shift), here) > self._model.margin + 1e-4:
             shift = self.s - managers_s  # The manager has not said where the route begins.
         turning = self.corner is not None and self.corner.s <= self.s + NUDGE

@@ -20,9 +20,11 @@ class TickSynchroniser:
     """
 
     def __init__(self, step: float, period: float) -> None:
-        self._step, self._period = step, period
+        self._step = step
+        self._period = period
         self._due = -math.inf
-        self._reported, self._decided = True, False
+        self._reported = True
+        self._decided = False
         self._heard, self._arrivals = 0, 0j
         """The mean of when commands come, as points on a circle that is one step round."""
 
@@ -34,11 +36,13 @@ class TickSynchroniser:
 
     def start_over(self) -> None:
         """Decide at the next tick."""
-        self._due, self._reported = -math.inf, False
+        self._due = -math.inf
+        self._reported = False
 
     def tick(self, now: float, at_rest: bool) -> tuple[bool, bool]:
         """Whether to report at this tick, and whether to decide."""
-        step, period = self._step, self._period
+        step = self._step
+        period = self._period
         if self._due == -math.inf:
             self._due = now
         elif at_rest and not -0.6 * period <= (error := self._error()) <= 0.45 * period:

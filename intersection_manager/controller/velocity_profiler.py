@@ -66,12 +66,15 @@ class JerkLimitedProfiler(VelocityProfiler):
         return self._distance_to_rest(self.speed, self.acceleration)
 
     def foresight(self) -> float:
-        model, rising = self._model, max(self.acceleration, 0.0) + self._model.max_jerk * self._step
+        model = self._model
+        rising = max(self.acceleration, 0.0) + self._model.max_jerk * self._step
         peak = min(self.speed + rising * (self._step + rising / model.max_jerk), model.max_speed)
         return peak * (self._step + (rising + 1.5 * model.braking) / model.max_jerk)
 
     def advance(self, room: float, cap: float) -> float:
-        v, dt, model = self.speed, self._step, self._model
+        v = self.speed
+        dt = self._step
+        model = self._model
         low = self._hardest(v, self.acceleration)
         towards_cap = math.copysign(self._easing(abs(cap - v)), cap - v)
         high = min(self.acceleration + model.max_jerk * dt, model.max_acceleration, towards_cap)
@@ -102,7 +105,8 @@ class JerkLimitedProfiler(VelocityProfiler):
         return max(acceleration - model.max_jerk * self._step, -model.braking, -self._easing(speed))
 
     def _distance_to_rest(self, speed: float, acceleration: float) -> float:
-        distance, dt = 0.0, self._step
+        distance = 0.0
+        dt = self._step
         while speed > 1e-12:
             acceleration = self._hardest(speed, acceleration)
             distance += (speed + acceleration * dt / 2) * dt

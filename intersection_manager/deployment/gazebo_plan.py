@@ -38,7 +38,8 @@ def generate(given: Arguments, folder: Path, scope: Scope = TOP) -> Generated:
     """Write the world and the bridge's configuration into `folder`."""
     settings, scenario, parameters = _settle(given, scope)
     robots = map(_bridged, controllers(fleet_processes(settings)))
-    world, bridge = folder / "world.sdf", folder / "bridge.yaml"
+    world = folder / "world.sdf"
+    bridge = folder / "bridge.yaml"
     world.write_text(world_file(scenario, parameters.speed), encoding="utf-8")
     bridge.write_text(bridge_configuration(robots), encoding="utf-8")
     server_only = [] if parameters.gui else ["-s"]
@@ -54,10 +55,15 @@ def _settle(given: Arguments, scope: Scope) -> tuple[Settings, Scenario, GazeboP
 
 
 def _bridged(controller: Process) -> BridgedRobot:
-    topics, parameters = dict(controller.remappings), controller.parameters
+    topics = dict(controller.remappings)
+    parameters = controller.parameters
     contacts = join(controller.namespace or "", "contacts")
     return BridgedRobot(
-        parameters["robot"], topics["cmd_vel"], topics["odom"], contacts, parameters["stamped"]
+        name=parameters["robot"],
+        cmd_vel=topics["cmd_vel"],
+        odom=topics["odom"],
+        contacts=contacts,
+        stamped=parameters["stamped"],
     )
 
 

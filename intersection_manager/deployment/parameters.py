@@ -24,7 +24,8 @@ class Parameters:
     def __post_init__(self) -> None:
         for declared in fields(self):
             value: Any = getattr(self, declared.name)
-            kind, choices = type(declared.default), declared.metadata["choices"]
+            kind = type(declared.default)
+            choices = declared.metadata["choices"]
             if kind is float:
                 expected = "a positive number"
                 valid = type(value) in (int, float) and 0 < value < math.inf

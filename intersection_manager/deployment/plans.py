@@ -83,7 +83,8 @@ def simulation(given: Arguments, scope: Scope = TOP) -> list[Process]:
     settings.insist("simulated", True, "the robots are")
     on_robots = [_on_robot(join(settings.namespace, r.name))[0] for r in scenario.robots]
     settings.share("stamped", bool, [node, *on_robots])  # One node is all their bases.
-    bases, sim_time = settings.read(RobotsParameters, node), settings.switch("use_sim_time")
+    bases = settings.read(RobotsParameters, node)
+    sim_time = settings.switch("use_sim_time")
     if sim_time is False and not settings.find("lockstep", node):
         bases = replace(bases, lockstep=False)
     if bases.lockstep:

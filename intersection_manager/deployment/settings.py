@@ -84,7 +84,8 @@ class Settings:
         return read_switch(name, self._shared[name]) if name in self._shared else None
 
     def read(self, kind: type[Declared], node: str) -> Declared:
-        found, values = {}, {}
+        found = {}
+        values = {}
         for field in fields(kind):
             name = field.name
             if entry := self._shared.get(name) or self.find(name, node) or self._defaults.get(name):
@@ -104,7 +105,8 @@ class Settings:
             self.scope.warn(f"the parameters for {patterns} do not apply to {node}")
         for name, entry in (item for section in own for item in section.values.items()):
             if name not in known:
-                cause, place = f"{node} has no parameter {quoted(name)}", replace(entry, keys="")
+                cause = f"{node} has no parameter {quoted(name)}"
+                place = replace(entry, keys="")
                 if close := get_close_matches(name, known, n=1, cutoff=0.8):
                     raise place.error(f"{cause} (did you mean '{close[0]}'?)")
                 self.scope.warn(str(place.error(cause)))

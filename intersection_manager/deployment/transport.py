@@ -17,7 +17,8 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 _HERE = Path(__file__).parent
-_KILTED, _JAZZY = "FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"
+_KILTED = "FASTDDS_DEFAULT_PROFILES_FILE"
+_JAZZY = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
 def configure_dds() -> None:

@@ -113,10 +113,22 @@ def progress(manager: Manager, mission: Mission, now: float) -> GoalFeedback:
         else None
     )
     if remaining is None:
-        return GoalFeedback(False, 0.0, math.nan, status.waits_for, status.reason)
+        return GoalFeedback(
+            under_way=False,
+            progress=0.0,
+            distance_remaining=math.nan,
+            waits_for=status.waits_for,
+            reason=status.reason,
+        )
     driven = mission_queue.track.route.start + mission_queue.track.s - mission.odometer
     share = driven / (driven + remaining) if remaining and driven > 0 else float(not remaining)
-    return GoalFeedback(True, share, remaining, status.waits_for, status.reason)
+    return GoalFeedback(
+        under_way=True,
+        progress=share,
+        distance_remaining=remaining,
+        waits_for=status.waits_for,
+        reason=status.reason,
+    )
 
 
 def open_missions(manager: Manager, robot: str) -> Collection[Mission]:

@@ -89,10 +89,8 @@ class AdmissionQueue:
 
     def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
         """Admit whom there is room for, in the order in which they asked."""
-        fresh_since, asking = (
-            now - coordinator.traffic.lifetime,
-            list[tuple[float, int, RobotView]](),
-        )
+        fresh_since = now - coordinator.traffic.lifetime
+        asking = list[tuple[float, int, RobotView]]()
         for track in self._safety.unbounded:
             name = track.name
             waits = track.slot is None and track.located and track.heard > fresh_since
@@ -100,9 +98,11 @@ class AdmissionQueue:
                 outside = track.phase is Phase.ENTERING
                 if self._safety.obeys(name) and not (outside and name in kept_out):
                     asking.append((self.asked.setdefault(name, now), len(asking), track))
-        blocked, backlog = set(), Counter[Course]()
+        blocked = set()
+        backlog = Counter[Course]()
         for since, _, track in sorted(asking):
-            name, door = track.name, track.course.path.point(track.s)
+            name = track.name
+            door = track.course.path.point(track.s)
             if track.phase is not Phase.ENTERING:
                 self._take_on(coordinator, track, now)
                 continue
@@ -141,11 +141,11 @@ class AdmissionQueue:
 
     def _keep_way_clear(self, coordinator: Coordinator, track: RobotView, pose: Pose) -> None:
         """Of a robot on a fixed path: nobody is to park on that, or meet it head-on."""
-        robot, mission_queue = (
-            self._robots[track.name],
-            self._executor.mission_queues.get(track.name),
-        )
-        course, here, later = robot.course, pose[:2], coordinator.late_arrivals
+        robot = self._robots[track.name]
+        mission_queue = self._executor.mission_queues.get(track.name)
+        course = robot.course
+        here = pose[:2]
+        later = coordinator.late_arrivals
         before = self._seen_at.get(robot.name) if robot.name in later.expected else None
         moved = before is None or math.dist(before, here) > NEAR / 4
         if moved and not (course.is_mission_route or (mission_queue and mission_queue.roams)):
@@ -171,10 +171,8 @@ class AdmissionQueue:
             self.forget(name)
 
     def _entrant(self, name: str) -> AdmissionRequest:
-        track, entrant = (
-            self._safety.robots[name],
-            AdmissionRequest(name, self._robots[name].weight),
-        )
+        track = self._safety.robots[name]
+        entrant = AdmissionRequest(name, self._robots[name].weight)
         if not (track.route.id and track.state):
             return entrant
         if is_joining(track.course):

@@ -69,12 +69,14 @@ class Election:
         }
         own = self._bid(situation)
         if situation.has_rival or any(bid > own for bid, _ in self._others.values()):
-            self.answers, self.stands_by = False, True
+            self.answers = False
+            self.stands_by = True
             self._unopposed_since = math.inf
         else:
             self._unopposed_since = min(self._unopposed_since, now)
             if now - self._unopposed_since >= self._delay(situation):
-                self.answers, self.stands_by = True, False
+                self.answers = True
+                self.stands_by = False
         return self._bid(situation)
 
     def _bid(self, situation: Situation) -> Bid:

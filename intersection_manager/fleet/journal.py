@@ -123,7 +123,8 @@ def _from_version_1(fields: dict[str, Any]) -> dict[str, Any]:
 
 def _read_fields(fields: dict[str, Any]) -> Journal:
     lanes = _typed(fields["closed_lanes"], list)
-    progress, records = _typed(fields["progress"], dict), _typed(fields["records"], dict)
+    progress = _typed(fields["progress"], dict)
+    records = _typed(fields["records"], dict)
     first_of_term = fields["first_of_term"]
     return Journal(
         term=_count(fields["term"]),
@@ -204,7 +205,9 @@ def _read_session(session: object) -> int | None:
 
 
 def _read_area(x: object, y: object, yaw: object, slack: object) -> Area:
-    return Area(_number(x), _number(y), None if yaw is None else _number(yaw), _number(slack))
+    return Area(
+        x=_number(x), y=_number(y), yaw=None if yaw is None else _number(yaw), slack=_number(slack)
+    )
 
 
 def _write_goal(goal: Goal) -> list[Any]:
@@ -214,10 +217,10 @@ def _write_goal(goal: Goal) -> list[Any]:
 
 def _read_goal(target: Any, yaw: object, timeout: object, stay: object) -> Goal:
     return Goal(
-        _read_target(target),
-        None if yaw is None else _number(yaw),
-        None if timeout is None else math.inf if timeout == math.inf else _number(timeout),
-        _typed(stay, bool),
+        target=_read_target(target),
+        yaw=None if yaw is None else _number(yaw),
+        timeout=None if timeout is None else math.inf if timeout == math.inf else _number(timeout),
+        stay=_typed(stay, bool),
     )
 
 

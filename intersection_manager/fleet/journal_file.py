@@ -65,7 +65,8 @@ class JournalFile:
         try:
             if text is not self._written:
                 _replace(path, text)
-            self._written, self.problem = text, ""
+            self._written = text
+            self.problem = ""
         except OSError as error:
             self.problem = f"{path} cannot be written: {error.strerror}"
 
@@ -73,7 +74,8 @@ class JournalFile:
 def _replace(path: pathlib.Path, text: str) -> None:
     """A crash or a power cut leaves the old text or the new."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft, folder = path.with_suffix(".new"), os.open(path.parent, os.O_RDONLY)
+    draft = path.with_suffix(".new")
+    folder = os.open(path.parent, os.O_RDONLY)
     try:
         with suppress(OSError):  # Not every file system has locks.
             fcntl.flock(folder, fcntl.LOCK_EX)  # A standby on this computer has the same draft.

@@ -100,7 +100,8 @@ class JournalReplica:
 
     def keep_up(self, now: float) -> None:
         """Take in what the dispatcher has done."""
-        executor, self._now = self._executor, now
+        executor = self._executor
+        self._now = now
         self._note_records()
         if executor.changed:
             self._revise()
@@ -111,11 +112,13 @@ class JournalReplica:
 
     def take_journal(self) -> Journal | None:
         self.keep_up(self._now)
-        changed, self._changed = self._changed, False
+        changed = self._changed
+        self._changed = False
         return self.journal() if changed else None
 
     def journal(self) -> Journal:
-        safety, version = self._safety, self._safety.records.journal
+        safety = self._safety
+        version = self._safety.records.journal
         records = {name: safety.robots[name].record for name in sorted(self._roster.lasting)}
         return Journal(
             term=safety.term,
@@ -174,19 +177,22 @@ class JournalReplica:
         safety = self._safety
         if theirs.term % ROUND == safety.term % ROUND:
             return
-        self._changed, self._shared = self._changed or not self._shared, True
+        self._changed = self._changed or not self._shared
+        self._shared = True
         self._note_additions(theirs)
         if theirs.revision >= self._revision:
             self._added -= theirs.robots
         is_later = (theirs.basis, theirs.revision) > (self._basis, self._revision)
         if safety.role is Role.IN_CHARGE:
             if theirs.basis in self._skipped:
-                self._skipped, self.doubt = range(theirs.basis + 1, self._skipped.stop), _LOST
+                self._skipped = range(theirs.basis + 1, self._skipped.stop)
+                self.doubt = _LOST
                 self._restrict(theirs)
             elif theirs.revision > self._revision:
                 self._restrict(theirs)
         elif is_later or (theirs.term == safety.highest_term and theirs.basis >= self._basis):
-            ours, missions = self._restrictions(), self._missions_newer_than(theirs)
+            ours = self._restrictions()
+            missions = self._missions_newer_than(theirs)
             self.recall(theirs)
             if ours.revision > theirs.revision:
                 self._restrict(ours)
@@ -196,7 +202,8 @@ class JournalReplica:
 
     def is_of_another_run(self, bases_are_simulated: bool) -> bool:
         """Whether all was shut down since the journal, and the robots put back on their starts."""
-        inherited, robots = self._inherited, self._roster.robots.values()
+        inherited = self._inherited
+        robots = self._roster.robots.values()
         ended = inherited.basis and (inherited.closed or bases_are_simulated)
         return bool(ended) and are_all_on_their_starts(self._safety, robots)
 
@@ -211,7 +218,8 @@ class JournalReplica:
             is_ordered = {("offline", name), ("offline_at", name)} & self._ordered
             if not lasts or (bases_are_simulated and not is_ordered):
                 self._safety.records.start_over(name)
-        ordered, mission_queues = self._ordered, self._executor.mission_queues
+        ordered = self._ordered
+        mission_queues = self._executor.mission_queues
         self.stopped &= ("stop", "") in ordered
         self.held = {name for name in self.held if ("hold", name) in ordered}
         self.manual &= self.held
@@ -223,11 +231,15 @@ class JournalReplica:
             name: own._replace(set_out=None, free_at=0.0, roams=False) for name, own in sent.items()
         }
         restore_missions(self._executor, self._roster.robots.values(), progress)
-        self._inherited, self._shared, self._overruled, self.doubt = Journal(), False, True, ""
+        self._inherited = Journal()
+        self._shared = False
+        self._overruled = True
+        self.doubt = ""
 
     def check_against_robots(self) -> None:
         """While it asks for the fleet: is its journal the latest that there has been?"""
-        robots, has_missed_one = self._safety.robots.values(), self.has_missed_a_journal
+        robots = self._safety.robots.values()
+        has_missed_one = self.has_missed_a_journal
         states = [robot.state for robot in robots if robot.state]
         # Another manager may have been in charge without those that were absent.
         present = (robot.state for robot in robots if robot.presence is Presence.PRESENT)
@@ -298,7 +310,8 @@ class JournalReplica:
 
     def _restrictions(self) -> Journal:
         """As much of its own journal as `_restrict` reads."""
-        held, closed = frozenset(self.held), frozenset(self._executor.closed)
+        held = frozenset(self.held)
+        closed = frozenset(self._executor.closed)
         return Journal(
             revision=self._revision, stopped=self.stopped, held=held, closed_lanes=closed
         )
@@ -307,7 +320,8 @@ class JournalReplica:
         self.stopped |= later.stopped
         self.held |= later.held & self._roster.robots.keys()
         self._executor.closed |= self._executor.on_the_map(later.closed_lanes)
-        self._revision, self._changed = max(self._revision, later.revision), True
+        self._revision = max(self._revision, later.revision)
+        self._changed = True
         if self._safety.role is Role.IN_CHARGE:
             self._revise()
 

@@ -49,7 +49,8 @@ class Manager:
     ) -> None:
         self.scenario = scenario
         self.conflict_map = ConflictMap(c for c in scenario.courses if not c.is_mission_route)
-        step, lifetime = scenario.step, scenario.command_lifetime
+        step = scenario.step
+        lifetime = scenario.command_lifetime
         timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
         identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
         self.safety = SafetyCore(self.conflict_map, timing, identity)
@@ -64,7 +65,9 @@ class Manager:
             self.safety, self.roster.robots, self.executor, lifetime
         )
         self._coordinator: Coordinator | None = None
-        self._simulated, self._closed, self._now = simulated, False, 0.0
+        self._simulated = simulated
+        self._closed = False
+        self._now = 0.0
         for robot in scenario.robots:
             self.roster.add(robot)
         self._start_as_declared()
@@ -114,7 +117,8 @@ class Manager:
 
     def step(self, now: float) -> list[Command]:
         """A command for every robot heard, unless it stands by. Read `now` after `receive`."""
-        safety, self._now = self.safety, now
+        safety = self.safety
+        self._now = now
         self._seek_charge(now)
         safety.begin_step(now, self.stopped, self.memory.held, self.memory.manual)
         if safety.requests:
@@ -200,7 +204,8 @@ class Manager:
 
         By default it stands where it was last seen, or on its start if it has never been driven.
         """
-        robot, track = self.roster.robot(name), self.safety.robots[name]
+        robot = self.roster.robot(name)
+        track = self.safety.robots[name]
         position = None if where is None else self._position_of(where)
         if position is not None:
             self._check_vacant(position, name)
@@ -276,14 +281,17 @@ class Manager:
     def _check_vacant(self, position: Point, name: str) -> None:
         """Two robots cannot stand on one spot, so such a position is a slip of the operator's."""
         for other in self.safety.robots.values():
-            seen, model = other.last_pose_report, other.course.model
+            seen = other.last_pose_report
+            model = other.course.model
             if seen and other.name != name and other.located and other.phase in ON_THE_FLOOR:
                 gap = math.dist(position, (seen.x, seen.y))
                 if gap < model.footprint.circumradius / 2 and other.presence is Presence.PRESENT:
                     raise InputError(f"{name} cannot stand there, since {other.name} does")
 
     def _seek_charge(self, now: float) -> None:
-        safety, standby, memory = self.safety, self.standby, self.memory
+        safety = self.safety
+        standby = self.standby
+        memory = self.memory
         safety.records.review_absences(now)
         if safety.role is Role.IN_CHARGE:
             standby.note_charge()

@@ -22,7 +22,8 @@ def are_all_on_their_starts(safety: SafetyCore, robots: Iterable[Robot]) -> bool
 
 
 def _is_recorded_on_its_start(record: Record, robot: Robot) -> bool:
-    start, margin = robot.course.path.point(robot.start), robot.course.model.margin
+    start = robot.course.path.point(robot.start)
+    margin = robot.course.model.margin
     return all(math.dist((area.x, area.y), start) <= margin for area in record.space or ())
 
 

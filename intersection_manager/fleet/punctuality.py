@@ -11,7 +11,8 @@ class Punctuality:
 
     def note(self, ended: float, deadline: float) -> None:
         """A step has `ended` [s]. The timer's next call is due at `deadline` [s]."""
-        last, self._deadline = self._deadline, deadline
+        last = self._deadline
+        self._deadline = deadline
         skipped = 0 if last is None else max(round((deadline - last) / self._period) - 1, 0)
         self.steps += 1 + skipped
         self.late += skipped + (ended > deadline)

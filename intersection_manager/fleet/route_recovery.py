@@ -43,13 +43,15 @@ class RouteRecovery:
 
     def guide(self) -> set[str]:
         """Returns those that are to get no command yet: they would look on the wrong route."""
-        safety, waiting = self._safety, set()
+        safety = self._safety
+        waiting = set()
         for name in self.joining:
             track = safety.robots.get(name)
             if track and has_arrived(track) and is_joining(track.course):
                 safety.revoke_route(name)
         for track in list(safety.unbounded):
-            state, name = track.state, track.name
+            state = track.state
+            name = track.name
             if state is None or track.fault or track.differs or track.joystick.may_move:
                 self._seen.pop(name, None)
                 self.advice.pop(name, None)
@@ -93,7 +95,8 @@ class RouteRecovery:
         return self._has_stood(track, state, self._patience)
 
     def _find(self, track: RobotView, state: State) -> None:
-        name, safety = track.name, self._safety
+        name = track.name
+        safety = self._safety
         if not state.fingerprint:  # An older controller keeps its route, and looks there.
             safety.expect(name, track.route, track.s)
             return
@@ -101,7 +104,8 @@ class RouteRecovery:
         still = _AGAIN if name in self.advice else _STILL
         if not ready or not self._has_stood(track, state, still) or track.slot:
             return
-        robot, executor = self._robots[name], self._executor
+        robot = self._robots[name]
+        executor = self._executor
         own = self.joining.get(name, robot.start if track.route.id else track.s)
         mission_queue = (
             executor.enrol(robot)
@@ -112,7 +116,8 @@ class RouteRecovery:
         try:
             found = route_for(robot, mission_queue, state, own, executor.anchoring)
         except OffRouteError as astray:
-            self.advice[name], self._seen[name] = str(astray), state
+            self.advice[name] = str(astray)
+            self._seen[name] = state
             return
         safety.expect(name, found.route, found.s)
         self._guided[name] = state.session
@@ -120,7 +125,8 @@ class RouteRecovery:
             self.joining[name] = found.joins_at
 
     def _has_stood(self, track: RobotView, state: State, time: float) -> bool:
-        first, model = self._seen.setdefault(track.name, state), track.course.model
+        first = self._seen.setdefault(track.name, state)
+        model = track.course.model
         turned = abs(wrap_angle(state.yaw - first.yaw)) * model.footprint.swing
         moved = math.hypot(state.x - first.x, state.y - first.y) + turned
         renewed = first.session != state.session or state.stamp < first.stamp

@@ -74,7 +74,8 @@ class Standby:
 
     def _lasts(self, condition: bool, now: float) -> float:
         if self._role is not self._safety.role or not condition:
-            self._role, self._since = self._safety.role, math.inf
+            self._role = self._safety.role
+            self._since = math.inf
         if condition:
             self._since = min(self._since, now)
         return now - self._since

@@ -51,7 +51,8 @@ def fault_of(robot: RobotView) -> str:
 
 def last_pose(robot: RobotView) -> Pose | None:
     """By its last report; or by its record, if it has made none or is offline."""
-    seen, space = robot.last_pose_report, robot.record.space
+    seen = robot.last_pose_report
+    space = robot.record.space
     if space and (seen is None or robot.presence is Presence.OFFLINE):
         return space[0].x, space[0].y, space[0].yaw or 0.0
     return (seen.x, seen.y, seen.yaw) if seen else None
@@ -96,8 +97,10 @@ def _first_absent(manager: "Manager", now: float) -> str:
 
 
 def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotStatus:
-    robot, coordinator = manager.safety.robots[name], manager.coordinator
-    state, slot = robot.state, robot.slot
+    robot = manager.safety.robots[name]
+    coordinator = manager.coordinator
+    state = robot.state
+    slot = robot.slot
     accelerate = bool(slot and coordinator and coordinator.wait_graph.is_permitted(slot))
     waits_for, reason = _why(manager, robot, accelerate, now, absent)
     if coordinator and coordinator.traffic.starvation.is_starved(name):
@@ -141,7 +144,8 @@ def _absence(manager: "Manager", name: str, now: float) -> str:
 def _why(
     manager: "Manager", robot: RobotView, accelerate: bool, now: float, absent: str
 ) -> tuple[str, str]:
-    name, coordinator = robot.name, manager.coordinator
+    name = robot.name
+    coordinator = manager.coordinator
     if robot.phase is Phase.LEFT:
         return "", ""
     if own := _trouble(manager, robot, now):
@@ -198,7 +202,8 @@ def _why_on_a_mission(
     manager: "Manager", mission_queue: MissionQueue, execution: PlanExecution, now: float
 ) -> tuple[str, str] | None:
     """If it is the plan, and not the core, that has a robot wait."""
-    plan, mission = execution.plan, mission_queue.mission
+    plan = execution.plan
+    mission = mission_queue.mission
     if plan.stalled:
         return None
     if execution.waits_for:
@@ -246,7 +251,8 @@ def _may_have_rolled_on(robot: RobotView) -> bool:
 
 
 def _standstill(manager: "Manager", robot: RobotView) -> str:
-    coordinator, slot = manager.coordinator, robot.slot
+    coordinator = manager.coordinator
+    slot = robot.slot
     if slot and coordinator and coordinator.traffic.stalled[slot.index]:
         return "has stalled"
     mission_queue = manager.executor.mission_queues.get(robot.name)

@@ -99,7 +99,14 @@ class ConflictMap:
             assert contacts is not None
             lane, crossings = find_own_zones(contacts)
             self._pairs.setdefault(course, {})[course] = [
-                Conflict(course, lane, 0, 0, min(lane.entries), max(lane.exits)),
+                Conflict(
+                    other=course,
+                    zone=lane,
+                    side=0,
+                    facing=0,
+                    entry=min(lane.entries),
+                    exit=max(lane.exits),
+                ),
                 *(_seen(zone, side, course) for zone in crossings for side in (0, 1)),
             ]
         else:
@@ -114,4 +121,11 @@ class ConflictMap:
 
 
 def _seen(zone: Zone, side: int, other: Course) -> Conflict:
-    return Conflict(other, zone, side, 1 - side, zone.entries[side], zone.exits[side])
+    return Conflict(
+        other=other,
+        zone=zone,
+        side=side,
+        facing=1 - side,
+        entry=zone.entries[side],
+        exit=zone.exits[side],
+    )

@@ -27,8 +27,12 @@ class Contacts:
         return len(self.rows)
 
     def __getitem__(self, which: Ints | Bools) -> "Contacts":
-        a, b, rows = self.a[which], self.b[which], self.rows[which]
-        return Contacts(self.first, self.second, self.regions, a, b, rows)
+        a = self.a[which]
+        b = self.b[which]
+        rows = self.rows[which]
+        return Contacts(
+            first=self.first, second=self.second, regions=self.regions, a=a, b=b, rows=rows
+        )
 
     def spans(self) -> Floats:
         """A row (first from, second from, first to, second to) for each."""
@@ -49,7 +53,9 @@ def contacts_between(first: Sweep, second: Sweep) -> Contacts | None:
     if not len(a):
         return None
     regions = Regions.of(first, a, second, b)
-    return Contacts(first, second, regions, a, b, np.arange(len(a)))[_found(regions)]
+    return Contacts(first=first, second=second, regions=regions, a=a, b=b, rows=np.arange(len(a)))[
+        _found(regions)
+    ]
 
 
 def contacts_among(sweeps: Sequence[Sweep]) -> Iterator[tuple[int, int, Contacts]]:
@@ -58,7 +64,8 @@ def contacts_among(sweeps: Sequence[Sweep]) -> Iterator[tuple[int, int, Contacts
         return
     pieces, numbers = distinct_pieces(sweeps)
     regions, rows, (ones, others) = _touching(pieces)
-    by_one, uses = Index(ones), Index(numbers)
+    by_one = Index(ones)
+    uses = Index(numbers)
     firsts = np.cumsum([0, *(len(sweep.start) for sweep in sweeps)])
     sweep_of, _ = ranges(firsts[:-1], firsts[1:])
     for i, first in enumerate(sweeps):
@@ -66,11 +73,24 @@ def contacts_among(sweeps: Sequence[Sweep]) -> Iterator[tuple[int, int, Contacts
         k, b = uses.find(others[pairs])
         own = np.flatnonzero(sweep_of[b] <= i)
         own = own[sweep_of[b[own]].argsort(kind="stable")]
-        a, b, found = a[k[own]], b[own], rows[pairs[k[own]]]
+        a = a[k[own]]
+        b = b[own]
+        found = rows[pairs[k[own]]]
         ends = sweep_of[b].searchsorted(np.arange(i + 2)).tolist()
         for j, second in enumerate(sweeps[: i + 1]):
             part = slice(ends[j], ends[j + 1])
-            yield i, j, Contacts(first, second, regions, a[part], b[part] - firsts[j], found[part])
+            yield (
+                i,
+                j,
+                Contacts(
+                    first=first,
+                    second=second,
+                    regions=regions,
+                    a=a[part],
+                    b=b[part] - firsts[j],
+                    rows=found[part],
+                ),
+            )
 
 
 def _touching(pieces: Sweep) -> tuple[Regions, Ints, Ints]:

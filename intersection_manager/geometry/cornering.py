@@ -35,11 +35,13 @@ def steering_curvature(
     It is set once a `period` [s], and the base answers `lag` [s] later.
     """
     model = course.model
-    ahead, stride = s + speed * lag, max(speed * period, 1e-4)
+    ahead = s + speed * lag
+    stride = max(speed * period, 1e-4)
     before, after = (heading_on_leg(course, at, corner) for at in (ahead, ahead + stride))
     curvature = wrap_angle(after - before) / stride
     if pose is not None:
-        (x, y), heading = course.path.point(s), heading_on_leg(course, s, corner)
+        (x, y) = course.path.point(s)
+        heading = heading_on_leg(course, s, corner)
         left = (pose[1] - y) * math.cos(heading) - (pose[0] - x) * math.sin(heading)
         if course.path.backwards:
             left = -left
@@ -62,15 +64,19 @@ def missed_bend(course: Course, start: float = 0.0) -> Point | None:
 
     Only a model with the allowances for real control is tried: an ideal one runs on rails.
     """
-    model, path = course.model, course.path
+    model = course.model
+    path = course.path
     if not (model.min_turn_radius and model.watchdog_latency and course.sharpest_bend):
         return None
     lag = max(model.actuator_lag - model.watchdog_latency, 0.0)
     steered = deque([0.0] * round(lag / _PERIOD))
     bending = np.flatnonzero(course.curvatures)
-    bend_starts, bend_ends = course.knots[bending], course.knots[bending + 1]
+    bend_starts = course.knots[bending]
+    bend_ends = course.knots[bending + 1]
     end = start + 2 * path.length if path.closed else path.length
-    s, pose, speed = start, course.pose(start), 0.0
+    s = start
+    pose = course.pose(start)
+    speed = 0.0
     while True:
         speed += model.finite_acceleration * _PERIOD
         speed = min(speed, course.speeds.lowest(s, s + speed * (model.actuator_lag + _PERIOD)))

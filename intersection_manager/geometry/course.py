@@ -78,7 +78,8 @@ class Course:
         if k == len(self._knots):
             return wrap_angle(self._headings[-1])
         share = (s - self._knots[k - 1]) / (self._knots[k] - self._knots[k - 1])
-        before, after = self._headings[k - 1], self._headings[k]
+        before = self._headings[k - 1]
+        after = self._headings[k]
         return wrap_angle(before + share * (after - before))
 
     def pose(self, s: float) -> tuple[float, float, float]:
@@ -103,7 +104,8 @@ class Course:
         if k == len(self.corners):
             if not self.path.closed:
                 return None
-            k, lap_start = 0, lap_start + self.path.length
+            k = 0
+            lap_start = lap_start + self.path.length
         return self.corners[k]._replace(s=self.corners[k].s + lap_start)
 
     def next_turn(self, s: float) -> Corner | None:
@@ -125,7 +127,8 @@ class Course:
 
     def deviation(self, s: float, x: float, y: float, yaw: float) -> float:
         """Bound [m] on how far any point of a body at that pose is from where `s` puts it."""
-        swing, off = self.model.footprint.swing, math.dist(self.path.point(s), (x, y))
+        swing = self.model.footprint.swing
+        off = math.dist(self.path.point(s), (x, y))
         return off + swing * self.heading_error(s, yaw) if swing else off
 
     @cached_property
@@ -158,7 +161,8 @@ def _headings(path: Path, model: Model) -> tuple[list[tuple[float, float]], list
     lengths = np.diff(path.distances).tolist()
     count = len(directions)
     heading = directions[0]
-    knots, corners = [(0.0, heading)], []
+    knots = [(0.0, heading)]
+    corners = []
     for k in range(1, count + path.closed):
         s = float(path.distances[k])
         angle = wrap_angle(directions[k % count] - directions[k - 1])
@@ -170,7 +174,8 @@ def _headings(path: Path, model: Model) -> tuple[list[tuple[float, float]], list
                 4 * CORNER_CUT * model.footprint.circumradius / abs(angle),
                 model.min_turn_radius * abs(angle) / 2,
             )
-            before, after = min(width, lengths[k - 1] / 2), min(width, lengths[k % count] / 2)
+            before = min(width, lengths[k - 1] / 2)
+            after = min(width, lengths[k % count] / 2)
             knots.append((s - before, heading))
             if k < count:
                 knots.append((s + after, heading + angle))

@@ -36,7 +36,8 @@ def limited_correction(
     The robot is `left` [m] of its path and `askew` [rad] to it. At speed, noise in the pose can
     ask for a swerve that is harmless only as long as the controller lives to end it.
     """
-    length, held = run_off_length(model, speed), speed * model.watchdog_latency
+    length = run_off_length(model, speed)
+    held = speed * model.watchdog_latency
     if held <= 0 or model.margin <= 0:
         return correction
     # An error of heading looks like a swerve, so the limit alone would let the robot drift off.

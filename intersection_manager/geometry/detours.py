@@ -70,9 +70,11 @@ class Detours:
         return None
 
     def _straightened(self, trail: list[Point]) -> list[Point]:
-        corners, at = [trail[0]], 0
+        corners = [trail[0]]
+        at = 0
         while at < len(trail) - 1:
-            low, high = at + 1, len(trail) - 1
+            low = at + 1
+            high = len(trail) - 1
             while low < high:
                 middle = (low + high + 1) // 2
                 clear = self.is_clear(trail[at], trail[middle])

@@ -48,24 +48,33 @@ class Part(NamedTuple):
 
 
 def cut(course: Course, start: float, end: float) -> Part:
-    path, model = course.path, course.model
+    path = course.path
+    model = course.model
     start = min(max(start, 0.0), course.end)
     end = min(max(start, end), course.end)
     if end - start < _SHORTEST:
-        start, end = max(start - _SHORTEST / 2, 0.0), min(end + _SHORTEST / 2, course.end)
-    points, turns = path.points_between(start, end), model.footprint.swing > 0
+        start = max(start - _SHORTEST / 2, 0.0)
+        end = min(end + _SHORTEST / 2, course.end)
+    points = path.points_between(start, end)
+    turns = model.footprint.swing > 0
     knots = _knots(course, start, end) if turns else ()
-    shape = Shape(model, _offsets(points), knots, turns and course.any_heading and start <= NUDGE)
+    shape = Shape(
+        model=model,
+        points=_offsets(points),
+        knots=knots,
+        any_heading=turns and course.any_heading and start <= NUDGE,
+    )
     return _part(shape, points, start, end)
 
 
 def straight(model: Model, points: list[Point], heading: float | None) -> Part:
     """A body at one point, or between two. With no `heading`, it may face any way."""
     offsets = _offsets(points)
-    length, turns = math.hypot(*offsets[-1]), model.footprint.swing > 0
+    length = math.hypot(*offsets[-1])
+    turns = model.footprint.swing > 0
     facing = round((heading or 0.0) % math.tau, _DIGITS)
     knots = ((0.0, facing), (length, facing))[: len(points) * turns]
-    shape = Shape(model, offsets, knots, turns and heading is None)
+    shape = Shape(model=model, points=offsets, knots=knots, any_heading=turns and heading is None)
     return _part(shape, points, 0.0, length)
 
 
@@ -114,8 +123,10 @@ def _conflicts(shape: Shape, other: Shape, offset: Point) -> list[Conflict]:
 
 def _knots(course: Course, start: float, end: float) -> tuple[Point, ...]:
     """With both headings of a corner at either end, and no whole turns."""
-    distances, headings = course.knots.tolist(), course.headings.tolist()
-    first, last = bisect_left(distances, start - NUDGE), bisect_right(distances, end + NUDGE)
+    distances = course.knots.tolist()
+    headings = course.headings.tolist()
+    first = bisect_left(distances, start - NUDGE)
+    last = bisect_right(distances, end + NUDGE)
     knots = list(zip(distances[first:last], headings[first:last], strict=True))
     if not knots or knots[0][0] > start + NUDGE:
         knots.insert(0, (start, float(np.interp(start, distances, headings))))

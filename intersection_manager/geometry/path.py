@@ -44,7 +44,8 @@ class Path:
     ) -> None:
         given = np.asarray(points, dtype=float).reshape(-1, 2).tolist()
         # In lists, since most paths are short and one look-up is ten times slower in an array.
-        (x, y), s = given[0], 0.0
+        (x, y) = given[0]
+        s = 0.0
         self._segments: list[list[float]] = []
         for (u, v), before in zip(given[1:] + given[:1] * closed, given, strict=False):
             if math.dist((u, v), before) > SAME_POINT and (length := math.hypot(u - x, v - y)):

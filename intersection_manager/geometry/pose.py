@@ -22,7 +22,8 @@ class Pose(NamedTuple):
 
     def compose(self, local: "Pose") -> "Pose":
         """`local`, which is given in this pose's frame, in the frame that this pose is given in."""
-        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        cos = math.cos(self.yaw)
+        sin = math.sin(self.yaw)
         return Pose(
             self.x + cos * local.x - sin * local.y,
             self.y + sin * local.x + cos * local.y,

@@ -29,7 +29,8 @@ def locate(course: Course, pose: Pose, low: float, high: float = math.inf) -> tu
     passes more than once within the margin, the pass at `low` counts. If there is none there, or
     two, as beside a U-turn, the heading tells.
     """
-    path, model = course.path, course.model
+    path = course.path
+    model = course.model
     start = max(low - path.length / 2, 0.0) if path.closed else 0.0
     # Just short of the start line of a loop is its start, not the end of its first lap.
     places = [start, *(foot.s for foot in _feet(path, pose, start, start + path.length))]
@@ -61,13 +62,15 @@ def _feet(path: Path, pose: Pose, start: float, end: float) -> Iterator[Foot]:
     """The foot of `pose` on each segment from `start` to `end`, counted on over the laps."""
     if path.length == 0:
         return
-    (x, y, _), lap = pose, start - path.within_lap(start)
+    (x, y, _) = pose
+    lap = start - path.within_lap(start)
     k = int(path.distances.searchsorted(start - lap, side="right")) - 1
     while True:
         if k >= len(path.points) - 1:
             if not path.closed:
                 return
-            k, lap = 0, lap + path.length
+            k = 0
+            lap = lap + path.length
         first, last = (path.distances[k : k + 2] + lap).tolist()
         if first > end:
             return

@@ -43,9 +43,11 @@ class Regions(NamedTuple):
         outlines = (_outlines(first, a[batch], second, b[batch]) for batch in batches)
         edges, counts = map(np.concatenate, zip(*outlines, strict=True))
         edges = np.ascontiguousarray(edges)  # Or else each `take` would copy them all.
-        first_edge, found = np.append(0, counts.cumsum()), counts > 0
+        first_edge = np.append(0, counts.cumsum())
+        found = counts > 0
         spans = np.full((len(a), 4), np.nan)
-        ends, firsts = edges.reshape(-1, 2), 2 * first_edge[:-1][found]
+        ends = edges.reshape(-1, 2)
+        firsts = 2 * first_edge[:-1][found]
         spans[found, :2] = np.minimum.reduceat(ends, firsts)
         spans[found, 2:] = np.maximum.reduceat(ends, firsts)
         return cls(spans, (first.direction[a] * second.direction[b]).sum(axis=1), edges, first_edge)
@@ -54,10 +56,10 @@ class Regions(NamedTuple):
         """These rows, and then each again with its pieces swapped."""
         spans, agreement, edges, first_edge = self
         return Regions(
-            np.concatenate([spans, spans[:, [1, 0, 3, 2]]]),
-            np.tile(agreement, 2),
-            np.concatenate([edges, edges[:, [1, 0, 3, 2]]]),
-            np.append(first_edge[:-1], first_edge + len(edges)),
+            spans=np.concatenate([spans, spans[:, [1, 0, 3, 2]]]),
+            agreement=np.tile(agreement, 2),
+            edges=np.concatenate([edges, edges[:, [1, 0, 3, 2]]]),
+            first_edge=np.append(first_edge[:-1], first_edge + len(edges)),
         )
 
 
@@ -106,7 +108,8 @@ def _lower_left(polygons: _Points) -> _Points:
 def _cut(starts: Floats, steps: Floats, tops: Floats) -> tuple[Floats, Bools]:
     """The ends of what lies of each segment in the box up to `tops`, and whether anything does."""
     steps = np.where(steps == 0, 1e-30, steps)
-    at_bottom, at_top = (-_OVERLAP - starts) / steps, (tops - starts) / steps
+    at_bottom = (-_OVERLAP - starts) / steps
+    at_top = (tops - starts) / steps
     enters = np.minimum(at_bottom, at_top).max(axis=0, initial=0)
     leaves = np.maximum(at_bottom, at_top).min(axis=0, initial=1)
     ends = (starts + np.array([enters, leaves])[:, None] * steps).clip(-_OVERLAP, tops)

@@ -64,7 +64,9 @@ class Sweep:
             start, end, low, high = (np.append(0.0, column) for column in (start, end, low, high))
             outlines = np.concatenate([np.zeros_like(outlines[:1]), outlines])
             radii = np.append(course.model.clearance, radii)
-        length, origin, middle = end - start, course.path.points_at(start), (low + high) / 2
+        length = end - start
+        origin = course.path.points_at(start)
+        middle = (low + high) / 2
         chord = course.path.points_at(end) - origin
         moves = np.hypot(*chord.T) > 1e-9
         direction = np.column_stack([np.cos(middle), np.sin(middle)])
@@ -96,7 +98,8 @@ def distinct_pieces(sweeps: Sequence[Sweep]) -> tuple[Sweep, Ints]:
         for s in sweeps
     ]
     length, origin, direction, outline, radius = map(np.concatenate, zip(*columns, strict=True))
-    chord, vertices = direction * length[:, None], outline.reshape(len(outline), -1)
+    chord = direction * length[:, None]
+    vertices = outline.reshape(len(outline), -1)
     figures = np.column_stack([length, origin, chord, direction, vertices, radius])
     keys = (figures / _SAME).round().astype(np.int64)
     rows = keys.view(f"V{keys[0].nbytes}").ravel()  # As bytes, which sort far faster than rows.
@@ -119,14 +122,17 @@ def _convex(course: Course) -> tuple[Floats, float]:
 
 def _stretches(course: Course) -> Floats:
     """A column for each piece: from and to which `s`, and heading, and how far it strays."""
-    path, footprint = course.path, course.model.footprint
+    path = course.path
+    footprint = course.model.footprint
     if len(path.points) <= 2 and (course.headings == course.headings[0]).all():
         return np.array([[0.0, path.length, course.headings[0], course.headings[0], 0.0]]).T
     s, headings, is_cut = _samples(course)
     points = path.points_at(s)
     while True:
-        cuts, piece = np.flatnonzero(is_cut), is_cut[:-1].cumsum() - 1
-        first, last = cuts[:-1], cuts[1:]
+        cuts = np.flatnonzero(is_cut)
+        piece = is_cut[:-1].cumsum() - 1
+        first = cuts[:-1]
+        last = cuts[1:]
         strays = _off_chord(s, points, first[piece], last[piece])
         furthest = np.maximum.reduceat(strays, first)
         too_far = (strays == furthest[piece]) & (strays > _OFF_CHORD * footprint.circumradius)
@@ -142,10 +148,13 @@ def _stretches(course: Course) -> Floats:
 
 def _samples(course: Course) -> tuple[Floats, Floats, Bools]:
     """The `s` and heading of every knot, vertex and cut for the heading's sake; which are cuts."""
-    knots, headings, footprint = course.knots, course.headings, course.model.footprint
+    knots = course.knots
+    headings = course.headings
+    footprint = course.model.footprint
     # Places are counted in knots, since a turn on the spot has no extent in `s`.
     places = np.arange(len(knots), dtype=float)
-    spans, turns = np.diff(knots), np.diff(headings)
+    spans = np.diff(knots)
+    turns = np.diff(headings)
     pivots = (spans == 0) & np.isin(knots[1:], [corner.s for corner in course.corners])
     # A straight is a piece of its own, so that it is exact.
     apart = np.flatnonzero(pivots | ((turns == 0) & (spans > footprint.circumradius)))

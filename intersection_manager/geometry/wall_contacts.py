@@ -55,13 +55,16 @@ class Surroundings:
 
     def gaps(self, poses: Floats, model: Model) -> tuple[float, ...]:
         """From a body that moves through `poses` to each of the `KINDS`; infinite if it is far."""
-        footprint, gaps = model.footprint, [math.inf] * len(KINDS)
+        footprint = model.footprint
+        gaps = [math.inf] * len(KINDS)
         if not self.is_near(poses[:, :2], model.clearance + _BEYOND):
             return tuple(gaps)
         if (poses[:, :2] == poses[0, :2]).all() and np.ptp(poses[:, 2]) >= math.tau:
-            cores, radius = shapely.points(poses[:1, :2]), footprint.circumradius
+            cores = shapely.points(poses[:1, :2])
+            radius = footprint.circumradius
         else:
-            cores, radius = _swept(footprint, poses), footprint.radius
+            cores = _swept(footprint, poses)
+            radius = footprint.radius
         for kind, tree in enumerate(self._trees):
             own, others = tree.query(cores, "dwithin", radius + model.margin + _BEYOND)
             if len(own):
@@ -120,7 +123,8 @@ def _swept(footprint: Footprint, poses: Floats) -> Any:
         poses = np.vstack([*_in_small_turns(poses), poses[-1:]])
     outline = np.array(footprint.outline) @ (1, 1j)
     placed = (poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 2:]) * outline
-    before, after = placed, np.vstack([placed[1:], placed[-1:]])
+    before = placed
+    after = np.vstack([placed[1:], placed[-1:]])
     ends = [before, after, np.roll(before, 1, axis=1), np.roll(after, 1, axis=1)]
     edges = shapely.linestrings(np.stack(ends, axis=-1).view(float).reshape(-1, 4, 2))
     bodies = [shapely.polygons(placed[0].view(float).reshape(-1, 2))] if len(outline) > 2 else []

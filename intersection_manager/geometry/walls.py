@@ -34,7 +34,8 @@ class Walls:
         """The x, y and yaw on the site of the frame that the map was made in."""
         self.notes: tuple[str, ...] = ()
         """What the user should know about how the map was read."""
-        cos, sin = math.cos(origin[2]), math.sin(origin[2])
+        cos = math.cos(origin[2])
+        sin = math.sin(origin[2])
         self._rotation = np.array([[cos, sin], [-sin, cos]])
 
     @cached_property
@@ -49,10 +50,17 @@ class Walls:
 
     def placed(self, x: float, y: float, yaw: float) -> "Walls":
         """The same map, on a site where its own frame lies at `x`, `y` and `yaw`."""
-        cos, sin = math.cos(yaw), math.sin(yaw)
+        cos = math.cos(yaw)
+        sin = math.sin(yaw)
         east, north, turn = self.origin
         origin = x + cos * east - sin * north, y + sin * east + cos * north, yaw + turn
-        walls = Walls(self.occupied, self.resolution, origin, self.unknown, self.kept_out)
+        walls = Walls(
+            occupied=self.occupied,
+            resolution=self.resolution,
+            origin=origin,
+            unknown=self.unknown,
+            kept_out=self.kept_out,
+        )
         walls.map_frame, walls.notes = (x, y, yaw), self.notes
         return walls
 

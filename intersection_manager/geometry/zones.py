@@ -69,7 +69,9 @@ def find_zones(contacts: Contacts) -> list[Zone]:
 
 def find_own_zones(contacts: Contacts) -> tuple[Zone, list[Zone]]:
     """Of a course with itself: the zone along the diagonal, and one of each mirrored pair."""
-    a, b, spans = contacts.a, contacts.b, contacts.spans()
+    a = contacts.a
+    b = contacts.b
+    spans = contacts.spans()
     # Folded along the diagonal, so that a part and its mirror image are sure to be grouped alike.
     folded = np.where((a <= b)[:, None], spans, spans[:, [1, 0, 3, 2]])
     groups = _groups(np.minimum(a, b), np.maximum(a, b), folded, _near(contacts))
@@ -92,10 +94,12 @@ def _groups(a: Ints, b: Ints, spans: Floats, near: float) -> Ints:
     groups = np.zeros(len(a), np.intp)
     # First into runs along each piece of the first course, which leaves few to compare.
     order = np.lexsort((b, a))
-    a, spans = a[order], spans.take(order, axis=0)
+    a = a[order]
+    spans = spans.take(order, axis=0)
     begins = np.append(True, (a[1:] != a[:-1]) | ~_within(spans[1:], spans[:-1], near))
     firsts = np.flatnonzero(begins)
-    lows, highs = np.minimum.reduceat(spans, firsts), np.maximum.reduceat(spans, firsts)
+    lows = np.minimum.reduceat(spans, firsts)
+    highs = np.maximum.reduceat(spans, firsts)
     by_entry = lows[:, 0].argsort(kind="stable")
     runs = np.concatenate([lows[:, :2], highs[:, 2:]], axis=1).take(by_entry, axis=0)
     if _within(runs[1:], runs[:-1], near).all():

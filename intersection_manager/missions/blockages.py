@@ -21,7 +21,13 @@ _PATIENCE, _PATIENCE_WITH_A_ROBOT = 3.0, 15.0
 _SOON, _LATER = 8.0, 45.0
 """After how long [s] a way is tried again: if somebody has no other, and otherwise."""
 
-_POST = Model("obstacle", Footprint.disc(0.01), 1.0, 1.0, 1.0)
+_POST = Model(
+    name="obstacle",
+    footprint=Footprint.disc(0.01),
+    max_speed=1.0,
+    max_acceleration=1.0,
+    braking=1.0,
+)
 """Its true size is not known. A post in the middle shuts the lane, and no other."""
 
 
@@ -46,10 +52,13 @@ class Blockages:
 
     def review(self, mission_queues: Iterable[MissionQueue], now: float) -> list[MissionQueue]:
         """Returns the robots that have waited long enough, and are to be planned anew."""
-        earlier, self._blocked_since, barring = self._blocked_since, {}, set()
+        earlier = self._blocked_since
+        self._blocked_since = {}
+        barring = set()
         overdue = []
         for mission_queue in mission_queues:
-            track, state = mission_queue.track, mission_queue.track.state
+            track = mission_queue.track
+            state = mission_queue.track.state
             if (
                 mission_queue.execution
                 and (request := mission_queue.execution.plan.request)
@@ -64,7 +73,13 @@ class Blockages:
             if now >= since + patience and math.isfinite(sum(point)):
                 post = Course(Path([_in_the_way(track, state)]), _POST)
                 self._known.append(
-                    _Blockage(obstacle_of(state), post, now, mission_queue, mission_queue.mission)
+                    _Blockage(
+                        name=obstacle_of(state),
+                        post=post,
+                        since=now,
+                        finder=mission_queue,
+                        mission=mission_queue.mission,
+                    )
                 )
                 overdue.append(mission_queue)
         self._known = [own for own in self._known if _stands(own, now, own.name in barring)]
@@ -95,8 +110,12 @@ def _in_the_way(track: RobotView, state: State) -> Point:
 
     If it is a turn that the obstacle stops, a point within that turn and clear of the body.
     """
-    course, here, seen = track.course, (state.x, state.y), (state.obstacle_x, state.obstacle_y)
-    model, distance, turn = course.model, math.dist(here, seen), course.next_turn(track.s)
+    course = track.course
+    here = (state.x, state.y)
+    seen = (state.obstacle_x, state.obstacle_y)
+    model = course.model
+    distance = math.dist(here, seen)
+    turn = course.next_turn(track.s)
     turns = model.footprint.swing and turn and turn.s <= track.s + model.margin
     if turns and distance < model.clearance:
         return _on_the_ray(here, seen, distance + 0.6 * model.margin)
@@ -110,6 +129,7 @@ def _in_the_way(track: RobotView, state: State) -> Point:
 
 
 def _on_the_ray(start: Point, through: Point, distance: float) -> Point:
-    (x, y), (u, v) = start, through
+    (x, y) = start
+    (u, v) = through
     stretch = distance / max(math.dist(start, through), 1e-6)
     return x + stretch * (u - x), y + stretch * (v - y)

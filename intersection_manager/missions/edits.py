@@ -24,7 +24,8 @@ class Carried(NamedTuple):
 
 def carry_over(stored: Progress, mission_queue: MissionQueue, executor: MissionExecutor) -> Carried:
     fresh = beginning(mission_queue)
-    progress, losses = stored, []
+    progress = stored
+    losses = []
     if stored.goal is not None:  # The map may have been edited, which no identity shows.
         try:
             progress = progress._replace(goal=executor.vet(mission_queue.robot, stored.goal))
@@ -80,7 +81,9 @@ def _matched(outcomes: str, old: Sequence[str], new: Sequence[str]) -> str:
     for i in reversed(range(len(old))):
         best = np.where(places == old[i], lengths[i + 1, 1:] + 1, lengths[i + 1, :-1])
         lengths[i, :-1] = np.maximum.accumulate(best[::-1])[::-1]
-    matched, i, j = [OPEN] * len(new), 0, 0
+    matched = [OPEN] * len(new)
+    i = 0
+    j = 0
     while i < len(old) and j < len(new):
         if old[i] == new[j]:
             matched[j] = outcomes[i]
@@ -94,7 +97,9 @@ def _matched(outcomes: str, old: Sequence[str], new: Sequence[str]) -> str:
 
 def _outcomes_of_version_1(stored: Progress, mission_queue: MissionQueue) -> tuple[str, str]:
     """The outcomes, and what is in doubt. Such a journal has only a checksum of the goals."""
-    name, goals, count = mission_queue.name, mission_queue.robot.goals, len(stored.outcomes)
+    name = mission_queue.name
+    goals = mission_queue.robot.goals
+    count = len(stored.outcomes)
     if not (count and goals):
         return "", ""
     checksum = stored.identity ^ mission_queue.track.fingerprint

@@ -53,7 +53,8 @@ class MissionExecutor:
         self._blockages = Blockages(robots)
         self._robots = robots
         self._endless = endless
-        self._now, self._reviewed = 0.0, -math.inf
+        self._now = 0.0
+        self._reviewed = -math.inf
 
     def enrol(self, robot: Robot) -> MissionQueue:
         """Take on a robot, with missions to its goals, unless it has been already."""
@@ -61,7 +62,7 @@ class MissionExecutor:
             goals = [Mission.to(robot.name, goal) for goal in robot.goals]
             track = self._robots[robot.name]
             self.mission_queues[robot.name] = MissionQueue(
-                robot, track, goals, deque(goals), stays=robot.stay
+                robot=robot, track=track, goals=goals, missions=deque(goals), stays=robot.stay
             )
             self.roadmaps.of(robot)
             self._reviewed = -math.inf
@@ -78,7 +79,10 @@ class MissionExecutor:
 
     def vet(self, robot: Robot, goal: Goal) -> Goal:
         """The goal as missions hold it. Raises an `InputError` if it makes no sense."""
-        name, target, yaw, timeout = robot.name, goal.target, goal.yaw, goal.timeout
+        name = robot.name
+        target = goal.target
+        yaw = goal.yaw
+        timeout = goal.timeout
         if yaw is not None and (not math.isfinite(yaw) or robot.course.model.min_turn_radius):
             raise InputError(f"{name} cannot turn on the spot to a heading of {yaw:g}")
         if timeout is not None and not timeout > 0:
@@ -141,7 +145,8 @@ class MissionExecutor:
         """`held` are the robots that the operator has ordered to stand."""
         if not self.mission_queues:
             return
-        self._now, self._goal_resolver.held = now, held
+        self._now = now
+        self._goal_resolver.held = held
         if reviews := not 0 <= now - self._reviewed < _REVIEW - 1e-9:
             self._reviewed = now
             self._review_floor(coordinator)
@@ -199,7 +204,8 @@ class MissionExecutor:
             if name in robots and not course.is_mission_route and s < course.end:
                 progress[course] = min(progress.get(course, math.inf), s - 1e-3)
         for robot in robots.values():
-            course, coming = robot.course, robot.late and robot.slot is None
+            course = robot.course
+            coming = robot.late and robot.slot is None
             if coming or not (
                 course.is_mission_route or robot.s >= course.end or robot.phase is Phase.LEFT
             ):
@@ -228,7 +234,8 @@ class MissionExecutor:
         mission_queue.execution = mission_queue.planned = None
 
     def _pursue(self, mission_queue: MissionQueue, reviews: bool) -> None:
-        execution, now = mission_queue.execution, self._now
+        execution = mission_queue.execution
+        now = self._now
         if (
             execution
             and mission_queue.planned
@@ -256,7 +263,8 @@ class MissionExecutor:
 
     def _advance(self, coordinator: Coordinator) -> None:
         traffic = coordinator.traffic
-        bounds, traffic.policy_state.turn_at[:] = traffic.bounds, math.inf
+        bounds = traffic.bounds
+        traffic.policy_state.turn_at[:] = math.inf
         wanted = bounds.dynamics().highest(traffic.lifetime).stop
         asking = traffic.view.movable() & (wanted > np.minimum(bounds.claim_end, bounds.goal))
         broken = self.table.broken

@@ -79,12 +79,14 @@ class GoalResolver:
         elif mission and plan.request and plan.goal is None:
             self._review(plan, plan.request, mission, now)
         elif mission and plan.request:
-            mission.obstruction, mission.blocked_since = "", None
+            mission.obstruction = ""
+            mission.blocked_since = None
 
     def _aim(
         self, mission_queue: MissionQueue, execution: PlanExecution, mission: Mission, now: float
     ) -> None:
-        plan, goal = execution.plan, mission.goal
+        plan = execution.plan
+        goal = mission.goal
         if not isinstance(goal, Path) and plan.roadmap.scratch is not None:
             return
         if isinstance(goal, Path) or (isinstance(goal, tuple) and has_no_lanes(plan)):
@@ -105,9 +107,16 @@ class GoalResolver:
         since = now if mission.began is None else mission.began
         last = len(mission_queue.missions) == 1
         plan.request = PlanRequest(
-            target, mission.yaw, mission_queue.robot.dwell, mission.stay, last, since
+            goal=target,
+            yaw=mission.yaw,
+            dwell=mission_queue.robot.dwell,
+            stay=mission.stay,
+            last=last,
+            since=since,
         )
-        mission_queue.planned, mission_queue.stays, plan.stays = mission, False, False
+        mission_queue.planned = mission
+        mission_queue.stays = False
+        plan.stays = False
         plan.look_again()
 
     def _target_at(self, plan: Plan, point: Point) -> Target:
@@ -139,7 +148,9 @@ class GoalResolver:
         if not plan.failures or plan.stalled:
             return
         self._replanner.heuristic(plan)
-        roadmap, stop_pose, blocker = plan.roadmap, plan.last_claimed.stop_pose, request.blocker
+        roadmap = plan.roadmap
+        stop_pose = plan.last_claimed.stop_pose
+        blocker = request.blocker
         mission.obstruction = mission.waits_for = ""
         faces_away = request.goal.is_at(stop_pose.node) and not roadmap.can_face(
             stop_pose, request.yaw
@@ -173,7 +184,8 @@ class GoalResolver:
 
     def _immobile_cause(self, request: PlanRequest) -> Plan | None:
         """A robot that stays on its route; or one that may take up the room to clear that route."""
-        blocker, plans = request.blocker, self._anchoring.table.plans
+        blocker = request.blocker
+        plans = self._anchoring.table.plans
         if blocker in plans and blocker and (blocker.stalled or blocker.stays):
             return blocker
         stalled = (plan for plan in plans if plan.stalled and request.failed_in is not None)
@@ -181,7 +193,8 @@ class GoalResolver:
 
     def _nothing_will_change(self, request: PlanRequest) -> bool:
         """The fleet stands just as it did when the fallback failed, for all that wait."""
-        table, passing = self._anchoring.table, self._crossings.courses
+        table = self._anchoring.table
+        passing = self._crossings.courses
         if any(not (course in self._endless or course.path.closed) for course in passing):
             return False
         situation = table.situation()

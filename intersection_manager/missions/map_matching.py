@@ -111,7 +111,9 @@ def _onto_its_path(
     robot: Robot, state: State, last: float, clearance: WallClearance | None
 ) -> Found:
     """It drives to the path by the first way that keeps its margin, or else by the roomiest."""
-    course, model, here = robot.course, robot.course.model, (state.x, state.y)
+    course = robot.course
+    model = robot.course.model
+    here = (state.x, state.y)
     s, off = locate(course, _pose(state), last)
     if off <= 0.85 * model.margin + 1e-4 or not state.anchored:
         return Found(None, s)
@@ -134,7 +136,8 @@ def _onto_its_path(
 
 def _square_way(course: Course, here: Point, s: float) -> _Way:
     """Straight to the path, and then a turn to face along it."""
-    model, foot = course.model, course.path.point(s)
+    model = course.model
+    foot = course.path.point(s)
     if math.dist(here, foot) <= model.margin / 2 + 1e-5:
         return _Way(Path([foot], heading=course.heading(s), name=_JOINING), s)
     # In one go, or a follower would close up and leave it no room to turn.
@@ -144,7 +147,8 @@ def _square_way(course: Course, here: Point, s: float) -> _Way:
 
 def _shallow_ways(course: Course, here: Point, s: float) -> Iterator[_Way]:
     """For a body that has no room to turn across its path: forwards, and then in reverse."""
-    model, path = course.model, course.path
+    model = course.model
+    path = course.path
     if not model.footprint.swing:
         return
     for run_out, sense, run_up in product(_RUN_OUTS, (1, -1), _RUN_UPS):
@@ -166,8 +170,10 @@ def _shallow_ways(course: Course, here: Point, s: float) -> Iterator[_Way]:
 
 def _shortfall(way: _Way, course: Course, state: State, clearance: WallClearance) -> float:
     """Of the turn onto a way to the robot's own `course`, and of driving it."""
-    path, here = way.path, (state.x, state.y)
-    start, on_its_path = standing(here, state.yaw), (course.pose(way.joins_at),)
+    path = way.path
+    here = (state.x, state.y)
+    start = standing(here, state.yaw)
+    on_its_path = (course.pose(way.joins_at),)
     sweeps = [turning(here, state.yaw, Course(path, course.model).heading(0.0))]
     if path.length:
         sweeps.append(driving(path.points_between(0.0, path.length), course.model, path.backwards))
@@ -195,18 +201,19 @@ def _along_a_way(
 
 def _closes_in(course: Course, s: float, other: RobotView) -> bool:
     """Whether a way leads towards a robot that is too near already to leave it any room."""
-    model, there = course.model, other.course.path.point(other.s)
+    model = course.model
+    there = other.course.path.point(other.s)
     now, then = (math.dist(course.path.point(at), there) for at in (s, s + model.margin))
     return then < now < model.clearance + other.course.model.clearance + model.margin
 
 
 def _on_the_spot(mission_queue: MissionQueue, state: State, roadmap: Roadmap) -> Found:
     """The planner leads it onto a lane from there. A path to follow needs none."""
-    network, model, here = roadmap.network, roadmap.model, (state.x, state.y)
-    nearest, goal = (
-        network.nearest_point(here),
-        mission_queue.missions[0].goal if mission_queue.missions else "",
-    )
+    network = roadmap.network
+    model = roadmap.model
+    here = (state.x, state.y)
+    nearest = network.nearest_point(here)
+    goal = mission_queue.missions[0].goal if mission_queue.missions else ""
     gap = math.dist(here, nearest) if nearest else 0.0
     if nearest and not isinstance(goal, Path):
         advice = f"put it at {point_name(nearest)}"
@@ -237,9 +244,11 @@ def _ways_near(mission_queue: MissionQueue, state: State, network: Network) -> I
         and goal.length
     ):
         yield Path(goal.points, speed_limits=goal.speed_limits, aligned=True)
-    point, model = (state.x, state.y), network.model
+    point = (state.x, state.y)
+    model = network.model
     for number in network.lanes_near(point, model.margin + 1e-4):
-        limits, arcs = network.lanes[number]["path"].speed_limits, network.arcs_of(number)
+        limits = network.lanes[number]["path"].speed_limits
+        arcs = network.arcs_of(number)
         points = [arcs[0].points[0], *(point for arc in arcs for point in arc.points[1:])]
         if math.dist(point, points[0]) > model.margin / 4:
             backwards = network.is_backward(number)
@@ -251,7 +260,8 @@ def _ways_round_bends(network: Network, point: Point) -> dict[Path, int]:
 
     Returns the lane that each way leads into.
     """
-    model, ways = network.model, {}
+    model = network.model
+    ways = {}
     for lane in network.lanes_near(point, model.margin + 1e-4) if model.min_turn_radius else ():
         last = network.arcs_of(lane)[-1]
         for first in network.arcs_from(last.head):
@@ -262,7 +272,8 @@ def _ways_round_bends(network: Network, point: Point) -> dict[Path, int]:
 
 def _way_round_a_bend(network: Network, last: Arc, first: Arc) -> Path | None:
     """From the `last` arc of one lane onto the `first` of the next, if a car can drive that."""
-    model, backwards = network.model, network.is_backward(last.lane)
+    model = network.model
+    backwards = network.is_backward(last.lane)
     bend = abs(wrap_angle(first.direction(0) - last.direction(-1)))
     is_same_gear = network.is_backward(first.lane) == backwards
     if not (is_same_gear and is_gentle(bend)) or can_steer_by(model, bend):

@@ -66,11 +66,12 @@ class Mission:
     def cut_off_at(self, driven: float) -> None:
         """Drop what has been driven of a path, since distances are about to be counted anew."""
         if isinstance(self.goal, Path) and self.set_out is not None:
-            self.goal, self.set_out = self.goal.from_on(driven - self.set_out), 0.0
+            self.goal = self.goal.from_on(driven - self.set_out)
+            self.set_out = 0.0
 
     @property
     def wish(self) -> Goal:
-        return Goal(self.goal, self.yaw, self.timeout, self.stay)
+        return Goal(target=self.goal, yaw=self.yaw, timeout=self.timeout, stay=self.stay)
 
 
 @dataclass(eq=False)

@@ -36,7 +36,8 @@ def check_point(robot: Robot, point: Point, walls: Walls | None) -> Point:
     """As plain numbers. Raises an `InputError` if the robot could not stand there."""
     x, y = point_of_the_site(point)
     if walls:
-        room, needed = float(walls.room_at((x, y))[0]), room_needed(robot.course.model, walls)
+        room = float(walls.room_at((x, y))[0])
+        needed = room_needed(robot.course.model, walls)
         if room == 0:
             raise InputError(f"{point_name((x, y))} is not on free floor")
         if room < needed:
@@ -49,7 +50,8 @@ def check_path(robot: Robot, path: Path, clearance: WallClearance | None) -> Non
     """Raises an `InputError` if the robot would come too near a wall, or floor that is not free."""
     if clearance is None or not path.length:
         return
-    course, s = Course(path, clearance.model), 0.0
+    course = Course(path, clearance.model)
+    s = 0.0
     # A path may lead out of a keep-out zone, or off unknown floor.
     while s < path.length and clearance.touches((course.pose(s),)):
         s += course.model.clearance / 4
@@ -71,7 +73,8 @@ def _nearest(sweep: Sweep, clearance: WallClearance) -> str:
 
 def ways_from(plan: Plan, point: Point) -> list[Spur]:
     """To the lanes, if any lead there; and to the robot, if it is off them and nearer."""
-    network, here = plan.roadmap.network, plan.last_claimed.stop_pose.node
+    network = plan.roadmap.network
+    here = plan.last_claimed.stop_pose.node
     if not (ways := _to_the_lanes(plan, point)):
         return []
     if here.scratch is not None and here.arcs:
@@ -98,8 +101,10 @@ def direct_way(plan: Plan, point: Point) -> Path:
 
 def _to_the_lanes(plan: Plan, point: Point) -> list[Spur]:
     """To those from which the robot could come back; failing that, to any."""
-    network, regions = plan.roadmap.network, plan.roadmap.heuristic.regions
-    region, left_out = plan.last_claimed.stop_pose.region, set()
+    network = plan.roadmap.network
+    regions = plan.roadmap.heuristic.regions
+    region = plan.last_claimed.stop_pose.region
+    left_out = set()
 
     def may_return(lane: int) -> bool:
         if regions[network.ends[lane][1]] != region:
@@ -123,8 +128,10 @@ def from_where_it_stands(
     mission: Mission, path: Path, track: RobotView, clearance: WallClearance | None
 ) -> Path:
     """What is left of a mission's path, made to begin exactly at the end of the robot's route."""
-    course, model = track.course, track.course.model
-    here, driven = course.path.point(course.end), track.route.start + course.end
+    course = track.course
+    model = track.course.model
+    here = course.path.point(course.end)
+    driven = track.route.start + course.end
     if mission.set_out is not None:
         s = driven - mission.set_out
         if not (
@@ -136,7 +143,8 @@ def from_where_it_stands(
         raise MissionRefusedError(f"the path begins {gap:.2f} m from {track.name}")
     if gap > 0:
         points = np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]])
-        given, path = path, Path(points, speed_limits=path.speed_limits)
+        given = path
+        path = Path(points, speed_limits=path.speed_limits)
         if clearance and path.length:
             _check_joining(track, path, given, clearance)
     if track.state and not can_set_out(mission_course(path, model), track.state.yaw):
@@ -152,7 +160,8 @@ def from_where_it_stands(
 
 def _check_joining(track: RobotView, path: Path, given: Path, clearance: WallClearance) -> None:
     """`path` leads from the robot onto the path that it was `given`, which has been checked."""
-    model, course = clearance.model, track.course
+    model = clearance.model
+    course = track.course
     heading = track.state.yaw if track.state else course.heading(course.end)
     start = standing(path.point(0.0), heading)
     skipped = len(given.points) - len(path.points) + 1

@@ -24,7 +24,8 @@ from .mission import MissionQueue, has_arrived
 from .plan_execution import PlanExecution
 from .roadmaps import Roadmaps
 
-_START, _END = "the start of its path", "the end of its path"
+_START = "the start of its path"
+_END = "the end of its path"
 
 
 class _Fixture(NamedTuple):
@@ -46,11 +47,13 @@ class PlanAnchoring:
 
     def adopt(self, mission_queue: MissionQueue, coordinator: Coordinator) -> None:
         """Begin a robot's plan at the end of what it has claimed."""
-        track, slot = mission_queue.track, mission_queue.track.slot
+        track = mission_queue.track
+        slot = mission_queue.track.slot
         assert slot is not None
         for key in [key for key in self._fixtures if key.name == mission_queue.name]:
             self.drop(self._fixtures.pop(key))
-        roadmap, start = self.roadmaps.of(mission_queue.robot), track.route.start
+        roadmap = self.roadmaps.of(mission_queue.robot)
+        start = track.route.start
         end = min(coordinator.traffic.bounds.claim_end.item(slot.index), slot.course.end)
         plan = Plan(mission_queue.name, roadmap, mission_queue.robot.weight)
         mission_queue.execution = PlanExecution(plan, track, slot, [start + track.s, start + end])
@@ -61,14 +64,17 @@ class PlanAnchoring:
 
     def put_on_path(self, execution: PlanExecution, path: Path) -> Target:
         """Plan a robot at rest along a path that begins there; returns its end."""
-        lanes, plan, here = nx.DiGraph(), execution.plan, execution.plan.visits[0]
+        lanes = nx.DiGraph()
+        plan = execution.plan
+        here = execution.plan.visits[0]
         for place, s in (_START, 0.0), (_END, path.length):
             lanes.add_node(place, **dict(zip("xy", path.point(s), strict=True)))
         lanes.add_edge(*lanes, path=path, length=path.length)
         roadmap = plan.roadmap = self.roadmaps.new(lanes, plan.roadmap.model)
         roadmap.scratch = []
         self._scratches[plan].append((roadmap, roadmap.scratch))
-        node, old = roadmap.network.node(_START), here.stop_pose
+        node = roadmap.network.node(_START)
+        old = here.stop_pose
         node.scratch = roadmap.scratch
         for arc in roadmap.network.arcs_from(node):
             arc.scratch = roadmap.scratch
@@ -125,7 +131,8 @@ class PlanAnchoring:
         mission_queues: Mapping[str, MissionQueue],
     ) -> None:
         """Each body stands at the end of its course: an obstacle, or a robot that is `parked`."""
-        before, self._fixtures = self._fixtures, {}
+        before = self._fixtures
+        self._fixtures = {}
         for name, course in dict.fromkeys(bodies):
             group = (
                 self._group_kept_by(mission_queues[name], course) if name in mission_queues else ""
@@ -139,8 +146,12 @@ class PlanAnchoring:
     def _begin(
         self, execution: PlanExecution, end: float, crowded: bool = False, as_reported: bool = False
     ) -> None:
-        plan, track, roadmap = execution.plan, execution.track, execution.plan.roadmap
-        course, model, scratch = track.course, roadmap.model, list[Resource]()
+        plan = execution.plan
+        track = execution.track
+        roadmap = execution.plan.roadmap
+        course = track.course
+        model = roadmap.model
+        scratch = list[Resource]()
         node = roadmap.network.locate(course.path.point(end))
         scratch = scratch if node.scratch is None else node.scratch
         self._scratches.setdefault(plan, []).append((roadmap, scratch))
@@ -168,17 +179,33 @@ class PlanAnchoring:
 
     def put(self, execution: PlanExecution, stop_pose: StopPose, end: float) -> None:
         """Its plan is the stand, and just that ground which lies between the robot and there."""
-        plan, track, start = execution.plan, execution.track, execution.track.route.start
-        last, left = _visit(plan, stop_pose, end), end - start - track.s
+        plan = execution.plan
+        track = execution.track
+        start = execution.track.route.start
+        last = _visit(plan, stop_pose, end)
+        left = end - start - track.s
         visits = [last]
         if left > 1e-3 or not (track.course.end or has_arrived(track)):
-            scratch, part = list[Resource](), cut(track.course, track.s, end - start)
+            scratch = list[Resource]()
+            part = cut(track.course, track.s, end - start)
             self._scratches[plan].append((plan.roadmap, scratch))
             moves = [visit.move for visit in plan.visits[: plan.claimed + 1] if visit.move]
             group = max((resource.group for move in moves for resource in move.holds), default="")
             scratch.append(ground := self.roadmaps.ground.add(part, (), 0.0, group))
             drive = left / plan.roadmap.model.max_speed + plan.roadmap.stop
-            last.move = Move((), stop_pose, ground, (), 0.0, False, 0.0, drive, 0.0, -1, 0.0)
+            last.move = Move(
+                runs=(),
+                head=stop_pose,
+                ground=ground,
+                extras=(),
+                turn=0.0,
+                afresh=False,
+                pause=0.0,
+                drive=drive,
+                toll=0.0,
+                lane=-1,
+                rest=0.0,
+            )
             last.clear = INF if plan.stalled else last.clear
             nowhere = _bare_stand(Resource(part, 0.0, ""), scratch)
             visits.insert(0, _visit(plan, nowhere, start + track.s))
@@ -197,7 +224,8 @@ class PlanAnchoring:
     def _plan_of(self, fixture: _Fixture, parked: bool) -> Plan:
         name, course, group = fixture
         roadmap = self.roadmaps.new(nx.DiGraph(), course.model)
-        plan, scratch = Plan(name, roadmap, stays=parked, stalled=not parked), list[Resource]()
+        plan = Plan(name, roadmap, stays=parked, stalled=not parked)
+        scratch = list[Resource]()
         part = straight(course.model, [course.path.point(course.end)], course.heading(course.end))
         scratch.append(self.roadmaps.ground.add(part, slack=0.0, group=group))
         self._scratches[plan] = [(roadmap, scratch)]
@@ -206,12 +234,23 @@ class PlanAnchoring:
 
 
 def _visit(plan: Plan, stop_pose: StopPose, end: float) -> Visit:
-    return Visit(plan, stop_pose, None, -INF, -INF, -INF, end=end)
+    return Visit(
+        plan=plan, stop_pose=stop_pose, move=None, enter=-INF, arrive=-INF, clear=-INF, end=end
+    )
 
 
 def _bare_stand(resource: Resource, scratch: list[Resource]) -> StopPose:
     node = Node((resource.part.x, resource.part.y), arcs=[], scratch=scratch)
-    return StopPose(node, 0.0, False, True, resource, -1, scratch, 0.0)
+    return StopPose(
+        node=node,
+        heading=0.0,
+        backwards=False,
+        free=True,
+        resource=resource,
+        region=-1,
+        scratch=scratch,
+        parking=0.0,
+    )
 
 
 def _claimed_groups(plan: Plan) -> set[str]:

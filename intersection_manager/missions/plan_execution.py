@@ -47,7 +47,8 @@ class PlanExecution:
 
     def remaining(self) -> float | None:
         """How far [m] it is to its goal, if it has a plan that leads there."""
-        plan, goal = self.plan, self.plan.goal
+        plan = self.plan
+        goal = self.plan.goal
         if goal is None:
             return None
         ahead = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1]
@@ -61,11 +62,15 @@ class PlanExecution:
 
     def follow(self) -> bool:
         """Free what the robot has left behind; returns whether that was anything."""
-        plan, track, claimed = self.plan, self.track, self.plan.claimed
-        driven, visits = track.route.start + track.s, plan.visits
+        plan = self.plan
+        track = self.track
+        claimed = self.plan.claimed
+        driven = track.route.start + track.s
+        visits = plan.visits
         while plan.claimed:
             visit = visits[1]
-            move, short = visit.move, visit.end - driven
+            move = visit.move
+            short = visit.end - driven
             assert move is not None
             if short > plan.roadmap.model.clearance / 50 or not (
                 move.runs or plan.claimed > 1 or visit.end > visits[0].end or has_arrived(track)
@@ -79,7 +84,8 @@ class PlanExecution:
 
     def advance(self, coordinator: Coordinator, wanted: float, now: float) -> None:
         """Claim the moves whose turn has come, until the robot may plan to stop at `wanted`."""
-        self.waits_for, self.refused = self.waits_for * (now < self._retry_at), False
+        self.waits_for = self.waits_for * (now < self._retry_at)
+        self.refused = False
         try:
             while (
                 self.parts[-1] < wanted and now >= self._retry_at and self._claim(coordinator, now)
@@ -96,15 +102,18 @@ class PlanExecution:
 
     def retract(self, coordinator: Coordinator, end: float) -> None:
         """End both its route and its claim this far along the route, or raise a `Refusal`."""
-        old, s = self.track.route, self.track.s
+        old = self.track.route
+        s = self.track.s
         route = going_on(old, s, end)
         claimed = [old.start + s - route.start, route.course.end]
         coordinator.mission_claims.retract(self.slot, route, claimed)
         self.parts = [route.start + end for end in claimed]
 
     def _claim(self, coordinator: Coordinator, now: float) -> bool:
-        plan, course = self.plan, self.track.course
-        here, following = plan.last_claimed, plan.visits[plan.claimed + 1 : plan.claimed + 2]
+        plan = self.plan
+        course = self.track.course
+        here = plan.last_claimed
+        following = plan.visits[plan.claimed + 1 : plan.claimed + 2]
         move = following[0].move if following and not here.is_goal and now >= plan.ready else None
         afresh = move and (move.afresh or not (course.is_mission_route and course.end))
         if move is None or (afresh and not self.at_rest):
@@ -129,7 +138,8 @@ class PlanExecution:
         start = self.track.route.start
         self._ahead.popleft()
         here.left, plan.claimed = True, plan.claimed + 1
-        following[0].enter, self.claimed_at = -INF, now
+        following[0].enter = -INF
+        self.claimed_at = now
         following[0].end = start + vertex_at(self.track.course, end - start)
         coordinator.gaps.close(self.slot)
         coordinator.traffic.starvation.forget(plan.name)
@@ -140,7 +150,8 @@ class PlanExecution:
         if move.turn > SHARP and (state := self.track.state):
             if not on_route:
                 self._reroute(coordinator, self._upcoming(), claiming=False)
-            traffic, k = coordinator.traffic, self.slot.index
+            traffic = coordinator.traffic
+            k = self.slot.index
             claim_end = traffic.bounds.claim_end.item(k)
             if abs(wrap_angle(state.yaw - self.track.course.heading(claim_end + 1e-5))) > 0.2:
                 traffic.policy_state.turn_at[k] = claim_end
@@ -157,9 +168,11 @@ class PlanExecution:
         return moves
 
     def _reroute(self, coordinator: Coordinator, moves: list[Move], claiming: bool) -> None:
-        old, here = self.track.route, self.plan.last_claimed
+        old = self.track.route
+        here = self.plan.last_claimed
         if claiming and self.at_rest:
-            route, parts = setting_out(old, here.stop_pose, moves), [here.end]
+            route = setting_out(old, here.stop_pose, moves)
+            parts = [here.end]
         else:
             driven = old.start + self.track.s
             parts = self.parts[max(sum(end < driven - 1e-3 for end in self.parts) - 1, 0) :]
@@ -176,7 +189,8 @@ class PlanExecution:
         self.parts, self._ahead = parts, deque(moves)
 
     def _note_refusal(self, coordinator: Coordinator, refusal: Refusal, now: float) -> None:
-        slots, plan = coordinator.traffic.slots, self.plan
+        slots = coordinator.traffic.slots
+        plan = self.plan
         names = [name for name in refusal.robots if name != plan.name]
         self.waits_for, self.refused = names[0] if names else "", bool(names)
         fixed = [slots[n] for n in names if n in slots and not slots[n].course.is_mission_route]
@@ -190,7 +204,9 @@ class PlanExecution:
 
 def _comes_first(visit: Visit) -> Visit | None:
     """One that is planned before it on its spots, and has yet to claim its way out of there."""
-    plan, enter, move = visit.plan, visit.enter, visit.move
+    plan = visit.plan
+    enter = visit.enter
+    move = visit.move
     assert move is not None
     for held in move.holds:
         for resource in held.near:

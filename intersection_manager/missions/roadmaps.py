@@ -47,7 +47,8 @@ class Roadmaps:
         self._staying = frozenset[Visit]()
 
     def of(self, robot: Robot) -> Roadmap:
-        model, graph = robot.course.model, robot.graph
+        model = robot.course.model
+        graph = robot.graph
         if (model, graph) not in self._roadmaps:
             roadmap = self._roadmaps[model, graph] = self.new(self._lanes, model, graph)
             survey(roadmap)
@@ -66,7 +67,13 @@ class Roadmaps:
         """One that no closure applies to."""
         network = Network(lanes, model, graph, self.walls)
         reaction = self._step + model.actuator_lag
-        return Roadmap(network, self.ground, self.crossings, reaction, self.clearance(model))
+        return Roadmap(
+            network=network,
+            ground=self.ground,
+            crossings=self.crossings,
+            reaction=reaction,
+            clearance=self.clearance(model),
+        )
 
     def clearance(self, model: Model) -> WallClearance | None:
         """The test of its sweeps against the walls, if those are known."""
@@ -102,7 +109,8 @@ class Roadmaps:
         lanes_changed = closed != self._closed
         if not lanes_changed and staying == self._staying:
             return
-        self._closed, self._staying = frozenset(closed), staying
+        self._closed = frozenset(closed)
+        self._staying = staying
         self._table.changes += lanes_changed
         for roadmap in self._roadmaps.values():
             self._block(roadmap)
@@ -114,7 +122,8 @@ class Roadmaps:
                 self._table.broken[plan] = None
 
     def _block(self, roadmap: Roadmap) -> None:
-        network, closed = roadmap.network, self._closed
+        network = roadmap.network
+        closed = self._closed
         names = network.names if closed else ()
         shut = {k for k, ends in enumerate(names) if ends in closed or ends[::-1] in closed}
         jammed = {

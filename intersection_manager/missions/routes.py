@@ -17,7 +17,8 @@ _CLEAR_OF_A_TURN = 1e-3
 
 def setting_out(old: Route, stop_pose: StopPose, moves: Sequence[Move]) -> Route:
     """A route that begins where the old one ends."""
-    course, first = old.course, moves[0]
+    course = old.course
+    first = moves[0]
     here = course.path.point(course.end)
     if not first.runs:
         path = Path([here], heading=first.head.heading)
@@ -29,7 +30,8 @@ def setting_out(old: Route, stop_pose: StopPose, moves: Sequence[Move]) -> Route
 
 def going_on(old: Route, since: float, end: float, moves: Sequence[Move] = ()) -> Route:
     """The old route from before `since` up to `end`, and then the moves."""
-    course, path = old.course, old.course.path
+    course = old.course
+    path = old.course.path
     distances = path.distances.tolist()
     # A bend reaches into the stretch before it, so that has to be kept too.
     start = distances[max(bisect_right(distances, since) - 2, 0)]
@@ -38,7 +40,8 @@ def going_on(old: Route, since: float, end: float, moves: Sequence[Move] = ()) -
         for a, b, speed in path.speed_limits
         if a < end and b > start
     ]
-    points, aligned = path.points_between(start, end), path.aligned or start > 0
+    points = path.points_between(start, end)
+    aligned = path.aligned or start > 0
     longer = _path(points, limits, end - start, moves, course, path.backwards, aligned)
     return Route(mission_course(longer, course.model), old.start + start)
 

@@ -39,11 +39,13 @@ class Stalls:
         self, mission_queues: Iterable[MissionQueue], coordinator: Coordinator, now: float
     ) -> None:
         traffic = coordinator.traffic
-        stalled, movable = traffic.stalled, traffic.view.movable()
+        stalled = traffic.stalled
+        movable = traffic.view.movable()
         held_up = traffic.policy_state.permitted_at < traffic.now - _HELD_UP
         for mission_queue in mission_queues if movable.any() else ():
             if execution := mission_queue.execution:
-                plan, k = execution.plan, execution.slot.index
+                plan = execution.plan
+                k = execution.slot.index
                 # One that has long been idle has had no permit either, but was not held up.
                 waits = held_up[k] and now > execution.claimed_at + _HELD_UP
                 keeps_claim = (
@@ -88,7 +90,8 @@ class Stalls:
         now: float,
     ) -> None:
         """What stops a robot that has a permit need not stop it the other way, so it gets a try."""
-        mission, state = mission_queue.mission, mission_queue.track.state
+        mission = mission_queue.mission
+        state = mission_queue.track.state
         stuck = now >= self._suspects.get(execution.plan, now) + _STUCK
         if stuck and mission and not mission.restarted and state and not state.blocked:
             mission.restarted = True
@@ -103,11 +106,13 @@ class Stalls:
 
     def _learn_contact(self, execution: PlanExecution) -> None:
         """The spots of a robot that was found somewhere are tight, and may miss a real contact."""
-        plan, others = execution.plan, self._anchoring.executions.values()
+        plan = execution.plan
+        others = self._anchoring.executions.values()
         other = next((o.plan for o in others if o.plan.name == execution.waits_for), None)
         move = plan.visits[1].move if len(plan.visits) > 1 else None
         if move and other and not other.claimed and not self._table.broken:
-            stands, theirs = (plan.visits[0].stop_pose, other.visits[0].stop_pose), other.visits[0]
+            stands = (plan.visits[0].stop_pose, other.visits[0].stop_pose)
+            theirs = other.visits[0]
             found = any(stop_pose.node.scratch is not None for stop_pose in stands)
             if found and theirs.stop_pose.resource not in move.ground.near:
                 move.ground.link(theirs.stop_pose.resource)
@@ -116,7 +121,8 @@ class Stalls:
 
     def _others_are_under_way(self, execution: PlanExecution, coordinator: Coordinator) -> bool:
         """Whether any other robot has a mission, or a fixed path to finish."""
-        bounds, slots = coordinator.traffic.bounds, coordinator.traffic.slots.values()
+        bounds = coordinator.traffic.bounds
+        slots = coordinator.traffic.slots.values()
         if any(plan.request for plan in self._table.plans if plan is not execution.plan):
             return True
         return any(
@@ -131,7 +137,8 @@ class Stalls:
         now: float,
     ) -> None:
         """Have a robot that is held up be planned from where it stands, unless it only queues."""
-        traffic, slot = coordinator.traffic, execution.slot
+        traffic = coordinator.traffic
+        slot = execution.slot
         is_heard = traffic.bounds.heard[slot.index] > now - traffic.lifetime
         if not (is_heard or self._others_are_under_way(execution, coordinator)):
             return  # It goes on as it was planned once it is back.
@@ -150,7 +157,9 @@ class Stalls:
         self, mission_queue: MissionQueue, execution: PlanExecution, coordinator: Coordinator
     ) -> bool:
         """Returns whether the robot has given back any of its claim."""
-        traffic, track, plan = coordinator.traffic, execution.track, execution.plan
+        traffic = coordinator.traffic
+        track = execution.track
+        plan = execution.plan
         max_stop_s = traffic.bounds.max_stop_s.item(execution.slot.index)
         end = self._anchoring.roadmaps.first_stop(track, max_stop_s)
         last = plan.last_claimed
@@ -160,7 +169,8 @@ class Stalls:
             execution.retract(coordinator, end)
         except Refusal:
             return False
-        mission_queue.planned, plan.request = None, None
+        mission_queue.planned = None
+        plan.request = None
         self._anchoring.put_on_lanes(mission_queue, execution)
         return True
 
@@ -178,7 +188,9 @@ def _is_refused_for_good(execution: PlanExecution, coordinator: Coordinator, now
 
 def _is_in_a_queue(chain: list[RobotSlot], coordinator: Coordinator) -> bool:
     """Whether the first robot of a chain of waits will get to the end of its claim by waiting."""
-    traffic, slot, head = coordinator.traffic, chain[0], chain[-1]
+    traffic = coordinator.traffic
+    slot = chain[0]
+    head = chain[-1]
     k = slot.index
     if head in chain[:-1] or head is slot or traffic.stalled[k]:
         return False

@@ -76,7 +76,8 @@ class VelocityPublisher:
 
     def mismatch(self) -> str:
         """A warning if the base listens for the other type, which ROS drops without a word."""
-        topic, ours = self._publisher.topic_name, self._kind.__name__
+        topic = self._publisher.topic_name
+        ours = self._kind.__name__
         for listener in self._node.get_subscriptions_info_by_topic(topic):
             theirs = listener.topic_type.rpartition("/")[2]
             if theirs != ours and listener.node_name != _UNNAMED:

@@ -9,7 +9,9 @@ from rclpy.node import Node
 from . import qos
 from .runtime import now, steady_timer, uses_sim_time
 
-OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+OK = DiagnosticStatus.OK
+WARN = DiagnosticStatus.WARN
+ERROR = DiagnosticStatus.ERROR
 
 GRACE = 3
 """Seconds for which a node that has just started, and not yet met the others, logs no warning."""
@@ -38,7 +40,8 @@ class Diagnostics:
         steady_timer(node, 1.0, self._publish)
 
     def _publish(self) -> None:
-        node, array = self._node, DiagnosticArray()
+        node = self._node
+        array = DiagnosticArray()
         self._age += 1
         array.header.stamp = node.get_clock().now().to_msg()
         source = node.get_fully_qualified_name().lstrip("/")
@@ -64,7 +67,8 @@ class Diagnostics:
         if self._levels.get(subject, OK) == level:
             return
         self._levels[subject] = level
-        logger, line = self._node.get_logger(), f"{subject}: {message}"
+        logger = self._node.get_logger()
+        line = f"{subject}: {message}"
         # rclpy ties each line of code to one severity.
         if level == ERROR:
             logger.error(line)

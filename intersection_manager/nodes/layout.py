@@ -21,7 +21,9 @@ class MessageLayout:
     """Of the message type `kind`. Values are given and returned in the order of `names`."""
 
     def __init__(self, kind: Any, names: Sequence[str], robot: str) -> None:
-        codes, sources, fixed = "", [""], {0: _HEADER}
+        codes = ""
+        sources = [""]
+        fixed = {0: _HEADER}
         for name, code, constant in _slots(kind, robot):
             padding = 0 if code.endswith("s") else -calcsize(f"<{codes}") % calcsize(f"<{code}")
             codes += f"{padding}x{code}"

@@ -98,7 +98,8 @@ class Measurer(Component):
 
     def _tick(self) -> None:
         self._ticked = time.monotonic()
-        before, self._clock_offset = self._clock_offset, now(self.node) - steady_now(self.node)
+        before = self._clock_offset
+        self._clock_offset = now(self.node) - steady_now(self.node)
         if self._in_charge:
             if abs(step := self._clock_offset - before) > _CLOCK_STEP:
                 self.survey.fail(f"the system clock was changed by {step:+.2f} s")
@@ -112,7 +113,8 @@ class Measurer(Component):
         self.survey.fail(f"{other} publishes on {self._topic}: end it first")
 
     def _supervise(self) -> None:
-        survey, real_time = self.survey, time.monotonic()
+        survey = self.survey
+        real_time = time.monotonic()
         if self._has_controller():
             self._give_way("a controller")
         elif real_time > self._ticked + PATIENCE:

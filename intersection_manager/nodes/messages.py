@@ -65,7 +65,8 @@ class Mirror:
         self._last: Iterable[Any] = repeat(object())
 
     def write(self, values: NamedTuple) -> Any:
-        message, casts = self._message, self._casts
+        message = self._message
+        casts = self._casts
         for name, value, last in zip(values._fields, values, self._last, strict=False):
             if value is not last:
                 setattr(message, name, casts[name](value))
@@ -123,8 +124,17 @@ def write_mission(mission: Mission) -> MissionStatus:
 
 def read_mission(message: MissionStatus) -> Mission:
     began, ended = (None if math.isnan(time) else time for time in (message.began, message.ended))
-    outcome, origin = Outcome(message.outcome), message.origin or None
-    mission = Mission(message.robot, message.goal, outcome, message.reason, origin, began, ended)
+    outcome = Outcome(message.outcome)
+    origin = message.origin or None
+    mission = Mission(
+        robot=message.robot,
+        goal=message.goal,
+        outcome=outcome,
+        reason=message.reason,
+        origin=origin,
+        began=began,
+        ended=ended,
+    )
     mission.facing = message.facing if message.has_facing else None
     mission.yaw = message.yaw if message.has_yaw else None
     return mission

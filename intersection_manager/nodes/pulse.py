@@ -35,7 +35,9 @@ class PulsedPublisher(VelocityPublisher):
 
     def drive(self, velocity: Velocity, lets_go: bool = False) -> None:
         """Call it once a period. With `lets_go`, it leaves `cmd_vel` to somebody else."""
-        before, self._listeners, self._lets_go = self._listeners, self.listeners, lets_go
+        before = self._listeners
+        self._listeners = self.listeners
+        self._lets_go = lets_go
         if self._listeners > before:  # It may be the base, still obeying a dead controller.
             self._hush.repeat_stop()
         # In an order that leaves the watchdog armed, should this process die between the two.

@@ -61,7 +61,8 @@ class Admission:
 
     def place(self, entrants: Collection[AdmissionRequest], under_way: bool) -> None:
         """Place robots together at the start, or one among those `under_way`."""
-        traffic, placed = self._traffic, dict[RobotSlot, AdmissionRequest]()
+        traffic = self._traffic
+        placed = dict[RobotSlot, AdmissionRequest]()
 
         def work() -> None:
             for entrant in entrants:
@@ -92,7 +93,8 @@ class Admission:
                 raise Refusal(f"{cause}, which never empties", name)
 
     def _place(self, entrant: AdmissionRequest, placed: dict[RobotSlot, AdmissionRequest]) -> None:
-        traffic, courses = self._traffic, len(self._traffic.conflict_map)
+        traffic = self._traffic
+        courses = len(self._traffic.conflict_map)
         slot = traffic.requests.place(entrant.name, entrant.squeeze, entrant.claim_end)
         traffic.add(slot, entrant.weight, entrant.waited)
         traffic.policy_state.beyond[slot.index] = math.inf if entrant.joins else 0.0
@@ -136,7 +138,8 @@ class Admission:
     def _claim(self, placed: _Placed) -> None:
         """The first claim of one robot among those under way."""
         ((slot, entrant),) = placed.items()
-        traffic, reachability = self._traffic, self._traffic.reachability
+        traffic = self._traffic
+        reachability = self._traffic.reachability
         self._check_start(slot, entrant)
         if self._is_tangled(slot):
             self._open_all(placed, _TRIALS_UNDER_WAY)
@@ -166,7 +169,9 @@ class Admission:
 
     def _is_kept_waiting(self, slot: RobotSlot) -> bool:
         """Whether it has stood long, and will get through unless more arrivals go before it."""
-        traffic, policy_state, k = self._traffic, self._traffic.policy_state, slot.index
+        traffic = self._traffic
+        policy_state = self._traffic.policy_state
+        k = slot.index
         if policy_state.permitted_at[k] > traffic.now - _PATIENCE or traffic.is_detained(slot):
             return False
         return bool(traffic.bounds.s[k] < policy_state.clear_by[k] <= traffic.likely_rests()[k])
@@ -179,7 +184,8 @@ class Admission:
 
     def _claim_together(self, placed: _Placed) -> None:
         """Each claims as little as will do: more, if its exit is full of others who start too."""
-        traffic, policy = self._traffic, self._policy
+        traffic = self._traffic
+        policy = self._policy
         stretches = {m: self._first_stretch(m, placed) for m in placed}
         for _ in range(3):
             try:
@@ -192,7 +198,8 @@ class Admission:
 
     def _open_all(self, placed: _Placed, trials: int) -> None:
         """Settle everybody's whole way at once; closed paths and missions keep their gates."""
-        traffic, bounds = self._traffic, self._traffic.bounds
+        traffic = self._traffic
+        bounds = self._traffic.bounds
         stretches = {}
         for slot in traffic.slots.values():
             keeps_gates = slot.course.path.closed or slot.course.is_mission_route
@@ -208,7 +215,8 @@ class Admission:
 
     def _is_tangled(self, slot: RobotSlot) -> bool:
         """Whether it has given priorities, parks in another's way, or another parks in its."""
-        traffic, course = self._traffic, slot.course
+        traffic = self._traffic
+        course = slot.course
         if course.is_mission_route:
             return False
         parked = {m.course for m in traffic.parking if m is not slot}

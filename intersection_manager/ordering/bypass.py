@@ -37,11 +37,13 @@ class Bypass:
 
     def step(self, wanted: Floats) -> None:
         """Let one robot try that is about to be held up by a stall."""
-        traffic, bounds = self._traffic, self._traffic.bounds
+        traffic = self._traffic
+        bounds = self._traffic.bounds
         stalled = traffic.stalled
         if not stalled.any() or not traffic.view.movable().any():
             return
-        rests, stuck = traffic.rests_behind_stalls(), traffic.stuck()
+        rests = traffic.rests_behind_stalls()
+        stuck = traffic.stuck()
         soon = wanted + _LOOKAHEAD * bounds.speed > rests
         held_up = [
             slot
@@ -62,7 +64,8 @@ class Bypass:
         return self._due.get(slot, -math.inf) <= self._traffic.now
 
     def _try(self, slot: RobotSlot, claims_first: bool) -> None:
-        traffic, k = self._traffic, slot.index
+        traffic = self._traffic
+        k = slot.index
         claim_end = traffic.bounds.claim_end.item(k)
         try:
             with traffic.trial():
@@ -73,11 +76,14 @@ class Bypass:
             self._policy.claimed(slot)
 
     def _pass(self, slot: RobotSlot, claims: bool) -> None:
-        traffic, reachability, k = self._traffic, self._traffic.reachability, slot.index
+        traffic = self._traffic
+        reachability = self._traffic.reachability
+        k = slot.index
         needed = np.minimum(
             reachability.assured, traffic.bounds.claim_end - traffic.policy_state.deadband
         )
-        stuck, before = traffic.stuck(), traffic.rests_behind_stalls()
+        stuck = traffic.stuck()
+        before = traffic.rests_behind_stalls()
         through = -math.inf
         for _ in range(_MOST_STRETCHES):
             if claims:
@@ -105,8 +111,10 @@ class Bypass:
 
     def _rows_to_pass(self, slot: RobotSlot, rests: Floats, stuck: Bools) -> list[int]:
         """The priorities of stuck robots that stop this one, up to the first that has to stay."""
-        traffic, graph = self._traffic, self._traffic.priorities
-        claim_end, stops = traffic.bounds.claim_end[slot.index], []
+        traffic = self._traffic
+        graph = self._traffic.priorities
+        claim_end = traffic.bounds.claim_end[slot.index]
+        stops = []
         for row in graph.over(slot):
             higher = graph.rows[row].higher
             limit = graph.rows[row].limit(rests.item(higher.index))

@@ -79,8 +79,10 @@ class Coordinator:
 
     def propose(self) -> PolicyLimits:
         """Ask for claims and priorities, and say how far each robot should go."""
-        traffic, view = self.traffic, self.traffic.view
-        bounds, policy_state = traffic.bounds, traffic.policy_state
+        traffic = self.traffic
+        view = self.traffic.view
+        bounds = traffic.bounds
+        policy_state = traffic.policy_state
         traffic.note_round_trips()
         policy_state.note_motion(bounds.s, bounds.yaw, traffic.now)
         self._bypass.step(view.wanted())
@@ -92,7 +94,8 @@ class Coordinator:
         asking = view.movable() & (wanted > bounds.claim_end) & (policy_state.spacing == 0)
         self._policy.step(bounds.at(np.flatnonzero(asking)), wanted)
         traffic.reachability.settle()
-        hold, least = np.minimum(barrier, policy_state.hold), self._least()
+        hold = np.minimum(barrier, policy_state.hold)
+        least = self._least()
         self._obstructed, safe_stops = clear_until < least, view.safe_stops()
         following = (safe_stops < bounds.claim_end) & (policy_state.spacing > 0)
         hold[following] = np.minimum(hold, safe_stops - self._spacing(following, safe_stops))[
@@ -101,7 +104,9 @@ class Coordinator:
         return PolicyLimits(hold, least, self._advice(np.minimum(safe_stops, hold)))
 
     def note(self, permits: Permits) -> None:
-        traffic, view, policy_state = self.traffic, self.traffic.view, self.traffic.policy_state
+        traffic = self.traffic
+        view = self.traffic.view
+        policy_state = self.traffic.policy_state
         policy_state.permitted_at[permits.accelerate] = traffic.now
         policy_state.active_at[view.movable() & ~(permits.accelerate | self._obstructed)] = (
             traffic.now
@@ -115,7 +120,9 @@ class Coordinator:
 
         One that stands closes up if its waits lead back to it, since the others need that space.
         """
-        traffic, bounds, policy_state = self.traffic, self.traffic.bounds, self.traffic.policy_state
+        traffic = self.traffic
+        bounds = self.traffic.bounds
+        policy_state = self.traffic.policy_state
         self._closing_up = {
             slot: room
             for slot, room in self._closing_up.items()
@@ -125,15 +132,18 @@ class Coordinator:
         for slot in bounds.at(np.flatnonzero(has_room & self.wait_graph.standing())):
             if slot in self.wait_graph.chain_from(slot)[1:]:
                 self._closing_up[slot] = safe_stops.item(slot.index)
-        spacing, indices = policy_state.spacing.copy(), [slot.index for slot in self._closing_up]
+        spacing = policy_state.spacing.copy()
+        indices = [slot.index for slot in self._closing_up]
         # Two robots that touch could not even back away from each other.
         spacing[indices] = policy_state.deadband[indices] / 2
         return spacing
 
     def _least(self) -> Floats:
         """The shortest permits that are worth giving."""
-        traffic, bounds = self.traffic, self.traffic.bounds
-        policy_state, stop = traffic.policy_state, bounds.s + bounds.speed**2 / (2 * bounds.braking)
+        traffic = self.traffic
+        bounds = self.traffic.bounds
+        policy_state = traffic.policy_state
+        stop = bounds.s + bounds.speed**2 / (2 * bounds.braking)
         # A real controller nears its stop ever more slowly, and would then count as stalled.
         creep = policy_state.deadband / STALL * (policy_state.spacing == 0) * traffic.long_permits
         needed = np.where(bounds.speed > creep, stop - 1e-9, stop + policy_state.deadband)
@@ -146,7 +156,8 @@ class Coordinator:
 
     def _advice(self, room: Floats) -> Floats:
         """A speed at which the next permits are likely to be whole: a queue runs smoothly."""
-        traffic, bounds = self.traffic, self.traffic.bounds
+        traffic = self.traffic
+        bounds = self.traffic.bounds
         if not traffic.long_permits:
             return np.full(len(room), math.inf)
         reaction = traffic.lifetime + bounds.lag + bounds.braking / (2 * bounds.max_jerk)

@@ -16,7 +16,8 @@ class FreeRun:
     """Speed and time at each `s`, from a flying start. A closed path gets a lap either side."""
 
     def __init__(self, course: Course) -> None:
-        model, path = course.model, course.path
+        model = course.model
+        path = course.path
         self.acceleration = a = min(model.max_acceleration, _STEEPEST)
         self.braking = b = min(model.braking, _STEEPEST)
         cells = int(min(max(4 * path.length / model.clearance, 8), _MOST_CELLS))
@@ -32,7 +33,8 @@ class FreeRun:
             limit[-1] = 0.0
         if path.closed:
             s = np.concatenate([s[1:] + lap * path.length for lap in (-1, 0, 1)])
-            limit, turning = np.tile(limit[1:], 3), np.tile(turning[1:], 3)
+            limit = np.tile(limit[1:], 3)
+            turning = np.tile(turning[1:], 3)
         speeding_up = np.minimum.accumulate(limit**2 - 2 * a * s) + 2 * a * s
         slowing_down = np.minimum.accumulate((limit**2 + 2 * b * s)[::-1])[::-1] - 2 * b * s
         self.s: Floats = s

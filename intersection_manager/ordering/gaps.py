@@ -54,7 +54,8 @@ class GapMaker:
 
     def ask(self, slot: RobotSlot, way: Course) -> None:
         """For the stretch that the robot is to claim next."""
-        traffic, conflict_map = self._traffic, self._traffic.conflict_map
+        traffic = self._traffic
+        conflict_map = self._traffic.conflict_map
         zones = {
             course: [(c.entry, c.exit) for c in conflict_map.between(course, way)]
             for course in conflict_map.courses
@@ -84,7 +85,9 @@ class GapMaker:
 
         Returns whether it may be made yet: nobody who is crossing counts on those that it holds.
         """
-        traffic, policy, policy_state = self._traffic, self._policy, self._traffic.policy_state
+        traffic = self._traffic
+        policy = self._policy
+        policy_state = self._traffic.policy_state
         policy_state.gap[:] = math.inf
         wanted = {
             slot: gap
@@ -103,12 +106,12 @@ class GapMaker:
         return all(m.course.path.closed for m in traffic.bounds.at(np.flatnonzero(short)))
 
     def _across(self, slot: RobotSlot) -> _Gap:
-        traffic, policy, k = self._traffic, self._policy, slot.index
-        s, claim_end, zones = (
-            traffic.bounds.s[k],
-            policy.next_stretch(slot).claim_end,
-            defaultdict(list),
-        )
+        traffic = self._traffic
+        policy = self._policy
+        k = slot.index
+        s = traffic.bounds.s[k]
+        claim_end = policy.next_stretch(slot).claim_end
+        zones = defaultdict(list)
         for c in traffic.conflict_map.conflicts(slot.course):
             if c.other in policy.layout.crowded and s < c.exit and c.entry < claim_end:
                 zones[c.other].append((c.zone.entries[c.facing], c.zone.exits[c.facing]))
@@ -119,8 +122,11 @@ class GapMaker:
             barriers[slot.index] = min(barriers[slot.index], self._barrier(slot, gap))
 
     def _barrier(self, slot: RobotSlot, gap: _Gap) -> float:
-        bounds, path, barrier = self._traffic.bounds, slot.course.path, math.inf
-        s, max_stop_s = bounds.s.item(slot.index), bounds.max_stop_s.item(slot.index)
+        bounds = self._traffic.bounds
+        path = slot.course.path
+        barrier = math.inf
+        s = bounds.s.item(slot.index)
+        max_stop_s = bounds.max_stop_s.item(slot.index)
         for entry, exit_ in _joined(gap.zones.get(slot.course, ()), path):
             lap = math.ceil((s - exit_) / path.length) * path.length if path.closed else 0.0
             if max_stop_s <= entry + lap:
@@ -137,7 +143,8 @@ def _joined(zones: Iterable[_Span], path: Path) -> list[_Span]:
     joined: list[_Span] = []
     for entry, exit_ in sorted(zones):
         if joined and entry <= joined[-1][1] + _TOUCHING:
-            entry, exit_ = joined[-1][0], max(joined.pop()[1], exit_)
+            entry = joined[-1][0]
+            exit_ = max(joined.pop()[1], exit_)
         joined.append((entry, exit_))
     if path.closed and len(joined) > 1 and joined[0][0] + path.length <= joined[-1][1] + _TOUCHING:
         joined[0] = joined.pop()[0] - path.length, joined[0][1]

@@ -76,7 +76,8 @@ class LateArrivals:
 
     def _owed(self, slot: RobotSlot) -> Iterator[_Stop]:
         """The zones that one of them has to pass first."""
-        traffic, course = self._traffic, slot.course
+        traffic = self._traffic
+        course = slot.course
         if not (course.stays or traffic.given):
             return
         for name, (way, start) in self.expected.items():
@@ -94,11 +95,15 @@ class LateArrivals:
 
     def _entries(self, slot: RobotSlot, way: Course, s: float) -> Iterator[float]:
         """Where a robot next enters each zone that one at `s` on another way is in."""
-        course, own, s = slot.course, self._traffic.bounds.s[slot.index], way.path.within_lap(s)
+        course = slot.course
+        own = self._traffic.bounds.s[slot.index]
+        s = way.path.within_lap(s)
         if way.path is course.path or course.is_mission_route:
             return
         for conflict in self._traffic.conflict_map.between(course, way):
-            zone, side, lap = conflict.zone, 1 - conflict.side, own - course.path.within_lap(own)
+            zone = conflict.zone
+            side = 1 - conflict.side
+            lap = own - course.path.within_lap(own)
             if zone.entries[side] - way.model.margin <= s < zone.exits[side]:
                 if own < conflict.exit + lap:
                     yield conflict.entry + lap

@@ -18,7 +18,8 @@ class PassageLayout(dict[Course, Passages]):
         """It keeps `slots`, to count them again later."""
         self._members = slots
         self.crowded: set[Course] = set()
-        courses, conflicts = conflict_map.courses, conflict_map.conflicts
+        courses = conflict_map.courses
+        conflicts = conflict_map.conflicts
         for course in (course for course in courses if course.path.closed):
             self[course] = Passages(course, conflicts(course))
             if self.overflows(course):

@@ -32,11 +32,10 @@ class MissionClaims:
 
     def extend(self, slot: RobotSlot, claim_end: float) -> None:
         """Last among missions, whose order is planned; first, if need be, among fixed paths."""
-        traffic, reachability = self._traffic, self._traffic.reachability
-        new_conflicts, stretch = (
-            traffic.view.new_conflicts(slot, claim_end),
-            traffic.stretch_to(slot, claim_end),
-        )
+        traffic = self._traffic
+        reachability = self._traffic.reachability
+        new_conflicts = traffic.view.new_conflicts(slot, claim_end)
+        stretch = traffic.stretch_to(slot, claim_end)
         for meeting in new_conflicts:
             if meeting.higher.course.is_mission_route and not traffic.requests.allows(meeting):
                 raise _in_the_way(meeting)
@@ -62,7 +61,8 @@ class MissionClaims:
         claim_end: float = -math.inf,
     ) -> None:
         """`claimed` has the ends of the parts that it keeps; it then claims on to `claim_end`."""
-        traffic, reachability = self._traffic, self._traffic.reachability
+        traffic = self._traffic
+        reachability = self._traffic.reachability
         claims_on = claim_end > -math.inf
 
         def work() -> None:
@@ -106,7 +106,8 @@ class MissionClaims:
 
     def _blocking(self, priorities: Sequence[Priority], claim_end: float) -> list[Priority]:
         """Those under which the lower robot is not sure to get to `claim_end`."""
-        traffic, reachability = self._traffic, self._traffic.reachability
+        traffic = self._traffic
+        reachability = self._traffic.reachability
 
         def blocks(priority: Priority) -> bool:
             k = priority.higher.index
@@ -123,8 +124,10 @@ class MissionClaims:
     @contextmanager
     def _changing_route(self, slot: RobotSlot) -> Iterator[None]:
         """Keeps what is known of the robot in step with a change of route, or with its refusal."""
-        traffic, k = self._traffic, slot.index
-        was_routed, s = slot.course.is_mission_route, traffic.bounds.s.item(k)
+        traffic = self._traffic
+        k = slot.index
+        was_routed = slot.course.is_mission_route
+        s = traffic.bounds.s.item(k)
         with traffic.trial():
             yield
         traffic.policy_state.marked_s[k] -= s - traffic.bounds.s.item(k)
@@ -137,9 +140,13 @@ class MissionClaims:
 
         Returns whether the claim is as long as it was, and has no new priority.
         """
-        traffic, requests, k = self._traffic, self._traffic.requests, slot.index
-        bounds, policy_state = traffic.bounds, traffic.policy_state
-        s, old_gate = bounds.s.item(k), bounds.claim_end.item(k)
+        traffic = self._traffic
+        requests = self._traffic.requests
+        k = slot.index
+        bounds = traffic.bounds
+        policy_state = traffic.policy_state
+        s = bounds.s.item(k)
+        old_gate = bounds.claim_end.item(k)
         priorities = traffic.priorities_of(slot)
         traffic.reachability.release(slot)
         requests.reroute(slot, route, claimed[0])
@@ -212,9 +219,11 @@ class _OldOrder:
 def _span(priority: Priority, robot: RobotSlot) -> tuple[float, float]:
     """Where one of its two robots enters and leaves the zone."""
     if robot is priority.higher:
-        side, lap = priority.side, priority.higher_lap
+        side = priority.side
+        lap = priority.higher_lap
     else:
-        side, lap = 1 - priority.side, priority.lower_lap
+        side = 1 - priority.side
+        lap = priority.lower_lap
     return priority.zone.entries[side] + lap, priority.zone.exits[side] + lap
 
 

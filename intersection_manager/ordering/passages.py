@@ -83,12 +83,18 @@ class Passages:
 
     def _in_lap(self, index: int, laps: int) -> Passage:
         lap = laps * self._course.path.length
-        return Passage(self.all[index].claim_end + lap, self.all[index].exit + lap, index, lap)
+        return Passage(
+            claim_end=self.all[index].claim_end + lap,
+            exit=self.all[index].exit + lap,
+            number=index,
+            lap=lap,
+        )
 
 
 def _blocking(course: Course, conflict: Conflict, pitch: float) -> Iterator[_Span]:
     """Where, in one zone, the order of robots is at stake or one that stands blocks a crossing."""
-    zone, side = conflict.zone, conflict.side
+    zone = conflict.zone
+    side = conflict.side
     if not len(zone.following):
         yield conflict.entry, conflict.exit
         return
@@ -107,5 +113,6 @@ def _merge(spans: Floats, gap: float) -> list[_Span]:
         return []
     starts, ends = np.sort(spans.T)
     apart = starts[1:] > ends[:-1] + gap
-    firsts, lasts = starts[1:][apart].tolist(), ends[:-1][apart].tolist()
+    firsts = starts[1:][apart].tolist()
+    lasts = ends[:-1][apart].tolist()
     return list(zip([starts.item(0), *firsts], [*lasts, ends.item(-1)], strict=True))

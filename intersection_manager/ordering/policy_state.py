@@ -62,9 +62,11 @@ class PolicyState:
         self.hold[indices] = self.gap[indices] = self.wait_at[indices] = self.active_at[indices] = (
             math.inf
         )
-        self.stride[indices], self.clear_by[indices] = math.inf, -math.inf
+        self.stride[indices] = math.inf
+        self.clear_by[indices] = -math.inf
         self.beyond[indices] = 0.0
-        self.spacing[indices], self.turn_at[indices] = 0.0, math.inf
+        self.spacing[indices] = 0.0
+        self.turn_at[indices] = math.inf
 
     def note_motion(self, s: Floats, yaw: Floats, now: float) -> None:
         moved = (s - self.marked_s > self.stride) | (np.abs(yaw - self.marked_yaw) > 0.1)

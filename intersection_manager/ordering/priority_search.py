@@ -34,7 +34,8 @@ def search_priorities(
     The meetings that are to be `passed` go the other way.
     Raises a `Refusal`, and changes nothing, if `trials` reversals find no such priorities.
     """
-    clear_by, touched = traffic.policy_state.clear_by, dict.fromkeys(stretches)
+    clear_by = traffic.policy_state.clear_by
+    touched = dict.fromkeys(stretches)
     before = {slot: clear_by[slot.index] for slot in stretches}
 
     def search() -> None:
@@ -73,9 +74,12 @@ def _claim(
     passed: Container[Priority],
 ) -> list[int]:
     """Claim, yielding wherever that is possible; returns the rows that may go either way."""
-    new_conflicts, first_in, either = traffic.view.new_conflicts(slot, claim_end), set(), []
+    new_conflicts = traffic.view.new_conflicts(slot, claim_end)
+    first_in = set()
+    either = []
     for meeting in new_conflicts:
-        may_yield, may_lead = traffic.allows(meeting), traffic.allows(meeting.reversed())
+        may_yield = traffic.allows(meeting)
+        may_lead = traffic.allows(meeting.reversed())
         may_yield = may_yield and meeting not in passed
         if not (may_yield or may_lead):
             raise _no_order(traffic, meeting)
@@ -91,14 +95,16 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[RobotSlot
 
     If the fixed ones have no cycle, the result has none, and each robot can go in its turn.
     """
-    graph, bounds = traffic.priorities, traffic.bounds
+    graph = traffic.priorities
+    bounds = traffic.bounds
     if not free:
         return
     arrival = dict.fromkeys(traffic.slots, -1.0)
     arrival.update((slot.name, math.inf) for slot in claimants)
     for row in free:
         for p in graph.rows[row], graph.rows[row].reversed():
-            run, k = traffic.free_run(p.lower.course), p.lower.index
+            run = traffic.free_run(p.lower.course)
+            k = p.lower.index
             wait = run.time_at(p.curve.entry) - run.clock(
                 bounds.s[k] - p.lower_lap, bounds.speed[k]
             )
@@ -110,7 +116,8 @@ def _first_guess(traffic: Traffic, free: list[int], claimants: Mapping[RobotSlot
         blocks = p.limit(rests_at) < traffic.policy_state.clear_by[p.lower.index]
         if blocks and not (p.higher in claimants or p.higher.course.stays):
             arrival[p.higher.name] = math.inf  # Going first, it might be left standing in the way.
-    fixed, is_free = nx.DiGraph(), set(free)
+    fixed = nx.DiGraph()
+    is_free = set(free)
     fixed.add_nodes_from(traffic.slots)
     fixed.add_edges_from((u, v) for u, v, row in graph.graph.edges(keys=True) if row not in is_free)
     groups = nx.condensation(fixed)
@@ -148,7 +155,8 @@ def reverse(traffic: Traffic, row: int) -> None:
 
 def _chain(traffic: Traffic, needed: Floats) -> tuple[list[RobotSlot], list[int]]:
     """A robot that is not sure to get clear, whom it waits for, and so on; and the priorities."""
-    slots, rows = traffic.reachability.short_of(needed)[:1], []
+    slots = traffic.reachability.short_of(needed)[:1]
+    rows = []
     while slots and (row := traffic.reachability.binding(slots[-1])) is not None:
         rows.append(row)
         slots.append(traffic.priorities.rows[row].higher)
@@ -170,7 +178,8 @@ def _stuck(chain: list[RobotSlot]) -> Gridlock:
 
 def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
     a, b = meeting.higher, meeting.lower
-    bounds, both = traffic.bounds, (meeting, meeting.reversed())
+    bounds = traffic.bounds
+    both = (meeting, meeting.reversed())
     s = bounds.s[a.index] - meeting.higher_lap, bounds.s[b.index] - meeting.lower_lap
     if meeting.zone.contains(*(s[::-1] if meeting.side else s)):
         cause = f"{a} and {b} overlap where they start, margins included"
@@ -185,7 +194,9 @@ def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
 
 
 def _why_not(traffic: Traffic, priority: Priority) -> str:
-    higher, lower, s = priority.higher, priority.lower, traffic.bounds.s
+    higher = priority.higher
+    lower = priority.lower
+    s = traffic.bounds.s
     if (lower.name, higher.name) in traffic.given:
         return f"the given priorities put {lower} first"
     if traffic.parks_in(priority):

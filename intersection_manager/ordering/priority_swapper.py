@@ -33,7 +33,9 @@ class PrioritySwapper:
 
     def step(self, wanted: Floats) -> None:
         """Review the priorities over one robot that is about to be held up."""
-        traffic, graph, bounds = self._traffic, self._traffic.priorities, self._traffic.bounds
+        traffic = self._traffic
+        graph = self._traffic.priorities
+        bounds = self._traffic.bounds
         if not traffic.open:
             return
         loose = np.zeros(len(wanted), np.bool_)
@@ -58,7 +60,8 @@ class PrioritySwapper:
                 self._try(row, cost)
 
     def _try(self, row: int, cost: float) -> None:
-        traffic, priority = self._traffic, self._traffic.priorities.rows[row]
+        traffic = self._traffic
+        priority = self._traffic.priorities.rows[row]
         # A robot with no stretch to clear makes no promise that a reversal could break, but it
         # must still get as far as it would have.
         traffic.reachability.settle()
@@ -103,7 +106,9 @@ class PrioritySwapper:
 
     def _times(self, slot: RobotSlot, lap: float, s: Floats) -> Floats:
         """How long from now until the robot is at each `s`."""
-        traffic, bounds, k = self._traffic, self._traffic.bounds, slot.index
+        traffic = self._traffic
+        bounds = self._traffic.bounds
+        k = slot.index
         run = traffic.free_run(slot.course)
         ahead = run.time_at(s) - run.clock(bounds.s[k] - lap, bounds.speed[k])
         return np.where(s + lap > bounds.s[k], ahead, 0.0)

@@ -39,7 +39,8 @@ class Reachability:
         self, slot: RobotSlot, claim_end: float, priorities: Iterable[Priority], at: Floats
     ) -> float:
         """Where the robot comes to rest under `priorities`, the higher robots being `at`."""
-        bounds, k = self._bounds, slot.index
+        bounds = self._bounds
+        k = slot.index
         room = min([claim_end] + [p.limit(at.item(p.higher.index)) for p in priorities])
         end = bounds.goal[k] + self._pacing.beyond[k]
         rest = end if room >= bounds.goal[k] else room - self._pacing.deadband[k]
@@ -51,7 +52,8 @@ class Reachability:
 
     def reconsider(self, slots: Iterable[RobotSlot]) -> None:
         """Start afresh for robots that may now get less far, and for all that wait on them."""
-        graph, names = self._priorities.graph, [slot.name for slot in slots]
+        graph = self._priorities.graph
+        names = [slot.name for slot in slots]
         layers = nx.bfs_layers(graph, [name for name in names if name in graph])
         for name in (name for layer in layers for name in layer):
             slot = self._members[name]
@@ -105,7 +107,9 @@ class Reachability:
 
     def binding(self, slot: RobotSlot) -> int | None:
         """The row of the priority that stops the robot short of its gate and goal, if one does."""
-        graph, assured, k = self._priorities, self.assured, slot.index
+        graph = self._priorities
+        assured = self.assured
+        k = slot.index
         limit, row = min(
             ((graph.rows[r].limit(assured[graph.higher[r]]), r) for r in graph.over(slot)),
             default=(math.inf, None),
@@ -114,8 +118,10 @@ class Reachability:
 
     def _relax(self, at: Floats, changed: Bools, downward: bool) -> None:
         """Pass changes on until none is left."""
-        bounds, graph = self._bounds, self._priorities
-        affected, end = changed.copy(), bounds.goal + self._pacing.beyond
+        bounds = self._bounds
+        graph = self._priorities
+        affected = changed.copy()
+        end = bounds.goal + self._pacing.beyond
         while changed.any():
             affected[graph.lower[graph.live & changed[graph.higher]]] = True
             rows = np.flatnonzero(graph.live & affected[graph.lower])

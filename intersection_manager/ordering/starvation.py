@@ -51,13 +51,15 @@ class Starvation:
             return
         denials = self._denials.get(name)
         if denials is None or self._has_lapsed(denials):
-            since, slot = traffic.now, traffic.slots.get(name)
+            since = traffic.now
+            slot = traffic.slots.get(name)
             if slot and not slot.course.is_mission_route:  # It may have waited for its turn to ask.
                 since = traffic.policy_state.permitted_at.item(slot.index)
             denials = self._denials[name] = _Denials(since, traffic.now)
         denials.last = traffic.now
         if not denials.hopeless:
-            s, path = traffic.bounds.s.item(blocker.index), blocker.course.path
+            s = traffic.bounds.s.item(blocker.index)
+            path = blocker.course.path
             driven = s - denials.first_seen_at.setdefault(blocker, s)
             has_lapped = path.closed and driven >= _LAPS * path.length
             denials.hopeless = has_lapped or len(denials.first_seen_at) >= _PASSERS

@@ -127,7 +127,8 @@ class Traffic:
     def trial(self) -> Iterator[None]:
         """For changes to claims and priorities. A `Refusal` puts back how far robots get."""
         self.reachability.settle()
-        assured, clear_by = self.reachability.assured.copy(), self.policy_state.clear_by.copy()
+        assured = self.reachability.assured.copy()
+        clear_by = self.policy_state.clear_by.copy()
         try:
             yield
         except Refusal:
@@ -161,7 +162,8 @@ class Traffic:
 
     def parks_in(self, priority: Priority) -> bool:
         """Whether the higher robot ends its way where the lower one could never get by."""
-        higher, lower = priority.higher.course, priority.lower.course
+        higher = priority.higher.course
+        lower = priority.lower.course
         end = higher.end + self.policy_state.beyond.item(priority.higher.index)
         return higher.stays and priority.limit(end) < lower.end
 
@@ -181,7 +183,9 @@ class Traffic:
 
     def add(self, slot: RobotSlot, weight: float, waited: float) -> None:
         """Take on a robot that the core has just placed."""
-        policy_state, k, model = self.policy_state, slot.index, slot.course.model
+        policy_state = self.policy_state
+        k = slot.index
+        model = slot.course.model
         s = self.bounds.s.item(k)
         policy_state.grow(len(self.bounds.s))
         policy_state.permitted_at[k] = policy_state.active_at[k] = self.now
@@ -205,14 +209,14 @@ class Traffic:
 
     def take_off_its_path(self, slot: RobotSlot) -> None:
         """From now on, the robot is on missions."""
-        policy_state, k, model = self.policy_state, slot.index, slot.course.model
+        policy_state = self.policy_state
+        k = slot.index
+        model = slot.course.model
         self.open.discard(slot)
         self.parking.discard(slot)
         policy_state.deadband[k] = min(max(model.margin / 10, 1e-3), model.clearance / 100)
-        policy_state.spacing[k], policy_state.wait_at[k] = (
-            max(model.margin, model.clearance / 10),
-            math.inf,
-        )
+        policy_state.spacing[k] = max(model.margin, model.clearance / 10)
+        policy_state.wait_at[k] = math.inf
         policy_state.berth[k] = policy_state.spacing[k]
 
     def remove(self, slot: RobotSlot) -> None:

@@ -34,12 +34,15 @@ class WaitGraph:
 
     def note(self, safe_stops: Floats, permitted: Bools, restrained: Bools) -> None:
         """Take in a step's decisions, by slot."""
-        self._rooms, self._permitted, self._restrained = safe_stops, permitted, restrained
+        self._rooms = safe_stops
+        self._permitted = permitted
+        self._restrained = restrained
         if self._traffic.now >= self._next_look:
             self._next_look = self._traffic.now + _LOOK_EVERY
             # A circle that a late message or a retry is about to break does not last two looks.
             found = self._look_for_deadlock()
-            self.deadlock, self._suspected = found if found == self._suspected else None, found
+            self.deadlock = found if found == self._suspected else None
+            self._suspected = found
 
     def is_permitted(self, slot: RobotSlot) -> bool:
         return slot.index < len(self._permitted) and bool(self._permitted[slot.index])
@@ -52,7 +55,9 @@ class WaitGraph:
         """What keeps a robot from going further."""
         if name in self.refused:
             return Wait(self.refused[name][0], Reason.ENTRY)
-        traffic, bounds, graph = self._traffic, self._traffic.bounds, self._traffic.priorities
+        traffic = self._traffic
+        bounds = self._traffic.bounds
+        graph = self._traffic.priorities
         slot = traffic.slots.get(name)
         if slot is None or slot.index >= len(self._rooms):
             return None
@@ -71,7 +76,8 @@ class WaitGraph:
         over = [graph.rows[row] for row in graph.over(slot)]
         closed_up = bounds.s[k] + 2 * traffic.policy_state.deadband[k]  # Then no hold is the cause.
         if over and self._rooms[k] <= max(min(nearest, traffic.policy_state.gap[k]), closed_up):
-            s, trips = bounds.s, traffic.trips
+            s = bounds.s
+            trips = traffic.trips
             priority = min(over, key=lambda p: (p.limit(s[p.higher.index]), trips[p.higher].since))
             return Wait(priority.higher.name, Reason.PRIORITY)
         if traffic.policy_state.gap[k] < nearest:
@@ -85,7 +91,9 @@ class WaitGraph:
 
         If they wait in a circle, the chain ends with a robot that is in it already.
         """
-        traffic, standing, chain = self._traffic, self.standing(), [slot]
+        traffic = self._traffic
+        standing = self.standing()
+        chain = [slot]
         while chain[-1] not in chain[:-1] and standing[chain[-1].index]:
             wait = self.wait_of(chain[-1].name)
             if wait is None or wait.reason is not Reason.PRIORITY or wait.blocker is None:
@@ -98,7 +106,8 @@ class WaitGraph:
         return self._traffic.policy_state.permitted_at < self._traffic.now - _STANDING
 
     def _look_for_deadlock(self) -> tuple[str, ...] | None:
-        traffic, bounds = self._traffic, self._traffic.bounds
+        traffic = self._traffic
+        bounds = self._traffic.bounds
         idle = traffic.policy_state.permitted_at < traffic.now - _STUCK - traffic.lifetime
         names = [slot.name for slot in bounds.at(np.flatnonzero(idle & ~traffic.stalled))]
         names += [n for n, (_, when) in self.refused.items() if when >= traffic.now - _LOOK_EVERY]

@@ -29,15 +29,18 @@ class Fallback:
             plan = next(iter(self._waiting))
             self._running = self._serve(plan)
         if (work := next(self._running, None)) is None:
-            self._running, self.alone = None, False
+            self._running = None
+            self.alone = False
         self.work += 2 * (work or 1)
 
     def _serve(self, plan: Plan) -> Work[None]:
-        table, request = self._table, plan.request
+        table = self._table
+        request = plan.request
         for self.alone in (False, True):
             if not (request and request.to_go and self._needs_it(plan, request)):
                 break
-            situation, clearing = table.situation(), PushAsideSolver(table, plan, request)
+            situation = table.situation()
+            clearing = PushAsideSolver(table, plan, request)
             outcome = yield from clearing.solve()
             if outcome is None:
                 request.failed_in = situation
@@ -53,7 +56,8 @@ class Fallback:
 
     def _still_fits(self, clearing: PushAsideSolver, outcome: Arrangement, robot: Plan) -> bool:
         """Whether the moves could be made one at a time from where all plans end now."""
-        table, moved = self._table, {plan for plan, _ in outcome.runs}
+        table = self._table
+        moved = {plan for plan, _ in outcome.runs}
         for plan in moved:
             if (
                 plan not in table.plans

@@ -24,7 +24,8 @@ MOST_WORK = 40_000
 _PUSH = 20.0
 """What it costs [s] to move another robot out of the way."""
 
-_TARGETS, _WAYPOINTS = 3, 16
+_TARGETS = 3
+_WAYPOINTS = 16
 _FURTHER = 30.0
 """A stand is looked for up to this much [s] beyond the first that would do."""
 
@@ -58,7 +59,9 @@ class PushAsideSolver:
 
     def solve(self) -> Work[Arrangement | None]:
         """Moves that end with the robot at its goal; it may have to step aside first, or again."""
-        robot, order, seen = self._robot, count(), set()
+        robot = self._robot
+        order = count()
+        seen = set()
         frontier: list[tuple[float, int, Arrangement, list[Move]]] = [(0.0, -1, self.start, [])]
         while frontier and self._work < MOST_WORK:
             cost, _, before, moves = heappop(frontier)
@@ -89,7 +92,8 @@ class PushAsideSolver:
     ) -> Work[Arrangement | None]:
         """Take everybody off the robot's way, putting nobody on any of `ways`; then move it."""
         way = frozenset(resource for move in moves for resource in move.holds)
-        ways, fixed = [*ways, way], (self._fixed if fixed is None else fixed) | {robot}
+        ways = [*ways, way]
+        fixed = (self._fixed if fixed is None else fixed) | {robot}
         while blockers := [
             plan
             for plan, stop_pose in state.stands.items()
@@ -116,7 +120,9 @@ class PushAsideSolver:
         return None
 
     def _to_goal(self, state: Arrangement) -> Work[list[Move] | None]:
-        robot, request, parents = self._robot, self._aim, _Parents()
+        robot = self._robot
+        request = self._aim
+        parents = _Parents()
         for k, (_, stop_pose) in enumerate(
             self._routes(state, robot, self._fixed, request, parents)
         ):
@@ -136,8 +142,10 @@ class PushAsideSolver:
 
         They are off the `ways`; with none, they are where another robot might get by.
         """
-        here, parents = state.stands[robot], _Parents()
-        options, furthest = dict[Resource, tuple[float, StopPose]](), INF
+        here = state.stands[robot]
+        parents = _Parents()
+        options = dict[Resource, tuple[float, StopPose]]()
+        furthest = INF
         for k, (cost, stop_pose) in enumerate(self._routes(state, robot, fixed, None, parents)):
             if k % _BATCH == 0:
                 yield _BATCH
@@ -170,7 +178,8 @@ class PushAsideSolver:
             if plan is not robot
         }
         heap: list[tuple[float, int, float, StopPose, tuple[StopPose, Move] | None]]
-        heap, order = [(0.0, -1, 0.0, state.stands[robot], None)], count()
+        heap = [(0.0, -1, 0.0, state.stands[robot], None)]
+        order = count()
         self._work += 20 + len(taken) // 10
         while heap and self._work < MOST_WORK:
             *_, cost, stop_pose, parent = heappop(heap)

@@ -44,17 +44,22 @@ class Replanner:
 
     def heuristic(self, plan: Plan) -> None:
         """Find the times to its goal, unless it has them."""
-        request, roadmap, stop_pose = plan.request, plan.roadmap, plan.last_claimed.stop_pose
+        request = plan.request
+        roadmap = plan.roadmap
+        stop_pose = plan.last_claimed.stop_pose
         if request is None or (request.to_go and (request.sees_all or not plan.failures)):
             return
-        heuristic, goal = roadmap.heuristic, request.goal.approaches
+        heuristic = roadmap.heuristic
+        goal = request.goal.approaches
         driving = math.dist(stop_pose.node.point, request.goal.node.point) / roadmap.model.max_speed
-        before, request.sees_all = heuristic.work, bool(plan.failures)
+        before = heuristic.work
+        request.sees_all = bool(plan.failures)
         request.to_go = heuristic.to_go(
             goal, INF if request.sees_all else 2 * driving + 30 * roadmap.stop
         )
         if time_to_go(roadmap, stop_pose, request) == INF:
-            request.to_go, request.sees_all = heuristic.to_go(goal), True
+            request.to_go = heuristic.to_go(goal)
+            request.sees_all = True
         self.work += heuristic.work - before
 
     def _attempt(self, group: Sequence[Plan], now: float, pushes: bool) -> tuple[bool, bool]:
@@ -62,10 +67,13 @@ class Replanner:
         before: dict[Plan, _Before] = {}
         for plan in group:
             self._lift(plan, plan.claimed, before, now)
-        queue, pushed, most = deque(group), 0, self.work + _MOST_WORK + _length(group[0])
+        queue = deque(group)
+        pushed = 0
+        most = self.work + _MOST_WORK + _length(group[0])
         while queue:
             plan = queue.popleft()
-            start, search = len(plan.visits), Search(plan, pushes and pushed < _MOST_PUSHED)
+            start = len(plan.visits)
+            search = Search(plan, pushes and pushed < _MOST_PUSHED)
             request = None if plan.visits[-1].is_goal else plan.request
             way = (
                 search.way(request, max(most - self.work, _MOST_WORK // 5))
@@ -97,15 +105,24 @@ class Replanner:
         """Cut a plan, and hold its end only for as long as the robot needs to get away."""
         self.heuristic(plan)
         if plan not in before:
-            visits, goal = plan.visits[plan.claimed :], plan.goal
-            leaves, arrival = [visit.leave for visit in visits], goal.arrive if goal else INF
-            before[plan] = _Before(visits, leaves, visits[0].is_goal, arrival, _cost(plan, now))
+            visits = plan.visits[plan.claimed :]
+            goal = plan.goal
+            leaves = [visit.leave for visit in visits]
+            arrival = goal.arrive if goal else INF
+            before[plan] = _Before(
+                visits=visits,
+                leaves=leaves,
+                at_goal=visits[0].is_goal,
+                arrival=arrival,
+                cost=_cost(plan, now),
+            )
         self.work += len(cut_after(plan, last)) // 2
         end = plan.visits[-1]
         end.leave = min(end.leave, gone_by(end))
 
     def _keep(self, before: dict[Plan, _Before], now: float) -> bool:
-        broken, delays = self._table.broken, []
+        broken = self._table.broken
+        delays = []
         for plan, old in before.items():
             if plan.request and old.arrival < INF and plan not in broken:
                 delay = (goal.arrive if (goal := plan.goal) else INF) - old.arrival
@@ -137,7 +154,8 @@ def _length(plan: Plan) -> int:
 
 
 def _cost(plan: Plan, now: float) -> float:
-    request, last = plan.request, plan.visits[-1]
+    request = plan.request
+    last = plan.visits[-1]
     if request is None:
         moving = last.arrive - plan.last_claimed.arrive
         return plan.haste * moving + min(last.stop_pose.resting, 2 * _NO_PLAN)

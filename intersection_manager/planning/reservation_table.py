@@ -122,7 +122,8 @@ class Plan:
         return 0.5 if self.request else 10.0 if self.halts else 2.0
 
     def look_again(self) -> None:
-        self.due, self.failures = -INF, 0
+        self.due = -INF
+        self.failures = 0
 
     def sets_out(self, visit: Visit) -> float:
         """The earliest time at which it goes on from a visit."""
@@ -176,7 +177,8 @@ class ReservationTable:
         Returns the number of visits that are not claimed.
         """
         stays: dict[Resource, tuple[float, Plan]] = {}
-        later, self.timed_at = [], now
+        later = []
+        self.timed_at = now
         for plan in self.plans:
             plan.visits[0].arrive = now
             if plan.stalled:
@@ -189,7 +191,8 @@ class ReservationTable:
                     _follow(before, visit, whole if k else now + plan.lateness, stays, False)
         later.sort(key=itemgetter(0))
         for _, before, visit in later:
-            plan, move = visit.plan, visit.move
+            plan = visit.plan
+            move = visit.move
             assert move is not None
             plain = not (move.extras or move.ground.near)
             waits = before.is_goal or before.arrive < plan.ready
@@ -237,7 +240,18 @@ def extend(plan: Plan, steps: Sequence[Step]) -> None:
     for move, enter, is_goal in steps:
         arrival = enter + move.drive
         visits[-1].leave = clear = arrival + HEADWAY
-        visits.append(Visit(plan, move.head, move, enter, arrival, clear, INF, is_goal))
+        visits.append(
+            Visit(
+                plan=plan,
+                stop_pose=move.head,
+                move=move,
+                enter=enter,
+                arrive=arrival,
+                clear=clear,
+                leave=INF,
+                is_goal=is_goal,
+            )
+        )
         book(visits[-1])
     visits[-1].leave = INF
 

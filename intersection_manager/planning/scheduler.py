@@ -36,7 +36,8 @@ class Scheduler:
         self._now = 0.0
 
     def step(self, now: float) -> None:
-        table, self._now = self._table, now
+        table = self._table
+        self._now = now
         debt = min(max(self._work - self._allowed, 0), 3 * self._budget)
         allowed = self._allowed = self._work - debt + self._budget
         if not 0 <= now - table.timed_at < _RETIME:
@@ -45,7 +46,8 @@ class Scheduler:
             plan = next(iter(table.broken))
             if plan.stalled or not self.replanner.replan([plan], now):
                 table.settle(plan)
-        fallback, half = self._fallback, self._work + self._budget / 2
+        fallback = self._fallback
+        half = self._work + self._budget / 2
         while fallback.busy and self._work < (allowed if fallback.alone else min(half, allowed)):
             fallback.go_on()
         due = [plan for plan in table.plans if plan.due <= now and not plan.stalled]
@@ -67,7 +69,8 @@ class Scheduler:
         return 2, -self._delay(plan, plan.request) * urgency(plan, self._now) / (1 + plan.failures)
 
     def _delay(self, plan: Plan, request: PlanRequest) -> float:
-        start, goal = plan.last_claimed, plan.goal
+        start = plan.last_claimed
+        goal = plan.goal
         if goal is None or goal.enter == -INF or not request.to_go:
             return 0.0
         return (
@@ -75,7 +78,9 @@ class Scheduler:
         )
 
     def _work_on(self, plan: Plan) -> None:
-        now, request, replanner = self._now, plan.request, self.replanner
+        now = self._now
+        request = plan.request
+        replanner = self.replanner
         if request is None:
             settled = len(plan.visits) == plan.claimed + 1 and plan.failures
             if plan.stays or (settled and plan.visits[-1].stop_pose.parking < SHUT):
@@ -97,7 +102,8 @@ class Scheduler:
 
     def _partners(self, plan: Plan, request: PlanRequest) -> list[Plan]:
         """Some of those whom it would meet on its fastest route, or that go to its goal first."""
-        time, met = plan.sets_out(plan.last_claimed), dict[Plan, None]()
+        time = plan.sets_out(plan.last_claimed)
+        met = dict[Plan, None]()
         for move in fastest(plan, request):
             time += move.pause + move.drive
             self.replanner.work += 1

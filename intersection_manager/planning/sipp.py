@@ -62,18 +62,22 @@ class Search:
 
     def refuge(self) -> Way | None:
         """The way to a stand at which the robot could stay for ever."""
-        start, request = self._plan.visits[-1], self._plan.request
+        start = self._plan.visits[-1]
+        request = self._plan.request
         at_goal = request if start.is_goal else None
         found = self._refuge(self._first, at_goal, self._plan.haste)
         return None if found is None else Way(_steps(found, None))
 
     def way(self, request: PlanRequest, most: int) -> Way | None:
         """To the goal and on to a refuge; failing that, to the best place at which to wait."""
-        first, to_go = self._first, request.to_go
+        first = self._first
+        to_go = request.to_go
         own = time_to_go(self._roadmap, first[1], request)
         if own >= JAMMED:
             return self.refuge()
-        least, waiting, ground = INF, None, self._roadmap.ground
+        least = INF
+        waiting = None
+        ground = self._roadmap.ground
         laid_out = ground.work + _NEW_GROUND
         for state in self._explore(first, request, most):
             arrival, stop_pose, end, _, move, _, _, pushes = state
@@ -89,7 +93,8 @@ class Search:
             if end == INF and not pushes and self._may_wait(state):
                 rest = own if move is None else move.rest + to_go[move.lane]
                 if (cost := waiting_cost(arrival, rest, stop_pose)) < least:
-                    least, waiting = cost, state
+                    least = cost
+                    waiting = state
         return None if waiting is None else Way(_steps(waiting, None))
 
     def _may_wait(self, state: _State) -> bool:
@@ -122,27 +127,30 @@ class Search:
         idle = request is None or bool(at_goal and request.last)
         if idle and first[2] == INF and home.resting == home.parking < SHUT:
             return first
-        least, found = INF, None
+        least = INF
+        found = None
         for state in self._explore(first, None, _TO_A_REFUGE):
-            stop_pose, cost = state[1], haste * (state[0] - first[0]) + state[6] - first[6]
+            stop_pose = state[1]
+            cost = haste * (state[0] - first[0]) + state[6] - first[6]
             if cost >= least:
                 break
             may_return = stop_pose.region == home.region or state is first
             cost += stop_pose.resting if idle else stop_pose.parking
             if state[2] == INF and may_return and cost < least:
-                least, found = cost, state
+                least = cost
+                found = state
         return found
 
     def _explore(self, first: _State, request: PlanRequest | None, most: int) -> Iterator[_State]:
         """A* over stands and their gaps; with no aim, the nearest come first."""
         heap: list[tuple[float, int, _State]] = [(0.0, 0, first)]
         best: dict[tuple[StopPose, float], float] = {}
-        known, gaps_of, moves_from = self._gaps, self._gaps_of, self._roadmap.moves
-        to_go, goal, count = (
-            request.to_go if request else None,
-            request.goal if request else None,
-            0,
-        )
+        known = self._gaps
+        gaps_of = self._gaps_of
+        moves_from = self._roadmap.moves
+        to_go = request.to_go if request else None
+        goal = request.goal if request else None
+        count = 0
         exits = goal.exits if goal else None
         while heap and most:
             state = heappop(heap)[2]
@@ -154,7 +162,9 @@ class Search:
             yield state
             moves = stop_pose.moves or moves_from(stop_pose)
             for move in self._roadmap.moves_to(stop_pose, goal) if exits and goal else moves:
-                head, drive, ready = move.head, move.drive, time + move.pause
+                head = move.head
+                drive = move.drive
+                ready = time + move.pause
                 ahead = _GREED * (move.rest + to_go[move.lane]) if to_go else 0.0
                 if ahead == INF or (head.parking == INF and not (goal and goal.is_at(head.node))):
                     continue
@@ -185,13 +195,16 @@ class Search:
 
     def _way_is_free(self, move: Move, enter: float) -> tuple[float, float]:
         """The first time from `enter` on at which all that lies on a move is free, and the toll."""
-        needed, resources = move.drive + HEADWAY, (move.ground, *move.extras)
+        needed = move.drive + HEADWAY
+        resources = (move.ground, *move.extras)
         while True:
-            before, tolls = enter, 0.0
+            before = enter
+            tolls = 0.0
             for resource in resources:
                 for low, high, toll in self._gaps.get(resource) or self._gaps_of(resource):
                     if (enter if enter > low else low) + needed < high:
-                        enter, tolls = max(enter, low), max(tolls, toll)
+                        enter = max(enter, low)
+                        tolls = max(tolls, toll)
                         break
                 else:
                     return INF, 0.0
@@ -199,7 +212,8 @@ class Search:
                 return enter, tolls
 
     def _gaps_of(self, held: Resource) -> list[_Gap]:
-        plan, busy = self._plan, []
+        plan = self._plan
+        busy = []
         for resource in held.near:
             for visit in resource.stays:
                 if visit.plan is not plan:
@@ -209,7 +223,9 @@ class Search:
                 if visit.plan is not plan:
                     busy.append((visit.enter, visit.clear, 0.0))
         busy.sort()
-        gaps, free, tolls = [], -INF, 0.0
+        gaps = []
+        free = -INF
+        tolls = 0.0
         for enter, leave, toll in busy:
             if enter > free + HEADWAY:
                 gaps.append((free, enter, tolls))
@@ -243,8 +259,11 @@ def time_to_go(roadmap: Roadmap, stop_pose: StopPose, request: PlanRequest) -> f
 
 def fastest(plan: Plan, request: PlanRequest) -> Iterator[Move]:
     """From the end of its claim to its goal, with nobody else about."""
-    stop_pose, to_go, seen = plan.last_claimed.stop_pose, request.to_go, set[StopPose]()
-    ground, laid_out = plan.roadmap.ground, plan.roadmap.ground.work + _NEW_GROUND
+    stop_pose = plan.last_claimed.stop_pose
+    to_go = request.to_go
+    seen = set[StopPose]()
+    ground = plan.roadmap.ground
+    laid_out = plan.roadmap.ground.work + _NEW_GROUND
     while (
         not request.goal.is_at(stop_pose.node) and stop_pose not in seen and ground.work < laid_out
     ):

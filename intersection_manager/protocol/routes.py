@@ -48,7 +48,9 @@ def can_steer_by(model: Model, angle: float) -> bool:
 
 def continues(old: Route, new: Route, low: float, max_stop_s: float) -> bool:
     """Whether `new` allows every pose that `old` does from `low` to `max_stop_s`."""
-    before, after, shift = old.course, new.course, new.start - old.start
+    before = old.course
+    after = new.course
+    shift = new.start - old.start
     if not (
         before.stays and after.stays and after.is_mission_route and after.model == before.model
     ):

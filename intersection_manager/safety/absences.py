@@ -102,7 +102,9 @@ class Absences:
 
 def _last_sighting(track: RobotTrack) -> Space:
     """Where it was last seen, if its space may not hold that. That is no obstacle once offline."""
-    seen, model, location = track.last_pose_report, track.course.model, track.location
+    seen = track.last_pose_report
+    model = track.course.model
+    location = track.location
     if location.reported:
         return (location.reported,)
     if seen is None or track.presence is Presence.OFFLINE or not location.space:

@@ -69,4 +69,4 @@ def _between(course: Course, start: float, end: float) -> Area:
     if turn is not None and turn.s <= end + 1e-6:
         return Area(x, y, yaw=None, slack=slack)
     bend = max(abs(wrap_angle(course.heading(s) - yaw)) for s in (start, end))
-    return Area(x, y, yaw, slack + bend * course.model.footprint.swing)
+    return Area(x=x, y=y, yaw=yaw, slack=slack + bend * course.model.footprint.swing)

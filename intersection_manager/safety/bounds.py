@@ -78,7 +78,8 @@ class Columns:
 
     def lowest(self, indices: Ints | slice = slice(None)) -> Lowest:
         """From the report less the margin, and past no point at which the robot has to stop."""
-        s, braking = self.s[indices] - self.margin[indices], self.hardest_braking[indices]
+        s = self.s[indices] - self.margin[indices]
+        braking = self.hardest_braking[indices]
         room = np.maximum(np.minimum(self.turn[indices], self.max_stop_s[indices]) - s, 0)
         return Lowest(s, np.minimum(self.sure_speed[indices], np.sqrt(2 * braking * room)), braking)
 
@@ -101,10 +102,12 @@ class Bounds(Columns):
         """A robot that holds no permit: it gets no further than braking takes it."""
         if not self._free:
             self._grow()
-        k, model = self._free.pop(), course.model
+        k = self._free.pop()
+        model = course.model
         slot = self.slots[name] = self.by_index[k] = RobotSlot(name, course, k)
         self.view.by_index[k] = slot
-        self.speed[k], self.permitted[k] = speed, permitted
+        self.speed[k] = speed
+        self.permitted[k] = permitted
         self.sure_speed[k] = self.acceleration[k] = self.yaw[k] = 0.0
         self.answered[k] = self.spare[k] = 0.0
         self.stamp[k] = self.lapses[k] = self.heard[k] = -math.inf
@@ -128,7 +131,9 @@ class Bounds(Columns):
         object.__setattr__(slot, "course", course)
         self.s[k], self.max_stop_s[k], self.claim_end[k] = s, max(max_stop_s, s), -math.inf
         self.goal[k] = course.end if course.stays else math.inf
-        self.ceiling[k], self.arrived[k], self.permitted[k] = course.model.max_speed, 0, math.inf
+        self.ceiling[k] = course.model.max_speed
+        self.arrived[k] = 0
+        self.permitted[k] = math.inf
         self.turn[k] = _next_swing(course, s)
 
     def remove(self, slot: RobotSlot) -> None:
@@ -139,9 +144,11 @@ class Bounds(Columns):
 
     def report(self, slot: RobotSlot, state: State, s: float, arrived: bool) -> float:
         """Take in a newer state; returns the new `s`. Noise beyond the permits is not believed."""
-        k, course = slot.index, slot.course
+        k = slot.index
+        course = slot.course
         self.permitted[k] = state.permitted + (s - state.s)
-        low, max_stop_s = self.s.item(k), self.max_stop_s.item(k)
+        low = self.s.item(k)
+        max_stop_s = self.max_stop_s.item(k)
         self.s[k] = s = low if s < low else max_stop_s if s > max_stop_s else s
         self.speed[k] = self.sure_speed[k] = state.speed if state.speed > 0 else 0.0
         self.acceleration[k], self.yaw[k] = state.acceleration, state.yaw

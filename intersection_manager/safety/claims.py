@@ -38,20 +38,31 @@ class Claims:
         """What a claim up to `claim_end` has to settle, each with the claimant as the lower."""
         if slot.course.is_mission_route:
             return tuple(self._meetings_of_route(slot, claim_end))
-        s, new_conflicts = self._bounds.s, []
+        s = self._bounds.s
+        new_conflicts = []
         for conflict, lap in self._new(slot, claim_end):
             holders = self._holders.get((conflict.zone, conflict.facing), {})
             for (other, other_lap), exit_ in holders.items():
                 if other is not slot and s[other.index] < exit_:
                     side = 1 - conflict.side
-                    new_conflicts.append(Priority(other, slot, conflict.zone, side, other_lap, lap))
+                    new_conflicts.append(
+                        Priority(
+                            higher=other,
+                            lower=slot,
+                            zone=conflict.zone,
+                            side=side,
+                            higher_lap=other_lap,
+                            lower_lap=lap,
+                        )
+                    )
         if self.routes.parts:
             new_conflicts += self._meetings_with_routes(slot, claim_end)
         return tuple(new_conflicts)
 
     def extend(self, slot: RobotSlot, claim_end: float) -> None:
         """Extend the claim to `claim_end`. The caller adds a priority for each new conflict."""
-        s, routes = self._bounds.s[slot.index], self.routes
+        s = self._bounds.s[slot.index]
+        routes = self.routes
         if slot.course.is_mission_route:
             routes.hold(slot, [*routes.ahead_of(slot), routes.next_part(slot, claim_end)])
         else:
@@ -72,10 +83,8 @@ class Claims:
 
     def keep(self, slot: RobotSlot) -> Callable[[], None]:
         """A function that makes the claim what it is now, once the robot is on this course."""
-        claim_end, parts = (
-            self._bounds.claim_end.item(slot.index),
-            self.routes.parts.get(slot, []),
-        )
+        claim_end = self._bounds.claim_end.item(slot.index)
+        parts = self.routes.parts.get(slot, [])
 
         def restore() -> None:
             if slot.course.is_mission_route:
@@ -94,16 +103,19 @@ class Claims:
             return
         self._conflict_map.add(course)
         for slot in self._held:
-            s, claim_end = self._bounds.s[slot.index], self._bounds.claim_end[slot.index]
+            s = self._bounds.s[slot.index]
+            claim_end = self._bounds.claim_end[slot.index]
             conflicts = self._conflict_map.between(slot.course, course)
             for conflict, lap in ahead(slot.course, conflicts, s, claim_end):
                 self._hold(slot, conflict, lap)
 
     def first_contact(self, slot: RobotSlot, parked: Course) -> float:
         """Where the robot next meets a parked body: on a fixed course, or within its claim."""
-        course, s = slot.course, self._bounds.s.item(slot.index)
+        course = slot.course
+        s = self._bounds.s.item(slot.index)
         if not course.is_mission_route:
-            conflicts, horizon = self._conflict_map.between(course, parked), s + course.path.length
+            conflicts = self._conflict_map.between(course, parked)
+            horizon = s + course.path.length
             met = ahead(course, conflicts, s, horizon + 1) if conflicts else ()
             return min((conflict.entry + lap for conflict, lap in met), default=math.inf)
         box = box_around([parked.path.point(0.0)], 1.03 * parked.model.clearance)
@@ -117,30 +129,50 @@ class Claims:
         return min(entries, default=math.inf)
 
     def _meetings_of_route(self, slot: RobotSlot, claim_end: float) -> Iterator[Priority]:
-        bounds, part = self._bounds, self.routes.next_part(slot, claim_end)
+        bounds = self._bounds
+        part = self.routes.next_part(slot, claim_end)
         yield from self.routes.new_conflicts(slot, part)
         own = bounds.s.item(slot.index) - part.start
         for other in self._held:
             conflicts = self._conflict_map.between(other.course, self.routes.course_of(part))
-            s, claimed = bounds.s.item(other.index), bounds.claim_end.item(other.index)
+            s = bounds.s.item(other.index)
+            claimed = bounds.claim_end.item(other.index)
             for conflict, lap in ahead(other.course, conflicts, s, claimed):
                 if own < conflict.zone.exits[1 - conflict.side]:
-                    yield Priority(other, slot, conflict.zone, conflict.side, lap, part.start)
+                    yield Priority(
+                        higher=other,
+                        lower=slot,
+                        zone=conflict.zone,
+                        side=conflict.side,
+                        higher_lap=lap,
+                        lower_lap=part.start,
+                    )
 
     def _meetings_with_routes(self, slot: RobotSlot, claim_end: float) -> Iterator[Priority]:
-        bounds, routes = self._bounds, self.routes
-        s, claimed = bounds.s.item(slot.index), bounds.claim_end.item(slot.index)
+        bounds = self._bounds
+        routes = self.routes
+        s = bounds.s.item(slot.index)
+        claimed = bounds.claim_end.item(slot.index)
         for other in routes.parts:
             for part in routes.ahead_of(other):
                 conflicts = self._conflict_map.between(slot.course, routes.course_of(part))
                 for conflict, lap in ahead(slot.course, conflicts, s, claim_end):
-                    zone, side = conflict.zone, 1 - conflict.side
+                    zone = conflict.zone
+                    side = 1 - conflict.side
                     inside = bounds.s[other.index] < zone.exits[side] + part.start
                     if inside and conflict.entry + lap >= claimed:
-                        yield Priority(other, slot, zone, side, part.start, lap)
+                        yield Priority(
+                            higher=other,
+                            lower=slot,
+                            zone=zone,
+                            side=side,
+                            higher_lap=part.start,
+                            lower_lap=lap,
+                        )
 
     def _new(self, slot: RobotSlot, claim_end: float) -> Iterator[tuple[Conflict, float]]:
-        s, claimed = self._bounds.s.item(slot.index), self._bounds.claim_end.item(slot.index)
+        s = self._bounds.s.item(slot.index)
+        claimed = self._bounds.claim_end.item(slot.index)
         conflicts = self._conflict_map.conflicts(slot.course)
         if not slot.course.path.closed:
             first, last = (bisect_left(conflicts, x, key=_ENTRY) for x in (claimed, claim_end))

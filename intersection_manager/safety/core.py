@@ -80,7 +80,9 @@ class SafetyCore:
     def add(self, name: str, course: Course, start: float, late: bool) -> None:
         step, lifetime, _ = self._timing
         self._models.add(course.model)
-        track = self._tracks[name] = RobotTrack(name, course, start, late, step, lifetime)
+        track = self._tracks[name] = RobotTrack(
+            name=name, course=course, start=start, late=late, step=step, lifetime=lifetime
+        )
         if self._floor:
             self._floor.unbounded[name] = track
 
@@ -130,12 +132,14 @@ class SafetyCore:
         self._term.role = Role.STANDBY
 
     def receive(self, state: State, now: float) -> None:
-        track, term = self._tracks.get(state.robot), self._term
+        track = self._tracks.get(state.robot)
+        term = self._term
         if track is None:
             return
         if state.manager != term.number or self._floor is None:
             self._note_allegiance(track, state)
-        last, had_fault = track.state, bool(track.fault)
+        last = track.state
+        had_fault = bool(track.fault)
         if last is not None and state.session != last.session:
             self.records.recording.keep_space(track, self.records.bounds)
         if track.accept(state, now, term.number, term.sequence):
@@ -159,7 +163,8 @@ class SafetyCore:
 
     def begin_step(self, now: float, stopped: bool, held: Iterable[str], manual: Set[str]) -> None:
         """The robots that are `manual` are to be driven by joystick."""
-        term, self._granted = self._term, None
+        term = self._term
+        self._granted = None
         term.sequence += 1
         if term.role is Role.ROLL_CALL and term.roll_call_is_over():
             self._take_charge({})
@@ -190,18 +195,28 @@ class SafetyCore:
         What controllers repeat of the journal is evidence for later managers. So they are told
         its `revision` only by a manager that is in charge of them.
         """
-        term, floor, lifetime = self._term, self._floor, self._timing.lifetime
+        term = self._term
+        floor = self._floor
+        lifetime = self._timing.lifetime
         if term.role is Role.STANDBY:
             return []
         permitted, stops, advice = self._granted or ([], [], [])
-        commands, number, sequence, unconfirmed = [], term.number, term.sequence, term.unconfirmed
+        commands = []
+        number = term.number
+        sequence = term.sequence
+        unconfirmed = term.unconfirmed
         for name, track in self._tracks.items():
             if (state := track.state) is None:
                 continue
-            slot, route = track.slot, track.route
-            accelerate, stop_by, speed = False, track.max_stop_s, math.inf
+            slot = track.slot
+            route = track.route
+            accelerate = False
+            stop_by = track.max_stop_s
+            speed = math.inf
             if slot and permitted and permitted[k := slot.index]:
-                accelerate, stop_by, speed = True, stops[k], advice[k]
+                accelerate = True
+                stop_by = stops[k]
+                speed = advice[k]
             elif slot and floor:
                 stop_by = floor.bounds.max_stop_s.item(slot.index)
             lacks_route = (
@@ -270,7 +285,8 @@ class SafetyCore:
             bounds.lapses[slot.index] = min(bounds.lapses[slot.index], state.stamp)
 
     def _follow(self, track: RobotTrack, state: State) -> None:
-        floor, slot = self._floor, track.slot
+        floor = self._floor
+        slot = track.slot
         if floor is None or slot is None:
             track.read(state, math.inf)
         elif state.manager != self._term.number or track.answered < track.met:
@@ -284,13 +300,15 @@ class SafetyCore:
                 floor.bounds.permitted[slot.index] = math.inf
         elif state.phase is Phase.LEFT:
             floor.remove(slot)
-            track.slot, track.s = None, s
+            track.slot = None
+            track.s = s
         else:
             floor.bounds.stamp[slot.index] = state.stamp
 
     def _classify(self, floor: SafetyState, track: RobotTrack) -> None:
         """Note whether its bounds are known to hold, and whether it may get a permit."""
-        slot, state = track.slot, track.state
+        slot = track.slot
+        state = track.state
         if slot and state and track.located and not track.fault and track.is_present:
             floor.unbounded.pop(track.name, None)
             ready = not (state.not_ready or track.name in self._term.unconfirmed)
@@ -312,7 +330,8 @@ class SafetyCore:
             floor.obstacles.clear()
             for slot in floor.bounds.slots.values():
                 track = self._tracks[slot.name]
-                track.slot, track.located = None, False
+                track.slot = None
+                track.located = False
                 track.max_stop_s = (
                     floor.bounds.max_stop_s.item(slot.index) if track.state else math.inf
                 )

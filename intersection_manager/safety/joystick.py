@@ -23,7 +23,8 @@ class Joystick:
         self, state: State | None, fresh: bool, sequence: int, now: float, wait: float
     ) -> None:
         """Before the commands of `sequence`. The others need `wait` [s] to be out of its reach."""
-        driven, kept = state is not None and state.manual, self.wanted and wait < math.inf
+        driven = state is not None and state.manual
+        kept = self.wanted and wait < math.inf
         self._kept_since = min(self._kept_since, now) if kept else math.inf
         due = fresh and now >= self._kept_since + wait
         self.granted = self.wanted and (self.granted or driven or due)

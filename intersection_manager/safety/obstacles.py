@@ -52,7 +52,9 @@ class Obstacles:
         The `uncertain` may have a `kept_space`, whether they have bounds or not.
         `reaction` gives the time [s] that any other robot needs to come to rest.
         """
-        before, self.of, self._lifted = self.of | self._lifted, {}, {}
+        before = self.of | self._lifted
+        self.of = {}
+        self._lifted = {}
         for name, track in tracks.items():
             drawn = before.get(name, [])
             if shapes := [_course(shape, drawn) for shape in self._shapes(track, now, reaction)]:
@@ -68,7 +70,9 @@ class Obstacles:
         for drawn in (self.of | self._lifted).values():
             for course in set(drawn):
                 self._conflict_map.forget(course)
-        self.of, self._lifted, self._kept = {}, {}, {}
+        self.of = {}
+        self._lifted = {}
+        self._kept = {}
 
     def lift(self, name: str) -> None:
         """The robot has been given bounds. They do not hold its `kept_space`, so that stays."""
@@ -92,7 +96,8 @@ class Obstacles:
         return min((c for c in contacts if c[0] < math.inf), default=(math.inf, ""))
 
     def _kept_courses(self, track: RobotTrack) -> dict[Area, Course]:
-        drawn, model = self._kept.get(track.name, {}), track.course.model
+        drawn = self._kept.get(track.name, {})
+        model = track.course.model
         return {area: drawn.get(area) or _parked_in(area, model) for area in track.kept_space}
 
     def _shapes(self, track: RobotTrack, now: float, reaction: Callable[[], float]) -> list[_Shape]:
@@ -100,8 +105,10 @@ class Obstacles:
         reports = _reports_on_the_floor(track)
         if not reports or track.location.is_switched_off(now):
             return []
-        model, by_hand = track.course.model, track.joystick.may_move
-        footprint, margin = model.footprint, model.margin
+        model = track.course.model
+        by_hand = track.joystick.may_move
+        footprint = model.footprint
+        margin = model.margin
         if track.is_faulty:
             footprint = Footprint.disc(footprint.circumradius + self._fault_range(track))
         elif track.differs or by_hand:  # At any heading.

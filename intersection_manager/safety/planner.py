@@ -24,7 +24,8 @@ class Planner:
         self._bounds = bounds
         self._priorities = priorities
         self._ages = ages
-        self._step, self._lifetime = step, lifetime
+        self._step = step
+        self._lifetime = lifetime
         self._highest: Highest | None = None
         self._rooms: Floats | None = None
 
@@ -42,7 +43,8 @@ class Planner:
 
     def safe_stops(self) -> Floats:
         """Each robot's furthest safe stop; exact up to what it can want in a permit's lifetime."""
-        graph, highest = self._priorities, self.highest
+        graph = self._priorities
+        highest = self.highest
         wanted = highest.stop + self._bounds.speed * (self._lifetime - self._step)
         due = wanted[graph.lower] > graph.floor
         if self._rooms is None:
@@ -59,8 +61,11 @@ class Planner:
 
     def respects(self, priority: Priority, higher_at: float, lower_reach: float) -> bool:
         """Whether the furthest that the lower robot may already get is within a new priority."""
-        bounds, graph = self._bounds, self._priorities
-        high, low, max_stop_s = priority.higher.index, priority.lower.index, lower_reach - _ROUNDING
+        bounds = self._bounds
+        graph = self._priorities
+        high = priority.higher.index
+        low = priority.lower.index
+        max_stop_s = lower_reach - _ROUNDING
         if max_stop_s <= priority.limit(higher_at):
             return True
         braking_distance = bounds.sure_speed[high] ** 2 / (2 * bounds.hardest_braking[high])
@@ -81,8 +86,10 @@ class Planner:
 
         The lower robot's state may be `skew` [s] older than the higher one's.
         """
-        graph, bounds = self._priorities, self._bounds
-        s, other = bounds.s[graph.higher[rows]], bounds.lowest(graph.higher[rows])
+        graph = self._priorities
+        bounds = self._bounds
+        s = bounds.s[graph.higher[rows]]
+        other = bounds.lowest(graph.higher[rows])
         floor = graph.floor[rows] = graph.limits(rows, s)
         if not (other.stop > s + 1e-6).any():
             return floor

@@ -36,7 +36,14 @@ class Priority(NamedTuple):
 
     def reversed(self) -> "Priority":
         higher, lower, zone, side, higher_lap, lower_lap = self
-        return Priority(lower, higher, zone, 1 - side, lower_lap, higher_lap)
+        return Priority(
+            higher=lower,
+            lower=higher,
+            zone=zone,
+            side=1 - side,
+            higher_lap=lower_lap,
+            lower_lap=higher_lap,
+        )
 
 
 class PriorityView:
@@ -89,7 +96,8 @@ class PriorityGraph(PriorityView):
 
     def __init__(self) -> None:
         super().__init__(nx.MultiDiGraph(), {}, LimitTable())
-        graph, rows = self.graph.copy(as_view=True), MappingProxyType(self.rows)
+        graph = self.graph.copy(as_view=True)
+        rows = MappingProxyType(self.rows)
         self.view = PriorityView(graph, rows, self._table)
         self._free: list[int] = []
         self._compact_at = 100_000
@@ -102,7 +110,9 @@ class PriorityGraph(PriorityView):
             self._grow()
         if self._table.size > self._compact_at:
             self._compact()
-        row, curve, lap = self._free.pop(), priority.curve, priority.higher_lap
+        row = self._free.pop()
+        curve = priority.curve
+        lap = priority.higher_lap
         self.rows[row] = priority
         self.graph.add_edge(priority.higher.name, priority.lower.name, row)
         self.higher[row], self.lower[row] = priority.higher.index, priority.lower.index

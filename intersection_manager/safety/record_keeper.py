@@ -25,7 +25,13 @@ class RecordKeeper:
         """That of the journal which holds the robots' records."""
         self.recording = RecordUpdater(tracks, timing.step, timing.lifetime)
         self._silence = patience(timing.step) + timing.lifetime
-        self.absences = Absences(tracks, term, self.recording, self._silence, timing.lifetime)
+        self.absences = Absences(
+            tracks=tracks,
+            term=term,
+            recording=self.recording,
+            silence=self._silence,
+            lifetime=timing.lifetime,
+        )
         self.permitted: list[bool] | None = None
         """By slot, whether the latest step has given a permit. None if it has decided nothing."""
         self._tracks = tracks
@@ -50,7 +56,8 @@ class RecordKeeper:
 
     def update(self, now: float) -> dict[str, Record]:
         """Returns the former record of each robot whose `record` has changed."""
-        recording, due = self.recording, []
+        recording = self.recording
+        due = []
         if self._floor and self.permitted is not None:
             due = recording.next_in_turn()
             self.absences.note_silent(due, self._floor.bounds, now)

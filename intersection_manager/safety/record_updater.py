@@ -107,7 +107,8 @@ class RecordUpdater:
 
     def _note_rest(self, track: RobotTrack, bounds: Bounds) -> None:
         """Remember where a sound robot stands, and forget that as soon as it may move."""
-        location, seen = track.location, track.last_pose_report
+        location = track.location
+        seen = track.last_pose_report
         self.forget(track.name)
         if seen is None or not _is_at_rest(track, bounds):
             location.set_space(None)
@@ -121,7 +122,8 @@ class RecordUpdater:
 
 def possible_space(track: RobotTrack, bounds: Bounds | None, more: Space = ()) -> Space | None:
     """All the floor that the robot may be on if it gets no further permit, or None if unknown."""
-    known, latest = track.location.space, _latest_space(track, bounds)
+    known = track.location.space
+    latest = _latest_space(track, bounds)
     if known is None and latest is None and not more:
         return None
     return tuple(dict.fromkeys((*(known or ()), *(latest or ()), *more)))
@@ -137,7 +139,9 @@ def recorded_space(track: RobotTrack, space: Space | None) -> Space | None:
 
 def _reported_area(track: RobotTrack, lifetime: float) -> Area | None:
     """Around its last report, unless its route or the operator's word says where it is."""
-    seen, model, before = track.last_pose_report, track.course.model, track.location.reported
+    seen = track.last_pose_report
+    model = track.course.model
+    before = track.location.reported
     if seen is None or track.located or track.presence is Presence.OFFLINE:
         return None
     if not (track.needs_its_space and track.may_have_entered) or seen.phase is Phase.LEFT:
@@ -170,7 +174,8 @@ def _record_of(track: RobotTrack) -> Record:
 
 
 def _is_at_rest(track: RobotTrack, bounds: Bounds) -> bool:
-    slot, seen = track.slot, track.last_pose_report
+    slot = track.slot
+    seen = track.last_pose_report
     if slot is None or seen is None or track.lost or not track.is_slow:
         return False
     if bounds.arrived[slot.index]:
@@ -181,7 +186,9 @@ def _is_at_rest(track: RobotTrack, bounds: Bounds) -> bool:
 
 def _latest_space(track: RobotTrack, bounds: Bounds | None) -> Space | None:
     """What this term's bounds or reports add to the space that is known."""
-    slot, seen, location = track.slot, track.last_pose_report, track.location
+    slot = track.slot
+    seen = track.last_pose_report
+    location = track.location
     if bounds is None or track.joystick.let_go:
         return None
     if slot is None:

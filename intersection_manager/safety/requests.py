@@ -66,15 +66,20 @@ class Requests:
         finally:
             if outermost:
                 self._floor.squeezed |= self._leeway.keys() & self._unclaimed.keys()
-                self._undo, self._unclaimed, self._leeway = None, {}, {}
+                self._undo = None
+                self._unclaimed = {}
+                self._leeway = {}
                 self._inherited.clear()
 
     def allows(self, priority: Priority) -> bool:
         """Whether the lower robot can still keep to this priority."""
         if self._inherited and self._identity(priority) in self._inherited:
             return True
-        bounds, higher, lower = self._floor.bounds, priority.higher, priority.lower
-        s, max_stop_s = bounds.s.item(higher.index), bounds.max_stop_s.item(lower.index)
+        bounds = self._floor.bounds
+        higher = priority.higher
+        lower = priority.lower
+        s = bounds.s.item(higher.index)
+        max_stop_s = bounds.max_stop_s.item(lower.index)
         if self._leeway:
             s += self._leeway.get(higher, (0.0, 0.0))[1]
             max_stop_s -= self._leeway.get(lower, (0.0, 0.0))[0]
@@ -87,7 +92,8 @@ class Requests:
 
         Where a rerouted robot claims the same ground again, it gets the priority that it had.
         """
-        floor, path = self._floor, self._known(slot).course.path
+        floor = self._floor
+        path = self._known(slot).course.path
         before = floor.bounds.claim_end.item(slot.index)
         if not claim_end > before:
             return []
@@ -120,14 +126,17 @@ class Requests:
         `squeeze` is for robots that stand too close for any order, by no more than their noise.
         A route has zones only where it is claimed, so there it counts only up to `claim_end`.
         """
-        floor, track = self._floor, self._tracks.get(name)
+        floor = self._floor
+        track = self._tracks.get(name)
         if self._undo is None or track is None or track.slot is not None:
             raise Refusal(f"{name} cannot be placed", name)
         state = track.state
         if state is None and name in self._declared:
-            speed, permitted = self._declared[name], math.inf
+            speed = self._declared[name]
+            permitted = math.inf
         elif state and self._may_be_placed(track):
-            speed, permitted = max(state.speed, 0.0), state.permitted
+            speed = max(state.speed, 0.0)
+            permitted = state.permitted
         else:
             raise Refusal(f"{name} has not said where it is", name)
         floor.claims.add_course(track.course)
@@ -146,7 +155,8 @@ class Requests:
             ready = track.is_present and not state.not_ready
             floor.bounds.heard[slot.index] = track.heard if ready else -math.inf
         if squeeze and track.phase in ON_THE_FLOOR:
-            behind, ahead = -_leeway(track, -1), _leeway(track, 1)
+            behind = -_leeway(track, -1)
+            ahead = _leeway(track, 1)
             if track.course.is_mission_route:
                 ahead = min(ahead, claim_end - track.s) if claim_end > track.s else 0.0
             self._leeway[slot] = behind, ahead
@@ -158,19 +168,25 @@ class Requests:
 
         It has to claim anew, and its first part begins at `since` if it is past that.
         """
-        floor, track, k = self._floor, self._tracks[self._known(slot).name], slot.index
-        bounds, route = floor.bounds, Route.of(route.course, route.start)
-        s, max_stop_s = bounds.s.item(k), bounds.max_stop_s.item(k)
+        floor = self._floor
+        track = self._tracks[self._known(slot).name]
+        k = slot.index
+        bounds = floor.bounds
+        route = Route.of(route.course, route.start)
+        s = bounds.s.item(k)
+        max_stop_s = bounds.max_stop_s.item(k)
         if self._undo is None or not continues(track.route, route, s, max_stop_s):
             raise Refusal(f"the route does not continue the way that {slot} is on", slot.name)
-        shift, end = route.start - track.route.start, route.course.end
+        shift = route.start - track.route.start
+        end = route.course.end
         yaw = track.state.yaw if track.state else track.course.heading(s)
         if s - shift <= NUDGE and not can_set_out(route.course, yaw):
             raise Refusal(f"{slot} cannot steer onto the route", slot.name)
         if route.course.path.backwards != slot.course.path.backwards and not bounds.arrived[k]:
             raise Refusal(f"{slot} has to arrive before it changes gear", slot.name)
         before = track.route, track.others, track.agreed, track.s, bounds.snapshot(slot)
-        claim_again, inherited = floor.claims.keep(slot), self._inherited
+        claim_again = floor.claims.keep(slot)
+        inherited = self._inherited
         priorities = floor.priorities.remove(slot)
         self._inherited = inherited | set(map(self._identity, priorities))
         floor.priorities.graph.add_node(slot.name)
@@ -180,10 +196,12 @@ class Requests:
         bounds.put_on(slot, route.course, s, max_stop_s)
         floor.claims.routes.begin(slot, since)
         floor.planner.start_afresh()
-        unclaimed, self._unclaimed = self._unclaimed, {**self._unclaimed, slot: True}
+        unclaimed = self._unclaimed
+        self._unclaimed = {**self._unclaimed, slot: True}
 
         def undo() -> None:
-            self._unclaimed, self._inherited = unclaimed, inherited
+            self._unclaimed = unclaimed
+            self._inherited = inherited
             track.route, track.others, track.agreed, track.s, snapshot = before
             bounds.restore(slot, track.course, snapshot)
             bounds.claim_end[k] = -math.inf
@@ -231,7 +249,8 @@ class Requests:
 
     def _check(self, priority: Priority) -> None:
         if not self.allows(priority):
-            higher, lower = priority.higher.name, priority.lower.name
+            higher = priority.higher.name
+            lower = priority.lower.name
             raise Refusal(f"{lower} can no longer yield to {higher}", higher, lower)
 
     def _may_be_placed(self, track: RobotTrack) -> bool:
@@ -248,10 +267,8 @@ class Requests:
     def _check_claims(self) -> None:
         bounds = self._floor.bounds
         for slot in self._unclaimed:
-            k, ahead = (
-                slot.index,
-                self._leeway.get(slot, (0.0, 0.0))[1] * slot.course.is_mission_route,
-            )
+            k = slot.index
+            ahead = self._leeway.get(slot, (0.0, 0.0))[1] * slot.course.is_mission_route
             if bounds.claim_end[k] < max(bounds.max_stop_s[k], bounds.s[k] + ahead) - 2e-6:
                 raise Refusal(f"{slot} has not claimed as far as it may get", slot.name)
             self.check_clear(slot)
@@ -259,7 +276,9 @@ class Requests:
 
 def _leeway(track: RobotTrack, direction: int) -> float:
     """How far [m] along its course a standing robot's pose still fits, to half of its margin."""
-    course, state, margin = track.course, track.state, track.course.model.margin
+    course = track.course
+    state = track.state
+    margin = track.course.model.margin
     assert state is not None
     for shift in (direction * share * margin for share in _SQUEEZES):
         s = track.s + shift

@@ -67,7 +67,9 @@ class RobotTrack:
         """The other routes that it may hold."""
         self.agreed: dict[int, float] = {}
         """For each of those, up to how far [m] in all it is the same as `route`."""
-        self._own, self._start, self._step = self.route, start, step
+        self._own = self.route
+        self._start = start
+        self._step = step
         self._top_speed = OVERSPEED * course.model.max_speed
         self._allowed = course.model.margin + course.model.clearance / 100
         """How far [m] its pose may be from where its `s` puts it."""
@@ -116,8 +118,10 @@ class RobotTrack:
     @property
     def kept_space(self) -> Space:
         """Where it may be, besides within its bounds and at its reported pose."""
-        location, seen = self.location, self.last_pose_report
-        space, covered_by = location.space, location.covered_by
+        location = self.location
+        seen = self.last_pose_report
+        space = location.space
+        covered_by = location.covered_by
         if not (space and self.needs_its_space) or (covered_by and covered_by is self.slot):
             return ()
         if self.is_present and seen and is_only_at(space, seen, self.course.model):
@@ -153,7 +157,9 @@ class RobotTrack:
                 self.contender = state
                 self.fail("two running controllers have its name" * self.doubled)
                 return False
-            self.met, self.contender, self.suspended_at = sequence, last, math.inf
+            self.met = sequence
+            self.contender = last
+            self.suspended_at = math.inf
             if self._was_frozen_before(state.session):
                 self.fail("its controller was restarted while its pose was frozen")
             if last is not None:
@@ -182,7 +188,8 @@ class RobotTrack:
         if state.fault and not (self.clear_pending or self.differs):
             self.fail(state.fault)
         if state.has_pose or state.phase is not _LOCATING:
-            self.last_pose_report, self.pose_reported_at = state, now
+            self.last_pose_report = state
+            self.pose_reported_at = now
             if self.location.pose_unverified:
                 self.location.check_pose(state, self.course.model)
             if self.lost and state.manager == term:  # It is no newer than what it answers.
@@ -233,7 +240,10 @@ class RobotTrack:
         """Look for the robot on this route, from `s` on; with none, on its own way."""
         route = route or self._own
         if route.id != self.route.id or self.lost:
-            self.route, self.max_stop_s, self.located, self.lost = route, math.inf, False, False
+            self.route = route
+            self.max_stop_s = math.inf
+            self.located = False
+            self.lost = False
             self.s = s if route.id or s else self._start
             self.others.pop(route.id, None)
             self.agreed = {}
@@ -245,11 +255,15 @@ class RobotTrack:
     def clear_fault(self, sequence: int) -> None:
         """`sequence` is that of the last command that does not say so."""
         self.fault, self.clear_pending, self._sessions = "", True, Sessions(self._window)
-        self._cleared_in, self.located, self._may_roll_on = sequence, False, True
+        self._cleared_in = sequence
+        self.located = False
+        self._may_roll_on = True
 
     def revoke_route(self) -> None:
         """It is on the floor, but no longer on its route."""
-        self.lost, self.located, self.late = True, False, False
+        self.lost = True
+        self.located = False
+        self.late = False
 
     def _was_frozen_before(self, session: int) -> bool:
         if self.state is not None:
@@ -261,7 +275,8 @@ class RobotTrack:
         named = state.route_id
         if named == self.route.id:
             if self.others:
-                self.others, self.agreed = {}, {}
+                self.others = {}
+                self.agreed = {}
             return True
         if self.slot is not None or (state.phase is Phase.LOCATING and not named):
             return named in self.others
@@ -291,7 +306,8 @@ class RobotTrack:
             self.fail(f"it has jumped {self.s - s:.2f} m back along its path")
 
     def _check_pose(self, course: Course, state: State, off: float) -> None:
-        model, allowed = course.model, self._allowed
+        model = course.model
+        allowed = self._allowed
         if state.s >= course.end - model.margin and not course.stays:
             return
         # On a tight bend, noise along the path shows as an error of heading too.

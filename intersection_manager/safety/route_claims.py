@@ -43,8 +43,10 @@ class RouteClaims:
 
     def new_conflicts(self, slot: RobotSlot, part: Part) -> Iterator[Priority]:
         """With the parts that others hold, the claimant being the lower."""
-        s, (left, bottom, right, top) = self._bounds.s, self._boxes
-        own, box = s.item(slot.index) - part.start, part.box
+        s = self._bounds.s
+        (left, bottom, right, top) = self._boxes
+        own = s.item(slot.index) - part.start
+        box = part.box
         near = (left <= box[2]) & (right >= box[0]) & (bottom <= box[3]) & (top >= box[1])
         for other in self._bounds.at(near.nonzero()[0]):
             theirs = s.item(other.index)
@@ -53,7 +55,14 @@ class RouteClaims:
                     for conflict in conflicts_between(part, held):
                         zone = conflict.zone
                         if own < conflict.exit and theirs < zone.exits[1] + held.start:
-                            yield Priority(other, slot, zone, 1, held.start, part.start)
+                            yield Priority(
+                                higher=other,
+                                lower=slot,
+                                zone=zone,
+                                side=1,
+                                higher_lap=held.start,
+                                lower_lap=part.start,
+                            )
 
     def ahead_of(self, slot: RobotSlot) -> list[Part]:
         """The parts that the robot has not left."""

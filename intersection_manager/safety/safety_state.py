@@ -56,7 +56,13 @@ class SafetyState:
         self.bounds = Bounds(lifetime)
         self.priorities = PriorityGraph()
         self.claims = Claims(self.bounds, conflict_map)
-        self.planner = Planner(self.bounds, self.priorities, self.ages, step, lifetime)
+        self.planner = Planner(
+            bounds=self.bounds,
+            priorities=self.priorities,
+            ages=self.ages,
+            step=step,
+            lifetime=lifetime,
+        )
         self.obstacles = Obstacles(conflict_map, lifetime)
         self.unbounded: dict[str, RobotTrack] = {}
         """The robots that have no bounds, or may be outside them."""
@@ -120,13 +126,15 @@ class SafetyState:
 
     def movable(self) -> Bools:
         """The robots that may be given a permit."""
-        slots, movable = self.bounds.slots, self.bounds.heard > self._fresh_since
+        slots = self.bounds.slots
+        movable = self.bounds.heard > self._fresh_since
         movable[[slots[name].index for name in self._held if name in slots]] = False
         return movable
 
     def clear_until(self) -> Floats:
         """Where each robot first meets an obstacle."""
-        bounds, clear = self.bounds, np.full(len(self.bounds.s), np.inf)
+        bounds = self.bounds
+        clear = np.full(len(self.bounds.s), np.inf)
         for slot in bounds.slots.values() if self.obstacles.of else ():
             clear[slot.index] = self.obstacles.first_met(slot, self.claims)[0]
         return clear

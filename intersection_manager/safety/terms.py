@@ -43,7 +43,8 @@ class Term:
 
     def call_roll(self) -> None:
         self.number = (max(self.number, self.highest) // ROUND + 1) * ROUND + self.number % ROUND
-        self.role, self._all_answered = Role.ROLL_CALL, None
+        self.role = Role.ROLL_CALL
+        self._all_answered = None
         self.unconfirmed.clear()
 
     def ask_again(self) -> None:
@@ -63,7 +64,8 @@ class Term:
 
     def absence(self, track: RobotTrack) -> str:
         """Why the robot has not answered the roll call, or nothing."""
-        state, at_fault = track.state, track.fault or track.differs
+        state = track.state
+        at_fault = track.fault or track.differs
         if track.name in self.excused:
             return ""
         if state is None or track.doubled:

@@ -33,7 +33,8 @@ class Highest(NamedTuple):
         speeding_up = (top - v) / a
         brakes_at = speeding_up + np.maximum(holding, 0) / np.maximum(top, 1e-12)
         t = np.minimum(t, brakes_at + top / b)
-        early, late = np.minimum(t, speeding_up), np.maximum(t - brakes_at, 0)
+        early = np.minimum(t, speeding_up)
+        late = np.maximum(t - brakes_at, 0)
         reached: Floats = s + top * t - (top - v - a * early / 2) * early - b * late * late / 2
         return reached
 
@@ -70,11 +71,13 @@ class Dynamics(NamedTuple):
 
     def highest(self, duration: float) -> Highest:
         """Accelerating for `duration` [s], then braking."""
-        v, b, jerk = self.speed, self.braking, self.max_jerk
+        v = self.speed
+        b = self.braking
+        jerk = self.max_jerk
         time = duration + self.lag
         rate = np.minimum(np.maximum(self.acceleration, 0) + jerk * time, self.max_acceleration)
         peak = np.maximum(np.minimum(v + rate * (time + rate / (2 * jerk)), self.ceiling), v)
         # Fading the acceleration out and the brake in is no worse than holding on this long.
         brakes_at = time + (rate + b / 2) / jerk
         stop = self.s + peak * brakes_at - (peak - v) ** 2 / (2 * rate) + peak**2 / (2 * b)
-        return Highest(self.s, v, rate, peak, b, stop)
+        return Highest(s=self.s, speed=v, rate=rate, peak=peak, braking=b, stop=stop)

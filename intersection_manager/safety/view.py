@@ -127,7 +127,16 @@ class View:
         return self._floor.obstacles.first_met(slot, self._floor.claims)
 
     def spaces(self) -> Iterator[ReservedStretch]:
-        low, rest, max_stop_s = self.bounds.s, self.bounds.lowest().stop, self.bounds.max_stop_s
+        low = self.bounds.s
+        rest = self.bounds.lowest().stop
+        max_stop_s = self.bounds.max_stop_s
         for slot in self.slots.values():
-            k, squeezed = slot.index, slot in self._floor.squeezed
-            yield ReservedStretch(slot, low.item(k), rest.item(k), max_stop_s.item(k), squeezed)
+            k = slot.index
+            squeezed = slot in self._floor.squeezed
+            yield ReservedStretch(
+                slot=slot,
+                low=low.item(k),
+                rest=rest.item(k),
+                max_stop_s=max_stop_s.item(k),
+                squeezed=squeezed,
+            )

@@ -12,7 +12,8 @@ from ..site.scenario import Flow
 
 def arrival_times(flow: Flow, number: int, seed: int, step: float) -> Iterator[float]:
     """A Poisson process, rounded up to steps. Nothing but the seed and the flow decides it."""
-    chance, time = random.Random(f"flow {number} {seed}"), 0.0
+    chance = random.Random(f"flow {number} {seed}")
+    time = 0.0
     while flow.rate > 0:
         time += chance.expovariate(flow.rate)
         yield max(math.ceil(time / step), 1) * step
@@ -20,7 +21,8 @@ def arrival_times(flow: Flow, number: int, seed: int, step: float) -> Iterator[f
 
 def entry_speed(course: Course, step: float) -> float:
     """Full speed, or the highest from which the first limit and the first corner can be met."""
-    throttle, corner = VelocityProfiler.for_model(course.model, step), course.next_corner(0.0)
+    throttle = VelocityProfiler.for_model(course.model, step)
+    corner = course.next_corner(0.0)
     throttle.speed = course.speeds.lowest(0.0, 0.0)
 
     def too_fast() -> bool:

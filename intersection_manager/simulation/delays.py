@@ -74,7 +74,8 @@ class Delays:
     ) -> float:
         """How long [s] the same pilot takes to get to `s` with a permit that never runs out."""
         body, reached = self._alone(course, start, speed)
-        length, laps = course.path.length, 0
+        length = course.path.length
+        laps = 0
         if course.path.closed and s > start + 3 * length:  # By then every lap is the same.
             laps = math.ceil((s - start) / length) - 3
         s -= laps * length
@@ -96,7 +97,21 @@ class Delays:
     def _start_alone(
         self, course: Course, start: float, speed: float
     ) -> tuple[IdealRobot, list[float]]:
-        body = IdealRobot(Robot("alone", course, start, speed), self._step, term=1)
-        body.follower.receive(Command("alone", 1, 1, 0, True, math.inf, math.inf, s=start), 0.0)
+        body = IdealRobot(
+            Robot(name="alone", course=course, start=start, speed=speed), self._step, term=1
+        )
+        body.follower.receive(
+            Command(
+                robot="alone",
+                session=1,
+                manager=1,
+                sequence=0,
+                accelerate=True,
+                lapses=math.inf,
+                stop_by=math.inf,
+                s=start,
+            ),
+            0.0,
+        )
         body.sense(0.0)
         return body, [start]

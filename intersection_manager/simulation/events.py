@@ -46,7 +46,8 @@ class EventPlayer:
         return bool(self._to_put_down or self._put_off) or self.operator.busy
 
     def step(self, now: float) -> None:
-        put_off, self._put_off = self._put_off, []
+        put_off = self._put_off
+        self._put_off = []
         for event in put_off:
             self.carry_out(event, now)
         while self._to_come and self._to_come[0].at <= now + 1e-9:
@@ -64,7 +65,9 @@ class EventPlayer:
                 self._tally.take_off(name)
 
     def carry_out(self, event: Event, now: float) -> None:
-        managers, name, until = self._managers, event.robot, now + event.duration
+        managers = self._managers
+        name = event.robot
+        until = now + event.duration
         if name in self._to_put_down and event.do != "remove":
             self._to_put_down[name].append(event)
             return
@@ -137,12 +140,14 @@ class EventPlayer:
                     self._tally.send(mission, self._population.vehicles.get(event.robot))
 
     def _is_clear(self, robot: Robot) -> bool:
-        spot, others = Pose(*robot.course.pose(robot.start)), self._population.vehicles.values()
+        spot = Pose(*robot.course.pose(robot.start))
+        others = self._population.vehicles.values()
         return is_clear(spot, robot.course.model, others, self._scenario.command_lifetime)
 
     def _has_to_wait(self, event: Event) -> bool:
         """Whoever carries a robot finishes that first."""
-        name, operator = event.robot, self.operator
+        name = event.robot
+        operator = self.operator
         if event.do == "offline" and (spot := self._spot_to_push_to(event)):
             return not operator.can_push(name, spot)
         if name in operator.in_hand:
@@ -151,7 +156,8 @@ class EventPlayer:
 
     def _spot_to_push_to(self, event: Event) -> Pose | None:
         """Where a robot that is switched off is said to stand, unless it stands there already."""
-        vehicle, where = self._population.vehicles.get(event.robot), event.where
+        vehicle = self._population.vehicles.get(event.robot)
+        where = event.where
         if where is None or vehicle is None or vehicle.running or not vehicle.on_floor:
             return None
         if isinstance(where, str):

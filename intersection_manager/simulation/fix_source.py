@@ -25,7 +25,8 @@ class FixSource:
         self._has_fix = self._due = self._asked = False
 
     def follow(self, pose: Pose) -> None:
-        before, self._pose = self._pose, pose
+        before = self._pose
+        self._pose = pose
         if before is None or before == pose:
             return
         x, y, yaw = before.inverse().compose(pose)
@@ -45,7 +46,9 @@ class FixSource:
         self._asked = True
 
     def fix(self, clock: float) -> Pose | None:
-        faults, asked, self._asked = self._faults, self._asked, False
+        faults = self._faults
+        asked = self._asked
+        self._asked = False
         if self._has_fix and clock < self.frozen_until:
             self._due = True
             return self._fix
@@ -54,7 +57,8 @@ class FixSource:
             self._fix = self._with_noise(self._pose)
             self._correction = self._fix.compose(self.odometry.inverse())
             self._driven = self._turned = 0.0
-            self._has_fix, self._due = True, False
+            self._has_fix = True
+            self._due = False
             return self._fix
         if asked:
             self._fix = self._correction.compose(self.odometry)
@@ -62,6 +66,7 @@ class FixSource:
         return None
 
     def _with_noise(self, pose: Pose) -> Pose:
-        faults, gauss = self._faults, self._chance.gauss
+        faults = self._faults
+        gauss = self._chance.gauss
         sigmas = faults.fix_noise, faults.fix_noise, faults.fix_heading_noise
         return pose.compose(Pose(*(gauss(0, sigma) if sigma else 0.0 for sigma in sigmas)))

@@ -60,13 +60,15 @@ class IdealRobot(Vehicle):
         error = self._noise() if self._noise else 0.0
         state = follower.observe(now + self.offset, self.s + error, self.speed, *self.pose)
         if state.phase is Phase.LEFT:
-            self.on_floor, self.gone = False, True
+            self.on_floor = False
+            self.gone = True
         return state
 
     def advance(self, now: float, stuck: bool = False) -> None:
         if not self.on_floor:
             return
-        follower, model = self.follower, self.course.model
+        follower = self.follower
+        model = self.course.model
         if follower.manual:
             self._follow_joystick()
             return
@@ -129,7 +131,8 @@ class IdealRobot(Vehicle):
         self._stand_at(pose.Pose(*self.pose).moved(speed * self._step, yaw_rate * self._step))
 
     def _locate(self) -> None:
-        follower, resting = self.follower, not any(m.speed or m.turn for m, _ in self._lagging)
+        follower = self.follower
+        resting = not any(m.speed or m.turn for m, _ in self._lagging)
         if self.speed or not resting or (found := follower.search(pose.Pose(*self.pose))) is None:
             return
         s, off = found
@@ -145,7 +148,8 @@ class IdealRobot(Vehicle):
 
     def _rebase(self, s: float) -> None:
         """Measure from now on as the pilot does, by whose route the body is at `s`."""
-        shift, follower = self.s - s, self.follower
+        shift = self.s - s
+        follower = self.follower
         self.s, self.course, self._route, self._corner = (
             s,
             follower.course,

@@ -36,32 +36,37 @@ class Inspector:
 
     def _kept_by(self, manager: Manager) -> dict[str, KeptSpace]:
         assert manager.safety.requests is not None
-        view, spaces = manager.safety.requests.view, {}
-        earlier, self._rests = self._rests, {}
+        view = manager.safety.requests.view
+        spaces = {}
+        earlier = self._rests
+        self._rests = {}
         for slot, low, rest, max_stop_s, squeezed in view.spaces():
             # Permits that count on an earlier report are still in force.
             start = manager.safety.robots[slot.name].route.start
             furthest = self._rests[slot] = max(earlier.get(slot, -math.inf), start + rest)
-            rest, leeway = (
-                min(max(furthest - start, low), max_stop_s),
-                slot.course.model.margin * squeezed,
+            rest = min(max(furthest - start, low), max_stop_s)
+            leeway = slot.course.model.margin * squeezed
+            spaces[slot.name] = KeptSpace(
+                way=self._way(slot.course), low=low, rest=rest, reach=max_stop_s, leeway=leeway
             )
-            spaces[slot.name] = KeptSpace(self._way(slot.course), low, rest, max_stop_s, leeway)
         for name, courses in view.obstacles.items():
             outlines = tuple(Outline(c.model.footprint, c.pose(0), c.model.margin) for c in courses)
-            spaces[name] = spaces.get(name, KeptSpace(None, 0, 0, 0))._replace(obstacles=outlines)
+            spaces[name] = spaces.get(name, KeptSpace(way=None, low=0, rest=0, reach=0))._replace(
+                obstacles=outlines
+            )
         return spaces
 
     def _way(self, course: Course) -> Way:
         if course not in self._ways:
-            path, model = course.path, course.model
+            path = course.path
+            model = course.model
             self._ways[course] = Way(
-                path.points,
-                path.closed,
-                course.knots,
-                course.headings,
-                course.any_heading,
-                model.footprint,
-                model.margin,
+                points=path.points,
+                closed=path.closed,
+                knots=course.knots,
+                headings=course.headings,
+                any_heading=course.any_heading,
+                footprint=model.footprint,
+                margin=model.margin,
             )
         return self._ways[course]

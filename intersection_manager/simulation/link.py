@@ -21,14 +21,17 @@ class RadioLink(Generic[Message]):
         self, disturbances: Disturbances, step: float, chance: random.Random, lead: float = 0.0
     ) -> None:
         self._faults = disturbances
-        self._step, self._lead = step, lead
+        self._step = step
+        self._lead = lead
         self._chance = chance
         self._perfect = not (disturbances.delay[1] or disturbances.loss or disturbances.duplication)
         self._due: defaultdict[int, list[Message]] = defaultdict(list)
 
     def carry(self, messages: list[Message], steps: int) -> list[Message]:
         """Send messages at step number `steps`, and return those that arrive by it."""
-        faults, chance, now = self._faults, self._chance, steps * self._step + 1e-9
+        faults = self._faults
+        chance = self._chance
+        now = steps * self._step + 1e-9
         cut = {o.robot for o in faults.blackouts if o.at <= now < o.at + o.duration}
 
         def connected(batch: list[Message]) -> list[Message]:

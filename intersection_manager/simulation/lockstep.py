@@ -20,8 +20,11 @@ class Lockstep:
         self, real_time: float, excused: Set[str] = frozenset(), grace: float = 0.0
     ) -> None:
         """Those that are `excused` are waited for only for `grace` [s]."""
-        self._awaited, self._answered, self._begun = self._answered, set(), real_time
-        self._excused, self._grace = excused, grace
+        self._awaited = self._answered
+        self._answered = set()
+        self._begun = real_time
+        self._excused = excused
+        self._grace = grace
 
     def answer(self, name: str) -> None:
         self._answered.add(name)

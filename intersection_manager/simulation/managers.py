@@ -97,7 +97,9 @@ class Managers:
         self._store(computer)
         if orderly and computer.manager:
             computer.disk = computer.manager.close() or computer.disk
-        computer.manager, computer.published, computer.starts_at = None, None, at
+        computer.manager = None
+        computer.published = None
+        computer.starts_at = at
         computer.heard.clear()
 
     def partition(self, number: int, robots: Collection[str], until: float) -> None:
@@ -124,9 +126,12 @@ class Managers:
 
     def step(self, states: list[State], steps: int) -> list[Command]:
         """Carry the states to every manager, and return the commands that arrive."""
-        now, commands = steps * self._scenario.step, []
+        now = steps * self._scenario.step
+        commands = []
         for computer in self._computers:
-            cut, manager, sent = now < computer.cut_until, computer.manager, []
+            cut = now < computer.cut_until
+            manager = computer.manager
+            sent = []
             only = computer.cut_from
             arrived = computer.uplink.carry(states, steps)
             if manager:
@@ -147,7 +152,8 @@ class Managers:
         commands = manager.step(now)
         self.step_times.add(time.perf_counter() - started)
         if (requests := manager.safety.requests) and requests is not computer.requests:
-            self.leader, computer.requests = manager, requests
+            self.leader = manager
+            computer.requests = requests
         return commands
 
     def _start(self, computer: Computer) -> None:
@@ -160,7 +166,8 @@ class Managers:
             manager.add(robot, passing=True)
         if self.leader not in self.alive:
             self.leader = manager
-        computer.manager, computer.starts_at = manager, math.inf
+        computer.manager = manager
+        computer.starts_at = math.inf
 
     def _answer_calls(self) -> None:
         while self._calls and (alive := self.alive):

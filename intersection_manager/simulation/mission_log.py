@@ -25,7 +25,7 @@ class MissionLog:
         self._others.append(mission)
 
     def refuse(self, robot: str, goal: str | Point | Path, reason: str) -> None:
-        self.add(Mission(robot, goal, Outcome.REFUSED, reason))
+        self.add(Mission(robot=robot, goal=goal, outcome=Outcome.REFUSED, reason=reason))
 
     def follow(self, manager: Manager) -> None:
         """Put a manager's own missions in place of those that were open under the last."""

@@ -52,7 +52,12 @@ class SimulatedObstacles:
         self._count += 1
         footprint = Footprint.disc(event.radius)
         self._things.append(
-            _Thing(f"obstacle {self._count}", footprint, event.pose, event.duration)
+            _Thing(
+                name=f"obstacle {self._count}",
+                footprint=footprint,
+                pose=event.pose,
+                time_left=event.duration,
+            )
         )
 
     def step(self) -> None:
@@ -78,7 +83,8 @@ class SimulatedObstacles:
                 yield vehicle.robot.course.model.footprint, vehicle.pose
 
     def _was_put_down(self, vehicle: Vehicle) -> bool:
-        last, model = self._last_poses.get(vehicle), vehicle.robot.course.model
+        last = self._last_poses.get(vehicle)
+        model = vehicle.robot.course.model
         return last is None or math.dist(last[:2], vehicle.pose[:2]) > (
             2 * model.max_speed * self._step
         )

@@ -70,7 +70,8 @@ class SimulatedOperator:
         self._pushed.add(name)
 
     def step(self, now: float) -> None:
-        self.lifted, self._pushed = self._pushed, set()
+        self.lifted = self._pushed
+        self._pushed = set()
         for known in self.to_carry, self.in_hand, self._to_drive, self._targets:
             for name in known.keys() - self._vehicles.keys():
                 del known[name]
@@ -78,7 +79,8 @@ class SimulatedOperator:
             del self.in_hand[name]
         for name, spot in list(self.to_carry.items()):
             vehicle = self._vehicles[name]
-            model, reaction = vehicle.robot.course.model, self._lifetime + _NOTICE
+            model = vehicle.robot.course.model
+            reaction = self._lifetime + _NOTICE
             may_lift = vehicle.runs_at(now) and vehicle.on_floor and name not in self.in_hand
             if may_lift and is_clear(spot, model, self._others(vehicle), reaction):
                 vehicle.carry(spot)
@@ -115,9 +117,11 @@ class SimulatedOperator:
         return near and not unheard
 
     def _steer(self, vehicle: Vehicle, target: Pose) -> Velocity:
-        model, pose = vehicle.robot.course.model, Pose(*vehicle.pose)
+        model = vehicle.robot.course.model
+        pose = Pose(*vehicle.pose)
         ahead = pose.inverse().compose(target)
-        distance, settling = math.hypot(ahead.x, ahead.y), model.stopping_time + self._lifetime
+        distance = math.hypot(ahead.x, ahead.y)
+        settling = model.stopping_time + self._lifetime
         run_out = model.clearance + vehicle.speed * settling
         others = (other for other in self._others(vehicle) if other.on_floor)
         things = [(other.pose, other.robot.course.model.clearance) for other in others]

@@ -67,10 +67,18 @@ class Population:
             queue.fill(now)
             first = self.vehicles.get(queue.first or "")
             if queue.waiting and (first is None or first.on_floor or first.gone):
-                course, at = queue.flow.course, queue.waiting.popleft()
+                course = queue.flow.course
+                at = queue.waiting.popleft()
                 names = (f"{course.path.name}-{number}" for number in self._numbers)
                 queue.first = next(name for name in names if name not in self._names)
-                robot = Robot(queue.first, course, 0.0, queue.speed, at, queue.flow.weight)
+                robot = Robot(
+                    name=queue.first,
+                    course=course,
+                    start=0.0,
+                    speed=queue.speed,
+                    at=at,
+                    weight=queue.flow.weight,
+                )
                 self._managers.add_passing(robot)
                 admission_queue.asked[robot.name] = at
                 self._tally.add(self._create(robot, ready=True))
@@ -100,20 +108,38 @@ class Population:
 
     def _create(self, robot: Robot, ready: bool) -> Vehicle:
         """One that is `ready` has found itself, and obeys the manager in charge."""
-        step, faults, chance = self._scenario.step, self._scenario.disturbances, self._chance
+        step = self._scenario.step
+        faults = self._scenario.disturbances
+        chance = self._chance
         offset = chance.uniform(-faults.clock_offset, faults.clock_offset)
         leader = self._managers.in_charge
         term = (leader.term if leader else 0) if ready else None
         vehicle: Vehicle
         if self._realistic:
-            session, scanner = next(self._sessions), self.clutter.create_scanner(robot.name)
+            session = next(self._sessions)
+            scanner = self.clutter.create_scanner(robot.name)
             may_freeze = robot.name in self._freezing
             vehicle = WheeledRobot(
-                robot, step, term, offset, faults, chance, session, scanner, may_freeze
+                robot=robot,
+                step=step,
+                term=term,
+                offset=offset,
+                disturbances=faults,
+                chance=chance,
+                session=session,
+                scanner=scanner,
+                may_freeze=may_freeze,
             )
         else:
             bound = faults.position_noise
             noise = partial(chance.uniform, -bound, bound) if bound else None
-            vehicle = IdealRobot(robot, step, term, offset, noise, next(self._sessions))
+            vehicle = IdealRobot(
+                robot=robot,
+                step=step,
+                term=term,
+                offset=offset,
+                noise=noise,
+                session=next(self._sessions),
+            )
         self.vehicles[robot.name] = vehicle
         return vehicle

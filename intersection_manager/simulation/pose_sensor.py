@@ -51,7 +51,8 @@ class PoseSensor:
             self._source.carried(before, after)
 
     def feed(self, controller: Controller, base: SimulatedBase, clock: float) -> None:
-        pose, source = self._estimate(base.pose), self._source
+        pose = self._estimate(base.pose)
+        source = self._source
         if source is None:
             controller.add_odometry(Odometry(clock, pose, base.velocity))
             return
@@ -63,7 +64,8 @@ class PoseSensor:
     def _estimate(self, pose: Pose) -> Pose:
         if not any(self._noise):
             return pose
-        stride, uniform = math.sqrt(self._period / _WANDER), self._chance.uniform
+        stride = math.sqrt(self._period / _WANDER)
+        uniform = self._chance.uniform
         self._error = Pose(
             *(
                 min(max(error + bound * uniform(-stride, stride), -bound), bound)

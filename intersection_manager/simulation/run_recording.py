@@ -45,7 +45,9 @@ class Track:
         return self.phase in ON_THE_FLOOR
 
     def sample(self, time: float, step: float) -> Sample:
-        state, command, pose = self.state, self.command, self.base.pose
+        state = self.state
+        command = self.command
+        pose = self.base.pose
         self.s = max(self.s, self.robot.start)
         if state and state.phase is not Phase.LOCATING:
             # The report of this very step may still be on its way.

@@ -47,5 +47,14 @@ class Scanner:
         ]
         ranges = cast(_RAYS, near) if near else _NOTHING
         collision_monitor.laser.add_scan(
-            Scan(clock, 0.0, _PITCH, 0.0, limit, ranges), Mounting(), clock
+            Scan(
+                stamp=clock,
+                angle_min=0.0,
+                angle_increment=_PITCH,
+                range_min=0.0,
+                range_max=limit,
+                ranges=ranges,
+            ),
+            Mounting(),
+            clock,
         )

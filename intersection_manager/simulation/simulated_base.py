@@ -18,7 +18,8 @@ class SimulatedBase:
 
     def advance(self, duration: float, stuck: bool = False) -> None:
         """One that is `stuck` brakes as hard as it can, and goes on steering as it is told."""
-        model, before = self._model, self.velocity.speed
+        model = self._model
+        before = self.velocity.speed
         command = self.command if all(map(math.isfinite, self.command)) else Velocity()
         target = min(max(command.speed, -model.max_speed), model.max_speed)
         slowing = (target - before) * before < 0
@@ -26,7 +27,8 @@ class SimulatedBase:
             target = 0.0
         rate = model.finite_braking if slowing else model.finite_acceleration
         if stuck:
-            target, rate = 0.0, min(model.hardest_braking, INSTANT)
+            target = 0.0
+            rate = min(model.hardest_braking, INSTANT)
         distance, speed = travel(before, target, rate, duration)
         angle = command.yaw_rate * duration
         limit = model.max_yaw_rate * duration

@@ -63,11 +63,21 @@ class Simulator:
         self.inspector = Inspector() if realistic else None
         self.steps = 0
         self.on_frame = on_frame
-        faults, chance = scenario.disturbances, random.Random(f"disturbances {seed}")
+        faults = scenario.disturbances
+        chance = random.Random(f"disturbances {seed}")
         queues = [Queue(flow, k, seed, scenario.step) for k, flow in enumerate(scenario.flows)]
-        self.managers = managers = Managers(scenario, not realistic, seed, chance, journal)
+        self.managers = managers = Managers(
+            scenario=scenario, lockstep=not realistic, seed=seed, chance=chance, journal=journal
+        )
         self.tally = tally = Tally(scenario, queues, managers.leader)
-        self.population = Population(scenario, realistic, managers, queues, tally, chance)
+        self.population = Population(
+            scenario=scenario,
+            realistic=realistic,
+            managers=managers,
+            queues=queues,
+            tally=tally,
+            chance=chance,
+        )
         self._director = EventPlayer(scenario, managers, self.population, tally)
         self._dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
         outages = [(o.at, o.duration) for o in (*faults.stops, *faults.blackouts)]
@@ -132,7 +142,9 @@ class Simulator:
         self._director.carry_out(event, self.now)
 
     def step(self) -> None:
-        now, vehicles, managers = self.now, self.population.vehicles, self.managers
+        now = self.now
+        vehicles = self.population.vehicles
+        managers = self.managers
         self.population.bring_arrivals(now)
         self._director.step(now)
         states = [state for vehicle in vehicles.values() if (state := vehicle.sense(now))]
@@ -155,8 +167,11 @@ class Simulator:
         self.steps += 1
 
     def summary(self) -> Summary:
-        end, tally, collisions = self.now - self.scenario.step, self.tally, self.audit.collisions
-        delays, broken = tally.delays(end), self.inspector.check.broken if self.inspector else []
+        end = self.now - self.scenario.step
+        tally = self.tally
+        collisions = self.audit.collisions
+        delays = tally.delays(end)
+        broken = self.inspector.check.broken if self.inspector else []
         return Summary(
             robots=tally.arrived + tally.queued,
             finished=tally.finished,
@@ -190,7 +205,8 @@ class Simulator:
             self.on_frame([self._sample(name, vehicle) for name, vehicle in on_floor.items()])
 
     def _sample(self, name: str, vehicle: Vehicle) -> Sample:
-        now, manager = self.now, self.manager
+        now = self.now
+        manager = self.manager
         known = name in manager.safety.robots and manager in self.managers.alive
         status = describe(manager, name, now) if known else None
         permitted = vehicle.running and vehicle.follower.permit(now + vehicle.offset)

@@ -53,7 +53,8 @@ class Tally:
 
     def at_end(self, vehicle: Vehicle, manager: Manager | None, now: float) -> None:
         """Note that a robot is at the end of its way. One that takes missions may set out again."""
-        robot, name = vehicle.robot, vehicle.robot.name
+        robot = vehicle.robot
+        name = vehicle.robot.name
         if not (robot.home or name in self._timed) and name in self.under_way:
             self._delays.add(robot, now - robot.at, robot.course.end)
             self._timed |= {name} & self._counted
@@ -80,5 +81,9 @@ class Tally:
             delays.add_mission(mission, self._models[mission.robot], self._lanes, now)
         for queue in self._queues:
             for at in queue.waiting:
-                delays.add(Robot("", queue.flow.course, 0.0, queue.speed), now - at, 0.0)
+                delays.add(
+                    Robot(name="", course=queue.flow.course, start=0.0, speed=queue.speed),
+                    now - at,
+                    0.0,
+                )
         return delays

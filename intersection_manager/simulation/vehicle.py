@@ -102,7 +102,9 @@ class Vehicle(ABC):
         """Bring the controller back if it is due; returns whether it has just thawed."""
         if self.running or not self.runs_at(now):
             return False
-        killed, self._down_until, self._killed = self._killed, -math.inf, False
+        killed = self._killed
+        self._down_until = -math.inf
+        self._killed = False
         if killed:
             self._session += 1
             self._start_controller(replace(self.robot, at=0.0) if self.on_floor else self.robot)

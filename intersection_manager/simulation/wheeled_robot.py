@@ -35,11 +35,14 @@ class WheeledRobot(Vehicle):
         may_freeze: bool = False,
     ) -> None:
         super().__init__(robot, step, offset, session)
-        model, self._period = robot.course.model, control_period(step)
+        model = robot.course.model
+        self._period = control_period(step)
         self.base = SimulatedBase(model, Pose(*robot.course.pose(robot.start)))
         self.sensor = PoseSensor(disturbances, self._period, chance, may_freeze)
         self._scanner = scanner
-        self._busy, self._chance, self._missed = disturbances.missed_ticks, chance, False
+        self._busy = disturbances.missed_ticks
+        self._chance = chance
+        self._missed = False
         self._ticks = round(step / self._period)
         self._booting = 0
         self._switch_on(robot)
@@ -57,7 +60,8 @@ class WheeledRobot(Vehicle):
     def sense(self, now: float) -> State | None:
         self._wake(now)
         self._note_entry()
-        report, self._report = self._report, None
+        report = self._report
+        self._report = None
         return report
 
     def announce(self, now: float) -> State | None:
@@ -78,7 +82,8 @@ class WheeledRobot(Vehicle):
             self._poses.append(base.pose)
         self.pose, self.speed = base.pose, abs(base.velocity.speed)
         if self.on_floor and (self.follower.phase is Phase.LEFT or self._has_passed_its_end()):
-            self.on_floor, self.gone = False, True
+            self.on_floor = False
+            self.gone = True
 
     def carry(self, to: tuple[float, float, float]) -> None:
         self.sensor.carried(self.base.pose, Pose(*to))
@@ -88,7 +93,9 @@ class WheeledRobot(Vehicle):
     def between(self, share: float) -> Pose:
         ticks = share * (len(self._poses) - 1)
         k = min(int(ticks), len(self._poses) - 2)
-        (x, y, yaw), after, part = self._poses[k], self._poses[k + 1], ticks - k
+        (x, y, yaw) = self._poses[k]
+        after = self._poses[k + 1]
+        part = ticks - k
         turned = wrap_angle(after.yaw - yaw)
         return Pose(x + part * (after.x - x), y + part * (after.y - y), yaw + part * turned)
 
@@ -98,10 +105,16 @@ class WheeledRobot(Vehicle):
 
     def _switch_on(self, robot: Robot) -> None:
         localiser = self.sensor.create_localiser()
-        model, scanner = robot.course.model, self._scanner
+        model = robot.course.model
+        scanner = self._scanner
         collision_monitor = scanner.create_collision_monitor(model, self._step) if scanner else None
         self.controller = Controller(
-            robot, self._step, self._session, localiser, self.offset, collision_monitor
+            robot=robot,
+            step=self._step,
+            session=self._session,
+            localiser=localiser,
+            started=self.offset,
+            collision_monitor=collision_monitor,
         )
         self.follower = self.controller.follower
         self.follower.anchored = True
@@ -114,7 +127,9 @@ class WheeledRobot(Vehicle):
         self.on_floor |= self.follower.phase in ON_THE_FLOOR and not self.gone
 
     def _tick(self, now: float, scanner: Scanner | None, runs: bool) -> None:
-        clock, controller, watchdog = now + self.offset, self.controller, self._watchdog
+        clock = now + self.offset
+        controller = self.controller
+        watchdog = self._watchdog
         if runs:
             self.sensor.feed(controller, self.base, clock)
             if scanner and controller.collision_monitor:

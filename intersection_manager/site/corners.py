@@ -21,7 +21,8 @@ def check_corners(scenario: Scenario) -> None:
 
 
 def _objection(course: Course, start: float) -> str:
-    bend, model = missed_bend(course, start), course.model
+    bend = missed_bend(course, start)
+    model = course.model
     if bend is None:
         return ""
     return (

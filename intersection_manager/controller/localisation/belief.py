@@ -52,7 +52,15 @@ class Belief:
     @staticmethod
     def from_fix(fix: Fix, tolerance: Tolerance) -> "Belief":
         origin = fix.pose.compose(fix.odometry.inverse())
-        return Belief(tolerance, origin, _noise(tolerance), np.zeros(3), fix, 1, fix.time)
+        return Belief(
+            tolerance=tolerance,
+            origin=origin,
+            covariance=_noise(tolerance),
+            pull=np.zeros(3),
+            last=fix,
+            count=1,
+            began=fix.time,
+        )
 
     def disagreement(self, fix: Fix) -> float:
         """In margins. Recent corrections count, or a source could lead it away in small steps."""
@@ -61,7 +69,9 @@ class Belief:
     def weigh(self, fix: Fix, standing: bool) -> "Belief":
         noise = _noise(self.tolerance)
         before, pose = (self.origin.compose(at.odometry) for at in (self.last, fix))
-        dx, dy, turned = pose.x - before.x, pose.y - before.y, wrap_angle(pose.yaw - before.yaw)
+        dx = pose.x - before.x
+        dy = pose.y - before.y
+        turned = wrap_angle(pose.yaw - before.yaw)
         driven = math.hypot(dx, dy)
         motion = np.array([[1.0, 0.0, -dy], [0.0, 1.0, dx], [0.0, 0.0, 1.0]])
         drift = DRIFT**2 * np.diag([driven, driven, driven + abs(turned)])
@@ -73,10 +83,19 @@ class Belief:
         origin = Pose(*(correction + pose).tolist()).compose(fix.odometry.inverse())
         settled = self.count >= SETTLING[0] and abs(fix.time - self.began) >= SETTLING[1]
         pull = self._pull_at(fix) + correction * settled
-        return Belief(self.tolerance, origin, gain @ noise, pull, fix, self.count + 1, self.began)
+        return Belief(
+            tolerance=self.tolerance,
+            origin=origin,
+            covariance=gain @ noise,
+            pull=pull,
+            last=fix,
+            count=self.count + 1,
+            began=self.began,
+        )
 
     def _surprise(self, fix: Fix) -> Floats:
-        seen, expected = fix.pose, self.origin.compose(fix.odometry)
+        seen = fix.pose
+        expected = self.origin.compose(fix.odometry)
         return np.array(
             [seen.x - expected.x, seen.y - expected.y, wrap_angle(seen.yaw - expected.yaw)]
         )

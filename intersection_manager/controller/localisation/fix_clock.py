@@ -44,8 +44,10 @@ class FixClock:
     def time_of(self, stamp: float, pose: Pose, now: float) -> float:
         """The time, by this clock, of a fix that arrives `now`."""
         least_age = self._least_age(now, now - stamp)
-        previous, self._previous = self._previous, (stamp, pose)
-        as_stamped, shifted = self._odometry_at(stamp), self._odometry_at(stamp + least_age)
+        previous = self._previous
+        self._previous = (stamp, pose)
+        as_stamped = self._odometry_at(stamp)
+        shifted = self._odometry_at(stamp + least_age)
         if least_age < -AHEAD:
             self._skewed = True
         elif previous is None:
@@ -68,7 +70,9 @@ class FixClock:
         return ages[0][1]
 
     def _compare(self, now: float, pose: Pose, readings: list[Pose]) -> None:
-        between, reference, misfits = self._tolerance.between, self._reference, self._misfits
+        between = self._tolerance.between
+        reference = self._reference
+        misfits = self._misfits
         if reference is None or abs(now - reference[0]) > BASELINE:
             self._reference = now, pose, readings
         if reference is None:

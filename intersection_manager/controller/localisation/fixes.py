@@ -53,8 +53,10 @@ class Fixes:
 
     def add(self, fix: Fix, now: float, standing: bool) -> bool:
         """Returns whether the fix bears the belief out."""
-        latest, between = self._latest, self._tolerance.between
-        next_is_due, self._heard = now - self._heard <= DOUBT, now
+        latest = self._latest
+        between = self._tolerance.between
+        next_is_due = now - self._heard <= DOUBT
+        self._heard = now
         if latest is not None and fix.pose == latest.pose:
             self.unproven = not self._has_changed
             leash = STILL / 2 if self.unproven else FROZEN
@@ -62,12 +64,14 @@ class Fixes:
             if self._spot:
                 self._spot.count += 1
             return not (self.frozen or self._stalled) and self._doubted_since is None
-        self._latest, self.frozen = fix, False
+        self._latest = fix
+        self.frozen = False
         if self.belief is None:
             self.belief = Belief.from_fix(fix, self._tolerance)
             return True
         if self._spot is None or between(self._spot.first.pose, fix.pose) > STILL:
-            self._spot, self._stalled = _Spot(fix, self.belief), False
+            self._spot = _Spot(fix, self.belief)
+            self._stalled = False
         self._spot.count += 1
         if self._stalled:
             return False
@@ -77,8 +81,10 @@ class Fixes:
         if agrees:
             # A pose that was repeated from the start may have been old, and is worth no weight.
             first = Belief.from_fix(fix, self._tolerance) if self.unproven else None
-            self.belief, self._doubted_since = first or self.belief.weigh(fix, standing), None
-            self._has_changed, self.unproven = True, False
+            self.belief = first or self.belief.weigh(fix, standing)
+            self._doubted_since = None
+            self._has_changed = True
+            self.unproven = False
         elif self._doubted_since is None:
             self._doubted_since = now if next_is_due else -math.inf
         return agrees or self.settle_doubt(now)
@@ -90,14 +96,18 @@ class Fixes:
 
     def settle_doubt(self, now: float) -> bool:
         """Make a fault of a disagreement that has lasted. Returns whether the source has won."""
-        fix, belief, spot = self._latest, self.belief, self._spot
+        fix = self._latest
+        belief = self.belief
+        spot = self._spot
         if self._doubted_since is None or 0 <= now - self._doubted_since < DOUBT:
             return False
         assert fix and belief and spot
-        self._doubted_since, self._was_out = None, False
+        self._doubted_since = None
+        self._was_out = False
         if spot.count > 2 and self._tolerance.between(spot.first.odometry, fix.odometry) > FROZEN:
             # To go back to the source would let the error add up with every `resume`.
-            self.belief, self._stalled = spot.belief, True
+            self.belief = spot.belief
+            self._stalled = True
             return False
         expected = spot.belief.origin.compose(fix.odometry)
         x, y, yaw = (spot.belief.pull + fix.pose - expected).tolist()
@@ -105,13 +115,16 @@ class Fixes:
             f"its pose jumped or drifted by {math.hypot(x, y):.3f} m and "
             f"{abs(math.degrees(wrap_angle(yaw))):.0f} degrees that odometry does not show"
         )
-        self.belief, self._spot = Belief.from_fix(fix, self._tolerance), None
-        self._has_changed, self.unproven = True, False
+        self.belief = Belief.from_fix(fix, self._tolerance)
+        self._spot = None
+        self._has_changed = True
+        self.unproven = False
         return True
 
     def take_fault(self) -> str:
         """A jump is told once; a source that stays put, for as long as it does."""
-        jump, self._jump = self._jump, ""
+        jump = self._jump
+        self._jump = ""
         if self._stalled:
             return "its pose stays put while odometry moves: the source is frozen, or wheels slip"
         return jump

@@ -22,7 +22,8 @@ class Transform(NamedTuple):
         return Transform((pose.x, pose.y, 0.0), (0.0, 0.0, math.sin(half), math.cos(half)))
 
     def compose(self, local: "Transform") -> "Transform":
-        (x, y, z), (dx, dy, dz) = self.translation, self.rotate(local.translation)
+        (x, y, z) = self.translation
+        (dx, dy, dz) = self.rotate(local.translation)
         return Transform((x + dx, y + dy, z + dz), _product(self.rotation, local.rotation))
 
     def inverse(self) -> "Transform":
@@ -77,13 +78,16 @@ class Frames(Lookup):
 
     def _ancestors(self, frame: str) -> dict[str, tuple[Transform, float]]:
         """Where a frame lies in itself and in each frame above it, nearest first."""
-        frame, transform, oldest = frame.lstrip("/"), Transform(), math.inf
+        frame = frame.lstrip("/")
+        transform = Transform()
+        oldest = math.inf
         found = {}
         while frame not in found:  # A faulty tree may hold a loop.
             found[frame] = transform, oldest
             if frame in self._links:
                 frame, link, stamp = self._links[frame]
-                transform, oldest = link.compose(transform), min(oldest, stamp)
+                transform = link.compose(transform)
+                oldest = min(oldest, stamp)
         return found
 
 
@@ -92,7 +96,8 @@ def _conjugate(q: Quaternion) -> Quaternion:
 
 
 def _product(a: Quaternion, b: Quaternion) -> Quaternion:
-    (x, y, z, w), (i, j, k, r) = a, b
+    (x, y, z, w) = a
+    (i, j, k, r) = b
     return (
         w * i + x * r + y * k - z * j,
         w * j + y * r + z * i - x * k,

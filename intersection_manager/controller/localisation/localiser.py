@@ -88,7 +88,8 @@ class Localiser:
     ) -> None:
         """Take a fix from tf: of the `odom` frame (AMCL), else of the `base` (motion capture)."""
         origin = frames.find(site, odom)
-        found, before = origin or frames.find(site, base), self._transform
+        found = origin or frames.find(site, base)
+        before = self._transform
         if found is None or not (self._history and found[0].finite):
             return
         self._transform = pose, stamp = found
@@ -172,7 +173,8 @@ class Localiser:
 
     def _add_correction(self, origin: Pose, repeated: bool) -> None:
         """Its stamp is of no use: AMCL dates it into the future."""
-        latest, belief = self._history[-1], self._fixes.belief
+        latest = self._history[-1]
+        belief = self._fixes.belief
         if repeated and belief and belief.last.odometry.distance_to(latest.pose) < BLIND_DISTANCE:
             # AMCL repeats its last one with every scan: a sign of life, but no new evidence.
             self._blind_allowance = self._blind_distance
@@ -187,7 +189,8 @@ class Localiser:
         return nearest.at(time) if abs(nearest.stamp - time) <= self._timeout else None
 
     def _judge(self, fix: Fix) -> None:
-        oldest, latest = self._history[0], self._history[-1]
+        oldest = self._history[0]
+        latest = self._history[-1]
         standing = self._tolerance.between(oldest.pose, latest.pose) < AT_REST
         if self._fixes.add(fix, latest.stamp, standing):
             self._blind_allowance = self._blind_distance

@@ -91,9 +91,12 @@ class CollisionMonitor:
         return expected.distance_to(estimate.pose) > DOCKING * self._model.margin
 
     def _look(self, follower: PermitFollower, estimate: Odometry) -> None:
-        laser, course, pose = self.laser, follower.course, estimate.pose
+        laser = self.laser
+        course = follower.course
+        pose = estimate.pose
         seen = laser.range_left(estimate.stamp) - self._model.clearance
-        self._clear_to, self._blocker = follower.s + min(self._horizon, seen), None
+        self._clear_to = follower.s + min(self._horizon, seen)
+        self._blocker = None
         if not len(laser.sightings.spots):
             return
         self._odometry_zero = pose.compose(laser.pose_at(estimate.stamp).inverse())
@@ -128,7 +131,8 @@ class CollisionMonitor:
         poses, which = np.nonzero(self._hull.may_be_within(local, PASSING * margin))
         if not len(poses):
             return None
-        gaps, present = self._hull.distances(local[poses, which]), self._hull.distances(local[0])
+        gaps = self._hull.distances(local[poses, which])
+        present = self._hull.distances(local[0])
         # What is near already must not keep it from leaving, so long as it gets no nearer.
         owed = np.clip(present / 2, SQUEEZING * margin, PASSING * margin)
         owed = np.minimum(owed, 0.9 * present)
@@ -152,7 +156,9 @@ class CollisionMonitor:
 
     def _stop_before(self, course: Course, stretch: PosesAhead, k: int) -> float:
         """Where to stop, if the pose `k` is the first that is blocked."""
-        footprint, margin, clear = self._model.footprint, self._model.margin, stretch.s[k - 1]
+        footprint = self._model.footprint
+        margin = self._model.margin
+        clear = stretch.s[k - 1]
         if clear == stretch.s[k]:  # The turn is blocked, but not the way to it.
             return float(clear)
         # As far as a queue allows, it leaves itself room to turn away.

@@ -23,7 +23,8 @@ class Hull:
 
     def may_be_within(self, spots: Spots, distance: float) -> Bools:
         """By its bounding box, which is far quicker than `distances`."""
-        (left, bottom), (right, top) = self._low - distance, self._high + distance
+        (left, bottom) = self._low - distance
+        (right, top) = self._high + distance
         x, y = spots.real, spots.imag
         return np.asarray((left < x) & (x < right) & (bottom < y) & (y < top))
 

@@ -114,9 +114,12 @@ class Laser:
 
     def _take(self, scan: Scan, mounting: Mounting) -> str:
         """Returns why it is blind, or empty."""
-        echoes, eye, pose = scan.echoes(), spot_of(mounting.pose), self.pose_at(scan.stamp)
+        echoes = scan.echoes()
+        eye = spot_of(mounting.pose)
+        pose = self.pose_at(scan.stamp)
         beams = np.flatnonzero(echoes <= self._radius + abs(eye))
-        hits, masked = self.sightings.spots[:0], beams
+        hits = self.sightings.spots[:0]
+        masked = beams
         if len(beams):
             directions = np.exp(1j * (scan.angle_min + scan.angle_increment * beams))
             hits = np.asarray(eye + echoes[beams] * directions)
@@ -156,7 +159,8 @@ class Laser:
         beams = scan.beams_towards(np.angle(rays))
         views = np.append(echoes, np.nan)  # NaN where it has no view.
         views[self._masked] = np.nan
-        view, nearest = views[beams], max(scan.range_min, self.settings.min_range)
+        view = views[beams]
+        nearest = max(scan.range_min, self.settings.min_range)
         # An echo from beyond shows that a thing has gone. Silence does not, if it is too near.
         too_near = np.isinf(view) & (np.abs(rays) < nearest + 2 * _NOISE) & (nearest > 0)
         out_of_reach = np.abs(spots) > self._radius

@@ -41,7 +41,8 @@ class ObstaclePoints:
         thin = np.ones(len(hits), bool)
         thin[1:] &= ~joined
         thin[:-1] &= ~joined
-        real, recent = ~thin, self._recent_hits
+        real = ~thin
+        recent = self._recent_hits
         while recent and not 0 <= now - recent[0][0] <= FLICKER:
             recent.popleft()
         if recent and thin.any():

@@ -34,9 +34,13 @@ def stretch_ahead(
     course: Course, start: float, end: float, yaw: float, corner: Corner | None
 ) -> PosesAhead:
     """From `start` to `end`, for a robot that faces `yaw` and whose next turn is `corner`."""
-    model, path = course.model, course.path
-    spacing, swing = SPACING * model.margin, model.footprint.swing
-    legs, yaws, low = [np.array([start])], [np.array([yaw])], start
+    model = course.model
+    path = course.path
+    spacing = SPACING * model.margin
+    swing = model.footprint.swing
+    legs = [np.array([start])]
+    yaws = [np.array([yaw])]
+    low = start
     corners: list[float] = []
     while True:
         turn = corner if corner and corner.s <= end else None
@@ -50,7 +54,9 @@ def stretch_ahead(
             yaws.append(np.interp(laps, course.knots, course.headings))
         if turn is None:
             s = np.concatenate(legs)
-            return PosesAhead(s, centres_at(course, s), np.concatenate(yaws), corners)
+            return PosesAhead(
+                s=s, centres=centres_at(course, s), yaws=np.concatenate(yaws), corners=corners
+            )
         begun = turn.s - start <= spacing and not corners
         facing = yaw if begun else turn.heading
         # As the pilot turns: measured from the middle, so that a half turn keeps its sense.
@@ -59,4 +65,5 @@ def stretch_ahead(
         legs.append(np.full(count, turn.s))
         yaws.append(facing + angle * np.arange(1, count + 1) / max(count, 1))
         corners.append(turn.s)
-        low, corner = turn.s, course.next_corner(turn.s)
+        low = turn.s
+        corner = course.next_corner(turn.s)

@@ -32,7 +32,8 @@ class CmdVelGate:
         if lets_go:  # It never leaves a base with a command to move.
             self._zeros_left = int(self.activity is Activity.MOVING)
         if any(velocity) and not lets_go:
-            self.activity, self._zeros_left = Activity.MOVING, REPEATS
+            self.activity = Activity.MOVING
+            self._zeros_left = REPEATS
         elif self._zeros_left:
             self.activity, self._zeros_left = Activity.STOPPING, self._zeros_left - 1
         else:

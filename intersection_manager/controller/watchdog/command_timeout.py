@@ -28,7 +28,8 @@ class CommandTimeout:
     def note(self, moving: bool, now: float) -> None:
         """Take word of whether the latest command is one to move."""
         if moving:
-            self._deadline, self._stops_left = now + WATCHDOG_TIMEOUT, 0
+            self._deadline = now + WATCHDOG_TIMEOUT
+            self._stops_left = 0
         else:
             self._deadline = math.inf
 
@@ -39,7 +40,8 @@ class CommandTimeout:
         self._looked = now
         silent = not 0 < self._deadline - now <= 2 * WATCHDOG_TIMEOUT
         if tripped := silent and self.armed and not self._excused:
-            self._deadline, self._stops_left = math.inf, REPEATS
+            self._deadline = math.inf
+            self._stops_left = REPEATS
         return tripped
 
     def take_stop(self) -> bool:

@@ -21,7 +21,9 @@ class WatchdogSource:
         self._reports = 0
 
     def hear_pulse(self, activity: Activity, now: float) -> None:
-        self.activity, self._pulsed, self._reports = activity, now, 0
+        self.activity = activity
+        self._pulsed = now
+        self._reports = 0
 
     def hear_report(self, arrived: float) -> None:
         """A controller has reported to the manager, as any must before it may drive."""

@@ -91,10 +91,12 @@ class ControllerNode(Component):
         return "none listens to cmd_vel"
 
     def _examine(self) -> list[Finding]:
-        controller, clock = self._controller, now(self.node)
+        controller = self._controller
+        clock = now(self.node)
         # At time zero a simulation has not begun, and nothing is due yet.
         no_pose = self._pose.wrong_frame or (controller.localiser.lacks(clock) if clock else "")
-        collision_monitor, course = controller.collision_monitor, controller.follower.course
+        collision_monitor = controller.collision_monitor
+        course = controller.follower.course
         return [
             check("watchdog", WARN, self._watchdog_problem()),
             check("fault", ERROR, controller.follower.fault),

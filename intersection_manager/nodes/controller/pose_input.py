@@ -79,7 +79,8 @@ class PoseInput:
             self._add_odometry(message)
 
     def _add_odometry(self, message: OdometryMessage) -> None:
-        pose, twist = message.pose.pose, message.twist.twist
+        pose = message.pose.pose
+        twist = message.twist.twist
         self._controller.add_odometry(
             Odometry(
                 read_time(message.header.stamp),
@@ -89,7 +90,8 @@ class PoseInput:
         )
         if self._frames is not None:
             # Odometry names the robot's frames, whether they carry a prefix or not.
-            odom, base = message.header.frame_id, message.child_frame_id
+            odom = message.header.frame_id
+            base = message.child_frame_id
             self._controller.localiser.add_frames(
                 self._frames, self._site, odom, base, now(self._node)
             )

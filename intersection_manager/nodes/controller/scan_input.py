@@ -34,10 +34,10 @@ def create_collision_monitor(
     if not parameters.scan_topic:
         return None
     settings = LaserSettings(
-        parameters.scan_timeout,
-        parameters.laser_min_range,
-        parameters.open_floor,
-        parameters.reverse_unseen,
+        timeout=parameters.scan_timeout,
+        min_range=parameters.laser_min_range,
+        open_floor=parameters.open_floor,
+        reverse_unseen=parameters.reverse_unseen,
     )
     collision_monitor = CollisionMonitor(model, step, settings)
     ScanInput(node, parameters, collision_monitor.laser, catch_up)
@@ -68,13 +68,13 @@ class ScanInput:
                 self._laser.reject_scan(f"its mounting is unknown: {cause}; set laser_mounting")
                 return
         scan = Scan(
-            read_time(message.header.stamp),
-            message.angle_min,
-            message.angle_increment,
-            message.range_min,
-            message.range_max,
-            np.array(message.ranges, dtype=float),
-            message.time_increment,
+            stamp=read_time(message.header.stamp),
+            angle_min=message.angle_min,
+            angle_increment=message.angle_increment,
+            range_min=message.range_min,
+            range_max=message.range_max,
+            ranges=np.array(message.ranges, dtype=float),
+            time_increment=message.time_increment,
         )
         self._catch_up()
         self._laser.add_scan(scan, mounting, now(self._node))

@@ -91,7 +91,8 @@ def _build(package: str, sources: Mapping[str, str], folder: Path) -> None:
     _check_tools(path)
     print(f"Generating the ROS messages of {package}, once (about 15 s)", file=sys.stderr)
     with tempfile.TemporaryDirectory(prefix="intersection_manager-") as work:
-        source, build = Path(work, "source"), Path(work, "build")
+        source = Path(work, "source")
+        build = Path(work, "build")
         for name, text in sources.items():
             (source / name).parent.mkdir(parents=True, exist_ok=True)
             (source / name).write_text(text, encoding="utf-8")

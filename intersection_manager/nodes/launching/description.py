@@ -31,7 +31,8 @@ def describe(
 
     def start(context: LaunchContext) -> list[Action]:
         require_supported_ros()
-        configurations, scope = context.launch_configurations, _scope(context)
+        configurations = context.launch_configurations
+        scope = _scope(context)
         given = {name: configurations[name] for name in names if name in configurations}
         processes = plan.processes(given, scope)
         viewers = [_rviz(processes)] if is_set(RVIZ.name, given) else []

@@ -93,9 +93,16 @@ class MissionActions:
                     self._navigators.pop(robot).close()
 
     def _offer_own(self) -> list[MissionServer]:
-        manager, frame = self._manager, self._parameters.site_frame
+        manager = self._manager
+        frame = self._parameters.site_frame
         return [
-            MissionServer(self._node, f"~/{name}", action, manager, self._journal)
+            MissionServer(
+                node=self._node,
+                name=f"~/{name}",
+                action=action,
+                manager=manager,
+                journal=self._journal,
+            )
             for name, action in (
                 ("go_to_place", GoToPlaceAction(manager, frame)),
                 ("follow_path", FollowPathAction(manager, frame)),

@@ -61,7 +61,8 @@ class JournalKeeper:
 
     def follow(self, now: float) -> None:
         """Call it after each step."""
-        before, self._has_rival = self._has_rival, bool(self._manager.standby.rival(now))
+        before = self._has_rival
+        self._has_rival = bool(self._manager.standby.rival(now))
         if self._has_rival and not before and self._heard:  # It came while this one was in charge.
             self._manager.hear_journal(self._heard)
         if self._file.job.done():

@@ -126,8 +126,11 @@ class Markers:
 def write_marker(shape: Shape, number: int, frame: str, lifetime: int) -> Marker:
     """`lifetime` is in seconds. With no stamp, a viewer on any clock takes the latest transform."""
     marker = Marker(ns=shape.layer, id=number)
-    marker.header.frame_id, marker.lifetime.sec = frame, lifetime
-    colour, scale, position = marker.color, marker.scale, marker.pose.position
+    marker.header.frame_id = frame
+    marker.lifetime.sec = lifetime
+    colour = marker.color
+    scale = marker.scale
+    position = marker.pose.position
     colour.r, colour.g, colour.b = (part / 255 for part in bytes.fromhex(COLOURS[shape.colour][1:]))
     colour.a = 1.0
     position.z, size = _LAYER_HEIGHT * LAYERS.index(shape.layer), float(shape.size)

@@ -126,7 +126,8 @@ class MissionServer:
             unstored = await self._journal.kept()
         if isinstance(ending.source, Mission):
             ending = ending._replace(unstored=unstored)
-        outcome, reason = ending.outcome, ending.reason
+        outcome = ending.outcome
+        reason = ending.reason
         if outcome is Outcome.DONE:
             handle.succeed()
         elif outcome is Outcome.CANCELLED and handle.is_cancel_requested:

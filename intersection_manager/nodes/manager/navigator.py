@@ -71,7 +71,8 @@ class _NavigateToPose:
             estimated_time_remaining=Duration(seconds=time_remaining).to_msg(),
             distance_remaining=float(distance),
         )
-        header, current = feedback.current_pose.header, feedback.current_pose.pose
+        header = feedback.current_pose.header
+        current = feedback.current_pose.pose
         header.frame_id, header.stamp = self._orders.site_frame, self._clock.now().to_msg()
         write_pose(pose, current.position, current.orientation)
         return feedback

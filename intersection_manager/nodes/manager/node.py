@@ -86,7 +86,8 @@ class ManagerNode(Component):
 
     def _match_links(self) -> None:
         """Operators and journals both change the roster."""
-        links, robots = self._links, self.manager.roster.robots
+        links = self._links
+        robots = self.manager.roster.robots
         if links.keys() != robots.keys():
             for name in links.keys() - robots.keys():
                 links.pop(name).close()
@@ -121,7 +122,8 @@ class ManagerNode(Component):
 
     def _face_users(self, repeat: bool = False) -> None:
         """Offer users everything or nothing, as the managers' election has it."""
-        answered, stood_by = self._election.answers, self._election.stands_by
+        answered = self._election.answers
+        stood_by = self._election.stands_by
         self._presence.update(repeat)
         self._actions.follow()
         self._services.follow()
@@ -171,7 +173,8 @@ class ManagerNode(Component):
 
     def _examine_standby(self) -> Finding:
         """Its only finding: any other would have the same name as the leader's."""
-        manager, clock = self.manager, steady_now(self.node)
+        manager = self.manager
+        clock = steady_now(self.node)
         who = f"a standby on {socket.gethostname()} (process {os.getpid()})"
         if self._journal.problem:
             return Finding("standby", ERROR, f"{who} has no journal: {self._journal.problem}")
@@ -191,7 +194,8 @@ class ManagerNode(Component):
         yield check("lanes", WARN, describe_closures(sorted(manager.executor.closed)))
         yield from self._actions.examine()
         for robot in manager.status(steady_now(self.node)):
-            subject, complaint = f"robot {robot.robot}", self._links[robot.robot].complaint
+            subject = f"robot {robot.robot}"
+            complaint = self._links[robot.robot].complaint
             silent = is_silent(robot.link_age, manager.scenario.command_lifetime)
             if robot.fault or complaint:
                 yield Finding(subject, ERROR, robot.fault or complaint)
@@ -200,7 +204,8 @@ class ManagerNode(Component):
 
 
 def _journal_file(node: Node, parameters: ManagerParameters) -> JournalFile:
-    domain, namespace = node.context.get_domain_id(), node.get_namespace()
+    domain = node.context.get_domain_id()
+    namespace = node.get_namespace()
     path = journal_path(parameters.state_folder, parameters.scenario, domain, namespace)
     node.get_logger().info(f"the journal is {path or 'not stored, since state_folder is empty'}")
     return JournalFile(path)

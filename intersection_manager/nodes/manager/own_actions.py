@@ -38,7 +38,7 @@ class _OwnAction:
         return self.kind.Result(outcome=ending.outcome.value, reason=reason)
 
     def _send(self, request: Any, target: str | Point | Path, yaw: float | None = None) -> Mission:
-        goal = Goal(target, yaw, request.timeout or None, request.stay)
+        goal = Goal(target=target, yaw=yaw, timeout=request.timeout or None, stay=request.stay)
         return self._manager.send(request.robot, goal)
 
 

@@ -64,7 +64,12 @@ def navigation(manager: Manager, mission: Mission, now: float) -> Navigation:
     if math.isnan(distance):
         distance = math.dist(pose[:2], mission.goal) if isinstance(mission.goal, tuple) else 0.0
     elapsed = 0.0 if mission.began is None else max(now - mission.began, 0.0)
-    return Navigation(pose, elapsed, distance / robot.course.model.max_speed, distance)
+    return Navigation(
+        pose=pose,
+        elapsed=elapsed,
+        time_remaining=distance / robot.course.model.max_speed,
+        distance_remaining=distance,
+    )
 
 
 def error_code(ending: Ending, walls: Walls | None, constants: Mapping[str, int]) -> int:
@@ -74,7 +79,9 @@ def error_code(ending: Ending, walls: Walls | None, constants: Mapping[str, int]
 
 
 def _error_name(ending: Ending, walls: Walls | None) -> str:
-    outcome, reason, source = ending.outcome, ending.reason, ending.source
+    outcome = ending.outcome
+    reason = ending.reason
+    source = ending.source
     if outcome is Outcome.DONE or (outcome, reason) == (Outcome.CANCELLED, "cancelled"):
         return "NONE"
     if isinstance(source, FrameError):

@@ -44,7 +44,9 @@ class PoseOrders:
         try:
             return self._manager.send(robot, goal)
         except InputError as error:
-            return Mission(robot, goal.target, Outcome.REFUSED, str(error))
+            return Mission(
+                robot=robot, goal=goal.target, outcome=Outcome.REFUSED, reason=str(error)
+            )
 
     async def _place_of(self, frame: str, robot: str) -> Transform:
         """Where a frame lies on the site."""

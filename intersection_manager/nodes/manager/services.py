@@ -50,7 +50,8 @@ class Services:
                 self._node.destroy_service(self._services.pop())
 
     def _offer_all(self) -> None:
-        manager, offer = self._manager, self._offer
+        manager = self._manager
+        offer = self._offer
         before = list(self._node.services)
         offer(Trigger, "stop", lambda _: manager.stop(), "the fleet is stopping")
         offer(Trigger, "resume", lambda _: manager.resume(), "the fleet resumes")
@@ -86,11 +87,13 @@ class Services:
                 message = await self._carry_out(lambda: act(request), done.format(request))
                 success = True
             except InputError as error:
-                success, message = False, str(error)
+                success = False
+                message = str(error)
             finally:
                 self._unanswered -= 1
             self._node.get_logger().info(f"{name}: {message}")
-            response.success, response.message = success, message
+            response.success = success
+            response.message = message
             return response
 
         self._node.create_service(kind, f"~/{name}", serve, callback_group=ReentrantCallbackGroup())

@@ -49,7 +49,8 @@ class Robots(Component):
         self._message.header.frame_id = "map"
         quality = qos.ANSWERS if parameters.lockstep else qos.SENSOR
         for name in self.bases:
-            obey, hear = partial(self._obey, name), partial(self._on_pulse, name)
+            obey = partial(self._obey, name)
+            hear = partial(self._on_pulse, name)
             outlet = subscribe_velocity(node, f"{name}/cmd_vel", parameters.stamped, obey, quality)
             if parameters.lockstep:
                 pulse.subscribe_pulse(node, f"{name}/{pulse.TOPIC}", outlet, hear, qos.PULSE)
@@ -80,11 +81,13 @@ class Robots(Component):
         self._advance(round(steady_now(self.node) * 1e9))
 
     def _advance(self, nanoseconds: int) -> None:
-        duration, self._nanoseconds = (nanoseconds - self._nanoseconds) / 1e9, nanoseconds
+        duration = (nanoseconds - self._nanoseconds) / 1e9
+        self._nanoseconds = nanoseconds
         message = self._message
         stamp = nanoseconds if self.clock else self.node.get_clock().now().nanoseconds
         message.header.stamp = write_time(stamp)
-        pose, twist = message.pose.pose, message.twist.twist
+        pose = message.pose.pose
+        twist = message.twist.twist
         for name, base in self.bases.items():
             if duration > 0:
                 base.advance(duration)

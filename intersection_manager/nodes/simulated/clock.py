@@ -83,7 +83,9 @@ class LockstepClock:
             self._publish()
         if self._due and (not self._halfway or self._manager.is_over(real_time)):
             self.on_tick()
-            self._ticks, self._halfway, self._due = self._ticks + 1, False, False
+            self._ticks = self._ticks + 1
+            self._halfway = False
+            self._due = False
             self._controllers.begin_round(real_time, self._early, self._period / 1e9)
             self._early = set()
             self._advance(self._ticks * self._period)

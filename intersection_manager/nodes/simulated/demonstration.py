@@ -63,7 +63,8 @@ class Demonstration:
 
     def _await_nodes(self) -> None:
         """Until each is heard to run, or the time that they take to start would count as delay."""
-        node, robots = self._observer.node, self.recording.tracks
+        node = self._observer.node
+        robots = self.recording.tracks
         inbox = Inbox(node, DiagnosticArray, "/diagnostics", qos.STATUS)
         unheard = {NAME, *(f"{name}/controller" for name in robots)}
 

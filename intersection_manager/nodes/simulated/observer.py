@@ -32,7 +32,8 @@ class Observer(Component):
             self._clock.on_tick = self._on_tick
         node.create_subscription(FleetStatus, f"{NAME}/status", self._on_status, qos.STATUS)
         for name, track in self.recording.tracks.items():
-            on_state, on_command = partial(_on_state, track), partial(self._on_command, track)
+            on_state = partial(_on_state, track)
+            on_command = partial(self._on_command, track)
             node.create_subscription(VehicleState, f"{name}/vehicle_state", on_state, qos.LINK)
             node.create_subscription(CommandMessage, f"{name}/command", on_command, qos.LINK)
 

@@ -49,7 +49,9 @@ class BasePolicy:
 
     def stretch(self, slot: RobotSlot, s: float) -> Stretch:
         """The least claim that lets the robot get to `s`."""
-        traffic, bounds, k = self.traffic, self.traffic.bounds, slot.index
+        traffic = self.traffic
+        bounds = self.traffic.bounds
+        k = slot.index
         before, after = self.layout[slot.course].around(s)
         claim_end = after.claim_end if after else math.inf
         exit_ = before.exit if before and before.exit > bounds.s[k] else -math.inf
@@ -82,7 +84,8 @@ class BasePolicy:
 
     def step(self, asking: list[RobotSlot], wanted: Floats) -> None:
         """Answer the robots whose gate is all that keeps them from planning to stop at `wanted`."""
-        claim_end, trips = self.traffic.bounds.claim_end, self.traffic.trips
+        claim_end = self.traffic.bounds.claim_end
+        trips = self.traffic.trips
         for slot in sorted(
             asking, key=lambda m: (claim_end[m.index] - wanted[m.index], trips[m].since)
         ):
@@ -142,7 +145,9 @@ class BasePolicy:
         return True
 
     def _claim_round(self, slot: RobotSlot, stretch: Stretch) -> list[RobotSlot]:
-        traffic, reachability, bounds = self.traffic, self.traffic.reachability, self.traffic.bounds
+        traffic = self.traffic
+        reachability = self.traffic.reachability
+        bounds = self.traffic.bounds
         traffic.claim_behind_all(slot, stretch)
         claimants = [slot]
         while short := self._first_without_room(claimants):
@@ -172,7 +177,8 @@ class BasePolicy:
         self, slot: RobotSlot, stretch: Stretch, new_conflicts: Sequence[Priority], rests: Floats
     ) -> tuple[float, RobotSlot | None]:
         """How far a claim would take the robot, and who keeps it from getting clear, if anybody."""
-        traffic, graph = self.traffic, self.traffic.priorities
+        traffic = self.traffic
+        graph = self.traffic.priorities
         for meeting in new_conflicts:
             if not traffic.allows(meeting):
                 return -math.inf, meeting.higher
@@ -191,7 +197,8 @@ class BasePolicy:
 
     def _cut_in(self, slot: RobotSlot, new_conflicts: Sequence[Priority], rests: Floats) -> bool:
         """Cross a crowded closed path ahead of those on it that can still yield."""
-        traffic, stretch = self.traffic, self.next_stretch(slot)
+        traffic = self.traffic
+        stretch = self.next_stretch(slot)
         kept = [
             meeting
             for meeting in new_conflicts
@@ -211,7 +218,8 @@ class BasePolicy:
 
     def _ring(self, slot: RobotSlot) -> list[RobotSlot]:
         """The robots that will wait for one another in a circle through this one, if any."""
-        traffic, reachability = self.traffic, self.traffic.reachability
+        traffic = self.traffic
+        reachability = self.traffic.reachability
         reachability.settle()
         chain: dict[RobotSlot, None] = {}
         waiting: RobotSlot | None = slot

@@ -22,5 +22,12 @@ def run_up(network: Network, node: Node, heading: float) -> Arc | None:
                 return back
             # It has been found a little off the place.
             points = [node.point, back.head.point]
-            return Arc(back.head, points, lane, back.rest, node.scratch, backs_up=True)
+            return Arc(
+                head=back.head,
+                points=points,
+                lane=lane,
+                rest=back.rest,
+                scratch=node.scratch,
+                backs_up=True,
+            )
     return None

@@ -9,7 +9,8 @@ from .network import Network
 
 def missed_bends(network: Network) -> dict[int, Point]:
     """The lanes on which a car would leave its margin, each with the first such bend."""
-    model, missed = network.model, {}
+    model = network.model
+    missed = {}
     for lane, data in enumerate(network.lanes if model.min_turn_radius else ()):
         if len(data["path"].points) > 2:
             # A route has a point at each cut too, which leaves the bends less room.

@@ -17,7 +17,8 @@ from .target import Target
 
 def survey(roadmap: Roadmap) -> None:
     """Tell the guide which moves the walls leave. Call it once, before any lane is closed."""
-    network, heuristic = roadmap.network, roadmap.heuristic
+    network = roadmap.network
+    heuristic = roadmap.heuristic
     if not (heuristic.cramped or roadmap.model.min_turn_radius):
         return
     stands = dict(
@@ -51,7 +52,8 @@ def add_approaches(roadmap: Roadmap, target: Target, yaw: float | None) -> None:
 
 def turn_without_room(roadmap: Roadmap, stop_pose: StopPose, goal: Target) -> Node | None:
     """Where the walls stop a robot that has no route to its goal; None if they are not to blame."""
-    network, rules = roadmap.network, roadmap.wall_rules
+    network = roadmap.network
+    rules = roadmap.wall_rules
     if rules is None:
         return None
     stages = roadmap.first_stages(stop_pose)
@@ -84,11 +86,13 @@ def _links(roadmap: Roadmap, stage: int, stop_pose: StopPose) -> Iterator[StageL
 
 def _bend_toll(roadmap: Roadmap, earlier: int, later: int) -> float:
     """From one lane onto the next. Only a car cannot stop and turn where a bend has no room."""
-    network, rules = roadmap.network, roadmap.wall_rules
+    network = roadmap.network
+    rules = roadmap.wall_rules
     if later in roadmap.missed_bends:
         return math.inf
     bend = network.directions[later, 0] - network.directions[earlier, 1]
     if rules is None or not (roadmap.model.min_turn_radius and is_gentle(bend)):
         return 0.0
-    arc, after = network.arcs_of(earlier)[-1], network.arcs_of(later)[0]
+    arc = network.arcs_of(earlier)[-1]
+    after = network.arcs_of(later)[0]
     return rules.drive_toll(arc, after, network.is_backward(earlier))

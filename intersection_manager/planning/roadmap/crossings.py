@@ -28,7 +28,8 @@ class Crossings:
 
     def follow(self, progress: Mapping[Course, float]) -> bool:
         """Take in how far the last robot on each course is; returns whether that changes much."""
-        before, self._progress = self._progress, progress
+        before = self._progress
+        self._progress = progress
         if before.keys() != progress.keys():
             return True
         return any(
@@ -45,7 +46,8 @@ class Crossings:
     def _find_exit(self, course: Course, shape: Shape, x: float, y: float) -> float:
         if course not in self._lines:
             self._lines[course] = line(course.path.points)
-        model, reach = shape.model, 1.1 * (shape.model.clearance + course.model.clearance)
+        model = shape.model
+        reach = 1.1 * (shape.model.clearance + course.model.clearance)
         if not shapely.dwithin(self._lines[course], shapely.points(x, y), reach):
             return -math.inf
         standing = course_of(shape._replace(model=model.grown(2 * SLACK)), x, y)

@@ -55,7 +55,8 @@ class Heuristic:
     def __init__(self, network: Network, stop: float, cramped: Collection[int] = ()) -> None:
         self.work = 0
         self._network = network
-        model, lanes = network.model, network.lanes
+        model = network.model
+        lanes = network.lanes
         backwards = np.array([network.is_backward(k) for k in range(len(lanes))], np.bool_)
         speeds = np.minimum(network.speeds, np.where(backwards, BACKING * model.max_speed, np.inf))
         self._seconds = np.array([lane["length"] for lane in lanes]) / speeds
@@ -91,13 +92,17 @@ class Heuristic:
 
     def link(self, links: Iterable[StageLink], toll: Callable[[int, int], float]) -> None:
         """Take in the walls: all `links` to and from cramped lanes, and a `toll` between others."""
-        drawn, best = self._drawn.tocoo(), dict[tuple[int, int], StageLink]()
+        drawn = self._drawn.tocoo()
+        best = dict[tuple[int, int], StageLink]()
         for later, earlier, seconds in zip(
             drawn.row.tolist(), drawn.col.tolist(), drawn.data.tolist(), strict=True
         ):
             if earlier not in self.cramped and later not in self.cramped:
                 best[later, earlier] = StageLink(
-                    earlier, later, seconds + toll(earlier, later), (later,)
+                    earlier=earlier,
+                    later=later,
+                    seconds=seconds + toll(earlier, later),
+                    entered=(later,),
                 )
         for link in links:
             known = best.get((link.later, link.earlier))
@@ -132,7 +137,8 @@ class Heuristic:
 
     def block(self, closed: Collection[int], jammed: Collection[int]) -> None:
         tolls = np.zeros(len(self._seconds) + 1)  # The last is for entering no lane.
-        tolls[list(jammed)], tolls[list(closed)] = JAMMED, math.inf
+        tolls[list(jammed)] = JAMMED
+        tolls[list(closed)] = math.inf
         self._backwards = self._free.copy()
         self._backwards.data += tolls[self._entered].sum(axis=1)
         self._known.clear()
@@ -164,7 +170,9 @@ class Heuristic:
     @cached_property
     def shares(self) -> Counter[str]:
         """By place, the percentage of the fastest routes that pass it, from a sample."""
-        network, chance, shares = self._network, random.Random(0), Counter[str]()
+        network = self._network
+        chance = random.Random(0)
+        shares = Counter[str]()
         lanes = range(len(network.ends))
         for goal in chance.choices(lanes, k=_SAMPLES) if lanes else ():
             into = network.into[network.ends[goal][1]]

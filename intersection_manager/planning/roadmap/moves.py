@@ -81,17 +81,18 @@ class Move:
 
 def joined(move: Move, leg: Move) -> Move:
     extras = dict.fromkeys((*move.extras, move.head.resource, leg.ground, *leg.extras))
-    drive, toll = move.drive + leg.pause + leg.drive, move.toll + leg.toll
+    drive = move.drive + leg.pause + leg.drive
+    toll = move.toll + leg.toll
     return Move(
-        (*move.runs, *leg.runs),
-        leg.head,
-        move.ground,
-        tuple(extras),
-        move.turn,
-        move.afresh,
-        move.pause,
-        drive,
-        toll,
-        leg.lane,
-        leg.rest,
+        runs=(*move.runs, *leg.runs),
+        head=leg.head,
+        ground=move.ground,
+        extras=tuple(extras),
+        turn=move.turn,
+        afresh=move.afresh,
+        pause=move.pause,
+        drive=drive,
+        toll=toll,
+        lane=leg.lane,
+        rest=leg.rest,
     )

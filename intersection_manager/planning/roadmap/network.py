@@ -132,7 +132,9 @@ class Network:
         if lane not in self._ways_back:
             *earlier, last = self.arcs_of(lane)
             head = earlier[-1].head if earlier else self.node(self.ends[lane][0])
-            self._ways_back[lane] = Arc(head, last.points[::-1], lane, length_of(last.points))
+            self._ways_back[lane] = Arc(
+                head=head, points=last.points[::-1], lane=lane, rest=length_of(last.points)
+            )
         return self._ways_back[lane]
 
     def reverse_of(self, lane: int) -> int | None:
@@ -178,7 +180,8 @@ class Network:
 
         Where the walls are not known, it has none unless a lane is `NEAR`.
         """
-        foot, within = self.nearest_point(point), self.model.margin + 1e-3
+        foot = self.nearest_point(point)
+        within = self.model.margin + 1e-3
         if foot and (off := math.dist(foot, point)) > within:
             if self.walls:
                 ways = spurs(self, point, stands=True)
@@ -202,18 +205,32 @@ class Network:
             if is_near and math.dist(point, arc.head.point) > beside:
                 onward = path.points_between(min(s + beside, path.length), path.length)
                 points = [point, *(onward[1:] or [arc.head.point])]
-                found.arcs.append(Arc(arc.head, points, arc.lane, arc.rest, found.scratch))
+                found.arcs.append(
+                    Arc(
+                        head=arc.head,
+                        points=points,
+                        lane=arc.lane,
+                        rest=arc.rest,
+                        scratch=found.scratch,
+                    )
+                )
                 found.lane, found.group = arc.lane, self.lanes[arc.lane].get("mutex", "")
         if self.walls and foot and math.dist(foot, point) > STRAIGHT:
             ways = joins(self, point, within)
-            found.arcs += [Arc(a.head, way, a.lane, a.rest, found.scratch) for a, way in ways]
+            found.arcs += [
+                Arc(head=a.head, points=way, lane=a.lane, rest=a.rest, scratch=found.scratch)
+                for a, way in ways
+            ]
         return found
 
     def found_at(self, point: Point, ways: list[Spur]) -> Node:
         """A node off the lanes, with these ways onto them."""
         found = Node(point, lane=ways[0].arc.lane if ways else None, scratch=[], off_lanes=True)
         ways = [way for way in ways if way.arc.head.scratch is None]  # The others will not last.
-        found.arcs = [Arc(a.head, points, a.lane, a.rest, found.scratch) for a, points in ways]
+        found.arcs = [
+            Arc(head=a.head, points=points, lane=a.lane, rest=a.rest, scratch=found.scratch)
+            for a, points in ways
+        ]
         return found
 
     def beside(self, node: Node) -> Node:
@@ -242,7 +259,8 @@ class Network:
 
     def _cut(self, lane: int) -> None:
         """With its reverse, if that is the same line: a robot can turn back at any cut."""
-        data, reverse = self.lanes[lane], self.reverse_of(lane)
+        data = self.lanes[lane]
+        reverse = self.reverse_of(lane)
         path: Path = data["path"]
         if reverse is not None and len(path.points) + len(self.lanes[reverse]["path"].points) > 4:
             reverse = None
@@ -263,7 +281,9 @@ class Network:
         self, lane: int, heads: list[Node], pieces: list[list[Point]], rests: list[float]
     ) -> None:
         ahead = zip(heads, pieces, [*rests, 0.0], strict=True)
-        arcs = self._arcs[lane] = [Arc(head, points, lane, rest) for head, points, rest in ahead]
+        arcs = self._arcs[lane] = [
+            Arc(head=head, points=points, lane=lane, rest=rest) for head, points, rest in ahead
+        ]
         for node, arc in zip(heads, arcs[1:], strict=False):
             self.arcs_from(node).append(arc)
 

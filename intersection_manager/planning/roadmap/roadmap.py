@@ -87,11 +87,20 @@ class Roadmap:
         scratch: list[Resource] | None,
     ) -> StopPose:
         """One with a `scratch` lasts only as long as that."""
-        network, facing = self.network, None if free else heading
+        network = self.network
+        facing = None if free else heading
         place = node.place if node.place or node.lane is None else network.ends[node.lane][1]
         region = self.heuristic.regions.get(place, -1) if place else -1
         resource = self._spot(node, facing, scratch)
-        stop_pose = StopPose(node, heading, backwards, free, resource, region, scratch)
+        stop_pose = StopPose(
+            node=node,
+            heading=heading,
+            backwards=backwards,
+            free=free,
+            resource=resource,
+            region=region,
+            scratch=scratch,
+        )
         stop_pose.parking = self._parking(stop_pose)
         if node.place is None and node.scratch is None and self.scratch is None:
             stop_pose.off_place = OFF_PLACE
@@ -121,7 +130,8 @@ class Roadmap:
         """Find every move now, so that no step pays for it."""
         network = self.network
         for lane in range(len(network.lanes)):
-            tail, backwards = network.node(network.ends[lane][0]), network.is_backward(lane)
+            tail = network.node(network.ends[lane][0])
+            backwards = network.is_backward(lane)
             for arc in network.arcs_of(lane):
                 self.moves(self._run(tail, arc, None, backwards).head)
                 tail = arc.head
@@ -133,7 +143,8 @@ class Roadmap:
 
     def first_stages(self, stop_pose: StopPose) -> list[int]:
         """The guide's stages that a robot could set out on, were no lane closed."""
-        closed, self.closed = self.closed, ()
+        closed = self.closed
+        self.closed = ()
         stages = [move.lane for move in self.legs(stop_pose)]
         self.closed = closed
         return stages
@@ -155,28 +166,42 @@ class Roadmap:
         """A turn on the spot to a goal's heading; None if the robot is sure to face that way."""
         if self._faces(stop_pose, yaw):
             return None
-        model, angle = self.model, abs(wrap_angle(yaw - stop_pose.heading))
-        resource, seconds = (
-            self._spot(stop_pose.node, None, None),
-            self.stop + angle / model.pivot_rate,
-        )
+        model = self.model
+        angle = abs(wrap_angle(yaw - stop_pose.heading))
+        resource = self._spot(stop_pose.node, None, None)
+        seconds = self.stop + angle / model.pivot_rate
         head = StopPose(
-            stop_pose.node,
-            yaw,
-            False,
-            True,
-            resource,
-            stop_pose.region,
-            stop_pose.scratch,
-            stop_pose.parking,
+            node=stop_pose.node,
+            heading=yaw,
+            backwards=False,
+            free=True,
+            resource=resource,
+            region=stop_pose.region,
+            scratch=stop_pose.scratch,
+            parking=stop_pose.parking,
         )
-        return Move((), head, resource, (), angle, True, 0.0, seconds, 0.0, -1, 0.0)
+        return Move(
+            runs=(),
+            head=head,
+            ground=resource,
+            extras=(),
+            turn=angle,
+            afresh=True,
+            pause=0.0,
+            drive=seconds,
+            toll=0.0,
+            lane=-1,
+            rest=0.0,
+        )
 
     def legs(
         self, stop_pose: StopPose, turning_back: bool = True, arcs: Sequence[Arc] = ()
     ) -> Iterator[Move]:
-        arcs_from, rolls = self.network.arcs_from, self.model.needs_heading
-        rules, node, heading = self.wall_rules, stop_pose.node, stop_pose.heading
+        arcs_from = self.network.arcs_from
+        rolls = self.model.needs_heading
+        rules = self.wall_rules
+        node = stop_pose.node
+        heading = stop_pose.heading
         for arc in arcs or arcs_from(stop_pose.node):
             for backwards, toll in self._gears(stop_pose, arc):
                 angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stop_pose.heading))
@@ -197,7 +222,9 @@ class Roadmap:
             yield from self._run_ups(stop_pose)
 
     def _run_ups(self, stop_pose: StopPose) -> Iterator[Move]:
-        rules, node, heading = self.wall_rules, stop_pose.node, stop_pose.heading
+        rules = self.wall_rules
+        node = stop_pose.node
+        heading = stop_pose.heading
         back = None if stop_pose.backwards else run_up(self.network, node, heading)
         if back is None or back.lane in self.closed:
             return
@@ -208,13 +235,15 @@ class Roadmap:
             yield self._move(stop_pose, run, angle, _BACKING_OUT + toll)
 
     def _faces(self, stop_pose: StopPose, yaw: float) -> bool:
-        model, angle = self.model, abs(wrap_angle(yaw - stop_pose.heading))
+        model = self.model
+        angle = abs(wrap_angle(yaw - stop_pose.heading))
         exact = model.needs_heading and not stop_pose.free
         return exact and angle * model.footprint.circumradius <= model.margin / 8 + STRAIGHT
 
     def _gears(self, stop_pose: StopPose, arc: Arc) -> list[tuple[bool, float]]:
         """Whether the arc is driven backwards, and at what toll, for each way to drive it."""
-        network, node = self.network, stop_pose.node
+        network = self.network
+        node = stop_pose.node
         if arc.lane in self.missed_bends and node.place and not arc.head.off_lanes:
             return []
         if arc.lane in self.closed and not arc.head.off_lanes:  # One in it takes the nearer end.
@@ -240,7 +269,8 @@ class Roadmap:
 
     def _is_in_a_row(self, node: Node) -> bool:
         """Whether another bay is so near that robots could not turn in both."""
-        network, apart = self.network, 2 * self.model.clearance
+        network = self.network
+        apart = 2 * self.model.clearance
         ends = {end for lane in network.lanes_near(node.point, apart) for end in network.ends[lane]}
         bays = (network.node(end) for end in ends - {node.place} if self._is_bay(end))
         return any(math.dist(bay.point, node.point) < apart for bay in bays)
@@ -265,34 +295,41 @@ class Roadmap:
         )
 
     def _move(self, stop_pose: StopPose, run: Run, angle: float, toll: float) -> Move:
-        model, shifts = self.model, run.backwards != stop_pose.backwards
+        model = self.model
+        shifts = run.backwards != stop_pose.backwards
         exact = model.needs_heading
         pivots = (stop_pose.free or angle >= STRAIGHT) if exact else angle > SHARP
         pause = (self.stop + angle / model.pivot_rate) * (pivots or shifts)
         drive = max(sum(length / speed for length, speed in run.speeds), 1e-3)
         extras: tuple[Resource, ...] = ()
         if exact and pivots:
-            extras, drive, pause = (self._spot(stop_pose.node, None, None),), drive + pause, 0.0
+            extras = (self._spot(stop_pose.node, None, None),)
+            drive = drive + pause
+            pause = 0.0
         afresh = shifts or stop_pose.free or (exact and pivots and angle <= SHARP + STRAIGHT)
         return Move(
-            (run,),
-            run.head,
-            run.ground,
-            extras,
-            angle,
-            afresh,
-            pause,
-            drive,
-            toll,
-            run.stage,
-            run.rest,
+            runs=(run,),
+            head=run.head,
+            ground=run.ground,
+            extras=extras,
+            turn=angle,
+            afresh=afresh,
+            pause=pause,
+            drive=drive,
+            toll=toll,
+            lane=run.stage,
+            rest=run.rest,
         )
 
     def _run(self, tail: Node, arc: Arc, after: Arc | None, backwards: bool) -> Run:
         if (after, backwards) in arc.runs:
             return arc.runs[after, backwards]
-        network, model, last, scratch = self.network, self.model, after or arc, arc.scratch
-        arcs, flip = [arc, *[last] * bool(after)], math.pi * backwards
+        network = self.network
+        model = self.model
+        last = after or arc
+        scratch = arc.scratch
+        arcs = [arc, *[last] * bool(after)]
+        flip = math.pi * backwards
         points = [*arc.points, *(after.points[1:] if after else ())]
         top = model.max_speed * (BACKING if backwards else 1.0)
         speeds = [(length_of(own.points), min(network.speeds[own.lane], top)) for own in arcs]
@@ -311,13 +348,23 @@ class Roadmap:
         else:  # It may begin right beside another robot, and has to be able to leave from there.
             slack = SLACK if tail.scratch is None else -1.5 * SLACK
             ground = self._add(part, (head.resource,), slack, group * bool(tail.group), scratch)
-        rest, lanes = last.rest / speeds[-1][1], tuple(own.lane for own in arcs)
+        rest = last.rest / speeds[-1][1]
+        lanes = tuple(own.lane for own in arcs)
         stage = self.heuristic.stage(last, backwards)
         if stage != last.lane:
             rest = 0.0
         if self.heuristic.is_a_trap(stage) and not last.head.off_lanes:
             head.region = TRAPPED
-        run = Run(points, speeds, backwards, ground, head, lanes, stage, rest)
+        run = Run(
+            points=points,
+            speeds=speeds,
+            backwards=backwards,
+            ground=ground,
+            head=head,
+            lanes=lanes,
+            stage=stage,
+            rest=rest,
+        )
         arc.runs[after, backwards] = run
         return arc.runs[after, backwards]
 
@@ -329,7 +376,8 @@ class Roadmap:
             return node.resources[key]
         # A car holds its run-up too, or one that waited behind it would leave it no way on.
         points = [back.head.point, node.point] if back else [node.point]
-        part, found = straight(self.model, points, key), node.scratch is not None
+        part = straight(self.model, points, key)
+        found = node.scratch is not None
         owner = node.scratch if found or key is None else scratch
         resource = self._add(part, None, -SLACK / 2 if found else SLACK, node.group, owner)
         if owner is node.scratch:
@@ -351,7 +399,8 @@ class Roadmap:
 
     def _passages(self, legs: Sequence[Move]) -> list[Move]:
         """The quickest way to each stand beyond those at which nobody may wait."""
-        order, found = count(), dict[StopPose, Move]()
+        order = count()
+        found = dict[StopPose, Move]()
         heap = [(leg.pause + leg.drive + leg.toll, next(order), leg) for leg in legs]
         heap.sort()
         while heap:

@@ -47,7 +47,9 @@ def spurs(
     network: "Network", point: Point, stands: bool, usable: Callable[[int], bool] = lambda _: True
 ) -> list[Spur]:
     """The straight ones to the nearest stands; failing those, the shortest round the walls."""
-    model, walls, foot = network.model, network.walls, network.nearest_point(point)
+    model = network.model
+    walls = network.walls
+    foot = network.nearest_point(point)
     if foot is None:
         return []
     detours = walls and detours_from(point, model, walls, stands)
@@ -77,7 +79,8 @@ def joins(network: "Network", point: Point, within: float) -> list[Spur]:
 
     A long body may fit only a shallow one. They have yet to be tested against the walls.
     """
-    model, walls = network.model, network.walls
+    model = network.model
+    walls = network.walls
     if walls is None or walls.room_at(point)[0] > 2 * model.clearance:
         return []
     ways = []

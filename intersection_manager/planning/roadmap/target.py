@@ -30,13 +30,20 @@ class Target:
     @classmethod
     def point(cls, network: Network, point: Point, spurs: list[Spur]) -> "Target":
         """`spurs` lead from it to the lanes, the shortest first."""
-        node, early = network.found_at(point, spurs), dict[int, float]()
+        node = network.found_at(point, spurs)
+        early = dict[int, float]()
         for spur in spurs:
             early.setdefault(spur.arc.lane, spur.arc.rest - spur.length)
         # Whatever the guide makes of the rest of the lane, an exit looks better than driving on.
         lead = 4 * network.model.clearance
         exits = {
-            arc.head: Arc(node, points[::-1], arc.lane, early[arc.lane] - lead, node.scratch)
+            arc.head: Arc(
+                head=node,
+                points=points[::-1],
+                lane=arc.lane,
+                rest=early[arc.lane] - lead,
+                scratch=node.scratch,
+            )
             for arc, points in spurs
         }
         approaches = tuple((lane, -rest / network.speeds[lane]) for lane, rest in early.items())

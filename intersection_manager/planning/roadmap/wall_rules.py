@@ -46,7 +46,8 @@ class WallRules:
     @cached_property
     def cramped_lanes(self) -> list[int]:
         """Those with a node at which the robot has no room to turn round."""
-        network, cramped = self._network, []
+        network = self._network
+        cramped = []
         for lane, data in enumerate(network.lanes if self._pivots else ()):
             if self._clearance.surroundings.is_near(data["path"].points, self._model.clearance):
                 arcs = network.arcs_of(lane)
@@ -57,7 +58,8 @@ class WallRules:
 
     def is_wedged(self, node: Node, heading: float) -> bool:
         """Whether the walls leave a robot that stands there none of its ways on."""
-        network, tolls = self._network, []
+        network = self._network
+        tolls = []
         for arc in network.arcs_from(node):
             if self._model.needs_heading and not network.lanes[arc.lane].get("orientation"):
                 gears = [False, True]
@@ -103,7 +105,8 @@ class WallRules:
 
     def _drawn_toll(self, arc: Arc, backwards: bool) -> float:
         """A lane stays drivable, but one that puts the body's end into a wall is a last resort."""
-        point, heading = arc.head.point, arc.direction(-1) + math.pi * backwards
+        point = arc.head.point
+        heading = arc.direction(-1) + math.pi * backwards
         if self.is_cramped(point) and self._clearance.touches_wall(standing(point, heading)):
             return self._toll_for(1.0)
         return 0.0
@@ -113,10 +116,12 @@ class WallRules:
         angle = abs(wrap_angle(new_heading - heading))
         if angle < STRAIGHT or not self.is_cramped(node.point):
             return 0.0
-        clearance, sweep = self._clearance, turning(node.point, heading, new_heading)
+        clearance = self._clearance
+        sweep = turning(node.point, heading, new_heading)
         if clearance.keeps_margin(sweep):
             return 0.0
-        before, after = standing(node.point, heading), standing(node.point, new_heading)
+        before = standing(node.point, heading)
+        after = standing(node.point, new_heading)
         if clearance.touches_wall(sweep):
             # The map may show a dock as a wall, and a robot has to be able to back out of that.
             is_docked = node.place and clearance.touches_wall(before)
@@ -135,7 +140,9 @@ class WallRules:
 
     def _shortfall_on_lanes(self, sweep: Sweep, arcs: list[Arc], backwards: bool) -> float:
         """Of a drive along these arcs, which need have no more room than their lanes have."""
-        clearance, first, start = self._clearance, arcs[0], sweep[:1]
+        clearance = self._clearance
+        first = arcs[0]
+        start = sweep[:1]
         given = [drawn for arc in arcs for drawn in self._as_drawn(arc, backwards)]
         in_its_gear = backwards == self._network.is_backward(first.lane)
         if clearance.touches_wall(sweep):
@@ -151,7 +158,8 @@ class WallRules:
 
     def _shortfall_of_lining_up(self, arc: Arc, backwards: bool) -> float:
         """A way onto a lane is of use only if the robot can face along the lane at its end."""
-        point, flip = arc.head.point, math.pi * backwards
+        point = arc.head.point
+        flip = math.pi * backwards
         if not self.is_cramped(point):
             return 0.0
         heading = arc.direction(-1) + flip
@@ -160,7 +168,8 @@ class WallRules:
 
     def _as_drawn(self, arc: Arc, backwards: bool) -> list[Sweep]:
         """The sweeps of the user's lanes over the floor of an arc."""
-        network, points = self._network, self._network.on_its_lane(arc).points
+        network = self._network
+        points = self._network.on_its_lane(arc).points
         sweeps = [driving(points, self._model, network.is_backward(arc.lane))]
         if backwards and (reverse := network.reverse_of(arc.lane)) is not None:
             # Backing out retraces the way in.

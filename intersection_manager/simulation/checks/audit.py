@@ -46,18 +46,27 @@ class Audit:
 
         `obstacles` stand still, and may overlap one another but no robot.
         """
-        robots, bodies = bodies, {**obstacles, **bodies} if obstacles else bodies
-        names, previous = list(bodies), self._previous
+        robots = bodies
+        bodies = {**obstacles, **bodies} if obstacles else bodies
+        names = list(bodies)
+        previous = self._previous
         self._previous = {name: pose for name, (_, pose) in bodies.items()}
         motions: dict[str, Motion] = {}
 
         def motion(name: str) -> Motion:
             if name not in motions:
                 footprint, pose = bodies[name]
-                motions[name] = Motion(name, footprint, previous.get(name, pose), pose, between)
+                motions[name] = Motion(
+                    name=name,
+                    footprint=footprint,
+                    before=previous.get(name, pose),
+                    after=pose,
+                    between=between,
+                )
             return motions[name]
 
-        touching, passing = set(), set()
+        touching = set()
+        passing = set()
         for i, j in _near(bodies, previous, motion) if len(names) > 1 else []:
             a, b = sorted((names[i], names[j]))
             if a not in robots and b not in robots:
@@ -83,7 +92,8 @@ class Audit:
 
     def _hits(self, walls: WallCheck, name: str, motion: Motion) -> bool:
         """Whether an overlap with the walls begins in this step."""
-        was_in, is_near = name in self._in_walls, walls.is_near(motion)
+        was_in = name in self._in_walls
+        is_near = walls.is_near(motion)
         if is_near and walls.touches(motion):
             self._in_walls.add(name)
             return not was_in
@@ -101,9 +111,11 @@ def _near(
     for name, (footprint, pose) in bodies.items():
         numbers += (*pose, *previous.get(name, pose), footprint.circumradius)
     rows = np.fromiter(numbers, float).reshape(-1, 7)
-    now, before = rows[:, 0] + 1j * rows[:, 1], rows[:, 3] + 1j * rows[:, 4]
+    now = rows[:, 0] + 1j * rows[:, 1]
+    before = rows[:, 3] + 1j * rows[:, 4]
     # This holds any way of up to twice the chord. A body that has turned may have gone further.
-    middle, radius = (now + before) / 2, rows[:, 6] + np.abs(now - before)
+    middle = (now + before) / 2
+    radius = rows[:, 6] + np.abs(now - before)
     names = list(bodies)
     for k in np.flatnonzero(rows[:, 2] != rows[:, 5]).tolist():
         x, y, _ = motion(names[k]).pose(0.5)

@@ -73,7 +73,8 @@ class BoundCheck:
         standing: Collection[str],
         spaces: Mapping[str, KeptSpace],
     ) -> _Findings:
-        earlier, self._verdicts = self._verdicts, {}
+        earlier = self._verdicts
+        self._verdicts = {}
         for name, body in bodies.items():
             case = body, spaces.get(name), name in standing
             verdict = earlier.get(name)
@@ -85,7 +86,9 @@ class BoundCheck:
 
     def _spaces_that_meet(self, spaces: Mapping[str, KeptSpace]) -> _Findings:
         """Spaces that were apart can meet only in what one of them has gained since."""
-        earlier, regions, gains = self._regions, {}, {}
+        earlier = self._regions
+        regions = {}
+        gains = {}
         for name, (way, _, rest, reach, leeway, _) in spaces.items():
             if way is None or min(rest, reach) > way.end + SAME_S:  # It will have left the floor.
                 continue

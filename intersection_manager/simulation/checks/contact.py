@@ -66,7 +66,8 @@ def _closest(leg: Leg, other: Leg) -> float:
 
 def _vertices_miss(mover: Footprint, leg: Leg, other: Footprint, frame: Leg, room: float) -> bool:
     """Whether the mover's vertices, as the other sees them, keep `room` [m] from its outline."""
-    start, end = leg.start - frame.start, leg.end - frame.end
+    start = leg.start - frame.start
+    end = leg.end - frame.end
     distance = max(abs(start), abs(end))
     # A curve leaves its chord by at most an eighth of its second derivative.
     bend = (

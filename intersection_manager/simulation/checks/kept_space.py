@@ -36,9 +36,11 @@ class Way:
         footprint: Footprint,
         margin: float,
     ) -> None:
-        self.footprint, self.margin = footprint, margin
+        self.footprint = footprint
+        self.margin = margin
         stations = _stations(points, knots, headings)
-        first, last = stations[0], stations[-1]
+        first = stations[0]
+        last = stations[-1]
         if any_heading:
             stations.insert(0, first._replace(heading=first.heading - math.tau))
         spans = [
@@ -48,7 +50,10 @@ class Way:
         ] or [(first, first)]
         hull = hull_of(footprint)
         self._pieces = [
-            Piece(hull, a.point, b.point, a.heading, b.heading - a.heading) for a, b in spans
+            Piece(
+                hull=hull, start=a.point, end=b.point, heading=a.heading, turn=b.heading - a.heading
+            )
+            for a, b in spans
         ]
         self._starts = [a.s for a, _ in spans]
         self._ends = [b.s for _, b in spans]
@@ -62,7 +67,9 @@ class Way:
         s = low + span / 2
         s = s % self._length if self._closed else min(max(low, 0.0) + span / 2, self._length)
         k = bisect_left(self._ends, s)
-        piece, start, end = self._pieces[k], self._starts[k], self._ends[k]
+        piece = self._pieces[k]
+        start = self._starts[k]
+        end = self._ends[k]
         share = (s - start) / (end - start) if end > start else 0.0
         return piece.start + share * (piece.end - piece.start), span / 2 + self.footprint.swing
 
@@ -75,11 +82,15 @@ class Way:
             high = min(high + SAME_S, low + length)
             laps = range(math.floor(low / length), math.floor(high / length) + 1)
         else:
-            low, high, laps = min(low, length) - SAME_S, max(high, 0.0) + SAME_S, range(1)
+            low = min(low, length) - SAME_S
+            high = max(high, 0.0) + SAME_S
+            laps = range(1)
         for lap in laps:
-            first, last = low - lap * length, high - lap * length
+            first = low - lap * length
+            last = high - lap * length
             for k in range(bisect_left(self._ends, first), bisect_right(self._starts, last)):
-                start, end = self._starts[k], self._ends[k]
+                start = self._starts[k]
+                end = self._ends[k]
                 if first <= start and end <= last:
                     yield self._pieces[k]
                 else:
@@ -123,11 +134,13 @@ def _stations(points: ArrayLike, knots: ArrayLike, headings: ArrayLike) -> list[
     """Every point and every knot, in order: between two, both position and heading are linear."""
     x, y = np.asarray(points, dtype=float).reshape(-1, 2).T
     distances = np.concatenate([[0.0], np.cumsum(np.hypot(np.diff(x), np.diff(y)))])
-    at_knots, knot_headings = np.asarray(knots, dtype=float), np.asarray(headings, dtype=float)
+    at_knots = np.asarray(knots, dtype=float)
+    knot_headings = np.asarray(headings, dtype=float)
     others = np.setdiff1d(distances, at_knots)
     s = np.concatenate([at_knots, others])
     heading = np.concatenate([knot_headings, np.interp(others, at_knots, knot_headings)])
     order = np.argsort(s, kind="stable")
-    s, heading = s[order], heading[order]
+    s = s[order]
+    heading = heading[order]
     point = np.interp(s, distances, x) + 1j * np.interp(s, distances, y)
     return list(map(_Station, s.tolist(), point.tolist(), heading.tolist()))

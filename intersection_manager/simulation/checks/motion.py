@@ -74,10 +74,18 @@ class Motion:
             abs(early - (start + middle) / 2 - bow / 4), abs(late - (middle + end) / 2 - bow / 4)
         )
         if not self.footprint.swing:
-            return Leg(start, end, bow, stray)
+            return Leg(start=start, end=end, bow=bow, stray=stray)
         turns = [*accumulate(math.remainder(b[2] - a[2], math.tau) for a, b in pairwise(poses))]
         yaw_stray = 2 * max(abs(turned - k / 4 * turns[-1]) for k, turned in enumerate(turns, 1))
-        return Leg(start, end, bow, stray, poses[0][2], turns[-1], yaw_stray)
+        return Leg(
+            start=start,
+            end=end,
+            bow=bow,
+            stray=stray,
+            yaw=poses[0][2],
+            turn=turns[-1],
+            yaw_stray=yaw_stray,
+        )
 
 
 def _blend(before: Pose, after: Pose, share: float) -> Pose:

@@ -21,7 +21,8 @@ def overlap(first: Region, second: Region) -> float:
     tolerance = _TOLERANCE * min(first.footprint.circumradius, second.footprint.circumradius)
     deepest = 0.0
     for a in first.pieces():
-        centre, radius = a.centre, a.radius + growth
+        centre = a.centre
+        radius = a.radius + growth
         if abs(centre - second.centre) < a.radius + first.growth + second.radius:
             for b in second.pieces():
                 if abs(centre - b.centre) < radius + b.radius:
@@ -34,12 +35,15 @@ def _deepest(a: Piece, b: Piece, growth: float, tolerance: float, known: float) 
 
     Pieces that turn are halved until their covers are apart, or too true to explain the overlap.
     """
-    (points, pad), (other_points, other_pad) = a.cover(), b.cover()
-    grown, least = growth + pad + other_pad, max(tolerance, _DEEPER * known)
+    (points, pad) = a.cover()
+    (other_points, other_pad) = b.cover()
+    grown = growth + pad + other_pad
+    least = max(tolerance, _DEEPER * known)
     gap = _gap(points, other_points, grown - least)
     if grown - gap <= least:
         return known
-    excess, other_excess = a.excess(), b.excess()
+    excess = a.excess()
+    other_excess = b.excess()
     if excess + other_excess <= least / 2:
         return grown - gap
     if excess < other_excess:
@@ -63,15 +67,18 @@ def _gap(points: list[complex], others: list[complex], enough: float) -> float:
         onto_axis = nearest.conjugate() / distance
         along = [(point * onto_axis).real for point in points]
         others_along = [(point * onto_axis).real for point in others]
-        low, high = min(along), max(others_along)
+        low = min(along)
+        high = max(others_along)
         if low - high > enough or low - high > distance - 1e-9:
             return low - high
         new = points[along.index(low)] - others[others_along.index(high)]
-        by_one, by_two = _nearest_to_zero(one, new), _nearest_to_zero(two, new)
+        by_one = _nearest_to_zero(one, new)
+        by_two = _nearest_to_zero(two, new)
         nearest, one = (by_one, one) if abs(by_one) < abs(by_two) else (by_two, two)
         two = new
     differences = np.subtract.outer(points, others).view(float).reshape(-1, 2)
-    hull, zero = shapely.convex_hull(shapely.linestrings(differences)), shapely.Point(0, 0)
+    hull = shapely.convex_hull(shapely.linestrings(differences))
+    zero = shapely.Point(0, 0)
     if outside := hull.distance(zero):
         return float(outside)
     return -float(hull.boundary.distance(zero)) if hull.area else 0.0

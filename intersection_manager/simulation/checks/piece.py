@@ -38,8 +38,10 @@ class Piece:
         self, hull: Hull, start: complex, end: complex, heading: float, turn: float
     ) -> None:
         self.hull = hull
-        self.start, self.end = start, end
-        self.heading, self.turn = heading, turn
+        self.start = start
+        self.end = end
+        self.heading = heading
+        self.turn = turn
         self.centre = (start + end) / 2
         self.radius = abs(end - start) / 2 + hull.footprint.swing
         self._cover: tuple[list[complex], float] | None = None
@@ -47,13 +49,15 @@ class Piece:
 
     def part(self, first: float, last: float) -> "Piece":
         """The piece between two shares of this one."""
-        start, shift, turn = self.start, self.end - self.start, self.turn
+        start = self.start
+        shift = self.end - self.start
+        turn = self.turn
         return Piece(
-            self.hull,
-            start + first * shift,
-            start + last * shift,
-            self.heading + first * turn,
-            (last - first) * turn,
+            hull=self.hull,
+            start=start + first * shift,
+            end=start + last * shift,
+            heading=self.heading + first * turn,
+            turn=(last - first) * turn,
         )
 
     def halves(self) -> "tuple[Piece, Piece]":
@@ -63,11 +67,13 @@ class Piece:
     def cover(self) -> tuple[list[complex], float]:
         """Points and a distance [m]: the piece lies within that distance of their convex hull."""
         if self._cover is None:
-            swing, corners = self.hull.footprint.swing, self.hull.corners
+            swing = self.hull.footprint.swing
+            corners = self.hull.corners
             if abs(self.turn) > _WIDE_TURN or not swing:
                 self._cover = [self.start, self.end], swing
             else:
-                before, after = rect(1, self.heading), rect(1, self.heading + self.turn)
+                before = rect(1, self.heading)
+                after = rect(1, self.heading + self.turn)
                 points = [self.start + before * corner for corner in corners]
                 points += [self.end + after * corner for corner in corners]
                 self._cover = points, swing * self.turn**2 / 8
@@ -80,7 +86,8 @@ class Piece:
 
     def passes_within(self, distance: float, position: complex, yaw: float) -> bool:
         """Whether its pose nearest to the given one has every corner within `distance` of it."""
-        shift, turn = self.end - self.start, self.turn
+        shift = self.end - self.start
+        turn = self.turn
         if shift:
             share = ((position - self.start) / shift).real
         elif turn:

@@ -25,7 +25,8 @@ _OUTSIDE_ARCS = 1.0002
 
 def protrusion(footprint: Footprint, pose: Pose, space: KeptSpace, low: float) -> float:
     """By how much [m] the body leaves the way from `low` on and the obstacles; zero if not."""
-    way, tolerance = space.way, _TOLERANCE * footprint.circumradius
+    way = space.way
+    tolerance = _TOLERANCE * footprint.circumradius
     if (
         way
         and (way.footprint is footprint or way.footprint == footprint)
@@ -43,7 +44,8 @@ def protrusion(footprint: Footprint, pose: Pose, space: KeptSpace, low: float) -
 
 
 def _passes(pieces: Iterable[Piece], pose: Pose, distance: float) -> bool:
-    position, yaw = complex(pose[0], pose[1]), pose[2]
+    position = complex(pose[0], pose[1])
+    yaw = pose[2]
     return any(piece.passes_within(distance, position, yaw) for piece in pieces)
 
 
@@ -84,7 +86,8 @@ def _swept(piece: Piece) -> shapely.Geometry:
 
 def _body(footprint: Footprint, pose: Pose) -> shapely.Geometry:
     x, y, yaw = pose
-    cos, sin = math.cos(yaw), math.sin(yaw)
+    cos = math.cos(yaw)
+    sin = math.sin(yaw)
     points = [(x + u * cos - v * sin, y + u * sin + v * cos) for u, v in footprint.outline]
     core = shapely.Polygon(points) if len(points) > 2 else shapely.MultiPoint(points).convex_hull
     return core.buffer(footprint.radius, _QUARTER_SEGMENTS) if footprint.radius else core

@@ -48,7 +48,7 @@ class Region:
             footprint,
             margin,
             (at, footprint.swing),
-            lambda: [Piece(hull_of(footprint), at, at, yaw, 0.0)],
+            lambda: [Piece(hull=hull_of(footprint), start=at, end=at, heading=yaw, turn=0.0)],
         )
 
     def pieces(self) -> list[Piece]:
@@ -70,5 +70,6 @@ def near_pairs(some: Mapping[str, Region], others: Mapping[_Key, Region]) -> lis
         for regions in (some.values(), others.values())
     )
     near = np.abs(first[0, :, None] - second[0]) < first[1, :, None].real + second[1].real
-    names, keys = list(some), list(others)
+    names = list(some)
+    keys = list(others)
     return [(names[i], keys[j]) for i, j in np.argwhere(near).tolist()]

@@ -33,7 +33,8 @@ class WallCheck:
 
     def touches(self, motion: Motion) -> bool:
         """Whether the body is on an occupied cell at the end of its motion."""
-        footprint, pose = motion.footprint, motion.pose(1.0)
+        footprint = motion.footprint
+        pose = motion.pose(1.0)
         cells = self._cells_near(footprint, pose, 0.0)
         return any(touch(footprint, pose, self._square, cell) for cell in cells)
 
@@ -51,14 +52,20 @@ class WallCheck:
             leg = motion.leg(0.0, 1.0)
             spread += motion.footprint.swing * (abs(leg.turn) + leg.yaw_stray)
         cells = self._cells_near(motion.footprint, motion.pose(1.0), spread)
-        squares = (Motion("", self._square, cell, cell, None) for cell in cells)
+        squares = (
+            Motion(name="", footprint=self._square, before=cell, after=cell, between=None)
+            for cell in cells
+        )
         return any(meet(motion, square, 0.0, 1.0) for square in squares)
 
     def _window(self, point: complex, distance: float) -> tuple[NDArray[np.bool_], complex]:
         """A part of the grid that holds all within `distance` [m], and its corner in cells."""
-        at, radius = (point - self._corner) / self._cell, distance / self._size
-        left, right = max(int(at.real - radius), 0), max(math.ceil(at.real + radius), 0)
-        bottom, top = max(int(at.imag - radius), 0), max(math.ceil(at.imag + radius), 0)
+        at = (point - self._corner) / self._cell
+        radius = distance / self._size
+        left = max(int(at.real - radius), 0)
+        right = max(math.ceil(at.real + radius), 0)
+        bottom = max(int(at.imag - radius), 0)
+        top = max(math.ceil(at.imag + radius), 0)
         return self._occupied[bottom:top, left:right], complex(left, bottom)
 
     def _cells_near(self, footprint: Footprint, pose: Pose, distance: float) -> Iterator[Pose]:
@@ -80,7 +87,8 @@ class WallCheck:
 
 def _travel(motion: Motion) -> float:
     """A bound on how far [m] the tracked point has been from where it ends."""
-    before, after = motion.pose(0.0), motion.pose(1.0)
+    before = motion.pose(0.0)
+    after = motion.pose(1.0)
     # This holds any way of up to twice the chord. A body that has turned may have gone further.
     travel = 1.5 * math.dist(before[:2], after[:2])
     if before[2] != after[2]:

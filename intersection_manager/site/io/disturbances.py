@@ -27,7 +27,8 @@ _FIX_RANGES = {
 
 def read_disturbances(section: Entry, robots: Collection[str]) -> Disturbances:
     section.allow("delay", *_RANGES, *_FIX_RANGES, "stops", "blackouts")
-    stops, blackouts = section.get("stops").items(), section.get("blackouts").items()
+    stops = section.get("stops").items()
+    blackouts = section.get("blackouts").items()
     return Disturbances(
         delay=_read_delay(section["delay"]) if "delay" in section else (0.0, 0.0),
         stops=tuple(_read_outage(item, robots, needs_robot=True) for item in stops),

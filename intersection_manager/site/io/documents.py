@@ -71,7 +71,8 @@ def parse_json(text: str, file: str) -> Entry:
 
 
 def _json_fault(error: json.JSONDecodeError) -> str:
-    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    before = error.doc[: error.pos].rstrip()
+    after = error.doc[error.pos :].strip()
     if not after:
         return "the file ends too soon" if before else "the file is empty"
     if after.startswith("```"):

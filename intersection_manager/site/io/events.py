@@ -37,7 +37,9 @@ def read_events(
 ) -> tuple[Event, ...]:
     """In order of time; those at one time in the order of the file."""
     entries = sorted(section.items(limits.EVENTS), key=lambda e: e["at"].number(0, limits.TIME))
-    events, managers, removed = [], 1, set[str]()
+    events = []
+    managers = 1
+    removed = set[str]()
     # On a shared floor, a place out of reach from a robot's home tells of the wrong graph.
     homes = {r.name: r.home for r in robots.values() if r.home and len(places.graphs) > 1}
     for entry in entries:
@@ -64,18 +66,18 @@ def read_events(
         lasts = math.inf if do in ("obstacle", "freeze_pose") else 0
         events.append(
             Event(
-                entry["at"].number(0, limits.TIME),
-                do,
-                name,
-                goal,
-                entry.get("duration", lasts).number(0, limits.TIME, or_infinite=True),
-                _read_manager(entry["manager"], managers) if "manager" in entry else None,
-                tuple(item.choice("robot", robots) for item in entry.get("robots").items()),
-                places.lane(entry) if "from" in entry else None,
-                _read_pose(entry, do),
-                entry["radius"].number(*limits.BODY) if "radius" in entry else 0.0,
-                entry.get("orderly", False).flag(),
-                _read_where(entry, places) if do == "offline" else None,
+                at=entry["at"].number(0, limits.TIME),
+                do=do,
+                robot=name,
+                goal=goal,
+                duration=entry.get("duration", lasts).number(0, limits.TIME, or_infinite=True),
+                manager=_read_manager(entry["manager"], managers) if "manager" in entry else None,
+                robots=tuple(item.choice("robot", robots) for item in entry.get("robots").items()),
+                lane=places.lane(entry) if "from" in entry else None,
+                pose=_read_pose(entry, do),
+                radius=entry["radius"].number(*limits.BODY) if "radius" in entry else 0.0,
+                orderly=entry.get("orderly", False).flag(),
+                where=_read_where(entry, places) if do == "offline" else None,
             )
         )
     return tuple(events)

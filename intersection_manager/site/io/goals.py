@@ -19,7 +19,9 @@ def read_goal(entry: Entry, target: str | Point | Path, model: Model) -> Goal:
             f"{quoted(model.name)} has a min_turn_radius, so it cannot turn on the spot to a yaw"
         )
     timeout = _read_timeout(entry["timeout"]) if "timeout" in entry else None
-    return Goal(target, read_yaw(entry), timeout, entry.get("stay", False).flag())
+    return Goal(
+        target=target, yaw=read_yaw(entry), timeout=timeout, stay=entry.get("stay", False).flag()
+    )
 
 
 def read_yaw(entry: Entry) -> float | None:

@@ -77,7 +77,8 @@ class RobotReader:
         return self._models[entry["model"].name()]
 
     def _course(self, entry: Entry, stays: bool) -> Course:
-        path, model = self._paths[entry["path"].choice("path", self._paths)], self._model(entry)
+        path = self._paths[entry["path"].choice("path", self._paths)]
+        model = self._model(entry)
         key = path.name, model.name, stays
         if key not in self._courses:
             self._points += len(path.points)
@@ -91,7 +92,8 @@ class RobotReader:
 
     def _at_home(self, entry: Entry, home: str) -> Course:
         assert self._places.lanes is not None
-        place, yaw = self._places.lanes.nodes[home], read_yaw(entry)
+        place = self._places.lanes.nodes[home]
+        yaw = read_yaw(entry)
         yaw = None if yaw is None else along_a_lane(self._places.lanes, home, yaw)
         spot = Path([(place["x"], place["y"])], name=home, heading=yaw, aligned=yaw is not None)
         return Course(spot, self._model(entry), any_heading=yaw is None)
@@ -111,7 +113,8 @@ class RobotReader:
 
 def _read_state(entry: Entry, course: Course) -> tuple[float, float]:
     """The start [m] and speed [m/s], from which the robot can keep to all its limits."""
-    model, length = course.model, course.path.length
+    model = course.model
+    length = course.path.length
     start = entry.get("start", 0).number(0, limits.PATH_LENGTH)
     if start > length + SAME_POINT:
         raise entry["start"].error(f"{start:g} m is beyond the path, which is {length:g} m long")

@@ -81,7 +81,8 @@ def _one_lap(points: Floats, spacing: float) -> Floats:
     """Without the tail that would make the step back to the start a reversal or a sidestep."""
     offsets = points - points[0]
     forward = offsets[1] / np.hypot(*offsets[1])
-    ahead, aside = offsets @ forward, offsets @ (-forward[1], forward[0])
+    ahead = offsets @ forward
+    aside = offsets @ (-forward[1], forward[0])
     distances = np.hypot(*offsets.T)
     count = len(points)
     # Walk back along a tail that retraces the start, to where it passed it.

@@ -39,7 +39,8 @@ class Findings(NamedTuple):
 
 
 def evaluate(survey: Survey, name: str) -> Findings:
-    plan, delay = survey.plan, max(survey.latency, 0.0)
+    plan = survey.plan
+    delay = max(survey.latency, 0.0)
     runs = [run for run in survey.runs if _is_steady(run)]
     speeds = [_cruise(run) for run in runs if run.speed == plan.max_speed]
     if len(speeds) < _FAST_RUNS or (plan.reverse and min(run.speed for run in runs) > 0):
@@ -75,7 +76,13 @@ def evaluate(survey: Survey, name: str) -> Findings:
     )
     longest = max(-np.interp(0.0, stop.times, stop.distances) for stop in stops)
     sharp = weakest.most_rate < 1.5 * weakest.least_rate
-    return Findings(model, float(longest), sharp, tracking, localisation)
+    return Findings(
+        model=model,
+        longest_stop=float(longest),
+        sharp=sharp,
+        tracking_error=tracking,
+        localisation_error=localisation,
+    )
 
 
 def _cruise(run: Run, start: float = -CRUISE, end: float = 0.0) -> float:
@@ -85,7 +92,8 @@ def _cruise(run: Run, start: float = -CRUISE, end: float = 0.0) -> float:
 
 
 def _is_steady(run: Run) -> bool:
-    first, second = _cruise(run, end=-CRUISE / 2), _cruise(run, start=-CRUISE / 2)
+    first = _cruise(run, end=-CRUISE / 2)
+    second = _cruise(run, start=-CRUISE / 2)
     slack = 0.02 * second + 0.01
     return run.stopped - run.started > CRUISE and first > 0 and abs(second - first) < slack
 

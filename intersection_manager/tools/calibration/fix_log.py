@@ -37,6 +37,7 @@ class FixLog(Localiser):
         if not fixes:
             return 0.0
         own, site = np.array([[complex(*f.odometry[:2]), complex(*f.pose[:2])] for f in fixes]).T
-        own, site = own - own.mean(), site - site.mean()
+        own = own - own.mean()
+        site = site - site.mean()
         turn = np.exp(1j * np.angle(np.vdot(own, site)))
         return float(np.abs(site - turn * own).max())

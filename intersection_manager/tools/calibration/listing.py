@@ -13,7 +13,8 @@ _KEYS = ("max_speed", "max_yaw_rate", "max_acceleration", "braking", "actuator_l
 
 
 def announcement(plan: CalibrationPlan) -> str:
-    border, back = plan.border, "reversing" if plan.reverse else "turning round"
+    border = plan.border
+    back = "reversing" if plan.reverse else "turning round"
     return textwrap.fill(
         f"The robot will make {len(plan.speeds)} runs at up to {plan.max_speed:g} m/s, straight "
         f"ahead and back by {back}, and stop hard after each. It needs a free floor of "

@@ -51,14 +51,17 @@ def _fit_between(stops: Sequence[Stop], lowest: float, highest: float) -> Ramps:
     evidence = sum(int((stop.times < end).sum()) for stop, end in zip(stops, ends, strict=True))
     variance = misfit[best] / max(evidence - 3 * len(stops), 1) + 1e-12
     (likely,) = np.nonzero(misfit <= misfit[best] + _SIGMAS**2 * variance)
-    least, most = max(likely[0] - 1, 0), min(likely[-1] + 1, _TRIED - 1)
-    lag, scatter = lags[:, least : most + 1].max(), np.ptp(lags[:, best])
+    least = max(likely[0] - 1, 0)
+    most = min(likely[-1] + 1, _TRIED - 1)
+    lag = lags[:, least : most + 1].max()
+    scatter = np.ptp(lags[:, best])
     return Ramps(*map(float, (rates[least], rates[most], lag, scatter)))
 
 
 def _fit(stop: Stop, rates: Floats) -> tuple[Floats, Floats]:
     """For each of the `rates`, the sum of squared errors and the lag, by Gauss-Newton."""
-    times, distances = stop.times, stop.distances - stop.distances[-1]
+    times = stop.times
+    distances = stop.distances - stop.distances[-1]
     duration = stop.speed / rates[:, None]
     lag = -np.interp(0.0, times, distances) / stop.speed - duration / 2
     for _ in range(_ITERATIONS):

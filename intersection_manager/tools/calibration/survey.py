@@ -46,7 +46,9 @@ class Survey:
     def __init__(
         self, plan: CalibrationPlan, localiser: FixLog, clock: Callable[[], float]
     ) -> None:
-        self.plan, self.localiser, self._clock = plan, localiser, clock
+        self.plan = plan
+        self.localiser = localiser
+        self._clock = clock
         self.runs: list[Run] = []
         self.yaw_rate = 0.0
         """The most [rad/s] that it has turned at."""
@@ -67,13 +69,15 @@ class Survey:
     def fail(self, cause: str) -> None:
         """Give up: from now on, every command is zero."""
         if not self.over:
-            self.failure, self.over = cause, True
+            self.failure = cause
+            self.over = True
 
     def add_odometry(self, odometry: Odometry) -> None:
         if not (believed := self._watch.believe(odometry)):
             return
         self.localiser.add_odometry(believed)
-        stamp, estimate = odometry.stamp, self.localiser.estimate(odometry.stamp)
+        stamp = odometry.stamp
+        estimate = self.localiser.estimate(odometry.stamp)
         if estimate is None or (self._track and stamp <= self._track[-1].stamp):
             return
         self.latency = min(self.latency, self._clock() - stamp)
@@ -112,14 +116,25 @@ class Survey:
             yield from self._run(speed, outward)
             stopped = self._now
             yield from self._rest()
-            self.runs.append(Run(speed, started, stopped, self._track.between(started - REST)))
+            self.runs.append(
+                Run(
+                    speed=speed,
+                    started=started,
+                    stopped=stopped,
+                    track=self._track.between(started - REST),
+                )
+            )
             yield Velocity()  # Whoever reports on the run does so while the robot stands.
         self.over = True
 
     def _run(self, speed: float, outward: bool) -> Iterator[Velocity]:
-        plan, started, pace = self.plan, self._now, abs(speed)
+        plan = self.plan
+        started = self._now
+        pace = abs(speed)
         end = Pose(plan.length) if outward else Pose(yaw=math.pi)
-        room, start, peak = self._room_to_stop(speed), self._track[-1].odometry, 0.0
+        room = self._room_to_stop(speed)
+        start = self._track[-1].odometry
+        peak = 0.0
         if end.inverse().compose(self._track[-1].pose).x + room + pace * CRUISE >= 0:
             self.fail(plan.too_short)
         # Critically damped over distance, and gently enough for the delay in the loop.
@@ -150,7 +165,8 @@ class Survey:
 
     def _turn(self, outward: bool) -> Iterator[Velocity]:
         """To the left at the far end and to the right at home, so that errors cancel."""
-        limit, started = self.plan.max_yaw_rate, self._now
+        limit = self.plan.max_yaw_rate
+        started = self._now
         heading, side = (0.0, -1.0) if outward else (math.pi, 1.0)
         settling = 2.5 * self._reaction()
         while True:

@@ -66,7 +66,8 @@ def draft_convoy(path: Path, source: list[str], model: Model, wishes: DraftOptio
 
 def _slots(course: Course) -> list[float]:
     """Starts [m] that are well apart, and off the stretches where the path meets itself."""
-    path, clearance = course.path, course.model.clearance
+    path = course.path
+    clearance = course.model.clearance
     spacing = max(clearance / 2, path.length / _MOST_SAMPLES)
     s = np.arange(0, max(path.length - clearance, spacing / 2), spacing)
     points = shapely.points(path.points_at(s))

@@ -110,5 +110,6 @@ def _driveway(lanes: nx.DiGraph, bay: str, rim: list[str]) -> list[Lane]:
         ways = nx.single_source_shortest_path(graph, bay)
         return min((list(ways[place]) for place in rim if place in ways), key=len, default=[])
 
-    out, back = to_rim(lanes), to_rim(lanes.reverse())
+    out = to_rim(lanes)
+    back = to_rim(lanes.reverse())
     return [*pairwise(out), *pairwise(back[::-1])] if out and back else []

@@ -84,7 +84,8 @@ def _from_map(file: pathlib.Path, source: str, wishes: DraftOptions) -> Draft:
     lanes, level, graph = read_largest_map(file, wishes.level, wishes.graph)
     with _blaming(file):
         draft = _from_lanes(lanes, wishes)
-    keys, taken = [source], []
+    keys = [source]
+    taken = []
     for key, name, asked in (("level", level, wishes.level), ("graph", graph, wishes.graph)):
         if name is not None:
             keys.append(f"{key}: {as_text(name)}")
@@ -97,7 +98,8 @@ def _from_map(file: pathlib.Path, source: str, wishes: DraftOptions) -> Draft:
 
 
 def _from_lanes(lanes: nx.DiGraph, wishes: DraftOptions) -> Draft:
-    region, is_road = largest_region(lanes), lanes.graph["road"]
+    region = largest_region(lanes)
+    is_road = lanes.graph["road"]
     if region and not is_road:
         draft = draft_missions(region, wishes)
         if len(region) < len(lanes):

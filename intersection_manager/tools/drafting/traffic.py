@@ -69,7 +69,7 @@ def draft_traffic(routes: list[Route], model: Model, wishes: DraftOptions) -> Dr
     summary = (
         f"{counted(count, 'robot')} ({model.name}) and flows on {counted(len(named), 'route')}"
     )
-    return Draft(summary, model, lines, notes, endless=True)
+    return Draft(summary=summary, model=model, lines=lines, notes=notes, endless=True)
 
 
 def _routes(

@@ -15,7 +15,9 @@ from ..report.patches import known_extent
 from .robot import GRIP
 from .sdf import GROUND, Numbers, collision, pose, tag, visual
 
-_FLOOR, _LANE, _UNUSED = (0.85, 0.85, 0.83), (0.62, 0.62, 0.62), (0.4, 0.4, 0.4)
+_FLOOR = (0.85, 0.85, 0.83)
+_LANE = (0.62, 0.62, 0.62)
+_UNUSED = (0.4, 0.4, 0.4)
 _THICKNESS = 1.0
 """Of the slab [m]. Gazebo's plane is not endless, and a site may lie anywhere."""
 
@@ -28,8 +30,10 @@ def floor_model(scenario: Scenario, colours: Mapping[Path, Numbers]) -> Element:
     points = np.vstack([path.points for path in (*lanes, *paths)])
     if scenario.walls is not None:
         points = np.vstack([points, known_extent(scenario.walls)])
-    low, high = points.min(axis=0), points.max(axis=0)
-    centre, size = (low + high) / 2, high - low + 10 * max(reaches)
+    low = points.min(axis=0)
+    high = points.max(axis=0)
+    centre = (low + high) / 2
+    size = high - low + 10 * max(reaches)
 
     width = min(reaches)
     coats: list[tuple[list[Path], Numbers, float]] = [(lanes, _LANE, width)]

@@ -19,8 +19,10 @@ ODOMETRY_RATE = 50.0
 _DARK = (0.1, 0.1, 0.1)
 
 # The chassis, in shares of `chassis_radius`.
-_WHEEL_RADIUS, _HALF_TRACK = 0.25, 0.72
-_CASTER_RADIUS, _CASTER_OFFSET = 0.12, 0.8
+_WHEEL_RADIUS = 0.25
+_HALF_TRACK = 0.72
+_CASTER_RADIUS = 0.12
+_CASTER_OFFSET = 0.8
 _HEIGHT = 1.0
 _CASTER_LIFT = 0.002
 """The casters hover, so that the wheels carry all the weight."""
@@ -33,7 +35,8 @@ def chassis_radius(footprint: Footprint) -> float:
     """Radius [m] of the largest circle about the tracked point that the footprint holds."""
     if len(footprint.outline) == 1:
         return footprint.radius
-    outline, axle = shapely.Polygon(footprint.outline), shapely.Point(0, 0)
+    outline = shapely.Polygon(footprint.outline)
+    axle = shapely.Point(0, 0)
     return float(outline.exterior.distance(axle)) if outline.contains(axle) else 0.0
 
 
@@ -62,7 +65,8 @@ def robot_model(robot: Robot, colour: Numbers) -> Element:
 
 
 def _body(name: str, footprint: Footprint, size: float, colour: Numbers) -> Element:
-    height, axle = _HEIGHT * size, _WHEEL_RADIUS * size
+    height = _HEIGHT * size
+    axle = _WHEEL_RADIUS * size
     sensor = tag(
         "sensor", tag("contact", collision="body", topic=topic(name, "contacts")), name="bumper"
     )
@@ -85,7 +89,8 @@ def _body(name: str, footprint: Footprint, size: float, colour: Numbers) -> Elem
 
 def _prism(footprint: Footprint, bottom: float, top: float) -> tuple[Element, Numbers]:
     """The footprint drawn out between two heights [m], and where to put it."""
-    height, middle = top - bottom, (top + bottom) / 2
+    height = top - bottom
+    middle = (top + bottom) / 2
     if len(footprint.outline) == 1:
         return tag("cylinder", radius=footprint.radius, length=height), pose(z=middle)
     outline = shapely.Polygon(footprint.outline)

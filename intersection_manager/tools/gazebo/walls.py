@@ -55,7 +55,9 @@ def _along(ring: Floats, thickness: float) -> Floats:
     is_rectangle = len(sides) == 4 and np.allclose((sides[1:] * sides[:-1].conj()).real, 0)
     if is_rectangle and np.abs(sides).min() < 4 * thickness:
         return ring[None, :4]
-    start, end, sides = points[:-1][sides != 0], points[1:][sides != 0], sides[sides != 0]
+    start = points[:-1][sides != 0]
+    end = points[1:][sides != 0]
+    sides = sides[sides != 0]
     inward = 1j * sides / np.abs(sides) * thickness
     boxes: Floats = np.column_stack([start, end, end + inward, start + inward]).view(float)
     return boxes.reshape(-1, 4, 2)

@@ -59,7 +59,8 @@ def world_file(scenario: Scenario, speed: float = 1.0) -> str:
 
 
 def _objection(robot: Robot) -> str:
-    course, model = robot.course, robot.course.model
+    course = robot.course
+    model = robot.course.model
     if robot.at > 0:
         return "has 'at', but in Gazebo every robot is on the floor from the start"
     if not course.stays and not course.path.closed:

@@ -59,7 +59,8 @@ def through_places(lanes: nx.DiGraph) -> list[str]:
 
 def shallow_bays(lanes: nx.DiGraph, model: Model) -> dict[str, Lane]:
     """Dead ends at which a robot blocks a lane other than the way there, and one such lane."""
-    nearness, bays = Nearness(lanes), {}
+    nearness = Nearness(lanes)
+    bays = {}
     for place in lanes:
         if len(_neighbours(lanes, place)) <= 1:
             spur = _spur(lanes, place)
@@ -112,7 +113,8 @@ def _neighbours(lanes: nx.DiGraph, place: str) -> set[str]:
 
 def _spur(lanes: nx.DiGraph, dead_end: str) -> set[str]:
     """The places from a dead end up to the first junction, which is not one of them."""
-    spur, onward = {dead_end}, _neighbours(lanes, dead_end)
+    spur = {dead_end}
+    onward = _neighbours(lanes, dead_end)
     while onward and len(_neighbours(lanes, place := onward.pop())) <= 2:
         spur.add(place)
         onward = _neighbours(lanes, place) - spur

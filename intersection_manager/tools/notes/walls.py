@@ -14,7 +14,9 @@ from ...geometry.walls import Walls
 from ...site.scenario import Scenario
 from .obstructions import lane_name
 
-_POINT = Model("a point", Footprint.disc(0.0), 1.0, 1.0, 1.0)
+_POINT = Model(
+    name="a point", footprint=Footprint.disc(0.0), max_speed=1.0, max_acceleration=1.0, braking=1.0
+)
 """Stands in where a scenario has no models."""
 
 _Finding = tuple[str, str, Scrape | None]
@@ -78,7 +80,8 @@ def _on_paths(
 
 
 def _on_lanes(scenario: Scenario, model: Model, near: Surroundings) -> Iterator[_Finding]:
-    lanes, roaming = scenario.lanes, [robot for robot in scenario.robots if robot.home]
+    lanes = scenario.lanes
+    roaming = [robot for robot in scenario.robots if robot.home]
     robots = [robot for robot in roaming if robot.course.model == model]
     if lanes is None or (roaming and not robots):
         return

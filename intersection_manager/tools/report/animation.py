@@ -35,13 +35,15 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
     axes.set(xticks=[], yticks=[])
     canvas: Any = FigureCanvasAgg(figure)
     canvas.draw()
-    floor, fixed = canvas.copy_from_bbox(figure.bbox), set(axes.get_children())
+    floor = canvas.copy_from_bbox(figure.bbox)
+    fixed = set(axes.get_children())
     palette = Image.new("P", (1, 1))
     palette.putpalette(_shades())
 
     start, end = trace.span
     pace = max(math.ceil((end - start) / LONGEST), 1)
-    frames, closed = [], closures(scenario)
+    frames = []
+    closed = closures(scenario)
     for t in np.arange(start, end + 1e-9, pace / FRAME_RATE).tolist():
         draw_closures(axes, [closure for closure in closed if closure.start <= t < closure.end])
         _draw_robots(axes, trace, t)
@@ -80,9 +82,12 @@ def _draw_robots(axes: "Axes", trace: Trace, t: float) -> None:
         if track.rows["t"][0] - 1e-7 <= t <= track.rows["t"][-1] + 1e-7
     }
     points_a_metre = _INCHES * 72 / np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1).max()
-    bodies, noses, colours = [], [], []
+    bodies = []
+    noses = []
+    colours = []
     for track, row in present.values():
-        footprint, pose = track.model.footprint, (row["x"], row["y"], row["yaw"])
+        footprint = track.model.footprint
+        pose = (row["x"], row["y"], row["yaw"])
         bodies.append(placed(outline(footprint), *pose))
         noses.append(placed(nose(footprint), *pose))
         colours.append(_colour(track, row))

@@ -62,46 +62,72 @@ def floor_shapes(scenario: Scenario) -> Iterator[Shape]:
     for lane in (lane for lane in floor.lanes if len(lane.points) > 1):
         points = _simplified(lane.points, reach)
         if lane.width:
-            yield Line("lanes", "lane", lane.width, points)
-        yield Line("lines", "line", reach / 12, points)
+            yield Line(layer="lanes", colour="lane", size=lane.width, points=points)
+        yield Line(layer="lines", colour="line", size=reach / 12, points=points)
     for ring in (ring for zone in floor.zones for ring in rings(zone)):
-        yield Line("zones", "rim", reach / 8, ring)
+        yield Line(layer="zones", colour="rim", size=reach / 8, points=ring)
     if (walls := floor.walls) is not None and (lines := outlines(walls)):
         pairs = np.vstack([np.repeat(line, 2, axis=0)[1:-1] for line in lines])
-        yield Strokes("walls", "wall", walls.resolution, pairs)
+        yield Strokes(layer="walls", colour="wall", size=walls.resolution, points=pairs)
     # Every place, since any may be the goal of an action.
     for name, place in scenario.lanes.nodes.items() if scenario.lanes is not None else ():
-        yield Label("places", "muted", reach, (place["x"], place["y"] - 1.7 * reach), name)
+        yield Label(
+            layer="places",
+            colour="muted",
+            size=reach,
+            at=(place["x"], place["y"] - 1.7 * reach),
+            text=name,
+        )
 
 
 def closure_shape(scenario: Scenario, closed: Collection[tuple[str, str]]) -> Shape | None:
     """One for all the closed lanes, if there are any."""
     points = np.reshape([pair for lane in closed for pair in strokes(scenario, lane)], (-1, 2))
     size = least_reach(scenario) / 3
-    return Strokes("closures", "closed", size, points) if len(points) else None
+    return (
+        Strokes(layer="closures", colour="closed", size=size, points=points)
+        if len(points)
+        else None
+    )
 
 
 def robot_shapes(manager: Manager, robot: RobotView, now: float) -> Iterator[Shape]:
     """At most one in each layer; none for a robot that is not on the floor."""
-    phase, course = robot.phase, robot.course
+    phase = robot.phase
+    course = robot.course
     awaited = phase is Phase.LOCATING and manager.roster.robots[robot.name].at == 0
     if not (awaited or robot.slot or phase in ON_THE_FLOOR):
         return
-    status, (x, y, yaw) = describe(manager, robot.name, now), _pose(robot)
-    colour, reach = _colour(status), course.model.footprint.circumradius
+    status = describe(manager, robot.name, now)
+    (x, y, yaw) = _pose(robot)
+    colour = _colour(status)
+    reach = course.model.footprint.circumradius
     body, chevron = _figure(course.model.footprint)
-    yield Line("bodies", colour, reach / 6, placed(body, x, y, yaw))
-    yield Line("headings", colour, reach / 6, placed(chevron, x, y, yaw))
-    yield Label("names", "ink", reach, (x, y + 1.7 * reach), status.robot)
-    path, mission_queue = course.path, manager.executor.mission_queues.get(robot.name)
+    yield Line(layer="bodies", colour=colour, size=reach / 6, points=placed(body, x, y, yaw))
+    yield Line(layer="headings", colour=colour, size=reach / 6, points=placed(chevron, x, y, yaw))
+    yield Label(layer="names", colour="ink", size=reach, at=(x, y + 1.7 * reach), text=status.robot)
+    path = course.path
+    mission_queue = manager.executor.mission_queues.get(robot.name)
     if len(way := _way_ahead(robot, mission_queue.execution if mission_queue else None)) > 1:
-        yield Line("routes", "muted", reach / 8, _simplified(np.array(way), reach))
+        yield Line(
+            layer="routes", colour="muted", size=reach / 8, points=_simplified(np.array(way), reach)
+        )
     if (distance := braking_distance(course.model, status.speed)) > reach / 100:
         along = np.linspace(status.s, status.s + distance, _BRAKING_POINTS).tolist()
-        yield Line("braking", colour, reach / 3, np.array([path.point(s) for s in along]))
+        yield Line(
+            layer="braking",
+            colour=colour,
+            size=reach / 3,
+            points=np.array([path.point(s) for s in along]),
+        )
     if blocker := manager.safety.robots.get(status.waits_for):
         gap = blocker.course.model.footprint.circumradius
-        yield Arrow("waits", "wait", reach / 6, arrow((x, y), reach, _pose(blocker)[:2], gap))
+        yield Arrow(
+            layer="waits",
+            colour="wait",
+            size=reach / 6,
+            points=arrow((x, y), reach, _pose(blocker)[:2], gap),
+        )
 
 
 def _way_ahead(robot: RobotView, execution: PlanExecution | None) -> list[Point]:
@@ -109,7 +135,8 @@ def _way_ahead(robot: RobotView, execution: PlanExecution | None) -> list[Point]
     end = robot.course.end if robot.route.id else 0.0
     visits = []
     if execution:
-        plan, goal = execution.plan, execution.plan.goal
+        plan = execution.plan
+        goal = execution.plan.goal
         end = min(end, plan.last_claimed.end - robot.route.start)
         visits = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1 if goal else None]
     claimed = robot.course.path.points_between(robot.s, end) if robot.s < end else []

@@ -33,7 +33,8 @@ class Matcher:
 
     def match(self, name: str, model: Model, driven: Way) -> Way | None:
         """The robot's path, or None if it drives over the map. Raises `Mismatch`."""
-        file, robot = self._scenario.file, self._robots.get(name)
+        file = self._scenario.file
+        robot = self._robots.get(name)
         if robot is None:
             courses = [f.course for f in self._scenario.flows if f.course.model.name == model.name]
             if not courses:

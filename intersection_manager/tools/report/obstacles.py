@@ -33,9 +33,11 @@ def obstacles(scenario: Scenario, trace: Trace) -> list[Obstacle]:
 
 def _obstacle(event: Event, trace: Trace, models: dict[str, Model], step: float) -> Obstacle:
     assert event.pose is not None
-    (x, y, _), crowded = event.pose, []
+    (x, y, _) = event.pose
+    crowded = []
     for track in trace.tracks:
-        rows, model = track.rows, models.get(track.model.name, track.model)
+        rows = track.rows
+        model = models.get(track.model.name, track.model)
         gaps = np.hypot(rows["x"] - x, rows["y"] - y) - event.radius
         times = np.append(rows["t"], rows["t"][-1] + step).tolist()
         near = np.flatnonzero(gaps < room_to_stop(model, model.max_speed, step)).tolist()
@@ -46,4 +48,6 @@ def _obstacle(event: Event, trace: Trace, models: dict[str, Model], step: float)
     for since, until in sorted(crowded):
         if since <= start + step / 2:
             start = max(start, until)
-    return Obstacle(start, start + event.duration, np.array([x, y]), event.radius)
+    return Obstacle(
+        start=start, end=start + event.duration, centre=np.array([x, y]), radius=event.radius
+    )

@@ -19,7 +19,8 @@ def pack(facts: Mapping[str, Any], columns: Mapping[str, tuple[Floats, float]]) 
 
     Base64 has no character that means anything in HTML, so no name can break out of it.
     """
-    units, blocks = {}, []
+    units = {}
+    blocks = []
     for name, (values, unit) in columns.items():
         units[name] = max(unit, float(np.abs(values).max()) / _MOST_UNITS)
         blocks.append(_compressible(values / units[name]))

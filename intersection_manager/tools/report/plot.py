@@ -42,7 +42,8 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
     axes.set(xlabel="x [m]", ylabel="y [m]")
     axes.spines[:].set_color(COLOURS["line"])
     for robot in scenario.robots:
-        footprint, pose = robot.course.model.footprint, robot.course.pose(robot.start)
+        footprint = robot.course.model.footprint
+        pose = robot.course.pose(robot.start)
         body, chevron = (placed(shape(footprint), *pose) for shape in (outline, nose))
         draw_bodies(axes, [body], [chevron], [COLOURS["accelerate"]])
         if len(scenario.robots) <= _MOST_LABELS:

@@ -49,10 +49,12 @@ def _bundle(name: str, included: set[str]) -> str:
 
 
 def _data(scenario: Scenario, trace: Trace) -> str:
-    floor, tracks = FloorPlan.of(scenario), trace.tracks
+    floor = FloorPlan.of(scenario)
+    tracks = trace.tracks
     rows = np.concatenate([track.rows for track in tracks])
     # A canvas draws in single precision, which is too coarse for map coordinates.
-    origin, (start, end) = floor.bounds.mean(axis=0), trace.span
+    origin = floor.bounds.mean(axis=0)
+    (start, end) = trace.span
     models = list(dict.fromkeys(track.model for track in tracks))
     ways = {way: k for k, way in enumerate(dict.fromkeys(t.planned for t in tracks if t.planned))}
     collisions = find_collisions(trace, scenario.walls)

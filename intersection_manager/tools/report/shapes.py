@@ -30,7 +30,8 @@ def nose(footprint: Footprint) -> Floats:
 
 def placed(points: Floats, x: float, y: float, yaw: float) -> Floats:
     """Points of a body, on the floor."""
-    cos, sin = np.cos(yaw), np.sin(yaw)
+    cos = np.cos(yaw)
+    sin = np.sin(yaw)
     on_floor: Floats = points @ np.array([(cos, sin), (-sin, cos)]) + (x, y)
     return on_floor
 

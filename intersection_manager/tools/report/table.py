@@ -86,7 +86,8 @@ class Table:
         """The rows that hold anything, each as wide as the header. Notes their `lines`."""
         below = islice(_lines(text), self._header_line, None)
         reader = csv.reader(below, delimiter=separator, skipinitialspace=True)
-        width, line = len(self._header), self._header_line + 1
+        width = len(self._header)
+        line = self._header_line + 1
         try:
             for row in reader:
                 if row and (row[0].strip() or "".join(row).strip()):

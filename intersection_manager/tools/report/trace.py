@@ -93,21 +93,28 @@ def read_trace(file: str | os.PathLike[str], scenario: Scenario) -> Trace:
 
     order = np.lexsort((rows["t"], robots.codes))
     groups = np.split(order, np.flatnonzero(np.diff(robots.codes[order])) + 1)
-    matcher, tracks = Matcher(scenario), []
+    matcher = Matcher(scenario)
+    tracks = []
     for name, own in zip(robots.values, groups, strict=True):
-        model, track = scenario.models[models.values[models.codes[own[0]]]], rows[own]
+        model = scenario.models[models.values[models.codes[own[0]]]]
+        track = rows[own]
         try:
             _check_order(track["t"], track["s"], models.codes[own], model)
             way = matcher.match(name, model, _driven(track))
         except Mismatch as mismatch:
             raise table.error(own[mismatch.row], f"{quoted(name)} {mismatch}") from None
         track["yaw"], track["s"] = np.unwrap(track["yaw"]), np.maximum.accumulate(track["s"])
-        tracks.append(Track(name, model, track, way))
-    return Trace(tracks, names, reasons.values, "waits_for" in table.words)
+        tracks.append(Track(name=name, model=model, rows=track, planned=way))
+    return Trace(
+        tracks=tracks,
+        names=names,
+        reasons=reasons.values,
+        tells_blockers="waits_for" in table.words,
+    )
 
 
 def _driven(rows: NDArray[np.void]) -> Way:
-    return Way(rows["s"], rows["x"], rows["y"], rows["yaw"])
+    return Way(s=rows["s"], x=rows["x"], y=rows["y"], yaw=rows["yaw"])
 
 
 def _text(cell: str, known: Collection[str] = ()) -> str:

@@ -38,7 +38,8 @@ class JunctionSchedule:
         """The last robot to have been granted each movement."""
 
     def join(self, reservation: Reservation) -> None:
-        traffic, slot = self._traffic, reservation.slot
+        traffic = self._traffic
+        slot = reservation.slot
         earliest = reservation.earliest(traffic)
         trip = traffic.trips[slot]
         undelayed = trip.since + reservation.movement.clock - trip.clock
@@ -46,11 +47,13 @@ class JunctionSchedule:
         if slot.course.path.closed:
             reservation.on_time = earliest
         lane = self.lanes.setdefault(reservation.movement.lane, [])
-        claim_end, below = traffic.bounds.claim_end, traffic.priorities.graph.succ[slot.name]
+        claim_end = traffic.bounds.claim_end
+        below = traffic.priorities.graph.succ[slot.name]
 
         def follows(other: RobotSlot) -> bool:
             """Whether the robot is in the other's way, in a lane that they share up to its gate."""
-            s, own_gate = traffic.bounds.s[slot.index], claim_end[slot.index]
+            s = traffic.bounds.s[slot.index]
+            own_gate = claim_end[slot.index]
             priorities = (traffic.priorities.rows[row] for row in below.get(other.name, ()))
             return any(
                 p.limit(s) < claim_end[other.index] and p.limit(own_gate) < math.inf
@@ -62,17 +65,21 @@ class JunctionSchedule:
 
     def leave(self, reservation: Reservation, crossing: bool) -> None:
         self.lanes[reservation.movement.lane].remove(reservation)
-        reservation.granted, reservation.after = True, []
+        reservation.granted = True
+        reservation.after = []
         if crossing:
             self._crossing[reservation.movement] = reservation
 
     def plan(self, blocked: Container[RobotSlot]) -> dict[Reservation, float]:
         """Plan the robots that can go, lane by lane; returns each one's earliest time."""
-        traffic, lanes = self._traffic, []
+        traffic = self._traffic
+        lanes = []
         for lane in self.lanes.values():
             free = len(lane)
             for k, reservation in enumerate(lane):
-                reservation.time, reservation.after, reservation.considered = math.inf, [], True
+                reservation.time = math.inf
+                reservation.after = []
+                reservation.considered = True
                 slot = reservation.slot
                 if k < free and (slot in blocked or traffic.is_detained(slot)):
                     free = k
@@ -97,7 +104,8 @@ class JunctionSchedule:
         return earliest
 
     def _still_crossing(self) -> list[tuple[Movement, float]]:
-        traffic, bounds = self._traffic, self._traffic.bounds
+        traffic = self._traffic
+        bounds = self._traffic.bounds
         self._crossing = {
             movement: reservation
             for movement, reservation in self._crossing.items()
@@ -128,7 +136,8 @@ class JunctionSchedule:
         """The best order found, with stand-ins for the robots that the plan cannot see yet."""
         lanes = [lane + self._platoons.stand_ins(lane) for lane in lanes]
         ready.update((t, -math.inf) for lane in lanes for t in lane if t not in ready)
-        lengths, now = np.array([len(lane) for lane in lanes]), self._traffic.now
+        lengths = np.array([len(lane) for lane in lanes])
+        now = self._traffic.now
         padded = [lane + lane[-1:] * (lengths.max() - len(lane)) for lane in lanes]
         movements = {m: k for k, m in enumerate(dict.fromkeys(t.movement for t in ready))}
         table = np.array([[self._headway(a, b) for b in movements] for a in movements])
@@ -151,5 +160,14 @@ class JunctionSchedule:
         weight *= [[self.tailbacks.weight(lane[0].movement.lane, now)] for lane in lanes]
         headway = table[kinds[:, :, None, None], kinds] + lasts[:, :, None, None]
         pressure = sum(lane[-1].stands_for for lane in lanes) ** 2 / _LONG_QUEUE
-        order = best_order(Queues(lengths, earliest, on_time, weight, headway, pressure))
+        order = best_order(
+            Queues(
+                lengths=lengths,
+                earliest=earliest,
+                on_time=on_time,
+                weight=weight,
+                headway=headway,
+                pressure=pressure,
+            )
+        )
         return [lanes[lane][place] for lane, place in order]

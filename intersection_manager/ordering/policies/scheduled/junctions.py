@@ -59,7 +59,8 @@ class Junctions:
             for course, own in passages.items()
         }
         everything = [movement for own in self.movements.values() for movement in own]
-        junctions, lanes = nx.utils.UnionFind(everything), nx.utils.UnionFind(everything)
+        junctions = nx.utils.UnionFind(everything)
+        lanes = nx.utils.UnionFind(everything)
         for course in passages:
             for conflict in traffic.conflict_map.conflicts(course):
                 if conflict.other in passages:
@@ -87,7 +88,8 @@ class Junctions:
         return self.movements[movement.course][after.number] if after else None
 
     def _movement(self, course: Course, passage: Passage) -> Movement:
-        run, reaction = self._traffic.free_run(course), self._reaction(course)
+        run = self._traffic.free_run(course)
+        reaction = self._reaction(course)
         asks_at = float(run.asks_at(passage.claim_end, run.braking, reaction))
         speed = float(np.interp([asks_at, passage.claim_end], run.s, run.speed).min())
         speed = max(speed, course.model.max_speed / 10)
@@ -99,7 +101,16 @@ class Junctions:
         lane_start = previous.exit if previous else -math.inf
         asks = float(run.needs_at(np.array(passage.claim_end), run.braking, reaction))
         places = self._passages[course].places(passage.claim_end - lane_start)
-        return Movement(self._traffic, course, passage, asks, speed, launch, lane_start, places)
+        return Movement(
+            traffic=self._traffic,
+            course=course,
+            passage=passage,
+            asks=asks,
+            speed=speed,
+            launch=launch,
+            lane_start=lane_start,
+            places=places,
+        )
 
     def _reaction(self, course: Course) -> float:
         """How long [s] a robot has to be able to drive on before it brakes."""
@@ -132,7 +143,8 @@ class Junctions:
         lanes: nx.utils.UnionFind,
     ) -> None:
         other_entry = conflict.zone.entries[1 - conflict.side]
-        own, theirs = self._at(course, conflict.entry), self._at(conflict.other, other_entry)
+        own = self._at(course, conflict.entry)
+        theirs = self._at(conflict.other, other_entry)
         if own and theirs:
             junctions.union(own, theirs)
         if not len(conflict.zone.following):
@@ -155,7 +167,8 @@ class Junctions:
         self, first: Movement, second: Movement, conflict: Conflict, lap: float, other_lap: float
     ) -> tuple[float, float]:
         """What the two robots' stops call for, with no time to spare, and what their bodies do."""
-        traffic, limit = self._traffic, conflict.zone.limits[conflict.side]
+        traffic = self._traffic
+        limit = conflict.zone.limits[conflict.side]
         pitch = self._passages[first.course].pitch
         start = max(first.passage.claim_end, conflict.entry + lap)
         end = min(first.passage.exit + pitch, conflict.exit + lap)
@@ -171,8 +184,10 @@ class Junctions:
         )
         if not here.any():
             return _NO_HEADWAY
-        higher, lower = higher[here], lower[here]
-        leader, follower = traffic.free_run(first.course), traffic.free_run(second.course)
+        higher = higher[here]
+        lower = lower[here]
+        leader = traffic.free_run(first.course)
+        follower = traffic.free_run(second.course)
         hardest = max(first.course.model.hardest_braking, follower.braking)
         margin = first.course.model.margin if hardest < math.inf else 0.0  # Its speed counts less.
         by_stops = leader.needs_at(higher + margin, hardest) - follower.needs_at(

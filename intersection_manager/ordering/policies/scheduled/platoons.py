@@ -41,7 +41,8 @@ class Platoons:
         """Start the platoons that a new plan lets go before any other lane."""
         if self._running:
             return
-        self._until, delayed = -math.inf, set()
+        self._until = -math.inf
+        delayed = set()
         for reservation in order:
             lane = reservation.movement.lane
             if any(other.movement.lane != lane for other in reservation.after):
@@ -52,7 +53,8 @@ class Platoons:
 
     def keep(self, lanes: list[list[Reservation]], ready: dict[Reservation, float]) -> None:
         """Put off the other lanes until the platoons end, and their own lanes after that."""
-        own, until = [lane for lane in lanes if lane[0].movement.lane in self._running], self._until
+        own = [lane for lane in lanes if lane[0].movement.lane in self._running]
+        until = self._until
         if until < self._traffic.now or not any(map(self._unseen, own)):
             self._running.clear()
             return
@@ -68,7 +70,8 @@ class Platoons:
 
     def _unseen(self, planned: list[Reservation]) -> int:
         """How many more are queued in the same lane, on the floor and outside."""
-        lane, movements = planned[0].movement.lane, self._junctions.movements
+        lane = planned[0].movement.lane
+        movements = self._junctions.movements
         outside = sum(
             count
             for course, count in self._traffic.backlog.items()

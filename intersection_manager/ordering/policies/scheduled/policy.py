@@ -88,7 +88,8 @@ class Scheduled(BasePolicy):
         return Wait(max(before, key=lambda other: other.time).slot.name, Reason.TURN)
 
     def step(self, asking: list[RobotSlot], wanted: Floats) -> None:
-        traffic, bounds = self.traffic, self.traffic.bounds
+        traffic = self.traffic
+        bounds = self.traffic.bounds
         budget = _ROBOTS_PER_STEP
         for timetable in sorted(self._due, key=self._due.__getitem__):
             if self._due[timetable] > traffic.now or budget <= 0:
@@ -101,7 +102,8 @@ class Scheduled(BasePolicy):
         self._hold_back()
 
     def _has_turn(self, slot: RobotSlot) -> bool:
-        traffic, reservation = self.traffic, self._reservations.get(slot)
+        traffic = self.traffic
+        reservation = self._reservations.get(slot)
         if reservation is None or reservation.overdue:
             return True
         if not reservation.considered:
@@ -116,7 +118,8 @@ class Scheduled(BasePolicy):
         reservation = self._reservations.get(slot)
         if reservation is None:
             return self.request(slot)
-        ahead, reservation.after = reservation.after, []
+        ahead = reservation.after
+        reservation.after = []
         for other in ahead:
             if not (other.granted or self.traffic.is_detained(other.slot)):
                 self._let_through(other.slot)
@@ -143,7 +146,8 @@ class Scheduled(BasePolicy):
         first = lane[0]
         if first.slot in self._phantoms and not all(other.granted for other in first.after):
             return  # Out of turn, it would keep the others waiting while it gets up to speed.
-        bounds, k = self.traffic.bounds, first.slot.index
+        bounds = self.traffic.bounds
+        k = first.slot.index
         if bounds.claim_end[k] > bounds.s[k] + first.slot.course.path.length:
             return  # On a closed path, its claims would run on for lap after lap.
         self._make_room(first, lanes - 1)
@@ -155,7 +159,8 @@ class Scheduled(BasePolicy):
             del self.denials[first.slot]  # It is not held up yet, so it stays in the plan.
 
     def _plan(self, timetable: JunctionSchedule) -> int:
-        traffic, bounds = self.traffic, self.traffic.bounds
+        traffic = self.traffic
+        bounds = self.traffic.bounds
         earliest = timetable.plan(self.denials)
         del self._due[timetable]
         for lane in timetable.lanes.values():
@@ -169,10 +174,8 @@ class Scheduled(BasePolicy):
                 closes_up = weary or reservation.slot.course in self.layout.crowded
                 late = reservation.time > earliest.get(reservation, reservation.time) + 1e-3
                 if late and not (reservation.overdue or closes_up):
-                    movement, claim_end = (
-                        reservation.movement,
-                        bounds.claim_end[reservation.slot.index],
-                    )
+                    movement = reservation.movement
+                    claim_end = bounds.claim_end[reservation.slot.index]
                     # Waiting early must not push the queue back into the previous junction.
                     queue = len(lane) * self.layout[movement.course].pitch
                     launch = max(movement.launch, movement.lane_start + queue) + reservation.lap
@@ -187,7 +190,8 @@ class Scheduled(BasePolicy):
         return len(earliest) + 1
 
     def _has_stood_long(self, reservation: Reservation) -> bool:
-        traffic, movement = self.traffic, reservation.movement
+        traffic = self.traffic
+        movement = reservation.movement
         stood = traffic.now - traffic.policy_state.permitted_at.item(reservation.slot.index)
         if stood <= _LONGEST_WAIT:
             return False
@@ -195,7 +199,8 @@ class Scheduled(BasePolicy):
 
     def _hold_back(self) -> None:
         """Let no robot plan to stop beyond the point at which its phantom would."""
-        traffic, bounds = self.traffic, self.traffic.bounds
+        traffic = self.traffic
+        bounds = self.traffic.bounds
         traffic.policy_state.hold[:] = np.inf
         if not self._phantoms:
             return

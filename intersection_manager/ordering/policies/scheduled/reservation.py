@@ -33,7 +33,8 @@ class Reservation:
 
     def earliest(self, traffic: Traffic) -> float:
         """Its crossing time, were it to accelerate from now on."""
-        bounds, k = traffic.bounds, self.slot.index
+        bounds = traffic.bounds
+        k = self.slot.index
         run = traffic.free_run(self.movement.course)
         clock = run.clock(bounds.s.item(k) - self.lap, bounds.speed.item(k))
         return traffic.now + self.movement.clock - clock
@@ -46,7 +47,8 @@ def set_times(
     last: dict[Movement, Reservation] = {}
     contested = False
     for reservation in order:
-        reservation.time, reservation.after = ready[reservation], []
+        reservation.time = ready[reservation]
+        reservation.after = []
         for movement, other in last.items():
             time = other.time + other.lasts + junctions.headway(movement, reservation.movement)
             if time > -math.inf or movement.lane == reservation.movement.lane:

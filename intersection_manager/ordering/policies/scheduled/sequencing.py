@@ -41,7 +41,8 @@ def best_order(queues: Queues) -> Order:
 def _search(queues: Queues, whole_lanes: bool) -> tuple[float, Order]:
     """The least cost found, and its order. With `whole_lanes`, each lane is emptied in one go."""
     lanes, depth = queues.earliest.shape
-    places, every_lane = np.arange(depth), np.arange(lanes)
+    places = np.arange(depth)
+    every_lane = np.arange(lanes)
     gaps = np.zeros((lanes, depth))
     gaps[:, 1:] = queues.headway[every_lane[:, None], places[:-1], every_lane[:, None], places[1:]]
     spacing = np.cumsum(np.maximum(gaps, 0), axis=1)
@@ -69,10 +70,12 @@ def _search(queues: Queues, whole_lanes: bool) -> tuple[float, Order]:
         # Of the states that have placed the same robots and end alike, the cheapest will do.
         distinct = np.unique((placed @ codes + lane)[ranked], return_index=True)[1]
         kept = ranked[np.sort(distinct)[:BEAM_WIDTH]]
-        times, placed = times[kept], placed[kept]
+        times = times[kept]
+        placed = placed[kept]
         history.append((parent[kept], lane[kept], place[kept]))
 
-    order, state = [], 0
+    order = []
+    state = 0
     for parent, lane, place in reversed(history):
         order.append((int(lane[state]), int(place[state])))
         state = parent[state]

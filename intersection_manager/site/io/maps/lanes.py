@@ -164,7 +164,8 @@ def find_place(lanes: nx.DiGraph, name: str) -> str:
 
 def find_lane(lanes: nx.DiGraph, start: str, end: str) -> tuple[str, str]:
     """The nodes of two places, in the order given, that a lane joins one way or both."""
-    start, end = find_place(lanes, start), find_place(lanes, end)
+    start = find_place(lanes, start)
+    end = find_place(lanes, end)
     neighbours = sorted(set(nx.all_neighbors(lanes, start)))
     if end not in neighbours:
         raise InputError(
@@ -192,7 +193,8 @@ def path_through(lanes: nx.DiGraph, places: Sequence[str]) -> Path:
     first = lanes.nodes[places[0]]
     pieces = [np.array([(first["x"], first["y"])])]
     speed_limits: list[SpeedLimit] = []
-    s, count = 0.0, 1
+    s = 0.0
+    count = 1
     for start, end in pairwise(places):
         for ends in pairwise(_route(lanes, start, end)):
             lane: Path = lanes.edges[ends]["path"]

@@ -28,7 +28,8 @@ def read_route_graph(root: Entry, full_speed: float) -> nx.DiGraph:
     A speed limit in percent is a share of `full_speed` [m/s].
     """
     places: dict[str, Place] = {}
-    nodes, edges = [], []
+    nodes = []
+    edges = []
     for feature in root["features"].items():
         kind = feature.get("geometry").get("type").node.value
         if kind == "Point":

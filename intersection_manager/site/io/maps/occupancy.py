@@ -51,7 +51,13 @@ def read_occupancy(file: pathlib.Path, keepout: pathlib.Path | None = None) -> W
 def with_keepout(walls: Walls, file: pathlib.Path) -> Walls:
     """With the floor kept out that the mask in `file`, in the same frame, shows as occupied."""
     kept_out = _resampled(_read_grid(file)[0], walls)
-    masked = Walls(walls.occupied, walls.resolution, walls.origin, walls.unknown, kept_out)
+    masked = Walls(
+        occupied=walls.occupied,
+        resolution=walls.resolution,
+        origin=walls.origin,
+        unknown=walls.unknown,
+        kept_out=kept_out,
+    )
     if not masked.free.any():
         raise InputError(f"{file}: the mask keeps robots off all the floor; check 'negate'")
     masked.notes = walls.notes
@@ -119,7 +125,8 @@ def _judge(root: Entry, shades: Floats) -> tuple[Bools, Bools, Bools]:
     mode = root.get("mode", _MODES[0]).name().lower()
     if mode not in _MODES:
         raise root["mode"].error(no_such("mode", mode, _MODES))
-    low, high = root["free_thresh"].number(0, 1), root["occupied_thresh"].number(0, 1)
+    low = root["free_thresh"].number(0, 1)
+    high = root["occupied_thresh"].number(0, 1)
     if low > high:
         raise root["free_thresh"].error(f"{low:g} is more than occupied_thresh ({high:g})")
     if mode == "raw":

@@ -56,15 +56,18 @@ def read_picture(file: pathlib.Path) -> Picture:
 def _decode(image: "Image") -> Picture:
     transparent = np.zeros((image.height, image.width), dtype=bool)
     if image.mode.startswith("I"):
-        levels, white = np.asarray(image).clip(0, 65535).astype(np.uint16), 65535
+        levels = np.asarray(image).clip(0, 65535).astype(np.uint16)
+        white = 65535
         if "transparency" in image.info:
             transparent = levels == image.info["transparency"]
     elif image.mode == "L" and "transparency" not in image.info:
-        levels, white = np.asarray(image).astype(np.uint16), 255
+        levels = np.asarray(image).astype(np.uint16)
+        white = 255
     else:
         # Some releases of Nav2 take the mean of the colours, and others their luminance.
         pixels = np.asarray(image.convert("RGBA"))
-        levels, white = pixels[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255
+        levels = pixels[..., :3].sum(axis=2, dtype=np.uint16)
+        white = 3 * 255
         transparent = pixels[..., 3] < 255
     return Picture(levels[::-1], white, transparent[::-1])
 

@@ -32,7 +32,12 @@ def rmf_layers(root: Entry) -> list[Layer]:
             )
             graphs.setdefault(graph, []).append(lane)
         layers += [
-            Layer(partial(_read_graphs, root, level, graphs, graph), name, graph, len(lanes))
+            Layer(
+                build=partial(_read_graphs, root, level, graphs, graph),
+                level=name,
+                graph=graph,
+                size=len(lanes),
+            )
             for graph, lanes in sorted(graphs.items())
         ]
     return layers
@@ -114,15 +119,20 @@ def _transform(root: Entry, level: Entry) -> Transform:
         )
     levels = root["levels"].named()
     reference = levels[root.get("reference_level_name", next(iter(levels))).choice("level", levels)]
-    here, there = _fiducials(level), _fiducials(reference)
+    here = _fiducials(level)
+    there = _fiducials(reference)
     shared = [name for name in here if name in there]
     if level == reference or len({here[name] for name in shared}) < 2:
-        turn, shift, scale = 1 + 0j, 0j, _scale(level)
+        turn = 1 + 0j
+        shift = 0j
+        scale = _scale(level)
     else:
         # A complex factor both turns and scales, so the best fit is a linear one.
         rows = np.array([(here[name], 1) for name in shared])
         fit = np.linalg.lstsq(rows, np.array([there[name] for name in shared]), rcond=None)[0]
-        turn, shift, scale = complex(fit[0]), complex(fit[1]), _scale(reference)
+        turn = complex(fit[0])
+        shift = complex(fit[1])
+        scale = _scale(reference)
     # An image's y points down.
     return lambda pixel: scale * (turn * pixel + shift).conjugate()
 

@@ -36,7 +36,7 @@ def site_layers(root: Entry) -> list[Layer]:
         members = {graphs[g]: [lane for lane in here if _belongs(lane, g)] for g in graphs}
         read = partial(_read_graphs, root, levels[key], graphs, members)
         layers += [
-            Layer(partial(read, graph), name, graph or None, len(own))
+            Layer(build=partial(read, graph), level=name, graph=graph or None, size=len(own))
             for graph, own in members.items()
             if own
         ]

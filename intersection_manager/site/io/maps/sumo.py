@@ -28,17 +28,21 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
     net = _parse(text, file)
     roads = [lane for edge in net.getEdges(withInternal=False) for lane in edge.getLanes()]
     roads = [lane for lane in roads if _takes_cars(lane)]
-    places, lanes, links = [], [], []
+    places = []
+    lanes = []
+    links = []
     for road in roads:
         shape = _shape(road, whole)
-        start, end = _start(road), _end(road)
+        start = _start(road)
+        end = _end(road)
         places += [Place(start, shape[0]), Place(end, shape[-1])]
-        lanes.append(Lane(start, end, _speed(road, whole), shape[1:-1]))
+        lanes.append(Lane(start=start, end=end, speed=_speed(road, whole), bends=shape[1:-1]))
         links += [link for link in road.getOutgoing() if link.getDirection() not in _TURNAROUNDS]
     known = set(roads)
     links = [link for link in links if link.getToLane() in known]
     # A road that only buses can enter or leave is no way into or out of the network for cars.
-    entered, left = {link.getTo() for link in links}, {link.getFrom() for link in links}
+    entered = {link.getTo() for link in links}
+    left = {link.getFrom() for link in links}
     reserved = []
     for link in links:
         inside = _junction_lanes(net, link, whole)
@@ -47,7 +51,14 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
             continue
         speed = min(_speed(lane, whole) for lane in inside or [link.getToLane()])
         bends = [point for lane in inside for point in _shape(lane, whole)]
-        lanes.append(Lane(_end(link.getFromLane()), _start(link.getToLane()), speed, bends))
+        lanes.append(
+            Lane(
+                start=_end(link.getFromLane()),
+                end=_start(link.getToLane()),
+                speed=speed,
+                bends=bends,
+            )
+        )
     graph = lane_graph(whole, places, lanes, road=True)
     for road in roads:
         graph.nodes[_start(road)].update(entry=road.getEdge() not in entered, exit=False)

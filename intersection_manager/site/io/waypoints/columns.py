@@ -32,13 +32,15 @@ def may_start_with_time(table: Floats) -> bool:
     if len(table) < _ENOUGH_ROWS or not np.all(np.ptp(table[:, 1:3], axis=0)) or _has_yaw(table):
         return False
     # Where a track merely runs along x, its strides are as even as its steps in x.
-    ticks, strides = _spread(steps[:, 0]), _spread(np.hypot(steps[:, 0], steps[:, 1]))
+    ticks = _spread(steps[:, 0])
+    strides = _spread(np.hypot(steps[:, 0], steps[:, 1]))
     return ticks < 0.1 and ticks <= strides / 4 + 1e-9
 
 
 def ends_with_sum(points: Floats) -> bool:
     """Whether the last point is the sum of the others, and lies far from them."""
-    others, last = points[:-1], points[-1]
+    others = points[:-1]
+    last = points[-1]
     return bool(
         len(others) > 2
         and np.allclose(others.sum(axis=0), last, rtol=1e-4, atol=0)

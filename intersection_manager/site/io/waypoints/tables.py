@@ -117,7 +117,8 @@ def _find_table(rows: list[_Row]) -> tuple[_Row | None, list[_Row]]:
         return None, []
     width = mode(len(row.cells) for row in numeric)
     first = next(r for r in numeric if len(r.cells) == width or _NUMBER.fullmatch(r.cells[0]))
-    above, below = rows[: rows.index(first)], rows[rows.index(first) :]
+    above = rows[: rows.index(first)]
+    below = rows[rows.index(first) :]
     headers = [row for row in above if _is_header(row, width)]
     # Failing that, a line as wide as the table is a header with other names, or a damaged row.
     wide = [row for row in above if len(row.cells) == width and not row.is_comment]

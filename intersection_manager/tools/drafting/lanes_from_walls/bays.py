@@ -24,12 +24,14 @@ def with_bays(sketch: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
     usable = room > 1.05
     near = tree.query(shapely.points(ends), predicate="dwithin", distance=APART * floor.clearance)
     usable[near[0]] = False
-    taken, added = dead_ends(sketch), []
+    taken = dead_ends(sketch)
+    added = []
     # Those opposite a junction first, since they need no node of their own.
     for k in sorted(
         np.flatnonzero(usable), key=lambda k: (room[k] > _BY_A_WALL, roots[k] not in sketch)
     ):
-        root, end = roots[k], point(ends[k])
+        root = roots[k]
+        end = point(ends[k])
         apart = floor.spacing * (1.6 if room[k] > _BY_A_WALL else 1.2)
         if all(math.dist(end, other) > apart for other in taken) and floor.is_clear(root, end):
             taken.append(end)
@@ -39,7 +41,8 @@ def with_bays(sketch: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
 
 def _candidates(lanes: list[Lane], clearance: float) -> tuple[list[Point], np.ndarray]:
     """Points along the lanes, and for each the end of a bay at a right angle."""
-    roots, ends = [], []
+    roots = []
+    ends = []
     for a, b in lanes:
         length = math.dist(a, b)
         aside = np.array([a[1] - b[1], b[0] - a[0]]) * _DEPTH * clearance / length

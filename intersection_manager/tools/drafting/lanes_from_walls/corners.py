@@ -38,7 +38,8 @@ def _bend(before: Point, corner: Point, after: Point, cut: float, spare: float) 
     if not _GENTLE < abs(turn) < _SHARPEST or cut + spare / 2 > min(abs(inward), abs(outward)):
         return []
     kinks = math.ceil(abs(turn) / _GENTLE)
-    start, end = -cut * inward / abs(inward), cut * outward / abs(outward)
+    start = -cut * inward / abs(inward)
+    end = cut * outward / abs(outward)
     shape = np.cumsum([0, *np.exp(1j * turn * np.arange(1, kinks) / kinks)])
     bend = complex(*corner) + start + shape * (end - start) / shape[-1]
     return [point(p) for p in np.column_stack([bend.real, bend.imag])]

@@ -64,7 +64,8 @@ class _Ways:
     """From every cell to the nearest of the anchors, which are points all along the lanes."""
 
     def __init__(self, sketch: nx.DiGraph, floor: ReachableFloor, steps: _Steps) -> None:
-        self._floor, self._steps = floor, steps
+        self._floor = floor
+        self._steps = steps
         # In place of the clearance on a vast floor, whose grid would otherwise be halved for ever.
         self._scale = max(floor.clearance, floor.spacing / 10)
         self._chain = nx.empty_graph(sketch)
@@ -84,7 +85,8 @@ class _Ways:
 
     def bridges(self) -> list[Lane]:
         """Between lanes that are near by the floor, but far or apart by the lanes."""
-        steps, nearest = self._steps, self._nearest
+        steps = self._steps
+        nearest = self._nearest
         border = nearest[steps.start] != nearest[steps.end]
         cells = np.stack([steps.start[border], steps.end[border]], axis=1)
         lengths = self._distance[cells].sum(axis=1) + steps.cost[border]

@@ -17,7 +17,8 @@ TAPER = math.radians(25)
 
 def pair_or_single(start: Point, end: Point, floor: ReachableFloor) -> list[Lane]:
     """Robots keep right. The pair lies evenly about the straight line, or to one side of it."""
-    length, gap = math.dist(start, end), APART * floor.clearance
+    length = math.dist(start, end)
+    gap = APART * floor.clearance
     if length > SHORTEST_PAIR * floor.clearance:
         for share in (0.5, 0.25, 0.75, 0.0, 1.0):
             lanes = _aside(start, end, share * gap) + _aside(end, start, (1 - share) * gap)
@@ -28,5 +29,6 @@ def pair_or_single(start: Point, end: Point, floor: ReachableFloor) -> list[Lane
 
 def _aside(start: Point, end: Point, offset: float) -> list[Lane]:
     ahead = np.subtract(end, start) / math.dist(start, end)
-    right, taper = offset * np.array([ahead[1], -ahead[0]]), ahead * offset / math.tan(TAPER)
+    right = offset * np.array([ahead[1], -ahead[0]])
+    taper = ahead * offset / math.tan(TAPER)
     return list(pairwise([start, point(start + right + taper), point(end + right - taper), end]))

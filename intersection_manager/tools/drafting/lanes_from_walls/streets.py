@@ -34,7 +34,8 @@ class _Axis:
     """The streets along the rows of the raster, or if `turned` along its columns."""
 
     def __init__(self, floor: ReachableFloor, turned: bool) -> None:
-        self._floor, self._turned = floor, turned
+        self._floor = floor
+        self._turned = turned
         self._open = floor.drivable.T if turned else floor.drivable
         self._clearance = floor.clearance / floor.cell
         slopes = np.gradient(ndimage.uniform_filter(floor.room.T if turned else floor.room, 5))
@@ -90,7 +91,8 @@ class _Axis:
 
     def _serve(self, row: int, start: int, stop: int) -> None:
         reach = int(_SERVES * self._spacing)
-        first, last = max(row - reach, 0), min(row + reach + 1, len(self._open))
+        first = max(row - reach, 0)
+        last = min(row + reach + 1, len(self._open))
         aside = np.arange(first, last)[:, None] - row
         in_sight = (-aside < self._below[row, start:stop]) & (aside < self._above[row, start:stop])
         self._wanted[first:last, start:stop][in_sight] = 0
@@ -100,7 +102,8 @@ class _Axis:
         taper = half / math.tan(TAPER)
         single_from = float(start)
         for first, last in self._wide_stretches(row, start, stop, half):
-            parts, joins = first > start + 2 * taper, last < stop - 2 * taper
+            parts = first > start + 2 * taper
+            joins = last < stop - 2 * taper
             if parts:
                 yield from two_way([self._at(row, single_from), self._at(row, first)])
             for side in (-1, 1):

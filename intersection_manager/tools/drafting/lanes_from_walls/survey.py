@@ -30,7 +30,8 @@ class Survey:
         self._cells_to_wall = ndimage.distance_transform_edt(open_corners)
         self._squares = self._cells_to_wall**2
         angle = _main_direction(free)
-        cos, sin = math.cos(angle), math.sin(angle)
+        cos = math.cos(angle)
+        sin = math.sin(angle)
         self._to_cells = np.array([[cos, sin], [-sin, cos]]) / walls.resolution
 
     def room(self, points: Floats) -> Floats:
@@ -63,7 +64,13 @@ def _refined(walls: Walls) -> Walls:
         layer.repeat(parts, axis=0).repeat(parts, axis=1)
         for layer in (walls.occupied, walls.unknown, walls.kept_out)
     )
-    return Walls(occupied, walls.resolution / parts, walls.origin, unknown, kept_out)
+    return Walls(
+        occupied=occupied,
+        resolution=walls.resolution / parts,
+        origin=walls.origin,
+        unknown=unknown,
+        kept_out=kept_out,
+    )
 
 
 def _main_direction(free: Bools) -> float:
@@ -74,7 +81,8 @@ def _main_direction(free: Bools) -> float:
     points = rim + chance.random(rim.shape)  # Or the cells themselves would line up.
 
     def sharpness(degrees: float) -> float:
-        cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+        cos = math.cos(math.radians(degrees))
+        sin = math.sin(math.radians(degrees))
         across = (points @ [cos, sin], points @ [-sin, cos])
         counts = (np.bincount((a - a.min()).astype(int)).astype(float) for a in across)
         return sum(

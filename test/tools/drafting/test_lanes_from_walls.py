@@ -12,7 +12,7 @@ from shapely import box
 from slam_maps import FREE, OCCUPIED, UNKNOWN, maze, office, save, scanned
 
 from intersection_manager.errors import InputError
-from intersection_manager.tools.drafting import PolicyLimits, draft_scenario
+from intersection_manager.tools.drafting import DraftOptions, draft_scenario
 from intersection_manager.tools.notes.obstructions import shallow_bays
 
 RING = box(0, 0, 18, 9) - box(2.4, 2.4, 15.6, 6.6)
@@ -22,7 +22,7 @@ RING = box(0, 0, 18, 9) - box(2.4, 2.4, 15.6, 6.6)
 def draw(tmp_path):
     def draw(picture, origin=(0.0, 0.0, 0.0), **wishes):
         file = save(picture, tmp_path / "map.yaml", origin=origin)
-        return drafted(file, tmp_path, PolicyLimits(**wishes))
+        return drafted(file, tmp_path, DraftOptions(**wishes))
 
     return draw
 
@@ -99,7 +99,7 @@ def test_a_small_arena_gets_a_loop_for_two_robots(draw):
 def test_a_corridor_may_be_one_coarse_cell_wide(tmp_path):
     picture = np.full((5, 9), FREE, np.uint8)
     picture[1:-1, 1:-1] = OCCUPIED
-    scenario, _ = drafted(save(picture, tmp_path / "map.yaml", 1.0), tmp_path, PolicyLimits())
+    scenario, _ = drafted(save(picture, tmp_path / "map.yaml", 1.0), tmp_path, DraftOptions())
     assert least_room(scenario) >= model_of(scenario).clearance
     assert np.ptp(points(scenario.lanes), axis=0) == pytest.approx((8, 4), abs=0.3)
 
@@ -161,7 +161,7 @@ def test_lanes_keep_out_of_a_mask(draw, tmp_path):
 def test_the_graph_is_repeatable_and_has_what_the_route_server_needs(tmp_path):
     file = save(scanned(maze(0, 3)), tmp_path / "lab.yaml")
     first, second = (
-        draft_scenario(file, tmp_path, PolicyLimits(seed=s)).companions for s in (0, 1)
+        draft_scenario(file, tmp_path, DraftOptions(seed=s)).companions for s in (0, 1)
     )
     assert first == second
     features = json.loads(first[tmp_path / "lab.lanes.geojson"])["features"]
@@ -190,4 +190,4 @@ def test_what_cannot_be_drawn_is_refused_with_its_cause(draw, floor, wishes, cau
 def test_a_mask_needs_an_occupancy_map(tmp_path):
     (track := tmp_path / "track.csv").write_text("x,y\n0,0\n9,0\n")
     with pytest.raises(InputError, match="--keepout goes with an occupancy map"):
-        draft_scenario(track, tmp_path, PolicyLimits(keepout="mask.yaml"))
+        draft_scenario(track, tmp_path, DraftOptions(keepout="mask.yaml"))
