@@ -1,21 +1,14 @@
-"""Our policies against SUMO's controls, on one layout at one density, over several seeds."""
+"""The result of one policy or one of SUMO's settings, over several seeds."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
 from intersection_manager.site.scenario import POLICIES
 
-from .policy_runs import run_policy
-from .runner import Runner
-from .sumo.controls import CONTROLS, controls_for
-from .sumo.runs import run_sumo
-from .trials import Outcome, Trial
+from .trials import Outcome
 
 DEFAULT = POLICIES[0]
-HOPELESS_QUEUE = 100
-"""A policy other than the default is given up once more robots than this wait outside."""
 
 
 @dataclass(frozen=True)
@@ -66,43 +59,3 @@ class Result:
 def safest(results: Iterable[Result]) -> Result:
     """Among equals, the one with the least delay."""
     return min(results, key=lambda result: (result.deadlocks, result.collisions, result.mean))
-
-
-@dataclass(frozen=True)
-class Comparison:
-    policies: dict[str, Result]
-    settings: dict[str, list[Result]]
-    """For each of SUMO's controls, the result of each of its settings."""
-
-    @property
-    def controls(self) -> dict[str, Result]:
-        return {f"SUMO {control}": safest(results) for control, results in self.settings.items()}
-
-    @property
-    def columns(self) -> dict[str, Result]:
-        everything = [result for results in self.settings.values() for result in results]
-        boldest = min(everything, key=lambda result: result.mean)
-        ours = {f"`{policy}`": result for policy, result in self.policies.items()}
-        return ours | self.controls | {"SUMO's least, collisions allowed": boldest}
-
-
-def compare(runner: Runner, trials: Sequence[Trial], policies: Sequence[str]) -> Comparison:
-    """`trials` differ only in their seed."""
-    duration = trials[0].duration
-
-    def ours(policy: str) -> Result:
-        longest_queue = math.inf if policy == DEFAULT else HOPELESS_QUEUE
-        calls = [(trial, policy, longest_queue) for trial in trials]
-        return Result(runner.each(run_policy, calls), duration)
-
-    def theirs(control: str) -> list[Result]:
-        settings = runner.size(CONTROLS[control], CONTROLS[control][-1:])
-        return [
-            Result(runner.each(run_sumo, [(trial, setting) for trial in trials]), duration)
-            for setting in settings
-        ]
-
-    return Comparison(
-        {policy: ours(policy) for policy in policies},
-        {control: theirs(control) for control in controls_for(trials[0].layout)},
-    )

@@ -95,13 +95,6 @@ ROUTES: dict[str, Callable[[], list[Route]]] = {
     "grid": lambda: street_routes(4),
     "turning_grid": lambda: street_routes(4, turning=True),
 }
-TITLES = {
-    "crossing": "Crossing",
-    "junction": "Junction with turns",
-    "roundabout": "Roundabout",
-    "grid": "4 x 4 grid",
-    "turning_grid": "4 x 4 grid with turns",
-}
 
 
 def with_flows(routes: list[Route], density: float) -> Scenario:

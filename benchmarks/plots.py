@@ -15,7 +15,7 @@ _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "benchmarks", "font.size": 9}
 _DRAWING = threading.Lock()
 
 
-def plot(file: Path, curves: Mapping[str, Curve], x: str, y: str, scale: str = "linear") -> str:
+def plot(file: Path, curves: Mapping[str, Curve], x: str, y: str) -> str:
     """Draws the means, shaded from the least to the greatest, and returns the Markdown."""
     file.parent.mkdir(parents=True, exist_ok=True)
     with _DRAWING, matplotlib.rc_context(_STYLE):
@@ -26,7 +26,7 @@ def plot(file: Path, curves: Mapping[str, Curve], x: str, y: str, scale: str = "
             (line,) = axes.plot(at, list(map(fmean, values)), label=label)
             band = list(map(min, values)), list(map(max, values))
             axes.fill_between(at, *band, color=line.get_color(), alpha=0.2, linewidth=0)
-        axes.set(xlabel=x, ylabel=y, yscale=scale)
+        axes.set(xlabel=x, ylabel=y)
         axes.yaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.3)
         figure.legend(loc="outside right upper", frameon=False)

@@ -71,7 +71,7 @@ def _demand(routes: list[Route], setting: Setting, arrivals: Arrivals) -> str:
         ("vehicle", {"id": number, "route": routes[route].name, "depart": time, **start})
         for number, (time, route) in enumerate(arrivals)
     ]
-    kind = ("vType", {**VEHICLE, **setting.controller})
+    kind = ("vType", {**VEHICLE, **setting.driver})
     return as_xml("routes", [kind, *(("route", way) for way in ways), *vehicles])
 
 

@@ -11,9 +11,8 @@ sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from benchmarks import layouts, page
 from benchmarks.policy_runs import run_policy
-from benchmarks.sections.small_cases import distinct_orders
 from benchmarks.sumo import programs
-from benchmarks.sumo.controls import CONTROLS, UNHINDERED
+from benchmarks.sumo.controls import UNHINDERED
 from benchmarks.sumo.runs import lone_runs, run_sumo
 from benchmarks.trials import Trial
 from intersection_manager.simulation.simulator import Simulator
@@ -53,14 +52,6 @@ def test_a_hopeless_queue_ends_the_run():
     assert outcome.outside[-1] > 5
 
 
-def test_orders_never_overtake_and_ignore_robots_that_cannot_meet():
-    east, west, north, _ = (flow.course for flow in layouts.crossing(0.1).flows)
-    assert distinct_orders((Robot("a", east), Robot("b", west))) == [()]
-    orders = distinct_orders((Robot("back", east), Robot("front", east, 5.0), Robot("c", north)))
-    assert len(orders) == 3
-    assert all(("front", "back") in order for order in orders)
-
-
 def test_only_the_text_between_the_markers_is_rewritten():
     text = "a\n<!-- begin x -->\n{}\n<!-- end x -->\nb"
     assert page.fill(text.format("old"), "x", "new") == text.format("new")
@@ -79,7 +70,8 @@ def test_a_lone_vehicle_has_no_delay_in_sumo(layout, duration):
 
 @needs_sumo
 def test_a_stop_sign_and_the_wait_outside_count_as_delay_in_sumo():
-    stopped = run_sumo(Trial("crossing", 0.1, 30.0), CONTROLS["all-way stop"][0], [(0.1, 0)])
+    stop_signs = replace(UNHINDERED, junction_type="allway_stop")
+    stopped = run_sumo(Trial("crossing", 0.1, 30.0), stop_signs, [(0.1, 0)])
     assert stopped.max_delay_s > 1
     crowd = run_sumo(Trial("crossing", 0.1, 10.0), UNHINDERED, [(1.0, 0)] * 100)
     assert crowd.outside[-1] > 0
