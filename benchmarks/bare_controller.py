@@ -12,9 +12,9 @@ from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from std_msgs.msg import String
 
-from intersection_manager.controller.allowances import control_period
 from intersection_manager.nodes import heartbeat, pulse, qos
 from intersection_manager.nodes.messages import CommandMessage, VehicleState
+from intersection_manager.protocol.timing import control_period
 
 
 def main(robot: str, step: float) -> None:

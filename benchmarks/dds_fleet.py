@@ -24,7 +24,8 @@ from intersection_manager.nodes.manager.node import NAME
 from intersection_manager.nodes.messages import CommandMessage, FleetStatus, VehicleState
 from intersection_manager.nodes.runtime import running
 from intersection_manager.protocol.messages import Command, State
-from intersection_manager.site.scenario import Robot, Scenario
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Scenario
 
 from .processor import cpu_time
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from geometry_msgs.msg import TwistStamped
 
-from intersection_manager.controller.allowances import control_period
 from intersection_manager.deployment.loopback import (
     end_nodes,
     private_domain,
@@ -21,6 +20,7 @@ from intersection_manager.nodes.inbox import Inbox
 from intersection_manager.nodes.messages import VehicleState
 from intersection_manager.nodes.runtime import running
 from intersection_manager.nodes.simulated.bases import Robots
+from intersection_manager.protocol.timing import control_period
 
 from .dds_fleet import QUIET
 from .processor import cpu_time

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 
-from intersection_manager.controller.allowances import WATCHDOG_DELAY, least_margin
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Model
 from intersection_manager.geometry.path import Path
+from intersection_manager.protocol.timing import WATCHDOG_DELAY
+from intersection_manager.site.allowances import least_margin
 from intersection_manager.site.scenario import Scenario
 from intersection_manager.tools.drafting.vehicles import TURTLEBOTS
 

@@ -8,7 +8,8 @@ import networkx as nx
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path as Way
-from intersection_manager.site.scenario import Goal, Robot, Scenario
+from intersection_manager.site.robot import Goal, Robot
+from intersection_manager.site.scenario import Scenario
 
 DISC = Model("disc", Footprint.disc(0.3), 1.0, 0.8, 1.2, margin=0.1, max_yaw_rate=1.5)
 

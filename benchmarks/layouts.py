@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
-from intersection_manager.site.scenario import Flow, Robot, Scenario
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Flow, Scenario
 
 from .streets import Gate, Lane, Route
 

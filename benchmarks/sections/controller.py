@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from intersection_manager.controller.allowances import control_period
+from intersection_manager.protocol.timing import control_period
 
 from ..page import table
 from ..runner import Runner

@@ -4,10 +4,10 @@ import textwrap
 from argparse import Namespace
 from pathlib import Path
 
-from ..controller.allowances import with_allowances
 from ..errors import InputError
 from ..fleet.manager import Manager
 from ..geometry.walls import Walls
+from ..site.allowances import with_allowances
 from ..site.corners import check_corners
 from ..site.io.loader import load_scenario
 from ..site.scenario import Scenario

@@ -12,7 +12,7 @@ from tqdm import tqdm
 from ..errors import InputError
 from ..fleet.action_goals import UNSTORED, on_a_floor, split_warning
 from ..geometry.arrays import Point
-from ..site.scenario import Goal
+from ..site.robot import Goal
 from .exit_status import CANCELLED, INTERRUPTED, REFUSED
 from .fleet import chosen_fleet
 from .terminal import answer, printable, sendable

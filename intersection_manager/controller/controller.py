@@ -5,11 +5,12 @@ import math
 from ..geometry.pose import Odometry, Pose, Velocity
 from ..geometry.projection import project
 from ..protocol.messages import Command, Phase, State
-from ..site.scenario import Robot
-from .allowances import WATCHDOG_TIMEOUT, control_period, declared_lag, watchdog_latency
+from ..protocol.timing import WATCHDOG_TIMEOUT, control_period
+from ..site.robot import Robot
 from .deadband import DeadbandCompensator
 from .fail_safe_speed import FailSafeSpeedLimiter
 from .fault_monitor import IMPOSSIBLE, SPEED_NOISE, FaultMonitor
+from .lag import declared_lag, latency_covered_by_speed_limit
 from .localisation.localiser import Localiser
 from .perception.collision_monitor import CollisionMonitor
 from .permit_follower import PermitFollower, StepMotion
@@ -43,7 +44,7 @@ class Controller:
             session=session,
             tolerance=tolerance,
             started=started,
-            watchdog_latency=watchdog_latency(model),
+            watchdog_latency=latency_covered_by_speed_limit(model),
             period=self.period,
         )
         self.localiser = localiser

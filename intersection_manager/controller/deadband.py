@@ -1,7 +1,7 @@
 """Gets a base to cover the last millimetres, though it may take a very low speed for zero."""
 
 from ..geometry.model import Model
-from .allowances import WATCHDOG_DELAY
+from ..protocol.timing import WATCHDOG_DELAY
 
 SLOWEST = 0.01
 """A TurtleBot3 truncates speeds to whole multiples of this [m/s]."""

@@ -4,7 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 from ..geometry.model import Model
-from .allowances import declared_lag
+from .lag import declared_lag
 from .velocity_profiler import VelocityProfiler, travel
 
 

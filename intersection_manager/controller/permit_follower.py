@@ -11,7 +11,7 @@ from ..geometry.projection import locate
 from ..protocol import fingerprints
 from ..protocol.messages import STANDING, Command, Phase, State
 from ..protocol.routes import Route, mission_course
-from ..site.scenario import Robot
+from ..site.robot import Robot
 from .command_filter import CommandFilter
 from .round_trip import RoundTrip
 from .velocity_profiler import VelocityProfiler, travel

@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from ..controller.allowances import with_allowances
 from ..errors import InputError, Refusal
+from ..site.allowances import with_allowances
 from ..site.corners import check_corners
 from ..site.io.loader import load_scenario
-from ..site.scenario import Disturbances, Robot, Scenario
+from ..site.robot import Robot
+from ..site.scenario import Disturbances, Scenario
 
 LAB = Path(__file__).parents[1] / "scenarios" / "lab.yaml"
 """The scenario that `demo` runs by default."""

@@ -17,7 +17,7 @@ from ..planning.roadmap.network import NEAR
 from ..protocol.messages import ON_THE_FLOOR, Phase
 from ..safety.core import SafetyCore
 from ..safety.view import RobotView
-from ..site.scenario import Robot
+from ..site.robot import Robot
 from .status import last_pose
 
 _RETRY = 0.5

@@ -14,7 +14,7 @@ from ..missions.progress import LETTERS, Progress
 from ..safety.areas import Area
 from ..safety.records import Presence, Record
 from ..safety.revisions import JournalVersion
-from ..site.scenario import Goal
+from ..site.robot import Goal
 
 T = TypeVar("T")
 

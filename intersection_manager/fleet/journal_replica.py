@@ -10,7 +10,7 @@ from ..protocol.messages import ROUND
 from ..safety.core import Role, SafetyCore
 from ..safety.records import NO_RECORD, Presence, Record
 from ..safety.revisions import is_newer, next_revision
-from ..site.scenario import Goal
+from ..site.robot import Goal
 from .journal import Journal
 from .new_run import are_all_on_their_starts
 from .restoring import restore_closures, restore_missions

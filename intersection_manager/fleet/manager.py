@@ -19,7 +19,8 @@ from ..safety.records import Presence
 from ..safety.requests import Requests
 from ..safety.view import Timing
 from ..site.io.maps import find_place
-from ..site.scenario import Goal, Robot, Scenario
+from ..site.robot import Goal, Robot
+from ..site.scenario import Scenario
 from .admission_queue import AdmissionQueue
 from .journal import Journal
 from .journal_replica import JournalReplica

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ..safety.core import SafetyCore
 from ..safety.records import Record
 from ..safety.view import RobotView
-from ..site.scenario import Robot
+from ..site.robot import Robot
 
 
 def are_all_on_their_starts(safety: SafetyCore, robots: Iterable[Robot]) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from ..missions.edits import carry_over
 from ..missions.executor import MissionExecutor
 from ..missions.progress import Progress, beginning, restore
-from ..site.scenario import Robot
+from ..site.robot import Robot
 
 
 def restore_missions(

@@ -5,7 +5,7 @@ from collections.abc import Set
 from ..errors import InputError
 from ..missions.executor import MissionExecutor
 from ..safety.core import SafetyCore
-from ..site.scenario import Robot
+from ..site.robot import Robot
 
 
 class Roster:

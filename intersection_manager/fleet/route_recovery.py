@@ -10,7 +10,7 @@ from ..missions.mission import has_arrived
 from ..protocol.messages import Phase, State
 from ..safety.core import SafetyCore
 from ..safety.view import RobotView
-from ..site.scenario import Robot
+from ..site.robot import Robot
 
 _STILL = 0.5
 """A robot whose pose has hardly changed for this long [s] has come to rest."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.path import Path
 from ..planning.roadmap.target import point_name
-from ..site.scenario import Goal
+from ..site.robot import Goal
 from .executor import MissionExecutor
 from .mission import MissionQueue
 from .progress import OPEN, Progress, beginning, goals_checksum

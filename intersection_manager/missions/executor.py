@@ -15,7 +15,8 @@ from ..protocol.messages import Phase
 from ..safety.records import Presence
 from ..safety.view import RobotView
 from ..site.io.maps import find_lane, find_place
-from ..site.scenario import Goal, Robot, Scenario
+from ..site.robot import Goal, Robot
+from ..site.scenario import Scenario
 from .blockages import Blockages
 from .goal_resolver import GoalResolver
 from .map_matching import is_joining

@@ -18,7 +18,7 @@ from ..planning.roadmap.target import point_name
 from ..protocol.messages import State
 from ..protocol.routes import Route, can_steer_by, mission_course
 from ..safety.view import RobotView
-from ..site.scenario import Robot
+from ..site.robot import Robot
 from .mission import MissionQueue
 from .plan_anchoring import PlanAnchoring
 

@@ -9,7 +9,7 @@ from ..geometry.arrays import Point
 from ..geometry.path import Path
 from ..protocol.messages import Phase
 from ..safety.view import RobotView
-from ..site.scenario import Goal, Robot
+from ..site.robot import Goal, Robot
 
 if TYPE_CHECKING:
     from .plan_execution import PlanExecution

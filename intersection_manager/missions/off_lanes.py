@@ -20,7 +20,7 @@ from ..planning.roadmap.target import point_name
 from ..protocol.routes import can_set_out, mission_course
 from ..safety.view import RobotView
 from ..site import limits
-from ..site.scenario import Robot
+from ..site.robot import Robot
 from .mission import Mission, MissionRefusedError
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..geometry.path import Path
 from ..protocol import fingerprints
-from ..site.scenario import Goal
+from ..site.robot import Goal
 from .mission import Mission, MissionQueue, Outcome
 
 OPEN = "o"

@@ -19,7 +19,8 @@ from ..planning.roadmap.network import Network
 from ..planning.roadmap.resources import ResourceIndex
 from ..planning.roadmap.roadmap import Roadmap
 from ..safety.view import RobotView
-from ..site.scenario import Robot, Scenario
+from ..site.robot import Robot
+from ..site.scenario import Scenario
 from .routes import first_stop
 
 _ARCS_A_ROBOT, _MOST_ARCS = 400, 30_000

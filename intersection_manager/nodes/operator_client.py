@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 
 from ..errors import InputError
 from ..geometry.arrays import Point
-from ..site.scenario import Goal
+from ..site.robot import Goal
 from .client import Client
 from .echo import Echo
 from .manager import NAME

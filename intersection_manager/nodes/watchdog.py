@@ -6,12 +6,12 @@ from typing import Any
 
 from rclpy.node import Node
 
-from ..controller.allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
 from ..controller.watchdog.cmd_vel_gate import Activity
 from ..controller.watchdog.command_timeout import CommandTimeout
 from ..controller.watchdog.source import WatchdogSource
 from ..deployment.parameters import BaseParameters
 from ..geometry.pose import Velocity
+from ..protocol.timing import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
 from . import heartbeat, pulse, qos
 from .cmd_vel import VelocityPublisher, subscribe_velocity
 from .diagnostics import WARN, Diagnostics, Finding, check

@@ -14,7 +14,7 @@ from ..missions.mission import Mission
 from ..ordering.free_run import FreeRun
 from ..protocol.messages import Command, Phase
 from ..site.io.maps import path_through
-from ..site.scenario import Robot
+from ..site.robot import Robot
 from .ideal_robot import IdealRobot
 
 

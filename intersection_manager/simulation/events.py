@@ -12,7 +12,8 @@ from operator import methodcaller
 from ..errors import InputError
 from ..fleet.manager import Manager
 from ..geometry.pose import Pose
-from ..site.scenario import Event, Robot, Scenario
+from ..site.robot import Robot
+from ..site.scenario import Event, Scenario
 from .managers import Managers
 from .operator import SimulatedOperator, is_clear
 from .population import Population

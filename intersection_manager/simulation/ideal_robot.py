@@ -9,7 +9,7 @@ from ..controller.velocity_profiler import travel
 from ..geometry import pose
 from ..geometry.path import wrap_angle
 from ..protocol.messages import Command, Phase, State
-from ..site.scenario import Robot
+from ..site.robot import Robot
 from .checks.motion import Pose
 from .vehicle import Vehicle
 

@@ -7,12 +7,13 @@ from collections import deque
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
-from ..controller.allowances import control_period
 from ..fleet.journal import Journal, read_journal, write_journal
 from ..fleet.manager import Manager
 from ..protocol.messages import ROUND, Command, State
+from ..protocol.timing import control_period
 from ..safety.requests import Requests
-from ..site.scenario import Robot, Scenario
+from ..site.robot import Robot
+from ..site.scenario import Scenario
 from .link import RadioLink
 from .summary import StepTimes
 

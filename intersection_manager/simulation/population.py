@@ -8,7 +8,8 @@ from itertools import count
 from ..errors import InputError
 from ..protocol.messages import Phase
 from ..site import limits
-from ..site.scenario import Robot, Scenario
+from ..site.robot import Robot
+from ..site.scenario import Scenario
 from .arrivals import Queue
 from .ideal_robot import IdealRobot
 from .managers import Managers

@@ -5,11 +5,11 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..controller.allowances import LIFETIME_STEPS, with_allowances
 from ..fleet.heap import frozen_heap
 from ..fleet.journal import Journal
 from ..fleet.manager import Manager
 from ..fleet.status import describe, fault_of
+from ..site.allowances import LIFETIME_STEPS, with_allowances
 from ..site.corners import check_corners
 from ..site.scenario import Event, Scenario
 from .arrivals import Queue

@@ -4,7 +4,8 @@ from copy import copy
 
 from ..fleet.manager import Manager
 from ..missions.mission import Mission
-from ..site.scenario import Robot, Scenario
+from ..site.robot import Robot
+from ..site.scenario import Scenario
 from .arrivals import Queue
 from .delays import Delays
 from .mission_log import MissionLog

@@ -9,7 +9,7 @@ from ..controller.permit_follower import PermitFollower
 from ..geometry.pose import Velocity
 from ..missions.map_matching import is_joining
 from ..protocol.messages import Command, Phase, State
-from ..site.scenario import Robot
+from ..site.robot import Robot
 from .checks.motion import Pose
 
 _INBOX = 5

@@ -3,13 +3,15 @@
 import random
 from collections import deque
 
-from ..controller.allowances import control_period, declared_lag
 from ..controller.controller import Controller
+from ..controller.lag import declared_lag
 from ..controller.watchdog.command_timeout import CommandTimeout
 from ..geometry.path import wrap_angle
 from ..geometry.pose import Pose, Velocity
 from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
-from ..site.scenario import Disturbances, Robot
+from ..protocol.timing import control_period
+from ..site.robot import Robot
+from ..site.scenario import Disturbances
 from .pose_sensor import PoseSensor
 from .scanner import Scanner
 from .simulated_base import SimulatedBase

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import InputError, Refusal
 from ..geometry.arrays import Point
@@ -10,51 +10,10 @@ from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path
 from ..geometry.walls import Walls
-from ..ordering import policies
+from .robot import Goal, Robot
 
-POLICIES = tuple(policies.POLICIES)
+POLICIES = ("scheduled", "order_of_entry", "first_come")
 """The names of the policies; the first is the default."""
-
-
-class Goal(NamedTuple):
-    """What a mission is to achieve."""
-
-    target: str | Point | Path
-    """A place or a point to go to, or a path to follow."""
-    yaw: float | None = None
-    """The heading [rad] to turn to there."""
-    timeout: float | None = None
-    """How long [s] it may take, from when its turn comes."""
-    stay: bool = False
-    """The robot is not to be sent aside from there."""
-
-
-@dataclass(frozen=True)
-class Robot:
-    """One robot. Robots of the same path, model and `at_end` share one `course` object.
-
-    A robot with a `home` has a one-point course there, which is `is_mission_route`.
-    """
-
-    name: str
-    course: Course
-    start: float = 0.0
-    speed: float = 0.0
-    at: float = 0.0
-    weight: float = 1.0
-    home: str | None = None
-    goals: tuple[Goal, ...] = ()
-    dwell: float = 0.0
-    """How long [s] it stays at each goal."""
-    stay: bool = False
-    """It is not to be sent aside from its home."""
-    graph: str | None = None
-    """The one of the map's graphs that it keeps to; None is all of them."""
-
-    @property
-    def itinerary(self) -> list[str]:
-        """Its home, and the places of its goals."""
-        return [self.home, *(str(goal.target) for goal in self.goals)] if self.home else []
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from benchmarks.sumo.controls import UNHINDERED
 from benchmarks.sumo.runs import lone_runs, run_sumo
 from benchmarks.trials import Trial
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.robot import Robot
 
 needs_sumo = pytest.mark.skipif(not programs.version(), reason=programs.MISSING)
 

@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from intersection_manager.controller.allowances import control_period
 from intersection_manager.controller.tick_synchroniser import TickSynchroniser
+from intersection_manager.protocol.timing import control_period
 
 
 def run(step, phase, *, at_rest, drift=0.0, jitter=0.0, trims=True, duration=10.0):

@@ -17,7 +17,7 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Pose, Velocity
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.robot import Robot
 
 CART = Model("cart", Footprint.rectangle(0.4, 0.25), 1.0, 1.0, 1.5)
 CAR = replace(CART, min_turn_radius=0.4)

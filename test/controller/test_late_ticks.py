@@ -8,12 +8,13 @@ import pytest
 from bench import Bench
 from sites import course, do, parked, site, step_until
 
-from intersection_manager.controller.allowances import WATCHDOG_DELAY
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, wrap_angle
 from intersection_manager.geometry.pose import Velocity
+from intersection_manager.protocol.timing import WATCHDOG_DELAY
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Event, Robot
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Disturbances, Event
 
 
 def rover(acceleration, braking, jerk=math.inf, lag=0.0):

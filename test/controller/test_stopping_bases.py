@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 from bench import BURGER, Bench
 
-from intersection_manager.controller.allowances import WATCHDOG_PERIOD
 from intersection_manager.controller.watchdog.command_timeout import REPEATS, CommandTimeout
 from intersection_manager.geometry.pose import Pose, Velocity
+from intersection_manager.protocol.timing import WATCHDOG_PERIOD
 from intersection_manager.simulation.simulated_base import SimulatedBase
 
 

@@ -7,12 +7,12 @@ import random
 import pytest
 from bench import Bench
 
-from intersection_manager.controller.allowances import WATCHDOG_DELAY
 from intersection_manager.controller.controller import TOLERANCE
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Pose, Velocity
 from intersection_manager.protocol.messages import Phase
+from intersection_manager.protocol.timing import WATCHDOG_DELAY
 
 STOPS = {
     "permit": (Path([(0, 0), (3, 0)]), 1.0),

@@ -6,11 +6,11 @@ import shutil
 
 import pytest
 
-from intersection_manager.controller.allowances import with_allowances
 from intersection_manager.fleet.journal import read_journal, write_journal
 from intersection_manager.fleet.manager import Manager
+from intersection_manager.site.allowances import with_allowances
 from intersection_manager.site.io.loader import load_scenario
-from intersection_manager.site.scenario import Goal
+from intersection_manager.site.robot import Goal
 
 RELEASED = pathlib.Path(__file__).with_name("released")
 

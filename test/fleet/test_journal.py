@@ -14,7 +14,7 @@ from intersection_manager.fleet.manager import Manager
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.missions.progress import Progress
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Goal, Robot
+from intersection_manager.site.robot import Goal, Robot
 
 VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "closed": false,
 "basis": 1766210000000, "shared": true,

@@ -12,7 +12,7 @@ from intersection_manager.fleet.manager import Manager
 from intersection_manager.fleet.status import describe
 from intersection_manager.safety.records import Presence
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.robot import Robot
 
 SPARE = Robot("spare", course((30, 30), (30.5, 30), model=CART, stays=True))
 

@@ -10,7 +10,7 @@ from sites import assert_all_arrive
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Goal
+from intersection_manager.site.robot import Goal
 
 BOX = replace(AMR, name="box", footprint=Footprint.rectangle(0.9, 0.6), max_yaw_rate=1.0)
 NORTH = math.pi / 2

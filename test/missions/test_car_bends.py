@@ -7,14 +7,14 @@ import pytest
 from maps import facing, fleet, lanes
 from sites import assert_all_arrive, course, do, site, step_until
 
-from intersection_manager.controller.allowances import with_allowances
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.cornering import missed_bend
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.simulation import simulator as simulator_module
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.allowances import with_allowances
+from intersection_manager.site.robot import Robot
 
 CAR = Model("car", Footprint.rectangle(0.8, 0.3), 1.5, 2.0, 2.0, margin=0.1, min_turn_radius=0.5)
 

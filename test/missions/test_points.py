@@ -14,7 +14,7 @@ from intersection_manager.errors import InputError
 from intersection_manager.geometry.walls import Walls
 from intersection_manager.missions import off_lanes
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Goal
+from intersection_manager.site.robot import Goal
 
 STREET = lanes("1,1 5,1 11,1", "5,1 5,2.2")
 ROUND, LONG = (replace(model, margin=0.08) for model in (DISC, CART))

@@ -10,7 +10,7 @@ from sites import assert_all_arrive, do, run
 
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Goal
+from intersection_manager.site.robot import Goal
 
 TEE = lanes("0,0 5,0 10,0", "5,0 5,2")
 

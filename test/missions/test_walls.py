@@ -14,7 +14,7 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.walls import Walls
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Goal, Robot
+from intersection_manager.site.robot import Goal, Robot
 
 CART = Model("cart", Footprint.rectangle(1.2, 0.5), 1.0, 0.8, 1.0, margin=0.15, max_yaw_rate=1.0)
 TUG = replace(

@@ -14,7 +14,7 @@ from intersection_manager.deployment.loopback import end_nodes, private_domain, 
 from intersection_manager.nodes.operator_client import OperatorClient
 from intersection_manager.nodes.runtime import running
 from intersection_manager.nodes.simulated import clock
-from intersection_manager.site.scenario import Goal
+from intersection_manager.site.robot import Goal
 
 LOSS = 30
 """[%] each way."""

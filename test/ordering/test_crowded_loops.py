@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from sites import DISC, course, site, watched
 
-from intersection_manager.site.scenario import Event, Flow, Robot
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Event, Flow
 
 QUICK = replace(DISC, max_speed=2.0, max_acceleration=2.0, braking=2.0)
 

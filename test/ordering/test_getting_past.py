@@ -10,7 +10,8 @@ from intersection_manager.fleet.status import describe
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.ordering.policies import POLICIES
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage, Robot
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage
 
 SLUGGISH = replace(DISC, max_speed=1.2, max_acceleration=0.8, braking=0.8)
 EAST = course((-6, 0), (6, 0), model=SLUGGISH, name="east")

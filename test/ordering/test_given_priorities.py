@@ -7,7 +7,8 @@ from sites import CAR, assert_all_arrive, course, four_ways, run, site
 
 from intersection_manager.errors import InputError
 from intersection_manager.fleet.manager import Manager
-from intersection_manager.site.scenario import POLICIES, Flow, Robot
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import POLICIES, Flow
 
 CYCLE = (("east", "south"), ("south", "west"), ("west", "north"), ("north", "east"))
 """Each goes first at the crossing that it meets first."""

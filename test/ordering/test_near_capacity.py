@@ -12,7 +12,7 @@ sys.path.insert(0, str(Path(__file__).parents[2]))
 from benchmarks import layouts
 from intersection_manager.ordering.policies.scheduled.tailbacks import Tailbacks
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.robot import Robot
 
 
 @pytest.mark.parametrize(("radius", "least_rate"), [(12.0, 3.3), (8.0, 2.5)])

@@ -10,7 +10,8 @@ from sites import CAR, DISC, assert_all_arrive, course, four_ways, lossy, papers
 
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Flow, Outage, Robot
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Disturbances, Flow, Outage
 
 
 def block(models, rate):

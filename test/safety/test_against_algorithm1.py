@@ -10,7 +10,7 @@ from algorithm1 import Algorithm1
 from sites import assert_all_arrive, course, run, site
 
 from intersection_manager.geometry.model import Footprint, Model
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.robot import Robot
 
 
 def crossing_lines(seed):

@@ -9,7 +9,7 @@ from hunt.nonsense import judge_nonsense
 from sites import four_ways, site
 
 from intersection_manager.fleet.manager import Manager
-from intersection_manager.site.scenario import Robot
+from intersection_manager.site.robot import Robot
 
 
 def test_random_requests_break_no_bound():

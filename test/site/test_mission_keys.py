@@ -7,7 +7,7 @@ import pytest
 
 from intersection_manager.errors import InputError
 from intersection_manager.site.io.loader import load_scenario
-from intersection_manager.site.scenario import Goal
+from intersection_manager.site.robot import Goal
 from intersection_manager.tools.notes.omissions import omission_notes
 
 # Graph 0 is west - mid - east, then one way to pit. Graph 1 leads back from pit, by north.

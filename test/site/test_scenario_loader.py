@@ -13,7 +13,8 @@ from intersection_manager.site import limits
 from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.site.io.maps.lanes import along_a_lane
 from intersection_manager.site.io.models import READY_MODELS
-from intersection_manager.site.scenario import POLICIES, Disturbances, Goal, Outage
+from intersection_manager.site.robot import Goal
+from intersection_manager.site.scenario import POLICIES, Disturbances, Outage
 
 LAB = """\
 version: 1

@@ -3,7 +3,6 @@
 import math
 from collections import deque
 
-from intersection_manager.controller.allowances import with_allowances
 from intersection_manager.controller.controller import Controller
 from intersection_manager.controller.localisation.localiser import Localiser
 from intersection_manager.geometry.course import Course
@@ -12,7 +11,9 @@ from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Odometry, Pose, Velocity
 from intersection_manager.protocol.messages import Command, Phase
 from intersection_manager.simulation.simulated_base import SimulatedBase
-from intersection_manager.site.scenario import Robot, Scenario
+from intersection_manager.site.allowances import with_allowances
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Scenario
 
 BURGER = Model("burger", Footprint.disc(0.124), 0.22, 0.5, 0.5, margin=0.05, max_yaw_rate=2.84)
 STRAIGHT = Path([(0, 0), (3, 0)])

@@ -10,7 +10,7 @@ from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.site.io.maps import Level
-from intersection_manager.site.scenario import Goal, Robot
+from intersection_manager.site.robot import Goal, Robot
 
 CART = replace(DISC, footprint=Footprint.rectangle(0.5, 0.3), margin=0.03, max_yaw_rate=2.0)
 AMR = Model("amr", Footprint.disc(0.3), 1.0, 0.5, 1.0, margin=0.08, max_yaw_rate=1.5)

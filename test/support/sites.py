@@ -13,15 +13,8 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import (
-    Disturbances,
-    Event,
-    Flow,
-    Goal,
-    Outage,
-    Robot,
-    Scenario,
-)
+from intersection_manager.site.robot import Goal, Robot
+from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage, Scenario
 
 DISC = Model("disc", Footprint.disc(0.25), 1.0, 1.0, 1.0)
 CAR = Model("car", Footprint.disc(1.0), 10.0, 5.0, 5.0, hardest_braking=5.0)

@@ -3,7 +3,7 @@
 import math
 
 from ...geometry.pose import Velocity
-from ..allowances import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
+from ...protocol.timing import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
 
 REPEATS = 20
 """How often the stop is sent, since a base may listen best-effort."""

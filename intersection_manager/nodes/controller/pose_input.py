@@ -10,7 +10,7 @@ from ...controller.localisation.frames import Lookup, Transform
 from ...controller.localisation.localiser import Localiser
 from ...deployment.parameters import ControllerParameters
 from ...geometry.pose import Odometry, Pose, Velocity
-from ...site.scenario import Robot
+from ...site.robot import Robot
 from .. import qos
 from ..inbox import Inbox
 from ..messages import read_pose, read_time

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 from rclpy.node import Node
 
-from ...controller.allowances import control_period
 from ...deployment.parameters import ManagerParameters
 from ...deployment.scenario import load_fleet, robot_named
 from ...fleet.journal_file import JournalFile, journal_path
@@ -15,6 +14,7 @@ from ...fleet.manager import Manager
 from ...fleet.punctuality import Punctuality
 from ...fleet.standby import OBEYS_ANOTHER
 from ...fleet.status import is_silent
+from ...protocol.timing import control_period
 from ...tools.report.closures import describe_closures
 from .. import qos
 from ..diagnostics import ERROR, OK, WARN, Diagnostics, Finding, check

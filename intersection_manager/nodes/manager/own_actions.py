@@ -14,7 +14,7 @@ from ...fleet.manager import Manager
 from ...geometry.arrays import Point
 from ...geometry.path import Path
 from ...missions.mission import Mission
-from ...site.scenario import Goal
+from ...site.robot import Goal
 from ..messages import FollowPath, GoToPlace, fill
 
 

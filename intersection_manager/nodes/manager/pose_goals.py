@@ -12,7 +12,7 @@ from ...geometry.model import Model
 from ...geometry.pose import Pose
 from ...geometry.walls import Walls
 from ...missions.mission import Mission, Outcome
-from ...site.scenario import Goal
+from ...site.robot import Goal
 
 ERROR_CODES = {
     "NONE": 0,

@@ -6,11 +6,12 @@ from functools import partial
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 
-from ...controller.allowances import control_period, declared_lag
+from ...controller.lag import declared_lag
 from ...controller.watchdog.cmd_vel_gate import Activity
 from ...deployment.parameters import RobotsParameters
 from ...deployment.scenario import load_fleet
 from ...geometry.pose import Pose, Velocity
+from ...protocol.timing import control_period
 from ...simulation.simulated_base import SimulatedBase
 from .. import pulse, qos
 from ..cmd_vel import subscribe_velocity

@@ -7,8 +7,8 @@ from functools import partial
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from ...controller.allowances import control_period
 from ...deployment.parameters import RobotsParameters
+from ...protocol.timing import control_period
 from ...simulation.lockstep import Lockstep
 from .. import qos
 from ..manager import NAME

@@ -4,7 +4,7 @@ from functools import partial
 
 from rclpy.node import Node
 
-from ...controller.allowances import control_period
+from ...protocol.timing import control_period
 from ...simulation.run_recording import RunRecording, Track
 from ...site.scenario import Scenario
 from .. import qos

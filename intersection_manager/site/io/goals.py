@@ -6,7 +6,7 @@ from ...geometry.arrays import Point
 from ...geometry.model import Model
 from ...geometry.path import Path
 from .. import limits
-from ..scenario import Goal
+from ..robot import Goal
 from ..spelling import quoted
 from .entry import Entry
 

@@ -11,7 +11,8 @@ from ...errors import InputError
 from ...geometry.model import Model
 from ...geometry.walls import Walls
 from .. import limits
-from ..scenario import POLICIES, Robot, Scenario
+from ..robot import Robot
+from ..scenario import POLICIES, Scenario
 from ..spelling import quoted
 from .disturbances import read_disturbances
 from .documents import parse_yaml

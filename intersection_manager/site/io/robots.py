@@ -6,7 +6,8 @@ from ...geometry.course import Course
 from ...geometry.model import Model
 from ...geometry.path import SAME_POINT, Path
 from .. import limits
-from ..scenario import Flow, Goal, Robot
+from ..robot import Goal, Robot
+from ..scenario import Flow
 from ..spelling import quoted
 from .entry import Entry
 from .goals import GOAL_OPTIONS, read_goal, read_yaw

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...controller.allowances import TRACKING
 from ...controller.fault_monitor import SPEED_NOISE
 from ...errors import InputError
 from ...geometry.model import Footprint, Model
+from ...site.allowances import TRACKING
 from .plan import CRUISE
 from .ramps import WEAKEST, Stop, fit_ramps
 from .survey import Survey

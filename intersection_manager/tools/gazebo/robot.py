@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 import shapely
 
 from ...geometry.model import Footprint, Model
-from ...site.scenario import Robot
+from ...site.robot import Robot
 from .bridge import topic
 from .sdf import BODIES, GROUND, Numbers, collision, leaf, pose, system, tag, visual
 

@@ -4,9 +4,10 @@ import colorsys
 import math
 from xml.etree.ElementTree import Element
 
-from ...controller.allowances import control_period
 from ...errors import InputError, Refusal
-from ...site.scenario import Robot, Scenario
+from ...protocol.timing import control_period
+from ...site.robot import Robot
+from ...site.scenario import Scenario
 from .floor import floor_model
 from .robot import chassis_radius, robot_model
 from .sdf import Numbers, document, system, tag

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...controller.allowances import with_allowances
 from ...geometry.arrays import Floats
 from ...geometry.model import Model
 from ...simulation.obstacles import room_to_stop
+from ...site.allowances import with_allowances
 from ...site.scenario import Event, Scenario
 from .trace import Trace
 

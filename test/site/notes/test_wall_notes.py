@@ -13,7 +13,8 @@ from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.wall_contacts import Surroundings
 from intersection_manager.geometry.walls import Walls
-from intersection_manager.site.scenario import Goal, Robot, Scenario
+from intersection_manager.site.robot import Goal, Robot
+from intersection_manager.site.scenario import Scenario
 from intersection_manager.tools.notes.walls import wall_notes
 
 LONG = replace(AMR, name="long", footprint=Footprint.rectangle(1.2, 0.4))

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import yaml
 
-from intersection_manager.controller.allowances import least_margin, with_allowances
 from intersection_manager.errors import InputError
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.allowances import least_margin, with_allowances
 from intersection_manager.site.io.loader import load_scenario
 
 from .absences import draw_absence

@@ -14,7 +14,8 @@ from intersection_manager.geometry.cells import corners, rectangles
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.walls import Walls
-from intersection_manager.site.scenario import Robot, Scenario
+from intersection_manager.site.robot import Robot
+from intersection_manager.site.scenario import Scenario
 from intersection_manager.tools.gazebo.walls import MOST_BOXES
 from intersection_manager.tools.gazebo.world import world_file
 

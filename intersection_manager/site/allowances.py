@@ -1,4 +1,4 @@
-"""What real control needs beyond the ideal robots of a scenario. Every node applies the same."""
+"""Adds to a scenario what real control needs beyond ideal robots. Every node adds the same."""
 
 import math
 from dataclasses import replace
@@ -6,20 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry.course import CORNER_CUT, Course
-from ..geometry.model import Model
-from ..site.scenario import Flow, Robot, Scenario
-
-LONGEST_PERIOD = 0.05
-"""A controller steers at least this often [s]."""
-
-WATCHDOG_TIMEOUT = 0.15
-"""The watchdog stops a robot whose controller has been silent for this long [s]."""
-
-WATCHDOG_PERIOD = 0.05
-"""How often [s] the watchdog looks."""
-
-WATCHDOG_DELAY = WATCHDOG_TIMEOUT + WATCHDOG_PERIOD
-"""How long [s] a robot may keep its speed after the last command of a controller that dies."""
+from ..protocol.timing import WATCHDOG_DELAY
+from .robot import Robot
+from .scenario import Flow, Scenario
 
 LIFETIME_STEPS = 4
 """A permit has to outlast the round trip and the step that uses it, also if the next is lost."""
@@ -32,11 +21,6 @@ TRACKING = 0.12
 
 SWING_BACK = 0.55
 """What a long body's ends add to its drift from a path, as a share of that. It is measured."""
-
-
-def control_period(step: float) -> float:
-    """The time [s] between two velocity commands: a whole fraction of the planner's `step`."""
-    return step / math.ceil(step / LONGEST_PERIOD - 1e-9)
 
 
 def with_allowances(scenario: Scenario) -> tuple[Scenario, list[str]]:
@@ -97,16 +81,3 @@ def _widest_drift(course: Course) -> float:
     lopsidedness = np.abs(2 * vertices - starts - ends)[holds_a_bend]
     angles = np.abs(np.diff(course.headings))[holds_a_bend]
     return float((angles * lopsidedness / 2).max(initial=0.0))
-
-
-def declared_lag(model: Model) -> float:
-    """The base's own lag [s], in a model that has its allowances."""
-    return max(model.actuator_lag - model.watchdog_latency, 0.0)
-
-
-def watchdog_latency(model: Model) -> float:
-    """The part [s] of the lag that a pilot may allow for by a cap on its speed, which is quicker.
-
-    A jerk-limited robot only eases toward a cap, so for it all of the lag stays a lag.
-    """
-    return 0.0 if math.isfinite(model.max_jerk) else model.watchdog_latency
