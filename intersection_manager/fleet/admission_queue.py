@@ -36,7 +36,7 @@ class AdmissionQueue:
         """When [s] each robot that waits first asked."""
         self.followers: dict[str, int] = {}
         """How many of a robot's flow queue behind it, outside, and have yet to report."""
-        self.refusals: dict[str, str] = {}
+        self._refusals: dict[str, str] = {}
         """Why a robot was left out after the roll call."""
         self._safety = safety
         self._robots = robots
@@ -45,6 +45,11 @@ class AdmissionQueue:
         self._regrouped_for: set[str] = set()
         self._seen_at: dict[str, Point] = {}
         """Where each robot without bounds was, when the others were last told to leave it room."""
+
+    @property
+    def refusals(self) -> list[str]:
+        """Why each robot that still waits was left out after the roll call."""
+        return list(self._refusals.values())
 
     def start(self, coordinator: Coordinator) -> None:
         """Place as many as can be, so that a roll call ends whatever it finds."""
@@ -55,7 +60,7 @@ class AdmissionQueue:
                 entrants[name] = self._entrant(name)
             elif robot.at and track.phase <= Phase.ENTERING:
                 coordinator.late_arrivals.expected[name] = robot.course, robot.start
-        self.refusals.clear()
+        self._refusals.clear()
         while entrants:
             try:
                 coordinator.admission.place(entrants.values(), under_way=False)
@@ -66,7 +71,7 @@ class AdmissionQueue:
                     entrants |= {name: entrants[name]._replace(squeeze=True) for name in loose}
                 else:  # One that is parked can be sent away, once it has bounds.
                     name = max(named, key=self._is_better_left_out)
-                    self.refusals[name] = str(refusal)
+                    self._refusals[name] = str(refusal)
                     self._regrouped_for.add(name)
                     del entrants[name]
         for name in entrants:
@@ -135,7 +140,7 @@ class AdmissionQueue:
         self._regrouped_for.update(self._tries)
 
     def forget(self, name: str) -> None:
-        for known in self.asked, self.followers, self.refusals, self._tries:
+        for known in self.asked, self.followers, self._refusals, self._tries:
             known.pop(name, None)
         self._regrouped_for.discard(name)
 

@@ -30,14 +30,14 @@ class Journal:
     """Of the manager that wrote it."""
     revision: int = 0
     """Rises with every order, every mission that begins or ends, and every change of a record."""
-    basis: int = 0
+    leader_revision: int = 0
     """The last revision in it that a manager in charge has made. Orders may have come since."""
     closed: bool = False
     """Its manager was shut down, and did not crash."""
     shared: bool = False
     """Another manager has been about, whose journal may be later."""
     stopped: bool = False
-    doubt: str = ""
+    auto_stop_reason: str = ""
     """Why its manager kept the fleet stopped by itself, if it did."""
     held: frozenset[str] = frozenset()
     removed: frozenset[str] = frozenset()
@@ -53,8 +53,8 @@ class Journal:
 
     @property
     def version(self) -> JournalVersion:
-        first = self.basis if self.first_of_term is None else self.first_of_term
-        return JournalVersion(self.basis, first, self.latest_absence)
+        first = self.leader_revision if self.first_of_term is None else self.first_of_term
+        return JournalVersion(self.leader_revision, first, self.latest_absence)
 
 
 def write_journal(journal: Journal) -> str:
@@ -62,13 +62,13 @@ def write_journal(journal: Journal) -> str:
         "version": VERSION,
         "term": journal.term,
         "revision": journal.revision,
-        "basis": journal.basis,
+        "basis": journal.leader_revision,
         "first_of_term": journal.first_of_term,
         "latest_absence": journal.latest_absence,
         "closed": journal.closed,
         "shared": journal.shared,
         "stopped": journal.stopped,
-        "doubt": journal.doubt,
+        "doubt": journal.auto_stop_reason,
         "held": sorted(journal.held),
         "manual": sorted(journal.manual),
         "removed": sorted(journal.removed),
@@ -129,13 +129,13 @@ def _read_fields(fields: dict[str, Any]) -> Journal:
     return Journal(
         term=_count(fields["term"]),
         revision=_count(fields["revision"]),
-        basis=_count(fields["basis"]),
+        leader_revision=_count(fields["basis"]),
         first_of_term=None if first_of_term is None else _count(first_of_term),
         latest_absence=_count(fields["latest_absence"]),
         closed=_typed(fields["closed"], bool),
         shared=_typed(fields["shared"], bool),
         stopped=_typed(fields["stopped"], bool),
-        doubt=_typed(fields["doubt"], str),
+        auto_stop_reason=_typed(fields["doubt"], str),
         held=frozenset(_names(fields["held"])),
         manual=frozenset(_names(fields["manual"])),
         removed=frozenset(_names(fields["removed"])),

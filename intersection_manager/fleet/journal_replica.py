@@ -32,7 +32,7 @@ class JournalReplica:
         self.held: set[str] = set()
         self.manual: set[str] = set()
         """Those of the held that are to be driven by joystick."""
-        self.doubt = ""
+        self.auto_stop_reason = ""
         """Why it keeps the fleet stopped by itself, until `resume`."""
         self.announced = 0
         """The revision that the robots are told of."""
@@ -65,7 +65,7 @@ class JournalReplica:
         states = (robot.state for robot in self._safety.robots.values() if robot.state)
         if any(state.revision or state.manager for state in states):
             return True
-        return bool(self._inherited.basis or self.doubt)
+        return bool(self._inherited.leader_revision or self.auto_stop_reason)
 
     @property
     def has_missed_a_journal(self) -> bool:
@@ -90,8 +90,8 @@ class JournalReplica:
         self._ordered.add((order, name))
         if order in ("add", "remove"):
             self._added = self._added | {name} if order == "add" else self._added - {name}
-        if order == "resume" and self.doubt:
-            self.doubt, self._overruled = "", self._safety.role is not Role.IN_CHARGE
+        if order == "resume" and self.auto_stop_reason:
+            self.auto_stop_reason, self._overruled = "", self._safety.role is not Role.IN_CHARGE
         self._note_records()
         self._revise()
         self.announced = self._basis
@@ -123,13 +123,15 @@ class JournalReplica:
         return Journal(
             term=safety.term,
             revision=self._revision,
-            basis=version.latest,
+            leader_revision=version.latest,
             first_of_term=version.first_of_term,
             latest_absence=version.latest_absence,
             closed=self._inherited.closed,
             shared=self._shared,
             stopped=self.stopped,
-            doubt=self.doubt if safety.role is Role.IN_CHARGE else self._inherited.doubt,
+            auto_stop_reason=self.auto_stop_reason
+            if safety.role is Role.IN_CHARGE
+            else self._inherited.auto_stop_reason,
             held=frozenset(self.held),
             manual=frozenset(self.manual),
             removed=frozenset(self._roster.removed),
@@ -155,13 +157,13 @@ class JournalReplica:
         self._safety.records.adopt_journal(journal.version)
         self.manual = set(journal.manual & journal.held)
         self._shared |= journal.shared
-        self.announced = journal.basis
+        self.announced = journal.leader_revision
         self._roster.set_removed(journal.removed - self._added)
         losses = restore_missions(self._executor, self._roster.robots.values(), journal.progress)
         losses += restore_closures(self._executor, journal.closed_lanes)
-        self.doubt = _joined(journal.doubt, *losses)
-        self._inherited = replace(journal, doubt=self.doubt)
-        for name in self._roster.lasting if journal.basis or journal.records else ():
+        self.auto_stop_reason = _joined(journal.auto_stop_reason, *losses)
+        self._inherited = replace(journal, auto_stop_reason=self.auto_stop_reason)
+        for name in self._roster.lasting if journal.leader_revision or journal.records else ():
             self._safety.records.take_over(name, journal.records.get(name, NO_RECORD), self._now)
         if journal.robots - self._roster.known.keys():
             self.note_loss_of_witness()
@@ -182,15 +184,17 @@ class JournalReplica:
         self._note_additions(theirs)
         if theirs.revision >= self._revision:
             self._added -= theirs.robots
-        is_later = (theirs.basis, theirs.revision) > (self._basis, self._revision)
+        is_later = (theirs.leader_revision, theirs.revision) > (self._basis, self._revision)
         if safety.role is Role.IN_CHARGE:
-            if theirs.basis in self._skipped:
-                self._skipped = range(theirs.basis + 1, self._skipped.stop)
-                self.doubt = _LOST
+            if theirs.leader_revision in self._skipped:
+                self._skipped = range(theirs.leader_revision + 1, self._skipped.stop)
+                self.auto_stop_reason = _LOST
                 self._restrict(theirs)
             elif theirs.revision > self._revision:
                 self._restrict(theirs)
-        elif is_later or (theirs.term == safety.highest_term and theirs.basis >= self._basis):
+        elif is_later or (
+            theirs.term == safety.highest_term and theirs.leader_revision >= self._basis
+        ):
             ours = self._restrictions()
             missions = self._missions_newer_than(theirs)
             self.recall(theirs)
@@ -204,7 +208,7 @@ class JournalReplica:
         """Whether all was shut down since the journal, and the robots put back on their starts."""
         inherited = self._inherited
         robots = self._roster.robots.values()
-        ended = inherited.basis and (inherited.closed or bases_are_simulated)
+        ended = inherited.leader_revision and (inherited.closed or bases_are_simulated)
         return bool(ended) and are_all_on_their_starts(self._safety, robots)
 
     def begin_new_run(self, bases_are_simulated: bool) -> None:
@@ -234,7 +238,7 @@ class JournalReplica:
         self._inherited = Journal()
         self._shared = False
         self._overruled = True
-        self.doubt = ""
+        self.auto_stop_reason = ""
 
     def check_against_robots(self) -> None:
         """While it asks for the fleet: is its journal the latest that there has been?"""
@@ -256,13 +260,13 @@ class JournalReplica:
         if self._overruled:
             return
         if has_missed_one or (self._had_predecessor and not self._basis):
-            self.doubt = _joined(self.doubt, _LOST)
+            self.auto_stop_reason = _joined(self.auto_stop_reason, _LOST)
             self._expect_removed_robots()  # They may have been added again.
         elif self._shared and self._basis and not is_remembered:
-            self.doubt = _joined(self.doubt, _UNCONFIRMED)
+            self.auto_stop_reason = _joined(self.auto_stop_reason, _UNCONFIRMED)
         for name in sorted(strangers):
             stranger = f"{name} may be on the floor, but is not in this scenario"
-            self.doubt = _joined(self.doubt, stranger)
+            self.auto_stop_reason = _joined(self.auto_stop_reason, stranger)
 
     def take_charge(self, now: float) -> None:
         """From now on, its own journal is the latest."""
@@ -284,8 +288,8 @@ class JournalReplica:
     def _note_additions(self, theirs: Journal) -> None:
         """Expect a removed robot if the other was told to add it while this one was not there."""
         in_charge = self._safety.role is Role.IN_CHARGE
-        basis = self._skipped.start - 1 if in_charge else self._basis
-        if theirs.revision > theirs.basis >= basis:
+        leader_revision = self._skipped.start - 1 if in_charge else self._basis
+        if theirs.revision > theirs.leader_revision >= leader_revision:
             roster = self._roster
             for name in sorted(theirs.robots & roster.removed & roster.known.keys()):
                 if ("remove", name) not in self._ordered:

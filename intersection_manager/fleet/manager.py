@@ -60,7 +60,8 @@ class Manager:
         self._endless += [flow.course for flow in scenario.flows]
         self.executor = MissionExecutor(scenario, self.safety.robots, self._endless)
         self.roster = Roster(self.safety, self.executor)
-        self.memory = JournalReplica(self.safety, self.roster, self.executor)
+        self.replica = JournalReplica(self.safety, self.roster, self.executor)
+        self.operator = self.replica
         self.admission_queue = AdmissionQueue(self.safety, self.roster.robots, self.executor)
         self.route_recovery = RouteRecovery(
             self.safety, self.roster.robots, self.executor, lifetime
@@ -73,12 +74,12 @@ class Manager:
             self.roster.add(robot)
         self._start_as_declared()
         if lockstep:
-            self.memory.take_charge(0.0)
+            self.replica.take_charge(0.0)
         else:
             self.safety.stand_by()
         self.standby = Standby(self.safety, step, lifetime)
         if journal:
-            self.memory.recall(journal)
+            self.replica.recall(journal)
 
     @property
     def coordinator(self) -> Coordinator | None:
@@ -92,7 +93,12 @@ class Manager:
 
     @property
     def stopped(self) -> bool:
-        return self.memory.stopped or bool(self.memory.doubt) or self._closed
+        return self.operator.stopped or bool(self.auto_stop_reason) or self._closed
+
+    @property
+    def auto_stop_reason(self) -> str:
+        """Why the manager keeps the fleet stopped by itself until `resume`, or nothing."""
+        return self.replica.auto_stop_reason
 
     @property
     def notice(self) -> str:
@@ -121,17 +127,17 @@ class Manager:
         safety = self.safety
         self._now = now
         self._seek_charge(now)
-        safety.begin_step(now, self.stopped, self.memory.held, self.memory.manual)
+        safety.begin_step(now, self.stopped, self.operator.held, self.operator.manual)
         if safety.requests:
             coordinator = self.coordinator or self._begin_term(safety.requests)
             self.admission_queue.note_departures(coordinator)
-            kept_out: Container[str] = safety.robots if self.stopped else self.memory.held
+            kept_out: Container[str] = safety.robots if self.stopped else self.operator.held
             self.admission_queue.let_in(coordinator, now, kept_out)
             self.executor.step(coordinator, now, kept_out)
             coordinator.note(safety.permit(coordinator.propose()))
         unguided = None if safety.role is Role.STANDBY else self.route_recovery.guide()
-        self.memory.keep_up(now)
-        commands = safety.commands(self.memory.announced)
+        self.replica.keep_up(now)
+        commands = safety.commands(self.replica.announced)
         return [c for c in commands if c.robot not in unguided] if unguided else commands
 
     def status(self, now: float) -> list[RobotStatus]:
@@ -139,24 +145,24 @@ class Manager:
 
     def take_journal(self) -> Journal | None:
         """The journal, if there is a new one to store and to pass to any standby."""
-        return self.memory.take_journal()
+        return self.replica.take_journal()
 
     def hear_journal(self, journal: Journal) -> None:
         """Take in another manager's journal."""
-        self.memory.hear(journal)
+        self.replica.hear(journal)
 
     def close(self) -> Journal | None:
         """Stop the fleet for as long as this manager lives; returns its last journal, if any."""
         self._closed = True
         if self.safety.role is Role.STANDBY:
             return None
-        return self.memory.last_journal()
+        return self.replica.last_journal()
 
     def send(self, name: str, goal: Goal | str | Point | Path) -> Mission:
         """Send a robot to a place or a point, or along a path, in place of all its missions."""
         wish = goal if isinstance(goal, Goal) else Goal(goal)
         mission = self.executor.submit(self.roster.robot(name), wish)
-        self.memory.note("mission", name)
+        self.replica.note("mission", name)
         return mission
 
     def cancel(self, name: str) -> None:
@@ -169,21 +175,21 @@ class Manager:
         if not is_on_missions and self.safety.robots[name].phase is not Phase.ARRIVED:
             raise InputError(f"{name} drives a fixed path and has no mission; hold stops it")
         self.executor.cancel(name)
-        self.memory.note("mission", name)
+        self.replica.note("mission", name)
 
     def close_lane(self, start: str, end: str) -> None:
         """Keep missions off the lane between two places, both ways, until `open_lane`."""
         self.executor.closed.add(lane := self.executor.lane(start, end))
-        self.memory.note("close_lane", repr(lane))
+        self.replica.note("close_lane", repr(lane))
 
     def open_lane(self, start: str, end: str) -> None:
         self.executor.closed.discard(lane := self.executor.lane(start, end))
-        self.memory.note("open_lane", repr(lane))
+        self.replica.note("open_lane", repr(lane))
 
     def stop(self) -> None:
         """Stop everybody until `resume`."""
-        self.memory.stopped = True
-        self.memory.note("stop")
+        self.operator.stopped = True
+        self.replica.note("stop")
 
     def resume(self, name: str | None = None) -> None:
         """Have one robot forget its fault, and find it anew; or all, which also ends a `stop`.
@@ -191,14 +197,14 @@ class Manager:
         To name a robot that has no fault is to vouch for its pose.
         """
         if name is None:
-            self.memory.stopped = False
+            self.operator.stopped = False
             for robot in self.roster.robots:
                 self.safety.clear_fault(robot)
-            self.memory.note("resume")
+            self.replica.note("resume")
         else:
             self.safety.records.vouch_for_pose(self.roster.robot(name).name)
             self.safety.clear_fault(name)
-            self.memory.note("resume_robot", name)
+            self.replica.note("resume_robot", name)
 
     def offline(self, name: str, where: str | Point | None = None) -> None:
         """A robot is switched off. It is an obstacle at a place or a point until it reports again.
@@ -211,64 +217,73 @@ class Manager:
         if position is not None:
             self._check_vacant(position, name)
         is_unknown = track.last_pose_report is None and track.record.space is None
-        if position is None and is_unknown and not self.memory.has_history:
+        if position is None and is_unknown and not self.replica.has_history:
             position = robot.course.path.point(robot.start)
-        if position is None and self.memory.has_missed_a_journal:
+        if position is None and self.replica.has_missed_a_journal:
             raise InputError(
                 f"the journal is out of date, so give the place or the x and y of {name}"
             )
         was_present = track.presence is Presence.PRESENT
         self.safety.records.declare_offline(name, position, self._now)
-        self.memory.note("offline" if where is None else "offline_at", name)
+        self.replica.note("offline" if where is None else "offline_at", name)
         if was_present:
-            self.memory.note_loss_of_witness()
+            self.replica.note_loss_of_witness()
 
     def hold(self, name: str) -> None:
-        self.memory.held.add(self.roster.robot(name).name)
-        self.memory.note("hold", name)
+        self.operator.held.add(self.roster.robot(name).name)
+        self.replica.note("hold", name)
 
     def manual(self, name: str) -> None:
         """Hold a robot, and hand it to a joystick until `release`."""
-        self.memory.manual.add(self.roster.robot(name).name)
+        self.operator.manual.add(self.roster.robot(name).name)
         self.hold(name)
 
     def release(self, name: str) -> None:
         """End a `hold` or `manual`. It may have been moved meanwhile, so it is resumed too."""
-        if self.roster.robot(name).name in self.memory.held:
+        if self.roster.robot(name).name in self.operator.held:
             self.safety.clear_fault(name)
-        self.memory.held.discard(name)
-        self.memory.manual.discard(name)
-        self.memory.note("release", name)
+        self.operator.held.discard(name)
+        self.operator.manual.discard(name)
+        self.replica.note("release", name)
 
-    def add(self, robot: Robot, passing: bool = False) -> None:
+    def add(self, robot: Robot, transient: bool = False) -> None:
         """Take on a robot. It is an obstacle once it has reported, and let in if there is room."""
         if self.coordinator and robot.name not in self.roster.robots:
             self.coordinator.admission.vet(robot.name, robot.course)
-        self.roster.add(robot, passing)
-        if not passing:
+        self.roster.add(robot, transient)
+        if not transient:
             self.safety.clear_fault(
                 robot.name
             )  # Its controller may have run on while it was carried.
-            self.memory.note("add", robot.name)
+            self.replica.note("add", robot.name)
 
     def remove(self, name: str) -> None:
         """Free all of a robot's space. The operator vouches that it is off the floor."""
         was_present = self.safety.robots[self.roster.robot(name).name].presence is Presence.PRESENT
-        self.see_off(name)
+        self.forget(name)
         self.roster.removed.add(name)
-        self.memory.note("remove", name)
+        self.replica.note("remove", name)
         if was_present:
-            self.memory.note_loss_of_witness()
+            self.replica.note_loss_of_witness()
 
-    def see_off(self, name: str) -> None:
+    def forget(self, name: str) -> None:
         """Forget a simulated robot that has left at the end of its way."""
         if self.coordinator:
             self.coordinator.remove(name)
         self.admission_queue.forget(name)
         self.route_recovery.forget(name)
-        self.memory.held.discard(name)
-        self.memory.manual.discard(name)
+        self.operator.held.discard(name)
+        self.operator.manual.discard(name)
         self.roster.drop(name)
+
+    def note_arrival(self, name: str, at: float) -> None:
+        """Note that a robot of a flow has been waiting to enter since the time `at` [s]."""
+        self.admission_queue.asked[name] = at
+
+    def note_queue_behind(self, name: str, count: int) -> None:
+        """Note how many robots of its flow, yet to report, queue behind one that waits to enter."""
+        if name in self.admission_queue.asked:
+            self.admission_queue.followers[name] = count
 
     def _position_of(self, where: str | Point) -> Point:
         if not isinstance(where, str):
@@ -292,7 +307,7 @@ class Manager:
     def _seek_charge(self, now: float) -> None:
         safety = self.safety
         standby = self.standby
-        memory = self.memory
+        memory = self.replica
         safety.records.review_absences(now)
         if safety.role is Role.IN_CHARGE:
             standby.note_charge()
@@ -317,7 +332,7 @@ class Manager:
 
     def _begin_term(self, requests: Requests) -> Coordinator:
         coordinator = self._new_coordinator(requests)
-        self.memory.take_charge(self._now)
+        self.replica.take_charge(self._now)
         self.executor.start_afresh()
         self.admission_queue.start(coordinator)
         return coordinator

@@ -41,6 +41,14 @@ class RouteRecovery:
         self.joining: dict[str, float] = {}
         """For each robot that drives onto its path, where on that it will be."""
 
+    def advice_for(self, name: str) -> str:
+        """For a robot that is too far from any route: how far, and where to put it. Else empty."""
+        return self.advice.get(name, "")
+
+    def join_s(self, name: str) -> float | None:
+        """Where [m] on its fixed path a robot will be once it has joined that, if it is joining."""
+        return self.joining.get(name)
+
     def guide(self) -> set[str]:
         """Returns those that are to get no command yet: they would look on the wrong route."""
         safety = self._safety

@@ -61,7 +61,7 @@ def last_pose(robot: RobotView) -> Pose | None:
 def notice(manager: "Manager", now: float) -> str:
     """What the roll call waits for, whom it had to leave out, or why it stopped the fleet."""
     if manager.coordinator:
-        lines = [manager.memory.doubt, *manager.admission_queue.refusals.values()]
+        lines = [manager.auto_stop_reason, *manager.admission_queue.refusals]
     else:
         absences = ((name, _absence(manager, name, now)) for name in manager.safety.robots)
         lines = [f"{name} {why}" for name, why in absences if why]
@@ -151,7 +151,7 @@ def _why(
     if own := _trouble(manager, robot, now):
         return "", own
     if manager.stopped:
-        doubt = manager.memory.doubt
+        doubt = manager.auto_stop_reason
         return "", "is stopped with the whole fleet" + f", since {doubt}" * bool(doubt)
     if coordinator is None:
         cause = f"{absent} {_absence(manager, absent, now)}" if absent else "about to end"
@@ -191,7 +191,7 @@ def _why(
 
 
 def _why_joining(manager: "Manager", name: str, wait: Wait | None) -> tuple[str, str]:
-    s = manager.route_recovery.joining.get(name)
+    s = manager.route_recovery.join_s(name)
     if s is None or wait is None or not wait.blocker:
         return "", "is joining its path"
     where = where_to_put(manager.roster.robots[name].course, s)
@@ -270,7 +270,7 @@ def _trouble(manager: "Manager", robot: RobotView, now: float) -> str:
     if robot.joystick.may_move:
         taken = state and state.manual
         return "is driven by joystick" if taken else "is being handed to or from a joystick"
-    if robot.name in manager.memory.held:
+    if robot.name in manager.operator.held:
         return "is held by the operator"
     if state is None:
         was_silent = robot.presence is Presence.SILENT
@@ -280,7 +280,9 @@ def _trouble(manager: "Manager", robot: RobotView, now: float) -> str:
     if manager.standby.objection(robot, now) == OBEYS_ANOTHER:
         return OBEYS_ANOTHER
     if robot.lost and state.has_pose:
-        return manager.route_recovery.advice.get(robot.name, "is being found anew where it stands")
+        return (
+            manager.route_recovery.advice_for(robot.name) or "is being found anew where it stands"
+        )
     if robot.phase is Phase.LOCATING and (manager.coordinator or not state.has_pose):
         return "has not found itself on its path"
     if state.blocked:

@@ -110,14 +110,14 @@ class Managers:
     def add_passing(self, robot: Robot) -> None:
         self.passing[robot.name] = robot
         for manager in self.alive:
-            manager.add(robot, passing=True)
+            manager.add(robot, transient=True)
 
     def see_off(self, name: str) -> None:
         if not self.passing.pop(name, None):
             self.left.add(name)
         for manager in self.alive:
             if name in manager.roster.robots:
-                manager.see_off(name)
+                manager.forget(name)
 
     def start_due(self, now: float) -> None:
         for computer in self._computers:
@@ -162,9 +162,9 @@ class Managers:
         identity = self._identities.randrange(ROUND)
         manager = Manager(self._scenario, journal=journal, identity=identity)
         for name in sorted(self.left & manager.roster.robots.keys()):
-            manager.see_off(name)
+            manager.forget(name)
         for robot in self.passing.values():
-            manager.add(robot, passing=True)
+            manager.add(robot, transient=True)
         if self.leader not in self.alive:
             self.leader = manager
         computer.manager = manager

@@ -63,7 +63,7 @@ class Population:
         while self._to_come and self._to_come[0].at <= now + 1e-9:
             robot = self._to_come.popleft()
             self._tally.add(self.vehicles.get(robot.name) or self._create(robot, ready=True))
-        admission_queue = self._managers.leader.admission_queue
+        leader = self._managers.leader
         for queue in self._queues:
             queue.fill(now)
             first = self.vehicles.get(queue.first or "")
@@ -81,10 +81,10 @@ class Population:
                     weight=queue.flow.weight,
                 )
                 self._managers.add_passing(robot)
-                admission_queue.asked[robot.name] = at
+                leader.note_arrival(robot.name, at)
                 self._tally.add(self._create(robot, ready=True))
-            if queue.first in admission_queue.asked:
-                admission_queue.followers[queue.first] = len(queue.waiting)
+            if queue.first:
+                leader.note_queue_behind(queue.first, len(queue.waiting))
 
     def see_off(self, now: float) -> None:
         managers = self._managers

@@ -89,7 +89,7 @@ def test_goals_that_are_still_listed_stay_done(edited, goals, expected):
 
 def test_the_operator_is_asked_if_it_is_unclear_which_goals_were_deleted(edited):
     manager = edited(GOALS, "[east, west]")
-    assert manager.memory.doubt == "busy is taken to have ended 2 of its edited goals"
+    assert manager.auto_stop_reason == "busy is taken to have ended 2 of its edited goals"
 
 
 def test_a_mission_that_was_sent_comes_before_new_goals(edited):
@@ -102,22 +102,22 @@ def test_what_a_renamed_place_loses_is_named_until_resume(edited):
     manager = edited("north", "attic", file="lanes.yaml")
     again = Manager(manager.scenario, journal=manager.take_journal())
     assert again.stopped and outcomes(again) == "ddoo"
-    assert "idle cannot keep its mission to north" in again.memory.doubt
-    assert "closed lane between dock and north" in again.memory.doubt
+    assert "idle cannot keep its mission to north" in again.auto_stop_reason
+    assert "closed lane between dock and north" in again.auto_stop_reason
     again.resume()
     assert not again.stopped
 
 
 def test_a_robot_that_has_become_a_car_cannot_keep_a_goal_with_a_yaw(edited):
     manager = edited("name: idle, model: disc", "name: idle, model: car")
-    assert manager.stopped and "idle cannot keep its mission" in manager.memory.doubt
+    assert manager.stopped and "idle cannot keep its mission" in manager.auto_stop_reason
 
 
 def test_a_finished_path_is_driven_anew_only_if_it_is_another(edited):
     def roams_after(old, new):
         finished = edited("version: 1", "version: 1")
         finished.executor.enrol(finished.roster.robot("fixed")).roams = True
-        journal = finished.memory.journal()
+        journal = finished.replica.journal()
         manager = Manager(edited(old, new).scenario, journal=journal)
         return manager.executor.mission_queues["fixed"].roams
 
@@ -137,4 +137,4 @@ def test_version_1_keeps_what_it_can_tell_and_names_the_rest(edited, old, new, e
     manager = edited(old, new, version=1)
     assert outcomes(manager) == expected
     assert manager.executor.mission_queues["idle"].mission.wish == SENT
-    assert doubt in manager.memory.doubt and manager.stopped == bool(doubt)
+    assert doubt in manager.auto_stop_reason and manager.stopped == bool(doubt)

@@ -123,11 +123,11 @@ def test_a_new_run_begins_only_after_a_shutdown_or_with_simulated_bases(closed, 
     journal = first.manager.close() if closed else first.manager.take_journal()
     again = start_again(journal, scenario, simulated=simulated)
     assert (again.bodies["r0"].distance > 0) is afresh
-    assert again.manager.memory.held == (set() if afresh else {"r1"})
+    assert again.manager.operator.held == (set() if afresh else {"r1"})
 
 
 def test_a_robot_of_the_journal_that_the_scenario_lacks_keeps_the_fleet_stopped():
-    journal = Journal(term=1, revision=1, basis=1, robots=frozenset({"r0", "guest"}))
+    journal = Journal(term=1, revision=1, leader_revision=1, robots=frozenset({"r0", "guest"}))
     again = start_again(journal, fleet(BAYS, "2,2 4,2"))
     assert again.bodies["r0"].distance == 0 and "guest may be on the floor" in again.manager.notice
 
@@ -230,7 +230,7 @@ def test_a_manager_stops_the_fleet_on_hearing_of_a_journal_that_it_has_skipped()
     again = start_again(old, simulator.scenario, at=60.0)
     assert again.manager.coordinator and not again.manager.stopped
     again.manager.hear_journal(skipped)
-    assert again.manager.stopped and again.manager.memory.held == {"r1"}
+    assert again.manager.stopped and again.manager.operator.held == {"r1"}
 
 
 def test_a_finished_round_trip_is_not_driven_again_after_a_power_cut():

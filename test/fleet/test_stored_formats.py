@@ -82,13 +82,13 @@ def test_a_released_journal_opens_whole(scenario, rewritten):
     mission_queues = manager.executor.mission_queues
     assert mission_queues["idle"].mission.wish == Goal("north", 1.5, 600.0, True)
     assert mission_queues["once"].stays
-    assert manager.memory.held == {"idle"}
+    assert manager.operator.held == {"idle"}
     assert manager.executor.closed == {("dock", "north")}
     assert not manager.stopped
 
 
 def test_robots_keep_their_identities_in_the_journal(scenario):
-    written = Manager(scenario).memory.journal().progress
+    written = Manager(scenario).replica.journal().progress
     released = released_journal().progress
     assert written.keys() == released.keys()
     for name, progress in released.items():

@@ -61,7 +61,7 @@ def test_a_standby_is_unseen_from_its_start_and_gets_an_order_given_in_the_gap(r
     assert run_command(rig, "stop") == (0, "the fleet is stopping", "")
     rig.until(lambda: statuses[-1].manager == standby.manager.term and not statuses[-1].notice)
     assert statuses[-1].stopped and not statuses[-1].doubt
-    assert standby.manager.memory.held == {"b"}
+    assert standby.manager.operator.held == {"b"}
     rig.until(lambda: pictures)
 
 
@@ -78,7 +78,7 @@ def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig, tm
     assert sorted(bool(services_of(manager)) for manager in managers) == [False, True]
 
     assert rig.call("hold", "a").success
-    rig.until(lambda: all(manager.manager.memory.held == {"a"} for manager in managers))
+    rig.until(lambda: all(manager.manager.operator.held == {"a"} for manager in managers))
     # The disk is so slow that either may have taken charge before the answer.
     folder = os.open(tmp_path / "state", os.O_RDONLY)
     fcntl.flock(folder, fcntl.LOCK_EX)

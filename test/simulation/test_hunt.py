@@ -40,7 +40,7 @@ def test_a_carried_robot_that_rolls_far_off_its_path_need_only_ask_for_help():
     assert judge(case)[:2] == ("", "")
     simulator = case.simulator()
     simulator.run(40)
-    assert "off its path" in simulator.manager.route_recovery.advice["r1"]
+    assert "off its path" in simulator.manager.route_recovery.advice_for("r1")
 
 
 @pytest.mark.parametrize("seed", range(100, 110))

@@ -92,7 +92,7 @@ class JournalKeeper:
             self._put(journal)
 
     def _put(self, journal: Journal) -> None:
-        self.edition = journal.basis, journal.revision
+        self.edition = journal.leader_revision, journal.revision
         self._published = write_journal(journal)
         self._file.store(self._published)
         self._publisher.publish(String(data=self._published))
@@ -107,7 +107,7 @@ class JournalKeeper:
             return
         if not self._is_own(journal.term):
             self._heard = journal
-            self._heard_editions.append((journal.basis, journal.revision))
+            self._heard_editions.append((journal.leader_revision, journal.revision))
             self._manager.hear_journal(journal)
 
     def _is_own(self, term: int) -> bool:

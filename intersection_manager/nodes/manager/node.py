@@ -150,7 +150,7 @@ class ManagerNode(Component):
                 stamp=write_time(round(clock * 1e9)),
                 manager=manager.term,
                 stopped=manager.stopped,
-                doubt=manager.memory.doubt,
+                doubt=manager.auto_stop_reason,
                 notice="; ".join(filter(None, [manager.notice, self._journal.problem])),
                 deadlock=list(manager.deadlock or ()),
                 plan_ms=self._plan_ms,

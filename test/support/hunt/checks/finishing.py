@@ -114,14 +114,14 @@ class Finishing:
         simulator = self._run.simulator
         leader = simulator.managers.in_charge
         is_late = self._accounted_for or simulator.bodies.keys() - self._absent <= self._added
-        if leader and leader.memory.doubt and is_late and not self._has_resumed:
+        if leader and leader.auto_stop_reason and is_late and not self._has_resumed:
             self._has_resumed = True
             simulator.do(Event(simulator.now, "resume"))
 
     def _take_off_strays(self):
         """The operator takes away a robot that asks for help, if it truly needs that."""
         simulator = self._run.simulator
-        asking = simulator.manager.route_recovery.advice.keys() & simulator.bodies.keys()
+        asking = set(filter(simulator.manager.route_recovery.advice_for, simulator.bodies))
         for name in sorted(asking & (self._moved | self._sent_along_a_path)):
             if self._has_strayed(simulator.bodies[name]):
                 simulator.do(Event(simulator.now, "remove", name))

@@ -37,7 +37,7 @@ class Memory:
         if leader:
             self._was_back_at_the_start = False
         # After an edit, the only manager has the latest journal, and has to keep the orders.
-        in_doubt = bool(leader and leader.memory.doubt) and not run.edited
+        in_doubt = bool(leader and leader.auto_stop_reason) and not run.edited
         self.is_void = self.is_new_run or in_doubt
 
     def _is_back_at_the_start(self):

@@ -72,7 +72,7 @@ class Standing:
         """This also shows a lost fault of a robot that has nowhere to go."""
         simulator = self._run.simulator
         leader = simulator.managers.in_charge
-        if leader is None or leader.memory.doubt:
+        if leader is None or leader.auto_stop_reason:
             return None
         forgotten = (self._faults.keys() & leader.safety.robots.keys()) - simulator.faults.keys()
         return ("fault lost", f"{min(forgotten)} is no longer at fault") if forgotten else None
