@@ -2,7 +2,8 @@
 
 import math
 
-from ..protocol.messages import ROUND, Command, patience
+from ..protocol.messages import Command
+from ..protocol.terms import is_same_manager, manager_timeout
 
 
 class CommandFilter:
@@ -14,7 +15,7 @@ class CommandFilter:
         self.command: Command | None = None
         self.revision = 0
         """The latest that any manager has announced of its journal."""
-        self._patience = patience(step)
+        self._patience = manager_timeout(step)
         self._heard = -math.inf
 
     def in_touch(self, now: float) -> bool:
@@ -28,7 +29,7 @@ class CommandFilter:
         if command.manager == self.term:
             if self.command is not None and command.sequence <= self.command.sequence:
                 return False
-        elif command.manager % ROUND != self.term % ROUND and self.in_touch(now):
+        elif not is_same_manager(command.manager, self.term) and self.in_touch(now):
             return False
         self.term = command.manager
         self.command = command

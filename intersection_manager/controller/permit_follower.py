@@ -9,7 +9,7 @@ from ..geometry.path import wrap_angle
 from ..geometry.pose import Pose
 from ..geometry.projection import locate
 from ..protocol import fingerprints
-from ..protocol.messages import STANDING, Command, Phase, State
+from ..protocol.messages import STANDING_SPEED_RATIO, Command, Phase, State
 from ..protocol.routes import Route, mission_course
 from ..site.robot import Robot
 from .command_filter import CommandFilter
@@ -289,7 +289,7 @@ class PermitFollower:
         braking = self.phase is Phase.DRIVING and (self._profiler.speed or any(self._under_way))
         if braking or self.phase is Phase.LEFT:
             return
-        rolls = self._speed > STANDING * self._model.max_speed
+        rolls = self._speed > STANDING_SPEED_RATIO * self._model.max_speed
         self.manual = command.manual or (self.manual and rolls)
         self.route, self.s, self.corner = self._own_route, self._robot.start, None
         self.phase = Phase.LOCATING

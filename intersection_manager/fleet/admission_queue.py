@@ -56,7 +56,7 @@ class AdmissionQueue:
         entrants = {}
         for name, track in self._safety.robots.items():
             robot = self._robots[name]
-            if track.located and track.phase in ON_THE_FLOOR:
+            if track.is_on_route and track.phase in ON_THE_FLOOR:
                 entrants[name] = self._entrant(name)
             elif robot.at and track.phase <= Phase.ENTERING:
                 coordinator.late_arrivals.expected[name] = robot.course, robot.start
@@ -81,15 +81,15 @@ class AdmissionQueue:
         """Of the robots whose bounds the core has freed: they have left, or are lost."""
         for track in [robot for robot in self._safety.unbounded if robot.slot is None]:
             name = track.name
-            if track.located and track.phase is Phase.LEFT:
+            if track.is_on_route and track.phase is Phase.LEFT:
                 coordinator.remove(name)
             elif name in coordinator.traffic.known:
                 self._executor.revoke_route(name)
                 coordinator.remove(name)
-            if track.lost:
+            if track.route_revoked:
                 self.forget(name)
             pose = last_pose(track)
-            if pose and not (track.late or track.phase is Phase.LEFT):
+            if pose and not (track.enters_later or track.phase is Phase.LEFT):
                 self._keep_way_clear(coordinator, track, pose)
 
     def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
@@ -98,7 +98,7 @@ class AdmissionQueue:
         asking = list[tuple[float, int, RobotView]]()
         for track in self._safety.unbounded:
             name = track.name
-            waits = track.slot is None and track.located and track.heard > fresh_since
+            waits = track.slot is None and track.is_on_route and track.heard_at > fresh_since
             if waits and Phase.ENTERING <= track.phase <= Phase.ARRIVED:
                 outside = track.phase is Phase.ENTERING
                 if self._safety.obeys(name) and not (outside and name in kept_out):

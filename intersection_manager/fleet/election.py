@@ -8,7 +8,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
-from ..protocol.messages import ROUND
+from ..protocol.terms import manager_id_of
 
 SILENCE = 1.5
 """A manager that has not been heard for this long [s] counts as gone."""
@@ -58,14 +58,14 @@ class Election:
         self._unopposed_since = math.inf
 
     def hear(self, bid: Bid, now: float) -> None:
-        self._others[bid.term % ROUND] = bid, now
+        self._others[manager_id_of(bid.term)] = bid, now
 
     def update(self, situation: Situation, now: float) -> Bid:
         """Decide whether to answer users. Returns the bid to tell the others."""
         self._others = {
             identity: (bid, heard)
             for identity, (bid, heard) in self._others.items()
-            if now - heard < SILENCE and identity != situation.term % ROUND
+            if now - heard < SILENCE and identity != manager_id_of(situation.term)
         }
         own = self._bid(situation)
         if situation.has_rival or any(bid > own for bid, _ in self._others.values()):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..missions.executor import MissionExecutor
 from ..missions.progress import progress_of
-from ..protocol.messages import ROUND
+from ..protocol.terms import is_same_manager
 from ..safety.core import Role, SafetyCore
 from ..safety.records import NO_RECORD, Presence, Record
 from ..safety.revisions import is_newer, next_revision
@@ -177,7 +177,7 @@ class JournalReplica:
     def hear(self, theirs: Journal) -> None:
         """Of two managers' journals the later counts, and any newer restriction besides."""
         safety = self._safety
-        if theirs.term % ROUND == safety.term % ROUND:
+        if is_same_manager(theirs.term, safety.term):
             return
         self._changed = self._changed or not self._shared
         self._shared = True
@@ -250,7 +250,7 @@ class JournalReplica:
         is_remembered = any(state.revision for state in present if state)
         # A controller that sends no fingerprint repeats no revision either.
         foreign = (
-            s for s in states if s.manager and s.manager % ROUND != self._safety.term % ROUND
+            s for s in states if s.manager and not is_same_manager(s.manager, self._safety.term)
         )
         self._had_predecessor |= any(not state.fingerprint for state in foreign)
         strangers = self._inherited.robots - self._roster.known.keys()

@@ -13,7 +13,8 @@ from ..missions.mission import Mission
 from ..missions.off_lanes import point_of_the_site
 from ..ordering.admission import AdmissionRequest
 from ..ordering.coordinator import Coordinator
-from ..protocol.messages import ON_THE_FLOOR, ROUND, Command, Phase
+from ..protocol.messages import ON_THE_FLOOR, Command, Phase
+from ..protocol.terms import MANAGER_IDS
 from ..safety.core import Role, SafetyCore
 from ..safety.records import Presence
 from ..safety.requests import Requests
@@ -53,7 +54,7 @@ class Manager:
         step = scenario.step
         lifetime = scenario.command_lifetime
         timing = Timing(step, lifetime, skew=lifetime - step * lockstep)
-        identity = random.SystemRandom().randrange(ROUND) if identity is None else identity
+        identity = random.SystemRandom().randrange(MANAGER_IDS) if identity is None else identity
         self.safety = SafetyCore(self.conflict_map, timing, identity)
         self.receive = self.safety.receive
         self._endless = [c for c in scenario.courses if c.path.closed]
@@ -76,7 +77,7 @@ class Manager:
         if lockstep:
             self.replica.take_charge(0.0)
         else:
-            self.safety.stand_by()
+            self.safety.stand_by("it has only checked that the scenario can start")
         self.standby = Standby(self.safety, step, lifetime)
         if journal:
             self.replica.recall(journal)
@@ -299,7 +300,7 @@ class Manager:
         for other in self.safety.robots.values():
             seen = other.last_pose_report
             model = other.course.model
-            if seen and other.name != name and other.located and other.phase in ON_THE_FLOOR:
+            if seen and other.name != name and other.is_on_route and other.phase in ON_THE_FLOOR:
                 gap = math.dist(position, (seen.x, seen.y))
                 if gap < model.footprint.circumradius / 2 and other.presence is Presence.PRESENT:
                     raise InputError(f"{name} cannot stand there, since {other.name} does")
@@ -316,19 +317,19 @@ class Manager:
             )
             if stranded and not standby.has_objections(now):
                 self.admission_queue.regroup()
-                safety.call_roll()
+                safety.call_roll("a robot can only be placed if all are placed anew")
         elif safety.role is Role.ROLL_CALL:
             memory.check_against_robots()
             safety.records.review_absences(now)
             if standby.should_give_up(now):
-                safety.stand_by()
+                safety.stand_by("the roll call cannot be completed")
         elif standby.should_call_roll(now) and not self._closed:
             if memory.is_of_another_run(self._simulated):
                 memory.begin_new_run(self._simulated)
             memory.check_against_robots()
             safety.records.review_absences(now)
             if not standby.has_objections(now):  # Either may have brought back removed robots.
-                safety.call_roll()
+                safety.call_roll("no other manager leads the fleet")
 
     def _begin_term(self, requests: Requests) -> Coordinator:
         coordinator = self._new_coordinator(requests)

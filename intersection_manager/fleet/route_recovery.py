@@ -56,23 +56,23 @@ class RouteRecovery:
         for name in self.joining:
             track = safety.robots.get(name)
             if track and has_arrived(track) and is_joining(track.course):
-                safety.revoke_route(name)
+                safety.revoke_route(name, "it has joined its path")
         for track in list(safety.unbounded):
             state = track.state
             name = track.name
-            if state is None or track.fault or track.differs or track.joystick.may_move:
+            if state is None or track.fault or track.scenario_differs or track.on_joystick:
                 self._seen.pop(name, None)
                 self.advice.pop(name, None)
-            elif track.lost:
+            elif track.route_revoked:
                 self._find(track, state)
             elif is_joining(track.course) and name not in self.joining:
-                safety.revoke_route(name)  # An earlier manager's idea.
+                safety.revoke_route(name, "an earlier manager had it join its path")
             elif state.phase is not Phase.LOCATING:
                 self._seen.pop(name, None)
             elif self._may_look_elsewhere(track, state):
                 waiting |= set() if self._greet(track, state) else {name}
             elif self._fails_to_find_itself(track, state):
-                safety.revoke_route(name)
+                safety.revoke_route(name, "it does not find itself on its route")
         return waiting
 
     def forget(self, name: str) -> None:
@@ -91,7 +91,9 @@ class RouteRecovery:
         if is_on_its_own_way(self._executor.mission_queues[track.name], state):
             self._safety.expect(track.name, None, 0.0)
         else:
-            self._safety.revoke_route(track.name)
+            self._safety.revoke_route(
+                track.name, "its controller has started away from its own way"
+            )
         self._guided[track.name] = state.session
         return True
 

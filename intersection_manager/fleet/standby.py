@@ -2,7 +2,8 @@
 
 import math
 
-from ..protocol.messages import ROUND, Phase, patience
+from ..protocol.messages import Phase
+from ..protocol.terms import is_same_manager, manager_timeout
 from ..safety.core import Role, SafetyCore
 from ..safety.view import RobotView
 from .election import Situation
@@ -15,7 +16,7 @@ class Standby:
 
     def __init__(self, safety: SafetyCore, step: float, lifetime: float) -> None:
         self._safety = safety
-        self._patience = patience(step)
+        self._patience = manager_timeout(step)
         self._silence = self._patience + lifetime
         self._not_before = -math.inf
         self._since = math.inf
@@ -28,9 +29,9 @@ class Standby:
             return ""
         if state is None:
             return "has not reported yet"
-        if now - robot.heard > self._silence:
+        if now - robot.heard_at > self._silence:
             return "is silent"
-        if state.in_touch and state.manager % ROUND != self._safety.term % ROUND:
+        if state.in_touch and not is_same_manager(state.manager, self._safety.term):
             return OBEYS_ANOTHER
         if state.phase is Phase.LOCATING and state.fingerprint and not state.has_pose:
             return "has no pose yet"

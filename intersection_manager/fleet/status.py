@@ -10,7 +10,7 @@ from ..missions.mission import MissionQueue, has_arrived
 from ..missions.plan_execution import PlanExecution
 from ..ordering.waiting import Reason, Wait
 from ..protocol.messages import Phase
-from ..safety.core import DIFFERS, Role
+from ..safety.core import SCENARIO_DIFFERS, Role
 from ..safety.records import Presence
 from ..safety.view import RobotView
 from .standby import OBEYS_ANOTHER
@@ -46,7 +46,7 @@ def is_silent(link_age: float, lifetime: float) -> bool:
 
 
 def fault_of(robot: RobotView) -> str:
-    return DIFFERS if robot.differs else robot.fault
+    return SCENARIO_DIFFERS if robot.scenario_differs else robot.fault
 
 
 def last_pose(robot: RobotView) -> Pose | None:
@@ -81,7 +81,7 @@ def describe_offline(manager: "Manager", name: str, now: float) -> str:
     """The answer to an operator who has just called a robot offline."""
     robot = manager.safety.robots[name]
     answer = f"{name} is offline, and an obstacle at {_rounded(_position(robot))} until it reports"
-    if is_silent(now - robot.heard, manager.scenario.command_lifetime):
+    if is_silent(now - robot.heard_at, manager.scenario.command_lifetime):
         return answer
     return f"{answer}; it has reported just now, so it goes on unless it is off (hold stops it)"
 
@@ -113,7 +113,7 @@ def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotSt
         *_position(robot),
         state.speed if state else 0.0,
         accelerate,
-        now - robot.heard,
+        now - robot.heard_at,
         waits_for,
         f"{name} {reason}" if reason else "",
         fault_of(robot),
@@ -121,7 +121,7 @@ def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotSt
 
 
 def _position(robot: RobotView) -> Point:
-    is_on_its_route = robot.located and robot.presence is not Presence.OFFLINE
+    is_on_its_route = robot.is_on_route and robot.presence is not Presence.OFFLINE
     pose = None if is_on_its_route else last_pose(robot)
     return pose[:2] if pose else robot.course.path.point(robot.s)
 
@@ -261,13 +261,13 @@ def _standstill(manager: "Manager", robot: RobotView) -> str:
 
 def _trouble(manager: "Manager", robot: RobotView, now: float) -> str:
     state = robot.state
-    if robot.differs:
-        return f"is at fault: {DIFFERS}; restart the node that has the wrong file"
+    if robot.scenario_differs:
+        return f"is at fault: {SCENARIO_DIFFERS}; restart the node that has the wrong file"
     if robot.fault:
         return f"is at fault: {robot.fault}"
     if robot.presence is Presence.OFFLINE:
         return f"is offline at {_rounded(_position(robot))}"
-    if robot.joystick.may_move:
+    if robot.on_joystick:
         taken = state and state.manual
         return "is driven by joystick" if taken else "is being handed to or from a joystick"
     if robot.name in manager.operator.held:
@@ -275,11 +275,11 @@ def _trouble(manager: "Manager", robot: RobotView, now: float) -> str:
     if state is None:
         was_silent = robot.presence is Presence.SILENT
         return "has been silent since an earlier manager" if was_silent else "has not reported yet"
-    if is_silent(now - robot.heard, manager.scenario.command_lifetime):
-        return f"has been silent for {now - robot.heard:.1f} s"
+    if is_silent(now - robot.heard_at, manager.scenario.command_lifetime):
+        return f"has been silent for {now - robot.heard_at:.1f} s"
     if manager.standby.objection(robot, now) == OBEYS_ANOTHER:
         return OBEYS_ANOTHER
-    if robot.lost and state.has_pose:
+    if robot.route_revoked and state.has_pose:
         return (
             manager.route_recovery.advice_for(robot.name) or "is being found anew where it stands"
         )

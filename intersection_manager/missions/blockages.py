@@ -65,7 +65,7 @@ class Blockages:
                 and request.blocker
             ):
                 barring.add(request.blocker.name)
-            if not (mission_queue.execution and state and state.blocked and track.located):
+            if not (mission_queue.execution and state and state.blocked and track.is_on_route):
                 continue
             since = self._blocked_since[mission_queue.name] = earlier.get(mission_queue.name, now)
             point = state.obstacle_x, state.obstacle_y

@@ -166,7 +166,9 @@ class MissionExecutor:
         obstacles = coordinator.traffic.view.obstacles
         for mission_queue in self._blockages.review(self.mission_queues.values(), self._now):
             assert mission_queue.execution is not None
-            coordinator.traffic.requests.revoke_route(mission_queue.execution.slot)
+            coordinator.traffic.requests.revoke_route(
+                mission_queue.execution.slot, "its way is blocked"
+            )
         parked = [
             slot
             for slot in coordinator.traffic.parking
@@ -192,7 +194,7 @@ class MissionExecutor:
             mission_queue
             and mission_queue.execution
             and mission_queue.missions
-            and mission_queue.track.located
+            and mission_queue.track.is_on_route
         )
 
     def _to_pass(
@@ -206,7 +208,7 @@ class MissionExecutor:
                 progress[course] = min(progress.get(course, math.inf), s - 1e-3)
         for robot in robots.values():
             course = robot.course
-            coming = robot.late and robot.slot is None
+            coming = robot.enters_later and robot.slot is None
             if coming or not (
                 course.is_mission_route or robot.s >= course.end or robot.phase is Phase.LEFT
             ):

@@ -117,6 +117,6 @@ def has_arrived(track: RobotView) -> bool:
         state is not None
         and state.phase is Phase.ARRIVED
         and state.route_id == track.route.id
-        and track.located
+        and track.is_on_route
         and track.slot is not None
     )

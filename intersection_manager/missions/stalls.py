@@ -49,7 +49,7 @@ class Stalls:
                 # One that has long been idle has had no permit either, but was not held up.
                 waits = held_up[k] and now > execution.claimed_at + _HELD_UP
                 keeps_claim = (
-                    self._has_just_returned(mission_queue, now) or mission_queue.track.lost
+                    self._has_just_returned(mission_queue, now) or mission_queue.track.route_revoked
                 )
                 if plan.claimed and waits and not keeps_claim:
                     self._give_back(mission_queue, execution, coordinator, now)
@@ -95,14 +95,18 @@ class Stalls:
         stuck = now >= self._suspects.get(execution.plan, now) + _STUCK
         if stuck and mission and not mission.restarted and state and not state.blocked:
             mission.restarted = True
-            coordinator.traffic.requests.revoke_route(execution.slot)
+            coordinator.traffic.requests.revoke_route(
+                execution.slot, "it is stuck despite its permit"
+            )
 
     def _plan_afresh(self, execution: PlanExecution, coordinator: Coordinator) -> None:
         """With no robot in its way, it is a car that cannot steer onto the move."""
         if execution.at_rest and not execution.waits_for:
             self._anchoring.face_as_reported(execution)
         else:
-            coordinator.traffic.requests.revoke_route(execution.slot)
+            coordinator.traffic.requests.revoke_route(
+                execution.slot, "it cannot make its next move"
+            )
 
     def _learn_contact(self, execution: PlanExecution) -> None:
         """The spots of a robot that was found somewhere are tight, and may miss a real contact."""
@@ -139,7 +143,7 @@ class Stalls:
         """Have a robot that is held up be planned from where it stands, unless it only queues."""
         traffic = coordinator.traffic
         slot = execution.slot
-        is_heard = traffic.bounds.heard[slot.index] > now - traffic.lifetime
+        is_heard = traffic.bounds.heard_at[slot.index] > now - traffic.lifetime
         if not (is_heard or self._others_are_under_way(execution, coordinator)):
             return  # It goes on as it was planned once it is back.
         chain = coordinator.wait_graph.chain_from(slot)
@@ -151,7 +155,7 @@ class Stalls:
         since = traffic.policy_state.permitted_at[slot.index]
         is_free = not any(traffic.stalled[other.index] for other in chain)
         if slot in chain[1:] and is_free and since < traffic.now - _IN_A_CIRCLE:
-            traffic.requests.revoke_route(slot)
+            traffic.requests.revoke_route(slot, "it waits in a circle of robots")
 
     def _retract(
         self, mission_queue: MissionQueue, execution: PlanExecution, coordinator: Coordinator

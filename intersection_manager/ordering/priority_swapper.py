@@ -42,7 +42,7 @@ class PrioritySwapper:
         loose[[slot.index for slot in traffic.open]] = True
         loose &= ~traffic.stalled
         fixed = traffic.policy_state.spacing == 0  # Missions keep to the order of their plans.
-        soon = (wanted + _LOOKAHEAD * bounds.speed)[graph.lower] > graph.floor
+        soon = (wanted + _LOOKAHEAD * bounds.speed)[graph.lower] > graph.limit_lower_bound
         held_up = graph.lower[soon & loose[graph.higher] & (fixed & ~traffic.stuck())[graph.lower]]
         slot = min(bounds.at(np.unique(held_up)), key=lambda m: self._due.get(m, -1), default=None)
         if slot is None or self._due.get(slot, -1) > traffic.now:

@@ -9,16 +9,8 @@ from typing import NamedTuple
 
 from ..geometry.path import Path
 
-ROUND = 1 << 32
-"""A term is a round times this, plus a number that the manager draws when it starts."""
-
-STANDING = 0.1
-"""Below this share of its top speed, a robot counts as standing."""
-
-
-def patience(step: float) -> float:
-    """How long [s] a robot stays with a manager that has fallen silent."""
-    return max(1.0, 10 * step)
+STANDING_SPEED_RATIO = 0.1
+"""A robot counts as standing at or below this share of its top speed."""
 
 
 class Phase(IntEnum):
@@ -69,7 +61,7 @@ class State(NamedTuple):
     sequence: int = 0
     """Of the last command that it has heard: shows that the report is newer than that."""
     in_touch: bool = False
-    """It has heard its manager within its `patience`."""
+    """It has heard its manager within its `manager_timeout`."""
     has_pose: bool = False
     """`x`, `y` and `yaw` are measured, also while it is locating."""
     fingerprint: int = 0

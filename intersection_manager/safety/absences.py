@@ -39,14 +39,16 @@ class Absences:
 
     def note_silent(self, tracks: Iterable[RobotTrack], bounds: Bounds, now: float) -> None:
         """Record those that have fallen silent, if a witness remains to take them back."""
-        silent = [t for t in tracks if -math.inf < t.heard < now - self._silence and t.is_present]
+        silent = [
+            t for t in tracks if -math.inf < t.heard_at < now - self._silence and t.is_present
+        ]
         if not silent or self._term.unconfirmed_since is not None:
             return
-        heard = (t for t in self._tracks.values() if t.heard > now - self._lifetime)
+        heard = (t for t in self._tracks.values() if t.heard_at > now - self._lifetime)
         if not any(map(self._term.is_witness, heard)):
             return
         for track in silent:
-            if not (track.doubled or track.joystick.may_move):
+            if not (track.has_two_controllers or track.joystick.may_move):
                 self._recording.keep_space(track, bounds)
                 if track.location.space is not None:
                     track.location.presence = Presence.SILENT
@@ -71,7 +73,7 @@ class Absences:
         location.presence = Presence.OFFLINE
         location.pose_unverified = True
         location.ignores_reports_until = now
-        if track.heard > now - self._silence:
+        if track.heard_at > now - self._silence:
             location.ignores_reports_until = now + self._silence
         track.joystick = Joystick()
         self._recording.uncertain[track.name] = track
@@ -93,7 +95,7 @@ class Absences:
         unheard = [
             track
             for track in absent
-            if track.heard < now - self._silence and track.location.space is not None
+            if track.heard_at < now - self._silence and track.location.space is not None
         ]
         offline = [track for track in unheard if track.presence is Presence.OFFLINE]
         proven = offline != unheard and _have_had_no_permit(self._tracks.values(), journal)
@@ -109,7 +111,7 @@ def _last_sighting(track: RobotTrack) -> Space:
         return (location.reported,)
     if seen is None or track.presence is Presence.OFFLINE or not location.space:
         return ()
-    is_held = (track.slot and track.located) or is_only_at(location.space, seen, model)
+    is_held = (track.slot and track.is_on_route) or is_only_at(location.space, seen, model)
     return () if is_held else (around(seen, model.margin),)
 
 

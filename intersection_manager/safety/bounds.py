@@ -15,6 +15,12 @@ from ..geometry.model import INSTANT
 from ..protocol.messages import State
 from .trajectories import MOMENT, Dynamics, Lowest
 
+NO_CLAIM = -math.inf
+"""The `claim_end` of a robot that has not claimed anything on its course."""
+
+SUSPENDED = -math.inf
+"""The `heard_at` of a robot that is to get no permit, however fresh its report is."""
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class RobotSlot:
@@ -53,7 +59,7 @@ class Columns:
     """When its state held, by its own clock."""
     lapses: Floats
     """When the last permit sent runs out, by the same clock."""
-    heard: Floats
+    heard_at: Floats
     """When its state came, by the manager's clock; minus infinity if it is to get no permit."""
     answered: Floats
     """The last command that its state is known to be newer than, or 0."""
@@ -110,7 +116,7 @@ class Bounds(Columns):
         self.permitted[k] = permitted
         self.sure_speed[k] = self.acceleration[k] = self.yaw[k] = 0.0
         self.answered[k] = self.spare[k] = 0.0
-        self.stamp[k] = self.lapses[k] = self.heard[k] = -math.inf
+        self.stamp[k] = self.lapses[k] = self.heard_at[k] = -math.inf
         self.margin[k] = model.margin
         self.max_acceleration[k] = model.finite_acceleration
         self.braking[k] = b = model.finite_braking
@@ -139,7 +145,7 @@ class Bounds(Columns):
     def remove(self, slot: RobotSlot) -> None:
         del self.slots[slot.name]
         self.by_index[slot.index] = self.view.by_index[slot.index] = None
-        self.heard[slot.index] = -math.inf
+        self.heard_at[slot.index] = -math.inf
         self._free.append(slot.index)
 
     def report(self, slot: RobotSlot, state: State, s: float, arrived: bool) -> float:
@@ -183,7 +189,7 @@ class Bounds(Columns):
         for name, column in zip(_NAMES, self._table, strict=True):
             setattr(self, name, column)
             setattr(self.view, name, read_only(column))
-        self.heard[size:] = -math.inf
+        self.heard_at[size:] = -math.inf
         self.by_index += [None] * extra
         self.view.by_index = list(self.by_index)
         self._free += reversed(range(size, size + extra))

@@ -9,17 +9,18 @@ import numpy as np
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from ..geometry.model import Model
-from ..protocol.messages import ON_THE_FLOOR, ROUND, Command, Phase, State
+from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
 from ..protocol.routes import Route
+from ..protocol.terms import is_same_manager
 from .record_keeper import RecordKeeper
 from .records import Presence
 from .requests import Requests
-from .robot_track import DIFFERS, RobotTrack
+from .robot_track import SCENARIO_DIFFERS, RobotTrack
 from .safety_state import Permits, PolicyLimits, SafetyState, Timing
 from .terms import Role, Term
 from .view import RobotView
 
-__all__ = ["DIFFERS", "Role", "SafetyCore"]
+__all__ = ["SCENARIO_DIFFERS", "Role", "SafetyCore"]
 
 _ARRIVED = Phase.ARRIVED  # Looked up once, not for every report.
 _OUTSIDE = Phase.OUTSIDE, Phase.ENTERING, Phase.LEFT
@@ -96,7 +97,7 @@ class SafetyCore:
             if track.slot:
                 self._floor.remove(track.slot)
 
-    def revoke_route(self, name: str) -> None:
+    def revoke_route(self, name: str, reason: str) -> None:
         """Have a robot stop and give up its route. It keeps its space until it has settled."""
         track = self._tracks[name]
         track.revoke_route()
@@ -106,7 +107,7 @@ class SafetyCore:
     def expect(self, name: str, route: Route | None, s: float) -> None:
         """Say where a robot with no bounds may be. It counts once the robot reports so itself."""
         track = self._tracks[name]
-        searches = track.lost or track.phase is Phase.LOCATING
+        searches = track.route_revoked or track.phase is Phase.LOCATING
         if track.slot is None and searches and not track.joystick.may_move:
             track.expect(route, s)
 
@@ -114,7 +115,7 @@ class SafetyCore:
         """For a simulation with no other manager, in which these robots start as declared."""
         return self._take_charge(speeds)
 
-    def call_roll(self) -> None:
+    def call_roll(self, reason: str) -> None:
         """Begin a new term: permit nothing until all have answered, then place them anew."""
         self._end_term()
         self._term.call_roll()
@@ -123,11 +124,11 @@ class SafetyCore:
         """Have a robot forget any fault. It is then found anew, on the strength of its pose."""
         track = self._tracks[name]
         if track.fault and track.last_pose_report and track.phase not in _OUTSIDE:
-            self.revoke_route(name)
+            self.revoke_route(name, "the operator has asked")
         if track.fault or track.state is None:
             track.clear_fault(self._term.sequence)
 
-    def stand_by(self) -> None:
+    def stand_by(self, reason: str) -> None:
         self._end_term()
         self._term.role = Role.STANDBY
 
@@ -153,9 +154,11 @@ class SafetyCore:
             if state.frozen:
                 self.records.recording.note_lifeless_pose(track, state)
             self._follow(track, state)
-            if state.manual and not track.lost:
+            if state.manual and not track.route_revoked:
                 track.revoke_route()
-            track.suspended_at = math.inf if track.located else min(track.suspended_at, state.stamp)
+            track.suspended_at = (
+                math.inf if track.is_on_route else min(track.suspended_at, state.stamp)
+            )
         if track.fault and not had_fault:
             self.records.recording.note_fault(track, self.records.bounds)
         if self._floor:
@@ -172,7 +175,7 @@ class SafetyCore:
             for track in term.find_witnesses():
                 self._classify(self._floor, track)
             if term.unconfirmed and term.has_no_witness():
-                self.call_roll()
+                self.call_roll("no witness is left")
         self._hand_over(manual, now)
         if floor := self._floor:
             stopped = stopped or not term.is_confirmed()
@@ -184,7 +187,7 @@ class SafetyCore:
         """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""
         assert self._floor is not None
         permits = self._floor.permit(wishes)
-        advice = np.fmax(wishes.speed, 0.0)
+        advice = np.fmax(wishes.advised_speed, 0.0)
         self._granted = permits.accelerate.tolist(), permits.stop_by.tolist(), advice.tolist()
         self.records.permitted = self._granted[0]
         return permits
@@ -220,7 +223,9 @@ class SafetyCore:
             elif slot and floor:
                 stop_by = floor.bounds.max_stop_s.item(slot.index)
             lacks_route = (
-                state.route_id != route.id and (slot or not state.route_id) and not track.lost
+                state.route_id != route.id
+                and (slot or not state.route_id)
+                and not track.route_revoked
             )
             fields = (
                 name,
@@ -238,7 +243,7 @@ class SafetyCore:
                 route.course.path if lacks_route and route.id else None,
                 route.start,
                 revision if floor and name not in unconfirmed else 0,
-                track.lost,
+                track.route_revoked,
                 track.joystick.granted,
             )
             commands.append(tuple.__new__(Command, fields))  # Twice as quick as `Command(...)`.
@@ -248,12 +253,12 @@ class SafetyCore:
         term = self._term
         term.highest = max(term.highest, state.manager)
         if state.manager > term.number and term.role is not Role.STANDBY:
-            self.stand_by()
+            self.stand_by("a robot obeys a higher term")
         if term.role is Role.STANDBY and state.in_touch:
             track.clear_pending = False
-            track.lost = False
-            is_led_by_another = state.manager % ROUND != term.number % ROUND
-            if is_led_by_another and track.fault and not track.doubled:
+            track.route_revoked = False
+            is_led_by_another = not is_same_manager(state.manager, term.number)
+            if is_led_by_another and track.fault and not track.has_two_controllers:
                 # That manager may have resumed it. Its journal tells which faults stand.
                 track.fault = track.record.fault
                 track.location.set_space(track.record.space)
@@ -262,12 +267,12 @@ class SafetyCore:
         for name in manual & self._tracks.keys():
             track = self._tracks[name]
             if track.may_have_entered and track.phase not in _OUTSIDE:
-                self.revoke_route(name)
+                self.revoke_route(name, "the operator has asked")
         for track in (self._floor.unbounded if self._floor else self._tracks).values():
             if track.presence is Presence.OFFLINE:
                 continue
             joystick = track.joystick
-            joystick.wanted = track.lost and track.name in manual
+            joystick.wanted = track.route_revoked and track.name in manual
             if joystick.may_move or (track.state and track.state.manual):
                 wait = (
                     self._floor.reaction() if self._floor and track.last_pose_report else math.inf
@@ -290,7 +295,7 @@ class SafetyCore:
         if floor is None or slot is None:
             track.read(state, math.inf)
         elif state.manager != self._term.number or track.answered < track.met:
-            track.located = False
+            track.is_on_route = False
         elif (s := track.read(state, floor.bounds.max_stop_s.item(slot.index))) is None:
             return
         elif state.phase in ON_THE_FLOOR:
@@ -309,10 +314,10 @@ class SafetyCore:
         """Note whether its bounds are known to hold, and whether it may get a permit."""
         slot = track.slot
         state = track.state
-        if slot and state and track.located and not track.fault and track.is_present:
+        if slot and state and track.is_on_route and not track.fault and track.is_present:
             floor.unbounded.pop(track.name, None)
             ready = not (state.not_ready or track.name in self._term.unconfirmed)
-            floor.bounds.heard[slot.index] = track.heard if ready else -math.inf
+            floor.bounds.heard_at[slot.index] = track.heard_at if ready else -math.inf
         else:
             floor.suspend(track)
 
@@ -331,7 +336,7 @@ class SafetyCore:
             for slot in floor.bounds.slots.values():
                 track = self._tracks[slot.name]
                 track.slot = None
-                track.located = False
+                track.is_on_route = False
                 track.max_stop_s = (
                     floor.bounds.max_stop_s.item(slot.index) if track.state else math.inf
                 )

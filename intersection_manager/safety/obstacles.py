@@ -26,7 +26,7 @@ _Shape = tuple[Model, Pose]
 
 def is_untraced(track: RobotTrack, now: float) -> bool:
     unseen = track.last_pose_report is not None and now - track.pose_reported_at > _UNTRACED
-    return track.doubled or (track.joystick.let_go and unseen)
+    return track.has_two_controllers or (track.joystick.let_go and unseen)
 
 
 class Obstacles:
@@ -111,7 +111,7 @@ class Obstacles:
         margin = model.margin
         if track.is_faulty:
             footprint = Footprint.disc(footprint.circumradius + self._fault_range(track))
-        elif track.differs or by_hand:  # At any heading.
+        elif track.scenario_differs or by_hand:  # At any heading.
             footprint = Footprint.disc(footprint.circumradius)
         if by_hand:  # As a margin, so that it is seldom redrawn.
             margin += self._joystick_range(track, now, reaction())
@@ -157,12 +157,12 @@ def _reports_on_the_floor(track: RobotTrack) -> list[State]:
 
 def _possible_poses(track: RobotTrack, reports: list[State]) -> list[Pose]:
     """Where it says that it is. If that is in doubt, also where it was believed to be."""
-    doubtful = track.is_faulty or track.differs
-    if doubtful and track.lost and track.before_fault:
+    doubtful = track.is_faulty or track.scenario_differs
+    if doubtful and track.route_revoked and track.before_fault:
         reports = [*reports, track.before_fault]
     pose_reported_at = (s for s in reports if s.has_pose or s.phase is not Phase.LOCATING)
     poses = [(s.x, s.y, s.yaw) for s in pose_reported_at if math.isfinite(s.x + s.y + s.yaw)]
-    if doubtful and (track.slot or not (track.lost or track.location.space)):
+    if doubtful and (track.slot or not (track.route_revoked or track.location.space)):
         poses.append(track.course.pose(track.s))
     return poses
 

@@ -46,7 +46,7 @@ class Planner:
         graph = self._priorities
         highest = self.highest
         wanted = highest.stop + self._bounds.speed * (self._lifetime - self._step)
-        due = wanted[graph.lower] > graph.floor
+        due = wanted[graph.lower] > graph.limit_lower_bound
         if self._rooms is None:
             self._rooms = np.full(len(wanted), np.inf)
         else:
@@ -90,7 +90,7 @@ class Planner:
         bounds = self._bounds
         s = bounds.s[graph.higher[rows]]
         other = bounds.lowest(graph.higher[rows])
-        floor = graph.floor[rows] = graph.limits(rows, s)
+        floor = graph.limit_lower_bound[rows] = graph.limits(rows, s)
         if not (other.stop > s + 1e-6).any():
             return floor
 

@@ -57,7 +57,7 @@ class PriorityView:
     live: Bools
     unchecked: Bools
     """The planner has not looked at it yet."""
-    floor: Floats
+    limit_lower_bound: Floats
     """A limit that is known to hold. Limits only rise, so it spares most look-ups."""
     exit: Floats
     _first: Floats
@@ -117,7 +117,7 @@ class PriorityGraph(PriorityView):
         self.graph.add_edge(priority.higher.name, priority.lower.name, row)
         self.higher[row], self.lower[row] = priority.higher.index, priority.lower.index
         self.live[row] = self.unchecked[row] = True
-        self.floor[row] = curve.entry + priority.lower_lap
+        self.limit_lower_bound[row] = curve.entry + priority.lower_lap
         self.exit[row], self._first[row] = curve.exit + lap, curve.higher[0] + lap
         self._origin[row] = self._table.origin(curve) - lap
         self._higher_lap[row], self._lower_lap[row] = lap, priority.lower_lap
@@ -126,7 +126,7 @@ class PriorityGraph(PriorityView):
     def drop(self, row: int) -> None:
         priority = self.rows.pop(row)
         self.graph.remove_edge(priority.higher.name, priority.lower.name, row)
-        self.live[row], self.floor[row] = False, np.inf
+        self.live[row], self.limit_lower_bound[row] = False, np.inf
         self._free.append(row)
 
     def reverse(self, row: int) -> None:
@@ -159,7 +159,7 @@ class PriorityGraph(PriorityView):
         for column in PriorityView.__annotations__:
             old = getattr(self, column)
             self._set(column, np.concatenate([old, np.zeros(extra, old.dtype)]))
-        self.floor[size:] = np.inf
+        self.limit_lower_bound[size:] = np.inf
         self._free += reversed(range(size, size + extra))
 
     def _compact(self) -> None:

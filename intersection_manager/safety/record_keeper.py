@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..geometry.arrays import Point
-from ..protocol.messages import patience
+from ..protocol.terms import manager_timeout
 from .absences import Absences, is_known_to_all
 from .bounds import Bounds
 from .possible_location import is_frozen
@@ -24,7 +24,7 @@ class RecordKeeper:
         self.journal = JournalVersion()
         """That of the journal which holds the robots' records."""
         self.recording = RecordUpdater(tracks, timing.step, timing.lifetime)
-        self._silence = patience(timing.step) + timing.lifetime
+        self._silence = manager_timeout(timing.step) + timing.lifetime
         self.absences = Absences(
             tracks=tracks,
             term=term,
@@ -46,7 +46,7 @@ class RecordKeeper:
     def begin_term(self, floor: SafetyState) -> None:
         self._floor = floor
         for name in self._term.excused:
-            self._tracks[name].located = False
+            self._tracks[name].is_on_route = False
         is_known = is_known_to_all(self._tracks.values(), self.journal)
         self._term.unconfirmed_since = None if is_known else self._term.sequence
 

@@ -36,7 +36,7 @@ class RecordUpdater:
     def take_over(self, track: RobotTrack, record: Record, ignores_reports_until: float) -> None:
         """Put another manager's record in place of this one's."""
         location = track.location
-        if (record.fault or track.record.fault) and not track.doubled:
+        if (record.fault or track.record.fault) and not track.has_two_controllers:
             track.fault = record.fault
         if record.presence is not location.presence:
             location.presence = record.presence
@@ -142,7 +142,7 @@ def _reported_area(track: RobotTrack, lifetime: float) -> Area | None:
     seen = track.last_pose_report
     model = track.course.model
     before = track.location.reported
-    if seen is None or track.located or track.presence is Presence.OFFLINE:
+    if seen is None or track.is_on_route or track.presence is Presence.OFFLINE:
         return None
     if not (track.needs_its_space and track.may_have_entered) or seen.phase is Phase.LEFT:
         return None
@@ -176,7 +176,7 @@ def _record_of(track: RobotTrack) -> Record:
 def _is_at_rest(track: RobotTrack, bounds: Bounds) -> bool:
     slot = track.slot
     seen = track.last_pose_report
-    if slot is None or seen is None or track.lost or not track.is_slow:
+    if slot is None or seen is None or track.route_revoked or not track.is_slow:
         return False
     if bounds.arrived[slot.index]:
         return True

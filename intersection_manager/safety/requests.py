@@ -153,7 +153,7 @@ class Requests:
         else:
             floor.bounds.stamp[slot.index] = state.stamp
             ready = track.is_present and not state.not_ready
-            floor.bounds.heard[slot.index] = track.heard if ready else -math.inf
+            floor.bounds.heard_at[slot.index] = track.heard_at if ready else -math.inf
         if squeeze and track.phase in ON_THE_FLOOR:
             behind = -_leeway(track, -1)
             ahead = _leeway(track, 1)
@@ -213,7 +213,7 @@ class Requests:
 
         self._undo.append(undo)
 
-    def revoke_route(self, slot: RobotSlot) -> None:
+    def revoke_route(self, slot: RobotSlot, reason: str) -> None:
         """Have a robot give up its route and its claim, to be placed anew where it stops."""
         if self._undo is not None:
             raise Refusal(f"{slot} cannot be set aside within an attempt", slot.name)
@@ -255,7 +255,7 @@ class Requests:
 
     def _may_be_placed(self, track: RobotTrack) -> bool:
         present = track.phase in (Phase.ENTERING, Phase.DRIVING, Phase.ARRIVED)
-        return present and track.located and not track.fault and self._term.commands(track)
+        return present and track.is_on_route and not track.fault and self._term.commands(track)
 
     def _unplace(self, track: RobotTrack, slot: RobotSlot) -> None:
         track.slot = None

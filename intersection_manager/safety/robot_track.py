@@ -4,7 +4,7 @@ import math
 
 from ..geometry.course import Course
 from ..protocol import fingerprints
-from ..protocol.messages import ON_THE_FLOOR, STANDING, Phase, State
+from ..protocol.messages import ON_THE_FLOOR, STANDING_SPEED_RATIO, Phase, State
 from ..protocol.routes import Route, mission_course
 from .areas import Space, is_only_at
 from .bounds import RobotSlot
@@ -13,7 +13,7 @@ from .possible_location import PossibleLocation, is_frozen
 from .records import NO_RECORD, Presence
 from .sessions import Sessions
 
-DIFFERS = "its scenario differs from the manager's, in its model, its way or the step"
+SCENARIO_DIFFERS = "its scenario differs from the manager's, in its model, its way or the step"
 
 OVERSPEED = 1.5
 """A reported speed above this many times `max_speed` is not believed."""
@@ -28,7 +28,7 @@ class RobotTrack:
         self, name: str, course: Course, start: float, late: bool, step: float, lifetime: float
     ) -> None:
         self.name = name
-        self.late = late
+        self.enters_later = late
         self.route = Route(course)
         self.s = start
         """Where on `route` it was last known to be."""
@@ -41,21 +41,21 @@ class RobotTrack:
         """Its last report that had a pose."""
         self.before_fault: State | None = None
         """The same, as it was when its fault showed."""
-        self.heard = self.pose_reported_at = -math.inf
+        self.heard_at = self.pose_reported_at = -math.inf
         """When [s] `state` came, and about when `last_pose_report` held, by the manager's clock."""
         self.answered = 0
         """The last command that `state` is known to be newer than."""
         self.met = 0
         """The last command before its controller was first heard."""
-        self.located = False
+        self.is_on_route = False
         """`state` is sound, and says where on `route` the robot is."""
         self.slot: RobotSlot | None = None
         """Set while it has bounds and a claim."""
         self.fault = ""
-        self.differs = False
+        self.scenario_differs = False
         self.clear_pending = False
         """An operator has resumed it, and it has not heard of that yet."""
-        self.lost = False
+        self.route_revoked = False
         """It is to give up its route, and gets no permit until it has been given another."""
         self.suspended_at = math.inf
         """The stamp from which on none of its reports has been answered with a permit."""
@@ -89,7 +89,11 @@ class RobotTrack:
         return self.state.phase if self.state else Phase.LOCATING
 
     @property
-    def doubled(self) -> bool:
+    def on_joystick(self) -> bool:
+        return self.joystick.may_move
+
+    @property
+    def has_two_controllers(self) -> bool:
         """Two robots answer to its name, so nobody knows where they are."""
         return self._sessions.doubled
 
@@ -108,7 +112,7 @@ class RobotTrack:
     @property
     def is_faulty(self) -> bool:
         """Resuming it does not end this, until its controller has heard of that and it stands."""
-        return bool(self.fault or (self._may_roll_on and self.lost))
+        return bool(self.fault or (self._may_roll_on and self.route_revoked))
 
     @property
     def needs_its_space(self) -> bool:
@@ -132,14 +136,16 @@ class RobotTrack:
     def may_have_entered(self) -> bool:
         """One that is `late` waits outside only while nothing shows that it has come in."""
         seen = self.last_pose_report
-        if not self.late or self.slot or self.fault or self.location.space:
+        if not self.enters_later or self.slot or self.fault or self.location.space:
             return True
         away = seen and self._own.course.deviation(self._start, seen.x, seen.y, seen.yaw)
         return bool(away and away > self._allowed)
 
     @property
     def is_slow(self) -> bool:
-        return bool(self.state and self.state.speed <= STANDING * self.course.model.max_speed)
+        return bool(
+            self.state and self.state.speed <= STANDING_SPEED_RATIO * self.course.model.max_speed
+        )
 
     @property
     def has_settled(self) -> bool:
@@ -153,9 +159,9 @@ class RobotTrack:
         """Keep the state if it is the newest and believable; note a fault if it shows one."""
         last = self.state
         if last is None or state.session != last.session:
-            if last is not None and not self._sessions.replaces(state, last, now - self.heard):
+            if last is not None and not self._sessions.replaces(state, last, now - self.heard_at):
                 self.contender = state
-                self.fail("two running controllers have its name" * self.doubled)
+                self.fail("two running controllers have its name" * self.has_two_controllers)
                 return False
             self.met = sequence
             self.contender = last
@@ -166,7 +172,9 @@ class RobotTrack:
                 self.location.pose_unverified = True
             elif state.session == self.record.trusted_session:
                 self.location.pose_unverified = False
-            self.differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
+            self.scenario_differs = (
+                bool(state.fingerprint) and state.fingerprint != self.fingerprint
+            )
         elif state.stamp <= last.stamp:
             newer = (state.manager, state.sequence) > (last.manager, last.sequence)
             if state.stamp == last.stamp or not newer:
@@ -177,30 +185,30 @@ class RobotTrack:
             self.suspended_at = math.inf
         total = state.stamp + state.s + state.acceleration + state.x + state.y + state.yaw
         sound = math.isfinite(total + state.route_start) and not math.isnan(state.permitted)
-        possible = abs(state.speed) <= self._top_speed or self.differs
+        possible = abs(state.speed) <= self._top_speed or self.scenario_differs
         if not (sound and possible) and self._note_nonsense(state):
             return False
-        self.state, self.heard, self.answered = state, now, state.sequence or sequence
+        self.state, self.heard_at, self.answered = state, now, state.sequence or sequence
         if self.clear_pending:
             unheard = state.sequence <= self._cleared_in if state.sequence else bool(state.fault)
             self.clear_pending = unheard or state.manager != term
         self._may_roll_on &= self.clear_pending or not self.is_slow
-        if state.fault and not (self.clear_pending or self.differs):
+        if state.fault and not (self.clear_pending or self.scenario_differs):
             self.fail(state.fault)
         if state.has_pose or state.phase is not _LOCATING:
             self.last_pose_report = state
             self.pose_reported_at = now
             if self.location.pose_unverified:
                 self.location.check_pose(state, self.course.model)
-            if self.lost and state.manager == term:  # It is no newer than what it answers.
+            if self.route_revoked and state.manager == term:  # It is no newer than what it answers.
                 self.pose_reported_at -= max(sequence - self.answered, 0) * self._step
         return True
 
     def read(self, state: State, max_stop_s: float) -> float | None:
         """The `s` on `route` that an accepted state gives, if it fits its pose and the bounds."""
-        self.located = False
+        self.is_on_route = False
         routine = state.route_id == self.route.id and not self.others
-        if self.differs or (self.lost and state.phase is not Phase.LEFT):
+        if self.scenario_differs or (self.route_revoked and state.phase is not Phase.LEFT):
             return None
         if not (routine or self._follows_route(state)):
             return None
@@ -210,7 +218,7 @@ class RobotTrack:
         shift = named.start - self.route.start
         s = state.s + shift
         if state.phase in ON_THE_FLOOR:
-            self.late = False
+            self.enters_later = False
             if not self.s <= s <= max_stop_s:
                 self._check_bounds(s, max_stop_s)
             off = named.course.deviation(state.s, state.x, state.y, state.yaw)
@@ -220,10 +228,10 @@ class RobotTrack:
             s = min(s, self.agreed.get(state.route_id, math.inf) - self.route.start)
         if self.slot is None:
             self.s = min(s, state.permitted + shift)
-        self.located = not (self.fault or state.fault)
+        self.is_on_route = not (self.fault or state.fault)
         if self.contender and self.answered >= self.met:
             self.contender = None
-        return s if self.located else None
+        return s if self.is_on_route else None
 
     def take(self, route: Route, max_stop_s: float) -> None:
         """Read its reports against a route that continues the present one up to `max_stop_s`."""
@@ -239,11 +247,11 @@ class RobotTrack:
     def expect(self, route: Route | None, s: float = 0.0) -> None:
         """Look for the robot on this route, from `s` on; with none, on its own way."""
         route = route or self._own
-        if route.id != self.route.id or self.lost:
+        if route.id != self.route.id or self.route_revoked:
             self.route = route
             self.max_stop_s = math.inf
-            self.located = False
-            self.lost = False
+            self.is_on_route = False
+            self.route_revoked = False
             self.s = s if route.id or s else self._start
             self.others.pop(route.id, None)
             self.agreed = {}
@@ -256,14 +264,14 @@ class RobotTrack:
         """`sequence` is that of the last command that does not say so."""
         self.fault, self.clear_pending, self._sessions = "", True, Sessions(self._window)
         self._cleared_in = sequence
-        self.located = False
+        self.is_on_route = False
         self._may_roll_on = True
 
     def revoke_route(self) -> None:
         """It is on the floor, but no longer on its route."""
-        self.lost = True
-        self.located = False
-        self.late = False
+        self.route_revoked = True
+        self.is_on_route = False
+        self.enters_later = False
 
     def _was_frozen_before(self, session: int) -> bool:
         if self.state is not None:

@@ -29,11 +29,11 @@ class Timing(NamedTuple):
 class PolicyLimits(NamedTuple):
     """What a policy would like, by slot. It can only take away from what is safe."""
 
-    hold: Floats
+    hold_at: Floats
     """Let it plan to stop no further than this."""
-    least: Floats
+    min_stop_s: Floats
     """Rather than a permit that ends before this, give it none."""
-    speed: Floats
+    advised_speed: Floats
     """Advice to pass on."""
 
 
@@ -93,7 +93,7 @@ class SafetyState:
         self.priorities.retire(self.bounds.s)
         self.bounds.take_back_lapsed_permits()
         for track in self.unbounded.values():
-            has_settled = track.lost and track.has_settled and not track.fault
+            has_settled = track.route_revoked and track.has_settled and not track.fault
             if track.slot and (has_settled or track.location.is_switched_off(now)):
                 self.remove(track.slot)
                 track.slot = None
@@ -105,7 +105,7 @@ class SafetyState:
         """The robot has no bounds, or may be outside them."""
         self.unbounded[track.name] = track
         if track.slot:
-            self.bounds.heard[track.slot.index] = -math.inf
+            self.bounds.heard_at[track.slot.index] = -math.inf
 
     def reaction(self) -> float:
         """How long [s] any robot may still move after its last permit was sent."""
@@ -114,12 +114,12 @@ class SafetyState:
     def permit(self, wishes: PolicyLimits) -> Permits:
         """Algorithm 1: accelerate only if braking afterwards keeps clear of every higher robot."""
         bounds = self.bounds
-        wanted = np.minimum(self.planner.highest.stop, wishes.hold)
+        wanted = np.minimum(self.planner.highest.stop, wishes.hold_at)
         safe = np.minimum(
             self.planner.safe_stops(), np.minimum(bounds.claim_end, self.clear_until())
         )
         stop_by = np.minimum(wanted, safe)
-        accelerate = self.movable() & (bounds.arrived == 0) & (stop_by >= wishes.least)
+        accelerate = self.movable() & (bounds.arrived == 0) & (stop_by >= wishes.min_stop_s)
         np.maximum(bounds.max_stop_s, stop_by, out=bounds.max_stop_s, where=accelerate)
         np.add(bounds.stamp, self.timing.lifetime, out=bounds.lapses, where=accelerate)
         return Permits(accelerate, stop_by)
@@ -127,7 +127,7 @@ class SafetyState:
     def movable(self) -> Bools:
         """The robots that may be given a permit."""
         slots = self.bounds.slots
-        movable = self.bounds.heard > self._fresh_since
+        movable = self.bounds.heard_at > self._fresh_since
         movable[[slots[name].index for name in self._held if name in slots]] = False
         return movable
 

@@ -8,7 +8,8 @@ that. A restarted controller has forgotten its term, so it needs a witness that 
 from collections.abc import Mapping
 from enum import Enum
 
-from ..protocol.messages import ROUND, Phase
+from ..protocol.messages import Phase
+from ..protocol.terms import epoch_of, is_same_manager, make_term, manager_id_of
 from .robot_track import RobotTrack
 
 _SEARCH = 3.0
@@ -23,10 +24,10 @@ class Role(Enum):
 
 
 class Term:
-    """`identity` is below `ROUND`, and no other manager has it."""
+    """`identity` is below `MANAGER_IDS`, and no other manager has it."""
 
     def __init__(self, identity: int, tracks: Mapping[str, RobotTrack]) -> None:
-        self.number = ROUND + identity
+        self.number = make_term(1, identity)
         self.role = Role.STANDBY
         self.highest = 0
         """The highest term that any robot has been seen to obey."""
@@ -42,7 +43,9 @@ class Term:
         self._all_answered: tuple[int, list[int]] | None = None
 
     def call_roll(self) -> None:
-        self.number = (max(self.number, self.highest) // ROUND + 1) * ROUND + self.number % ROUND
+        self.number = make_term(
+            epoch_of(max(self.number, self.highest)) + 1, manager_id_of(self.number)
+        )
         self.role = Role.ROLL_CALL
         self._all_answered = None
         self.unconfirmed.clear()
@@ -65,20 +68,20 @@ class Term:
     def absence(self, track: RobotTrack) -> str:
         """Why the robot has not answered the roll call, or nothing."""
         state = track.state
-        at_fault = track.fault or track.differs
+        at_fault = track.fault or track.scenario_differs
         if track.name in self.excused:
             return ""
-        if state is None or track.doubled:
+        if state is None or track.has_two_controllers:
             return f"is at fault: {track.fault}" if track.fault else "has not reported yet"
         if state.manager != self.number:
-            rival = state.manager and state.manager % ROUND != self.number % ROUND
+            rival = state.manager and not is_same_manager(state.manager, self.number)
             return "obeys another manager" if rival and state.in_touch else "has not answered yet"
         if track.joystick.may_move and state.manual and state.has_pose:
             return ""
-        astray = at_fault or (track.lost and state.stamp >= track.suspended_at + _SEARCH)
+        astray = at_fault or (track.route_revoked and state.stamp >= track.suspended_at + _SEARCH)
         if state.phase is Phase.LOCATING and not (state.has_pose and astray):
             return "has not found itself on its path"
-        if not (track.located or astray):
+        if not (track.is_on_route or astray):
             return "has not agreed on its route"
         return "" if track.is_slow or state.phase is Phase.ENTERING else "is still moving"
 

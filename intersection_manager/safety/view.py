@@ -8,13 +8,15 @@ from ..geometry.arrays import Bools, Floats, read_only
 from ..geometry.course import Course
 from ..protocol.messages import Phase, State
 from ..protocol.routes import Route
-from .areas import Area
-from .bounds import Columns, RobotSlot
+from .areas import Space
+from .bounds import NO_CLAIM, SUSPENDED, Columns, RobotSlot
 from .priorities import Priority, PriorityView
 from .records import Presence, Record
 from .safety_state import Permits, PolicyLimits, SafetyState, Timing
 
 __all__ = [
+    "NO_CLAIM",
+    "SUSPENDED",
     "Permits",
     "PolicyLimits",
     "Priority",
@@ -26,64 +28,99 @@ __all__ = [
 ]
 
 
-class JoystickView(Protocol):
-    @property
-    def may_move(self) -> bool: ...
-
-
 class RobotView(Protocol):
-    """One robot; `RobotTrack` says what each means."""
+    """What the manager knows of one robot. `RobotTrack` implements it."""
 
     @property
     def name(self) -> str: ...
+
     @property
-    def route(self) -> Route: ...
+    def route(self) -> Route:
+        """The route that the manager has the robot on, or expects it on."""
+
     @property
-    def course(self) -> Course: ...
+    def course(self) -> Course:
+        """The course of `route`."""
+
     @property
-    def s(self) -> float: ...
+    def s(self) -> float:
+        """Where [m] on `route` the robot was last known to be."""
+
     @property
-    def state(self) -> State | None: ...
+    def state(self) -> State | None:
+        """The newest believable report."""
+
     @property
-    def last_pose_report(self) -> State | None: ...
+    def last_pose_report(self) -> State | None:
+        """The newest believable report that had a pose."""
+
     @property
-    def phase(self) -> Phase: ...
+    def phase(self) -> Phase:
+        """The phase in `state`, or `LOCATING` before the first report."""
+
     @property
-    def heard(self) -> float: ...
+    def heard_at(self) -> float:
+        """When [s] `state` came, by the manager's clock. Until then it is minus infinity."""
+
     @property
-    def late(self) -> bool: ...
+    def enters_later(self) -> bool:
+        """The robot does not start on the floor, and has not yet been seen there."""
+
     @property
-    def located(self) -> bool: ...
+    def is_on_route(self) -> bool:
+        """The latest report is sound, and says where on `route` the robot is."""
+
     @property
-    def slot(self) -> RobotSlot | None: ...
+    def route_revoked(self) -> bool:
+        """The robot has to stop and give up its route. It gets no permit until it has another."""
+
     @property
-    def fault(self) -> str: ...
+    def slot(self) -> RobotSlot | None:
+        """The robot's row in the bounds, while it has bounds and a claim."""
+
     @property
-    def differs(self) -> bool: ...
+    def fault(self) -> str:
+        """Why the robot needs an operator, or empty."""
+
     @property
-    def lost(self) -> bool: ...
+    def scenario_differs(self) -> bool:
+        """The controller has another model, way or step than the manager has for this robot."""
+
     @property
-    def joystick(self) -> JoystickView: ...
+    def on_joystick(self) -> bool:
+        """The robot is being handed to a joystick, or somebody may still be driving it."""
+
     @property
-    def doubled(self) -> bool: ...
+    def has_two_controllers(self) -> bool:
+        """Two running controllers use this name, so nobody knows where their robots are."""
+
     @property
-    def fingerprint(self) -> int: ...
+    def fingerprint(self) -> int:
+        """The fingerprint that the robot's controller should report."""
+
     @property
-    def presence(self) -> Presence: ...
+    def presence(self) -> Presence:
+        """Whether the robot is recorded as present, silent or offline."""
+
     @property
-    def record(self) -> Record: ...
+    def record(self) -> Record:
+        """What the journal is to say of the robot."""
+
     @property
-    def kept_space(self) -> tuple[Area, ...]: ...
+    def kept_space(self) -> Space:
+        """Where the robot may be, besides within its bounds and at its reported pose."""
 
 
 class ReservedStretch(NamedTuple):
-    """The stretch that is kept for a robot. It is counted on not to stop before `rest`."""
+    """The stretch of its course [m] that is kept for a robot, from `s` to `max_stop_s`."""
 
     slot: RobotSlot
-    low: float
-    rest: float
+    s: float
+    min_stop_s: float
+    """The other robots count on this one not to stop before here."""
     max_stop_s: float
     squeezed: bool
+    """The robot was placed nearer to another than their margins allow."""
 
 
 class View:
@@ -135,8 +172,8 @@ class View:
             squeezed = slot in self._floor.squeezed
             yield ReservedStretch(
                 slot=slot,
-                low=low.item(k),
-                rest=rest.item(k),
+                s=low.item(k),
+                min_stop_s=rest.item(k),
                 max_stop_s=max_stop_s.item(k),
                 squeezed=squeezed,
             )

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 
 from ..fleet.journal import Journal, read_journal, write_journal
 from ..fleet.manager import Manager
-from ..protocol.messages import ROUND, Command, State
+from ..protocol.messages import Command, State
+from ..protocol.terms import MANAGER_IDS
 from ..protocol.timing import control_period
 from ..safety.requests import Requests
 from ..site.robot import Robot
@@ -58,7 +59,7 @@ class Managers:
         self._computers: list[Computer] = []
         self._calls: deque[Callable[[list[Manager]], object]] = deque()
         self.start_standby(math.inf)
-        identity = self._identities.randrange(ROUND)
+        identity = self._identities.randrange(MANAGER_IDS)
         self.leader = Manager(scenario, lockstep=lockstep, journal=journal, identity=identity)
         """The last to have taken charge; if that has died, the last to have started since."""
         self._computers[0].manager = self.leader
@@ -159,7 +160,7 @@ class Managers:
 
     def _start(self, computer: Computer) -> None:
         journal = computer.disk and read_journal(write_journal(computer.disk), "journal")
-        identity = self._identities.randrange(ROUND)
+        identity = self._identities.randrange(MANAGER_IDS)
         manager = Manager(self._scenario, journal=journal, identity=identity)
         for name in sorted(self.left & manager.roster.robots.keys()):
             manager.forget(name)

@@ -1,9 +1,11 @@
 """Exactly one manager comes to answer users."""
 
 from intersection_manager.fleet.election import DISCOVERY, Bid, Election, Rank, Situation
-from intersection_manager.protocol.messages import ROUND
+from intersection_manager.protocol.terms import make_term
 
-WAITING = Situation(ROUND, in_charge=False, calls_roll=False, has_rival=False, hears_robots=True)
+WAITING = Situation(
+    make_term(1, 0), in_charge=False, calls_roll=False, has_rival=False, hears_robots=True
+)
 
 
 def hold(situations, begin, end):
@@ -18,7 +20,7 @@ def hold(situations, begin, end):
 
 
 def waiting(identity, **changes):
-    return WAITING._replace(term=ROUND + identity, **changes)
+    return WAITING._replace(term=make_term(1, identity), **changes)
 
 
 def test_a_manager_that_hears_nobody_first_waits_for_discovery():
@@ -51,6 +53,6 @@ def test_a_leader_that_is_cut_off_from_the_robots_gives_way_to_a_later_one():
     election, leading = Election(), waiting(9, in_charge=True)
     election.update(leading, 0.0)
     assert election.answers
-    election.hear(Bid(Rank.IN_CHARGE, 2 * ROUND + 1), 1.0)
+    election.hear(Bid(Rank.IN_CHARGE, make_term(2, 1)), 1.0)
     election.update(leading, 1.0)
     assert election.stands_by and not election.answers

@@ -9,7 +9,7 @@ from std_msgs.msg import String
 
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import ControllerNode
-from intersection_manager.protocol.messages import ROUND
+from intersection_manager.protocol.terms import manager_id_of
 
 FLEET = CROSS.replace("home: north}\n", "home: e, goals: [east]}\n").replace(
     "map:", "  - {name: ghost, model: disc, home: shore}\nmap:"
@@ -18,13 +18,15 @@ FLEET = CROSS.replace("home: north}\n", "home: e, goals: [east]}\n").replace(
 
 
 def leaders(rig):
-    return {track.state.manager % ROUND for track in rig.recording.tracks.values() if track.state}
+    return {
+        manager_id_of(track.state.manager) for track in rig.recording.tracks.values() if track.state
+    }
 
 
 def await_successor(rig, former):
     """Until every robot obeys a new manager, and that has had time to set them going."""
     rig.until(lambda: not leaders(rig) & former)
-    rig.until(lambda: {rig.observer.status.manager % ROUND} == leaders(rig))
+    rig.until(lambda: {manager_id_of(rig.observer.status.manager)} == leaders(rig))
     rig.wait(2)
 
 

@@ -12,7 +12,7 @@ from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import ControllerNode
 from intersection_manager.nodes.manager.node import ManagerNode
 from intersection_manager.nodes.messages import FleetStatus
-from intersection_manager.protocol.messages import ROUND
+from intersection_manager.protocol.terms import manager_id_of
 
 STANDBY = "intersection_manager: standby"
 
@@ -51,7 +51,9 @@ def test_a_standby_is_unseen_from_its_start_and_gets_an_order_given_in_the_gap(r
     assert rig.call("hold", "b").message == "b is held"
     unseen_until(lambda: len(statuses) > leader_heard + 20)
     assert rig.node.count_publishers("intersection_manager/go_to_place/_action/status") == 1
-    assert standby.manager.term % ROUND not in {status.manager % ROUND for status in statuses}
+    assert manager_id_of(standby.manager.term) not in {
+        manager_id_of(status.manager) for status in statuses
+    }
     for names in ({status.name for status in report.status} for report in reports):
         assert STANDBY not in names or names == {STANDBY, "intersection_manager: clock"}
 

@@ -10,7 +10,7 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Pose
 from intersection_manager.protocol.fingerprints import of_route
-from intersection_manager.safety.core import DIFFERS
+from intersection_manager.safety.core import SCENARIO_DIFFERS
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.robot import Robot
 from intersection_manager.site.scenario import Disturbances, Outage
@@ -171,7 +171,7 @@ def test_a_controller_with_another_scenario_gets_no_permit_until_it_has_the_righ
     assert simulator.bodies["b"].distance == 0 and simulator.finished == 1
     assert (
         reason(simulator, "b")
-        == f"b is at fault: {DIFFERS}; restart the node that has the wrong file"
+        == f"b is at fault: {SCENARIO_DIFFERS}; restart the node that has the wrong file"
     )
     do(simulator, "restart_controller", "b")
     assert_all_arrive(simulator.run())

@@ -11,7 +11,7 @@ from ...fleet.election import Election
 from ...fleet.journal import Journal, read_journal, write_journal
 from ...fleet.journal_file import JournalFile
 from ...fleet.manager import Manager
-from ...protocol.messages import ROUND
+from ...protocol.terms import is_same_manager
 from .. import qos
 from .waiting import Waiting
 
@@ -111,4 +111,4 @@ class JournalKeeper:
             self._manager.hear_journal(journal)
 
     def _is_own(self, term: int) -> bool:
-        return term % ROUND == self._manager.term % ROUND
+        return is_same_manager(term, self._manager.term)

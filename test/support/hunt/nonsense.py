@@ -138,7 +138,7 @@ class Nonsense:
             self._claim(requests, slot)
 
     def _set_aside(self, requests):
-        requests.revoke_route(self._member(requests))
+        requests.revoke_route(self._member(requests), "nonsense")
 
     def _look(self, requests):
         view = requests.view
@@ -146,7 +146,7 @@ class Nonsense:
         for column in (
             view.bounds.max_stop_s,
             view.bounds.claim_end,
-            view.priorities.floor,
+            view.priorities.limit_lower_bound,
             view.wanted(),
         ):
             with suppress(ValueError):
