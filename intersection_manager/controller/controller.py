@@ -2,6 +2,7 @@
 
 import math
 
+from ..geometry.kinematics import stop_estimate_without_jerk
 from ..geometry.pose import Odometry, Pose, Velocity
 from ..geometry.projection import project
 from ..protocol.messages import Command, Phase, State
@@ -144,7 +145,7 @@ class Controller:
         follower = self.follower
         model = self._model
         speed = abs(estimate.velocity.speed)
-        rolls_on = speed * declared_lag(model) + speed**2 / (2 * model.finite_braking)
+        rolls_on = stop_estimate_without_jerk(model, speed, declared_lag(model))
         moving = speed > SPEED_NOISE * model.max_speed or rolls_on > model.margin / 4
         if self.velocity.speed or moving or (found := follower.search(estimate.pose)) is None:
             return

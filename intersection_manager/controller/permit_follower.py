@@ -4,10 +4,11 @@ import math
 from collections import deque
 from typing import NamedTuple
 
-from ..geometry.course import NUDGE, Corner, Course
+from ..geometry.course import Corner, Course
 from ..geometry.path import wrap_angle
 from ..geometry.pose import Pose
 from ..geometry.projection import locate
+from ..geometry.tolerances import S_TOLERANCE
 from ..protocol import fingerprints
 from ..protocol.messages import STANDING_SPEED_RATIO, Command, Phase, State
 from ..protocol.routes import Route, mission_course
@@ -111,9 +112,9 @@ class PermitFollower:
             low = min(self.s, self._permitted)
             high = self._permitted
         s, off = locate(self.course, pose, low, high)
-        slack = 2 * model.margin + NUDGE
+        slack = 2 * model.margin + S_TOLERANCE
         moved = command.on_floor and not low - slack <= s <= high + slack
-        return None if self.anchored and (moved or off > model.margin + NUDGE) else (s, off)
+        return None if self.anchored and (moved or off > model.margin + S_TOLERANCE) else (s, off)
 
     def locate(self, s: float, speed: float = 0.0) -> None:
         """Start from `s`, where the robot has been found."""
@@ -122,7 +123,7 @@ class PermitFollower:
         self._profiler.speed = speed
         self._under_way.extend([speed * self._step] * (self._under_way.maxlen or 0))
         self._permitted = self.s + self._run_out(speed)
-        self._on_floor |= s > self._robot.start + self._model.margin + NUDGE
+        self._on_floor |= s > self._robot.start + self._model.margin + S_TOLERANCE
         self.phase = Phase.DRIVING if self._on_floor else Phase.OUTSIDE
         self._find_corner(standing=not speed)
 
@@ -310,15 +311,17 @@ class PermitFollower:
         course = self.course
         s = self.s
         model = self._model
-        self.corner = corner = course.next_corner(s - NUDGE if s > NUDGE else s)
-        if corner and corner.s <= s + NUDGE:
+        self.corner = corner = course.next_corner(s - S_TOLERANCE if s > S_TOLERANCE else s)
+        if corner and corner.s <= s + S_TOLERANCE:
             # It may be turning, and a space that ended a hair short would leave that out.
             self.s, self._permitted = corner.s, max(self._permitted, corner.s)
             return
-        free_to_turn = model.footprint.swing == 0 or (course.any_heading and s <= NUDGE)
+        free_to_turn = model.footprint.swing_radius == 0 or (
+            course.any_heading and s <= S_TOLERANCE
+        )
         has_way = s < course.end or course.path.heading is not None
         # Only a disc can leave it to a corner just ahead, which a long body has to face first.
-        at_corner = corner and corner.s <= s + self._tolerance and not model.footprint.swing
+        at_corner = corner and corner.s <= s + self._tolerance and not model.footprint.swing_radius
         if standing and free_to_turn and has_way and not (at_corner or model.min_turn_radius):
             # It first faces along its way, whichever way it stands.
             self.corner = Corner(s, course.heading(s), 0.0)
@@ -354,16 +357,16 @@ class PermitFollower:
         shift = route.start - self.route.start
         if math.dist(route.course.path.point(self.s - shift), here) > self._model.margin + 1e-4:
             shift = self.s - managers_s  # The manager has not said where the route begins.
-        turning = self.corner is not None and self.corner.s <= self.s + NUDGE
-        heading = self.course.heading(self.s + NUDGE)
+        turning = self.corner is not None and self.corner.s <= self.s + S_TOLERANCE
+        heading = self.course.heading(self.s + S_TOLERANCE)
         # An estimate beyond its permits is noise, and must not carry it past a turn of the route.
         distances = min(self.s, self._permitted) - shift, self._permitted - shift
         self.s, self._permitted = (min(max(s, 0.0), route.course.end) for s in distances)
         self.route = route
         if self.phase is Phase.ARRIVED:
             self.phase = Phase.DRIVING
-        straight_on = abs(wrap_angle(self.course.heading(self.s + NUDGE) - heading)) < 1e-4
+        straight_on = abs(wrap_angle(self.course.heading(self.s + S_TOLERANCE) - heading)) < 1e-4
         if self._profiler.speed and straight_on and not turning:
             self.corner = self.course.next_corner(self.s)  # It has set off from any that is here.
         else:
-            self._find_corner(standing=not self._profiler.speed or self.s <= NUDGE)
+            self._find_corner(standing=not self._profiler.speed or self.s <= S_TOLERANCE)

@@ -36,7 +36,7 @@ class Steering:
         # The wheels lie within the body, so they can brake a turn at least this hard.
         stoppable = math.sqrt(2 * model.finite_braking / model.footprint.circumradius * abs(angle))
         settling = 2.5 * (self._lag + self._period)
-        if model.footprint.swing:  # Left alone, it must not swing past the end of its turn.
+        if model.footprint.swing_radius:  # Left alone, it must not swing past the end of its turn.
             settling = max(settling, model.actuator_lag + self._period)
         return _clamp(angle / settling, min(model.pivot_rate, stoppable))
 

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Container, Mapping
 
 from ..errors import Refusal
-from ..geometry.arrays import Point
+from ..geometry.arrays import Point, PoseTuple
 from ..geometry.course import Course
-from ..geometry.projection import Pose, locate
+from ..geometry.projection import locate
 from ..missions.executor import MissionExecutor
 from ..missions.map_matching import is_joining
 from ..missions.routes import first_stop
@@ -144,7 +144,7 @@ class AdmissionQueue:
             known.pop(name, None)
         self._regrouped_for.discard(name)
 
-    def _keep_way_clear(self, coordinator: Coordinator, track: RobotView, pose: Pose) -> None:
+    def _keep_way_clear(self, coordinator: Coordinator, track: RobotView, pose: PoseTuple) -> None:
         """Of a robot on a fixed path: nobody is to park on that, or meet it head-on."""
         robot = self._robots[track.name]
         mission_queue = self._executor.mission_queues.get(track.name)

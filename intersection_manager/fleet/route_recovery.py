@@ -137,7 +137,7 @@ class RouteRecovery:
     def _has_stood(self, track: RobotView, state: State, time: float) -> bool:
         first = self._seen.setdefault(track.name, state)
         model = track.course.model
-        turned = abs(wrap_angle(state.yaw - first.yaw)) * model.footprint.swing
+        turned = abs(wrap_angle(state.yaw - first.yaw)) * model.footprint.swing_radius
         moved = math.hypot(state.x - first.x, state.y - first.y) + turned
         renewed = first.session != state.session or state.stamp < first.stamp
         if renewed or moved > model.margin / 2 + 1e-6:

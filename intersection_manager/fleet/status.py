@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..geometry.arrays import Point
-from ..geometry.projection import Pose
+from ..geometry.arrays import Point, PoseTuple
 from ..missions.blockages import obstacle_of
 from ..missions.map_matching import is_joining, where_to_put
 from ..missions.mission import MissionQueue, has_arrived
@@ -49,7 +48,7 @@ def fault_of(robot: RobotView) -> str:
     return SCENARIO_DIFFERS if robot.scenario_differs else robot.fault
 
 
-def last_pose(robot: RobotView) -> Pose | None:
+def last_pose(robot: RobotView) -> PoseTuple | None:
     """By its last report; or by its record, if it has made none or is offline."""
     seen = robot.last_pose_report
     space = robot.record.space

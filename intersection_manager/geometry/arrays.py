@@ -9,6 +9,10 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Bools = NDArray[np.bool_]
 Point = tuple[float, float]
+"""x and y [m]."""
+
+PoseTuple = tuple[float, float, float]
+"""x, y [m] and yaw [rad]. A `Pose` is one, and so is a plain tuple, which is quicker to make."""
 
 Array = TypeVar("Array", Floats, Ints, Bools)
 

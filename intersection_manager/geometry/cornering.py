@@ -5,11 +5,11 @@ from collections import deque
 
 import numpy as np
 
-from .arrays import Point
+from .arrays import Point, PoseTuple
 from .course import Corner, Course
 from .curve_speed_limit import limited_correction
 from .path import wrap_angle
-from .projection import Pose, heading_on_leg, project
+from .projection import heading_on_leg, project
 
 _PERIOD = 0.05
 """How often [s] the trial steers: as seldom as a controller does."""
@@ -26,7 +26,7 @@ def steering_curvature(
     s: float,
     corner: Corner | None,
     speed: float,
-    pose: Pose | None,
+    pose: PoseTuple | None,
     period: float,
     lag: float,
 ) -> float:
@@ -99,7 +99,7 @@ def missed_bend(course: Course, start: float = 0.0) -> Point | None:
                 pose = course.pose(s)
 
 
-def _driven(course: Course, pose: Pose, distance: float, curvature: float) -> Pose:
+def _driven(course: Course, pose: PoseTuple, distance: float, curvature: float) -> PoseTuple:
     x, y, yaw = pose
     turn = distance * curvature
     direction = yaw + turn / 2 + math.pi * course.path.backwards

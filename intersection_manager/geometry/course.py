@@ -11,8 +11,9 @@ from .arrays import Floats
 from .model import Model
 from .path import Path, wrap_angle
 from .speed_profile import SpeedProfile
+from .tolerances import S_TOLERANCE
 
-SHARP = math.radians(35)
+CORNER_ANGLE = math.radians(35)
 """A differential drive stops and turns on the spot where the path bends by more than this."""
 
 CORNER_CUT = 1 / 8
@@ -20,12 +21,6 @@ CORNER_CUT = 1 / 8
 
 _TOO_TIGHT = 1.05
 """Times the sharpest curvature that a car can steer: a polyline overstates its arc's a little."""
-
-NUDGE = 1e-6
-"""Keeps rounding in later laps from putting an `s` at a corner on the wrong side of it [m]."""
-
-SHORT_OF_A_TURN = 1e-4
-"""A permit or a claim that ends this far [m] before a corner leaves out the turn there."""
 
 
 class Corner(NamedTuple):
@@ -110,14 +105,16 @@ class Course:
 
     def next_turn(self, s: float) -> Corner | None:
         """The first place, from `s` on, where the robot may turn on the spot."""
-        if self.any_heading and s <= NUDGE:
+        if self.any_heading and s <= S_TOLERANCE:
             return Corner(0.0, 0.0, math.tau)
-        return self.next_corner(s - NUDGE if s > NUDGE else s)  # A loop begins past its seam.
+        return self.next_corner(
+            s - S_TOLERANCE if s > S_TOLERANCE else s
+        )  # A loop begins past its seam.
 
     def headings_at(self, s: float) -> tuple[float, float]:
         """The middle of the headings [rad] that the robot may have at `s`, and half their range."""
         turn = self.next_turn(s)
-        if turn is not None and turn.s <= s + NUDGE:
+        if turn is not None and turn.s <= s + S_TOLERANCE:
             return turn.heading + turn.angle / 2, abs(turn.angle) / 2
         return self.heading(s), 0.0
 
@@ -127,7 +124,7 @@ class Course:
 
     def deviation(self, s: float, x: float, y: float, yaw: float) -> float:
         """Bound [m] on how far any point of a body at that pose is from where `s` puts it."""
-        swing = self.model.footprint.swing
+        swing = self.model.footprint.swing_radius
         off = math.dist(self.path.point(s), (x, y))
         return off + swing * self.heading_error(s, yaw) if swing else off
 
@@ -166,7 +163,7 @@ def _headings(path: Path, model: Model) -> tuple[list[tuple[float, float]], list
     for k in range(1, count + path.closed):
         s = float(path.distances[k])
         angle = wrap_angle(directions[k % count] - directions[k - 1])
-        if abs(angle) > SHARP and not model.min_turn_radius:
+        if abs(angle) > CORNER_ANGLE and not model.min_turn_radius:
             corners.append(Corner(s, wrap_angle(heading), angle))
             knots += [(s, heading), (s, heading + angle)]
         elif abs(angle) > 1e-9:

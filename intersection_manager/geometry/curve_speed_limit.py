@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from .arrays import Floats
+from .kinematics import stop_estimate_without_jerk
 from .model import Model
 from .path import Path
 
@@ -25,7 +26,7 @@ _ALONG = np.array([1 / 3, 2 / 3, 1.0])
 
 def run_off_length(model: Model, speed: float) -> float:
     """How far [m] a robot gets after its controller has died."""
-    return speed * model.actuator_lag + speed**2 / (2 * model.finite_braking)
+    return stop_estimate_without_jerk(model, speed, model.actuator_lag)
 
 
 def limited_correction(
@@ -85,7 +86,7 @@ class CurveSpeedLimit:
         held = np.minimum(ahead, speed * self._model.watchdog_latency)
         errors = np.abs(self._bent(s + ahead) - self._bent(s) - curvature * held)
         aside = np.sum((errors[1:] + errors[:-1]) / 2 * np.diff(ahead, axis=0), axis=0)
-        stray: Floats = aside + self._model.footprint.swing * errors.max(axis=0)
+        stray: Floats = aside + self._model.footprint.swing_radius * errors.max(axis=0)
         return stray
 
     def _bent(self, s: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from .arrays import Bools, Floats, Point
 from .walls import Walls
 
-FURTHEST = 15.0
+MAX_DETOUR_RANGE = 15.0
 """No way round walls is looked for further than this [m] from its start, in either direction."""
 
 _MOST_CELLS = 300
@@ -37,7 +37,7 @@ class Detours:
 
     def to_nearest(self, ends: Sequence[Point]) -> tuple[int, list[Point]] | None:
         """Which of the `ends` is nearest round the walls, and the corners of the way there."""
-        for reach in FURTHEST / 4, FURTHEST / 2, FURTHEST:
+        for reach in MAX_DETOUR_RANGE / 4, MAX_DETOUR_RANGE / 2, MAX_DETOUR_RANGE:
             if found := self._search(np.reshape(ends, (-1, 2)), reach):
                 return found
         return None

@@ -32,14 +32,14 @@ class Footprint:
         return cls(tuple((float(x), float(y)) for x, y in points))
 
     @cached_property
-    def swing(self) -> float:
+    def swing_radius(self) -> float:
         """How far [m] the outline moves per radian of turning: zero for a disc."""
         return max(math.hypot(x, y) for x, y in self.outline)
 
     @cached_property
     def circumradius(self) -> float:
         """Radius [m] of the circle that it sweeps when it turns on the spot."""
-        return self.swing + self.radius
+        return self.swing_radius + self.radius
 
 
 @dataclass(frozen=True)
@@ -87,16 +87,9 @@ class Model:
         return self.footprint.circumradius + self.margin
 
     @cached_property
-    def stopping_time(self) -> float:
-        """The longest [s] from an order to brake to a standstill."""
-        braking = self.finite_braking
-        easing = (self.finite_acceleration + braking) / self.max_jerk
-        return self.actuator_lag + easing + self.max_speed / braking
-
-    @cached_property
     def needs_heading(self) -> bool:
         """False for a disc that turns on the spot: its heading changes nothing for others."""
-        return bool(self.footprint.swing or self.min_turn_radius)
+        return bool(self.footprint.swing_radius or self.min_turn_radius)
 
     @cached_property
     def pivot_rate(self) -> float:

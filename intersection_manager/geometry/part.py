@@ -10,9 +10,10 @@ import numpy as np
 
 from .arrays import Point
 from .conflict_map import Conflict, ConflictMap
-from .course import NUDGE, Corner, Course
+from .course import Corner, Course
 from .model import Model
 from .path import Path
+from .tolerances import S_TOLERANCE
 
 _DIGITS = 6
 """Parts that agree to a micrometre count as one; every shape is grown by far more."""
@@ -56,13 +57,13 @@ def cut(course: Course, start: float, end: float) -> Part:
         start = max(start - _SHORTEST / 2, 0.0)
         end = min(end + _SHORTEST / 2, course.end)
     points = path.points_between(start, end)
-    turns = model.footprint.swing > 0
+    turns = model.footprint.swing_radius > 0
     knots = _knots(course, start, end) if turns else ()
     shape = Shape(
         model=model,
         points=_offsets(points),
         knots=knots,
-        any_heading=turns and course.any_heading and start <= NUDGE,
+        any_heading=turns and course.any_heading and start <= S_TOLERANCE,
     )
     return _part(shape, points, start, end)
 
@@ -71,7 +72,7 @@ def straight(model: Model, points: list[Point], heading: float | None) -> Part:
     """A body at one point, or between two. With no `heading`, it may face any way."""
     offsets = _offsets(points)
     length = math.hypot(*offsets[-1])
-    turns = model.footprint.swing > 0
+    turns = model.footprint.swing_radius > 0
     facing = round((heading or 0.0) % math.tau, _DIGITS)
     knots = ((0.0, facing), (length, facing))[: len(points) * turns]
     shape = Shape(model=model, points=offsets, knots=knots, any_heading=turns and heading is None)
@@ -125,12 +126,12 @@ def _knots(course: Course, start: float, end: float) -> tuple[Point, ...]:
     """With both headings of a corner at either end, and no whole turns."""
     distances = course.knots.tolist()
     headings = course.headings.tolist()
-    first = bisect_left(distances, start - NUDGE)
-    last = bisect_right(distances, end + NUDGE)
+    first = bisect_left(distances, start - S_TOLERANCE)
+    last = bisect_right(distances, end + S_TOLERANCE)
     knots = list(zip(distances[first:last], headings[first:last], strict=True))
-    if not knots or knots[0][0] > start + NUDGE:
+    if not knots or knots[0][0] > start + S_TOLERANCE:
         knots.insert(0, (start, float(np.interp(start, distances, headings))))
-    if knots[-1][0] < end - NUDGE:
+    if knots[-1][0] < end - S_TOLERANCE:
         knots.append((end, float(np.interp(end, distances, headings))))
     turns = math.tau * math.floor(knots[0][1] / math.tau + 1e-3)
     return tuple((round(s - start, _DIGITS), round(h - turns, _DIGITS + 2)) for s, h in knots)

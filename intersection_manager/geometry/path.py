@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats, Point
-
-SAME_POINT = 1e-6
-"""Successive points closer than this [m] count as one."""
+from .tolerances import SAME_POINT
 
 
 class SpeedLimit(NamedTuple):

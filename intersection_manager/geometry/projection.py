@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .course import NUDGE, Corner, Course
+from .arrays import PoseTuple
+from .course import Corner, Course
 from .path import Path
-
-Pose = tuple[float, float, float]
+from .tolerances import S_TOLERANCE
 
 
 class Foot(NamedTuple):
@@ -17,12 +17,14 @@ class Foot(NamedTuple):
     s: float
 
 
-def project(path: Path, pose: Pose, start: float, end: float) -> float:
+def project(path: Path, pose: PoseTuple, start: float, end: float) -> float:
     """The `s` in [`start`, `end`] that is nearest to `pose`."""
     return min(_feet(path, pose, start, end), default=Foot(0.0, start)).s
 
 
-def locate(course: Course, pose: Pose, low: float, high: float = math.inf) -> tuple[float, float]:
+def locate(
+    course: Course, pose: PoseTuple, low: float, high: float = math.inf
+) -> tuple[float, float]:
     """Where on the whole course a robot stands, and its deviation there.
 
     It is expected from `low` to `high`, and noise does not put it outside that. Where the course
@@ -40,25 +42,25 @@ def locate(course: Course, pose: Pose, low: float, high: float = math.inf) -> tu
         off = course.deviation(s, *pose)
         facing_away = course.heading_error(s, pose[2]) * model.clearance
         from_low = min(abs(s - low), nearby) + abs(s - low) / 1000
-        return off if off > model.margin + NUDGE else 0.0, from_low + facing_away + 10 * off
+        return off if off > model.margin + S_TOLERANCE else 0.0, from_low + facing_away + 10 * off
 
     # A foot may fall just beside the place at which the robot is turning.
     turns = (course.next_turn(max(s - model.margin, 0.0)) for s in places)
     best = min(sorted({*places, *(turn.s for turn in turns if turn)}), key=judge)
     expected = min(max(best, low), high)
-    if abs(expected - best) <= 2 * model.margin + NUDGE and not judge(expected)[0]:
+    if abs(expected - best) <= 2 * model.margin + S_TOLERANCE and not judge(expected)[0]:
         best = expected
     return best, course.deviation(best, *pose)
 
 
 def heading_on_leg(course: Course, s: float, corner: Corner | None) -> float:
     """The heading [rad] at `s`, without the turn at `corner`, the next one."""
-    if corner is not None and s >= corner.s - 2 * NUDGE:
+    if corner is not None and s >= corner.s - 2 * S_TOLERANCE:
         return corner.heading
-    return course.heading(s + NUDGE)
+    return course.heading(s + S_TOLERANCE)
 
 
-def _feet(path: Path, pose: Pose, start: float, end: float) -> Iterator[Foot]:
+def _feet(path: Path, pose: PoseTuple, start: float, end: float) -> Iterator[Foot]:
     """The foot of `pose` on each segment from `start` to `end`, counted on over the laps."""
     if path.length == 0:
         return

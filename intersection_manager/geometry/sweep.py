@@ -60,7 +60,7 @@ class Sweep:
         start, end, low, high, strays = _stretches(course)
         outlines, bulge = _turned(outline, low, high, on_the_spot=start == end)
         radii = radius + bulge + strays
-        if course.any_heading and course.model.footprint.swing:
+        if course.any_heading and course.model.footprint.swing_radius:
             start, end, low, high = (np.append(0.0, column) for column in (start, end, low, high))
             outlines = np.concatenate([np.zeros_like(outlines[:1]), outlines])
             radii = np.append(course.model.clearance, radii)
@@ -142,7 +142,7 @@ def _stretches(course: Course) -> Floats:
         is_cut[candidates[np.unique(piece[candidates], return_index=True)[1]]] = True
     low = np.minimum(np.minimum.reduceat(headings[:-1], first), headings[last])
     high = np.maximum(np.maximum.reduceat(headings[:-1], first), headings[last])
-    needed = (s[last] - s[first] > 1e-9) | ((high - low) * footprint.swing > 1e-9)
+    needed = (s[last] - s[first] > 1e-9) | ((high - low) * footprint.swing_radius > 1e-9)
     return np.array([s[first], s[last], low, high, furthest])[:, needed]
 
 
@@ -159,7 +159,7 @@ def _samples(course: Course) -> tuple[Floats, Floats, Bools]:
     # A straight is a piece of its own, so that it is exact.
     apart = np.flatnonzero(pivots | ((turns == 0) & (spans > footprint.circumradius)))
     # Bends are cut at fixed points of the compass, none of which is along an axis.
-    bend = _BEND_PER_PIECE if footprint.swing else _ROUND_BEND_PER_PIECE
+    bend = _BEND_PER_PIECE if footprint.swing_radius else _ROUND_BEND_PER_PIECE
     sector = np.where(pivots, _TURN_PER_PIECE, bend)
     sectors = (np.array([headings[:-1], headings[1:]]) / sector).round().astype(np.intp)
     k, left = ranges(sectors.min(axis=0), sectors.max(axis=0))

@@ -6,18 +6,17 @@ from functools import lru_cache
 
 import numpy as np
 
-from .arrays import Point
+from .arrays import Point, PoseTuple
 from .course import Course
 from .model import Model
 from .path import Path, wrap_angle
-from .projection import Pose
-from .wall_contacts import Scrape, surroundings_of
+from .wall_contacts import WallContact, wall_index_of
 from .walls import Walls
 
-Sweep = tuple[Pose, ...]
+Motion = tuple[PoseTuple, ...]
 """Poses between which a body moves and turns evenly. The yaw is not wrapped."""
 
-Gaps = tuple[float, ...]
+WallGaps = tuple[float, ...]
 """How far [m] a body stays from each of the `KINDS` of floor, walls first. Zero is contact."""
 
 LEAST_SHARE = 1 / 2
@@ -46,25 +45,25 @@ class WallClearance:
 
     def __init__(self, walls: Walls, model: Model, stated_margin: float = math.inf) -> None:
         self.model = model
-        self.surroundings = surroundings_of(walls)
+        self.wall_index = wall_index_of(walls)
         self._stated_margin = min(stated_margin, model.margin)
         self._measured = lru_cache(maxsize=_SWEEPS_KEPT)(self._measure)
 
-    def gaps(self, sweep: Sweep) -> Gaps:
+    def gaps(self, sweep: Motion) -> WallGaps:
         """A gap that is clearly wider than the margin counts as infinite."""
         return self._measured(sweep) if len(sweep) <= _LONGEST_KEPT else self._measure(sweep)
 
-    def keeps_margin(self, sweep: Sweep) -> bool:
+    def keeps_margin(self, sweep: Motion) -> bool:
         gap = min(self.gaps(sweep))
         return gap > 0 and gap >= self.model.margin - _ROUNDING
 
-    def touches(self, sweep: Sweep) -> bool:
+    def touches(self, sweep: Motion) -> bool:
         return min(self.gaps(sweep)) == 0
 
-    def touches_wall(self, sweep: Sweep) -> bool:
+    def touches_wall(self, sweep: Motion) -> bool:
         return self.gaps(sweep)[0] == 0
 
-    def shortfall(self, sweep: Sweep, *given: Sweep, least: float = LEAST_SHARE) -> float:
+    def shortfall(self, sweep: Motion, *given: Motion, least: float = LEAST_SHARE) -> float:
         """The share of its margin that a sweep lacks; infinite if the sweep is not to be driven.
 
         `given` is what cannot be helped: where the robot stands, or a lane that the user drew.
@@ -83,26 +82,26 @@ class WallClearance:
                 worst = max(worst, 1 - gap / wanted)
         return worst
 
-    def nearest(self, sweep: Sweep) -> Scrape | None:
+    def nearest(self, sweep: Motion) -> WallContact | None:
         """What a sweep first touches; failing that, what it comes nearest to within its margin."""
         for _ in range(_HALVINGS if self.touches(sweep) else 0):
             first, second = _halves(sweep)
             sweep = first if self.touches(first) else second
-        return self.surroundings.moving(np.array(sweep), self.model.grown(_ROUNDING))
+        return self.wall_index.moving(np.array(sweep), self.model.grown(_ROUNDING))
 
-    def _measure(self, sweep: Sweep) -> Gaps:
-        return self.surroundings.gaps(np.array(sweep), self.model)
+    def _measure(self, sweep: Motion) -> WallGaps:
+        return self.wall_index.gaps(np.array(sweep), self.model)
 
 
-def standing(point: Point, heading: float) -> Sweep:
+def standing(point: Point, heading: float) -> Motion:
     return ((*point, heading),)
 
 
-def turning_circle(point: Point) -> Sweep:
+def turning_circle(point: Point) -> Motion:
     return (*point, 0.0), (*point, math.tau)
 
 
-def turning(point: Point, heading: float, new_heading: float) -> Sweep:
+def turning(point: Point, heading: float, new_heading: float) -> Motion:
     """A turn on the spot, the short way round."""
     angle = wrap_angle(new_heading - heading)
     if abs(angle) > _EITHER_WAY:
@@ -112,7 +111,7 @@ def turning(point: Point, heading: float, new_heading: float) -> Sweep:
     return (*point, first), (*point, round(first + abs(angle), 6))
 
 
-def driving(points: Sequence[Point], model: Model, backwards: bool = False) -> Sweep:
+def driving(points: Sequence[Point], model: Model, backwards: bool = False) -> Motion:
     """Along a polyline, with its bends and its turns on the spot."""
     if len(points) == 2:
         (x, y), (u, v) = points
@@ -122,7 +121,7 @@ def driving(points: Sequence[Point], model: Model, backwards: bool = False) -> S
     return tuple((x, y, yaw) for x, y, yaw in poses.tolist())
 
 
-def _halves(sweep: Sweep) -> tuple[Sweep, Sweep]:
+def _halves(sweep: Motion) -> tuple[Motion, Motion]:
     if len(sweep) <= 2:
         x, y, yaw = np.mean(sweep, axis=0).tolist()
         sweep = sweep[0], (x, y, yaw), sweep[-1]

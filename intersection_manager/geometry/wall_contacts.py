@@ -16,7 +16,7 @@ from .model import Footprint, Model
 from .path import Path
 from .walls import Walls
 
-KINDS = ("a wall", "kept-out floor", "unknown floor")
+FORBIDDEN_FLOOR = ("a wall", "kept-out floor", "unknown floor")
 """The gravest first. All that is off the map is unknown."""
 
 _TURN_STEP = math.radians(2)
@@ -27,7 +27,7 @@ _BEYOND = 1e-3
 """Gaps are measured up to this much [m] beyond the margin, which may be zero."""
 
 
-class Scrape(NamedTuple):
+class WallContact(NamedTuple):
     """The body comes within `gap` [m] of that `kind` of floor `at` a point. Zero is contact."""
 
     kind: str
@@ -35,8 +35,8 @@ class Scrape(NamedTuple):
     at: tuple[float, float]
 
 
-class Surroundings:
-    """A `Scrape` that it gives is the gravest contact of a body, or else of its margin."""
+class WallIndex:
+    """A `WallContact` that it gives is the gravest contact of a body, or else of its margin."""
 
     def __init__(self, walls: Walls) -> None:
         height, width = walls.occupied.shape
@@ -54,9 +54,9 @@ class Surroundings:
         return any(len(tree.query(way, "dwithin", distance)) for tree in self._trees)
 
     def gaps(self, poses: Floats, model: Model) -> tuple[float, ...]:
-        """From a body that moves through `poses` to each of the `KINDS`; infinite if it is far."""
+        """From a body that moves through `poses` to each of the `FORBIDDEN_FLOOR`; infinite if it is far."""
         footprint = model.footprint
-        gaps = [math.inf] * len(KINDS)
+        gaps = [math.inf] * len(FORBIDDEN_FLOOR)
         if not self.is_near(poses[:, :2], model.clearance + _BEYOND):
             return tuple(gaps)
         if (poses[:, :2] == poses[0, :2]).all() and np.ptp(poses[:, 2]) >= math.tau:
@@ -72,54 +72,56 @@ class Surroundings:
                 gaps[kind] = max(nearest - radius, 0.0)
         return tuple(gaps)
 
-    def along(self, path: Path, model: Model) -> Scrape | None:
+    def along(self, path: Path, model: Model) -> WallContact | None:
         """As it drives a path, with its bends and its turns on the spot."""
         if not self.is_near(path.points, model.clearance):
             return None
         return self.moving(Course(path, model).key_poses()[1], model)
 
-    def turning(self, point: Floats, heading: float, angle: float, model: Model) -> Scrape | None:
+    def turning(
+        self, point: Floats, heading: float, angle: float, model: Model
+    ) -> WallContact | None:
         return self.moving(np.array([(*point, heading), (*point, heading + angle)]), model)
 
-    def at_any_heading(self, point: Floats, model: Model) -> Scrape | None:
+    def at_any_heading(self, point: Floats, model: Model) -> WallContact | None:
         return self._nearest(shapely.points([point]), model.footprint.circumradius, model.margin)
 
-    def moving(self, poses: Floats, model: Model) -> Scrape | None:
+    def moving(self, poses: Floats, model: Model) -> WallContact | None:
         footprint = model.footprint
         return self._nearest(_swept(footprint, poses), footprint.radius, model.margin)
 
-    def _nearest(self, cores: Any, radius: float, margin: float) -> Scrape | None:
+    def _nearest(self, cores: Any, radius: float, margin: float) -> WallContact | None:
         """For the floor within `radius` [m] of the shapes `cores`."""
         scrapes = []
-        for kind, tree in zip(KINDS, self._trees, strict=True):
+        for kind, tree in zip(FORBIDDEN_FLOOR, self._trees, strict=True):
             own, others = tree.query(cores, "dwithin", max(radius + margin - _GRAZE, 0.0))
             if len(own):
                 pairs = cores[own], tree.geometries[others]
                 distances = shapely.distance(*pairs)
                 k = distances.argmin()
                 x, y = shapely.shortest_line(pairs[0][k], pairs[1][k]).coords[1]
-                scrapes.append(Scrape(kind, max(float(distances[k]) - radius, 0.0), (x, y)))
-        return gravest(scrapes)
+                scrapes.append(WallContact(kind, max(float(distances[k]) - radius, 0.0), (x, y)))
+        return worst_contact(scrapes)
 
 
-_KNOWN: WeakKeyDictionary[Walls, Surroundings] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[Walls, WallIndex] = WeakKeyDictionary()
 
 
-def surroundings_of(walls: Walls) -> Surroundings:
+def wall_index_of(walls: Walls) -> WallIndex:
     """They take a while to index, so each map's are made once."""
     if walls not in _KNOWN:
-        _KNOWN[walls] = Surroundings(walls)
+        _KNOWN[walls] = WallIndex(walls)
     return _KNOWN[walls]
 
 
-def gravest(scrapes: Iterable[Scrape | None]) -> Scrape | None:
+def worst_contact(scrapes: Iterable[WallContact | None]) -> WallContact | None:
     found = [scrape for scrape in scrapes if scrape]
-    return min(found, key=lambda s: (s.gap > 0, KINDS.index(s.kind), s.gap), default=None)
+    return min(found, key=lambda s: (s.gap > 0, FORBIDDEN_FLOOR.index(s.kind), s.gap), default=None)
 
 
 def _swept(footprint: Footprint, poses: Floats) -> Any:
     """Shapes that together are the floor which the outline covers, concave or not."""
-    if footprint.swing:
+    if footprint.swing_radius:
         poses = np.vstack([*_in_small_turns(poses), poses[-1:]])
     outline = np.array(footprint.outline) @ (1, 1j)
     placed = (poses[:, :2] @ (1, 1j))[:, None] + np.exp(1j * poses[:, 2:]) * outline

@@ -116,7 +116,7 @@ def _in_the_way(track: RobotView, state: State) -> Point:
     model = course.model
     distance = math.dist(here, seen)
     turn = course.next_turn(track.s)
-    turns = model.footprint.swing and turn and turn.s <= track.s + model.margin
+    turns = model.footprint.swing_radius and turn and turn.s <= track.s + model.margin
     if turns and distance < model.clearance:
         return _on_the_ray(here, seen, distance + 0.6 * model.margin)
     room = 1.1 * model.clearance + model.margin + 2 * _POST.clearance

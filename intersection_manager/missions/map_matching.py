@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 from typing import NamedTuple
 
-from ..geometry.arrays import Point
+from ..geometry.arrays import Point, PoseTuple
 from ..geometry.cornering import missed_bend
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import Path, SpeedLimit, length_of, wrap_angle
-from ..geometry.projection import Pose, locate, project
+from ..geometry.projection import locate, project
 from ..geometry.wall_clearance import WallClearance, driving, standing, turning
 from ..planning.roadmap.network import NEAR, Arc, Network, is_gentle
 from ..planning.roadmap.roadmap import Roadmap
@@ -103,7 +103,7 @@ def _tolerance(model: Model) -> float:
     return 0.6 * model.margin + 1e-4
 
 
-def _pose(state: State) -> Pose:
+def _pose(state: State) -> PoseTuple:
     return state.x, state.y, state.yaw
 
 
@@ -141,7 +141,7 @@ def _square_way(course: Course, here: Point, s: float) -> _Way:
     if math.dist(here, foot) <= model.margin / 2 + 1e-5:
         return _Way(Path([foot], heading=course.heading(s), name=_JOINING), s)
     # In one go, or a follower would close up and leave it no room to turn.
-    onward = min(s + model.margin * bool(model.footprint.swing), course.end)
+    onward = min(s + model.margin * bool(model.footprint.swing_radius), course.end)
     return _Way(Path([here, foot, course.path.point(onward)], name=_JOINING), onward)
 
 
@@ -149,7 +149,7 @@ def _shallow_ways(course: Course, here: Point, s: float) -> Iterator[_Way]:
     """For a body that has no room to turn across its path: forwards, and then in reverse."""
     model = course.model
     path = course.path
-    if not model.footprint.swing:
+    if not model.footprint.swing_radius:
         return
     for run_out, sense, run_up in product(_RUN_OUTS, (1, -1), _RUN_UPS):
         meets = s + sense * run_up * model.footprint.circumradius

@@ -10,8 +10,8 @@ from ..geometry.arrays import Point
 from ..geometry.course import Course
 from ..geometry.path import Path
 from ..geometry.projection import locate
-from ..geometry.wall_clearance import Sweep, WallClearance, driving, standing
-from ..geometry.wall_contacts import KINDS
+from ..geometry.wall_clearance import Motion, WallClearance, driving, standing
+from ..geometry.wall_contacts import FORBIDDEN_FLOOR
 from ..geometry.walls import Walls
 from ..planning.reservation_table import Plan
 from ..planning.roadmap.network import Network
@@ -66,9 +66,9 @@ def check_path(robot: Robot, path: Path, clearance: WallClearance | None) -> Non
         raise InputError(f"{robot.name} would pass {near} with under half of its margin")
 
 
-def _nearest(sweep: Sweep, clearance: WallClearance) -> str:
+def _nearest(sweep: Motion, clearance: WallClearance) -> str:
     scrape = clearance.nearest(sweep)
-    return f"{scrape.kind} at {point_name(scrape.at)}" if scrape else KINDS[0]
+    return f"{scrape.kind} at {point_name(scrape.at)}" if scrape else FORBIDDEN_FLOOR[0]
 
 
 def ways_from(plan: Plan, point: Point) -> list[Spur]:

@@ -3,8 +3,9 @@
 from collections import deque
 
 from ..errors import Refusal
-from ..geometry.course import SHARP, SHORT_OF_A_TURN, Course
+from ..geometry.course import CORNER_ANGLE, Course
 from ..geometry.path import Path, wrap_angle
+from ..geometry.tolerances import SHORT_OF_A_TURN
 from ..ordering.coordinator import Coordinator
 from ..planning.reservation_table import INF, Plan, Visit, arrive, unbook
 from ..planning.roadmap.moves import Move
@@ -147,7 +148,7 @@ class PlanExecution:
 
     def _face(self, coordinator: Coordinator, move: Move, on_route: bool) -> None:
         """A disc can turn towards its next move while it waits for it."""
-        if move.turn > SHARP and (state := self.track.state):
+        if move.turn > CORNER_ANGLE and (state := self.track.state):
             if not on_route:
                 self._reroute(coordinator, self._upcoming(), claiming=False)
             traffic = coordinator.traffic

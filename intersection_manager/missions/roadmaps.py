@@ -11,7 +11,7 @@ from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.part import straight
 from ..geometry.wall_clearance import WallClearance
-from ..geometry.wall_contacts import surroundings_of
+from ..geometry.wall_contacts import wall_index_of
 from ..planning.reservation_table import Plan, ReservationTable, Visit
 from ..planning.roadmap.cramped import survey
 from ..planning.roadmap.crossings import Crossings
@@ -36,7 +36,7 @@ class Roadmaps:
         self.crossings = Crossings()
         self.walls = scenario.walls
         if self.walls:
-            _ = self.walls.room, surroundings_of(self.walls)  # Now, so that no step pays for it.
+            _ = self.walls.room, wall_index_of(self.walls)  # Now, so that no step pays for it.
         self._stated_margins = {name: model.margin for name, model in scenario.models.items()}
         self._clearances: dict[Model, WallClearance] = {}
         self._table = table

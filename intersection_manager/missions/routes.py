@@ -5,8 +5,9 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 
 from ..geometry.arrays import Point
-from ..geometry.course import SHORT_OF_A_TURN, Course
+from ..geometry.course import Course
 from ..geometry.path import Path, SpeedLimit
+from ..geometry.tolerances import SHORT_OF_A_TURN
 from ..planning.roadmap.moves import Move, StopPose
 from ..planning.roadmap.network import STRAIGHT
 from ..protocol.routes import Route, continues, mission_course
@@ -80,7 +81,7 @@ def vertex_at(course: Course, s: float) -> float:
 def claim_end_at(course: Course, s: float) -> float:
     """Where a claim up to a stand ends. A turn there belongs to the next move."""
     s = vertex_at(course, s)
-    return s - SHORT_OF_A_TURN if course.model.footprint.swing and s < course.end else s
+    return s - SHORT_OF_A_TURN if course.model.footprint.swing_radius and s < course.end else s
 
 
 def _path(

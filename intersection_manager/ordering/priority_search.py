@@ -183,7 +183,7 @@ def _no_order(traffic: Traffic, meeting: Priority) -> Refusal:
     s = bounds.s[a.index] - meeting.higher_lap, bounds.s[b.index] - meeting.lower_lap
     if meeting.zone.contains(*(s[::-1] if meeting.side else s)):
         cause = f"{a} and {b} overlap where they start, margins included"
-        if any(m.course.any_heading and m.course.model.footprint.swing for m in (a, b)):
+        if any(m.course.any_heading and m.course.model.footprint.swing_radius for m in (a, b)):
             cause += ", and with the whole turning circle at a home that has no yaw"
     else:
         reasons = "; ".join(

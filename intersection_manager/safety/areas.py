@@ -45,19 +45,12 @@ def along(course: Course, low: float, high: float) -> Space:
     return tuple(_between(course, start, end) for start, end in pairwise(ends))
 
 
-def stopping_distance(model: Model) -> float:
-    """An upper bound [m] on how far a robot rolls on after its controller has died."""
-    braking = model.finite_braking
-    easing = (model.finite_acceleration + braking) / model.max_jerk
-    return model.max_speed * (model.actuator_lag + easing) + model.max_speed**2 / (2 * braking)
-
-
 def is_only_at(space: Space, state: State, model: Model) -> bool:
     """Whether the space is just the reported pose, to within half of the margin."""
     for area in space:
         turn = math.pi if area.yaw is None else abs(wrap_angle(area.yaw - state.yaw))
         gap = math.hypot(area.x - state.x, area.y - state.y)
-        if gap + area.slack + turn * model.footprint.swing > model.margin / 2 + 1e-6:
+        if gap + area.slack + turn * model.footprint.swing_radius > model.margin / 2 + 1e-6:
             return False
     return True
 
@@ -69,4 +62,4 @@ def _between(course: Course, start: float, end: float) -> Area:
     if turn is not None and turn.s <= end + 1e-6:
         return Area(x, y, yaw=None, slack=slack)
     bend = max(abs(wrap_angle(course.heading(s) - yaw)) for s in (start, end))
-    return Area(x=x, y=y, yaw=yaw, slack=slack + bend * course.model.footprint.swing)
+    return Area(x=x, y=y, yaw=yaw, slack=slack + bend * course.model.footprint.swing_radius)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..geometry.arrays import Floats, Ints, read_only
 from ..geometry.course import Course
+from ..geometry.kinematics import stop_upper_bound_from_cruise
 from ..geometry.model import INSTANT
 from ..protocol.messages import State
 from .trajectories import MOMENT, Dynamics, Lowest
@@ -119,11 +120,11 @@ class Bounds(Columns):
         self.stamp[k] = self.lapses[k] = self.heard_at[k] = -math.inf
         self.margin[k] = model.margin
         self.max_acceleration[k] = model.finite_acceleration
-        self.braking[k] = b = model.finite_braking
+        self.braking[k] = model.finite_braking
         self.hardest_braking[k] = min(model.hardest_braking, INSTANT)
         self.max_jerk[k] = model.max_jerk
         self.lag[k] = model.actuator_lag
-        stop = s + speed * (model.actuator_lag + b / (2 * model.max_jerk) + speed / (2 * b))
+        stop = s + stop_upper_bound_from_cruise(model, speed)
         if (
             course.is_mission_route and permitted < math.inf
         ):  # No new turn may come before it thinks it is.
@@ -161,7 +162,7 @@ class Bounds(Columns):
         self.stamp[k], self.arrived[k] = state.stamp, 1.0 if arrived and s >= course.end else 0.0
         self.answered[k], self.spare[k] = state.sequence, state.spare
         model = course.model
-        if model.footprint.swing:
+        if model.footprint.swing_radius:
             self.turn[k] = _next_swing(course, s)
         if not course.speeds.uniform:
             rising = model.actuator_lag + model.finite_acceleration / model.max_jerk
@@ -196,5 +197,5 @@ class Bounds(Columns):
 
 
 def _next_swing(course: Course, s: float) -> float:
-    turn = course.next_turn(s) if course.model.footprint.swing else None
+    turn = course.next_turn(s) if course.model.footprint.swing_radius else None
     return turn.s if turn else math.inf

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
+from ..geometry.arrays import PoseTuple
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
+from ..geometry.kinematics import stop_upper_bound_after_permits
 from ..geometry.model import Footprint, Model
 from ..geometry.path import Path
-from ..geometry.projection import Pose
 from ..protocol.messages import ON_THE_FLOOR, Phase, State
 from .areas import Area
 from .bounds import RobotSlot
@@ -21,7 +22,7 @@ _DRIFT = 1 / 4
 _UNTRACED = 20.0
 """A robot on a joystick that has not been seen for this long [s] could be anywhere."""
 
-_Shape = tuple[Model, Pose]
+_Shape = tuple[Model, PoseTuple]
 
 
 def is_untraced(track: RobotTrack, now: float) -> bool:
@@ -132,9 +133,7 @@ class Obstacles:
         model = track.course.model
         if track.has_settled:
             return model.margin
-        easing = 2 * model.finite_braking / model.max_jerk
-        reaction = 2 * self._lifetime + model.actuator_lag + easing
-        return model.max_speed * reaction + model.max_speed**2 / (2 * model.finite_braking)
+        return stop_upper_bound_after_permits(model, 2 * self._lifetime)
 
 
 def _parked_in(area: Area, model: Model) -> Course:
@@ -155,7 +154,7 @@ def _reports_on_the_floor(track: RobotTrack) -> list[State]:
     ]
 
 
-def _possible_poses(track: RobotTrack, reports: list[State]) -> list[Pose]:
+def _possible_poses(track: RobotTrack, reports: list[State]) -> list[PoseTuple]:
     """Where it says that it is. If that is in doubt, also where it was believed to be."""
     doubtful = track.is_faulty or track.scenario_differs
     if doubtful and track.route_revoked and track.before_fault:

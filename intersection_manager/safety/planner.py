@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..geometry.arrays import Bools, Floats, Ints
-from ..geometry.course import SHORT_OF_A_TURN
+from ..geometry.tolerances import SHORT_OF_A_TURN
 from .ages import Ages
 from .bounds import Bounds
 from .priorities import Priority, PriorityGraph

@@ -2,6 +2,7 @@
 
 import math
 
+from ..geometry.kinematics import stop_upper_bound
 from ..geometry.model import Model
 from ..protocol.messages import State
 from . import areas
@@ -43,4 +44,4 @@ class PossibleLocation:
             self.pose_unverified = False
         elif self.space is None:
             # The pose may be from when its last controller died, and it has rolled on since.
-            self.set_space((areas.around(state, areas.stopping_distance(model) + model.margin),))
+            self.set_space((areas.around(state, stop_upper_bound(model) + model.margin),))

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Mapping
 
+from ..geometry.kinematics import stop_time_upper_bound, stop_upper_bound
 from ..protocol.messages import Phase, State
 from . import areas
 from .areas import Area, Space
@@ -70,7 +71,7 @@ class RecordUpdater:
             x, y = track.course.path.point(track.s)
             believed = (Area(x, y, yaw=None, slack=model.margin),)
         elif track.before_fault and track.may_have_entered:
-            rolls_on = 0.0 if track.before_fault.speed == 0 else areas.stopping_distance(model)
+            rolls_on = 0.0 if track.before_fault.speed == 0 else stop_upper_bound(model)
             believed = (areas.around(track.before_fault, model.margin + rolls_on),)
         self.keep_space(track, bounds, believed)
 
@@ -148,7 +149,7 @@ def _reported_area(track: RobotTrack, lifetime: float) -> Area | None:
         return None
     slack = model.margin
     if track.is_faulty and not track.has_settled:  # It may drive on two more permits.
-        slack += 2 * lifetime * model.max_speed + areas.stopping_distance(model)
+        slack += 2 * lifetime * model.max_speed + stop_upper_bound(model)
     # It is kept while the robot hardly moves, so that noise writes no journal.
     if before and before.slack == slack:
         moved = math.hypot(before.x - seen.x, before.y - seen.y)
@@ -180,7 +181,7 @@ def _is_at_rest(track: RobotTrack, bounds: Bounds) -> bool:
         return False
     if bounds.arrived[slot.index]:
         return True
-    has_stopped_by = bounds.lapses.item(slot.index) + slot.course.model.stopping_time
+    has_stopped_by = bounds.lapses.item(slot.index) + stop_time_upper_bound(slot.course.model)
     return seen.phase is Phase.DRIVING and seen.stamp >= has_stopped_by + _RESTING
 
 

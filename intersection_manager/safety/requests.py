@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from ..errors import Refusal
-from ..geometry.course import NUDGE
+from ..geometry.tolerances import S_TOLERANCE
 from ..protocol.messages import ON_THE_FLOOR, Phase
 from ..protocol.routes import Route, can_set_out, continues
 from .bounds import RobotSlot
@@ -180,7 +180,7 @@ class Requests:
         shift = route.start - track.route.start
         end = route.course.end
         yaw = track.state.yaw if track.state else track.course.heading(s)
-        if s - shift <= NUDGE and not can_set_out(route.course, yaw):
+        if s - shift <= S_TOLERANCE and not can_set_out(route.course, yaw):
             raise Refusal(f"{slot} cannot steer onto the route", slot.name)
         if route.course.path.backwards != slot.course.path.backwards and not bounds.arrived[k]:
             raise Refusal(f"{slot} has to arrive before it changes gear", slot.name)

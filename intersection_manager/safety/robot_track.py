@@ -3,6 +3,7 @@
 import math
 
 from ..geometry.course import Course
+from ..geometry.kinematics import stop_time_upper_bound
 from ..protocol import fingerprints
 from ..protocol.messages import ON_THE_FLOOR, STANDING_SPEED_RATIO, Phase, State
 from ..protocol.routes import Route, mission_course
@@ -75,7 +76,7 @@ class RobotTrack:
         """How far [m] its pose may be from where its `s` puts it."""
         self._window = 2 + 2 * lifetime
         self._sessions = Sessions(self._window)
-        self._settling = lifetime + course.model.stopping_time
+        self._settling = lifetime + stop_time_upper_bound(course.model)
         self._cleared_in = 0
         self._may_roll_on = False
         """It has been resumed, and has not reported that it stands since it heard of that."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..geometry.arrays import Bools, Floats
 from ..geometry.conflict_map import ConflictMap
+from ..geometry.kinematics import stop_time_upper_bound
 from ..geometry.model import Model
 from .ages import Ages
 from .bounds import Bounds, RobotSlot
@@ -109,7 +110,7 @@ class SafetyState:
 
     def reaction(self) -> float:
         """How long [s] any robot may still move after its last permit was sent."""
-        return self.timing.lifetime + max(model.stopping_time for model in self._models)
+        return self.timing.lifetime + max(stop_time_upper_bound(model) for model in self._models)
 
     def permit(self, wishes: PolicyLimits) -> Permits:
         """Algorithm 1: accelerate only if braking afterwards keeps clear of every higher robot."""

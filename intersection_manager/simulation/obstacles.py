@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from ..controller.perception.collision_monitor import stopping_distance
 from ..errors import InputError
+from ..geometry.kinematics import stop_upper_bound_after_reaction
 from ..geometry.model import Footprint, Model
 from ..site.scenario import Event, Scenario
 from .checks.motion import Pose
@@ -100,4 +100,4 @@ def room_to_stop(model: Model, speed: float, step: float) -> float:
     reaction = (2 * math.ceil(SCAN_PERIOD / step - 1e-9) + 1) * step
     gained = model.finite_acceleration * (reaction + model.actuator_lag)
     fastest = min(speed + gained, model.max_speed)
-    return model.clearance + stopping_distance(model, fastest, reaction)
+    return model.clearance + stop_upper_bound_after_reaction(model, fastest, reaction)

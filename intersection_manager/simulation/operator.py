@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from ..geometry.kinematics import stop_time_upper_bound
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
 from ..geometry.pose import Pose, Velocity
@@ -26,7 +27,9 @@ def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float)
     for other in others:
         model = other.robot.course.model
         margins = (model.margin + own.margin) * (other.follower.phase is not Phase.ARRIVED)
-        time = reaction + model.stopping_time - model.max_speed / (2 * model.finite_braking)
+        time = (
+            reaction + stop_time_upper_bound(model) - model.max_speed / (2 * model.finite_braking)
+        )
         room = own.clearance + model.clearance + _SPARE * margins + model.max_speed * time
         if not other.gone and math.dist(spot[:2], other.pose[:2]) < room:
             return False
@@ -121,7 +124,7 @@ class SimulatedOperator:
         pose = Pose(*vehicle.pose)
         ahead = pose.inverse().compose(target)
         distance = math.hypot(ahead.x, ahead.y)
-        settling = model.stopping_time + self._lifetime
+        settling = stop_time_upper_bound(model) + self._lifetime
         run_out = model.clearance + vehicle.speed * settling
         others = (other for other in self._others(vehicle) if other.on_floor)
         things = [(other.pose, other.robot.course.model.clearance) for other in others]

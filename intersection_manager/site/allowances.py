@@ -67,7 +67,7 @@ def least_margin(course: Course) -> float:
     if course.is_mission_route or model.min_turn_radius:  # A car's bends get a trial drive.
         return least
     # To steer back from beside its path, a long body also has to swing its ends.
-    swing = 1 + SWING_BACK * model.footprint.swing / model.footprint.circumradius
+    swing = 1 + SWING_BACK * model.footprint.swing_radius / model.footprint.circumradius
     return max(least, swing * _widest_drift(course))
 
 

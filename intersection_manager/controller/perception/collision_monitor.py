@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from ...geometry.arrays import Floats, Ints
-from ...geometry.course import NUDGE, Course
+from ...geometry.course import Course
+from ...geometry.kinematics import stop_upper_bound_after_reaction
 from ...geometry.model import Model
 from ...geometry.pose import Odometry, Pose
+from ...geometry.tolerances import S_TOLERANCE
 from ...protocol.messages import Phase
 from ..fault_monitor import SPEED_NOISE
 from ..permit_follower import PermitFollower
@@ -28,12 +30,6 @@ DOCKING = 1 / 8
 """This much is enough at the end of its route, where it stops anyway."""
 
 
-def stopping_distance(model: Model, speed: float, reaction: float) -> float:
-    """A bound [m], for a robot that is told to brake `reaction` [s] from now."""
-    easing = (model.finite_braking + 2 * model.finite_acceleration) / model.max_jerk
-    return speed * (reaction + model.actuator_lag + easing + speed / (2 * model.finite_braking))
-
-
 class CollisionMonitor:
     """Feed its `laser`, and call `guide` before each of the pilot's moves."""
 
@@ -41,7 +37,9 @@ class CollisionMonitor:
         self._model = model
         self._hull = Hull(model.footprint)
         reaction = settings.timeout + 2 * step
-        self._horizon = stopping_distance(model, model.max_speed, reaction) + 2 * model.margin
+        self._horizon = (
+            stop_upper_bound_after_reaction(model, model.max_speed, reaction) + 2 * model.margin
+        )
         self.radius = self._horizon + model.clearance + model.margin
         """Nothing further from the robot than this [m] matters."""
         self.laser = Laser(model, self.radius, settings)
@@ -163,6 +161,6 @@ class CollisionMonitor:
             return float(clear)
         # As far as a queue allows, it leaves itself room to turn away.
         sense = -1 if course.path.backwards else 1
-        overhang = footprint.swing - max(sense * x for x, _ in footprint.outline)
+        overhang = footprint.swing_radius - max(sense * x for x, _ in footprint.outline)
         short = clear - min(max(overhang, margin / 2), margin)
-        return float(max([short, *(s + NUDGE for s in stretch.corners if s <= clear)]))
+        return float(max([short, *(s + S_TOLERANCE for s in stretch.corners if s <= clear)]))

@@ -37,7 +37,7 @@ def stretch_ahead(
     model = course.model
     path = course.path
     spacing = SPACING * model.margin
-    swing = model.footprint.swing
+    swing = model.footprint.swing_radius
     legs = [np.array([start])]
     yaws = [np.array([yaw])]
     low = start

@@ -18,7 +18,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from ...geometry.arrays import Floats, Ints
-from ...geometry.course import SHARP
+from ...geometry.course import CORNER_ANGLE
 from .network import Arc, Network, Node
 
 BACKING = 0.5
@@ -65,7 +65,7 @@ class Heuristic:
         later = np.array([lane for own in onward for lane in own], np.intp)
         headings = network.directions + math.pi * backwards[:, None]
         turns = np.abs((headings[later, 0] - headings[earlier, 1] + math.pi) % math.tau - math.pi)
-        sharp = turns > SHARP
+        sharp = turns > CORNER_ANGLE
         pauses = stop * (sharp | (backwards[later] != backwards[earlier]))
         pauses = pauses + sharp * turns / model.pivot_rate
         usable = ~sharp if model.min_turn_radius else np.ones(len(sharp), np.bool_)

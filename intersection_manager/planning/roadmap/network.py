@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Point
-from ...geometry.course import SHARP
+from ...geometry.course import CORNER_ANGLE
 from ...geometry.model import Model
 from ...geometry.path import Path, length_of, wrap_angle
 from ...geometry.projection import project
@@ -299,7 +299,7 @@ class Network:
 
 def is_gentle(angle: float) -> bool:
     """Whether it is a bend that a robot rolls round."""
-    return STRAIGHT <= abs(wrap_angle(angle)) < SHARP - STRAIGHT
+    return STRAIGHT <= abs(wrap_angle(angle)) < CORNER_ANGLE - STRAIGHT
 
 
 def _speed(path: Path, model: Model) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import count
 
-from ...geometry.course import SHARP, Course
+from ...geometry.course import CORNER_ANGLE, Course
 from ...geometry.part import Part, cut, straight
 from ...geometry.path import Path, length_of, wrap_angle
 from ...geometry.wall_clearance import WallClearance
@@ -207,9 +207,9 @@ class Roadmap:
                 angle = abs(wrap_angle(arc.direction(0) + math.pi * backwards - stop_pose.heading))
                 if self.model.min_turn_radius and not can_steer_by(self.model, angle):
                     continue
-                if angle > math.pi - SHARP and stop_pose.node.place is None:
+                if angle > math.pi - CORNER_ANGLE and stop_pose.node.place is None:
                     toll += _TURNING_BACK * (stop_pose.scratch is None)
-                if angle > math.pi - SHARP and not turning_back:
+                if angle > math.pi - CORNER_ANGLE and not turning_back:
                     continue
                 for after in (None, *arcs_from(arc.head)) if rolls else (None,):
                     if after and not self._rolls_on(arc, after, backwards):
@@ -255,7 +255,7 @@ class Roadmap:
             return [(marked == "backward", 0.0)]
         if not self.model.needs_heading:
             return [(False, 0.0)]
-        behind = abs(wrap_angle(arc.direction(0) + math.pi - stop_pose.heading)) < SHARP
+        behind = abs(wrap_angle(arc.direction(0) + math.pi - stop_pose.heading)) < CORNER_ANGLE
         in_a_bay = node.scratch is not None or (node.place and self._is_bay(node.place))
         toll = _BACKING_OUT / 4 if stop_pose.backwards else _BACKING_OUT
         if behind and not stop_pose.free and (stop_pose.backwards or in_a_bay):
@@ -298,7 +298,7 @@ class Roadmap:
         model = self.model
         shifts = run.backwards != stop_pose.backwards
         exact = model.needs_heading
-        pivots = (stop_pose.free or angle >= STRAIGHT) if exact else angle > SHARP
+        pivots = (stop_pose.free or angle >= STRAIGHT) if exact else angle > CORNER_ANGLE
         pause = (self.stop + angle / model.pivot_rate) * (pivots or shifts)
         drive = max(sum(length / speed for length, speed in run.speeds), 1e-3)
         extras: tuple[Resource, ...] = ()
@@ -306,7 +306,7 @@ class Roadmap:
             extras = (self._spot(stop_pose.node, None, None),)
             drive = drive + pause
             pause = 0.0
-        afresh = shifts or stop_pose.free or (exact and pivots and angle <= SHARP + STRAIGHT)
+        afresh = shifts or stop_pose.free or (exact and pivots and angle <= CORNER_ANGLE + STRAIGHT)
         return Move(
             runs=(run,),
             head=run.head,
@@ -370,7 +370,7 @@ class Roadmap:
 
     def _spot(self, node: Node, heading: float | None, scratch: list[Resource] | None) -> Resource:
         back = None if heading is None else run_up(self.network, node, heading)
-        has_direction = self.model.footprint.swing or back
+        has_direction = self.model.footprint.swing_radius or back
         key = round(heading % math.tau, 6) if heading is not None and has_direction else None
         if key in node.resources:
             return node.resources[key]

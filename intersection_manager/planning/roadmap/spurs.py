@@ -6,7 +6,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...geometry.arrays import Point
-from ...geometry.detours import FURTHEST, Detours
+from ...geometry.detours import MAX_DETOUR_RANGE, Detours
 from ...geometry.model import Model
 from ...geometry.path import Path, length_of
 from ...geometry.projection import project
@@ -54,7 +54,9 @@ def spurs(
         return []
     detours = walls and detours_from(point, model, walls, stands)
     near = math.dist(point, foot) + 4 * model.clearance + 4 * model.min_turn_radius
-    arcs = _arcs_near(network, point, near, usable) or _arcs_near(network, point, FURTHEST, usable)
+    arcs = _arcs_near(network, point, near, usable) or _arcs_near(
+        network, point, MAX_DETOUR_RANGE, usable
+    )
     straight = (
         Spur(arc, [point, arc.head.point])
         for arc in arcs
@@ -64,7 +66,7 @@ def spurs(
         return list(straight)
     if (found_straight := list(islice(straight, _MOST))) or not detours:
         return found_straight
-    for reach in FURTHEST / 3, FURTHEST:
+    for reach in MAX_DETOUR_RANGE / 3, MAX_DETOUR_RANGE:
         arcs = _arcs_near(network, point, reach, usable)
         if arcs and (found := detours.to_nearest([arc.head.point for arc in arcs])):
             return [Spur(arc, found[1]) for arc in arcs if arc.head is arcs[found[0]].head]
@@ -92,7 +94,7 @@ def joins(network: "Network", point: Point, within: float) -> list[Spur]:
             on_the_lane = path.points_between(s, path.length - ahead[0].rest)
             if math.dist(point, on_the_lane[0]) > network.same_spot:
                 ways.append(Spur(ahead[0], [point, *on_the_lane[:-1], ahead[0].head.point]))
-        if model.footprint.swing:
+        if model.footprint.swing_radius:
             ways += _shallow_joins(point, path, s, ahead)
     return ways
 

@@ -8,12 +8,12 @@ import math
 from functools import cached_property
 
 from ...geometry.arrays import Point
-from ...geometry.course import SHARP
+from ...geometry.course import CORNER_ANGLE
 from ...geometry.path import wrap_angle
 from ...geometry.wall_clearance import (
     LEAST_SHARE,
     LEAST_SHARE_AS_DRAWN,
-    Sweep,
+    Motion,
     WallClearance,
     driving,
     standing,
@@ -36,7 +36,7 @@ class WallRules:
         self._network = network
         self._model = network.model
         self._clearance = clearance
-        self._pivots = bool(self._model.footprint.swing) and not self._model.min_turn_radius
+        self._pivots = bool(self._model.footprint.swing_radius) and not self._model.min_turn_radius
         """Whether it turns on the spot, and needs more floor for that than to stand."""
 
     def is_cramped(self, point: Point) -> bool:
@@ -49,7 +49,7 @@ class WallRules:
         network = self._network
         cramped = []
         for lane, data in enumerate(network.lanes if self._pivots else ()):
-            if self._clearance.surroundings.is_near(data["path"].points, self._model.clearance):
+            if self._clearance.wall_index.is_near(data["path"].points, self._model.clearance):
                 arcs = network.arcs_of(lane)
                 points = arcs[0].points[0], *(arc.head.point for arc in arcs)
                 if any(map(self.is_cramped, points)):
@@ -126,7 +126,7 @@ class WallRules:
             # The map may show a dock as a wall, and a robot has to be able to back out of that.
             is_docked = node.place and clearance.touches_wall(before)
             return 0.0 if is_docked and angle < _LINING_UP else math.inf
-        turns_round = angle > math.pi - SHARP
+        turns_round = angle > math.pi - CORNER_ANGLE
         if turns_round and not (node.place or node.off_lanes or arc.head.off_lanes):
             return math.inf  # Within a lane it can reverse instead.
         may_reverse = turns_round and not self._network.lanes[arc.lane].get("orientation")
@@ -138,7 +138,7 @@ class WallRules:
             return self._toll_for(shortfall)
         return 0.0  # It joins or leaves the lane here, and that way has been chosen already.
 
-    def _shortfall_on_lanes(self, sweep: Sweep, arcs: list[Arc], backwards: bool) -> float:
+    def _shortfall_on_lanes(self, sweep: Motion, arcs: list[Arc], backwards: bool) -> float:
         """Of a drive along these arcs, which need have no more room than their lanes have."""
         clearance = self._clearance
         first = arcs[0]
@@ -166,7 +166,7 @@ class WallRules:
         along = self._network.on_its_lane(arc).direction(-1) + flip
         return self._clearance.shortfall(turning(point, heading, along), standing(point, heading))
 
-    def _as_drawn(self, arc: Arc, backwards: bool) -> list[Sweep]:
+    def _as_drawn(self, arc: Arc, backwards: bool) -> list[Motion]:
         """The sweeps of the user's lanes over the floor of an arc."""
         network = self._network
         points = self._network.on_its_lane(arc).points

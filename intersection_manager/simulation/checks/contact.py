@@ -44,11 +44,11 @@ def _stay_apart(first: Footprint, leg: Leg, second: Footprint, other_leg: Leg) -
     tolerance = _TOLERANCE * 2 * min(first.circumradius, second.circumradius)
     if _closest(leg, other_leg) > first.circumradius + second.circumradius - tolerance:
         return True
-    if not (first.swing or second.swing):
+    if not (first.swing_radius or second.swing_radius):
         return False
     room = first.radius + second.radius - tolerance
-    return (not second.swing or _vertices_miss(first, leg, second, other_leg, room)) and (
-        not first.swing or _vertices_miss(second, other_leg, first, leg, room)
+    return (not second.swing_radius or _vertices_miss(first, leg, second, other_leg, room)) and (
+        not first.swing_radius or _vertices_miss(second, other_leg, first, leg, room)
     )
 
 
@@ -73,14 +73,14 @@ def _vertices_miss(mover: Footprint, leg: Leg, other: Footprint, frame: Leg, roo
     bend = (
         frame.turn**2 * distance
         + 2 * abs(frame.turn * (end - start))
-        + (leg.turn - frame.turn) ** 2 * mover.swing
+        + (leg.turn - frame.turn) ** 2 * mover.swing_radius
     )
     stray = (
         bend / 8
         + abs(leg.bow - frame.bow)
         + leg.stray
         + frame.stray
-        + (leg.yaw_stray + frame.yaw_stray) * mover.swing
+        + (leg.yaw_stray + frame.yaw_stray) * mover.swing_radius
         + frame.yaw_stray * distance
     )
     vertices = _core(mover).vertices
@@ -94,7 +94,7 @@ def touch(first: Footprint, at: Pose, second: Footprint, other_at: Pose) -> bool
     offset = complex(at[0] - other_at[0], at[1] - other_at[1])
     if abs(offset) >= first.circumradius + second.circumradius - _TOUCH:
         return False
-    if not (first.swing or second.swing):
+    if not (first.swing_radius or second.swing_radius):
         return True
     seen = (offset + _core(first).vertices * rect(1, at[2])) * rect(1, -other_at[2])
     distance = shapely.distance(_shape(seen.view(float).reshape(-1, 2)), _core(second).shape)

@@ -46,7 +46,7 @@ class Way:
         spans = [
             (a, b)
             for a, b in pairwise(stations)
-            if b.s > a.s or (footprint.swing and b.heading != a.heading)
+            if b.s > a.s or (footprint.swing_radius and b.heading != a.heading)
         ] or [(first, first)]
         hull = hull_of(footprint)
         self._pieces = [
@@ -71,7 +71,9 @@ class Way:
         start = self._starts[k]
         end = self._ends[k]
         share = (s - start) / (end - start) if end > start else 0.0
-        return piece.start + share * (piece.end - piece.start), span / 2 + self.footprint.swing
+        return piece.start + share * (
+            piece.end - piece.start
+        ), span / 2 + self.footprint.swing_radius
 
     def pieces(self, low: float, high: float) -> Iterator[Piece]:
         """What the body sweeps from `low` to `high`, in order."""

@@ -73,7 +73,7 @@ class Motion:
         stray = 4 * max(
             abs(early - (start + middle) / 2 - bow / 4), abs(late - (middle + end) / 2 - bow / 4)
         )
-        if not self.footprint.swing:
+        if not self.footprint.swing_radius:
             return Leg(start=start, end=end, bow=bow, stray=stray)
         turns = [*accumulate(math.remainder(b[2] - a[2], math.tau) for a, b in pairwise(poses))]
         yaw_stray = 2 * max(abs(turned - k / 4 * turns[-1]) for k, turned in enumerate(turns, 1))

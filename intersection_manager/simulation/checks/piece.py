@@ -43,7 +43,7 @@ class Piece:
         self.heading = heading
         self.turn = turn
         self.centre = (start + end) / 2
-        self.radius = abs(end - start) / 2 + hull.footprint.swing
+        self.radius = abs(end - start) / 2 + hull.footprint.swing_radius
         self._cover: tuple[list[complex], float] | None = None
         self._halves: tuple[Piece, Piece] | None = None
 
@@ -67,7 +67,7 @@ class Piece:
     def cover(self) -> tuple[list[complex], float]:
         """Points and a distance [m]: the piece lies within that distance of their convex hull."""
         if self._cover is None:
-            swing = self.hull.footprint.swing
+            swing = self.hull.footprint.swing_radius
             corners = self.hull.corners
             if abs(self.turn) > _WIDE_TURN or not swing:
                 self._cover = [self.start, self.end], swing
@@ -82,7 +82,9 @@ class Piece:
     def excess(self) -> float:
         """How far [m] the cover may stick out of the piece: nothing, unless it turns."""
         turn = abs(self.turn)
-        return self.hull.footprint.swing * (turn / 2 + turn**2 / 4 if turn <= _WIDE_TURN else 2)
+        return self.hull.footprint.swing_radius * (
+            turn / 2 + turn**2 / 4 if turn <= _WIDE_TURN else 2
+        )
 
     def passes_within(self, distance: float, position: complex, yaw: float) -> bool:
         """Whether its pose nearest to the given one has every corner within `distance` of it."""
@@ -97,7 +99,7 @@ class Piece:
         share = 0.0 if share < 0 else 1.0 if share > 1 else share
         off = position - self.start - share * shift
         twist = rect(1, yaw) - rect(1, self.heading + share * turn)
-        most = abs(twist) * self.hull.footprint.swing
+        most = abs(twist) * self.hull.footprint.swing_radius
         if abs(off) + most <= distance:
             return True
         return abs(off) - most <= distance and all(

@@ -55,7 +55,7 @@ def _measure(footprint: Footprint, pose: Pose, regions: list[Region], tolerance:
     parts = [(piece, region.growth) for region in regions for piece in region.pieces()]
     # The nearest piece to each point of the body is among those kept.
     horizon = 2 * footprint.circumradius + min(
-        abs(piece.centre - position) + piece.hull.footprint.swing for piece, _ in parts
+        abs(piece.centre - position) + piece.hull.footprint.swing_radius for piece, _ in parts
     )
     space = shapely.union_all(
         [
@@ -74,7 +74,7 @@ def _measure(footprint: Footprint, pose: Pose, regions: list[Region], tolerance:
 
 
 def _swept(piece: Piece) -> shapely.Geometry:
-    steps = math.ceil(abs(piece.turn) / _TURN_STEP) if piece.hull.footprint.swing else 1
+    steps = math.ceil(abs(piece.turn) / _TURN_STEP) if piece.hull.footprint.swing_radius else 1
     shares = np.linspace(0.0, 1.0, max(steps, 1) + 1)[:, None]
     facing = np.exp(1j * (piece.heading + shares * piece.turn))
     corners = piece.start + shares * (piece.end - piece.start) + facing * piece.hull.corners

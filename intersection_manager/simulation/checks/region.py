@@ -47,7 +47,7 @@ class Region:
         return cls(
             footprint,
             margin,
-            (at, footprint.swing),
+            (at, footprint.swing_radius),
             lambda: [Piece(hull=hull_of(footprint), start=at, end=at, heading=yaw, turn=0.0)],
         )
 

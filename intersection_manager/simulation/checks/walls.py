@@ -48,9 +48,9 @@ class WallCheck:
     def grazes(self, motion: Motion) -> bool:
         """Whether a body that is clear at both ends of its motion was on one in between."""
         spread = _travel(motion)
-        if motion.footprint.swing:
+        if motion.footprint.swing_radius:
             leg = motion.leg(0.0, 1.0)
-            spread += motion.footprint.swing * (abs(leg.turn) + leg.yaw_stray)
+            spread += motion.footprint.swing_radius * (abs(leg.turn) + leg.yaw_stray)
         cells = self._cells_near(motion.footprint, motion.pose(1.0), spread)
         squares = (
             Motion(name="", footprint=self._square, before=cell, after=cell, between=None)
@@ -75,7 +75,7 @@ class WallCheck:
         rows, columns = np.nonzero(window)
         centres = self._corner + (corner + columns + 1j * rows + (0.5 + 0.5j)) * self._cell
         seen = (centres - point) * rect(1, -pose[2])
-        if footprint.swing:
+        if footprint.swing_radius:
             hull = shapely.MultiPoint(footprint.outline).convex_hull
             gaps = shapely.distance(hull, shapely.points(seen.real, seen.imag))
         else:

@@ -3,8 +3,10 @@
 import math
 
 from ...geometry.course import Course
+from ...geometry.kinematics import stop_lower_bound
 from ...geometry.model import Model
-from ...geometry.path import SAME_POINT, Path
+from ...geometry.path import Path
+from ...geometry.tolerances import SAME_POINT
 from .. import limits
 from ..robot import Goal, Robot
 from ..scenario import Flow
@@ -133,19 +135,10 @@ def _read_state(entry: Entry, course: Course) -> tuple[float, float]:
         )
     corner = course.next_corner(start)
     stop = corner.s if corner else length if course.stays else math.inf
-    needed = _stopping_distance(model, speed)
+    needed = stop_lower_bound(model, speed)
     if start + needed > stop + SAME_POINT:
         raise entry["speed"].error(
             f"it takes {needed:.3g} m to stop from {speed:g} m/s, but "
             f"{'a sharp corner' if corner else 'the end of the path'} is {stop - start:.3g} m away"
         )
     return start, speed
-
-
-def _stopping_distance(model: Model, speed: float) -> float:
-    """The least distance [m] to rest from a steady `speed` [m/s]."""
-    if math.isinf(model.max_jerk):
-        return speed**2 / (2 * model.braking)
-    ramp = min(model.braking / model.max_jerk, math.sqrt(2 * speed / model.max_jerk))
-    left = speed - model.max_jerk * ramp**2 / 2
-    return speed * ramp - model.max_jerk * ramp**3 / 6 + left**2 / (2 * model.braking)

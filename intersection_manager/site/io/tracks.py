@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...geometry.arrays import Floats
-from ...geometry.course import SHARP
+from ...geometry.course import CORNER_ANGLE
 from ...geometry.path import Path
 
 SPACINGS = (0.05, 0.07, 0.1, 0.14, 0.2, 0.28)
@@ -43,9 +43,13 @@ def _zigzags(points: Floats, sliver: float, dense: float) -> bool:
     lengths = np.hypot(*steps.T)
     turns = (np.diff(np.arctan2(steps[:, 1], steps[:, 0])) + math.pi) % math.tau - math.pi
     lesser = np.minimum(np.abs(turns[:-1]), np.abs(turns[1:]))
-    sidestep = (turns[:-1] * turns[1:] < 0) & (lesser > SHARP / 3)
+    sidestep = (turns[:-1] * turns[1:] < 0) & (lesser > CORNER_ANGLE / 3)
     kinks = np.concatenate(
-        [abs(turns[:1]) > SHARP, sidestep | (lesser > SHARP), abs(turns[-1:]) > SHARP]
+        [
+            abs(turns[:1]) > CORNER_ANGLE,
+            sidestep | (lesser > CORNER_ANGLE),
+            abs(turns[-1:]) > CORNER_ANGLE,
+        ]
     )
     # A corner makes curvature rise and fall; only noise makes it rise again at once.
     rises = np.diff(2 * turns / (lengths[:-1] + lengths[1:]))

@@ -108,7 +108,7 @@ def _model_lines(model: Model) -> list[str]:
 
 def _shape(footprint: Footprint) -> str:
     x, y = footprint.outline[0]
-    if not footprint.swing:
+    if not footprint.swing_radius:
         return f"radius: {_number(footprint.radius)}"
     if footprint == Footprint.rectangle(2 * abs(x), 2 * abs(y)):
         return f"length: {_number(2 * x)}, width: {_number(2 * y)}"

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from ...geometry.model import Model
-from ...geometry.path import SAME_POINT
+from ...geometry.tolerances import SAME_POINT
 from ...site.io.models import READY_MODELS
 from ...site.nearness import Nearness
 from .draft import Draft, DraftOptions, as_text, counted, name_list, too_many

@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 import networkx as nx
 
 from ...geometry.model import Model
-from ...geometry.path import SAME_POINT
+from ...geometry.tolerances import SAME_POINT
 from .draft import Draft, DraftOptions, as_text, counted
 
 Route = list[str]

@@ -9,7 +9,13 @@ import numpy as np
 from ...geometry.course import Course
 from ...geometry.model import Footprint, Model
 from ...geometry.path import Path, wrap_angle
-from ...geometry.wall_contacts import KINDS, Scrape, Surroundings, gravest, surroundings_of
+from ...geometry.wall_contacts import (
+    FORBIDDEN_FLOOR,
+    WallContact,
+    WallIndex,
+    wall_index_of,
+    worst_contact,
+)
 from ...geometry.walls import Walls
 from ...site.scenario import Scenario
 from .obstructions import lane_name
@@ -19,7 +25,7 @@ _POINT = Model(
 )
 """Stands in where a scenario has no models."""
 
-_Finding = tuple[str, str, Scrape | None]
+_Finding = tuple[str, str, WallContact | None]
 """Where it is, as the words that head a list; the name in that list; and what is near."""
 
 
@@ -38,7 +44,7 @@ def wall_notes(scenario: Scenario) -> Iterator[str]:
     """Contacts first, then margins. No list is cut short, since each entry needs mending."""
     if scenario.walls is None:
         return
-    near = surroundings_of(scenario.walls)
+    near = wall_index_of(scenario.walls)
     courses = scenario.courses
     in_use = dict.fromkeys(course.model for course in courses)
     lists: dict[tuple[bool, int, str, str], list[str]] = {}
@@ -46,7 +52,12 @@ def wall_notes(scenario: Scenario) -> Iterator[str]:
         findings = *_on_lanes(scenario, model, near), *_on_paths(scenario, courses, model, near)
         for where, name, scrape in findings:
             if scrape:
-                key = scrape.gap > 0, KINDS.index(scrape.kind), _subject(model, scrape), where
+                key = (
+                    scrape.gap > 0,
+                    FORBIDDEN_FLOOR.index(scrape.kind),
+                    _subject(model, scrape),
+                    where,
+                )
                 lists.setdefault(key, []).append(_entry(name, scrape))
     for (_, _, subject, where), entries in sorted(lists.items(), key=lambda item: item[0][:2]):
         yield f"{subject} {where} ({len(entries):,}): {'; '.join(entries)}"
@@ -54,7 +65,7 @@ def wall_notes(scenario: Scenario) -> Iterator[str]:
         yield "every body keeps its margin from walls, and from unknown and kept-out floor"
 
 
-def _subject(model: Model, scrape: Scrape) -> str:
+def _subject(model: Model, scrape: WallContact) -> str:
     if model is _POINT:
         return f"any robot would touch {scrape.kind}"
     if scrape.gap:
@@ -62,14 +73,14 @@ def _subject(model: Model, scrape: Scrape) -> str:
     return f"'{model.name}' would touch {scrape.kind}"
 
 
-def _entry(name: str, scrape: Scrape) -> str:
+def _entry(name: str, scrape: WallContact) -> str:
     x, y = scrape.at
     how_near = f"is {scrape.gap:.3f} m from" if scrape.gap else "at"
     return f"{name} {how_near} ({x:.2f}, {y:.2f})"
 
 
 def _on_paths(
-    scenario: Scenario, courses: list[Course], model: Model, near: Surroundings
+    scenario: Scenario, courses: list[Course], model: Model, near: WallIndex
 ) -> Iterator[_Finding]:
     """A path that nobody is given may become anybody's mission."""
     driven = {(course.path, course.model.name) for course in courses}
@@ -79,7 +90,7 @@ def _on_paths(
             yield "on these paths", name, near.along(path, model)
 
 
-def _on_lanes(scenario: Scenario, model: Model, near: Surroundings) -> Iterator[_Finding]:
+def _on_lanes(scenario: Scenario, model: Model, near: WallIndex) -> Iterator[_Finding]:
     lanes = scenario.lanes
     roaming = [robot for robot in scenario.robots if robot.home]
     robots = [robot for robot in roaming if robot.course.model == model]
@@ -95,7 +106,7 @@ def _on_lanes(scenario: Scenario, model: Model, near: Surroundings) -> Iterator[
         back = paths.get((end, start))
         if back is None or start < end:
             both = (near.along(way, model) for way in (path, back) if way)
-            yield "on these lanes", lane_name((start, end)), gravest(both)
+            yield "on these lanes", lane_name((start, end)), worst_contact(both)
 
     names = {robot.name for robot in robots}
     sent = [e.goal.target for e in scenario.events if e.goal and e.robot in names]
@@ -106,11 +117,11 @@ def _on_lanes(scenario: Scenario, model: Model, near: Surroundings) -> Iterator[
             continue
         if place in stops and not model.min_turn_radius:
             yield "at these homes and goals", place, scrape
-        elif model.footprint.swing:
+        elif model.footprint.swing_radius:
             arriving = [paths[lane] for lane in lanes.in_edges(place) if lane in paths]
             leaving = [paths[lane] for lane in lanes.out_edges(place) if lane in paths]
             turns = (near.turning(point, *turn, model) for turn in _turns(arriving, leaving, model))
-            yield "as it turns at these places", place, gravest(turns)
+            yield "as it turns at these places", place, worst_contact(turns)
 
 
 def _turns(

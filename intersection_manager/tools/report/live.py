@@ -11,6 +11,7 @@ from ...fleet.manager import Manager
 from ...fleet.status import RobotStatus, describe
 from ...geometry.arrays import Floats, Point
 from ...geometry.cells import outlines
+from ...geometry.kinematics import stop_estimate
 from ...geometry.model import Footprint
 from ...missions.plan_execution import PlanExecution
 from ...protocol.messages import ON_THE_FLOOR, Phase
@@ -18,7 +19,7 @@ from ...safety.view import RobotView
 from ...site.scenario import Scenario
 from .closures import strokes
 from .floor import FloorPlan, least_reach, rings
-from .shapes import arrow, braking_distance, nose, outline, placed
+from .shapes import arrow, nose, outline, placed
 
 FLOOR_LAYERS = ("lanes", "lines", "zones", "walls", "places")
 LAYERS = (*FLOOR_LAYERS, "closures", "routes", "braking", "bodies", "headings", "waits", "names")
@@ -112,7 +113,7 @@ def robot_shapes(manager: Manager, robot: RobotView, now: float) -> Iterator[Sha
         yield Line(
             layer="routes", colour="muted", size=reach / 8, points=_simplified(np.array(way), reach)
         )
-    if (distance := braking_distance(course.model, status.speed)) > reach / 100:
+    if (distance := stop_estimate(course.model, status.speed)) > reach / 100:
         along = np.linspace(status.s, status.s + distance, _BRAKING_POINTS).tolist()
         yield Line(
             layer="braking",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...geometry.arrays import Floats
+from ...geometry.kinematics import stop_estimate
 from ...geometry.model import Model
 from ...geometry.walls import Walls
 from ...site.scenario import Scenario
@@ -18,7 +19,7 @@ from .obstacles import obstacles
 from .packing import pack
 from .palette import COLOURS
 from .patches import patches
-from .shapes import braking_distance, nose, outline
+from .shapes import nose, outline
 from .trace import Trace
 from .way import Way
 
@@ -140,7 +141,7 @@ def _model(model: Model) -> dict[str, Any]:
         "reach": model.footprint.circumradius,
         "margin": model.margin,
         "maxSpeed": model.max_speed,
-        "brakingDistances": [braking_distance(model, speed) for speed in speeds],
+        "brakingDistances": [stop_estimate(model, speed) for speed in speeds],
     }
 
 

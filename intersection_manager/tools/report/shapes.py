@@ -1,11 +1,10 @@
 """What is drawn for one robot: its body, its braking distance and its arrow. Metres throughout."""
 
-import math
-
 import numpy as np
 import shapely
 
 from ...geometry.arrays import Floats, Point
+from ...geometry.kinematics import stop_estimate
 from ...geometry.model import Footprint, Model
 from .way import Way
 
@@ -36,18 +35,9 @@ def placed(points: Floats, x: float, y: float, yaw: float) -> Floats:
     return on_floor
 
 
-def braking_distance(model: Model, speed: float) -> float:
-    """Distance [m] to rest from a steady `speed` [m/s], with the model's lag and jerk."""
-    if speed <= 0:
-        return 0.0
-    # The brake fades in and out alike, so the mean speed is half the first.
-    hardest = min(model.finite_braking, math.sqrt(speed * model.max_jerk))
-    return speed * (model.actuator_lag + (speed / hardest + hardest / model.max_jerk) / 2)
-
-
 def braking_line(way: Way, model: Model, s: float, speed: float) -> Floats:
     """Points along the way from `s` [m] to where the robot would stop."""
-    return way.points(np.linspace(s, s + braking_distance(model, speed), _BRAKING_POINTS))
+    return way.points(np.linspace(s, s + stop_estimate(model, speed), _BRAKING_POINTS))
 
 
 def arrow(start: Point, start_gap: float, end: Point, end_gap: float) -> Floats:

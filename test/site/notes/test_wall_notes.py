@@ -11,7 +11,7 @@ from intersection_manager.cli.main import main
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
-from intersection_manager.geometry.wall_contacts import Surroundings
+from intersection_manager.geometry.wall_contacts import WallIndex
 from intersection_manager.geometry.walls import Walls
 from intersection_manager.site.robot import Goal, Robot
 from intersection_manager.site.scenario import Scenario
@@ -76,14 +76,14 @@ def test_a_body_that_backs_out_of_a_bay_needs_no_room_to_turn():
 
 def test_a_corner_of_a_path_counts_with_the_way_that_the_body_turns():
     corner = Path([(1, 3), (5, 3), (5, 5)])
-    assert Surroundings(walls_of((5.4, 3.4, 5.5, 3.5))).along(corner, LONG).gap == 0
-    assert Surroundings(walls_of((5.4, 2.5, 5.5, 2.6))).along(corner, LONG) is None
+    assert WallIndex(walls_of((5.4, 3.4, 5.5, 3.5))).along(corner, LONG).gap == 0
+    assert WallIndex(walls_of((5.4, 2.5, 5.5, 2.6))).along(corner, LONG) is None
 
 
 def test_a_concave_body_may_reach_round_a_post():
     fork = [(-0.3, -0.5), (1, -0.5), (1, -0.3), (0.2, -0.3), (0.2, 0.3), (1, 0.3), (1, 0.5)]
     model = replace(AMR, footprint=Footprint.polygon([*fork, (-0.3, 0.5)]))
-    near = Surroundings(walls_of((5.6, 2.9, 5.8, 3.1)))
+    near = WallIndex(walls_of((5.6, 2.9, 5.8, 3.1)))
     assert near.along(Path([(1, 3), (5, 3)]), model) is None
     assert near.along(Path([(1, 3), (5.5, 3)]), model).gap == 0
 

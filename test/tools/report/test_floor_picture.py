@@ -5,12 +5,12 @@ import pytest
 import shapely
 from replay_samples import DISC, PATHS, crossing, tee, write_scenario
 
+from intersection_manager.geometry.kinematics import stop_estimate
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.tools.report.floor import FloorPlan, rings
 from intersection_manager.tools.report.shapes import (
     arrow,
-    braking_distance,
     braking_line,
     outline,
     placed,
@@ -69,7 +69,7 @@ def test_a_body_is_turned_about_its_tracked_point():
 )
 def test_the_braking_distance_counts_lag_and_jerk(limits, distance):
     model = Model("m", Footprint.disc(0.5), 2.0, 2.0, **{"braking": 2.0, **limits})
-    assert braking_distance(model, 2.0) == pytest.approx(distance, abs=1e-3)
+    assert stop_estimate(model, 2.0) == pytest.approx(distance, abs=1e-3)
 
 
 def test_the_braking_line_follows_the_way_into_the_next_lap(tmp_path):

@@ -1,5 +1,7 @@
 """Robots on missions keep out of closed lanes, and only one at a time is in a mutex group."""
 
+from intersection_manager.geometry.kinematics import stop_time_upper_bound
+
 from .lanes import lanes_of, position_of
 
 
@@ -53,7 +55,7 @@ class LaneRules:
     def _is_near(self, vehicle, lane):
         """Whether it is in the lane, or may no longer be able to stop short of it."""
         model, scenario = vehicle.robot.course.model, self._run.simulator.scenario
-        run_out = model.max_speed * (scenario.command_lifetime + model.stopping_time)
+        run_out = model.max_speed * (scenario.command_lifetime + stop_time_upper_bound(model))
         return lane.distance_to(position_of(vehicle)) <= run_out + model.margin
 
     def _check_entry(self, name, lane):

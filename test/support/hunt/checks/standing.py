@@ -2,6 +2,8 @@
 
 import math
 
+from intersection_manager.geometry.kinematics import stop_time_upper_bound
+
 _FLEET = ""
 
 _STILL = 1e-3
@@ -89,7 +91,7 @@ class Standing:
         if name in run.permitted and vehicle.on_floor:
             return kind, f"{name} is given a permit"
         scenario = run.simulator.scenario
-        settling = scenario.command_lifetime + vehicle.robot.course.model.stopping_time
+        settling = scenario.command_lifetime + stop_time_upper_bound(vehicle.robot.course.model)
         since = max(since, self._handled.get(name, since))
         if moved and run.now > since + settling + 3 * scenario.step + 0.2:
             return kind, f"{name} moves"
