@@ -57,7 +57,7 @@ class LightRobot:
             follower.receive(command := Command._make(values), now)
             reported = command.lapses - self._scenario.command_lifetime
             self.latencies.append(stamps["received_timestamp"] / 1e9 - reported)
-        state = follower.observe(now, self.s, self._speed, *follower.course.pose(self.s))
+        state = follower.observe(now, self.s, self._speed, follower.course.pose(self.s))
         self._states.publish(self._state_layout.pack((*state, False)))
         motion = follower.move(now)
         distance, self._speed = travel(self._speed, motion.speed, motion.rate, self._scenario.step)

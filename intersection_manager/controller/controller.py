@@ -12,14 +12,14 @@ from .deadband import DeadbandCompensator
 from .fail_safe_speed import FailSafeSpeedLimiter
 from .fault_monitor import IMPOSSIBLE, SPEED_NOISE, FaultMonitor
 from .lag import declared_lag, latency_covered_by_speed_limit
-from .localisation.localiser import Localiser
+from .localisation.localiser import FROZEN_POSE, Localiser
 from .perception.collision_monitor import CollisionMonitor
 from .permit_follower import PermitFollower, StepMotion
 from .steering import Steering
 from .tick_synchroniser import TickSynchroniser
 from .velocity_profiler import travel
 
-TOLERANCE = 1 / 8
+ARRIVAL_TOLERANCE = 1 / 8
 """The share of the margin within which a corner or the end counts as reached."""
 
 
@@ -38,7 +38,7 @@ class Controller:
         self._model = model = robot.course.model
         self.period = control_period(step)
         self.synchroniser = TickSynchroniser(step, self.period)
-        tolerance = TOLERANCE * model.margin
+        tolerance = ARRIVAL_TOLERANCE * model.margin
         self.follower = PermitFollower(
             robot=robot,
             step=step,
@@ -52,7 +52,7 @@ class Controller:
         self.collision_monitor = collision_monitor
         self.not_ready = ""
         """What it waits for besides its laser, such as its watchdog."""
-        localiser.hold_to(model)
+        localiser.use_model(model)
         self.velocity = Velocity()
         """The latest command to the base."""
         self.halted = False
@@ -79,9 +79,9 @@ class Controller:
         return not (any(self.velocity) or self._motion.speed or self._motion.turn)
 
     @property
-    def lets_go(self) -> bool:
+    def yields_to_joystick(self) -> bool:
         """Whether a joystick has the base, so that nothing is to be sent to it."""
-        return self.follower.lets_go and not any(self.velocity)
+        return self.follower.yields_to_joystick and not any(self.velocity)
 
     def start_at(self, s: float, speed: float) -> None:
         """For a simulated robot that comes onto the floor at speed, and so cannot locate itself."""
@@ -90,7 +90,7 @@ class Controller:
         self._fail_safe.speed = speed
 
     def add_odometry(self, odometry: Odometry) -> None:
-        if believed := self._watch.believe(odometry):
+        if believed := self._watch.validate_odometry(odometry):
             self.localiser.add_odometry(believed)
             if self.collision_monitor:
                 self.collision_monitor.laser.add_odometry(believed)
@@ -108,7 +108,9 @@ class Controller:
         self._route_start = self.follower.route.start
         if cause := self.localiser.take_fault():
             self.follower.fail(cause)
-        self.follower.awaits_pose = self.localiser.awaits
+        self.follower.awaits_pose = (
+            f"a live pose: {FROZEN_POSE}" if self.localiser.is_frozen else ""
+        )
         self.follower.pose_may_be_frozen = self.localiser.may_be_frozen
         estimate = self.localiser.estimate(now)
         if estimate is None:
@@ -179,7 +181,7 @@ class Controller:
     def _check_readiness(self, now: float) -> bool:
         """Tell the pilot what it has to wait for. Returns whether its laser, if any, sees."""
         blind = bool(
-            self.collision_monitor and self.collision_monitor.lacks(self.follower.course, now)
+            self.collision_monitor and self.collision_monitor.problem(self.follower.course, now)
         )
         self.follower.not_ready = self.not_ready or ("its laser" if blind else "")
         return not blind
@@ -190,11 +192,11 @@ class Controller:
             if follower.phase is not Phase.LOCATING:
                 return None
             return follower.observe(
-                now, follower.s, 0.0, *follower.course.pose(follower.s), has_pose=False
+                now, follower.s, 0.0, follower.course.pose(follower.s), has_pose=False
             )
         speed = estimate.velocity.speed
         speed = abs(speed) if follower.phase is Phase.LOCATING else max(self._gear * speed, 0.0)
-        state = follower.observe(now, self._s, speed, *estimate.pose, mid_step=mid_step)
+        state = follower.observe(now, self._s, speed, estimate.pose, mid_step=mid_step)
         if state.phase is Phase.DRIVING:
             self._watch.check_permit(state.s, state.permitted)
         return state

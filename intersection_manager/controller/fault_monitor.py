@@ -39,7 +39,7 @@ class FaultMonitor:
         self._commanded.clear()
         self._since.clear()
 
-    def believe(self, odometry: Odometry) -> Odometry | None:
+    def validate_odometry(self, odometry: Odometry) -> Odometry | None:
         """The odometry with a spike in its velocity replaced; None if it cannot be used."""
         if not odometry.pose.finite:
             self._fail("its odometry holds a pose that is not a number")

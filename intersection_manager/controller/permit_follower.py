@@ -93,7 +93,7 @@ class PermitFollower:
         return self.route.course
 
     @property
-    def lets_go(self) -> bool:
+    def yields_to_joystick(self) -> bool:
         """Whether the base is to be left to a joystick."""
         command = self.command_filter.command
         return self.manual and command is not None and command.manual
@@ -142,9 +142,8 @@ class PermitFollower:
         now: float,
         s: float,
         speed: float,
-        x: float,
-        y: float,
-        yaw: float,
+        pose: tuple[float, float, float],
+        *,
         has_pose: bool = True,
         mid_step: bool = False,
     ) -> State:
@@ -153,6 +152,7 @@ class PermitFollower:
         It is `mid_step` if the last `move` is still being carried out.
         """
         self._speed = speed
+        x, y, yaw = pose
         self._yaw = yaw
         if (command := self.command_filter.command) and command.lost and not mid_step:
             self._give_up_route(command)

@@ -65,7 +65,7 @@ class VelocityPublisher:
         """How many subscribers it is matched with."""
         return int(self._publisher.get_subscription_count())
 
-    def stop_for_good(self) -> None:
+    def send_final_stop(self) -> None:
         """Send zero, and give it time to arrive before the process ends."""
         self.publish(Velocity())
         self._publisher.wait_for_all_acked(Duration(seconds=0.2))

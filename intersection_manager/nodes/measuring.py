@@ -94,7 +94,7 @@ class Measurer(Component):
 
     def close(self) -> None:
         if self._in_charge:
-            self._base.stop_for_good()
+            self._base.send_final_stop()
 
     def _tick(self) -> None:
         self._ticked = time.monotonic()
@@ -142,7 +142,7 @@ class Measurer(Component):
             return f"no base listens to {self._topic} in ROS domain {domain}: check --namespace"
         if not node.count_publishers(odom := node.resolve_topic_name("odom")):
             return f"nothing publishes {odom}: check --odom-topic"
-        lack = self.survey.localiser.lacks(now(node))
+        lack = self.survey.localiser.problem(now(node))
         return lack and (self._pose.wrong_frame or lack.replace("use_sim_time", "--use-sim-time"))
 
 

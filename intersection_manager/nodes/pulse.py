@@ -33,15 +33,15 @@ class PulsedPublisher(VelocityPublisher):
     def activity(self) -> Activity:
         return self._hush.activity
 
-    def drive(self, velocity: Velocity, lets_go: bool = False) -> None:
-        """Call it once a period. With `lets_go`, it leaves `cmd_vel` to somebody else."""
+    def drive(self, velocity: Velocity, yields_to_joystick: bool = False) -> None:
+        """Call it once a period. With `yields_to_joystick`, it leaves `cmd_vel` to somebody else."""
         before = self._listeners
         self._listeners = self.listeners
-        self._lets_go = lets_go
+        self._lets_go = yields_to_joystick
         if self._listeners > before:  # It may be the base, still obeying a dead controller.
             self._hush.repeat_stop()
         # In an order that leaves the watchdog armed, should this process die between the two.
-        activity = self._hush.choose(velocity, lets_go)
+        activity = self._hush.choose(velocity, yields_to_joystick)
         if activity is Activity.STOPPING:
             self.publish(Velocity())
         self._beat(activity)
@@ -51,9 +51,9 @@ class PulsedPublisher(VelocityPublisher):
     def has_sent(self, stamp: int) -> bool:
         return stamp in self._pulses or super().has_sent(stamp)
 
-    def stop_for_good(self) -> None:
+    def send_final_stop(self) -> None:
         if not self._lets_go:
-            super().stop_for_good()
+            super().send_final_stop()
             self._beat(Activity.STOPPING)
 
     def _beat(self, activity: Activity) -> None:

@@ -45,7 +45,7 @@ class Watchdog(Component):
 
     def close(self) -> None:
         if self._ward.activity is not Activity.QUIET:  # Or else a joystick may have the robot.
-            self._base.stop_for_good()
+            self._base.send_final_stop()
 
     def _on_command(self, velocity: Velocity, stamp: int) -> None:
         if self._ward.activity is None and not self._base.has_sent(stamp):

@@ -58,7 +58,7 @@ class IdealRobot(Vehicle):
         if follower.phase is Phase.LOCATING:
             self._locate()
         error = self._noise() if self._noise else 0.0
-        state = follower.observe(now + self.offset, self.s + error, self.speed, *self.pose)
+        state = follower.observe(now + self.offset, self.s + error, self.speed, self.pose)
         if state.phase is Phase.LEFT:
             self.on_floor = False
             self.gone = True
@@ -127,7 +127,7 @@ class IdealRobot(Vehicle):
         self.pose, self.speed, self._last = place, 0.0, (self.s, 0.0, place, still)
 
     def _follow_joystick(self) -> None:
-        speed, yaw_rate = self.joystick if self.follower.lets_go else (0.0, 0.0)
+        speed, yaw_rate = self.joystick if self.follower.yields_to_joystick else (0.0, 0.0)
         self._stand_at(pose.Pose(*self.pose).moved(speed * self._step, yaw_rate * self._step))
 
     def _locate(self) -> None:

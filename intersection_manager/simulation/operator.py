@@ -90,7 +90,9 @@ class SimulatedOperator:
                 self.in_hand[name] = self.to_carry.pop(name)
                 self.lifted.add(name)
                 self._targets.pop(name, None)
-        for name in [name for name in self._to_drive if self._vehicles[name].follower.lets_go]:
+        for name in [
+            name for name in self._to_drive if self._vehicles[name].follower.yields_to_joystick
+        ]:
             self._targets[name] = Pose(*self._vehicles[name].pose).compose(self._to_drive.pop(name))
         for name, target in list(self._targets.items()):
             vehicle = self._vehicles[name]
@@ -132,7 +134,7 @@ class SimulatedOperator:
             (where, outline.circumradius) for outline, where in self._clutter.bodies.values()
         ]
         crowded = any(math.dist(pose[:2], at[:2]) < run_out + 1.5 * size for at, size in things)
-        if crowded or not vehicle.follower.lets_go:
+        if crowded or not vehicle.follower.yields_to_joystick:
             return Velocity()
         angle = math.atan2(ahead.y, ahead.x) if distance > 2 * _THERE else wrap_angle(ahead.yaw)
         if distance <= 2 * _THERE and (abs(angle) <= _THERE or model.min_turn_radius):

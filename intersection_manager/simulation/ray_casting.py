@@ -6,18 +6,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..controller.perception.scan import Spots, placed_at
+from ..controller.perception.points import ComplexPoints, from_local
 from ..geometry.arrays import Floats
 from ..geometry.model import Footprint
 from ..geometry.pose import Pose
 
 
-def cast(rays: Spots, bodies: Iterable[tuple[Footprint, Pose]]) -> Floats:
+def cast(rays: ComplexPoints, bodies: Iterable[tuple[Footprint, Pose]]) -> Floats:
     """The range along each of the unit `rays` from the origin; infinite where it meets nothing."""
     ranges = np.full(len(rays), np.inf)
     onto_rays = rays.conj()
     for footprint, pose in bodies:
-        vertices = placed_at(pose, _vertices(footprint))
+        vertices = from_local(pose, _vertices(footprint))
         local = vertices[:, None] * onto_rays  # Each ray is the positive real axis.
         if footprint.radius:
             # A beam has a width, so nothing is too thin to be hit by one.
@@ -40,5 +40,5 @@ def _nearest(hits: Floats) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def _vertices(footprint: Footprint) -> Spots:
+def _vertices(footprint: Footprint) -> ComplexPoints:
     return np.array([complex(x, y) for x, y in footprint.outline])

@@ -139,7 +139,7 @@ class WheeledRobot(Vehicle):
             self._report = controller.tick(clock) or self._report
             self._sent = controller.velocity
             watchdog.hear(self._sent, clock)
-        if controller.lets_go:
+        if controller.yields_to_joystick:
             self._sent = self.joystick
         watchdog.trips(clock)
         if watchdog.take_stop():

@@ -149,7 +149,7 @@ def test_a_robot_that_is_located_a_hair_short_of_a_corner_keeps_the_turn_there()
     course = Course(Path([(0, 0), (1, 0), (1, 1)]), BURGER)
     follower = PermitFollower(Robot("a", course), step=0.1, session=1, tolerance=0.01)
     follower.locate(1 - 5e-7)
-    state = follower.observe(0.0, follower.s, 0.0, 1.0, 0.0, 0.7)
+    state = follower.observe(0.0, follower.s, 0.0, Pose(1.0, 0.0, 0.7))
     assert state.s == state.permitted == 1
 
 

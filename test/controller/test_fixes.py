@@ -68,7 +68,7 @@ def test_the_pose_stays_good_while_something_else_drives(source):
             bench.base.command = Velocity(chance.uniform(-0.3, 0.3), chance.uniform(-1.5, 1.5))
         bench.base.advance(0.05)
         bench.sensor.feed(bench.controller, bench.base, tick * 0.05)
-        assert localiser.take_fault() == localiser.awaits == ""
+        assert localiser.take_fault() == "" and not localiser.is_frozen
         assert localiser.estimate(tick * 0.05).pose.distance_to(bench.base.pose) < 0.1
 
 
@@ -182,7 +182,7 @@ def test_another_clock_is_allowed_for_and_named(ahead):
     assert bench.arrives()
     assert max(bench.worst_error, bench.worst_stray) < BURGER.margin / 2
     side = "ahead" if ahead > 0 else "behind"
-    assert f"{abs(ahead):.2f} s {side}" in bench.controller.localiser.clock_trouble
+    assert f"{abs(ahead):.2f} s {side}" in bench.controller.localiser.clock_problem
 
 
 @pytest.mark.parametrize("ahead", [-1, 0.3])
@@ -201,7 +201,7 @@ def test_fixes_that_are_truly_late_are_not_put_down_to_a_clock(ticks):
     bench.distort = lambda *fix: on_the_way.append(fix) or on_the_way[0]
     assert bench.arrives()
     assert bench.worst_error < BURGER.margin / 2
-    assert bench.controller.localiser.clock_trouble == ""
+    assert bench.controller.localiser.clock_problem == ""
 
 
 def test_odometry_that_is_reset_is_a_fault_and_the_fixes_find_the_robot_again():

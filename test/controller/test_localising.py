@@ -5,7 +5,7 @@ import math
 import pytest
 from bench import BURGER
 
-from intersection_manager.controller.localisation.frames import Frames, Transform
+from intersection_manager.controller.localisation.frames import Transform, TransformTree
 from intersection_manager.controller.localisation.localiser import Localiser
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
@@ -40,40 +40,40 @@ def test_a_late_fix_is_matched_with_the_odometry_of_its_time():
 def test_a_fix_that_is_too_old_or_not_a_number_is_ignored(stamp, pose):
     localiser = drive(Localiser(None), 0, 1)
     localiser.add_fix(stamp, pose)
-    assert localiser.lacks(1.0) == "no pose on the site has arrived"
+    assert localiser.problem(1.0) == "no pose on the site has arrived"
 
 
 def test_a_fix_lasts_for_a_distance():
     localiser = drive(Localiser(None, blind_distance=0.45), 0, 0)
     localiser.add_fix(0.0, Pose())
-    assert drive(localiser, 0.1, 0.4).lacks(0.4) == ""
-    assert "0.45 m" in drive(localiser, 0.5, 0.5).lacks(0.5)
+    assert drive(localiser, 0.1, 0.4).problem(0.4) == ""
+    assert "0.45 m" in drive(localiser, 0.5, 0.5).problem(0.5)
     localiser.add_fix(0.5, Pose(0.5))
-    assert localiser.lacks(0.5) == ""
+    assert localiser.problem(0.5) == ""
 
 
 @pytest.mark.parametrize(
     ("now", "cause"), [(2.0, "old"), (0.0, "use_sim_time"), (1.7e9, "use_sim_time")]
 )
 def test_stale_odometry_and_wrong_clocks_are_named(now, cause):
-    assert cause in drive(Localiser(Pose()), 0, 1).lacks(now)
+    assert cause in drive(Localiser(Pose()), 0, 1).problem(now)
 
 
 @pytest.mark.parametrize(
     ("child", "link"), [("r/odom", Pose(1, 0, 0)), ("r/base", Pose(2, 0, 0))], ids=["amcl", "mocap"]
 )
 def test_a_fix_through_a_chain_of_frames_counts_once(child, link):
-    frames, localiser = Frames(), drive(Localiser(None), 0, 1)
+    frames, localiser = TransformTree(), drive(Localiser(None), 0, 1)
     frames.set("/map", "floor", Pose(0, 0, NORTH))
     frames.set("floor", child, link, 1.0)
     localiser.add_frames(frames, "map", "r/odom", "r/base")
     assert localiser.estimate(1.0).pose == pytest.approx((0, 2, NORTH))
     drive(localiser, 1.1, 1.3).add_frames(frames, "map", "r/odom", "r/base")
-    assert "0.5 m" in drive(localiser, 1.4, 1.6).lacks(1.6)
+    assert "0.5 m" in drive(localiser, 1.4, 1.6).problem(1.6)
 
 
 def test_a_correction_that_is_repeated_keeps_the_pose_alive_and_is_weighed_sparingly():
-    frames, localiser, offsets = Frames(), Localiser(None), []
+    frames, localiser, offsets = TransformTree(), Localiser(None), []
     for tenth in range(60):
         now = tenth / 10
         frames.set("map", "odom", Pose(y=0.1 if tenth else 0.0), now + 1)
@@ -86,14 +86,14 @@ def test_a_correction_that_is_repeated_keeps_the_pose_alive_and_is_weighed_spari
 
 
 def test_a_static_roll_turns_a_frame_with_y_up_into_the_sites():
-    frames, half = Frames(), math.sqrt(0.5)
+    frames, half = TransformTree(), math.sqrt(0.5)
     frames.set("map", "world", Transform(rotation=(half, 0, 0, half)))
     frames.set("world", "base", Transform((2, 0.2, -3), (0, math.sin(0.5), 0, math.cos(0.5))), 7)
     assert frames.find("map", "base") == (pytest.approx((2, 3, 1)), 7)
 
 
 def test_frames_connect_through_their_nearest_common_ancestor():
-    frames = Frames()
+    frames = TransformTree()
     frames.set("earth", "world", Pose(100, 0, 1), 1.0)
     frames.set("world", "map", Pose(1, 1, NORTH))
     frames.set("world", "base", Pose(1, 3, NORTH), 5.0)
@@ -102,7 +102,7 @@ def test_frames_connect_through_their_nearest_common_ancestor():
 
 
 def test_frames_in_a_loop_connect_to_nothing():
-    frames = Frames()
+    frames = TransformTree()
     frames.set("a", "b", Pose())
     frames.set("b", "a", Pose())
     assert frames.find("map", "a") is None

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from intersection_manager.controller.localisation.frames import Frames, Transform
+from intersection_manager.controller.localisation.frames import Transform, TransformTree
 from intersection_manager.controller.perception.mountings import (
     UnknownMounting,
     find_mounting,
@@ -17,7 +17,7 @@ LEVEL, ROLLED, HALF = (0, 0, 0, 1), (1, 0, 0, 0), math.sqrt(0.5)
 
 
 def test_links_below_an_upside_down_bracket_are_mirrored_and_the_base_may_be_a_sibling():
-    tree = Frames()
+    tree = TransformTree()
     tree.set("chassis", "base", Transform((0.1, 0, -0.05), LEVEL))
     tree.set("/chassis", "bracket", Transform((0.3, 0, 0.2), ROLLED))
     tree.set("bracket", "laser", Transform((0, 0.05, 0), (0, 0, HALF, HALF)))
@@ -26,7 +26,7 @@ def test_links_below_an_upside_down_bracket_are_mirrored_and_the_base_may_be_a_s
 
 
 def test_a_tilted_laser_is_refused_and_broken_links_lead_nowhere():
-    tree = Frames()
+    tree = TransformTree()
     tree.set("base", "tilted", Transform((0, 0, 0), (0, HALF, 0, HALF)))
     tree.set("base", "unset", Transform((0, 0, 0), (math.nan,) * 4))
     tree.set("loop", "loop", Transform((0, 0, 0), LEVEL))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from bench import BURGER, Bench
 
-from intersection_manager.controller.watchdog.command_timeout import REPEATS, CommandTimeout
+from intersection_manager.controller.watchdog.command_timeout import STOP_REPEATS, CommandTimeout
 from intersection_manager.geometry.pose import Pose, Velocity
 from intersection_manager.protocol.timing import WATCHDOG_PERIOD
 from intersection_manager.simulation.simulated_base import SimulatedBase
@@ -44,7 +44,7 @@ def test_only_silence_while_moving_trips_the_watchdog():
     assert not dead_man.take_stop()
     assert dead_man.trips(10.2)
     dead_man.hear(Velocity(), 10.2)  # It hears its own stop.
-    assert sum(dead_man.take_stop() for _ in range(100)) == REPEATS
+    assert sum(dead_man.take_stop() for _ in range(100)) == STOP_REPEATS
 
 
 def test_a_watchdog_that_is_late_itself_looks_once_more():

@@ -7,7 +7,7 @@ import random
 import pytest
 from bench import Bench
 
-from intersection_manager.controller.controller import TOLERANCE
+from intersection_manager.controller.controller import ARRIVAL_TOLERANCE
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Pose, Velocity
@@ -46,7 +46,7 @@ def test_a_robot_stops_in_time_whenever_its_controller_dies(stop, rate, step):
     while bench.now < 110 and bench.base.pose.yaw < 0.01:
         bench.tick()
         furthest = max(furthest, stop_if_it_died_now(bench).x)
-    slack = 0.0 if stop == "permit" else TOLERANCE * bench.model.margin
+    slack = 0.0 if stop == "permit" else ARRIVAL_TOLERANCE * bench.model.margin
     assert 0.995 < furthest <= 1.0 + slack + 1e-6
 
 

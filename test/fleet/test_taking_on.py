@@ -239,7 +239,7 @@ def test_late_reports_of_a_robot_on_a_joystick_count_as_old():
     simulator = start(two_paths(ROUND))
     do(simulator, "manual", "r0")
     r0, late = simulator.bodies["r0"], deque([None] * 60)
-    step_until(simulator, lambda: r0.follower.lets_go)
+    step_until(simulator, lambda: r0.follower.yields_to_joystick)
     sense = r0.sense
     r0.sense = lambda now: late.append(sense(now)) or late.popleft()
     do(simulator, "joystick", "r0", pose=(0.0, 20.0, 0.0))

@@ -12,7 +12,7 @@ from ros_rig import TRUTH, relay
 from intersection_manager.controller.localisation.frames import Transform
 from intersection_manager.geometry.pose import Pose
 from intersection_manager.nodes import qos
-from intersection_manager.nodes.controller.tf_input import OwnFrames, Tf2Frames
+from intersection_manager.nodes.controller.tf_input import BuiltInBuffer, Tf2Buffer
 from intersection_manager.nodes.interfaces import load_tf_messages
 from intersection_manager.nodes.messages import read_time, write_time
 
@@ -140,7 +140,7 @@ def test_the_shipped_settings_drive_by_amcl(rig, name):
     assert math.dist(rig.bases["a"].pose[:2], end) < 0.075
 
 
-@pytest.mark.parametrize("kind", [OwnFrames, pytest.param(Tf2Frames, marks=NO_TF2)])
+@pytest.mark.parametrize("kind", [BuiltInBuffer, pytest.param(Tf2Buffer, marks=NO_TF2)])
 def test_either_reader_of_tf_joins_frames_through_an_ancestor(kind):
     frames, base = kind(), Transform.on_floor(Pose(2, 3, 1))
     frames.record(link("world", "/map", Y_UP.inverse()), static=True)

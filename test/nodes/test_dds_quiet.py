@@ -5,7 +5,7 @@ from rclpy.node import Node
 from ros_scenarios import ALONE, SITE
 
 from intersection_manager.controller.controller import Controller
-from intersection_manager.controller.watchdog.command_timeout import REPEATS
+from intersection_manager.controller.watchdog.command_timeout import STOP_REPEATS
 from intersection_manager.geometry.pose import Velocity
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.cmd_vel import VelocityPublisher, subscribe_velocity
@@ -56,7 +56,9 @@ def test_a_robot_at_rest_falls_quiet_and_stays_guarded(rig):
     assert other.heard == [] and rig.diagnostics["a/controller: watchdog"] == "fine"
     rig.host().finishes()
     rig.wait(3)
-    assert other.heard[-REPEATS:] == [Velocity()] * REPEATS and any(other.heard[-REPEATS - 1])
+    assert other.heard[-STOP_REPEATS:] == [Velocity()] * STOP_REPEATS and any(
+        other.heard[-STOP_REPEATS - 1]
+    )
 
 
 def test_lockstep_waits_for_a_quiet_controller(rig):
@@ -82,7 +84,7 @@ def test_a_base_that_appears_late_is_sent_zeros(rig):
 
 
 def test_nobody_fights_a_joystick_not_even_at_shutdown(rig, monkeypatch):
-    monkeypatch.setattr(Controller, "lets_go", True)
+    monkeypatch.setattr(Controller, "yields_to_joystick", True)
     rig = rig(ALONE, *GUARDED, base_stops=False, speed=4.0)
     joystick, parts = Other(rig), [add(rig, Watchdog()), add(rig, ControllerNode("a"))]
     rig.wait(1)
@@ -101,7 +103,7 @@ def test_after_a_controller_dies_a_joystick_is_free_and_another_controller_is_gu
     controller = rig.start("controller", "a")
     rig.until(lambda: rig.speed("a") > 0.3)
     controller.kill()
-    rig.until(lambda: other.heard[-REPEATS:] == [Velocity()] * REPEATS)
+    rig.until(lambda: other.heard[-STOP_REPEATS:] == [Velocity()] * STOP_REPEATS)
     rig.wait(3)
     assert rig.speed("a") == 0
     assert_one_key_drives_it(rig, other)

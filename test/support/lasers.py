@@ -133,7 +133,7 @@ class LaserBench(Bench):
 
     @property
     def problem(self):
-        return self.collision_monitor.lacks(self.follower.course, self.now)
+        return self.collision_monitor.problem(self.follower.course, self.now)
 
     @property
     def is_blocked(self):

@@ -9,7 +9,7 @@ import numpy as np
 from ...geometry.arrays import Floats
 from ...geometry.path import wrap_angle
 from ...geometry.pose import Pose
-from .tolerance import Tolerance
+from .pose_metric import PoseMetric
 
 NOISE = (1 / 5, 1 / 5, 1 / 8)
 """The standard deviation that a fix is taken to have in x, y and heading, in margins."""
@@ -39,7 +39,7 @@ class Fix(NamedTuple):
 class Belief:
     """As of the `last` fix that was weighed."""
 
-    tolerance: Tolerance
+    tolerance: PoseMetric
     origin: Pose
     covariance: Floats
     """Of the robot's pose on the site."""
@@ -50,7 +50,7 @@ class Belief:
     began: float
 
     @staticmethod
-    def from_fix(fix: Fix, tolerance: Tolerance) -> "Belief":
+    def from_fix(fix: Fix, tolerance: PoseMetric) -> "Belief":
         origin = fix.pose.compose(fix.odometry.inverse())
         return Belief(
             tolerance=tolerance,
@@ -106,6 +106,6 @@ class Belief:
         return self.pull * math.exp(-age)
 
 
-def _noise(tolerance: Tolerance) -> Floats:
+def _noise(tolerance: PoseMetric) -> Floats:
     x, y, heading = (share * tolerance.margin for share in NOISE)
     return np.diag([x**2, y**2, (heading / tolerance.lever) ** 2])

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from ...geometry.pose import Pose
-from .tolerance import Tolerance
+from .pose_metric import PoseMetric
 
 WINDOW = 2.0
 """The quickest fix of this long [s] is taken to have come with no delay."""
@@ -28,7 +28,7 @@ class FixClock:
     Under the wrong reading, the source seems to set off and stop at other times than the wheels.
     """
 
-    def __init__(self, tolerance: Tolerance, odometry_at: Callable[[float], Pose | None]) -> None:
+    def __init__(self, tolerance: PoseMetric, odometry_at: Callable[[float], Pose | None]) -> None:
         self.behind = 0.0
         """How far [s] the source's clock is taken to be behind this one."""
         self._tolerance = tolerance

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...geometry.path import wrap_angle
 from .belief import Belief, Fix
-from .tolerance import Tolerance
+from .pose_metric import PoseMetric
 
 WILD = 1.5
 """Noise puts a fix one margin out now and then, but never this many."""
@@ -35,7 +35,7 @@ class _Spot:
 class Fixes:
     """The fixes of one source, and the `belief` that they lead to."""
 
-    def __init__(self, tolerance: Tolerance) -> None:
+    def __init__(self, tolerance: PoseMetric) -> None:
         self.belief: Belief | None = None
         self.frozen = False
         """The source repeats one pose under fresh stamps, so only odometry tells the truth."""

@@ -39,7 +39,7 @@ class Transform(NamedTuple):
         return _product(_product(self.rotation, (*vector, 0.0)), _conjugate(self.rotation))[:3]
 
 
-class Lookup(ABC):
+class TransformLookup(ABC):
     """A tf tree. A leading slash in a name is ignored, as in tf."""
 
     @abstractmethod
@@ -52,7 +52,7 @@ class Lookup(ABC):
         return (found[0].from_above(), found[1]) if found else None
 
 
-class Frames(Lookup):
+class TransformTree(TransformLookup):
     """Keeps the latest transform of each link. A chain is as old as its oldest."""
 
     def __init__(self) -> None:

@@ -9,8 +9,8 @@ from ...geometry.pose import Odometry, Pose
 from .belief import Fix
 from .fix_clock import FixClock
 from .fixes import Fixes
-from .frames import Lookup
-from .tolerance import Tolerance
+from .frames import TransformLookup
+from .pose_metric import PoseMetric
 
 HISTORY = 2.0
 """Odometry is kept for this long [s], to match fixes that arrive late."""
@@ -27,7 +27,7 @@ AT_REST = 0.01
 PROBING = 1 / 4
 """The speed, in margins a second, until a source that repeats itself has shown life."""
 
-FROZEN = "its pose on the site is frozen while odometry moves"
+FROZEN_POSE = "its pose on the site is frozen while odometry moves"
 
 
 class Localiser:
@@ -49,11 +49,11 @@ class Localiser:
         self._blind_allowance = math.inf
         self._transform: tuple[Pose, float] | None = None
         self._unmatched_age: float | None = None
-        self._start(Tolerance())
+        self._start(PoseMetric())
 
-    def hold_to(self, model: Model) -> None:
+    def use_model(self, model: Model) -> None:
         """Judge fixes by this model's margin. Call it before the first."""
-        self._start(Tolerance.of(model))
+        self._start(PoseMetric.of(model))
 
     def add_odometry(self, odometry: Odometry) -> None:
         history = self._history
@@ -84,7 +84,7 @@ class Localiser:
             self._judge(Fix(time, pose, odometry))
 
     def add_frames(
-        self, frames: Lookup, site: str, odom: str, base: str, now: float = -math.inf
+        self, frames: TransformLookup, site: str, odom: str, base: str, now: float = -math.inf
     ) -> None:
         """Take a fix from tf: of the `odom` frame (AMCL), else of the `base` (motion capture)."""
         origin = frames.find(site, odom)
@@ -105,9 +105,9 @@ class Localiser:
         return self._fixes.take_fault()
 
     @property
-    def awaits(self) -> str:
+    def is_frozen(self) -> bool:
         """What the robot has to stand and wait for, though odometry still gives its pose."""
-        return f"a live pose: {FROZEN}" if self._fixes.frozen else ""
+        return self._fixes.frozen
 
     @property
     def may_be_frozen(self) -> bool:
@@ -122,7 +122,7 @@ class Localiser:
         return 0.0 if self._fixes.frozen else PROBING * self._tolerance.margin
 
     @property
-    def clock_trouble(self) -> str:
+    def clock_problem(self) -> str:
         """What is known to be wrong with the stamps of the fixes, or empty."""
         if self._unmatched_age is not None:
             return f"a pose stamped {self._unmatched_age:.2f} s ago matches no odometry"
@@ -132,7 +132,7 @@ class Localiser:
         side = "behind" if behind > 0 else "ahead"
         return f"the clock that stamps poses is {abs(behind):.2f} s {side}, which is allowed for"
 
-    def lacks(self, now: float) -> str:
+    def problem(self, now: float) -> str:
         """Why there is no pose to drive by at `now`, or empty."""
         if not self._history:
             return "no odometry has arrived"
@@ -147,18 +147,18 @@ class Localiser:
             return "no pose on the site has arrived"
         if self._blind_allowance < 0:
             silent = f"no pose on the site has arrived for {self._blind_distance:g} m"
-            return FROZEN if self._fixes.frozen else silent
+            return FROZEN_POSE if self._fixes.frozen else silent
         return ""
 
     def estimate(self, now: float) -> Odometry | None:
-        """The pose on the site at `now` and the velocity, unless something `lacks`."""
+        """The pose on the site at `now` and the velocity, unless something `problem`."""
         origin = self._origin
-        if origin is None or self.lacks(now):
+        if origin is None or self.problem(now):
             return None
         latest = self._history[-1]
         return Odometry(now, origin.compose(latest.at(now)), latest.velocity)
 
-    def on_believed(self, fix: Fix) -> None:
+    def on_fix_accepted(self, fix: Fix) -> None:
         """Called with each fix that is no outlier."""
 
     @property
@@ -166,7 +166,7 @@ class Localiser:
         belief = self._fixes.belief
         return belief.origin if belief else self._given_origin
 
-    def _start(self, tolerance: Tolerance) -> None:
+    def _start(self, tolerance: PoseMetric) -> None:
         self._tolerance = tolerance
         self._fixes = Fixes(tolerance)
         self._clock = FixClock(tolerance, self._odometry_at)
@@ -195,4 +195,4 @@ class Localiser:
         if self._fixes.add(fix, latest.stamp, standing):
             self._blind_allowance = self._blind_distance
         if (belief := self._fixes.belief) and belief.last is fix:
-            self.on_believed(fix)
+            self.on_fix_accepted(fix)

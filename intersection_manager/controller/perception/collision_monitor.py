@@ -15,8 +15,8 @@ from ..fault_monitor import SPEED_NOISE
 from ..permit_follower import PermitFollower
 from .hull import Hull
 from .laser import Laser, LaserSettings
+from .points import ComplexPoints, from_local, position_of, to_local
 from .poses_ahead import PosesAhead, centres_at, stretch_ahead
-from .scan import Spots, placed_at, seen_from, spot_of
 
 # As shares of the margin. The manager keeps robots a whole one apart, and the other's besides,
 # so that none of these holds a robot up for another.
@@ -49,10 +49,10 @@ class CollisionMonitor:
         self._blocker: complex | None = None
         self._held = False
 
-    def lacks(self, course: Course, now: float) -> str:
+    def problem(self, course: Course, now: float) -> str:
         """Why the robot may not drive along `course` at `now`, or empty."""
         laser = self.laser
-        if problem := laser.lacks(now):
+        if problem := laser.problem(now):
             return problem
         if not course.path.backwards:
             return "" if laser.looks(0.0) else "it does not look ahead: check its mounting"
@@ -61,7 +61,7 @@ class CollisionMonitor:
         return "it does not look backwards, and reverse_unseen is not set"
 
     def guide(self, follower: PermitFollower, estimate: Odometry) -> None:
-        """Set the pilot's `clear_to` and `obstacle`. Only call it while nothing `lacks`."""
+        """Set the pilot's `clear_to` and `obstacle`. Only call it while nothing `problem`."""
         follower.obstacle = None
         if follower.phase is not Phase.DRIVING:
             self._looked_at = ()
@@ -98,9 +98,9 @@ class CollisionMonitor:
         if not len(laser.sightings.spots):
             return
         self._odometry_zero = pose.compose(laser.pose_at(estimate.stamp).inverse())
-        spots = placed_at(self._odometry_zero, laser.sightings.spots)
+        spots = from_local(self._odometry_zero, laser.sightings.spots)
         # The body may steer back onto its course, or stay as far off it as it is now.
-        off_course = spot_of(pose) - complex(*course.path.point(follower.s))
+        off_course = position_of(pose) - complex(*course.path.point(follower.s))
         end = min(self._clear_to, course.end)
         spots = self._beside(course, follower.s, end, spots, abs(off_course))
         if not len(spots):
@@ -109,19 +109,23 @@ class CollisionMonitor:
         if contact := self._first_contact(course, stretch, np.append(spots, spots - off_course)):
             k, culprits = contact
             blockers = spots[culprits % len(spots)]
-            self._blocker = complex(blockers[np.abs(seen_from(pose, blockers)).argmin()])
+            self._blocker = complex(blockers[np.abs(to_local(pose, blockers)).argmin()])
             self._clear_to = self._stop_before(course, stretch, k)
 
-    def _beside(self, course: Course, start: float, end: float, spots: Spots, off: float) -> Spots:
+    def _beside(
+        self, course: Course, start: float, end: float, spots: ComplexPoints, off: float
+    ) -> ComplexPoints:
         """A quick first cut, which most walls and passing robots do not survive."""
         model = self._model
         s = np.append(np.arange(start, end, model.clearance / 2), max(start, end))
         within = model.footprint.circumradius + PASSING * model.margin + off + model.clearance / 4
-        near: Spots = spots[(np.abs(spots - centres_at(course, s)[:, None]) < within).any(axis=0)]
+        near: ComplexPoints = spots[
+            (np.abs(spots - centres_at(course, s)[:, None]) < within).any(axis=0)
+        ]
         return near
 
     def _first_contact(
-        self, course: Course, stretch: PosesAhead, spots: Spots
+        self, course: Course, stretch: PosesAhead, spots: ComplexPoints
     ) -> tuple[int, Ints] | None:
         """The first pose that comes too near to any of `spots`, and which those are."""
         margin = self._model.margin

@@ -5,7 +5,7 @@ import shapely
 
 from ...geometry.arrays import Bools, Floats
 from ...geometry.model import Footprint
-from .scan import Spots
+from .points import ComplexPoints
 
 
 class Hull:
@@ -21,14 +21,14 @@ class Hull:
         self._onto_edges = edges.conj() / self._lengths
         self._low, self._high = ring.min(axis=0) - self._radius, ring.max(axis=0) + self._radius
 
-    def may_be_within(self, spots: Spots, distance: float) -> Bools:
+    def may_be_within(self, spots: ComplexPoints, distance: float) -> Bools:
         """By its bounding box, which is far quicker than `distances`."""
         (left, bottom) = self._low - distance
         (right, top) = self._high + distance
         x, y = spots.real, spots.imag
         return np.asarray((left < x) & (x < right) & (bottom < y) & (y < top))
 
-    def distances(self, spots: Spots) -> Floats:
+    def distances(self, spots: ComplexPoints) -> Floats:
         """From the body to each of `spots`, which are in its frame; zero within it."""
         if not len(self._starts):
             return np.asarray(np.maximum(np.abs(spots - self._first) - self._radius, 0.0))

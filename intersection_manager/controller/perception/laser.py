@@ -12,7 +12,8 @@ from ...geometry.path import wrap_angle
 from ...geometry.pose import Odometry, Pose
 from .hull import Hull
 from .obstacle_points import ObstaclePoints
-from .scan import Mounting, Scan, Spots, placed_at, seen_from, spot_of
+from .points import ComplexPoints, from_local, position_of, to_local
+from .scan import Mounting, Scan
 
 SCAN_TIMEOUT = 0.5
 """By default, a scan older than this [s] is stale. At 5 Hz, one may be lost."""
@@ -76,7 +77,7 @@ class Laser:
         """A scan has come that cannot be used."""
         self._problem = cause
 
-    def lacks(self, now: float) -> str:
+    def problem(self, now: float) -> str:
         """Why the robot cannot rely on it at `now`, or empty."""
         timeout = self.settings.timeout
         if self._problem or abs(now - self.stamp) <= timeout:
@@ -115,7 +116,7 @@ class Laser:
     def _take(self, scan: Scan, mounting: Mounting) -> str:
         """Returns why it is blind, or empty."""
         echoes = scan.echoes()
-        eye = spot_of(mounting.pose)
+        eye = position_of(mounting.pose)
         pose = self.pose_at(scan.stamp)
         beams = np.flatnonzero(echoes <= self._radius + abs(eye))
         hits = self.sightings.spots[:0]
@@ -142,19 +143,19 @@ class Laser:
             self.sightings.add(scan.stamp, self._place(scan, hits, ages), beams, slack)
         return ""
 
-    def _place(self, scan: Scan, hits: Spots, ages: Floats) -> Spots:
+    def _place(self, scan: Scan, hits: ComplexPoints, ages: Floats) -> ComplexPoints:
         """In odometry's frame, each from where the robot was that share of a sweep earlier."""
         sweep = min(max(scan.time_increment, 0.0) * (len(scan.ranges) - 1), self.settings.timeout)
         end = self._origin
         if not sweep:
-            return placed_at(end, hits)
+            return from_local(end, hits)
         start = self.pose_at(scan.stamp - sweep)
         yaws = end.yaw + ages * wrap_angle(start.yaw - end.yaw)
-        origins = spot_of(end) + ages * (spot_of(start) - spot_of(end))
+        origins = position_of(end) + ages * (position_of(start) - position_of(end))
         return np.asarray(origins + hits * np.exp(1j * yaws))
 
     def _retire(self, scan: Scan, echoes: Floats, eye: complex) -> None:
-        spots = seen_from(self._origin, self.sightings.spots)
+        spots = to_local(self._origin, self.sightings.spots)
         rays = spots - eye
         beams = scan.beams_towards(np.angle(rays))
         views = np.append(echoes, np.nan)  # NaN where it has no view.

@@ -4,7 +4,7 @@ import math
 
 from ...errors import InputError
 from ...geometry.pose import Pose
-from ..localisation.frames import Lookup
+from ..localisation.frames import TransformLookup
 from .scan import Mounting
 
 MAX_TILT = math.radians(10)
@@ -15,7 +15,7 @@ class UnknownMounting(Exception):
     """Its message says why."""
 
 
-def find_mounting(frames: Lookup, base: str, laser: str) -> Mounting | None:
+def find_mounting(frames: TransformLookup, base: str, laser: str) -> Mounting | None:
     """None if the frames are not linked."""
     found = frames.look_up(base, laser)
     if found is None or not found[0].from_above().finite:

@@ -5,7 +5,7 @@ from collections import deque
 import numpy as np
 
 from ...geometry.arrays import Bools, Floats, Ints
-from .scan import Spots
+from .points import ComplexPoints
 
 DROPOUT = 0.3
 """A thing outlasts beams that bring no echo for this long [s]: dark ones come and go."""
@@ -13,7 +13,7 @@ DROPOUT = 0.3
 FLICKER = 0.7
 """A thing thinner than the gap between two beams is kept for this long [s] after a hit."""
 
-_NONE: Spots = np.empty(0, complex)
+_NONE: ComplexPoints = np.empty(0, complex)
 
 
 class ObstaclePoints:
@@ -24,7 +24,7 @@ class ObstaclePoints:
         self._grain = grain
         self._stamps: Floats = np.empty(0)
         self._thin: Bools = np.empty(0, bool)
-        self._recent_hits: deque[tuple[float, Spots]] = deque()
+        self._recent_hits: deque[tuple[float, ComplexPoints]] = deque()
 
     def retire(self, now: float, out_of_reach: Bools, measured: Bools, hidden: Bools) -> None:
         """Drop spots whose beam has `measured` anew, and keep those `hidden` from the laser."""
@@ -32,7 +32,7 @@ class ObstaclePoints:
         trusted = np.where(self._thin, age <= FLICKER, ~measured & (age <= DROPOUT))
         self._keep(np.flatnonzero((hidden | trusted) & ~out_of_reach))
 
-    def add(self, now: float, hits: Spots, beams: Ints, slack: Floats) -> None:
+    def add(self, now: float, hits: ComplexPoints, beams: Ints, slack: Floats) -> None:
         """A hit counts if another lies within its `slack` [m]: on the next beam, or just before.
 
         A speckle has neither, and a chair's leg is still there in the next scan.

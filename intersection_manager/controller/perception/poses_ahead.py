@@ -8,7 +8,7 @@ import numpy as np
 from ...geometry.arrays import Floats
 from ...geometry.course import Corner, Course
 from ...geometry.path import wrap_angle
-from .scan import Spots
+from .points import ComplexPoints
 
 SPACING = 1 / 4
 """No point of the body moves much more than this share of its margin from one pose to the next."""
@@ -18,13 +18,13 @@ class PosesAhead(NamedTuple):
     """Poses in order. The first is the robot's own heading, at its `s`."""
 
     s: Floats
-    centres: Spots
+    centres: ComplexPoints
     yaws: Floats
     corners: list[float]
     """The `s` of each turn on the spot."""
 
 
-def centres_at(course: Course, s: Floats) -> Spots:
+def centres_at(course: Course, s: Floats) -> ComplexPoints:
     path = course.path
     points = path.points_at(s % path.length if path.closed else s)
     return np.asarray(points[:, 0] + 1j * points[:, 1])

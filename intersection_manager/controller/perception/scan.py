@@ -4,13 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...geometry.arrays import Floats, Ints
 from ...geometry.pose import Pose
-
-Spots = NDArray[np.complex128]
-"""Points in the plane, as x + iy [m]."""
 
 
 class Mounting(NamedTuple):
@@ -63,17 +59,3 @@ class Scan(NamedTuple):
         # A full circle often falls a beam short.
         all_round = (len(self.ranges) + 1.5) * pitch >= math.tau
         return np.minimum(beams, len(self.ranges) - all_round)
-
-
-def spot_of(pose: Pose) -> complex:
-    return complex(pose.x, pose.y)
-
-
-def seen_from(pose: Pose, spots: Spots) -> Spots:
-    """`spots` in the frame of `pose`."""
-    return (spots - spot_of(pose)) * complex(math.cos(pose.yaw), -math.sin(pose.yaw))
-
-
-def placed_at(pose: Pose, spots: Spots) -> Spots:
-    """`spots`, which are given in the frame of `pose`, in the frame that it is given in."""
-    return spot_of(pose) + spots * complex(math.cos(pose.yaw), math.sin(pose.yaw))

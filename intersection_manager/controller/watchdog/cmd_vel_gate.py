@@ -3,7 +3,7 @@
 from enum import Enum
 
 from ...geometry.pose import Velocity
-from .command_timeout import REPEATS
+from .command_timeout import STOP_REPEATS
 
 
 class Activity(Enum):
@@ -21,19 +21,19 @@ class CmdVelGate:
 
     def __init__(self) -> None:
         self.activity = Activity.QUIET
-        self._zeros_left = REPEATS
+        self._zeros_left = STOP_REPEATS
 
     def repeat_stop(self) -> None:
         """For a base that may not have heard the zeros so far."""
-        self._zeros_left = REPEATS
+        self._zeros_left = STOP_REPEATS
 
-    def choose(self, velocity: Velocity, lets_go: bool = False) -> Activity:
-        """Call it once a period. With `lets_go`, somebody else has the robot."""
-        if lets_go:  # It never leaves a base with a command to move.
+    def choose(self, velocity: Velocity, yields_to_joystick: bool = False) -> Activity:
+        """Call it once a period. With `yields_to_joystick`, somebody else has the robot."""
+        if yields_to_joystick:  # It never leaves a base with a command to move.
             self._zeros_left = int(self.activity is Activity.MOVING)
-        if any(velocity) and not lets_go:
+        if any(velocity) and not yields_to_joystick:
             self.activity = Activity.MOVING
-            self._zeros_left = REPEATS
+            self._zeros_left = STOP_REPEATS
         elif self._zeros_left:
             self.activity, self._zeros_left = Activity.STOPPING, self._zeros_left - 1
         else:

@@ -5,7 +5,7 @@ import math
 from ...geometry.pose import Velocity
 from ...protocol.timing import WATCHDOG_PERIOD, WATCHDOG_TIMEOUT
 
-REPEATS = 20
+STOP_REPEATS = 20
 """How often the stop is sent, since a base may listen best-effort."""
 
 
@@ -41,7 +41,7 @@ class CommandTimeout:
         silent = not 0 < self._deadline - now <= 2 * WATCHDOG_TIMEOUT
         if tripped := silent and self.armed and not self._excused:
             self._deadline = math.inf
-            self._stops_left = REPEATS
+            self._stops_left = STOP_REPEATS
         return tripped
 
     def take_stop(self) -> bool:

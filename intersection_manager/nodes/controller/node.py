@@ -63,7 +63,7 @@ class ControllerNode(Component):
         return not any(self._controller.velocity) or time.monotonic() - self._ticked > _STALLED
 
     def close(self) -> None:
-        self._base.stop_for_good()
+        self._base.send_final_stop()
 
     def _catch_up(self) -> None:
         self._pose.read()
@@ -75,7 +75,7 @@ class ControllerNode(Component):
         controller.not_ready = "" if self._is_guarded() else "its watchdog"
         if state := controller.tick(clock):
             self._states.publish(self._state.write(state))
-        self._base.drive(controller.velocity, controller.lets_go)
+        self._base.drive(controller.velocity, controller.yields_to_joystick)
         # A simulated clock has ticks of its own, which the timer must keep to.
         if not self._sim_time and (trim := controller.synchroniser.trim(controller.at_rest)):
             postpone(self._timer, trim)
@@ -94,16 +94,16 @@ class ControllerNode(Component):
         controller = self._controller
         clock = now(self.node)
         # At time zero a simulation has not begun, and nothing is due yet.
-        no_pose = self._pose.wrong_frame or (controller.localiser.lacks(clock) if clock else "")
+        no_pose = self._pose.wrong_frame or (controller.localiser.problem(clock) if clock else "")
         collision_monitor = controller.collision_monitor
         course = controller.follower.course
         return [
             check("watchdog", WARN, self._watchdog_problem()),
             check("fault", ERROR, controller.follower.fault),
-            check("pose", WARN, no_pose or controller.localiser.awaits),
-            check("pose clock", WARN, controller.localiser.clock_trouble),
+            check("pose", WARN, no_pose or controller.follower.awaits_pose),
+            check("pose clock", WARN, controller.localiser.clock_problem),
             *(
-                [check("laser", WARN, collision_monitor.lacks(course, clock))]
+                [check("laser", WARN, collision_monitor.problem(course, clock))]
                 if collision_monitor
                 else []
             ),

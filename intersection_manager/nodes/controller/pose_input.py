@@ -6,7 +6,7 @@ from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry as OdometryMessage
 from rclpy.node import Node
 
-from ...controller.localisation.frames import Lookup, Transform
+from ...controller.localisation.frames import Transform, TransformLookup
 from ...controller.localisation.localiser import Localiser
 from ...deployment.parameters import ControllerParameters
 from ...geometry.pose import Odometry, Pose, Velocity
@@ -48,8 +48,8 @@ class PoseInput:
         self._node = node
         self._controller = controller
         self._site = parameters.site_frame.lstrip("/")
-        self._frames: Lookup | None = None
-        self._static_frames: Lookup | None = None
+        self._frames: TransformLookup | None = None
+        self._static_frames: TransformLookup | None = None
         self._odometry: Inbox | None = None
         self._poses: Inbox | None = None
         if prompt:

@@ -20,7 +20,7 @@ from ..inbox import Inbox
 from ..interfaces import load_tf_messages
 from ..messages import read_time
 from ..runtime import now
-from .tf_input import OwnFrames
+from .tf_input import BuiltInBuffer
 
 
 def create_collision_monitor(
@@ -90,7 +90,7 @@ class MountingFromTf:
         self._prefix = f"{node.get_namespace().strip('/')}/"
         self._odometry = Inbox(node, OdometryMessage, "odom", qos.SENSOR)
         self._base = ""
-        self._trees = {"tf_static": OwnFrames(), "/tf_static": OwnFrames()}
+        self._trees = {"tf_static": BuiltInBuffer(), "/tf_static": BuiltInBuffer()}
         self._found: tuple[str, Mounting] | None = None
         for topic, tree in self._trees.items():
             record = partial(self._record, tree)
@@ -114,7 +114,7 @@ class MountingFromTf:
                     return mounting
         raise UnknownMounting(f"tf_static does not link '{frame}' to '{self._base}'")
 
-    def _record(self, tree: OwnFrames, message: Any) -> None:
+    def _record(self, tree: BuiltInBuffer, message: Any) -> None:
         for link in message.transforms:
             tree.record(link, static=True)
         self._found = None

@@ -1,4 +1,4 @@
-"""Listens to tf: with `tf2_ros` where it is installed, else with our own `Frames`."""
+"""Listens to tf: with `tf2_ros` where it is installed, else with our own `TransformTree`."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.time import Time
 
-from ...controller.localisation.frames import Frames, Lookup, Transform
+from ...controller.localisation.frames import Transform, TransformLookup, TransformTree
 from .. import qos
 from ..interfaces import load_tf_messages
 from ..messages import read_time
@@ -24,14 +24,14 @@ def read_transform(position: Any, q: Any) -> Transform:
     return Transform(translation, (q.x / norm, q.y / norm, q.z / norm, q.w / norm))
 
 
-class OwnFrames(Frames):
+class BuiltInBuffer(TransformTree):
     def record(self, link: Any, static: bool) -> None:
         transform = read_transform(link.transform.translation, link.transform.rotation)
         stamp = None if static else read_time(link.header.stamp)
         self.set(link.header.frame_id, link.child_frame_id, transform, stamp)
 
 
-class Tf2Frames(Lookup):
+class Tf2Buffer(TransformLookup):
     """Reads the links of a chain at the latest time that they have in common."""
 
     def __init__(self) -> None:
@@ -55,12 +55,14 @@ class Tf2Frames(Lookup):
         return transform, read_time(link.header.stamp) or math.inf
 
 
-def listen_to_tf(node: Node, topics: Iterable[str], static_topics: Iterable[str]) -> Lookup:
+def listen_to_tf(
+    node: Node, topics: Iterable[str], static_topics: Iterable[str]
+) -> TransformLookup:
     """tf2's own listener is not used: without a remapping, it knows only `/tf`."""
     load_tf_messages()
     from tf2_msgs.msg import TFMessage
 
-    frames = Tf2Frames() if find_spec("tf2_ros") else OwnFrames()
+    frames = Tf2Buffer() if find_spec("tf2_ros") else BuiltInBuffer()
 
     def record(static: bool, message: TFMessage) -> None:
         for link in message.transforms:

@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 
-from ...controller.localisation.frames import Lookup, Transform
+from ...controller.localisation.frames import Transform, TransformLookup
 from ...errors import InputError
 from ...fleet.action_goals import open_missions
 from ...fleet.manager import Manager
@@ -33,7 +33,7 @@ class PoseOrders:
         self._journal = journal
         self._waiting = Waiting(node)
         self._tf_messages: Future[None] | None = None
-        self._frames: dict[str, Lookup] = {}
+        self._frames: dict[str, TransformLookup] = {}
 
     async def send(self, robot: str, message: PoseStamped) -> Mission:
         """Raises an `InputError` if it is no pose on the site. The mission may come refused."""
@@ -67,7 +67,7 @@ class PoseOrders:
             raise InputError("a newer goal or another manager came while its frame was looked up")
         return found[0]
 
-    async def _static_frames(self, robot: str) -> Lookup:
+    async def _static_frames(self, robot: str) -> TransformLookup:
         """Listened to only once they are needed, since SROS 2 may not allow these topics."""
         if self._tf_messages is None:  # On a thread, since the steps must go on.
             worker = ThreadPoolExecutor(1)

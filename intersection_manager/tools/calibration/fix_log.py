@@ -7,7 +7,7 @@ import numpy as np
 
 from ...controller.localisation.belief import Fix
 from ...controller.localisation.localiser import POSE_TIMEOUT, Localiser
-from ...controller.localisation.tolerance import Tolerance
+from ...controller.localisation.pose_metric import PoseMetric
 from ...geometry.pose import Pose
 from .track import Run
 
@@ -23,13 +23,13 @@ class FixLog(Localiser):
         """The most [m] at any point of a body of this `radius`. Zero with no source."""
         return max((*self._jumps(radius), *map(self._wander, runs)), default=0.0)
 
-    def on_believed(self, fix: Fix) -> None:
+    def on_fix_accepted(self, fix: Fix) -> None:
         self._log.append(fix)
 
     def _jumps(self, radius: float) -> Iterator[float]:
         for before, fix in pairwise(self._log):
             expected = before.pose.compose(before.odometry.inverse().compose(fix.odometry))
-            yield Tolerance(1.0, radius).between(expected, fix.pose)
+            yield PoseMetric(1.0, radius).between(expected, fix.pose)
 
     def _wander(self, run: Run) -> float:
         """The furthest that a fix lies from odometry's track, once that is laid over theirs."""

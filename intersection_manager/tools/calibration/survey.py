@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from ...controller.fault_monitor import FaultMonitor
-from ...controller.localisation.localiser import FROZEN
+from ...controller.localisation.localiser import FROZEN_POSE
 from ...geometry.model import Footprint, Model
 from ...geometry.path import wrap_angle
 from ...geometry.pose import Odometry, Pose, Velocity
@@ -73,7 +73,7 @@ class Survey:
             self.over = True
 
     def add_odometry(self, odometry: Odometry) -> None:
-        if not (believed := self._watch.believe(odometry)):
+        if not (believed := self._watch.validate_odometry(odometry)):
             return
         self.localiser.add_odometry(believed)
         stamp = odometry.stamp
@@ -88,9 +88,9 @@ class Survey:
         now = self._now = self._clock()
         if fault := self.localiser.take_fault():
             self.fail(fault)
-        if self.localiser.awaits:
-            self.fail(FROZEN)
-        if lack := self.localiser.lacks(now):
+        if self.localiser.is_frozen:
+            self.fail(FROZEN_POSE)
+        if lack := self.localiser.problem(now):
             if self.under_way:
                 self.fail(lack)
             return Velocity()

@@ -10,15 +10,15 @@ WIDEST_ANGLE = 0.3
 """A heading that is this far out [rad] counts as a whole margin, even for a disc."""
 
 
-class Tolerance(NamedTuple):
+class PoseMetric(NamedTuple):
     """A turn counts as the arc that it makes at `lever` [m]. The defaults suit AMCL."""
 
     margin: float = 0.15
     lever: float = 0.15 / WIDEST_ANGLE
 
     @staticmethod
-    def of(model: Model) -> "Tolerance":
-        return Tolerance(
+    def of(model: Model) -> "PoseMetric":
+        return PoseMetric(
             model.margin, max(model.footprint.circumradius, model.margin / WIDEST_ANGLE)
         )
 
