@@ -109,7 +109,7 @@ def progress(manager: Manager, mission: Mission, now: float) -> GoalFeedback:
     mission_queue = manager.executor.mission_queues[mission.robot]
     remaining = (
         mission_queue.execution.remaining()
-        if mission_queue.execution and mission_queue.planned is mission
+        if mission_queue.execution and mission_queue.planned_mission is mission
         else None
     )
     if remaining is None:

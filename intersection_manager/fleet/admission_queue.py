@@ -13,7 +13,7 @@ from ..missions.map_matching import is_joining
 from ..missions.routes import first_stop
 from ..ordering.admission import AdmissionRequest
 from ..ordering.coordinator import Coordinator
-from ..planning.roadmap.network import NEAR
+from ..planning.roadmap.network import JOINING_DISTANCE
 from ..protocol.messages import ON_THE_FLOOR, Phase
 from ..safety.core import SafetyCore
 from ..safety.view import RobotView
@@ -152,11 +152,15 @@ class AdmissionQueue:
         here = pose[:2]
         later = coordinator.late_arrivals
         before = self._seen_at.get(robot.name) if robot.name in later.expected else None
-        moved = before is None or math.dist(before, here) > NEAR / 4
-        if moved and not (course.is_mission_route or (mission_queue and mission_queue.roams)):
+        moved = before is None or math.dist(before, here) > JOINING_DISTANCE / 4
+        if moved and not (
+            course.is_mission_route or (mission_queue and mission_queue.has_left_own_course)
+        ):
             last = later.expected.get(robot.name, (course, robot.start))[1]
             s, _ = locate(course, pose, last if track.route.id else track.s)
-            later.expect(robot.name, course, s, math.dist(course.path.point(s), here) <= NEAR)
+            later.expect(
+                robot.name, course, s, math.dist(course.path.point(s), here) <= JOINING_DISTANCE
+            )
             self._seen_at[robot.name] = here
 
     def _take_on(self, coordinator: Coordinator, track: RobotView, now: float) -> None:
@@ -182,7 +186,7 @@ class AdmissionQueue:
             return entrant
         if is_joining(track.course):
             return entrant._replace(claim_end=track.course.end, sent=True, joins=True)
-        self._executor.enrol(self._robots[name])  # In case the journal has been lost.
+        self._executor.register(self._robots[name])  # In case the journal has been lost.
         max_stop_s = min(max(track.state.permitted, track.s), track.course.end)
         claim_end = self._executor.roadmaps.first_stop(track, max_stop_s)
         return entrant._replace(claim_end=claim_end, sent=True)

@@ -151,12 +151,12 @@ def _write_progress(progress: Progress) -> dict[str, Any]:
         "identity": progress.identity,
         "outcomes": progress.outcomes,
         "goal": None if progress.goal is None else _write_goal(progress.goal),
-        "set_out": progress.set_out,
-        "free_at": progress.free_at,
+        "set_out": progress.path_odometer,
+        "free_at": progress.dwell_until,
         "stays": progress.stays,
-        "roams": progress.roams,
+        "roams": progress.has_left_own_course,
         "places": progress.places,
-        "way": progress.way,
+        "way": progress.path_fingerprint,
     }
 
 
@@ -167,12 +167,12 @@ def _read_progress(fields: dict[str, Any]) -> Progress:
         identity=_count(fields["identity"]),
         outcomes=outcomes,
         goal=None if fields["goal"] is None else _read_goal(*_typed(fields["goal"], list)),
-        set_out=None if fields["set_out"] is None else _number(fields["set_out"]),
-        free_at=_number(fields["free_at"]),
+        path_odometer=None if fields["set_out"] is None else _number(fields["set_out"]),
+        dwell_until=_number(fields["free_at"]),
         stays=_typed(fields["stays"], bool),
-        roams=_typed(fields["roams"], bool),
+        has_left_own_course=_typed(fields["roams"], bool),
         places=None if fields["places"] is None else _names(fields["places"]),
-        way=None if fields["way"] is None else _count(fields["way"]),
+        path_fingerprint=None if fields["way"] is None else _count(fields["way"]),
     )
 
 

@@ -232,7 +232,8 @@ class JournalReplica:
         self._expect_removed_robots()
         sent = {n: progress_of(a) for n, a in mission_queues.items() if ("mission", n) in ordered}
         progress = {
-            name: own._replace(set_out=None, free_at=0.0, roams=False) for name, own in sent.items()
+            name: own._replace(path_odometer=None, dwell_until=0.0, has_left_own_course=False)
+            for name, own in sent.items()
         }
         restore_missions(self._executor, self._roster.robots.values(), progress)
         self._inherited = Journal()
@@ -283,7 +284,9 @@ class JournalReplica:
         for (
             mission_queue
         ) in self._executor.mission_queues.values():  # Two managers' clocks need not agree.
-            mission_queue.free_at = min(mission_queue.free_at, now + mission_queue.robot.dwell)
+            mission_queue.dwell_until = min(
+                mission_queue.dwell_until, now + mission_queue.robot.dwell
+            )
 
     def _note_additions(self, theirs: Journal) -> None:
         """Expect a removed robot if the other was told to add it while this one was not there."""

@@ -171,7 +171,7 @@ class Manager:
         robot = self.roster.robot(name)
         mission_queue = self.executor.mission_queues.get(name)
         is_on_missions = robot.course.is_mission_route or (
-            mission_queue and (mission_queue.missions or mission_queue.roams)
+            mission_queue and (mission_queue.missions or mission_queue.has_left_own_course)
         )
         if not is_on_missions and self.safety.robots[name].phase is not Phase.ARRIVED:
             raise InputError(f"{name} drives a fixed path and has no mission; hold stops it")
@@ -334,7 +334,7 @@ class Manager:
     def _begin_term(self, requests: Requests) -> Coordinator:
         coordinator = self._new_coordinator(requests)
         self.replica.take_charge(self._now)
-        self.executor.start_afresh()
+        self.executor.drop_all_plans()
         self.admission_queue.start(coordinator)
         return coordinator
 

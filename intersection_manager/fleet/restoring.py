@@ -5,9 +5,9 @@ Each function returns a sentence for each thing that could not be kept.
 
 from collections.abc import Iterable, Mapping
 
-from ..missions.edits import carry_over
 from ..missions.executor import MissionExecutor
-from ..missions.progress import Progress, beginning, restore
+from ..missions.progress import Progress, initial_progress, restore
+from ..missions.progress_migration import migrate_progress
 from ..site.robot import Robot
 
 
@@ -17,13 +17,13 @@ def restore_missions(
     losses = []
     for robot in robots:
         if robot.name in progress or robot.name in executor.mission_queues:
-            mission_queue = executor.enrol(robot)
-            carried = carry_over(
-                progress.get(robot.name, beginning(mission_queue)), mission_queue, executor
+            mission_queue = executor.register(robot)
+            carried = migrate_progress(
+                progress.get(robot.name, initial_progress(mission_queue)), mission_queue, executor
             )
             restore(mission_queue, carried.progress)
             losses += carried.losses
-    executor.start_afresh()
+    executor.drop_all_plans()
     return losses
 
 

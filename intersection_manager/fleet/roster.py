@@ -36,7 +36,7 @@ class Roster:
             self.known[robot.name] = robot
         self._safety.add(robot.name, robot.course, robot.start, late=robot.at > 0)
         if robot.home:
-            self._executor.enrol(robot)
+            self._executor.register(robot)
 
     def drop(self, name: str) -> None:
         self._executor.remove(name)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 
 from ..geometry.path import wrap_angle
+from ..missions.arrival import has_arrived
 from ..missions.executor import MissionExecutor
-from ..missions.map_matching import OffRouteError, is_joining, is_on_its_own_way, route_for
-from ..missions.mission import has_arrived
+from ..missions.map_matching import OffRouteError, is_joining, is_on_own_course, match_route
 from ..protocol.messages import Phase, State
 from ..safety.core import SafetyCore
 from ..safety.view import RobotView
@@ -88,7 +88,7 @@ class RouteRecovery:
         """Returns whether it may be answered."""
         if not state.has_pose:
             return not state.fingerprint  # An older controller never says that it has one.
-        if is_on_its_own_way(self._executor.mission_queues[track.name], state):
+        if is_on_own_course(self._executor.mission_queues[track.name], state):
             self._safety.expect(track.name, None, 0.0)
         else:
             self._safety.revoke_route(
@@ -118,13 +118,13 @@ class RouteRecovery:
         executor = self._executor
         own = self.joining.get(name, robot.start if track.route.id else track.s)
         mission_queue = (
-            executor.enrol(robot)
+            executor.register(robot)
             if robot.course.is_mission_route
             else executor.mission_queues.get(name)
         )
         self.forget(name)
         try:
-            found = route_for(robot, mission_queue, state, own, executor.anchoring)
+            found = match_route(robot, mission_queue, state, own, executor.anchoring)
         except OffRouteError as astray:
             self.advice[name] = str(astray)
             self._seen[name] = state

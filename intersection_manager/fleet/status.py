@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..geometry.arrays import Point, PoseTuple
-from ..missions.blockages import obstacle_of
-from ..missions.map_matching import is_joining, where_to_put
-from ..missions.mission import MissionQueue, has_arrived
-from ..missions.plan_execution import PlanExecution
+from ..missions.arrival import has_arrived
+from ..missions.blockages import describe_obstacle
+from ..missions.map_matching import is_joining, placement_advice
+from ..missions.mission import MissionWait, MissionWaitCode
 from ..ordering.waiting import Reason, Wait
 from ..protocol.messages import Phase
 from ..safety.core import SCENARIO_DIFFERS, Role
@@ -173,12 +173,8 @@ def _why(
     if is_joining(robot.course):
         return _why_joining(manager, name, coordinator.wait_graph.wait_of(name))
     mission_queue = manager.executor.mission_queues.get(name)
-    if (
-        mission_queue
-        and mission_queue.execution
-        and (why := _why_on_a_mission(manager, mission_queue, mission_queue.execution, now))
-    ):
-        return why
+    if mission_queue and (wait := mission_queue.wait(now)):
+        return _why_on_a_mission(manager, wait, now)
     if has_arrived(robot):
         return "", "has arrived"
     if accelerate and robot.slot and not coordinator.traffic.stalled[robot.slot.index]:
@@ -193,34 +189,22 @@ def _why_joining(manager: "Manager", name: str, wait: Wait | None) -> tuple[str,
     s = manager.route_recovery.join_s(name)
     if s is None or wait is None or not wait.blocker:
         return "", "is joining its path"
-    where = where_to_put(manager.roster.robots[name].course, s)
+    where = placement_advice(manager.roster.robots[name].course, s)
     return wait.blocker, f"waits for {wait.blocker} to let it join its path; failing that, {where}"
 
 
-def _why_on_a_mission(
-    manager: "Manager", mission_queue: MissionQueue, execution: PlanExecution, now: float
-) -> tuple[str, str] | None:
+def _why_on_a_mission(manager: "Manager", wait: MissionWait, now: float) -> tuple[str, str]:
     """If it is the plan, and not the core, that has a robot wait."""
-    plan = execution.plan
-    mission = mission_queue.mission
-    if plan.stalled:
-        return None
-    if execution.waits_for:
-        return _waiting(manager, Wait(execution.waits_for, Reason.TURN), now)
-    if len(plan.visits) > 1 and now >= mission_queue.free_at:
-        return None
-    if now < mission_queue.free_at:
+    if wait.code is MissionWaitCode.TURN:
+        return _waiting(manager, Wait(wait.blocker, Reason.TURN), now)
+    if wait.code is MissionWaitCode.DWELL:
         return "", "dwells at its goal"
-    if mission and mission.waits_for:
-        return _waiting(manager, Wait(mission.waits_for, Reason.MISSION), now)
-    if mission and mission.obstruction:
-        return "", f"waits for {mission.obstruction}"
-    if mission and plan.goal is None:
-        blocker = plan.request.blocker if plan.request else None
-        if blocker and blocker.name not in manager.safety.robots:
-            return "", f"waits to try again, since {blocker.name} leaves it no way"
-        return _waiting(manager, Wait(blocker.name if blocker else None, Reason.MISSION), now)
-    return None
+    if wait.code is MissionWaitCode.LANE_CLOSED:
+        return "", "waits for a lane to be opened"
+    is_obstacle = wait.blocker and wait.blocker not in manager.safety.robots
+    if wait.code is MissionWaitCode.NO_PLAN and is_obstacle:
+        return "", f"waits to try again, since {wait.blocker} leaves it no way"
+    return _waiting(manager, Wait(wait.blocker or None, Reason.MISSION), now)
 
 
 def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, str]:
@@ -285,5 +269,5 @@ def _trouble(manager: "Manager", robot: RobotView, now: float) -> str:
     if robot.phase is Phase.LOCATING and (manager.coordinator or not state.has_pose):
         return "has not found itself on its path"
     if state.blocked:
-        return f"waits for {obstacle_of(state)}"
+        return f"waits for {describe_obstacle(state)}"
     return f"waits for {state.not_ready}" if state.not_ready else ""

@@ -13,7 +13,8 @@ from ..geometry.path import Path
 from ..geometry.projection import project
 from ..protocol.messages import State
 from ..safety.view import RobotView
-from .mission import Mission, MissionQueue
+from .mission import Mission
+from .mission_queue import MissionQueue
 
 _PATIENCE, _PATIENCE_WITH_A_ROBOT = 3.0, 15.0
 """How long [s] a robot waits for its way to clear, before it is sent round."""
@@ -74,7 +75,7 @@ class Blockages:
                 post = Course(Path([_in_the_way(track, state)]), _POST)
                 self._known.append(
                     _Blockage(
-                        name=obstacle_of(state),
+                        name=describe_obstacle(state),
                         post=post,
                         since=now,
                         finder=mission_queue,
@@ -93,7 +94,7 @@ class Blockages:
         )
 
 
-def obstacle_of(state: State) -> str:
+def describe_obstacle(state: State) -> str:
     return f"an obstacle at ({state.obstacle_x:.1f}, {state.obstacle_y:.1f})"
 
 
@@ -101,7 +102,7 @@ def _stands(blockage: _Blockage, now: float, bars_somebody: bool) -> bool:
     """A robot on its way round is not called back: it might shuttle for ever."""
     finder = blockage.finder
     on_its_way = bool(finder.execution and finder.execution.plan.goal)
-    goes_round = on_its_way and finder.planned is blockage.mission
+    goes_round = on_its_way and finder.planned_mission is blockage.mission
     return goes_round or 0 <= now - blockage.since < (_SOON if bars_somebody else _LATER)
 
 

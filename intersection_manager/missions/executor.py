@@ -17,10 +17,12 @@ from ..safety.view import RobotView
 from ..site.io.maps import find_lane, find_place
 from ..site.robot import Goal, Robot
 from ..site.scenario import Scenario
+from .arrival import has_arrived
 from .blockages import Blockages
 from .goal_resolver import GoalResolver
 from .map_matching import is_joining
-from .mission import Mission, MissionQueue, MissionRefusedError, Outcome, has_arrived
+from .mission import Mission, MissionRefusedError, Outcome
+from .mission_queue import MissionQueue
 from .off_lanes import check_path, check_point
 from .plan_anchoring import PlanAnchoring
 from .plan_execution import PlanExecution
@@ -57,7 +59,7 @@ class MissionExecutor:
         self._now = 0.0
         self._reviewed = -math.inf
 
-    def enrol(self, robot: Robot) -> MissionQueue:
+    def register(self, robot: Robot) -> MissionQueue:
         """Take on a robot, with missions to its goals, unless it has been already."""
         if robot.name not in self.mission_queues:
             goals = [Mission.to(robot.name, goal) for goal in robot.goals]
@@ -71,14 +73,14 @@ class MissionExecutor:
 
     def submit(self, robot: Robot, goal: Goal) -> Mission:
         """Replace the robot's missions by this one. Raises an `InputError` if it makes no sense."""
-        goal = self.vet(robot, goal)
-        mission_queue = self.enrol(robot)
+        goal = self.validate_goal(robot, goal)
+        mission_queue = self.register(robot)
         self.cancel(robot.name, "replaced by a newer mission")
         mission_queue.missions.append(Mission.to(robot.name, goal))
         self.changed = True
         return mission_queue.missions[0]
 
-    def vet(self, robot: Robot, goal: Goal) -> Goal:
+    def validate_goal(self, robot: Robot, goal: Goal) -> Goal:
         """The goal as missions hold it. Raises an `InputError` if it makes no sense."""
         name = robot.name
         target = goal.target
@@ -116,7 +118,7 @@ class MissionExecutor:
         if mission_queue := self.mission_queues.get(name):
             self._drop_plan(mission_queue)
             if mission_queue.missions:
-                mission_queue.missions[0].cut_off_at(
+                mission_queue.missions[0].drop_driven_path(
                     mission_queue.track.route.start + mission_queue.track.s
                 )
                 self.changed = True
@@ -134,7 +136,7 @@ class MissionExecutor:
         edges = self.lanes.edges if self.lanes is not None else ()
         return {lane for lane in lanes if lane in edges or lane[::-1] in edges}
 
-    def start_afresh(self) -> None:
+    def drop_all_plans(self) -> None:
         """Drop all plans, since every robot is about to be placed anew."""
         for mission_queue in self.mission_queues.values():
             self._drop_plan(mission_queue)
@@ -156,7 +158,7 @@ class MissionExecutor:
                 execution := mission_queue.execution or self._adopt(mission_queue, coordinator)
             ) and execution.follow():
                 self.anchoring.tidy(execution.plan)
-            if mission_queue.missions or mission_queue.planned or (reviews and execution):
+            if mission_queue.missions or mission_queue.planned_mission or (reviews and execution):
                 self._pursue(mission_queue, reviews)
         self.roadmaps.note_blocks(self.closed)
         self._scheduler.step(now)
@@ -227,41 +229,42 @@ class MissionExecutor:
             self.anchoring.adopt(mission_queue, coordinator)
         return mission_queue.execution
 
-    def _note_roaming(self, mission_queue: MissionQueue, roams: bool) -> None:
-        if roams and not mission_queue.roams:
-            mission_queue.roams = self.changed = True
+    def _note_roaming(self, mission_queue: MissionQueue, has_left_own_course: bool) -> None:
+        if has_left_own_course and not mission_queue.has_left_own_course:
+            mission_queue.has_left_own_course = self.changed = True
 
     def _drop_plan(self, mission_queue: MissionQueue) -> None:
         if mission_queue.execution:
             self.anchoring.drop(mission_queue.execution.plan)
-        mission_queue.execution = mission_queue.planned = None
+        mission_queue.execution = mission_queue.planned_mission = None
 
     def _pursue(self, mission_queue: MissionQueue, reviews: bool) -> None:
         execution = mission_queue.execution
         now = self._now
         if (
             execution
-            and mission_queue.planned
+            and mission_queue.planned_mission
             and execution.plan.visits[0].is_goal
             and execution.at_rest
         ):
-            mission_queue.stays, mission_queue.free_at = (
-                mission_queue.planned.stay,
+            mission_queue.stays, mission_queue.dwell_until = (
+                mission_queue.planned_mission.stay,
                 now + mission_queue.robot.dwell,
             )
             self._end(mission_queue, Outcome.DONE)
         mission = mission_queue.mission
-        if mission and mission.began is None and execution and now >= mission_queue.free_at:
+        if mission and mission.began is None and execution and now >= mission_queue.dwell_until:
             here = execution.plan.last_claimed.stop_pose
             on_map = execution.plan.roadmap.scratch is None
             mission.began, mission.facing = now, here.heading
             mission.origin = here.node.place if on_map else None
             mission.odometer = mission_queue.track.route.start + mission_queue.track.s
-        if mission is mission_queue.planned and not reviews:
+        if mission is mission_queue.planned_mission and not reviews:
             return
         try:
             self._goal_resolver.keep_up(mission_queue, mission, now, reviews)
         except MissionRefusedError as objection:
+            mission_queue.missions[0].refusal_code = objection.code
             self._end(mission_queue, Outcome.REFUSED, str(objection))
 
     def _advance(self, coordinator: Coordinator) -> None:

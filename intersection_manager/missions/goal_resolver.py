@@ -14,14 +14,13 @@ from ..planning.roadmap.network import Node
 from ..planning.roadmap.target import Target, point_name
 from ..planning.sipp import time_to_go
 from ..safety.view import RobotView
+from .escalation import BLOCKED_TIMEOUT, EscalationAction, EscalationEvent
 from .map_matching import is_joining
-from .mission import Mission, MissionQueue, MissionRefusedError
+from .mission import Mission, MissionRefusedError, RefusalCode
+from .mission_queue import MissionQueue
 from .off_lanes import direct_way, from_where_it_stands, has_no_lanes, ways_from
 from .plan_anchoring import PlanAnchoring
 from .plan_execution import PlanExecution
-
-GIVING_UP = 300.0
-"""With no time-out, how long [s] a mission waits for a robot that leaves it no way to move."""
 
 
 class GoalResolver:
@@ -42,10 +41,14 @@ class GoalResolver:
 
     def withdraw(self, mission_queue: MissionQueue) -> None:
         """Its plan stays as it is until a better one is found, but no longer serves a mission."""
-        mission_queue.planned = None
+        mission_queue.planned_mission = None
         if mission_queue.execution:
             plan = mission_queue.execution.plan
-            plan.request, plan.ready, plan.stays = None, mission_queue.free_at, mission_queue.stays
+            plan.request, plan.ready, plan.stays = (
+                None,
+                mission_queue.dwell_until,
+                mission_queue.stays,
+            )
             plan.halts = len(plan.visits) > 1 and not plan.visits[0].is_goal
             plan.look_again()
             for visit in plan.visits:
@@ -61,26 +64,34 @@ class GoalResolver:
             and now - mission.began > (mission.timeout or math.inf)
         ):
             raise MissionRefusedError(
-                f"it was not done within its time-out of {mission.timeout:g} s"
+                RefusalCode.TIMED_OUT,
+                f"it was not done within its time-out of {mission.timeout:g} s",
             )
         if (execution := mission_queue.execution) is None:
             return
         plan = execution.plan
-        if mission_queue.planned not in (None, mission):
+        if mission_queue.planned_mission not in (None, mission):
             self.withdraw(mission_queue)
-        if mission_queue.planned is None and plan.roadmap.scratch is not None and execution.at_rest:
+        if (
+            mission_queue.planned_mission is None
+            and plan.roadmap.scratch is not None
+            and execution.at_rest
+        ):
             self._anchoring.put_on_lanes(mission_queue, execution)
         plan.ready, plan.stays = (
-            mission_queue.free_at,
-            mission_queue.stays and mission_queue.planned is None,
+            mission_queue.dwell_until,
+            mission_queue.stays and mission_queue.planned_mission is None,
         )
-        if mission and mission_queue.planned is None and (reviews or not mission.obstruction):
+        if (
+            mission
+            and mission_queue.planned_mission is None
+            and (reviews or not mission.escalation.is_postponed)
+        ):
             self._aim(mission_queue, execution, mission, now)
         elif mission and plan.request and plan.goal is None:
             self._review(plan, plan.request, mission, now)
         elif mission and plan.request:
-            mission.obstruction = ""
-            mission.blocked_since = None
+            mission.escalation.handle(EscalationEvent.PLAN_FOUND, now)
 
     def _aim(
         self, mission_queue: MissionQueue, execution: PlanExecution, mission: Mission, now: float
@@ -95,7 +106,7 @@ class GoalResolver:
             goal = goal if isinstance(goal, Path) else direct_way(plan, goal)
             goal = from_where_it_stands(mission, goal, mission_queue.track, plan.roadmap.clearance)
             mission.goal = mission.goal if isinstance(mission.goal, tuple) else goal
-        if self._is_crossed(mission_queue, mission, _end_of(plan, goal)):
+        if self._is_crossed(mission_queue, mission, _end_of(plan, goal), now):
             return
         if isinstance(goal, Path):
             target = self._anchoring.put_on_path(execution, goal)
@@ -114,7 +125,7 @@ class GoalResolver:
             last=last,
             since=since,
         )
-        mission_queue.planned = mission
+        mission_queue.planned_mission = mission
         mission_queue.stays = False
         plan.stays = False
         plan.look_again()
@@ -127,20 +138,26 @@ class GoalResolver:
         if place := network.locate(point).place:
             return Target.place(network, place)
         raise MissionRefusedError(
-            f"no way round the walls leads from a lane to {point_name(point)}"
+            RefusalCode.NO_ROUTE, f"no way round the walls leads from a lane to {point_name(point)}"
         )
 
-    def _is_crossed(self, mission_queue: MissionQueue, mission: Mission, end: Point) -> bool:
+    def _is_crossed(
+        self, mission_queue: MissionQueue, mission: Mission, end: Point, now: float
+    ) -> bool:
         """Whether a robot on a fixed path has yet to pass where the mission ends."""
         courses = self._crossings.crossed_by(
             straight(mission_queue.robot.course.model, [end], None)
         )
         if any(course in self._endless or course.path.closed for course in courses):
-            raise MissionRefusedError("it would stand in the way of a flow or a closed path")
+            raise MissionRefusedError(
+                RefusalCode.GOAL_IN_TRAFFIC, "it would stand in the way of a flow or a closed path"
+            )
         robots = self._robots.items() if courses else ()
         names = [name for name, r in robots if r.course in courses or is_joining(r.course)]
-        mission.waits_for = next(iter(names), "")
-        mission.obstruction = "has to pass its goal first" * bool(names)
+        mission.escalation.crossing_robot = next(iter(names), "")
+        mission.escalation.handle(
+            EscalationEvent.GOAL_CROSSED if names else EscalationEvent.GOAL_CLEAR, now
+        )
         return bool(names)
 
     def _review(self, plan: Plan, request: PlanRequest, mission: Mission, now: float) -> None:
@@ -151,36 +168,45 @@ class GoalResolver:
         roadmap = plan.roadmap
         stop_pose = plan.last_claimed.stop_pose
         blocker = request.blocker
-        mission.obstruction = mission.waits_for = ""
         faces_away = request.goal.is_at(stop_pose.node) and not roadmap.can_face(
             stop_pose, request.yaw
         )
         if faces_away and not roadmap.leads_to(stop_pose, request.goal):
-            raise MissionRefusedError(_no_room(plan, request, stop_pose.node))
+            raise MissionRefusedError(
+                RefusalCode.NO_ROOM_TO_TURN, _no_room(plan, request, stop_pose.node)
+            )
         if time_to_go(roadmap, stop_pose, request) == math.inf:
             if not roadmap.leads_to(stop_pose, request.goal):
-                raise MissionRefusedError(_no_route(plan, request))
-            mission.obstruction = "a lane to be opened"
+                raise MissionRefusedError(RefusalCode.NO_ROUTE, _no_route(plan, request))
+            mission.escalation.handle(EscalationEvent.ROUTES_CLOSED, now)
         elif cause := self._immobile_cause(request):
             ordered = cause.name in self.held
-            since = now if ordered or mission.blocked_since is None else mission.blocked_since
-            mission.blocked_since = since
-            if mission.timeout is None and now - since > GIVING_UP:
-                raise MissionRefusedError(f"{cause.name} has left it no way for {GIVING_UP:g} s")
-            return
+            action = mission.escalation.handle(
+                EscalationEvent.BLOCKED_BY_HELD_ROBOT if ordered else EscalationEvent.BLOCKED, now
+            )
+            if mission.timeout is None and action is EscalationAction.REFUSE:
+                raise MissionRefusedError(
+                    RefusalCode.BLOCKED,
+                    f"{cause.name} has left it no way for {BLOCKED_TIMEOUT:g} s",
+                )
         elif request.failed_in is not None and self._nothing_will_change(request):
             if blocker is None:
                 raise MissionRefusedError(
-                    "no way was found along which it can stop wherever it has to"
+                    RefusalCode.NOWHERE_TO_STOP,
+                    "no way was found along which it can stop wherever it has to",
                 )
-            if mission.squeezed:
+            if (
+                mission.escalation.handle(EscalationEvent.FALLBACK_EXHAUSTED, now)
+                is EscalationAction.REFUSE
+            ):
                 raise MissionRefusedError(
-                    f"{blocker.name} is in its way, and no room was found to get it out"
+                    RefusalCode.NO_ROOM_TO_PASS,
+                    f"{blocker.name} is in its way, and no room was found to get it out",
                 )
-            mission.squeezed = True
             for own in [p for p in self._anchoring.table.plans if _is_beside(p, plan, blocker)]:
                 self._anchoring.squeeze(own)
-        mission.blocked_since = None
+        else:
+            mission.escalation.handle(EscalationEvent.SEARCH_FAILED, now)
 
     def _immobile_cause(self, request: PlanRequest) -> Plan | None:
         """A robot that stays on its route; or one that may take up the room to clear that route."""

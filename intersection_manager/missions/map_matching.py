@@ -12,14 +12,14 @@ from ..geometry.model import Model
 from ..geometry.path import Path, SpeedLimit, length_of, wrap_angle
 from ..geometry.projection import locate, project
 from ..geometry.wall_clearance import WallClearance, driving, standing, turning
-from ..planning.roadmap.network import NEAR, Arc, Network, is_gentle
+from ..planning.roadmap.network import JOINING_DISTANCE, Arc, Network, is_gentle
 from ..planning.roadmap.roadmap import Roadmap
 from ..planning.roadmap.target import point_name
 from ..protocol.messages import State
 from ..protocol.routes import Route, can_steer_by, mission_course
 from ..safety.view import RobotView
 from ..site.robot import Robot
-from .mission import MissionQueue
+from .mission_queue import MissionQueue
 from .plan_anchoring import PlanAnchoring
 
 _JOINING = "joining its path"
@@ -36,7 +36,7 @@ class OffRouteError(Exception):
     """Why a robot cannot be taken on where it stands, and what to do about it."""
 
 
-class Found(NamedTuple):
+class MatchedRoute(NamedTuple):
     route: Route | None
     """None is the robot's own way."""
     s: float
@@ -55,27 +55,27 @@ def is_joining(course: Course) -> bool:
     return course.is_mission_route and course.path.name == _JOINING
 
 
-def is_on_its_own_way(mission_queue: MissionQueue, state: State) -> bool:
+def is_on_own_course(mission_queue: MissionQueue, state: State) -> bool:
     """Whether it stands at home, or has a path that it has yet to finish."""
     own = mission_queue.robot.course
     if own.is_mission_route:
         return own.deviation(0.0, *_pose(state)) <= _tolerance(own.model)
-    return not mission_queue.roams
+    return not mission_queue.has_left_own_course
 
 
-def route_for(
+def match_route(
     robot: Robot,
     mission_queue: MissionQueue | None,
     state: State,
     last: float,
     anchoring: PlanAnchoring,
-) -> Found:
+) -> MatchedRoute:
     """`last` is where on its own path it was last. Raises `OffRouteError`."""
-    if mission_queue is None or is_on_its_own_way(mission_queue, state):
+    if mission_queue is None or is_on_own_course(mission_queue, state):
         if robot.course.is_mission_route:
-            return Found(None, 0.0)
+            return MatchedRoute(None, 0.0)
         return _onto_its_path(robot, state, last, anchoring.roadmaps.clearance(robot.course.model))
-    if not (state.anchored or mission_queue.roams):
+    if not (state.anchored or mission_queue.has_left_own_course):
         x, y, _ = robot.course.pose(0.0)
         raise OffRouteError(
             f"is not at its home by its odometry, which cannot tell where it is: "
@@ -93,7 +93,7 @@ def route_for(
     return found or _on_the_spot(mission_queue, state, roadmap)
 
 
-def where_to_put(course: Course, s: float) -> str:
+def placement_advice(course: Course, s: float) -> str:
     x, y, heading = course.pose(s)
     return f"put it at ({x:.2f}, {y:.2f}), facing {math.degrees(heading):.0f} degrees"
 
@@ -109,29 +109,31 @@ def _pose(state: State) -> PoseTuple:
 
 def _onto_its_path(
     robot: Robot, state: State, last: float, clearance: WallClearance | None
-) -> Found:
+) -> MatchedRoute:
     """It drives to the path by the first way that keeps its margin, or else by the roomiest."""
     course = robot.course
     model = robot.course.model
     here = (state.x, state.y)
     s, off = locate(course, _pose(state), last)
     if off <= 0.85 * model.margin + 1e-4 or not state.anchored:
-        return Found(None, s)
+        return MatchedRoute(None, s)
     gap = math.dist(here, course.path.point(s))
-    if gap > NEAR or model.min_turn_radius:
+    if gap > JOINING_DISTANCE or model.min_turn_radius:
         if off <= model.margin:
-            return Found(None, s)
-        raise OffRouteError(f"is {max(gap, off):.2f} m off its path: {where_to_put(course, s)}")
+            return MatchedRoute(None, s)
+        raise OffRouteError(f"is {max(gap, off):.2f} m off its path: {placement_advice(course, s)}")
     ways = [_square_way(course, here, s)]
     if clearance:
         ways += _shallow_ways(course, here, s)
         shortfalls = [_shortfall(way, course, state, clearance) for way in ways]
         if min(shortfalls) == math.inf:
             if off <= model.margin:
-                return Found(None, s)
-            raise OffRouteError(f"has no room to get back onto its path: {where_to_put(course, s)}")
+                return MatchedRoute(None, s)
+            raise OffRouteError(
+                f"has no room to get back onto its path: {placement_advice(course, s)}"
+            )
         ways = [ways[shortfalls.index(min(shortfalls))]]
-    return Found(Route.of(mission_course(ways[0].path, model), 0.0), 0.0, ways[0].joins_at)
+    return MatchedRoute(Route.of(mission_course(ways[0].path, model), 0.0), 0.0, ways[0].joins_at)
 
 
 def _square_way(course: Course, here: Point, s: float) -> _Way:
@@ -184,7 +186,7 @@ def _shortfall(way: _Way, course: Course, state: State, clearance: WallClearance
 
 def _along_a_way(
     ways: Iterable[Path], model: Model, state: State, others: list[RobotView]
-) -> Found | None:
+) -> MatchedRoute | None:
     """A lane is exact, whereas its own pose has noise."""
     options = []
     for path in ways:
@@ -196,7 +198,7 @@ def _along_a_way(
     if not options:
         return None
     _, course, s = min(options, key=lambda option: option[0])
-    return Found(Route.of(course, 0.0), s)
+    return MatchedRoute(Route.of(course, 0.0), s)
 
 
 def _closes_in(course: Course, s: float, other: RobotView) -> bool:
@@ -207,7 +209,7 @@ def _closes_in(course: Course, s: float, other: RobotView) -> bool:
     return then < now < model.clearance + other.course.model.clearance + model.margin
 
 
-def _on_the_spot(mission_queue: MissionQueue, state: State, roadmap: Roadmap) -> Found:
+def _on_the_spot(mission_queue: MissionQueue, state: State, roadmap: Roadmap) -> MatchedRoute:
     """The planner leads it onto a lane from there. A path to follow needs none."""
     network = roadmap.network
     model = roadmap.model
@@ -224,17 +226,19 @@ def _on_the_spot(mission_queue: MissionQueue, state: State, roadmap: Roadmap) ->
             if roadmap.wall_rules.is_wedged(node, state.yaw):
                 advice = _where_on_a_lane(network, nearest)
                 raise OffRouteError(f"has no way past the walls to a lane: {advice}")
-        elif gap > max(model.margin, NEAR if state.anchored else 0.0):
+        elif gap > max(model.margin, JOINING_DISTANCE if state.anchored else 0.0):
             raise OffRouteError(f"is {gap:.2f} m from the nearest lane: {advice}")
     resource = Path([here], heading=state.yaw, aligned=True)
-    return Found(Route.of(mission_course(resource, model), 0.0), 0.0)
+    return MatchedRoute(Route.of(mission_course(resource, model), 0.0), 0.0)
 
 
 def _where_on_a_lane(network: Network, point: Point) -> str:
     """Advice to put a robot at a point of the lanes, facing as it would drive there."""
     lane = network.lanes_near(point, network.same_spot)[0]
     path = Path(network.lanes[lane]["path"].points, backwards=network.is_backward(lane))
-    return where_to_put(Course(path, network.model), project(path, (*point, 0.0), 0.0, path.length))
+    return placement_advice(
+        Course(path, network.model), project(path, (*point, 0.0), 0.0, path.length)
+    )
 
 
 def _ways_near(mission_queue: MissionQueue, state: State, network: Network) -> Iterator[Path]:

@@ -1,122 +1,118 @@
-"""A mission, and a robot that takes them."""
+"""A mission, its outcome, and the codes that say why it waits or was refused."""
 
-from collections import deque
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from ..geometry.arrays import Point
 from ..geometry.path import Path
-from ..protocol.messages import Phase
-from ..safety.view import RobotView
-from ..site.robot import Goal, Robot
-
-if TYPE_CHECKING:
-    from .plan_execution import PlanExecution
+from ..site.robot import Goal
+from .escalation import Escalation
 
 
 class Outcome(Enum):
+    """How a mission has ended, or that it has not."""
+
     OPEN = "open"
     DONE = "done"
     CANCELLED = "cancelled"
     REFUSED = "refused"
 
 
+class RefusalCode(Enum):
+    """Why a mission was refused. `Mission.reason` says the same in a sentence."""
+
+    TIMED_OUT = "timed_out"
+    """The mission was not done within its time-out."""
+    NO_ROUTE = "no_route"
+    """No route that the robot can drive leads to the goal, even with every lane open."""
+    NO_ROOM_TO_TURN = "no_room_to_turn"
+    """Every route has a turn for which the walls leave no room."""
+    GOAL_IN_TRAFFIC = "goal_in_traffic"
+    """At its goal, the robot would stand in the way of a flow or a closed path."""
+    BLOCKED = "blocked"
+    """A robot that does not move has left no route for too long."""
+    NO_ROOM_TO_PASS = "no_room_to_pass"
+    """Another robot is in the way, and no place was found to send it to."""
+    NOWHERE_TO_STOP = "nowhere_to_stop"
+    """No route was found along which the robot can stop wherever it has to."""
+    PATH_NOT_DRIVABLE = "path_not_drivable"
+    """The robot cannot get onto the mission's path, or cannot steer along it."""
+    UNKNOWN = "unknown"
+    """An earlier manager refused the mission, and the journal does not keep the reason."""
+
+
 class MissionRefusedError(Exception):
-    """Why a mission is refused."""
+    """A mission cannot be served. The message is the reason, in a sentence for the user."""
+
+    def __init__(self, code: RefusalCode, reason: str) -> None:
+        super().__init__(reason)
+        self.code = code
+
+
+class MissionWaitCode(Enum):
+    """Why a robot's plan, and not the safety core, makes the robot wait."""
+
+    TURN = "turn"
+    """The blocker goes first on the robot's next move."""
+    DWELL = "dwell"
+    """The robot dwells at its last goal."""
+    GOAL_CROSSED = "goal_crossed"
+    """The blocker is on a fixed path, and has yet to pass the mission's goal."""
+    LANE_CLOSED = "lane_closed"
+    """Every route to the goal has a closed lane."""
+    NO_PLAN = "no_plan"
+    """No plan to the goal has been found yet. The blocker, if any, stays in the way."""
+
+
+class MissionWait(NamedTuple):
+    """What a robot that takes missions waits for."""
+
+    code: MissionWaitCode
+    blocker: str = ""
+    """The name of a robot, the description of an obstacle, or empty."""
 
 
 @dataclass(eq=False)
 class Mission:
-    """Go to the place or point `goal`, or along that path. The dispatcher fills in the rest."""
+    """An order to go to the place or point `goal`, or to follow that path.
+
+    A mission *begins* when its turn comes. The `MissionExecutor` fills in what happens to it.
+    """
 
     robot: str
     goal: str | Point | Path
     outcome: Outcome = Outcome.OPEN
     reason: str = ""
-    """Why it was refused or cancelled."""
+    """Why the mission was refused or cancelled, in a sentence."""
     origin: str | None = None
-    """The robot's place when the mission's turn came."""
+    """The robot's place when the mission began."""
     began: float | None = None
     ended: float | None = None
     facing: float | None = None
-    """The robot's heading [rad] when the mission's turn came."""
+    """The robot's heading [rad] when the mission began."""
     yaw: float | None = None
+    """The heading [rad] that the robot is to have at the goal."""
     timeout: float | None = None
     stay: bool = False
+    """Whether the robot is not to be sent aside from the goal afterwards."""
     odometer: float = 0.0
-    """How far [m] the robot had come when the mission's turn came."""
-    set_out: float | None = None
-    """How far [m] the robot had come where the path `goal` begins, once it has been taken up."""
-    obstruction: str = ""
-    """What keeps it from being planned, other than a robot on the lanes."""
-    waits_for: str = ""
-    """The robot that is that obstruction."""
-    restarted: bool = False
-    """Its robot has stalled, and has been planned anew from there."""
-    squeezed: bool = False
-    """No room has been found for it, so the last resorts have been allowed."""
-    blocked_since: float | None = None
-    """From when [s] a robot that does not move has left it no way."""
+    """How far [m] the robot had driven when the mission began."""
+    path_odometer: float | None = None
+    """How far [m] the robot had driven at the start of the path `goal`, once it follows that."""
+    refusal_code: RefusalCode | None = None
+    escalation: Escalation = field(default_factory=Escalation)
 
     @classmethod
     def to(cls, robot: str, goal: Goal) -> "Mission":
         return cls(robot, goal.target, yaw=goal.yaw, timeout=goal.timeout, stay=goal.stay)
 
-    def cut_off_at(self, driven: float) -> None:
-        """Drop what has been driven of a path, since distances are about to be counted anew."""
-        if isinstance(self.goal, Path) and self.set_out is not None:
-            self.goal = self.goal.from_on(driven - self.set_out)
-            self.set_out = 0.0
-
     @property
-    def wish(self) -> Goal:
+    def as_goal(self) -> Goal:
         return Goal(target=self.goal, yaw=self.yaw, timeout=self.timeout, stay=self.stay)
 
-
-@dataclass(eq=False)
-class MissionQueue:
-    """A robot that takes missions."""
-
-    robot: Robot
-    track: RobotView
-    goals: list[Mission] = field(default_factory=list)
-    """The missions to the scenario's goals, ended or not."""
-    missions: deque[Mission] = field(default_factory=deque)
-    """The open ones."""
-    free_at: float = 0.0
-    """When [s] it has dwelt long enough at its last goal."""
-    stays: bool = False
-    """It is not to be sent aside before its next mission."""
-    roams: bool = False
-    """It has left its home, or driven to its end the path that the scenario gives it."""
-    execution: "PlanExecution | None" = None
-    """Set while it has a plan."""
-    planned: Mission | None = None
-    """The mission that its plan aims at."""
-
-    @property
-    def name(self) -> str:
-        return self.track.name
-
-    @property
-    def mission(self) -> Mission | None:
-        """The one whose turn it is."""
-        return self.missions[0] if self.missions else None
-
-    @property
-    def busy(self) -> bool:
-        """Whether it has a mission, or is to make way for one."""
-        return bool(self.missions or (self.execution and len(self.execution.plan.visits) > 1))
-
-
-def has_arrived(track: RobotView) -> bool:
-    """Whether a robot is known to stand at the end of its present course."""
-    state = track.state
-    return (
-        state is not None
-        and state.phase is Phase.ARRIVED
-        and state.route_id == track.route.id
-        and track.is_on_route
-        and track.slot is not None
-    )
+    def drop_driven_path(self, odometer: float) -> None:
+        """Cut off what has been driven of a path, before the odometer [m] restarts from zero."""
+        if isinstance(self.goal, Path) and self.path_odometer is not None:
+            self.goal = self.goal.from_on(odometer - self.path_odometer)
+            self.path_odometer = 0.0

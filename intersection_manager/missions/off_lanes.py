@@ -21,7 +21,7 @@ from ..protocol.routes import can_set_out, mission_course
 from ..safety.view import RobotView
 from ..site import limits
 from ..site.robot import Robot
-from .mission import Mission, MissionRefusedError
+from .mission import Mission, MissionRefusedError, RefusalCode
 
 
 def point_of_the_site(point: Point) -> Point:
@@ -96,7 +96,9 @@ def direct_way(plan: Plan, point: Point) -> Path:
     here = plan.last_claimed.stop_pose.node.point
     if way := _way_between(plan.roadmap.network, here, point):
         return Path(way)
-    raise MissionRefusedError(f"no way round the walls leads {plan.name} to {point_name(point)}")
+    raise MissionRefusedError(
+        RefusalCode.NO_ROUTE, f"no way round the walls leads {plan.name} to {point_name(point)}"
+    )
 
 
 def _to_the_lanes(plan: Plan, point: Point) -> list[Spur]:
@@ -132,15 +134,17 @@ def from_where_it_stands(
     model = track.course.model
     here = course.path.point(course.end)
     driven = track.route.start + course.end
-    if mission.set_out is not None:
-        s = driven - mission.set_out
+    if mission.path_odometer is not None:
+        s = driven - mission.path_odometer
         if not (
             0 <= s <= path.length + 1e-3 and math.dist(path.point(s), here) <= model.margin + 1e-3
         ):
             s, _ = locate(mission_course(path, model), course.pose(course.end), 0.0)
         path = path.from_on(s)
     if (gap := math.dist(here, path.point(0))) > 2 * model.clearance:
-        raise MissionRefusedError(f"the path begins {gap:.2f} m from {track.name}")
+        raise MissionRefusedError(
+            RefusalCode.PATH_NOT_DRIVABLE, f"the path begins {gap:.2f} m from {track.name}"
+        )
     if gap > 0:
         points = np.vstack([here, path.points[path.distances >= min(2 * gap, path.length)]])
         given = path
@@ -149,12 +153,13 @@ def from_where_it_stands(
             _check_joining(track, path, given, clearance)
     if track.state and not can_set_out(mission_course(path, model), track.state.yaw):
         cause = "steers like a car, and the path does not begin straight ahead"
-        raise MissionRefusedError(f"{track.name} {cause}")
+        raise MissionRefusedError(RefusalCode.PATH_NOT_DRIVABLE, f"{track.name} {cause}")
     if model.min_turn_radius and not _suits_a_car(mission_course(path, model)):
         raise MissionRefusedError(
-            f"{track.name} steers like a car, and a bend of the path is too tight"
+            RefusalCode.PATH_NOT_DRIVABLE,
+            f"{track.name} steers like a car, and a bend of the path is too tight",
         )
-    mission.set_out = driven
+    mission.path_odometer = driven
     return path
 
 
@@ -173,7 +178,8 @@ def _check_joining(track: RobotView, path: Path, given: Path, clearance: WallCle
     ):
         near = _nearest(sweep, clearance)
         raise MissionRefusedError(
-            f"{track.name} would come too near {near} on its way onto the path"
+            RefusalCode.PATH_NOT_DRIVABLE,
+            f"{track.name} would come too near {near} on its way onto the path",
         )
 
 

@@ -20,7 +20,8 @@ from ..planning.roadmap.resources import Resource
 from ..planning.roadmap.roadmap import Roadmap
 from ..planning.roadmap.spurs import Spur
 from ..planning.roadmap.target import Target
-from .mission import MissionQueue, has_arrived
+from .arrival import has_arrived
+from .mission_queue import MissionQueue
 from .plan_execution import PlanExecution
 from .roadmaps import Roadmaps
 

@@ -3,6 +3,7 @@
 from collections import deque
 
 from ..errors import Refusal
+from ..geometry.arrays import Point
 from ..geometry.course import CORNER_ANGLE, Course
 from ..geometry.path import Path, wrap_angle
 from ..geometry.tolerances import SHORT_OF_A_TURN
@@ -11,7 +12,7 @@ from ..planning.reservation_table import INF, Plan, Visit, arrive, unbook
 from ..planning.roadmap.moves import Move
 from ..protocol.routes import Route, mission_course
 from ..safety.view import RobotSlot, RobotView
-from .mission import has_arrived
+from .arrival import has_arrived
 from .routes import claim_end_at, going_on, setting_out, vertex_at
 
 _WINDOW = 24
@@ -55,6 +56,18 @@ class PlanExecution:
         ahead = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1]
         end = plan.last_claimed.end + sum(v.move.length for v in ahead if v.move)
         return max(end - self.track.route.start - self.track.s, 0.0)
+
+    def points_ahead(self) -> list[Point]:
+        """The polyline that the robot has yet to drive, as far as its goal if it has one."""
+        track = self.track
+        plan = self.plan
+        goal = plan.goal
+        route_end = track.course.end if track.route.id else 0.0
+        end = min(route_end, plan.last_claimed.end - track.route.start)
+        claimed = track.course.path.points_between(track.s, end) if track.s < end else []
+        visits = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1 if goal else None]
+        runs = (run for visit in visits if visit.move for run in visit.move.runs)
+        return [*claimed, *(point for run in runs for point in run.points)]
 
     def begin_at(self, end: float) -> None:
         """Its plan begins anew, with a claim that is to end this far along its route."""

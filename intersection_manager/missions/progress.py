@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ..geometry.path import Path
 from ..protocol import fingerprints
 from ..site.robot import Goal
-from .mission import Mission, MissionQueue, Outcome
+from .mission import Mission, Outcome
+from .mission_queue import MissionQueue
 
 OPEN = "o"
 LETTERS = {"d": Outcome.DONE, "c": Outcome.CANCELLED, "r": Outcome.REFUSED, OPEN: Outcome.OPEN}
@@ -23,36 +24,36 @@ class Progress(NamedTuple):
     """One of `LETTERS` for each of the scenario's goals, up to the last that has ended."""
     goal: Goal | None = None
     """Of the open mission that it was sent on."""
-    set_out: float | None = None
-    free_at: float = 0.0
+    path_odometer: float | None = None
+    dwell_until: float = 0.0
     stays: bool = False
-    roams: bool = False
+    has_left_own_course: bool = False
     places: tuple[str, ...] | None = None
     """Of the scenario's goals. This and `way` are None in a journal of version 1."""
-    way: int | None = None
+    path_fingerprint: int | None = None
     """A fingerprint of where its home or its path lies."""
 
 
-def beginning(mission_queue: MissionQueue) -> Progress:
+def initial_progress(mission_queue: MissionQueue) -> Progress:
     robot = mission_queue.robot
     return Progress(
         identity=mission_queue.track.fingerprint ^ goals_checksum(robot.goals),
         stays=robot.stay,
         places=_places(robot.goals),
-        way=fingerprints.of_points(robot.course.path),
+        path_fingerprint=fingerprints.of_points(robot.course.path),
     )
 
 
 def progress_of(mission_queue: MissionQueue) -> Progress:
     outcomes = "".join(_LETTER_OF[mission.outcome] for mission in mission_queue.goals)
-    progress = beginning(mission_queue)._replace(
+    progress = initial_progress(mission_queue)._replace(
         outcomes=outcomes.rstrip(OPEN),
-        free_at=mission_queue.free_at,
+        dwell_until=mission_queue.dwell_until,
         stays=mission_queue.stays,
-        roams=mission_queue.roams,
+        has_left_own_course=mission_queue.has_left_own_course,
     )
     if (mission := mission_queue.mission) and mission not in mission_queue.goals:
-        return progress._replace(goal=mission.wish, set_out=mission.set_out)
+        return progress._replace(goal=mission.as_goal, path_odometer=mission.path_odometer)
     return progress
 
 
@@ -72,13 +73,13 @@ def restore(mission_queue: MissionQueue, progress: Progress) -> None:
         sent = _sent_already(mission_queue, progress.goal) or Mission.to(
             mission_queue.name, progress.goal
         )
-        sent.goal, sent.set_out = progress.goal.target, progress.set_out
+        sent.goal, sent.path_odometer = progress.goal.target, progress.path_odometer
         missions.appendleft(sent)
     mission_queue.missions = missions
-    mission_queue.free_at, mission_queue.stays, mission_queue.roams = (
-        progress.free_at,
+    mission_queue.dwell_until, mission_queue.stays, mission_queue.has_left_own_course = (
+        progress.dwell_until,
         progress.stays,
-        progress.roams,
+        progress.has_left_own_course,
     )
 
 

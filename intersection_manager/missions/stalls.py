@@ -8,7 +8,8 @@ from ..ordering.reachability import ROUNDING
 from ..planning.reservation_table import INF, Plan
 from ..safety.records import Presence
 from ..safety.view import RobotSlot
-from .mission import MissionQueue
+from .escalation import EscalationAction, EscalationEvent
+from .mission_queue import MissionQueue
 from .plan_anchoring import PlanAnchoring
 from .plan_execution import PlanExecution
 
@@ -93,8 +94,14 @@ class Stalls:
         mission = mission_queue.mission
         state = mission_queue.track.state
         stuck = now >= self._suspects.get(execution.plan, now) + _STUCK
-        if stuck and mission and not mission.restarted and state and not state.blocked:
-            mission.restarted = True
+        if (
+            stuck
+            and mission
+            and state
+            and not state.blocked
+            and mission.escalation.handle(EscalationEvent.ROBOT_STUCK, now)
+            is EscalationAction.REVOKE_ROUTE
+        ):
             coordinator.traffic.requests.revoke_route(
                 execution.slot, "it is stuck despite its permit"
             )
@@ -173,7 +180,7 @@ class Stalls:
             execution.retract(coordinator, end)
         except Refusal:
             return False
-        mission_queue.planned = None
+        mission_queue.planned_mission = None
         plan.request = None
         self._anchoring.put_on_lanes(mission_queue, execution)
         return True

@@ -6,7 +6,8 @@ from itertools import chain
 from ..fleet.manager import Manager
 from ..geometry.arrays import Point
 from ..geometry.path import Path
-from ..missions.mission import Mission, MissionQueue, Outcome
+from ..missions.mission import Mission, Outcome
+from ..missions.mission_queue import MissionQueue
 
 
 class MissionLog:

@@ -62,7 +62,7 @@ def open_goals(manager, robot):
 def test_everything_is_kept(edited, old, new):
     manager = edited(old, new)
     assert (outcomes(manager), outcomes(manager, "once")) == ("ddoo", "d")
-    assert manager.executor.mission_queues["idle"].mission.wish == SENT
+    assert manager.executor.mission_queues["idle"].mission.as_goal == SENT
     assert not manager.stopped
 
 
@@ -116,10 +116,10 @@ def test_a_robot_that_has_become_a_car_cannot_keep_a_goal_with_a_yaw(edited):
 def test_a_finished_path_is_driven_anew_only_if_it_is_another(edited):
     def roams_after(old, new):
         finished = edited("version: 1", "version: 1")
-        finished.executor.enrol(finished.roster.robot("fixed")).roams = True
+        finished.executor.register(finished.roster.robot("fixed")).has_left_own_course = True
         journal = finished.replica.journal()
         manager = Manager(edited(old, new).scenario, journal=journal)
-        return manager.executor.mission_queues["fixed"].roams
+        return manager.executor.mission_queues["fixed"].has_left_own_course
 
     assert roams_after("margin: 0.15", "margin: 0.2")
     assert not roams_after("[12, -4]", "[12, -5]")
@@ -136,5 +136,5 @@ def test_a_finished_path_is_driven_anew_only_if_it_is_another(edited):
 def test_version_1_keeps_what_it_can_tell_and_names_the_rest(edited, old, new, expected, doubt):
     manager = edited(old, new, version=1)
     assert outcomes(manager) == expected
-    assert manager.executor.mission_queues["idle"].mission.wish == SENT
+    assert manager.executor.mission_queues["idle"].mission.as_goal == SENT
     assert doubt in manager.auto_stop_reason and manager.stopped == bool(doubt)

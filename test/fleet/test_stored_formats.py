@@ -80,7 +80,7 @@ def test_a_released_journal_opens_whole(scenario, rewritten):
     outcomes = [(mission.robot, mission.outcome.value) for mission in manager.missions]
     assert outcomes == [("busy", "done")] * 2 + [("busy", "open")] * 2 + [("once", "done")]
     mission_queues = manager.executor.mission_queues
-    assert mission_queues["idle"].mission.wish == Goal("north", 1.5, 600.0, True)
+    assert mission_queues["idle"].mission.as_goal == Goal("north", 1.5, 600.0, True)
     assert mission_queues["once"].stays
     assert manager.operator.held == {"idle"}
     assert manager.executor.closed == {("dock", "north")}

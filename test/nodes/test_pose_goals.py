@@ -76,7 +76,7 @@ def test_a_goal_has_a_place_or_a_point():
 
 def test_without_a_plan_the_feedback_is_as_the_crow_flies(scenario):
     manager, mission = Manager(scenario), Mission("a", (8.0, 9.0), began=1.0)
-    manager.executor.enrol(scenario.robots[0])
+    manager.executor.register(scenario.robots[0])
     pose, *numbers = navigation(manager, mission, 3.0)
     assert (*pose, *numbers) == pytest.approx((5, 5, math.pi / 2, 2, 5 / 0.6, 5))
 

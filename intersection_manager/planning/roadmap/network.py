@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 STRAIGHT = 1e-6
 """Headings that differ by less [rad] are the same."""
 
-NEAR = 0.5
+JOINING_DISTANCE = 0.5
 """A robot that stands no further than this [m] from a lane, or from its path, drives onto it."""
 
 _SHORTEST = 1e-4
@@ -178,17 +178,17 @@ class Network:
     def locate(self, point: Point) -> Node:
         """The node at a point, or a new one with arcs onto the nearest lanes.
 
-        Where the walls are not known, it has none unless a lane is `NEAR`.
+        Where the walls are not known, it has none unless a lane is `JOINING_DISTANCE`.
         """
         foot = self.nearest_point(point)
         within = self.model.margin + 1e-3
         if foot and (off := math.dist(foot, point)) > within:
             if self.walls:
                 ways = spurs(self, point, stands=True)
-                if off <= NEAR + within:
+                if off <= JOINING_DISTANCE + within:
                     ways += joins(self, point, off + within)
                 return self.found_at(point, ways)
-            within += off * (off <= NEAR + within)
+            within += off * (off <= JOINING_DISTANCE + within)
         near = [arc for lane in self.lanes_near(point, within) for arc in self.arcs_of(lane)]
         nodes = [arc.head for arc in near] + [self.node(self.ends[arc.lane][0]) for arc in near]
         nearest = min(nodes, key=lambda node: math.dist(node.point, point), default=None)

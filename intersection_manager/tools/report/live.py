@@ -133,16 +133,10 @@ def robot_shapes(manager: Manager, robot: RobotView, now: float) -> Iterator[Sha
 
 def _way_ahead(robot: RobotView, execution: PlanExecution | None) -> list[Point]:
     """Its plan as far as its goal. A standby has no plans, and knows only the present route."""
-    end = robot.course.end if robot.route.id else 0.0
-    visits = []
     if execution:
-        plan = execution.plan
-        goal = execution.plan.goal
-        end = min(end, plan.last_claimed.end - robot.route.start)
-        visits = plan.visits[plan.claimed + 1 : plan.visits.index(goal) + 1 if goal else None]
-    claimed = robot.course.path.points_between(robot.s, end) if robot.s < end else []
-    runs = (run for visit in visits if visit.move for run in visit.move.runs)
-    return [*claimed, *(point for run in runs for point in run.points)]
+        return execution.points_ahead()
+    end = robot.course.end if robot.route.id else 0.0
+    return robot.course.path.points_between(robot.s, end) if robot.s < end else []
 
 
 def _pose(robot: RobotView) -> tuple[float, float, float]:

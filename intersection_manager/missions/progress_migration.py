@@ -10,32 +10,36 @@ from ..geometry.path import Path
 from ..planning.roadmap.target import point_name
 from ..site.robot import Goal
 from .executor import MissionExecutor
-from .mission import MissionQueue
-from .progress import OPEN, Progress, beginning, goals_checksum
+from .mission_queue import MissionQueue
+from .progress import OPEN, Progress, goals_checksum, initial_progress
 
 _CHECKSUM_BITS = 32
 
 
-class Carried(NamedTuple):
+class MigratedProgress(NamedTuple):
     progress: Progress
     losses: list[str]
     """A sentence for each thing that could not be kept."""
 
 
-def carry_over(stored: Progress, mission_queue: MissionQueue, executor: MissionExecutor) -> Carried:
-    fresh = beginning(mission_queue)
+def migrate_progress(
+    stored: Progress, mission_queue: MissionQueue, executor: MissionExecutor
+) -> MigratedProgress:
+    fresh = initial_progress(mission_queue)
     progress = stored
     losses = []
     if stored.goal is not None:  # The map may have been edited, which no identity shows.
         try:
-            progress = progress._replace(goal=executor.vet(mission_queue.robot, stored.goal))
+            progress = progress._replace(
+                goal=executor.validate_goal(mission_queue.robot, stored.goal)
+            )
         except InputError as error:
             losses.append(
                 f"{mission_queue.name} cannot keep its mission {_errand(stored.goal)}: {error}"
             )
-            progress = progress._replace(goal=None, set_out=None)
+            progress = progress._replace(goal=None, path_odometer=None)
     if stored.identity == fresh.identity:
-        return Carried(progress, losses)
+        return MigratedProgress(progress, losses)
 
     if stored.places is not None:
         outcomes, loss = _outcomes(
@@ -47,13 +51,14 @@ def carry_over(stored: Progress, mission_queue: MissionQueue, executor: MissionE
         losses.append(loss)
     progress = progress._replace(outcomes=outcomes)
     has_new_path = (
-        stored.way not in (None, fresh.way) and not mission_queue.robot.course.is_mission_route
+        stored.path_fingerprint not in (None, fresh.path_fingerprint)
+        and not mission_queue.robot.course.is_mission_route
     )
     if has_new_path and progress.goal is None:  # It has yet to drive the new one.
-        progress = progress._replace(roams=False)
-    if not progress.roams:
+        progress = progress._replace(has_left_own_course=False)
+    if not progress.has_left_own_course:
         progress = progress._replace(stays=fresh.stays)
-    return Carried(progress, losses)
+    return MigratedProgress(progress, losses)
 
 
 def _outcomes(name: str, outcomes: str, old: Sequence[str], new: Sequence[str]) -> tuple[str, str]:
