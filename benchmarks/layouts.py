@@ -8,8 +8,9 @@ from dataclasses import replace
 
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Flow, Scenario
+from intersection_manager.site.scenario import Scenario
 
 from .streets import Gate, Lane, Route
 

@@ -13,7 +13,8 @@ from intersection_manager.geometry.conflict_map import ConflictMap
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path as Way
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Flow, Scenario
+from intersection_manager.site.flow import Flow
+from intersection_manager.site.scenario import Scenario
 
 from ..layouts import DISC, STEP, crossing, populated_grid
 from ..page import table

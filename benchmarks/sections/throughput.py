@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Scenario
+from intersection_manager.site.disturbances import Disturbances
+from intersection_manager.site.scenario import Scenario
 
 from ..grids import grid_scenario
 from ..page import table

@@ -12,7 +12,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Event, Scenario
+from intersection_manager.site.disturbances import Disturbances
+from intersection_manager.site.event import Event
+from intersection_manager.site.scenario import Scenario
 
 from ..page import table
 from ..runner import Runner

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import TextIO
 
 from ..errors import InputError
+from ..input_files import was_read
 from ..simulation.trace import TraceWriter
-from ..site.io.files import was_read
 from .replacement import Replacement
 
 _STANDARD_STREAMS = {"/dev/stdout": "/dev/fd/1", "/dev/stderr": "/dev/fd/2"}

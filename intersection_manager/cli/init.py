@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..fleet.manager import Manager
-from ..site.io.files import as_if_written
+from ..input_files import as_if_written
 from ..site.io.loader import load_scenario
 from ..tools.drafting import DraftOptions, draft_scenario
 from .files import refuse_input, replace_files, writing

@@ -11,8 +11,8 @@ from importlib import import_module
 from ..controller.localisation.localiser import POSE_TIMEOUT
 from ..deployment.parameters import POSE_SOURCES
 from ..errors import InputError
+from ..input_files import recording_inputs
 from ..site import limits
-from ..site.io.files import recording_inputs
 from ..site.io.models import READY_MODELS
 from ..site.scenario import POLICIES
 from .exit_status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from ..input_files import read_text
 from ..site import limits
 from ..site.io.documents import parse_yaml
 from ..site.io.entry import Entry
-from ..site.io.files import read_text
 from .names import parts
 
 _KEY = "ros__parameters"

@@ -7,9 +7,10 @@ from pathlib import Path
 from ..errors import InputError, Refusal
 from ..site.allowances import with_allowances
 from ..site.corners import check_corners
+from ..site.disturbances import Disturbances
 from ..site.io.loader import load_scenario
 from ..site.robot import Robot
-from ..site.scenario import Disturbances, Scenario
+from ..site.scenario import Scenario
 
 LAB = Path(__file__).parents[1] / "scenarios" / "lab.yaml"
 """The scenario that `demo` runs by default."""

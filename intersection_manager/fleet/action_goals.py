@@ -12,7 +12,7 @@ from ..geometry.arrays import Point
 from ..geometry.path import Path
 from ..missions.mission import Mission, Outcome
 from ..site import limits
-from ..site.io.tracks import tidy_track
+from ..site.tracks import tidy_track
 from .manager import Manager
 from .status import describe
 

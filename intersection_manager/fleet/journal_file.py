@@ -8,8 +8,7 @@ from contextlib import suppress
 from hashlib import blake2b
 
 from ..errors import InputError
-from ..site.io.files import read_text
-from ..site.limits import MEGABYTE
+from ..input_files import MEGABYTE, read_text
 from .journal import Journal, read_journal
 
 _LARGEST = 256 * MEGABYTE

@@ -19,7 +19,7 @@ from ..safety.core import Role, SafetyCore
 from ..safety.records import Presence
 from ..safety.requests import Requests
 from ..safety.view import Timing
-from ..site.io.maps import find_place
+from ..site.lane_graph import find_place
 from ..site.robot import Goal, Robot
 from ..site.scenario import Scenario
 from .admission_queue import AdmissionQueue

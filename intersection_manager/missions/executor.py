@@ -14,7 +14,7 @@ from ..planning.scheduler import Scheduler
 from ..protocol.messages import Phase
 from ..safety.records import Presence
 from ..safety.view import RobotView
-from ..site.io.maps import find_lane, find_place
+from ..site.lane_graph import find_lane, find_place
 from ..site.robot import Goal, Robot
 from ..site.scenario import Scenario
 from .arrival import has_arrived

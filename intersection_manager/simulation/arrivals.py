@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ..controller.velocity_profiler import VelocityProfiler
 from ..geometry.course import Course
-from ..site.scenario import Flow
+from ..site.flow import Flow
 
 
 def arrival_times(flow: Flow, number: int, seed: int, step: float) -> Iterator[float]:

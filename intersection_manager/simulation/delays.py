@@ -13,7 +13,7 @@ from ..geometry.path import wrap_angle
 from ..missions.mission import Mission
 from ..ordering.free_run import FreeRun
 from ..protocol.messages import Command, Phase
-from ..site.io.maps import path_through
+from ..site.lane_graph import path_through
 from ..site.robot import Robot
 from .ideal_robot import IdealRobot
 

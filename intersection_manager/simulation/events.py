@@ -12,8 +12,9 @@ from operator import methodcaller
 from ..errors import InputError
 from ..fleet.manager import Manager
 from ..geometry.pose import Pose
+from ..site.event import Event
 from ..site.robot import Robot
-from ..site.scenario import Event, Scenario
+from ..site.scenario import Scenario
 from .managers import Managers
 from .operator import SimulatedOperator, is_clear
 from .population import Population

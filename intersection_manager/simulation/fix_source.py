@@ -4,7 +4,7 @@ import math
 import random
 
 from ..geometry.pose import Pose
-from ..site.scenario import Disturbances
+from ..site.disturbances import Disturbances
 
 
 class FixSource:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import Generic, TypeVar
 
 from ..protocol.messages import Command, State
-from ..site.scenario import Disturbances
+from ..site.disturbances import Disturbances
 
 Message = TypeVar("Message", State, Command)
 

@@ -8,7 +8,8 @@ from functools import partial
 from ..errors import InputError
 from ..geometry.kinematics import stop_upper_bound_after_reaction
 from ..geometry.model import Footprint, Model
-from ..site.scenario import Event, Scenario
+from ..site.event import Event
+from ..site.scenario import Scenario
 from .checks.motion import Pose
 from .scanner import SCAN_PERIOD, Scanner
 from .vehicle import Vehicle

@@ -6,7 +6,7 @@ import random
 from ..controller.controller import Controller
 from ..controller.localisation.localiser import BLIND_DISTANCE, Localiser
 from ..geometry.pose import Odometry, Pose
-from ..site.scenario import Disturbances
+from ..site.disturbances import Disturbances
 from .fix_source import FixSource
 from .simulated_base import SimulatedBase
 

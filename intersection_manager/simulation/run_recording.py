@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from ..missions.mission import Mission, Outcome
 from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
+from ..site.event import Event
 from ..site.robot import Robot
-from ..site.scenario import Event, Scenario
+from ..site.scenario import Scenario
 from .checks.audit import Audit
 from .delays import Delays
 from .simulated_base import SimulatedBase

@@ -11,7 +11,8 @@ from ..fleet.manager import Manager
 from ..fleet.status import describe, fault_of
 from ..site.allowances import LIFETIME_STEPS, with_allowances
 from ..site.corners import check_corners
-from ..site.scenario import Event, Scenario
+from ..site.event import Event
+from ..site.scenario import Scenario
 from .arrivals import Queue
 from .checks.audit import Audit
 from .events import EventPlayer

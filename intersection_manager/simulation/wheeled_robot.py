@@ -10,8 +10,8 @@ from ..geometry.path import wrap_angle
 from ..geometry.pose import Pose, Velocity
 from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
 from ..protocol.timing import control_period
+from ..site.disturbances import Disturbances
 from ..site.robot import Robot
-from ..site.scenario import Disturbances
 from .pose_sensor import PoseSensor
 from .scanner import Scanner
 from .simulated_base import SimulatedBase

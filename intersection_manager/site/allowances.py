@@ -7,8 +7,9 @@ import numpy as np
 
 from ..geometry.course import CORNER_CUT, Course
 from ..protocol.timing import WATCHDOG_DELAY
+from .flow import Flow
 from .robot import Robot
-from .scenario import Flow, Scenario
+from .scenario import Scenario
 
 LIFETIME_STEPS = 4
 """A permit has to outlast the round trip and the step that uses it, also if the next is lost."""

@@ -1,6 +1,6 @@
 """Bounds on what is read, so that a wrong file is refused at once. docs/scenarios.md lists them."""
 
-MEGABYTE = 2**20
+from ..input_files import MEGABYTE
 
 SCENARIO_BYTES = 4 * MEGABYTE
 WAYPOINT_BYTES = 32 * MEGABYTE

@@ -13,8 +13,8 @@ from localised import AMCL, MOTION_CAPTURE, LocalisedBench
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Odometry, Pose, Velocity
+from intersection_manager.site.disturbances import Disturbances
 from intersection_manager.site.io.loader import load_scenario
-from intersection_manager.site.scenario import Disturbances
 from intersection_manager.tools.drafting.vehicles import TURTLEBOTS
 
 CONFIG = File(__file__).parents[2] / "config"

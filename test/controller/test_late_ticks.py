@@ -13,8 +13,9 @@ from intersection_manager.geometry.path import Path, wrap_angle
 from intersection_manager.geometry.pose import Velocity
 from intersection_manager.protocol.timing import WATCHDOG_DELAY
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances
+from intersection_manager.site.event import Event
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Event
 
 
 def rover(acceleration, braking, jerk=math.inf, lag=0.0):

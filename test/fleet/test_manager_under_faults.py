@@ -9,8 +9,8 @@ from sites import DISC, assert_all_arrive, course, disturbed_site, do, four_ways
 from intersection_manager.fleet.manager import Manager
 from intersection_manager.simulation.ideal_robot import IdealRobot
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Outage
 
 MODEL = replace(DISC, margin=0.05)
 

@@ -9,8 +9,8 @@ from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Pose
 from intersection_manager.safety.core import Role
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Outage
 
 ROUND = replace(DISC, margin=0.05)
 

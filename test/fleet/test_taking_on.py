@@ -11,8 +11,8 @@ from sites import DISC, assert_all_arrive, course, do, site, step_until
 from intersection_manager.geometry.path import Path
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances
 
 ROUND = replace(DISC, margin=0.08)
 LONG = replace(CART, margin=0.08)

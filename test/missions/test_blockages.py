@@ -10,7 +10,7 @@ from sites import DISC, assert_all_arrive, do, step_until
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Event
+from intersection_manager.site.event import Event
 
 RING = lanes("-2,0 0,0 8,0 10,0", "0,0 0,4 8,4 8,0", "0,0 0,-2", "8,0 8,-2")
 CORRIDOR = lanes("0,0 8,0")

@@ -9,8 +9,9 @@ from sites import assert_all_arrive, do, run, step_until, watched
 
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.event import Event
 from intersection_manager.site.robot import Goal
-from intersection_manager.site.scenario import Disturbances, Event, Outage
 
 BYPASS = lanes("-4,0 2,0 14,0 16,0", "2,0 2,4 14,4 14,0 14,-2", "14,4 16,4", "-4,0 -4,-2")
 

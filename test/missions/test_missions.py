@@ -12,8 +12,9 @@ from intersection_manager.fleet.manager import Manager
 from intersection_manager.geometry.path import Path
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Flow, Outage
 
 
 @pytest.fixture(params=[replace, lossy], ids=["perfect link", "lossy link"])

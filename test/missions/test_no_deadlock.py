@@ -15,8 +15,9 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.ordering.mission_claims import MissionClaims
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Flow, Outage
 
 ROOMS = lanes(
     "-4,0 -2,0 0,0 2,0 4,0", "-4,2 -2,2 0,2 2,2 4,2", *(f"{x},-2 {x},0 {x},2" for x in (-2, 0, 2))

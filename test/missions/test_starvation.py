@@ -10,7 +10,7 @@ from sites import assert_all_arrive, do, step_until, watched
 from intersection_manager.geometry.path import Path
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
-from intersection_manager.site.scenario import Disturbances, Outage
+from intersection_manager.site.disturbances import Disturbances, Outage
 
 
 def test_hopeless_missions_keep_no_other_from_the_fallback_and_are_refused():

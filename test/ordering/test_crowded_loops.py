@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from sites import DISC, course, site, watched
 
+from intersection_manager.site.event import Event
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Event, Flow
 
 QUICK = replace(DISC, max_speed=2.0, max_acceleration=2.0, braking=2.0)
 

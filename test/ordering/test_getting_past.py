@@ -10,8 +10,10 @@ from intersection_manager.fleet.status import describe
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.ordering.policies import POLICIES
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.event import Event
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage
 
 SLUGGISH = replace(DISC, max_speed=1.2, max_acceleration=0.8, braking=0.8)
 EAST = course((-6, 0), (6, 0), model=SLUGGISH, name="east")

@@ -7,8 +7,9 @@ from sites import CAR, assert_all_arrive, course, four_ways, run, site
 
 from intersection_manager.errors import InputError
 from intersection_manager.fleet.manager import Manager
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import POLICIES, Flow
+from intersection_manager.site.scenario import POLICIES
 
 CYCLE = (("east", "south"), ("south", "west"), ("west", "north"), ("north", "east"))
 """Each goes first at the crossing that it meets first."""

@@ -7,8 +7,9 @@ import pytest
 from sites import CAR, course, four_ways, papers_crossing, site
 
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Flow, Outage
 from intersection_manager.tools.drafting.vehicles import TURTLEBOTS
 
 BODIES = 2 + 3 * 0.12

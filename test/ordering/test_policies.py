@@ -10,8 +10,9 @@ from sites import CAR, DISC, assert_all_arrive, course, four_ways, lossy, papers
 
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Flow, Outage
 
 
 def block(models, rate):

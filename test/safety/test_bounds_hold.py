@@ -12,8 +12,8 @@ from intersection_manager.geometry.pose import Pose
 from intersection_manager.protocol.fingerprints import of_route
 from intersection_manager.safety.core import SCENARIO_DIFFERS
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Outage
 
 ROUND = replace(DISC, margin=0.05)
 SMALL = Model("small", Footprint.disc(0.15), 0.8, 1.0, 1.0, margin=0.05)

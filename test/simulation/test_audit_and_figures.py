@@ -12,8 +12,9 @@ from intersection_manager.geometry.model import Footprint
 from intersection_manager.simulation.checks.audit import Audit
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.simulation.trace import Sample, TraceWriter
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Disturbances, Flow, Outage
 
 BAR = Footprint.rectangle(2.0, 0.1)
 

@@ -7,7 +7,7 @@ import shapely
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
 from intersection_manager.site.io.models import READY_MODELS
-from intersection_manager.site.io.tracks import tidy_track
+from intersection_manager.site.tracks import tidy_track
 
 
 def u_turn(s):

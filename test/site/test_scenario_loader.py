@@ -10,11 +10,12 @@ from maps import lanes
 from intersection_manager.errors import InputError, Refusal
 from intersection_manager.geometry.path import SpeedLimit
 from intersection_manager.site import limits
+from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.io.loader import load_scenario
-from intersection_manager.site.io.maps.lanes import along_a_lane
 from intersection_manager.site.io.models import READY_MODELS
+from intersection_manager.site.lane_graph import snap_to_lane_heading
 from intersection_manager.site.robot import Goal
-from intersection_manager.site.scenario import POLICIES, Disturbances, Outage
+from intersection_manager.site.scenario import POLICIES
 
 LAB = """\
 version: 1
@@ -303,4 +304,4 @@ def test_a_fault_is_named_with_its_line(load, content, message):
 @pytest.mark.parametrize(("given", "taken"), [(0.01, 0.0), (3.14, math.pi), (0.3, 0.3)])
 def test_a_homes_yaw_that_is_about_that_of_a_lane_is_made_exact(given, taken):
     graph = lanes("0,0 2,0")
-    assert along_a_lane(graph, "0,0", given) == pytest.approx(taken, abs=1e-12)
+    assert snap_to_lane_heading(graph, "0,0", given) == pytest.approx(taken, abs=1e-12)

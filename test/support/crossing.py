@@ -6,8 +6,8 @@ from sites import course, do, site, step_until
 
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.event import Event
 from intersection_manager.site.robot import Robot
-from intersection_manager.site.scenario import Event
 
 CART = Model("cart", Footprint.rectangle(0.7, 0.45), 1.2, 0.8, 0.8, margin=0.1, max_yaw_rate=1.0)
 

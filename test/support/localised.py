@@ -7,7 +7,7 @@ from bench import Bench
 from intersection_manager.controller.controller import Controller
 from intersection_manager.geometry.pose import Pose
 from intersection_manager.simulation.pose_sensor import PoseSensor
-from intersection_manager.site.scenario import Disturbances
+from intersection_manager.site.disturbances import Disturbances
 
 AMCL = Disturbances(fix_distance=0.25, fix_noise=0.03, fix_heading_noise=0.03, odometry_drift=0.02)
 MOTION_CAPTURE = Disturbances(

@@ -13,8 +13,11 @@ from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.simulation.inspector import Inspector
 from intersection_manager.simulation.simulator import Simulator
+from intersection_manager.site.disturbances import Disturbances, Outage
+from intersection_manager.site.event import Event
+from intersection_manager.site.flow import Flow
 from intersection_manager.site.robot import Goal, Robot
-from intersection_manager.site.scenario import Disturbances, Event, Flow, Outage, Scenario
+from intersection_manager.site.scenario import Scenario
 
 DISC = Model("disc", Footprint.disc(0.25), 1.0, 1.0, 1.0)
 CAR = Model("car", Footprint.disc(1.0), 10.0, 5.0, 5.0, hardest_braking=5.0)

@@ -10,7 +10,7 @@ import shapely
 from ...geometry.conflict_map import ConflictMap
 from ...geometry.course import Course
 from ...geometry.part import Part, Shape, course_of
-from ...site.nearness import line
+from ...site.lane_graph import line_or_point
 from .resources import SLACK
 
 
@@ -45,7 +45,7 @@ class Crossings:
 
     def _find_exit(self, course: Course, shape: Shape, x: float, y: float) -> float:
         if course not in self._lines:
-            self._lines[course] = line(course.path.points)
+            self._lines[course] = line_or_point(course.path.points)
         model = shape.model
         reach = 1.1 * (shape.model.clearance + course.model.clearance)
         if not shapely.dwithin(self._lines[course], shapely.points(x, y), reach):

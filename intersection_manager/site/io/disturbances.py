@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from .. import limits
-from ..scenario import Disturbances, Outage
+from ..disturbances import Disturbances, Outage
 from .entry import Entry
 
 _RANGES = {

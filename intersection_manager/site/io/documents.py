@@ -12,10 +12,10 @@ from typing import Any
 import yaml
 
 from ...errors import InputError
+from ...input_files import UNDECODED
 from .. import limits
 from ..spelling import quoted
 from .entry import DocumentNode, Entry
-from .files import UNDECODED
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _NULLS = {"~", "null", "Null", "NULL"}

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...geometry.arrays import Point
+from ...input_files import UNDECODED
 from .. import limits
 from ..spelling import hint, no_such, quoted
-from .files import UNDECODED
 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|\.?inf)", re.I | re.ASCII)
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from ...geometry.arrays import Point
 from ...geometry.path import Path
 from .. import limits
+from ..event import Event
 from ..robot import Goal, Robot
-from ..scenario import Event
 from ..spelling import quoted
 from .entry import Entry
 from .goals import GOAL_OPTIONS, read_goal

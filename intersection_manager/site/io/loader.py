@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from ...errors import InputError
 from ...geometry.model import Model
 from ...geometry.walls import Walls
+from ...input_files import read_text
 from .. import limits
 from ..robot import Robot
 from ..scenario import POLICIES, Scenario
@@ -18,7 +19,6 @@ from .disturbances import read_disturbances
 from .documents import parse_yaml
 from .entry import Entry
 from .events import read_events
-from .files import read_text
 from .maps.occupancy import (
     describes_picture,
     is_occupancy_map,

@@ -5,9 +5,9 @@ import pathlib
 from ...geometry.arrays import Floats
 from ...geometry.path import Path, SpeedLimit
 from .. import limits
+from ..tracks import tidy_track
 from .entry import Entry
 from .places import Places
-from .tracks import tidy_track
 from .waypoints import read_waypoints
 
 _SOURCES = ("points", "file", "via")

@@ -9,9 +9,10 @@ from ...errors import InputError
 from ...geometry.model import Model
 from ...geometry.path import Path
 from .. import limits
+from ..lane_graph import find_lane, find_place, path_through
 from ..spelling import quoted
 from .entry import Entry
-from .maps import Level, find_lane, find_place, path_through
+from .maps import Level
 from .models import read_model_graphs
 
 _NO_MAP = "need a map; add 'map: {file: ...}'"

@@ -8,12 +8,12 @@ from ...geometry.model import Model
 from ...geometry.path import Path
 from ...geometry.tolerances import SAME_POINT
 from .. import limits
+from ..flow import Flow
+from ..lane_graph import snap_to_lane_heading
 from ..robot import Goal, Robot
-from ..scenario import Flow
 from ..spelling import quoted
 from .entry import Entry
 from .goals import GOAL_OPTIONS, read_goal, read_yaw
-from .maps.lanes import along_a_lane
 from .places import Places
 
 _ON_A_PATH = ("path", "start", "speed")
@@ -97,7 +97,7 @@ class RobotReader:
         assert self._places.lanes is not None
         place = self._places.lanes.nodes[home]
         yaw = read_yaw(entry)
-        yaw = None if yaw is None else along_a_lane(self._places.lanes, home, yaw)
+        yaw = None if yaw is None else snap_to_lane_heading(self._places.lanes, home, yaw)
         spot = Path([(place["x"], place["y"])], name=home, heading=yaw, aligned=yaw is not None)
         return Course(spot, self._model(entry), any_heading=yaw is None)
 

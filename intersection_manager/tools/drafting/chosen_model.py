@@ -9,9 +9,9 @@ import yaml
 
 from ...errors import InputError
 from ...geometry.model import Model
+from ...input_files import read_text
 from ...site import limits
 from ...site.io.documents import parse_yaml
-from ...site.io.files import read_text
 from ...site.io.models import read_models
 from .vehicles import TURTLEBOTS
 

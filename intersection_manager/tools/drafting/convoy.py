@@ -9,7 +9,7 @@ from ...geometry.arrays import Floats
 from ...geometry.course import Course
 from ...geometry.model import Model
 from ...geometry.path import Path
-from ...site.io.tracks import tidy_track
+from ...site.tracks import tidy_track
 from .draft import Draft, DraftOptions, counted, too_many
 from .vehicles import CARS, can_steer, wheeled_robots
 

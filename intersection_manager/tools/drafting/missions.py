@@ -9,7 +9,7 @@ import numpy as np
 from ...geometry.model import Model
 from ...geometry.tolerances import SAME_POINT
 from ...site.io.models import READY_MODELS
-from ...site.nearness import Nearness
+from ..lane_index import LaneIndex
 from .draft import Draft, DraftOptions, as_text, counted, name_list, too_many
 from .room import Room
 from .spurs import short_spurs
@@ -44,7 +44,7 @@ def extent(lanes: nx.DiGraph, places: set[str]) -> float:
 
 def suitable_rooms(lanes: nx.DiGraph, wishes: DraftOptions) -> list[Room]:
     """For the largest model that suits the lanes, then for the smaller ready ones."""
-    nearness = Nearness(lanes)
+    nearness = LaneIndex(lanes)
     models = wishes.models(wheeled_robots(extent(lanes, set(lanes))))
     rooms = [Room(nearness, model) for model in models]
     needed = min(_ENOUGH_SPOTS, _SHARE_APART * len(set(rooms[-1].spots) - short_spurs(lanes)))
@@ -59,7 +59,7 @@ def draft_missions(region: nx.DiGraph, wishes: DraftOptions) -> Draft:
 
 def draft_fleet(lanes: nx.DiGraph, model: Model, goals: list[str], wishes: DraftOptions) -> Draft:
     """For lanes that were drawn for this model, with places that are meant as goals."""
-    rooms = [Room(Nearness(lanes), model, preferred=goals)]
+    rooms = [Room(LaneIndex(lanes), model, preferred=goals)]
     room, count = _choose_fleet(rooms, wishes.robots, _MOST_ON_DRAWN_LANES)
     return _draft(room, count, lanes, goals, wishes)
 

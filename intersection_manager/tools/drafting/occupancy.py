@@ -12,7 +12,7 @@ from ...site.io.documents import parse_json
 from ...site.io.maps.nav2 import read_route_graph
 from ...site.io.models import READY_MODELS
 from .draft import Draft, DraftOptions, counted
-from .lanes_from_walls import ReachableFloor, Survey, lay_out, route_graph_text
+from .lanes_from_walls import DistanceField, ReachableFloor, lay_out, route_graph_text
 from .missions import draft_fleet
 from .vehicles import wheeled_robots
 
@@ -41,7 +41,7 @@ def draft_on_walls(walls: Walls, wishes: DraftOptions) -> tuple[Draft, str]:
             "lanes are drawn for robots that turn on the spot, and the model has a "
             "min_turn_radius; give a car a lane graph or a track of your own"
         )
-    floors = _Floors(Survey(walls))
+    floors = _Floors(DistanceField(walls))
     models = wishes.chosen or floors.suitable_models()
     refusals = []
     for model in models:
@@ -50,7 +50,7 @@ def draft_on_walls(walls: Walls, wishes: DraftOptions) -> tuple[Draft, str]:
         if layout is None:
             refusals.append(_too_tight(model, floor, wishes))
             continue
-        text = route_graph_text(layout, floor.survey)
+        text = route_graph_text(layout, floor.distance_field)
         lanes = read_route_graph(parse_json(text, "the lanes"), model.max_speed)
         named = [place for place in lanes if not place.isdigit()]
         try:
@@ -67,17 +67,19 @@ def draft_on_walls(walls: Walls, wishes: DraftOptions) -> tuple[Draft, str]:
 class _Floors(dict[Model, ReachableFloor]):
     """The floor of each model, measured when it is first asked for."""
 
-    def __init__(self, survey: Survey) -> None:
-        self._survey = survey
-        walls = survey.walls
+    def __init__(self, distance_field: DistanceField) -> None:
+        self._distance_field = distance_field
+        walls = distance_field.walls
         parts = ndimage.label(walls.free)[0]
         self._free_area = float(np.bincount(parts[walls.free]).max()) * walls.resolution**2
-        rim = survey.outline(_STREAK)
+        rim = distance_field.outline(_STREAK)
         self._models = wheeled_robots(float(np.hypot(*np.ptp(rim, axis=0))) if len(rim) else 0)
 
     def __missing__(self, model: Model) -> ReachableFloor:
         reach = model.footprint.circumradius
-        self[model] = ReachableFloor(self._survey, reach + max(model.margin, _LEAST_MARGIN * reach))
+        self[model] = ReachableFloor(
+            self._distance_field, reach + max(model.margin, _LEAST_MARGIN * reach)
+        )
         return self[model]
 
     def holds(self, model: Model) -> bool:
@@ -86,7 +88,7 @@ class _Floors(dict[Model, ReachableFloor]):
     def suitable_models(self) -> list[Model]:
         """The largest that gets about, then smaller ready ones, for when more robots are wanted."""
         smallest = self._models.index(READY_MODELS["turtlebot3_burger"])
-        cell = self._survey.walls.resolution
+        cell = self._distance_field.walls.resolution
         for k, model in enumerate(self._models[smallest:], smallest):
             gets_about = self[model].swept_area > self._free_area / 3
             if k > smallest and model.clearance < cell:
@@ -124,10 +126,10 @@ def _too_tight(model: Model, floor: ReachableFloor, wishes: DraftOptions) -> Inp
 
 def _unknown_notes(floor: ReachableFloor) -> Iterator[str]:
     """Unknown floor matters where it, and no wall, is what ends the floor."""
-    walls = floor.survey.walls
+    walls = floor.distance_field.walls
     rim = walls.free & ndimage.binary_dilation(walls.unknown)
     cells = np.argwhere(rim & ~ndimage.binary_dilation(walls.occupied, iterations=2))
-    points = floor.survey.from_grid(cells[:, ::-1] + 0.5)
+    points = floor.distance_field.from_grid(cells[:, ::-1] + 0.5)
     length = floor.swept[floor.cells(points)].sum() * walls.resolution
     if length > _WORTH_A_NOTE:
         yield (

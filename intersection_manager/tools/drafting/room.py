@@ -10,13 +10,14 @@ import networkx as nx
 import shapely
 
 from ...geometry.model import Model
-from ...site.nearness import Lane, Nearness, line
+from ...site.lane_graph import LaneEnds, line_or_point
+from ..lane_index import LaneIndex
 
 
 class Room:
     """The room for robots of one `model` on lanes whose places can all reach one another."""
 
-    def __init__(self, nearness: Nearness, model: Model, preferred: Iterable[str] = ()) -> None:
+    def __init__(self, nearness: LaneIndex, model: Model, preferred: Iterable[str] = ()) -> None:
         self._preferred = set(preferred)
         self.model = model
         self._nearness = nearness
@@ -56,7 +57,7 @@ class Room:
         )
 
     def _near(self, place: str) -> set[str]:
-        return self._nearness.places_near(shapely.Point(self._nearness.point(place)), self._apart)
+        return self._nearness.places_near(place, self._apart)
 
     def _clear_of_one_another(self, places: Iterable[str]) -> list[str]:
         chosen: list[str] = []
@@ -71,9 +72,9 @@ class Room:
         """Places where robots can all stand, and leave, while the other places stay connected."""
         free = self._lanes.copy()
         covered: set[str] = set()
-        driveways: set[Lane] = set()
+        driveways: set[LaneEnds] = set()
         for place in self._ranked:
-            blocked = self._nearness.lanes_near(self._nearness.point(place), self._apart)
+            blocked = self._nearness.lanes_near(place, self._apart)
             if place in covered or driveways.intersection(blocked):
                 continue
             blocked = [lane for lane in blocked if free.has_edge(*lane)]
@@ -95,13 +96,15 @@ class Room:
         for block in nx.biconnected_components(self._lanes.to_undirected(as_view=True)):
             if (spots := len(self._clear_of_one_another(sorted(block)))) > max(most, 2):
                 paths = self._lanes.subgraph(block).edges(data="path")
-                strips = [line(path.points).buffer(self._apart / 2, 2) for *_, path in paths]
+                strips = [
+                    line_or_point(path.points).buffer(self._apart / 2, 2) for *_, path in paths
+                ]
                 if shapely.get_num_interior_rings(shapely.union_all(strips)):
                     most = spots
         return most
 
 
-def _driveway(lanes: nx.DiGraph, bay: str, rim: list[str]) -> list[Lane]:
+def _driveway(lanes: nx.DiGraph, bay: str, rim: list[str]) -> list[LaneEnds]:
     """The lanes from the bay to the nearest place of the rim, and in again; none if it has none."""
     if bay not in lanes:
         return []

@@ -11,11 +11,12 @@ import networkx as nx
 
 from ...errors import InputError
 from ...geometry.path import Path
+from ...input_files import read_text
 from ...site import limits
-from ...site.io.files import read_text
-from ...site.io.maps import path_through, read_largest_map
+from ...site.io.maps import read_largest_map
 from ...site.io.maps.occupancy import is_occupancy_map, read_occupancy
 from ...site.io.waypoints import is_waypoint_list, read_waypoints
+from ...site.lane_graph import path_through
 from ...site.spelling import quoted
 from .convoy import draft_convoy, model_for, track_of
 from .draft import Draft, DraftOptions, as_text, name_list

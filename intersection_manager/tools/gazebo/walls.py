@@ -9,7 +9,7 @@ import shapely
 from ...geometry.arrays import Floats
 from ...geometry.cells import corners, outlines, rectangles
 from ...geometry.walls import Walls
-from ...site.nearness import line
+from ...site.lane_graph import line_or_point
 from ...site.scenario import Scenario
 from .sdf import BODIES, collision, pose, tag, visual
 
@@ -68,6 +68,6 @@ def _nearest(boxes: Floats, scenario: Scenario) -> Floats:
     if len(boxes) <= MOST_BOXES:
         return boxes
     paths = [*scenario.paths.values(), *(robot.course.path for robot in scenario.robots)]
-    tree = shapely.STRtree([line(path.points) for path in (*paths, *scenario.lane_paths)])
+    tree = shapely.STRtree([line_or_point(path.points) for path in (*paths, *scenario.lane_paths)])
     _, gaps = tree.query_nearest(shapely.polygons(boxes), return_distance=True, all_matches=False)
     return np.asarray(boxes[np.argsort(gaps, kind="stable")[:MOST_BOXES]])

@@ -7,8 +7,9 @@ import networkx as nx
 import shapely
 
 from ...geometry.model import Model
-from ...site.nearness import Lane, Nearness, line
+from ...site.lane_graph import LaneEnds, line_or_point
 from ...site.scenario import Scenario
+from ..lane_index import LaneIndex
 
 _MOST_PLACES = 200
 _MOST_PAIRS = 20
@@ -20,8 +21,8 @@ class Squeeze(NamedTuple):
     """Two lanes that come within `gap` [m] of each other."""
 
     gap: float
-    first: Lane
-    second: Lane
+    first: LaneEnds
+    second: LaneEnds
 
 
 def map_notes(scenario: Scenario) -> Iterator[str]:
@@ -57,14 +58,14 @@ def through_places(lanes: nx.DiGraph) -> list[str]:
     return [place for place in lanes if len(_neighbours(lanes, place)) > 1]
 
 
-def shallow_bays(lanes: nx.DiGraph, model: Model) -> dict[str, Lane]:
+def shallow_bays(lanes: nx.DiGraph, model: Model) -> dict[str, LaneEnds]:
     """Dead ends at which a robot blocks a lane other than the way there, and one such lane."""
-    nearness = Nearness(lanes)
+    nearness = LaneIndex(lanes)
     bays = {}
     for place in lanes:
         if len(_neighbours(lanes, place)) <= 1:
             spur = _spur(lanes, place)
-            near = nearness.lanes_near(nearness.point(place), 2 * model.clearance)
+            near = nearness.lanes_near(place, 2 * model.clearance)
             if blocked := sorted(lane for lane in near if spur.isdisjoint(lane)):
                 bays[place] = blocked[0]
     return bays
@@ -77,7 +78,7 @@ def close_lanes(lanes: nx.DiGraph, width: float) -> list[Squeeze]:
     # The lanes inside a road junction are meant to meet.
     ends = [(a, b) for a, b in lanes.edges if not is_road or a.endswith(":start")]
     ends = [(a, b) for a, b in ends if a < b or not lanes.has_edge(b, a)]
-    shapes = [line(lanes.edges[lane]["path"].points) for lane in ends]
+    shapes = [line_or_point(lanes.edges[lane]["path"].points) for lane in ends]
     near = shapely.STRtree(shapes).query(shapes, predicate="dwithin", distance=width)
     squeezes = []
     for j, k in near.T.tolist():
@@ -121,7 +122,7 @@ def _spur(lanes: nx.DiGraph, dead_end: str) -> set[str]:
     return spur
 
 
-def lane_name(lane: Lane) -> str:
+def lane_name(lane: LaneEnds) -> str:
     start, end = lane
     is_road = start.endswith(":start") and end == start.removesuffix("start") + "end"
     return start.removesuffix(":start") if is_road else f"{start}--{end}"

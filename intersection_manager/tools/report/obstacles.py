@@ -8,7 +8,8 @@ from ...geometry.arrays import Floats
 from ...geometry.model import Model
 from ...simulation.obstacles import room_to_stop
 from ...site.allowances import with_allowances
-from ...site.scenario import Event, Scenario
+from ...site.event import Event
+from ...site.scenario import Scenario
 from .trace import Trace
 
 

@@ -12,8 +12,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...geometry.arrays import Floats, Ints
-from ...site.io.files import read_text
-from ...site.limits import MEGABYTE
+from ...input_files import MEGABYTE, read_text
 from ...site.spelling import listed, quoted
 
 LARGEST_FILE = 1024 * MEGABYTE

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...geometry.arrays import Floats, Ints
 from ...geometry.model import Model
-from ...site.io.files import UNDECODED
+from ...input_files import UNDECODED
 from ...site.scenario import Scenario
 from ...site.spelling import no_such, quoted
 from .matching import Matcher, Mismatch

@@ -8,7 +8,8 @@ from maps import read_map
 
 from intersection_manager.errors import InputError
 from intersection_manager.site.io.loader import load_scenario
-from intersection_manager.site.io.maps import find_place, path_through, read_largest_map
+from intersection_manager.site.io.maps import read_largest_map
+from intersection_manager.site.lane_graph import find_place, path_through
 
 
 def node(number, x, y, **metadata):

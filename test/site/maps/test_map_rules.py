@@ -6,7 +6,7 @@ import pytest
 from maps import read_map
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.io.maps import find_lane
+from intersection_manager.site.lane_graph import find_lane
 
 BUILDING = """\
 coordinate_system: cartesian_meters

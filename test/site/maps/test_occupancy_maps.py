@@ -9,7 +9,7 @@ from occupancy_maps import BLACK, GREY, WHITE, room, write_map
 from PIL import Image
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.io.files import recording_inputs, was_read
+from intersection_manager.input_files import recording_inputs, was_read
 from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.site.io.maps.occupancy import is_occupancy_map, read_occupancy
 

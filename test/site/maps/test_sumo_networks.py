@@ -8,7 +8,7 @@ import pytest
 from maps import read_map
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.io.maps import path_through
+from intersection_manager.site.lane_graph import path_through
 
 needs_sumolib = pytest.mark.skipif(
     importlib.util.find_spec("sumolib") is None, reason="needs the sumo extra"

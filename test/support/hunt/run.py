@@ -7,7 +7,7 @@ from unittest import mock
 
 from intersection_manager.fleet.journal import read_journal, write_journal
 from intersection_manager.fleet.manager import Manager
-from intersection_manager.site.scenario import Event
+from intersection_manager.site.event import Event
 
 _ORDERS = "stop", "resume", "hold", "release", "offline", "remove", "send", "cancel"
 _ORDERS += "close_lane", "open_lane"

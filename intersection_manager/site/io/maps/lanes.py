@@ -11,28 +11,22 @@ The graph's `road` is true for SUMO, and its `dropped` lines name what else the 
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
-import numpy as np
 
-from ....errors import InputError
 from ....geometry.arrays import Point
 from ....geometry.path import Path, SpeedLimit
 from ... import limits
-from ...spelling import listed, no_such, quoted
+from ...spelling import quoted
 from ..degrees import IN_DEGREES, look_like_degrees
 from ..entry import Entry
 from .dropped import dropped_lines
 
 TOO_MANY_PLACES = f"more than the limit of {limits.PLACES:,} places"
 
-_ABOUT = 0.02
-"""Headings that differ by no more [rad] are meant to be the same."""
 
-
-class Place(NamedTuple):
+class MapPlace(NamedTuple):
     """A vertex as its file gives it. The name may be empty, and need not be unique."""
 
     id: str
@@ -44,7 +38,7 @@ class Place(NamedTuple):
     mutex: str = ""
 
 
-class Lane(NamedTuple):
+class MapLane(NamedTuple):
     """One direction between two places' ids, through `bends`, at up to `speed` [m/s]."""
 
     start: str
@@ -80,7 +74,7 @@ def read_speed_limit(parameters: Entry, key: str) -> float:
 
 
 def lane_graph(
-    source: Entry, places: Sequence[Place], lanes: Sequence[Lane], road: bool = False
+    source: Entry, places: Sequence[MapPlace], lanes: Sequence[MapLane], road: bool = False
 ) -> nx.DiGraph:
     """The graph, without self-loops, and with repeated lanes merged."""
     if len(places) > limits.PLACES:
@@ -123,9 +117,9 @@ def lane_graph(
     return graph
 
 
-def _merged(lanes: Sequence[Lane]) -> tuple[list[Lane], list[tuple[str, str]]]:
+def _merged(lanes: Sequence[MapLane]) -> tuple[list[MapLane], list[tuple[str, str]]]:
     """One lane each way, the slowest with the rules of all; and the ends where rules differ."""
-    merged: dict[tuple[str, str], Lane] = {}
+    merged: dict[tuple[str, str], MapLane] = {}
     disputed = []
     for lane in lanes:
         if lane.start == lane.end:
@@ -143,7 +137,7 @@ def _merged(lanes: Sequence[Lane]) -> tuple[list[Lane], list[tuple[str, str]]]:
     return list(merged.values()), disputed
 
 
-def _unique_names(places: Sequence[Place]) -> dict[str, str]:
+def _unique_names(places: Sequence[MapPlace]) -> dict[str, str]:
     """The name for each id. One that could mean two places gets `#id` appended."""
     holders = Counter(place.name or place.id for place in places)
     return {
@@ -152,67 +146,3 @@ def _unique_names(places: Sequence[Place]) -> dict[str, str]:
         else place.name or place.id
         for place in places
     }
-
-
-def find_place(lanes: nx.DiGraph, name: str) -> str:
-    """The node for a place's name, or else for its id or index in the map's file."""
-    place: str = name if name in lanes else lanes.graph.get("ids", {}).get(name, name)
-    if place not in lanes:
-        raise InputError(no_such("place", name, lanes))
-    return place
-
-
-def find_lane(lanes: nx.DiGraph, start: str, end: str) -> tuple[str, str]:
-    """The nodes of two places, in the order given, that a lane joins one way or both."""
-    start = find_place(lanes, start)
-    end = find_place(lanes, end)
-    neighbours = sorted(set(nx.all_neighbors(lanes, start)))
-    if end not in neighbours:
-        raise InputError(
-            f"no lane joins {quoted(start)} and {quoted(end)}; "
-            f"lanes join {quoted(start)} to {listed(neighbours) or 'no place'}"
-        )
-    return start, end
-
-
-def along_a_lane(lanes: nx.DiGraph, place: str, yaw: float) -> float:
-    """A heading at a place, made exact if it is that of a lane there but for its last digits."""
-    ends = [lane["path"].points[:2] for lane in lanes.succ[place].values()]
-    ends += [lane["path"].points[-2:] for lane in lanes.pred[place].values()]
-    directions = (math.atan2(b[1] - a[1], b[0] - a[0]) for a, b in (e for e in ends if len(e) > 1))
-    error = min((math.remainder(d - yaw, math.pi) for d in directions), key=abs, default=0.0)
-    return yaw + error * (abs(error) <= _ABOUT)
-
-
-def path_through(lanes: nx.DiGraph, places: Sequence[str]) -> Path:
-    """The path along the lanes, with their speed limits.
-
-    Places with no lane from one to the next are joined by the shortest route.
-    """
-    places = [find_place(lanes, place) for place in places]
-    first = lanes.nodes[places[0]]
-    pieces = [np.array([(first["x"], first["y"])])]
-    speed_limits: list[SpeedLimit] = []
-    s = 0.0
-    count = 1
-    for start, end in pairwise(places):
-        for ends in pairwise(_route(lanes, start, end)):
-            lane: Path = lanes.edges[ends]["path"]
-            pieces.append(lane.points[1:])
-            speed_limits += [SpeedLimit(s + a, s + b, speed) for a, b, speed in lane.speed_limits]
-            s += lane.length
-            count += len(pieces[-1])
-        if count > limits.PATH_POINTS:
-            raise InputError(f"the path has more than the limit of {limits.PATH_POINTS:,} points")
-    return Path(np.vstack(pieces), speed_limits=speed_limits)
-
-
-def _route(lanes: nx.DiGraph, start: str, end: str) -> list[str]:
-    if lanes.has_edge(start, end):
-        return [start, end]
-    try:
-        return list(nx.shortest_path(lanes, start, end, weight="length"))
-    except nx.NetworkXNoPath:
-        one_way = nx.has_path(lanes.to_undirected(as_view=True), start, end)
-        why = ", as one-way lanes point the other way" if one_way else ""
-        raise InputError(f"no route leads from {quoted(start)} to {quoted(end)}{why}") from None

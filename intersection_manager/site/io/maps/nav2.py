@@ -10,7 +10,7 @@ from ... import limits
 from ..degrees import IN_DEGREES, look_like_degrees
 from ..entry import DocumentNode, Entry
 from .dropped import dropped_lines
-from .lanes import Lane, Place, lane_graph, read_point, read_speed_limit
+from .lanes import MapLane, MapPlace, lane_graph, read_point, read_speed_limit
 
 _PARKING_CLASS = re.compile("park|charg|dock|hold", re.I)
 _GEOGRAPHIC = re.compile(r"CRS:?84|EPSG:+4326", re.I)
@@ -27,7 +27,7 @@ def read_route_graph(root: Entry, full_speed: float) -> nx.DiGraph:
 
     A speed limit in percent is a share of `full_speed` [m/s].
     """
-    places: dict[str, Place] = {}
+    places: dict[str, MapPlace] = {}
     nodes = []
     edges = []
     for feature in root["features"].items():
@@ -48,12 +48,12 @@ def read_route_graph(root: Entry, full_speed: float) -> nx.DiGraph:
     return graph
 
 
-def _read_node(feature: Entry) -> Place:
+def _read_node(feature: Entry) -> MapPlace:
     properties = feature["properties"]
     metadata = properties.get("metadata")
     named = [entry["name"] for entry in (properties, metadata) if entry.get("name").node.value]
     kind = str(metadata.get("class", "").node.value)
-    return Place(
+    return MapPlace(
         str(properties["id"].integer()),
         read_point(feature["geometry"]["coordinates"]),
         named[0].name() if named else "",
@@ -62,20 +62,22 @@ def _read_node(feature: Entry) -> Place:
     )
 
 
-def _read_edge(properties: Entry, nodes: Collection[str], full_speed: float) -> Lane:
+def _read_edge(properties: Entry, nodes: Collection[str], full_speed: float) -> MapLane:
     start, end = (properties[key].integer() for key in ("startid", "endid"))
     for key, node in (("startid", start), ("endid", end)):
         if str(node) not in nodes:
             raise properties[key].error(f"no node has the id {node}")
     if "metadata" not in properties:
-        return Lane(str(start), str(end))
+        return MapLane(str(start), str(end))
     metadata = properties["metadata"]
     percent = metadata.get("speed_limit", 0).number(0, 100)
     relative = max(full_speed * percent / 100, limits.SPEED[0]) if 0 < percent < 100 else math.inf
-    return Lane(str(start), str(end), min(relative, read_speed_limit(metadata, "abs_speed_limit")))
+    return MapLane(
+        str(start), str(end), min(relative, read_speed_limit(metadata, "abs_speed_limit"))
+    )
 
 
-def _dropped(nodes: list[Entry], edges: list[Entry], lanes: list[Lane]) -> list[str]:
+def _dropped(nodes: list[Entry], edges: list[Entry], lanes: list[MapLane]) -> list[str]:
     frames = {str(node["frame"].node.value) for node in nodes if "frame" in node}
     return dropped_lines(
         {

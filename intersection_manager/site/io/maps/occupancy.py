@@ -11,11 +11,11 @@ import scipy  # It loads ndimage on first use, which spares a controller the tim
 from ....errors import InputError
 from ....geometry.arrays import Bools, Floats
 from ....geometry.walls import Walls
+from ....input_files import read_text
 from ... import limits
 from ...spelling import no_such, quoted
 from ..documents import parse_yaml
 from ..entry import Entry
-from ..files import read_text
 from .picture import Picture, read_picture
 
 _MODES = ("trinary", "scale", "raw")

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from ....errors import InputError
 from ....geometry.arrays import Bools
+from ....input_files import read_bytes
 from ... import limits
-from ..files import read_bytes
 
 if TYPE_CHECKING:
     from PIL.Image import Image

@@ -10,13 +10,14 @@ from typing import NamedTuple
 import networkx as nx
 
 from ....errors import InputError
+from ....input_files import read_text
 from ... import limits
+from ...lane_graph import find_place
 from ...spelling import listed, no_such
 from ..documents import is_json, parse_json, parse_yaml
-from ..files import read_text
 from ..waypoints import is_waypoint_list
 from .dropped import dropped_lines
-from .lanes import TOO_MANY_PLACES, Layer, find_place
+from .lanes import TOO_MANY_PLACES, Layer
 from .nav2 import has_too_many_nodes, read_route_graph
 from .rmf import rmf_layers
 from .rmf_site import site_layers

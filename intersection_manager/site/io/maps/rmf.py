@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import limits
 from ..entry import Entry
-from .lanes import Lane, Layer, Place, lane_graph, read_point, read_speed_limit
+from .lanes import Layer, MapLane, MapPlace, lane_graph, read_point, read_speed_limit
 from .rmf_dropped import rmf_dropped
 from .rmf_rows import read_ends, read_parameters
 
@@ -70,11 +70,11 @@ def _read_graphs(
 
 def _read_lanes(
     row: Entry, vertices: list[Entry], is_building: bool, graphs: frozenset[str]
-) -> list[Lane]:
+) -> list[MapLane]:
     start, end = map(str, read_ends(row, vertices))
     parameters = read_parameters(row)
     facing = parameters.get("orientation" if is_building else "orientation_constraint")
-    lane = Lane(
+    lane = MapLane(
         start,
         end,
         read_speed_limit(parameters, "speed_limit"),
@@ -89,11 +89,11 @@ def _read_lanes(
     return [lane, lane._replace(start=end, end=start, orientation=opposite)]
 
 
-def _read_place(vertex: Entry, index: int, is_building: bool, to_metres: Transform) -> Place:
+def _read_place(vertex: Entry, index: int, is_building: bool, to_metres: Transform) -> MapPlace:
     parameters = read_parameters(vertex)
     name = vertex.row("[x, y, z, name]", 4)[3] if is_building else parameters.get("name")
     point = to_metres(complex(*read_point(vertex)))
-    return Place(
+    return MapPlace(
         str(index),
         (point.real, point.imag),
         _name_or_blank(name),

@@ -11,7 +11,7 @@ from ....errors import InputError
 from ....geometry.arrays import Point
 from ..entry import Entry
 from .dropped import dropped_lines
-from .lanes import Lane, Layer, Place, lane_graph, read_point, read_speed_limit
+from .lanes import Layer, MapLane, MapPlace, lane_graph, read_point, read_speed_limit
 from .rmf_dropped import DOCKS, DOORS, LIFTS
 
 _PARKING = {"Charger", "ParkingSpot", "HoldingPoint"}
@@ -97,7 +97,7 @@ def _read_graphs(
     root: Entry, level: Entry, graphs: dict[str, str], members: dict[str, list[Entry]], *chosen: str
 ) -> nx.DiGraph:
     guided = root["navigation"]["guided"]
-    lanes: list[Lane] = []
+    lanes: list[MapLane] = []
     for name in chosen:
         owners = frozenset([name] if len(chosen) > 1 else [])
         for entry in members[name]:
@@ -108,7 +108,7 @@ def _read_graphs(
         if any(_belongs(location, key) for key, name in graphs.items() if name in chosen)
     }
     used = sorted({end for lane in lanes for end in (lane.start, lane.end)}, key=int)
-    places = [Place(key, _point(level["anchors"][key])) for key in used]
+    places = [MapPlace(key, _point(level["anchors"][key])) for key in used]
     places = [_located(p, locations[p.id], guided) if p.id in locations else p for p in places]
     graph = lane_graph(level, places, lanes)
     entries = [entry for name in chosen for entry in members[name]]
@@ -123,12 +123,12 @@ def _motions(lane: Entry) -> list[Entry]:
     return {"Same": [forward, forward], "Disable": [forward], "Different": [forward, back]}[rule]
 
 
-def _read_lanes(entry: Entry, mutex: str, graphs: frozenset[str]) -> Iterator[Lane]:
+def _read_lanes(entry: Entry, mutex: str, graphs: frozenset[str]) -> Iterator[MapLane]:
     start, end = _ends(entry)
     for motion in _motions(entry):
         facing = _ORIENTATIONS.get(_constraint(motion), "")
         speed = read_speed_limit(motion, "speed_limit")
-        yield Lane(start, end, speed, orientation=facing, mutex=mutex, graphs=graphs)
+        yield MapLane(start, end, speed, orientation=facing, mutex=mutex, graphs=graphs)
         start, end = end, start
 
 
@@ -144,7 +144,7 @@ def _mutex(owner: Entry, guided: Entry) -> str:
     return _name(guided.get("mutex_groups").get(key)) or key
 
 
-def _located(place: Place, location: Entry, guided: Entry) -> Place:
+def _located(place: MapPlace, location: Entry, guided: Entry) -> MapPlace:
     tags = {
         tag.node.value for tag in location.get("tags").items() if isinstance(tag.node.value, str)
     }

@@ -9,12 +9,12 @@ import networkx as nx
 
 from ....errors import InputError
 from ....geometry.arrays import Point
+from ....input_files import UNDECODED
 from ... import limits
 from ...spelling import quoted
 from ..entry import DocumentNode, Entry
-from ..files import UNDECODED
 from .dropped import dropped_lines
-from .lanes import Lane, Place, lane_graph
+from .lanes import MapLane, MapPlace, lane_graph
 
 _TURNAROUNDS = ("t", "T")
 
@@ -35,8 +35,8 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
         shape = _shape(road, whole)
         start = _start(road)
         end = _end(road)
-        places += [Place(start, shape[0]), Place(end, shape[-1])]
-        lanes.append(Lane(start=start, end=end, speed=_speed(road, whole), bends=shape[1:-1]))
+        places += [MapPlace(start, shape[0]), MapPlace(end, shape[-1])]
+        lanes.append(MapLane(start=start, end=end, speed=_speed(road, whole), bends=shape[1:-1]))
         links += [link for link in road.getOutgoing() if link.getDirection() not in _TURNAROUNDS]
     known = set(roads)
     links = [link for link in links if link.getToLane() in known]
@@ -52,7 +52,7 @@ def read_road_network(text: str, file: str) -> nx.DiGraph:
         speed = min(_speed(lane, whole) for lane in inside or [link.getToLane()])
         bends = [point for lane in inside for point in _shape(lane, whole)]
         lanes.append(
-            Lane(
+            MapLane(
                 start=_end(link.getFromLane()),
                 end=_start(link.getToLane()),
                 speed=speed,

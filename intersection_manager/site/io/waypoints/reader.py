@@ -4,9 +4,9 @@ import pathlib
 
 from ....errors import InputError
 from ....geometry.arrays import Floats
+from ....input_files import read_text
 from ... import limits
 from ..degrees import IN_DEGREES, look_like_degrees
-from ..files import read_text
 from .lists import is_waypoint_list, read_waypoint_list
 from .tables import read_table
 

@@ -20,7 +20,7 @@ def with_bays(sketch: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
     lanes = strokes(sketch)
     tree = shapely.STRtree(shapely.linestrings(lanes))
     roots, ends = _candidates(lanes, floor.clearance)
-    room = floor.survey.room(ends) / floor.clearance
+    room = floor.distance_field.room(ends) / floor.clearance
     usable = room > 1.05
     near = tree.query(shapely.points(ends), predicate="dwithin", distance=APART * floor.clearance)
     usable[near[0]] = False

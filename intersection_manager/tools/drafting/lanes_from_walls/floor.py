@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from ....geometry.arrays import Bools, Floats, Point
-from .survey import Survey
+from .distance_field import DistanceField
 
 APART = 2.3
 """Robots that are this many clearances apart never wait for each other."""
@@ -26,16 +26,18 @@ _SPARE_ROOM = 1.08
 class ReachableFloor:
     """`drivable` is the largest connected part on which the centre of such a robot may be."""
 
-    def __init__(self, survey: Survey, clearance: float) -> None:
-        self.survey = survey
+    def __init__(self, distance_field: DistanceField, clearance: float) -> None:
+        self.distance_field = distance_field
         self.clearance = clearance
-        outline = survey.outline(clearance - survey.walls.resolution)
+        outline = distance_field.outline(clearance - distance_field.walls.resolution)
         outline = outline if len(outline) else np.zeros((1, 2))
         self._corner = outline.min(axis=0) - clearance
         size = np.ptp(outline, axis=0) + 2 * clearance
         self.cell = max(clearance / _CELLS_A_CLEARANCE, math.sqrt(size.prod() / _MOST_CELLS))
         columns, rows = np.ceil(size / self.cell).astype(int)
-        self.room = survey.room(self.points(np.moveaxis(np.indices((rows, columns)), 0, -1)))
+        self.room = distance_field.room(
+            self.points(np.moveaxis(np.indices((rows, columns)), 0, -1))
+        )
         parts, _ = ndimage.label(self.room >= _CELL_ROOM * clearance, np.ones((3, 3)))
         sizes = np.bincount(parts[parts > 0], minlength=2)
         self.drivable: Bools = parts == 1 + sizes[1:].argmax()
@@ -73,7 +75,7 @@ class ReachableFloor:
 
     def least_room(self, start: Point, end: Point) -> float:
         count = 2 + int(12 * math.dist(start, end) / self.clearance)
-        return float(self.survey.room(np.linspace(start, end, count)).min())
+        return float(self.distance_field.room(np.linspace(start, end, count)).min())
 
     def is_clear(self, start: Point, end: Point) -> bool:
         return self.least_room(start, end) >= _LANE_ROOM * self.clearance

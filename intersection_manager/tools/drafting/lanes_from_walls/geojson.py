@@ -3,11 +3,11 @@
 import json
 
 from ....geometry.arrays import Point
+from .distance_field import DistanceField
 from .layout import LaneLayout
-from .survey import Survey
 
 
-def route_graph_text(layout: LaneLayout, survey: Survey) -> str:
+def route_graph_text(layout: LaneLayout, distance_field: DistanceField) -> str:
     """Places are numbered in reading order, bays and stops first."""
     metadata: dict[Point, dict[str, str]] = {}
     for kind, places in ("bay", layout.bays), ("stop", layout.stops):
@@ -17,7 +17,7 @@ def route_graph_text(layout: LaneLayout, survey: Survey) -> str:
                 metadata[place]["class"] = "parking"
     nodes = [*metadata, *sorted(layout.lanes.nodes - metadata.keys(), key=_reading_order)]
     ids = {node: k for k, node in enumerate(nodes)}
-    points = survey.to_site(nodes).round(4).tolist()
+    points = distance_field.to_site(nodes).round(4).tolist()
     features = []
     for k, node in enumerate(nodes):
         named = {"metadata": metadata[node]} if node in metadata else {}

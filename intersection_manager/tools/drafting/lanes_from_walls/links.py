@@ -141,7 +141,7 @@ def _lanes_along(points: list[Point], floor: ReachableFloor) -> list[Lane]:
 
 def _straightened(way: Floats, floor: ReachableFloor) -> list[Point]:
     """Few of the way's points, joined by lines that have about as much room as it has."""
-    room = np.minimum(floor.survey.room(way), 1.4 * floor.clearance)
+    room = np.minimum(floor.distance_field.room(way), 1.4 * floor.clearance)
 
     def is_good(i: int, j: int) -> bool:
         a, b = point(way[i]), point(way[j])

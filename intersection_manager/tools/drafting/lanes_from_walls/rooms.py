@@ -24,7 +24,7 @@ def mark_doorways(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
         if sketch.has_edge(b, a):
             spots = np.linspace(a, b, 2 + int(3 * math.dist(a, b) / floor.clearance))
             aside = np.array([a[1] - b[1], b[0] - a[0]]) * floor.clearance / math.dist(a, b)
-            sides = floor.survey.room(np.array([spots + aside, spots - aside]))
+            sides = floor.distance_field.room(np.array([spots + aside, spots - aside]))
             tight = sides.max(axis=0) < _DOORWAY * floor.clearance
             mouths = spots[1:-1][~tight[1:-1] & (tight[:-2] | tight[2:])]
             if nodes := spread(map(point, mouths), [a, b], 1.7 * floor.clearance):

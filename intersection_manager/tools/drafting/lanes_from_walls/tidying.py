@@ -35,7 +35,7 @@ def trim_dead_ends(sketch: nx.DiGraph, floor: ReachableFloor) -> None:
             # A mere bay is no deeper than it must be, since every visit drives it twice.
             is_bay = math.dist(end, root) < 0.8 * floor.spacing and sketch.degree(root) > 4
             spots = spots[::-1] if is_bay else spots[: int(3 * floor.clearance / floor.cell) + 1]
-            room = np.minimum(floor.survey.room(spots), _BAY_ROOM * floor.clearance)
+            room = np.minimum(floor.distance_field.room(spots), _BAY_ROOM * floor.clearance)
             nx.relabel_nodes(sketch, {end: point(spots[room.argmax()])}, copy=False)
         else:
             sketch.remove_node(end)

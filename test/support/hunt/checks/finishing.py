@@ -4,7 +4,7 @@ import math
 
 import shapely
 
-from intersection_manager.site.scenario import Event
+from intersection_manager.site.event import Event
 
 from ..absences import BYSTANDER
 from ..troubles import QUIET, calm_down, switched_off_for_good

@@ -17,7 +17,7 @@ _SQUARE = 0.3
 """[°] Walls that are off the picture's axes by less are taken to be along them."""
 
 
-class Survey:
+class DistanceField:
     """Points are in metres, in the turned frame. The map must have some free floor."""
 
     def __init__(self, walls: Walls) -> None:

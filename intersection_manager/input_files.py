@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
-from ...errors import InputError
-from ..limits import MEGABYTE
+from .errors import InputError
 
+MEGABYTE = 2**20
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 _GZIP = b"\x1f\x8b"

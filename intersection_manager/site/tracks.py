@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from ...geometry.arrays import Floats
-from ...geometry.course import CORNER_ANGLE
-from ...geometry.path import Path
+from ..geometry.arrays import Floats
+from ..geometry.course import CORNER_ANGLE
+from ..geometry.path import Path
 
 SPACINGS = (0.05, 0.07, 0.1, 0.14, 0.2, 0.28)
 """[m] Tried in turn. Points further apart than the last never merge."""
