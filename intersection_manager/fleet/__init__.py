@@ -1,1 +1,1 @@
-"""The manager without ROS: the operator, the journal, standby, entries and status."""
+"""The manager without ROS: orders, the journal, take-overs, recovery and the status."""

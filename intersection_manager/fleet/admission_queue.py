@@ -1,7 +1,11 @@
-"""Getting robots their bounds: all together after a roll call, and one by one from then on."""
+"""Admitting robots to the traffic: all together after a roll call, and one by one from then on.
+
+A robot is admitted when the coordinator has given it bounds and priorities. `recovery` describes
+the escalations for a robot that is on the floor and cannot be admitted.
+"""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
 
 from ..errors import Refusal
@@ -18,68 +22,65 @@ from ..protocol.messages import ON_THE_FLOOR, Phase
 from ..safety.core import SafetyCore
 from ..safety.view import RobotView
 from ..site.robot import Robot
-from .status import last_pose
+from .last_pose import last_pose
+from .recovery import STRANDED_AFTER, Escalation, Recovery
 
-_RETRY = 0.5
-
-_STRANDED, _STRANDED_IN_TRAFFIC = 5.0, 120.0
-"""After this long [s] on the floor with no bounds, a robot is no longer just waiting for a gap."""
+_RECENT_PERMIT = STRANDED_AFTER / 2
+"""The traffic counts as moving for this long [s] after any robot's permit."""
 
 
 class AdmissionQueue:
-    """A robot on the floor that cannot be placed stays an obstacle, and is tried again."""
+    """Asks the coordinator to admit each robot that is on its route and has no bounds.
+
+    A robot on the floor that cannot be admitted stays an obstacle, and is tried again.
+    """
 
     def __init__(
-        self, safety: SafetyCore, robots: Mapping[str, Robot], executor: MissionExecutor
+        self,
+        safety: SafetyCore,
+        robots: Mapping[str, Robot],
+        executor: MissionExecutor,
+        recoveries: defaultdict[str, Recovery],
     ) -> None:
-        self.asked: dict[str, float] = {}
-        """When [s] each robot that waits first asked."""
-        self.followers: dict[str, int] = {}
-        """How many of a robot's flow queue behind it, outside, and have yet to report."""
-        self._refusals: dict[str, str] = {}
-        """Why a robot was left out after the roll call."""
         self._safety = safety
         self._robots = robots
         self._executor = executor
-        self._tries: dict[str, tuple[int, float]] = {}
-        self._regrouped_for: set[str] = set()
-        self._seen_at: dict[str, Point] = {}
-        """Where each robot without bounds was, when the others were last told to leave it room."""
+        self._recoveries = recoveries
+        self._left_out: list[str] = []
+        """The robots that were left out when the last roll call ended, in that order."""
+        self._kept_clear_from: dict[str, Point] = {}
+        """Where each robot stood when the others were last told to keep its fixed path clear."""
 
     @property
     def refusals(self) -> list[str]:
-        """Why each robot that still waits was left out after the roll call."""
-        return list(self._refusals.values())
+        """Why each robot that still waits was left out when the last roll call ended."""
+        recoveries = filter(None, map(self._recoveries.get, self._left_out))
+        return [recovery.refusal for recovery in recoveries if recovery.refusal]
 
-    def start(self, coordinator: Coordinator) -> None:
-        """Place as many as can be, so that a roll call ends whatever it finds."""
-        entrants = {}
+    def begin_term(self, coordinator: Coordinator) -> None:
+        """Admit as many robots as can be, so that a roll call ends whatever it finds."""
+        requests = {}
         for name, track in self._safety.robots.items():
             robot = self._robots[name]
             if track.is_on_route and track.phase in ON_THE_FLOOR:
-                entrants[name] = self._entrant(name)
+                requests[name] = self._request_for(track)
             elif robot.at and track.phase <= Phase.ENTERING:
                 coordinator.late_arrivals.expected[name] = robot.course, robot.start
-        self._refusals.clear()
-        while entrants:
+        for recovery in self._recoveries.values():
+            recovery.refusal = ""
+        self._left_out.clear()
+        while requests:
             try:
-                coordinator.admission.place(entrants.values(), under_way=False)
+                coordinator.admission.place(requests.values(), under_way=False)
                 break
             except Refusal as refusal:
-                named = [name for name in refusal.robots if name in entrants] or list(entrants)
-                if loose := [name for name in named if not entrants[name].squeeze]:
-                    entrants |= {name: entrants[name]._replace(squeeze=True) for name in loose}
-                else:  # One that is parked can be sent away, once it has bounds.
-                    name = max(named, key=self._is_better_left_out)
-                    self._refusals[name] = str(refusal)
-                    self._regrouped_for.add(name)
-                    del entrants[name]
-        for name in entrants:
-            self.forget(name)
+                self._ask_for_less(requests, refusal)
+        for name in requests:
+            self._recoveries[name].reset_admission()
 
     def note_departures(self, coordinator: Coordinator) -> None:
-        """Of the robots whose bounds the core has freed: they have left, or are lost."""
-        for track in [robot for robot in self._safety.unbounded if robot.slot is None]:
+        """Take out of the traffic the robots that have left, or whose bounds the core has freed."""
+        for track in [track for track in self._safety.unbounded if track.slot is None]:
             name = track.name
             if track.is_on_route and track.phase is Phase.LEFT:
                 coordinator.remove(name)
@@ -87,113 +88,144 @@ class AdmissionQueue:
                 self._executor.revoke_route(name)
                 coordinator.remove(name)
             if track.route_revoked:
-                self.forget(name)
+                self._recoveries[name].reset_admission()
             pose = last_pose(track)
             if pose and not (track.enters_later or track.phase is Phase.LEFT):
-                self._keep_way_clear(coordinator, track, pose)
+                self._keep_path_clear(coordinator, track, pose)
 
-    def let_in(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
-        """Admit whom there is room for, in the order in which they asked."""
-        fresh_since = now - coordinator.traffic.lifetime
-        asking = list[tuple[float, int, RobotView]]()
-        for track in self._safety.unbounded:
-            name = track.name
-            waits = track.slot is None and track.is_on_route and track.heard_at > fresh_since
-            if waits and Phase.ENTERING <= track.phase <= Phase.ARRIVED:
-                outside = track.phase is Phase.ENTERING
-                if self._safety.obeys(name) and not (outside and name in kept_out):
-                    asking.append((self.asked.setdefault(name, now), len(asking), track))
-        blocked = set()
+    def admit_waiting(self, coordinator: Coordinator, now: float, kept_out: Container[str]) -> None:
+        """Admit the robots that there is room for, in the order in which they asked.
+
+        The robots in `kept_out` may not enter the floor, but are admitted if they are on it.
+        """
+        blocked_entrances: set[Point] = set()
         backlog = Counter[Course]()
-        for since, _, track in sorted(asking):
-            name = track.name
-            door = track.course.path.point(track.s)
+        for since, track in self._waiting(now, coordinator.traffic.lifetime, kept_out):
             if track.phase is not Phase.ENTERING:
-                self._take_on(coordinator, track, now)
+                self._admit_on_the_floor(coordinator, track, now)
                 continue
-            backlog[track.course] += self.followers.get(name, 0) + 1
-            if door in blocked:
+            recovery = self._recoveries[track.name]
+            backlog[track.course] += recovery.queue_behind + 1
+            entrance = track.course.path.point(track.s)
+            if entrance in blocked_entrances:
                 continue
-            if coordinator.admit(self._entrant(name)._replace(waited=now - since, outside=True)):
+            request = self._request_for(track)._replace(waited=now - since, outside=True)
+            if coordinator.admit(request):
                 backlog[track.course] -= 1
-                blocked.add(door)
-                self.forget(name)
-            elif coordinator.wait_graph.refused[name][0] in coordinator.traffic.slots:
-                blocked.add(door)  # Whereas one that waits for a later arrival has to let it by.
+                blocked_entrances.add(entrance)
+                recovery.reset_admission()
+            elif coordinator.wait_graph.refused[track.name][0] in coordinator.traffic.slots:
+                # A robot that waits for a later arrival blocks nothing, since it must let that by.
+                blocked_entrances.add(entrance)
         coordinator.traffic.backlog = backlog
 
-    def needs_regrouping(self, coordinator: Coordinator, now: float) -> bool:
-        """Whether a robot is stranded that might be placed if all priorities were found anew.
-
-        That takes a roll call, so it is put off for as long as others are driving.
-        """
-        if not self._tries:
+    def needs_roll_call(self, coordinator: Coordinator, now: float) -> bool:
+        """Return whether a robot is stranded that might be admitted if all were placed anew."""
+        waiting = [recovery for recovery in self._recoveries.values() if recovery.attempts]
+        if not waiting:
             return False
         traffic = coordinator.traffic
-        permitted = (traffic.policy_state.permitted_at[m.index] for m in traffic.slots.values())
-        busy = max(permitted, default=-math.inf) > traffic.now - _STRANDED / 2
-        patience = _STRANDED_IN_TRAFFIC if busy else _STRANDED
-        stranded = {name for name in self._tries if now > self.asked[name] + patience}
-        return not stranded <= self._regrouped_for
+        permit_times = (
+            traffic.policy_state.permitted_at[slot.index] for slot in traffic.slots.values()
+        )
+        is_moving = max(permit_times, default=-math.inf) > traffic.now - _RECENT_PERMIT
+        return any(recovery.needs_roll_call(now, is_moving) for recovery in waiting)
 
-    def regroup(self) -> None:
-        self._regrouped_for.update(self._tries)
+    def note_roll_call(self) -> None:
+        """Count a roll call as the last resort of every robot that waits on the floor."""
+        for recovery in self._recoveries.values():
+            if recovery.attempts:
+                recovery.had_roll_call = True
 
-    def forget(self, name: str) -> None:
-        for known in self.asked, self.followers, self._refusals, self._tries:
-            known.pop(name, None)
-        self._regrouped_for.discard(name)
+    def _waiting(
+        self, now: float, lifetime: float, kept_out: Container[str]
+    ) -> list[tuple[float, RobotView]]:
+        """Return the robots that ask to be admitted, each after the time [s] when it first did."""
+        waiting = []
+        for track in self._safety.unbounded:
+            is_ready = track.is_on_route and track.heard_at > now - lifetime
+            if track.slot or not (is_ready and Phase.ENTERING <= track.phase <= Phase.ARRIVED):
+                continue
+            is_kept_out = track.phase is Phase.ENTERING and track.name in kept_out
+            if self._safety.obeys(track.name) and not is_kept_out:
+                recovery = self._recoveries[track.name]
+                if recovery.waiting_since is None:
+                    recovery.waiting_since = now
+                waiting.append((recovery.waiting_since, track))
+        return sorted(waiting, key=lambda entry: entry[0])
 
-    def _keep_way_clear(self, coordinator: Coordinator, track: RobotView, pose: PoseTuple) -> None:
-        """Of a robot on a fixed path: nobody is to park on that, or meet it head-on."""
-        robot = self._robots[track.name]
-        mission_queue = self._executor.mission_queues.get(track.name)
-        course = robot.course
-        here = pose[:2]
-        later = coordinator.late_arrivals
-        before = self._seen_at.get(robot.name) if robot.name in later.expected else None
-        moved = before is None or math.dist(before, here) > JOINING_DISTANCE / 4
-        if moved and not (
-            course.is_mission_route or (mission_queue and mission_queue.has_left_own_course)
-        ):
-            last = later.expected.get(robot.name, (course, robot.start))[1]
-            s, _ = locate(course, pose, last if track.route.id else track.s)
-            later.expect(
-                robot.name, course, s, math.dist(course.path.point(s), here) <= JOINING_DISTANCE
-            )
-            self._seen_at[robot.name] = here
-
-    def _take_on(self, coordinator: Coordinator, track: RobotView, now: float) -> None:
-        """Try a robot that is on the floor already; if that keeps failing, with another claim."""
-        name = track.name
-        count, due = self._tries.get(name, (0, -math.inf))
-        if now < due:
+    def _admit_on_the_floor(self, coordinator: Coordinator, track: RobotView, now: float) -> None:
+        recovery = self._recoveries[track.name]
+        on_a_mission = bool(track.route.id and track.state) and not is_joining(track.course)
+        escalation = recovery.next_attempt(now, on_a_mission)
+        if escalation is None:
             return
-        self._tries[name] = count + 1, now + _RETRY
-        entrant = self._entrant(name)
-        options = [entrant, entrant._replace(squeeze=True)]
-        if entrant.sent and not is_joining(track.course):
-            for max_stop_s in track.s, track.s + track.course.model.margin / 2:
-                claim_end = first_stop(track.route, track.s, min(max_stop_s, track.course.end))
-                options.append(options[1]._replace(claim_end=claim_end))
-        if coordinator.admit(options[count % len(options)]):
-            self.forget(name)
+        request = self._request_for(track)
+        if escalation is not Escalation.AS_REPORTED:
+            request = request._replace(squeeze=True)
+        if escalation is Escalation.SHORTEST_CLAIM:
+            request = request._replace(claim_end=_first_stop_from(track, track.s))
+        elif escalation is Escalation.SHORT_CLAIM:
+            ahead = track.s + track.course.model.margin / 2
+            request = request._replace(claim_end=_first_stop_from(track, ahead))
+        if coordinator.admit(request):
+            recovery.reset_admission()
 
-    def _entrant(self, name: str) -> AdmissionRequest:
+    def _ask_for_less(self, requests: dict[str, AdmissionRequest], refusal: Refusal) -> None:
+        """Squeeze the robots that a refusal names. If they are squeezed, leave one of them out."""
+        named = [name for name in refusal.robots if name in requests] or list(requests)
+        unsqueezed = [name for name in named if not requests[name].squeeze]
+        for name in unsqueezed:
+            requests[name] = requests[name]._replace(squeeze=True)
+        if not unsqueezed:
+            name = max(named, key=self._reasons_to_leave_out)
+            del requests[name]
+            self._left_out.append(name)
+            self._recoveries[name].refusal = str(refusal)
+            self._recoveries[name].had_roll_call = True
+
+    def _reasons_to_leave_out(self, name: str) -> tuple[bool, ...]:
+        """Return a key for sorting, with the weightiest reason first."""
         track = self._safety.robots[name]
-        entrant = AdmissionRequest(name, self._robots[name].weight)
-        if not (track.route.id and track.state):
-            return entrant
-        if is_joining(track.course):
-            return entrant._replace(claim_end=track.course.end, sent=True, joins=True)
-        self._executor.register(self._robots[name])  # In case the journal has been lost.
-        max_stop_s = min(max(track.state.permitted, track.s), track.course.end)
-        claim_end = self._executor.roadmaps.first_stop(track, max_stop_s)
-        return entrant._replace(claim_end=claim_end, sent=True)
-
-    def _is_better_left_out(self, name: str) -> tuple[bool, bool, bool]:
-        robot = self._safety.robots[name]
-        course = robot.course
+        course = track.course
+        # A parked robot that takes missions is better admitted, since it can then be sent away.
+        is_on_a_fixed_path = not course.is_mission_route
         # Bounds would hold its whole turning circle, whereas an obstacle holds only its body.
         needs_room_to_turn = course.any_heading and not course.end and course.model.needs_heading
-        return not course.is_mission_route, needs_room_to_turn, robot.phase is Phase.DRIVING
+        return is_on_a_fixed_path, needs_room_to_turn, track.phase is Phase.DRIVING
+
+    def _request_for(self, track: RobotView) -> AdmissionRequest:
+        robot = self._robots[track.name]
+        request = AdmissionRequest(name=robot.name, weight=robot.weight)
+        if not (track.route.id and track.state):
+            return request
+        if is_joining(track.course):
+            return request._replace(claim_end=track.course.end, sent=True, joins=True)
+        self._executor.register(robot)  # The journal, which would have done so, may have been lost.
+        max_stop_s = min(max(track.state.permitted, track.s), track.course.end)
+        claim_end = self._executor.roadmaps.first_stop(track, max_stop_s)
+        return request._replace(claim_end=claim_end, sent=True)
+
+    def _keep_path_clear(self, coordinator: Coordinator, track: RobotView, pose: PoseTuple) -> None:
+        """Keep others from parking on a robot's fixed path, or from meeting it head-on there."""
+        name = track.name
+        robot = self._robots[name]
+        course = robot.course
+        queue = self._executor.mission_queues.get(name)
+        if course.is_mission_route or (queue and queue.has_left_own_course):
+            return
+        position = pose[:2]
+        expected = coordinator.late_arrivals.expected.get(name)
+        before = self._kept_clear_from.get(name)
+        if expected and before and math.dist(before, position) <= JOINING_DISTANCE / 4:
+            return
+        last_s = expected[1] if expected else robot.start
+        s, _ = locate(course, pose, last_s if track.route.id else track.s)
+        is_on_path = math.dist(course.path.point(s), position) <= JOINING_DISTANCE
+        coordinator.late_arrivals.expect(name, course, s, is_on_path)
+        self._kept_clear_from[name] = position
+
+
+def _first_stop_from(track: RobotView, s: float) -> float:
+    """Return the first distance [m] along a robot's route, from `s` on, at which it can stop."""
+    return first_stop(track.route, track.s, min(s, track.course.end))

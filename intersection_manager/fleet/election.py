@@ -10,21 +10,26 @@ from typing import NamedTuple
 
 from ..protocol.terms import manager_id_of
 
-SILENCE = 1.5
+BID_TIMEOUT = 1.5
 """A manager that has not been heard for this long [s] counts as gone."""
 
-DISCOVERY = 3.5
+DISCOVERY_DELAY = 3.5
 """How long [s] a new manager listens for others. DDS announces each process every three seconds."""
 
-SETTLING = 1.0
-"""The same once it hears a robot, which would obey any leader. A take-over begins sooner."""
+DELAY_WITH_ROBOTS = 1.0
+"""How long [s] it listens once it hears a robot, whose reports would show any leader.
+
+A manager that calls the roll and hears no other does not wait at all."""
 
 
 class Rank(IntEnum):
+    """How strong a manager's claim to answer users is."""
+
     FOLLOWS = 0
-    """It hears a robot that obeys another manager."""
+    """The manager hears a robot that obeys another."""
     WILLING = 1
     ANSWERS = 2
+    """The manager answers users already, so a newcomer does not replace it."""
     IN_CHARGE = 3
 
 
@@ -33,6 +38,11 @@ class Bid(NamedTuple):
 
     rank: Rank
     term: int
+
+
+class _HeardBid(NamedTuple):
+    bid: Bid
+    heard_at: float
 
 
 class Situation(NamedTuple):
@@ -46,29 +56,33 @@ class Situation(NamedTuple):
 
 
 class Election:
-    """Call `update` several times a second. All times [s] are real."""
+    """Chooses the manager that answers users, by the bids that the managers exchange.
+
+    Call `update` several times a second. All times [s] are real, and not simulated.
+    """
 
     def __init__(self) -> None:
         self.answers = False
         """This manager is the one that users see."""
         self.stands_by = False
-        """It has left that to another. If neither is set, it has only just started."""
-        self._others: dict[int, tuple[Bid, float]] = {}
-        """For each other manager's identity, its latest bid and when that came."""
+        """This manager has left that to another. If neither is set, it has only just started."""
+        self._others: dict[int, _HeardBid] = {}
+        """The latest bid of each other manager, by its identity."""
         self._unopposed_since = math.inf
 
     def hear(self, bid: Bid, now: float) -> None:
-        self._others[manager_id_of(bid.term)] = bid, now
+        """Take in another manager's bid."""
+        self._others[manager_id_of(bid.term)] = _HeardBid(bid=bid, heard_at=now)
 
     def update(self, situation: Situation, now: float) -> Bid:
-        """Decide whether to answer users. Returns the bid to tell the others."""
+        """Decide whether to answer users, and return the bid to tell the others."""
         self._others = {
-            identity: (bid, heard)
-            for identity, (bid, heard) in self._others.items()
-            if now - heard < SILENCE and identity != manager_id_of(situation.term)
+            identity: other
+            for identity, other in self._others.items()
+            if now - other.heard_at < BID_TIMEOUT and identity != manager_id_of(situation.term)
         }
         own = self._bid(situation)
-        if situation.has_rival or any(bid > own for bid, _ in self._others.values()):
+        if situation.has_rival or any(other.bid > own for other in self._others.values()):
             self.answers = False
             self.stands_by = True
             self._unopposed_since = math.inf
@@ -87,7 +101,7 @@ class Election:
         return Bid(Rank.ANSWERS if self.answers else Rank.WILLING, situation.term)
 
     def _delay(self, situation: Situation) -> float:
-        """How long [s] it must be unopposed before it answers."""
+        """Return how long [s] this manager must be unopposed before it answers."""
         if situation.in_charge or (situation.calls_roll and not self._others):
             return 0.0
-        return SETTLING if situation.hears_robots else DISCOVERY
+        return DELAY_WITH_ROBOTS if situation.hears_robots else DISCOVERY_DELAY

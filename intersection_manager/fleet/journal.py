@@ -21,43 +21,56 @@ T = TypeVar("T")
 VERSION = 2
 """Version 1 had no checksum, no records, and no list of the goals that its progress counts."""
 
-_MOVE_IT = "; move it away to start without it"
+_ADVICE_FOR_A_FILE = "; move it away to start without it"
+
+_LARGEST_COUNT = 2**63 - 1
+"""Terms and revisions have to fit into the 64 bits that the messages have for them."""
 
 
 @dataclass(frozen=True)
 class Journal:
+    """All that outlives a manager. `write_journal` gives each field its key in the file.
+
+    The keys are part of the stored format, so they stay when a field is renamed.
+    """
+
     term: int = 0
-    """Of the manager that wrote it."""
+    """The term of the manager that wrote the journal."""
     revision: int = 0
-    """Rises with every order, every mission that begins or ends, and every change of a record."""
+    """This rises with each order, each mission that begins or ends, and each changed record."""
     leader_revision: int = 0
-    """The last revision in it that a manager in charge has made. Orders may have come since."""
+    """The last revision that a manager in charge has made. Orders may have come since."""
     closed: bool = False
     """Its manager was shut down, and did not crash."""
     shared: bool = False
     """Another manager has been about, whose journal may be later."""
     stopped: bool = False
+    """The operator has stopped the fleet."""
     auto_stop_reason: str = ""
     """Why its manager kept the fleet stopped by itself, if it did."""
     held: frozenset[str] = frozenset()
     removed: frozenset[str] = frozenset()
     robots: frozenset[str] = frozenset()
-    """All that its manager kept space for."""
+    """All the robots that its manager kept space for."""
     progress: Mapping[str, Progress] = field(default_factory=dict)
     closed_lanes: frozenset[tuple[str, str]] = frozenset()
     manual: frozenset[str] = frozenset()
     records: Mapping[str, Record] = field(default_factory=dict)
     first_of_term: int | None = None
+    """`JournalVersion` explains this field and the next. It is None in a file of version 1."""
     latest_absence: int = 0
-    """See `JournalVersion`. Version 1 does not say where its last term began."""
 
     @property
     def version(self) -> JournalVersion:
+        """Which revisions by managers in charge the journal holds."""
         first = self.leader_revision if self.first_of_term is None else self.first_of_term
-        return JournalVersion(self.leader_revision, first, self.latest_absence)
+        return JournalVersion(
+            latest=self.leader_revision, first_of_term=first, latest_absence=self.latest_absence
+        )
 
 
 def write_journal(journal: Journal) -> str:
+    """Return the journal as JSON, with a checksum as its last key."""
     fields = {
         "version": VERSION,
         "term": journal.term,
@@ -74,15 +87,18 @@ def write_journal(journal: Journal) -> str:
         "removed": sorted(journal.removed),
         "robots": sorted(journal.robots),
         "closed_lanes": sorted(journal.closed_lanes),
-        "progress": {name: _write_progress(own) for name, own in journal.progress.items()},
-        "records": {name: _write_record(own) for name, own in journal.records.items()},
+        "progress": {name: _write_progress(entry) for name, entry in journal.progress.items()},
+        "records": {name: _write_record(entry) for name, entry in journal.records.items()},
     }
     text = json.dumps(fields)
     return f'{text[:-1]}, "checksum": {_checksum(text)}}}'
 
 
-def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Journal:
-    """Raises an `InputError` that names `source`."""
+def read_journal(text: str | bytes, source: str, advice: str = _ADVICE_FOR_A_FILE) -> Journal:
+    """Read a journal of any version so far.
+
+    Raises an `InputError` that names `source`, and ends with `advice` if the text is damaged.
+    """
     try:
         fields = json.loads(text)
         version = _typed(fields["version"], int)
@@ -102,14 +118,14 @@ def read_journal(text: str | bytes, source: str, advice: str = _MOVE_IT) -> Jour
 
 
 def _checksum(text: str) -> int:
-    """Of the JSON without its checksum, as `json.dumps` lays it out."""
+    """Return the checksum of the JSON without that key, as `json.dumps` lays it out."""
     return zlib.crc32(text.encode())
 
 
 def _from_version_1(fields: dict[str, Any]) -> dict[str, Any]:
     progress = {
-        name: {**_typed(own, dict), "places": None, "way": None}
-        for name, own in _typed(fields["progress"], dict).items()
+        name: {**_typed(entry, dict), "places": None, "way": None}
+        for name, entry in _typed(fields["progress"], dict).items()
     }
     return {
         "manual": [],
@@ -141,8 +157,8 @@ def _read_fields(fields: dict[str, Any]) -> Journal:
         removed=frozenset(_names(fields["removed"])),
         robots=frozenset(_names(fields["robots"])),
         closed_lanes=frozenset((_typed(start, str), _typed(end, str)) for start, end in lanes),
-        progress={name: _read_progress(own) for name, own in progress.items()},
-        records={name: _read_record(own) for name, own in records.items()},
+        progress={name: _read_progress(entry) for name, entry in progress.items()},
+        records={name: _read_record(entry) for name, entry in records.items()},
     )
 
 
@@ -161,7 +177,8 @@ def _write_progress(progress: Progress) -> dict[str, Any]:
 
 
 def _read_progress(fields: dict[str, Any]) -> Progress:
-    if not set(outcomes := _typed(fields["outcomes"], str)) <= LETTERS.keys():
+    outcomes = _typed(fields["outcomes"], str)
+    if not set(outcomes) <= LETTERS.keys():
         raise ValueError("an outcome is unknown")
     return Progress(
         identity=_count(fields["identity"]),
@@ -219,9 +236,15 @@ def _read_goal(target: Any, yaw: object, timeout: object, stay: object) -> Goal:
     return Goal(
         target=_read_target(target),
         yaw=None if yaw is None else _number(yaw),
-        timeout=None if timeout is None else math.inf if timeout == math.inf else _number(timeout),
+        timeout=_read_timeout(timeout),
         stay=_typed(stay, bool),
     )
+
+
+def _read_timeout(timeout: object) -> float | None:
+    if timeout is None:
+        return None
+    return math.inf if timeout == math.inf else _number(timeout)
 
 
 def _read_target(target: Any) -> str | Point | Path:
@@ -232,7 +255,9 @@ def _read_target(target: Any) -> str | Point | Path:
 
 
 def _write_path(path: Path) -> dict[str, Any]:
-    limits = [[float(own.start), float(own.end), float(own.speed)] for own in path.speed_limits]
+    limits = [
+        [float(limit.start), float(limit.end), float(limit.speed)] for limit in path.speed_limits
+    ]
     return {"points": path.points.tolist(), "speed_limits": limits}
 
 
@@ -249,7 +274,8 @@ def _names(names: object) -> tuple[str, ...]:
 
 
 def _count(value: object) -> int:
-    if not 0 <= (count := _typed(value, int)) < 1 << 63:
+    count = _typed(value, int)
+    if not 0 <= count <= _LARGEST_COUNT:
         raise ValueError(f"{count} is out of range")
     return count
 

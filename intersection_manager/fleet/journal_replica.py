@@ -1,381 +1,316 @@
-"""What outlives a manager: keeping the journal, and deciding how far to trust an earlier one."""
+"""One manager's copy of the journal: making revisions, and adopting other managers' journals."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..missions.executor import MissionExecutor
 from ..missions.progress import progress_of
 from ..protocol.terms import is_same_manager
 from ..safety.core import Role, SafetyCore
-from ..safety.records import NO_RECORD, Presence, Record
-from ..safety.revisions import is_newer, next_revision
+from ..safety.records import NO_RECORD
+from ..safety.revisions import next_revision
 from ..site.robot import Goal
 from .journal import Journal
-from .new_run import are_all_on_their_starts
+from .journal_check import JOURNAL_MISSED, JournalCheck
+from .journal_merge import ReplicaSummary, Restrictions, merge_journals, robots_added_elsewhere
+from .new_run import are_all_on_their_starts, forget_earlier_run
+from .operator_state import GivenOrder, LaneKey, OperatorState, OrderKind
 from .restoring import restore_closures, restore_missions
 from .roster import Roster
 
-_WRITING = 0.5
-"""How long [s] a journal is given to reach the disk before the robots hear of it. A crash in
-between then costs a mission's latest progress, rather than stopping the fleet."""
+_TIME_TO_STORE = 0.5
+"""How long [s] a revision is given to reach the disk before the robots hear of it. A crash in
+between then costs a mission's latest progress, and does not stop the fleet. Orders, faults and
+absences are announced at once."""
 
-_LOST = "an earlier manager's journal is missing or out of date, so orders may have been lost"
-_UNCONFIRMED = "no robot remembers which manager's journal is the latest"
+
+class _Unannounced(NamedTuple):
+    """A revision that has been on its way to the disk `since` a time [s]."""
+
+    revision: int
+    since: float
 
 
 class JournalReplica:
-    """The operator's orders, and the journal that holds them and the missions."""
+    """Makes a revision of the journal for each change, and puts adopted journals into effect.
 
-    def __init__(self, safety: SafetyCore, roster: Roster, executor: MissionExecutor) -> None:
-        self.stopped = False
-        self.held: set[str] = set()
-        self.manual: set[str] = set()
-        """Those of the held that are to be driven by joystick."""
-        self.auto_stop_reason = ""
-        """Why it keeps the fleet stopped by itself, until `resume`."""
-        self.announced = 0
+    The journal's content lives in the manager's parts, and `journal` collects it from them.
+    """
+
+    def __init__(
+        self, safety: SafetyCore, roster: Roster, executor: MissionExecutor, operator: OperatorState
+    ) -> None:
+        self.check = JournalCheck(safety, roster, operator)
+        self.announced_revision = 0
         """The revision that the robots are told of."""
         self._safety = safety
         self._roster = roster
         self._executor = executor
-        self._revision = 0
-        self._skipped = range(0)
-        """The revisions between the journal that it took over and its own first."""
-        self._ripening = 0, -math.inf
+        self._operator = operator
         self._inherited = Journal()
-        self._ordered: set[tuple[str, str]] = set()
-        """The orders given to this manager since it last took in a journal."""
-        self._sent_in: dict[str, int] = {}
-        """The revision of each robot's mission among those, if it came while not in charge."""
-        self._added: set[str] = set()
-        """The robots that it was told to add, until another manager's journal has them too."""
-        self._shared = self._changed = self._overruled = self._had_predecessor = False
-        self._distrusts_records = False
+        """The journal that was last adopted, until this manager takes charge."""
+        # `Journal` and `ReplicaSummary` say what the next four mean.
+        self._revision = 0
+        self._shared = False
+        self._revision_gap = range(0)
+        self._mission_revisions: dict[str, int] = {}
+        self._unannounced = _Unannounced(revision=0, since=-math.inf)
+        self._needs_storing = False
         self._now = 0.0
-
-    @property
-    def _basis(self) -> int:
-        """The last revision that a manager in charge has made."""
-        return self._safety.records.journal.latest
 
     @property
     def has_history(self) -> bool:
         """Whether there is any sign that the robots have been driven before this manager."""
-        states = (robot.state for robot in self._safety.robots.values() if robot.state)
-        if any(state.revision or state.manager for state in states):
+        if self.check.robots_remember_a_manager:
             return True
-        return bool(self._inherited.leader_revision or self.auto_stop_reason)
+        return bool(self._inherited.leader_revision or self.check.auto_stop_reason)
 
     @property
-    def has_missed_a_journal(self) -> bool:
-        """Whether it is not in charge, and some robot repeats a revision that it lacks."""
-        safety = self._safety
-        states = (robot.state for robot in safety.robots.values() if robot.state)
-        is_latest = all(safety.records.journal.includes(state.revision) for state in states)
-        return not is_latest and safety.role is not Role.IN_CHARGE
+    def _in_charge(self) -> bool:
+        return self._safety.role is Role.IN_CHARGE
+
+    @property
+    def _leader_revision(self) -> int:
+        return self._safety.records.journal.latest
+
+    def note_order(self, kind: OrderKind, subject: str | LaneKey | None = None) -> None:
+        """Make a revision for an order that has just been carried out."""
+        self._operator.note(GivenOrder(kind, subject))
+        if kind is OrderKind.RESUME_FLEET:
+            self.check.note_resume()
+        self._note_records()
+        self._revise()
+        self.announced_revision = self._leader_revision
+        if kind is OrderKind.MISSION and isinstance(subject, str) and not self._in_charge:
+            self._mission_revisions[subject] = self._revision
 
     def note_loss_of_witness(self) -> None:
-        """A robot that was present will answer no roll call. Call it after `note`.
+        """Note that a robot which was present will answer no roll call. Call `note_order` first.
 
         It may have witnessed an absent robot's return under another manager, so the records of
         silence prove nothing until the other robots have heard this manager in charge.
         """
-        safety = self._safety
-        least = self._basis if safety.role is Role.IN_CHARGE else self._basis + 1
-        safety.records.journal = safety.records.journal._replace(latest_absence=least)
+        revision = self._leader_revision if self._in_charge else self._leader_revision + 1
+        self._update_version(latest_absence=revision)
 
-    def note(self, order: str, name: str = "") -> None:
-        """The operator has given an order."""
-        self._ordered.add((order, name))
-        if order in ("add", "remove"):
-            self._added = self._added | {name} if order == "add" else self._added - {name}
-        if order == "resume" and self.auto_stop_reason:
-            self.auto_stop_reason, self._overruled = "", self._safety.role is not Role.IN_CHARGE
-        self._note_records()
-        self._revise()
-        self.announced = self._basis
-        if order == "mission" and self._safety.role is not Role.IN_CHARGE:
-            self._sent_in[name] = self._revision
-
-    def keep_up(self, now: float) -> None:
-        """Take in what the dispatcher has done."""
-        executor = self._executor
+    def note_progress(self, now: float) -> None:
+        """Make revisions for the missions and the records that have changed by `now` [s]."""
         self._now = now
         self._note_records()
-        if executor.changed:
+        if self._executor.changed:
             self._revise()
-        if not 0 <= now - self._ripening[1] < _WRITING:
-            self.announced = max(self.announced, self._ripening[0])
-            self._ripening = self._basis, now
-        executor.changed = False
+            self._executor.changed = False
+        if not 0 <= now - self._unannounced.since < _TIME_TO_STORE:
+            self.announced_revision = max(self.announced_revision, self._unannounced.revision)
+            self._unannounced = _Unannounced(revision=self._leader_revision, since=now)
 
     def take_journal(self) -> Journal | None:
-        self.keep_up(self._now)
-        changed = self._changed
-        self._changed = False
-        return self.journal() if changed else None
+        """Return the journal if it has changed since the last call."""
+        self.note_progress(self._now)
+        if not self._needs_storing:
+            return None
+        self._needs_storing = False
+        return self.journal()
 
     def journal(self) -> Journal:
-        safety = self._safety
+        """Return the journal as it stands."""
         version = self._safety.records.journal
-        records = {name: safety.robots[name].record for name in sorted(self._roster.lasting)}
+        names = sorted(self._roster.journalled)
+        records = {name: self._safety.robots[name].record for name in names}
+        queues = self._executor.mission_queues
+        # What a manager finds by its own checks is passed on only once it is in charge.
+        source = self.check if self._in_charge else self._inherited
         return Journal(
-            term=safety.term,
+            term=self._safety.term,
             revision=self._revision,
             leader_revision=version.latest,
             first_of_term=version.first_of_term,
             latest_absence=version.latest_absence,
             closed=self._inherited.closed,
             shared=self._shared,
-            stopped=self.stopped,
-            auto_stop_reason=self.auto_stop_reason
-            if safety.role is Role.IN_CHARGE
-            else self._inherited.auto_stop_reason,
-            held=frozenset(self.held),
-            manual=frozenset(self.manual),
+            stopped=self._operator.stopped,
+            auto_stop_reason=source.auto_stop_reason,
+            held=frozenset(self._operator.held),
+            manual=frozenset(self._operator.manual),
             removed=frozenset(self._roster.removed),
-            robots=frozenset(self._roster.lasting),
-            progress={
-                name: progress_of(own) for name, own in self._executor.mission_queues.items()
-            },
+            robots=frozenset(names),
+            progress={name: progress_of(queue) for name, queue in queues.items()},
             closed_lanes=frozenset(self._executor.closed),
             records={name: record for name, record in records.items() if record != NO_RECORD},
         )
 
     def last_journal(self) -> Journal:
-        """Of a manager that is shut down. It knows where each robot can come to rest."""
-        records = {
-            name: self._safety.records.last_record(name) for name in sorted(self._roster.lasting)
-        }
+        """Return the journal for a shutdown, which says where each robot can come to rest."""
+        names = sorted(self._roster.journalled)
+        records = {name: self._safety.records.last_record(name) for name in names}
         return replace(self.journal(), closed=True, records=records)
 
-    def recall(self, journal: Journal) -> None:
-        """Take over what an earlier manager, or another one, has written."""
-        self.stopped, self.held = journal.stopped, set(journal.held)
+    def adopt(self, journal: Journal) -> None:
+        """Replace this manager's orders, missions and records by those of a journal."""
+        operator = self._operator
+        roster = self._roster
         self._revision = journal.revision
+        self.announced_revision = journal.leader_revision
+        self._shared = self._shared or journal.shared
         self._safety.records.adopt_journal(journal.version)
-        self.manual = set(journal.manual & journal.held)
-        self._shared |= journal.shared
-        self.announced = journal.leader_revision
-        self._roster.set_removed(journal.removed - self._added)
-        losses = restore_missions(self._executor, self._roster.robots.values(), journal.progress)
+
+        operator.stopped = journal.stopped
+        operator.held = set(journal.held)
+        operator.manual = set(journal.manual & journal.held)
+        operator.forget_given_orders()
+        roster.set_removed(journal.removed - operator.added)
+
+        losses = restore_missions(self._executor, roster.robots.values(), journal.progress)
         losses += restore_closures(self._executor, journal.closed_lanes)
-        self.auto_stop_reason = _joined(journal.auto_stop_reason, *losses)
-        self._inherited = replace(journal, auto_stop_reason=self.auto_stop_reason)
-        for name in self._roster.lasting if journal.leader_revision or journal.records else ():
-            self._safety.records.take_over(name, journal.records.get(name, NO_RECORD), self._now)
-        if journal.robots - self._roster.known.keys():
+        self._executor.changed = False
+        self._mission_revisions.clear()
+        self.check.restart()
+        self.check.auto_stop_reason = journal.auto_stop_reason
+        self.check.add_reasons(*losses)
+        self._inherited = replace(journal, auto_stop_reason=self.check.auto_stop_reason)
+
+        if journal.leader_revision or journal.records:
+            for name in roster.journalled:
+                record = journal.records.get(name, NO_RECORD)
+                self._safety.records.take_over(name, record, self._now)
+        if journal.robots - roster.known.keys():
             self.note_loss_of_witness()
-        self._ordered.clear()
-        self._sent_in.clear()
-        self._changed = True  # It may hold orders that the other manager has missed.
-        self._executor.changed = self._overruled = self._distrusts_records = False
-        if journal.removed & self._added:
+        self._needs_storing = True  # It may hold orders that the other manager has missed.
+        if journal.removed & operator.added:
             self._revise()
 
     def hear(self, theirs: Journal) -> None:
-        """Of two managers' journals the later counts, and any newer restriction besides."""
-        safety = self._safety
-        if is_same_manager(theirs.term, safety.term):
+        """Merge another manager's journal into this one, as `merge_journals` decides."""
+        if is_same_manager(theirs.term, self._safety.term):
             return
-        self._changed = self._changed or not self._shared
-        self._shared = True
-        self._note_additions(theirs)
+        if not self._shared:
+            self._shared = True
+            self._needs_storing = True
+        for name in robots_added_elsewhere(self._summary(), theirs):
+            self._roster.add(self._roster.known[name])
+            self._revise()
         if theirs.revision >= self._revision:
-            self._added -= theirs.robots
-        is_later = (theirs.leader_revision, theirs.revision) > (self._basis, self._revision)
-        if safety.role is Role.IN_CHARGE:
-            if theirs.leader_revision in self._skipped:
-                self._skipped = range(theirs.leader_revision + 1, self._skipped.stop)
-                self.auto_stop_reason = _LOST
-                self._restrict(theirs)
-            elif theirs.revision > self._revision:
-                self._restrict(theirs)
-        elif is_later or (
-            theirs.term == safety.highest_term and theirs.leader_revision >= self._basis
-        ):
-            ours = self._restrictions()
-            missions = self._missions_newer_than(theirs)
-            self.recall(theirs)
-            if ours.revision > theirs.revision:
-                self._restrict(ours)
-            self._order_again(missions)
-        elif theirs.revision > self._revision:
-            self._restrict(theirs)
+            self._operator.added -= theirs.robots
 
-    def is_of_another_run(self, bases_are_simulated: bool) -> bool:
-        """Whether all was shut down since the journal, and the robots put back on their starts."""
-        inherited = self._inherited
-        robots = self._roster.robots.values()
-        ended = inherited.leader_revision and (inherited.closed or bases_are_simulated)
-        return bool(ended) and are_all_on_their_starts(self._safety, robots)
-
-    def begin_new_run(self, bases_are_simulated: bool) -> None:
-        """Forget what was inherited. What this manager was told itself stands.
-
-        So do the faults and the absences of physical robots, since no restart mends those.
-        """
-        for name in self._roster.lasting:
-            record = self._safety.robots[name].record
-            lasts = record.fault or name in self._safety.excused
-            is_ordered = {("offline", name), ("offline_at", name)} & self._ordered
-            if not lasts or (bases_are_simulated and not is_ordered):
-                self._safety.records.start_over(name)
-        ordered = self._ordered
-        mission_queues = self._executor.mission_queues
-        self.stopped &= ("stop", "") in ordered
-        self.held = {name for name in self.held if ("hold", name) in ordered}
-        self.manual &= self.held
-        closed = self._executor.closed
-        self._executor.closed = {lane for lane in closed if ("close_lane", repr(lane)) in ordered}
-        self._expect_removed_robots()
-        sent = {n: progress_of(a) for n, a in mission_queues.items() if ("mission", n) in ordered}
-        progress = {
-            name: own._replace(path_odometer=None, dwell_until=0.0, has_left_own_course=False)
-            for name, own in sent.items()
+        decision = merge_journals(self._summary(), theirs)
+        queues = self._executor.mission_queues
+        goals = {
+            name: progress_of(queues[name]).goal
+            for name in decision.missions_to_repeat
+            if name in queues
         }
-        restore_missions(self._executor, self._roster.robots.values(), progress)
-        self._inherited = Journal()
-        self._shared = False
-        self._overruled = True
-        self.auto_stop_reason = ""
+        if decision.missed_journal:
+            self.check.auto_stop_reason = JOURNAL_MISSED
+            # Only a journal that is later still will stop the fleet again.
+            self._revision_gap = range(theirs.leader_revision + 1, self._revision_gap.stop)
+        if decision.adopt:
+            self.adopt(theirs)
+        if decision.restrictions:
+            self._restrict(decision.restrictions)
+        self._repeat_missions(goals)
+
+    def begin_new_run_if_due(self, simulated: bool) -> None:
+        """Forget the inherited journal if its run has ended and all robots are on their starts.
+
+        `simulated` bases start anew with every run, so their last manager need not have closed.
+        """
+        has_ended = self._inherited.leader_revision and (self._inherited.closed or simulated)
+        if has_ended and are_all_on_their_starts(self._safety, self._roster.robots.values()):
+            forget_earlier_run(
+                self._safety, self._roster, self._executor, self._operator, simulated=simulated
+            )
+            self._inherited = Journal()
+            self._shared = False
+            self.check.waive()
 
     def check_against_robots(self) -> None:
-        """While it asks for the fleet: is its journal the latest that there has been?"""
-        robots = self._safety.robots.values()
-        has_missed_one = self.has_missed_a_journal
-        states = [robot.state for robot in robots if robot.state]
-        # Another manager may have been in charge without those that were absent.
-        present = (robot.state for robot in robots if robot.presence is Presence.PRESENT)
-        is_remembered = any(state.revision for state in present if state)
-        # A controller that sends no fingerprint repeats no revision either.
-        foreign = (
-            s for s in states if s.manager and not is_same_manager(s.manager, self._safety.term)
-        )
-        self._had_predecessor |= any(not state.fingerprint for state in foreign)
-        strangers = self._inherited.robots - self._roster.known.keys()
-        if has_missed_one and not self._distrusts_records:
-            self._distrusts_records = True
-            self._distrust_records()
-        if self._overruled:
-            return
-        if has_missed_one or (self._had_predecessor and not self._basis):
-            self.auto_stop_reason = _joined(self.auto_stop_reason, _LOST)
-            self._expect_removed_robots()  # They may have been added again.
-        elif self._shared and self._basis and not is_remembered:
-            self.auto_stop_reason = _joined(self.auto_stop_reason, _UNCONFIRMED)
-        for name in sorted(strangers):
-            stranger = f"{name} may be on the floor, but is not in this scenario"
-            self.auto_stop_reason = _joined(self.auto_stop_reason, stranger)
+        """Stop the fleet unless the robots bear the journal out. Call it while taking over."""
+        self.check.review(self._inherited, self._shared, self._now)
 
     def take_charge(self, now: float) -> None:
-        """From now on, its own journal is the latest."""
-        states = (robot.state for robot in self._safety.robots.values())
-        self._revision = max([self._revision, *(state.revision for state in states if state)])
-        inherited, self._now, self._inherited, self._overruled = self._basis, now, Journal(), False
+        """Make the first revision of a term, which is above all that any robot has heard."""
+        inherited_revision = self._leader_revision
+        heard = (track.state.revision for track in self._safety.robots.values() if track.state)
+        self._revision = max([self._revision, *heard])
+        self._now = now
         self._revise()
-        self._safety.records.journal = self._safety.records.journal._replace(
-            first_of_term=self._basis
+        self._update_version(first_of_term=self._leader_revision)
+        self._revision_gap = range(inherited_revision + 1, self._leader_revision)
+        self.announced_revision = self._leader_revision
+        self._inherited = Journal()
+        self._mission_revisions.clear()
+        self.check.restart()
+        for queue in self._executor.mission_queues.values():
+            # The time may come from another manager, whose clock need not agree with this one.
+            queue.dwell_until = min(queue.dwell_until, now + queue.robot.dwell)
+
+    def _summary(self) -> ReplicaSummary:
+        removed = self._roster.removed & self._roster.known.keys()
+        removed_here = self._operator.given_for(OrderKind.REMOVE, removed)
+        return ReplicaSummary(
+            in_charge=self._in_charge,
+            highest_term=self._safety.highest_term,
+            leader_revision=self._leader_revision,
+            restrictions=Restrictions(
+                revision=self._revision,
+                stopped=self._operator.stopped,
+                held=frozenset(self._operator.held),
+                closed_lanes=frozenset(self._executor.closed),
+            ),
+            revision_gap=self._revision_gap,
+            mission_revisions=dict(self._mission_revisions),
+            inherited_removals=frozenset(removed - removed_here),
         )
-        self._distrusts_records = False
-        self._sent_in.clear()
-        self._skipped, self.announced = range(inherited + 1, self._basis), self._basis
-        for (
-            mission_queue
-        ) in self._executor.mission_queues.values():  # Two managers' clocks need not agree.
-            mission_queue.dwell_until = min(
-                mission_queue.dwell_until, now + mission_queue.robot.dwell
-            )
 
-    def _note_additions(self, theirs: Journal) -> None:
-        """Expect a removed robot if the other was told to add it while this one was not there."""
-        in_charge = self._safety.role is Role.IN_CHARGE
-        leader_revision = self._skipped.start - 1 if in_charge else self._basis
-        if theirs.revision > theirs.leader_revision >= leader_revision:
-            roster = self._roster
-            for name in sorted(theirs.robots & roster.removed & roster.known.keys()):
-                if ("remove", name) not in self._ordered:
-                    roster.add(roster.known[name])
-                    self._revise()
+    def _restrict(self, restrictions: Restrictions) -> None:
+        if restrictions.stopped:
+            self._operator.stopped = True
+        self._operator.held |= restrictions.held & self._roster.robots.keys()
+        self._executor.closed |= self._executor.on_the_map(restrictions.closed_lanes)
+        self._revision = max(self._revision, restrictions.revision)
+        self._needs_storing = True
+        if self._in_charge:
+            self._revise()
 
-    def _missions_newer_than(self, theirs: Journal) -> dict[str, Goal | None]:
-        """What it was sent while not in charge, after the other wrote that. None is a cancel."""
-        mission_queues = self._executor.mission_queues
-        newer = (n for n, sent in self._sent_in.items() if is_newer(sent, theirs.revision))
-        return {
-            name: progress_of(mission_queues[name]).goal for name in newer if name in mission_queues
-        }
-
-    def _order_again(self, missions: Mapping[str, Goal | None]) -> None:
-        for name in missions.keys() & self._roster.robots.keys():
-            if goal := missions[name]:
+    def _repeat_missions(self, goals: Mapping[str, Goal | None]) -> None:
+        """Send each robot to its goal again. A goal of None stands for a cancellation."""
+        for name, goal in goals.items():
+            if name not in self._roster.robots:
+                continue
+            if goal:
                 self._executor.submit(self._roster.robots[name], goal)
             else:
                 self._executor.cancel(name)
-            self.note("mission", name)
-
-    def _restrictions(self) -> Journal:
-        """As much of its own journal as `_restrict` reads."""
-        held = frozenset(self.held)
-        closed = frozenset(self._executor.closed)
-        return Journal(
-            revision=self._revision, stopped=self.stopped, held=held, closed_lanes=closed
-        )
-
-    def _restrict(self, later: Journal) -> None:
-        self.stopped |= later.stopped
-        self.held |= later.held & self._roster.robots.keys()
-        self._executor.closed |= self._executor.on_the_map(later.closed_lanes)
-        self._revision = max(self._revision, later.revision)
-        self._changed = True
-        if self._safety.role is Role.IN_CHARGE:
-            self._revise()
-
-    def _revise(self) -> None:
-        safety = self._safety
-        self._revision = next_revision(self._revision, self._now, safety.term)
-        self._changed = True
-        if safety.role is Role.IN_CHARGE:
-            safety.records.journal = safety.records.journal._replace(latest=self._revision)
-
-    def _expect_removed_robots(self) -> None:
-        removed = self._roster.removed
-        self._roster.set_removed({name for name in removed if ("remove", name) in self._ordered})
+            self.note_order(OrderKind.MISSION, name)
 
     def _note_records(self) -> None:
-        """Revise the journal for the robots' records that have changed."""
-        safety = self._safety
+        """Make a revision if the record of some robot has changed."""
         changes = [
-            (former, safety.robots[name].record)
-            for name, former in safety.records.update(self._now).items()
+            (former, self._safety.robots[name].record)
+            for name, former in self._safety.records.update(self._now).items()
             if name in self._roster.known
         ]
         faults_changed = any(old.fault != new.fault for old, new in changes)
-        if safety.role is not Role.IN_CHARGE:
+        if not self._in_charge:
             # A revision would outrank the journal of a manager in charge, which knows better.
-            self._changed |= faults_changed
+            if faults_changed:
+                self._needs_storing = True
         elif changes:
             self._revise()
             absences_changed = any(old.presence is not new.presence for old, new in changes)
             if absences_changed:
-                safety.records.journal = safety.records.journal._replace(latest_absence=self._basis)
+                self._update_version(latest_absence=self._leader_revision)
             if faults_changed or absences_changed:
-                self.announced = self._basis
+                self.announced_revision = self._leader_revision
 
-    def _distrust_records(self) -> None:
-        """The journal is out of date, so the robots may have driven on since their records."""
-        for name in self._roster.lasting:
-            record = self._safety.robots[name].record
-            if ("offline_at", name) not in self._ordered:
-                self._safety.records.take_over(name, _out_of_date(record), self._now)
+    def _revise(self) -> None:
+        self._revision = next_revision(self._revision, self._now, self._safety.term)
+        self._needs_storing = True
+        if self._in_charge:
+            self._update_version(latest=self._revision)
 
-
-def _out_of_date(record: Record) -> Record:
-    presence = Presence.PRESENT if record.presence is Presence.PRESENT else Presence.SILENT
-    return replace(record, presence=presence, space=record.space if record.fault else None)
-
-
-def _joined(*doubts: str) -> str:
-    sentences = (sentence for doubt in doubts for sentence in doubt.split("; ") if sentence)
-    return "; ".join(dict.fromkeys(sentences))
+    def _update_version(self, **fields: int) -> None:
+        """Change fields of the `JournalVersion` on which the safety core relies."""
+        self._safety.records.journal = self._safety.records.journal._replace(**fields)

@@ -1,6 +1,7 @@
-"""Taking robots on where they stand: after a start, a restart, a fault or a joystick."""
+"""Finding a route through the pose of a robot that has none. `recovery` describes the stages."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 
 from ..geometry.path import wrap_angle
@@ -11,136 +12,144 @@ from ..protocol.messages import Phase, State
 from ..safety.core import SafetyCore
 from ..safety.view import RobotView
 from ..site.robot import Robot
+from .recovery import Recovery, Stage
 
-_STILL = 0.5
+_SETTLING_TIME = 0.5
 """A robot whose pose has hardly changed for this long [s] has come to rest."""
 
-_AGAIN = 5.0
-"""One for which no way was found is looked at again after this long [s], or once it is moved."""
+_OFF_ROUTE_RETRY_PERIOD = 5.0
+"""A robot that is off all routes is matched again after this long [s], or once it is moved."""
+
+_MOTION_TOLERANCE = 1e-6
+"""A pose may change by this much [m] through rounding, even if its robot has no margin."""
 
 
 class RouteRecovery:
-    """A robot that does not fit its route is made to give it up, and gets one through its pose."""
+    """Revokes the route of a robot that does not fit it, and finds a new one through its pose.
+
+    `lifetime` [s] is that of a command.
+    """
 
     def __init__(
         self,
         safety: SafetyCore,
         robots: Mapping[str, Robot],
         executor: MissionExecutor,
+        recoveries: defaultdict[str, Recovery],
         lifetime: float,
     ) -> None:
-        self.advice: dict[str, str] = {}
-        """For each robot that is too far from any way: how far, and where to put it."""
         self._safety = safety
         self._robots = robots
         self._executor = executor
-        self._patience = _STILL + 2 * lifetime
+        self._recoveries = recoveries
+        self._locating_timeout = _SETTLING_TIME + 2 * lifetime
         """How long [s] a controller gets to find itself on a route that it has been told."""
-        self._guided: dict[str, int] = {}
-        self._seen: dict[str, State] = {}
-        self.joining: dict[str, float] = {}
-        """For each robot that drives onto its path, where on that it will be."""
 
     def advice_for(self, name: str) -> str:
-        """For a robot that is too far from any route: how far, and where to put it. Else empty."""
-        return self.advice.get(name, "")
+        """Return how far a robot is from any route and where to put it, if it is too far."""
+        return self._recoveries[name].advice if name in self._recoveries else ""
 
     def join_s(self, name: str) -> float | None:
-        """Where [m] on its fixed path a robot will be once it has joined that, if it is joining."""
-        return self.joining.get(name)
+        """Return where [m] on its fixed path a robot will be, if it is joining that path."""
+        return self._recoveries[name].join_s if name in self._recoveries else None
 
-    def guide(self) -> set[str]:
-        """Returns those that are to get no command yet: they would look on the wrong route."""
-        safety = self._safety
-        waiting = set()
-        for name in self.joining:
-            track = safety.robots.get(name)
-            if track and has_arrived(track) and is_joining(track.course):
-                safety.revoke_route(name, "it has joined its path")
-        for track in list(safety.unbounded):
-            state = track.state
+    def step(self) -> set[str]:
+        """Do the work of each robot's stage, and return the robots that must get no command yet.
+
+        A command would make those robots look for their positions on the wrong route.
+        """
+        self._end_completed_joins()
+        withheld = set()
+        for track in list(self._safety.unbounded):
             name = track.name
-            if state is None or track.fault or track.scenario_differs or track.on_joystick:
-                self._seen.pop(name, None)
-                self.advice.pop(name, None)
-            elif track.route_revoked:
-                self._find(track, state)
-            elif is_joining(track.course) and name not in self.joining:
-                safety.revoke_route(name, "an earlier manager had it join its path")
-            elif state.phase is not Phase.LOCATING:
-                self._seen.pop(name, None)
-            elif self._may_look_elsewhere(track, state):
-                waiting |= set() if self._greet(track, state) else {name}
-            elif self._fails_to_find_itself(track, state):
-                safety.revoke_route(name, "it does not find itself on its route")
-        return waiting
+            state = track.state
+            recovery = self._recoveries[name]
+            stage = recovery.stage(track, takes_missions=name in self._executor.mission_queues)
+            if stage is Stage.BLOCKED or state is None:
+                recovery.still_since = None
+                recovery.advice = ""
+            elif stage in (Stage.SETTLING, Stage.OFF_ROUTE):
+                self._find_route_once_settled(track, state, stage)
+            elif stage is Stage.INHERITED_JOIN:
+                self._safety.revoke_route(name, "an earlier manager had it join its path")
+            elif stage is Stage.NEW_CONTROLLER:
+                if state.has_pose:
+                    self._choose_first_route(name, state)
+                elif state.fingerprint:  # An older controller never says that it has a pose.
+                    withheld.add(name)
+            elif stage is Stage.LOCATING:
+                self._revoke_route_if_not_found(track, state)
+            else:
+                recovery.still_since = None
+        return withheld
 
-    def forget(self, name: str) -> None:
-        for known in self.advice, self._guided, self._seen, self.joining:
-            known.pop(name, None)
+    def _end_completed_joins(self) -> None:
+        for name, recovery in self._recoveries.items():
+            if recovery.join_s is None:
+                continue
+            track = self._safety.robots.get(name)
+            if track and has_arrived(track) and is_joining(track.course):
+                self._safety.revoke_route(name, "it has joined its path")
 
-    def _may_look_elsewhere(self, track: RobotView, state: State) -> bool:
-        """Whether it takes missions, and neither its controller nor this manager has its route."""
-        new = not (track.slot or state.route_id) and track.name in self._executor.mission_queues
-        return new and self._guided.get(track.name) != state.session
-
-    def _greet(self, track: RobotView, state: State) -> bool:
-        """Returns whether it may be answered."""
-        if not state.has_pose:
-            return not state.fingerprint  # An older controller never says that it has one.
-        if is_on_own_course(self._executor.mission_queues[track.name], state):
-            self._safety.expect(track.name, None, 0.0)
+    def _choose_first_route(self, name: str, state: State) -> None:
+        """Expect the robot at its home or on its path if it stands there, or else search."""
+        if is_on_own_course(self._executor.mission_queues[name], state):
+            self._safety.expect(name, None, 0.0)
         else:
-            self._safety.revoke_route(
-                track.name, "its controller has started away from its own way"
-            )
-        self._guided[track.name] = state.session
-        return True
+            self._safety.revoke_route(name, "its controller has started away from its own way")
+        self._recoveries[name].routed_session = state.session
 
-    def _fails_to_find_itself(self, track: RobotView, state: State) -> bool:
-        told = state.manager == self._safety.term and state.route_id == track.route.id
-        if not (told and state.anchored and state.has_pose and state.in_touch):
-            self._seen.pop(track.name, None)
-            return False
-        return self._has_stood(track, state, self._patience)
+    def _revoke_route_if_not_found(self, track: RobotView, state: State) -> None:
+        knows_route = state.manager == self._safety.term and state.route_id == track.route.id
+        if not (knows_route and state.anchored and state.has_pose and state.in_touch):
+            self._recoveries[track.name].still_since = None
+        elif self._has_stood_still(track, state, self._locating_timeout):
+            self._safety.revoke_route(track.name, "it does not find itself on its route")
 
-    def _find(self, track: RobotView, state: State) -> None:
-        name = track.name
-        safety = self._safety
+    def _find_route_once_settled(self, track: RobotView, state: State, stage: Stage) -> None:
         if not state.fingerprint:  # An older controller keeps its route, and looks there.
-            safety.expect(name, track.route, track.s)
+            self._safety.expect(track.name, track.route, track.s)
             return
-        ready = state.phase is Phase.LOCATING and state.has_pose and not state.route_id
-        still = _AGAIN if name in self.advice else _STILL
-        if not ready or not self._has_stood(track, state, still) or track.slot:
+        has_given_up_route = state.phase is Phase.LOCATING and not state.route_id
+        if not (has_given_up_route and state.has_pose):
             return
-        robot = self._robots[name]
-        executor = self._executor
-        own = self.joining.get(name, robot.start if track.route.id else track.s)
-        mission_queue = (
-            executor.register(robot)
-            if robot.course.is_mission_route
-            else executor.mission_queues.get(name)
-        )
-        self.forget(name)
-        try:
-            found = match_route(robot, mission_queue, state, own, executor.anchoring)
-        except OffRouteError as astray:
-            self.advice[name] = str(astray)
-            self._seen[name] = state
-            return
-        safety.expect(name, found.route, found.s)
-        self._guided[name] = state.session
-        if found.joins_at is not None:
-            self.joining[name] = found.joins_at
+        duration = _OFF_ROUTE_RETRY_PERIOD if stage is Stage.OFF_ROUTE else _SETTLING_TIME
+        if self._has_stood_still(track, state, duration) and not track.slot:
+            self._find_route(track, state)
 
-    def _has_stood(self, track: RobotView, state: State, time: float) -> bool:
-        first = self._seen.setdefault(track.name, state)
+    def _find_route(self, track: RobotView, state: State) -> None:
+        name = track.name
+        robot = self._robots[name]
+        # The record moves to the end, so that joins which end together do so in their order.
+        recovery = self._recoveries.pop(name)
+        self._recoveries[name] = recovery
+        last_path_s = recovery.join_s
+        if last_path_s is None:
+            last_path_s = robot.start if track.route.id else track.s
+        recovery.reset_route_search()
+        if robot.course.is_mission_route:
+            self._executor.register(robot)
+        queue = self._executor.mission_queues.get(name)
+        try:
+            found = match_route(robot, queue, state, last_path_s, self._executor.anchoring)
+        except OffRouteError as error:
+            recovery.advice = str(error)
+            recovery.still_since = state
+            return
+        self._safety.expect(name, found.route, found.s)
+        recovery.routed_session = state.session
+        recovery.join_s = found.joins_at
+
+    def _has_stood_still(self, track: RobotView, state: State, duration: float) -> bool:
+        """Note a report, and return whether the pose has hardly changed for `duration` [s]."""
+        recovery = self._recoveries[track.name]
+        first = recovery.still_since or state
         model = track.course.model
         turned = abs(wrap_angle(state.yaw - first.yaw)) * model.footprint.swing_radius
         moved = math.hypot(state.x - first.x, state.y - first.y) + turned
-        renewed = first.session != state.session or state.stamp < first.stamp
-        if renewed or moved > model.margin / 2 + 1e-6:
-            first = self._seen[track.name] = state
-            self.advice.pop(track.name, None)
-        return state.stamp >= first.stamp + time
+        has_restarted = first.session != state.session or state.stamp < first.stamp
+        if has_restarted or moved > model.margin / 2 + _MOTION_TOLERANCE:
+            first = state
+            recovery.advice = ""
+        recovery.still_since = first
+        return state.stamp >= first.stamp + duration

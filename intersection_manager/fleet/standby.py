@@ -10,26 +10,33 @@ from .election import Situation
 
 OBEYS_ANOTHER = "obeys another manager"
 
+_TIMEOUTS_PER_ROLL_CALL = 3
+"""A roll call is given this many of the controllers' time-outs to reach every robot."""
+
 
 class Standby:
-    """It calls the roll only if it hears every robot, and none of them hears another manager."""
+    """Calls for a roll call only if every robot is heard, and none of them hears another manager.
+
+    `step`, the commands' `lifetime` and every `now` are in seconds.
+    """
 
     def __init__(self, safety: SafetyCore, step: float, lifetime: float) -> None:
         self._safety = safety
-        self._patience = manager_timeout(step)
-        self._silence = self._patience + lifetime
-        self._not_before = -math.inf
-        self._since = math.inf
-        self._role = safety.role
+        self._manager_timeout = manager_timeout(step)
+        self._robot_timeout = self._manager_timeout + lifetime
+        self._roll_call_timeout = _TIMEOUTS_PER_ROLL_CALL * self._manager_timeout
+        self._no_roll_call_before = -math.inf
+        self._last_role = safety.role
+        self._condition_since = math.inf
 
-    def objection(self, robot: RobotView, now: float) -> str:
-        """Why this robot would not answer a roll call, or nothing."""
-        state = robot.state
-        if robot.name in self._safety.excused:
+    def objection(self, track: RobotView, now: float) -> str:
+        """Return why this robot would not answer a roll call, or nothing if it would."""
+        state = track.state
+        if track.name in self._safety.excused:
             return ""
         if state is None:
             return "has not reported yet"
-        if now - robot.heard_at > self._silence:
+        if now - track.heard_at > self._robot_timeout:
             return "is silent"
         if state.in_touch and not is_same_manager(state.manager, self._safety.term):
             return OBEYS_ANOTHER
@@ -37,46 +44,62 @@ class Standby:
             return "has no pose yet"
         return ""
 
+    def has_objections(self, now: float) -> bool:
+        """Return whether a roll call could not end, since some robot or all would not answer."""
+        tracks = self._safety.robots.values()
+        all_are_excused = len(self._safety.excused) >= len(tracks)
+        return all_are_excused or any(self.objection(track, now) for track in tracks)
+
     def rival(self, now: float) -> int:
-        """The term of another manager that some robot hears, if this one is not in charge; or 0."""
-        robots = () if self._safety.role is Role.IN_CHARGE else self._safety.robots.values()
-        led = (r.state for r in robots if self.objection(r, now) == OBEYS_ANOTHER)
-        return max((state.manager for state in led if state), default=0)
+        """Return the term of another manager that some robot hears.
+
+        The result is 0 if there is none, or if this manager is in charge.
+        """
+        if self._safety.role is Role.IN_CHARGE:
+            return 0
+        terms = (
+            track.state.manager
+            for track in self._safety.robots.values()
+            if track.state and self.objection(track, now) == OBEYS_ANOTHER
+        )
+        return max(terms, default=0)
 
     def situation(self, now: float) -> Situation:
-        """For the election of the manager that answers users."""
-        safety = self._safety
+        """Return what the `Election` of the manager that answers users needs to know."""
         return Situation(
-            term=safety.term,
-            in_charge=safety.role is Role.IN_CHARGE,
-            calls_roll=safety.role is Role.ROLL_CALL,
+            term=self._safety.term,
+            in_charge=self._safety.role is Role.IN_CHARGE,
+            calls_roll=self._safety.role is Role.ROLL_CALL,
             has_rival=bool(self.rival(now)),
-            hears_robots=any(robot.state for robot in safety.robots.values()),
+            hears_robots=any(track.state for track in self._safety.robots.values()),
         )
 
     def should_call_roll(self, now: float) -> bool:
-        """For a standby. It first leaves a manager that is back the time to be heard."""
-        if self._role is not Role.STANDBY and self._safety.highest_term > self._safety.term:
-            self._not_before = now + 3 * self._patience  # The winner has yet to reach them all.
-        wait = self._silence - self._patience / 2 if self._safety.highest_term else 0.0
-        return self._lasts(not self.has_objections(now), now) >= wait and now >= self._not_before
+        """Return whether a standby should ask for the fleet now.
+
+        If the robots have had a manager, that one is first left the time to be heard again.
+        """
+        highest_term = self._safety.highest_term
+        if self._last_role is not Role.STANDBY and highest_term > self._safety.term:
+            # This manager has just lost to another, which has yet to reach all the robots.
+            self._no_roll_call_before = now + self._roll_call_timeout
+        wait = self._robot_timeout - self._manager_timeout / 2 if highest_term else 0.0
+        unopposed_for = self._duration_of(not self.has_objections(now), now)
+        return unopposed_for >= wait and now >= self._no_roll_call_before
 
     def should_give_up(self, now: float) -> bool:
-        """For a roll call that cannot end: another manager may be better placed."""
-        return self._lasts(self.has_objections(now), now) > 3 * self._patience
+        """Return whether a roll call cannot end, so that another manager may be better placed."""
+        return self._duration_of(self.has_objections(now), now) > self._roll_call_timeout
 
-    def note_charge(self) -> None:
-        self._role = Role.IN_CHARGE
+    def note_in_charge(self) -> None:
+        """Note that the manager is in charge, so that the loss of that role will be noticed."""
+        self._last_role = Role.IN_CHARGE
 
-    def has_objections(self, now: float) -> bool:
-        robots = self._safety.robots.values()
-        nobody_answers = len(self._safety.excused) >= len(robots)
-        return nobody_answers or any(self.objection(robot, now) for robot in robots)
-
-    def _lasts(self, condition: bool, now: float) -> float:
-        if self._role is not self._safety.role or not condition:
-            self._role = self._safety.role
-            self._since = math.inf
+    def _duration_of(self, condition: bool, now: float) -> float:
+        """Return how long [s] a condition has held in the present role, or -inf if it does not."""
+        if self._last_role is not self._safety.role or not condition:
+            self._last_role = self._safety.role
+            self._condition_since = math.inf
         if condition:
-            self._since = min(self._since, now)
-        return now - self._since
+            self._condition_since = min(self._condition_since, now)
+        return now - self._condition_since

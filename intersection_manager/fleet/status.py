@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..geometry.arrays import Point, PoseTuple
+from ..geometry.arrays import Point
 from ..missions.arrival import has_arrived
 from ..missions.blockages import describe_obstacle
 from ..missions.map_matching import is_joining, placement_advice
@@ -12,6 +12,7 @@ from ..protocol.messages import Phase
 from ..safety.core import SCENARIO_DIFFERS, Role
 from ..safety.records import Presence
 from ..safety.view import RobotView
+from .last_pose import last_pose
 from .standby import OBEYS_ANOTHER
 
 if TYPE_CHECKING:
@@ -46,15 +47,6 @@ def is_silent(link_age: float, lifetime: float) -> bool:
 
 def fault_of(robot: RobotView) -> str:
     return SCENARIO_DIFFERS if robot.scenario_differs else robot.fault
-
-
-def last_pose(robot: RobotView) -> PoseTuple | None:
-    """By its last report; or by its record, if it has made none or is offline."""
-    seen = robot.last_pose_report
-    space = robot.record.space
-    if space and (seen is None or robot.presence is Presence.OFFLINE):
-        return space[0].x, space[0].y, space[0].yaw or 0.0
-    return (seen.x, seen.y, seen.yaw) if seen else None
 
 
 def notice(manager: "Manager", now: float) -> str:

@@ -1,6 +1,6 @@
 """Exactly one manager comes to answer users."""
 
-from intersection_manager.fleet.election import DISCOVERY, Bid, Election, Rank, Situation
+from intersection_manager.fleet.election import DISCOVERY_DELAY, Bid, Election, Rank, Situation
 from intersection_manager.protocol.terms import make_term
 
 WAITING = Situation(
@@ -25,8 +25,8 @@ def waiting(identity, **changes):
 
 def test_a_manager_that_hears_nobody_first_waits_for_discovery():
     alone = {Election(): waiting(1, hears_robots=False)}
-    assert not any(answers for (answers,) in hold(alone, 0, DISCOVERY))
-    assert all(answers for (answers,) in hold(alone, DISCOVERY, 10))
+    assert not any(answers for (answers,) in hold(alone, 0, DISCOVERY_DELAY))
+    assert all(answers for (answers,) in hold(alone, DISCOVERY_DELAY, 10))
 
 
 def test_one_of_those_that_wait_answers_and_a_newcomer_does_not_replace_it():

@@ -46,9 +46,7 @@ NEW_MARGIN = Edit(at=8.0, orderly=False, what="margin", whose="m", value=0.11)
 )
 def test_a_manager_that_forgets_its_journal_is_caught(kind, case):
     assert judge(case)[:2] == ("", "")
-    with mock.patch.multiple(
-        JournalReplica, recall=mock.DEFAULT, check_against_robots=mock.DEFAULT
-    ):
+    with mock.patch.multiple(JournalReplica, adopt=mock.DEFAULT, check_against_robots=mock.DEFAULT):
         assert judge(case).kind == kind
 
 

@@ -48,7 +48,11 @@ class Nonsense:
         def plan(executor, coordinator, now, held):
             self._robots = executor._robots
 
-        idle = [(AdmissionQueue, "start"), (AdmissionQueue, "let_in"), (Coordinator, "note")]
+        idle = [
+            (AdmissionQueue, "begin_term"),
+            (AdmissionQueue, "admit_waiting"),
+            (Coordinator, "note"),
+        ]
         with ExitStack() as stack:
             for kind, name in [*idle, (Coordinator, "remove")]:
                 stack.enter_context(mock.patch.object(kind, name, lambda *_: None))

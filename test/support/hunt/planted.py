@@ -99,7 +99,7 @@ def no_space_while_held():
             floor.obstacles.lift(name)
 
     return [
-        _wrapped(AdmissionQueue, "_take_on", take_on),
+        _wrapped(AdmissionQueue, "_admit_on_the_floor", take_on),
         _wrapped(SafetyState, "begin_step", begin_step),
     ]
 
