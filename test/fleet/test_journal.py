@@ -10,6 +10,7 @@ from sites import assert_all_arrive, course, do, site, step_until
 
 from intersection_manager.errors import InputError
 from intersection_manager.fleet.journal import Journal, read_journal, write_journal
+from intersection_manager.fleet.journal_check import JOURNAL_MISSED, JOURNAL_UNCONFIRMED
 from intersection_manager.fleet.manager import Manager
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.missions.progress import Progress
@@ -26,7 +27,7 @@ VERSION_1 = """{"version": 1, "term": 8589934599, "revision": 1766211000000, "cl
 
 
 def under_way(**options):
-    """r0 has done its first goal, and is on its way to the second."""
+    """Return a simulator in which r0 has done its first goal, and drives to the second."""
     scenario = fleet(BAYS, "2,2 4,2 0,0 2,2", "10,2", "8,2", "12,0")
     simulator = Simulator(scenario, **options)
     step_until(simulator, lambda: simulator.manager.missions[1].began is not None)
@@ -92,15 +93,13 @@ def test_the_fleet_stays_stopped_if_the_journal_is(journal):
     if journal == "missing":
         do(simulator, "start_standby")
     simulator.run(simulator.now + 3)
-    assert (
-        stands(simulator, "r0") and "journal is missing or out of date" in simulator.manager.notice
-    )
+    assert stands(simulator, "r0") and JOURNAL_MISSED in simulator.manager.notice
     do(simulator, "resume")
     assert not stands(simulator, "r0") and simulator.manager.notice == ""
 
 
 def start_again(journal, scenario, at=0.0, **options):
-    """Every node anew, with the robots on their starts."""
+    """Restart every node, with the robots on their starts."""
     simulator = Simulator(scenario, realistic=True)
     managers = simulator.managers
     managers.leader = managers._computers[0].manager = Manager(
@@ -139,16 +138,35 @@ def test_version_1_opens_whole():
         [[0, 0], [2, 0]],
         (SpeedLimit(0, math.inf, 0.5),),
     )
-    progress = {"a": Progress(77, "drc", Goal(route, 1.5, 60.0, True), 4.5, 12.0, False, True)}
-    closed = frozenset({("dock", "hall")})
-    names = map(frozenset, ("a", "c", "ab"))
-    revisions, flags = (1766211000000, 1766210000000), (False, True, True, "")
-    assert journal == Journal(2 << 32 | 7, *revisions, *flags, *names, progress, closed, {"a"})
+    progress = Progress(
+        identity=77,
+        outcomes="drc",
+        goal=Goal(route, yaw=1.5, timeout=60.0, stay=True),
+        path_odometer=4.5,
+        dwell_until=12.0,
+        stays=False,
+        has_left_own_course=True,
+    )
+    assert journal == Journal(
+        term=2 << 32 | 7,
+        revision=1766211000000,
+        leader_revision=1766210000000,
+        closed=False,
+        shared=True,
+        stopped=True,
+        auto_stop_reason="",
+        held={"a"},
+        removed={"c"},
+        robots={"a", "b"},
+        progress={"a": progress},
+        closed_lanes={("dock", "hall")},
+        manual={"a"},
+    )
     rewritten = json.loads(write_journal(journal))
     rewritten["progress"]["a"].pop("places")
     rewritten["progress"]["a"].pop("way")
     assert json.loads(VERSION_1) | {"version": 2} == {
-        k: rewritten[k] for k in json.loads(VERSION_1)
+        key: rewritten[key] for key in json.loads(VERSION_1)
     }
 
 
@@ -207,7 +225,7 @@ def test_a_power_cut_with_a_standby_loses_no_order(boot):
         do(simulator, "restart_manager", manager=number, duration=duration)
     for name in simulator.bodies:
         do(simulator, "restart_controller", name, duration=1.0)
-    assert stands(simulator, "r0") and "which manager's journal" in simulator.manager.notice
+    assert stands(simulator, "r0") and JOURNAL_UNCONFIRMED in simulator.manager.notice
     do(simulator, "resume")
     do(simulator, "restart_manager", duration=math.inf)
     assert stands(simulator, "r0") and not simulator.manager.stopped
@@ -221,15 +239,15 @@ def test_an_order_that_only_the_standby_hears_binds_the_manager_that_comes_back(
     assert stands(simulator, "r0") and simulator.manager.coordinator
 
 
-def test_a_manager_stops_the_fleet_on_hearing_of_a_journal_that_it_has_skipped():
+def test_a_manager_stops_the_fleet_on_hearing_of_a_journal_that_it_has_missed():
     simulator = under_way()
     old = simulator.manager.take_journal()
     simulator.run(simulator.now + 1)
     simulator.manager.hold("r1")
-    skipped = simulator.manager.take_journal()
+    missed = simulator.manager.take_journal()
     again = start_again(old, simulator.scenario, at=60.0)
     assert again.manager.coordinator and not again.manager.stopped
-    again.manager.hear_journal(skipped)
+    again.manager.hear_journal(missed)
     assert again.manager.stopped and again.manager.operator.held == {"r1"}
 
 
@@ -241,7 +259,7 @@ def test_a_finished_round_trip_is_not_driven_again_after_a_power_cut():
     assert stands(simulator, "r0") and simulator.manager.coordinator and not simulator.faults
 
 
-def test_a_robot_whose_route_nobody_knows_is_taken_on_where_it_stands():
+def test_a_robot_whose_route_nobody_knows_is_admitted_where_it_stands():
     simulator = under_way(realistic=True)
     do(simulator, "restart_manager", duration=math.inf)
     do(simulator, "restart_controller", "r0", duration=2.0)

@@ -16,7 +16,7 @@ MODEL = replace(DISC, margin=0.05)
 
 
 def crossing(**options):
-    """Four robots that meet, one beside them, and one far off that meets nobody."""
+    """Return a site with four robots that meet, and one far off that meets nobody."""
     robots = [Robot(way.path.name, way) for way in four_ways(MODEL, stays=True)]
     robots.append(Robot("far", course((-4, 30), (16, 30), model=MODEL, stays=True)))
     return site(*robots, lifetime=0.4, **options)
@@ -56,8 +56,9 @@ def test_two_managers_never_both_command():
     managers = [Manager(scenario), Manager(scenario)]
     bodies = {robot.name: IdealRobot(robot, scenario.step, term=0) for robot in scenario.robots}
     in_charge = []
-    for k in range(600):
-        now, obeyed = k * scenario.step, set()
+    for step in range(600):
+        now = step * scenario.step
+        obeyed = set()
         states = [body.sense(now) for body in bodies.values()]
         for number, manager in enumerate(managers):
             # Each first reaches half of the fleet; later the first dies, and then comes back.
@@ -73,7 +74,8 @@ def test_two_managers_never_both_command():
                 if command.robot in reached:
                     bodies[command.robot].receive(command, now)
         for body in bodies.values():
-            obeyed |= {permit.manager} if (permit := body.follower.permit(now)) else set()
+            if permit := body.follower.permit(now):
+                obeyed.add(permit.manager)
             body.advance(now)
         in_charge.append(len(obeyed))
     assert max(in_charge) == 1 and not any(in_charge[:30])

@@ -12,20 +12,22 @@ from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.robot import Robot
 
-ROUND = replace(DISC, margin=0.05)
+WITH_MARGIN = replace(DISC, margin=0.05)
 
 
 def lanes(count, **options):
-    ways = [course((0, 2 * k), (500, 2 * k), model=ROUND, stays=True) for k in range(count)]
-    robots = [Robot(f"r{k}", way) for k, way in enumerate(ways)]
+    ways = [
+        course((0, 2 * row), (500, 2 * row), model=WITH_MARGIN, stays=True) for row in range(count)
+    ]
+    robots = [Robot(f"r{row}", way) for row, way in enumerate(ways)]
     return site(*robots, step=0.05, lifetime=0.3, **options)
 
 
-def pass_time(simulator, until):
+def run_until(simulator, until):
     step_until(simulator, lambda: simulator.now >= until)
 
 
-def queue_on_a_loop(model=ROUND, **options):
+def queue_on_a_loop(model=WITH_MARGIN, **options):
     loop = course((0, 0), (6, 0), (6, 4), (0, 4), model=model, closed=True)
     robots = [Robot(name, loop, start) for name, start in (("last", 1), ("next", 2), ("first", 3))]
     simulator = Simulator(site(*robots, step=0.2, lifetime=0.8), **options)
@@ -43,7 +45,7 @@ def assert_goes_on(simulator):
     assert all(body.distance > before[name] + 5 for name, body in simulator.bodies.items())
 
 
-@pytest.mark.parametrize("model", [ROUND, DISC], ids=["with a margin", "with none"])
+@pytest.mark.parametrize("model", [WITH_MARGIN, DISC], ids=["with a margin", "with none"])
 def test_a_tight_queue_goes_on_under_a_new_manager(model):
     simulator = queue_on_a_loop(model)
     do(simulator, "restart_manager")
@@ -51,7 +53,7 @@ def test_a_tight_queue_goes_on_under_a_new_manager(model):
 
 
 def test_a_queue_goes_on_though_localisation_has_it_overlap_after_a_power_cut():
-    lane = course((0, 0), (90, 0), model=replace(ROUND, margin=0.1))
+    lane = course((0, 0), (90, 0), model=replace(WITH_MARGIN, margin=0.1))
     robots = [Robot(name, lane, start) for name, start in (("last", 0), ("next", 1), ("first", 3))]
     simulator = Simulator(site(*robots), realistic=True)
     do(simulator, "hold", "first")
@@ -61,19 +63,23 @@ def test_a_queue_goes_on_though_localisation_has_it_overlap_after_a_power_cut():
     for name in simulator.bodies:
         do(simulator, "restart_controller", name)
     do(simulator, "restart_manager")
-    pass_time(simulator, 42)
+    run_until(simulator, 42)
     assert any(space.squeezed for space in simulator.manager.safety.requests.view.spaces())
     assert_goes_on(simulator)
 
 
 def test_a_mission_whose_route_its_robot_has_not_heard_of_is_planned_again_by_the_next_manager():
-    robots = parked("a", 0, 0, ROUND), parked("b", 4, 0, ROUND), parked("far", 0, 50, ROUND)
+    robots = (
+        parked("a", 0, 0, WITH_MARGIN),
+        parked("b", 4, 0, WITH_MARGIN),
+        parked("far", 0, 50, WITH_MARGIN),
+    )
     deaf = Disturbances(blackouts=(Outage("b", 1, 2),))
     simulator = watched(site(*robots, lifetime=0.4, disturbances=deaf))
     for at, name, way in [(1, "b", [(4, 0), (4, 3)]), (1.5, "a", [(0, 0), (8, 0)])]:
-        pass_time(simulator, at)
+        run_until(simulator, at)
         do(simulator, "send", name, goal=Path(way))
-    pass_time(simulator, 2.9)
+    run_until(simulator, 2.9)
     assert simulator.bodies["a"].speed and not simulator.bodies["b"].follower.route.id
     do(simulator, "restart_manager")
     do(simulator, "send", "far", goal=Path([(0, 50), (5, 50)]))
@@ -84,20 +90,24 @@ def test_a_mission_whose_route_its_robot_has_not_heard_of_is_planned_again_by_th
 
 def test_a_roll_call_leaves_out_whom_it_cannot_place_and_the_rest_go_on():
     """In a power cut, somebody has pushed `b` to within the margin of `a`."""
-    robots = parked("a", 0, 0, ROUND), parked("b", 4, 0, ROUND), parked("far", 0, 50, ROUND)
+    robots = (
+        parked("a", 0, 0, WITH_MARGIN),
+        parked("b", 4, 0, WITH_MARGIN),
+        parked("far", 0, 50, WITH_MARGIN),
+    )
     simulator = Simulator(site(*robots), realistic=True)
     do(simulator, "send", "b", goal=Path([(4, 0), (3, 0)]))
-    pass_time(simulator, 8)
+    run_until(simulator, 8)
     do(simulator, "restart_manager", duration=1.0)
     do(simulator, "restart_controller", "b", duration=1.0)
     simulator.bodies["b"].base.pose = Pose(0.55, 0.0, 0.0)
-    pass_time(simulator, 12)
+    run_until(simulator, 12)
     assert "a and b overlap where they start" in simulator.manager.notice
     do(simulator, "send", "far", goal=Path([(0, 50), (5, 50)]))
-    pass_time(simulator, 24)
+    run_until(simulator, 24)
     assert simulator.bodies["far"].distance == pytest.approx(5, abs=0.02)
     do(simulator, "remove", "b")
-    pass_time(simulator, 26)
+    run_until(simulator, 26)
     assert simulator.manager.notice == "" and not simulator.audit.collisions
 
 
@@ -132,14 +142,14 @@ def test_of_two_managers_that_start_together_one_takes_charge(seed):
 
 
 def test_managers_that_take_turns_never_send_an_old_route():
-    simulator = Simulator(site(parked("a", 0, 0, ROUND), step=0.05), realistic=True)
+    simulator = Simulator(site(parked("a", 0, 0, WITH_MARGIN), step=0.05), realistic=True)
     do(simulator, "start_standby")
     for way in [(0, 0), (3, 0)], [(3, 0), (3, 3)], [(3, 3), (1, 3)]:
-        pass_time(simulator, simulator.now + 4)
+        run_until(simulator, simulator.now + 4)
         do(simulator, "send", "a", goal=Path(way))
         simulator.run(simulator.now + 20)
         do(simulator, "restart_manager", duration=0.5)
-    pass_time(simulator, simulator.now + 4)
+    run_until(simulator, simulator.now + 4)
     assert_all_arrive(simulator.summary())
     assert simulator.bodies["a"].pose[:2] == pytest.approx((1, 3), abs=0.01)
 
@@ -169,7 +179,7 @@ def test_a_manager_that_was_cut_off_cannot_command_a_restarted_controller():
 
 def test_messages_that_are_late_by_seconds_are_no_fault():
     slow = Disturbances(delay=(0, 4), loss=0.8)
-    robot = Robot("a", course((0, 0), (60, 0), model=ROUND, stays=True))
+    robot = Robot("a", course((0, 0), (60, 0), model=WITH_MARGIN, stays=True))
     for seed in range(3):
         assert_all_arrive(
             Simulator(site(robot, step=0.2, lifetime=8.8, disturbances=slow), seed).run()

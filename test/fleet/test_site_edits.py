@@ -15,14 +15,14 @@ from intersection_manager.site.robot import Goal
 RELEASED = pathlib.Path(__file__).with_name("released")
 
 GOALS = "[east, {place: west, yaw: 1, timeout: 90}, east, west]"
-"""Those of `busy`, which has done two. `idle` has been sent to north."""
+"""These are the goals of `busy`, which has done two. `idle` has been sent to north."""
 
 SENT = Goal("north", 1.5, 600.0, True)
 
 
 @pytest.fixture
 def edited(tmp_path):
-    """A manager for the released site, with one text replaced, and with the released journal."""
+    """Make a manager with the released journal, for the released site with one text replaced."""
 
     def load():
         return with_allowances(load_scenario(tmp_path / "site.yaml"))[0]
@@ -114,27 +114,27 @@ def test_a_robot_that_has_become_a_car_cannot_keep_a_goal_with_a_yaw(edited):
 
 
 def test_a_finished_path_is_driven_anew_only_if_it_is_another(edited):
-    def roams_after(old, new):
+    def is_still_finished_after(old, new):
         finished = edited("version: 1", "version: 1")
         finished.executor.register(finished.roster.robot("fixed")).has_left_own_course = True
         journal = finished.replica.journal()
         manager = Manager(edited(old, new).scenario, journal=journal)
         return manager.executor.mission_queues["fixed"].has_left_own_course
 
-    assert roams_after("margin: 0.15", "margin: 0.2")
-    assert not roams_after("[12, -4]", "[12, -5]")
+    assert is_still_finished_after("margin: 0.15", "margin: 0.2")
+    assert not is_still_finished_after("[12, -4]", "[12, -5]")
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "expected", "doubt"),
+    ("old", "new", "expected", "reason"),
     [
         ("east, west]}", "east, west, dock]}", "ddooo", ""),
         ("margin: 0.1}", "margin: 0.13}", "ddoo", "busy is taken to have ended its first 2 goals"),
         (GOALS, "[dock, east]", "oo", "the goals of busy have changed and start over"),
     ],
 )
-def test_version_1_keeps_what_it_can_tell_and_names_the_rest(edited, old, new, expected, doubt):
+def test_version_1_keeps_what_it_can_tell_and_names_the_rest(edited, old, new, expected, reason):
     manager = edited(old, new, version=1)
     assert outcomes(manager) == expected
     assert manager.executor.mission_queues["idle"].mission.as_goal == SENT
-    assert doubt in manager.auto_stop_reason and manager.stopped == bool(doubt)
+    assert reason in manager.auto_stop_reason and manager.stopped == bool(reason)
