@@ -19,7 +19,7 @@ from intersection_manager.nodes import qos
 from intersection_manager.nodes.inbox import Inbox
 from intersection_manager.nodes.messages import VehicleState
 from intersection_manager.nodes.runtime import running
-from intersection_manager.nodes.simulated.bases import Robots
+from intersection_manager.nodes.simulated.bases import SimulatedBases
 from intersection_manager.protocol.timing import control_period
 
 from .dds_fleet import QUIET
@@ -45,7 +45,7 @@ def measure(file: str, settling: float, duration: float) -> Figures:
     common = ros_arguments({"scenario": file, "state_folder": "", "lockstep": False}) + QUIET
     own, other = ([*common, "-r", f"__ns:=/{space}"] for space in (name, "bare"))
     with private_domain(), running(common) as runtime:
-        runtime.add(robots := Robots())
+        runtime.add(robots := SimulatedBases())
         states = Inbox(robots.node, VehicleState, f"{name}/vehicle_state", qos.LINK)
         # With a watchdog of its own, the bare node has listeners as the controller has.
         Inbox(robots.node, VehicleState, "bare/vehicle_state", qos.LINK)

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The errors that users are meant to see."""
 
 
 class InputError(Exception):
@@ -6,8 +6,12 @@ class InputError(Exception):
 
 
 class Refusal(InputError):
-    """Robots that cannot be coordinated as asked. `robots` names them."""
+    """Some robots cannot be coordinated as asked. `robots` names them."""
 
     def __init__(self, cause: str, *robots: str) -> None:
         super().__init__(cause)
         self.robots = robots
+
+
+class NoManager(InputError):
+    """A command has found no manager. The caller that knows which fleet was meant adds advice."""

@@ -17,8 +17,9 @@ from ..tools.notes.omissions import omission_notes
 from ..tools.notes.walls import frame_command, wall_notes
 from .files import output_file
 from .progress import waiting
+from .terminal import print_details
 
-_WRAPPER = textwrap.TextWrapper(
+_NOTE_WRAPPER = textwrap.TextWrapper(
     100, subsequent_indent=" " * 6, break_long_words=False, break_on_hyphens=False
 )
 _OTHER_FRAME = (
@@ -30,10 +31,11 @@ _OTHER_FRAME = (
 def run(arguments: Namespace) -> int:
     with waiting("reading the scenario"):
         scenario = load_scenario(arguments.scenario)
-    if arguments.plot:  # First, since the picture helps most when the robots are refused.
+    if arguments.plot:  # This comes first, since the picture helps most if the robots are refused.
         _plot(scenario, arguments.plot)
     with waiting("trying the cars' bends"):
-        check_corners(with_allowances(scenario)[0])
+        with_real_control, allowances = with_allowances(scenario)
+        check_corners(with_real_control)
     with waiting("finding conflict zones"):
         conflict_map = Manager(scenario, lockstep=True).conflict_map
     counts = {
@@ -42,24 +44,29 @@ def run(arguments: Namespace) -> int:
         "path": len(scenario.paths),
         "conflict zone": len(conflict_map.zones),
     }
-    listed = ", ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in counts.items() if n)
+    listed = ", ".join(_counted(count, noun) for noun, count in counts.items() if count)
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")
     for note in dict.fromkeys(model_notes(scenario)):
         print(f"note: {note}")
     if scenario.walls is not None:
         _report_walls(scenario, scenario.walls)
     for note in (*omission_notes(scenario), *map_notes(scenario)):
-        print(_WRAPPER.fill(f"note: {note}"))
+        print(_NOTE_WRAPPER.fill(f"note: {note}"))
+    print_details(allowances, arguments.verbose)
     return 0
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def _report_walls(scenario: Scenario, walls: Walls) -> None:
     with waiting("measuring the way to the walls"):
         notes = [*wall_notes(scenario), *walls.notes]
     for note in notes:
-        print(_WRAPPER.fill(f"note: {note}"))
+        print(_NOTE_WRAPPER.fill(f"note: {note}"))
     if command := frame_command(walls):
-        print(_WRAPPER.fill(f"note: {_OTHER_FRAME}"), command, sep="\n      ")
+        print(_NOTE_WRAPPER.fill(f"note: {_OTHER_FRAME}"), command, sep="\n      ")
 
 
 def _plot(scenario: Scenario, name: str) -> None:
@@ -68,7 +75,7 @@ def _plot(scenario: Scenario, name: str) -> None:
     image_format = Path(name).suffix.lower().removeprefix(".")
     if image_format not in FORMATS:
         raise InputError(f"{name}: the name of a plot ends in one of .{', .'.join(FORMATS)}")
-    # Opened first, so that a bad name is refused before the work.
+    # The file is opened first, so that a bad name is refused before the work.
     with output_file(name, scenario.file) as file:
         with waiting("drawing the plot"):
             image = plot_site(scenario, image_format)

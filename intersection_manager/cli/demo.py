@@ -23,60 +23,68 @@ from .exit_status import INTERRUPTED
 from .files import trace_file
 from .progress import progress_bar, waiting
 from .summary import print_summary
+from .terminal import print_details
 
-_DOMAIN = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
+_DOMAIN_VARIABLES = ("ROS_DOMAIN_ID", "ROS_AUTOMATIC_DISCOVERY_RANGE")
 
 
 def run(arguments: Namespace) -> int:
-    require_supported_ros()  # Before the messages are generated, which takes a while.
+    require_supported_ros()  # Check this before the messages are generated, which takes a while.
     notes: list[str] = []
+    allowances: list[str] = []
     with waiting("reading the scenario"):
-        scenario = load_fleet(arguments.scenario or str(LAB), simulated=True, log=notes.append)
+        scenario = load_fleet(
+            arguments.scenario or str(LAB),
+            simulated=True,
+            log=notes.append,
+            log_detail=allowances.append,
+        )
+    print_details(allowances, arguments.verbose)
     if not scenario.robots:
         raise InputError(f"{scenario.file}: there are no robots to run")
     with waiting("finding conflict zones"):
         Manager(scenario)  # Refuses an unsafe start before any process is started.
     load_interfaces()
-    keep_on = arguments.keep_running
-    duration = time_limit(scenario, arguments.duration or (math.inf if keep_on else None))
+    keep_running = arguments.keep_running
+    duration = time_limit(scenario, arguments.duration or (math.inf if keep_running else None))
     with TemporaryDirectory(prefix="intersection_manager-") as folder:
-        own = f"{folder}/trace.csv"  # For the replay: the user's trace may be a pipe.
-        with trace_file(own) as first, trace_file(arguments.trace, scenario.file) as second:
-            traces = [trace for trace in (first, second) if trace]
-            recording, completed = _drive(scenario, duration, traces, notes, keep_on)
+        own_trace = (
+            f"{folder}/trace.csv"  # The replay needs its own, since the user's may be a pipe.
+        )
+        with trace_file(own_trace) as own, trace_file(arguments.trace, scenario.file) as users:
+            traces = [trace for trace in (own, users) if trace]
+            recording, completed = _drive(scenario, duration, traces, notes, keep_running)
         summary = recording.summary()
-        if keep_on:  # Robots that an operator has left standing are in no deadlock.
+        if keep_running:  # Robots that an operator has left standing are in no deadlock.
             summary = replace(summary, deadlock=recording.reported_deadlock or None)
         print_summary(summary, arguments.json)
         if summary.duration_s:
             output = sys.stderr if arguments.json else sys.stdout
-            as_run = replace(scenario, events=tuple(recording.events))  # Its own were ignored.
-            print(f"replay     {leave_replay(as_run, own)}", file=output)
-    return summary.exit_status or (0 if completed or keep_on else INTERRUPTED)
+            # The scenario's own events were ignored, so the replay shows the operator's instead.
+            as_run = replace(scenario, events=tuple(recording.events))
+            print(f"replay     {leave_replay(as_run, own_trace)}", file=output)
+    if summary.exit_status:
+        return summary.exit_status
+    return 0 if completed or keep_running else INTERRUPTED
 
 
 def _drive(
-    scenario: Scenario, duration: float, traces: list[TraceWriter], notes: list[str], keep_on: bool
+    scenario: Scenario,
+    duration: float,
+    traces: list[TraceWriter],
+    notes: list[str],
+    keep_running: bool,
 ) -> tuple[RunRecording, bool]:
-    """What happened, and whether the run got to its end."""
+    """Run the demo. Return its recording, and whether the run got to its end."""
     from ..nodes.simulated.demonstration import demonstration  # Only now is ROS known to be there.
 
-    timed = keep_on or math.isfinite(duration)
+    timed = keep_running or math.isfinite(duration)
     total = duration if timed else len(scenario.robots)
     with (
         demonstration(scenario) as fleet,
         progress_bar(total if math.isfinite(total) else None, "s" if timed else "robots") as bar,
     ):
-        domain = " ".join(f"{name}={os.environ[name]}" for name in _DOMAIN)
-        until = ", until Ctrl-C" if math.isinf(total) else ""
-        for line in (
-            f"Running {scenario.file} over ROS 2, in real time{until}",
-            *notes,
-            "To watch it: intersection-manager status --demo",
-            *(_how_to_send(scenario) if keep_on else ()),
-            f"For ROS's own tools: export {domain}",
-        ):
-            print(line, file=sys.stderr)
+        _introduce(scenario, notes, is_endless=math.isinf(total), keep_running=keep_running)
         recording = fleet.recording
 
         def write_frame(samples: list[Sample]) -> None:
@@ -88,12 +96,27 @@ def _drive(
             bar.update(int(min(done, total)) - bar.n)
 
         recording.on_frame = write_frame
-        completed = fleet.run(duration, show_progress, keep_on)
+        completed = fleet.run(duration, show_progress, keep_running)
     return recording, completed
 
 
+def _introduce(scenario: Scenario, notes: list[str], is_endless: bool, keep_running: bool) -> None:
+    """Say what runs, and how to reach it. The private ROS domain must have been entered."""
+    until = ", until Ctrl-C" if is_endless else ""
+    lines = [
+        f"Running {scenario.file} over ROS 2, in real time{until}",
+        *notes,
+        "To watch it: intersection-manager status --demo",
+    ]
+    if keep_running:
+        lines += _how_to_send(scenario)
+    domain = " ".join(f"{name}={os.environ[name]}" for name in _DOMAIN_VARIABLES)
+    lines.append(f"For ROS's own tools: export {domain}")
+    print(*lines, sep="\n", file=sys.stderr)
+
+
 def _how_to_send(scenario: Scenario) -> Iterator[str]:
-    """With names that work, since a new user knows none yet."""
+    """Yield an example of `send` with names that work, since a new user knows none yet."""
     robot = next((robot for robot in scenario.robots if robot.home), None)
     if robot:
         places = (goal.target for goal in robot.goals if isinstance(goal.target, str))

@@ -10,9 +10,10 @@ from .replay import render_replay
 
 
 def leave_replay(scenario: Scenario, trace_file: str) -> str:
-    """Write it to a new file, here or else in the temporary folder. Returns what to tell the user.
+    """Write the replay to a new file, in the working folder or else in the temporary one.
 
-    The run is over and its result stands, so no failure is raised.
+    Return the file's path, or why there is none. No failure is raised, because the run is over
+    and its result stands.
     """
     try:
         page = render_replay(scenario, trace_file)

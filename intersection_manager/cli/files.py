@@ -1,4 +1,4 @@
-"""The files that commands write: each appears whole or not at all, and never over an input."""
+"""Writes the files of commands. Each appears whole or not at all, and never replaces an input."""
 
 import os
 import re
@@ -26,7 +26,7 @@ def replace_file(path: Path, data: bytes) -> None:
 
 
 def replace_files(contents: dict[Path, bytes]) -> None:
-    """As `replace_file`, for regular files. None is replaced until all have been written."""
+    """Replace several regular files. None is replaced until all have been written."""
     with ExitStack() as stack:
         replacements = {}
         for path, data in contents.items():
@@ -34,17 +34,17 @@ def replace_files(contents: dict[Path, bytes]) -> None:
                 refuse_input(path)
                 replacements[path] = stack.enter_context(closing(Replacement(path)))
                 replacements[path].file.write(data)
-        for step in Replacement.prepare, Replacement.commit:
+        for action in Replacement.prepare, Replacement.commit:
             for path, replacement in replacements.items():
                 with writing(path):
-                    step(replacement)
+                    action(replacement)
 
 
 @contextmanager
 def output_file(name: str, *inputs: str, keep_interrupted: bool = False) -> Iterator[TextIO]:
-    """A text file that appears once it is whole, and never over a file read or one of `inputs`.
+    """Open a text file that appears once it is whole. Files already read, and `inputs`, are refused.
 
-    With `keep_interrupted`, Ctrl-C keeps what there is of it, though not in another file's place.
+    With `keep_interrupted`, Ctrl-C keeps what has been written, under a name that is not in use.
     """
     path = Path(name)
     with writing(name):
@@ -69,6 +69,7 @@ def output_file(name: str, *inputs: str, keep_interrupted: bool = False) -> Iter
 def trace_file(
     name: str | None, *inputs: str, keep_interrupted: bool = False
 ) -> Iterator[TraceWriter | None]:
+    """Open a trace as `output_file` does, or yield None if no `name` is given."""
     if name is None:
         yield None
         return
@@ -78,25 +79,26 @@ def trace_file(
 
 @contextmanager
 def writing(name: str | Path) -> Iterator[None]:
-    """Turns the system's errors into a message."""
+    """Turn an `OSError` into an `InputError` that names the file."""
     try:
         yield
     except OSError as error:
         if isinstance(error, BrokenPipeError) and name == "/dev/stdout":
-            raise  # As with `| head`, which is no fault.
+            raise  # The reader has had enough, as with `| head`. That is no fault.
         raise InputError(f"{name}: cannot write it: {error.strerror}") from None
 
 
 def refuse_input(path: Path, *inputs: str) -> None:
-    if path.exists() and (
-        was_read(path.stat()) or any(Path(i).exists() and path.samefile(i) for i in inputs)
-    ):
+    """Raise an `InputError` if `path` is a file that has been read, or is one of `inputs`."""
+    if not path.exists():
+        return
+    if was_read(path.stat()) or any(Path(name).exists() and path.samefile(name) for name in inputs):
         raise InputError(f"{path}: writing this would overwrite an input; choose another name")
 
 
 def unused_name(path: Path) -> Path:
-    """`run.csv`, or else `run-2.csv`, and so on."""
-    numbered = (path.with_stem(f"{path.stem}-{k}") for k in count(2))
+    """Return the first name that is free among `run.csv`, `run-2.csv`, and so on."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
     return next(name for name in chain([path], numbered) if not os.path.lexists(name))
 
 
@@ -109,10 +111,10 @@ def _keep_beside(path: Path, replacement: Replacement) -> None:
 
 
 def _open_stream(path: Path) -> TextIO | None:
-    """What cannot be replaced, but only written to: a pipe, a device, or a shell's redirection."""
+    """Open a pipe, a device or a shell's redirection, which cannot be replaced. Else return None."""
     name = str(path)
     if descriptor := _DESCRIPTOR.fullmatch(_STANDARD_STREAMS.get(name, name)):
-        # Opened anew, a file behind it would be emptied, and the summary written over the trace.
+        # Opening it anew would empty a file behind it, and the summary would overwrite the trace.
         return os.fdopen(os.dup(int(descriptor[1])), "w", encoding="utf-8", newline="")
     if path.exists() and not path.is_file():
         return path.open("w", encoding="utf-8", newline="")

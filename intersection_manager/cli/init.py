@@ -17,21 +17,21 @@ from .progress import waiting
 def run(arguments: Namespace) -> int:
     source = Path(arguments.map)
     output = Path(arguments.output or _default_output(source))
-    wishes = DraftOptions(
-        **{key.name: getattr(arguments, key.name) for key in fields(DraftOptions)}
+    options = DraftOptions(
+        **{option.name: getattr(arguments, option.name) for option in fields(DraftOptions)}
     )
     _check_output(output, source, arguments.force)
     with waiting("reading the map"):
-        draft = draft_scenario(source, output.parent, wishes)
+        draft = draft_scenario(source, output.parent, options)
     # The scenario comes last, so that it never names a file that is not there yet.
     texts = {**draft.companions, output: draft.text}
-    if len(texts) == len(draft.companions):
+    if output in draft.companions:
         raise InputError(f"{output}: the lane graph gets this name; choose another")
     for file in texts:
         _check_output(file, source, arguments.force)
     contents = {file: text.encode(errors="replace") for file, text in texts.items()}
     with waiting("finding conflict zones"):
-        _try_out(output, contents)
+        _check_draft_runs(output, contents)
     replace_files(contents)
     print(f"{output}: {draft.summary}")
     for note in draft.notes:
@@ -47,7 +47,7 @@ def _default_output(source: Path) -> str:
 
 def _check_output(output: Path, source: Path, force: bool) -> None:
     with writing(output):
-        output.parent.stat()  # Better to hear of a missing folder before the work than after it.
+        output.parent.stat()  # This reports a missing folder before the work, and not after it.
         if not output.exists():
             return
         if source.exists() and output.samefile(source):
@@ -59,7 +59,7 @@ def _check_output(output: Path, source: Path, force: bool) -> None:
             raise InputError(f"{output}: already exists; choose another name, or add --force")
 
 
-def _try_out(output: Path, contents: dict[Path, bytes]) -> None:
+def _check_draft_runs(output: Path, contents: dict[Path, bytes]) -> None:
     try:
         with as_if_written(contents):
             Manager(load_scenario(output), lockstep=True)

@@ -7,6 +7,7 @@ import sys
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction
 from collections.abc import Callable, Sequence
 from importlib import import_module
+from typing import NamedTuple
 
 from ..controller.localisation.localiser import POSE_TIMEOUT
 from ..deployment.parameters import POSE_SOURCES
@@ -17,26 +18,38 @@ from ..site.io.models import READY_MODELS
 from ..site.scenario import POLICIES
 from .exit_status import BAD_INPUT, BROKEN_PIPE, INTERRUPTED
 
+_ANGLE_ROUNDING = 1e-3
+"""A full turn may be given as 6.284 [rad]."""
+
+
+class _Order(NamedTuple):
+    """A command that only calls one service of the manager, and its positional arguments."""
+
+    purpose: str
+    arguments: tuple[str, ...] = ()
+
+
 _ROBOT = ("robot",)
 _LANE = ("start", "end")
 _ORDERS = {
-    "cancel": ("end a robot's missions", _ROBOT),
-    "stop": ("have every robot brake and stay; this is no emergency stop", ()),
-    "resume": ("end a stop and clear all faults, or clear one robot's fault", ()),
-    "hold": ("have one robot brake and stay", _ROBOT),
-    "manual": ("hold a robot, and hand it to a joystick", _ROBOT),
-    "release": ("end hold or manual", _ROBOT),
-    "add": ("take on a robot that has been added to the scenario file", _ROBOT),
-    "remove": ("free the space of a robot that is off the floor", _ROBOT),
-    "close-lane": ("keep missions off the lane between two places", _LANE),
-    "open-lane": ("let missions use a closed lane again", _LANE),
+    "cancel": _Order("end a robot's missions", _ROBOT),
+    "stop": _Order("have every robot brake and stay; this is no emergency stop"),
+    "resume": _Order("end a stop and clear all faults, or clear one robot's fault"),
+    "hold": _Order("have one robot brake and stay", _ROBOT),
+    "manual": _Order("hold a robot, and hand it to a joystick", _ROBOT),
+    "release": _Order("end hold or manual", _ROBOT),
+    "add": _Order("take on a robot that has been added to the scenario file", _ROBOT),
+    "remove": _Order("free the space of a robot that is off the floor", _ROBOT),
+    "close-lane": _Order("keep missions off the lane between two places", _LANE),
+    "open-lane": _Order("let missions use a closed lane again", _LANE),
 }
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command in `argv`, by default the process's own, and return its exit status."""
     arguments = _parser().parse_args(argv)
     try:
-        # Imported on demand: only some commands need ROS or matplotlib.
+        # A command's module is imported on demand, since only some need ROS or matplotlib.
         module = "order" if arguments.command in _ORDERS else arguments.command
         with recording_inputs():
             status: int = import_module(f".{module}", __package__).run(arguments)
@@ -46,7 +59,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:  # As with `| head`. Python would fail again on flushing at exit.
+    except BrokenPipeError:
+        # The reader has had enough, as with `| head`. Python would fail again on flushing at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
     return status
@@ -82,6 +96,7 @@ def _parser() -> ArgumentParser:
     check = command("check", "say whether a scenario can run")
     check.add_argument("scenario")
     check.add_argument("--plot", metavar="F.png", help="draw the site with its conflict zones")
+    _add_verbose_option(check)
 
     _add_init_options(command("init", "write a first scenario for a map or a waypoint file"))
 
@@ -96,10 +111,10 @@ def _parser() -> ArgumentParser:
 
     _add_status_options(command("status", "show what each robot of a running manager is doing"))
     _add_send_options(command("send", "send a robot of a running manager to a place or a point"))
-    for name, (purpose, subjects) in _ORDERS.items():
+    for name, (purpose, positionals) in _ORDERS.items():
         order = command(name, purpose)
-        for subject in subjects:
-            order.add_argument(subject)
+        for positional in positionals:
+            order.add_argument(positional)
         if name == "resume":
             order.add_argument("robot", nargs="?", help="default: the whole fleet")
         _add_fleet_options(order)
@@ -116,6 +131,13 @@ def _add_run_options(parser: ArgumentParser) -> None:
         "--trace", metavar="F.csv", help="write every robot's true state, each step"
     )
     parser.add_argument("--json", action="store_true", help="print the summary as JSON")
+    _add_verbose_option(parser)
+
+
+def _add_verbose_option(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--verbose", action="store_true", help="list what is added to the models for real control"
+    )
 
 
 def _add_init_options(parser: ArgumentParser) -> None:
@@ -123,8 +145,18 @@ def _add_init_options(parser: ArgumentParser) -> None:
     add("map", help="a Nav2 map.yaml or route graph, an Open-RMF map, a SUMO network or waypoints")
     add("-o", "--output", metavar="SCENARIO", help="default: site.yaml")
     add("--keepout", metavar="MASK", help="a Nav2 keep-out mask for an occupancy map, as its YAML")
-    add("--robots", type=_count(1, limits.ROBOTS), metavar="N", help="default: to suit the map")
-    add("--missions", type=_count(0, 100_000), metavar="M", help="in all; default: 5 a robot")
+    add(
+        "--robots",
+        type=_count_between(1, limits.ROBOTS),
+        metavar="N",
+        help="default: to suit the map",
+    )
+    add(
+        "--missions",
+        type=_count_between(0, 100_000),
+        metavar="M",
+        help="in all; default: 5 a robot",
+    )
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
     add("--level", help="default: the one with the most lanes")
     add("--graph", help="default: the one with the most lanes")
@@ -133,8 +165,9 @@ def _add_init_options(parser: ArgumentParser) -> None:
 
 
 def _add_status_options(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--once", action="store_true", help="print one table; the default off a terminal")
+    parser.add_argument(
+        "--once", action="store_true", help="print one table; the default off a terminal"
+    )
     _add_fleet_options(parser)
 
 
@@ -173,10 +206,10 @@ def _add_fleet_options(parser: ArgumentParser) -> None:
 
 def _add_measure_options(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    radius = _within(*limits.BODY, "m")
-    length = _within(0.1, 100.0, "m")
-    speed = _within(0.1, 10.0, "m/s")
-    yaw_rate = _within(0.2, 10.0, "rad/s")
+    radius = _number_between(*limits.BODY, "m")
+    length = _number_between(0.1, 100.0, "m")
+    speed = _number_between(0.1, 10.0, "m/s")
+    yaw_rate = _number_between(0.2, 10.0, "rad/s")
     add("--radius", type=radius, required=True, metavar="M", help="of the body, about its axle")
     add("--max-speed", type=speed, required=True, metavar="M/S", help="of the fastest runs")
     add("--max-yaw-rate", type=yaw_rate, default=1.0, metavar="RAD/S", help="default: 1")
@@ -188,7 +221,7 @@ def _add_measure_options(parser: ArgumentParser) -> None:
     add("--odom-topic", default="odom", metavar="TOPIC", help="default: odom")
     add("--pose-source", choices=POSE_SOURCES, default="odom", help="as the controller's")
     add("--pose-topic", default="pose", metavar="TOPIC", help="default: pose")
-    timeout = _within(0.05, 0.5, "s")
+    timeout = _number_between(0.05, 0.5, "s")
     add("--pose-timeout", type=timeout, default=POSE_TIMEOUT, metavar="S", help="default: 0.2")
     add("--site-frame", default="map", metavar="FRAME", help="default: map")
     add("--use-sim-time", action="store_true", help="follow /clock")
@@ -196,16 +229,16 @@ def _add_measure_options(parser: ArgumentParser) -> None:
     add("-y", "--yes", action="store_true", help="the floor is free: do not ask")
 
 
-def _within(least: float, most: float, unit: str) -> Callable[[str], float]:
+def _number_between(least: float, most: float, unit: str) -> Callable[[str], float]:
     def number(text: str) -> float:
-        if not least <= _number(text) <= most:
+        if not least <= _number_or_nan(text) <= most:
             raise ArgumentTypeError(f"'{text}' is not a number from {least:g} to {most:g} {unit}")
         return float(text)
 
     return number
 
 
-def _count(least: int, most: int) -> Callable[[str], int]:
+def _count_between(least: int, most: int) -> Callable[[str], int]:
     def count(text: str) -> int:
         if not (text.isdecimal() and least <= int(text) <= most):
             raise ArgumentTypeError(f"'{text}' is not a whole number from {least} to {most:,}")
@@ -215,18 +248,18 @@ def _count(least: int, most: int) -> Callable[[str], int]:
 
 
 def _seconds(text: str) -> float:
-    if not 0 < _number(text) < math.inf:
+    if not 0 < _number_or_nan(text) < math.inf:
         raise ArgumentTypeError(f"'{text}' is not a positive number of seconds")
     return float(text)
 
 
 def _radians(text: str) -> float:
-    if not abs(_number(text)) <= math.tau + 1e-3:
+    if not abs(_number_or_nan(text)) <= math.tau + _ANGLE_ROUNDING:
         raise ArgumentTypeError(f"'{text}' is not an angle in radians, of at most a full turn")
     return float(text)
 
 
-def _number(text: str) -> float:
+def _number_or_nan(text: str) -> float:
     try:
         return float(text)
     except ValueError:

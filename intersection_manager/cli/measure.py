@@ -7,22 +7,21 @@ from ..deployment.parameters import ControllerParameters
 from ..errors import InputError
 from ..nodes.interfaces import load_interfaces
 from ..site import limits
-from ..tools.calibration.findings import evaluate
+from ..tools.calibration.drive import CalibrationDrive
+from ..tools.calibration.evaluation import evaluate
 from ..tools.calibration.listing import announcement, listing
 from ..tools.calibration.plan import CalibrationPlan, default_length
-from ..tools.calibration.survey import Survey
+from .exit_status import REFUSED
 
 
 def run(arguments: Namespace) -> int:
     name = arguments.name
-    speed = arguments.max_speed
     if not (name.strip() and name.isprintable() and len(name) <= limits.NAME_LENGTH):
         raise InputError(f"--name must be 1 to {limits.NAME_LENGTH} printable characters")
-    length = arguments.length or default_length(speed)
     plan = CalibrationPlan(
         radius=arguments.radius,
-        max_speed=speed,
-        length=length,
+        max_speed=arguments.max_speed,
+        length=arguments.length or default_length(arguments.max_speed),
         max_yaw_rate=arguments.max_yaw_rate,
         reverse=arguments.reverse,
     )
@@ -34,28 +33,33 @@ def run(arguments: Namespace) -> int:
         site_frame=arguments.site_frame,
     )
     load_interfaces()
-    from ..nodes.measuring import Wiring, measure  # Only now is ROS known to be there.
+    from ..nodes.measuring import RobotConnection, measure  # Only now is ROS known to be there.
 
-    topics = arguments.namespace, arguments.cmd_vel_topic, arguments.odom_topic
-    wiring = Wiring(*topics, parameters, arguments.use_sim_time)
-    wiring.ros_arguments()  # Refuses bad names before anybody clears a floor.
+    connection = RobotConnection(
+        namespace=arguments.namespace,
+        cmd_vel=arguments.cmd_vel_topic,
+        odom=arguments.odom_topic,
+        parameters=parameters,
+        use_sim_time=arguments.use_sim_time,
+    )
+    connection.ros_arguments()  # This refuses bad names before anybody clears a floor.
     print(announcement(plan), file=sys.stderr)
-    if not (arguments.yes or _agrees()):
+    if not (arguments.yes or _user_confirms()):
         print("Nothing was driven.", file=sys.stderr)
-        return 1
-    findings = evaluate(measure(plan, wiring, _report), name)
-    print(listing(findings, plan, localised=not arguments.pose_source.startswith("odom")))
+        return REFUSED
+    result = evaluate(measure(plan, connection, _report_run), name)
+    print(listing(result, plan, localised=not arguments.pose_source.startswith("odom")))
     return 0
 
 
-def _agrees() -> bool:
+def _user_confirms() -> bool:
     print("Is that floor free? [y/N] ", end="", file=sys.stderr, flush=True)
     if not (answer := sys.stdin.readline()):
         raise InputError("no answer came: if the floor is free, give --yes")
     return answer.strip().lower() in ("y", "yes")
 
 
-def _report(survey: Survey) -> None:
-    runs = survey.runs
-    planned = survey.plan.speeds
+def _report_run(drive: CalibrationDrive) -> None:
+    runs = drive.runs
+    planned = drive.plan.speeds
     print(f"run {len(runs)} of {len(planned)} at {runs[-1].speed:.2f} m/s", file=sys.stderr)

@@ -6,7 +6,7 @@ from ..errors import InputError
 from .exit_status import REFUSED
 from .fleet import chosen_fleet
 from .send import read_target
-from .terminal import answer, sendable
+from .terminal import print_answer, sendable
 
 
 def run(arguments: Namespace) -> int:
@@ -19,4 +19,4 @@ def run(arguments: Namespace) -> int:
 
         with OperatorClient.connected(arguments.namespace, arguments.timeout) as client:
             done, message = client.offline(robot, where)
-    return answer(fleet, message, 0 if done else REFUSED)
+    return print_answer(fleet, message, 0 if done else REFUSED)

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from .exit_status import REFUSED
 from .fleet import chosen_fleet
-from .terminal import answer, sendable
+from .terminal import print_answer, sendable
 
 
 def run(arguments: Namespace) -> int:
@@ -18,4 +18,4 @@ def run(arguments: Namespace) -> int:
 
         with OperatorClient.connected(arguments.namespace, arguments.timeout) as client:
             done, message = client.order(service, *names)
-    return answer(fleet, message, 0 if done else REFUSED)
+    return print_answer(fleet, message, 0 if done else REFUSED)

@@ -1,4 +1,4 @@
-"""Signs of life during long work: a bar, or a clock if it cannot tell how far it has got."""
+"""Shows that long work goes on: with a bar, or with a clock if its progress is unknown."""
 
 import sys
 from collections.abc import Iterator
@@ -8,19 +8,23 @@ from typing import NoReturn
 
 from tqdm import tqdm
 
-_PATIENCE = 1.0
-_TICK = 0.25
+_SHOW_AFTER = 1.0
+"""Work that is over within this time [s] shows nothing."""
+
+_REFRESH_PERIOD = 0.25
 
 
 @contextmanager
 def waiting(what: str) -> Iterator[None]:
-    """Shows `what` and a running clock: on a terminal only, and only once it has taken a while."""
+    """Show `what` and a running clock on a terminal, once the work has taken a while."""
     done = Event()
-    shape = what + " [{elapsed}]"
-    with tqdm(bar_format=shape, delay=_PATIENCE, leave=False, disable=None, file=sys.stderr) as bar:
+    layout = what + " [{elapsed}]"
+    with tqdm(
+        bar_format=layout, delay=_SHOW_AFTER, leave=False, disable=None, file=sys.stderr
+    ) as bar:
 
         def tick() -> None:
-            while not done.wait(_TICK):
+            while not done.wait(_REFRESH_PERIOD):
                 bar.update()
 
         clock = Thread(target=tick, daemon=True)
@@ -33,12 +37,12 @@ def waiting(what: str) -> Iterator[None]:
 
 
 def progress_bar(total: float | None, unit: str) -> "tqdm[NoReturn]":
-    """On a terminal only, and only once a run has turned out to be long."""
-    shape = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}{postfix}]"
+    """Return a bar that shows on a terminal, once the run has taken a while."""
+    layout = "{l_bar}{bar}| {n:.0f}/{total:.0f} {unit} [{elapsed}<{remaining}{postfix}]"
     return tqdm(
         total=total,
         unit=unit,
-        bar_format=shape if total else None,
+        bar_format=layout if total else None,
         delay=1,
         miniters=0,  # The clock goes on while the count stands still.
         leave=False,

@@ -11,27 +11,28 @@ from typing import BinaryIO
 
 
 class Replacement:
-    """Write to `file`, `prepare`, `commit`, and in any case `close`.
+    """A new file for `path`. Write to `file`, call `prepare` and `commit`, and always call `close`.
 
-    Until it is prepared it has no name, so even a killed process leaves nothing behind. Whatever
-    can fail for want of room fails before `commit`.
+    The file has no name until it is prepared, so even a killed process leaves nothing behind.
+    Whatever can fail on a full disk fails before `commit`.
     """
 
     def __init__(self, path: Path) -> None:
         self.target = Path(os.path.realpath(path))  # A link stays, and leads to the new file.
-        # Renaming would get round a write protection.
+        # Renaming would get round a write protection, so check for one here.
         with suppress(FileNotFoundError):
             os.close(os.open(path, os.O_WRONLY))
         self.file = _nameless_file(self.target.parent)
         self._prepared = self.target.with_name(f".{secrets.token_hex(8)}.tmp")
 
     def prepare(self) -> None:
+        """Store the file under a hidden name, with the permissions of the file that it replaces."""
         self.file.flush()
         os.fsync(self.file.fileno())
         try:
             # Only with a `src_dir_fd` does Python follow the link. An absolute name ignores it.
-            number = self.file.fileno()
-            os.link(f"/proc/self/fd/{number}", self._prepared, src_dir_fd=number)
+            descriptor = self.file.fileno()
+            os.link(f"/proc/self/fd/{descriptor}", self._prepared, src_dir_fd=descriptor)
         except OSError:
             self._copy()
         with suppress(FileNotFoundError, PermissionError):
@@ -46,7 +47,7 @@ class Replacement:
     def close(self) -> None:
         with suppress(OSError):
             self._prepared.unlink()
-        with suppress(OSError):  # It would try again to write what did not fit.
+        with suppress(OSError):  # Closing tries again to write what did not fit.
             self.file.close()
 
     def _copy(self) -> None:
@@ -60,7 +61,7 @@ class Replacement:
 def _nameless_file(folder: Path) -> BinaryIO:
     try:
         return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "w+b")
-    except (AttributeError, OSError):  # NFS, FAT and macOS have none that can be named later.
+    except (AttributeError, OSError):  # NFS, FAT and macOS have no O_TMPFILE.
         try:
             return tempfile.TemporaryFile(dir=folder)
         except PermissionError as error:

@@ -21,10 +21,12 @@ def run(arguments: Namespace) -> int:
     suffix = Path(output).suffix.lower()
     if suffix not in ("", ".html", ".htm", ".gif"):
         raise InputError(f"{output}: the name of a replay ends in .html or .gif")
-    # Opened first, so that a bad name is refused before the work.
+    # The file is opened first, so that a bad name is refused before the work.
     with output_file(output, scenario.file, trace_file) as file:
-        span = arguments.start, arguments.end
-        file.buffer.write(render_replay(scenario, trace_file, *span, animated=suffix == ".gif"))
+        replay = render_replay(
+            scenario, trace_file, arguments.start, arguments.end, animated=suffix == ".gif"
+        )
+        file.buffer.write(replay)
     print(f"wrote {output}")
     return 0
 
@@ -37,7 +39,7 @@ def render_replay(
     *,
     animated: bool = False,
 ) -> bytes:
-    """The trace from `start` to `end` [s] as a page, or as a GIF."""
+    """Return the trace from `start` to `end` [s] as an HTML page or, if `animated`, as a GIF."""
     with waiting("reading the trace"):
         whole = read_trace(trace_file, scenario)
     trace = whole.between(start, end)
@@ -47,11 +49,7 @@ def render_replay(
             f"{trace_file}: no rows between --from and --to; it runs from {first:g} to {last:g} s"
         )
     with waiting("drawing the replay"):
-        return (_animation if animated else _page)(scenario, trace)
-
-
-def _page(scenario: Scenario, trace: Trace) -> bytes:
-    return replay_page(scenario, trace).encode()
+        return _animation(scenario, trace) if animated else replay_page(scenario, trace).encode()
 
 
 def _animation(scenario: Scenario, trace: Trace) -> bytes:

@@ -15,10 +15,10 @@ from ..geometry.arrays import Point
 from ..site.robot import Goal
 from .exit_status import CANCELLED, INTERRUPTED, REFUSED
 from .fleet import chosen_fleet
-from .terminal import answer, printable, sendable
+from .terminal import print_answer, printable, sendable
 
-_GLANCES = 5
-"""How much feedback `--no-wait` sees at most, in case planning ends in a refusal."""
+_MOST_FEEDBACK_WITHOUT_WAITING = 5
+"""`--no-wait` reads at most this many feedback messages, in case planning ends in a refusal."""
 
 
 def run(arguments: Namespace) -> int:
@@ -30,21 +30,26 @@ def run(arguments: Namespace) -> int:
         try:
             result, unstored = _send(arguments, goal, f"{robot} to {where}")
         except _Cancelled:
-            return answer(fleet, f"the mission of {robot} to {where} is cancelled", INTERRUPTED)
+            return print_answer(
+                fleet, f"the mission of {robot} to {where} is cancelled", INTERRUPTED
+            )
     if result is None:
-        return answer(fleet, f"{robot} has its mission to {where}{_warning(unstored)}", 0)
+        return print_answer(fleet, f"{robot} has its mission to {where}{_warning(unstored)}", 0)
     reason, unstored = split_warning(result.reason)
     if result.outcome == "done":
-        return answer(fleet, f"{robot} is at {where}{_warning(unstored)}", 0)
+        return print_answer(fleet, f"{robot} is at {where}{_warning(unstored)}", 0)
     cause = "" if reason == result.outcome else f": {reason}"
     message = f"the mission of {robot} to {where} was {result.outcome}{cause}{_warning(unstored)}"
-    return answer(fleet, message, REFUSED if result.outcome == "refused" else CANCELLED)
+    return print_answer(fleet, message, REFUSED if result.outcome == "refused" else CANCELLED)
 
 
 def read_target(
     words: Sequence[str], what: str = "the goal", advice: str = ", and give a heading with --yaw"
 ) -> str | Point:
-    """One word is a place, even a number, since maps number their places."""
+    """Return the place or the point [m] that the words name.
+
+    One word is a place, even if it is a number, since maps number their places.
+    """
     if len(words) == 1:
         return sendable(words[0])
     try:
@@ -58,7 +63,7 @@ def read_target(
 
 
 class _Cancelled(Exception):
-    """By Ctrl-C, and the manager has confirmed it."""
+    """Ctrl-C has cancelled the mission, and the manager has confirmed that."""
 
 
 def _warning(unstored: str) -> str:
@@ -66,32 +71,41 @@ def _warning(unstored: str) -> str:
 
 
 def _send(arguments: Namespace, goal: Goal, title: str) -> tuple[Any | None, str]:
-    """The result, if it was waited for; and why the mission was last said not to be stored."""
+    """Send the goal. Return the result if it was waited for, and why the mission is not stored.
+
+    The second value is empty if the manager last said that the mission is stored.
+    """
     from ..nodes.operator_client import OperatorClient  # Only now is ROS known to be there.
 
-    glances = count(1)
+    feedback_count = count(1)
     client = None
     unstored = ""
-    shape = "{percentage:3.0f}%|{bar:20}| [{elapsed}] {desc}"
-    options: dict[str, Any] = {"bar_format": shape, "leave": False, "dynamic_ncols": True}
+    layout = "{percentage:3.0f}%|{bar:20}| [{elapsed}] {desc}"
+    options: dict[str, Any] = {"bar_format": layout, "leave": False, "dynamic_ncols": True}
     with tqdm(total=1, disable=None, file=sys.stderr, **options) as bar:
 
-        def watch(feedback: Any) -> bool:
+        def on_feedback(feedback: Any) -> bool:
+            """Show the feedback, and return whether to go on waiting."""
             nonlocal unstored
             warned = bool(unstored)
             reason, unstored = split_warning(feedback.reason)
             if unstored and not (warned or arguments.no_wait):  # The result may never come.
                 line = f"{arguments.robot} has its mission{_warning(unstored)}"
                 bar.write(printable(line), file=sys.stderr)
-            left = feedback.distance_remaining
-            news = [title, f"{left:.1f} m to go" * math.isfinite(left), reason]
+            texts = [title]
+            if math.isfinite(feedback.distance_remaining):
+                texts.append(f"{feedback.distance_remaining:.1f} m to go")
+            if reason:
+                texts.append(reason)
             bar.n = feedback.progress
-            bar.set_description_str(printable("; ".join(filter(None, news))))
-            return not (arguments.no_wait and (feedback.under_way or next(glances) >= _GLANCES))
+            bar.set_description_str(printable("; ".join(texts)))
+            if not arguments.no_wait:
+                return True
+            return not feedback.under_way and next(feedback_count) < _MOST_FEEDBACK_WITHOUT_WAITING
 
         try:
             with OperatorClient.connected(arguments.namespace, arguments.timeout) as client:
-                result = client.send(arguments.robot, goal, watch)
+                result = client.send(arguments.robot, goal, on_feedback)
                 return result, unstored
         except KeyboardInterrupt:
             if client and client.cancelled:

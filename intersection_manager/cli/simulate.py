@@ -5,21 +5,27 @@ from argparse import Namespace
 from dataclasses import replace
 
 from ..simulation.simulator import Simulator, time_limit
+from ..site.allowances import with_allowances
 from ..site.io.loader import load_scenario
 from .files import trace_file
 from .progress import progress_bar, waiting
 from .summary import print_summary
+from .terminal import print_details
 
 
 def run(arguments: Namespace) -> int:
     with waiting("reading the scenario"):
         scenario = load_scenario(arguments.scenario)
     scenario = replace(scenario, policy=arguments.policy or scenario.policy)
+    if arguments.realistic and arguments.verbose:
+        _, allowances = with_allowances(scenario)
+        print_details(allowances, verbose=True)
     with waiting("finding conflict zones"):
         simulator = Simulator(scenario, arguments.seed, realistic=arguments.realistic)
     duration = time_limit(scenario, arguments.duration)
     timed = duration < math.inf
-    total, unit = (duration, "s") if timed else (len(scenario.robots), "robots")
+    total = duration if timed else len(scenario.robots)
+    unit = "s" if timed else "robots"
     with (
         trace_file(arguments.trace, scenario.file, keep_interrupted=True) as trace,
         progress_bar(total, unit) as bar,

@@ -12,13 +12,13 @@ from .status_table import headlines, screenful, table
 if TYPE_CHECKING:
     from ..nodes.status_listener import StatusListener
 
-_REFRESH = 0.2
-_STALE = 1.5
+_REFRESH_PERIOD = 0.2
+_STALE_AFTER = 1.5
 """After this long [s] without a status, the table is marked as old."""
 
-_OWN_SCREEN = "\x1b[?1049h\x1b[?25l"
-_FORMER_SCREEN = "\x1b[?25h\x1b[?1049l"
-_HOME = "\x1b[H"
+_ENTER_ALTERNATE_SCREEN = "\x1b[?1049h\x1b[?25l"
+_LEAVE_ALTERNATE_SCREEN = "\x1b[?25h\x1b[?1049l"
+_CURSOR_HOME = "\x1b[H"
 _CLEAR_LINE = "\x1b[K"
 _CLEAR_BELOW = "\x1b[J"
 
@@ -37,22 +37,22 @@ def run(arguments: Namespace) -> int:
 
 
 def _watch(listener: "StatusListener", title: list[str]) -> NoReturn:
-    """Until Ctrl-C."""
-    print(_OWN_SCREEN, end="")
+    """Keep the table up to date until Ctrl-C."""
+    print(_ENTER_ALTERNATE_SCREEN, end="")
     try:
         while True:
             screen = f"{_CLEAR_LINE}\n".join(_screen(listener, title))
-            print(_HOME + screen, end=_CLEAR_BELOW, flush=True)
-            listener.wait(_REFRESH)
+            print(_CURSOR_HOME + screen, end=_CLEAR_BELOW, flush=True)
+            listener.wait(_REFRESH_PERIOD)
     finally:
-        print(_FORMER_SCREEN, end="", flush=True)
+        print(_LEAVE_ALTERNATE_SCREEN, end="", flush=True)
 
 
 def _screen(listener: "StatusListener", title: list[str]) -> list[str]:
     status = listener.latest
     silence = listener.silence
     assert status is not None
-    warning = [f"NO WORD from the manager for {silence:.0f} s"] if silence > _STALE else []
+    warning = [f"NO WORD from the manager for {silence:.0f} s"] if silence > _STALE_AFTER else []
     columns, lines = shutil.get_terminal_size()
     # Clearing after a full line would take its last letter too.
     return screenful([*title, *warning, *headlines(status), ""], status.robots, columns - 1, lines)

@@ -1,4 +1,4 @@
-"""The summary of a run, for scripts or for people."""
+"""Prints the summary of a run, for scripts or for people."""
 
 import json
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Lets commands find the demos that this user runs on this computer. No ROS."""
+"""Lets commands find the demos that this user runs on this computer."""
 
 import os
 import socket
@@ -10,17 +10,18 @@ from .loopback import DOMAINS
 
 @contextmanager
 def known_as_demo(domain: int) -> Iterator[None]:
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sign:
-        sign.bind(_address(domain))
+    """Make `running_demos` list this ROS domain while the context lasts."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as marker:
+        marker.bind(_address(domain))
         yield
 
 
 def running_demos() -> list[int]:
-    """Their ROS domains."""
+    """Return the ROS domains of the demos that are running."""
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as probe:
         return sorted(domain for domain in DOMAINS if probe.connect_ex(_address(domain)) == 0)
 
 
 def _address(domain: int) -> str:
-    """An abstract one: unlike a file, it goes with its process, even one that is killed."""
+    """Return an abstract socket address. Unlike a file, it vanishes even if its process is killed."""
     return f"\0intersection_manager-demo-{os.getuid()}-{domain}"

@@ -1,4 +1,4 @@
-"""Refuses the releases of ROS 2 that are too old. No ROS."""
+"""Refuses the releases of ROS 2 that are too old."""
 
 import os
 from importlib import metadata
@@ -6,17 +6,19 @@ from importlib import metadata
 from ..errors import InputError
 
 TOO_OLD = ("foxy", "galactic", "humble")
-"""They ignore `ROS_AUTOMATIC_DISCOVERY_RANGE`, and do not say when a message was sent."""
+"""These releases ignore `ROS_AUTOMATIC_DISCOVERY_RANGE`, and do not say when a message was sent."""
 
 _LAST_OLD_RCLPY = 3
 
 
 def require_supported_ros() -> None:
-    if sign := _sign_of_old_ros():
-        raise InputError(f"ROS 2 Humble and older are not supported ({sign}): use Jazzy or Kilted")
+    if evidence := _evidence_of_old_ros():
+        raise InputError(
+            f"ROS 2 Humble and older are not supported ({evidence}): use Jazzy or Kilted"
+        )
 
 
-def _sign_of_old_ros() -> str:
+def _evidence_of_old_ros() -> str:
     if (name := os.environ.get("ROS_DISTRO", "")).lower() in TOO_OLD:
         return f"ROS_DISTRO is {name}"
     try:

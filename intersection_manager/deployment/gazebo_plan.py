@@ -1,4 +1,4 @@
-"""What `gazebo.launch.py` generates and starts. No ROS."""
+"""The files that `gazebo.launch.py` generates, and the processes that it starts."""
 
 import shlex
 from dataclasses import dataclass
@@ -17,40 +17,45 @@ from .settings import TOP, Arguments, Scope, Settings
 
 @dataclass(frozen=True)
 class GazeboParameters(Parameters):
-    gui: bool = parameter(True, "Open Gazebo's window; otherwise run its server alone.")
-    speed: float = parameter(1.0, "The most simulated seconds per real one.")
+    """The launch arguments that are for Gazebo itself."""
+
+    gui: bool = parameter("Open Gazebo's window; otherwise run its server alone.", default=True)
+    speed: float = parameter("The most simulated seconds per real one.", default=1.0)
 
 
-class Generated(NamedTuple):
+class GazeboFiles(NamedTuple):
+    """The files that were generated for a launch, and the arguments that start Gazebo on them."""
+
     world: Path
     bridge_configuration: Path
     gz_args: str
-    """For `gz sim`, quoted: ros_gz_sim passes them through a shell."""
+    """The arguments of `gz sim`. They are quoted, since ros_gz_sim passes them through a shell."""
 
 
 def gazebo(given: Arguments, scope: Scope = TOP) -> list[Process]:
-    """The nodes of a physical fleet, on Gazebo's time."""
-    settings, *_ = _settle(given, scope)
+    """Return the processes of a physical fleet, set to follow Gazebo's time."""
+    settings, *_ = _resolve(given, scope)
     return fleet_processes(settings)
 
 
-def generate(given: Arguments, folder: Path, scope: Scope = TOP) -> Generated:
+def generate(given: Arguments, folder: Path, scope: Scope = TOP) -> GazeboFiles:
     """Write the world and the bridge's configuration into `folder`."""
-    settings, scenario, parameters = _settle(given, scope)
+    settings, scenario, parameters = _resolve(given, scope)
     robots = map(_bridged, controllers(fleet_processes(settings)))
     world = folder / "world.sdf"
     bridge = folder / "bridge.yaml"
     world.write_text(world_file(scenario, parameters.speed), encoding="utf-8")
     bridge.write_text(bridge_configuration(robots), encoding="utf-8")
     server_only = [] if parameters.gui else ["-s"]
-    return Generated(world, bridge, shlex.join(["-r", *server_only, str(world)]))
+    gz_args = shlex.join(["-r", *server_only, str(world)])
+    return GazeboFiles(world=world, bridge_configuration=bridge, gz_args=gz_args)
 
 
-def _settle(given: Arguments, scope: Scope) -> tuple[Settings, Scenario, GazeboParameters]:
+def _resolve(given: Arguments, scope: Scope) -> tuple[Settings, Scenario, GazeboParameters]:
     settings = Settings(given, scope, SIMULATED)
     scenario = share_in_fleet(settings)
     check_for_gazebo(scenario)
-    settings.insist("use_sim_time", True, "Gazebo stamps its odometry by /clock")
+    settings.force("use_sim_time", value=True, reason="Gazebo stamps its odometry by /clock")
     return settings, scenario, settings.read(GazeboParameters, join(settings.namespace, "gazebo"))
 
 
@@ -68,5 +73,6 @@ def _bridged(controller: Process) -> BridgedRobot:
 
 
 GAZEBO = LaunchPlan(
-    fleet_arguments(GazeboParameters, defaults=SIMULATED | {"use_sim_time": "true"}), gazebo
+    arguments=fleet_arguments(GazeboParameters, defaults=SIMULATED | {"use_sim_time": "true"}),
+    processes=gazebo,
 )

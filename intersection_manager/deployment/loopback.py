@@ -1,4 +1,4 @@
-"""Node processes that can reach no real robot, and that end with their parent. No ROS."""
+"""Starts node processes that can reach no real robot, and that end with their parent."""
 
 import ctypes
 import os
@@ -16,9 +16,9 @@ from ..errors import InputError
 from .distribution import require_supported_ros
 
 DOMAINS: tuple[int, ...] = (*range(215, 232), *range(80, 102))
-"""Seldom chosen, and their ports lie outside the range that Linux hands out."""
+"""These ROS domains are seldom chosen, and their ports lie outside the range that Linux hands out."""
 
-_WAYS_OUT = (
+_NETWORK_VARIABLES = (
     "CYCLONEDDS_URI",
     "FASTDDS_BUILTIN_TRANSPORTS",
     "FASTDDS_DEFAULT_PROFILES_FILE",
@@ -29,26 +29,28 @@ _WAYS_OUT = (
     "ROS_SECURITY_ENABLE",
     "ROS_STATIC_PEERS",
 )
+"""Any of these could lead DDS beyond the loopback interface, so they are unset."""
+
 _PR_SET_PDEATHSIG = 1
 
 
 @contextmanager
 def private_domain() -> Iterator[int]:
-    """Within it, this process and its children use DDS on loopback, in a domain that is free."""
-    with socket.socket(type=socket.SOCK_DGRAM) as claim:
-        domain = _claim_domain(claim)
+    """Make this process and its children use DDS on loopback, in a free domain, which is yielded."""
+    with socket.socket(type=socket.SOCK_DGRAM) as reservation:
+        domain = _reserve_domain(reservation)
         with on_loopback(domain):
             yield domain
 
 
 @contextmanager
 def on_loopback(domain: int) -> Iterator[None]:
-    """Within it, this process and its children use DDS on loopback, in `domain`."""
-    require_supported_ros()  # An older one would take no notice of the range.
+    """Make this process and its children use DDS on loopback, in `domain`."""
+    require_supported_ros()  # An older release would ignore the discovery range.
     saved = dict(os.environ)
-    for name in _WAYS_OUT:
+    for name in _NETWORK_VARIABLES:
         os.environ.pop(name, None)
-    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):  # Its nearness may lead anywhere.
+    if "zenoh" in os.environ.get("RMW_IMPLEMENTATION", ""):  # Its router may lead anywhere.
         del os.environ["RMW_IMPLEMENTATION"]
     os.environ.update(ROS_DOMAIN_ID=str(domain), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST")
     try:
@@ -58,7 +60,7 @@ def on_loopback(domain: int) -> Iterator[None]:
         os.environ.update(saved)
 
 
-def _claim_domain(claim: socket.socket) -> int:
+def _reserve_domain(reservation: socket.socket) -> int:
     for domain in random.sample(DOMAINS, len(DOMAINS)):
         first_port = 7400 + 250 * domain
         if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
@@ -68,18 +70,19 @@ def _claim_domain(claim: socket.socket) -> int:
             for port in (first_port, *range(first_port + 10, first_port + 74)):
                 with socket.socket(type=socket.SOCK_DGRAM) as probe:
                     probe.bind(("127.0.0.1", port))
-            claim.bind(("127.0.0.1", first_port + 9))
+            reservation.bind(("127.0.0.1", first_port + 9))
             return domain
     raise InputError("found no ROS domain that is free on this machine's loopback interface")
 
 
 def ros_arguments(parameters: Mapping[str, object]) -> list[str]:
-    """The command line that sets `parameters`. Text is quoted, since ROS reads it as YAML."""
+    """Return the command line that sets `parameters`. Text is quoted, since ROS reads it as YAML."""
     arguments = ["--ros-args"]
     for name, value in parameters.items():
-        text = (
-            "'" + value.replace("'", "''") + "'" if isinstance(value, str) else str(value).lower()
-        )
+        if isinstance(value, str):
+            text = "'" + value.replace("'", "''") + "'"
+        else:
+            text = str(value).lower()
         arguments += ["-p", f"{name}:={text}"]
     return arguments
 
@@ -92,7 +95,7 @@ def start_node(
     return subprocess.Popen(
         [sys.executable, "-m", f"intersection_manager.nodes.{node}", *arguments],
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-        cwd=Path(__file__).parents[2],  # So that it runs this very code, installed or not.
+        cwd=Path(__file__).parents[2],  # The node then runs this very code, installed or not.
         stdin=subprocess.DEVNULL,
         stdout=output or sys.__stderr__,
         stderr=output,
@@ -101,14 +104,14 @@ def start_node(
     )
 
 
-def end_nodes(processes: Sequence["subprocess.Popen[bytes]"], patience: float = 10.0) -> None:
-    """Ask each to end, and kill whichever has not after `patience` [s]."""
+def end_nodes(processes: Sequence["subprocess.Popen[bytes]"], timeout: float = 10.0) -> None:
+    """Ask each process to end, and kill any that has not ended after `timeout` [s]."""
     for process in processes:
         process.terminate()
         process.send_signal(signal.SIGCONT)
     for process in processes:
         try:
-            process.wait(patience)
+            process.wait(timeout)
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()

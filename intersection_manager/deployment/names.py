@@ -1,4 +1,4 @@
-"""The full names of nodes and topics, worked out as ROS would. No ROS."""
+"""Works out the full names of nodes and topics, as ROS would."""
 
 import re
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ def join(*names: str) -> str:
 
 
 def enter(outer: str, inner: str) -> str:
-    """The namespace `inner` within `outer`, unless `outer` ends with it: then it is entered."""
+    """Return the namespace `inner` within `outer`, or `outer` if that already ends with `inner`."""
     if outer.endswith(f"/{inner.rstrip('/')}"):
         return outer
     namespace = join(inner) if inner.startswith("/") else join(outer, inner)
@@ -30,7 +30,7 @@ def enter(outer: str, inner: str) -> str:
 
 
 def full_topic(topic: str, node: str) -> str:
-    """What `topic` means to the node with the full name `node`."""
+    """Return the full name of `topic`, for the node whose full name is `node`."""
     name = _expand(topic, node)
     if not _FULL_NAME.fullmatch(name):
         raise _invalid(topic, "topic")
@@ -38,10 +38,10 @@ def full_topic(topic: str, node: str) -> str:
 
 
 def remapped(topic: str, node: str, rules: Iterable[Remapping]) -> str:
-    """The full name of the node's `topic` under the first rule that matches it."""
+    """Return the full name of the node's `topic`, under the first rule that matches it."""
     for source, target in rules:
-        only, _, name = source.replace("rostopic://", "").rpartition(":")
-        if only in ("", parts(node)[-1]) and _expand(name, node) == _expand(topic, node):
+        only_for, _, name = source.replace("rostopic://", "").rpartition(":")
+        if only_for in ("", parts(node)[-1]) and _expand(name, node) == _expand(topic, node):
             return full_topic(target, node)
     return full_topic(topic, node)
 

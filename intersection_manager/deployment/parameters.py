@@ -1,4 +1,4 @@
-"""Every node's parameters: type, default, valid values and description, declared once. No ROS."""
+"""Declares each node's parameters once, with their types, defaults, choices and descriptions."""
 
 import math
 from dataclasses import dataclass, field, fields
@@ -13,13 +13,14 @@ Value = TypeVar("Value", str, bool, float)
 POSE_SOURCES = ("odom", "odom_from_start", "pose", "pose_with_covariance", "tf", "shared_tf")
 
 
-def parameter(default: Value, description: str, choices: tuple[str, ...] = ()) -> Value:
+def parameter(description: str, *, default: Value, choices: tuple[str, ...] = ()) -> Value:
+    """Declare a field of a `Parameters` class. Its type is that of its default."""
     return field(default=default, metadata={"description": description, "choices": choices})
 
 
 @dataclass(frozen=True)
 class Parameters:
-    """Checks the values of its subclasses. Every number must be positive."""
+    """The base of all sets of parameters. It checks their values; every number must be positive."""
 
     def __post_init__(self) -> None:
         for declared in fields(self):
@@ -28,73 +29,104 @@ class Parameters:
             choices = declared.metadata["choices"]
             if kind is float:
                 expected = "a positive number"
-                valid = type(value) in (int, float) and 0 < value < math.inf
+                is_valid = type(value) in (int, float) and 0 < value < math.inf
+            elif choices:
+                expected = f"one of {', '.join(choices)}"
+                is_valid = value in choices
             else:
-                expected = f"one of {', '.join(choices)}" if choices else f"a {kind.__name__}"
-                valid = value in choices if choices else type(value) is kind
-            if not valid:
+                expected = f"a {kind.__name__}"
+                is_valid = type(value) is kind
+            if not is_valid:
                 raise InputError(f"parameter {declared.name} must be {expected}, not {value!r}")
 
 
 @dataclass(frozen=True)
 class FleetParameters(Parameters):
-    scenario: str = parameter("", "The scenario file; the same for every node.")
+    """The parameters that the manager and the controllers have in common."""
+
+    scenario: str = parameter("The scenario file; the same for every node.", default="")
     simulated: bool = parameter(
-        False, "The robots are simulated, so they may appear (`at`) and vanish (`at_end: leave`)."
+        "The robots are simulated, so they may appear (`at`) and vanish (`at_end: leave`).",
+        default=False,
     )
-    site_frame: str = parameter("map", "The frame that the scenario's coordinates are in.")
+    site_frame: str = parameter("The frame that the scenario's coordinates are in.", default="map")
 
 
 @dataclass(frozen=True)
 class ManagerParameters(FleetParameters):
+    """The parameters of the manager node."""
+
     state_folder: str = parameter(
-        "{ros_home}/intersection_manager",
         "Where the journal is stored; if empty, nowhere. `{ros_home}` is `ROS_HOME`, or `~/.ros`.",
+        default="{ros_home}/intersection_manager",
     )
-    goal_pose: bool = parameter(True, "Take goals from each robot's `goal_pose`.")
+    goal_pose: bool = parameter("Take goals from each robot's `goal_pose`.", default=True)
     navigate_to_pose: bool = parameter(
-        True, "Answer each robot's `navigate_to_pose`, if `nav2_msgs` is installed."
+        "Answer each robot's `navigate_to_pose`, if `nav2_msgs` is installed.", default=True
     )
 
 
 @dataclass(frozen=True)
 class BaseParameters(Parameters):
-    stamped: bool = parameter(True, "`cmd_vel` is a TwistStamped; otherwise a Twist.")
+    """The parameters of every node that sends or hears a robot base's `cmd_vel`."""
+
+    stamped: bool = parameter("`cmd_vel` is a TwistStamped; otherwise a Twist.", default=True)
 
 
 @dataclass(frozen=True)
 class ControllerParameters(BaseParameters, FleetParameters):
-    robot: str = parameter("", "Its name in the scenario; if empty, the end of the namespace.")
-    pose_source: str = parameter("odom", "Where the pose on the site comes from.", POSE_SOURCES)
-    pose_topic: str = parameter("pose", "The topic of those poses; `{ns}` is the namespace.")
-    pose_timeout: float = parameter(POSE_TIMEOUT, "It stops while odometry is older than this [s].")
+    """The parameters of the controller node."""
+
+    robot: str = parameter(
+        "The robot's name in the scenario; if empty, the end of the namespace.", default=""
+    )
+    pose_source: str = parameter(
+        "Where the pose on the site comes from.", default="odom", choices=POSE_SOURCES
+    )
+    pose_topic: str = parameter("The topic of the poses; `{ns}` is the namespace.", default="pose")
+    pose_timeout: float = parameter(
+        "The robot stops while odometry is older than this [s].", default=POSE_TIMEOUT
+    )
     blind_distance: float = parameter(
-        BLIND_DISTANCE, "It stops after this far [m] on odometry alone, until the next fix."
+        "The robot stops after this far [m] on odometry alone, until the next fix.",
+        default=BLIND_DISTANCE,
     )
     base_stops: bool = parameter(
-        False, "The base stops by itself when `cmd_vel` ceases, so no watchdog is waited for."
+        "The base stops by itself when `cmd_vel` ceases, so no watchdog is waited for.",
+        default=False,
     )
-    scan_topic: str = parameter("", "A LaserScan topic, to stop for what is in the way; or empty.")
-    scan_timeout: float = parameter(SCAN_TIMEOUT, "It stops while the scan is older than this [s].")
+    scan_topic: str = parameter(
+        "A LaserScan topic, to stop for what is in the way; or empty.", default=""
+    )
+    scan_timeout: float = parameter(
+        "The robot stops while the scan is older than this [s].", default=SCAN_TIMEOUT
+    )
     laser_mounting: str = parameter(
-        "", "`x y yaw` of the laser on the base, then `upside_down` if so; if empty, from tf."
+        "`x y yaw` of the laser on the base, then `upside_down` if so; if empty, from tf.",
+        default="",
     )
-    laser_min_range: float = parameter(MIN_RANGE, "The laser loses things nearer than this [m].")
+    laser_min_range: float = parameter(
+        "The laser loses things nearer than this [m].", default=MIN_RANGE
+    )
     open_floor: bool = parameter(
-        False, "A scan without echoes means that nothing is in range, not that the laser is blind."
+        "A scan without echoes means that nothing is in range, not that the laser is blind.",
+        default=False,
     )
     reverse_unseen: bool = parameter(
-        False, "It may reverse although its laser does not look backwards."
+        "The robot may reverse although its laser does not look backwards.", default=False
     )
 
 
 @dataclass(frozen=True)
 class RobotsParameters(BaseParameters):
-    scenario: str = parameter("", "The scenario file; the same for every node.")
+    """The parameters of the `robots` node, which simulates the bases."""
+
+    scenario: str = parameter("The scenario file; the same for every node.", default="")
     lockstep: bool = parameter(
-        True, "Publish `/clock`, and advance it only when every controller has answered."
+        "Publish `/clock`, and advance it only when every controller has answered.", default=True
     )
-    speed: float = parameter(1.0, "In lockstep, the most simulated seconds per real one.")
+    speed: float = parameter("In lockstep, the most simulated seconds per real one.", default=1.0)
     patience: float = parameter(
-        1.0, "In lockstep, the real time [s] after which it goes on without a silent controller."
+        "In lockstep, the real time [s] after which the clock goes on without a silent controller.",
+        default=1.0,
     )

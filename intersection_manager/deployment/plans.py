@@ -1,4 +1,4 @@
-"""Which arguments each launch file takes, and which processes it starts. No ROS."""
+"""Says which arguments each launch file takes, and which processes it starts."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
@@ -28,7 +28,7 @@ from .scenario import OFFICE, load_fleet, robot_named
 from .settings import TOP, Arguments, Scope, Settings
 
 SIMULATED = {"scenario": str(OFFICE), "state_folder": ""}
-"""Defaults for robots that begin on their starts with every launch, and so need no journal."""
+"""The defaults for simulated robots. They begin on their starts each time, and need no journal."""
 
 _SHARED = {"scenario": str, "simulated": bool, "use_sim_time": bool}
 """The parameters on which all nodes must agree."""
@@ -43,11 +43,14 @@ class Argument(NamedTuple):
 
 
 class LaunchPlan(NamedTuple):
+    """The arguments of a launch file, and the function that turns their values into processes."""
+
     arguments: list[Argument]
     processes: Callable[[Arguments, Scope], list[Process]]
 
 
 def manager(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    """Return the process of `manager.launch.py`, for the `given` arguments."""
     settings = Settings(given, scope)
     node = node_name(settings.namespace, "manager")
     _share(settings, [node], [_any_controller(settings)])
@@ -56,6 +59,7 @@ def manager(given: Arguments, scope: Scope = TOP) -> list[Process]:
 
 
 def controller(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    """Return the processes of `controller.launch.py`: one robot's controller and watchdog."""
     settings = Settings(given, scope)
     named = settings.read(ControllerParameters, node_name(settings.namespace, "controller")).robot
     robot = named or settings.namespace.rpartition("/")[2]
@@ -64,42 +68,46 @@ def controller(given: Arguments, scope: Scope = TOP) -> list[Process]:
             "no robot is given: set robot:=NAME, or launch it in the robot's namespace"
         )
     namespace = enter(settings.namespace, robot)
-    nodes = _on_robot(namespace)
+    nodes = _nodes_of_robot(namespace)
     _share(settings, nodes, [node_name(namespace.rpartition("/")[0], "manager")])
     scenario = _load(settings, nodes[0], walls=False)  # A robot need not have the occupancy map.
     return robot_processes(settings, namespace, robot_named(scenario, robot).name)
 
 
 def fleet(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    """Return the processes of `fleet.launch.py`: the manager, the controllers and the watchdogs."""
     settings = Settings(given, scope)
     share_in_fleet(settings)
     return fleet_processes(settings)
 
 
 def simulation(given: Arguments, scope: Scope = TOP) -> list[Process]:
+    """Return the processes of `simulation.launch.py`: the simulated bases, and a whole fleet."""
     settings = Settings(given, scope, SIMULATED)
     node = node_name(settings.namespace, "robots")
     scenario = share_in_fleet(settings, node)
-    settings.insist("simulated", True, "the robots are")
-    on_robots = [_on_robot(join(settings.namespace, r.name))[0] for r in scenario.robots]
-    settings.share("stamped", bool, [node, *on_robots])  # One node is all their bases.
+    settings.force("simulated", value=True, reason="the robots are")
+    on_robots = [
+        _nodes_of_robot(join(settings.namespace, robot.name))[0] for robot in scenario.robots
+    ]
+    settings.share("stamped", bool, [node, *on_robots])  # One node simulates all their bases.
     bases = settings.read(RobotsParameters, node)
     sim_time = settings.switch("use_sim_time")
     if sim_time is False and not settings.find("lockstep", node):
         bases = replace(bases, lockstep=False)
     if bases.lockstep:
-        settings.insist("use_sim_time", True, "lockstep needs it")
+        settings.force("use_sim_time", value=True, reason="lockstep needs it")
     others = fleet_processes(settings)
     return [bases_process(settings, bases, others), *others]
 
 
 def share_in_fleet(settings: Settings, *others: str) -> Scenario:
-    """Settle what a whole fleet and the nodes `others` must agree on."""
+    """Share the parameters on which a fleet and the nodes `others` must agree. Return the scenario."""
     nodes = [node_name(settings.namespace, "manager"), *others]
     _share(settings, nodes, [_any_controller(settings)])
     scenario = load_fleet(settings.read(FleetParameters, nodes[0]).scenario, simulated=True)
     for robot in scenario.robots:  # Only the scenario tells which nodes there are.
-        nodes += _on_robot(join(settings.namespace, robot.name))
+        nodes += _nodes_of_robot(join(settings.namespace, robot.name))
     _share(settings, nodes)
     return scenario
 
@@ -116,7 +124,7 @@ def _share(settings: Settings, nodes: Sequence[str], or_else: Sequence[str] = ()
     for name, kind in _SHARED.items():
         if not settings.share(name, kind, nodes):
             settings.share(name, kind, or_else)
-    settings.switch("use_sim_time")  # Refuses what is neither true nor false.
+    settings.switch("use_sim_time")  # This refuses a value that is neither true nor false.
 
 
 def _load(settings: Settings, node: str, walls: bool = True) -> Scenario:
@@ -124,7 +132,7 @@ def _load(settings: Settings, node: str, walls: bool = True) -> Scenario:
     return load_fleet(parameters.scenario, simulated=parameters.simulated, walls=walls)
 
 
-def _on_robot(namespace: str) -> list[str]:
+def _nodes_of_robot(namespace: str) -> list[str]:
     return [node_name(namespace, executable) for executable in ("controller", "watchdog")]
 
 
@@ -135,31 +143,46 @@ def _any_controller(settings: Settings) -> str:
 def launch_arguments(
     *kinds: type[Parameters], omitted: Sequence[str] = (), defaults: Arguments | None = None
 ) -> list[Argument]:
-    """One for each parameter of `kinds`, and those that every launch file has."""
-    arguments = {}
-    for f in (f for kind in (*kinds, RosParameters) for f in fields(kind)):
-        shown = str(f.default).lower() if isinstance(f.default, bool) else str(f.default)
-        arguments[f.name] = Argument(
-            f.name, (defaults or {}).get(f.name, shown), f.metadata["description"]
-        )
+    """Return an argument for each parameter of `kinds`, and those that every launch file has."""
     hidden = {*omitted, "start_type_description_service"}
-    return [
-        *(argument for argument in arguments.values() if argument.name not in hidden),
-        Argument("params_file", "", "A ROS parameter file. Arguments override it."),
-        Argument("namespace", "", "Where the nodes go; each robot has its own within it."),
-    ]
+    arguments = {}
+    for kind in (*kinds, RosParameters):
+        for field in fields(kind):
+            if field.name in hidden:
+                continue
+            default = str(field.default)
+            if isinstance(field.default, bool):
+                default = default.lower()
+            arguments[field.name] = Argument(
+                name=field.name,
+                default=(defaults or {}).get(field.name, default),
+                description=field.metadata["description"],
+            )
+    return [*arguments.values(), _PARAMS_FILE, _NAMESPACE]
 
 
 def fleet_arguments(*others: type[Parameters], defaults: Arguments | None = None) -> list[Argument]:
+    """Return the arguments of a launch file that starts a whole fleet."""
     kinds = ManagerParameters, ControllerParameters, BaseTopics, *others
     return [*launch_arguments(*kinds, omitted=("robot", "simulated"), defaults=defaults), RVIZ]
 
 
-RVIZ = Argument("rviz", "false", "Also open RViz, on the live picture.")
+_PARAMS_FILE = Argument(
+    name="params_file", default="", description="A ROS parameter file. Arguments override it."
+)
+_NAMESPACE = Argument(
+    name="namespace",
+    default="",
+    description="Where the nodes go; each robot has its own within it.",
+)
+RVIZ = Argument(name="rviz", default="false", description="Also open RViz, on the live picture.")
 
-MANAGER = LaunchPlan([*launch_arguments(ManagerParameters), RVIZ], manager)
-CONTROLLER = LaunchPlan(launch_arguments(ControllerParameters, BaseTopics), controller)
-FLEET = LaunchPlan(fleet_arguments(), fleet)
+MANAGER = LaunchPlan(arguments=[*launch_arguments(ManagerParameters), RVIZ], processes=manager)
+CONTROLLER = LaunchPlan(
+    arguments=launch_arguments(ControllerParameters, BaseTopics), processes=controller
+)
+FLEET = LaunchPlan(arguments=fleet_arguments(), processes=fleet)
 SIMULATION = LaunchPlan(
-    fleet_arguments(RobotsParameters, defaults=SIMULATED | {"use_sim_time": "true"}), simulation
+    arguments=fleet_arguments(RobotsParameters, defaults=SIMULATED | {"use_sim_time": "true"}),
+    processes=simulation,
 )

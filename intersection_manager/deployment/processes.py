@@ -1,4 +1,4 @@
-"""The process of each node, with all its parameters and topics settled. No ROS."""
+"""Describes the process of each node, with all its parameters and topics settled."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
@@ -17,32 +17,40 @@ from .parameters import (
 from .settings import Settings
 
 NODE_NAMES = {"manager": "intersection_manager"}
-"""Where a node is not named after its executable."""
+"""The nodes that are not named after their executables."""
 
 BASE_TOPICS = ("cmd_vel", "odom")
 
 
 @dataclass(frozen=True)
 class BaseTopics(Parameters):
-    """Given like parameters of the controller, and carried out by remapping."""
+    """The base's topics. They are given like the controller's parameters, and become remappings."""
 
-    cmd_vel_topic: str = parameter("cmd_vel", "Where the base listens, in the robot's namespace.")
-    odom_topic: str = parameter("odom", "Where the base's odometry is, in the robot's namespace.")
+    cmd_vel_topic: str = parameter(
+        "Where the base listens, in the robot's namespace.", default="cmd_vel"
+    )
+    odom_topic: str = parameter(
+        "Where the base's odometry is, in the robot's namespace.", default="odom"
+    )
 
 
 @dataclass(frozen=True)
 class RosParameters(Parameters):
-    """Those that rclpy gives every node."""
+    """The parameters that rclpy gives every node."""
 
-    use_sim_time: bool = parameter(False, "Follow `/clock` instead of the system's time.")
-    start_type_description_service: bool = parameter(True, "Offer `~/get_type_description`.")
+    use_sim_time: bool = parameter("Follow `/clock` instead of the system's time.", default=False)
+    start_type_description_service: bool = parameter(
+        "Offer `~/get_type_description`.", default=True
+    )
 
 
 class Process(NamedTuple):
+    """One node that a launch file starts."""
+
     executable: str
     parameters: dict[str, Any]
     namespace: str | None = None
-    """From the root, without the leading slash."""
+    """The namespace from the root, without the leading slash."""
     remappings: Sequence[Remapping] = ()
 
 
@@ -56,7 +64,7 @@ def manager_process(settings: Settings) -> Process:
 
 
 def robot_processes(settings: Settings, namespace: str, robot: str) -> list[Process]:
-    """A controller, and a watchdog that guards the very `cmd_vel` that it sends."""
+    """Return a robot's controller, and a watchdog that guards the same `cmd_vel`."""
     node = node_name(namespace, "controller")
     parameters = replace(settings.read(ControllerParameters, node), robot=robot)
     cmd_vel, odom = ((name, _base_topic(settings, node, name)) for name in BASE_TOPICS)
@@ -71,16 +79,16 @@ def robot_processes(settings: Settings, namespace: str, robot: str) -> list[Proc
 def bases_process(
     settings: Settings, parameters: RobotsParameters, others: Sequence[Process]
 ) -> Process:
-    """Simulated bases on the topics of the controllers among `others`."""
+    """Return the simulated bases, remapped to the topics of the controllers among `others`."""
     process = _process(settings, settings.namespace, "robots", parameters)
-    if parameters.lockstep:  # They are the clock.
+    if parameters.lockstep:  # This node then publishes the clock itself.
         process.parameters["use_sim_time"] = False
-    moved = [
-        (usual, topic)
-        for controller in controllers(others)
-        for name, topic in controller.remappings
-        if topic != (usual := join(controller.namespace or "", name))
-    ]
+    moved = []
+    for controller in controllers(others):
+        for name, topic in controller.remappings:
+            usual = join(controller.namespace or "", name)
+            if topic != usual:
+                moved.append((usual, topic))
     return process._replace(remappings=moved)
 
 
@@ -89,6 +97,7 @@ def controllers(processes: Sequence[Process]) -> list[Process]:
 
 
 def check_topics_apart(processes: Sequence[Process]) -> None:
+    """Raise an `InputError` if two robots would use the same `cmd_vel` or `odom`."""
     users: dict[str, str] = {}
     for controller in controllers(processes):
         robot = controller.parameters["robot"]
@@ -101,7 +110,8 @@ def check_topics_apart(processes: Sequence[Process]) -> None:
 
 
 def _base_topic(settings: Settings, controller: str, name: str) -> str:
-    if (entry := settings.find(f"{name}_topic", controller)) and entry.node.value:
+    entry = settings.find(f"{name}_topic", controller)
+    if entry and entry.node.value:
         with entry.blamed():
             return full_topic(str(entry.node.value), controller)
     return remapped(name, controller, settings.scope.remappings)
@@ -116,5 +126,8 @@ def _process(
 ) -> Process:
     node = node_name(namespace, executable)
     values = asdict(parameters) | asdict(settings.read(RosParameters, node))
-    settings.check_sections(node, [*values, *(f.name for kind in also_known for f in fields(kind))])
-    return Process(executable, values, namespace.lstrip("/") or None)
+    known = [*values, *(field.name for kind in also_known for field in fields(kind))]
+    settings.check_sections(node, known)
+    return Process(
+        executable=executable, parameters=values, namespace=namespace.lstrip("/") or None
+    )

@@ -1,4 +1,4 @@
-"""A scenario as every node reads it. No ROS."""
+"""Loads a scenario in the way that every node does."""
 
 import re
 from collections.abc import Callable
@@ -16,7 +16,7 @@ LAB = Path(__file__).parents[1] / "scenarios" / "lab.yaml"
 """The scenario that `demo` runs by default."""
 
 OFFICE = LAB.with_name("office.yaml")
-"""The one that the simulation and Gazebo launch by default. It has a map, for missions."""
+"""The scenario that the simulation and Gazebo launch by default. It has a map, for missions."""
 
 _ROS_NAME = re.compile(r"[A-Za-z](?:_?[A-Za-z0-9]){0,63}_?")
 
@@ -27,8 +27,12 @@ def load_fleet(
     simulated: bool,
     walls: bool = True,
     log: Callable[[str], object] = lambda note: None,
+    log_detail: Callable[[str], object] = lambda note: None,
 ) -> Scenario:
-    """The scenario with the allowances for real control, each of which is passed to `log`."""
+    """Load a scenario, and add the allowances for real control.
+
+    `log` is told of any part of the scenario that ROS ignores, and `log_detail` of each allowance.
+    """
     if not file:
         raise InputError("no scenario is given: set the parameter 'scenario'")
     scenario = load_scenario(file, walls=walls)
@@ -41,13 +45,13 @@ def load_fleet(
         if cause := _objection(robot, simulated):
             raise scenario.explain(Refusal(cause, robot.name))
     if scenario.disturbances != Disturbances():
-        log("the disturbances are ignored: only 'simulate' injects them")
+        log("The scenario's disturbances are ignored, since only 'simulate' injects them.")
     if scenario.events:
-        log("the events are ignored: only 'simulate' carries them out")
+        log("The scenario's events are ignored, since only 'simulate' carries them out.")
     scenario, notes = with_allowances(scenario)
     check_corners(scenario)
     for note in notes:
-        log(note)
+        log_detail(note)
     return scenario
 
 
@@ -60,6 +64,7 @@ def robot_named(scenario: Scenario, name: str) -> Robot:
 
 
 def _objection(robot: Robot, simulated: bool) -> str:
+    """Return why the robot cannot run over ROS, or nothing."""
     course = robot.course
     if not _ROS_NAME.fullmatch(robot.name):
         return (

@@ -1,7 +1,7 @@
-"""What the user has asked of each node, by whichever means. No ROS.
+"""Combines what the user has set for each node: by arguments, parameter files and outer launch files.
 
-ROS cannot be left to combine them: the launch itself needs the scenario, some values must agree
-between nodes, and to ROS a section that names a node beats a launch argument.
+ROS cannot be left to combine them, for three reasons. The launch itself needs the scenario. Some
+values must agree between nodes. And to ROS, a section that names a node beats a launch argument.
 """
 
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -26,21 +26,22 @@ class Scope(NamedTuple):
     """What the launch files around ours have set."""
 
     namespace: str = "/"
-    """By `PushRosNamespace`."""
+    """The namespace that `PushRosNamespace` has set."""
     parameters: Sequence[tuple[str, object] | str] = ()
-    """By `SetParameter` (name and value) and `SetParametersFromFile` (file), in their order."""
+    """Each `SetParameter` as a name and a value, and each `SetParametersFromFile` as a file."""
     remappings: Sequence[Remapping] = ()
-    """By `SetRemap`."""
+    """The rules that `SetRemap` has set."""
     substitute: Callable[[str], str] = str
-    """Carries out `$(find-pkg-share …)` and the like."""
+    """This carries out substitutions such as `$(find-pkg-share …)`."""
     warn: Callable[[str], object] = lambda note: None
 
 
 TOP = Scope()
+"""The scope of a launch file that no other includes."""
 
 
 class Settings:
-    """An argument wins over `params_file`, that over the scope, and that over the defaults."""
+    """The user's settings. The order of precedence is arguments, `params_file`, scope, defaults."""
 
     def __init__(self, given: Arguments, scope: Scope, defaults: Arguments | None = None) -> None:
         # Launch files pass on an empty text for what their own user has not given.
@@ -55,17 +56,18 @@ class Settings:
         self._sections.append(Section("/**", {name: _entry(text) for name, text in given.items()}))
 
     def find(self, name: str, node: str) -> Entry | None:
-        """What the user has set the parameter to, for the node with the full name `node`."""
+        """Return what the user has set a parameter to, for the node whose full name is `node`."""
         for section in reversed(self._sections):
             if name in section.values and section.is_for(node):
                 return self._scalar(name, section.values[name])
         return None
 
     def share(self, name: str, kind: type, nodes: Collection[str]) -> bool:
-        """Let what is set for any of `nodes` hold for every node. False if nothing is."""
-        found = {
-            _parse(name, entry, kind): entry for node in nodes if (entry := self.find(name, node))
-        }
+        """Make a value that is set for any of `nodes` hold for all. Return False if none is set."""
+        found = {}
+        for node in nodes:
+            if entry := self.find(name, node):
+                found[_parse(name, entry, kind)] = entry
         if len(found) > 1:
             first, second, *_ = found.values()
             other = first.error(f"it is {quoted(str(first.node.value))}")
@@ -73,23 +75,27 @@ class Settings:
         self._shared.update((name, entry) for entry in found.values())
         return bool(found)
 
-    def insist(self, name: str, value: bool, reason: str) -> None:
-        """Set a shared switch without which this launch cannot work."""
-        if (entry := self._shared.get(name)) and _parse(name, entry, bool) is not value:
+    def force(self, name: str, value: bool, reason: str) -> None:
+        """Set a shared switch that this launch needs, with a warning if the user has set otherwise."""
+        entry = self._shared.get(name)
+        if entry and _parse(name, entry, bool) is not value:
             self.scope.warn(str(entry.error(f"{name} is {str(value).lower()} here: {reason}")))
         self._shared[name] = _entry(str(value))
 
     def switch(self, name: str) -> bool | None:
-        """A shared switch, or None if it is not set."""
+        """Return the value of a shared switch, or None if it is not set."""
         return read_switch(name, self._shared[name]) if name in self._shared else None
 
     def read(self, kind: type[Declared], node: str) -> Declared:
+        """Return the node's parameters. An invalid one raises an error that says where it was set."""
         found = {}
         values = {}
         for field in fields(kind):
             name = field.name
-            if entry := self._shared.get(name) or self.find(name, node) or self._defaults.get(name):
-                found[name], values[name] = entry, _parse(name, entry, type(field.default))
+            entry = self._shared.get(name) or self.find(name, node) or self._defaults.get(name)
+            if entry:
+                found[name] = entry
+                values[name] = _parse(name, entry, type(field.default))
         try:
             return kind(**values)
         except InputError as error:
@@ -116,13 +122,14 @@ class Settings:
         place = replace(entry, keys="")
         if not isinstance(text, str):
             raise place.error(f"{name} needs a single value")
-        if line and "$(" in text:  # Only in files: launch has dealt with the rest.
+        if line and "$(" in text:  # Only files have lines. Launch has substituted in all the rest.
             with place.blamed():
                 text = self.scope.substitute(text)
         return Entry(DocumentNode(text, line), entry.file)
 
 
 def is_set(switch: str, given: Arguments) -> bool:
+    """Return whether a launch argument is true."""
     return read_switch(switch, _entry(given.get(switch) or "false"))
 
 
@@ -145,7 +152,7 @@ def _entry(text: str, origin: str = "") -> Entry:
 
 
 def _parse(name: str, entry: Entry, kind: type) -> Any:
-    """The value that the entry stands for, or else its text, for `Parameters` to refuse."""
+    """Return the value that the entry stands for, or else its text, which `Parameters` refuses."""
     text = str(entry.node.value)
     with suppress(InputError, ValueError, RuntimeError):
         if name == "scenario" and text:  # A shell does not expand the tilde in scenario:=~/a.yaml.

@@ -1,4 +1,4 @@
-"""Steers Fast DDS round three faults that leave a node deaf. No ROS.
+"""Configures Fast DDS to avoid three faults that leave a node deaf.
 
 Shared memory: peers notice a killed process only if that was waiting for a message or handling one.
 If it was in between, they go on writing to its old port, and the process that takes its place is
@@ -16,30 +16,33 @@ import os
 from importlib.metadata import distributions
 from pathlib import Path
 
-_HERE = Path(__file__).parent
-_KILTED = "FASTDDS_DEFAULT_PROFILES_FILE"
-_JAZZY = "FASTRTPS_DEFAULT_PROFILES_FILE"
+_PROFILE_FOLDER = Path(__file__).parent
+_KILTED_PROFILE_VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE"
+_JAZZY_PROFILE_VARIABLE = "FASTRTPS_DEFAULT_PROFILES_FILE"
+_FIRST_KILTED_RCLPY = 9
 
 
 def configure_dds() -> None:
-    """Call it before the first node is made. Whatever the user has chosen stays."""
+    """Set DDS's environment, except where the user has set it. Call this before making a node."""
     environment = os.environ
-    if environment.get(_KILTED) or environment.get(_JAZZY):
+    if environment.get(_KILTED_PROFILE_VARIABLE) or environment.get(_JAZZY_PROFILE_VARIABLE):
         return
-    udp = environment.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4") == "UDPv4"
+    uses_udp = environment.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4") == "UDPv4"
     # On one computer, rmw_fastrtps ignores that and adds shared memory itself.
-    local = (
+    is_local = (
         environment.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST"
         or environment.get("ROS_LOCALHOST_ONLY") == "1"
     )
     variable = _profile_variable()
-    if udp and local:
-        environment[variable] = str(_HERE / "transport.xml")
-    elif variable == _KILTED:  # Jazzy looks up no types.
-        environment[variable] = str(_HERE / "discovery.xml")
+    if uses_udp and is_local:
+        environment[variable] = str(_PROFILE_FOLDER / "transport.xml")
+    elif variable == _KILTED_PROFILE_VARIABLE:  # Jazzy looks up no types.
+        environment[variable] = str(_PROFILE_FOLDER / "discovery.xml")
 
 
 def _profile_variable() -> str:
-    """Jazzy, with rclpy 7, knows only its own. Kilted warns of that one."""
+    """Return the variable that names a profile. Jazzy knows only its own, of which Kilted warns."""
     majors = [int(found.version.partition(".")[0]) for found in distributions(name="rclpy")]
-    return _KILTED if majors and majors[0] >= 9 else _JAZZY
+    if majors and majors[0] >= _FIRST_KILTED_RCLPY:
+        return _KILTED_PROFILE_VARIABLE
+    return _JAZZY_PROFILE_VARIABLE

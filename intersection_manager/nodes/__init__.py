@@ -1,1 +1,1 @@
-"""The ROS 2 nodes: the only code that imports rclpy. They translate, and decide nothing."""
+"""The ROS 2 nodes and clients. This is the only package that imports rclpy."""

@@ -1,4 +1,4 @@
-"""What the commands that talk to a running manager share."""
+"""The base of the command line's nodes, which talk to a running manager."""
 
 import os
 import time
@@ -10,17 +10,16 @@ from rclpy.exceptions import InvalidNamespaceException
 from rclpy.node import Node
 from rclpy.validate_namespace import validate_namespace
 
-from ..deployment.no_manager import NoManager
-from ..errors import InputError
+from ..errors import InputError, NoManager
 from .runtime import Component, Runtime, running
 
-Self = TypeVar("Self", bound="Client")
+Self = TypeVar("Self", bound="ManagerClient")
 
 
-class Client(Component):
-    """`patience` is how long [s] the manager may take to appear, and to answer."""
+class ManagerClient(Component):
+    """A client node. The manager may take `timeout` [s] to appear, and as long to answer."""
 
-    def __init__(self, runtime: Runtime, namespace: str, patience: float) -> None:
+    def __init__(self, runtime: Runtime, namespace: str, timeout: float) -> None:
         try:
             validate_namespace("/" + namespace.strip("/"))
         except InvalidNamespaceException:
@@ -31,27 +30,31 @@ class Client(Component):
             start_parameter_services=False,
         )
         self._runtime = runtime
-        self._patience = patience
+        self._timeout = timeout
 
     @classmethod
     @contextmanager
-    def connected(cls: type[Self], namespace: str, patience: float) -> Iterator[Self]:
+    def connected(cls: type[Self], namespace: str, timeout: float) -> Iterator[Self]:
+        """Start ROS and yield a client, for as long as the context lasts."""
         with running(["--ros-args", "--disable-external-lib-logs"]) as runtime:
-            client = cls(runtime, namespace, patience)
+            client = cls(runtime, namespace, timeout)
             runtime.add(client)
             yield client
 
-    def until(self, condition: Callable[[], bool], patience: float | None = None) -> bool:
-        """Whether it came true in time. Raises `KeyboardInterrupt` once there has been a signal."""
-        deadline = time.monotonic() + (self._patience if patience is None else patience)
+    def until(self, condition: Callable[[], bool], timeout: float | None = None) -> bool:
+        """Spin until the condition holds, and return whether it did in time.
+
+        Raises `KeyboardInterrupt` once there has been a signal.
+        """
+        deadline = time.monotonic() + (self._timeout if timeout is None else timeout)
         self._runtime.spin(lambda: condition() or time.monotonic() >= deadline)
         if self._runtime.interrupted:
             raise KeyboardInterrupt
         return condition()
 
-    def _absence(self, name: str) -> NoManager:
+    def _no_manager_error(self, name: str) -> NoManager:
         where = f"{self.node.resolve_topic_name(name)} in ROS domain"
         return NoManager(
             f"no manager has answered on {where} {self.node.context.get_domain_id()} "
-            f"for {self._patience:g} s"
+            f"for {self._timeout:g} s"
         )

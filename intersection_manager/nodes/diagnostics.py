@@ -1,4 +1,4 @@
-"""`/diagnostics`, with each problem also logged when it appears and when it has passed."""
+"""Publishes `/diagnostics`, and logs each problem when it appears and when it has passed."""
 
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -13,19 +13,23 @@ OK = DiagnosticStatus.OK
 WARN = DiagnosticStatus.WARN
 ERROR = DiagnosticStatus.ERROR
 
-GRACE = 3
-"""Seconds for which a node that has just started, and not yet met the others, logs no warning."""
+QUIET_START = 3
+"""A node logs no warning for this long [s] after its start, while it is still finding the others."""
 
 
 class Finding(NamedTuple):
+    """The state of one subject, as one entry of `/diagnostics` gives it."""
+
     subject: str
     level: bytes
     message: str
 
 
 def check(subject: str, level: bytes, problem: str) -> Finding:
-    """A finding of `level` if there is a `problem`."""
-    return Finding(subject, level if problem else OK, problem or "fine")
+    """Return a finding of `level` if there is a `problem`, or else one that says all is well."""
+    if problem:
+        return Finding(subject=subject, level=level, message=problem)
+    return Finding(subject=subject, level=OK, message="fine")
 
 
 class Diagnostics:
@@ -35,14 +39,14 @@ class Diagnostics:
         self._node = node
         self._examine = examine
         self._levels: dict[str, bytes] = {}
-        self._age = 0
+        self._seconds_running = 0
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", qos.STATUS)
         steady_timer(node, 1.0, self._publish)
 
     def _publish(self) -> None:
         node = self._node
         array = DiagnosticArray()
-        self._age += 1
+        self._seconds_running += 1
         array.header.stamp = node.get_clock().now().to_msg()
         source = node.get_fully_qualified_name().lstrip("/")
         for finding in (check("clock", WARN, self._clock_problem()), *self._examine()):
@@ -52,7 +56,7 @@ class Diagnostics:
                     level=finding.level, name=name, message=finding.message, hardware_id=source
                 )
             )
-            if self._age > GRACE or finding.level == ERROR:
+            if self._seconds_running > QUIET_START or finding.level == ERROR:
                 self._log(finding)
         self._publisher.publish(array)
 

@@ -19,10 +19,12 @@ class _NeverExecuted(ReentrantCallbackGroup):  # type: ignore[misc]
 
 
 class Inbox:
+    """A subscription whose messages wait until `take` is called."""
+
     def __init__(
         self, node: Node, kind: Any, topic: str, profile: QoSProfile, raw: bool = False
     ) -> None:
-        """If `raw`, it yields the serialised messages."""
+        """Subscribe to `topic`. If `raw`, the messages are left serialised."""
         self.subscription = node.create_subscription(
             kind,
             topic,
@@ -34,10 +36,10 @@ class Inbox:
         )
 
     def take(self) -> Iterator[tuple[Any, dict[str, int]]]:
-        """The waiting messages, oldest first, each with DDS's time stamps [ns]."""
+        """Yield the waiting messages, oldest first, each with DDS's time stamps [ns]."""
         subscription = self.subscription
         with subscription.handle:
-            # Bounded, or a sender that is faster than its reader would hold it here for ever.
+            # The loop is bounded, or a sender that is faster than its reader would never let it end.
             for _ in range(subscription.qos_profile.depth):
                 taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is None:

@@ -1,67 +1,90 @@
-"""The bytes of a robot's usual message, which has no route and no text but the robot's name.
+"""Packs and unpacks a robot's usual message, which has no route and no text but the robot's name.
 
-All such messages lie alike in CDR, so `struct` can do in a tenth of the time what rclpy does field
-by field. With hundreds of robots, that is a fifth of the manager's work.
+All such messages have the same layout in CDR, so `struct` can do in a tenth of the time what rclpy
+does field by field. With hundreds of robots, that saves a fifth of the manager's work.
 """
 
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from struct import Struct, calcsize
-from typing import Any
+from typing import Any, NamedTuple
 
 from .messages import Route
 
-_HEADER = b"\0\1\0\0"
-"""Plain CDR, little-endian. Alignment counts from its end."""
+_CDR_HEADER = b"\0\1\0\0"
+"""This stands for plain, little-endian CDR. Alignment counts from the end of the header."""
 
-_CODES = {"double": "d", "uint64": "Q", "uint8": "B", "boolean": "?"}
+_STRUCT_CODES = {"double": "d", "uint64": "Q", "uint8": "B", "boolean": "?"}
+
+
+class _Slot(NamedTuple):
+    """One number or text on the wire."""
+
+    code: str
+    """The slot's format for `struct`."""
+    field: str = ""
+    """The field that the slot carries, or empty if the slot is the same in every usual message."""
+    constant: int | bytes = 0
 
 
 class MessageLayout:
-    """Of the message type `kind`. Values are given and returned in the order of `names`."""
+    """The layout of the message type `kind`. Values go in and out in the order of `names`."""
 
     def __init__(self, kind: Any, names: Sequence[str], robot: str) -> None:
         codes = ""
-        sources = [""]
-        fixed = {0: _HEADER}
-        for name, code, constant in _slots(kind, robot):
-            padding = 0 if code.endswith("s") else -calcsize(f"<{codes}") % calcsize(f"<{code}")
-            codes += f"{padding}x{code}"
-            if not name:
-                fixed[len(sources)] = constant
-            sources.append(name)
+        slot_fields = [""]  # The header is the first slot.
+        constants: dict[int, int | bytes] = {0: _CDR_HEADER}
+        for slot in _slots(kind, robot):
+            codes += f"{_padding(codes, slot.code)}x{slot.code}"
+            if not slot.field:
+                constants[len(slot_fields)] = slot.constant
+            slot_fields.append(slot.field)
         self._struct = Struct(f"<4s{codes}")
-        self._constants, self._get_constants = tuple(fixed.values()), itemgetter(*fixed)
-        # Each way, the values that the other side lacks are appended, and all are then reordered.
+        self._constants = tuple(constants.values())
+        self._get_constants = itemgetter(*constants)
+
+        # To unpack, the values that a usual message implies are appended, and all are reordered.
         implied = {name: {"robot": robot, "route": None}.get(name, "") for name in names}
         self._implied = tuple(implied.values())
-        self._to_values = itemgetter(*map([*sources, *implied].index, names))
-        places = [*names, *fixed]
-        self._to_slots = itemgetter(*(places.index(name or k) for k, name in enumerate(sources)))
+        unpacked = [*slot_fields, *implied]
+        self._to_values = itemgetter(*(unpacked.index(name) for name in names))
+
+        # To pack, the constants are appended, and all are reordered. A constant goes by its slot.
+        to_pack = [*names, *constants]
+        self._to_slots = itemgetter(
+            *(to_pack.index(field or number) for number, field in enumerate(slot_fields))
+        )
 
     def unpack(self, data: bytes) -> tuple[Any, ...] | None:
-        """None unless it is a usual message of this robot."""
-        if len(data) < self._struct.size:  # It may be padded at its end.
+        """Return the values, or None unless the data are a usual message of this robot."""
+        if len(data) < self._struct.size:  # Longer data are fine: they may be padded at the end.
             return None
         slots = self._struct.unpack_from(data)
-        usual = self._get_constants(slots) == self._constants
-        return self._to_values(slots + self._implied) if usual else None
+        is_usual = self._get_constants(slots) == self._constants
+        return self._to_values(slots + self._implied) if is_usual else None
 
     def pack(self, values: tuple[Any, ...]) -> bytes:
-        """Any route or text among the values is left out."""
+        """Return the bytes of a usual message. Any route or text among the values is left out."""
         return self._struct.pack(*self._to_slots(values + self._constants))
 
 
-def _slots(kind: Any, robot: str) -> Iterator[tuple[str, str, Any]]:
-    """Each number or text on the wire: its field, or else nothing; its code; its constant value."""
+def _padding(codes_before: str, code: str) -> int:
+    """Return the number of bytes that align a number to its own size. Text needs none."""
+    if code.endswith("s"):
+        return 0
+    return -calcsize(f"<{codes_before}") % calcsize(f"<{code}")
+
+
+def _slots(kind: Any, robot: str) -> Iterator[_Slot]:
     for name, field_type in kind.get_fields_and_field_types().items():
-        if field_type in _CODES:
-            yield name, _CODES[field_type], 0
+        if field_type in _STRUCT_CODES:
+            yield _Slot(code=_STRUCT_CODES[field_type], field=name)
         elif field_type == "string":
             text = (robot if name == "robot" else "").encode() + b"\0"
-            yield "", "I", len(text)
-            yield "", f"{len(text)}s", text
+            yield _Slot(code="I", constant=len(text))
+            yield _Slot(code=f"{len(text)}s", constant=text)
         elif name == "route":
-            yield from (("", code, constant) for _, code, constant in _slots(Route, ""))
-        else:  # An empty sequence.
-            yield "", "I", 0
+            for slot in _slots(Route, ""):
+                yield slot._replace(field="")
+        else:  # An empty sequence is only its length.
+            yield _Slot(code="I", constant=0)

@@ -3,39 +3,45 @@
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 LINK = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""States, commands and heartbeats. The next one replaces a lost one sooner than a resend would;
-the depth keeps a namesake or a second manager from crowding out the rightful sender."""
+"""For states, commands and heartbeats. The next message replaces a lost one sooner than a resend.
+
+The depth keeps a namesake or a second manager from crowding out the rightful sender.
+"""
 
 SENSOR = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""To listen to odometry, poses, scans and velocities: it matches every publisher."""
+"""For listening to odometry, poses, scans and velocities. It matches every publisher."""
 
 ODOMETRY = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""The same for odometry that waits to be read until the next control period."""
+"""For listening to odometry that waits to be read until the next control period."""
 
 ANSWERS = QoSProfile(depth=5, reliability=ReliabilityPolicy.RELIABLE)
-"""To listen to velocities in lockstep, where no next one comes until this one has. Even
-loopback loses messages, when the reader is too busy to take them."""
+"""For listening to velocities in lockstep, where the next comes only after this one has arrived.
+
+Even loopback loses messages, when the reader is too busy to take them.
+"""
 
 PULSE = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-"""To publish a controller's pulse, and to await it in lockstep: reliable and latched, since the
-clock may already be waiting for it when its two ends find each other."""
+"""For publishing a controller's pulse, and for awaiting it in lockstep.
+
+It is reliable and latched, since the clock may already be waiting when the two ends find each other.
+"""
 
 TRANSFORMS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""tf, where many publishers share one topic."""
+"""For tf, where many publishers share one topic."""
 
 STATIC_TRANSFORMS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 LATEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
-"""To publish velocities, odometry and the clock: it matches every subscriber."""
+"""For publishing velocities, odometry and the clock. It matches every subscriber."""
 
 STATUS = QoSProfile(depth=10, reliability=ReliabilityPolicy.RELIABLE)
-"""Status and diagnostics. Not latched, so that a dead manager's last word never looks current."""
+"""For status and diagnostics. It is not latched, so a dead manager's status never looks current."""
 
 PRESENCE = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""What managers tell one another several times a second."""
+"""For what managers tell one another several times a second."""
 
 JOURNAL = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-"""To publish the journal: reliable and latched, for a standby that starts later."""
+"""For publishing the journal. It is reliable and latched, for a standby that starts later."""
 
 JOURNALS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-"""To read them: the depth keeps one manager's from crowding out another's."""
+"""For reading journals. The depth keeps one manager's journal from crowding out another's."""

@@ -21,79 +21,85 @@ from ..deployment.parameters import Parameters
 from ..deployment.transport import configure_dds
 from ..errors import InputError
 from ..fleet.heap import frozen_heap
-from .alarm import Alarm
+from .executor_waker import ExecutorWaker
 
 Declared = TypeVar("Declared", bound=Parameters)
 
-_POLL = 0.1
-"""The longest [s] that a signal or a condition goes unnoticed."""
+_POLL_PERIOD = 0.1
+"""A signal or a condition goes unnoticed for at most this long [s]."""
 
-_LINGER = 0.7
-"""How long [s] publishers outlive their last message. DDS drops what a subscriber has not read
-once the publisher is gone, and a base that misses its last zero drives on."""
+_LINGER_TIME = 0.7
+"""Publishers outlive their last message by this long [s].
+
+DDS drops what a subscriber has not read once the publisher is gone, and a base that misses its
+last zero drives on.
+"""
 
 # Unlike the monotonic clock, this one goes on while the computer is suspended.
-_UPTIME = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
-_BOOTED = time.time() - time.clock_gettime(_UPTIME)
+_UPTIME_CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
+_BOOT_TIME = time.time() - time.clock_gettime(_UPTIME_CLOCK)
 
 
 class Component:
-    """One job, done on a node."""
+    """One job that is done on a ROS node. When the process ends, the methods are called in order."""
 
     node: Node
 
     def wind_down(self) -> None:
-        """The process is about to end: start bringing robots to rest."""
+        """Start bringing robots to rest, since the process is about to end."""
 
     def at_rest(self) -> bool:
+        """Return whether winding down is complete."""
         return True
 
     def close(self) -> None:
-        """The last chance to publish."""
+        """Publish whatever still has to be published. This is the last chance."""
 
 
 class Runtime:
-    """Spins the parts of one process until a condition holds or a signal comes."""
+    """Spins the components of one process until a condition holds or a signal comes."""
 
     def __init__(self) -> None:
         self.interrupted = False
-        self._parts: list[Component] = []
+        self._components: list[Component] = []
         self._executor = SingleThreadedExecutor()
-        self._alarm = Alarm(self._executor, _POLL)
+        self._waker = ExecutorWaker(self._executor, _POLL_PERIOD)
 
-    def add(self, part: Component) -> None:
-        self._parts.append(part)
-        self._executor.add_node(part.node)
+    def add(self, component: Component) -> None:
+        self._components.append(component)
+        self._executor.add_node(component.node)
 
     def spin(self, until: Callable[[], bool] = lambda: False) -> None:
         while not (self.interrupted or until()):
-            self._executor.spin_once(timeout_sec=_POLL)
+            self._executor.spin_once(timeout_sec=_POLL_PERIOD)
 
     def interrupt(self, *_: object) -> None:
         self.interrupted = True
 
-    def end(self, patience: float = 3.5) -> None:
-        """Wind down for at most `patience` [s]: `ros2 launch` loses its own after five."""
-        deadline = time.monotonic() + patience
+    def end(self, timeout: float = 3.5) -> None:
+        """Wind down for at most `timeout` [s], and close. `ros2 launch` waits only five seconds."""
+        deadline = time.monotonic() + timeout
         try:
-            for part in self._parts:
-                part.wind_down()
-            while time.monotonic() < deadline and not all(p.at_rest() for p in self._parts):
-                self._executor.spin_once(timeout_sec=_POLL)
+            for component in self._components:
+                component.wind_down()
+            while time.monotonic() < deadline and not all(
+                component.at_rest() for component in self._components
+            ):
+                self._executor.spin_once(timeout_sec=_POLL_PERIOD)
         finally:
-            for part in self._parts:
-                part.close()
-            self._alarm.close()
+            for component in self._components:
+                component.close()
+            self._waker.close()
             if self.interrupted:
-                time.sleep(_LINGER)
-            for part in self._parts:
-                part.node.destroy_node()
+                time.sleep(_LINGER_TIME)
+            for component in self._components:
+                component.node.destroy_node()
             self._executor.shutdown(timeout_sec=0)  # A callback that still awaits never ends.
 
 
 @contextmanager
 def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
-    """ROS, started with command-line `arguments`, by default the process's own."""
+    """Start ROS with the command-line `arguments`, by default the process's own, and end it after."""
     require_supported_ros()
     configure_dds()
     # rclpy's own handlers would shut ROS down before a robot could be told to stop.
@@ -112,11 +118,11 @@ def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
 
 
 def run(create: Callable[[], Sequence[Component]]) -> int:
-    """The `main` of a node process."""
+    """Be the `main` of a node process: spin the components until a signal, and return the status."""
     try:
         with running() as runtime:
-            for part in create():
-                runtime.add(part)
+            for component in create():
+                runtime.add(component)
             with frozen_heap():
                 runtime.spin()
     except InputError as error:
@@ -141,17 +147,17 @@ def declare(node: Node, kind: type[Declared]) -> Declared:
 
 
 def now(node: Node) -> float:
-    """The node's ROS time [s], to compare with the stamps of messages. It may jump."""
+    """Return the node's ROS time [s], to compare with the stamps of messages. This time may jump."""
     return float(node.get_clock().now().nanoseconds / 1e9)
 
 
 def steady_now(node: Node) -> float:
-    """Like `now`, but without the steps that the system clock has made since the process began."""
-    return now(node) if uses_sim_time(node) else _BOOTED + time.clock_gettime(_UPTIME)
+    """Return `now` [s] without the steps that the system clock has made since the process began."""
+    return now(node) if uses_sim_time(node) else _BOOT_TIME + time.clock_gettime(_UPTIME_CLOCK)
 
 
 def control_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
-    """A timer that follows simulated time if the node does, and otherwise real time.
+    """Return a timer that follows simulated time if the node does, and otherwise real time.
 
     ROS's default timer follows the system clock, and sleeps for as long as that is set back.
     """
@@ -161,7 +167,7 @@ def control_timer(node: Node, period: float, callback: Callable[[], None]) -> An
 
 
 def steady_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
-    """A timer on real time, which runs even while simulated time does not."""
+    """Return a timer on real time, which runs even while simulated time stands still."""
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 

@@ -1,1 +1,1 @@
-"""A fleet without ROS: robots, links and faults, the collision audit and the figures."""
+"""A simulated fleet: robots, radio links and faults, the independent checks and the figures."""

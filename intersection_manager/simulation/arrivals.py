@@ -9,46 +9,56 @@ from ..controller.velocity_profiler import VelocityProfiler
 from ..geometry.course import Course
 from ..site.flow import Flow
 
+_ROUNDING = 1e-9
+
+_SLOWING_FACTOR = 0.98
+"""An entry speed that is too high is multiplied by this, until it is low enough."""
+
 
 def arrival_times(flow: Flow, number: int, seed: int, step: float) -> Iterator[float]:
-    """A Poisson process, rounded up to steps. Nothing but the seed and the flow decides it."""
-    chance = random.Random(f"flow {number} {seed}")
+    """Yield the arrival times [s] of flow `number`: a Poisson process, rounded up to steps.
+
+    The times depend on nothing but the seed and the flow.
+    """
+    rng = random.Random(f"flow {number} {seed}")
     time = 0.0
     while flow.rate > 0:
-        time += chance.expovariate(flow.rate)
+        time += rng.expovariate(flow.rate)
         yield max(math.ceil(time / step), 1) * step
 
 
 def entry_speed(course: Course, step: float) -> float:
-    """Full speed, or the highest from which the first limit and the first corner can be met."""
-    throttle = VelocityProfiler.for_model(course.model, step)
+    """Return the highest speed [m/s] that lets a robot meet its first speed limit and corner."""
+    profiler = VelocityProfiler.for_model(course.model, step)
     corner = course.next_corner(0.0)
-    throttle.speed = course.speeds.lowest(0.0, 0.0)
+    profiler.speed = course.speeds.lowest(0.0, 0.0)
 
-    def too_fast() -> bool:
-        lagging = throttle.speed * (course.model.actuator_lag + step)
-        return throttle.speed > course.speeds.lowest(0.0, lagging + throttle.foresight()) or bool(
-            corner and lagging + throttle.stopping_distance() > corner.s
-        )
+    def is_too_fast() -> bool:
+        lag_distance = profiler.speed * (course.model.actuator_lag + step)
+        if profiler.speed > course.speeds.lowest(0.0, lag_distance + profiler.foresight()):
+            return True
+        return corner is not None and lag_distance + profiler.stopping_distance() > corner.s
 
-    while too_fast():
-        throttle.speed *= 0.98
-    return throttle.speed
+    while is_too_fast():
+        profiler.speed *= _SLOWING_FACTOR
+    return profiler.speed
 
 
-class Queue:
-    """The robots of one flow that have arrived and not yet entered, by their arrival times."""
+class ArrivalQueue:
+    """The robots of one flow that have arrived and have not yet entered."""
 
     def __init__(self, flow: Flow, number: int, seed: int, step: float) -> None:
         self.flow = flow
         self.speed = entry_speed(flow.course, step)
         self.waiting: deque[float] = deque()
+        """The arrival time [s] of each robot that waits."""
         self.first: str | None = None
-        """The one that is asking to enter; it is no longer in `waiting`."""
-        self._times = arrival_times(flow, number, seed, step)
-        self._next = next(self._times, math.inf)
+        """The name of the robot that is asking to enter. That robot is no longer in `waiting`."""
+        self._arrival_times = arrival_times(flow, number, seed, step)
+        self._next_arrival = next(self._arrival_times, math.inf)
 
     def fill(self, now: float) -> None:
-        while self._next <= now + 1e-9:
-            self.waiting.append(self._next)
-            self._next = next(self._times)
+        """Add the robots that have arrived by `now` [s]."""
+        while self._next_arrival <= now + _ROUNDING:
+            self.waiting.append(self._next_arrival)
+            self._next_arrival = next(self._arrival_times)

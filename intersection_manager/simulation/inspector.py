@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 from ..fleet.manager import Manager
 from ..geometry.course import Course
 from ..safety.view import RobotSlot
-from .checks.bounds import BoundCheck, KeptSpace, Outline, Way
+from .checks.bounds import BoundCheck, FixedObstacle, KeptSpace, SweptPath
 from .vehicle import Vehicle
 
 
@@ -18,7 +18,7 @@ class Inspector:
         self.check = BoundCheck()
         self._spaces: dict[str, KeptSpace] = {}
         self._owners: dict[str, Vehicle] = {}
-        self._ways = WeakKeyDictionary[Course, Way]()
+        self._ways = WeakKeyDictionary[Course, SweptPath]()
         self._rests: dict[RobotSlot, float] = {}
 
     def inspect(self, now: float, manager: Manager | None, on_floor: Mapping[str, Vehicle]) -> None:
@@ -47,20 +47,22 @@ class Inspector:
             rest = min(max(furthest - start, low), max_stop_s)
             leeway = slot.course.model.margin * squeezed
             spaces[slot.name] = KeptSpace(
-                way=self._way(slot.course), low=low, rest=rest, reach=max_stop_s, leeway=leeway
+                path=self._way(slot.course), low=low, rest=rest, reach=max_stop_s, leeway=leeway
             )
         for name, courses in view.obstacles.items():
-            outlines = tuple(Outline(c.model.footprint, c.pose(0), c.model.margin) for c in courses)
-            spaces[name] = spaces.get(name, KeptSpace(way=None, low=0, rest=0, reach=0))._replace(
+            outlines = tuple(
+                FixedObstacle(c.model.footprint, c.pose(0), c.model.margin) for c in courses
+            )
+            spaces[name] = spaces.get(name, KeptSpace(path=None, low=0, rest=0, reach=0))._replace(
                 obstacles=outlines
             )
         return spaces
 
-    def _way(self, course: Course) -> Way:
+    def _way(self, course: Course) -> SweptPath:
         if course not in self._ways:
             path = course.path
             model = course.model
-            self._ways[course] = Way(
+            self._ways[course] = SweptPath(
                 points=path.points,
                 closed=path.closed,
                 knots=course.knots,

@@ -10,40 +10,53 @@ from ..site.disturbances import Disturbances
 
 Message = TypeVar("Message", State, Command)
 
+_ROUNDING = 1e-9
+
 
 class RadioLink(Generic[Message]):
-    """One direction. A message is handled at the first step at or after its arrival.
+    """One direction of a link. A message is handled at the first step at or after its arrival.
 
-    It is sent `lead` [s] before the step at which it could first be handled.
+    A message is sent `lead` [s] before the step at which it could first be handled.
     """
 
     def __init__(
-        self, disturbances: Disturbances, step: float, chance: random.Random, lead: float = 0.0
+        self, disturbances: Disturbances, step: float, rng: random.Random, lead: float = 0.0
     ) -> None:
-        self._faults = disturbances
+        self._disturbances = disturbances
         self._step = step
         self._lead = lead
-        self._chance = chance
-        self._perfect = not (disturbances.delay[1] or disturbances.loss or disturbances.duplication)
-        self._due: defaultdict[int, list[Message]] = defaultdict(list)
+        self._rng = rng
+        _, longest_delay = disturbances.delay
+        self._is_perfect = not (longest_delay or disturbances.loss or disturbances.duplication)
+        self._in_transit: defaultdict[int, list[Message]] = defaultdict(list)
+        """The messages that are on their way, by the number of the step at which they arrive."""
 
-    def carry(self, messages: list[Message], steps: int) -> list[Message]:
-        """Send messages at step number `steps`, and return those that arrive by it."""
-        faults = self._faults
-        chance = self._chance
-        now = steps * self._step + 1e-9
-        cut = {o.robot for o in faults.blackouts if o.at <= now < o.at + o.duration}
+    def transmit(self, messages: list[Message], step_number: int) -> list[Message]:
+        """Send messages at this step, and return the messages that arrive by this step."""
+        sent = self._outside_blackouts(messages, step_number)
+        if self._is_perfect:
+            return sent
+        for message in sent:
+            if self._rng.random() < self._disturbances.loss:
+                continue
+            copies = 2 if self._rng.random() < self._disturbances.duplication else 1
+            for _ in range(copies):
+                delay = self._rng.uniform(*self._disturbances.delay) - self._lead
+                arrival = step_number + math.ceil(delay / self._step - _ROUNDING)
+                self._in_transit[arrival].append(message)
+        arrived = self._in_transit.pop(step_number, [])
+        self._rng.shuffle(arrived)
+        return self._outside_blackouts(arrived, step_number)
 
-        def connected(batch: list[Message]) -> list[Message]:
-            return [m for m in batch if None not in cut and m.robot not in cut] if cut else batch
-
-        if self._perfect:
-            return connected(messages)
-        for message in connected(messages):
-            if chance.random() >= faults.loss:
-                for _ in range(1 + (chance.random() < faults.duplication)):
-                    late = chance.uniform(*faults.delay) - self._lead
-                    self._due[steps + math.ceil(late / self._step - 1e-9)].append(message)
-        arrived = self._due.pop(steps, [])
-        chance.shuffle(arrived)
-        return connected(arrived)
+    def _outside_blackouts(self, messages: list[Message], step_number: int) -> list[Message]:
+        now = step_number * self._step + _ROUNDING
+        cut_off = {
+            blackout.robot
+            for blackout in self._disturbances.blackouts
+            if blackout.at <= now < blackout.at + blackout.duration
+        }
+        if not cut_off:
+            return messages
+        if None in cut_off:  # A blackout that names no robot is for all of them.
+            return []
+        return [message for message in messages if message.robot not in cut_off]

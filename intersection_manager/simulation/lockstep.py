@@ -1,28 +1,29 @@
-"""Holds simulated time back until the nodes have answered. No ROS."""
+"""Holds simulated time back until the nodes have answered."""
 
 from collections.abc import Set
 
 
 class Lockstep:
-    """On a busy machine the simulation then runs slower, rather than uncontrolled.
+    """Decides when time may advance. On a busy machine, robots then run slowly but under control.
 
-    Each is awaited from its first answer until it has been silent for `patience` [s].
+    A node is waited for from its first answer until it has been silent for `timeout` [s].
     """
 
-    def __init__(self, patience: float) -> None:
-        self._patience = patience
+    def __init__(self, timeout: float) -> None:
+        self._timeout = timeout
         self._awaited: set[str] = set()
         self._answered: set[str] = set()
         self._excused: Set[str] = frozenset()
-        self._begun = self._grace = 0.0
+        self._round_start = 0.0
+        self._grace = 0.0
 
     def begin_round(
         self, real_time: float, excused: Set[str] = frozenset(), grace: float = 0.0
     ) -> None:
-        """Those that are `excused` are waited for only for `grace` [s]."""
+        """Wait for the nodes that answered last time, but only `grace` [s] for the `excused`."""
         self._awaited = self._answered
         self._answered = set()
-        self._begun = real_time
+        self._round_start = real_time
         self._excused = excused
         self._grace = grace
 
@@ -30,7 +31,7 @@ class Lockstep:
         self._answered.add(name)
 
     def is_over(self, real_time: float) -> bool:
-        """Whether time may advance."""
+        """Return whether simulated time may advance, at this real time [s]."""
         missing = self._awaited - self._answered
-        patience = self._grace if missing <= self._excused else self._patience
-        return not missing or real_time >= self._begun + patience
+        timeout = self._grace if missing <= self._excused else self._timeout
+        return not missing or real_time >= self._round_start + timeout

@@ -135,11 +135,11 @@ class Managers:
             manager = computer.manager
             sent = []
             only = computer.cut_from
-            arrived = computer.uplink.carry(states, steps)
+            arrived = computer.uplink.transmit(states, steps)
             if manager:
                 heard = [s for s in arrived if only and s.robot not in only] if cut else arrived
                 sent = self._run(computer, manager, heard, now)
-            due = computer.downlink.carry(sent, steps)
+            due = computer.downlink.transmit(sent, steps)
             commands += [c for c in due if only and c.robot not in only] if cut else due
         if len(self._computers) > 1:
             self._share_journals(now)

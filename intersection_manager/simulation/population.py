@@ -10,7 +10,7 @@ from ..protocol.messages import Phase
 from ..site import limits
 from ..site.robot import Robot
 from ..site.scenario import Scenario
-from .arrivals import Queue
+from .arrivals import ArrivalQueue
 from .ideal_robot import IdealRobot
 from .managers import Managers
 from .obstacles import SimulatedObstacles
@@ -25,7 +25,7 @@ class Population:
         scenario: Scenario,
         realistic: bool,
         managers: Managers,
-        queues: list[Queue],
+        queues: list[ArrivalQueue],
         tally: Tally,
         chance: random.Random,
     ) -> None:

@@ -1,4 +1,4 @@
-"""What a perfect laser measures of discs and polygons."""
+"""Computes the ranges that a perfect laser measures to discs and polygons."""
 
 import math
 from collections.abc import Iterable
@@ -12,13 +12,13 @@ from ..geometry.model import Footprint
 from ..geometry.pose import Pose
 
 
-def cast(rays: ComplexPoints, bodies: Iterable[tuple[Footprint, Pose]]) -> Floats:
-    """The range along each of the unit `rays` from the origin; infinite where it meets nothing."""
+def cast_rays(rays: ComplexPoints, bodies: Iterable[tuple[Footprint, Pose]]) -> Floats:
+    """Return the range [m] along each unit ray from the origin, or infinity if it meets nothing."""
     ranges = np.full(len(rays), np.inf)
     onto_rays = rays.conj()
     for footprint, pose in bodies:
         vertices = from_local(pose, _vertices(footprint))
-        local = vertices[:, None] * onto_rays  # Each ray is the positive real axis.
+        local = vertices[:, None] * onto_rays  # This turns each ray onto the positive real axis.
         if footprint.radius:
             # A beam has a width, so nothing is too thin to be hit by one.
             radius = max(footprint.radius, math.hypot(pose.x, pose.y) * math.pi / len(rays))

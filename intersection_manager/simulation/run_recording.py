@@ -1,4 +1,4 @@
-"""The audit, trace and figures of a run over ROS, from true poses. No ROS."""
+"""Makes the audit, the trace and the summary of a run over ROS, from the true poses."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -15,16 +15,16 @@ from .simulated_base import SimulatedBase
 from .summary import StepTimes, Summary
 from .trace import Sample
 
-GIVE_UP = 30.0
+STUCK_AFTER = 30.0
 """If nothing has moved for this long [s], and nothing is due, the robots left count as stuck."""
 
-GIVE_UP_AT_FAULT = 3.0
-"""The same once a robot is at fault, since no operator will come."""
+STUCK_AFTER_FAULT = 3.0
+"""Once a robot has a fault, this shorter time [s] applies, since no operator will come."""
 
 
 @dataclass
-class Track:
-    """One robot's base, and the latest that was heard from it and about it."""
+class RecordedRobot:
+    """One robot's simulated base, with its latest state, command and status."""
 
     robot: Robot
     base: SimulatedBase
@@ -47,48 +47,52 @@ class Track:
         return self.phase in ON_THE_FLOOR
 
     def sample(self, time: float, step: float) -> Sample:
-        state = self.state
-        command = self.command
+        """Return the robot's row of the trace at `time` [s], and bring `s` up to date."""
         pose = self.base.pose
         self.s = max(self.s, self.robot.start)
-        if state and state.phase is not Phase.LOCATING:
+        if self.state and self.state.phase is not Phase.LOCATING:
             # The report of this very step may still be on its way.
-            since = math.dist(pose[:2], (state.x, state.y))
-            self.s = max(self.s, state.route_start + state.s + since)
-        live = command and command.accelerate and time + step / 2 <= command.lapses
+            since_report = math.dist(pose[:2], (self.state.x, self.state.y))
+            self.s = max(self.s, self.state.route_start + self.state.s + since_report)
+        command = self.command
+        has_permit = command and command.accelerate and time + step / 2 <= command.lapses
         return Sample(
-            time,
-            self.robot.name,
-            self.robot.course.model.name,
-            *pose,
-            self.s,
-            abs(self.base.velocity.speed),
-            "accelerate" if live else "brake",
-            self.waits_for,
-            self.reason,
+            t=time,
+            robot=self.robot.name,
+            model=self.robot.course.model.name,
+            x=pose.x,
+            y=pose.y,
+            yaw=pose.yaw,
+            s=self.s,
+            v=abs(self.base.velocity.speed),
+            command="accelerate" if has_permit else "brake",
+            waits_for=self.waits_for,
+            reason=self.reason,
         )
 
 
 class RunRecording:
-    """Call `frame` once a step. `on_frame` is given the robots on the floor."""
+    """The record of a run. Call `frame` once a step; `on_frame` then gets the robots on the floor."""
 
     def __init__(self, scenario: Scenario, bases: Mapping[str, SimulatedBase]) -> None:
-        self.tracks = {robot.name: Track(robot, bases[robot.name]) for robot in scenario.robots}
+        self.tracks = {
+            robot.name: RecordedRobot(robot, bases[robot.name]) for robot in scenario.robots
+        }
         self.audit = Audit(scenario.walls)
         self.step_times = StepTimes()
         self.reported_deadlock: list[str] = []
         self.missions = [Mission(r.name, goal.target) for r in scenario.robots for goal in r.goals]
         self.events: list[Event] = []
-        """The lanes that an operator has closed and opened."""
+        """The operator's orders that closed and opened lanes."""
         self.on_frame: Callable[[list[Sample]], None] | None = None
         self.time = 0.0
-        """Of the latest frame [s]."""
+        """The time [s] of the latest frame."""
         self._step = scenario.step
         self._lanes = scenario.lanes
-        self._closed: set[tuple[str, str]] = set()
-        self._frames = 0
-        self._active_at = max((robot.at for robot in scenario.robots), default=0.0)
-        self._dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
+        self._closed_lanes: set[tuple[str, str]] = set()
+        self._frame_count = 0
+        self._last_activity = max((robot.at for robot in scenario.robots), default=0.0)
+        self._longest_dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
 
     @property
     def under_way(self) -> list[str]:
@@ -100,18 +104,22 @@ class RunRecording:
 
     @property
     def deadlock(self) -> list[str] | None:
-        patience = self._dwell + (GIVE_UP_AT_FAULT if self.faults else GIVE_UP)
-        stuck = self.under_way if self.time > self._active_at + patience else []
+        """The robots that the manager reports in a deadlock, or else those that count as stuck."""
+        timeout = self._longest_dwell + (STUCK_AFTER_FAULT if self.faults else STUCK_AFTER)
+        stuck = self.under_way if self.time > self._last_activity + timeout else []
         return self.reported_deadlock or stuck or None
 
     def note_closed(self, lanes: set[tuple[str, str]]) -> None:
-        for lane in sorted(lanes ^ self._closed):
+        """Record an event for each lane that has been closed or opened since the last call."""
+        for lane in sorted(lanes ^ self._closed_lanes):
             order = "close_lane" if lane in lanes else "open_lane"
             self.events.append(Event(self.time, order, lane=lane))
-        self._closed = lanes
+        self._closed_lanes = lanes
 
     def frame(self) -> None:
-        self.time, self._frames = self._frames * self._step, self._frames + 1
+        """Audit and record the next step."""
+        self.time = self._frame_count * self._step
+        self._frame_count += 1
         busy = {mission.robot for mission in self.missions if mission.outcome is Outcome.OPEN}
         for name, track in self.tracks.items():
             if name in busy or track.phase not in (Phase.ARRIVED, Phase.LEFT):
@@ -119,9 +127,12 @@ class RunRecording:
             elif track.finished_at is None:
                 track.finished_at = self.time
             if any(track.base.velocity):
-                self._active_at = max(self._active_at, self.time)
+                self._last_activity = max(self._last_activity, self.time)
         on_floor = {name: track for name, track in self.tracks.items() if track.on_floor}
-        bodies = {n: (t.robot.course.model.footprint, t.base.pose) for n, t in on_floor.items()}
+        bodies = {
+            name: (track.robot.course.model.footprint, track.base.pose)
+            for name, track in on_floor.items()
+        }
         self.audit.observe(self.time, bodies)
         samples = [track.sample(self.time, self._step) for track in on_floor.values()]
         if self.on_frame:
@@ -145,10 +156,12 @@ class RunRecording:
             faults=self.faults,
         ).with_missions(self.missions, {track.robot.name for track in under_way})
 
-    def _delays(self, due: list[Track]) -> Delays:
+    def _delays(self, due: list[RecordedRobot]) -> Delays:
         delays = Delays(self._step)
-        for track in (track for track in due if not track.robot.home):
+        for track in due:
             robot = track.robot
+            if robot.home:  # Its delay is counted by its missions.
+                continue
             if track.finished_at is None:
                 delays.add(robot, self.time - robot.at, max(track.s, robot.start))
             else:

@@ -13,7 +13,7 @@ from ..site.allowances import LIFETIME_STEPS, with_allowances
 from ..site.corners import check_corners
 from ..site.event import Event
 from ..site.scenario import Scenario
-from .arrivals import Queue
+from .arrivals import ArrivalQueue
 from .checks.audit import Audit
 from .events import EventPlayer
 from .inspector import Inspector
@@ -66,7 +66,9 @@ class Simulator:
         self.on_frame = on_frame
         faults = scenario.disturbances
         chance = random.Random(f"disturbances {seed}")
-        queues = [Queue(flow, k, seed, scenario.step) for k, flow in enumerate(scenario.flows)]
+        queues = [
+            ArrivalQueue(flow, k, seed, scenario.step) for k, flow in enumerate(scenario.flows)
+        ]
         self.managers = managers = Managers(
             scenario=scenario, lockstep=not realistic, seed=seed, chance=chance, journal=journal
         )

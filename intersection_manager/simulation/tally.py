@@ -6,14 +6,14 @@ from ..fleet.manager import Manager
 from ..missions.mission import Mission
 from ..site.robot import Robot
 from ..site.scenario import Scenario
-from .arrivals import Queue
+from .arrivals import ArrivalQueue
 from .delays import Delays
 from .mission_log import MissionLog
 from .vehicle import Vehicle
 
 
 class Tally:
-    def __init__(self, scenario: Scenario, queues: list[Queue], manager: Manager) -> None:
+    def __init__(self, scenario: Scenario, queues: list[ArrivalQueue], manager: Manager) -> None:
         self.under_way: dict[str, Vehicle] = {}
         self.arrived = 0
         self.missions = MissionLog(manager)

@@ -6,7 +6,7 @@ from typing import NamedTuple, TextIO
 
 
 class Sample(NamedTuple):
-    """One row, in the order of the columns."""
+    """One row of a trace, in the order of the columns. Units are seconds, metres and radians."""
 
     t: float
     robot: str
@@ -17,31 +17,34 @@ class Sample(NamedTuple):
     s: float
     v: float
     command: str
-    """`accelerate` while the robot holds a live permit, else `brake`."""
+    """This is `accelerate` while the robot holds a permit that has not lapsed, or else `brake`."""
     waits_for: str = ""
     reason: str = ""
-    """Why it is held up, as the manager tells it."""
+    """The manager's explanation of why the robot is held up."""
 
 
-_FORMULA = ("=", "+", "-", "@", "'")
+_FORMULA_PREFIXES = ("=", "+", "-", "@", "'")
 
 
 def as_text(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running a name as a formula."""
-    return f"'{text}" if text.startswith(_FORMULA) else text
+    """Add a leading apostrophe, if a spreadsheet would otherwise run the text as a formula."""
+    return f"'{text}" if text.startswith(_FORMULA_PREFIXES) else text
 
 
 class TraceWriter:
-    """`file` must have been opened with `newline=""`."""
+    """Writes a trace as CSV. The `file` must have been opened with `newline=""`."""
 
     def __init__(self, file: TextIO) -> None:
         self._writer = csv.writer(file, lineterminator="\n")
         self._writer.writerow(Sample._fields)
 
     def write(self, samples: Iterable[Sample]) -> None:
-        # All rows first, so that Ctrl-C does not end a trace with half a frame.
-        rows = [
-            [as_text(v) if isinstance(v, str) else round(v, 6) + 0.0 for v in sample]
-            for sample in samples
-        ]
+        # All rows are made first, so that Ctrl-C does not end a trace with half a frame.
+        rows = [[_cell(value) for value in sample] for sample in samples]
         self._writer.writerows(rows)
+
+
+def _cell(value: str | float) -> str | float:
+    if isinstance(value, str):
+        return as_text(value)
+    return round(value, 6) + 0.0  # Adding zero turns -0.0 into 0.0.

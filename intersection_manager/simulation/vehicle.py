@@ -1,4 +1,4 @@
-"""What the simulator needs of a robot, and the life of its controller's process."""
+"""The interface of a simulated robot, and the life of its controller's process."""
 
 import math
 from abc import ABC, abstractmethod
@@ -12,14 +12,17 @@ from ..protocol.messages import Command, Phase, State
 from ..site.robot import Robot
 from .checks.motion import Pose
 
-_INBOX = 5
-"""How many commands wait for a controller that is frozen, as over DDS."""
+_INBOX_DEPTH = 5
+"""This many commands wait for a controller that is frozen, as they do over DDS."""
+
+_NOT_DOWN = -math.inf
+_ROUNDING = 1e-9
 
 
 class Vehicle(ABC):
-    """Each step: `sense`, `receive` what has come, `advance`.
+    """A simulated robot. At each step, call `sense`, then `receive` for each command, then `advance`.
 
-    Times passed in are the simulation's; the robot's clock is ahead of that by `offset`.
+    The times [s] that are passed in are the simulation's. The robot's clock is `offset` ahead.
     """
 
     follower: PermitFollower
@@ -30,80 +33,83 @@ class Vehicle(ABC):
         self.robot = robot
         self.offset = offset
         self.on_floor = robot.at == 0
-        self.distance = self.distance_sensed = robot.start
-        """How far [m] it has truly come over all its routes: by now, and before the last step."""
+        self.distance = robot.start
+        """The true distance [m] that the robot has come, over all its routes."""
+        self.distance_sensed = robot.start
+        """The same distance [m] before the last step."""
         self.gone = False
-        """It has passed the end of a way that it leaves at."""
+        """Whether the robot has left the floor at the end of its path."""
         self.joystick = Velocity()
-        """What the base is told while its controller lets go."""
+        """The velocity that the base is given while its controller hands it to a joystick."""
         self._step = step
         self._session = session
-        self._down_until = -math.inf
+        self._down_until = _NOT_DOWN
         self._killed = False
-        self._inbox: deque[Command] = deque(maxlen=_INBOX)
+        self._inbox: deque[Command] = deque(maxlen=_INBOX_DEPTH)
 
     @property
     def running(self) -> bool:
-        return self._down_until == -math.inf
+        """Whether the controller runs, and so is neither frozen nor killed."""
+        return self._down_until == _NOT_DOWN
 
     @property
     def at_end(self) -> bool:
-        follower = self.follower
-        lost = not self.running or follower.phase is Phase.LOCATING
-        return (
-            self.gone
-            if lost
-            else follower.phase > Phase.DRIVING and not is_joining(follower.course)
-        )
+        """Whether the robot has reached the end of its route, unless that only joins the lanes."""
+        if not self.running or self.follower.phase is Phase.LOCATING:
+            return self.gone
+        return self.follower.phase > Phase.DRIVING and not is_joining(self.follower.course)
 
     def runs_at(self, now: float) -> bool:
-        """Whether its controller runs, or is about to."""
-        return now >= self._down_until - 1e-9
+        """Return whether the controller runs, or is about to."""
+        return now >= self._down_until - _ROUNDING
 
     def interrupt(self, until: float, kill: bool) -> None:
-        """Freeze its controller until then; or kill it, for a new one to start then."""
-        if not self.gone:
-            self._down_until, self._killed = max(self._down_until, until), self._killed or kill
+        """Freeze the controller `until` a time [s], or `kill` it and start a new one then."""
+        if self.gone:
+            return
+        self._down_until = max(self._down_until, until)
+        if kill:
+            self._killed = True
 
     def receive(self, command: Command, now: float) -> None:
-        if self._down_until == -math.inf:
+        if self.running:
             self._deliver(command, now + self.offset)
         else:
             self._inbox.append(command)
 
     def announce(self, now: float) -> State | None:
-        """Its first report, without any wait."""
+        """Return the robot's first report, without waiting for a step."""
         return self.sense(now)
 
     @abstractmethod
     def sense(self, now: float) -> State | None:
-        """The report that the manager can have at this step."""
+        """Return the report that the robot has for the manager at this step, if any."""
 
     @abstractmethod
     def advance(self, now: float, stuck: bool = False) -> None:
-        """Move for a step. One that is `stuck` brakes as hard as it can, whatever it is told."""
+        """Move for a step. A `stuck` robot brakes as hard as it can, whatever it is told."""
 
     @abstractmethod
     def carry(self, to: Pose) -> None:
-        """It is lifted, and put down there at once."""
+        """Lift the robot, and put it down at this pose at once."""
 
     @abstractmethod
     def between(self, share: float) -> Pose:
-        """Its true pose at a share of the last step."""
+        """Return the true pose at a share, from 0 to 1, of the last step."""
 
     @abstractmethod
     def _start_controller(self, robot: Robot) -> None: ...
 
     @abstractmethod
     def _deliver(self, command: Command, clock: float) -> None:
-        """To a controller that runs."""
+        """Hand a command to a controller that is running."""
 
     def _wake(self, now: float) -> bool:
-        """Bring the controller back if it is due; returns whether it has just thawed."""
+        """Bring the controller back if it is due. Return True if it was frozen, and not killed."""
         if self.running or not self.runs_at(now):
             return False
         killed = self._killed
-        self._down_until = -math.inf
+        self._down_until = _NOT_DOWN
         self._killed = False
         if killed:
             self._session += 1

@@ -29,7 +29,7 @@ def with_allowances(scenario: Scenario) -> tuple[Scenario, list[str]]:
     notes = []
     lifetime = max(scenario.command_lifetime, LIFETIME_STEPS * scenario.step, SHORTEST_LIFETIME)
     if lifetime > scenario.command_lifetime + 1e-9:
-        notes.append(f"command_lifetime is raised to {lifetime:g} s, to allow for latency")
+        notes.append(f"Using a command_lifetime of {lifetime:g} s, to allow for latency.")
 
     # Each robot's model depends on its own course alone, so that adding a robot to the file
     # changes nothing for the controllers that are already running.
@@ -40,17 +40,19 @@ def with_allowances(scenario: Scenario) -> tuple[Scenario, list[str]]:
         margin = max(model.margin, least_margin(course))
         if margin > model.margin:
             where = f" on '{course.path.name}'" if course.path.name else ""
-            notes.append(f"the margin of '{model.name}'{where} is raised to {margin:.3f} m")
+            notes.append(
+                f"{model.name}: using a margin of {margin:.3f} m{where}, to allow for steering."
+            )
         notes.append(
-            f"the actuator_lag of '{model.name}' grows by {WATCHDOG_DELAY:g} s, "
-            "the time that its watchdog takes"
+            f"{model.name}: allowing {WATCHDOG_DELAY:g} s more to stop, "
+            "in case the watchdog has to brake."
         )
         lag = model.actuator_lag + WATCHDOG_DELAY
         real = replace(model, margin=margin, actuator_lag=lag, watchdog_latency=WATCHDOG_DELAY)
         courses[course] = Course(
             course.path, real, stays=course.stays, any_heading=course.any_heading
         )
-    notes += [f"{robot.name} starts from rest" for robot in scenario.robots if robot.speed]
+    notes += [f"{robot.name} starts from rest." for robot in scenario.robots if robot.speed]
     robots = tuple(replace(r, course=courses[r.course], speed=0.0) for r in scenario.robots)
     flows = tuple(replace(flow, course=courses[flow.course]) for flow in scenario.flows)
     scenario = replace(scenario, command_lifetime=lifetime, robots=robots, flows=flows)

@@ -9,7 +9,7 @@ from intersection_manager.cli.main import main
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.pose import Velocity
 from intersection_manager.site.io.loader import load_scenario
-from intersection_manager.tools.calibration.findings import GRIP, evaluate
+from intersection_manager.tools.calibration.evaluation import GRIP, evaluate
 from intersection_manager.tools.calibration.listing import announcement, listing
 from intersection_manager.tools.calibration.plan import CalibrationPlan, default_length
 
@@ -17,8 +17,8 @@ PLAN = CalibrationPlan(radius=0.15, max_speed=0.5, length=2.5)
 
 
 def measured(trial):
-    assert trial.run().survey.failure == "" and trial.overstep() < 0
-    return evaluate(trial.survey, "measured")
+    assert trial.run().drive.failure == "" and trial.overstep() < 0
+    return evaluate(trial.drive, "measured")
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -68,10 +68,10 @@ def test_the_error_of_a_pose_source_enters_the_margin():
 def test_a_pose_that_jumps_ends_it():
     trial = Trial(PLAN, wheeled(), Flaws(fix_noise=0.0))
     trial.run(lambda: trial.base.pose.x > 1)
-    localiser = trial.survey.localiser
+    localiser = trial.drive.localiser
     add_fix = localiser.add_fix
     localiser.add_fix = lambda stamp, pose: add_fix(stamp, pose._replace(x=pose.x + 1))
-    assert "jumped" in trial.run().survey.failure and trial.base.velocity == Velocity()
+    assert "jumped" in trial.run().drive.failure and trial.base.velocity == Velocity()
 
 
 @pytest.fixture(scope="module")
@@ -101,7 +101,7 @@ class Wilful(Trial):
 
         def disobey(duration):
             told = self.base.command
-            if len(self.survey.runs) >= first:
+            if len(self.drive.runs) >= first:
                 self.base.command = twist(*told)
             advance(duration)
             self.base.command = told
@@ -123,7 +123,7 @@ class Wilful(Trial):
 )
 def test_a_wilful_base_is_stopped_on_the_announced_floor(twist, cause, first):
     trial = Wilful(twist, first).run()
-    assert cause in trial.survey.failure
+    assert cause in trial.drive.failure
     assert trial.overstep() < 0 and trial.base.velocity == Velocity()
 
 
@@ -131,24 +131,24 @@ def test_a_wilful_base_is_stopped_on_the_announced_floor(twist, cause, first):
 @pytest.mark.parametrize("how", ["silent", "frozen"])
 def test_odometry_that_fails_at_full_speed_ends_it_on_the_announced_floor(how, x):
     trial = Trial(PLAN, wheeled(), Flaws())
-    survey = trial.survey
-    trial.run(lambda: len(survey.runs) == 4 and trial.command.speed and trial.base.pose.x > x)
-    add, pose = survey.add_odometry, trial.base.pose
-    survey.add_odometry = lambda o: how == "frozen" and add(o._replace(pose=pose))
-    assert "odometry" in trial.run().survey.failure
+    drive = trial.drive
+    trial.run(lambda: len(drive.runs) == 4 and trial.command.speed and trial.base.pose.x > x)
+    add, pose = drive.add_odometry, trial.base.pose
+    drive.add_odometry = lambda o: how == "frozen" and add(o._replace(pose=pose))
+    assert "odometry" in trial.run().drive.failure
     assert trial.overstep() < 0 and trial.base.velocity == Velocity()
 
 
 @pytest.mark.parametrize(("braking", "lag"), [(0.05, 0.1), (0.12, 0.1), (1.0, 1.2)])
 def test_a_base_that_stops_badly_is_not_driven_faster_than_the_lane_allows(braking, lag):
     trial = Trial(replace(PLAN, length=1.5), wheeled(braking=braking), Flaws(lag=lag)).run()
-    assert "greater --length" in trial.survey.failure and trial.overstep() < 0
+    assert "greater --length" in trial.drive.failure and trial.overstep() < 0
 
 
 def test_runs_that_never_become_steady_give_no_model():
     trial = Trial(PLAN, wheeled(acceleration=0.05), Flaws()).run()
     with pytest.raises(InputError, match="greater --length"):
-        evaluate(trial.survey, "measured")
+        evaluate(trial.drive, "measured")
 
 
 def test_the_floor_is_announced_with_the_body():

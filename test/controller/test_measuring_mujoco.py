@@ -3,7 +3,7 @@
 import pytest
 from measured_bases import Flaws, Trial
 
-from intersection_manager.tools.calibration.findings import evaluate
+from intersection_manager.tools.calibration.evaluation import evaluate
 from intersection_manager.tools.calibration.plan import CalibrationPlan, default_length
 
 pytest.importorskip("mujoco", reason="needs MuJoCo: install the 'test' extra")
@@ -19,8 +19,8 @@ def test_the_model_is_safe_by_no_more_than_40_percent(speed, torque, lag, rate, 
     braking = true_braking(torque_limited(tmp_path, torque), speed)
     plan = CalibrationPlan(0.124, speed, default_length(speed))
     trial = Trial(plan, torque_limited(tmp_path, torque), Flaws(lag=lag, rate=rate)).run()
-    assert trial.survey.failure == "" and trial.overstep() < 0
-    findings = evaluate(trial.survey, "measured")
+    assert trial.drive.failure == "" and trial.overstep() < 0
+    findings = evaluate(trial.drive, "measured")
     model = findings.model
     allowed = speed * model.actuator_lag + speed**2 / (2 * model.braking)
     print(

@@ -12,7 +12,7 @@ from ros_scenarios import ALONE
 from intersection_manager.cli.demo_replay import leave_replay
 from intersection_manager.cli.main import main
 from intersection_manager.cli.status_table import screenful, table
-from intersection_manager.deployment.rviz import fitted
+from intersection_manager.deployment.rviz import fit_to_site
 from intersection_manager.errors import InputError
 from intersection_manager.fleet.action_goals import MOST_POSES, check_frames, drivable_path
 from intersection_manager.fleet.punctuality import Punctuality
@@ -111,7 +111,7 @@ def test_a_small_terminal_shows_the_robots_in_trouble():
 
 def test_rviz_looks_at_the_site(scenario):
     shipped = (Path(__file__).parents[2] / "config/fleet.rviz").read_text()
-    settings = yaml.safe_load(fitted(shipped, scenario, "hall"))["Visualization Manager"]
+    settings = yaml.safe_load(fit_to_site(shipped, scenario, "hall"))["Visualization Manager"]
     view = settings["Views"]["Current"]
     assert settings["Global Options"]["Fixed Frame"] == "hall"
     assert settings["Tools"][-1]["Topic"]["Value"] == "a/goal_pose"

@@ -61,11 +61,13 @@ def test_physical_robots_neither_appear_nor_vanish(write, key, cause):
 def test_allowances_are_applied_and_logged(write):
     text = ALONE.replace("margin: 0.08, ", "").replace("hook}", "hook, speed: 0.1}")
     notes = []
-    scenario = load_fleet(write(text + "command_lifetime: 0.05"), simulated=False, log=notes.append)
+    scenario = load_fleet(
+        write(text + "command_lifetime: 0.05"), simulated=False, log_detail=notes.append
+    )
     (robot,) = scenario.robots
     assert (scenario.command_lifetime, robot.speed) == (0.2, 0)
     assert (robot.course.model.margin, robot.course.model.actuator_lag) == (0.018, 0.2)
-    for word in ("command_lifetime", "margin", "actuator_lag", "from rest"):
+    for word in ("command_lifetime", "margin", "watchdog", "from rest"):
         assert sum(word in note for note in notes) == 1
 
 
@@ -74,8 +76,8 @@ def test_allowances_are_applied_and_logged(write):
 )
 def test_the_shipped_scenarios_suit_physical_robots(file):
     notes = []
-    assert Manager(load_fleet(str(file), simulated=False, log=notes.append)).roster.robots
-    assert all("actuator_lag" in note for note in notes)
+    assert Manager(load_fleet(str(file), simulated=False, log_detail=notes.append)).roster.robots
+    assert all("watchdog" in note for note in notes)
 
 
 def test_a_physical_fleet_has_a_watchdog_beside_each_controller(write):

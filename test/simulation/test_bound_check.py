@@ -12,7 +12,12 @@ import shapely
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
-from intersection_manager.simulation.checks.bounds import BoundCheck, KeptSpace, Outline, Way
+from intersection_manager.simulation.checks.bounds import (
+    BoundCheck,
+    FixedObstacle,
+    KeptSpace,
+    SweptPath,
+)
 
 DISC = Footprint.disc(0.5)
 BOX = Footprint.rectangle(1.0, 1.0)
@@ -30,7 +35,7 @@ def course(footprint, *points, closed=False):
 def way_of(driven, margin=0.0, any_heading=False):
     path, footprint = driven.path, driven.model.footprint
     knots, headings = driven.knots, driven.headings
-    return Way(path.points, path.closed, knots, headings, any_heading, footprint, margin)
+    return SweptPath(path.points, path.closed, knots, headings, any_heading, footprint, margin)
 
 
 def way(footprint, *points, closed=False, **options):
@@ -114,11 +119,11 @@ def test_closed_ways_over_the_seam(lap):
 def test_a_body_may_be_held_by_several_poses_and_obstacles_together():
     assert not body_faults(CART, (5, 0, math.pi), kept(way(CART, *LANE), 5))
     assert not body_faults(DISC, (5, 0, 0), kept(way(BOX, *LANE), 5))
-    ahead = (Outline(CART, (6.2, 0, 0), 0.0),)
+    ahead = (FixedObstacle(CART, (6.2, 0, 0), 0.0),)
     assert not body_faults(CART, (5.6, 0, 0), kept(way(CART, *LANE), 5, obstacles=ahead))
     assert body_faults(CART, (5.6, 0, 0), kept(way(CART, *LANE), 4.98, obstacles=ahead))
-    assert not body_faults(DISC, (0.1, 0, 2), obstacles(Outline(DISC, (0, 0, 0), 0.1)))
-    assert body_faults(DISC, (0.105, 0, 2), obstacles(Outline(DISC, (0, 0, 0), 0.1)))
+    assert not body_faults(DISC, (0.1, 0, 2), obstacles(FixedObstacle(DISC, (0, 0, 0), 0.1)))
+    assert body_faults(DISC, (0.105, 0, 2), obstacles(FixedObstacle(DISC, (0, 0, 0), 0.1)))
 
 
 def test_a_body_at_rest_must_have_come_as_far_as_counted_on():
@@ -140,7 +145,7 @@ def test_spaces_in_a_queue(footprint, margin, gap, meet):
 
 
 def test_leeway_and_obstacles_are_left_out_where_spaces_meet():
-    lane, on_top = way(BOX, *LANE, margin=0.1), (Outline(BOX, (1, 0, 0), 0.0),)
+    lane, on_top = way(BOX, *LANE, margin=0.1), (FixedObstacle(BOX, (1, 0, 0), 0.0),)
     lenient = [kept(lane, 1), kept(lane, 2.15, leeway=0.05, obstacles=on_top)]
     assert not space_faults(lenient)
     assert space_faults(lenient, [kept(lane, 1), kept(lane, 2.15, leeway=0.04)])
@@ -180,7 +185,7 @@ def test_each_unbroken_episode_counts_once():
 
 
 def test_a_reach_may_not_grow_into_another_robots_obstacle():
-    lane, outline = way(BOX, *LANE, margin=0.1), Outline(DISC, (10, 0, 0), 0.1)
+    lane, outline = way(BOX, *LANE, margin=0.1), FixedObstacle(DISC, (10, 0, 0), 0.1)
 
     def reaches(*values):
         return space_faults(*([kept(lane, 0, reach), obstacles(outline)] for reach in values))
@@ -197,7 +202,10 @@ def test_a_reach_may_not_grow_into_another_robots_obstacle():
 
 
 def test_a_turn_already_permitted_is_not_new():
-    bend, beside = way(CART, *BEND), obstacles(Outline(Footprint.disc(0.05), (5.45, 0.4, 0), 0.0))
+    bend, beside = (
+        way(CART, *BEND),
+        obstacles(FixedObstacle(Footprint.disc(0.05), (5.45, 0.4, 0), 0.0)),
+    )
     assert not space_faults([kept(bend, 4, 5), beside], [kept(bend, 4, 6), beside])
     assert space_faults([kept(bend, 4, 4.9), beside], [kept(bend, 4, 5), beside])
 

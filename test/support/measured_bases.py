@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.pose import Odometry, Pose, Velocity
 from intersection_manager.simulation.simulated_base import SimulatedBase
+from intersection_manager.tools.calibration.drive import PERIOD, CalibrationDrive
 from intersection_manager.tools.calibration.fix_log import FixLog
-from intersection_manager.tools.calibration.survey import PERIOD, Survey
 
 ON_THE_SITE = Pose(3.0, -2.0, 2.0)
 
@@ -43,7 +43,7 @@ class Trial:
 
     def __init__(self, plan, base, flaws, seed=0):
         localiser = FixLog(has_source=flaws.fix_noise is not None)
-        self.survey = Survey(plan, localiser, lambda: self.now)
+        self.drive = CalibrationDrive(plan, localiser, lambda: self.now)
         self.base, self.flaws, self.poses = base, flaws, []
         self.now, self.command = 0.0, Velocity()
         self._chance = random.Random(seed)
@@ -52,16 +52,16 @@ class Trial:
 
     def run(self, until=lambda: False):
         """To the end, and on until any base that obeys stands."""
-        while not (self.survey.over or until()):
+        while not (self.drive.over or until()):
             assert self.now < 1000
             self.tick()
-        for _ in range(150 if self.survey.failure else 0):
+        for _ in range(150 if self.drive.failure else 0):
             self.tick()
         return self
 
     def tick(self):
         flaws, queue, end = self.flaws, self._in_transit, self.now + PERIOD
-        self.command = speed, yaw_rate = self.survey.tick()
+        self.command = speed, yaw_rate = self.drive.tick()
         if flaws.quantum:
             speed = math.trunc(speed / flaws.quantum + math.copysign(1e-9, speed)) * flaws.quantum
         due = self.now + flaws.lag + self._chance.uniform(0, flaws.jitter)
@@ -83,17 +83,17 @@ class Trial:
         pose = Pose(*(value + chance.gauss(0, flaws.noise) for value in true))
         velocity = Velocity(187.0, -400.0) if chance.random() < flaws.spikes else self.base.velocity
         stamp = self.now + flaws.clock
-        self.survey.add_odometry(Odometry(stamp, pose, velocity))
+        self.drive.add_odometry(Odometry(stamp, pose, velocity))
         if flaws.fix_noise is not None and chance.random() < 0.3:
             error = Pose(yaw=chance.uniform(0, math.tau)).moved(
                 chance.random() * flaws.fix_noise, 0
             )
             fix = ON_THE_SITE.compose(true).compose(error._replace(yaw=0.0))
-            self.survey.localiser.add_fix(stamp, fix)
+            self.drive.localiser.add_fix(stamp, fix)
 
     def overstep(self):
         """The furthest [m] that the body was beyond the announced floor."""
-        plan = self.survey.plan
+        plan = self.drive.plan
         furthest = max(max(abs(y), -x, x - plan.length) for x, y, _ in self.poses)
         return furthest + plan.radius - plan.border
 

@@ -17,11 +17,11 @@ from intersection_manager.deployment.loopback import (
 from intersection_manager.deployment.scenario import load_fleet
 from intersection_manager.nodes import qos
 from intersection_manager.nodes.controller.node import ControllerNode
-from intersection_manager.nodes.echo import Echo
 from intersection_manager.nodes.manager.node import NAME, ManagerNode
 from intersection_manager.nodes.messages import NamedLane, NamedRobot, read_pose, write_pose
+from intersection_manager.nodes.reply_probe import ReplyProbe
 from intersection_manager.nodes.runtime import running
-from intersection_manager.nodes.simulated.bases import Robots
+from intersection_manager.nodes.simulated.bases import SimulatedBases
 from intersection_manager.nodes.simulated.observer import Observer
 
 HANG = 90.0
@@ -37,7 +37,7 @@ class Rig:
     def __init__(self, runtime, file, parameters):
         self.runtime, self.file, self.parameters = runtime, file, parameters
         self.processes = []
-        self.robots = Robots()
+        self.robots = SimulatedBases()
         self.bases = self.robots.bases
         self.observer = Observer(load_fleet(str(file), simulated=True), self.robots)
         self.node, self.recording = self.observer.node, self.observer.recording
@@ -85,7 +85,7 @@ class Rig:
     def reach(self, is_ready):
         """Wait until a new client has found the manager, and the manager the client."""
         self.until(is_ready)
-        self.until(Echo(self.node).has_returned)
+        self.until(ReplyProbe(self.node).is_answered)
 
     def speed(self, robot):
         return self.bases[robot].velocity.speed

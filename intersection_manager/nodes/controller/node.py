@@ -33,6 +33,7 @@ class ControllerNode(Component):
             simulated=parameters.simulated,
             walls=False,
             log=node.get_logger().info,
+            log_detail=node.get_logger().debug,
         )
         robot = robot_named(scenario, parameters.robot or node.get_namespace().rpartition("/")[2])
         session = 1 + secrets.randbits(62)

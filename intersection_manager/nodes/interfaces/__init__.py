@@ -15,7 +15,7 @@ from .generation import generated
 PACKAGE = "intersection_manager"
 KINDS = ("msg", "srv", "action")
 
-NO_ROS = (
+_ROS_IS_MISSING = (
     "this needs ROS 2. Source your ROS 2 installation or, with none, install the 'ros' extra "
     "into a virtual environment: pip install '.[ros]' in the project's folder"
 )
@@ -24,7 +24,7 @@ NO_ROS = (
 def load_interfaces() -> None:
     """Call this before importing the package's messages. Raises `InputError` without ROS."""
     if find_spec("rclpy") is None:
-        raise InputError(NO_ROS)
+        raise InputError(_ROS_IS_MISSING)
     if find_spec(f"{PACKAGE}.msg") is None:
         folder = generated(PACKAGE, definitions())
         sys.modules[PACKAGE].__path__.append(str(folder / PACKAGE))
@@ -41,7 +41,7 @@ def load_tf_messages() -> None:
 
 
 def definitions() -> dict[str, str]:
-    """The text of each interface file: from beside this module in a wheel, else the checkout."""
+    """Return the text of each interface file. A wheel has them here, and a checkout at its root."""
     here = Path(__file__).resolve().parent
     root = here if (here / "msg").is_dir() else here.parents[2]
     return {

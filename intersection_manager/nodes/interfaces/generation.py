@@ -32,7 +32,8 @@ _MANIFEST = """<package format="3">
   <member_of_group>rosidl_interface_packages</member_of_group>
 </package>
 """
-_TARGETS = (  # What rclpy needs; the type support for C++ would double the time.
+# rclpy needs only these. The type support for C++ would double the time.
+_TARGETS = (
     "{package}_s__rosidl_typesupport_c",
     "{package}__rosidl_typesupport_fastrtps_c",
     "{package}__rosidl_typesupport_introspection_c",
@@ -40,7 +41,10 @@ _TARGETS = (  # What rclpy needs; the type support for C++ would double the time
 
 
 def generated(package: str, definitions: Mapping[str, str]) -> Path:
-    """A folder with the Python `package` for `definitions` (file name: text) and its libraries."""
+    """Return a folder with the Python `package` and its libraries, and build it if need be.
+
+    `definitions` has the text of each interface file, by the file's name.
+    """
     sources = {
         **definitions,
         RECIPE.name: RECIPE.read_text(encoding="utf-8"),
@@ -48,7 +52,7 @@ def generated(package: str, definitions: Mapping[str, str]) -> Path:
         "package.xml": _MANIFEST.format(package=package),
     }
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "intersection_manager")
-    folder = cache.absolute() / f"{package}-{_fingerprint(sources)}"
+    folder = cache.absolute() / f"{package}-{_cache_key(sources)}"
     if folder.is_dir():
         return folder
     try:
@@ -64,8 +68,8 @@ def generated(package: str, definitions: Mapping[str, str]) -> Path:
     return folder
 
 
-def _fingerprint(sources: Mapping[str, str]) -> str:
-    """Changes with whatever the binaries depend on: sources, Python, numpy and the ROS release."""
+def _cache_key(sources: Mapping[str, str]) -> str:
+    """Return a hash of what the binaries depend on: the sources, Python, numpy and the ROS release."""
     manifests = [
         file.read_text(encoding="utf-8")
         for prefix in _prefixes()
@@ -78,7 +82,7 @@ def _fingerprint(sources: Mapping[str, str]) -> str:
 
 
 def _prefixes() -> list[str]:
-    """Where ROS is: in this Python environment if the wheels are, else wherever was sourced."""
+    """Return where ROS is: in this Python environment if the wheels are, or else what was sourced."""
     if Path(sys.prefix, "share", "ament_index").is_dir():
         return [sys.prefix]
     return [*filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))]

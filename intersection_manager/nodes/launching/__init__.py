@@ -1,1 +1,1 @@
-"""What the launch files start."""
+"""Turns the plans of `deployment` into launch descriptions."""

@@ -16,7 +16,7 @@ from launch import Action, LaunchContext, LaunchDescription
 from ...deployment.distribution import require_supported_ros
 from ...deployment.plans import RVIZ, LaunchPlan
 from ...deployment.processes import Process
-from ...deployment.rviz import fitted
+from ...deployment.rviz import fit_to_site
 from ...deployment.settings import Arguments, Scope, is_set
 from ...errors import InputError
 from ...site.io.loader import load_scenario
@@ -26,7 +26,7 @@ from .including import forget_afterwards
 def describe(
     plan: LaunchPlan, companions: Callable[[Arguments, Scope], list[Action]] = lambda *_: []
 ) -> LaunchDescription:
-    """`companions` makes what runs beside the plan's own processes."""
+    """Return the launch description of a plan. `companions` makes what runs beside its processes."""
     names = [argument.name for argument in plan.arguments]
 
     def start(context: LaunchContext) -> list[Action]:
@@ -38,7 +38,7 @@ def describe(
         viewers = [_rviz(processes)] if is_set(RVIZ.name, given) else []
         return [*viewers, *map(_node, processes), *companions(given, scope)]
 
-    # Declared last and in a group, so that no default is ever mistaken for the user's wish.
+    # The arguments are declared last and in a group, so that no default passes for a user's value.
     arguments = [
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, default, description in plan.arguments
@@ -50,11 +50,11 @@ def describe(
 def _scope(context: LaunchContext) -> Scope:
     configurations = context.launch_configurations
     return Scope(
-        configurations.get("ros_namespace") or "/",
-        configurations.get("global_params") or (),
-        configurations.get("ros_remaps") or (),
-        partial(_substitute, context),
-        cache(get_logger("intersection_manager").warning),  # Each only once.
+        namespace=configurations.get("ros_namespace") or "/",
+        parameters=configurations.get("global_params") or (),
+        remappings=configurations.get("ros_remaps") or (),
+        substitute=partial(_substitute, context),
+        warn=cache(get_logger("intersection_manager").warning),  # Each warning is given once.
     )
 
 
@@ -67,7 +67,7 @@ def _substitute(context: LaunchContext, text: str) -> str:
 
 
 def _node(process: Process) -> GroupAction:
-    def take_over(context: LaunchContext) -> None:
+    def apply_own_settings(context: LaunchContext) -> None:
         configurations = context.launch_configurations
         configurations["global_params"] = []  # They are part of the process's own by now.
         # The first rule that matches counts, and launch_ros would put the scope's first.
@@ -82,11 +82,11 @@ def _node(process: Process) -> GroupAction:
         respawn=process.executable == "watchdog",
         respawn_delay=1.0,
     )
-    return GroupAction([OpaqueFunction(function=take_over), node])
+    return GroupAction([OpaqueFunction(function=apply_own_settings), node])
 
 
 def _rviz(processes: list[Process]) -> Node:
-    """On real time, by which the markers expire. Its configuration is kept with the logs."""
+    """Return RViz, on real time, by which the markers expire. Its configuration goes with the logs."""
     if "rviz2" not in get_packages_with_prefixes():
         raise InputError(
             "rviz:=true needs the package rviz2: sudo apt install ros-$ROS_DISTRO-rviz2"
@@ -97,7 +97,7 @@ def _rviz(processes: list[Process]) -> Node:
     namespace = f"/{manager.namespace or ''}"
     file = Path(launch_config.log_dir, namespace[1:], shipped.name)
     file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text(fitted(shipped.read_text(), scenario, manager.parameters["site_frame"]))
+    file.write_text(fit_to_site(shipped.read_text(), scenario, manager.parameters["site_frame"]))
     return Node(
         package="rviz2",
         executable="rviz2",

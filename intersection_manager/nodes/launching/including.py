@@ -9,13 +9,13 @@ from launch import LaunchContext
 
 
 def forget_afterwards(names: Collection[str]) -> list[OpaqueFunction]:
-    """Actions that put these arguments back as they were. Call it while the launch file loads.
+    """Return actions that restore these arguments. Call this while the launch file loads.
 
     An include sets its arguments in the includer's own scope, where no group of ours reaches:
     one robot's `base_stops:=true` would hold for the next.
     """
     context = _context_of_the_include()
-    if context is None:  # Loaded only to list its arguments.
+    if context is None:  # The file was loaded only to list its arguments.
         return []
     before = dict(context.launch_configurations)
 
@@ -30,9 +30,13 @@ def forget_afterwards(names: Collection[str]) -> list[OpaqueFunction]:
 
 
 def _context_of_the_include() -> LaunchContext | None:
-    """Loading is the last moment before it sets its arguments, but launch passes us nothing."""
+    """Find the context of the include that is loading this file, on the call stack.
+
+    Loading is the last moment before the include sets its arguments, but launch passes nothing.
+    """
     frame = inspect.currentframe()
-    while frame := frame and frame.f_back:
+    while frame is not None:
         if isinstance(frame.f_locals.get("self"), IncludeLaunchDescription):
             return frame.f_locals.get("context")
+        frame = frame.f_back
     return None

@@ -111,7 +111,9 @@ class MissionActions:
 
     def _find_navigator(self) -> Callable[[str], MissionServer] | None:
         if find_spec("nav2_msgs") is None:
-            self._node.get_logger().info("nav2_msgs is not installed, so no navigate_to_pose")
+            self._node.get_logger().debug(
+                "To send goals through navigate_to_pose, install nav2_msgs."
+            )
             return None
         from .navigator import Navigator
 

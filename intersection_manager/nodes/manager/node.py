@@ -44,7 +44,10 @@ class ManagerNode(Component):
         self.node = node = Node(NAME, start_parameter_services=False)  # `Services` does.
         self._parameters = parameters = declare(node, ManagerParameters)
         scenario = load_fleet(
-            parameters.scenario, simulated=parameters.simulated, log=node.get_logger().info
+            parameters.scenario,
+            simulated=parameters.simulated,
+            log=node.get_logger().info,
+            log_detail=node.get_logger().debug,
         )
         self._file = _journal_file(node, parameters)
         simulated = parameters.simulated or uses_sim_time(node)

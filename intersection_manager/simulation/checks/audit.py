@@ -1,132 +1,159 @@
 """The collision audit. It works on true poses and shares no code with the conflict zones."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ...geometry.model import Footprint
-from .contact import meet, touch
-from .motion import Between, Motion, Pose
+from .contact import overlap_during, overlap_now
+from .motion import Motion, Pose, PoseInStep
 from .walls import Grid, WallCheck
 
 WALL = "a wall"
-"""The second party of a collision with one."""
+"""The name of the second party in a collision with a wall."""
 
-_FEW = 40
+_MOST_BODIES_WITHOUT_TREE = 40
+"""Up to this many bodies, comparing all pairs is quicker than building a search tree."""
+
+Bodies = Mapping[str, tuple[Footprint, Pose]]
+"""The footprint and the true pose of each body, by its name."""
 
 
 class Collision(NamedTuple):
+    """An overlap of two bodies, which was first seen in the frame at `time` [s]."""
+
     time: float
     robots: tuple[str, str]
 
 
 class Audit:
-    """Give it every frame. Each unbroken overlap of two bodies counts as one collision.
+    """Finds the collisions of a run. Call `observe` with every frame.
 
-    So does each of a body with the occupied cells of `walls`.
+    Each unbroken overlap of two bodies counts as one collision. So does each unbroken overlap of a
+    robot with the occupied cells of `walls`.
     """
 
     def __init__(self, walls: Grid | None = None) -> None:
-        self._walls = None if walls is None else WallCheck(walls)
-        self._in_walls: set[str] = set()
         self.collisions: list[Collision] = []
-        self._previous: dict[str, Pose] = {}
-        self._touching: set[tuple[str, str]] = set()
+        self._walls = None if walls is None else WallCheck(walls)
+        self._previous_poses: dict[str, Pose] = {}
+        self._overlapping: set[tuple[str, str]] = set()
+        self._in_walls: set[str] = set()
 
     def observe(
         self,
         time: float,
-        bodies: Mapping[str, tuple[Footprint, Pose]],
-        between: Between | None = None,
-        obstacles: Mapping[str, tuple[Footprint, Pose]] | None = None,
+        bodies: Bodies,
+        between: PoseInStep | None = None,
+        obstacles: Bodies | None = None,
     ) -> None:
-        """Check a frame and the motion since the last: along `between`, or in straight lines.
+        """Check the robots' `bodies` at `time` [s], and their motion since the previous frame.
 
-        `obstacles` stand still, and may overlap one another but no robot.
+        The motion follows `between`, or else straight lines. The `obstacles` stand still. They may
+        overlap one another, but no robot.
         """
-        robots = bodies
-        bodies = {**obstacles, **bodies} if obstacles else bodies
-        names = list(bodies)
-        previous = self._previous
-        self._previous = {name: pose for name, (_, pose) in bodies.items()}
-        motions: dict[str, Motion] = {}
+        everything = {**obstacles, **bodies} if obstacles else bodies
+        step = _Step(everything, self._previous_poses, between)
+        self._previous_poses = {name: pose for name, (_, pose) in everything.items()}
+        self._check_pairs(time, step, robots=bodies)
+        if self._walls:
+            self._in_walls.intersection_update(bodies)
+            for name in bodies:
+                if step.has_new_pose(name) and self._enters_wall(self._walls, name, step):
+                    self.collisions.append(Collision(time=time, robots=(name, WALL)))
 
-        def motion(name: str) -> Motion:
-            if name not in motions:
-                footprint, pose = bodies[name]
-                motions[name] = Motion(
-                    name=name,
-                    footprint=footprint,
-                    before=previous.get(name, pose),
-                    after=pose,
-                    between=between,
-                )
-            return motions[name]
-
-        touching = set()
-        passing = set()
-        for i, j in _near(bodies, previous, motion) if len(names) > 1 else []:
-            a, b = sorted((names[i], names[j]))
+    def _check_pairs(self, time: float, step: "_Step", robots: Collection[str]) -> None:
+        overlapping = set()
+        passed_through = set()
+        for a, b in step.near_pairs():
             if a not in robots and b not in robots:
                 continue
-            if touch(*bodies[a], *bodies[b]):
-                touching.add((a, b))
-            elif (
-                a in previous
-                and b in previous
-                and (previous[a], previous[b]) != (bodies[a][1], bodies[b][1])
-                and (a, b) not in self._touching
-                and meet(motion(a), motion(b), 0.0, 1.0)
-            ):
-                passing.add((a, b))
-        begun = (touching | passing) - self._touching
-        self.collisions += [Collision(time, pair) for pair in sorted(begun)]
-        self._touching = touching
-        if self._walls:
-            self._in_walls.intersection_update(robots)
-            for name, (_, pose) in robots.items():
-                if previous.get(name) != pose and self._hits(self._walls, name, motion(name)):
-                    self.collisions.append(Collision(time, (name, WALL)))
+            if overlap_now(*step.bodies[a], *step.bodies[b]):
+                overlapping.add((a, b))
+            elif (a, b) not in self._overlapping and step.have_met_on_the_way(a, b):
+                passed_through.add((a, b))
+        begun = (overlapping | passed_through) - self._overlapping
+        self.collisions += [Collision(time=time, robots=pair) for pair in sorted(begun)]
+        self._overlapping = overlapping
 
-    def _hits(self, walls: WallCheck, name: str, motion: Motion) -> bool:
-        """Whether an overlap with the walls begins in this step."""
-        was_in = name in self._in_walls
+    def _enters_wall(self, walls: WallCheck, name: str, step: "_Step") -> bool:
+        """Return whether an overlap of the robot with the walls begins in this step."""
+        motion = step.motion(name)
+        was_in_wall = name in self._in_walls
         is_near = walls.is_near(motion)
         if is_near and walls.touches(motion):
             self._in_walls.add(name)
-            return not was_in
+            return not was_in_wall
         self._in_walls.discard(name)
-        return is_near and not was_in and walls.grazes(motion)
+        return is_near and not was_in_wall and walls.grazes(motion)
 
 
-def _near(
-    bodies: Mapping[str, tuple[Footprint, Pose]],
-    previous: Mapping[str, Pose],
-    motion: Callable[[str], Motion],
-) -> list[list[int]]:
-    """The pairs whose enclosing circles may have met since the last frame."""
-    numbers: list[float] = []
-    for name, (footprint, pose) in bodies.items():
-        numbers += (*pose, *previous.get(name, pose), footprint.circumradius)
-    rows = np.fromiter(numbers, float).reshape(-1, 7)
-    now = rows[:, 0] + 1j * rows[:, 1]
-    before = rows[:, 3] + 1j * rows[:, 4]
-    # This holds any way of up to twice the chord. A body that has turned may have gone further.
-    middle = (now + before) / 2
-    radius = rows[:, 6] + np.abs(now - before)
-    names = list(bodies)
-    for k in np.flatnonzero(rows[:, 2] != rows[:, 5]).tolist():
-        x, y, _ = motion(names[k]).pose(0.5)
-        radius[k] += 2 * abs(complex(x, y) - middle[k])
-    if len(rows) <= _FEW:
-        i, j = np.nonzero(np.abs(middle[:, None] - middle) < radius[:, None] + radius)
-    else:
-        # The tree compares bounding boxes, and a diagonal is quicker to make than a box.
-        diagonals = middle[:, None] + radius[:, None] * [-1 - 1j, 1 + 1j]
-        boxes = shapely.linestrings(diagonals.view(float).reshape(-1, 2, 2))
-        i, j = shapely.STRtree(boxes).query(boxes)
-    near = (i < j) & (np.abs(middle[i] - middle[j]) < radius[i] + radius[j])
-    pairs: list[list[int]] = np.column_stack([i[near], j[near]]).tolist()
-    return pairs
+class _Step:
+    """The motion of all bodies from the previous frame to this one."""
+
+    def __init__(
+        self, bodies: Bodies, previous_poses: Mapping[str, Pose], between: PoseInStep | None
+    ) -> None:
+        self.bodies = bodies
+        self._previous_poses = previous_poses
+        self._between = between
+        self._motions: dict[str, Motion] = {}
+
+    def motion(self, name: str) -> Motion:
+        if name not in self._motions:
+            footprint, pose = self.bodies[name]
+            self._motions[name] = Motion(
+                name=name,
+                footprint=footprint,
+                before=self._previous_poses.get(name, pose),
+                after=pose,
+                between=self._between,
+            )
+        return self._motions[name]
+
+    def has_new_pose(self, name: str) -> bool:
+        """Return whether the body has moved, or has just appeared."""
+        _, pose = self.bodies[name]
+        return self._previous_poses.get(name) != pose
+
+    def have_met_on_the_way(self, a: str, b: str) -> bool:
+        """Return whether two bodies that are apart in both frames overlapped in between."""
+        if a not in self._previous_poses or b not in self._previous_poses:
+            return False
+        if not (self.has_new_pose(a) or self.has_new_pose(b)):
+            return False
+        return overlap_during(self.motion(a), self.motion(b), 0.0, 1.0)
+
+    def near_pairs(self) -> list[list[str]]:
+        """Return the pairs whose enclosing circles may have met, each sorted by name."""
+        names = list(self.bodies)
+        if len(names) <= 1:
+            return []
+        numbers: list[float] = []
+        for name, (footprint, pose) in self.bodies.items():
+            numbers += (*pose, *self._previous_poses.get(name, pose), footprint.circumradius)
+        columns = np.fromiter(numbers, float).reshape(len(names), -1).T
+        x, y, yaw, x_before, y_before, yaw_before, circumradius = columns
+        now = x + 1j * y
+        before = x_before + 1j * y_before
+
+        # This circle holds any path of up to twice the chord's length.
+        centre = (now + before) / 2
+        radius = circumradius + np.abs(now - before)
+        # A body that has turned may have gone further.
+        for index in np.flatnonzero(yaw != yaw_before).tolist():
+            halfway = complex(*self.motion(names[index]).pose(0.5)[:2])
+            radius[index] += 2 * abs(halfway - centre[index])
+
+        if len(names) <= _MOST_BODIES_WITHOUT_TREE:
+            i, j = np.nonzero(np.abs(centre[:, None] - centre) < radius[:, None] + radius)
+        else:
+            # The tree compares bounding boxes, and a diagonal is quicker to make than a box.
+            diagonals = centre[:, None] + radius[:, None] * [-1 - 1j, 1 + 1j]
+            boxes = shapely.linestrings(diagonals.view(float).reshape(-1, 2, 2))
+            i, j = shapely.STRtree(boxes).query(boxes)
+        near = (i < j) & (np.abs(centre[i] - centre[j]) < radius[i] + radius[j])
+        pairs = zip(i[near].tolist(), j[near].tolist(), strict=True)
+        return [sorted((names[first], names[second])) for first, second in pairs]

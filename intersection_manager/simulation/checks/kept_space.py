@@ -14,20 +14,21 @@ from .motion import Pose
 from .piece import Piece, hull_of
 
 SAME_S = 1e-7
-"""A robot this near [m] to a turn on the spot is at it."""
+"""A robot that is this near [m] to a turn on the spot counts as being at the turn."""
 
 
-class Way:
-    """How a model drives a path. Build one for each course and reuse it: it holds tables.
+class SweptPath:
+    """What a body sweeps along a path. Build one for each course and reuse it: it holds tables.
 
-    `points` is a polyline, which repeats its first point if `closed`; `s` is the distance along it
-    and counts on over laps. The heading is linear in `s` between `knots`, and not wrapped. Two
-    knots at one `s` are a turn on the spot. With `any_heading`, the body may face any way at
-    the start.
+    `points` is a polyline, which repeats its first point if it is `closed`. The distance along it
+    is `s` [m], which counts on over laps. The heading is linear in `s` between the `knots`, and is
+    not wrapped. Two knots at the same `s` are a turn on the spot. With `any_heading`, the body may
+    face any way at the start.
     """
 
     def __init__(
         self,
+        *,
         points: ArrayLike,
         closed: bool,
         knots: ArrayLike,
@@ -38,16 +39,18 @@ class Way:
     ) -> None:
         self.footprint = footprint
         self.margin = margin
-        stations = _stations(points, knots, headings)
-        first = stations[0]
-        last = stations[-1]
+        key_poses = _key_poses(points, knots, headings)
+        first = key_poses[0]
+        last = key_poses[-1]
         if any_heading:
-            stations.insert(0, first._replace(heading=first.heading - math.tau))
+            key_poses.insert(0, first._replace(heading=first.heading - math.tau))
         spans = [
             (a, b)
-            for a, b in pairwise(stations)
+            for a, b in pairwise(key_poses)
             if b.s > a.s or (footprint.swing_radius and b.heading != a.heading)
-        ] or [(first, first)]
+        ]
+        if not spans:
+            spans = [(first, first)]
         hull = hull_of(footprint)
         self._pieces = [
             Piece(
@@ -62,24 +65,26 @@ class Way:
         self.end = math.inf if self._closed else last.s
 
     def circle(self, low: float, high: float) -> tuple[complex, float]:
-        """A centre and a radius that hold the outline from `low` to `high`."""
+        """Return the centre and radius [m] of a circle around the outline from `low` to `high`."""
         span = min(high - low, self._length)
-        s = low + span / 2
-        s = s % self._length if self._closed else min(max(low, 0.0) + span / 2, self._length)
-        k = bisect_left(self._ends, s)
-        piece = self._pieces[k]
-        start = self._starts[k]
-        end = self._ends[k]
+        if self._closed:
+            s = (low + span / 2) % self._length
+        else:
+            s = min(max(low, 0.0) + span / 2, self._length)
+        index = bisect_left(self._ends, s)
+        piece = self._pieces[index]
+        start = self._starts[index]
+        end = self._ends[index]
         share = (s - start) / (end - start) if end > start else 0.0
         return piece.start + share * (
             piece.end - piece.start
         ), span / 2 + self.footprint.swing_radius
 
     def pieces(self, low: float, high: float) -> Iterator[Piece]:
-        """What the body sweeps from `low` to `high`, in order."""
+        """Yield what the body sweeps from `low` to `high` [m], in order."""
         length = self._length
         if self._closed:
-            # No lap comes before the first, so no turn at the seam does.
+            # No lap comes before the first, so the first lap has no turn at its seam.
             low = low - SAME_S if low < 0 else max(low - SAME_S, 0.0)
             high = min(high + SAME_S, low + length)
             laps = range(math.floor(low / length), math.floor(high / length) + 1)
@@ -90,20 +95,20 @@ class Way:
         for lap in laps:
             first = low - lap * length
             last = high - lap * length
-            for k in range(bisect_left(self._ends, first), bisect_right(self._starts, last)):
-                start = self._starts[k]
-                end = self._ends[k]
+            for index in range(bisect_left(self._ends, first), bisect_right(self._starts, last)):
+                start = self._starts[index]
+                end = self._ends[index]
                 if first <= start and end <= last:
-                    yield self._pieces[k]
+                    yield self._pieces[index]
                 else:
-                    yield self._pieces[k].part(
+                    yield self._pieces[index].part(
                         (first - start) / (end - start) if first > start else 0.0,
                         (last - start) / (end - start) if last < end else 1.0,
                     )
 
 
-class Outline(NamedTuple):
-    """A fixed obstacle: the footprint's convex hull at the pose, grown by `margin` [m]."""
+class FixedObstacle(NamedTuple):
+    """The convex hull of the footprint at the pose, grown by `margin` [m]."""
 
     footprint: Footprint
     pose: Pose
@@ -111,29 +116,32 @@ class Outline(NamedTuple):
 
 
 class KeptSpace(NamedTuple):
-    """What the manager keeps for one robot: `low <= rest <= reach` along a way, and obstacles."""
+    """What the manager keeps for one robot: a stretch of its path, and fixed obstacles.
 
-    way: Way | None
-    """None if it has only obstacles."""
+    The distances [m] along the path satisfy `low <= rest <= reach`.
+    """
+
+    path: SweptPath | None
+    """This is None for a robot that has only obstacles."""
     low: float
-    """It is at least here."""
+    """The robot has come at least this far."""
     rest: float
-    """It does not come to rest before here: above `low` only if it cannot stop dead."""
+    """The robot cannot come to rest before here. This is `low` if the robot can stop dead."""
     reach: float
-    """It gets no further than here."""
+    """The robot gets no further than here."""
     leeway: float = 0.0
-    """In the check that spaces do not meet, its margin counts as this much [m] less."""
-    obstacles: tuple[Outline, ...] = ()
+    """In the check that spaces do not meet, the margin counts as this much [m] less."""
+    obstacles: tuple[FixedObstacle, ...] = ()
 
 
-class _Station(NamedTuple):
+class _KeyPose(NamedTuple):
     s: float
     point: complex
     heading: float
 
 
-def _stations(points: ArrayLike, knots: ArrayLike, headings: ArrayLike) -> list[_Station]:
-    """Every point and every knot, in order: between two, both position and heading are linear."""
+def _key_poses(points: ArrayLike, knots: ArrayLike, headings: ArrayLike) -> list[_KeyPose]:
+    """Return a pose for every point and knot, in order. Motion between two of them is linear."""
     x, y = np.asarray(points, dtype=float).reshape(-1, 2).T
     distances = np.concatenate([[0.0], np.cumsum(np.hypot(np.diff(x), np.diff(y)))])
     at_knots = np.asarray(knots, dtype=float)
@@ -145,4 +153,4 @@ def _stations(points: ArrayLike, knots: ArrayLike, headings: ArrayLike) -> list[
     s = s[order]
     heading = heading[order]
     point = np.interp(s, distances, x) + 1j * np.interp(s, distances, y)
-    return list(map(_Station, s.tolist(), point.tolist(), heading.tolist()))
+    return list(map(_KeyPose, s.tolist(), point.tolist(), heading.tolist()))

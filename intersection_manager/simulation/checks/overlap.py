@@ -1,4 +1,4 @@
-"""How deeply two regions overlap. It errs toward silence, since robots queue a hair apart."""
+"""Measures how deeply two regions overlap. In doubt it finds none: robots queue a hair apart."""
 
 import numpy as np
 import shapely
@@ -6,19 +6,20 @@ import shapely
 from .piece import Piece
 from .region import Region
 
-_TOLERANCE = 3e-3
-"""An overlap shallower than this share of the smaller footprint's reach is let pass."""
+_IGNORED_SHARE = 3e-3
+"""An overlap shallower than this share of the smaller footprint's circumradius is ignored."""
 
-_DEEPER = 1.25
+_WORTHWHILE_FACTOR = 1.25
 """Once an overlap is found, only one this many times as deep is worth looking for."""
 
-_SEARCH_STEPS = 8
+_GJK_ITERATIONS = 8
+_ROUNDING = 1e-9
 
 
-def overlap(first: Region, second: Region) -> float:
-    """Zero, or roughly the depth [m] of an overlap that is certain."""
+def overlap_depth(first: Region, second: Region) -> float:
+    """Return roughly the depth [m] of an overlap that is certain, or else zero."""
     growth = first.growth + second.growth
-    tolerance = _TOLERANCE * min(first.footprint.circumradius, second.footprint.circumradius)
+    tolerance = _IGNORED_SHARE * min(first.footprint.circumradius, second.footprint.circumradius)
     deepest = 0.0
     for a in first.pieces():
         centre = a.centre
@@ -31,15 +32,16 @@ def overlap(first: Region, second: Region) -> float:
 
 
 def _deepest(a: Piece, b: Piece, growth: float, tolerance: float, known: float) -> float:
-    """The depth of the pieces' overlap if it is well above `known`, or else `known`.
+    """Return the depth [m] of the pieces' overlap if that is well above `known`, or else `known`.
 
-    Pieces that turn are halved until their covers are apart, or too true to explain the overlap.
+    A piece that turns has a cover that is too large. Such pieces are halved until their covers are
+    apart, or fit too closely to explain the overlap.
     """
-    (points, pad) = a.cover()
-    (other_points, other_pad) = b.cover()
+    points, pad = a.cover()
+    other_points, other_pad = b.cover()
     grown = growth + pad + other_pad
-    least = max(tolerance, _DEEPER * known)
-    gap = _gap(points, other_points, grown - least)
+    least = max(tolerance, _WORTHWHILE_FACTOR * known)
+    gap = _signed_distance(points, other_points, grown - least)
     if grown - gap <= least:
         return known
     excess = a.excess()
@@ -53,29 +55,35 @@ def _deepest(a: Piece, b: Piece, growth: float, tolerance: float, known: float) 
     return known
 
 
-def _gap(points: list[complex], others: list[complex], enough: float) -> float:
-    """The distance between two convex hulls, negative by the depth if they overlap.
+def _signed_distance(points: list[complex], others: list[complex], enough: float) -> float:
+    """Return the distance [m] between two convex hulls, or minus the depth if they overlap.
 
-    Above `enough` it may be understated. The search is Gilbert, Johnson and Keerthi's, for the
-    difference of a point of each hull that is nearest to zero.
+    A distance above `enough` may be understated. The search is that of Gilbert, Johnson and Keerthi
+    (GJK). Among the differences of a point of each hull, it looks for the one nearest to zero.
     """
-    nearest = one = two = points[0] - others[0]
-    for _ in range(_SEARCH_STEPS):
+    nearest = points[0] - others[0]
+    older_vertex = newer_vertex = nearest
+    for _ in range(_GJK_ITERATIONS):
         distance = abs(nearest)
-        if distance < 1e-9:
+        if distance < _ROUNDING:
             break
         onto_axis = nearest.conjugate() / distance
         along = [(point * onto_axis).real for point in points]
         others_along = [(point * onto_axis).real for point in others]
         low = min(along)
         high = max(others_along)
-        if low - high > enough or low - high > distance - 1e-9:
+        if low - high > enough or low - high > distance - _ROUNDING:
             return low - high
-        new = points[along.index(low)] - others[others_along.index(high)]
-        by_one = _nearest_to_zero(one, new)
-        by_two = _nearest_to_zero(two, new)
-        nearest, one = (by_one, one) if abs(by_one) < abs(by_two) else (by_two, two)
-        two = new
+        vertex = points[along.index(low)] - others[others_along.index(high)]
+        via_older = _nearest_to_zero(older_vertex, vertex)
+        via_newer = _nearest_to_zero(newer_vertex, vertex)
+        if abs(via_older) < abs(via_newer):
+            nearest = via_older
+        else:
+            nearest = via_newer
+            older_vertex = newer_vertex
+        newer_vertex = vertex
+    # The search has not settled it, so measure on the hull of all differences.
     differences = np.subtract.outer(points, others).view(float).reshape(-1, 2)
     hull = shapely.convex_hull(shapely.linestrings(differences))
     zero = shapely.Point(0, 0)
@@ -85,5 +93,10 @@ def _gap(points: list[complex], others: list[complex], enough: float) -> float:
 
 
 def _nearest_to_zero(start: complex, end: complex) -> complex:
+    """Return the point of a segment that is nearest to zero."""
     share = (start / (start - end)).real if start != end else 0.0
-    return start if share <= 0 else end if share >= 1 else start + share * (end - start)
+    if share <= 0:
+        return start
+    if share >= 1:
+        return end
+    return start + share * (end - start)

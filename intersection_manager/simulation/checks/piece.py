@@ -1,4 +1,4 @@
-"""The unit of which kept spaces are made: a convex body that moves and turns evenly."""
+"""A piece is the unit of a kept space: what a convex body sweeps as it moves and turns evenly."""
 
 import math
 from cmath import rect
@@ -10,32 +10,33 @@ import shapely
 from ...geometry.model import Footprint
 
 _WIDE_TURN = 1.6
-"""Beyond this [rad], the circle that a body turns in bounds it better than its two ends do."""
+"""Beyond this turn [rad], the circle that a body turns in bounds it better than its end poses."""
 
 
-class Hull(NamedTuple):
-    """A footprint and the corners of its convex hull. Points are complex: x + iy."""
+class ConvexFootprint(NamedTuple):
+    """A footprint and the corners of its convex hull. Points are complex numbers, x + iy [m]."""
 
     footprint: Footprint
     corners: tuple[complex, ...]
 
 
 @lru_cache(maxsize=256)
-def hull_of(footprint: Footprint) -> Hull:
+def hull_of(footprint: Footprint) -> ConvexFootprint:
     points = shapely.get_coordinates(shapely.MultiPoint(footprint.outline).convex_hull).tolist()
-    return Hull(footprint, tuple(dict.fromkeys(complex(x, y) for x, y in points)))
+    corners = tuple(dict.fromkeys(complex(x, y) for x, y in points))
+    return ConvexFootprint(footprint=footprint, corners=corners)
 
 
 class Piece:
-    """What `hull` sweeps from `start` to `end` as it turns from `heading` by `turn` [rad].
+    """What `hull` sweeps from `start` to `end`, while it turns from `heading` by `turn` [rad].
 
-    The footprint's radius is left out, to be added with the margin.
+    The footprint's radius is left out here. `Region` adds it together with the margin.
     """
 
     __slots__ = ("_cover", "_halves", "centre", "end", "heading", "hull", "radius", "start", "turn")
 
     def __init__(
-        self, hull: Hull, start: complex, end: complex, heading: float, turn: float
+        self, hull: ConvexFootprint, start: complex, end: complex, heading: float, turn: float
     ) -> None:
         self.hull = hull
         self.start = start
@@ -48,24 +49,23 @@ class Piece:
         self._halves: tuple[Piece, Piece] | None = None
 
     def part(self, first: float, last: float) -> "Piece":
-        """The piece between two shares of this one."""
-        start = self.start
+        """Return the part between two shares, from 0 to 1, of this piece."""
         shift = self.end - self.start
-        turn = self.turn
         return Piece(
             hull=self.hull,
-            start=start + first * shift,
-            end=start + last * shift,
-            heading=self.heading + first * turn,
-            turn=(last - first) * turn,
+            start=self.start + first * shift,
+            end=self.start + last * shift,
+            heading=self.heading + first * self.turn,
+            turn=(last - first) * self.turn,
         )
 
     def halves(self) -> "tuple[Piece, Piece]":
-        self._halves = self._halves or (self.part(0.0, 0.5), self.part(0.5, 1.0))
+        if self._halves is None:
+            self._halves = self.part(0.0, 0.5), self.part(0.5, 1.0)
         return self._halves
 
     def cover(self) -> tuple[list[complex], float]:
-        """Points and a distance [m]: the piece lies within that distance of their convex hull."""
+        """Return points, and a distance [m] from their convex hull within which the piece lies."""
         if self._cover is None:
             swing = self.hull.footprint.swing_radius
             corners = self.hull.corners
@@ -80,28 +80,30 @@ class Piece:
         return self._cover
 
     def excess(self) -> float:
-        """How far [m] the cover may stick out of the piece: nothing, unless it turns."""
+        """Return how far [m] the cover may stick out of the piece. That is zero unless it turns."""
         turn = abs(self.turn)
         return self.hull.footprint.swing_radius * (
             turn / 2 + turn**2 / 4 if turn <= _WIDE_TURN else 2
         )
 
     def passes_within(self, distance: float, position: complex, yaw: float) -> bool:
-        """Whether its pose nearest to the given one has every corner within `distance` of it."""
+        """Return whether the body passes the given pose with every corner within `distance` [m].
+
+        Only the pose of the piece that is nearest to the given one is tried.
+        """
         shift = self.end - self.start
-        turn = self.turn
         if shift:
             share = ((position - self.start) / shift).real
-        elif turn:
-            share = 0.5 + math.remainder(yaw - self.heading - turn / 2, math.tau) / turn
+        elif self.turn:
+            share = 0.5 + math.remainder(yaw - self.heading - self.turn / 2, math.tau) / self.turn
         else:
             share = 0.0
-        share = 0.0 if share < 0 else 1.0 if share > 1 else share
-        off = position - self.start - share * shift
-        twist = rect(1, yaw) - rect(1, self.heading + share * turn)
-        most = abs(twist) * self.hull.footprint.swing_radius
-        if abs(off) + most <= distance:
+        share = min(max(share, 0.0), 1.0)
+        offset = position - self.start - share * shift
+        twist = rect(1, yaw) - rect(1, self.heading + share * self.turn)
+        largest_twist = abs(twist) * self.hull.footprint.swing_radius
+        if abs(offset) + largest_twist <= distance:
             return True
-        return abs(off) - most <= distance and all(
-            abs(off + twist * corner) <= distance for corner in self.hull.corners
+        return abs(offset) - largest_twist <= distance and all(
+            abs(offset + twist * corner) <= distance for corner in self.hull.corners
         )

@@ -1,4 +1,4 @@
-"""How far a body sticks out of a kept space. The space is drawn a little large, never small."""
+"""Measures how far a body sticks out of a kept space, which is drawn a little large if anything."""
 
 import math
 from collections.abc import Iterable
@@ -12,59 +12,66 @@ from .motion import Pose
 from .piece import Piece
 from .region import Region
 
-_TOLERANCE = 1e-3
-"""A body may stick out by this share of its reach."""
+_IGNORED_SHARE = 1e-3
+"""A body may stick out by this share of its circumradius."""
 
 _TURN_STEP = 0.005
-"""The hull of two poses this far apart [rad] is too large by 0.25 % of the reach at most."""
+"""The hull of two poses this far apart [rad] is too large by at most 0.25 % of the circumradius."""
 
 _QUARTER_SEGMENTS = 64
 _OUTSIDE_ARCS = 1.0002
-"""An arc drawn with that many segments and this much wider lies outside the true one."""
+"""An arc that is drawn with that many segments, and this much wider, lies outside the true arc."""
+
+_FEWEST_POLYGON_POINTS = 3
 
 
 def protrusion(footprint: Footprint, pose: Pose, space: KeptSpace, low: float) -> float:
-    """By how much [m] the body leaves the way from `low` on and the obstacles; zero if not."""
-    way = space.way
-    tolerance = _TOLERANCE * footprint.circumradius
+    """Return how far [m] the body sticks out of the space, or zero if the space holds it.
+
+    The space is its stretch of path from `low` [m] on, together with its obstacles.
+    """
+    path = space.path
+    tolerance = _IGNORED_SHARE * footprint.circumradius
     if (
-        way
-        and (way.footprint is footprint or way.footprint == footprint)
-        and _passes(way.pieces(low, space.reach), pose, way.margin + tolerance)
+        path
+        and (path.footprint is footprint or path.footprint == footprint)
+        and _passes_within(path.pieces(low, space.reach), pose, path.margin + tolerance)
     ):
         return 0.0
     regions = [Region.around(obstacle) for obstacle in space.obstacles]
     for obstacle, region in zip(space.obstacles, regions, strict=True):
         allowed = obstacle.margin + tolerance
-        if obstacle.footprint == footprint and _passes(region.pieces(), pose, allowed):
+        if obstacle.footprint == footprint and _passes_within(region.pieces(), pose, allowed):
             return 0.0
-    if way:
-        regions.append(Region.along(way, low, space.reach))
-    return _measure(footprint, pose, regions, tolerance)
+    if path:
+        regions.append(Region.along(path, low, space.reach))
+    return _measure_with_polygons(footprint, pose, regions, tolerance)
 
 
-def _passes(pieces: Iterable[Piece], pose: Pose, distance: float) -> bool:
-    position = complex(pose[0], pose[1])
-    yaw = pose[2]
+def _passes_within(pieces: Iterable[Piece], pose: Pose, distance: float) -> bool:
+    x, y, yaw = pose
+    position = complex(x, y)
     return any(piece.passes_within(distance, position, yaw) for piece in pieces)
 
 
-def _measure(footprint: Footprint, pose: Pose, regions: list[Region], tolerance: float) -> float:
-    """The slow and general way: several poses or obstacles may hold the body between them."""
+def _measure_with_polygons(
+    footprint: Footprint, pose: Pose, regions: list[Region], tolerance: float
+) -> float:
+    """Measure slowly and in general: several poses or obstacles may hold the body between them."""
     position = complex(pose[0], pose[1])
     parts = [(piece, region.growth) for region in regions for piece in region.pieces()]
-    # The nearest piece to each point of the body is among those kept.
+    # For each point of the body, the nearest piece lies within this horizon.
     horizon = 2 * footprint.circumradius + min(
         abs(piece.centre - position) + piece.hull.footprint.swing_radius for piece, _ in parts
     )
     space = shapely.union_all(
         [
-            _swept(piece).buffer((growth + tolerance) * _OUTSIDE_ARCS, _QUARTER_SEGMENTS)
+            _swept_shape(piece).buffer((growth + tolerance) * _OUTSIDE_ARCS, _QUARTER_SEGMENTS)
             for piece, growth in parts
             if abs(piece.centre - position) - piece.radius - growth <= horizon
         ]
     )
-    body = _body(footprint, pose)
+    body = _body_shape(footprint, pose)
     if space.covers(body):
         return 0.0
     outside = body.difference(space)
@@ -73,7 +80,7 @@ def _measure(footprint: Footprint, pose: Pose, regions: list[Region], tolerance:
     return float(depths.max()) + tolerance if len(rim) else 0.0
 
 
-def _swept(piece: Piece) -> shapely.Geometry:
+def _swept_shape(piece: Piece) -> shapely.Geometry:
     steps = math.ceil(abs(piece.turn) / _TURN_STEP) if piece.hull.footprint.swing_radius else 1
     shares = np.linspace(0.0, 1.0, max(steps, 1) + 1)[:, None]
     facing = np.exp(1j * (piece.heading + shares * piece.turn))
@@ -84,10 +91,13 @@ def _swept(piece: Piece) -> shapely.Geometry:
     return shapely.union_all(hulls) if len(hulls) > 1 else hulls[0]
 
 
-def _body(footprint: Footprint, pose: Pose) -> shapely.Geometry:
+def _body_shape(footprint: Footprint, pose: Pose) -> shapely.Geometry:
     x, y, yaw = pose
     cos = math.cos(yaw)
     sin = math.sin(yaw)
     points = [(x + u * cos - v * sin, y + u * sin + v * cos) for u, v in footprint.outline]
-    core = shapely.Polygon(points) if len(points) > 2 else shapely.MultiPoint(points).convex_hull
+    if len(points) >= _FEWEST_POLYGON_POINTS:
+        core = shapely.Polygon(points)
+    else:
+        core = shapely.MultiPoint(points).convex_hull
     return core.buffer(footprint.radius, _QUARTER_SEGMENTS) if footprint.radius else core

@@ -1,4 +1,4 @@
-"""A part of the floor that the bound check compares: a stretch of a way, or an obstacle."""
+"""A part of the floor that the bound check compares: a stretch of a path, or an obstacle."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
@@ -6,70 +6,79 @@ from typing import TypeVar
 import numpy as np
 
 from ...geometry.model import Footprint
-from .kept_space import Outline, Way
+from .kept_space import FixedObstacle, SweptPath
 from .piece import Piece, hull_of
 
-_FEW_PAIRS = 200
+_MOST_PAIRS_WITHOUT_NUMPY = 200
 
 _Key = TypeVar("_Key")
 
 
 class Region:
-    """All points within `growth` [m] of its pieces, which a circle holds.
+    """All points within `growth` [m] of some pieces. The circle `centre`, `radius` holds them.
 
-    Most regions are near no other, so the pieces are made only when asked for.
+    Most regions are near no other, so the pieces are made only when they are asked for.
     """
 
-    __slots__ = ("_pieces", "_walk", "centre", "footprint", "growth", "radius")
+    __slots__ = ("_make_pieces", "_pieces", "centre", "footprint", "growth", "radius")
 
     def __init__(
         self,
         footprint: Footprint,
         margin: float,
         circle: tuple[complex, float],
-        walk: Callable[[], Iterable[Piece]],
+        make_pieces: Callable[[], Iterable[Piece]],
     ) -> None:
         self.footprint = footprint
         self.growth = footprint.radius + margin
-        self.centre, self.radius = circle[0], circle[1] + self.growth
-        self._walk = walk
+        self.centre, radius = circle
+        self.radius = radius + self.growth
+        self._make_pieces = make_pieces
         self._pieces: list[Piece] = []
 
     @classmethod
-    def along(cls, way: Way, low: float, high: float, leeway: float = 0.0) -> "Region":
-        circle = way.circle(low, high)
-        return cls(way.footprint, way.margin - leeway, circle, lambda: way.pieces(low, high))
+    def along(cls, path: SweptPath, low: float, high: float, leeway: float = 0.0) -> "Region":
+        """Return the stretch from `low` to `high` [m], with a margin that is `leeway` [m] less."""
+        return cls(
+            footprint=path.footprint,
+            margin=path.margin - leeway,
+            circle=path.circle(low, high),
+            make_pieces=lambda: path.pieces(low, high),
+        )
 
     @classmethod
-    def around(cls, obstacle: Outline) -> "Region":
+    def around(cls, obstacle: FixedObstacle) -> "Region":
         footprint, (x, y, yaw), margin = obstacle
-        at = complex(x, y)
+        position = complex(x, y)
         return cls(
-            footprint,
-            margin,
-            (at, footprint.swing_radius),
-            lambda: [Piece(hull=hull_of(footprint), start=at, end=at, heading=yaw, turn=0.0)],
+            footprint=footprint,
+            margin=margin,
+            circle=(position, footprint.swing_radius),
+            make_pieces=lambda: [
+                Piece(hull=hull_of(footprint), start=position, end=position, heading=yaw, turn=0.0)
+            ],
         )
 
     def pieces(self) -> list[Piece]:
-        self._pieces = self._pieces or list(self._walk())
+        if not self._pieces:
+            self._pieces = list(self._make_pieces())
         return self._pieces
 
 
 def near_pairs(some: Mapping[str, Region], others: Mapping[_Key, Region]) -> list[tuple[str, _Key]]:
-    """The pairs, one from each, whose circles meet."""
-    if len(some) * len(others) <= _FEW_PAIRS:
+    """Return the keys of each pair of regions, one from each mapping, whose circles meet."""
+    if len(some) * len(others) <= _MOST_PAIRS_WITHOUT_NUMPY:
         return [
             (name, key)
             for name, a in some.items()
             for key, b in others.items()
             if abs(a.centre - b.centre) < a.radius + b.radius
         ]
-    first, second = (
-        np.array([(region.centre, region.radius) for region in regions]).T
-        for regions in (some.values(), others.values())
-    )
-    near = np.abs(first[0, :, None] - second[0]) < first[1, :, None].real + second[1].real
+    centres = np.array([region.centre for region in some.values()])
+    radii = np.array([region.radius for region in some.values()])
+    other_centres = np.array([region.centre for region in others.values()])
+    other_radii = np.array([region.radius for region in others.values()])
+    near = np.abs(centres[:, None] - other_centres) < radii[:, None] + other_radii
     names = list(some)
     keys = list(others)
     return [(names[i], keys[j]) for i, j in np.argwhere(near).tolist()]

@@ -1,1 +1,1 @@
-"""Measuring a model: short runs of one robot, and what they show. No ROS."""
+"""Measures a robot's model: drives the robot through short runs, and evaluates them."""

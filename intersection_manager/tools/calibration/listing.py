@@ -1,18 +1,19 @@
-"""What a measurement says to its user, before and after."""
+"""The texts that `measure` prints before and after it drives."""
 
 import math
 import textwrap
 
 import yaml
 
-from .findings import GRIP, Findings
+from .evaluation import GRIP, CalibrationResult
 from .plan import CalibrationPlan
 
 _WIDTH = 80
-_KEYS = ("max_speed", "max_yaw_rate", "max_acceleration", "braking", "actuator_lag", "margin")
+_MODEL_KEYS = ("max_speed", "max_yaw_rate", "max_acceleration", "braking", "actuator_lag", "margin")
 
 
 def announcement(plan: CalibrationPlan) -> str:
+    """Return the warning that says what the robot will do, and how much floor it needs."""
     border = plan.border
     back = "reversing" if plan.reverse else "turning round"
     return textwrap.fill(
@@ -26,15 +27,15 @@ def announcement(plan: CalibrationPlan) -> str:
     )
 
 
-def listing(findings: Findings, plan: CalibrationPlan, localised: bool) -> str:
-    """YAML for a scenario file, with comments on what was seen and what was not."""
-    model = findings.model
+def listing(result: CalibrationResult, plan: CalibrationPlan, localised: bool) -> str:
+    """Return the model as YAML for a scenario file, with comments on what was and was not seen."""
+    model = result.model
     lines = ["models:", f"  {_quoted(model.name)}:", f"    footprint: {{radius: {plan.radius:g}}}"]
-    values = {key: getattr(model, key) for key in _KEYS}
+    values = {key: getattr(model, key) for key in _MODEL_KEYS}
     lines += [f"    {key}: {value:g}" for key, value in values.items() if math.isfinite(value)]
     for title, notes in (
-        ("Seen:", _seen(findings, plan, localised)),
-        ("Not measured:", _unseen(plan, localised)),
+        ("Seen:", _seen(result, plan, localised)),
+        ("Not measured:", _not_measured(plan, localised)),
     ):
         lines.append(f"# {title}")
         for note in notes:
@@ -42,34 +43,40 @@ def listing(findings: Findings, plan: CalibrationPlan, localised: bool) -> str:
     return "\n".join(lines)
 
 
-def _seen(findings: Findings, plan: CalibrationPlan, localised: bool) -> list[str]:
-    model = findings.model
+def _seen(result: CalibrationResult, plan: CalibrationPlan, localised: bool) -> list[str]:
+    model = result.model
     notes = [
-        f"The longest stop took {findings.longest_stop:.3f} m.",
-        f"It kept within {findings.tracking_error:.3f} m of a straight line.",
+        f"The longest stop took {result.longest_stop:.3f} m.",
+        f"It kept within {result.tracking_error:.3f} m of a straight line.",
     ]
     if localised:
-        notes.append(f"Pose and odometry differed by up to {findings.localisation_error:.3f} m.")
+        notes.append(f"Pose and odometry differed by up to {result.localisation_error:.3f} m.")
     if model.max_speed < plan.max_speed:
         notes.append(f"It did not reach {plan.max_speed:g} m/s.")
     if model.braking == GRIP:
         notes.append(f"Its wheels stop harder, but no tyre is trusted with over {GRIP:g} m/s^2.")
-    elif not findings.sharp:
+    elif not result.lag_is_distinct:
         notes.append("Braking could hardly be told from lag, so both are very cautious.")
     return notes
 
 
-def _unseen(plan: CalibrationPlan, localised: bool) -> list[str]:
+def _not_measured(plan: CalibrationPlan, localised: bool) -> list[str]:
+    if localised:
+        pose_error = (
+            "margin: add any error of the pose that stays the same, as a shifted map's does."
+        )
+    else:
+        pose_error = "margin: ADD 1.5 TIMES THE LOCALISATION ERROR, or measure with --pose-source."
+    if plan.reverse:
+        not_driven = "max_yaw_rate, and a car's min_turn_radius."
+    else:
+        not_driven = "braking and actuator_lag in reverse: use --reverse if it is to back up."
     return [
         "footprint: it is the --radius that you gave.",
-        "margin: add any error of the pose that stays the same, as a shifted map's does."
-        if localised
-        else "margin: ADD 1.5 TIMES THE LOCALISATION ERROR, or measure with --pose-source.",
+        pose_error,
         "margin: tracking in bends, and the rest of the site.",
         "braking: skidding that odometry does not show, other floors and other loads.",
-        "max_yaw_rate, and a car's min_turn_radius."
-        if plan.reverse
-        else "braking and actuator_lag in reverse: use --reverse if it is to back up.",
+        not_driven,
         "actuator_lag: with base_stops, add the base's time-out less 0.2 s.",
         "hardest_braking: left out, which is always safe.",
     ]

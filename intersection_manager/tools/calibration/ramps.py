@@ -1,7 +1,7 @@
-"""Fits stops, each at a steady speed and then a ramp to rest, with one rate for all.
+"""Fits each stop as a steady speed followed by a ramp to rest, with one braking rate for all stops.
 
-How far a stop gets is seen sharply; how that divides into lag and braking is not. So every rate is
-tried, and all that explain the poses about as well as the best are kept.
+The length of a stop is easy to see, but its division into lag and braking is not. So a whole range
+of rates is tried, and all those that explain the poses about as well as the best one are kept.
 """
 
 from collections.abc import Sequence
@@ -11,38 +11,44 @@ import numpy as np
 
 from ...geometry.arrays import Floats
 
-WEAKEST, _HARDEST = 0.02, 200.0
-"""The range of rates [m/s²] that is searched."""
+WEAKEST_RATE = 0.02
+_HARDEST_RATE = 200.0
+"""The braking rates [m/s²] between these two are searched."""
 
-_TRIED = 60
+_RATES_TRIED = 60
 _SIGMAS = 3.0
-_ITERATIONS = 4
+"""A rate is kept if it fits within this many standard deviations of the best."""
+
+_GAUSS_NEWTON_STEPS = 4
 
 
-class Stop(NamedTuple):
-    """Distances [m] at `times` [s] from the command, which found it at about `speed` [m/s]."""
+class RecordedStop(NamedTuple):
+    """The distances [m] at `times` [s] from a command to stop, from about `speed` [m/s]."""
 
     times: Floats
     distances: Floats
     speed: float
 
 
-class Ramps(NamedTuple):
+class RampFit(NamedTuple):
+    """The range of braking rates [m/s²] that explain some stops, and the lag that goes with it."""
+
     least_rate: float
     most_rate: float
     lag: float
-    """The longest [s] from a command to the start of its ramp, at any of those rates."""
+    """The longest time [s] from a command to the start of its ramp, at any of those rates."""
     scatter: float
-    """By how much [s] the stops' lags differ."""
+    """The difference [s] between the longest and the shortest lag among the stops."""
 
 
-def fit_ramps(stops: Sequence[Stop]) -> Ramps:
-    coarse = _fit_between(stops, WEAKEST, _HARDEST)
+def fit_ramps(stops: Sequence[RecordedStop]) -> RampFit:
+    """Search all rates coarsely, and then the likely ones finely."""
+    coarse = _fit_between(stops, WEAKEST_RATE, _HARDEST_RATE)
     return _fit_between(stops, coarse.least_rate, coarse.most_rate)
 
 
-def _fit_between(stops: Sequence[Stop], lowest: float, highest: float) -> Ramps:
-    rates = np.geomspace(lowest, highest, _TRIED)
+def _fit_between(stops: Sequence[RecordedStop], lowest: float, highest: float) -> RampFit:
+    rates = np.geomspace(lowest, highest, _RATES_TRIED)
     squares, lags = np.array([_fit(stop, rates) for stop in stops]).transpose(1, 0, 2)
     misfit = squares.sum(axis=0)
     best = misfit.argmin()
@@ -52,25 +58,32 @@ def _fit_between(stops: Sequence[Stop], lowest: float, highest: float) -> Ramps:
     variance = misfit[best] / max(evidence - 3 * len(stops), 1) + 1e-12
     (likely,) = np.nonzero(misfit <= misfit[best] + _SIGMAS**2 * variance)
     least = max(likely[0] - 1, 0)
-    most = min(likely[-1] + 1, _TRIED - 1)
+    most = min(likely[-1] + 1, _RATES_TRIED - 1)
     lag = lags[:, least : most + 1].max()
     scatter = np.ptp(lags[:, best])
-    return Ramps(*map(float, (rates[least], rates[most], lag, scatter)))
+    return RampFit(
+        least_rate=float(rates[least]),
+        most_rate=float(rates[most]),
+        lag=float(lag),
+        scatter=float(scatter),
+    )
 
 
-def _fit(stop: Stop, rates: Floats) -> tuple[Floats, Floats]:
-    """For each of the `rates`, the sum of squared errors and the lag, by Gauss-Newton."""
+def _fit(stop: RecordedStop, rates: Floats) -> tuple[Floats, Floats]:
+    """Return the sum of squared errors and the lag [s] for each rate, found by Gauss-Newton."""
     times = stop.times
     distances = stop.distances - stop.distances[-1]
     duration = stop.speed / rates[:, None]
     lag = -np.interp(0.0, times, distances) / stop.speed - duration / 2
-    for _ in range(_ITERATIONS):
+    for _ in range(_GAUSS_NEWTON_STEPS):
         ramping = np.clip(times - lag, 0.0, duration)
         shape = np.minimum(times, lag) + ramping - ramping**2 / (2 * duration)
         # The distance is linear in an offset, in the speed and, nearby, in the lag.
         terms = np.stack([np.ones_like(shape), shape, ramping / duration], axis=2)
-        across = terms.transpose(0, 2, 1)
-        weights = np.linalg.solve(across @ terms + 1e-9 * np.eye(3), across @ distances[:, None])
+        transposed = terms.transpose(0, 2, 1)
+        weights = np.linalg.solve(
+            transposed @ terms + 1e-9 * np.eye(3), transposed @ distances[:, None]
+        )
         errors = (terms @ weights)[..., 0] - distances
         lag = lag + np.clip(weights[:, 2] / stop.speed, -0.2, 0.2)
     return (errors**2).sum(axis=1), lag[:, 0]

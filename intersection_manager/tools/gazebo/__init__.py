@@ -1,1 +1,1 @@
-"""A scenario as a Gazebo world, and the topics that join it to ROS. Needs neither of them."""
+"""Writes a scenario as a Gazebo world, and lists the topics that join that world to ROS."""

@@ -14,16 +14,16 @@ class BridgedRobot(NamedTuple):
     odom: str
     contacts: str
     stamped: bool
-    """`cmd_vel` is a TwistStamped, not a Twist."""
+    """Whether `cmd_vel` is a TwistStamped, and not a Twist."""
 
 
 def topic(robot: str, name: str) -> str:
-    """Its name in Gazebo."""
+    """Return the name in Gazebo of one of the robot's topics."""
     return f"/{robot}/{name}"
 
 
 def bridge_configuration(robots: Iterable[BridgedRobot]) -> str:
-    """The text of a `config_file`."""
+    """Return the text of the bridge's `config_file`."""
     entries = [_entry("/clock", "/clock", "rosgraph_msgs/msg/Clock", "Clock")]
     for name, cmd_vel, odom, contacts, stamped in robots:
         twist = "geometry_msgs/msg/TwistStamped" if stamped else "geometry_msgs/msg/Twist"

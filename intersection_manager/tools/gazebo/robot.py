@@ -10,15 +10,15 @@ from ...site.robot import Robot
 from .bridge import topic
 from .sdf import BODIES, GROUND, Numbers, collision, leaf, pose, system, tag, visual
 
-GRIP = 50.0
-"""Friction between wheel and floor: so high that the model's limits bind, and not the tyres."""
+WHEEL_FRICTION = 50.0
+"""The friction between wheel and floor is so high that the model's limits bind, and not the tyres."""
 
 ODOMETRY_RATE = 50.0
-"""[Hz]"""
+"""Odometry is published at this rate [Hz]."""
 
 _DARK = (0.1, 0.1, 0.1)
 
-# The chassis, in shares of `chassis_radius`.
+# The dimensions of the chassis are shares of `chassis_radius`.
 _WHEEL_RADIUS = 0.25
 _HALF_TRACK = 0.72
 _CASTER_RADIUS = 0.12
@@ -27,12 +27,13 @@ _HEIGHT = 1.0
 _CASTER_LIFT = 0.002
 """The casters hover, so that the wheels carry all the weight."""
 
-_BODY_MASS, _WHEEL_MASS = 2.0, 0.1
-"""[kg] The wheels are driven by velocity, so only a collision depends on these."""
+# The wheels are driven by velocity, so only a collision depends on these masses [kg].
+_BODY_MASS = 2.0
+_WHEEL_MASS = 0.1
 
 
 def chassis_radius(footprint: Footprint) -> float:
-    """Radius [m] of the largest circle about the tracked point that the footprint holds."""
+    """Return the radius [m] of the largest circle about the tracked point within the footprint."""
     if len(footprint.outline) == 1:
         return footprint.radius
     outline = shapely.Polygon(footprint.outline)
@@ -41,12 +42,11 @@ def chassis_radius(footprint: Footprint) -> float:
 
 
 def robot_model(robot: Robot, colour: Numbers) -> Element:
-    """At rest on its start pose. The model's origin is the tracked point, on the floor."""
+    """Return the robot at rest on its start pose. Its origin is the tracked point, on the floor."""
     model = robot.course.model
     size = chassis_radius(model.footprint)
     x, y, yaw = robot.course.pose(robot.start)
-    return tag(
-        "model",
+    parts = [
         _body(robot.name, model.footprint, size, colour),
         *_wheel("left", _HALF_TRACK * size, _WHEEL_RADIUS * size),
         *_wheel("right", -_HALF_TRACK * size, _WHEEL_RADIUS * size),
@@ -59,9 +59,9 @@ def robot_model(robot: Robot, colour: Numbers) -> Element:
             odom_frame="map",
             robot_base_frame=f"{robot.name}/base_link",
         ),
-        name=f"robot-{robot.name}",  # SDFormat reserves some bare names, such as `world`.
-        pose=pose(x, y, 0.0, yaw),
-    )
+    ]
+    # SDFormat reserves some bare names, such as `world`.
+    return tag("model", *parts, name=f"robot-{robot.name}", pose=pose(x, y, 0.0, yaw))
 
 
 def _body(name: str, footprint: Footprint, size: float, colour: Numbers) -> Element:
@@ -72,23 +72,22 @@ def _body(name: str, footprint: Footprint, size: float, colour: Numbers) -> Elem
     )
     sensor.set("type", "contact")
     nose = tag("box", size=(0.6 * size, 0.15 * size, 0.05 * size))
-    return tag(
-        "link",
-        # With its centre of mass on the floor, no braking can tip it.
+    parts = [
+        # The centre of mass is on the floor, so that no braking can tip the robot.
         _inertial(_BODY_MASS, size),
-        # What collides reaches down to the floor, so that robots of any two sizes meet.
+        # The collision shape reaches down to the floor, so that robots of any two sizes meet.
         collision("body", *_prism(footprint, 0.0, height), BODIES, 0.0),
         visual("shell", *_prism(footprint, axle, height), colour),
         visual("nose", nose, pose(0.6 * size, 0.0, height), _DARK),
         _caster("front", _CASTER_OFFSET * size, size),
         _caster("back", -_CASTER_OFFSET * size, size),
         sensor,
-        name="base_link",
-    )
+    ]
+    return tag("link", *parts, name="base_link")
 
 
 def _prism(footprint: Footprint, bottom: float, top: float) -> tuple[Element, Numbers]:
-    """The footprint drawn out between two heights [m], and where to put it."""
+    """Return the footprint extruded between two heights [m], and the pose to put it at."""
     height = top - bottom
     middle = (top + bottom) / 2
     if len(footprint.outline) == 1:
@@ -112,7 +111,7 @@ def _wheel(side: str, y: float, radius: float) -> tuple[Element, Element]:
     link = tag(
         "link",
         _inertial(_WHEEL_MASS, radius),
-        collision("tyre", tag("sphere", radius=radius), pose(), GROUND, GRIP),
+        collision("tyre", tag("sphere", radius=radius), pose(), GROUND, WHEEL_FRICTION),
         visual("wheel", tag("sphere", radius=radius), pose(), _DARK),
         name=f"{side}_wheel",
         pose=pose(0.0, y, radius),

@@ -14,12 +14,15 @@ from .sdf import Numbers, document, system, tag
 from .walls import walls_model
 
 LONGEST_PHYSICS_STEP = 0.005
-"""[s] Every node hears `/clock` once a physics step, so a shorter one costs each of them."""
+"""Every node hears `/clock` once a physics step [s], so a shorter step costs each of them."""
 
 SMALLEST_CHASSIS = 0.02
-"""The least `chassis_radius` [m]."""
+"""A robot needs at least this `chassis_radius` [m]."""
 
-_SYSTEMS = {  # To name one drops Gazebo's defaults, so these are all there are.
+_ROUNDING = 1e-9
+
+# A world that names one system loses Gazebo's defaults, so this has to list them all.
+_SYSTEMS = {
     "physics": "Physics",
     "user-commands": "UserCommands",
     "scene-broadcaster": "SceneBroadcaster",
@@ -38,28 +41,28 @@ def check_for_gazebo(scenario: Scenario) -> None:
 
 
 def world_file(scenario: Scenario, speed: float = 1.0) -> str:
-    """The world as SDFormat. `speed` is the most simulated seconds per real one."""
+    """Return the world as SDFormat. `speed` is the most simulated seconds per real second."""
     check_for_gazebo(scenario)
     period = control_period(scenario.step)
-    step = period / math.ceil(period / LONGEST_PHYSICS_STEP - 1e-9)
+    step = period / math.ceil(period / LONGEST_PHYSICS_STEP - _ROUNDING)
     physics = tag("physics", name="physics", max_step_size=step, real_time_factor=speed)
     physics.set("type", "dart")
-    colours = {robot.course.path: _colour(k) for k, robot in enumerate(scenario.robots)}
-    world = tag(
-        "world",
+    colours = {robot.course.path: _colour(index) for index, robot in enumerate(scenario.robots)}
+    parts = [
         physics,
         *(system(file, name) for file, name in _SYSTEMS.items()),
         tag("scene", ambient=(0.6, 0.6, 0.6, 1), grid="false"),
         _sun(),
         floor_model(scenario, colours),
-        *([] if scenario.walls is None else [walls_model(scenario, scenario.walls)]),
-        *(robot_model(robot, colours[robot.course.path]) for robot in scenario.robots),
-        name="site",
-    )
-    return document(world)
+    ]
+    if scenario.walls is not None:
+        parts.append(walls_model(scenario, scenario.walls))
+    parts += [robot_model(robot, colours[robot.course.path]) for robot in scenario.robots]
+    return document(tag("world", *parts, name="site"))
 
 
 def _objection(robot: Robot) -> str:
+    """Return why Gazebo cannot hold the robot, or nothing."""
     course = robot.course
     model = robot.course.model
     if robot.at > 0:
@@ -77,7 +80,7 @@ def _objection(robot: Robot) -> str:
 
 
 def _colour(index: int) -> Numbers:
-    """Hues a golden angle apart, so that any number of them stay distinct."""
+    """Return a colour. The hues lie a golden angle apart, so that any number stay distinct."""
     return colorsys.hsv_to_rgb((0.6 + 0.382 * index) % 1, 0.75, 0.85)
 
 

@@ -1,1 +1,1 @@
-"""Pictures of a site and of a run: the replay page, the plot and the animation. No ROS."""
+"""Pictures of a site and of a run: the replay page, the plot and the animation."""

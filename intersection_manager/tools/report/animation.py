@@ -1,4 +1,4 @@
-"""A trace as a small GIF. Importing this needs matplotlib."""
+"""Draws a trace as a small GIF. Importing this module needs matplotlib."""
 
 import io
 import math
@@ -12,21 +12,23 @@ from .floor import FloorPlan
 from .palette import COLOURS
 from .plot import draw_bodies, draw_closures, label, site_figure
 from .shapes import arrow, braking_line, nose, outline, placed
-from .trace import NOBODY, Trace, Track
+from .trace import NOBODY, RobotTrace, Trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FRAME_RATE = 20
-LONGEST = 20.0
-"""A trace that would play for longer [s] is sped up."""
+LONGEST_PLAYING_TIME = 20.0
+"""A trace that would play for longer than this [s] is sped up."""
 
 _INCHES = 5.2
 _MOST_LABELS = 12
+_ROUNDING = 1e-7
 
 
 def animate(scenario: Scenario, trace: Trace) -> bytes:
-    # Both come with matplotlib, whose absence `plot` has explained by now.
+    """Return the trace as the bytes of a GIF."""
+    # Both of these come with matplotlib. If that is missing, `plot` has already said so.
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from PIL import Image
 
@@ -38,16 +40,18 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
     floor = canvas.copy_from_bbox(figure.bbox)
     fixed = set(axes.get_children())
     palette = Image.new("P", (1, 1))
-    palette.putpalette(_shades())
+    palette.putpalette(_fixed_palette())
 
     start, end = trace.span
-    pace = max(math.ceil((end - start) / LONGEST), 1)
+    speed_up = max(math.ceil((end - start) / LONGEST_PLAYING_TIME), 1)
     frames = []
     closed = closures(scenario)
-    for t in np.arange(start, end + 1e-9, pace / FRAME_RATE).tolist():
-        draw_closures(axes, [closure for closure in closed if closure.start <= t < closure.end])
-        _draw_robots(axes, trace, t)
-        clock = f"{t:.1f} s" + (f"  at {pace}\N{MULTIPLICATION SIGN}" if pace > 1 else "")
+    for time in np.arange(start, end + 1e-9, speed_up / FRAME_RATE).tolist():
+        draw_closures(axes, [closure for closure in closed if closure.start <= time < closure.end])
+        _draw_robots(axes, trace, time)
+        clock = f"{time:.1f} s" + (
+            f"  at {speed_up}\N{MULTIPLICATION SIGN}" if speed_up > 1 else ""
+        )
         axes.text(0.02, 0.02, clock, transform=axes.transAxes, color=COLOURS["muted"], size=9)
         canvas.restore_region(floor)
         moving = [artist for artist in axes.get_children() if artist not in fixed]
@@ -63,8 +67,8 @@ def animate(scenario: Scenario, trace: Trace) -> bytes:
     return gif.getvalue()
 
 
-def _shades() -> list[int]:
-    """Each colour blended into each background. One fixed palette keeps the floor from flicker."""
+def _fixed_palette() -> list[int]:
+    """Return each colour blended into each background. A fixed palette prevents flicker."""
     rgb = {name: np.array(list(bytes.fromhex(colour[1:]))) for name, colour in COLOURS.items()}
     blends = [
         np.rint(rgb[ground] + share * (colour - rgb[ground]))
@@ -75,13 +79,13 @@ def _shades() -> list[int]:
     return [int(level) for level in np.unique(blends, axis=0).flat]
 
 
-def _draw_robots(axes: "Axes", trace: Trace, t: float) -> None:
+def _draw_robots(axes: "Axes", trace: Trace, time: float) -> None:
     present = {
-        track.name: (track, track.rows[np.searchsorted(track.rows["t"], t + 1e-6) - 1])
+        track.name: (track, track.rows[np.searchsorted(track.rows["t"], time + 1e-6) - 1])
         for track in trace.tracks
-        if track.rows["t"][0] - 1e-7 <= t <= track.rows["t"][-1] + 1e-7
+        if track.rows["t"][0] - _ROUNDING <= time <= track.rows["t"][-1] + _ROUNDING
     }
-    points_a_metre = _INCHES * 72 / np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1).max()
+    points_per_metre = _INCHES * 72 / np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1).max()
     bodies = []
     noses = []
     colours = []
@@ -92,15 +96,15 @@ def _draw_robots(axes: "Axes", trace: Trace, t: float) -> None:
         noses.append(placed(nose(footprint), *pose))
         colours.append(_colour(track, row))
         if row["v"] > 0:
-            line = braking_line(track.way, track.model, row["s"], row["v"])
-            width = np.ptp(outline(footprint)[:, 1]) * points_a_metre
+            line = braking_line(track.pose_table, track.model, row["s"], row["v"])
+            width = np.ptp(outline(footprint)[:, 1]) * points_per_metre
             axes.plot(*line.T, color=colours[-1], alpha=0.25, lw=width, solid_capstyle="round")
         if row["waits_for"] != NOBODY and trace.names[row["waits_for"]] in present:
-            other, at = present[trace.names[row["waits_for"]]]
+            other, other_row = present[trace.names[row["waits_for"]]]
             tail, tip = arrow(
                 pose[:2],
                 footprint.circumradius,
-                (at["x"], at["y"]),
+                (other_row["x"], other_row["y"]),
                 other.model.footprint.circumradius,
             )
             style = {"arrowstyle": "-|>", "color": COLOURS["wait"], "shrinkA": 0, "shrinkB": 0}
@@ -110,8 +114,8 @@ def _draw_robots(axes: "Axes", trace: Trace, t: float) -> None:
     draw_bodies(axes, bodies, noses, colours)
 
 
-def _colour(track: Track, row: Any) -> str:
-    at_end = row["s"] > track.way.end - track.model.footprint.circumradius / 4
+def _colour(track: RobotTrace, row: Any) -> str:
+    at_end = row["s"] > track.pose_table.end - track.model.footprint.circumradius / 4
     if at_end and row["v"] == 0 and row["waits_for"] == NOBODY:
         return COLOURS["arrived"]
     return COLOURS["accelerate" if row["command"] else "brake"]

@@ -8,17 +8,18 @@ from .trace import Trace
 
 
 def find_collisions(trace: Trace, walls: Walls | None = None) -> list[Collision]:
-    """Between two rows, robots are taken to move in straight lines."""
+    """Audit a trace. Between two rows, robots are taken to move in straight lines."""
     tracks = trace.tracks
-    owner = np.repeat(np.arange(len(tracks)), [len(track.rows) for track in tracks])
-    t, *pose = (np.concatenate([k.rows[name] for k in tracks]) for name in ("t", "x", "y", "yaw"))
-    order = np.argsort(t, kind="stable")
+    rows = np.concatenate([track.rows for track in tracks])
+    owners = np.repeat(np.arange(len(tracks)), [len(track.rows) for track in tracks])
+    by_time = np.argsort(rows["t"], kind="stable")
+    frame_starts = np.flatnonzero(np.diff(rows["t"][by_time])) + 1
     audit = Audit(walls)
-    for rows in np.split(order, np.flatnonzero(np.diff(t[order])) + 1):
-        columns = (column[rows].tolist() for column in (owner, *pose))
+    for frame in np.split(by_time, frame_starts):
+        poses = rows[frame][["x", "y", "yaw"]].tolist()
         bodies = {
-            tracks[k].name: (tracks[k].model.footprint, (x, y, yaw))
-            for k, x, y, yaw in zip(*columns, strict=True)
+            tracks[owner].name: (tracks[owner].model.footprint, pose)
+            for owner, pose in zip(owners[frame].tolist(), poses, strict=True)
         }
-        audit.observe(float(t[rows[0]]), bodies)
+        audit.observe(float(rows["t"][frame[0]]), bodies)
     return audit.collisions

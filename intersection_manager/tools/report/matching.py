@@ -1,4 +1,4 @@
-"""Which of a scenario's ways each robot of a trace drives."""
+"""Finds which of a scenario's paths each robot of a trace drives."""
 
 from functools import cached_property
 
@@ -10,61 +10,75 @@ from ...geometry.model import Model
 from ...site.scenario import Scenario
 from ...site.spelling import hint, quoted
 from .floor import fixed_courses
-from .way import Way
+from .pose_table import PoseTable
 
-_SAMPLES = 64
+_SAMPLE_COUNT = 64
 
 
-class Mismatch(Exception):
-    """What a robot does wrong in its `row`, as the end of a sentence that begins with its name."""
+class TraceMismatch(Exception):
+    """A robot's `row` does not fit. The message ends a sentence that begins with the robot's name."""
 
     def __init__(self, row: int, cause: str) -> None:
         super().__init__(cause)
         self.row = row
 
 
-class Matcher:
-    """A robot fits a way if it is on it for at least half the distance: a stray is worth seeing."""
+class PathMatcher:
+    """Matches robots to paths.
+
+    A robot fits a path if it is on that path for at least half of its distance. A robot that
+    strays for the rest is accepted, because that is worth seeing in the replay.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._robots = {robot.name: robot for robot in scenario.robots}
-        self._ways = {course: Way.of(course) for course in fixed_courses(scenario)}
+        self._pose_tables = {course: PoseTable.of(course) for course in fixed_courses(scenario)}
 
-    def match(self, name: str, model: Model, driven: Way) -> Way | None:
-        """The robot's path, or None if it drives over the map. Raises `Mismatch`."""
+    def match(self, name: str, model: Model, driven: PoseTable) -> PoseTable | None:
+        """Return the robot's path, or None if it drives over the map. Raises `TraceMismatch`."""
         file = self._scenario.file
         robot = self._robots.get(name)
         if robot is None:
-            courses = [f.course for f in self._scenario.flows if f.course.model.name == model.name]
+            courses = [
+                flow.course for flow in self._scenario.flows if flow.course.model.name == model.name
+            ]
             if not courses:
-                raise Mismatch(0, f"is not a robot of {file} {hint(name, self._robots)}")
-            # Flows that start alike fit alike at first; then the name tells.
+                raise TraceMismatch(0, f"is not a robot of {file} {hint(name, self._robots)}")
+            # Flows that start alike fit equally well at first, so the robot's name breaks the tie.
             courses.sort(key=lambda course: course.path.name != name.rpartition("-")[0])
         elif robot.course.model.name != model.name:
             expected = quoted(robot.course.model.name)
-            raise Mismatch(0, f"is a {quoted(model.name)} here, but a {expected} in {file}")
+            raise TraceMismatch(0, f"is a {quoted(model.name)} here, but a {expected} in {file}")
         else:
             courses = [] if robot.home else [robot.course]
 
         furthest = np.maximum.accumulate(driven.s)
-        marks = np.linspace(furthest[0], furthest[-1], _SAMPLES)
+        marks = np.linspace(furthest[0], furthest[-1], _SAMPLE_COUNT)
         rows = np.unique(np.searchsorted(furthest, marks))
         points = np.column_stack([driven.x[rows], driven.y[rows]])
-        gaps: dict[Way | None, Floats] = {
-            way: np.hypot(*(way.points(driven.s[rows]) - points).T)
-            for way in map(self._ways.__getitem__, courses)
-        }
+        gaps: dict[PoseTable | None, Floats] = {}
+        for course in courses:
+            table = self._pose_tables[course]
+            gaps[table] = np.hypot(*(table.points(driven.s[rows]) - points).T)
         if not courses:
             gaps[None] = shapely.distance(self._lanes, shapely.points(points))
-        best = min(gaps, key=lambda way: (np.median(gaps[way]) > model.clearance, gaps[way].mean()))
-        if np.median(gaps[best]) <= model.clearance:
+        fitting = [table for table in gaps if np.median(gaps[table]) <= model.clearance]
+        best = min(fitting or gaps, key=lambda table: gaps[table].mean())
+        if fitting:
             return best
-        k = int(np.argmax(gaps[best] > model.clearance))
-        place = "the lanes" if best is None else "its path" if robot else "the nearest flow's path"
-        raise Mismatch(
-            int(rows[k]),
-            f"is {gaps[best][k]:.2f} m from {place} in {file}; is this that scenario's trace?",
+
+        if best is None:
+            place = "the lanes"
+        elif robot:
+            place = "its path"
+        else:
+            place = "the nearest flow's path"
+        first_miss = int(np.argmax(gaps[best] > model.clearance))
+        gap = gaps[best][first_miss]
+        raise TraceMismatch(
+            int(rows[first_miss]),
+            f"is {gap:.2f} m from {place} in {file}; is this that scenario's trace?",
         )
 
     @cached_property

@@ -1,4 +1,4 @@
-"""When the things of a scenario's `obstacle` events stood on the floor, which no trace records."""
+"""Works out when the obstacles of a scenario's events stood on the floor, which no trace records."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from .trace import Trace
 
 
 class Obstacle(NamedTuple):
-    """It is there from `start` until just before `end` [s]."""
+    """A disc that is on the floor from `start` until just before `end` [s]."""
 
     start: float
     end: float
@@ -23,30 +23,32 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(scenario: Scenario, trace: Trace) -> list[Obstacle]:
-    """Each waits, as in the simulator, until every robot could stop for it."""
+    """Return the obstacles. As in the simulator, each waits until every robot could stop for it."""
     events = [event for event in scenario.events if event.do == "obstacle"]
     if not events:
         return []
-    real = with_allowances(scenario)[0]
+    real, _ = with_allowances(scenario)
     models = {course.model.name: course.model for course in real.courses}
     return [_obstacle(event, trace, models, scenario.step) for event in events]
 
 
 def _obstacle(event: Event, trace: Trace, models: dict[str, Model], step: float) -> Obstacle:
     assert event.pose is not None
-    (x, y, _) = event.pose
-    crowded = []
+    x, y, _ = event.pose
+    too_near = []
     for track in trace.tracks:
         rows = track.rows
         model = models.get(track.model.name, track.model)
         gaps = np.hypot(rows["x"] - x, rows["y"] - y) - event.radius
         times = np.append(rows["t"], rows["t"][-1] + step).tolist()
         near = np.flatnonzero(gaps < room_to_stop(model, model.max_speed, step)).tolist()
-        crowded += [
-            times[k : k + 2] for k in near if gaps[k] < room_to_stop(model, rows["v"][k], step)
+        too_near += [
+            times[row : row + 2]
+            for row in near
+            if gaps[row] < room_to_stop(model, rows["v"][row], step)
         ]
     start = event.at
-    for since, until in sorted(crowded):
+    for since, until in sorted(too_near):
         if since <= start + step / 2:
             start = max(start, until)
     return Obstacle(

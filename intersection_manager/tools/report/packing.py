@@ -1,4 +1,4 @@
-"""Data small enough to embed in a page. page/unpack.js is the other half."""
+"""Packs data small enough to be embedded in a page. page/unpack.js unpacks it."""
 
 import base64
 import json
@@ -15,7 +15,9 @@ _MOST_UNITS = 2**28
 
 
 def pack(facts: Mapping[str, Any], columns: Mapping[str, tuple[Floats, float]]) -> str:
-    """A line of JSON, then equally long columns, each rounded to its unit; deflated, in base64.
+    """Return a line of JSON followed by the columns, deflated and in base64.
+
+    The columns are equally long. Each comes with a unit, to which its values are rounded.
 
     Base64 has no character that means anything in HTML, so no name can break out of it.
     """
@@ -29,7 +31,11 @@ def pack(facts: Mapping[str, Any], columns: Mapping[str, tuple[Floats, float]]) 
 
 
 def _compressible(values: Floats) -> bytes:
-    """Smooth motion has tiny second differences. With the sign last, their high bytes are zero."""
+    """Return the values as bytes that deflate well.
+
+    Smooth motion has tiny second differences. With the sign in the lowest bit, their high bytes
+    are zero.
+    """
     changes = np.diff(np.rint(values), n=2, prepend=[0, 0]).astype(np.int64)
     zigzag = ((changes << 1) ^ (changes >> 63)).astype("<u4")
     return zigzag.view(np.uint8).reshape(-1, 4).T.tobytes()

@@ -1,15 +1,15 @@
-"""What a picture shows of an occupancy map."""
+"""The rectangles with which a picture shows an occupancy map."""
 
 from ...geometry.arrays import Floats, Ints
 from ...geometry.cells import corners, rectangles
 from ...geometry.walls import Walls
 
 LABELS = {"unknown": "unknown", "keepout": "kept out", "wall": "wall"}
-"""By the name of their colour, from the bottom up."""
+"""The legend's text for each layer, by the name of its colour, from the lowest layer up."""
 
 
 def patches(walls: Walls) -> dict[str, Ints]:
-    """The rectangles, in cells, of each of those that the map has."""
+    """Return the rectangles [cells] of each layer that the map has, by the name of its colour."""
     layers = walls.unknown, walls.kept_out, walls.occupied
     return {
         name: rectangles(cells) for name, cells in zip(LABELS, layers, strict=True) if cells.any()
@@ -17,5 +17,5 @@ def patches(walls: Walls) -> dict[str, Ints]:
 
 
 def known_extent(walls: Walls) -> Floats:
-    """Points on the site that span the mapped floor. SLAM leaves a wide unknown border."""
+    """Return points [m] that span the mapped floor, without the unknown border that SLAM leaves."""
     return corners(walls, rectangles(~walls.unknown)).reshape(-1, 2)

@@ -1,4 +1,4 @@
-"""The site as an image. Importing this needs matplotlib."""
+"""Draws a site as an image. Importing this module needs matplotlib."""
 
 import io
 from pathlib import Path
@@ -21,7 +21,7 @@ try:
     from matplotlib.collections import LineCollection, PolyCollection
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch, PathPatch
-    from matplotlib.path import Path as Curve
+    from matplotlib.path import Path as PlotPath
     from matplotlib.text import Annotation
 except ImportError:
     raise InputError(
@@ -31,12 +31,12 @@ except ImportError:
 
 FORMATS = ("png", "svg", "pdf")
 _MOST_LABELS = 40
-_KEY_WIDTH = 1.15
-"""Of an entry in the legend [in]."""
+_LEGEND_ENTRY_WIDTH = 1.15
+"""The width [inches] of an entry in the legend."""
 
 
 def plot_site(scenario: Scenario, image_format: str) -> bytes:
-    """Lanes, conflict zones and the robots where they start, in one of `FORMATS`."""
+    """Return an image, in one of `FORMATS`, of the lanes, the conflict zones and the robots."""
     floor = FloorPlan.of(scenario)
     figure, axes = site_figure(floor, inches=8.0, border=0.7)
     axes.set(xlabel="x [m]", ylabel="y [m]")
@@ -48,15 +48,19 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
         draw_bodies(axes, [body], [chevron], [COLOURS["accelerate"]])
         if len(scenario.robots) <= _MOST_LABELS:
             label(axes, robot.name, pose[0], body[:, 1].max())
-    key = {"lane": "lane", "conflict zone": "zone", "robot at its start": "accelerate"}
+    legend_colours = {"lane": "lane", "conflict zone": "zone", "robot at its start": "accelerate"}
     if closed := closures(scenario):
         draw_closures(axes, closed)
-        key["closed by an event"] = "closed"
+        legend_colours["closed by an event"] = "closed"
     if floor.walls is not None:
-        key |= {LABELS[colour]: colour for colour in reversed(patches(floor.walls))}
-    columns = min(len(key), max(int(axes.bbox.width / figure.dpi / _KEY_WIDTH), 1))
+        legend_colours |= {LABELS[colour]: colour for colour in reversed(patches(floor.walls))}
+    columns = min(
+        len(legend_colours), max(int(axes.bbox.width / figure.dpi / _LEGEND_ENTRY_WIDTH), 1)
+    )
     legend = axes.legend(
-        handles=[Patch(color=COLOURS[colour], label=text) for text, colour in key.items()],
+        handles=[
+            Patch(color=COLOURS[colour], label=text) for text, colour in legend_colours.items()
+        ],
         loc="lower left",
         bbox_to_anchor=(0, 1),
         borderaxespad=0,
@@ -64,7 +68,7 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
         frameon=False,
         fontsize=8,
     )
-    # Above the legend, since a tall site leaves no room beside it.
+    # The title goes above the legend, since a tall site leaves no room beside it.
     pad = legend.get_window_extent().height * 72 / figure.dpi + 4
     name = Path(scenario.file).name
     axes.set_title(name, loc="left", pad=pad, color=COLOURS["ink"], parse_math=False)
@@ -74,7 +78,7 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
 
 
 def site_figure(floor: FloorPlan, inches: float, border: float = 0.0) -> tuple[Figure, Axes]:
-    """A new figure with the floor on it, `inches` along its longer side, plus a `border` [in]."""
+    """Return a new figure of the floor, `inches` along its longer side, plus a `border` [inches]."""
     low, high = floor.bounds
     # A corridor gets some floor either side, or there would be no room for names.
     size = np.maximum(high - low, (high - low).max() / 4) * 1.06
@@ -92,8 +96,8 @@ def site_figure(floor: FloorPlan, inches: float, border: float = 0.0) -> tuple[F
     bands = LineCollection(lines, linewidths=widths, capstyle="round", joinstyle="round", zorder=0)
     bands.set_color(COLOURS["lane"])
     axes.add_collection(bands)
-    if curves := [Curve(ring, closed=True) for zone in floor.zones for ring in rings(zone)]:
-        zones = Curve.make_compound_path(*curves)
+    if curves := [PlotPath(ring, closed=True) for zone in floor.zones for ring in rings(zone)]:
+        zones = PlotPath.make_compound_path(*curves)
         axes.add_artist(PathPatch(zones, fc=COLOURS["zone"], ec=COLOURS["rim"], linewidth=0.6))
     lines += [_chevron(lane.points, 0.04 / scale) for lane in floor.lanes if lane.one_way]
     axes.add_collection(LineCollection(lines, linewidths=0.7, color=COLOURS["line"], zorder=2))
@@ -107,12 +111,12 @@ def site_figure(floor: FloorPlan, inches: float, border: float = 0.0) -> tuple[F
 
 
 def _draw_walls(axes: Axes, walls: Walls) -> None:
-    """Walls lie above lanes and zones, so that a lane through one shows it."""
+    """Draw the map. Walls lie above lanes and zones, so that they show where a lane crosses one."""
     for colour, boxes in patches(walls).items():
-        # As one shape, the rectangles show no seams.
-        shape = Curve.make_compound_path_from_polys(corners(walls, boxes))
+        # The rectangles are drawn as one shape, so that they show no seams.
+        shape = PlotPath.make_compound_path_from_polys(corners(walls, boxes))
         is_wall = colour == "wall"
-        patch = PathPatch(shape, color=COLOURS[colour], linewidth=0.2 * is_wall)
+        patch = PathPatch(shape, color=COLOURS[colour], linewidth=0.2 if is_wall else 0.0)
         patch.set(zorder=1.5 if is_wall else -1, snap=False)
         axes.add_artist(patch)
 
@@ -129,7 +133,7 @@ def draw_bodies(axes: Axes, bodies: list[Floats], noses: list[Floats], colours: 
 
 
 def label(axes: Axes, text: str, x: float, y: float) -> Annotation:
-    """A name just above a point. Dollar signs in it stay text."""
+    """Write a name just above a point. Dollar signs in the name stay text."""
     return axes.annotate(
         text,
         (x, y),
@@ -144,11 +148,11 @@ def label(axes: Axes, text: str, x: float, y: float) -> Annotation:
 
 
 def _chevron(points: Floats, size: float) -> Floats:
-    """An arrowhead a third of the way along the longest segment of a lane."""
-    if len(points) < 2:
+    """Return an arrowhead a third of the way along the longest segment of a lane."""
+    if len(points) <= 1:
         return points
     steps = np.diff(points, axis=0)
-    k = int(np.hypot(*steps.T).argmax())
-    x, y = points[k] + steps[k] / 3
+    longest = int(np.hypot(*steps.T).argmax())
+    x, y = points[longest] + steps[longest] / 3
     head = size * np.array([(-1, 1), (0.5, 0), (-1, -1)])
-    return placed(head, x, y, float(np.arctan2(*steps[k, ::-1])))
+    return placed(head, x, y, float(np.arctan2(*steps[longest, ::-1])))

@@ -19,15 +19,16 @@ from .obstacles import obstacles
 from .packing import pack
 from .palette import COLOURS
 from .patches import patches
+from .pose_table import PoseTable
 from .shapes import nose, outline
 from .trace import Trace
-from .way import Way
 
 _IMPORT = re.compile(r'^import .* from "\./(.+)";\n', re.MULTILINE)
-_BRAKING_SPEEDS = 65
+_BRAKING_TABLE_SIZE = 65
 
 
 def replay_page(scenario: Scenario, trace: Trace) -> str:
+    """Return the HTML of the page."""
     colours = "".join(f"--{name}: {colour}; " for name, colour in COLOURS.items())
     parts = {
         "style": f"<style>\n:root {{ {colours}}}\n{_source('style.css')}</style>",
@@ -42,7 +43,7 @@ def _source(name: str) -> str:
 
 
 def _bundle(name: str, included: set[str]) -> str:
-    """The module with its imports in place. They share one scope, so names must not repeat."""
+    """Return a script with its imports inlined. All share one scope, so names must not repeat."""
     if name in included:
         return ""
     included.add(name)
@@ -55,9 +56,14 @@ def _data(scenario: Scenario, trace: Trace) -> str:
     rows = np.concatenate([track.rows for track in tracks])
     # A canvas draws in single precision, which is too coarse for map coordinates.
     origin = floor.bounds.mean(axis=0)
-    (start, end) = trace.span
+    start, end = trace.span
     models = list(dict.fromkeys(track.model for track in tracks))
-    ways = {way: k for k, way in enumerate(dict.fromkeys(t.planned for t in tracks if t.planned))}
+    paths = dict.fromkeys(track.planned for track in tracks if track.planned)
+    path_numbers = {table: number for number, table in enumerate(paths)}
+
+    def span(since: float, until: float) -> tuple[float, float]:
+        return since - start, min(until, end + 1) - start  # JSON has no infinity.
+
     collisions = find_collisions(trace, scenario.walls)
     facts = {
         "title": Path(scenario.file).name,
@@ -67,23 +73,22 @@ def _data(scenario: Scenario, trace: Trace) -> str:
         "step": scenario.step,
         "floor": _floor(floor, origin),
         "closures": [
-            # JSON has no infinity.
-            {"span": (a - start, min(b, end + 1) - start), "strokes": _rounded(strokes - origin)}
-            for a, b, strokes in closures(scenario)
-            if a <= end and b > start
+            {"span": span(since, until), "strokes": _rounded(strokes - origin)}
+            for since, until, strokes in closures(scenario)
+            if since <= end and until > start
         ],
         "obstacles": [
-            {"span": (a - start, min(b, end + 1) - start), "disc": [*_rounded(at - origin), radius]}
-            for a, b, at, radius in obstacles(scenario, trace)
-            if a <= end and b > start
+            {"span": span(since, until), "disc": [*_rounded(centre - origin), radius]}
+            for since, until, centre, radius in obstacles(scenario, trace)
+            if since <= end and until > start
         ],
         "models": [_model(model) for model in models],
-        "ways": [_way(way, origin) for way in ways],
+        "ways": [_pose_table(table, origin) for table in paths],
         "robots": [
             {
                 "name": track.name,
                 "model": models.index(track.model),
-                "way": ways[track.planned] if track.planned else None,
+                "way": path_numbers[track.planned] if track.planned else None,
                 "rows": len(track.rows),
             }
             for track in tracks
@@ -93,13 +98,13 @@ def _data(scenario: Scenario, trace: Trace) -> str:
         "tellsBlockers": trace.tells_blockers,
         "collisions": [{"t": t - start, "names": names} for t, names in collisions],
     }
-    length = min(0.001, *(model.footprint.circumradius / 100 for model in models))
-    columns = {
+    length_unit = min(0.001, *(model.footprint.circumradius / 100 for model in models))
+    columns = {  # Each column has the unit to which it is rounded.
         "t": (rows["t"] - start, 0.0001),
-        "x": (rows["x"] - origin[0], length),
-        "y": (rows["y"] - origin[1], length),
-        "s": (rows["s"], length),
-        "v": (rows["v"], length),
+        "x": (rows["x"] - origin[0], length_unit),
+        "y": (rows["y"] - origin[1], length_unit),
+        "s": (rows["s"], length_unit),
+        "v": (rows["v"], length_unit),
         "yaw": (rows["yaw"], 0.002),
         "command": (rows["command"], 1),
         "waitsFor": (rows["waits_for"], 1),
@@ -131,7 +136,7 @@ def _grid(walls: Walls, origin: Floats) -> dict[str, Any]:
 
 
 def _model(model: Model) -> dict[str, Any]:
-    speeds = np.linspace(0, model.max_speed, _BRAKING_SPEEDS).tolist()
+    speeds = np.linspace(0, model.max_speed, _BRAKING_TABLE_SIZE).tolist()
     return {
         "name": model.name,
         "outline": _rounded(outline(model.footprint)),
@@ -145,9 +150,9 @@ def _model(model: Model) -> dict[str, Any]:
     }
 
 
-def _way(way: Way, origin: Floats) -> dict[str, Any]:
-    columns = {"s": way.s, "x": way.x - origin[0], "y": way.y - origin[1], "yaw": way.yaw}
-    return {name: _rounded(values) for name, values in columns.items()} | {"closed": way.closed}
+def _pose_table(table: PoseTable, origin: Floats) -> dict[str, Any]:
+    columns = {"s": table.s, "x": table.x - origin[0], "y": table.y - origin[1], "yaw": table.yaw}
+    return {name: _rounded(values) for name, values in columns.items()} | {"closed": table.closed}
 
 
 def _rounded(values: Floats) -> Any:

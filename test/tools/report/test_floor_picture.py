@@ -9,13 +9,13 @@ from intersection_manager.geometry.kinematics import stop_estimate
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.site.io.loader import load_scenario
 from intersection_manager.tools.report.floor import FloorPlan, rings
+from intersection_manager.tools.report.pose_table import PoseTable
 from intersection_manager.tools.report.shapes import (
     arrow,
     braking_line,
     outline,
     placed,
 )
-from intersection_manager.tools.report.way import Way
 
 SQUARE = {"points": [[0, 0], [8, 0], [8, 8], [0, 8]], "closed": True}
 EIGHT = {"points": [[-6, -6], [6, 6], [6, -6], [-6, 6]], "closed": True}
@@ -74,7 +74,7 @@ def test_the_braking_distance_counts_lag_and_jerk(limits, distance):
 
 def test_the_braking_line_follows_the_way_into_the_next_lap(tmp_path):
     course = alone_on(tmp_path, SQUARE).robots[0].course
-    line = braking_line(Way.of(course), course.model, s=2 * 32 - 0.25, speed=2.0)
+    line = braking_line(PoseTable.of(course), course.model, s=2 * 32 - 0.25, speed=2.0)
     assert line[[0, -1]] == pytest.approx(np.array([(0, 0.25), (0.75, 0)]))
 
 

@@ -118,14 +118,17 @@ def test_robots_of_flows_are_matched_by_where_they_drive(tmp_path):
     scenario = load_scenario(write_scenario(tmp_path, paths=PATHS, flows=flows))
     rows = straight("east-1", (0, -5), math.pi / 2) + straight("anybody", (-5, 0), 0)
     tracks = read_trace(write_trace(tmp_path, rows), scenario).tracks
-    assert [(track.way.x[-1], track.way.y[-1]) for track in tracks] == [(0, 5), (5, 0)]
+    assert [(track.pose_table.x[-1], track.pose_table.y[-1]) for track in tracks] == [
+        (0, 5),
+        (5, 0),
+    ]
 
 
 def test_a_robot_with_missions_has_the_way_that_it_drove(tmp_path):
     scenario = load_scenario(tee(tmp_path))
     rows = straight("b", (0, 5), -math.pi / 2, length=5)
     (track,) = read_trace(write_trace(tmp_path, rows), scenario).tracks
-    assert track.way.points(np.array([1.1])).tolist() == [[0, pytest.approx(3.9)]]
+    assert track.pose_table.points(np.array([1.1])).tolist() == [[0, pytest.approx(3.9)]]
     with pytest.raises(InputError, match=r"'b' is 2\.00 m from the lanes"):
         read_trace(write_trace(tmp_path, straight("b", (-5, -2), 0)), scenario)
 

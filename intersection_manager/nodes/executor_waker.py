@@ -14,15 +14,18 @@ from rclpy.exceptions import InvalidHandle
 from rclpy.executors import Executor
 
 _GRACE = 0.01
-"""How long [s] after a timer is due it looks whether that has been called."""
+"""The waker looks this long [s] after a timer is due whether the timer has been called."""
 
 
-class Alarm:
-    """It looks at least every `longest` [s], and also wakes an executor with no timer so often."""
+class ExecutorWaker:
+    """A thread that wakes the executor whenever a timer is overdue.
 
-    def __init__(self, executor: Executor, longest: float) -> None:
+    It looks at least every `longest_sleep` [s], and wakes an executor with no timer that often.
+    """
+
+    def __init__(self, executor: Executor, longest_sleep: float) -> None:
         self._executor = executor
-        self._longest = longest
+        self._longest_sleep = longest_sleep
         self._closed = False
         self._thread = Thread(target=self._watch, name="alarm", daemon=True)
         self._thread.start()
@@ -34,17 +37,17 @@ class Alarm:
     def _watch(self) -> None:
         while not self._closed:
             delay = self._until_next_timer()
-            if not 0 < delay <= self._longest:
+            if not 0 < delay <= self._longest_sleep:
                 self._executor.wake()
-            # Not `Event.wait`, which follows the system clock too before Python 3.11.
-            time.sleep(min(max(delay, 0.0) + _GRACE, self._longest))
+            # `Event.wait` would not do, since it too follows the system clock before Python 3.11.
+            time.sleep(min(max(delay, 0.0) + _GRACE, self._longest_sleep))
 
     def _until_next_timer(self) -> float:
-        """[s] It is negative if one is overdue."""
+        """Return the time [s] until the next timer is due, which is negative if one is overdue."""
         soonest = math.inf
         for node in self._executor.get_nodes():
             for timer in list(node.timers):
-                with suppress(InvalidHandle):  # It has just been destroyed.
+                with suppress(InvalidHandle):  # The timer has just been destroyed.
                     nanoseconds = timer.time_until_next_call()
                     if nanoseconds is not None:
                         soonest = min(soonest, nanoseconds / 1e9)

@@ -1,4 +1,7 @@
-"""Where the robot has been. Speeds come from poses: reported ones are filtered, and have spikes."""
+"""The poses of a robot under measurement.
+
+Speeds are derived from the poses, because reported speeds are filtered and have spikes.
+"""
 
 import math
 from bisect import bisect_left
@@ -10,33 +13,36 @@ from ...geometry.arrays import Floats
 from ...geometry.pose import Pose, Velocity
 
 
-class Sample(NamedTuple):
+class PoseSample(NamedTuple):
+    """The robot's pose at the time `stamp` [s]."""
+
     stamp: float
     odometry: Pose
     pose: Pose
-    """In the lane's frame, by the pose source."""
+    """The pose in the lane's frame, according to the pose source."""
 
 
-class Track(list[Sample]):
+class PoseLog(list[PoseSample]):
     """Samples in the order of their stamps."""
 
-    def between(self, start: float, end: float = math.inf) -> "Track":
+    def between(self, start: float, end: float = math.inf) -> "PoseLog":
+        """Return the samples from `start` until just before `end` [s]."""
         first, last = (bisect_left(self, t, key=lambda sample: sample.stamp) for t in (start, end))
-        return Track(self[first:last])
+        return PoseLog(self[first:last])
 
     @property
     def stamps(self) -> Floats:
         return np.array([sample.stamp for sample in self])
 
     def distances(self) -> Floats:
-        """How far [m] ahead of its last pose each lies, by odometry."""
+        """Return how far [m] ahead of the last pose each pose lies, according to odometry."""
         x, y, _ = np.array([sample.odometry for sample in self]).T
         end = self[-1].odometry
         return np.asarray((x - end.x) * math.cos(end.yaw) + (y - end.y) * math.sin(end.yaw))
 
     def velocity(self) -> Velocity:
-        """The mean, by least squares."""
-        if len(self) < 2:
+        """Return the mean velocity, fitted by least squares."""
+        if len(self) <= 1:
             return Velocity()
         times = self.stamps - self[0].stamp
         times -= times.mean()
@@ -45,10 +51,10 @@ class Track(list[Sample]):
         return Velocity(float(weights @ self.distances()), float(weights @ yaws))
 
 
-class Run(NamedTuple):
-    """From rest to rest: `speed` [m/s] was commanded from the time `started` until `stopped`."""
+class CalibrationRun(NamedTuple):
+    """One run from rest to rest. `speed` [m/s] was commanded from `started` until `stopped` [s]."""
 
     speed: float
     started: float
     stopped: float
-    track: Track
+    track: PoseLog

@@ -1,4 +1,4 @@
-"""A robot's pose at each distance along its way."""
+"""A robot's pose at each distance along its path."""
 
 import math
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from ...geometry.course import Course
 
 
 @dataclass(frozen=True, eq=False)
-class Way:
-    """Poses, linear between the distances `s` [m]. A turn on the spot repeats its distance."""
+class PoseTable:
+    """Poses, which are linear between the distances `s` [m]. A turn on the spot repeats its `s`."""
 
     s: Floats
     x: Floats
@@ -20,16 +20,16 @@ class Way:
     closed: bool = False
 
     @classmethod
-    def of(cls, course: Course) -> "Way":
+    def of(cls, course: Course) -> "PoseTable":
         s, poses = course.key_poses()
         x, y, yaw = poses.T
-        return cls(s, x, y, yaw, course.path.closed)
+        return cls(s=s, x=x, y=y, yaw=yaw, closed=course.path.closed)
 
     @property
     def end(self) -> float:
         return math.inf if self.closed else float(self.s[-1])
 
     def points(self, s: Floats) -> Floats:
-        """The points at distances `s` [m], one a row. Laps count on."""
+        """Return the points at the distances `s` [m], one in each row. `s` counts on over laps."""
         s = s % self.s[-1] if self.closed else s
         return np.column_stack([np.interp(s, self.s, axis) for axis in (self.x, self.y)])
