@@ -19,6 +19,6 @@ def test_slow_work_shows_on_a_terminal(monkeypatch):
                 shown.set()
 
     monkeypatch.setattr(sys, "stderr", Terminal())
-    monkeypatch.setattr(progress, "_PATIENCE", 0.01)
+    monkeypatch.setattr(progress, "_SHOW_AFTER", 0.01)
     with progress.waiting("reading"):
         assert shown.wait(30)

@@ -89,7 +89,7 @@ def test_with_a_longer_step_a_report_comes_at_the_last_tick_before_the_manager(r
 def test_a_simulated_base_lags_as_its_model_declares(rig):
     rig = rig(ALONE.replace("braking: 1}", "braking: 1, actuator_lag: 0.15}"), speed=1e-6)
     robots, speeds = rig.robots, []
-    robots._obey("a", Velocity(0.5), 0)
+    robots._on_velocity("a", Velocity(0.5), 0)
     for tick in range(1, 5):
         robots._advance(tick * 50_000_001)
         speeds.append(rig.speed("a"))

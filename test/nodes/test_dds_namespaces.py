@@ -89,7 +89,7 @@ def cross(rig, manager, robots):
 
 
 def main(trial, file):
-    clock.MANAGER_PATIENCE = 0.1  # Time stands still that long for each command that is lost.
+    clock.MANAGER_TIMEOUT = 0.1  # Time stands still that long for each command that is lost.
     manager, robots = joined_hosts()
     parameters = {"scenario": file, "use_sim_time": True, "speed": 3.0, "patience": HANG}
     parameters |= {"base_stops": True, "state_folder": ""}

@@ -269,8 +269,8 @@ def test_an_empty_state_folder_still_means_nowhere():
 def test_a_new_parameter_becomes_an_optional_argument():
     @dataclass(frozen=True)
     class Laser(Parameters):
-        scan_topic: str = parameter("", "Where.")
-        frame: str = parameter("Laser", "Which.")
+        scan_topic: str = parameter("Where.", default="")
+        frame: str = parameter("Which.", default="Laser")
 
     assert plans.launch_arguments(Laser)[:2] == [
         ("scan_topic", "", "Where."),

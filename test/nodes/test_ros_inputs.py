@@ -135,7 +135,7 @@ def test_the_docs_list_every_parameter_as_it_is_declared():
 
 
 def test_lockstep_waits_for_a_controller_until_its_patience_ends():
-    lockstep = Lockstep(patience=1.0)
+    lockstep = Lockstep(timeout=1.0)
     lockstep.answer("a")
     lockstep.answer("b")
     assert lockstep.is_over(0.0)
@@ -188,7 +188,7 @@ def test_a_pip_build_carries_the_interfaces_and_the_lab(tmp_path):
 
 
 def test_a_controller_that_answered_between_two_ticks_is_waited_for_only_briefly():
-    lockstep = Lockstep(patience=60.0)
+    lockstep = Lockstep(timeout=60.0)
     lockstep.answer("early")
     lockstep.answer("usual")
     lockstep.begin_round(0.0, {"early"}, 0.05)
