@@ -42,7 +42,7 @@ def replace_files(contents: dict[Path, bytes]) -> None:
 
 @contextmanager
 def output_file(name: str, *inputs: str, keep_interrupted: bool = False) -> Iterator[TextIO]:
-    """Open a text file that appears once it is whole. Files already read, and `inputs`, are refused.
+    """Open a text file that appears once it is whole, never over a file read or one of `inputs`.
 
     With `keep_interrupted`, Ctrl-C keeps what has been written, under a name that is not in use.
     """
@@ -111,7 +111,7 @@ def _keep_beside(path: Path, replacement: Replacement) -> None:
 
 
 def _open_stream(path: Path) -> TextIO | None:
-    """Open a pipe, a device or a shell's redirection, which cannot be replaced. Else return None."""
+    """Open a pipe, a device or a shell's redirection, which cannot be replaced; or return None."""
     name = str(path)
     if descriptor := _DESCRIPTOR.fullmatch(_STANDARD_STREAMS.get(name, name)):
         # Opening it anew would empty a file behind it, and the summary would overwrite the trace.

@@ -54,7 +54,7 @@ def table(robots: Sequence[RobotStatus]) -> list[str]:
 
 
 def screenful(top: list[str], robots: Sequence[RobotStatus], columns: int, lines: int) -> list[str]:
-    """Return `top` and the table, cut to a terminal. If not all fit, robots in trouble come first."""
+    """Return `top` and the table, cut to a terminal in a way that keeps the robots in trouble."""
     room = lines - len(top) - 1
     rest = []
     if len(robots) > room:

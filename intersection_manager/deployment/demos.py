@@ -23,5 +23,5 @@ def running_demos() -> list[int]:
 
 
 def _address(domain: int) -> str:
-    """Return an abstract socket address. Unlike a file, it vanishes even if its process is killed."""
+    """Return an abstract socket address. Unlike a file, it vanishes with a killed process."""
     return f"\0intersection_manager-demo-{os.getuid()}-{domain}"

@@ -16,7 +16,7 @@ from ..errors import InputError
 from .distribution import require_supported_ros
 
 DOMAINS: tuple[int, ...] = (*range(215, 232), *range(80, 102))
-"""These ROS domains are seldom chosen, and their ports lie outside the range that Linux hands out."""
+"""These ROS domains are seldom chosen, and their ports lie outside Linux's ephemeral range."""
 
 _NETWORK_VARIABLES = (
     "CYCLONEDDS_URI",
@@ -36,7 +36,7 @@ _PR_SET_PDEATHSIG = 1
 
 @contextmanager
 def private_domain() -> Iterator[int]:
-    """Make this process and its children use DDS on loopback, in a free domain, which is yielded."""
+    """Make this process and its children use DDS on loopback, in a free domain; yield that."""
     with socket.socket(type=socket.SOCK_DGRAM) as reservation:
         domain = _reserve_domain(reservation)
         with on_loopback(domain):
@@ -76,7 +76,7 @@ def _reserve_domain(reservation: socket.socket) -> int:
 
 
 def ros_arguments(parameters: Mapping[str, object]) -> list[str]:
-    """Return the command line that sets `parameters`. Text is quoted, since ROS reads it as YAML."""
+    """Return the arguments that set `parameters`. Text is quoted, since ROS reads it as YAML."""
     arguments = ["--ros-args"]
     for name, value in parameters.items():
         if isinstance(value, str):

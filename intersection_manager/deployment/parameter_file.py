@@ -56,7 +56,7 @@ def _specificity(section: Section) -> tuple[int, bool]:
 
 
 def _matches(pattern: list[str], node: list[str]) -> bool:
-    """Match the parts of a name. `**` stands for any number of parts, and `*` on either side for one."""
+    """Match two names. `**` stands for any number of parts, and `*` on either side for one."""
     if pattern[:1] == ["**"]:
         return any(_matches(pattern[1:], node[skipped:]) for skipped in range(len(node) + 1))
     if not (pattern and node):

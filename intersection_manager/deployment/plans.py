@@ -102,7 +102,7 @@ def simulation(given: Arguments, scope: Scope = TOP) -> list[Process]:
 
 
 def share_in_fleet(settings: Settings, *others: str) -> Scenario:
-    """Share the parameters on which a fleet and the nodes `others` must agree. Return the scenario."""
+    """Share the parameters on which a fleet and the `others` must agree. Return the scenario."""
     nodes = [node_name(settings.namespace, "manager"), *others]
     _share(settings, nodes, [_any_controller(settings)])
     scenario = load_fleet(settings.read(FleetParameters, nodes[0]).scenario, simulated=True)

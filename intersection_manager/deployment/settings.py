@@ -1,4 +1,4 @@
-"""Combines what the user has set for each node: by arguments, parameter files and outer launch files.
+"""Combines the user's settings from arguments, parameter files and outer launch files.
 
 ROS cannot be left to combine them, for three reasons. The launch itself needs the scenario. Some
 values must agree between nodes. And to ROS, a section that names a node beats a launch argument.
@@ -76,7 +76,7 @@ class Settings:
         return bool(found)
 
     def force(self, name: str, value: bool, reason: str) -> None:
-        """Set a shared switch that this launch needs, with a warning if the user has set otherwise."""
+        """Set a shared switch that this launch needs, and warn if the user has set otherwise."""
         entry = self._shared.get(name)
         if entry and _parse(name, entry, bool) is not value:
             self.scope.warn(str(entry.error(f"{name} is {str(value).lower()} here: {reason}")))
@@ -87,7 +87,7 @@ class Settings:
         return read_switch(name, self._shared[name]) if name in self._shared else None
 
     def read(self, kind: type[Declared], node: str) -> Declared:
-        """Return the node's parameters. An invalid one raises an error that says where it was set."""
+        """Return the node's parameters. The error for an invalid one says where it was set."""
         found = {}
         values = {}
         for field in fields(kind):

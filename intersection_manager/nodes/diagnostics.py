@@ -14,7 +14,7 @@ WARN = DiagnosticStatus.WARN
 ERROR = DiagnosticStatus.ERROR
 
 QUIET_START = 3
-"""A node logs no warning for this long [s] after its start, while it is still finding the others."""
+"""A node logs no warning for this long [s] after its start, while it finds the others."""
 
 
 class Finding(NamedTuple):

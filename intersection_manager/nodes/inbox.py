@@ -39,7 +39,7 @@ class Inbox:
         """Yield the waiting messages, oldest first, each with DDS's time stamps [ns]."""
         subscription = self.subscription
         with subscription.handle:
-            # The loop is bounded, or a sender that is faster than its reader would never let it end.
+            # The loop is bounded, or a sender faster than its reader would never let it end.
             for _ in range(subscription.qos_profile.depth):
                 taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
                 if taken is None:

@@ -47,7 +47,7 @@ class RobotConnection:
     use_sim_time: bool
 
     def ros_arguments(self) -> list[str]:
-        """Return the node's command line. Raises an `InputError` for a name that ROS would refuse."""
+        """Return the node's arguments. Raises an `InputError` for a name that ROS would refuse."""
         namespace = "/" + self.namespace.strip("/")
         try:
             cmd_vel, odom, _ = topics = [

@@ -23,7 +23,7 @@ Even loopback loses messages, when the reader is too busy to take them.
 PULSE = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 """For publishing a controller's pulse, and for awaiting it in lockstep.
 
-It is reliable and latched, since the clock may already be waiting when the two ends find each other.
+It is reliable and latched, since the clock may already be waiting when the two ends connect.
 """
 
 TRANSFORMS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -15,7 +15,7 @@ from rclpy.task import Future
 from .manager import NAME
 
 _RETRY_PERIOD = 0.5
-"""Calls are this far apart [s], since each answer that is thrown away holds the manager up 0.1 s."""
+"""Calls are this far apart [s], since each lost answer holds the manager up for 0.1 s."""
 
 
 class ReplyProbe:

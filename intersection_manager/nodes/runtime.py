@@ -41,7 +41,7 @@ _BOOT_TIME = time.time() - time.clock_gettime(_UPTIME_CLOCK)
 
 
 class Component:
-    """One job that is done on a ROS node. When the process ends, the methods are called in order."""
+    """One job of a ROS node. When the process ends, these methods are called in order."""
 
     node: Node
 
@@ -99,7 +99,7 @@ class Runtime:
 
 @contextmanager
 def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
-    """Start ROS with the command-line `arguments`, by default the process's own, and end it after."""
+    """Start ROS with the command-line `arguments`, by default the process's own, and yield."""
     require_supported_ros()
     configure_dds()
     # rclpy's own handlers would shut ROS down before a robot could be told to stop.
@@ -118,7 +118,7 @@ def running(arguments: Sequence[str] | None = None) -> Iterator[Runtime]:
 
 
 def run(create: Callable[[], Sequence[Component]]) -> int:
-    """Be the `main` of a node process: spin the components until a signal, and return the status."""
+    """Spin the components until a signal comes, and return the exit status of the process."""
     try:
         with running() as runtime:
             for component in create():
@@ -147,7 +147,7 @@ def declare(node: Node, kind: type[Declared]) -> Declared:
 
 
 def now(node: Node) -> float:
-    """Return the node's ROS time [s], to compare with the stamps of messages. This time may jump."""
+    """Return the node's ROS time [s], which may jump, to compare with the stamps of messages."""
     return float(node.get_clock().now().nanoseconds / 1e9)
 
 

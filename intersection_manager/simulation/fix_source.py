@@ -48,7 +48,7 @@ class FixSource:
         self._fix_is_due = True
 
     def add_listener(self) -> None:
-        """Give a new listener a pose at the next tick, from the last correction, as AMCL's tf does."""
+        """Give a new listener the pose by the last correction, as AMCL's tf would."""
         self._has_new_listener = True
 
     def fix(self, clock: float) -> Pose | None:

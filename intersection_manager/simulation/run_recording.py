@@ -72,7 +72,7 @@ class RecordedRobot:
 
 
 class RunRecording:
-    """The record of a run. Call `frame` once a step; `on_frame` then gets the robots on the floor."""
+    """The record of a run. Call `frame` once a step; `on_frame` gets the robots on the floor."""
 
     def __init__(self, scenario: Scenario, bases: Mapping[str, SimulatedBase]) -> None:
         self.tracks = {

@@ -20,7 +20,7 @@ _ROUNDING = 1e-9
 
 
 class Vehicle(ABC):
-    """A simulated robot. At each step, call `sense`, then `receive` for each command, then `advance`.
+    """A simulated robot. At each step, call `sense`, `receive` for each command, and `advance`.
 
     The times [s] that are passed in are the simulation's. The robot's clock is `offset` ahead.
     """

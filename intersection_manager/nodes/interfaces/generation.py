@@ -69,7 +69,7 @@ def generated(package: str, definitions: Mapping[str, str]) -> Path:
 
 
 def _cache_key(sources: Mapping[str, str]) -> str:
-    """Return a hash of what the binaries depend on: the sources, Python, numpy and the ROS release."""
+    """Return a hash of what the binaries depend on: sources, Python, numpy and ROS's release."""
     manifests = [
         file.read_text(encoding="utf-8")
         for prefix in _prefixes()
@@ -82,7 +82,7 @@ def _cache_key(sources: Mapping[str, str]) -> str:
 
 
 def _prefixes() -> list[str]:
-    """Return where ROS is: in this Python environment if the wheels are, or else what was sourced."""
+    """Return where ROS is: in this Python environment, as wheels, or else what was sourced."""
     if Path(sys.prefix, "share", "ament_index").is_dir():
         return [sys.prefix]
     return [*filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep))]

@@ -26,7 +26,7 @@ from .including import forget_afterwards
 def describe(
     plan: LaunchPlan, companions: Callable[[Arguments, Scope], list[Action]] = lambda *_: []
 ) -> LaunchDescription:
-    """Return the launch description of a plan. `companions` makes what runs beside its processes."""
+    """Return a plan's launch description. `companions` makes what runs beside its processes."""
     names = [argument.name for argument in plan.arguments]
 
     def start(context: LaunchContext) -> list[Action]:
@@ -86,7 +86,7 @@ def _node(process: Process) -> GroupAction:
 
 
 def _rviz(processes: list[Process]) -> Node:
-    """Return RViz, on real time, by which the markers expire. Its configuration goes with the logs."""
+    """Return RViz on real time, by which markers expire. Its configuration goes with the logs."""
     if "rviz2" not in get_packages_with_prefixes():
         raise InputError(
             "rviz:=true needs the package rviz2: sudo apt install ros-$ROS_DISTRO-rviz2"

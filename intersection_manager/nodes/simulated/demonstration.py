@@ -53,7 +53,7 @@ class Demonstration:
     ) -> bool:
         """Run for `duration` [s], and return False if the run was interrupted.
 
-        Unless `keep_running`, the run ends as soon as all robots have finished or are in a deadlock.
+        Unless `keep_running`, the run ends once all robots have finished, or in a deadlock.
         """
         self._await_nodes()
         self._clock.paused = False
@@ -94,7 +94,7 @@ class Demonstration:
             self._clock.note_answer(name)
 
     def _await_first_commands(self) -> None:
-        """Make the step wait for each robot's first command, since discovery may not be complete."""
+        """Make the step wait for each robot's first command, since discovery may be incomplete."""
         for name, track in self.recording.tracks.items():
             if track.command is None:
                 self._clock.await_command(name)

@@ -76,9 +76,8 @@ class SweptPath:
         start = self._starts[index]
         end = self._ends[index]
         share = (s - start) / (end - start) if end > start else 0.0
-        return piece.start + share * (
-            piece.end - piece.start
-        ), span / 2 + self.footprint.swing_radius
+        centre = piece.start + share * (piece.end - piece.start)
+        return centre, span / 2 + self.footprint.swing_radius
 
     def pieces(self, low: float, high: float) -> Iterator[Piece]:
         """Yield what the body sweeps from `low` to `high` [m], in order."""

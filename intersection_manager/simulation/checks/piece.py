@@ -82,9 +82,8 @@ class Piece:
     def excess(self) -> float:
         """Return how far [m] the cover may stick out of the piece. That is zero unless it turns."""
         turn = abs(self.turn)
-        return self.hull.footprint.swing_radius * (
-            turn / 2 + turn**2 / 4 if turn <= _WIDE_TURN else 2
-        )
+        share = turn / 2 + turn**2 / 4 if turn <= _WIDE_TURN else 2
+        return self.hull.footprint.swing_radius * share
 
     def passes_within(self, distance: float, position: complex, yaw: float) -> bool:
         """Return whether the body passes the given pose with every corner within `distance` [m].

@@ -51,7 +51,7 @@ _SLOWEST_TURN = 0.1
 
 
 class CalibrationDrive:
-    """Drives a plan. Call `tick` once a `PERIOD` and send the base its result, until it is `over`."""
+    """Drives a plan. Send the base the result of `tick` once a `PERIOD`, until this is `over`."""
 
     def __init__(
         self, plan: CalibrationPlan, localiser: FixLog, clock: Callable[[], float]
@@ -63,7 +63,7 @@ class CalibrationDrive:
         self.yaw_rate = 0.0
         """The highest yaw rate [rad/s] that the robot has reached."""
         self.latency = math.inf
-        """The least age [s] of odometry on arrival: its time in transit, and any error of clocks."""
+        """The least age [s] of odometry on arrival: its time in transit plus any clock error."""
         self.under_way = False
         self.over = False
         self.failure = ""
@@ -187,7 +187,7 @@ class CalibrationDrive:
             self.fail("the robot has stopped by itself, or its odometry is frozen")
 
     def _turn(self, outward: bool) -> Iterator[Velocity]:
-        """Turn round: to the left at the far end and to the right at home, so that errors cancel."""
+        """Turn round, to the left at the far end and right at home, so that errors cancel."""
         limit = self.plan.max_yaw_rate
         started = self._now
         heading = 0.0 if outward else math.pi
@@ -222,7 +222,7 @@ class CalibrationDrive:
         )
 
     def _room_to_stop(self, speed: float) -> float:
-        """Return the distance [m] to leave for a stop, which at most grows with the speed squared."""
+        """Return the distance [m] to leave for a stop, which at most grows as speed squared."""
         alike = [run for run in self.runs if run.speed * speed > 0]
         if not alike:
             return min(abs(speed) * _FIRST_STOP_TIME, self.plan.length / 2)

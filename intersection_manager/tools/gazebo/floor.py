@@ -19,7 +19,7 @@ _FLOOR_COLOUR = (0.85, 0.85, 0.83)
 _LANE_COLOUR = (0.62, 0.62, 0.62)
 _UNUSED_PATH_COLOUR = (0.4, 0.4, 0.4)
 _THICKNESS = 1.0
-"""The thickness [m] of the floor's slab. Gazebo's plane is not endless, and a site may lie anywhere."""
+"""The floor is a slab this thick [m], since Gazebo's plane is finite and a site may be anywhere."""
 
 
 def floor_model(scenario: Scenario, colours: Mapping[Path, Numbers]) -> Element:

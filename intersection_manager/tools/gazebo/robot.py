@@ -11,7 +11,7 @@ from .bridge import topic
 from .sdf import BODIES, GROUND, Numbers, collision, leaf, pose, system, tag, visual
 
 WHEEL_FRICTION = 50.0
-"""The friction between wheel and floor is so high that the model's limits bind, and not the tyres."""
+"""This friction is so high that the model's limits bind, and not the tyres."""
 
 ODOMETRY_RATE = 50.0
 """Odometry is published at this rate [Hz]."""

@@ -55,7 +55,7 @@ def _boxes(walls: Walls) -> Floats:
 
 
 def _boxes_along(ring: Floats, thickness: float) -> Floats:
-    """Return boxes along the inside of an outline, or one box if the outline is a thin rectangle."""
+    """Return boxes along the inside of an outline, or one box for a thin rectangle."""
     points = ring @ (1, 1j)
     sides = np.diff(points)
     has_right_angles = np.allclose((sides[1:] * sides[:-1].conj()).real, 0)

@@ -16,7 +16,7 @@ _SAMPLE_COUNT = 64
 
 
 class TraceMismatch(Exception):
-    """A robot's `row` does not fit. The message ends a sentence that begins with the robot's name."""
+    """A robot's `row` does not fit. The message ends a sentence that begins with its name."""
 
     def __init__(self, row: int, cause: str) -> None:
         super().__init__(cause)

@@ -1,4 +1,4 @@
-"""Works out when the obstacles of a scenario's events stood on the floor, which no trace records."""
+"""Works out when a scenario's obstacles stood on the floor, which no trace records."""
 
 from typing import NamedTuple
 

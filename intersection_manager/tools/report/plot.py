@@ -78,7 +78,7 @@ def plot_site(scenario: Scenario, image_format: str) -> bytes:
 
 
 def site_figure(floor: FloorPlan, inches: float, border: float = 0.0) -> tuple[Figure, Axes]:
-    """Return a new figure of the floor, `inches` along its longer side, plus a `border` [inches]."""
+    """Return a figure of the floor, `inches` along its longer side, plus a `border` [inches]."""
     low, high = floor.bounds
     # A corridor gets some floor either side, or there would be no room for names.
     size = np.maximum(high - low, (high - low).max() / 4) * 1.06

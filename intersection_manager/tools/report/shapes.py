@@ -41,7 +41,7 @@ def braking_line(path: PoseTable, model: Model, s: float, speed: float) -> Float
 
 
 def arrow(start: Point, start_gap: float, end: Point, end_gap: float) -> Floats:
-    """Return the tail and tip of an arrow between two robots, clear of each by its gap if it fits."""
+    """Return the ends of an arrow between two robots, clear of each by its gap if there is room."""
     ends = np.array([start, end])
     share = np.array([[start_gap], [end_gap]]) / max(
         float(np.hypot(*(ends[1] - ends[0]))), 1.5 * (start_gap + end_gap)

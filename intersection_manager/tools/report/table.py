@@ -1,4 +1,4 @@
-"""Reads the columns of a large CSV file, in the forms in which programs and spreadsheets save it."""
+"""Reads the columns of a large CSV file, as programs and spreadsheets save it."""
 
 import csv
 import math
@@ -39,7 +39,7 @@ class _Header(NamedTuple):
 
 
 class CsvTable:
-    """The columns of a file. `numbers` and `texts` name those to read; the `optional` may be absent."""
+    """The columns `numbers` and `texts` of a file. Those named in `optional` may be absent."""
 
     def __init__(
         self, file: pathlib.Path, numbers: Sequence[str], texts: Sequence[str], optional: set[str]

@@ -80,7 +80,7 @@ class Trace:
 
 
 def read_trace(file: str | os.PathLike[str], scenario: Scenario) -> Trace:
-    """Read a trace. A bad one, or another scenario's, raises an `InputError` with line and cause."""
+    """Read a trace. A bad one, or another scenario's, raises an `InputError` with its line."""
     texts = ("robot", "model", "command", *_OPTIONAL_COLUMNS)
     table = CsvTable(pathlib.Path(file), _NUMBER_COLUMNS, texts, set(_OPTIONAL_COLUMNS))
     listed = {robot.name for robot in scenario.robots}
