@@ -126,7 +126,7 @@ class Population:
                 term=term,
                 offset=offset,
                 disturbances=faults,
-                chance=chance,
+                rng=chance,
                 session=session,
                 scanner=scanner,
                 may_freeze=may_freeze,

@@ -62,6 +62,16 @@ def test_overlapping_starts_are_exit_2_with_file_line_and_names(command, scenari
     )
 
 
+@pytest.mark.parametrize("command", [["check"], ["simulate", "--realistic", "--duration", "1"]])
+def test_allowances_are_listed_only_with_verbose(command, scenario, capsys):
+    sentence = "disc: allowing 0.2 s more to stop, in case the watchdog has to brake."
+    assert main([*command, str(scenario)]) == 0
+    quiet = capsys.readouterr()
+    assert quiet.err == "" and "watchdog" not in quiet.out
+    assert main([*command, str(scenario), "--verbose"]) == 0
+    assert sentence in capsys.readouterr().err.splitlines()
+
+
 def test_check_counts_what_it_found(scenario, capsys):
     assert main(["check", str(scenario)]) == 0
     assert "fine: 2 robots, 2 paths" in capsys.readouterr().out

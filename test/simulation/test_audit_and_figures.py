@@ -40,8 +40,10 @@ def test_overlap_between_two_clear_frames(bystanders, mover, before, after, othe
 @pytest.mark.parametrize("seed", range(6))
 def test_a_lone_robot_has_no_delay(seed):
     chance = random.Random(seed)
-    way = Course(random_path(chance, 0, 3), random_model(chance, "m"), stays=bool(seed % 2))
-    summary = Simulator(site(Robot("r", way, at=seed % 3), lifetime=0.1 + 0.3 * (seed > 2))).run()
+    course = Course(random_path(chance, 0, 3), random_model(chance, "m"), stays=bool(seed % 2))
+    summary = Simulator(
+        site(Robot("r", course, at=seed % 3), lifetime=0.1 + 0.3 * (seed > 2))
+    ).run()
     assert (summary.finished, summary.max_delay_s) == (1, 0)
 
 

@@ -38,7 +38,7 @@ def way_of(driven, margin=0.0, any_heading=False):
     return SweptPath(path.points, path.closed, knots, headings, any_heading, footprint, margin)
 
 
-def way(footprint, *points, closed=False, **options):
+def swept_path(footprint, *points, closed=False, **options):
     return way_of(course(footprint, *points, closed=closed), **options)
 
 
@@ -72,14 +72,14 @@ def test_a_body_needs_a_space(space):
 @pytest.mark.parametrize("footprint", [DISC, CART, WEDGE])
 @pytest.mark.parametrize(("x", "y", "dx", "dy"), [(2, 0, -1, 0), (3, 0, 1, 0), (2.5, 0, 0, 1)])
 def test_a_body_may_use_its_margin_and_no_more(footprint, x, y, dx, dy):
-    space = kept(way(footprint, *LANE, margin=0.1), 2, 3)
+    space = kept(swept_path(footprint, *LANE, margin=0.1), 2, 3)
     assert not body_faults(footprint, (x + 0.1 * dx, y + 0.1 * dy, 0), space)
     (cause,) = body_faults(footprint, (x + 0.105 * dx, y + 0.105 * dy, 0), space)
     assert float(cause.split()[2]) == pytest.approx(0.005, abs=5e-4)
 
 
 def test_a_turn_belongs_to_its_corner_alone():
-    bend = way(CART, *BEND)
+    bend = swept_path(CART, *BEND)
     half_turned = 5, 0, math.pi / 4
     for low, reach in [(4, 5), (5, 5), (5, 6), (4, 5 - 5e-8), (5 + 5e-8, 6)]:
         assert not body_faults(CART, half_turned, kept(bend, low, reach))
@@ -87,25 +87,25 @@ def test_a_turn_belongs_to_its_corner_alone():
         assert body_faults(CART, half_turned, kept(bend, low, reach))
     assert body_faults(CART, (5, 0, -math.pi / 4), kept(bend, 4, 6))
     assert body_faults(CART, (5.005, 0, 0.3), kept(bend, 4, 6))
-    assert not body_faults(CART, (5.005, 0, 0.3), kept(way(CART, *BEND, margin=0.005), 4, 6))
+    assert not body_faults(CART, (5.005, 0, 0.3), kept(swept_path(CART, *BEND, margin=0.005), 4, 6))
 
 
 @pytest.mark.parametrize(("s", "free"), [(0, True), (0.001, False), (5, False)])
 def test_any_heading_holds_at_the_start(s, free):
-    space = kept(way(CART, (0, 0), (5, 0), any_heading=True), s)
+    space = kept(swept_path(CART, (0, 0), (5, 0), any_heading=True), s)
     assert bool(body_faults(CART, (s, 0, -2), space)) != free
 
 
 @pytest.mark.parametrize("any_heading", [False, True])
-def test_a_way_may_be_one_point(any_heading):
-    space = kept(way(CART, (1, 1), any_heading=any_heading), 0)
+def test_a_path_may_be_one_point(any_heading):
+    space = kept(swept_path(CART, (1, 1), any_heading=any_heading), 0)
     assert not body_faults(CART, (1, 1, 0), space)
     assert bool(body_faults(CART, (1, 1, 1), space)) != any_heading
 
 
 @pytest.mark.parametrize("lap", [1, 2, 1000])
-def test_closed_ways_over_the_seam(lap):
-    loop, seam = way(CART, *SQUARE, closed=True), 20 * lap
+def test_closed_paths_hold_a_body_over_the_seam(lap):
+    loop, seam = swept_path(CART, *SQUARE, closed=True), 20 * lap
     for pose in [(0, 1, -math.pi / 2), (0, 0, -math.pi / 4), (1, 0, 0)]:
         assert not body_faults(CART, pose, kept(loop, seam - 1, seam + 1))
     assert not body_faults(CART, (0, 0, -math.pi / 4), kept(loop, seam))
@@ -117,17 +117,17 @@ def test_closed_ways_over_the_seam(lap):
 
 
 def test_a_body_may_be_held_by_several_poses_and_obstacles_together():
-    assert not body_faults(CART, (5, 0, math.pi), kept(way(CART, *LANE), 5))
-    assert not body_faults(DISC, (5, 0, 0), kept(way(BOX, *LANE), 5))
+    assert not body_faults(CART, (5, 0, math.pi), kept(swept_path(CART, *LANE), 5))
+    assert not body_faults(DISC, (5, 0, 0), kept(swept_path(BOX, *LANE), 5))
     ahead = (FixedObstacle(CART, (6.2, 0, 0), 0.0),)
-    assert not body_faults(CART, (5.6, 0, 0), kept(way(CART, *LANE), 5, obstacles=ahead))
-    assert body_faults(CART, (5.6, 0, 0), kept(way(CART, *LANE), 4.98, obstacles=ahead))
+    assert not body_faults(CART, (5.6, 0, 0), kept(swept_path(CART, *LANE), 5, obstacles=ahead))
+    assert body_faults(CART, (5.6, 0, 0), kept(swept_path(CART, *LANE), 4.98, obstacles=ahead))
     assert not body_faults(DISC, (0.1, 0, 2), obstacles(FixedObstacle(DISC, (0, 0, 0), 0.1)))
     assert body_faults(DISC, (0.105, 0, 2), obstacles(FixedObstacle(DISC, (0, 0, 0), 0.1)))
 
 
 def test_a_body_at_rest_must_have_come_as_far_as_counted_on():
-    space = KeptSpace(way(DISC, *LANE), 1, 2, 3)
+    space = KeptSpace(swept_path(DISC, *LANE), 1, 2, 3)
     assert not body_faults(DISC, (1.5, 0, 0), space)
     assert not body_faults(DISC, (2, 0, 0), space, stands=True)
     assert body_faults(DISC, (1.5, 0, 0), space, stands=True) == [
@@ -139,13 +139,13 @@ def test_a_body_at_rest_must_have_come_as_far_as_counted_on():
 @pytest.mark.parametrize("margin", [0.0, 0.1])
 @pytest.mark.parametrize(("gap", "meet"), [(2e-4, False), (0.0, False), (-0.005, True)])
 def test_spaces_in_a_queue(footprint, margin, gap, meet):
-    lane, leader = way(footprint, *LANE, margin=margin), 901 + 2 * margin + gap
+    lane, leader = swept_path(footprint, *LANE, margin=margin), 901 + 2 * margin + gap
     found = space_faults([kept(lane, 1, 900), KeptSpace(lane, 890, leader, 950)])
     assert found == [(0, ("a", "b"), "the spaces kept for a and b overlap by about 0.005 m")] * meet
 
 
 def test_leeway_and_obstacles_are_left_out_where_spaces_meet():
-    lane, on_top = way(BOX, *LANE, margin=0.1), (FixedObstacle(BOX, (1, 0, 0), 0.0),)
+    lane, on_top = swept_path(BOX, *LANE, margin=0.1), (FixedObstacle(BOX, (1, 0, 0), 0.0),)
     lenient = [kept(lane, 1), kept(lane, 2.15, leeway=0.05, obstacles=on_top)]
     assert not space_faults(lenient)
     assert space_faults(lenient, [kept(lane, 1), kept(lane, 2.15, leeway=0.04)])
@@ -154,7 +154,7 @@ def test_leeway_and_obstacles_are_left_out_where_spaces_meet():
 @pytest.mark.parametrize(("gap", "meet"), [(2e-4, False), (-0.005, True)])
 def test_two_turns_side_by_side(gap, meet):
     x = 5 + 2 * CART.reach + gap
-    left, right = way(CART, *BEND), way(CART, (x + 5, 0), (x, 0), (x, 5))
+    left, right = swept_path(CART, *BEND), swept_path(CART, (x + 5, 0), (x, 0), (x, 5))
     short, there = kept(left, 4, 5 - 1e-6), kept(left, 4, 5)
     found = space_faults([short, kept(right, 5)], [there, kept(right, 5)])
     assert [broken.time for broken in found] == [1] * meet
@@ -162,19 +162,21 @@ def test_two_turns_side_by_side(gap, meet):
 
 def test_a_turn_leaves_free_what_it_does_not_sweep():
     pin = Footprint.disc(0.05)
-    assert not space_faults([kept(way(CART, *BEND), 5), kept(way(pin, (5.2502, -0.2502)), 0)])
-    assert space_faults([kept(way(CART, *BEND), 5), kept(way(pin, (5.3, -0.245)), 0)])
+    assert not space_faults(
+        [kept(swept_path(CART, *BEND), 5), kept(swept_path(pin, (5.2502, -0.2502)), 0)]
+    )
+    assert space_faults([kept(swept_path(CART, *BEND), 5), kept(swept_path(pin, (5.3, -0.245)), 0)])
 
 
 def test_one_overlap_in_a_long_queue():
-    lane, check = way(DISC, *LANE), BoundCheck()
+    lane, check = swept_path(DISC, *LANE), BoundCheck()
     spaces = {f"r{k}": kept(lane, 2.0002 * k, 2.0002 * k + 1 + 0.01 * (k == 7)) for k in range(50)}
     check.observe(0, {}, (), spaces)
     assert [broken.robots for broken in check.broken] == [("r7", "r8")]
 
 
 def test_each_unbroken_episode_counts_once():
-    lane = way(DISC, *LANE)
+    lane = swept_path(DISC, *LANE)
     rests = [3, 1.9, 1.9, 1.8, 3, 1.9]
     found = space_faults(*([kept(lane, 1), kept(lane, rest, 4)] for rest in rests))
     assert [broken.time for broken in found] == [1, 5]
@@ -185,7 +187,7 @@ def test_each_unbroken_episode_counts_once():
 
 
 def test_a_reach_may_not_grow_into_another_robots_obstacle():
-    lane, outline = way(BOX, *LANE, margin=0.1), FixedObstacle(DISC, (10, 0, 0), 0.1)
+    lane, outline = swept_path(BOX, *LANE, margin=0.1), FixedObstacle(DISC, (10, 0, 0), 0.1)
 
     def reaches(*values):
         return space_faults(*([kept(lane, 0, reach), obstacles(outline)] for reach in values))
@@ -198,20 +200,22 @@ def test_a_reach_may_not_grow_into_another_robots_obstacle():
         (1, ("a", "b"), "the reach of a has grown about 0.01 m into an obstacle kept for b")
     ]
     assert not space_faults(*([kept(lane, 0, reach, obstacles=(outline,))] for reach in (5, 20)))
-    assert not space_faults([kept(way(BOX, *LANE), 0, 5)], [kept(lane, 0, 20), obstacles(outline)])
+    assert not space_faults(
+        [kept(swept_path(BOX, *LANE), 0, 5)], [kept(lane, 0, 20), obstacles(outline)]
+    )
 
 
 def test_a_turn_already_permitted_is_not_new():
     bend, beside = (
-        way(CART, *BEND),
+        swept_path(CART, *BEND),
         obstacles(FixedObstacle(Footprint.disc(0.05), (5.45, 0.4, 0), 0.0)),
     )
     assert not space_faults([kept(bend, 4, 5), beside], [kept(bend, 4, 6), beside])
     assert space_faults([kept(bend, 4, 4.9), beside], [kept(bend, 4, 5), beside])
 
 
-def test_ways_that_have_gone_are_let_go():
-    check, lane = BoundCheck(), way(CART, *LANE)
+def test_paths_that_are_no_longer_used_are_freed():
+    check, lane = BoundCheck(), swept_path(CART, *LANE)
     check.observe(0, {"a": (CART, (9, 0, 0))}, (), {"a": kept(lane, 1), "b": kept(lane, 1)})
     check.observe(1, {}, (), {})
     gone = weakref.ref(lane)
@@ -245,7 +249,7 @@ def hulls(driven, low, high):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_random_ways_agree_with_dense_sampling(seed):
+def test_random_paths_agree_with_dense_sampling(seed):
     chance, gap = random.Random(seed), 0.0
     while gap < 0.02:
         stretches = [(random_course(chance), s := chance.uniform(0, 2), s + 0.8) for _ in "ab"]

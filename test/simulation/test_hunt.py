@@ -44,7 +44,7 @@ def test_a_carried_robot_that_rolls_far_off_its_path_need_only_ask_for_help():
 
 
 @pytest.mark.parametrize("seed", range(100, 110))
-def test_nor_does_it_with_ideal_robots(seed):
+def test_no_trouble_costs_more_than_time_with_ideal_robots(seed):
     assert judge(draw_case(seed), realistic=False)[:2] == ("", "")
 
 

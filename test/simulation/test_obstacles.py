@@ -65,7 +65,7 @@ def test_an_obstacle_makes_way_for_a_robot_that_comes_onto_the_floor(start):
     assert (summary.exit_status, summary.finished) == (0, 1)
 
 
-def test_a_robot_without_its_lookout_collides(start):
+def test_a_robot_without_its_collision_monitor_collides(start):
     simulator = start(ONE, "at: 0, position: [4, 0.3], radius: 0.2")
     simulator.bodies["a"].controller.collision_monitor = None
     assert simulator.run(30).first_collision.robots == ("a", "obstacle 1")

@@ -41,7 +41,7 @@ def test_a_wall_that_is_passed_between_two_frames_counts():
     assert hits(PLANK, (1.4, 2.05, -1), (1.4, 2.05, 1)) == []
 
 
-def test_the_true_way_counts_and_not_its_chord():
+def test_the_true_motion_counts_and_not_its_chord():
     def arc(_, share):
         return 2 - math.cos(share * math.pi), 1 + math.sin(share * math.pi), 1.5 - 3 * share
 
@@ -55,7 +55,7 @@ def test_unknown_and_kept_out_floor_are_nothing_to_hit():
     assert hits(DISC, (1, 1, 0), (-5, 1, 0), (50, 50, 0), walls=walls) == []
 
 
-def test_it_agrees_with_dense_sampling_on_a_turned_map():
+def test_the_audit_agrees_with_dense_sampling_on_a_turned_map():
     chance = random.Random(0)
     walls = Walls(np.random.default_rng(0).random((30, 40)) < 0.012, CELL, (1, -1, 0.6))
     unit = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
@@ -92,7 +92,7 @@ def test_a_simulation_that_hits_a_wall_fails(scenario):
     assert summary.first_collision.robots == ("a", WALL)
 
 
-def test_a_run_over_ros_counts_it_too(scenario):
+def test_a_run_over_ros_counts_a_hit_wall_too(scenario):
     base = SimulatedBase(scenario.models["turtlebot4"], Pose(1, 1, 0))
     recording = RunRecording(scenario, {"a": base})
     recording.frame()

@@ -1,3 +1,5 @@
+"""The shapes of the floor and of the robots, of which every picture is made."""
+
 import math
 
 import numpy as np
@@ -72,7 +74,7 @@ def test_the_braking_distance_counts_lag_and_jerk(limits, distance):
     assert stop_estimate(model, 2.0) == pytest.approx(distance, abs=1e-3)
 
 
-def test_the_braking_line_follows_the_way_into_the_next_lap(tmp_path):
+def test_the_braking_line_follows_the_path_into_the_next_lap(tmp_path):
     course = alone_on(tmp_path, SQUARE).robots[0].course
     line = braking_line(PoseTable.of(course), course.model, s=2 * 32 - 0.25, speed=2.0)
     assert line[[0, -1]] == pytest.approx(np.array([(0, 0.25), (0.75, 0)]))

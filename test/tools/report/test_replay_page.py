@@ -246,7 +246,7 @@ def test_an_obstacle_is_drawn_from_when_the_robot_has_left_it_room(page, tmp_pat
     assert len(drawn) == 3 and drawn[0] > 0
 
 
-def test_robots_with_missions_get_a_diagram_from_the_ways_they_drove(page, browser, tmp_path):
+def test_robots_with_missions_get_a_diagram_from_the_paths_they_drove(page, browser, tmp_path):
     rows = straight("a", (-5, 0), 0) + straight("b", (0, 5), -math.pi / 2, length=5)
     page.open(tee(tmp_path), write_trace(tmp_path, rows))
     assert forbidden_share(page, browser) == pytest.approx(math.pi / 2 / (10 * 5), rel=0.1)

@@ -1,3 +1,5 @@
+"""Reading a trace, and checking it against its scenario."""
+
 import gzip
 import math
 
@@ -124,7 +126,7 @@ def test_robots_of_flows_are_matched_by_where_they_drive(tmp_path):
     ]
 
 
-def test_a_robot_with_missions_has_the_way_that_it_drove(tmp_path):
+def test_a_robot_with_missions_has_the_poses_that_it_drove_through(tmp_path):
     scenario = load_scenario(tee(tmp_path))
     rows = straight("b", (0, 5), -math.pi / 2, length=5)
     (track,) = read_trace(write_trace(tmp_path, rows), scenario).tracks

@@ -1,4 +1,4 @@
-"""What is checked and adjusted before any node starts. None of it needs ROS."""
+"""What is checked and adjusted before any node starts."""
 
 import os
 import re
@@ -134,7 +134,7 @@ def test_the_docs_list_every_parameter_as_it_is_declared():
     assert re.findall(r"^\| `.*", section, re.MULTILINE) == rows, "\n".join(rows)
 
 
-def test_lockstep_waits_for_a_controller_until_its_patience_ends():
+def test_lockstep_waits_for_a_controller_until_its_timeout():
     lockstep = Lockstep(timeout=1.0)
     lockstep.answer("a")
     lockstep.answer("b")

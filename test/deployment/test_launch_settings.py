@@ -1,4 +1,4 @@
-"""What the launch files make of arguments, parameter files and their surroundings. No ROS."""
+"""What the launch files make of arguments, parameter files and their surroundings."""
 
 import re
 from dataclasses import dataclass
