@@ -1,1 +1,4 @@
-"""The robot's side: from a pose and a permit to a velocity command. No ROS."""
+"""The robot's side, which turns a pose and a permit into a velocity command. It needs no ROS.
+
+Start at `controller.Controller`, whose `tick` is the whole control loop.
+"""

@@ -3,35 +3,40 @@
 from ..geometry.model import Model
 from ..protocol.timing import WATCHDOG_DELAY
 
-SLOWEST = 0.01
-"""A TurtleBot3 truncates speeds to whole multiples of this [m/s]."""
+DEADBAND = 0.01
+"""A TurtleBot3 truncates its speed to whole multiples of this [m/s]."""
 
-PATIENCE = 0.5
-"""A lower speed that is over within this long [s] is part of setting off or stopping."""
+RAMP_TIME = 0.5
+"""A speed within the deadband that lasts no longer than this [s] is part of a start or a stop."""
 
 
 class DeadbandCompensator:
-    """Turns a lasting speed below `SLOWEST` into pulses of it, which never get ahead of it.
+    """Turns a lasting speed below `DEADBAND` into short bursts at `DEADBAND`.
 
-    Within `tolerance` [m] of its stop, the robot is near enough.
+    The bursts never get the robot ahead of the speed that was asked for. They cease within
+    `tolerance` [m] of the stop, where the robot is near enough.
     """
 
     def __init__(self, model: Model, period: float, tolerance: float) -> None:
         self._period = period
         self._tolerance = tolerance
-        # A pulse must be a small thing, even if the controller dies during it.
-        self._fits = model.margin / 4 >= SLOWEST * WATCHDOG_DELAY and model.max_speed > SLOWEST
-        self._lasted = self._owed = 0.0
+        # A burst must be small against the margin, even if the controller dies during it.
+        burst_is_small = model.margin / 4 >= DEADBAND * WATCHDOG_DELAY
+        self._enabled = burst_is_small and model.max_speed > DEADBAND
+        self._time_in_deadband = 0.0
+        self._unsent_speed = 0.0
 
     def command(self, speed: float, room: float) -> float:
-        """What to send for a `speed` [m/s] along the route, with `room` [m] left to stop in."""
-        if not (self._fits and 0 < speed < SLOWEST and room > self._tolerance):
-            self._lasted = self._owed = 0.0
+        """Return what to send for a `speed` [m/s] along the route, with `room` [m] to the stop."""
+        if not (self._enabled and 0 < speed < DEADBAND and room > self._tolerance):
+            self._time_in_deadband = 0.0
+            self._unsent_speed = 0.0
             return speed
-        self._lasted += self._period
-        if self._lasted <= PATIENCE:
+        self._time_in_deadband += self._period
+        if self._time_in_deadband <= RAMP_TIME:
             return speed
-        self._owed += speed
-        pulse = SLOWEST if self._owed >= SLOWEST else 0.0
-        self._owed -= pulse
-        return pulse
+        self._unsent_speed += speed
+        if self._unsent_speed < DEADBAND:
+            return 0.0
+        self._unsent_speed -= DEADBAND
+        return DEADBAND

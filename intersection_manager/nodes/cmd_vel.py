@@ -1,4 +1,4 @@
-"""`cmd_vel`, as a Twist or a TwistStamped."""
+"""Publishes and subscribes to `cmd_vel`, as either a Twist or a TwistStamped."""
 
 import time
 from collections import deque
@@ -15,21 +15,24 @@ from ..geometry.pose import Velocity
 from . import qos
 
 _UNNAMED = "_NODE_NAME_UNKNOWN_"
-"""What ROS calls a node in the moment between finding its subscription and learning its name."""
+"""ROS calls a node this in the moment between finding its subscription and learning its name."""
 
-_REMEMBERED = 200
-"""How many of its own messages a publisher knows again."""
+_STAMPS_KEPT = 200
+"""A publisher recognises this many of its own latest messages."""
 
 
 class OwnStamps:
-    """The DDS time stamps [ns] that one publisher's messages may bear: rclpy names no sender."""
+    """The DDS time stamps [ns] that one publisher's messages may bear.
+
+    rclpy does not name a message's sender, so a publisher recognises its own by their stamps.
+    """
 
     def __init__(self) -> None:
-        self._spans: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)
+        self._spans: deque[tuple[int, int]] = deque(maxlen=_STAMPS_KEPT)
 
     @contextmanager
-    def noting(self) -> Iterator[None]:
-        """Publish within it."""
+    def recording(self) -> Iterator[None]:
+        """Count the stamp of any message that is published within this context."""
         before = time.time_ns()
         yield
         self._spans.appendleft((before, time.time_ns()))
@@ -39,30 +42,34 @@ class OwnStamps:
 
 
 class VelocityPublisher:
+    """Publishes on `cmd_vel`. With `stamped`, the messages are TwistStamped."""
+
     def __init__(self, node: Node, stamped: bool) -> None:
         self._node = node
         self._stamped = stamped
-        self._kind = TwistStamped if stamped else Twist
-        self._publisher = node.create_publisher(self._kind, "cmd_vel", qos.LATEST)
+        self._message_type = TwistStamped if stamped else Twist
+        self._publisher = node.create_publisher(self._message_type, "cmd_vel", qos.LATEST)
         self._sent = OwnStamps()
-        self.outlet = _outlet(self._publisher)
+        self.topic_and_type = _topic_and_type(self._publisher)
 
     def publish(self, velocity: Velocity) -> None:
-        message = twist = self._kind()
+        message = self._message_type()
+        twist = message
         if self._stamped:
             message.header.stamp = self._node.get_clock().now().to_msg()
             twist = message.twist
-        twist.linear.x, twist.angular.z = map(float, velocity)
-        with self._sent.noting():
+        twist.linear.x = float(velocity.speed)
+        twist.angular.z = float(velocity.yaw_rate)
+        with self._sent.recording():
             self._publisher.publish(message)
 
     def has_sent(self, stamp: int) -> bool:
-        """Whether the message with this DDS time stamp [ns] is its own."""
+        """Tell whether this publisher sent the message with this DDS time stamp [ns]."""
         return stamp in self._sent
 
     @property
     def listeners(self) -> int:
-        """How many subscribers it is matched with."""
+        """The number of subscribers with which the publisher is matched."""
         return int(self._publisher.get_subscription_count())
 
     def send_final_stop(self) -> None:
@@ -75,9 +82,9 @@ class VelocityPublisher:
         return any(listener.node_name == node_name for listener in listeners)
 
     def mismatch(self) -> str:
-        """A warning if the base listens for the other type, which ROS drops without a word."""
+        """Return a warning if a node listens for the other type, which ROS drops silently."""
         topic = self._publisher.topic_name
-        ours = self._kind.__name__
+        ours = self._message_type.__name__
         for listener in self._node.get_subscriptions_info_by_topic(topic):
             theirs = listener.topic_type.rpartition("/")[2]
             if theirs != ours and listener.node_name != _UNNAMED:
@@ -95,19 +102,19 @@ def subscribe_velocity(
     callback: Callable[[Velocity, int], None],
     quality: QoSProfile = qos.SENSOR,
 ) -> str:
-    """`callback` is also given the time [ns] with which DDS stamped the command at its source.
+    """Call back with each command, and the time [ns] with which DDS stamped it at its source.
 
-    Returns the outlet that it listens to.
+    Return the full topic and the type that are listened to, as a pulse names them.
     """
 
     def read(message: Any, info: Any) -> None:
         twist = message.twist if stamped else message
         callback(Velocity(twist.linear.x, twist.angular.z), info["source_timestamp"])
 
-    kind = TwistStamped if stamped else Twist
-    return _outlet(node.create_subscription(kind, topic, read, quality))
+    message_type = TwistStamped if stamped else Twist
+    return _topic_and_type(node.create_subscription(message_type, topic, read, quality))
 
 
-def _outlet(endpoint: Any) -> str:
-    """The full topic and the type: whoever agrees on both has to do with the same base."""
+def _topic_and_type(endpoint: Any) -> str:
+    """Two endpoints that agree on the full topic and the type concern the same base."""
     return f"{endpoint.topic_name} {endpoint.msg_type.__name__}"

@@ -1,7 +1,8 @@
 """The handshake by which a controller knows that its watchdog guards it.
 
-The watchdog echoes the DDS time stamp of a message that it guards: a pulse, or else a command. The
-controller counts only stamps of its own, so whatever others send proves nothing.
+The watchdog echoes the DDS time stamp of a message that it guards, which is a pulse or else a
+command. The controller counts only its own stamps, so whatever others send proves nothing. The
+package `controller.watchdog` has a diagram.
 """
 
 import math
@@ -18,44 +19,52 @@ from .runtime import steady_now
 TOPIC = "watchdog/heartbeat"
 
 PERIOD = 0.2
-"""[s] of real time."""
+"""The watchdog sends a heartbeat at most this often [s], in real time."""
 
 TIMEOUT = 1.0
-"""[s] A watchdog counts as gone once both the node's clock and real time have advanced this far:
-a fast simulation outruns the heartbeats, and a paused one gives the watchdog nothing to hear."""
+"""A watchdog counts as gone after this long [s] of silence, by both the node's clock and real time.
+
+A fast simulation outruns the heartbeats, and a paused one gives the watchdog nothing to hear.
+"""
 
 
 class Heartbeat:
-    """The watchdog's end."""
+    """The watchdog's end of the handshake."""
 
     def __init__(self, node: Node) -> None:
         self._publisher = node.create_publisher(Time, TOPIC, qos.LINK)
-        self._heard: int | None = None
+        self._unanswered: int | None = None
         self._due = 0.0
 
     def hear(self, stamp: int) -> None:
-        self._heard = stamp
+        """Note the DDS time stamp [ns] of a message that the watchdog guards."""
+        self._unanswered = stamp
 
     def beat(self) -> None:
         """Answer the latest message, if that is new and an answer is due."""
-        if self._heard is not None and time.monotonic() >= self._due:
-            self._publisher.publish(write_time(self._heard))
-            self._heard, self._due = None, time.monotonic() + PERIOD
+        if self._unanswered is not None and time.monotonic() >= self._due:
+            self._publisher.publish(write_time(self._unanswered))
+            self._unanswered = None
+            self._due = time.monotonic() + PERIOD
 
 
 class HeartbeatListener:
-    """The controller's end."""
+    """The controller's end of the handshake."""
 
     def __init__(self, node: Node, base: VelocityPublisher) -> None:
         self._node = node
         self._base = base
-        self._real_time = self._node_time = -math.inf
+        self._last_real_time = -math.inf
+        self._last_node_time = -math.inf
         node.create_subscription(Time, TOPIC, self._hear, qos.LINK)
 
     def is_recent(self) -> bool:
-        by_the_node = abs(steady_now(self._node) - self._node_time)
-        return min(time.monotonic() - self._real_time, by_the_node) < TIMEOUT
+        """Tell whether the watchdog has answered within `TIMEOUT`."""
+        by_node_time = abs(steady_now(self._node) - self._last_node_time)
+        by_real_time = time.monotonic() - self._last_real_time
+        return min(by_real_time, by_node_time) < TIMEOUT
 
     def _hear(self, stamp: Time) -> None:
         if self._base.has_sent(stamp.sec * 10**9 + stamp.nanosec):
-            self._real_time, self._node_time = time.monotonic(), steady_now(self._node)
+            self._last_real_time = time.monotonic()
+            self._last_node_time = steady_now(self._node)

@@ -1,6 +1,7 @@
-"""The pulse, by which a controller says each period what it does on `cmd_vel`, if only nothing.
+"""The pulse, by which a controller says each period what it does on `cmd_vel`.
 
-Its text is the activity, the topic and the type: `quiet /tb1/cmd_vel TwistStamped`.
+A pulse's text is the activity, the topic and the type, as in `quiet /tb1/cmd_vel TwistStamped`.
+The package `controller.watchdog` says why it is needed.
 """
 
 from collections.abc import Callable
@@ -19,57 +20,57 @@ TOPIC = "controller/pulse"
 
 
 class PulsedPublisher(VelocityPublisher):
-    """The controller's end: `cmd_vel`, which falls quiet at rest, and the pulse."""
+    """Publishes a controller's `cmd_vel`, which falls quiet at rest, and its pulse."""
 
     def __init__(self, node: Node, stamped: bool) -> None:
         super().__init__(node, stamped)
-        self._pulse = node.create_publisher(String, TOPIC, qos.PULSE)
-        self._pulses = OwnStamps()
-        self._hush = CmdVelGate()
-        self._lets_go = False
+        self._pulse_publisher = node.create_publisher(String, TOPIC, qos.PULSE)
+        self._pulse_stamps = OwnStamps()
+        self._gate = CmdVelGate()
+        self._yields_to_joystick = False
         self._listeners = 0
 
     @property
     def activity(self) -> Activity:
-        return self._hush.activity
+        return self._gate.activity
 
     def drive(self, velocity: Velocity, yields_to_joystick: bool = False) -> None:
-        """Call it once a period. With `yields_to_joystick`, it leaves `cmd_vel` to somebody else."""
+        """Send this period's command and pulse. `CmdVelGate` decides if the command is sent."""
         before = self._listeners
         self._listeners = self.listeners
-        self._lets_go = yields_to_joystick
-        if self._listeners > before:  # It may be the base, still obeying a dead controller.
-            self._hush.repeat_stop()
-        # In an order that leaves the watchdog armed, should this process die between the two.
-        activity = self._hush.choose(velocity, yields_to_joystick)
+        self._yields_to_joystick = yields_to_joystick
+        if self._listeners > before:  # A new one may be the base, still obeying a dead controller.
+            self._gate.repeat_stop()
+        activity = self._gate.choose(velocity, yields_to_joystick)
+        # This order leaves the watchdog armed if the process dies between the two messages.
         if activity is Activity.STOPPING:
             self.publish(Velocity())
-        self._beat(activity)
+        self._send_pulse(activity)
         if activity is Activity.MOVING:
             self.publish(velocity)
 
     def has_sent(self, stamp: int) -> bool:
-        return stamp in self._pulses or super().has_sent(stamp)
+        return stamp in self._pulse_stamps or super().has_sent(stamp)
 
     def send_final_stop(self) -> None:
-        if not self._lets_go:
+        if not self._yields_to_joystick:
             super().send_final_stop()
-            self._beat(Activity.STOPPING)
+            self._send_pulse(Activity.STOPPING)
 
-    def _beat(self, activity: Activity) -> None:
-        with self._pulses.noting():
-            self._pulse.publish(String(data=_text(activity, self.outlet)))
+    def _send_pulse(self, activity: Activity) -> None:
+        with self._pulse_stamps.recording():
+            self._pulse_publisher.publish(String(data=_text(activity, self.topic_and_type)))
 
 
 def subscribe_pulse(
     node: Node,
     topic: str,
-    outlet: str,
+    topic_and_type: str,
     callback: Callable[[Activity, int], None],
     quality: QoSProfile = qos.SENSOR,
 ) -> None:
-    """`callback` is given the activity and DDS time stamp [ns] of each pulse about `outlet`."""
-    activities = {_text(activity, outlet): activity for activity in Activity}
+    """Call back with the activity and DDS time stamp [ns] of each pulse about `topic_and_type`."""
+    activities = {_text(activity, topic_and_type): activity for activity in Activity}
 
     def read(message: String, info: Any) -> None:
         if activity := activities.get(message.data):
@@ -78,5 +79,5 @@ def subscribe_pulse(
     node.create_subscription(String, topic, read, quality)
 
 
-def _text(activity: Activity, outlet: str) -> str:
-    return f"{activity.value} {outlet}"
+def _text(activity: Activity, topic_and_type: str) -> str:
+    return f"{activity.value} {topic_and_type}"

@@ -35,7 +35,7 @@ def entry_speed(course: Course, step: float) -> float:
 
     def is_too_fast() -> bool:
         lag_distance = profiler.speed * (course.model.actuator_lag + step)
-        if profiler.speed > course.speeds.lowest(0.0, lag_distance + profiler.foresight()):
+        if profiler.speed > course.speeds.lowest(0.0, lag_distance + profiler.lookahead()):
             return True
         return corner is not None and lag_distance + profiler.stopping_distance() > corner.s
 

@@ -5,7 +5,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..controller.permit_follower import PermitFollower, StepMotion
+from ..controller.permit_follower import PermitFollower
+from ..controller.speed_planner import StepMotion
 from ..controller.velocity_profiler import travel
 from ..geometry import pose
 from ..geometry.path import wrap_angle

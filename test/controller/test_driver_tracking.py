@@ -121,7 +121,7 @@ def test_a_robot_that_leaves_passes_the_end_at_speed():
 @pytest.mark.parametrize("after", [1.0, 6.0, 6.4, 8.5, 10.0, 11.0])
 def test_a_restarted_controller_carries_on(after, manager_remembers):
     bench = Bench(ZIGZAG, CART).run(after)
-    bench.controller.halted = True
+    bench.controller.shut_down()
     bench.run(1.5).restart()
     reached, bench.states = bench.hint, []
     bench.hint = reached if manager_remembers else 0.0

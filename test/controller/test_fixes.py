@@ -53,7 +53,7 @@ def test_motion_capture_makes_up_for_poor_odometry():
 @SOURCES
 def test_a_restarted_controller_has_a_pose_at_once(source):
     bench = LocalisedBench(source, STRAIGHT, TURTLEBOT).run(3)
-    bench.controller.halted = True
+    bench.controller.shut_down()
     bench.run(2).restart()
     assert bench.run(0.05).states[-1].has_pose
     assert bench.arrives()

@@ -167,7 +167,7 @@ def test_beams_are_placed_from_where_the_robot_was_as_each_was_taken():
         return device.report(bench.now, truth, bench.chance)._replace(time_increment=0.2 / 359)
 
     bench.measure = sweep
-    spots = bench.run(2.4).collision_monitor.laser.sightings.spots
+    spots = bench.run(2.4).collision_monitor.laser.obstacles.points
     assert bench.base.velocity.speed > 0.7 and len(spots) > 5
     assert spots.real == pytest.approx(2.3, abs=0.02)
 

@@ -1,4 +1,4 @@
-"""Where odometry's zero lies on the site: a Kalman filter that weighs fixes against odometry."""
+"""A Kalman filter that weighs fixes against odometry, to find odometry's origin on the site."""
 
 import math
 from dataclasses import dataclass
@@ -11,24 +11,26 @@ from ...geometry.path import wrap_angle
 from ...geometry.pose import Pose
 from .pose_metric import PoseMetric
 
-NOISE = (1 / 5, 1 / 5, 1 / 8)
+FIX_NOISE = (1 / 5, 1 / 5, 1 / 8)
 """The standard deviation that a fix is taken to have in x, y and heading, in margins."""
 
-DRIFT = 0.02
-"""That of odometry after a metre [m, rad], or after a turn of a radian [rad]."""
+ODOMETRY_DRIFT = 0.02
+"""Odometry's standard deviation [m, rad] after a metre, and that of its heading after a radian."""
 
-STANDING = 10.0
-"""After this long [s] at rest, what it knew counts no more than one new fix."""
+FORGETTING_TIME = 10.0
+"""After this long [s] at rest, the belief counts for no more than one new fix."""
 
-MEMORY = (3.0, 60.0)
-"""Corrections are put down to odometry's drift over this many margins of travel, or seconds."""
+DRIFT_TRAVEL = 3.0
+DRIFT_TIME = 60.0
+"""A past correction is put down to drift over this many margins of travel, or seconds."""
 
-SETTLING = (5, 2.0)
+SETTLING_FIXES = 5
+SETTLING_TIME = 2.0
 """For this many fixes and seconds, corrections only make up for the noise of the first fix."""
 
 
 class Fix(NamedTuple):
-    """The `pose` on the site at `time` [s], and the one that `odometry` then gave."""
+    """The `pose` on the site at `time` [s], and the pose that `odometry` gave at that time."""
 
     time: float
     pose: Pose
@@ -37,75 +39,87 @@ class Fix(NamedTuple):
 
 @dataclass(frozen=True)
 class Belief:
-    """As of the `last` fix that was weighed."""
+    """The filter's state after `last_fix`."""
 
-    tolerance: PoseMetric
+    metric: PoseMetric
     origin: Pose
+    """Where odometry's zero lies on the site."""
     covariance: Floats
-    """Of the robot's pose on the site."""
-    pull: Floats
-    """The sum of recent corrections: how far the fixes have drawn the pose from odometry."""
-    last: Fix
-    count: int
-    began: float
+    """The covariance of the robot's x, y and yaw on the site."""
+    recent_corrections: Floats
+    """How far the fixes have lately drawn the pose away from odometry, in x, y and yaw."""
+    last_fix: Fix
+    fix_count: int
+    start_time: float
 
     @staticmethod
-    def from_fix(fix: Fix, tolerance: PoseMetric) -> "Belief":
-        origin = fix.pose.compose(fix.odometry.inverse())
+    def from_fix(fix: Fix, metric: PoseMetric) -> "Belief":
+        """Start a belief that rests on one fix."""
         return Belief(
-            tolerance=tolerance,
-            origin=origin,
-            covariance=_noise(tolerance),
-            pull=np.zeros(3),
-            last=fix,
-            count=1,
-            began=fix.time,
+            metric=metric,
+            origin=fix.pose.compose(fix.odometry.inverse()),
+            covariance=_fix_covariance(metric),
+            recent_corrections=np.zeros(3),
+            last_fix=fix,
+            fix_count=1,
+            start_time=fix.time,
         )
 
     def disagreement(self, fix: Fix) -> float:
-        """In margins. Recent corrections count, or a source could lead it away in small steps."""
-        return self.tolerance.size(*(self._surprise(fix) + self._pull_at(fix)).tolist())
+        """Return how far the fix is from what odometry predicts, in margins.
 
-    def weigh(self, fix: Fix, standing: bool) -> "Belief":
-        noise = _noise(self.tolerance)
-        before, pose = (self.origin.compose(at.odometry) for at in (self.last, fix))
-        dx = pose.x - before.x
-        dy = pose.y - before.y
-        turned = wrap_angle(pose.yaw - before.yaw)
-        driven = math.hypot(dx, dy)
-        motion = np.array([[1.0, 0.0, -dy], [0.0, 1.0, dx], [0.0, 0.0, 1.0]])
-        drift = DRIFT**2 * np.diag([driven, driven, driven + abs(turned)])
-        if standing:  # It may be nudged, or given a better pose by an operator.
-            drift += noise * min(abs(fix.time - self.last.time) / STANDING, 1.0)
-        prior = motion @ self.covariance @ motion.T + drift
+        Recent corrections count too, or else a source could lead the robot away in small steps.
+        """
+        return self.metric.size(*(self._innovation(fix) + self._faded_corrections(fix)).tolist())
+
+    def updated(self, fix: Fix, standing: bool) -> "Belief":
+        """Return the belief after one more fix. `standing` says that the robot has not moved."""
+        predicted = self.origin.compose(fix.odometry)
+        noise = _fix_covariance(self.metric)
+        prior = self._predict_covariance(fix, predicted, standing)
         gain = prior @ np.linalg.inv(prior + noise)
-        correction = gain @ self._surprise(fix)
-        origin = Pose(*(correction + pose).tolist()).compose(fix.odometry.inverse())
-        settled = self.count >= SETTLING[0] and abs(fix.time - self.began) >= SETTLING[1]
-        pull = self._pull_at(fix) + correction * settled
+        correction = gain @ self._innovation(fix)
+        corrected = Pose(*(correction + predicted).tolist())
+        recent_corrections = self._faded_corrections(fix)
+        if self.fix_count >= SETTLING_FIXES and abs(fix.time - self.start_time) >= SETTLING_TIME:
+            recent_corrections = recent_corrections + correction
         return Belief(
-            tolerance=self.tolerance,
-            origin=origin,
+            metric=self.metric,
+            origin=corrected.compose(fix.odometry.inverse()),
             covariance=gain @ noise,
-            pull=pull,
-            last=fix,
-            count=self.count + 1,
-            began=self.began,
+            recent_corrections=recent_corrections,
+            last_fix=fix,
+            fix_count=self.fix_count + 1,
+            start_time=self.start_time,
         )
 
-    def _surprise(self, fix: Fix) -> Floats:
+    def _predict_covariance(self, fix: Fix, predicted: Pose, standing: bool) -> Floats:
+        before = self.origin.compose(self.last_fix.odometry)
+        dx = predicted.x - before.x
+        dy = predicted.y - before.y
+        turned = wrap_angle(predicted.yaw - before.yaw)
+        driven = math.hypot(dx, dy)
+        jacobian = np.array([[1.0, 0.0, -dy], [0.0, 1.0, dx], [0.0, 0.0, 1.0]])
+        drift = ODOMETRY_DRIFT**2 * np.diag([driven, driven, driven + abs(turned)])
+        if standing:  # The robot may be nudged, or an operator may give it a better pose.
+            forgotten = min(abs(fix.time - self.last_fix.time) / FORGETTING_TIME, 1.0)
+            drift += _fix_covariance(self.metric) * forgotten
+        prior: Floats = jacobian @ self.covariance @ jacobian.T + drift
+        return prior
+
+    def _innovation(self, fix: Fix) -> Floats:
         seen = fix.pose
-        expected = self.origin.compose(fix.odometry)
+        predicted = self.origin.compose(fix.odometry)
         return np.array(
-            [seen.x - expected.x, seen.y - expected.y, wrap_angle(seen.yaw - expected.yaw)]
+            [seen.x - predicted.x, seen.y - predicted.y, wrap_angle(seen.yaw - predicted.yaw)]
         )
 
-    def _pull_at(self, fix: Fix) -> Floats:
-        travel = self.tolerance.between(self.last.odometry, fix.odometry)
-        age = travel / MEMORY[0] + abs(fix.time - self.last.time) / MEMORY[1]
-        return self.pull * math.exp(-age)
+    def _faded_corrections(self, fix: Fix) -> Floats:
+        travel = self.metric.between(self.last_fix.odometry, fix.odometry)
+        age = travel / DRIFT_TRAVEL + abs(fix.time - self.last_fix.time) / DRIFT_TIME
+        return self.recent_corrections * math.exp(-age)
 
 
-def _noise(tolerance: PoseMetric) -> Floats:
-    x, y, heading = (share * tolerance.margin for share in NOISE)
-    return np.diag([x**2, y**2, (heading / tolerance.lever) ** 2])
+def _fix_covariance(metric: PoseMetric) -> Floats:
+    x, y, arc = (share * metric.margin for share in FIX_NOISE)
+    return np.diag([x**2, y**2, (arc / metric.lever) ** 2])

@@ -1,4 +1,4 @@
-"""How far apart two poses are, for a robot of some size and margin."""
+"""Measures how far apart two poses are, in margins of one robot."""
 
 import math
 from typing import NamedTuple
@@ -9,23 +9,27 @@ from ...geometry.pose import Pose
 WIDEST_ANGLE = 0.3
 """A heading that is this far out [rad] counts as a whole margin, even for a disc."""
 
+_AMCL_MARGIN = 0.15
+
 
 class PoseMetric(NamedTuple):
-    """A turn counts as the arc that it makes at `lever` [m]. The defaults suit AMCL."""
+    """The unit is `margin` [m]. A turn counts as its arc at the radius `lever` [m].
 
-    margin: float = 0.15
-    lever: float = 0.15 / WIDEST_ANGLE
+    The defaults suit AMCL.
+    """
+
+    margin: float = _AMCL_MARGIN
+    lever: float = _AMCL_MARGIN / WIDEST_ANGLE
 
     @staticmethod
     def of(model: Model) -> "PoseMetric":
-        return PoseMetric(
-            model.margin, max(model.footprint.circumradius, model.margin / WIDEST_ANGLE)
-        )
+        lever = max(model.footprint.circumradius, model.margin / WIDEST_ANGLE)
+        return PoseMetric(margin=model.margin, lever=lever)
 
     def size(self, x: float, y: float, yaw: float) -> float:
-        """Of a difference between poses, in margins."""
+        """Return the size, in margins, of a difference between two poses."""
         return max(math.hypot(x, y), self.lever * abs(math.remainder(yaw, math.tau))) / self.margin
 
     def between(self, a: Pose, b: Pose) -> float:
-        """In margins."""
+        """Return the distance between two poses, in margins."""
         return self.size(b.x - a.x, b.y - a.y, b.yaw - a.yaw)

@@ -1,1 +1,1 @@
-"""Stopping for what a laser sees."""
+"""Stops a robot for what its laser sees. Start at `collision_monitor.CollisionMonitor`."""

@@ -1,61 +1,79 @@
-"""What lies near a robot: the last scan's hits, less speckles, plus what it can no longer see."""
+"""What lies near a robot: the last scan's hits without speckles, and what is now out of sight."""
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.arrays import Bools, Floats, Ints
 from .points import ComplexPoints
 
-DROPOUT = 0.3
-"""A thing outlasts beams that bring no echo for this long [s]: dark ones come and go."""
+DROPOUT_TIME = 0.3
+"""A thing outlasts beams with no echo for this long [s], because dark things come and go."""
 
-FLICKER = 0.7
+FLICKER_TIME = 0.7
 """A thing thinner than the gap between two beams is kept for this long [s] after a hit."""
 
-_NONE: ComplexPoints = np.empty(0, complex)
+
+class _ScanHits(NamedTuple):
+    stamp: float
+    points: ComplexPoints
 
 
 class ObstaclePoints:
-    """In odometry's frame, which no fix shifts. Spots within `grain` [m] are kept as one."""
+    """The `points` are in odometry's frame, which no fix shifts.
 
-    def __init__(self, grain: float) -> None:
-        self.spots = _NONE
-        self._grain = grain
+    Points within `resolution` [m] of each other are kept as one.
+    """
+
+    def __init__(self, resolution: float) -> None:
+        self.points: ComplexPoints = np.empty(0, complex)
+        self._resolution = resolution
         self._stamps: Floats = np.empty(0)
-        self._thin: Bools = np.empty(0, bool)
-        self._recent_hits: deque[tuple[float, ComplexPoints]] = deque()
+        self._is_thin: Bools = np.empty(0, bool)
+        self._recent_scans: deque[_ScanHits] = deque()
 
-    def retire(self, now: float, out_of_reach: Bools, measured: Bools, hidden: Bools) -> None:
-        """Drop spots whose beam has `measured` anew, and keep those `hidden` from the laser."""
-        age = now - self._stamps
-        trusted = np.where(self._thin, age <= FLICKER, ~measured & (age <= DROPOUT))
-        self._keep(np.flatnonzero((hidden | trusted) & ~out_of_reach))
+    def expire(self, now: float, *, out_of_range: Bools, measured: Bools, hidden: Bools) -> None:
+        """Drop the points that a new scan has replaced, or that have become too old.
 
-    def add(self, now: float, hits: ComplexPoints, beams: Ints, slack: Floats) -> None:
-        """A hit counts if another lies within its `slack` [m]: on the next beam, or just before.
-
-        A speckle has neither, and a chair's leg is still there in the next scan.
+        Each mask has an entry for each point. A point is `measured` if its beam has a new echo.
+        It is `hidden` if the laser cannot see it, and is then kept until it is `out_of_range`.
         """
-        joined = (np.diff(beams) == 1) & (np.abs(np.diff(hits)) <= slack[1:])
-        thin = np.ones(len(hits), bool)
-        thin[1:] &= ~joined
-        thin[:-1] &= ~joined
-        real = ~thin
-        recent = self._recent_hits
-        while recent and not 0 <= now - recent[0][0] <= FLICKER:
-            recent.popleft()
-        if recent and thin.any():
-            earlier = np.concatenate([spots for _, spots in recent])
-            real[thin] = (np.abs(hits[thin, None] - earlier) <= slack[thin, None]).any(axis=1)
-        recent.append((now, hits))
-        remembered = len(self.spots)
-        self.spots = np.concatenate([hits[real], self.spots])
-        self._stamps = np.concatenate([np.full(np.count_nonzero(real), now), self._stamps])
-        self._thin = np.concatenate([thin[real], self._thin])
-        if remembered:  # Or the spots at the edge of its view would pile up without end.
-            self._keep(np.unique(np.round(self.spots / self._grain), return_index=True)[1])
+        age = now - self._stamps
+        is_fresh = np.where(self._is_thin, age <= FLICKER_TIME, ~measured & (age <= DROPOUT_TIME))
+        self._keep(np.flatnonzero((hidden | is_fresh) & ~out_of_range))
 
-    def _keep(self, rows: Ints) -> None:
-        self.spots = self.spots[rows]
-        self._stamps, self._thin = self._stamps[rows], self._thin[rows]
+    def add(
+        self, now: float, hits: ComplexPoints, beams: Ints, neighbour_distances: Floats
+    ) -> None:
+        """Add the hits that have a neighbour, either on the next beam or in a recent scan.
+
+        A speckle has neither, whereas a chair's leg is still there in the next scan.
+        """
+        joins_next = (np.diff(beams) == 1) & (np.abs(np.diff(hits)) <= neighbour_distances[1:])
+        is_thin = np.ones(len(hits), bool)
+        is_thin[1:] &= ~joins_next
+        is_thin[:-1] &= ~joins_next
+        is_real = ~is_thin
+        recent = self._recent_scans
+        while recent and not 0 <= now - recent[0].stamp <= FLICKER_TIME:
+            recent.popleft()
+        if recent and is_thin.any():
+            earlier = np.concatenate([scan.points for scan in recent])
+            distances = np.abs(hits[is_thin, None] - earlier)
+            is_real[is_thin] = (distances <= neighbour_distances[is_thin, None]).any(axis=1)
+        recent.append(_ScanHits(stamp=now, points=hits))
+        had_points = len(self.points) > 0
+        self.points = np.concatenate([hits[is_real], self.points])
+        self._stamps = np.concatenate([np.full(np.count_nonzero(is_real), now), self._stamps])
+        self._is_thin = np.concatenate([is_thin[is_real], self._is_thin])
+        if had_points:  # The points at the edge of the view would otherwise pile up without end.
+            _, first_in_cell = np.unique(
+                np.round(self.points / self._resolution), return_index=True
+            )
+            self._keep(first_in_cell)
+
+    def _keep(self, indices: Ints) -> None:
+        self.points = self.points[indices]
+        self._stamps = self._stamps[indices]
+        self._is_thin = self._is_thin[indices]

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...geometry.arrays import Floats
 from ...geometry.course import Corner, Course
-from ...geometry.path import wrap_angle
+from ...geometry.tolerances import S_TOLERANCE
+from ..route_progress import angle_left
 from .points import ComplexPoints
 
 SPACING = 1 / 4
@@ -15,7 +16,7 @@ SPACING = 1 / 4
 
 
 class PosesAhead(NamedTuple):
-    """Poses in order. The first is the robot's own heading, at its `s`."""
+    """Poses in the order in which they are taken. The first has the robot's present heading."""
 
     s: Floats
     centres: ComplexPoints
@@ -25,45 +26,63 @@ class PosesAhead(NamedTuple):
 
 
 def centres_at(course: Course, s: Floats) -> ComplexPoints:
-    path = course.path
-    points = path.points_at(s % path.length if path.closed else s)
+    """Return the points of the course at the distances `s` [m], which may count on over laps."""
+    points = course.path.points_at(_within_lap(course, s))
     return np.asarray(points[:, 0] + 1j * points[:, 1])
 
 
-def stretch_ahead(
+def poses_ahead(
     course: Course, start: float, end: float, yaw: float, corner: Corner | None
 ) -> PosesAhead:
-    """From `start` to `end`, for a robot that faces `yaw` and whose next turn is `corner`."""
-    model = course.model
-    path = course.path
-    spacing = SPACING * model.margin
-    swing = model.footprint.swing_radius
-    legs = [np.array([start])]
+    """Sample the course from `start` to `end` [m].
+
+    The robot now faces `yaw` [rad], and its next turn on the spot is `corner`.
+    """
+    spacing = SPACING * course.model.margin
+    distances = [np.array([start])]
     yaws = [np.array([yaw])]
-    low = start
     corners: list[float] = []
+    leg_start = start
     while True:
         turn = corner if corner and corner.s <= end else None
-        high = turn.s if turn else end
-        if high > low:
-            # On a fixed grid, so that the place to stop at does not jitter from scan to scan.
-            grid = np.arange(math.floor(low / spacing) + 1, math.ceil(high / spacing)) * spacing
-            legs.append(np.append(grid, high))
-            before = np.maximum(legs[-1] - 1e-6, (low + legs[-1]) / 2)  # Not yet turned.
-            laps = before % path.length if path.closed else before
-            yaws.append(np.interp(laps, course.knots, course.headings))
+        leg_end = turn.s if turn else end
+        if leg_end > leg_start:
+            leg = _sample_leg(leg_start, leg_end, spacing)
+            distances.append(leg)
+            yaws.append(_headings_on_arrival(course, leg_start, leg))
         if turn is None:
-            s = np.concatenate(legs)
-            return PosesAhead(
-                s=s, centres=centres_at(course, s), yaws=np.concatenate(yaws), corners=corners
-            )
-        begun = turn.s - start <= spacing and not corners
-        facing = yaw if begun else turn.heading
-        # As the pilot turns: measured from the middle, so that a half turn keeps its sense.
-        angle = turn.angle / 2 - wrap_angle(facing - turn.heading - turn.angle / 2)
-        count = math.ceil(abs(angle) * swing / spacing)
-        legs.append(np.full(count, turn.s))
-        yaws.append(facing + angle * np.arange(1, count + 1) / max(count, 1))
+            break
+        may_have_begun = not corners and turn.s - start <= spacing
+        turning = _sample_turn(course, turn, yaw if may_have_begun else turn.heading, spacing)
+        distances.append(np.full(len(turning), turn.s))
+        yaws.append(turning)
         corners.append(turn.s)
-        low = turn.s
+        leg_start = turn.s
         corner = course.next_corner(turn.s)
+    s = np.concatenate(distances)
+    return PosesAhead(
+        s=s, centres=centres_at(course, s), yaws=np.concatenate(yaws), corners=corners
+    )
+
+
+def _sample_leg(start: float, end: float, spacing: float) -> Floats:
+    """The samples lie on a fixed grid, so that the place to stop does not jitter between scans."""
+    grid = np.arange(math.floor(start / spacing) + 1, math.ceil(end / spacing)) * spacing
+    return np.append(grid, end)
+
+
+def _headings_on_arrival(course: Course, leg_start: float, s: Floats) -> Floats:
+    """Return the headings just short of each `s`, where a robot at a corner has not yet turned."""
+    just_before = np.maximum(s - S_TOLERANCE, (leg_start + s) / 2)
+    return np.interp(_within_lap(course, just_before), course.knots, course.headings)
+
+
+def _sample_turn(course: Course, corner: Corner, yaw: float, spacing: float) -> Floats:
+    """Return the headings through which a robot turns from `yaw`. A disc needs none."""
+    angle = angle_left(corner, yaw)
+    count = math.ceil(abs(angle) * course.model.footprint.swing_radius / spacing)
+    return yaw + angle * np.arange(1, count + 1) / max(count, 1)
+
+
+def _within_lap(course: Course, s: Floats) -> Floats:
+    return s % course.path.length if course.path.closed else s

@@ -1,4 +1,4 @@
-"""Decides when a controller keeps quiet on `cmd_vel`, so that others can use it."""
+"""Decides when a controller keeps quiet on `cmd_vel`, so that others can use the topic."""
 
 from enum import Enum
 
@@ -7,13 +7,14 @@ from .command_timeout import STOP_REPEATS
 
 
 class Activity(Enum):
-    """What a controller does on `cmd_vel` in one period."""
+    """What a controller does on `cmd_vel` in one period. The pulse carries the value."""
 
     MOVING = "moving"
+    """The controller sends a velocity other than zero."""
     STOPPING = "stopping"
-    """It sends zero."""
+    """The controller sends zero."""
     QUIET = "quiet"
-    """It sends nothing."""
+    """The controller sends nothing."""
 
 
 class CmdVelGate:
@@ -24,18 +25,22 @@ class CmdVelGate:
         self._zeros_left = STOP_REPEATS
 
     def repeat_stop(self) -> None:
-        """For a base that may not have heard the zeros so far."""
+        """Send the zeros again, for a base that may not have heard those so far."""
         self._zeros_left = STOP_REPEATS
 
     def choose(self, velocity: Velocity, yields_to_joystick: bool = False) -> Activity:
-        """Call it once a period. With `yields_to_joystick`, somebody else has the robot."""
-        if yields_to_joystick:  # It never leaves a base with a command to move.
-            self._zeros_left = int(self.activity is Activity.MOVING)
-        if any(velocity) and not yields_to_joystick:
+        """Set and return the `activity` for this period, in which `velocity` is wanted."""
+        if yields_to_joystick:
+            # The base is never left with a command to move.
+            was_moving = self.activity is Activity.MOVING
+            self.activity = Activity.STOPPING if was_moving else Activity.QUIET
+            self._zeros_left = 0
+        elif any(velocity):
             self.activity = Activity.MOVING
             self._zeros_left = STOP_REPEATS
         elif self._zeros_left:
-            self.activity, self._zeros_left = Activity.STOPPING, self._zeros_left - 1
+            self.activity = Activity.STOPPING
+            self._zeros_left -= 1
         else:
             self.activity = Activity.QUIET
         return self.activity

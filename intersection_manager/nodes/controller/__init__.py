@@ -1,1 +1,1 @@
-"""The controller node, and where its pose comes from."""
+"""The controller node, and its inputs: commands, poses and scans."""

@@ -1,4 +1,4 @@
-"""Feeds a driver with the manager's commands, each with the time at which it came."""
+"""Feeds a controller with the manager's commands, each with the time at which it arrived."""
 
 from rclpy.node import Node
 
@@ -10,9 +10,11 @@ from ..runtime import now, uses_sim_time
 
 
 class CommandInput:
-    """On real time it wakes for each, since not every DDS tells when a message has arrived.
+    """Subscribes to `command`.
 
-    On simulated time the driver only picks its tick, so it is enough to know between which two.
+    On real time, each command wakes the node, because not every DDS tells when a message arrived.
+    On simulated time, commands wait for `read`. The controller can then only choose among its
+    ticks, so it is enough to know between which two a command came.
     """
 
     def __init__(self, node: Node, controller: Controller) -> None:
@@ -25,8 +27,10 @@ class CommandInput:
             node.create_subscription(CommandMessage, "command", self._on_command, qos.LINK)
 
     def read(self, clock: float) -> None:
-        """Call it before each tick."""
-        for message, _ in self._inbox.take() if self._inbox else ():
+        """Pass on the commands that have waited. Call it before the tick at `clock` [s]."""
+        if self._inbox is None:
+            return
+        for message, _ in self._inbox.take():
             self._pass_on(message, clock - self._controller.period / 2)
 
     def _on_command(self, message: CommandMessage) -> None:

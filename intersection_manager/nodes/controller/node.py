@@ -1,4 +1,4 @@
-"""The controller node: `odom` and `command` in, `vehicle_state` and `cmd_vel` out."""
+"""The controller node reads `odom` and `command`, and publishes `vehicle_state` and `cmd_vel`."""
 
 import secrets
 import sys
@@ -8,6 +8,7 @@ from rclpy.node import Node
 from rclpy.utilities import remove_ros_args
 
 from ...controller.controller import Controller
+from ...controller.inhibitors import LIVE_POSE
 from ...deployment.parameters import ControllerParameters
 from ...deployment.scenario import load_fleet, robot_named
 from .. import qos
@@ -20,13 +21,16 @@ from .command_input import CommandInput
 from .pose_input import PoseInput, create_localiser
 from .scan_input import create_collision_monitor
 
-_STALLED = 0.5
+_CLOCK_STALL_TIME = 0.5
 """A simulated clock that has not ticked for this long [s] is not waited for at shutdown."""
 
 
 class ControllerNode(Component):
+    """Runs one robot's `Controller` on a timer."""
+
     def __init__(self, namespace: str | None = None) -> None:
-        self.node = node = Node("controller", namespace=namespace)
+        node = Node("controller", namespace=namespace)
+        self.node = node
         parameters = declare(node, ControllerParameters)
         scenario = load_fleet(
             parameters.scenario,
@@ -39,7 +43,7 @@ class ControllerNode(Component):
         session = 1 + secrets.randbits(62)
         localiser = create_localiser(parameters, robot)
         collision_monitor = create_collision_monitor(
-            node, parameters, robot.course.model, scenario.step, self._catch_up
+            node, parameters, robot.course.model, scenario.step, self._read_pose
         )
         self._controller = Controller(
             robot, scenario.step, session, localiser, collision_monitor=collision_monitor
@@ -47,42 +51,46 @@ class ControllerNode(Component):
         self._controller.follower.anchored = parameters.pose_source != "odom_from_start"
         self._pose = PoseInput(node, parameters, self._controller)
         self._base = PulsedPublisher(node, parameters.stamped)
-        self._watchdog = None if parameters.base_stops else HeartbeatListener(node, self._base)
-        self._states = node.create_publisher(VehicleState, "vehicle_state", qos.LINK)
-        self._ticked = time.monotonic()
+        self._heartbeats = None if parameters.base_stops else HeartbeatListener(node, self._base)
+        self._state_publisher = node.create_publisher(VehicleState, "vehicle_state", qos.LINK)
+        self._last_tick = time.monotonic()
         self._sim_time = uses_sim_time(node)
-        self._state = Mirror(VehicleState(sim_time=self._sim_time))
+        self._state_message = Mirror(VehicleState(sim_time=self._sim_time))
         self._commands = CommandInput(node, self._controller)
         self._timer = control_timer(node, self._controller.period, self._tick)
         Diagnostics(node, self._examine)
 
     def wind_down(self) -> None:
         """Brake along the path, which a bare zero velocity would not."""
-        self._controller.halted = True
+        self._controller.shut_down()
 
     def at_rest(self) -> bool:
-        return not any(self._controller.velocity) or time.monotonic() - self._ticked > _STALLED
+        clock_has_stalled = time.monotonic() - self._last_tick > _CLOCK_STALL_TIME
+        return not any(self._controller.velocity) or clock_has_stalled
 
     def close(self) -> None:
         self._base.send_final_stop()
 
-    def _catch_up(self) -> None:
+    def _read_pose(self) -> None:
         self._pose.read()
 
     def _tick(self) -> None:
-        self._catch_up()
-        controller, self._ticked, clock = self._controller, time.monotonic(), now(self.node)
+        self._read_pose()
+        self._last_tick = time.monotonic()
+        controller = self._controller
+        clock = now(self.node)
         self._commands.read(clock)
-        controller.not_ready = "" if self._is_guarded() else "its watchdog"
-        if state := controller.tick(clock):
-            self._states.publish(self._state.write(state))
+        state = controller.tick(clock, has_watchdog=self._is_guarded())
+        if state:
+            self._state_publisher.publish(self._state_message.write(state))
         self._base.drive(controller.velocity, controller.yields_to_joystick)
-        # A simulated clock has ticks of its own, which the timer must keep to.
-        if not self._sim_time and (trim := controller.synchroniser.trim(controller.at_rest)):
+        if self._sim_time:  # A simulated clock has ticks of its own, which the timer must keep to.
+            return
+        if trim := controller.synchroniser.trim(controller.at_rest):
             postpone(self._timer, trim)
 
     def _is_guarded(self) -> bool:
-        return self._watchdog is None or self._watchdog.is_recent()
+        return self._heartbeats is None or self._heartbeats.is_recent()
 
     def _watchdog_problem(self) -> str:
         if self._is_guarded():
@@ -91,27 +99,35 @@ class ControllerNode(Component):
             return "it does not confirm that it hears cmd_vel and reaches the base"
         return "none listens to cmd_vel"
 
+    def _pose_problem(self, clock: float) -> str:
+        localiser = self._controller.localiser
+        if self._pose.wrong_frame:
+            return self._pose.wrong_frame
+        # At time zero a simulation has not begun, and nothing is due yet.
+        problem = localiser.problem(clock) if clock else ""
+        return problem or (LIVE_POSE if localiser.is_frozen else "")
+
     def _examine(self) -> list[Finding]:
         controller = self._controller
         clock = now(self.node)
-        # At time zero a simulation has not begun, and nothing is due yet.
-        no_pose = self._pose.wrong_frame or (controller.localiser.problem(clock) if clock else "")
-        collision_monitor = controller.collision_monitor
-        course = controller.follower.course
-        return [
+        findings = [
             check("watchdog", WARN, self._watchdog_problem()),
             check("fault", ERROR, controller.follower.fault),
-            check("pose", WARN, no_pose or controller.follower.awaits_pose),
+            check("pose", WARN, self._pose_problem(clock)),
             check("pose clock", WARN, controller.localiser.clock_problem),
-            *(
-                [check("laser", WARN, collision_monitor.problem(course, clock))]
-                if collision_monitor
-                else []
-            ),
-            check("cmd_vel", WARN, self._base.mismatch()),
         ]
+        if controller.collision_monitor:
+            problem = controller.collision_monitor.problem(controller.follower.course, clock)
+            findings.append(check("laser", WARN, problem))
+        findings.append(check("cmd_vel", WARN, self._base.mismatch()))
+        return findings
 
 
 def main() -> int:
-    """One controller in the process's namespace, or one for each robot named as an argument."""
-    return run(lambda: [ControllerNode(name) for name in remove_ros_args(sys.argv)[1:] or [None]])
+    """Run one controller in the process's namespace, or one for each robot in the arguments."""
+
+    def create_nodes() -> list[Component]:
+        namespaces = remove_ros_args(sys.argv)[1:]
+        return [ControllerNode(name) for name in namespaces] or [ControllerNode()]
+
+    return run(create_nodes)

@@ -1,4 +1,4 @@
-"""Feeds a driver with odometry, and with fixes from a pose topic or tf."""
+"""Feeds a controller with odometry, and with fixes from a pose topic or tf."""
 
 from typing import Any, Protocol
 
@@ -19,13 +19,14 @@ from .tf_input import listen_to_tf, read_transform
 
 
 def create_localiser(parameters: ControllerParameters, robot: Robot) -> Localiser:
+    """Create the localiser that suits `pose_source`. Only the two odometry sources need no fix."""
     origins = {"odom": Pose(), "odom_from_start": Pose(*robot.course.pose(robot.start))}
     origin = origins.get(parameters.pose_source)
     return Localiser(origin, parameters.pose_timeout, parameters.blind_distance)
 
 
-class Localised(Protocol):
-    """A `Controller`, or whatever else drives by a pose."""
+class OdometryConsumer(Protocol):
+    """A `Controller`, or anything else that drives by a pose."""
 
     @property
     def localiser(self) -> Localiser: ...
@@ -34,19 +35,23 @@ class Localised(Protocol):
 
 
 class PoseInput:
-    """Unless it is `prompt`, odometry waits for `read`, which spares half of the wake-ups."""
+    """Subscribes to `odom` and to the pose source.
+
+    Odometry waits for `read`, which spares half of the node's wake-ups. With `prompt`, every
+    message is passed on as it arrives instead.
+    """
 
     def __init__(
         self,
         node: Node,
         parameters: ControllerParameters,
-        controller: Localised,
+        consumer: OdometryConsumer,
         prompt: bool = False,
     ) -> None:
         self.wrong_frame = ""
-        """Why the latest pose was ignored, or empty."""
+        """Why the latest pose was ignored, or an empty string."""
         self._node = node
-        self._controller = controller
+        self._consumer = consumer
         self._site = parameters.site_frame.lstrip("/")
         self._frames: TransformLookup | None = None
         self._static_frames: TransformLookup | None = None
@@ -58,48 +63,52 @@ class PoseInput:
             self._odometry = Inbox(node, OdometryMessage, "odom", qos.ODOMETRY)
         source = parameters.pose_source
         if source in ("pose", "pose_with_covariance"):
-            kind = PoseStamped if source == "pose" else PoseWithCovarianceStamped
+            message_type = PoseStamped if source == "pose" else PoseWithCovarianceStamped
             if uses_sim_time(node) and not prompt:
                 # The executor serves timers first, so a fast clock would run ahead of the poses.
-                self._poses = Inbox(node, kind, parameters.pose_topic, qos.SENSOR)
+                self._poses = Inbox(node, message_type, parameters.pose_topic, qos.SENSOR)
             else:
-                node.create_subscription(kind, parameters.pose_topic, self._on_pose, qos.SENSOR)
+                node.create_subscription(
+                    message_type, parameters.pose_topic, self._on_pose, qos.SENSOR
+                )
         elif source in ("tf", "shared_tf"):
             topic = "tf" if source == "tf" else "/tf"
             self._frames = listen_to_tf(node, [topic], [f"{topic}_static"])
 
     def read(self) -> None:
-        """Pass on what has come: before a tick, and before whatever needs it."""
+        """Pass on the messages that have waited. Call it before anything that needs the pose."""
         self._read_odometry()
-        for message, _ in self._poses.take() if self._poses else ():
-            self._on_pose(message)
+        if self._poses:
+            for message, _ in self._poses.take():
+                self._on_pose(message)
 
     def _read_odometry(self) -> None:
-        for message, _ in self._odometry.take() if self._odometry else ():
-            self._add_odometry(message)
+        if self._odometry:
+            for message, _ in self._odometry.take():
+                self._add_odometry(message)
 
     def _add_odometry(self, message: OdometryMessage) -> None:
         pose = message.pose.pose
         twist = message.twist.twist
-        self._controller.add_odometry(
+        self._consumer.add_odometry(
             Odometry(
-                read_time(message.header.stamp),
-                read_pose(pose.position, pose.orientation),
-                Velocity(twist.linear.x, twist.angular.z),
+                stamp=read_time(message.header.stamp),
+                pose=read_pose(pose.position, pose.orientation),
+                velocity=Velocity(speed=twist.linear.x, yaw_rate=twist.angular.z),
             )
         )
         if self._frames is not None:
             # Odometry names the robot's frames, whether they carry a prefix or not.
             odom = message.header.frame_id
             base = message.child_frame_id
-            self._controller.localiser.add_frames(
+            self._consumer.localiser.add_frames(
                 self._frames, self._site, odom, base, now(self._node)
             )
 
     def _on_pose(self, message: Any) -> None:
         self._read_odometry()  # A fix is judged against the odometry of its time.
         frame = message.header.frame_id.lstrip("/")
-        to_site = self._place_of(frame)
+        to_site = self._frame_on_site(frame)
         if to_site is None:
             self.wrong_frame = (
                 f"poses come in the frame '{frame}', but site_frame is '{self._site}', "
@@ -109,13 +118,14 @@ class PoseInput:
         self.wrong_frame = ""
         pose = message.pose if isinstance(message, PoseStamped) else message.pose.pose
         fix = to_site.compose(read_transform(pose.position, pose.orientation)).from_above()
-        self._controller.localiser.add_fix(read_time(message.header.stamp), fix, now(self._node))
+        self._consumer.localiser.add_fix(read_time(message.header.stamp), fix, now(self._node))
 
-    def _place_of(self, frame: str) -> Transform | None:
-        """Where the frame of a pose topic lies on the site."""
+    def _frame_on_site(self, frame: str) -> Transform | None:
+        """Return where the frame of a pose topic lies on the site, if that is known."""
         if frame == self._site:
             return Transform()
-        if self._static_frames is None:  # Only now, since SROS 2 may not allow these topics.
+        if self._static_frames is None:
+            # The subscription is made only when needed, because SROS 2 may not allow these topics.
             self._static_frames = listen_to_tf(self._node, [], ["tf_static", "/tf_static"])
         found = self._static_frames.look_up(self._site, frame)
-        return found[0] if found else None
+        return found.transform if found else None

@@ -28,9 +28,12 @@ def create_collision_monitor(
     parameters: ControllerParameters,
     model: Model,
     step: float,
-    catch_up: Callable[[], None],
+    read_odometry: Callable[[], None],
 ) -> CollisionMonitor | None:
-    """One that the node feeds, if it has a `scan_topic`. It has odometry `catch_up` first."""
+    """Create a monitor that the node feeds with scans, or return None if it has no `scan_topic`.
+
+    `read_odometry` is called before each scan is passed on.
+    """
     if not parameters.scan_topic:
         return None
     settings = LaserSettings(
@@ -40,19 +43,21 @@ def create_collision_monitor(
         reverse_unseen=parameters.reverse_unseen,
     )
     collision_monitor = CollisionMonitor(model, step, settings)
-    ScanInput(node, parameters, collision_monitor.laser, catch_up)
+    ScanInput(node, parameters, collision_monitor.laser, read_odometry)
     return collision_monitor
 
 
 class ScanInput:
+    """Subscribes to `scan_topic`, and passes each scan to the `laser` with its mounting."""
+
     def __init__(
         self,
         node: Node,
         parameters: ControllerParameters,
         laser: Laser,
-        catch_up: Callable[[], None],
+        read_odometry: Callable[[], None],
     ) -> None:
-        self._catch_up = catch_up
+        self._read_odometry = read_odometry
         self._node = node
         self._laser = laser
         given = parameters.laser_mounting
@@ -76,12 +81,12 @@ class ScanInput:
             ranges=np.array(message.ranges, dtype=float),
             time_increment=message.time_increment,
         )
-        self._catch_up()
+        self._read_odometry()
         self._laser.add_scan(scan, mounting, now(self._node))
 
 
 class MountingFromTf:
-    """The robot's own `tf_static` goes before the shared one."""
+    """Looks up a laser's mounting in the robot's own `tf_static`, and then in the shared one."""
 
     def __init__(self, node: Node) -> None:
         load_tf_messages()
@@ -89,32 +94,36 @@ class MountingFromTf:
 
         self._prefix = f"{node.get_namespace().strip('/')}/"
         self._odometry = Inbox(node, OdometryMessage, "odom", qos.SENSOR)
-        self._base = ""
+        self._base_frame = ""
         self._trees = {"tf_static": BuiltInBuffer(), "/tf_static": BuiltInBuffer()}
-        self._found: tuple[str, Mounting] | None = None
+        self._frame = ""
+        self._mounting: Mounting | None = None
+        """The mounting of `_frame`, until the frame or the transforms change."""
         for topic, tree in self._trees.items():
             record = partial(self._record, tree)
             node.create_subscription(TFMessage, topic, record, qos.STATIC_TRANSFORMS)
 
     def find(self, frame: str) -> Mounting:
-        if self._found is None or self._found[0] != frame:
-            self._found = frame, self._look_up(frame.lstrip("/"))
-        return self._found[1]
+        """Return the mounting of a scan's `frame`, or raise `UnknownMounting`."""
+        if self._mounting is None or frame != self._frame:
+            self._mounting = self._look_up(frame.lstrip("/"))
+            self._frame = frame
+        return self._mounting
 
     def _look_up(self, frame: str) -> Mounting:
         for message, _ in self._odometry.take():
-            self._base = message.child_frame_id
-        if not self._base:
+            self._base_frame = message.child_frame_id
+        if not self._base_frame:
             raise UnknownMounting("no odometry has named the base's frame")
         # Drivers differ in whether they put the namespace before their frame.
         plain = frame.removeprefix(self._prefix)
         for tree in self._trees.values():
             for name in (frame, plain, self._prefix + plain):
-                if mounting := find_mounting(tree, self._base, name):
+                if mounting := find_mounting(tree, self._base_frame, name):
                     return mounting
-        raise UnknownMounting(f"tf_static does not link '{frame}' to '{self._base}'")
+        raise UnknownMounting(f"tf_static does not link '{frame}' to '{self._base_frame}'")
 
     def _record(self, tree: BuiltInBuffer, message: Any) -> None:
         for link in message.transforms:
             tree.record(link, static=True)
-        self._found = None
+        self._mounting = None

@@ -1,22 +1,27 @@
-"""Listens to tf: with `tf2_ros` where it is installed, else with our own `TransformTree`."""
+"""Listens to tf, with `tf2_ros` where that is installed, and otherwise with a `TransformTree`."""
 
 import math
 from collections.abc import Iterable
-from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 from rclpy.node import Node
 from rclpy.time import Time
 
-from ...controller.localisation.frames import Transform, TransformLookup, TransformTree
+from ...controller.localisation.frames import (
+    STATIC,
+    StampedTransform,
+    Transform,
+    TransformLookup,
+    TransformTree,
+)
 from .. import qos
 from ..interfaces import load_tf_messages
 from ..messages import read_time
 
 
 def read_transform(position: Any, q: Any) -> Transform:
-    """A quaternion that was left all zero counts as no rotation."""
+    """Read a position and a quaternion `q`. One that was left all zero counts as no rotation."""
     norm = math.hypot(q.x, q.y, q.z, q.w)
     translation = position.x, position.y, position.z
     if norm == 0:
@@ -25,6 +30,8 @@ def read_transform(position: Any, q: Any) -> Transform:
 
 
 class BuiltInBuffer(TransformTree):
+    """Keeps tf messages without `tf2_ros`."""
+
     def record(self, link: Any, static: bool) -> None:
         transform = read_transform(link.transform.translation, link.transform.rotation)
         stamp = None if static else read_time(link.header.stamp)
@@ -32,7 +39,7 @@ class BuiltInBuffer(TransformTree):
 
 
 class Tf2Buffer(TransformLookup):
-    """Reads the links of a chain at the latest time that they have in common."""
+    """Keeps tf messages in `tf2_ros`, which reads a chain at the latest time its links share."""
 
     def __init__(self) -> None:
         import tf2_ros
@@ -44,7 +51,7 @@ class Tf2Buffer(TransformLookup):
         keep = self._buffer.set_transform_static if static else self._buffer.set_transform
         keep(link, "tf")
 
-    def look_up(self, reference: str, frame: str) -> tuple[Transform, float] | None:
+    def look_up(self, reference: str, frame: str) -> StampedTransform | None:
         try:
             link = self._buffer.lookup_transform_core(
                 reference.lstrip("/"), frame.lstrip("/"), Time()
@@ -52,24 +59,31 @@ class Tf2Buffer(TransformLookup):
         except self._no_transform:
             return None
         transform = read_transform(link.transform.translation, link.transform.rotation)
-        return transform, read_time(link.header.stamp) or math.inf
+        return StampedTransform(transform=transform, stamp=read_time(link.header.stamp) or STATIC)
 
 
 def listen_to_tf(
     node: Node, topics: Iterable[str], static_topics: Iterable[str]
 ) -> TransformLookup:
-    """tf2's own listener is not used: without a remapping, it knows only `/tf`."""
+    """Subscribe to the topics, and return the tree that they fill.
+
+    tf2's own listener is not used, because without a remapping it knows only `/tf`.
+    """
     load_tf_messages()
     from tf2_msgs.msg import TFMessage
 
     frames = Tf2Buffer() if find_spec("tf2_ros") else BuiltInBuffer()
 
-    def record(static: bool, message: TFMessage) -> None:
+    def on_transforms(message: TFMessage) -> None:
         for link in message.transforms:
-            frames.record(link, static)
+            frames.record(link, static=False)
+
+    def on_static_transforms(message: TFMessage) -> None:
+        for link in message.transforms:
+            frames.record(link, static=True)
 
     for topic in topics:
-        node.create_subscription(TFMessage, topic, partial(record, False), qos.TRANSFORMS)
+        node.create_subscription(TFMessage, topic, on_transforms, qos.TRANSFORMS)
     for topic in static_topics:
-        node.create_subscription(TFMessage, topic, partial(record, True), qos.STATIC_TRANSFORMS)
+        node.create_subscription(TFMessage, topic, on_static_transforms, qos.STATIC_TRANSFORMS)
     return frames

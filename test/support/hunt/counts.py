@@ -44,7 +44,7 @@ class Counts:
             "steps in reverse": vehicle.speed and follower.course.path.backwards,
             "steps on a joystick": follower.manual,
             "steps stopped by a laser": follower.obstacle is not None,
-            "steps with a frozen pose": follower.awaits_pose,
+            "steps with a frozen pose": follower.inhibitors.frozen_pose,
             "robots found anew": self._lost.get(name) and not lost,
         }
         for what, happens in happenings.items():

@@ -6,6 +6,7 @@ from dataclasses import replace
 from unittest import mock
 
 from intersection_manager.controller.permit_follower import PermitFollower
+from intersection_manager.controller.route_progress import RouteProgress
 from intersection_manager.fleet.admission_queue import AdmissionQueue
 from intersection_manager.geometry.course import Corner, Course
 from intersection_manager.geometry.wall_clearance import WallClearance
@@ -43,18 +44,18 @@ def turning_beside_the_start():
             (0.0, math.pi) if course.any_heading and s <= course.model.margin else method(course, s)
         )
 
-    def find_corner(method, follower, standing):
-        method(follower, standing)
+    def find_corner(method, progress, standing):
+        method(progress, standing)
         if (
             standing
-            and follower.course.any_heading
-            and follower.s <= follower.course.model.margin < follower.course.end
+            and progress.course.any_heading
+            and progress.s <= progress.course.model.margin < progress.course.end
         ):
-            follower.corner = Corner(follower.s, follower.course.heading(follower.s), 0.0)
+            progress.corner = Corner(progress.s, progress.course.heading(progress.s), 0.0)
 
     return [
         _wrapped(Course, "headings_at", headings_at),
-        _wrapped(PermitFollower, "_find_corner", find_corner),
+        _wrapped(RouteProgress, "find_corner", find_corner),
     ]
 
 
@@ -68,10 +69,13 @@ def turning_short_of_the_corner():
 
     def turn(method, follower, permit):
         s, angle = follower.s, method(follower, permit)
-        follower.s = s if angle else follower.s
+        follower.progress.s = s if angle else follower.s
         return angle
 
-    return [_wrapped(Course, "headings_at", headings_at), _wrapped(PermitFollower, "_turn", turn)]
+    return [
+        _wrapped(Course, "headings_at", headings_at),
+        _wrapped(PermitFollower, "_turn_at_corner", turn),
+    ]
 
 
 def reading_against_the_wrong_route():
