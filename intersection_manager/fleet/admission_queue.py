@@ -65,7 +65,7 @@ class AdmissionQueue:
             if track.is_on_route and track.phase in ON_THE_FLOOR:
                 requests[name] = self._request_for(track)
             elif robot.at and track.phase <= Phase.ENTERING:
-                coordinator.late_arrivals.expected[name] = robot.course, robot.start
+                coordinator.expected.announce(name, robot.course, robot.start)
         for recovery in self._recoveries.values():
             recovery.refusal = ""
         self._left_out.clear()
@@ -114,7 +114,7 @@ class AdmissionQueue:
                 backlog[track.course] -= 1
                 blocked_entrances.add(entrance)
                 recovery.reset_admission()
-            elif coordinator.wait_graph.refused[track.name][0] in coordinator.traffic.slots:
+            elif coordinator.wait_graph.refused[track.name].blocker in coordinator.traffic.slots:
                 # A robot that waits for a later arrival blocks nothing, since it must let that by.
                 blocked_entrances.add(entrance)
         coordinator.traffic.backlog = backlog
@@ -200,11 +200,13 @@ class AdmissionQueue:
         if not (track.route.id and track.state):
             return request
         if is_joining(track.course):
-            return request._replace(claim_end=track.course.end, sent=True, joins=True)
+            return request._replace(
+                claim_end=track.course.end, on_mission_route=True, joins_own_path=True
+            )
         self._executor.register(robot)  # The journal, which would have done so, may have been lost.
         max_stop_s = min(max(track.state.permitted, track.s), track.course.end)
         claim_end = self._executor.roadmaps.first_stop(track, max_stop_s)
-        return request._replace(claim_end=claim_end, sent=True)
+        return request._replace(claim_end=claim_end, on_mission_route=True)
 
     def _keep_path_clear(self, coordinator: Coordinator, track: RobotView, pose: PoseTuple) -> None:
         """Keep others from parking on a robot's fixed path, or from meeting it head-on there."""
@@ -215,14 +217,14 @@ class AdmissionQueue:
         if course.is_mission_route or (queue and queue.has_left_own_course):
             return
         position = pose[:2]
-        expected = coordinator.late_arrivals.expected.get(name)
+        expected = coordinator.expected.starts.get(name)
         before = self._kept_clear_from.get(name)
         if expected and before and math.dist(before, position) <= JOINING_DISTANCE / 4:
             return
-        last_s = expected[1] if expected else robot.start
+        last_s = expected.s if expected else robot.start
         s, _ = locate(course, pose, last_s if track.route.id else track.s)
         is_on_path = math.dist(course.path.point(s), position) <= JOINING_DISTANCE
-        coordinator.late_arrivals.expect(name, course, s, is_on_path)
+        coordinator.expected.expect(name, course, s, is_on_path)
         self._kept_clear_from[name] = position
 
 

@@ -132,7 +132,7 @@ class Manager:
     @property
     def starved(self) -> tuple[str, ...]:
         """The robots that have long asked for their way in vain, while the traffic flows on."""
-        return self.coordinator.traffic.starvation.starved if self.coordinator else ()
+        return self.coordinator.starvation.starved if self.coordinator else ()
 
     @property
     def missions(self) -> list[Mission]:
@@ -285,7 +285,7 @@ class Manager:
         A `transient` robot, as from a flow, leaves no trace in the journal.
         """
         if self.coordinator and robot.name not in self.roster.robots:
-            self.coordinator.admission.vet(robot.name, robot.course)
+            self.coordinator.admission.check_parking(robot.name, robot.course)
         self.roster.add(robot, transient)
         if not transient:
             # Its controller may have kept running while it was carried onto the floor.

@@ -33,8 +33,8 @@ def start_as_declared(scenario: Scenario, safety: SafetyCore) -> Coordinator:
     coordinator = new_coordinator(scenario, safety.assume_charge(speeds))
     try:
         for robot in late:
-            coordinator.admission.vet(robot.name, robot.course)
-            coordinator.late_arrivals.expected[robot.name] = robot.course, robot.start
+            coordinator.admission.check_parking(robot.name, robot.course)
+            coordinator.expected.announce(robot.name, robot.course, robot.start)
         requests = [AdmissionRequest(name=robot.name, weight=robot.weight) for robot in present]
         coordinator.admission.place(requests, under_way=False)
     except Refusal as refusal:

@@ -7,7 +7,7 @@ from ..missions.arrival import has_arrived
 from ..missions.blockages import describe_obstacle
 from ..missions.map_matching import is_joining, placement_advice
 from ..missions.mission import MissionWait, MissionWaitCode
-from ..ordering.waiting import Reason, Wait
+from ..ordering.waiting import Wait, WaitReason
 from ..protocol.messages import Phase
 from ..safety.core import SCENARIO_DIFFERS, Role
 from ..safety.records import Presence
@@ -94,7 +94,7 @@ def _describe(manager: "Manager", name: str, now: float, absent: str) -> RobotSt
     slot = robot.slot
     accelerate = bool(slot and coordinator and coordinator.wait_graph.is_permitted(slot))
     waits_for, reason = _why(manager, robot, accelerate, now, absent)
-    if coordinator and coordinator.traffic.starvation.is_starved(name):
+    if coordinator and coordinator.starvation.is_starved(name):
         reason = f"cannot get through, since the traffic never leaves it room; it {reason}"
     return RobotStatus(
         name,
@@ -188,7 +188,7 @@ def _why_joining(manager: "Manager", name: str, wait: Wait | None) -> tuple[str,
 def _why_on_a_mission(manager: "Manager", wait: MissionWait, now: float) -> tuple[str, str]:
     """If it is the plan, and not the core, that has a robot wait."""
     if wait.code is MissionWaitCode.TURN:
-        return _waiting(manager, Wait(wait.blocker, Reason.TURN), now)
+        return _waiting(manager, Wait(wait.blocker, WaitReason.TURN), now)
     if wait.code is MissionWaitCode.DWELL:
         return "", "dwells at its goal"
     if wait.code is MissionWaitCode.LANE_CLOSED:
@@ -196,7 +196,7 @@ def _why_on_a_mission(manager: "Manager", wait: MissionWait, now: float) -> tupl
     is_obstacle = wait.blocker and wait.blocker not in manager.safety.robots
     if wait.code is MissionWaitCode.NO_PLAN and is_obstacle:
         return "", f"waits to try again, since {wait.blocker} leaves it no way"
-    return _waiting(manager, Wait(wait.blocker or None, Reason.MISSION), now)
+    return _waiting(manager, Wait(wait.blocker or None, WaitReason.MISSION), now)
 
 
 def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, str]:
@@ -207,12 +207,12 @@ def _waiting(manager: "Manager", wait: Wait | None, now: float) -> tuple[str, st
         return "", "waits for its turn"
     name = blocker.name
     about = _trouble(manager, blocker, now) or _standstill(manager, blocker) or wait.reason.value
-    if wait.reason is Reason.OBSTACLE and _may_have_rolled_on(blocker):
+    if wait.reason is WaitReason.OBSTACLE and _may_have_rolled_on(blocker):
         return name, (
             f"is stopped because {name} has restarted and its pose has not changed since, "
             f"so it may have rolled on; if that pose is right, call resume for {name}"
         )
-    if wait.reason is Reason.OBSTACLE:
+    if wait.reason is WaitReason.OBSTACLE:
         return name, f"is stopped because {name} {about}"
     x, y = _position(blocker)
     return name, f"waits for {name} at ({x:.1f}, {y:.1f}); {name} {about}"

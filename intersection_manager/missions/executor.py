@@ -186,7 +186,7 @@ class MissionExecutor:
         bodies += self._blockages.bodies
         only_parked = {slot.name for slot in parked} - obstacles.keys()
         self.anchoring.note_fixtures(bodies, only_parked, self.mission_queues)
-        self.roadmaps.note_crossings(self._to_pass(coordinator.late_arrivals.expected.items()))
+        self.roadmaps.note_crossings(self._to_pass(coordinator.expected.starts.items()))
         self._stalls.review(self.mission_queues.values(), coordinator, self._now)
 
     def _is_on_its_way(self, name: str) -> bool:
@@ -270,7 +270,7 @@ class MissionExecutor:
     def _advance(self, coordinator: Coordinator) -> None:
         traffic = coordinator.traffic
         bounds = traffic.bounds
-        traffic.policy_state.turn_at[:] = math.inf
+        traffic.policy_state.turn_s[:] = math.inf
         wanted = bounds.dynamics().highest(traffic.lifetime).stop
         asking = traffic.view.movable() & (wanted > np.minimum(bounds.claim_end, bounds.goal))
         broken = self.table.broken

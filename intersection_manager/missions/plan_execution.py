@@ -156,7 +156,7 @@ class PlanExecution:
         self.claimed_at = now
         following[0].end = start + vertex_at(self.track.course, end - start)
         coordinator.gaps.close(self.slot)
-        coordinator.traffic.starvation.forget(plan.name)
+        coordinator.starvation.forget(plan.name)
         return True
 
     def _face(self, coordinator: Coordinator, move: Move, on_route: bool) -> None:
@@ -168,7 +168,7 @@ class PlanExecution:
             k = self.slot.index
             claim_end = traffic.bounds.claim_end.item(k)
             if abs(wrap_angle(state.yaw - self.track.course.heading(claim_end + 1e-5))) > 0.2:
-                traffic.policy_state.turn_at[k] = claim_end
+                traffic.policy_state.turn_s[k] = claim_end
 
     def _upcoming(self) -> list[Move]:
         """The moves that can be on one route."""
@@ -210,7 +210,7 @@ class PlanExecution:
         fixed = [slots[n] for n in names if n in slots and not slots[n].course.is_mission_route]
         self.refused_since = INF if fixed else min(self.refused_since, now)
         if fixed:
-            coordinator.traffic.starvation.note_denial(plan.name, fixed[0])
+            coordinator.starvation.note_denial(plan.name, fixed[0])
             self._retry_at = now + _RETRY
             for move in self._upcoming()[:1]:
                 coordinator.gaps.ask(self.slot, _way_of(move, self.track.route))

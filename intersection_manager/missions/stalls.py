@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from ..errors import Refusal
+from ..geometry.tolerances import S_TOLERANCE
 from ..ordering.coordinator import Coordinator
-from ..ordering.reachability import ROUNDING
 from ..planning.reservation_table import INF, Plan
 from ..safety.records import Presence
 from ..safety.view import RobotSlot
@@ -209,6 +209,6 @@ def _is_in_a_queue(chain: list[RobotSlot], coordinator: Coordinator) -> bool:
         return False
     if not chain[1].course.is_mission_route:
         return not traffic.stalled[chain[1].index]
-    if traffic.likely_rests()[k] < traffic.policy_state.clear_by[k] - ROUNDING:
+    if traffic.likely_rests()[k] < traffic.policy_state.clear_by[k] - S_TOLERANCE:
         return False
     return not (head.course.is_mission_route and coordinator.wait_graph.standing()[head.index])

@@ -1,4 +1,4 @@
-"""Asking for robots to be placed in ways that cannot deadlock."""
+"""Putting robots on the floor, with first claims that cannot deadlock."""
 
 import math
 from collections.abc import Collection, Iterable, Mapping
@@ -6,224 +6,242 @@ from typing import NamedTuple
 
 from ..errors import Refusal
 from ..geometry.course import Course
-from ..safety.view import RobotSlot
-from .late_arrivals import LateArrivals
-from .policies.base_policy import BasePolicy
-from .priority_search import Gridlock, claim_last, search_priorities
-from .traffic import Stretch, Traffic
+from ..safety.view import NO_CLAIM, Priority, RobotSlot
+from .crowded_loops import join_loop
+from .expected_robots import ExpectedRobots
+from .policy import Policy
+from .priority_search import search_priorities
+from .refusals import Gridlock
+from .traffic import Stretch
+from .transaction import claim_last
 
-_TRIALS_AT_START = 400
-_TRIALS_UNDER_WAY = 4
+_MAX_REVERSALS_AT_START = 400
+_MAX_REVERSALS_UNDER_WAY = 4
 
-_PATIENCE = 10.0
-"""How long [s] a robot stands for arrivals that could enter only by going before it."""
+_CLAIM_LENGTHS_AT_START = 3
+"""Robots that start together try this many ever longer claims, before they claim everything."""
+
+_MAX_WAIT_FOR_ARRIVALS = 10.0
+"""A robot stands this long [s] for arrivals that could enter only by going before it."""
 
 
 class AdmissionRequest(NamedTuple):
-    """A robot to be put on the floor. Where it is, the core knows."""
+    """A robot that is to be put on the floor. The core knows where it is."""
 
     name: str
     weight: float = 1.0
+    """How many times its delay counts."""
     waited: float = 0.0
     """How long [s] it has been asking to enter."""
     claim_end: float = 0.0
-    """How far a robot on a mission has to claim, to get to where it can be planned from."""
-    sent: bool = False
-    """It is on a mission's route, and not at home or on its own path."""
+    """How far [m] a robot on a mission has to claim, to get to where it can be planned from."""
+    on_mission_route: bool = False
+    """The robot is on a route that it was sent, and not at home or on its own path."""
     squeeze: bool = False
+    """The robot may stand too close to another for any order, by no more than its pose's noise."""
     outside: bool = False
-    """It is not on the floor yet, so it can wait there."""
-    joins: bool = False
-    """Its route only leads onto its own path, so it will not stay where that ends."""
+    """The robot is not on the floor yet, so it can wait where it is."""
+    joins_own_path: bool = False
+    """Its route only leads onto its own path, so the robot will not stay where the route ends."""
 
 
 _Placed = Mapping[RobotSlot, AdmissionRequest]
 
 
 class Admission:
-    """Each method raises a `Refusal`, and changes nothing, if it cannot be done.
+    """Places robots. Each method raises a `Refusal`, and changes nothing, if it cannot be done.
 
     `endless` are the courses on which robots keep coming, so that nobody may park on them.
     """
 
-    def __init__(
-        self,
-        traffic: Traffic,
-        policy: BasePolicy,
-        late_arrivals: LateArrivals,
-        endless: Iterable[Course],
-    ) -> None:
-        self._traffic = traffic
+    def __init__(self, policy: Policy, expected: ExpectedRobots, endless: Iterable[Course]) -> None:
+        self._traffic = policy.traffic
         self._policy = policy
-        self._late_arrivals = late_arrivals
+        self._expected = expected
         self._endless = set(endless)
-        self._ranked = {name for pair in traffic.given for name in pair}
+        self._in_given_priorities = {
+            name for pair in policy.traffic.given_priorities for name in pair
+        }
 
-    def place(self, entrants: Collection[AdmissionRequest], under_way: bool) -> None:
-        """Place robots together at the start, or one among those `under_way`."""
-        traffic = self._traffic
-        placed = dict[RobotSlot, AdmissionRequest]()
+    def place(self, requests: Collection[AdmissionRequest], under_way: bool) -> None:
+        """Place robots together at the start, or place one among robots that are `under_way`."""
+        placed: dict[RobotSlot, AdmissionRequest] = {}
 
-        def work() -> None:
-            for entrant in entrants:
-                self._place(entrant, placed)
+        def place_and_claim() -> None:
+            for request in requests:
+                self._place(request, placed)
+            for slot, request in placed.items():
+                self._check_start(slot, request)
             if under_way:
-                self._claim(placed)
+                self._claim_under_way(placed)
             else:
-                self._start(placed)
+                self._claim_at_start(placed)
 
+        # The claims roll themselves back. What is left to undo here is the robots' presence.
         try:
-            traffic.requests.attempt(work)
+            self._traffic.requests.attempt(place_and_claim)
         except Refusal:
             for slot in placed:
-                traffic.remove(slot)
-                self._late_arrivals.awaited.pop(slot, None)
+                self._traffic.remove(slot)
+                self._expected.awaited.pop(slot, None)
             raise
-        for entrant in entrants:
-            if not entrant.sent:
-                self._late_arrivals.settle(entrant.name)
+        for request in requests:
+            if not request.on_mission_route:
+                self._expected.forget(request.name)
 
-    def vet(self, name: str, course: Course) -> None:
-        """Refuse a robot that would park where others keep coming."""
+    def check_parking(self, name: str, course: Course) -> None:
+        """Refuse a robot that would park where others keep coming. Remember a closed path."""
         if course.path.closed:
             self._endless.add(course)
-        for other in self._endless if course.stays else ():
-            if any(c.exit > course.end for c in self._traffic.conflict_map.between(course, other)):
+        if not course.stays:
+            return
+        for other in self._endless:
+            conflicts = self._traffic.conflict_map.between(course, other)
+            if any(conflict.exit > course.end for conflict in conflicts):
                 cause = f"{name} would stay for good in the way of path '{other.path.name}'"
                 raise Refusal(f"{cause}, which never empties", name)
 
-    def _place(self, entrant: AdmissionRequest, placed: dict[RobotSlot, AdmissionRequest]) -> None:
+    def _place(self, request: AdmissionRequest, placed: dict[RobotSlot, AdmissionRequest]) -> None:
         traffic = self._traffic
-        courses = len(self._traffic.conflict_map)
-        slot = traffic.requests.place(entrant.name, entrant.squeeze, entrant.claim_end)
-        traffic.add(slot, entrant.weight, entrant.waited)
-        traffic.policy_state.beyond[slot.index] = math.inf if entrant.joins else 0.0
-        placed[slot] = entrant
-        if len(traffic.conflict_map) > courses or self._policy.layout.overflows(slot.course):
-            self._policy.survey()
-        if not entrant.sent:
-            self.vet(slot.name, slot.course)
+        courses_before = len(traffic.conflict_map)
+        slot = traffic.requests.place(request.name, request.squeeze, request.claim_end)
+        traffic.add(slot, request.weight, request.waited)
+        traffic.policy_state.past_goal[slot.index] = math.inf if request.joins_own_path else 0.0
+        placed[slot] = request
+        if len(traffic.conflict_map) > courses_before or self._policy.layout.overflows(slot.course):
+            self._policy.update_layout()
+        if not request.on_mission_route:
+            self.check_parking(slot.name, slot.course)
 
-    def _vet_home(self, slot: RobotSlot) -> None:
+    def _check_start(self, slot: RobotSlot, request: AdmissionRequest) -> None:
+        self._traffic.requests.check_clear(slot)
+        if not request.on_mission_route:
+            self._expected.set_first_wait(slot, request.outside)
+            if slot.course.is_mission_route:
+                self._check_home(slot)
+
+    def _check_home(self, slot: RobotSlot) -> None:
         """Refuse a robot whose home lies where one on a fixed path has yet to pass."""
         traffic = self._traffic
-        for other in (m for m in traffic.slots.values() if not m.course.is_mission_route):
+        for other in traffic.slots.values():
+            if other.course.is_mission_route:
+                continue
             conflicts = traffic.conflict_map.between(other.course, slot.course)
             if any(conflict.exit > traffic.bounds.s[other.index] for conflict in conflicts):
                 cause = f"{slot} would stay for good in the way of {other}"
                 raise Refusal(cause, other.name, slot.name)
 
-    def _check_start(self, slot: RobotSlot, entrant: AdmissionRequest) -> None:
-        self._traffic.requests.check_clear(slot)
-        if not entrant.sent:
-            self._late_arrivals.keep(slot, entrant.outside)
-            if slot.course.is_mission_route:
-                self._vet_home(slot)
+    def _claim_at_start(self, placed: _Placed) -> None:
+        needs_whole_courses = any(map(self._needs_whole_courses, placed))
+        if needs_whole_courses or not self._claim_least(placed):
+            self._claim_whole_courses(placed, _MAX_REVERSALS_AT_START)
+        claimed_ahead = self._traffic.bounds.claim_end - self._traffic.bounds.s
+        for slot in sorted(placed, key=lambda slot: claimed_ahead[slot.index]):
+            self._tell_policy(slot)
 
-    def _claimed(self, slot: RobotSlot) -> None:
-        if not slot.course.is_mission_route:
-            self._policy.claimed(slot)
-
-    def _start(self, placed: _Placed) -> None:
-        bounds = self._traffic.bounds
-        for slot, entrant in placed.items():
-            self._check_start(slot, entrant)
-        if any(map(self._is_tangled, placed)):
-            self._open_all(placed, _TRIALS_AT_START)
-        else:
-            self._claim_together(placed)
-        for slot in sorted(placed, key=lambda m: bounds.claim_end[m.index] - bounds.s[m.index]):
-            self._claimed(slot)
-
-    def _claim(self, placed: _Placed) -> None:
-        """The first claim of one robot among those under way."""
-        ((slot, entrant),) = placed.items()
+    def _claim_under_way(self, placed: _Placed) -> None:
+        ((slot, request),) = placed.items()
         traffic = self._traffic
-        reachability = self._traffic.reachability
-        self._check_start(slot, entrant)
-        if self._is_tangled(slot):
-            self._open_all(placed, _TRIALS_UNDER_WAY)
+        if self._needs_whole_courses(slot):
+            self._claim_whole_courses(placed, _MAX_REVERSALS_UNDER_WAY)
             return
-        stretch = self._first_stretch(slot, placed)
+        stretch = self._first_stretch(slot, request)
         new_conflicts = traffic.view.new_conflicts(slot, stretch.claim_end)
-        last = True
-        for meeting in new_conflicts:
-            if not traffic.allows(meeting):
-                last = False
-                starves = entrant.outside and self._is_kept_waiting(meeting.higher)
-                if starves or not traffic.allows(meeting.reversed()):
-                    other = meeting.higher.name
-                    raise Refusal(f"{other} is in the way of {slot}", other, slot.name)
-        rest = reachability.bound(slot, stretch.claim_end, new_conflicts, reachability.assured)
-        if last and rest >= stretch.clear_by:
+        must_lead = [conflict for conflict in new_conflicts if not traffic.allows(conflict)]
+        for conflict in must_lead:
+            self._check_may_lead(conflict, request)
+        assured = traffic.reachability.assured
+        rest = traffic.reachability.rest_under(slot, stretch.claim_end, new_conflicts, assured)
+        if not must_lead and rest >= stretch.clear_by:
             claim_last(traffic, slot, stretch, rest)
         else:
             try:
-                search_priorities(traffic, {slot: stretch}, _TRIALS_UNDER_WAY)
+                search_priorities(traffic, {slot: stretch}, _MAX_REVERSALS_UNDER_WAY)
             except Gridlock:
                 on_a_path = not slot.course.is_mission_route
-                if not (on_a_path and self._policy.join_loop(slot, stretch, entrant.waited)):
-                    raise
-                return
-        self._claimed(slot)
+                if on_a_path and join_loop(self._policy, slot, stretch, request.waited):
+                    return
+                raise
+        self._tell_policy(slot)
+
+    def _check_may_lead(self, conflict: Priority, request: AdmissionRequest) -> None:
+        other = conflict.higher
+        would_starve_it = request.outside and self._is_kept_waiting(other)
+        if would_starve_it or not self._traffic.allows(conflict.reversed()):
+            raise Refusal(f"{other} is in the way of {request.name}", other.name, request.name)
 
     def _is_kept_waiting(self, slot: RobotSlot) -> bool:
-        """Whether it has stood long, and will get through unless more arrivals go before it."""
+        """Return whether a robot has stood long, and gets through unless arrivals go first."""
         traffic = self._traffic
-        policy_state = self._traffic.policy_state
-        k = slot.index
-        if policy_state.permitted_at[k] > traffic.now - _PATIENCE or traffic.is_detained(slot):
+        state = traffic.policy_state
+        index = slot.index
+        if state.permitted_at[index] > traffic.now - _MAX_WAIT_FOR_ARRIVALS:
             return False
-        return bool(traffic.bounds.s[k] < policy_state.clear_by[k] <= traffic.likely_rests()[k])
+        if traffic.is_detained(slot):
+            return False
+        clear_by = state.clear_by[index]
+        return bool(traffic.bounds.s[index] < clear_by <= traffic.likely_rests()[index])
 
-    def _first_stretch(self, slot: RobotSlot, placed: _Placed) -> Stretch:
-        s = self._traffic.bounds.max_stop_s[slot.index]
+    def _tell_policy(self, slot: RobotSlot) -> None:
+        if not slot.course.is_mission_route:
+            self._policy.on_claim(slot)
+
+    def _first_stretch(self, slot: RobotSlot, request: AdmissionRequest) -> Stretch:
+        max_stop_s = self._traffic.bounds.max_stop_s[slot.index]
         if slot.course.is_mission_route:
-            return self._traffic.stretch_to(slot, max(s, placed[slot].claim_end))
-        return self._policy.stretch(slot, s)
+            return self._traffic.mission_stretch(slot, max(max_stop_s, request.claim_end))
+        return self._policy.stretch(slot, max_stop_s)
 
-    def _claim_together(self, placed: _Placed) -> None:
-        """Each claims as little as will do: more, if its exit is full of others who start too."""
-        traffic = self._traffic
-        policy = self._policy
-        stretches = {m: self._first_stretch(m, placed) for m in placed}
-        for _ in range(3):
+    def _claim_least(self, placed: _Placed) -> bool:
+        """Have robots that start together claim as little as will do. Returns success.
+
+        They have to claim more than one passage if its exit is full of others that start too.
+        """
+        stretches = {slot: self._first_stretch(slot, request) for slot, request in placed.items()}
+        for _ in range(_CLAIM_LENGTHS_AT_START):
             try:
-                return search_priorities(traffic, stretches, _TRIALS_AT_START)
+                search_priorities(self._traffic, stretches, _MAX_REVERSALS_AT_START)
             except Gridlock:
-                for slot, (_, claim_end) in stretches.items():
-                    if claim_end < math.inf and not slot.course.is_mission_route:
-                        stretches[slot] = policy.stretch_beyond(slot, claim_end)
-        return self._open_all(placed, _TRIALS_AT_START)
+                for slot, stretch in stretches.items():
+                    if stretch.claim_end < math.inf and not slot.course.is_mission_route:
+                        stretches[slot] = self._policy.stretch_beyond(slot, stretch.claim_end)
+            else:
+                return True
+        return False
 
-    def _open_all(self, placed: _Placed, trials: int) -> None:
-        """Settle everybody's whole way at once; closed paths and missions keep their gates."""
+    def _claim_whole_courses(self, placed: _Placed, max_reversals: int) -> None:
+        """Have all robots on open paths claim their whole courses. The others claim as usual."""
         traffic = self._traffic
-        bounds = self._traffic.bounds
         stretches = {}
         for slot in traffic.slots.values():
-            keeps_gates = slot.course.path.closed or slot.course.is_mission_route
-            if not keeps_gates and bounds.claim_end[slot.index] < math.inf:
+            claim_end = traffic.bounds.claim_end[slot.index]
+            on_an_open_path = not (slot.course.path.closed or slot.course.is_mission_route)
+            if on_an_open_path and claim_end < math.inf:
                 stretches[slot] = Stretch.whole(slot)
-            elif bounds.claim_end[slot.index] == -math.inf:
-                stretches[slot] = self._first_stretch(slot, placed)
-        search_priorities(traffic, stretches, trials)
+            elif claim_end == NO_CLAIM:
+                stretches[slot] = self._first_stretch(slot, placed[slot])
+        search_priorities(traffic, stretches, max_reversals)
         for slot, stretch in stretches.items():
             if stretch.claim_end == math.inf:
-                traffic.open.add(slot)
-                self._policy.claimed(slot)
+                traffic.claimed_whole_course.add(slot)
+                self._policy.on_claim(slot)
 
-    def _is_tangled(self, slot: RobotSlot) -> bool:
-        """Whether it has given priorities, parks in another's way, or another parks in its."""
+    def _needs_whole_courses(self, slot: RobotSlot) -> bool:
+        """Return whether a robot has given priorities, or shares a zone in which one parks."""
         traffic = self._traffic
         course = slot.course
         if course.is_mission_route:
             return False
-        parked = {m.course for m in traffic.parking if m is not slot}
-        tangled = slot.name in self._ranked
-        for conflict in traffic.conflict_map.conflicts(course) if parked or course.stays else []:
+        if slot.name in self._in_given_priorities:
+            return True
+        parking = {other.course for other in traffic.parking if other is not slot}
+        if not (parking or course.stays):
+            return False
+        driven = {other.course for other in traffic.slots.values() if other is not slot}
+        for conflict in traffic.conflict_map.conflicts(course):
             other = conflict.other
-            if course.stays and conflict.exit > course.end:
-                tangled |= any(m.course is other for m in traffic.slots.values() if m is not slot)
-            tangled |= other in parked and conflict.zone.exits[1 - conflict.side] > other.end
-        return tangled
+            if course.stays and conflict.exit > course.end and other in driven:
+                return True
+            if other in parking and conflict.zone.exits[1 - conflict.side] > other.end:
+                return True
+        return False

@@ -1,4 +1,4 @@
-"""The passages of all fixed courses, and the closed paths on which robots may stand anywhere."""
+"""The passages of all fixed courses."""
 
 from collections.abc import Collection
 
@@ -9,29 +9,31 @@ from .passages import Passages
 
 
 class PassageLayout(dict[Course, Passages]):
-    """A closed path whose lanes would not hold its robots is *crowded*.
+    """Maps each fixed course to its passages.
 
-    It is laid out as if no open path met it, and those have no lanes on it.
+    A closed path is *crowded* if its approaches would not hold its robots. It is then laid out as
+    if no open path met it, and the open paths have no approach on it. See `crowded_loops`.
     """
 
     def __init__(self, conflict_map: ConflictMap, slots: Collection[RobotSlot]) -> None:
-        """It keeps `slots`, to count them again later."""
-        self._members = slots
+        """`slots` should be a live view of the robots, since `overflows` counts them again."""
+        self._slots = slots
         self.crowded: set[Course] = set()
-        courses = conflict_map.courses
-        conflicts = conflict_map.conflicts
-        for course in (course for course in courses if course.path.closed):
-            self[course] = Passages(course, conflicts(course))
-            if self.overflows(course):
-                self.crowded.add(course)
-                loops = [conflict for conflict in conflicts(course) if conflict.other.path.closed]
-                self[course] = Passages(course, loops)
-        for course in (course for course in courses if not course.path.closed):
-            self[course] = Passages(course, conflicts(course), self.crowded)
+        for course in conflict_map.courses:
+            if course.path.closed:
+                conflicts = conflict_map.conflicts(course)
+                self[course] = Passages(course, conflicts)
+                if self.overflows(course):
+                    self.crowded.add(course)
+                    with_loops = [conflict for conflict in conflicts if conflict.other.path.closed]
+                    self[course] = Passages(course, with_loops)
+        for course in conflict_map.courses:
+            if not course.path.closed:
+                self[course] = Passages(course, conflict_map.conflicts(course), self.crowded)
 
     def overflows(self, course: Course) -> bool:
-        """Whether it is a closed path that has more robots than its lanes were to hold."""
+        """Return whether a closed path has more robots than this layout has places for."""
         if not course.path.closed or course in self.crowded:
             return False
-        robots = sum(slot.course.path is course.path for slot in self._members)
-        return max(robots, 1) > self[course].room
+        robots = [slot for slot in self._slots if slot.course.path is course.path]
+        return max(len(robots), 1) > self[course].capacity

@@ -1,75 +1,73 @@
-"""What the policies keep on each robot, in the slots of the core's bounds."""
+"""What the ordering keeps on each robot, in columns that match those of the core's bounds."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.arrays import Floats
+from ..geometry.arrays import Bools, Floats
+from ..safety.column_table import ColumnTable, float_column
+
+_PROGRESS_ANGLE = 0.1
+"""A robot that has turned by more than this [rad] counts as having moved."""
 
 
-class Trip(NamedTuple):
-    weight: float
-    since: float
-    """When [s] it asked to enter."""
-    clock: float
-    """The time of the free run at which it entered."""
+class PolicyState(ColumnTable):
+    """Each column has a row for each slot.
 
+    Distances [m] are along the robot's own course, and times [s] are those of `Traffic.now`.
+    """
 
-class PolicyState:
-    hold: Floats
-    """A policy's wish that it should not yet go further."""
-    gap: Floats
-    """Where it is to wait on a crowded closed path, for another to cross."""
-    wait_at: Floats
-    """Where it waits for a robot that has to go first and has yet to arrive."""
-    clear_by: Floats
-    """How far it has to get so as not to stand in a junction."""
-    deadband: Floats
-    """The least room for which a robot at rest is given a permit."""
-    spacing: Floats
-    """How much further back than it must a robot on a mission stays; zero for any other."""
-    berth: Floats
-    """How far back from an obstacle it stays, so that either has room to turn."""
-    beyond: Floats
-    """How far past the end of its route it is sure to get: all the way, if it joins its path."""
-    turn_at: Floats
-    """A permit as far as this is worth giving however short it is, since it turns there."""
-    permitted_at: Floats
-    """When it was last given a permit."""
-    active_at: Floats
-    """When it last moved, or stood only because it was told to."""
-    stride: Floats
-    """How far it has to go to count as having moved."""
-    marked_s: Floats
-    marked_yaw: Floats
-    """Its `s` and yaw when it last did."""
+    hold_s = float_column(math.inf)
+    """The policy wishes the robot not to go beyond here yet."""
+    gap_s = float_column(math.inf)
+    """A robot on a crowded closed path is to wait here, so that another can cross."""
+    wait_s = float_column(math.inf)
+    """The robot waits here for one that has to go first and has yet to arrive."""
+    turn_s = float_column(math.inf)
+    """The robot turns here, so a permit this far is worth giving however short it is."""
+    clear_by = float_column(-math.inf)
+    """The robot has to get this far so as not to stand in a junction."""
+    past_goal = float_column(0.0)
+    """How far the robot will drive on after its route: for ever, if that leads onto its path."""
 
-    def __init__(self, indices: int) -> None:
-        for column in PolicyState.__annotations__:
-            setattr(self, column, np.zeros(0))
-        self.grow(indices)
+    deadband = float_column(1.0)
+    """The least distance for which a robot at rest is given a permit."""
+    spacing = float_column(0.0)
+    """A robot on a mission stays this much further back than it must. Others have zero."""
+    standoff = float_column(1.0)
+    """The robot stays this far back from an obstacle, so that either has room to turn."""
 
-    def grow(self, indices: int) -> None:
-        if (size := len(self.hold)) < indices:
-            for column in PolicyState.__annotations__:
-                setattr(
-                    self, column, np.concatenate([getattr(self, column), np.ones(indices - size)])
-                )
-            self.clear(slice(size, None))
+    permitted_at = float_column(1.0)
+    """When the robot was last given a permit."""
+    active_at = float_column(math.inf)
+    """When the robot last moved, or stood only because it was told to."""
+    progress_distance = float_column(math.inf)
+    """The robot has to go this far to count as having moved. An empty slot has infinity."""
+    last_moved_s = float_column(1.0)
+    last_moved_yaw = float_column(1.0)
 
-    def clear(self, indices: int | slice) -> None:
-        self.hold[indices] = self.gap[indices] = self.wait_at[indices] = self.active_at[indices] = (
-            math.inf
-        )
-        self.stride[indices] = math.inf
-        self.clear_by[indices] = -math.inf
-        self.beyond[indices] = 0.0
-        self.spacing[indices] = 0.0
-        self.turn_at[indices] = math.inf
+    @property
+    def on_mission(self) -> Bools:
+        """By slot, whether the robot is on a mission's route or at home, and not on a path."""
+        return self.spacing > 0
+
+    def clear(self, index: int) -> None:
+        """Empty a slot. `Traffic.add` sets the remaining columns for its next robot."""
+        self.hold_s[index] = math.inf
+        self.gap_s[index] = math.inf
+        self.wait_s[index] = math.inf
+        self.turn_s[index] = math.inf
+        self.clear_by[index] = -math.inf
+        self.past_goal[index] = 0.0
+        self.spacing[index] = 0.0
+        self.active_at[index] = math.inf
+        self.progress_distance[index] = math.inf
 
     def note_motion(self, s: Floats, yaw: Floats, now: float) -> None:
-        moved = (s - self.marked_s > self.stride) | (np.abs(yaw - self.marked_yaw) > 0.1)
-        moved &= self.stride < math.inf
-        self.marked_s[moved], self.marked_yaw[moved] = s[moved], yaw[moved]
+        """Mark as active the robots that have driven or turned noticeably since they last did."""
+        has_driven = s - self.last_moved_s > self.progress_distance
+        has_turned = np.abs(yaw - self.last_moved_yaw) > _PROGRESS_ANGLE
+        moved = (has_driven | has_turned) & (self.progress_distance < math.inf)
+        self.last_moved_s[moved] = s[moved]
+        self.last_moved_yaw[moved] = yaw[moved]
         self.active_at[moved] = now

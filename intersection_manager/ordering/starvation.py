@@ -1,72 +1,77 @@
-"""Robots that keep asking for their way in vain, while the traffic that denies it flows on."""
+"""Detecting robots that keep asking for their way in vain, while the traffic flows on."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from ..safety.view import RobotSlot
+from .traffic import Traffic
 
-if TYPE_CHECKING:
-    from .traffic import Traffic
+_STARVED_AFTER = 100.0
+"""No robot counts as starved before it has stood for this long [s]."""
 
-_LONG = 100.0
-"""Nobody counts as starved before it has stood for this long [s]."""
+_HOPELESS_LAPS = 2
+"""Waiting is hopeless once a robot that is in the way has driven this many laps."""
 
-_LAPS, _PASSERS = 2, 50
-"""Nor before a robot in its way has driven this many laps, or this many have been in its way."""
+_HOPELESS_BLOCKERS = 50
+"""Waiting is also hopeless once this many different robots have been in the way."""
 
-_LAPSE = 3.0
+_ASKING_TIMEOUT = 3.0
 """A robot has stopped asking if it has not been denied for this long [s] and a permit's life."""
 
 
 @dataclass
-class _Denials:
-    since: float
-    last: float
-    first_seen_at: dict[RobotSlot, float] = field(default_factory=dict)
-    """How far each robot had come when it was first in the way."""
-    hopeless: bool = False
+class _DenialStreak:
+    first_at: float
+    last_at: float
+    blockers: dict[RobotSlot, float] = field(default_factory=dict)
+    """How far [m] each robot had come when it was first in the way."""
+    is_hopeless: bool = False
 
 
-class Starvation:
-    """Waiting for a stalled robot, or for the queue behind one, is no starvation."""
+class StarvationDetector:
+    """Follows each robot's denials. Waiting for a stuck robot does not count as starvation."""
 
-    def __init__(self, traffic: "Traffic") -> None:
+    def __init__(self, traffic: Traffic) -> None:
         self._traffic = traffic
-        self._denials: dict[str, _Denials] = {}
+        self._streaks: dict[str, _DenialStreak] = {}
 
     @property
     def starved(self) -> tuple[str, ...]:
-        return tuple(sorted(filter(self.is_starved, self._denials)))
+        """The names of the starved robots, sorted."""
+        return tuple(sorted(filter(self.is_starved, self._streaks)))
 
     def is_starved(self, name: str) -> bool:
-        denials = self._denials.get(name)
-        if denials is None or self._has_lapsed(denials):
+        streak = self._streaks.get(name)
+        if streak is None or self._has_ended(streak):
             return False
-        return denials.hopeless and denials.last >= denials.since + _LONG
+        return streak.is_hopeless and streak.last_at >= streak.first_at + _STARVED_AFTER
 
     def note_denial(self, name: str, blocker: RobotSlot) -> None:
+        """Note that a robot has just been denied its way because of `blocker`."""
         traffic = self._traffic
         if traffic.stuck()[blocker.index]:
             self.forget(name)
             return
-        denials = self._denials.get(name)
-        if denials is None or self._has_lapsed(denials):
-            since = traffic.now
-            slot = traffic.slots.get(name)
-            if slot and not slot.course.is_mission_route:  # It may have waited for its turn to ask.
-                since = traffic.policy_state.permitted_at.item(slot.index)
-            denials = self._denials[name] = _Denials(since, traffic.now)
-        denials.last = traffic.now
-        if not denials.hopeless:
+        streak = self._streaks.get(name)
+        if streak is None or self._has_ended(streak):
+            streak = _DenialStreak(first_at=self._waiting_since(name), last_at=traffic.now)
+            self._streaks[name] = streak
+        streak.last_at = traffic.now
+        if not streak.is_hopeless:
             s = traffic.bounds.s.item(blocker.index)
             path = blocker.course.path
-            driven = s - denials.first_seen_at.setdefault(blocker, s)
-            has_lapped = path.closed and driven >= _LAPS * path.length
-            denials.hopeless = has_lapped or len(denials.first_seen_at) >= _PASSERS
+            driven = s - streak.blockers.setdefault(blocker, s)
+            has_lapped = path.closed and driven >= _HOPELESS_LAPS * path.length
+            streak.is_hopeless = has_lapped or len(streak.blockers) >= _HOPELESS_BLOCKERS
 
     def forget(self, name: str) -> None:
-        """The robot has been let on, or has gone."""
-        self._denials.pop(name, None)
+        """Note that a robot has been let on, or has gone."""
+        self._streaks.pop(name, None)
 
-    def _has_lapsed(self, denials: _Denials) -> bool:
-        return self._traffic.now > denials.last + _LAPSE + self._traffic.lifetime
+    def _waiting_since(self, name: str) -> float:
+        slot = self._traffic.slots.get(name)
+        if slot and not slot.course.is_mission_route:  # It may have waited for its turn to ask.
+            return self._traffic.policy_state.permitted_at.item(slot.index)
+        return self._traffic.now
+
+    def _has_ended(self, streak: _DenialStreak) -> bool:
+        return self._traffic.now > streak.last_at + _ASKING_TIMEOUT + self._traffic.lifetime

@@ -4,7 +4,9 @@ from enum import Enum
 from typing import NamedTuple
 
 
-class Reason(Enum):
+class WaitReason(Enum):
+    """Each value completes a sentence whose subject is the robot that is waited for."""
+
     PRIORITY = "has priority"
     FULL_EXIT = "leaves no room beyond the junction"
     TURN = "crosses first"
@@ -15,7 +17,7 @@ class Reason(Enum):
 
 
 class Wait(NamedTuple):
-    """A robot stands because of `blocker`, or, with none, for its turn at a junction."""
+    """A robot stands because of `blocker`. Without one, it waits for its turn at a junction."""
 
     blocker: str | None
-    reason: Reason
+    reason: WaitReason

@@ -49,7 +49,7 @@ def assert_nobody_is_wrongly_sure(simulator):
     reachability, indices = traffic.reachability, [m.index for m in traffic.slots.values()]
     reachability.settle()
     kept = reachability.assured.copy()
-    reachability.reconsider(traffic.slots.values())
+    reachability.recompute(traffic.slots.values())
     slack = 2 * traffic.policy_state.deadband
     assert np.all(kept[indices] <= (reachability.assured + slack)[indices])
     reachability.assured[:] = kept

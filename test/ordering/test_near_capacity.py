@@ -10,7 +10,7 @@ import pytest
 sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from benchmarks import layouts
-from intersection_manager.ordering.policies.scheduled.tailbacks import Tailbacks
+from intersection_manager.ordering.policies.scheduled.spillback import SpillbackWeights
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.robot import Robot
 
@@ -39,9 +39,9 @@ def test_a_full_ring_does_not_starve_an_entry(monkeypatch):
 
 
 def test_a_lane_counts_for_more_only_while_it_keeps_filling_up():
-    tailbacks = Tailbacks()
+    weights = SpillbackWeights()
     for _ in range(1000):
-        tailbacks.found_full(1, now=5.0)
-    assert tailbacks.weight(0, now=5.0) == 1
-    assert 100 < tailbacks.weight(1, now=5.0) < 1000
-    assert tailbacks.weight(1, now=300.0) == pytest.approx(1, abs=0.01)
+        weights.found_full(1, now=5.0)
+    assert weights.weight(0, now=5.0) == 1
+    assert 100 < weights.weight(1, now=5.0) < 1000
+    assert weights.weight(1, now=300.0) == pytest.approx(1, abs=0.01)

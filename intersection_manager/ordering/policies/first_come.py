@@ -15,5 +15,6 @@ class FirstCome(BasePolicy):
         if slot.course.path.closed:
             return super().stretch(slot, s)
         conflicts = self.traffic.conflict_map.conflicts(slot.course)
-        k = bisect_left(conflicts, s, key=lambda conflict: conflict.entry)
-        return Stretch(-math.inf, conflicts[k].entry if k < len(conflicts) else math.inf)
+        passed = bisect_left(conflicts, s, key=lambda conflict: conflict.entry)
+        next_entry = conflicts[passed].entry if passed < len(conflicts) else math.inf
+        return Stretch(clear_by=-math.inf, claim_end=next_entry)

@@ -1,4 +1,4 @@
-"""The plainest policy that cannot deadlock: a baseline."""
+"""The plainest policy that cannot deadlock, which serves as a baseline."""
 
 from ...safety.view import RobotSlot
 from ..traffic import Stretch
@@ -6,9 +6,9 @@ from .base_policy import BasePolicy
 
 
 class OrderOfEntry(BasePolicy):
-    """A robot claims its whole way as it enters, and so yields to all that entered before."""
+    """A robot claims its whole course as it enters, and so yields to all that entered before."""
 
-    revises = False
+    swaps_priorities = False
 
     def stretch(self, slot: RobotSlot, s: float) -> Stretch:
         if slot.course.path.closed:

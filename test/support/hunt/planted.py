@@ -10,7 +10,9 @@ from intersection_manager.controller.route_progress import RouteProgress
 from intersection_manager.fleet.admission_queue import AdmissionQueue
 from intersection_manager.geometry.course import Corner, Course
 from intersection_manager.geometry.wall_clearance import WallClearance
+from intersection_manager.ordering import mission_claims
 from intersection_manager.ordering.mission_claims import MissionClaims, _OldOrder
+from intersection_manager.ordering.transaction import try_change
 from intersection_manager.ordering.wait_graph import WaitGraph
 from intersection_manager.safety.bounds import Columns
 from intersection_manager.safety.record_updater import RecordUpdater
@@ -140,13 +142,19 @@ def claiming_in_a_circle():
 
         return [p for p in priorities if p not in earlier and p.limit(rest(p.higher)) < claim_end]
 
+    def try_unchecked(traffic, change):
+        def require_nothing():
+            change()
+
+        try_change(traffic, require_nothing)
+
     def led_in(order, meeting):
         shared = [p for p in order._priorities if meeting.higher in (p.higher, p.lower)]
-        return bool(shared) and all(p.higher is order._member for p in shared)
+        return bool(shared) and all(p.higher is order._slot for p in shared)
 
     return [
         mock.patch.object(MissionClaims, "_blocking", blocking),
-        mock.patch.object(MissionClaims, "_check", lambda *_: None),
+        mock.patch.object(mission_claims, "try_change", try_unchecked),
         mock.patch.object(_OldOrder, "led_in", led_in),
         mock.patch.object(WaitGraph, "chain_from", lambda graph, slot: [slot]),
     ]

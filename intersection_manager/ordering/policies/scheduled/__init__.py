@@ -1,1 +1,1 @@
-"""The default policy: a timetable for each junction."""
+"""The default policy, which keeps a schedule for each junction."""

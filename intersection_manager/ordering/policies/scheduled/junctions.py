@@ -1,9 +1,14 @@
-"""Junctions, their lanes and their headways, worked out from conflict zones alone."""
+"""Junctions, their approaches and their headways, worked out from conflict zones alone.
+
+A robot's *crossing time* is when, driving freely, it would first need to pass its stop line. A
+*headway* is the least time between the crossing times of two robots.
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -13,189 +18,199 @@ from ....geometry.course import Course
 from ...passages import Passage, Passages
 from ...traffic import Traffic
 
-_SLACK = 0.02
-"""Added to every headway, in steps, so that rounding never brakes a robot that is on time."""
+_SLACK_IN_STEPS = 0.02
+"""This is added to every headway, so that rounding never brakes a robot that is on time."""
 
 _SAMPLES = np.linspace(0, 1, 12)
-_NO_HEADWAY = -math.inf, -math.inf
+"""The shares of the way through a zone at which a headway is tested."""
 
 
 @dataclass(eq=False)
 class Movement:
-    """One course through one passage.
-
-    A robot's crossing time is when, driving freely, it would first need to pass the gate.
-    """
+    """One course through one passage."""
 
     traffic: Traffic
     course: Course
     passage: Passage
-    asks: float
-    """The time of the free run from which a whole permit would have to pass the gate."""
+    need_time: float
+    """The time [s] of the free run from which a whole permit would have to pass the stop line."""
     speed: float
-    """At that time: the lower, if it slows down for a curve on its way to the gate."""
-    launch: float
-    """Where to stand so as to be back at that speed by then."""
-    lane_start: float
-    """Where the previous passage ends."""
+    """The speed [m/s] at that time, or at the stop line if a curve makes that lower."""
+    launch_s: float
+    """Where [m] to stand so as to be back at that speed by then."""
+    approach_start: float
+    """Where [m] the previous passage ends."""
     places: float
-    """How many robots may queue from there to the gate."""
+    """How many robots may queue from there to the stop line."""
     junction: int = 0
-    lane: int = 0
+    """A number that is shared by the movements whose passages meet."""
+    approach: int = 0
+    """A number that is shared by the movements whose robots queue in one line."""
 
     @property
-    def clock(self) -> float:
-        """The time of the free run at its crossing time."""
-        return self.asks + self.traffic.spare
+    def free_crossing_time(self) -> float:
+        """The crossing time [s] in the free run, given how quickly the fleet reacts."""
+        return self.need_time + self.traffic.fleet_spare
+
+
+class _Headway(NamedTuple):
+    by_stops: float
+    """What the two robots' stopping points call for [s], with no time to spare."""
+    by_bodies: float
+    """What their bodies call for [s]."""
+
+
+_NO_HEADWAY = _Headway(by_stops=-math.inf, by_bodies=-math.inf)
 
 
 class Junctions:
+    """Groups the `movements` of all courses into junctions and approaches."""
+
     def __init__(self, traffic: Traffic, passages: Mapping[Course, Passages]) -> None:
         self._traffic = traffic
         self._passages = passages
-        self._headways: dict[tuple[Movement, Movement], tuple[float, float]] = {}
+        self._headways: dict[tuple[Movement, Movement], _Headway] = {}
         self.movements = {
             course: [self._movement(course, passage) for passage in own.all]
             for course, own in passages.items()
         }
-        everything = [movement for own in self.movements.values() for movement in own]
-        junctions = nx.utils.UnionFind(everything)
-        lanes = nx.utils.UnionFind(everything)
+        all_movements = [movement for own in self.movements.values() for movement in own]
+        junctions = nx.utils.UnionFind(all_movements)
+        approaches = nx.utils.UnionFind(all_movements)
         for course in passages:
             for conflict in traffic.conflict_map.conflicts(course):
                 if conflict.other in passages:
-                    self._link(course, conflict, junctions, lanes)
-        numbers = {movement: k for k, movement in enumerate(everything)}
-        for movement in everything:
-            movement.junction, movement.lane = (
-                numbers[junctions[movement]],
-                numbers[lanes[movement]],
-            )
+                    self._group(course, conflict, junctions, approaches)
+        numbers = {movement: number for number, movement in enumerate(all_movements)}
+        for movement in all_movements:
+            movement.junction = numbers[junctions[movement]]
+            movement.approach = numbers[approaches[movement]]
 
     def headway(self, first: Movement, second: Movement) -> float:
-        """How much later [s] than `first` a robot must cross for the planner never to brake it."""
+        """Return how much later [s] than `first` a robot must cross never to be braked for it."""
         if (first, second) not in self._headways:
             conflicts = self._traffic.conflict_map.between(first.course, second.course)
-            laps = product(conflicts, _laps(first.course), _laps(second.course))
-            needed = [_NO_HEADWAY, *(self._headway(first, second, *where) for where in laps)]
-            self._headways[first, second] = max(n[0] for n in needed), max(n[1] for n in needed)
-        by_stops, by_positions = self._headways[first, second]
-        return max(by_stops - self._traffic.spare, by_positions)
+            cases = product(conflicts, _laps(first.course), _laps(second.course))
+            needed = [_NO_HEADWAY, *(self._headway_in(first, second, *case) for case in cases)]
+            self._headways[first, second] = _Headway(
+                by_stops=max(headway.by_stops for headway in needed),
+                by_bodies=max(headway.by_bodies for headway in needed),
+            )
+        by_stops, by_bodies = self._headways[first, second]
+        return max(by_stops - self._traffic.fleet_spare, by_bodies)
 
-    def following(self, movement: Movement) -> Movement | None:
-        """The next movement on the same course."""
-        after = self._passages[movement.course].around(movement.passage.exit)[1]
+    def next_movement(self, movement: Movement) -> Movement | None:
+        """Return the movement that follows on the same course."""
+        _, after = self._passages[movement.course].around(movement.passage.exit)
         return self.movements[movement.course][after.number] if after else None
 
     def _movement(self, course: Course, passage: Passage) -> Movement:
         run = self._traffic.free_run(course)
-        reaction = self._reaction(course)
-        asks_at = float(run.asks_at(passage.claim_end, run.braking, reaction))
-        speed = float(np.interp([asks_at, passage.claim_end], run.s, run.speed).min())
+        stop_line = passage.stop_line
+        reaction = self._reaction_time(course)
+        request_s = float(run.request_s(stop_line, run.braking, reaction))
+        speed = float(np.interp([request_s, stop_line], run.s, run.speed).min())
         speed = max(speed, course.model.max_speed / 10)
-        previous = self._passages[course].around(passage.claim_end)[0]
-        launch = (
-            passage.claim_end - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
-        )
-        launch -= speed * self._traffic.lifetime
-        lane_start = previous.exit if previous else -math.inf
-        asks = float(run.needs_at(np.array(passage.claim_end), run.braking, reaction))
-        places = self._passages[course].places(passage.claim_end - lane_start)
+        launch_s = stop_line - speed**2 / (2 * run.acceleration) - speed**2 / (2 * run.braking)
+        launch_s -= speed * self._traffic.lifetime
+        previous, _ = self._passages[course].around(stop_line)
+        approach_start = previous.exit if previous else -math.inf
         return Movement(
             traffic=self._traffic,
             course=course,
             passage=passage,
-            asks=asks,
+            need_time=float(run.need_time(np.array(stop_line), run.braking, reaction)),
             speed=speed,
-            launch=launch,
-            lane_start=lane_start,
-            places=places,
+            launch_s=launch_s,
+            approach_start=approach_start,
+            places=self._passages[course].places(stop_line - approach_start),
         )
 
-    def _reaction(self, course: Course) -> float:
-        """How long [s] a robot has to be able to drive on before it brakes."""
+    def _reaction_time(self, course: Course) -> float:
+        """Return how long [s] a robot has to be able to drive on before it brakes."""
         model = course.model
-        return (
-            self._traffic.lifetime
-            + model.actuator_lag
-            + model.finite_braking / (2 * model.max_jerk)
-        )
+        half_a_ramp = model.finite_braking / (2 * model.max_jerk)
+        return self._traffic.lifetime + model.actuator_lag + half_a_ramp
 
-    def _at(self, course: Course, s: float, within: float = 0.0) -> Movement | None:
-        """The movement whose passage holds `s`, or begins `within` [m] after it."""
+    def _movement_at(self, course: Course, s: float, within: float = 0.0) -> Movement | None:
+        """Return the movement whose passage holds `s`, or begins `within` [m] after it."""
         before, after = self._passages[course].around(s)
         if before and s <= before.exit:
             return self.movements[course][before.number]
-        return (
-            self.movements[course][after.number]
-            if after and after.claim_end <= s + within
-            else None
-        )
+        if after and after.stop_line <= s + within:
+            return self.movements[course][after.number]
+        return None
 
-    def _gated(self, course: Course, start: float, end: float) -> list[Movement]:
-        return [m for m in self.movements[course] if start < m.passage.claim_end < end]
+    def _beginning_between(self, course: Course, start: float, end: float) -> list[Movement]:
+        movements = self.movements[course]
+        return [movement for movement in movements if start < movement.passage.stop_line < end]
 
-    def _link(
+    def _group(
         self,
         course: Course,
         conflict: Conflict,
         junctions: nx.utils.UnionFind,
-        lanes: nx.utils.UnionFind,
+        approaches: nx.utils.UnionFind,
     ) -> None:
+        """Unite the movements that meet in a zone, and those that queue together within it."""
         other_entry = conflict.zone.entries[1 - conflict.side]
-        own = self._at(course, conflict.entry)
-        theirs = self._at(conflict.other, other_entry)
+        own = self._movement_at(course, conflict.entry)
+        theirs = self._movement_at(conflict.other, other_entry)
         if own and theirs:
             junctions.union(own, theirs)
         if not len(conflict.zone.following):
             return
         pitch = self._passages[course].pitch
         other_exit = conflict.zone.exits[1 - conflict.side]
-        others = self._gated(conflict.other, other_entry, other_exit)
-        joined = {lanes[movement] for movement in others}
-        for own in self._gated(course, conflict.entry, conflict.exit):
-            claim_end = own.passage.claim_end
-            # Of the many courses in one lane, most pairs are joined through others already.
-            if lanes[own] not in joined:
-                beside = conflict.zone.limits[conflict.side](claim_end) + pitch
-                theirs = self._at(conflict.other, beside, own.passage.exit - claim_end)
-                if theirs and other_entry < theirs.passage.claim_end:
-                    junctions.union(own, theirs)
-                    lanes.union(own, theirs)
+        others = self._beginning_between(conflict.other, other_entry, other_exit)
+        united = {approaches[movement] for movement in others}
+        for own in self._beginning_between(course, conflict.entry, conflict.exit):
+            # Of the many courses in one approach, most pairs are united through others already.
+            if approaches[own] in united:
+                continue
+            stop_line = own.passage.stop_line
+            beside = conflict.zone.limits[conflict.side](stop_line) + pitch
+            theirs = self._movement_at(conflict.other, beside, own.passage.exit - stop_line)
+            if theirs and other_entry < theirs.passage.stop_line:
+                junctions.union(own, theirs)
+                approaches.union(own, theirs)
 
-    def _headway(
+    def _headway_in(
         self, first: Movement, second: Movement, conflict: Conflict, lap: float, other_lap: float
-    ) -> tuple[float, float]:
-        """What the two robots' stops call for, with no time to spare, and what their bodies do."""
+    ) -> _Headway:
+        """Return the headway that one zone calls for, with the robots in these laps."""
         traffic = self._traffic
         limit = conflict.zone.limits[conflict.side]
         pitch = self._passages[first.course].pitch
-        start = max(first.passage.claim_end, conflict.entry + lap)
+        start = max(first.passage.stop_line, conflict.entry + lap)
         end = min(first.passage.exit + pitch, conflict.exit + lap)
         if start > end:
             return _NO_HEADWAY
         knots = limit.higher + lap
-        higher = np.concatenate(
-            [start + (end - start) * _SAMPLES, knots[(start < knots) & (knots < end)]]
-        )
-        lower = np.interp(higher, knots, limit.lower) + other_lap
-        here = (second.passage.claim_end - 2 * pitch <= lower) & (
-            lower <= second.passage.exit + pitch
-        )
-        if not here.any():
+        inner_knots = knots[(start < knots) & (knots < end)]
+        leader_s = np.concatenate([start + (end - start) * _SAMPLES, inner_knots])
+        follower_s = np.interp(leader_s, knots, limit.lower) + other_lap
+        near_start = second.passage.stop_line - 2 * pitch
+        near_end = second.passage.exit + pitch
+        is_near = (near_start <= follower_s) & (follower_s <= near_end)
+        if not is_near.any():
             return _NO_HEADWAY
-        higher = higher[here]
-        lower = lower[here]
+        leader_s = leader_s[is_near]
+        follower_s = follower_s[is_near]
+
         leader = traffic.free_run(first.course)
         follower = traffic.free_run(second.course)
         hardest = max(first.course.model.hardest_braking, follower.braking)
-        margin = first.course.model.margin if hardest < math.inf else 0.0  # Its speed counts less.
-        by_stops = leader.needs_at(higher + margin, hardest) - follower.needs_at(
-            lower, follower.braking, self._reaction(second.course)
+        # Where the core counts on the leader's speed, it takes the leader to be a margin behind.
+        margin = first.course.model.margin if hardest < math.inf else 0.0
+        cleared = leader.need_time(leader_s + margin, hardest)
+        reaction = self._reaction_time(second.course)
+        by_stops = cleared - follower.need_time(follower_s, follower.braking, reaction)
+        by_bodies = leader.time_at(leader_s) - follower.time_at(follower_s)
+        shift = second.need_time - first.need_time + _SLACK_IN_STEPS * traffic.step
+        return _Headway(
+            by_stops=float(by_stops.max()) + shift, by_bodies=float(by_bodies.max()) + shift
         )
-        by_positions = leader.time_at(higher) - follower.time_at(lower)
-        shift = second.asks - first.asks + _SLACK * traffic.step
-        return float(by_stops.max()) + shift, float(by_positions.max()) + shift
 
 
 def _laps(course: Course) -> tuple[float, ...]:
