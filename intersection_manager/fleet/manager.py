@@ -16,7 +16,7 @@ from ..protocol.terms import MANAGER_IDS
 from ..safety.core import Role, SafetyCore
 from ..safety.records import Presence
 from ..safety.requests import Requests
-from ..safety.view import Timing
+from ..safety.view import Permits, Timing
 from ..site.robot import Goal, Robot
 from ..site.scenario import Scenario
 from .admission_queue import AdmissionQueue
@@ -159,11 +159,13 @@ class Manager:
         self._now = now
         self._takeover.step(now, self.coordinator, shutting_down=self._closed)
         self.safety.begin_step(now, self.stopped, self.operator.held, self.operator.manual)
+        permits = None
         if self.safety.requests:
-            self._direct_traffic(self.coordinator or self._begin_term(self.safety.requests), now)
+            coordinator = self.coordinator or self._begin_term(self.safety.requests)
+            permits = self._direct_traffic(coordinator, now)
         withheld = set() if self.safety.role is Role.STANDBY else self.route_recovery.step()
         self.replica.note_progress(now)
-        commands = self.safety.commands(self.replica.announced_revision)
+        commands = self.safety.commands(permits, self.replica.announced_revision)
         return [command for command in commands if command.robot not in withheld]
 
     def status(self, now: float) -> list[RobotStatus]:
@@ -326,7 +328,7 @@ class Manager:
         self.admission_queue.begin_term(self._coordinator)
         return self._coordinator
 
-    def _direct_traffic(self, coordinator: Coordinator, now: float) -> None:
+    def _direct_traffic(self, coordinator: Coordinator, now: float) -> Permits:
         held: Container[str] = self.safety.robots if self.stopped else self.operator.held
         self.admission_queue.note_departures(coordinator)
         self.admission_queue.admit_waiting(coordinator, now, kept_out=held)
@@ -334,3 +336,4 @@ class Manager:
         limits = coordinator.propose()
         permits = self.safety.permit(limits)
         coordinator.note(permits)
+        return permits

@@ -1,4 +1,4 @@
-"""Numbers by which two computers tell that they mean the same.
+"""Fingerprints: hashes by which two computers tell that they mean the same robot or route.
 
 Journals store them, and controllers of other releases send them. So each hashes a fixed list of
 values, which a new field does not join: `test/fleet/test_stored_formats.py` pins the numbers.
@@ -14,9 +14,9 @@ from ..geometry.course import Course
 from ..geometry.path import Path
 
 
-@lru_cache(maxsize=1024)  # The robots of a flow share theirs.
+@lru_cache(maxsize=1024)  # The robots of a flow share one fingerprint.
 def of_robot(course: Course, start: float, step: float) -> int:
-    """All that a controller and the manager have to agree on. Names do not count."""
+    """Hash all that a controller and the manager have to agree on. Names do not count."""
     model = course.model
     limits = [
         model.footprint.radius,
@@ -38,12 +38,12 @@ def of_robot(course: Course, start: float, step: float) -> int:
 
 @lru_cache(maxsize=1024)
 def of_points(path: Path) -> int:
-    """Where a path or a home lies, whoever drives it and however fast."""
+    """Hash where a path or a home lies, whoever drives it and however fast."""
     return _digest(path.points)
 
 
 def of_route(path: Path, start: float) -> int:
-    """A route's id. Whichever manager made it, one id means one route."""
+    """Return a route's id. Whichever manager made it, one id means one route."""
     return _digest([start], *_geometry(path), digits=None)  # A route is sent bit for bit.
 
 
@@ -56,8 +56,9 @@ def _geometry(path: Path) -> tuple[ArrayLike, ...]:
 def _digest(*parts: ArrayLike, digits: int | None = 6) -> int:
     digest = blake2b(digest_size=7)
     for part in parts:
-        # Rounded, since processors differ in the last digits; adding zero turns -0 into 0.
         numbers = np.asarray(part, dtype=float)
-        numbers = (numbers if digits is None else numbers.round(digits)) + 0.0
+        if digits is not None:  # Processors differ in the last digits.
+            numbers = numbers.round(digits)
+        numbers = numbers + 0.0  # This turns -0 into 0.
         digest.update(numbers.astype("<f8").tobytes() + b"|")
-    return 1 + int.from_bytes(digest.digest(), "little")
+    return 1 + int.from_bytes(digest.digest(), "little")  # Zero stands for no fingerprint.

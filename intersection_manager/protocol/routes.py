@@ -13,12 +13,18 @@ from ..geometry.model import Model
 from ..geometry.path import Path, wrap_angle
 from . import fingerprints
 
-_SAME = 1e-5
+_POSE_TOLERANCE = 1e-5
+"""Two poses that differ by no more than this [m, rad] count as the same."""
+
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """A course that begins when the robot has come `start` [m]. Its own path or home has id 0."""
+    """A course that begins when the robot has come `start` [m] in all.
+
+    The robot's own path or home, from the scenario, has the id 0.
+    """
 
     course: Course
     start: float = 0.0
@@ -26,47 +32,56 @@ class Route:
 
     @classmethod
     def of(cls, course: Course, start: float) -> "Route":
-        return cls(course, start, fingerprints.of_route(course.path, start))
+        """Return a mission's route, whose id is its fingerprint."""
+        return cls(course=course, start=start, id=fingerprints.of_route(course.path, start))
 
 
 def mission_course(path: Path, model: Model) -> Course:
-    """A route's path as both the manager and the controller read it."""
+    """Return the course of a route's path, as both the manager and the controller read it."""
     return Course(path, model, any_heading=not path.aligned)
 
 
 def can_set_out(course: Course, yaw: float) -> bool:
-    """Whether a robot that faces `yaw` gets onto the start of a route; a car has to steer there."""
+    """Tell whether a robot that faces `yaw` can start a route. A car has to steer onto it."""
     error = abs(wrap_angle(yaw - course.heading(0.0)))
     return not course.model.min_turn_radius or can_steer_by(course.model, error)
 
 
 def can_steer_by(model: Model, angle: float) -> bool:
-    """Whether a car that is off its heading by this much [rad] stays within its margin."""
+    """Tell whether a car that is off its heading by `angle` [rad] stays within its margin."""
     swerve = angle * (model.footprint.circumradius + model.min_turn_radius)
     return swerve <= model.margin / 2 + model.clearance / 100
 
 
-def continues(old: Route, new: Route, low: float, max_stop_s: float) -> bool:
-    """Whether `new` allows every pose that `old` does from `low` to `max_stop_s`."""
+def continues(old: Route, new: Route, from_s: float, to_s: float) -> bool:
+    """Tell whether `new` allows every pose that `old` does from `from_s` to `to_s` [m] on `old`."""
     before = old.course
     after = new.course
     shift = new.start - old.start
-    if not (
-        before.stays and after.stays and after.is_mission_route and after.model == before.model
-    ):
+    if not (before.stays and after.stays and after.is_mission_route):
         return False
-    if not (shift <= low + 1e-9 and max_stop_s - shift <= after.end + 1e-9):
+    if after.model != before.model:
         return False
-    own, theirs = (c.knots.tolist() + c.path.distances.tolist() for c in (before, after))
-    inner = {s for s in (*own, *(s + shift for s in theirs)) if low < s < max_stop_s}
-    breaks = sorted({low, max_stop_s, *inner})
-    if any(math.dist(before.path.point(s), after.path.point(s - shift)) > _SAME for s in breaks):
+    if not (shift <= from_s + _ROUNDING and to_s - shift <= after.end + _ROUNDING):
         return False
+    knots = [*_knots(before), *(s + shift for s in _knots(after))]
+    breaks = sorted({from_s, to_s, *(s for s in knots if from_s < s < to_s)})
+    for s in breaks:
+        if math.dist(before.path.point(s), after.path.point(s - shift)) > _POSE_TOLERANCE:
+            return False
     if not before.model.needs_heading:
         return True
-    for s in (*breaks, *((a + b) / 2 for a, b in pairwise(breaks))):
-        middle, spread = before.headings_at(s)
-        new_middle, new_spread = after.headings_at(s - shift)
-        if min(abs(wrap_angle(middle - new_middle)) + spread, math.pi) > new_spread + _SAME:
-            return False
-    return True
+    middles = [(start + end) / 2 for start, end in pairwise(breaks)]
+    return all(_allows_headings(before, after, s, shift) for s in breaks + middles)
+
+
+def _knots(course: Course) -> list[float]:
+    """Return the distances [m] between which the course's pose changes evenly."""
+    return [*course.knots.tolist(), *course.path.distances.tolist()]
+
+
+def _allows_headings(before: Course, after: Course, s: float, shift: float) -> bool:
+    middle, spread = before.headings_at(s)
+    new_middle, new_spread = after.headings_at(s - shift)
+    needed_spread = min(abs(wrap_angle(middle - new_middle)) + spread, math.pi)
+    return needed_spread <= new_spread + _POSE_TOLERANCE

@@ -10,9 +10,10 @@ from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
 from ..protocol.messages import State
+from .bounds import ROUNDING
 
-_MOST_AREAS = 24
-"""A stretch of a route is covered by at most this many, since each costs time as an obstacle."""
+_MAX_AREAS = 24
+"""A stretch of a route is covered by at most this many areas, since each obstacle costs time."""
 
 
 class Area(NamedTuple):
@@ -21,36 +22,39 @@ class Area(NamedTuple):
     x: float
     y: float
     yaw: float | None = None
-    """Its heading [rad], or None if it may face any way."""
+    """The heading [rad], or None if the robot may face any way."""
     slack: float = 0.0
 
 
 Space = tuple[Area, ...]
+"""All the floor that a robot may be on."""
 
 
 def at_pose(state: State) -> Area:
-    return Area(state.x, state.y, state.yaw)
+    """Return the area of the body at the reported pose."""
+    return Area(x=state.x, y=state.y, yaw=state.yaw)
 
 
 def around(state: State, slack: float) -> Area:
-    return Area(state.x, state.y, yaw=None, slack=slack)
+    """Return the area within `slack` [m] of the reported position, at any heading."""
+    return Area(x=state.x, y=state.y, yaw=None, slack=slack)
 
 
-def along(course: Course, low: float, high: float) -> Space:
-    """Areas that hold the body wherever it is on its course from `low` to `high` [m]."""
+def along(course: Course, from_s: float, to_s: float) -> Space:
+    """Return areas that hold the body wherever it is on its course from `from_s` to `to_s` [m]."""
     model = course.model
     spacing = max(model.margin, model.footprint.circumradius / 4)
-    count = min(max(math.ceil((high - low) / spacing), 1), _MOST_AREAS)
-    ends = np.linspace(low, high, count + 1).tolist()
+    count = min(max(math.ceil((to_s - from_s) / spacing), 1), _MAX_AREAS)
+    ends = np.linspace(from_s, to_s, count + 1).tolist()
     return tuple(_between(course, start, end) for start, end in pairwise(ends))
 
 
 def is_only_at(space: Space, state: State, model: Model) -> bool:
-    """Whether the space is just the reported pose, to within half of the margin."""
+    """Tell whether the space is just the reported pose, to within half of the margin."""
     for area in space:
         turn = math.pi if area.yaw is None else abs(wrap_angle(area.yaw - state.yaw))
         gap = math.hypot(area.x - state.x, area.y - state.y)
-        if gap + area.slack + turn * model.footprint.swing_radius > model.margin / 2 + 1e-6:
+        if gap + area.slack + turn * model.footprint.swing_radius > model.margin / 2 + ROUNDING:
             return False
     return True
 
@@ -59,7 +63,7 @@ def _between(course: Course, start: float, end: float) -> Area:
     x, y, yaw = course.pose((start + end) / 2)
     slack = (end - start) / 2
     turn = course.next_turn(start)
-    if turn is not None and turn.s <= end + 1e-6:
-        return Area(x, y, yaw=None, slack=slack)
+    if turn is not None and turn.s <= end + ROUNDING:
+        return Area(x=x, y=y, yaw=None, slack=slack)
     bend = max(abs(wrap_angle(course.heading(s) - yaw)) for s in (start, end))
     return Area(x=x, y=y, yaw=yaw, slack=slack + bend * course.model.footprint.swing_radius)

@@ -1,6 +1,6 @@
-"""The bounds on every robot that has a claim, as columns of numbers for the planner.
+"""The bounds on every robot that has a claim, as columns of numbers for Algorithm 1.
 
-At all times a robot's body is within its margin of where its course puts it at some distance from
+At all times a robot's body is within its margin of where its course puts it, at some distance from
 `s` to `max_stop_s`.
 """
 
@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..geometry.arrays import Floats, Ints, read_only
+from ..geometry.arrays import Bools, Floats, Ints
 from ..geometry.course import Course
 from ..geometry.kinematics import stop_upper_bound_from_cruise
 from ..geometry.model import INSTANT
 from ..protocol.messages import State
-from .trajectories import MOMENT, Dynamics, Lowest
+from .column_table import ColumnTable, float_column
+from .trajectories import NO_TIME, Dynamics, LowestTrajectory
 
 NO_CLAIM = -math.inf
 """The `claim_end` of a robot that has not claimed anything on its course."""
@@ -22,178 +23,245 @@ NO_CLAIM = -math.inf
 SUSPENDED = -math.inf
 """The `heard_at` of a robot that is to get no permit, however fresh its report is."""
 
+NEVER = -math.inf
+"""The time of something that has not happened yet."""
 
-@dataclass(frozen=True, eq=False, slots=True)
+ROUNDING = 1e-6
+"""The slack [m] in comparing distances, well within what every shape is grown by."""
+
+_TIME_ROUNDING = 1e-6
+_MIN_GROWTH = 8
+
+_UNUSED = 1.0
+"""Rows that no robot has are computed with the rest, so they must not cause a division by zero."""
+
+
+@dataclass(slots=True)
+class _Placement:
+    course: Course
+
+
+@dataclass(frozen=True, eq=False)
 class RobotSlot:
-    """A robot that has bounds. `index` is its index in the columns."""
+    """A robot that has bounds. `index` is its row in the columns."""
 
     name: str
-    course: Course
     index: int
+    _placement: _Placement
+
+    @property
+    def course(self) -> Course:
+        """The course along which its bounds are measured. Only `Bounds` changes it."""
+        return self._placement.course
 
     def __repr__(self) -> str:
         return self.name
 
 
-class Columns:
-    """Each has an entry for each slot. Distances are along the robot's own course."""
+class BoundsView(ColumnTable):
+    """The columns, with a row for each slot. Distances [m] are along the robot's own course."""
 
-    s: Floats
-    """It has come at least this far."""
-    max_stop_s: Floats
-    """The furthest that it may get on its momentum and the permits already sent."""
-    claim_end: Floats
-    """The end of its claim. Up to here its priorities are settled; no permit goes further."""
-    goal: Floats
-    """Where it stays for good, or infinity."""
-    turn: Floats
+    s = float_column(_UNUSED)
+    """The robot has come at least this far."""
+    max_stop_s = float_column(_UNUSED)
+    """The furthest that the robot may get, on its momentum and the permits already sent."""
+    claim_end = float_column(_UNUSED)
+    """The robot's priorities are settled up to here, and no permit goes further."""
+    goal = float_column(_UNUSED)
+    """Where the robot stays for good, or infinity."""
+    next_turn = float_column(_UNUSED)
     """Where its body next swings round on the spot, or infinity."""
-    speed: Floats
-    sure_speed: Floats
-    """The speed that others may count on: zero until the robot is known to be on the floor."""
-    acceleration: Floats
-    yaw: Floats
-    ceiling: Floats
-    permitted: Floats
-    """The robot's own word on how far it may still get."""
-    stamp: Floats
-    """When its state held, by its own clock."""
-    lapses: Floats
-    """When the last permit sent runs out, by the same clock."""
-    heard_at: Floats
-    """When its state came, by the manager's clock; minus infinity if it is to get no permit."""
-    answered: Floats
-    """The last command that its state is known to be newer than, or 0."""
-    spare: Floats
-    """See `State`. Safety does not rest on it."""
-    arrived: Floats
-    """1 if it stands at its goal, else 0."""
-    margin: Floats
-    max_acceleration: Floats
-    braking: Floats
-    hardest_braking: Floats
-    max_jerk: Floats
-    lag: Floats
+    ceiling = float_column(_UNUSED)
+    """The highest speed limit [m/s] on the stretch that one permit can cover."""
+    permit_expiry = float_column(_UNUSED)
+    """When [s] the last permit sent runs out, by the robot's clock, or `NEVER`."""
 
-    by_index: list[RobotSlot | None]
+    # These come from the robot's latest report.
+    speed = float_column(_UNUSED)
+    sure_speed = float_column(_UNUSED)
+    """The speed that others may count on: zero until the robot is known to be on the floor."""
+    acceleration = float_column(_UNUSED)
+    yaw = float_column(_UNUSED)
+    reported_stop_s = float_column(_UNUSED)
+    """The robot's own word on how far it may still get."""
+    stamp = float_column(_UNUSED)
+    """When [s] the report held, by the robot's clock, or `NEVER`."""
+    heard_at = float_column(SUSPENDED)
+    """When [s] the report came, by the manager's clock, or `SUSPENDED`."""
+    answered_sequence = float_column(_UNUSED)
+    """The last command that the report is known to be newer than, or 0."""
+    spare = float_column(_UNUSED)
+    """See `State.spare`. Safety does not rest on it."""
+    arrived = float_column(_UNUSED)
+    """This is 1 if the robot stands at its goal, and 0 if not."""
+
+    # These come from the robot's model. The rates are finite.
+    margin = float_column(_UNUSED)
+    max_acceleration = float_column(_UNUSED)
+    braking = float_column(_UNUSED)
+    hardest_braking = float_column(_UNUSED)
+    max_jerk = float_column(_UNUSED)
+    lag = float_column(_UNUSED)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.by_index: list[RobotSlot | None] = []
 
     def at(self, indices: Ints) -> list[RobotSlot]:
-        return [slot for k in indices.tolist() if (slot := self.by_index[k])]
+        """Return the robots in these rows, leaving out the rows that are unused."""
+        slots = (self.by_index[index] for index in indices.tolist())
+        return [slot for slot in slots if slot]
 
     def dynamics(self, indices: Ints | slice = slice(None)) -> Dynamics:
-        return Dynamics(*(getattr(self, column)[indices] for column in Dynamics._fields))
+        return Dynamics(
+            s=self.s[indices],
+            speed=self.speed[indices],
+            acceleration=self.acceleration[indices],
+            ceiling=self.ceiling[indices],
+            max_acceleration=self.max_acceleration[indices],
+            braking=self.braking[indices],
+            max_jerk=self.max_jerk[indices],
+            lag=self.lag[indices],
+        )
 
-    def lowest(self, indices: Ints | slice = slice(None)) -> Lowest:
-        """From the report less the margin, and past no point at which the robot has to stop."""
+    def lowest(self, indices: Ints | slice = slice(None)) -> LowestTrajectory:
+        """Return the lowest trajectories.
+
+        Each starts at the report less the margin, and passes no point at which its robot must stop.
+        """
         s = self.s[indices] - self.margin[indices]
         braking = self.hardest_braking[indices]
-        room = np.maximum(np.minimum(self.turn[indices], self.max_stop_s[indices]) - s, 0)
-        return Lowest(s, np.minimum(self.sure_speed[indices], np.sqrt(2 * braking * room)), braking)
+        must_stop_at = np.minimum(self.next_turn[indices], self.max_stop_s[indices])
+        top_speed = np.sqrt(2 * braking * np.maximum(must_stop_at - s, 0))
+        speed = np.minimum(self.sure_speed[indices], top_speed)
+        return LowestTrajectory(s=s, speed=speed, braking=braking)
 
 
-_NAMES = [name for name in Columns.__annotations__ if name != "by_index"]
+class Bounds(BoundsView):
+    """The columns, to write to. `view` follows them, and cannot be written through."""
 
-
-class Bounds(Columns):
     def __init__(self, lifetime: float) -> None:
+        super().__init__()
         self.slots: dict[str, RobotSlot] = {}
-        self.by_index = []
-        self.view = Columns()
-        """The same columns, which cannot be written through it."""
+        self.view = BoundsView()
         self._lifetime = lifetime
-        self._free: list[int] = []
-        self._table = np.ones((len(_NAMES), 0))
+        self._free_indices: list[int] = []
         self._grow()
 
-    def add(self, name: str, course: Course, s: float, speed: float, permitted: float) -> RobotSlot:
-        """A robot that holds no permit: it gets no further than braking takes it."""
-        if not self._free:
+    def add(
+        self, name: str, course: Course, s: float, speed: float, reported_stop_s: float
+    ) -> RobotSlot:
+        """Add a robot that holds no permit, and so gets no further than braking takes it."""
+        if not self._free_indices:
             self._grow()
-        k = self._free.pop()
+        index = self._free_indices.pop()
+        slot = RobotSlot(name, index, _Placement(course))
+        self.slots[name] = slot
+        self.by_index[index] = self.view.by_index[index] = slot
+
         model = course.model
-        slot = self.slots[name] = self.by_index[k] = RobotSlot(name, course, k)
-        self.view.by_index[k] = slot
-        self.speed[k] = speed
-        self.permitted[k] = permitted
-        self.sure_speed[k] = self.acceleration[k] = self.yaw[k] = 0.0
-        self.answered[k] = self.spare[k] = 0.0
-        self.stamp[k] = self.lapses[k] = self.heard_at[k] = -math.inf
-        self.margin[k] = model.margin
-        self.max_acceleration[k] = model.finite_acceleration
-        self.braking[k] = model.finite_braking
-        self.hardest_braking[k] = min(model.hardest_braking, INSTANT)
-        self.max_jerk[k] = model.max_jerk
-        self.lag[k] = model.actuator_lag
+        self.speed[index] = speed
+        self.sure_speed[index] = 0.0
+        self.acceleration[index] = 0.0
+        self.yaw[index] = 0.0
+        self.answered_sequence[index] = 0
+        self.spare[index] = 0.0
+        self.stamp[index] = NEVER
+        self.permit_expiry[index] = NEVER
+        self.heard_at[index] = SUSPENDED
+        self.margin[index] = model.margin
+        self.max_acceleration[index] = model.finite_acceleration
+        self.braking[index] = model.finite_braking
+        self.hardest_braking[index] = min(model.hardest_braking, INSTANT)
+        self.max_jerk[index] = model.max_jerk
+        self.lag[index] = model.actuator_lag
+
         stop = s + stop_upper_bound_from_cruise(model, speed)
-        if (
-            course.is_mission_route and permitted < math.inf
-        ):  # No new turn may come before it thinks it is.
-            stop += model.margin
-        self.put_on(slot, course, s, min(stop, permitted, course.end if course.stays else stop))
+        if course.is_mission_route and reported_stop_s < math.inf:
+            stop += model.margin  # No new turn may come before where the robot thinks it is.
+        stop = min(stop, reported_stop_s)
+        if course.stays:
+            stop = min(stop, course.end)
+        self.put_on(slot, course, s, stop)
         return slot
 
     def put_on(self, slot: RobotSlot, course: Course, s: float, max_stop_s: float) -> None:
-        """With no claim on that course."""
-        k = slot.index
-        object.__setattr__(slot, "course", course)
-        self.s[k], self.max_stop_s[k], self.claim_end[k] = s, max(max_stop_s, s), -math.inf
-        self.goal[k] = course.end if course.stays else math.inf
-        self.ceiling[k] = course.model.max_speed
-        self.arrived[k] = 0
-        self.permitted[k] = math.inf
-        self.turn[k] = _next_swing(course, s)
+        """Put a robot on a course, with no claim on it."""
+        index = slot.index
+        slot._placement.course = course
+        self.s[index] = s
+        self.max_stop_s[index] = max(max_stop_s, s)
+        self.claim_end[index] = NO_CLAIM
+        self.goal[index] = course.end if course.stays else math.inf
+        self.ceiling[index] = course.model.max_speed
+        self.arrived[index] = 0.0
+        self.reported_stop_s[index] = math.inf
+        self.next_turn[index] = _next_swing(course, s)
+
+    def restore(self, slot: RobotSlot, course: Course, row: dict[str, float]) -> None:
+        """Put a robot back on a course, with the row that `read_row` gave for it there."""
+        slot._placement.course = course
+        self.write_row(slot.index, row)
 
     def remove(self, slot: RobotSlot) -> None:
         del self.slots[slot.name]
         self.by_index[slot.index] = self.view.by_index[slot.index] = None
-        self.heard_at[slot.index] = -math.inf
-        self._free.append(slot.index)
+        self.heard_at[slot.index] = SUSPENDED
+        self._free_indices.append(slot.index)
 
     def report(self, slot: RobotSlot, state: State, s: float, arrived: bool) -> float:
-        """Take in a newer state; returns the new `s`. Noise beyond the permits is not believed."""
-        k = slot.index
+        """Take in a newer report, which puts the robot at `s`, and return the new bound `s`.
+
+        Noise that would take the robot backwards or beyond its permits is not believed.
+        """
+        index = slot.index
         course = slot.course
-        self.permitted[k] = state.permitted + (s - state.s)
-        low = self.s.item(k)
-        max_stop_s = self.max_stop_s.item(k)
-        self.s[k] = s = low if s < low else max_stop_s if s > max_stop_s else s
-        self.speed[k] = self.sure_speed[k] = state.speed if state.speed > 0 else 0.0
-        self.acceleration[k], self.yaw[k] = state.acceleration, state.yaw
-        self.stamp[k], self.arrived[k] = state.stamp, 1.0 if arrived and s >= course.end else 0.0
-        self.answered[k], self.spare[k] = state.sequence, state.spare
         model = course.model
+        self.reported_stop_s[index] = state.permitted + (s - state.s)
+        if s < self.s.item(index):
+            s = self.s.item(index)
+        elif s > self.max_stop_s.item(index):
+            s = self.max_stop_s.item(index)
+        self.s[index] = s
+        self.speed[index] = self.sure_speed[index] = state.speed if state.speed > 0 else 0.0
+        self.acceleration[index] = state.acceleration
+        self.yaw[index] = state.yaw
+        self.stamp[index] = state.stamp
+        self.arrived[index] = 1.0 if arrived and s >= course.end else 0.0
+        self.answered_sequence[index] = state.sequence
+        self.spare[index] = state.spare
         if model.footprint.swing_radius:
-            self.turn[k] = _next_swing(course, s)
+            self.next_turn[index] = _next_swing(course, s)
         if not course.speeds.uniform:
-            rising = model.actuator_lag + model.finite_acceleration / model.max_jerk
-            ahead = s + model.max_speed * (self._lifetime + rising)
-            self.ceiling[k] = course.speeds.highest(s - model.margin * (s > model.margin), ahead)
+            response_time = model.actuator_lag + model.finite_acceleration / model.max_jerk
+            behind = s - model.margin if s > model.margin else s
+            ahead = s + model.max_speed * (self._lifetime + response_time)
+            self.ceiling[index] = course.speeds.highest(behind, ahead)
         return s
 
+    def note_new_controller(self, slot: RobotSlot, stamp: float) -> None:
+        """Let the permits of an earlier controller lapse by the new one's `stamp` [s] at most."""
+        self.stamp[slot.index] = NEVER
+        self.permit_expiry[slot.index] = min(self.permit_expiry[slot.index], stamp)
+
+    def grant(self, accelerate: Bools, stop_by: Floats) -> None:
+        """Extend the bounds of the robots that get a permit."""
+        np.maximum(self.max_stop_s, stop_by, out=self.max_stop_s, where=accelerate)
+        np.add(self.stamp, self._lifetime, out=self.permit_expiry, where=accelerate)
+
     def take_back_lapsed_permits(self) -> None:
-        """A report from after the last permit ran out shows how far the robot still gets."""
-        lapsed = (self.stamp >= self.lapses - 1e-6) & (self.stamp > -np.inf)
-        coasting = np.maximum(self.dynamics().highest(MOMENT).stop, self.permitted)
-        np.minimum(self.max_stop_s, coasting, out=self.max_stop_s, where=lapsed)
-
-    def snapshot(self, slot: RobotSlot) -> Floats:
-        return self._table[:, slot.index].copy()
-
-    def restore(self, slot: RobotSlot, course: Course, snapshot: Floats) -> None:
-        object.__setattr__(slot, "course", course)
-        self._table[:, slot.index] = snapshot
+        """Shorten the bounds of robots that have reported since their last permit ran out."""
+        lapsed = (self.stamp >= self.permit_expiry - _TIME_ROUNDING) & (self.stamp > NEVER)
+        braking_stop = np.maximum(self.dynamics().highest(NO_TIME).stop, self.reported_stop_s)
+        np.minimum(self.max_stop_s, braking_stop, out=self.max_stop_s, where=lapsed)
 
     def _grow(self) -> None:
-        size = len(self.by_index)
-        extra = max(size // 2, 8)
-        self._table = np.concatenate([self._table, np.ones((len(_NAMES), extra))], axis=1)
-        for name, column in zip(_NAMES, self._table, strict=True):
-            setattr(self, name, column)
-            setattr(self.view, name, read_only(column))
-        self.heard_at[size:] = -math.inf
-        self.by_index += [None] * extra
+        new_indices = range(self.size, self.size + max(self.size // 2, _MIN_GROWTH))
+        self.grow_to(new_indices.stop)
+        self.show_in(self.view)
+        self.by_index += [None] * len(new_indices)
         self.view.by_index = list(self.by_index)
-        self._free += reversed(range(size, size + extra))
+        self._free_indices += reversed(new_indices)
 
 
 def _next_swing(course: Course, s: float) -> float:

@@ -1,344 +1,310 @@
-"""The safety core: reports in, commands out, and in between only what is safe is granted."""
+"""The safety core: reports come in, commands go out, and only what is safe is granted."""
 
 import math
 from collections.abc import Iterable, Mapping, Set
 from types import MappingProxyType
 
-import numpy as np
-
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.course import Course
 from ..geometry.model import Model
-from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
+from ..protocol.messages import Command, Phase, State
 from ..protocol.routes import Route
 from ..protocol.terms import is_same_manager
+from .algorithm1 import Permits, PolicyLimits
+from .commands import make_commands
+from .faults import SCENARIO_DIFFERS
+from .leadership import Leadership, Role
 from .record_keeper import RecordKeeper
 from .records import Presence
 from .requests import Requests
-from .robot_track import SCENARIO_DIFFERS, RobotTrack
-from .safety_state import Permits, PolicyLimits, SafetyState, Timing
-from .terms import Role, Term
+from .robot_states import RouteEvent
+from .robot_track import RobotTrack
+from .safety_state import SafetyState, Timing
 from .view import RobotView
 
 __all__ = ["SCENARIO_DIFFERS", "Role", "SafetyCore"]
 
-_ARRIVED = Phase.ARRIVED  # Looked up once, not for every report.
-_OUTSIDE = Phase.OUTSIDE, Phase.ENTERING, Phase.LEFT
+_OFF_THE_FLOOR = Phase.OUTSIDE, Phase.ENTERING, Phase.LEFT
 
 
 class SafetyCore:
-    """Each step: `receive` the states, `begin_step`, make any `requests`, `permit`, `commands`."""
+    """Decides which robots may accelerate. Everything else in the manager can only ask.
 
-    def __init__(self, conflict_map: ConflictMap, timing: Timing, identity: int) -> None:
+    A step consists of these calls, in this order. Steps 3 and 4 are for a manager in charge.
+
+    1. `receive` takes each report that has come.
+    2. `begin_step` frees the space that the reports show to be free.
+    3. Policies and missions make their `requests` for claims, priorities and routes.
+    4. `permit` runs Algorithm 1, and returns the permits.
+    5. `commands` turns those permits into a message for each robot.
+
+    A `reason` completes the sentence "..., because", and goes to the log.
+    """
+
+    def __init__(self, conflict_map: ConflictMap, timing: Timing, manager_id: int) -> None:
         self._tracks: dict[str, RobotTrack] = {}
-        self.robots: Mapping[str, RobotView] = MappingProxyType(self._tracks)
-        self.requests: Requests | None = None
-        """Set while this manager is in charge; a new one for each term."""
         self._conflict_map = conflict_map
         self._timing = timing
-        self._term = Term(identity, self._tracks)
-        self.records = RecordKeeper(self._tracks, self._term, timing)
+        self._leadership = Leadership(manager_id, self._tracks)
         self._models: set[Model] = set()
-        self._floor: SafetyState | None = None
-        self._granted: tuple[list[bool], list[float], list[float]] | None = None
+        self._safety_state: SafetyState | None = None
+        """The bounds, claims and priorities of this term, while the manager is in charge."""
+        self.robots: Mapping[str, RobotView] = MappingProxyType(self._tracks)
+        self.requests: Requests | None = None
+        """This is set while the manager is in charge, and is new for each term."""
+        self.records = RecordKeeper(self._tracks, self._leadership, timing)
 
     @property
     def term(self) -> int:
-        return self._term.number
+        return self._leadership.term
 
     @property
     def highest_term(self) -> int:
-        """That any robot has been seen to obey."""
-        return self._term.highest
+        """The highest term that any robot has been seen to obey."""
+        return self._leadership.highest_term
 
     @property
     def role(self) -> Role:
-        return self._term.role
+        return self._leadership.role
 
     @property
     def unbounded(self) -> Iterable[RobotView]:
         """The robots that have no bounds, or may be outside them."""
-        return self._floor.unbounded.values() if self._floor else self._tracks.values()
+        return self._unbounded_tracks()
 
     @property
     def excused(self) -> frozenset[str]:
         """The absent robots that a roll call does not wait for."""
-        return self._term.excused
+        return self._leadership.excused
 
     @property
     def is_confirmed(self) -> bool:
-        """False while it has to stop the fleet until every robot has heard of its journal."""
-        return self._term.is_confirmed()
+        """This is false while the fleet is stopped until every robot has heard of the journal."""
+        return self._leadership.journal_is_known()
 
     def absence(self, name: str) -> str:
-        """Why a robot has not answered the roll call, or nothing."""
-        return self._term.absence(self._tracks[name])
+        """Say why a robot has not answered the roll call, or return an empty string."""
+        return self._leadership.absence(self._tracks[name])
 
     def obeys(self, name: str) -> bool:
-        """Whether its controller is known to take commands from no other manager."""
-        return self._term.commands(self._tracks[name])
+        """Tell whether a robot's controller is known to take commands from no other manager."""
+        return self._leadership.obeys(self._tracks[name])
+
+    def receive(self, state: State, now: float) -> None:
+        """Take in a robot's report, which has come at `now` [s] by the manager's clock."""
+        track = self._tracks.get(state.robot)
+        if track is None:
+            return
+        leadership = self._leadership
+        if state.manager != leadership.term or self._safety_state is None:
+            self._note_obeyed_term(track, state)
+        previous = track.state
+        had_fault = bool(track.fault)
+        if previous is not None and state.session != previous.session:
+            self.records.note_other_session(track)
+        if track.accept(state, now, leadership.term, leadership.sequence):
+            self.records.note_report(track, state, now)
+            self._note_controller(track, state, previous)
+            self._locate(track, state)
+        if track.fault and not had_fault:
+            self.records.note_fault(track)
+        if self._safety_state:
+            self._safety_state.classify(track, track.name not in leadership.unconfirmed)
+
+    def begin_step(self, now: float, stopped: bool, held: Iterable[str], manual: Set[str]) -> None:
+        """Begin a step under the operator's orders.
+
+        No robot gets a permit if the fleet is `stopped`, and neither does one that is `held`.
+        Those that are `manual` are to be driven by joystick.
+        """
+        leadership = self._leadership
+        leadership.sequence += 1
+        if leadership.role is Role.ROLL_CALL and leadership.roll_call_is_over():
+            self._take_charge(declared_speeds={})
+        elif self._safety_state and leadership.unconfirmed:
+            for track in leadership.confirm_by_witnesses():
+                self._safety_state.classify(track, is_confirmed=True)
+            if leadership.unconfirmed and leadership.has_no_witness():
+                self.call_roll("no robot is left to witness for a restarted controller")
+        self._update_joysticks(manual, now)
+        if self._safety_state:
+            self._safety_state.begin_step(
+                sequence=leadership.sequence,
+                now=now,
+                stopped=stopped or not leadership.journal_is_known(),
+                held=held,
+                uncertain=self.records.uncertain,
+            )
+
+    def permit(self, limits: PolicyLimits) -> Permits:
+        """Grant the permits that are safe and within the policy's limits.
+
+        The bounds and the records count on them from now on, so pass them to `commands`.
+        """
+        assert self._safety_state is not None, "only a manager in charge gives permits"
+        permits = self._safety_state.permit(limits)
+        self.records.note_permits(permits)
+        return permits
+
+    def commands(self, permits: Permits | None, revision: int) -> list[Command]:
+        """Return the answer to every robot that has been heard. A standby answers nobody.
+
+        `permits` are this step's, or None if the manager is not in charge. `revision` is the
+        journal's.
+        """
+        if self.role is Role.STANDBY:
+            return []
+        return make_commands(
+            self._tracks.values(),
+            permits,
+            leadership=self._leadership,
+            bounds=self._safety_state.bounds if self._safety_state else None,
+            lifetime=self._timing.lifetime,
+            revision=revision,
+        )
 
     def add(self, name: str, course: Course, start: float, late: bool) -> None:
-        step, lifetime, _ = self._timing
+        """Add a robot at `start` [m] on its course. A `late` one is not on the floor yet."""
         self._models.add(course.model)
-        track = self._tracks[name] = RobotTrack(
-            name=name, course=course, start=start, late=late, step=step, lifetime=lifetime
+        track = RobotTrack(
+            name=name,
+            course=course,
+            start=start,
+            enters_later=late,
+            step=self._timing.step,
+            lifetime=self._timing.lifetime,
         )
-        if self._floor:
-            self._floor.unbounded[name] = track
+        self._tracks[name] = track
+        if self._safety_state:
+            self._safety_state.suspend(track)
 
     def remove(self, name: str) -> None:
         """Free all of a robot's space, on the operator's word that it is off the floor."""
         track = self._tracks.pop(name)
-        self._term.unconfirmed.pop(name, None)
-        self.records.recording.forget(name)
-        if self._floor:
-            self._floor.unbounded.pop(name, None)
+        self._leadership.unconfirmed.pop(name, None)
+        self.records.forget(name)
+        if self._safety_state:
+            self._safety_state.unbounded.pop(name, None)
             if track.slot:
-                self._floor.remove(track.slot)
+                self._safety_state.remove(track.slot)
 
     def revoke_route(self, name: str, reason: str) -> None:
         """Have a robot stop and give up its route. It keeps its space until it has settled."""
         track = self._tracks[name]
-        track.revoke_route()
-        if self._floor:
-            self._floor.suspend(track)
+        track.revoke_route(reason)
+        if self._safety_state:
+            self._safety_state.suspend(track)
 
     def expect(self, name: str, route: Route | None, s: float) -> None:
-        """Say where a robot with no bounds may be. It counts once the robot reports so itself."""
+        """Say where a robot with no bounds may be. That counts once the robot reports so itself."""
         track = self._tracks[name]
-        searches = track.route_revoked or track.phase is Phase.LOCATING
-        if track.slot is None and searches and not track.joystick.may_move:
+        seeks_route = track.route_revoked or track.phase is Phase.LOCATING
+        if track.slot is None and seeks_route and not track.on_joystick:
             track.expect(route, s)
-
-    def assume_charge(self, speeds: Mapping[str, float]) -> Requests:
-        """For a simulation with no other manager, in which these robots start as declared."""
-        return self._take_charge(speeds)
-
-    def call_roll(self, reason: str) -> None:
-        """Begin a new term: permit nothing until all have answered, then place them anew."""
-        self._end_term()
-        self._term.call_roll()
 
     def clear_fault(self, name: str) -> None:
         """Have a robot forget any fault. It is then found anew, on the strength of its pose."""
         track = self._tracks[name]
-        if track.fault and track.last_pose_report and track.phase not in _OUTSIDE:
-            self.revoke_route(name, "the operator has asked")
+        if track.fault and track.last_pose_report and track.phase not in _OFF_THE_FLOOR:
+            self.revoke_route(name, "it is resumed after a fault")
         if track.fault or track.state is None:
-            track.clear_fault(self._term.sequence)
+            track.reset_fault(self._leadership.sequence)
+
+    def call_roll(self, reason: str) -> None:
+        """Begin a new term: permit nothing until all robots have answered, then place them anew."""
+        self._end_term()
+        self._leadership.call_roll(reason)
 
     def stand_by(self, reason: str) -> None:
+        """End the term, and send no more commands."""
         self._end_term()
-        self._term.role = Role.STANDBY
+        self._leadership.stand_by(reason)
 
-    def receive(self, state: State, now: float) -> None:
-        track = self._tracks.get(state.robot)
-        term = self._term
-        if track is None:
-            return
-        if state.manager != term.number or self._floor is None:
-            self._note_allegiance(track, state)
-        last = track.state
-        had_fault = bool(track.fault)
-        if last is not None and state.session != last.session:
-            self.records.recording.keep_space(track, self.records.bounds)
-        if track.accept(state, now, term.number, term.sequence):
-            if not track.is_present:
-                self.records.absences.note_report(track, self._floor is not None, now)
-            if last is None or state.session != last.session:
-                self._meet(track, state)
-            if last is not None and last.manager != term.number and self._floor:
-                # Until now it may have obeyed another manager, so only a later witness counts.
-                term.unconfirmed[track.name] = term.sequence
-            if state.frozen:
-                self.records.recording.note_lifeless_pose(track, state)
-            self._follow(track, state)
-            if state.manual and not track.route_revoked:
-                track.revoke_route()
-            track.suspended_at = (
-                math.inf if track.is_on_route else min(track.suspended_at, state.stamp)
-            )
-        if track.fault and not had_fault:
-            self.records.recording.note_fault(track, self.records.bounds)
-        if self._floor:
-            self._classify(self._floor, track)
+    def assume_charge(self, speeds: Mapping[str, float]) -> Requests:
+        """Take charge without a roll call, in a simulation that has no other manager.
 
-    def begin_step(self, now: float, stopped: bool, held: Iterable[str], manual: Set[str]) -> None:
-        """The robots that are `manual` are to be driven by joystick."""
-        term = self._term
-        self._granted = None
-        term.sequence += 1
-        if term.role is Role.ROLL_CALL and term.roll_call_is_over():
-            self._take_charge({})
-        elif self._floor and term.unconfirmed:
-            for track in term.find_witnesses():
-                self._classify(self._floor, track)
-            if term.unconfirmed and term.has_no_witness():
-                self.call_roll("no witness is left")
-        self._hand_over(manual, now)
-        if floor := self._floor:
-            stopped = stopped or not term.is_confirmed()
-            floor.begin_step(
-                term.sequence, now, stopped, held, self.records.recording.uncertain.values()
-            )
-
-    def permit(self, wishes: PolicyLimits) -> Permits:
-        """Grant as much of the wishes as Algorithm 1 allows. Only while in charge."""
-        assert self._floor is not None
-        permits = self._floor.permit(wishes)
-        advice = np.fmax(wishes.advised_speed, 0.0)
-        self._granted = permits.accelerate.tolist(), permits.stop_by.tolist(), advice.tolist()
-        self.records.permitted = self._granted[0]
-        return permits
-
-    def commands(self, revision: int) -> list[Command]:
-        """The answer to every robot that has been heard; a standby gives none.
-
-        What controllers repeat of the journal is evidence for later managers. So they are told
-        its `revision` only by a manager that is in charge of them.
+        The robots in `speeds` [m/s] are known to start as the scenario declares.
         """
-        term = self._term
-        floor = self._floor
-        lifetime = self._timing.lifetime
-        if term.role is Role.STANDBY:
-            return []
-        permitted, stops, advice = self._granted or ([], [], [])
-        commands = []
-        number = term.number
-        sequence = term.sequence
-        unconfirmed = term.unconfirmed
-        for name, track in self._tracks.items():
-            if (state := track.state) is None:
-                continue
-            slot = track.slot
-            route = track.route
-            accelerate = False
-            stop_by = track.max_stop_s
-            speed = math.inf
-            if slot and permitted and permitted[k := slot.index]:
-                accelerate = True
-                stop_by = stops[k]
-                speed = advice[k]
-            elif slot and floor:
-                stop_by = floor.bounds.max_stop_s.item(slot.index)
-            lacks_route = (
-                state.route_id != route.id
-                and (slot or not state.route_id)
-                and not track.route_revoked
-            )
-            fields = (
-                name,
-                state.session,
-                number,
-                sequence,
-                accelerate,
-                state.stamp + lifetime,
-                stop_by,
-                speed,
-                track.s,
-                slot is not None and name not in unconfirmed,
-                track.clear_pending,
-                route.id,
-                route.course.path if lacks_route and route.id else None,
-                route.start,
-                revision if floor and name not in unconfirmed else 0,
-                track.route_revoked,
-                track.joystick.granted,
-            )
-            commands.append(tuple.__new__(Command, fields))  # Twice as quick as `Command(...)`.
-        return commands
+        return self._take_charge(speeds)
 
-    def _note_allegiance(self, track: RobotTrack, state: State) -> None:
-        term = self._term
-        term.highest = max(term.highest, state.manager)
-        if state.manager > term.number and term.role is not Role.STANDBY:
-            self.stand_by("a robot obeys a higher term")
-        if term.role is Role.STANDBY and state.in_touch:
-            track.clear_pending = False
-            track.route_revoked = False
-            is_led_by_another = not is_same_manager(state.manager, term.number)
-            if is_led_by_another and track.fault and not track.has_two_controllers:
-                # That manager may have resumed it. Its journal tells which faults stand.
-                track.fault = track.record.fault
-                track.location.set_space(track.record.space)
-
-    def _hand_over(self, manual: Set[str], now: float) -> None:
-        for name in manual & self._tracks.keys():
-            track = self._tracks[name]
-            if track.may_have_entered and track.phase not in _OUTSIDE:
-                self.revoke_route(name, "the operator has asked")
-        for track in (self._floor.unbounded if self._floor else self._tracks).values():
-            if track.presence is Presence.OFFLINE:
-                continue
-            joystick = track.joystick
-            joystick.wanted = track.route_revoked and track.name in manual
-            if joystick.may_move or (track.state and track.state.manual):
-                wait = (
-                    self._floor.reaction() if self._floor and track.last_pose_report else math.inf
-                )
-                fresh = now - track.pose_reported_at < 2 * self._timing.lifetime
-                joystick.review(track.state, fresh, self._term.sequence, now, wait)
-
-    def _meet(self, track: RobotTrack, state: State) -> None:
-        """A controller is heard for the first time. Permits to an earlier one died with it."""
-        if state.manager != self._term.number:
-            self._term.unconfirmed[track.name] = self._term.sequence
-        if self._floor and (slot := track.slot):
-            bounds = self._floor.bounds
-            bounds.stamp[slot.index] = -math.inf
-            bounds.lapses[slot.index] = min(bounds.lapses[slot.index], state.stamp)
-
-    def _follow(self, track: RobotTrack, state: State) -> None:
-        floor = self._floor
-        slot = track.slot
-        if floor is None or slot is None:
-            track.read(state, math.inf)
-        elif state.manager != self._term.number or track.answered < track.met:
-            track.is_on_route = False
-        elif (s := track.read(state, floor.bounds.max_stop_s.item(slot.index))) is None:
-            return
-        elif state.phase in ON_THE_FLOOR:
-            arrived = state.phase is _ARRIVED and state.route_id == track.route.id
-            track.s = floor.bounds.report(slot, state, s, arrived)
-            if track.location.pose_unverified:  # It may have rolled on to its reach.
-                floor.bounds.permitted[slot.index] = math.inf
-        elif state.phase is Phase.LEFT:
-            floor.remove(slot)
-            track.slot = None
-            track.s = s
-        else:
-            floor.bounds.stamp[slot.index] = state.stamp
-
-    def _classify(self, floor: SafetyState, track: RobotTrack) -> None:
-        """Note whether its bounds are known to hold, and whether it may get a permit."""
-        slot = track.slot
-        state = track.state
-        if slot and state and track.is_on_route and not track.fault and track.is_present:
-            floor.unbounded.pop(track.name, None)
-            ready = not (state.not_ready or track.name in self._term.unconfirmed)
-            floor.bounds.heard_at[slot.index] = track.heard_at if ready else -math.inf
-        else:
-            floor.suspend(track)
-
-    def _take_charge(self, declared: Mapping[str, float]) -> Requests:
-        self._term.role = Role.IN_CHARGE
-        self._term.unconfirmed.clear()
-        floor = self._floor = SafetyState(self._conflict_map, self._timing, self._models)
-        floor.unbounded.update(self._tracks)
-        self.records.begin_term(floor)
-        self.requests = Requests(floor, self._term, self._tracks, declared)
+    def _take_charge(self, declared_speeds: Mapping[str, float]) -> Requests:
+        self._leadership.take_charge()
+        self._safety_state = SafetyState(self._conflict_map, self._timing, self._models)
+        self._safety_state.unbounded.update(self._tracks)
+        self.records.begin_term(self._safety_state)
+        self.requests = Requests(
+            self._safety_state, self._leadership, self._tracks, declared_speeds
+        )
         return self.requests
 
     def _end_term(self) -> None:
-        if floor := self._floor:
-            floor.obstacles.clear()
-            for slot in floor.bounds.slots.values():
-                track = self._tracks[slot.name]
-                track.slot = None
-                track.is_on_route = False
-                track.max_stop_s = (
-                    floor.bounds.max_stop_s.item(slot.index) if track.state else math.inf
-                )
-        self._floor = self.requests = self._granted = None
+        if self._safety_state:
+            self._safety_state.close(self._tracks)
+        self._safety_state = None
+        self.requests = None
         self.records.end_term()
+
+    def _unbounded_tracks(self) -> Iterable[RobotTrack]:
+        return (self._safety_state.unbounded if self._safety_state else self._tracks).values()
+
+    def _note_obeyed_term(self, track: RobotTrack, state: State) -> None:
+        """Yield to a higher term, and as a standby defer to the manager that the robot hears."""
+        leadership = self._leadership
+        leadership.highest_term = max(leadership.highest_term, state.manager)
+        if state.manager > leadership.term and leadership.role is not Role.STANDBY:
+            self.stand_by(f"{track.name} obeys the higher term {state.manager}")
+        if leadership.role is Role.STANDBY and state.in_touch:
+            track.drop_own_orders()
+            has_other_manager = not is_same_manager(state.manager, leadership.term)
+            if has_other_manager and track.fault and not track.has_two_controllers:
+                # That manager may have resumed the robot. Its journal tells which faults stand.
+                track.faults.adopt(track.record.fault)
+                track.location.set_space(track.record.space)
+
+    def _note_controller(self, track: RobotTrack, state: State, previous: State | None) -> None:
+        """Require a witness for a controller that is new, or that is new to this term."""
+        leadership = self._leadership
+        if previous is None or state.session != previous.session:
+            if state.manager != leadership.term:
+                leadership.require_witness(track)
+            if self._safety_state and track.slot:
+                self._safety_state.bounds.note_new_controller(track.slot, state.stamp)
+        if previous is not None and previous.manager != leadership.term and self._safety_state:
+            # Until now it may have obeyed another manager, so only a later witness counts.
+            leadership.require_witness(track)
+
+    def _locate(self, track: RobotTrack, state: State) -> None:
+        """Find where an accepted report puts the robot, and advance its bounds to there."""
+        if self._safety_state is None or track.slot is None:
+            track.locate(state, max_stop_s=math.inf)
+        elif (
+            state.manager == self._leadership.term
+            and track.answered_sequence >= track.session_sequence
+        ):
+            self._safety_state.advance(track, track.slot, state)
+        else:
+            track.note(RouteEvent.POSITION_UNKNOWN)
+        if state.manual and not track.route_revoked:
+            track.revoke_route("its controller reports a joystick")
+        track.note_suspension(state)
+
+    def _update_joysticks(self, manual: Set[str], now: float) -> None:
+        for name in manual & self._tracks.keys():
+            track = self._tracks[name]
+            if track.may_have_entered and track.phase not in _OFF_THE_FLOOR:
+                self.revoke_route(name, "it is to be driven by joystick")
+        for track in self._unbounded_tracks():
+            if track.presence is Presence.OFFLINE:
+                continue
+            requested = track.route_revoked and track.name in manual
+            clearing_time = math.inf
+            if requested and self._safety_state and track.last_pose_report:
+                clearing_time = self._safety_state.fleet_stopping_time()
+            track.joystick.update(
+                track.state,
+                requested=requested,
+                pose_is_fresh=now - track.pose_reported_at < 2 * self._timing.lifetime,
+                clearing_time=clearing_time,
+                sequence=self._leadership.sequence,
+                now=now,
+            )

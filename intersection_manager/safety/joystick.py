@@ -1,35 +1,72 @@
-"""Handing a robot to a joystick: only once the others are clear, and until it says it is over."""
+"""The hand-over of a robot to a joystick.
+
+It is granted only once the other robots are clear, and lasts until the robot says that it is over.
+"""
 
 import math
 
 from ..protocol.messages import State
+from .robot_states import JoystickMode, next_joystick_mode
+
+_NO_GRANT = 0
+_NOT_KEPT = math.inf
 
 
 class Joystick:
+    """Runs one robot's `JoystickMode`."""
+
     def __init__(self) -> None:
-        self.wanted = False
-        self.granted = False
-        """The commands tell the controller to let go."""
-        self.let_go = False
-        """Somebody may be driving the robot."""
-        self._kept_since = math.inf
-        self._last_grant = 0
+        self.mode = JoystickMode.OFF
+        self._space_kept_since = _NOT_KEPT
+        """Since when [s] the others have been kept out of the robot's reach."""
+        self._last_grant = _NO_GRANT
+        """The sequence of the last command with a grant, until the robot answers a later one."""
 
     @property
-    def may_move(self) -> bool:
-        return self.wanted or self.let_go
+    def is_active(self) -> bool:
+        """The others have to keep out of the robot's reach."""
+        return self.mode is not JoystickMode.OFF
 
-    def review(
-        self, state: State | None, fresh: bool, sequence: int, now: float, wait: float
+    @property
+    def is_granted(self) -> bool:
+        return self.mode is JoystickMode.GRANTED
+
+    @property
+    def may_be_driven(self) -> bool:
+        """Somebody may be driving the robot right now."""
+        return self.mode not in (JoystickMode.OFF, JoystickMode.REQUESTED)
+
+    def update(
+        self,
+        state: State | None,
+        *,
+        requested: bool,
+        pose_is_fresh: bool,
+        clearing_time: float,
+        sequence: int,
+        now: float,
     ) -> None:
-        """Before the commands of `sequence`. The others need `wait` [s] to be out of its reach."""
-        driven = state is not None and state.manual
-        kept = self.wanted and wait < math.inf
-        self._kept_since = min(self._kept_since, now) if kept else math.inf
-        due = fresh and now >= self._kept_since + wait
-        self.granted = self.wanted and (self.granted or driven or due)
-        if self.granted:
+        """Find the mode for the commands of `sequence`.
+
+        The others need `clearing_time` [s] to come to rest out of the robot's reach. That time is
+        infinite while the manager cannot keep them away.
+        """
+        is_driven = state is not None and state.manual
+        if requested and clearing_time < math.inf:
+            self._space_kept_since = min(self._space_kept_since, now)
+        elif requested or is_driven or self.may_be_driven:
+            # This leaves the timer running after a request that ended before its grant.
+            self._space_kept_since = _NOT_KEPT
+        others_are_clear = pose_is_fresh and now >= self._space_kept_since + clearing_time
+
+        # An older controller, which has no fingerprint, never repeats the sequence.
+        if state and (state.sequence > self._last_grant or not state.fingerprint):
+            self._last_grant = _NO_GRANT
+        self.mode = next_joystick_mode(
+            self.mode,
+            requested=requested,
+            may_grant=is_driven or others_are_clear,
+            may_be_driven=is_driven or self._last_grant != _NO_GRANT,
+        )
+        if self.is_granted:
             self._last_grant = sequence
-        elif state and (state.sequence > self._last_grant or not state.fingerprint):
-            self._last_grant = 0
-        self.let_go = driven or bool(self._last_grant)

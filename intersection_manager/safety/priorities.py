@@ -1,4 +1,4 @@
-"""The priority graph: who goes before whom, in each zone that both have claimed."""
+"""The paper's priority graph G: who goes before whom, in each zone that both have claimed."""
 
 from collections.abc import Iterator, Mapping
 from types import MappingProxyType
@@ -7,136 +7,151 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 
-from ..geometry.arrays import Bools, Floats, Ints, read_only
+from ..geometry.arrays import Floats, Ints
 from ..geometry.limit import Limit, LimitTable
 from ..geometry.zones import Zone
 from .bounds import RobotSlot
+from .column_table import ColumnTable, flag_column, float_column, index_column
+
+_MIN_GROWTH = 32
+
+_FIRST_COMPACTION = 100_000
+"""The table of limits is first cleaned when it has this many points."""
 
 
 class Priority(NamedTuple):
-    """`higher` goes before `lower` in `zone`, of which `higher` is the axis `side`.
-
-    The laps are the distances at which the robots' laps of a closed path begin, or zero.
-    """
+    """The robot `higher` goes before the robot `lower` in `zone`."""
 
     higher: RobotSlot
     lower: RobotSlot
     zone: Zone
     side: int
+    """Which of the zone's two axes, 0 or 1, belongs to `higher`."""
     higher_lap: float
+    """The `s` [m] of `higher` at which its axis begins: the start of a lap or a part, or zero."""
     lower_lap: float
+    """The same for `lower`."""
 
     @property
     def curve(self) -> Limit:
         return self.zone.limits[self.side]
 
     def limit(self, s: float) -> float:
-        """How far the lower robot may be while the higher one is at `s`."""
+        """Return how far [m] the lower robot may be while the higher one is at `s`."""
         return self.zone.limits[self.side](s - self.higher_lap) + self.lower_lap
 
     def reversed(self) -> "Priority":
-        higher, lower, zone, side, higher_lap, lower_lap = self
         return Priority(
-            higher=lower,
-            lower=higher,
-            zone=zone,
-            side=1 - side,
-            higher_lap=lower_lap,
-            lower_lap=higher_lap,
+            higher=self.lower,
+            lower=self.higher,
+            zone=self.zone,
+            side=1 - self.side,
+            higher_lap=self.lower_lap,
+            lower_lap=self.higher_lap,
         )
 
 
-class PriorityView:
+class PriorityView(ColumnTable):
     """A networkx multigraph of robots' names, with its edges mirrored in columns for numpy.
 
-    An edge's key is its row in the columns.
+    An edge runs from the higher robot to the lower one. Its key is its row in the columns.
     """
 
-    higher: Ints
-    lower: Ints
-    live: Bools
-    unchecked: Bools
-    """The planner has not looked at it yet."""
-    limit_lower_bound: Floats
-    """A limit that is known to hold. Limits only rise, so it spares most look-ups."""
-    exit: Floats
-    _first: Floats
-    _origin: Floats
-    _higher_lap: Floats
-    _lower_lap: Floats
+    higher = index_column()
+    lower = index_column()
+    """These two are the robots' rows in the bounds."""
+    live = flag_column()
+    """The row holds a priority."""
+    unchecked = flag_column()
+    """The planner has not looked at the priority yet."""
+    limit_lower_bound = float_column(np.inf)
+    """A limit [m] that is known to hold. Limits only rise, so this spares most look-ups."""
+    exit = float_column()
+    """Where [m] the higher robot leaves the zone."""
+    _curve_start = float_column()
+    """Where the higher robot is at the first point of the limit's curve."""
+    _table_offset = float_column()
+    """Adding this to the higher robot's `s` gives the key into the table of limits."""
+    _higher_lap = float_column()
+    _lower_lap = float_column()
 
     def __init__(self, graph: nx.MultiDiGraph, rows: Mapping[int, Priority], table: LimitTable):
+        super().__init__()
         self.graph = graph
         self.rows = rows
         self._table = table
 
     def over(self, slot: RobotSlot) -> Iterator[int]:
-        """The rows in which the robot is the lower one."""
+        """Yield the rows in which the robot is the lower one."""
         for rows in self.graph.pred.get(slot.name, {}).values():
             yield from rows
 
     def limits(self, rows: Ints, s: Floats) -> Floats:
-        """`Priority.limit` of many rows; `s` has a column for each."""
+        """Return `Priority.limit` of many rows. `s` has a column for each."""
         limits = self._table.lower(self._keys(rows, s)) + self._lower_lap[rows]
         return np.where(s >= self.exit[rows], np.inf, limits)
 
     def leads(self, rows: Ints, s: Floats) -> Floats:
-        """From `s` on, each limit is at least the higher robot's position plus this."""
+        """Return the least [m] by which each limit exceeds the higher robot's `s`, from `s` on."""
         laps = self._lower_lap[rows] - self._higher_lap[rows]
         return self._table.lead(self._keys(rows, s)) + laps
 
     def _keys(self, rows: Ints, s: Floats) -> Floats:
-        return np.minimum(np.maximum(s, self._first[rows]), self.exit[rows]) + self._origin[rows]
+        on_curve = np.minimum(np.maximum(s, self._curve_start[rows]), self.exit[rows])
+        return on_curve + self._table_offset[rows]
 
 
 class PriorityGraph(PriorityView):
-    """The same, to write to. `view` follows it, and cannot be written through."""
+    """The graph, to write to. `view` follows it, and cannot be written through."""
 
     rows: dict[int, Priority]
 
     def __init__(self) -> None:
         super().__init__(nx.MultiDiGraph(), {}, LimitTable())
-        graph = self.graph.copy(as_view=True)
-        rows = MappingProxyType(self.rows)
-        self.view = PriorityView(graph, rows, self._table)
-        self._free: list[int] = []
-        self._compact_at = 100_000
-        kinds = {"higher": np.intp, "lower": np.intp, "live": np.bool_, "unchecked": np.bool_}
-        for column in PriorityView.__annotations__:
-            self._set(column, np.zeros(0, kinds.get(column, np.float64)))
+        self.view = PriorityView(
+            self.graph.copy(as_view=True), MappingProxyType(self.rows), self._table
+        )
+        self.show_in(self.view)
+        self._free_rows: list[int] = []
+        self._compact_at = _FIRST_COMPACTION
 
     def add(self, priority: Priority) -> int:
-        if not self._free:
+        """Add a priority, and return its row. The row that was dropped last is used first."""
+        if not self._free_rows:
             self._grow()
         if self._table.size > self._compact_at:
             self._compact()
-        row = self._free.pop()
+        row = self._free_rows.pop()
         curve = priority.curve
-        lap = priority.higher_lap
         self.rows[row] = priority
         self.graph.add_edge(priority.higher.name, priority.lower.name, row)
-        self.higher[row], self.lower[row] = priority.higher.index, priority.lower.index
-        self.live[row] = self.unchecked[row] = True
+        self.higher[row] = priority.higher.index
+        self.lower[row] = priority.lower.index
+        self.live[row] = True
+        self.unchecked[row] = True
         self.limit_lower_bound[row] = curve.entry + priority.lower_lap
-        self.exit[row], self._first[row] = curve.exit + lap, curve.higher[0] + lap
-        self._origin[row] = self._table.origin(curve) - lap
-        self._higher_lap[row], self._lower_lap[row] = lap, priority.lower_lap
+        self.exit[row] = curve.exit + priority.higher_lap
+        self._curve_start[row] = curve.higher[0] + priority.higher_lap
+        self._table_offset[row] = self._table.origin(curve) - priority.higher_lap
+        self._higher_lap[row] = priority.higher_lap
+        self._lower_lap[row] = priority.lower_lap
         return row
 
     def drop(self, row: int) -> None:
         priority = self.rows.pop(row)
         self.graph.remove_edge(priority.higher.name, priority.lower.name, row)
-        self.live[row], self.limit_lower_bound[row] = False, np.inf
-        self._free.append(row)
+        self.live[row] = False
+        self.limit_lower_bound[row] = np.inf
+        self._free_rows.append(row)
 
     def reverse(self, row: int) -> None:
-        """Reverse a priority; it keeps its row."""
+        """Reverse a priority, which keeps its row."""
         priority = self.rows[row]
         self.drop(row)
         self.add(priority.reversed())
 
     def remove(self, slot: RobotSlot) -> list[Priority]:
-        """Take a robot out of the graph; returns the priorities that it had."""
+        """Take a robot out of the graph, and return the priorities that it had."""
         edges = [*self.graph.pred[slot.name].values(), *self.graph.succ[slot.name].values()]
         removed = {row: self.rows[row] for rows in edges for row in rows}
         for row in removed:
@@ -145,26 +160,25 @@ class PriorityGraph(PriorityView):
         return list(removed.values())
 
     def retire(self, s: Floats) -> None:
-        """Drop the priorities whose higher robot has left the zone."""
+        """Drop the priorities whose higher robot has left the zone. `s` is by slot."""
         for row in np.flatnonzero(self.live & (s[self.higher] >= self.exit)).tolist():
             self.drop(row)
 
-    def _set(self, column: str, values: Floats) -> None:
-        setattr(self, column, values)
-        setattr(self.view, column, read_only(values))
+    def update_limits(self, rows: Ints, s: Floats) -> Floats:
+        """Return the limits for higher robots that have come to `s`, and keep them as bounds."""
+        limits = self.limits(rows, s)
+        self.limit_lower_bound[rows] = limits
+        return limits
 
     def _grow(self) -> None:
-        size = len(self.live)
-        extra = max(size // 2, 32)
-        for column in PriorityView.__annotations__:
-            old = getattr(self, column)
-            self._set(column, np.concatenate([old, np.zeros(extra, old.dtype)]))
-        self.limit_lower_bound[size:] = np.inf
-        self._free += reversed(range(size, size + extra))
+        new_rows = range(self.size, self.size + max(self.size // 2, _MIN_GROWTH))
+        self.grow_to(new_rows.stop)
+        self.show_in(self.view)
+        self._free_rows += reversed(new_rows)
 
     def _compact(self) -> None:
         """Forget the limits that are out of use, since missions bring new ones without end."""
         self._table = self.view._table = LimitTable()
         for row, priority in self.rows.items():
-            self._origin[row] = self._table.origin(priority.curve) - priority.higher_lap
+            self._table_offset[row] = self._table.origin(priority.curve) - priority.higher_lap
         self._compact_at = max(self._compact_at, 2 * self._table.size)

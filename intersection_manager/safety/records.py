@@ -7,23 +7,27 @@ from .areas import Space
 
 
 class Presence(Enum):
+    """Whether the fleet goes on without a robot. `robot_states` has the transitions."""
+
     PRESENT = "present"
     SILENT = "silent"
-    """It has fallen silent. It gets no permit until another robot has heard that it is back."""
+    """The robot has fallen silent. It gets no permit until a witness has heard that it is back."""
     OFFLINE = "offline"
-    """Likewise, and an operator has said that it is switched off."""
+    """An operator has said that the robot is switched off. It too needs a witness to come back."""
 
 
 @dataclass(frozen=True)
 class Record:
+    """One robot's entry in the journal."""
+
     space: Space | None = None
-    """All the floor that it may be on, or None if it is under way or that is not known."""
+    """All the floor that the robot may be on, or None if it is under way or that is unknown."""
     fault: str = ""
     presence: Presence = Presence.PRESENT
     frozen_session: int | None = None
-    """The session of its controller, if that has found its source of poses frozen."""
+    """The controller's session, if that controller has found its source of poses frozen."""
     trusted_session: int | None = None
-    """The session of its controller, if its pose is believed although its source shows no life."""
+    """The controller's session, if its pose is believed although its source shows no life."""
 
 
 NO_RECORD = Record()

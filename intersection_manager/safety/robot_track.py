@@ -1,6 +1,8 @@
-"""One robot's newest believable report, read against the route that it names."""
+"""What the manager knows of one robot: its newest believable report, read against its route."""
 
+import logging
 import math
+from typing import NamedTuple
 
 from ..geometry.course import Course
 from ..geometry.kinematics import stop_time_upper_bound
@@ -8,78 +10,94 @@ from ..protocol import fingerprints
 from ..protocol.messages import ON_THE_FLOOR, STANDING_SPEED_RATIO, Phase, State
 from ..protocol.routes import Route, mission_course
 from .areas import Space, is_only_at
-from .bounds import RobotSlot
+from .bounds import NEVER, RobotSlot
+from .faults import FaultLatch, check_bounds, check_numbers, check_pose, pose_tolerance
 from .joystick import Joystick
 from .possible_location import PossibleLocation, is_frozen
 from .records import NO_RECORD, Presence
+from .robot_states import (
+    PoseEvent,
+    ResetEvent,
+    ResetStatus,
+    RouteEvent,
+    RouteStatus,
+    next_route_status,
+)
 from .sessions import Sessions
 
-SCENARIO_DIFFERS = "its scenario differs from the manager's, in its model, its way or the step"
+logger = logging.getLogger(__name__)
 
-OVERSPEED = 1.5
-"""A reported speed above this many times `max_speed` is not believed."""
+_NOT_SUSPENDED = math.inf
+_ON_ROUTE = RouteStatus.ON_ROUTE, RouteStatus.LEFT_WHILE_REVOKED
+_REVOKED = RouteStatus.REVOKED, RouteStatus.LEFT_WHILE_REVOKED
 
-_LOCATING = Phase.LOCATING  # Looked up once, since that takes longer than a whole check.
+
+class RouteSnapshot(NamedTuple):
+    """The attributes of a `RobotTrack` that a change of route replaces."""
+
+    route: Route
+    other_routes: dict[int, Route]
+    agreed_until: dict[int, float]
+    s: float
 
 
 class RobotTrack:
-    """`late`: the robot is not on the floor until it has been let in."""
+    """One robot as the core sees it. `RobotView` describes the attributes that others may read.
+
+    Each report goes through `accept`, which keeps it if it is the newest and believable, and then
+    through `locate`, which finds its `s` on the route. The states are in `robot_states`.
+    """
 
     def __init__(
-        self, name: str, course: Course, start: float, late: bool, step: float, lifetime: float
+        self,
+        *,
+        name: str,
+        course: Course,
+        start: float,
+        enters_later: bool,
+        step: float,
+        lifetime: float,
     ) -> None:
         self.name = name
-        self.enters_later = late
-        self.route = Route(course)
-        self.s = start
-        """Where on `route` it was last known to be."""
-        self.max_stop_s = math.inf
-        """How far it could get when space was last kept for it."""
-        self.state: State | None = None
-        self.contender: State | None = None
-        """The last word of another session, until this one has shown that it is the live one."""
-        self.last_pose_report: State | None = None
-        """Its last report that had a pose."""
-        self.before_fault: State | None = None
-        """The same, as it was when its fault showed."""
-        self.heard_at = self.pose_reported_at = -math.inf
-        """When [s] `state` came, and about when `last_pose_report` held, by the manager's clock."""
-        self.answered = 0
-        """The last command that `state` is known to be newer than."""
-        self.met = 0
-        """The last command before its controller was first heard."""
-        self.is_on_route = False
-        """`state` is sound, and says where on `route` the robot is."""
-        self.slot: RobotSlot | None = None
-        """Set while it has bounds and a claim."""
-        self.fault = ""
+        self.enters_later = enters_later
         self.scenario_differs = False
-        self.clear_pending = False
-        """An operator has resumed it, and it has not heard of that yet."""
-        self.route_revoked = False
-        """It is to give up its route, and gets no permit until it has been given another."""
-        self.suspended_at = math.inf
-        """The stamp from which on none of its reports has been answered with a permit."""
+        self.record = NO_RECORD
+        self.slot: RobotSlot | None = None
+
+        self.route_status = RouteStatus.UNCONFIRMED
+        self.faults = FaultLatch(name)
         self.joystick = Joystick()
         self.location = PossibleLocation()
-        self.record = NO_RECORD
-        """What the journal is to say of it."""
-        self.others: dict[int, Route] = {}
-        """The other routes that it may hold."""
-        self.agreed: dict[int, float] = {}
-        """For each of those, up to how far [m] in all it is the same as `route`."""
-        self._own = self.route
+
+        self.route = Route(course)
+        self.s = start
+        self.max_stop_s = math.inf
+        """How far [m] the robot could get when it last had bounds."""
+        self.other_routes: dict[int, Route] = {}
+        """The other routes that the robot may still hold, by id."""
+        self.agreed_until: dict[int, float] = {}
+        """For each of those, the total distance driven [m] up to which it agrees with `route`."""
+
+        self.state: State | None = None
+        self.last_pose_report: State | None = None
+        self.rival_report: State | None = None
+        """The last report of another session, until this one has shown that it is the live one."""
+        self.heard_at = NEVER
+        self.pose_reported_at = NEVER
+        """About when [s] `last_pose_report` held, by the manager's clock."""
+        self.answered_sequence = 0
+        """The last command that `state` is known to be newer than."""
+        self.session_sequence = 0
+        """The last command before the present session was first heard."""
+        self.suspended_at = _NOT_SUSPENDED
+        """The stamp [s] from which on no report has been answered with a permit."""
+
+        self._own_route = self.route
         self._start = start
         self._step = step
-        self._top_speed = OVERSPEED * course.model.max_speed
-        self._allowed = course.model.margin + course.model.clearance / 100
-        """How far [m] its pose may be from where its `s` puts it."""
-        self._window = 2 + 2 * lifetime
-        self._sessions = Sessions(self._window)
-        self._settling = lifetime + stop_time_upper_bound(course.model)
-        self._cleared_in = 0
-        self._may_roll_on = False
-        """It has been resumed, and has not reported that it stands since it heard of that."""
+        self._pose_tolerance = pose_tolerance(course.model)
+        self._settling_time = lifetime + stop_time_upper_bound(course.model)
+        self._sessions = Sessions(max_delay=2 + 2 * lifetime)
 
     @property
     def course(self) -> Course:
@@ -90,17 +108,28 @@ class RobotTrack:
         return self.state.phase if self.state else Phase.LOCATING
 
     @property
+    def is_on_route(self) -> bool:
+        return self.route_status in _ON_ROUTE
+
+    @property
+    def route_revoked(self) -> bool:
+        return self.route_status in _REVOKED
+
+    @property
+    def fault(self) -> str:
+        return self.faults.cause
+
+    @property
     def on_joystick(self) -> bool:
-        return self.joystick.may_move
+        return self.joystick.is_active
 
     @property
     def has_two_controllers(self) -> bool:
-        """Two robots answer to its name, so nobody knows where they are."""
-        return self._sessions.doubled
+        return self._sessions.two_are_running
 
     @property
     def fingerprint(self) -> int:
-        return fingerprints.of_robot(self._own.course, self._start, self._step)
+        return fingerprints.of_robot(self._own_route.course, self._start, self._step)
 
     @property
     def presence(self) -> Presence:
@@ -111,216 +140,236 @@ class RobotTrack:
         return self.location.presence is Presence.PRESENT
 
     @property
+    def is_standing(self) -> bool:
+        standing_speed = STANDING_SPEED_RATIO * self.course.model.max_speed
+        return self.state is not None and self.state.speed <= standing_speed
+
+    @property
+    def has_settled(self) -> bool:
+        """The robot has reported a pose from after its last permit had to bring it to rest."""
+        if self.state is None or self.state is not self.last_pose_report:
+            return False
+        return self.state.stamp >= self.suspended_at + self._settling_time and self.is_standing
+
+    @property
     def is_faulty(self) -> bool:
-        """Resuming it does not end this, until its controller has heard of that and it stands."""
-        return bool(self.fault or (self._may_roll_on and self.route_revoked))
+        """The robot has a fault, or may still be rolling after a reset that revoked its route."""
+        if self.faults.cause:
+            return True
+        return self.route_revoked and self.faults.reset_status is not ResetStatus.IDLE
 
     @property
     def needs_its_space(self) -> bool:
-        """Whether it may be somewhere that its latest report does not show."""
+        """The robot may be somewhere that its latest report does not show."""
         return self.is_faulty or self.location.pose_unverified or not self.is_present
 
     @property
     def kept_space(self) -> Space:
-        """Where it may be, besides within its bounds and at its reported pose."""
-        location = self.location
-        seen = self.last_pose_report
-        space = location.space
-        covered_by = location.covered_by
-        if not (space and self.needs_its_space) or (covered_by and covered_by is self.slot):
+        space = self.location.space
+        if not (space and self.needs_its_space):
             return ()
-        if self.is_present and seen and is_only_at(space, seen, self.course.model):
+        if self.slot and self.slot is self.location.covered_by:
+            return ()
+        report = self.last_pose_report
+        if self.is_present and report and is_only_at(space, report, self.course.model):
             return ()
         return space
 
     @property
     def may_have_entered(self) -> bool:
-        """One that is `late` waits outside only while nothing shows that it has come in."""
-        seen = self.last_pose_report
+        """A robot that enters later counts as outside only while nothing shows otherwise."""
         if not self.enters_later or self.slot or self.fault or self.location.space:
             return True
-        away = seen and self._own.course.deviation(self._start, seen.x, seen.y, seen.yaw)
-        return bool(away and away > self._allowed)
-
-    @property
-    def is_slow(self) -> bool:
-        return bool(
-            self.state and self.state.speed <= STANDING_SPEED_RATIO * self.course.model.max_speed
-        )
-
-    @property
-    def has_settled(self) -> bool:
-        """Whether it has reported its pose after its last permit had to bring it to rest."""
-        state = self.state
-        if state is None or state is not self.last_pose_report:
+        report = self.last_pose_report
+        if report is None:
             return False
-        return state.stamp >= self.suspended_at + self._settling and self.is_slow
+        from_start = self._own_route.course.deviation(self._start, report.x, report.y, report.yaw)
+        return from_start > self._pose_tolerance
 
     def accept(self, state: State, now: float, term: int, sequence: int) -> bool:
-        """Keep the state if it is the newest and believable; note a fault if it shows one."""
-        last = self.state
-        if last is None or state.session != last.session:
-            if last is not None and not self._sessions.replaces(state, last, now - self.heard_at):
-                self.contender = state
-                self.fail("two running controllers have its name" * self.has_two_controllers)
-                return False
-            self.met = sequence
-            self.contender = last
-            self.suspended_at = math.inf
-            if self._was_frozen_before(state.session):
-                self.fail("its controller was restarted while its pose was frozen")
-            if last is not None:
-                self.location.pose_unverified = True
-            elif state.session == self.record.trusted_session:
-                self.location.pose_unverified = False
-            self.scenario_differs = (
-                bool(state.fingerprint) and state.fingerprint != self.fingerprint
-            )
-        elif state.stamp <= last.stamp:
-            newer = (state.manager, state.sequence) > (last.manager, last.sequence)
-            if state.stamp == last.stamp or not newer:
-                return False
-            if not self.clear_pending:
-                self.fail("it has a clock that runs backwards")
-                return False
-            self.suspended_at = math.inf
-        total = state.stamp + state.s + state.acceleration + state.x + state.y + state.yaw
-        sound = math.isfinite(total + state.route_start) and not math.isnan(state.permitted)
-        possible = abs(state.speed) <= self._top_speed or self.scenario_differs
-        if not (sound and possible) and self._note_nonsense(state):
+        """Keep a report if it is the newest and believable, and latch any fault that it shows.
+
+        `term` and `sequence` are those of the manager's latest commands.
+        """
+        if not self._is_newest(state, now, sequence):
             return False
-        self.state, self.heard_at, self.answered = state, now, state.sequence or sequence
-        if self.clear_pending:
-            unheard = state.sequence <= self._cleared_in if state.sequence else bool(state.fault)
-            self.clear_pending = unheard or state.manager != term
-        self._may_roll_on &= self.clear_pending or not self.is_slow
-        if state.fault and not (self.clear_pending or self.scenario_differs):
+        if cause := check_numbers(state, self.course.model, self.scenario_differs):
+            self.fail(cause)
+            return False
+        self.state = state
+        self.heard_at = now
+        self.answered_sequence = state.sequence or sequence
+        if self.faults.reset_status is not ResetStatus.IDLE:
+            self.faults.follow_reset(state, term, self.is_standing)
+        if state.fault and not (self.faults.reset_pending or self.scenario_differs):
             self.fail(state.fault)
-        if state.has_pose or state.phase is not _LOCATING:
+        if state.has_pose or state.phase is not Phase.LOCATING:
             self.last_pose_report = state
             self.pose_reported_at = now
             if self.location.pose_unverified:
-                self.location.check_pose(state, self.course.model)
-            if self.route_revoked and state.manager == term:  # It is no newer than what it answers.
-                self.pose_reported_at -= max(sequence - self.answered, 0) * self._step
+                self.location.verify_pose(state, self.course.model)
+            if self.route_revoked and state.manager == term:
+                # The pose may be as old as the command that the report answers.
+                self.pose_reported_at -= max(sequence - self.answered_sequence, 0) * self._step
         return True
 
-    def read(self, state: State, max_stop_s: float) -> float | None:
-        """The `s` on `route` that an accepted state gives, if it fits its pose and the bounds."""
-        self.is_on_route = False
-        routine = state.route_id == self.route.id and not self.others
-        if self.scenario_differs or (self.route_revoked and state.phase is not Phase.LEFT):
+    def locate(self, state: State, max_stop_s: float) -> float | None:
+        """Return the `s` on `route` of an accepted report, if it fits its pose and the bounds."""
+        s = self._read_position(state, max_stop_s)
+        if s is None or self.fault or state.fault:
+            self.note(RouteEvent.POSITION_UNKNOWN)
             return None
-        if not (routine or self._follows_route(state)):
-            return None
-        if state.phase is _LOCATING:
-            return None
-        named = self.route if routine else self.others.get(state.route_id, self.route)
-        shift = named.start - self.route.start
-        s = state.s + shift
-        if state.phase in ON_THE_FLOOR:
-            self.enters_later = False
-            if not self.s <= s <= max_stop_s:
-                self._check_bounds(s, max_stop_s)
-            off = named.course.deviation(state.s, state.x, state.y, state.yaw)
-            if off > self._allowed and not state.fault:
-                self._check_pose(named.course, state, off)
-        if not routine and self.slot:  # Beyond there it is noise, and might pass a new turn.
-            s = min(s, self.agreed.get(state.route_id, math.inf) - self.route.start)
-        if self.slot is None:
-            self.s = min(s, state.permitted + shift)
-        self.is_on_route = not (self.fault or state.fault)
-        if self.contender and self.answered >= self.met:
-            self.contender = None
-        return s if self.is_on_route else None
+        self.note(RouteEvent.REPORT_FITS)
+        return s
 
-    def take(self, route: Route, max_stop_s: float) -> None:
-        """Read its reports against a route that continues the present one up to `max_stop_s`."""
+    def note(self, event: RouteEvent) -> None:
+        self.route_status = next_route_status(self.route_status, event)
+
+    def note_suspension(self, state: State) -> None:
+        """Remember from which report on the robot has been off its route."""
+        if self.is_on_route:
+            self.suspended_at = _NOT_SUSPENDED
+        else:
+            self.suspended_at = min(self.suspended_at, state.stamp)
+
+    def revoke_route(self, reason: str) -> None:
+        """Count the robot as on the floor, but no longer on its route."""
+        if not self.route_revoked:
+            logger.info("the route of %s is revoked, because %s", self.name, reason)
+        self.note(RouteEvent.REVOKE)
+        self.enters_later = False
+
+    def expect(self, route: Route | None, s: float = 0.0) -> None:
+        """Look for the robot on this route from `s` on, or on its own way if `route` is None."""
+        route = route or self._own_route
+        if route.id == self.route.id and not self.route_revoked:
+            return
+        self.note(RouteEvent.ASSIGN)
+        self.route = route
+        self.s = s if route.id or s else self._start
+        self.max_stop_s = math.inf
+        self.other_routes.pop(route.id, None)
+        self.agreed_until = {}
+
+    def change_route(self, route: Route, max_stop_s: float) -> None:
+        """Read the reports against a route that continues the present one up to `max_stop_s`."""
         agreed = self.route.start + max_stop_s
-        self.agreed = {k: min(self.agreed.get(k, agreed), agreed) for k in self.others}
-        self.agreed[self.route.id] = agreed
-        self.others = {**self.others, self.route.id: self.route}
-        self.others.pop(route.id, None)
-        self.agreed.pop(route.id, None)
+        self.other_routes = {**self.other_routes, self.route.id: self.route}
+        self.other_routes.pop(route.id, None)
+        self.agreed_until = {
+            route_id: min(self.agreed_until.get(route_id, agreed), agreed)
+            for route_id in self.other_routes
+        }
         self.s -= route.start - self.route.start
         self.route = route
 
-    def expect(self, route: Route | None, s: float = 0.0) -> None:
-        """Look for the robot on this route, from `s` on; with none, on its own way."""
-        route = route or self._own
-        if route.id != self.route.id or self.route_revoked:
-            self.route = route
-            self.max_stop_s = math.inf
-            self.is_on_route = False
-            self.route_revoked = False
-            self.s = s if route.id or s else self._start
-            self.others.pop(route.id, None)
-            self.agreed = {}
+    def save_route(self) -> RouteSnapshot:
+        return RouteSnapshot(
+            route=self.route,
+            other_routes=self.other_routes,
+            agreed_until=self.agreed_until,
+            s=self.s,
+        )
+
+    def restore_route(self, snapshot: RouteSnapshot) -> None:
+        self.route, self.other_routes, self.agreed_until, self.s = snapshot
 
     def fail(self, cause: str) -> None:
-        if not self.fault:
-            self.fault, self.before_fault = cause, self.last_pose_report
+        self.faults.latch(cause, self.last_pose_report)
 
-    def clear_fault(self, sequence: int) -> None:
-        """`sequence` is that of the last command that does not say so."""
-        self.fault, self.clear_pending, self._sessions = "", True, Sessions(self._window)
-        self._cleared_in = sequence
-        self.is_on_route = False
-        self._may_roll_on = True
+    def reset_fault(self, sequence: int) -> None:
+        """Clear any fault. `sequence` is that of the last command that does not say so."""
+        self.faults.reset(sequence)
+        self._sessions.forget()
+        self.note(RouteEvent.POSITION_UNKNOWN)
 
-    def revoke_route(self) -> None:
-        """It is on the floor, but no longer on its route."""
-        self.route_revoked = True
-        self.is_on_route = False
-        self.enters_later = False
+    def drop_own_orders(self) -> None:
+        """Drop this manager's reset and revocation, since the robot hears another manager."""
+        self.faults.note(ResetEvent.OTHER_MANAGER_LEADS)
+        self.note(RouteEvent.OTHER_MANAGER_LEADS)
 
-    def _was_frozen_before(self, session: int) -> bool:
-        if self.state is not None:
-            return is_frozen(self.state)
-        return self.record.frozen_session not in (None, session)
-
-    def _follows_route(self, state: State) -> bool:
-        """Whether the route that it names is known. One with no bounds is taken at its word."""
-        named = state.route_id
-        if named == self.route.id:
-            if self.others:
-                self.others = {}
-                self.agreed = {}
+    def _is_newest(self, state: State, now: float, sequence: int) -> bool:
+        last = self.state
+        if last is None or state.session != last.session:
+            return self._change_session(state, now, sequence)
+        if not state.stamp <= last.stamp:  # A stamp that is no number is checked later.
             return True
-        if self.slot is not None or (state.phase is Phase.LOCATING and not named):
-            return named in self.others
-        if state.route is not None and named not in self.others:
+        answers_later_command = (state.manager, state.sequence) > (last.manager, last.sequence)
+        if state.stamp == last.stamp or not answers_later_command:
+            return False
+        if not self.faults.reset_pending:
+            self.fail("it has a clock that runs backwards")
+            return False
+        self.suspended_at = _NOT_SUSPENDED
+        return True
+
+    def _change_session(self, state: State, now: float, sequence: int) -> bool:
+        """Take in a report of another session than the last, and tell whether that takes over."""
+        last = self.state
+        if last is not None and not self._sessions.replaces(state, last, now - self.heard_at):
+            self.rival_report = state
+            if self.has_two_controllers:
+                self.fail("two running controllers have its name")
+            elif not self.fault:
+                self.faults.report_before = self.last_pose_report
+            return False
+        self.session_sequence = sequence
+        self.rival_report = last
+        self.suspended_at = _NOT_SUSPENDED
+        self.scenario_differs = bool(state.fingerprint) and state.fingerprint != self.fingerprint
+        if last is not None:
+            was_frozen = is_frozen(last)
+            self.location.note_pose(PoseEvent.CONTROLLER_MAY_HAVE_RESTARTED)
+        else:
+            was_frozen = self.record.frozen_session not in (None, state.session)
+            if state.session == self.record.trusted_session:
+                self.location.note_pose(PoseEvent.JOURNAL_TRUSTS_SESSION)
+        if was_frozen:
+            self.fail("its controller was restarted while its pose was frozen")
+        return True
+
+    def _read_position(self, state: State, max_stop_s: float) -> float | None:
+        """Return the report's `s` on `route`, and latch a fault if that breaks a bound."""
+        if self.scenario_differs or (self.route_revoked and state.phase is not Phase.LEFT):
+            return None
+        if not self._match_route(state) or state.phase is Phase.LOCATING:
+            return None
+        reported_route = self.other_routes.get(state.route_id, self.route)
+        shift = reported_route.start - self.route.start
+        s = state.s + shift
+        if state.phase in ON_THE_FLOOR:
+            self.enters_later = False
+            self._check_position(state, reported_route, s, max_stop_s)
+        if self.slot is None:
+            self.s = min(s, state.permitted + shift)
+        elif state.route_id in self.agreed_until:
+            # Beyond where the routes agree it is noise, and might pass a turn of the new route.
+            s = min(s, self.agreed_until[state.route_id] - self.route.start)
+        if self.rival_report and self.answered_sequence >= self.session_sequence:
+            self.rival_report = None
+        return s
+
+    def _check_position(self, state: State, route: Route, s: float, max_stop_s: float) -> None:
+        min_s = self.s if self.slot else -math.inf
+        if cause := check_bounds(s, min_s, max_stop_s, self.course.model):
+            self.fail(cause)
+        if not state.fault and (cause := check_pose(state, route.course, self._pose_tolerance)):
+            self.fail(cause)
+
+    def _match_route(self, state: State) -> bool:
+        """Tell whether the report's route is known. A robot with no bounds is taken at its word."""
+        route_id = state.route_id
+        if route_id == self.route.id:
+            if self.other_routes:
+                self.other_routes = {}
+                self.agreed_until = {}
+            return True
+        if self.slot is not None or (state.phase is Phase.LOCATING and not route_id):
+            return route_id in self.other_routes
+        if state.route is not None and route_id not in self.other_routes:
             course = mission_course(state.route, self.course.model)
-            self.others[named] = Route(course, state.route_start, named)
-        if named and named not in self.others:
+            self.other_routes[route_id] = Route(course=course, start=state.route_start, id=route_id)
+        if route_id and route_id not in self.other_routes:
             return False
-        self.expect(self.others.get(named))
+        self.expect(self.other_routes.get(route_id))
         return True
-
-    def _note_nonsense(self, state: State) -> bool:
-        """Fail a state with impossible numbers, unless it says that they mean nothing yet."""
-        if state.phase is Phase.LOCATING and not state.has_pose and math.isfinite(state.stamp):
-            return False
-        if not abs(state.speed) <= self._top_speed:
-            self.fail(f"it reports an impossible speed of {state.speed:.3g} m/s")
-        self.fail("it reports a state that is not a number")
-        return True
-
-    def _check_bounds(self, s: float, max_stop_s: float) -> None:
-        """Noise explains twice the margin: in this estimate, and in the one that it acted on."""
-        slack = self._allowed + self.course.model.margin
-        if s > max_stop_s + slack:
-            self.fail(f"it is {s - max_stop_s:.2f} m past its permit")
-        elif s < self.s - slack and self.slot:
-            self.fail(f"it has jumped {self.s - s:.2f} m back along its path")
-
-    def _check_pose(self, course: Course, state: State, off: float) -> None:
-        model = course.model
-        allowed = self._allowed
-        if state.s >= course.end - model.margin and not course.stays:
-            return
-        # On a tight bend, noise along the path shows as an error of heading too.
-        near = (state.s + k * model.margin / 4 for k in range(-4, 5))
-        too_far = math.dist(course.path.point(state.s), (state.x, state.y)) > allowed
-        if too_far or all(course.deviation(s, state.x, state.y, state.yaw) > allowed for s in near):
-            self.fail(f"its pose is {off:.2f} m from where the manager's path puts it")

@@ -1,7 +1,7 @@
 """All that one term knows of the floor, and the permits that follow from it."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,70 +10,116 @@ from ..geometry.arrays import Bools, Floats
 from ..geometry.conflict_map import ConflictMap
 from ..geometry.kinematics import stop_time_upper_bound
 from ..geometry.model import Model
-from .ages import Ages
-from .bounds import Bounds, RobotSlot
+from ..protocol.messages import ON_THE_FLOOR, Phase, State
+from . import algorithm1
+from .algorithm1 import Permits, PolicyLimits
+from .bounds import SUSPENDED, Bounds, RobotSlot
 from .claims import Claims
-from .obstacles import Obstacles, is_untraced
+from .obstacles import Obstacles, could_be_anywhere
 from .planner import Planner
 from .priorities import PriorityGraph
+from .report_ages import ReportAges
+from .robot_states import RouteEvent
 from .robot_track import RobotTrack
+
+_NOTHING_IS_FRESH = math.inf
 
 
 class Timing(NamedTuple):
-    """In seconds. `skew` bounds how much older than the step a state of any use can be."""
+    """The fleet's times, in seconds."""
 
     step: float
     lifetime: float
+    """How long a permit lasts, from the stamp of the report that it answers."""
     skew: float
-
-
-class PolicyLimits(NamedTuple):
-    """What a policy would like, by slot. It can only take away from what is safe."""
-
-    hold_at: Floats
-    """Let it plan to stop no further than this."""
-    min_stop_s: Floats
-    """Rather than a permit that ends before this, give it none."""
-    advised_speed: Floats
-    """Advice to pass on."""
-
-
-class Permits(NamedTuple):
-    """One step's decisions, by slot; see `Command`."""
-
-    accelerate: Bools
-    stop_by: Floats
+    """How much older than another a report can be, and still be of use."""
 
 
 class SafetyState:
+    """The bounds, claims, priorities and obstacles of one term.
+
+    `models` are those of all robots, and the collection may gain more.
+    """
+
     def __init__(
         self, conflict_map: ConflictMap, timing: Timing, models: Collection[Model]
     ) -> None:
-        """`models` are those of all robots, and may gain more."""
         self.conflict_map = conflict_map
         self.timing = timing
-        step, lifetime, _ = timing
-        self.ages = Ages(*timing)
-        self.bounds = Bounds(lifetime)
+        self.ages = ReportAges(timing.step, timing.lifetime, timing.skew)
+        self.bounds = Bounds(timing.lifetime)
         self.priorities = PriorityGraph()
         self.claims = Claims(self.bounds, conflict_map)
         self.planner = Planner(
             bounds=self.bounds,
             priorities=self.priorities,
             ages=self.ages,
-            step=step,
-            lifetime=lifetime,
+            step=timing.step,
+            lifetime=timing.lifetime,
         )
-        self.obstacles = Obstacles(conflict_map, lifetime)
+        self.obstacles = Obstacles(conflict_map, timing.lifetime)
         self.unbounded: dict[str, RobotTrack] = {}
         """The robots that have no bounds, or may be outside them."""
         self.squeezed: set[RobotSlot] = set()
-        """Those that were placed nearer to others than their margins allow."""
+        """The robots that were placed nearer to others than their margins allow."""
         self.untraced: list[str] = []
-        """Those that could be anywhere, for whom everybody stops."""
+        """The robots that could be anywhere, for which everybody stops."""
         self._models = models
-        self._fresh_since = math.inf
+        self._fresh_since = _NOTHING_IS_FRESH
+        """Only a report that came after this time [s] is answered with a permit."""
         self._held: frozenset[str] = frozenset()
+
+    def permit(self, limits: PolicyLimits) -> Permits:
+        """Run Algorithm 1, and extend the bounds by the permits that it gives."""
+        permits = algorithm1.decide(
+            self.planner.highest,
+            limits,
+            eligible=self.movable() & (self.bounds.arrived == 0),
+            safe_stop=self.planner.safe_stops(),  # This is `algorithm1.safe_stops`, cached.
+            claim_end=self.bounds.claim_end,
+            first_obstacle=self.clear_until(),
+        )
+        self.bounds.grant(permits.accelerate, permits.stop_by)
+        return permits
+
+    def movable(self) -> Bools:
+        """Return, by slot, which robots may be given a permit at all.
+
+        Such a robot has a fresh report, `classify` has not suspended it, the operator does not
+        hold it, and `begin_step` has not stopped the fleet.
+        """
+        slots = self.bounds.slots
+        movable = self.bounds.heard_at > self._fresh_since
+        movable[[slots[name].index for name in self._held if name in slots]] = False
+        return movable
+
+    def classify(self, track: RobotTrack, is_confirmed: bool) -> None:
+        """After a report, note whether the robot's bounds hold, and whether it may have a permit.
+
+        A robot `is_confirmed` unless it waits for a witness; see `leadership`.
+        """
+        slot = track.slot
+        state = track.state
+        if not (slot and state and track.is_on_route and track.is_present and not track.fault):
+            self.suspend(track)
+            return
+        self.unbounded.pop(track.name, None)
+        is_ready = is_confirmed and not state.not_ready
+        self.bounds.heard_at[slot.index] = track.heard_at if is_ready else SUSPENDED
+
+    def suspend(self, track: RobotTrack) -> None:
+        """Give a robot no permit, and count it as an obstacle, since no bounds may hold it."""
+        self.unbounded[track.name] = track
+        if track.slot:
+            self.bounds.heard_at[track.slot.index] = SUSPENDED
+
+    def clear_until(self) -> Floats:
+        """Return, by slot, where [m] each robot first meets an obstacle."""
+        clear_until = np.full(self.bounds.size, np.inf)
+        if self.obstacles.by_robot:
+            for slot in self.bounds.slots.values():
+                clear_until[slot.index] = self.obstacles.first_contact(slot, self.claims).s
+        return clear_until
 
     def begin_step(
         self,
@@ -85,65 +131,68 @@ class SafetyState:
     ) -> None:
         """Free what the latest reports show to be free, and nothing else.
 
-        The `uncertain` robots may have a `kept_space`.
+        The `uncertain` robots are those that may have a `kept_space`.
         """
         self.ages.begin_step(sequence, now)
-        self.untraced = [t.name for t in self.unbounded.values() if is_untraced(t, now)]
-        self._fresh_since = math.inf if stopped or self.untraced else now - self.timing.lifetime
+        self.untraced = [
+            name for name, track in self.unbounded.items() if could_be_anywhere(track, now)
+        ]
+        if stopped or self.untraced:
+            self._fresh_since = _NOTHING_IS_FRESH
+        else:
+            self._fresh_since = now - self.timing.lifetime
         self._held = frozenset(held)
         self.priorities.retire(self.bounds.s)
         self.bounds.take_back_lapsed_permits()
-        for track in self.unbounded.values():
-            has_settled = track.route_revoked and track.has_settled and not track.fault
-            if track.slot and (has_settled or track.location.is_switched_off(now)):
-                self.remove(track.slot)
-                track.slot = None
-                track.revoke_route()
-        self.obstacles.update(self.unbounded, uncertain, now, self.reaction)
-        self.planner.start_afresh()
+        self._free_bounds_of_stopped_robots(now)
+        self.obstacles.update(self.unbounded, uncertain, now, self.fleet_stopping_time)
+        self.planner.invalidate()
 
-    def suspend(self, track: RobotTrack) -> None:
-        """The robot has no bounds, or may be outside them."""
-        self.unbounded[track.name] = track
-        if track.slot:
-            self.bounds.heard_at[track.slot.index] = -math.inf
+    def advance(self, track: RobotTrack, slot: RobotSlot, state: State) -> None:
+        """Advance a robot's bounds by an accepted report, if that report fits them."""
+        s = track.locate(state, self.bounds.max_stop_s.item(slot.index))
+        if s is None:
+            return
+        if state.phase in ON_THE_FLOOR:
+            arrived = state.phase is Phase.ARRIVED and state.route_id == track.route.id
+            track.s = self.bounds.report(slot, state, s, arrived)
+            if track.location.pose_unverified:  # It may have rolled on as far as `max_stop_s`.
+                self.bounds.reported_stop_s[slot.index] = math.inf
+        elif state.phase is Phase.LEFT:
+            self.remove(slot)
+            track.slot = None
+            track.s = s
+        else:
+            self.bounds.stamp[slot.index] = state.stamp
 
-    def reaction(self) -> float:
-        """How long [s] any robot may still move after its last permit was sent."""
+    def fleet_stopping_time(self) -> float:
+        """Return how long [s] any robot may still move after its last permit was sent."""
         return self.timing.lifetime + max(stop_time_upper_bound(model) for model in self._models)
 
-    def permit(self, wishes: PolicyLimits) -> Permits:
-        """Algorithm 1: accelerate only if braking afterwards keeps clear of every higher robot."""
-        bounds = self.bounds
-        wanted = np.minimum(self.planner.highest.stop, wishes.hold_at)
-        safe = np.minimum(
-            self.planner.safe_stops(), np.minimum(bounds.claim_end, self.clear_until())
-        )
-        stop_by = np.minimum(wanted, safe)
-        accelerate = self.movable() & (bounds.arrived == 0) & (stop_by >= wishes.min_stop_s)
-        np.maximum(bounds.max_stop_s, stop_by, out=bounds.max_stop_s, where=accelerate)
-        np.add(bounds.stamp, self.timing.lifetime, out=bounds.lapses, where=accelerate)
-        return Permits(accelerate, stop_by)
-
-    def movable(self) -> Bools:
-        """The robots that may be given a permit."""
-        slots = self.bounds.slots
-        movable = self.bounds.heard_at > self._fresh_since
-        movable[[slots[name].index for name in self._held if name in slots]] = False
-        return movable
-
-    def clear_until(self) -> Floats:
-        """Where each robot first meets an obstacle."""
-        bounds = self.bounds
-        clear = np.full(len(self.bounds.s), np.inf)
-        for slot in bounds.slots.values() if self.obstacles.of else ():
-            clear[slot.index] = self.obstacles.first_met(slot, self.claims)[0]
-        return clear
-
     def remove(self, slot: RobotSlot) -> None:
+        """Free a robot's bounds, claim and priorities."""
         self.priorities.remove(slot)
         self.claims.withdraw(slot)
         self.claims.routes.remove(slot)
         self.bounds.remove(slot)
         self.squeezed.discard(slot)
-        self.planner.start_afresh()
+        self.planner.invalidate()
+
+    def close(self, tracks: Mapping[str, RobotTrack]) -> None:
+        """End the term. Each robot's track remembers how far the robot may still get."""
+        self.obstacles.clear()
+        for slot in self.bounds.slots.values():
+            track = tracks[slot.name]
+            track.slot = None
+            track.note(RouteEvent.POSITION_UNKNOWN)
+            track.max_stop_s = self.bounds.max_stop_s.item(slot.index) if track.state else math.inf
+
+    def _free_bounds_of_stopped_robots(self, now: float) -> None:
+        for track in self.unbounded.values():
+            if track.slot is None:
+                continue
+            has_stopped = track.route_revoked and track.has_settled and not track.fault
+            if has_stopped or track.location.is_switched_off(now):
+                self.remove(track.slot)
+                track.slot = None
+                track.revoke_route("it has stopped" if has_stopped else "it is switched off")

@@ -1,46 +1,54 @@
-"""The paper's lowest and highest trajectories, for many robots at once.
+"""The paper's highest and lowest trajectories, s̄ and s̲, for many robots at once.
 
-One family of curves bounds every degree of constraint: speed up, hold, brake. Limits on speed
-alone are the case of instant rates; a limit on jerk softens the rate and lengthens the hold.
+One family of curves bounds every degree of constraint: speed up, cruise, brake. A limit on speed
+alone is the case of instant rates. A limit on jerk softens the rate and lengthens the cruise.
+Every field has an entry for each robot, in metres and seconds.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry.arrays import Floats
+from ..geometry.arrays import Floats, Ints
 
-MOMENT = 1e-15
+NO_TIME = 1e-15
 """A duration [s] in which not even an instant rate changes the speed."""
 
+_MIN_SPEED = 1e-12
+"""This speed [m/s] stands in for zero as a divisor."""
 
-class Highest(NamedTuple):
-    """No robot gets ahead of this: up to `peak` at `rate`, on, and at `braking` to `stop`."""
+
+class HighestTrajectory(NamedTuple):
+    """No robot gets ahead of this: it speeds up to `peak_speed`, cruises, and brakes to `stop`."""
 
     s: Floats
     speed: Floats
-    rate: Floats
-    peak: Floats
+    acceleration: Floats
+    peak_speed: Floats
     braking: Floats
     stop: Floats
 
+    def select(self, indices: Ints) -> "HighestTrajectory":
+        return HighestTrajectory(*(column[indices] for column in self))
+
     def position(self, t: Floats) -> Floats:
-        """Positions [m] at times `t` [s], which have a column for each robot."""
-        s, v, a, b = self.s, self.speed, self.rate, self.braking
+        """Return the positions [m] at the times `t` [s], which have a column for each robot."""
+        s, v, a, b = self.s, self.speed, self.acceleration, self.braking
         top = np.sqrt(np.maximum(b * (2 * a * (self.stop - s) + v * v) / (a + b), 0))
-        top = np.clip(top, v, self.peak)
-        holding = self.stop - s - (top * top - v * v) / (2 * a) - top * top / (2 * b)
-        speeding_up = (top - v) / a
-        brakes_at = speeding_up + np.maximum(holding, 0) / np.maximum(top, 1e-12)
+        top = np.clip(top, v, self.peak_speed)
+        cruise = self.stop - s - (top * top - v * v) / (2 * a) - top * top / (2 * b)
+        cruises_at = (top - v) / a
+        brakes_at = cruises_at + np.maximum(cruise, 0) / np.maximum(top, _MIN_SPEED)
         t = np.minimum(t, brakes_at + top / b)
-        early = np.minimum(t, speeding_up)
-        late = np.maximum(t - brakes_at, 0)
-        reached: Floats = s + top * t - (top - v - a * early / 2) * early - b * late * late / 2
-        return reached
+        t_up = np.minimum(t, cruises_at)
+        t_down = np.maximum(t - brakes_at, 0)
+        # This is the distance at the top speed, less what speeding up and braking have cost.
+        position: Floats = s + top * t - (top - v - a * t_up / 2) * t_up - b * t_down * t_down / 2
+        return position
 
 
-class Lowest(NamedTuple):
-    """No robot stays behind this: braking at once, as hard as it ever can."""
+class LowestTrajectory(NamedTuple):
+    """No robot stays behind this: it brakes at once, as hard as it ever can."""
 
     s: Floats
     speed: Floats
@@ -50,34 +58,39 @@ class Lowest(NamedTuple):
     def stop(self) -> Floats:
         return self.s + self.speed**2 / (2 * self.braking)
 
+    def select(self, indices: Ints) -> "LowestTrajectory":
+        return LowestTrajectory(*(column[indices] for column in self))
+
     def time_at(self, s: Floats) -> Floats:
-        """When [s] it gets to positions short of its stop, which have a column for each robot."""
+        """Return when [s] the robots get to positions short of `stop`, a column for each robot."""
         speed = np.sqrt(np.maximum(self.speed**2 - 2 * self.braking * (s - self.s), 0))
         elapsed: Floats = (self.speed - speed) / self.braking
         return elapsed
 
 
 class Dynamics(NamedTuple):
-    """The states and limits of some robots. `ceiling` bounds the speed limit just ahead."""
+    """The states and the limits of some robots."""
 
     s: Floats
     speed: Floats
     acceleration: Floats
     ceiling: Floats
+    """The highest speed limit just ahead."""
     max_acceleration: Floats
     braking: Floats
     max_jerk: Floats
     lag: Floats
 
-    def highest(self, duration: float) -> Highest:
-        """Accelerating for `duration` [s], then braking."""
-        v = self.speed
-        b = self.braking
+    def highest(self, duration: float) -> HighestTrajectory:
+        """Return the trajectories of accelerating for `duration` [s], and then braking."""
+        v, b = self.speed, self.braking
         jerk = self.max_jerk
         time = duration + self.lag
-        rate = np.minimum(np.maximum(self.acceleration, 0) + jerk * time, self.max_acceleration)
-        peak = np.maximum(np.minimum(v + rate * (time + rate / (2 * jerk)), self.ceiling), v)
-        # Fading the acceleration out and the brake in is no worse than holding on this long.
-        brakes_at = time + (rate + b / 2) / jerk
-        stop = self.s + peak * brakes_at - (peak - v) ** 2 / (2 * rate) + peak**2 / (2 * b)
-        return Highest(s=self.s, speed=v, rate=rate, peak=peak, braking=b, stop=stop)
+        a = np.minimum(np.maximum(self.acceleration, 0) + jerk * time, self.max_acceleration)
+        peak = np.maximum(np.minimum(v + a * (time + a / (2 * jerk)), self.ceiling), v)
+        # Fading the acceleration out and the brake in is no worse than cruising until then.
+        brakes_at = time + (a + b / 2) / jerk
+        stop = self.s + peak * brakes_at - (peak - v) ** 2 / (2 * a) + peak**2 / (2 * b)
+        return HighestTrajectory(
+            s=self.s, speed=v, acceleration=a, peak_speed=peak, braking=b, stop=stop
+        )

@@ -8,11 +8,13 @@ from ..geometry.arrays import Bools, Floats, read_only
 from ..geometry.course import Course
 from ..protocol.messages import Phase, State
 from ..protocol.routes import Route
+from .algorithm1 import Permits, PolicyLimits
 from .areas import Space
-from .bounds import NO_CLAIM, SUSPENDED, Columns, RobotSlot
+from .bounds import NO_CLAIM, SUSPENDED, BoundsView, RobotSlot
+from .obstacles import ObstacleContact
 from .priorities import Priority, PriorityView
 from .records import Presence, Record
-from .safety_state import Permits, PolicyLimits, SafetyState, Timing
+from .safety_state import SafetyState, Timing
 
 __all__ = [
     "NO_CLAIM",
@@ -124,56 +126,59 @@ class ReservedStretch(NamedTuple):
 
 
 class View:
-    def __init__(self, floor: SafetyState) -> None:
-        self.conflict_map = floor.conflict_map
-        self.timing = floor.timing
-        self.bounds: Columns = floor.bounds.view
-        self.slots: Mapping[str, RobotSlot] = MappingProxyType(floor.bounds.slots)
-        self.priorities: PriorityView = floor.priorities.view
-        self._floor = floor
+    """One term's bounds, priorities and obstacles. Arrays have an entry for each slot's index."""
+
+    def __init__(self, safety_state: SafetyState) -> None:
+        self.conflict_map = safety_state.conflict_map
+        self.timing = safety_state.timing
+        self.bounds: BoundsView = safety_state.bounds.view
+        self.slots: Mapping[str, RobotSlot] = MappingProxyType(safety_state.bounds.slots)
+        self.priorities: PriorityView = safety_state.priorities.view
+        self._safety_state = safety_state
 
     @property
     def obstacles(self) -> Mapping[str, tuple[Course, ...]]:
         """For each robot that may be outside any bounds, the parked courses that hold it."""
-        return {name: tuple(drawn) for name, drawn in self._floor.obstacles.of.items()}
+        by_robot = self._safety_state.obstacles.by_robot
+        return {name: tuple(courses) for name, courses in by_robot.items()}
 
     @property
     def untraced(self) -> tuple[str, ...]:
-        """The robots that could be anywhere, for whom everybody stops."""
-        return tuple(self._floor.untraced)
+        """The robots that could be anywhere, for which everybody stops."""
+        return tuple(self._safety_state.untraced)
 
     def new_conflicts(self, slot: RobotSlot, claim_end: float) -> tuple[Priority, ...]:
-        """What a claim up to `claim_end` has to settle, each with the claimant as the lower."""
-        return self._floor.claims.new_conflicts(slot, claim_end)
+        """Return what a claim up to `claim_end` has to settle, with the claimant as the lower."""
+        return self._safety_state.claims.new_conflicts(slot, claim_end)
 
     def wanted(self) -> Floats:
-        """Where each robot would stop after a whole permit."""
-        return read_only(self._floor.planner.highest.stop)
+        """Return where [m] each robot would stop after a whole permit."""
+        return read_only(self._safety_state.planner.highest.stop)
 
     def safe_stops(self) -> Floats:
-        """How far the priorities let each robot plan to stop."""
-        return self._floor.planner.safe_stops().copy()
+        """Return how far [m] the priorities let each robot plan to stop."""
+        return self._safety_state.planner.safe_stops().copy()
 
     def movable(self) -> Bools:
-        return self._floor.movable()
+        """Return which robots may be given a permit at all in this step."""
+        return self._safety_state.movable()
 
     def clear_until(self) -> Floats:
-        return self._floor.clear_until()
+        """Return where [m] each robot first meets an obstacle."""
+        return self._safety_state.clear_until()
 
-    def first_obstacle(self, slot: RobotSlot) -> tuple[float, str]:
-        return self._floor.obstacles.first_met(slot, self._floor.claims)
+    def first_obstacle(self, slot: RobotSlot) -> ObstacleContact:
+        """Find where a robot first touches another's obstacle. With none, `s` is infinite."""
+        return self._safety_state.obstacles.first_contact(slot, self._safety_state.claims)
 
     def spaces(self) -> Iterator[ReservedStretch]:
-        low = self.bounds.s
-        rest = self.bounds.lowest().stop
-        max_stop_s = self.bounds.max_stop_s
+        """Yield the stretch that is kept for each robot that has bounds."""
+        min_stop_s = self.bounds.lowest().stop
         for slot in self.slots.values():
-            k = slot.index
-            squeezed = slot in self._floor.squeezed
             yield ReservedStretch(
                 slot=slot,
-                s=low.item(k),
-                min_stop_s=rest.item(k),
-                max_stop_s=max_stop_s.item(k),
-                squeezed=squeezed,
+                s=self.bounds.s.item(slot.index),
+                min_stop_s=min_stop_s.item(slot.index),
+                max_stop_s=self.bounds.max_stop_s.item(slot.index),
+                squeezed=slot in self._safety_state.squeezed,
             )

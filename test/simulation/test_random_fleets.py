@@ -26,7 +26,7 @@ def test_no_overlap_limits_hold_and_everybody_arrives(seed):
 
 
 def test_the_audit_fails_without_the_planners_check(monkeypatch):
-    monkeypatch.setattr(Planner, "rooms", lambda self: np.full(len(self.highest.s), math.inf))
+    monkeypatch.setattr(Planner, "safe_stops", lambda self: np.full(len(self.highest.s), math.inf))
     assert any(Simulator(random_site(seed)).run(40).collisions for seed in range(10))
 
 

@@ -14,11 +14,11 @@ from intersection_manager.ordering import mission_claims
 from intersection_manager.ordering.mission_claims import MissionClaims, _OldOrder
 from intersection_manager.ordering.transaction import try_change
 from intersection_manager.ordering.wait_graph import WaitGraph
-from intersection_manager.safety.bounds import Columns
+from intersection_manager.safety.bounds import BoundsView
 from intersection_manager.safety.record_updater import RecordUpdater
 from intersection_manager.safety.robot_track import RobotTrack
 from intersection_manager.safety.safety_state import SafetyState
-from intersection_manager.safety.trajectories import Lowest
+from intersection_manager.safety.trajectories import LowestTrajectory
 
 
 def _wrapped(kind, name, wrapper):
@@ -31,11 +31,11 @@ def estimate_as_bound():
     """The lowest trajectory starts at the report itself, and runs on past a corner."""
 
     def lowest(bounds, indices=slice(None)):
-        return Lowest(
+        return LowestTrajectory(
             bounds.s[indices], bounds.sure_speed[indices], bounds.hardest_braking[indices]
         )
 
-    return [mock.patch.object(Columns, "lowest", lowest)]
+    return [mock.patch.object(BoundsView, "lowest", lowest)]
 
 
 def turning_beside_the_start():
@@ -83,26 +83,28 @@ def turning_short_of_the_corner():
 def reading_against_the_wrong_route():
     """With two changes in flight, a report on the oldest route is read as one on the second."""
 
-    def take(method, track, route, max_stop_s):
+    def change_route(method, track, route, max_stop_s):
         replaced = track.route
         method(track, route, max_stop_s)
-        track.others = {k: replace(r, start=replaced.start) for k, r in track.others.items()}
-        track.agreed = {}
+        track.other_routes = {
+            k: replace(r, start=replaced.start) for k, r in track.other_routes.items()
+        }
+        track.agreed_until = {}
 
-    return [_wrapped(RobotTrack, "take", take)]
+    return [_wrapped(RobotTrack, "change_route", change_route)]
 
 
 def no_space_while_held():
     """A robot that is held before it has been admitted is neither admitted nor an obstacle."""
 
     def take_on(method, admission_queue, coordinator, track, now):
-        if track.name not in coordinator.traffic.view._floor._held:
+        if track.name not in coordinator.traffic.view._safety_state._held:
             method(admission_queue, coordinator, track, now)
 
-    def begin_step(method, floor, sequence, now, stopped, held, *others):
-        method(floor, sequence, now, stopped, held, *others)
-        for name in held - floor.bounds.slots.keys():
-            floor.obstacles.lift(name)
+    def begin_step(method, safety_state, *, held, **others):
+        method(safety_state, held=held, **others)
+        for name in held - safety_state.bounds.slots.keys():
+            safety_state.obstacles.lift(name)
 
     return [
         _wrapped(AdmissionQueue, "_admit_on_the_floor", take_on),
