@@ -107,7 +107,7 @@ def test_a_write_that_finds_no_room_leaves_the_old_file(command, capsys):
     ("module", "owner", "method", "command"),
     [
         ("simulation.simulator", "Simulator", "summary", SIMULATE),
-        ("management.manager", "Manager", "__init__", ["init", "track.csv", "--force", "-o"]),
+        ("fleet.manager", "Manager", "__init__", ["init", "track.csv", "--force", "-o"]),
     ],
 )
 def test_a_killed_command_leaves_nothing(module, owner, method, command):

@@ -32,14 +32,22 @@ def course(footprint, *points, closed=False):
     return Course(Path(points, closed=closed), Model("m", footprint, 1.0, 1.0, 1.0))
 
 
-def way_of(driven, margin=0.0, any_heading=False):
+def swept_path_of(driven, margin=0.0, any_heading=False):
     path, footprint = driven.path, driven.model.footprint
     knots, headings = driven.knots, driven.headings
-    return SweptPath(path.points, path.closed, knots, headings, any_heading, footprint, margin)
+    return SweptPath(
+        points=path.points,
+        closed=path.closed,
+        knots=knots,
+        headings=headings,
+        any_heading=any_heading,
+        footprint=footprint,
+        margin=margin,
+    )
 
 
 def swept_path(footprint, *points, closed=False, **options):
-    return way_of(course(footprint, *points, closed=closed), **options)
+    return swept_path_of(course(footprint, *points, closed=closed), **options)
 
 
 def kept(along, low, reach=None, **options):
@@ -153,7 +161,7 @@ def test_leeway_and_obstacles_are_left_out_where_spaces_meet():
 
 @pytest.mark.parametrize(("gap", "meet"), [(2e-4, False), (-0.005, True)])
 def test_two_turns_side_by_side(gap, meet):
-    x = 5 + 2 * CART.reach + gap
+    x = 5 + 2 * CART.circumradius + gap
     left, right = swept_path(CART, *BEND), swept_path(CART, (x + 5, 0), (x, 0), (x, 5))
     short, there = kept(left, 4, 5 - 1e-6), kept(left, 4, 5)
     found = space_faults([short, kept(right, 5)], [there, kept(right, 5)])
@@ -257,9 +265,11 @@ def test_random_paths_agree_with_dense_sampling(seed):
         gap = shapely.STRtree(first).query_nearest(second, return_distance=True)[1].min()
         gap -= sum(driven.model.footprint.radius for driven, _, _ in stretches)
     for depth, meet in [(-2e-4, False), (0.003, True)]:
-        spaces = [kept(way_of(c, (gap + depth) / 2), low, high) for c, low, high in stretches]
+        spaces = [
+            kept(swept_path_of(c, (gap + depth) / 2), low, high) for c, low, high in stretches
+        ]
         assert bool(space_faults(spaces)) == meet
     driven, low, high = stretches[0]
-    space = kept(way_of(driven), low, high)
+    space = kept(swept_path_of(driven), low, high)
     for pose in poses(*stretches[0])[::20]:
         assert not body_faults(driven.model.footprint, pose, space)
