@@ -12,7 +12,7 @@ from ..geometry.arrays import Point
 from ..geometry.path import Path
 from ..missions.mission import Mission, Outcome
 from ..site import limits
-from ..site.tracks import tidy_track
+from ..site.tracks import smooth_track
 from .manager import Manager
 from .status import describe
 
@@ -93,7 +93,7 @@ def drivable_path(points: Collection[Point]) -> Path:
     if (wrong := np.flatnonzero(~(np.abs(given) <= limits.COORDINATE).all(axis=1))).size:
         x, y = given[wrong[0]]
         raise InputError(f"pose {wrong[0]} of the path, ({x:g}, {y:g}), is no point on a floor")
-    path = Path(tidy_track(given))
+    path = Path(smooth_track(given))
     if path.length == 0:
         raise InputError("the path leads nowhere: its poses are all at one point")
     if path.length > LONGEST_PATH:

@@ -7,7 +7,7 @@ import shapely
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.path import Path
 from intersection_manager.site.io.models import READY_MODELS
-from intersection_manager.site.tracks import tidy_track
+from intersection_manager.site.tracks import smooth_track
 
 
 def u_turn(s):
@@ -32,7 +32,7 @@ def record(shape, spacing, noise, length=10.0):
 
 
 def drive(points, closed=False):
-    return Course(Path(tidy_track(points, closed), closed=closed), READY_MODELS["turtlebot4"])
+    return Course(Path(smooth_track(points, closed), closed=closed), READY_MODELS["turtlebot4"])
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def drive(points, closed=False):
     ids=["curve", "corner", "drawn", "out and back"],
 )
 def test_a_clean_track_is_untouched(points):
-    assert np.array_equal(tidy_track(np.repeat(points, 2, axis=0)), points)
+    assert np.array_equal(smooth_track(np.repeat(points, 2, axis=0)), points)
 
 
 @pytest.mark.parametrize("spacing", [0.004, 0.02, 0.1])
@@ -74,4 +74,4 @@ def test_a_lap_closes_smoothly_wherever_the_recording_stops(beyond, noise):
 
 
 def test_a_robot_that_never_moved_leaves_one_point():
-    assert len(tidy_track(np.random.default_rng(0).normal(0, 0.002, (200, 2)))) == 1
+    assert len(smooth_track(np.random.default_rng(0).normal(0, 0.002, (200, 2)))) == 1

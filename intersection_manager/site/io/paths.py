@@ -5,7 +5,7 @@ import pathlib
 from ...geometry.arrays import Floats
 from ...geometry.path import Path, SpeedLimit
 from .. import limits
-from ..tracks import tidy_track
+from ..tracks import smooth_track
 from .entry import Entry
 from .places import Places
 from .waypoints import read_waypoints
@@ -42,7 +42,7 @@ def _read_path(name: str, entry: Entry, places: Places, waypoints: _Tracks) -> P
         file = source.file_name()
         if (file, closed) not in waypoints:
             with source.blamed():
-                waypoints[file, closed] = tidy_track(read_waypoints(file, wary=False), closed)
+                waypoints[file, closed] = smooth_track(read_waypoints(file, wary=False), closed)
         shape = Path(waypoints[file, closed], closed=closed)
     else:
         shape = places.path(source, closed)

@@ -16,8 +16,11 @@ from ...site.io.models import read_models
 from .vehicles import TURTLEBOTS
 
 
-def chosen_model(name: str) -> Model:
-    """Of a file's `models`, the largest: what is drawn for it fits the others too."""
+def read_chosen_model(name: str) -> Model:
+    """Return the ready model of this name, or else the largest model in the file of this name.
+
+    Lanes that are drawn for the largest model fit the others too.
+    """
     if name in TURTLEBOTS:
         return TURTLEBOTS[name]
     if not os.path.lexists(name):
@@ -25,7 +28,9 @@ def chosen_model(name: str) -> Model:
         raise InputError(f"--model: {name!r} is neither a file nor a ready model, {ready}")
     models = read_models(parse_yaml(read_text(Path(name), limits.SCENARIO_BYTES), name))
     if not models:
-        raise InputError(f"{name}: has no 'models'; give what 'measure' prints, or a scenario")
+        raise InputError(
+            f"{name}: the file has no 'models'; give what 'measure' prints, or a scenario"
+        )
     model = max(models.values(), key=lambda model: model.clearance)
     return model if _needs_no_quotes(model.name) else replace(model, name="own")
 

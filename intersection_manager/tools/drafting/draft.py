@@ -1,4 +1,4 @@
-"""What is asked of a first scenario, and its text."""
+"""The options of `init`, and the text of the scenario that it drafts."""
 
 import json
 import math
@@ -9,17 +9,18 @@ from functools import cached_property
 
 from ...errors import InputError
 from ...geometry.model import Footprint, Model
-from .chosen_model import chosen_model
+from .chosen_model import read_chosen_model
 
 _STEPS = (0.2, 0.1, 0.05)
-_STRIDE = 0.6
-"""How far a robot may drive in a step, in its own clearances."""
-_WIDTH = 100
+"""The periods [s] that a draft may give the manager. The longest that suits is taken."""
+_LONGEST_STRIDE = 0.6
+"""A robot may drive this far in one step, in its own clearances."""
+_LINE_WIDTH = 100
 
 
 @dataclass(frozen=True)
 class DraftOptions:
-    """None leaves the choice to suit the map. `model` names a ready one, or a file."""
+    """The options of `init`. Where one is None, the choice is made to suit the map."""
 
     robots: int | None = None
     missions: int | None = None
@@ -27,34 +28,38 @@ class DraftOptions:
     level: str | None = None
     graph: str | None = None
     model: str | None = None
+    """The name of a ready model, or of a file with models."""
     keepout: str | pathlib.Path | None = None
     """The YAML file of a keep-out mask, for an occupancy map."""
 
     @cached_property
-    def chosen(self) -> list[Model]:
-        return [chosen_model(self.model)] if self.model else []
-
-    def models(self, otherwise: Iterable[Model]) -> list[Model]:
-        return self.chosen or list(otherwise)
+    def chosen_model(self) -> Model | None:
+        """The model that `model` names. Raises `InputError` if it cannot be read."""
+        return read_chosen_model(self.model) if self.model else None
 
 
 @dataclass
 class Draft:
-    """A scenario: a line that sums it up, its one model, and the `lines` of YAML that follow."""
+    """A scenario that is yet to be written. All of its robots have the same `model`."""
 
     summary: str
+    """One line that sums the scenario up."""
     model: Model
     lines: list[str]
+    """The lines of YAML that follow the model."""
     notes: list[str] = field(default_factory=list)
     """Choices that the user should hear of."""
     endless: bool = False
+    """Robots drive for ever, so a simulation needs a duration."""
     companions: dict[pathlib.Path, str] = field(default_factory=dict)
     """The text of other files that the scenario names, to be written with it."""
 
     @property
     def text(self) -> str:
-        stride = _STRIDE * self.model.clearance
-        step = next((s for s in _STEPS if s * self.model.max_speed <= stride), _STEPS[-1])
+        """The content of the scenario file."""
+        stride = _LONGEST_STRIDE * self.model.clearance
+        short_enough = [step for step in _STEPS if step * self.model.max_speed <= stride]
+        step = max(short_enough, default=min(_STEPS))
         lines = [
             f"# {self.summary}.",
             "# Written by `intersection-manager init`. Units are SI.",
@@ -70,29 +75,33 @@ class Draft:
         return "\n".join(lines) + "\n"
 
 
-def too_many(wanted: int, most: int, model: Model, why: str) -> InputError:
+def too_many_robots(wanted: int, most: int, model: Model, why: str) -> InputError:
+    """Return the error for a map that cannot hold as many robots as `--robots` asks for."""
     return InputError(
-        f"has room for at most {counted(most, 'robot')} ({model.name}), not {wanted}: {why}"
+        f"the map has room for at most {counted(most, 'robot')} ({model.name}), not {wanted}: {why}"
     )
 
 
-def counted(count: int, what: str) -> str:
-    return f"{count} {what}{'s' * (count != 1)}"
+def counted(count: int, noun: str) -> str:
+    """Return, for example, "1 robot" or "2 robots"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def as_text(name: str) -> str:
-    """Quoted, so that no YAML reader takes it for a number, a flag or syntax."""
+def yaml_string(name: str) -> str:
+    """Quote a name, so that no YAML reader takes it for a number, a flag or syntax."""
     return json.dumps(name, ensure_ascii=False)
 
 
-def name_list(lead: str, names: Iterable[str]) -> list[str]:
-    """`lead`, then the names as a list that wraps under its first item."""
-    lines = [f"{lead}["]
-    for k, name in enumerate(map(as_text, names)):
-        lines[-1] += "," if k else ""
-        if k and len(lines[-1]) + len(name) + 2 > _WIDTH:
-            lines.append(" " * len(lead))
-        lines[-1] += f" {name}" if k else name
+def yaml_list(prefix: str, names: Iterable[str]) -> list[str]:
+    """Return the lines of `prefix` and a list of the names, which wraps under its first item."""
+    lines = [f"{prefix}["]
+    for index, name in enumerate(map(yaml_string, names)):
+        if index > 0:
+            lines[-1] += ","
+            if len(lines[-1]) + len(name) + 2 > _LINE_WIDTH:
+                lines.append(" " * len(prefix))
+            lines[-1] += " "
+        lines[-1] += name
     lines[-1] += "]"
     return lines
 
@@ -112,7 +121,8 @@ def _shape(footprint: Footprint) -> str:
         return f"radius: {_number(footprint.radius)}"
     if footprint == Footprint.rectangle(2 * abs(x), 2 * abs(y)):
         return f"length: {_number(2 * x)}, width: {_number(2 * y)}"
-    return f"polygon: [{', '.join(f'[{_number(x)}, {_number(y)}]' for x, y in footprint.outline)}]"
+    vertices = ", ".join(f"[{_number(x)}, {_number(y)}]" for x, y in footprint.outline)
+    return f"polygon: [{vertices}]"
 
 
 def _number(value: float) -> str:

@@ -1,7 +1,8 @@
-"""Robots with homes and random goals, for a lane graph."""
+"""Drafts robots with homes and random goals for a lane graph."""
 
 import math
 import random
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -9,100 +10,145 @@ import numpy as np
 from ...geometry.model import Model
 from ...geometry.tolerances import SAME_POINT
 from ...site.io.models import READY_MODELS
+from ...site.lane_graph import place_point
 from ..lane_index import LaneIndex
-from .draft import Draft, DraftOptions, as_text, counted, name_list, too_many
-from .room import Room
-from .spurs import short_spurs
+from .capacity import CapacityEstimator
+from .draft import Draft, DraftOptions, counted, too_many_robots, yaml_list, yaml_string
 from .vehicles import wheeled_robots
 
-_MOST_BY_DEFAULT = 20
-_MOST_ON_DRAWN_LANES = 8
-"""These have bays all over, which says little about the traffic that they can take."""
-_GOALS_EACH = 5
-_ENOUGH_SPOTS = 24
-"""A robot suits a map that has this many spots for it, however densely the places are drawn."""
-_SHARE_APART = 0.75
-"""On a smaller map, it suits if robots can stand on this share of the places at once."""
+_MOST_ROBOTS_BY_DEFAULT = 20
+_MOST_ROBOTS_ON_DRAWN_LANES = 8
+"""Drawn lanes have bays all over, which says little about the traffic that they can take."""
+_GOALS_PER_ROBOT = 5
+_ENOUGH_STANDING_PLACES = 24
+"""A model suits any map on which this many of its robots can stand at once."""
+_ENOUGH_SHARE_OF_PLACES = 0.75
+"""A model suits a smaller map if its robots can stand on this share of the places at once."""
+_SHORT_SPUR = 0.1
+"""A dead end is a short spur if its lane is less than this share of another that it joins."""
+
+
+class _Fleet(NamedTuple):
+    estimator: CapacityEstimator
+    size: int
 
 
 def largest_region(lanes: nx.DiGraph) -> nx.DiGraph | None:
-    """The most places that can all reach one another; None if no robot could ever come back."""
-    regions = [r for r in nx.strongly_connected_components(lanes) if extent(lanes, r) > SAME_POINT]
+    """Return the most places that all reach one another, or None if no lane ever leads back."""
+    regions = [
+        places
+        for places in nx.strongly_connected_components(lanes)
+        if _extent(lanes, places) > SAME_POINT
+    ]
     if not regions:
         return None
-    largest = max(regions, key=len)
     region = lanes.copy()  # A subgraph's order would differ from one run to the next.
-    region.remove_nodes_from(lanes.nodes - largest)
+    region.remove_nodes_from(lanes.nodes - max(regions, key=len))
     return region
 
 
-def extent(lanes: nx.DiGraph, places: set[str]) -> float:
-    """The diagonal [m] of the box around the places."""
-    points = [(lanes.nodes[place]["x"], lanes.nodes[place]["y"]) for place in places]
-    return math.hypot(*np.ptp(points, axis=0))
+def suitable_model(lanes: nx.DiGraph, options: DraftOptions) -> Model:
+    """Return the model that the user has chosen, or else the largest that suits the lanes."""
+    return _estimators(lanes, options)[0].model
 
 
-def suitable_rooms(lanes: nx.DiGraph, wishes: DraftOptions) -> list[Room]:
-    """For the largest model that suits the lanes, then for the smaller ready ones."""
-    nearness = LaneIndex(lanes)
-    models = wishes.models(wheeled_robots(extent(lanes, set(lanes))))
-    rooms = [Room(nearness, model) for model in models]
-    needed = min(_ENOUGH_SPOTS, _SHARE_APART * len(set(rooms[-1].spots) - short_spurs(lanes)))
-    first = next(k for k, room in enumerate(rooms) if len(room.spots) >= needed)
-    return [rooms[first], *(r for r in rooms[first + 1 :] if r.model.name in READY_MODELS)]
+def draft_missions(region: nx.DiGraph, options: DraftOptions) -> Draft:
+    """Draft a fleet for lanes whose places all reach one another. Any place may be a goal."""
+    fleet = _choose_fleet(_estimators(region, options), options.robots, _MOST_ROBOTS_BY_DEFAULT)
+    return _draft(fleet, region, list(region), options)
 
 
-def draft_missions(region: nx.DiGraph, wishes: DraftOptions) -> Draft:
-    room, count = _choose_fleet(suitable_rooms(region, wishes), wishes.robots, _MOST_BY_DEFAULT)
-    return _draft(room, count, region, list(region), wishes)
-
-
-def draft_fleet(lanes: nx.DiGraph, model: Model, goals: list[str], wishes: DraftOptions) -> Draft:
-    """For lanes that were drawn for this model, with places that are meant as goals."""
-    rooms = [Room(LaneIndex(lanes), model, preferred=goals)]
-    room, count = _choose_fleet(rooms, wishes.robots, _MOST_ON_DRAWN_LANES)
-    return _draft(room, count, lanes, goals, wishes)
-
-
-def _draft(
-    room: Room, count: int, lanes: nx.DiGraph, places: list[str], wishes: DraftOptions
+def draft_on_drawn_lanes(
+    lanes: nx.DiGraph, model: Model, goals: list[str], options: DraftOptions
 ) -> Draft:
-    chance = random.Random(wishes.seed)
-    missions = _GOALS_EACH * count if wishes.missions is None else wishes.missions
-    lines = ["# Each robot starts at its home and visits its goals in turn.", "robots:"]
-    for k, home in enumerate(room.homes(count, chance)):
-        goals = _goals(lanes, places, home, len(range(k, missions, count)), chance)
-        lines += [f"  - name: robot{k + 1}", f"    model: {room.model.name}"]
-        lines += [f"    home: {as_text(home)}", *name_list("    goals: ", goals)]
-    summary = f"{counted(count, 'robot')} ({room.model.name}) with {counted(missions, 'mission')}"
-    return Draft(summary, room.model, lines)
+    """Draft a fleet for lanes that were drawn for `model`, with places that are meant as goals."""
+    estimator = CapacityEstimator(LaneIndex(lanes), model, preferred=goals)
+    fleet = _choose_fleet([estimator], options.robots, _MOST_ROBOTS_ON_DRAWN_LANES)
+    return _draft(fleet, lanes, goals, options)
 
 
-def _choose_fleet(rooms: list[Room], wanted: int | None, most_by_default: int) -> tuple[Room, int]:
+def _estimators(lanes: nx.DiGraph, options: DraftOptions) -> list[CapacityEstimator]:
+    """Return one for the largest model that suits the lanes, and one for each smaller ready one."""
+    index = LaneIndex(lanes)
+    if options.chosen_model:
+        models = [options.chosen_model]
+    else:
+        models = wheeled_robots(_extent(lanes, set(lanes)))
+    estimators = [CapacityEstimator(index, model) for model in models]
+    for_the_smallest = set(estimators[-1].standing_places) - _short_spurs(lanes)
+    needed = min(_ENOUGH_STANDING_PLACES, _ENOUGH_SHARE_OF_PLACES * len(for_the_smallest))
+    while len(estimators[0].standing_places) < needed:
+        del estimators[0]
+    largest, *smaller = estimators
+    return [largest, *(other for other in smaller if other.model.name in READY_MODELS)]
+
+
+def _short_spurs(lanes: nx.DiGraph) -> set[str]:
+    """Return the ends of the last decimetres into docks, which say nothing of a robot's size."""
+    undirected = lanes.to_undirected(as_view=True)
+    spurs = set()
+    for place in lanes:
+        if len(undirected[place]) == 1:
+            ((root, lane),) = undirected[place].items()
+            longest = max(other["length"] for other in undirected[root].values())
+            if lane["length"] < _SHORT_SPUR * longest:
+                spurs.add(place)
+    return spurs
+
+
+def _extent(lanes: nx.DiGraph, places: set[str]) -> float:
+    """Return the diagonal [m] of the box around the places."""
+    return math.hypot(*np.ptp([place_point(lanes, place) for place in places], axis=0))
+
+
+def _choose_fleet(
+    estimators: list[CapacityEstimator], wanted: int | None, most_by_default: int
+) -> _Fleet:
+    """Choose the first model with room for `wanted` robots. By default, fill half the room."""
     if wanted is None:
-        most = rooms[0].capacity(2 * most_by_default)
-        return rooms[0], max(most // 2, min(most, 2))
-    capacities = {}
-    for room in rooms:
-        capacities[room] = room.capacity(wanted)
-        if capacities[room] == wanted:
-            return room, wanted
-    best = max(rooms, key=capacities.__getitem__)
-    raise too_many(wanted, capacities[best], best.model, "more could not make way for one another")
+        capacity = estimators[0].capacity(2 * most_by_default)
+        return _Fleet(estimators[0], size=max(capacity // 2, min(capacity, 2)))
+    fleets = []
+    for estimator in estimators:
+        fleet = _Fleet(estimator, size=estimator.capacity(wanted))
+        if fleet.size == wanted:
+            return fleet
+        fleets.append(fleet)
+    largest = max(fleets, key=lambda fleet: fleet.size)
+    raise too_many_robots(
+        wanted, largest.size, largest.estimator.model, "more could not make way for one another"
+    )
 
 
-def _goals(
-    region: nx.DiGraph, names: list[str], home: str, count: int, chance: random.Random
+def _draft(fleet: _Fleet, lanes: nx.DiGraph, places: list[str], options: DraftOptions) -> Draft:
+    model = fleet.estimator.model
+    rng = random.Random(options.seed)
+    missions = _GOALS_PER_ROBOT * fleet.size if options.missions is None else options.missions
+    lines = ["# Each robot starts at its home and visits its goals in turn.", "robots:"]
+    for index, home in enumerate(fleet.estimator.choose_homes(fleet.size, rng)):
+        # The missions are dealt out in turn, like cards.
+        goal_count = len(range(index, missions, fleet.size))
+        lines += [
+            f"  - name: robot{index + 1}",
+            f"    model: {model.name}",
+            f"    home: {yaml_string(home)}",
+            *yaml_list("    goals: ", _random_goals(lanes, places, home, goal_count, rng)),
+        ]
+    summary = f"{counted(fleet.size, 'robot')} ({model.name}) with {counted(missions, 'mission')}"
+    return Draft(summary=summary, model=model, lines=lines)
+
+
+def _random_goals(
+    lanes: nx.DiGraph, places: list[str], home: str, count: int, rng: random.Random
 ) -> list[str]:
-    """Random places, none at the same point as the one before."""
-    places = [(name, (region.nodes[name]["x"], region.nodes[name]["y"])) for name in names]
+    """Draw `count` of the places, none at the same point as the one before."""
+    # Some place is always further away than this, since the box around them all is larger.
+    too_near = _extent(lanes, set(places)) / 1000
     goals: list[str] = []
-    here = region.nodes[home]["x"], region.nodes[home]["y"]
-    # Some place is always further than this: the box around them all has a longer side.
-    too_near = extent(region, set(names)) / 1000
+    previous = home
     while len(goals) < count:
-        name, point = chance.choice(places)
-        if math.dist(here, point) > too_near:
-            goals.append(name)
-            here = point
+        place = rng.choice(places)
+        if math.dist(place_point(lanes, previous), place_point(lanes, place)) > too_near:
+            goals.append(place)
+            previous = place
     return goals

@@ -18,9 +18,9 @@ from ...site.io.maps.occupancy import is_occupancy_map, read_occupancy
 from ...site.io.waypoints import is_waypoint_list, read_waypoints
 from ...site.lane_graph import path_through
 from ...site.spelling import quoted
-from .convoy import draft_convoy, model_for, track_of
-from .draft import Draft, DraftOptions, as_text, name_list
-from .missions import draft_missions, largest_region, suitable_rooms
+from .convoy import draft_convoy, model_for_track, track_path
+from .draft import Draft, DraftOptions, yaml_list, yaml_string
+from .missions import draft_missions, largest_region, suitable_model
 from .occupancy import draft_on_walls
 from .traffic import draft_traffic, long_loop, through_routes
 from .vehicles import car_for
@@ -29,112 +29,126 @@ _MAP_SUFFIXES = {".yaml", ".yml", ".json", ".geojson", ".xml"}
 _MAP_CONTENT = re.compile(r"\A\s*[<{]|^(levels|features):", re.M)
 
 
-def draft_scenario(file: pathlib.Path, folder: pathlib.Path, wishes: DraftOptions) -> Draft:
-    """A scenario for a map or waypoint file, to be saved in `folder`."""
-    _ = wishes.chosen  # Now, so that the map is not blamed for a bad model.
+def draft_scenario(file: pathlib.Path, folder: pathlib.Path, options: DraftOptions) -> Draft:
+    """Draft a scenario for a map or a waypoint file. It is to be saved in `folder`."""
+    _ = options.chosen_model  # The model is read first, so that its errors do not name the map.
     if is_occupancy_map(file):
-        return _from_occupancy(file, folder, wishes)
-    source = f"file: {_name_from(folder, file)}"
+        return _from_occupancy(file, folder, options)
+    source = f"file: {_relative_name(folder, file)}"
     text = read_text(file, limits.MAP_BYTES)
-    if wishes.keepout:
+    if options.keepout:
         raise InputError(f"{file}: --keepout goes with an occupancy map, and this is not one")
     may_be_map = file.suffix.lower() in _MAP_SUFFIXES or _MAP_CONTENT.search(text)
     if may_be_map and not is_waypoint_list(text):
-        return _from_map(file, source, wishes)
+        return _from_map(file, source, options)
+    return _from_waypoints(file, source, options)
+
+
+def _from_waypoints(file: pathlib.Path, source: str, options: DraftOptions) -> Draft:
     points = read_waypoints(file)
-    with _blaming(file):
-        if wishes.level or wishes.graph:
-            raise InputError("a waypoint file has no levels or graphs to choose from")
-        path = track_of(points)
+    with _naming_in_errors(file):
+        if options.level or options.graph:
+            raise InputError(
+                "a waypoint file has no levels or graphs to choose from; "
+                "leave out --level and --graph"
+            )
+        path = track_path(points)
         if not 0 < path.length <= limits.PATH_LENGTH:
             raise InputError(
                 f"the track is {path.length:,.0f} m long; it must be more than 0 and at most "
                 f"{limits.PATH_LENGTH:,.0f} m"
             )
-        (model,) = wishes.models([model_for(path)])
-        return _without_missions(draft_convoy(path, [f"    {source}"], model, wishes), wishes)
+        model = options.chosen_model or model_for_track(path)
+        return _note_unused_missions(draft_convoy(path, [f"    {source}"], model, options), options)
 
 
-def _name_from(folder: pathlib.Path, file: pathlib.Path) -> str:
-    # Resolved, since `..` leads out of where a linked folder really is.
+def _relative_name(folder: pathlib.Path, file: pathlib.Path) -> str:
+    # The folders are resolved, since `..` leads out of where a linked folder really is.
     relative = os.path.relpath(file.parent.resolve() / file.name, folder.resolve())
-    return as_text(pathlib.Path(relative).as_posix())
+    return yaml_string(pathlib.Path(relative).as_posix())
 
 
-def _from_occupancy(file: pathlib.Path, folder: pathlib.Path, wishes: DraftOptions) -> Draft:
-    keepout = pathlib.Path(wishes.keepout) if wishes.keepout else None
+def _from_occupancy(file: pathlib.Path, folder: pathlib.Path, options: DraftOptions) -> Draft:
+    keepout = pathlib.Path(options.keepout) if options.keepout else None
     walls = read_occupancy(file, keepout)
-    with _blaming(file):
-        draft, lanes = draft_on_walls(walls, wishes)
-    graph = folder / f"{file.stem}.lanes.geojson"
-    draft.companions[graph] = lanes
+    with _naming_in_errors(file):
+        draft, lanes_text = draft_on_walls(walls, options)
+    lanes_file = folder / f"{file.stem}.lanes.geojson"
+    draft.companions[lanes_file] = lanes_text
+    occupancy = ["occupancy:", f"  file: {_relative_name(folder, file)}"]
+    if keepout:
+        occupancy.append(f"  keepout: {_relative_name(folder, keepout)}")
     draft.lines[:0] = [
-        "occupancy:",
-        f"  file: {_name_from(folder, file)}",
-        *([f"  keepout: {_name_from(folder, keepout)}"] if keepout else []),
+        *occupancy,
         "",
         "# Drawn for the model above, and yours to edit. `check` names lanes too near a wall.",
         "map:",
-        f"  file: {as_text(graph.name)}",
+        f"  file: {yaml_string(lanes_file.name)}",
         "",
     ]
     return draft
 
 
-def _from_map(file: pathlib.Path, source: str, wishes: DraftOptions) -> Draft:
-    lanes, level, graph = read_largest_map(file, wishes.level, wishes.graph)
-    with _blaming(file):
-        draft = _from_lanes(lanes, wishes)
+def _from_map(file: pathlib.Path, source: str, options: DraftOptions) -> Draft:
+    lanes, level, graph = read_largest_map(file, options.level, options.graph)
+    with _naming_in_errors(file):
+        draft = _from_lanes(lanes, options)
     keys = [source]
-    taken = []
-    for key, name, asked in (("level", level, wishes.level), ("graph", graph, wishes.graph)):
+    choice_notes = []
+    for key, name, asked in (("level", level, options.level), ("graph", graph, options.graph)):
         if name is not None:
-            keys.append(f"{key}: {as_text(name)}")
+            keys.append(f"{key}: {yaml_string(name)}")
             if asked is None:
-                taken.append(f"of several {key}s, took the largest, {quoted(name)} (see --{key})")
+                choice_notes.append(
+                    f"the map has several {key}s, and the largest, {quoted(name)}, is used; "
+                    f"--{key} chooses another"
+                )
     draft.lines[:0] = ["map:", *(f"  {key}" for key in keys), ""]
-    draft.notes[:0] = taken
+    draft.notes[:0] = choice_notes
     draft.notes += lanes.graph["dropped"]
     return draft
 
 
-def _from_lanes(lanes: nx.DiGraph, wishes: DraftOptions) -> Draft:
+def _from_lanes(lanes: nx.DiGraph, options: DraftOptions) -> Draft:
     region = largest_region(lanes)
     is_road = lanes.graph["road"]
     if region and not is_road:
-        draft = draft_missions(region, wishes)
+        draft = draft_missions(region, options)
         if len(region) < len(lanes):
             draft.notes.append(
-                f"used the {len(region)} of {len(lanes)} places that can all reach one another"
+                f"homes and goals lie among the {len(region)} of {len(lanes)} places "
+                "that can all reach one another"
             )
         return draft
-    if routes := through_routes(lanes, random.Random(wishes.seed)):
+    if routes := through_routes(lanes, random.Random(options.seed)):
         if is_road:
-            (model,) = wishes.models([car_for([path_through(lanes, route) for route in routes])])
-            return _without_missions(draft_traffic(routes, model, wishes), wishes)
-        draft = draft_traffic(routes, suitable_rooms(lanes, wishes)[0].model, wishes)
+            roads = [path_through(lanes, route) for route in routes]
+            model = options.chosen_model or car_for(roads)
+            return _note_unused_missions(draft_traffic(routes, model, options), options)
+        draft = draft_traffic(routes, suitable_model(lanes, options), options)
         draft.notes.append("no lane leads back, so the robots drive through and leave")
     elif region:
         loop = long_loop(region)
         lap = path_through(lanes, loop + loop[:1])
-        (model,) = wishes.models([car_for([lap])])
+        model = options.chosen_model or car_for([lap])
         draft = draft_convoy(
-            Path(lap.points, closed=True), name_list("    via: ", loop), model, wishes
+            Path(lap.points, closed=True), yaml_list("    via: ", loop), model, options
         )
         draft.notes.append("no road leads in and out again, so the robots go round a loop")
     else:
-        raise InputError("its lanes have no length")
-    return _without_missions(draft, wishes)
+        raise InputError("every lane of the map starts and ends at the same point")
+    return _note_unused_missions(draft, options)
 
 
-def _without_missions(draft: Draft, wishes: DraftOptions) -> Draft:
-    if wishes.missions:
-        draft.notes.append("--missions is left out: these robots keep to fixed paths")
+def _note_unused_missions(draft: Draft, options: DraftOptions) -> Draft:
+    if options.missions:
+        draft.notes.append("--missions is left out, since these robots keep to fixed paths")
     return draft
 
 
 @contextmanager
-def _blaming(file: pathlib.Path) -> Iterator[None]:
+def _naming_in_errors(file: pathlib.Path) -> Iterator[None]:
+    """Put the name of the file before any `InputError` that is raised within."""
     try:
         yield
     except InputError as error:

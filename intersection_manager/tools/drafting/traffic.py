@@ -1,4 +1,4 @@
-"""Traffic that drives through: for road networks, and lane graphs with no way back."""
+"""Drafts traffic that drives through, for road networks and lane graphs with no way back."""
 
 import random
 from collections import Counter
@@ -8,62 +8,68 @@ import networkx as nx
 
 from ...geometry.model import Model
 from ...geometry.tolerances import SAME_POINT
-from .draft import Draft, DraftOptions, as_text, counted
+from .draft import Draft, DraftOptions, counted, yaml_string
 
-Route = list[str]
+PlaceSequence = list[str]
+"""A route, as the places along it."""
 
 MOST_ROUTES = 100
-"""Start-up grows with the square of their number."""
+"""The manager's start-up time grows with the square of the number of routes."""
 
-_ROBOTS = 4
-_INTERVAL = 0.5
-"""[s] Between the arrivals of the listed robots."""
+_DEFAULT_ROBOTS = 4
+_ARRIVAL_INTERVAL = 0.5
+"""The time [s] between the arrivals of the listed robots."""
 _DENSITY = 0.015
 """The share of the busiest lane that the flows cover, at full speed."""
 _LOOP_TRIALS = 50
 
 
-def through_routes(lanes: nx.DiGraph, chance: random.Random) -> list[Route]:
-    """The shortest route from each entry to each exit, up to one more than `MOST_ROUTES`."""
+def through_routes(lanes: nx.DiGraph, rng: random.Random) -> list[PlaceSequence]:
+    """Return the shortest route from each entry to each exit, but at most `MOST_ROUTES` + 1."""
     entries = [place for place, is_entry in lanes.nodes(data="entry") if is_entry]
     exits = [place for place, is_exit in lanes.nodes(data="exit") if is_exit]
     # Where a road can only be left by changing lanes, a route ends with its lane.
-    starts = [place for place, count in lanes.in_degree if not count]
-    ends = [place for place, count in lanes.out_degree if not count]
-    return _routes(lanes, entries, exits, chance) or _routes(lanes, starts, ends, chance)
+    starts = [place for place, degree in lanes.in_degree if degree == 0]
+    ends = [place for place, degree in lanes.out_degree if degree == 0]
+    return _routes(lanes, entries, exits, rng) or _routes(lanes, starts, ends, rng)
 
 
-def long_loop(lanes: nx.DiGraph) -> Route:
-    """The longest of the shortest ways round, tried from places all over a connected region."""
+def long_loop(lanes: nx.DiGraph) -> PlaceSequence:
+    """Return the longest of the shortest loops through some lanes of a connected region."""
     loops = []
     for start, second in islice(lanes.edges, 0, None, 1 + lanes.size() // _LOOP_TRIALS):
         length, places = nx.bidirectional_dijkstra(lanes, second, start, weight="length")
         loops.append((length + lanes.edges[start, second]["length"], places))
-    return list(max(loops)[1])
+    _, longest = max(loops)
+    return list(longest)
 
 
-def draft_traffic(routes: list[Route], model: Model, wishes: DraftOptions) -> Draft:
+def draft_traffic(routes: list[PlaceSequence], model: Model, options: DraftOptions) -> Draft:
+    """Draft a few listed robots, and a light flow on each route."""
     notes = []
     if len(routes) > MOST_ROUTES:
-        notes.append(f"of more than {MOST_ROUTES} routes, took {MOST_ROUTES} at random")
-    named = {f"route{k + 1}": route for k, route in enumerate(sorted(routes[:MOST_ROUTES]))}
+        notes.append(
+            f"the map has more than {MOST_ROUTES} routes, so {MOST_ROUTES} were chosen at random"
+        )
+    named = {f"route{index + 1}": route for index, route in enumerate(sorted(routes[:MOST_ROUTES]))}
     lines = ["# From an entry to an exit, by the shortest route.", "paths:"]
     for name, route in named.items():
-        lines.append(f"  {name}: {{via: [{as_text(route[0])}, {as_text(route[-1])}]}}")
+        lines.append(f"  {name}: {{via: [{yaml_string(route[0])}, {yaml_string(route[-1])}]}}")
 
-    count = _ROBOTS if wishes.robots is None else wishes.robots
-    turns = random.Random(wishes.seed).sample(list(named), len(named))
+    count = _DEFAULT_ROBOTS if options.robots is None else options.robots
+    shuffled = random.Random(options.seed).sample(list(named), len(named))
     lines += ["", "# From the time `at` on, each enters as soon as that is safe.", "robots:"]
-    for k in range(count):
+    for index in range(count):
         lines.append(
-            f"  - {{name: robot{k + 1}, model: {model.name}, path: {turns[k % len(turns)]}, "
-            f"at: {k * _INTERVAL:g}, at_end: leave}}"
+            f"  - {{name: robot{index + 1}, model: {model.name}, "
+            f"path: {shuffled[index % len(shuffled)]}, "
+            f"at: {index * _ARRIVAL_INTERVAL:g}, at_end: leave}}"
         )
 
-    users = Counter(lane for route in named.values() for lane in pairwise(route))
+    routes_on_lane = Counter(lane for route in named.values() for lane in pairwise(route))
     lines += ["", "# Random arrivals; `rate` is in robots a second.", "flows:"]
     for name, route in named.items():
-        sharing = max(users[lane] for lane in pairwise(route))
+        sharing = max(routes_on_lane[lane] for lane in pairwise(route))
         rate = _DENSITY * model.max_speed / (2 * model.clearance) / sharing
         lines.append(f"  - {{path: {name}, model: {model.name}, rate: {max(rate, 1e-4):.2g}}}")
     summary = (
@@ -73,14 +79,15 @@ def draft_traffic(routes: list[Route], model: Model, wishes: DraftOptions) -> Dr
 
 
 def _routes(
-    lanes: nx.DiGraph, entries: list[str], exits: list[str], chance: random.Random
-) -> list[Route]:
-    """Every entry has its turn before any has a second route."""
-    routes: list[tuple[int, Route]] = []
-    for entry in chance.sample(entries, len(entries)):
-        lengths, ways = nx.single_source_dijkstra(lanes, entry, weight="length")
-        reached = [ways[place] for place in exits if lengths.get(place, 0) > SAME_POINT]
-        routes += enumerate(chance.sample(reached, min(len(reached), MOST_ROUTES + 1)))
-        if sum(turn == 0 for turn, _ in routes) > MOST_ROUTES:
+    lanes: nx.DiGraph, entries: list[str], exits: list[str], rng: random.Random
+) -> list[PlaceSequence]:
+    """Choose routes at random. Every entry gets one route before any gets a second."""
+    routes: list[tuple[int, PlaceSequence]] = []
+    for entry in rng.sample(entries, len(entries)):
+        lengths, paths = nx.single_source_dijkstra(lanes, entry, weight="length")
+        reached = [paths[place] for place in exits if lengths.get(place, 0) > SAME_POINT]
+        routes += enumerate(rng.sample(reached, min(len(reached), MOST_ROUTES + 1)))
+        first_routes = [route for turn, route in routes if turn == 0]
+        if len(first_routes) > MOST_ROUTES:
             break
     return [route for _, route in sorted(routes)[: MOST_ROUTES + 1]]

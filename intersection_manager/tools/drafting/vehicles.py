@@ -52,37 +52,40 @@ _CARRIER = Model(
     max_yaw_rate=1.5,
 )
 AMCL_MARGIN = 0.15
-"""[m] Five times the noise of a fix, so that a robot can set off on its first."""
+"""This margin [m] is five times the noise of a fix, so a robot can set off on its first fix."""
 TURTLEBOTS = {name: replace(model, margin=AMCL_MARGIN) for name, model in READY_MODELS.items()}
-"""The ready models, whose own margins need a better pose than AMCL's."""
+"""The ready models with that margin. Their own margins need a better pose than AMCL's."""
 _LARGE_SITE = 40.0
 """From this extent [m] on, a TurtleBot takes minutes to get anywhere."""
 _TOP_SPEED = 36.1
-"""[m/s] A car's, on a road that allows even more."""
+"""A car's speed [m/s] on a road that allows even more."""
 _TURN_RADII = (4.0, 3.0, 2.0, 1.5, 1.0, 0.5)
 
 
 def can_steer(car: Model, path: Path) -> bool:
+    """Whether no bend of the path is tighter than the car's turning radius."""
     return Course(path, car).sharpest_bend * car.min_turn_radius <= 1
 
 
 def car_for(roads: list[Path]) -> Model:
-    """As fast as the roads allow, and as nimble as their turns demand: SUMO draws them tight."""
+    """Return a car as fast as the roads allow, and as nimble as SUMO's tight turns demand."""
     fastest = max((limit.speed for road in roads for limit in road.speed_limits), default=math.inf)
     cars = [
-        replace(CAR, max_speed=min(fastest, _TOP_SPEED), min_turn_radius=r) for r in _TURN_RADII
+        replace(CAR, max_speed=min(fastest, _TOP_SPEED), min_turn_radius=radius)
+        for radius in _TURN_RADII
     ]
     return next((car for car in cars if all(can_steer(car, road) for road in roads)), cars[-1])
 
 
 def wheeled_robots(extent: float) -> list[Model]:
-    """Robots that turn on the spot, for a site that is `extent` [m] across."""
-    return [_CARRIER] * (extent >= _LARGE_SITE) + [
+    """Return robots that turn on the spot, the largest first, for a site `extent` [m] across."""
+    small_robots = [
         TURTLEBOTS["turtlebot4"],
         TURTLEBOTS["turtlebot3_burger"],
         READY_MODELS["turtlebot3_burger"],
         *(_miniature(0.5**halvings) for halvings in range(1, 7)),
     ]
+    return [_CARRIER, *small_robots] if extent >= _LARGE_SITE else small_robots
 
 
 def _miniature(scale: float) -> Model:

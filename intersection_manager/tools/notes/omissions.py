@@ -1,4 +1,4 @@
-"""What a scenario or its map asks for, and will not get."""
+"""Notes on what a scenario or its map asks for and will not get."""
 
 from collections.abc import Iterator
 
@@ -6,18 +6,19 @@ from ...site.scenario import Scenario
 
 
 def omission_notes(scenario: Scenario) -> Iterator[str]:
+    """Yield what the map's reader left out, and the rules that only missions obey."""
     lanes = scenario.lanes
     if lanes is None:
         return
     yield from lanes.graph.get("dropped", ())
     if not scenario.flows and all(robot.home for robot in scenario.robots):
         return
-    stated = {
-        "mutex groups": any(
-            m for *_, m in (*lanes.nodes(data="mutex"), *lanes.edges(data="mutex"))
-        ),
-        "lane orientations": any(way for *_, way in lanes.edges(data="orientation")),
-        "lane closures": any(event.do == "close_lane" for event in scenario.events),
-    }
-    if ignored := [rule for rule, present in stated.items() if present]:
+    ignored = []
+    if any(group for *_, group in (*lanes.nodes(data="mutex"), *lanes.edges(data="mutex"))):
+        ignored.append("mutex groups")
+    if any(orientation for *_, orientation in lanes.edges(data="orientation")):
+        ignored.append("lane orientations")
+    if any(event.do == "close_lane" for event in scenario.events):
+        ignored.append("lane closures")
+    if ignored:
         yield f"robots on fixed paths and flows ignore {' and '.join(ignored)}"

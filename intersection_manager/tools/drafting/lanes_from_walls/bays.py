@@ -1,4 +1,4 @@
-"""Short dead ends beside the lanes, in which a robot stands out of the traffic."""
+"""Adds bays: short dead ends beside the lanes, in which a robot stands out of the traffic."""
 
 import math
 
@@ -6,77 +6,94 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from ....geometry.arrays import Point
-from .floor import APART, ReachableFloor
-from .sketch import Lane, dead_ends, joined, point, strokes, two_way
+from ....geometry.arrays import Floats, Point
+from .floor import PASSING_DISTANCE, ReachableFloor
+from .point_graph import (
+    TWO_WAY_BEND_DEGREE,
+    Segment,
+    as_point,
+    build_graph,
+    dead_ends,
+    two_way,
+    undirected_lanes,
+)
 
-_DEPTH = 1.02 * APART
-"""In clearances."""
-_BY_A_WALL = 3.0
-"""In clearances. Bays with more room are in the open, where fewer are put."""
+_DEPTH = 1.02 * PASSING_DISTANCE
+"""The length of a bay's lane, in clearances."""
+_LEAST_WALL_DISTANCE = 1.05
+"""A bay is further than this from every wall, in clearances."""
+_BESIDE_A_WALL = 3.0
+"""A bay that is further than this from every wall, in clearances, is in the open."""
+_GAP_BESIDE_A_WALL = 1.2
+_GAP_IN_THE_OPEN = 1.6
+"""The least distances from a bay to any other dead end, in spacings."""
+_BLOCKING_DISTANCE = 2.1
+"""A robot that stands within this distance of a lane blocks it, in clearances."""
 
 
-def with_bays(sketch: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
-    lanes = strokes(sketch)
+def with_bays(graph: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
+    """Return the graph with bays at right angles to its lanes, wherever they fit."""
+    lanes = undirected_lanes(graph)
     tree = shapely.STRtree(shapely.linestrings(lanes))
     roots, ends = _candidates(lanes, floor.clearance)
-    room = floor.distance_field.room(ends) / floor.clearance
-    usable = room > 1.05
-    near = tree.query(shapely.points(ends), predicate="dwithin", distance=APART * floor.clearance)
-    usable[near[0]] = False
-    taken = dead_ends(sketch)
+    wall_distance = floor.distance_field.wall_distance(ends) / floor.clearance
+    is_in_the_open = wall_distance > _BESIDE_A_WALL
+    is_usable = wall_distance > _LEAST_WALL_DISTANCE
+    near_a_lane, _ = tree.query(
+        shapely.points(ends), predicate="dwithin", distance=PASSING_DISTANCE * floor.clearance
+    )
+    is_usable[near_a_lane] = False
+
+    def rank(index: int) -> tuple[bool, bool]:
+        # Bays beside a wall come first, and of those the ones that need no new node on the lane.
+        return is_in_the_open[index], roots[index] not in graph
+
+    def start_of_lane(root: Point, end: Point) -> Point:
+        # On a pair of one-way lanes, a bay starts from the far lane, to serve both directions.
+        beyond = as_point(root + np.subtract(root, end) * PASSING_DISTANCE / _DEPTH)
+        found = tree.query(shapely.Point(beyond), predicate="dwithin", distance=1e-6)
+        is_pair = any(not graph.has_edge(*lanes[index][::-1]) for index in found)
+        return beyond if is_pair and floor.is_clear(root, beyond) else root
+
+    taken = dead_ends(graph)
     added = []
-    # Those opposite a junction first, since they need no node of their own.
-    for k in sorted(
-        np.flatnonzero(usable), key=lambda k: (room[k] > _BY_A_WALL, roots[k] not in sketch)
-    ):
-        root = roots[k]
-        end = point(ends[k])
-        apart = floor.spacing * (1.6 if room[k] > _BY_A_WALL else 1.2)
-        if all(math.dist(end, other) > apart for other in taken) and floor.is_clear(root, end):
+    for index in sorted(np.flatnonzero(is_usable), key=rank):
+        root = roots[index]
+        end = as_point(ends[index])
+        gap = floor.spacing * (_GAP_IN_THE_OPEN if is_in_the_open[index] else _GAP_BESIDE_A_WALL)
+        if all(math.dist(end, other) > gap for other in taken) and floor.is_clear(root, end):
             taken.append(end)
-            added += two_way([end, _across(root, end, sketch, lanes, tree, floor)])
-    return joined([*sketch.edges, *added])
+            added += two_way([end, start_of_lane(root, end)])
+    return build_graph([*graph.edges, *added])
 
 
-def _candidates(lanes: list[Lane], clearance: float) -> tuple[list[Point], np.ndarray]:
-    """Points along the lanes, and for each the end of a bay at a right angle."""
+def find_bays(graph: nx.DiGraph, floor: ReachableFloor) -> list[Point]:
+    """Return the dead ends at which a robot blocks no lane but the one that leads there."""
+    lanes = undirected_lanes(graph)
+    tree = shapely.STRtree(shapely.linestrings(lanes))
+    distance = _BLOCKING_DISTANCE * floor.clearance
+    bays = []
+    for end in dead_ends(graph):
+        found = tree.query(shapely.Point(end), predicate="dwithin", distance=distance)
+        near_lanes = [lanes[index] for index in found]
+        near_nodes = {
+            node for lane in near_lanes for node in lane if math.dist(node, end) < distance
+        }
+        all_lead_here = all(end in lane or not near_nodes.isdisjoint(lane) for lane in near_lanes)
+        is_near_a_junction = any(graph.degree(node) > TWO_WAY_BEND_DEGREE for node in near_nodes)
+        if all_lead_here and not is_near_a_junction:
+            bays.append(end)
+    return bays
+
+
+def _candidates(lanes: list[Segment], clearance: float) -> tuple[list[Point], Floats]:
+    """Return the roots of possible bays, on both sides of each lane, and the ends of those bays."""
     roots = []
     ends = []
     for a, b in lanes:
         length = math.dist(a, b)
-        aside = np.array([a[1] - b[1], b[0] - a[0]]) * _DEPTH * clearance / length
+        sideways = np.array([a[1] - b[1], b[0] - a[0]]) * _DEPTH * clearance / length
         for root in np.linspace(a, b, 2 + int(length / (2 * clearance))):
-            roots += [point(root)] * 2
-            ends += [root + aside, root - aside]
+            roots += [as_point(root)] * 2
+            ends += [root + sideways, root - sideways]
     return roots, np.array(ends)
-
-
-def _across(
-    root: Point,
-    end: Point,
-    sketch: nx.DiGraph,
-    lanes: list[Lane],
-    tree: shapely.STRtree,
-    floor: ReachableFloor,
-) -> Point:
-    """Where a bay's lane begins: on the far lane of a pair, so that it serves both directions."""
-    beyond = point(root + np.subtract(root, end) * APART / _DEPTH)
-    found = tree.query(shapely.Point(beyond), predicate="dwithin", distance=1e-6)
-    is_pair = any(not sketch.has_edge(*lanes[k][::-1]) for k in found)
-    return beyond if is_pair and floor.is_clear(root, beyond) else root
-
-
-def free_standing(sketch: nx.DiGraph, floor: ReachableFloor) -> list[Point]:
-    """The dead ends at which a robot is in nobody's way."""
-    lanes = strokes(sketch)
-    tree = shapely.STRtree(shapely.linestrings(lanes))
-    reach = 2.1 * floor.clearance
-    bays = []
-    for end in dead_ends(sketch):
-        near = tree.query(shapely.Point(end), predicate="dwithin", distance=reach)
-        passed = {n for k in near for n in lanes[k] if math.dist(n, end) < reach}
-        own = all(end in lanes[k] or not passed.isdisjoint(lanes[k]) for k in near)
-        if own and all(sketch.degree(node) <= 4 for node in passed):
-            bays.append(end)
-    return bays

@@ -8,38 +8,55 @@ import numpy as np
 
 from ....geometry.arrays import Point
 from .floor import ReachableFloor
-from .sketch import neighbours, point
+from .point_graph import BEND_NEIGHBOURS, as_point, neighbours
 
-_GENTLE = math.radians(33)
-_SHARPEST = math.radians(125)
-_CUTS = (4.0, 3.0, 2.2, 1.6, 1.2)
-"""How far before the corner the bend may begin, in clearances."""
+_GENTLE_TURN = math.radians(33)
+"""A robot takes a turn up to this angle without stopping."""
+_SHARPEST_TURN = math.radians(125)
+"""A sharper corner is left as it is."""
+_SETBACKS = (4.0, 3.0, 2.2, 1.6, 1.2)
+"""The distances before the corner at which a bend may begin, in clearances, the best first."""
 
 
-def round_corners(sketch: nx.DiGraph, floor: ReachableFloor, bays: list[Point]) -> None:
-    """Not the last before a bay, where robots slow down anyway."""
-    for corner in list(sketch):
-        if len(around := neighbours(sketch, corner)) != 2 or any(n in bays for n in around):
+def round_corners(graph: nx.DiGraph, floor: ReachableFloor, bays: list[Point]) -> None:
+    """Round each corner that has room, except the last before a bay, where robots slow anyway."""
+    for corner in list(graph):
+        adjacent = neighbours(graph, corner)
+        if len(adjacent) != BEND_NEIGHBOURS or any(node in bays for node in adjacent):
             continue
-        for cut in _CUTS:
-            bend = _bend(around[0], corner, around[1], cut * floor.clearance, floor.clearance)
-            if bend and all(floor.has_room(*lane, bays) for lane in pairwise(bend)):
-                for way in [around[0], *bend, around[1]], [around[1], *bend[::-1], around[0]]:
-                    if sketch.has_edge(way[0], corner):
-                        nx.add_path(sketch, way)
-                sketch.remove_node(corner)
+        before, after = adjacent
+        for setback in _SETBACKS:
+            bend = _bend(before, corner, after, setback * floor.clearance, floor.clearance)
+            if bend and all(floor.has_spare_room(*lane, bays) for lane in pairwise(bend)):
+                _replace_corner(graph, corner, [before, *bend, after])
                 break
 
 
-def _bend(before: Point, corner: Point, after: Point, cut: float, spare: float) -> list[Point]:
-    """Chords of equal length and turn; none if it is gentle already, or the lanes are too short."""
-    inward, outward = (complex(*np.subtract(b, a)) for a, b in pairwise((before, corner, after)))
+def _replace_corner(graph: nx.DiGraph, corner: Point, points: list[Point]) -> None:
+    """Lead the lanes along `points`, in each direction in which they passed the corner."""
+    for direction in points, points[::-1]:
+        if graph.has_edge(direction[0], corner):
+            nx.add_path(graph, direction)
+    graph.remove_node(corner)
+
+
+def _bend(
+    before: Point, corner: Point, after: Point, setback: float, clearance: float
+) -> list[Point]:
+    """Return the points of a bend whose chords have equal lengths and equal turns.
+
+    There are none if the corner is too gentle or too sharp, or if its lanes are too short.
+    """
+    inward = complex(*np.subtract(corner, before))
+    outward = complex(*np.subtract(after, corner))
     turn = float(np.angle(outward / inward))
-    if not _GENTLE < abs(turn) < _SHARPEST or cut + spare / 2 > min(abs(inward), abs(outward)):
+    if not _GENTLE_TURN < abs(turn) < _SHARPEST_TURN:
         return []
-    kinks = math.ceil(abs(turn) / _GENTLE)
-    start = -cut * inward / abs(inward)
-    end = cut * outward / abs(outward)
-    shape = np.cumsum([0, *np.exp(1j * turn * np.arange(1, kinks) / kinks)])
+    if setback + clearance / 2 > min(abs(inward), abs(outward)):
+        return []
+    turn_count = math.ceil(abs(turn) / _GENTLE_TURN)
+    start = -setback * inward / abs(inward)
+    end = setback * outward / abs(outward)
+    shape = np.cumsum([0, *np.exp(1j * turn * np.arange(1, turn_count) / turn_count)])
     bend = complex(*corner) + start + shape * (end - start) / shape[-1]
-    return [point(p) for p in np.column_stack([bend.real, bend.imag])]
+    return [as_point(point) for point in np.column_stack([bend.real, bend.imag])]

@@ -1,4 +1,4 @@
-"""A map turned so that most of its walls run along x and y, and the room at any point of it."""
+"""The distance from any point of an occupancy map to its nearest wall."""
 
 import math
 
@@ -10,55 +10,64 @@ from ....geometry.arrays import Bools, Floats
 from ....geometry.walls import Walls
 
 _MOST_WALL_CELLS = 10_000
-_COARSEST = 0.06
-"""[m] Larger cells are split, or a corridor that is one cell wide would measure nothing."""
+_COARSEST_CELL = 0.06
+"""Larger cells [m] are split, or a corridor that is one cell wide would have no width."""
 _MOST_SPLIT_CELLS = 3_000_000
-_SQUARE = 0.3
-"""[°] Walls that are off the picture's axes by less are taken to be along them."""
+_NEGLIGIBLE_DEGREES = 0.3
+"""Walls that are off the picture's axes by less than this are taken to be along them."""
 
 
 class DistanceField:
-    """Points are in metres, in the turned frame. The map must have some free floor."""
+    """Measures distances to walls, in a frame that is turned so that most walls run along x and y.
+
+    Points are in metres in that frame. All floor that is not free counts as wall, and the map must
+    have some free floor.
+    """
 
     def __init__(self, walls: Walls) -> None:
-        self.walls = walls = _refined(walls)
+        walls = _refined(walls)
+        self.walls = walls
         (window,) = ndimage.find_objects(walls.free.astype(np.uint8))
         free = np.pad(walls.free[window], 1)
-        self._first_corner = np.array([window[1].start, window[0].start])
-        # Measured between the cells' corners, where it is exact: a door has no centimetre to spare.
+        self._origin_cell = np.array([window[1].start, window[0].start])
+        # Distances are exact between the cells' corners, and a door has no centimetre to spare.
         open_corners = free[1:, 1:] & free[1:, :-1] & free[:-1, 1:] & free[:-1, :-1]
         self._cells_to_wall = ndimage.distance_transform_edt(open_corners)
-        self._squares = self._cells_to_wall**2
+        self._squared_distances = self._cells_to_wall**2
         angle = _main_direction(free)
         cos = math.cos(angle)
         sin = math.sin(angle)
         self._to_cells = np.array([[cos, sin], [-sin, cos]]) / walls.resolution
 
-    def room(self, points: Floats) -> Floats:
-        """At least how far [m] each point is from anything that is not free."""
+    def wall_distance(self, points: Floats) -> Floats:
+        """Return a lower bound on the distance [m] from each point to the nearest wall."""
         cells = np.moveaxis(points @ self._to_cells, -1, 0)[::-1]
-        squares = ndimage.map_coordinates(self._squares, cells, order=1)
+        squares = ndimage.map_coordinates(self._squared_distances, cells, order=1)
         # Interpolation overstates a squared distance by no more than this.
         squares -= (cells % 1 * (1 - cells % 1)).sum(axis=0)
         return np.asarray(np.sqrt(np.maximum(squares, 0)) * self.walls.resolution)
 
-    def outline(self, room: float) -> Floats:
-        """Points on the rim of all that has this much room [m]; none if nothing has."""
-        inside = self._cells_to_wall * self.walls.resolution >= room
+    def outline(self, wall_distance: float) -> Floats:
+        """Return points around all the floor that is `wall_distance` [m] from the walls, if any."""
+        inside = self._cells_to_wall * self.walls.resolution >= wall_distance
+        # Only the ends of each row's runs are needed.
         inside[:, 1:-1] &= ~(inside[:, :-2] & inside[:, 2:])
         return np.asarray(np.argwhere(inside)[:, ::-1] @ np.linalg.inv(self._to_cells))
 
     def from_grid(self, cells: ArrayLike) -> Floats:
-        return np.asarray((np.asarray(cells) - self._first_corner) @ np.linalg.inv(self._to_cells))
+        """Convert (column, row) in the grid of `walls` to points in this frame."""
+        return np.asarray((np.asarray(cells) - self._origin_cell) @ np.linalg.inv(self._to_cells))
 
     def to_site(self, points: ArrayLike) -> Floats:
-        return self.walls.to_site(np.asarray(points) @ self._to_cells + self._first_corner)
+        """Convert points in this frame to the site's frame."""
+        return self.walls.to_site(np.asarray(points) @ self._to_cells + self._origin_cell)
 
 
 def _refined(walls: Walls) -> Walls:
+    """Return the map with its cells split, if they are coarse and not too many."""
     affordable = math.isqrt(_MOST_SPLIT_CELLS // walls.free.size)
-    parts = min(math.ceil(walls.resolution / _COARSEST), affordable)
-    if parts < 2:
+    parts = min(math.ceil(walls.resolution / _COARSEST_CELL), affordable)
+    if parts <= 1:
         return walls
     occupied, unknown, kept_out = (
         layer.repeat(parts, axis=0).repeat(parts, axis=1)
@@ -74,21 +83,22 @@ def _refined(walls: Walls) -> Walls:
 
 
 def _main_direction(free: Bools) -> float:
-    """The angle [rad] at which the rim of the free floor falls on the fewest lines."""
+    """Return the angle [rad] at which the rim of the free floor falls on the fewest lines."""
     rim = np.argwhere(free ^ ndimage.binary_erosion(free))[:, ::-1]
-    chance = np.random.default_rng(0)
-    rim = chance.permutation(rim)[:_MOST_WALL_CELLS]
-    points = rim + chance.random(rim.shape)  # Or the cells themselves would line up.
+    rng = np.random.default_rng(0)
+    rim = rng.permutation(rim)[:_MOST_WALL_CELLS]
+    # Without this scatter, the cells themselves would line up.
+    points = rim + rng.random(rim.shape)
 
     def sharpness(degrees: float) -> float:
         cos = math.cos(math.radians(degrees))
         sin = math.sin(math.radians(degrees))
-        across = (points @ [cos, sin], points @ [-sin, cos])
-        counts = (np.bincount((a - a.min()).astype(int)).astype(float) for a in across)
-        return sum(
-            float((ndimage.gaussian_filter1d(n, 1, mode="constant") ** 2).sum()) for n in counts
-        )
+        total = 0.0
+        for offsets in (points @ [cos, sin], points @ [-sin, cos]):
+            histogram = np.bincount((offsets - offsets.min()).astype(int)).astype(float)
+            total += float((ndimage.gaussian_filter1d(histogram, 1, mode="constant") ** 2).sum())
+        return total
 
     rough = max(np.arange(-45, 45, 0.5), key=sharpness)
     best = max(rough + np.arange(-0.5, 0.5, 0.05), key=sharpness)
-    return math.radians(best) if abs(best) > _SQUARE else 0.0
+    return math.radians(best) if abs(best) > _NEGLIGIBLE_DEGREES else 0.0

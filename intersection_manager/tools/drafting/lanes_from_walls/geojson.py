@@ -1,4 +1,4 @@
-"""A layout as a route graph for Nav2's route server, a feature a line for people to edit."""
+"""Writes a layout as a Nav2 route graph, with one feature a line so that people can edit it."""
 
 import json
 
@@ -8,20 +8,22 @@ from .layout import LaneLayout
 
 
 def route_graph_text(layout: LaneLayout, distance_field: DistanceField) -> str:
-    """Places are numbered in reading order, bays and stops first."""
+    """Return the GeoJSON. Places are numbered in reading order, with bays and stops first."""
     metadata: dict[Point, dict[str, str]] = {}
     for kind, places in ("bay", layout.bays), ("stop", layout.stops):
-        for k, place in enumerate(sorted(places, key=_reading_order), 1):
-            metadata[place] = {"name": f"{kind}_{k}"}
+        for number, place in enumerate(sorted(places, key=_reading_order), 1):
+            metadata[place] = {"name": f"{kind}_{number}"}
             if kind == "bay":
                 metadata[place]["class"] = "parking"
     nodes = [*metadata, *sorted(layout.lanes.nodes - metadata.keys(), key=_reading_order)]
-    ids = {node: k for k, node in enumerate(nodes)}
+    ids = {node: node_id for node_id, node in enumerate(nodes)}
     points = distance_field.to_site(nodes).round(4).tolist()
     features = []
-    for k, node in enumerate(nodes):
+    for node_id, node in enumerate(nodes):
         named = {"metadata": metadata[node]} if node in metadata else {}
-        features.append(_feature({"id": k, "frame": "map", **named}, "Point", points[k]))
+        features.append(
+            _feature({"id": node_id, "frame": "map", **named}, "Point", points[node_id])
+        )
     for start, end in sorted((ids[a], ids[b]) for a, b in layout.lanes.edges):
         properties = {"id": len(features), "startid": start, "endid": end}
         features.append(_feature(properties, "MultiLineString", [[points[start], points[end]]]))

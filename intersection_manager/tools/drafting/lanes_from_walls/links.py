@@ -1,4 +1,4 @@
-"""Lanes where no street runs: through doors, round bends, and into the far corners."""
+"""Adds links: lanes where no street runs, through doors, round bends and into far corners."""
 
 import math
 from itertools import pairwise
@@ -12,150 +12,182 @@ from scipy.sparse.csgraph import dijkstra
 from ....geometry.arrays import Floats, Point
 from .floor import ReachableFloor
 from .pairs import pair_or_single
-from .sketch import Lane, joined, point, strokes
+from .point_graph import Segment, as_point, build_graph, undirected_lanes
 
-_COMFORT = 1.8
-"""In clearances: a link keeps this far from walls where it can."""
-_DETOUR = 1.75
-_DETOUR_LENGTH = 5
-"""Two lanes are linked if the way round is `_DETOUR` times as long, and these clearances more."""
-_U_TURNS_APART = 13
-"""In its place between the two lanes of a corridor, which would otherwise become a ladder."""
-_BEND = 4
-"""As many more for each bend in the link."""
-_FAR = 1.3
-"""In spacings: floor that is further from every lane gets one."""
+_PREFERRED_WALL_DISTANCE = 1.8
+"""A link keeps this far from walls where it can, in clearances."""
+_DETOUR_FACTOR = 1.75
+_DETOUR_EXTRA = 5
+"""Two lanes get a link if the way round is over `_DETOUR_FACTOR` times as long as the link, plus
+this many clearances."""
+_U_TURN_EXTRA = 13
+"""This replaces `_DETOUR_EXTRA` between a corridor's two lanes, or they would become a ladder."""
+_EXTRA_PER_BEND = 4
+"""The way round must be longer by this many more clearances for each bend in the link."""
+_FAR_FROM_LANES = 1.3
+"""Floor that is further than this from every lane, in spacings, gets a lane."""
 _MOST_ROUNDS = 16
+_NO_CELL = -1
 
 
-def with_links(sketch: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
-    steps = _Steps(floor)
-    if not sketch:
-        roomiest = steps.points[floor.room[floor.drivable].argmax()]
-        sketch = nx.empty_graph([point(roomiest)], nx.DiGraph)
+def with_links(graph: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
+    """Return the graph with links that join its lanes and lead to all of the floor."""
+    grid = _CellGraph(floor)
+    if not graph:
+        furthest_from_walls = grid.points[floor.wall_distance[floor.drivable].argmax()]
+        graph = nx.empty_graph([as_point(furthest_from_walls)], nx.DiGraph)
     for _ in range(_MOST_ROUNDS):
-        ways = _Ways(sketch, floor, steps)
-        links = ways.bridges() or ways.spurs()
+        finder = _LinkFinder(graph, floor, grid)
+        links = finder.bridges() or finder.spurs()
         if not links:
             break
-        sketch = joined([*sketch.edges, *links])
-    return sketch
+        graph = build_graph([*graph.edges, *links])
+    return graph
 
 
-class _Steps:
-    """The drivable cells by `number`, and the `cost` from `start` to `end` for all neighbours."""
+class _CellGraph:
+    """The drivable cells, each joined to its eight neighbours.
+
+    `index` numbers the cells. Edge i joins the cells `start[i]` and `end[i]` at `cost[i]`, which is
+    its length [m], raised near walls.
+    """
 
     def __init__(self, floor: ReachableFloor) -> None:
         cells = np.argwhere(floor.drivable)
         self.points = floor.points(cells)
-        self.number = np.full(floor.drivable.shape, -1, np.int32)
-        self.number[floor.drivable] = np.arange(len(cells))
-        tightness = np.maximum(_COMFORT - floor.room[floor.drivable] / floor.clearance, 0)
+        self.index = np.full(floor.drivable.shape, _NO_CELL, np.int32)
+        self.index[floor.drivable] = np.arange(len(cells))
+        wall_distance = floor.wall_distance[floor.drivable] / floor.clearance
+        tightness = np.maximum(_PREFERRED_WALL_DISTANCE - wall_distance, 0)
+        # The edges are undirected, so four of the eight directions are enough.
         moves = np.array([(0, 1), (1, -1), (1, 0), (1, 1)])
-        ends = np.pad(self.number, 1, constant_values=-1)[tuple((cells + moves[:, None] + 1).T)]
-        start, move = np.nonzero(ends >= 0)
-        self.start, self.end = start.astype(np.int32), ends[start, move]
-        lengths = np.hypot(*moves.T)[move] * floor.cell
+        padded = np.pad(self.index, 1, constant_values=_NO_CELL)
+        ends = padded[tuple((cells + moves[:, None] + 1).T)]
+        start, move = np.nonzero(ends != _NO_CELL)
+        self.start = start.astype(np.int32)
+        self.end = ends[start, move]
+        lengths = np.hypot(*moves.T)[move] * floor.cell_size
         self.cost = lengths * (1 + (tightness[self.start] ** 2 + tightness[self.end] ** 2) / 2)
-        self.graph = sparse.csr_matrix((self.cost, (self.start, self.end)), (len(cells),) * 2)
+        self.matrix = sparse.csr_matrix((self.cost, (self.start, self.end)), (len(cells),) * 2)
 
 
-class _Ways:
-    """From every cell to the nearest of the anchors, which are points all along the lanes."""
+class _LinkFinder:
+    """Finds links from the cheapest path between each cell and its nearest anchor.
 
-    def __init__(self, sketch: nx.DiGraph, floor: ReachableFloor, steps: _Steps) -> None:
+    Anchors are points all along the lanes that have been drawn so far.
+    """
+
+    def __init__(self, graph: nx.DiGraph, floor: ReachableFloor, grid: _CellGraph) -> None:
         self._floor = floor
-        self._steps = steps
-        # In place of the clearance on a vast floor, whose grid would otherwise be halved for ever.
+        self._grid = grid
+        # On a vast floor this stands in for the clearance, or links would be added without end.
         self._scale = max(floor.clearance, floor.spacing / 10)
-        self._chain = nx.empty_graph(sketch)
-        self._paired: set[Point] = set()
-        for start, end in strokes(sketch):
+        self._anchor_graph = nx.empty_graph(graph)
+        self._one_way_anchors: set[Point] = set()
+        for start, end in undirected_lanes(graph):
             count = math.ceil(math.dist(start, end) / (2.5 * self._scale))
-            between = map(point, np.linspace(start, end, count + 1)[1:-1])
+            between = map(as_point, np.linspace(start, end, count + 1)[1:-1])
             for a, b in pairwise([start, *between, end]):
-                self._chain.add_edge(a, b, weight=math.dist(a, b))
-                if not sketch.has_edge(end, start):
-                    self._paired |= {a, b}
-        numbers = steps.number[floor.cells(list(self._chain))].tolist()
-        self._anchors = {n: p for n, p in zip(numbers, self._chain, strict=True) if n >= 0}
-        self._distance, self._previous, self._nearest = dijkstra(
-            steps.graph, False, list(self._anchors), return_predecessors=True, min_only=True
+                self._anchor_graph.add_edge(a, b, weight=math.dist(a, b))
+                if not graph.has_edge(end, start):
+                    self._one_way_anchors.update((a, b))
+        cells = grid.index[floor.cells(list(self._anchor_graph))].tolist()
+        self._anchor_in_cell = {
+            cell: anchor
+            for cell, anchor in zip(cells, self._anchor_graph, strict=True)
+            if cell != _NO_CELL
+        }
+        self._cost_to_anchor, self._previous_cell, self._anchor_cell = dijkstra(
+            grid.matrix,
+            directed=False,
+            indices=list(self._anchor_in_cell),
+            return_predecessors=True,
+            min_only=True,
         )
 
-    def bridges(self) -> list[Lane]:
-        """Between lanes that are near by the floor, but far or apart by the lanes."""
-        steps = self._steps
-        nearest = self._nearest
-        border = nearest[steps.start] != nearest[steps.end]
-        cells = np.stack([steps.start[border], steps.end[border]], axis=1)
-        lengths = self._distance[cells].sum(axis=1) + steps.cost[border]
-        order = lengths.argsort()
-        _, best = np.unique(np.sort(nearest[cells[order]]), axis=0, return_index=True)
-        lanes: list[Lane] = []
-        for k in order[np.sort(best)]:
-            a, b = (self._anchors[n] for n in nearest[cells[k]])
-            is_u_turn = {a, b} <= self._paired and lengths[k] < 4 * self._floor.clearance
-            more = _U_TURNS_APART if is_u_turn else _DETOUR_LENGTH
-            enough = _DETOUR * lengths[k] + more * self._scale
-            if self._within(a, b, enough):
+    def bridges(self) -> list[Segment]:
+        """Return links between anchors that are near over the floor, but not along the lanes."""
+        grid = self._grid
+        # A bridge crosses an edge whose two cells belong to different anchors.
+        is_border = self._anchor_cell[grid.start] != self._anchor_cell[grid.end]
+        cells = np.stack([grid.start[is_border], grid.end[is_border]], axis=1)
+        costs = self._cost_to_anchor[cells].sum(axis=1) + grid.cost[is_border]
+        by_cost = costs.argsort()
+        anchor_pairs = np.sort(self._anchor_cell[cells[by_cost]])
+        _, cheapest_of_each_pair = np.unique(anchor_pairs, axis=0, return_index=True)
+        lanes: list[Segment] = []
+        for edge in by_cost[np.sort(cheapest_of_each_pair)]:
+            cost = costs[edge]
+            a, b = (self._anchor_in_cell[cell] for cell in self._anchor_cell[cells[edge]])
+            is_u_turn = {a, b} <= self._one_way_anchors and cost < 4 * self._floor.clearance
+            extra = _U_TURN_EXTRA if is_u_turn else _DETOUR_EXTRA
+            tolerable = _DETOUR_FACTOR * cost + extra * self._scale
+            if self._has_route(a, b, tolerable):
                 continue
-            way = np.concatenate([self._way(cells[k, 0])[::-1], self._way(cells[k, 1])])
-            points = _straightened(way, self._floor)
-            if not self._within(a, b, enough + _BEND * (len(points) - 2) * self._scale):
-                self._chain.add_edge(a, b, weight=lengths[k])
+            to_a, to_b = (self._path_to_anchor(cell) for cell in cells[edge])
+            points = _straightened(np.concatenate([to_a[::-1], to_b]), self._floor)
+            bend_count = len(points) - 2
+            if not self._has_route(a, b, tolerable + _EXTRA_PER_BEND * bend_count * self._scale):
+                self._anchor_graph.add_edge(a, b, weight=cost)
                 lanes += _lanes_along(points, self._floor)
         return lanes
 
-    def spurs(self) -> list[Lane]:
-        """To the end of each part of the floor that is far from all lanes."""
+    def spurs(self) -> list[Segment]:
+        """Return a link to the far end of each region of the floor that is far from all lanes."""
         floor = self._floor
-        far = np.zeros_like(floor.drivable)
-        far[floor.drivable] = self._distance > (_FAR * floor.spacing if self._chain.size() else 0)
-        parts = ndimage.label(far, np.ones((3, 3)))[0][floor.drivable]
-        # Room counts too, or every spur would end in a corner.
-        merit = self._distance + 4 * np.minimum(floor.room[floor.drivable], 2 * floor.clearance)
-        cells = np.flatnonzero(parts)
+        too_far = _FAR_FROM_LANES * floor.spacing if self._anchor_graph.size() else 0
+        is_far = np.zeros_like(floor.drivable)
+        is_far[floor.drivable] = self._cost_to_anchor > too_far
+        regions = ndimage.label(is_far, np.ones((3, 3)))[0][floor.drivable]
+        # The distance from walls counts too, or every spur would end in a corner.
+        wall_distance = np.minimum(floor.wall_distance[floor.drivable], 2 * floor.clearance)
+        merit = self._cost_to_anchor + 4 * wall_distance
+        cells = np.flatnonzero(regions)
         cells = cells[np.argsort(-merit[cells])]
-        ends = cells[np.unique(parts[cells], return_index=True)[1]]
-        ways = (_straightened(self._way(end), floor) for end in ends)
-        return [lane for way in ways for lane in _lanes_along(way, floor)]
+        _, best_of_each_region = np.unique(regions[cells], return_index=True)
+        lanes = []
+        for end in cells[best_of_each_region]:
+            lanes += _lanes_along(_straightened(self._path_to_anchor(end), floor), floor)
+        return lanes
 
-    def _within(self, a: Point, b: Point, length: float) -> bool:
+    def _has_route(self, a: Point, b: Point, longest: float) -> bool:
         try:
-            nx.single_source_dijkstra(self._chain, a, b, cutoff=length)
+            nx.single_source_dijkstra(self._anchor_graph, a, b, cutoff=longest)
         except nx.NetworkXNoPath:
             return False
         return True
 
-    def _way(self, cell: int) -> Floats:
+    def _path_to_anchor(self, cell: int) -> Floats:
         cells = [cell]
-        while self._previous[cells[-1]] >= 0:
-            cells.append(self._previous[cells[-1]])
-        return np.vstack([self._steps.points[cells], self._anchors[cells[-1]]])
+        while self._previous_cell[cells[-1]] >= 0:
+            cells.append(self._previous_cell[cells[-1]])
+        return np.vstack([self._grid.points[cells], self._anchor_in_cell[cells[-1]]])
 
 
-def _lanes_along(points: list[Point], floor: ReachableFloor) -> list[Lane]:
+def _lanes_along(points: list[Point], floor: ReachableFloor) -> list[Segment]:
     return [lane for leg in pairwise(points) for lane in pair_or_single(*leg, floor)]
 
 
-def _straightened(way: Floats, floor: ReachableFloor) -> list[Point]:
-    """Few of the way's points, joined by lines that have about as much room as it has."""
-    room = np.minimum(floor.distance_field.room(way), 1.4 * floor.clearance)
+def _straightened(path: Floats, floor: ReachableFloor) -> list[Point]:
+    """Choose a few points of a path, whose straight lines keep about as far from the walls."""
+    wall_distance = np.minimum(floor.distance_field.wall_distance(path), 1.4 * floor.clearance)
 
-    def is_good(i: int, j: int) -> bool:
-        a, b = point(way[i]), point(way[j])
-        return floor.is_clear(a, b) and floor.least_room(a, b) >= 0.9 * room[i : j + 1].min()
+    def can_cut(first: int, last: int) -> bool:
+        a, b = as_point(path[first]), as_point(path[last])
+        needed = 0.9 * wall_distance[first : last + 1].min()
+        return floor.is_clear(a, b) and bool(floor.least_wall_distance(a, b) >= needed)
 
-    def corners(i: int, j: int) -> list[int]:
-        if j - i < 2 or is_good(i, j):
-            return [j]
-        chord = shapely.linestrings([way[i], way[j]])
-        k = i + 1 + int(shapely.distance(chord, shapely.points(way[i + 1 : j])).argmax())
-        return corners(i, k) + corners(k, j)
+    def corners(first: int, last: int) -> list[int]:
+        # As in the Douglas-Peucker algorithm, split at the point furthest from the chord.
+        if last <= first + 1 or can_cut(first, last):
+            return [last]
+        chord = shapely.linestrings([path[first], path[last]])
+        offsets = shapely.distance(chord, shapely.points(path[first + 1 : last]))
+        furthest = first + 1 + int(offsets.argmax())
+        return corners(first, furthest) + corners(furthest, last)
 
     kept = [0]
-    for here, onward in pairwise(corners(0, len(way) - 1)):
-        if not is_good(kept[-1], onward):
+    for here, onward in pairwise(corners(0, len(path) - 1)):
+        if not can_cut(kept[-1], onward):
             kept.append(here)
-    return [point(way[k]) for k in (*kept, -1)]
+    return [as_point(path[index]) for index in (*kept, -1)]
