@@ -1,1 +1,1 @@
-"""What the user describes: scenario files, maps and routes."""
+"""The types that describe a site and its fleet. The readers of their files are in `io`."""

@@ -1,4 +1,4 @@
-"""Refusing the paths that a car cannot keep to."""
+"""Refuses the paths that a car cannot keep to."""
 
 from ..errors import InputError, Refusal
 from ..geometry.cornering import missed_bend
@@ -8,19 +8,25 @@ from .spelling import quoted
 
 
 def check_corners(scenario: Scenario) -> None:
-    """Raises an `InputError` if a car would leave its margin on a path. It needs its allowances."""
-    tried: set[Course] = set()
+    """Raise an `InputError` if a car would leave its margin on a path.
+
+    The scenario must have come through `with_allowances`, since those change the margins.
+    """
+    checked: set[Course] = set()
     # A robot that starts further along a path has no bend that the earlier ones have not.
     for robot in sorted(scenario.robots, key=lambda robot: robot.start):
-        if robot.course not in tried and (cause := _objection(robot.course, robot.start)):
+        if robot.course in checked:
+            continue
+        checked.add(robot.course)
+        if cause := _bend_fault(robot.course, robot.start):
             raise scenario.explain(Refusal(f"{robot.name} {cause}", robot.name))
-        tried.add(robot.course)
     for course in dict.fromkeys(flow.course for flow in scenario.flows):
-        if cause := _objection(course, 0.0):
+        if cause := _bend_fault(course, 0.0):
             raise InputError(f"{scenario.file}: a flow of {quoted(course.model.name)} {cause}")
 
 
-def _objection(course: Course, start: float) -> str:
+def _bend_fault(course: Course, start: float) -> str:
+    """Describe the bend after `start` [m] that the car cannot take, or return "" if none."""
     bend = missed_bend(course, start)
     model = course.model
     if bend is None:

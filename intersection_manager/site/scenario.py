@@ -33,7 +33,7 @@ class Scenario:
     priorities: tuple[tuple[str, str], ...] = ()
     """Pairs of robots' names, of which the first goes first."""
     policy: str = POLICIES[0]
-    disturbances: Disturbances = Disturbances()
+    disturbances: Disturbances = field(default_factory=Disturbances)
     lanes: Any = None
     """The map's `networkx.DiGraph`, as `lane_graph.py` describes it, or None without a map."""
     file: str = "scenario"

@@ -9,7 +9,7 @@ from sites import DISC, site
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
-from intersection_manager.site.io.maps import Level
+from intersection_manager.site.io.maps import MapLevel
 from intersection_manager.site.robot import Goal, Robot
 
 CART = replace(DISC, footprint=Footprint.rectangle(0.5, 0.3), margin=0.03, max_yaw_rate=2.0)
@@ -31,7 +31,7 @@ def lanes(*streets, one_way=False):
 
 
 def read_map(file, level=None, graph=None):
-    return Level(file, level).lanes([] if graph is None else [str(graph)])
+    return MapLevel(file, level).lanes([] if graph is None else [str(graph)])
 
 
 def marked(graph, where, **marks):

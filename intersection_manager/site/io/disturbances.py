@@ -1,4 +1,4 @@
-"""The `disturbances` of a scenario."""
+"""Reads the `disturbances` of a scenario."""
 
 import math
 from collections.abc import Collection
@@ -26,6 +26,7 @@ _FIX_RANGES = {
 
 
 def read_disturbances(section: Entry, robots: Collection[str]) -> Disturbances:
+    """Read the section. `robots` are the names that stops and blackouts may use."""
     section.allow("delay", *_RANGES, *_FIX_RANGES, "stops", "blackouts")
     stops = section.get("stops").items()
     blackouts = section.get("blackouts").items()
@@ -41,7 +42,9 @@ def read_disturbances(section: Entry, robots: Collection[str]) -> Disturbances:
 def _read_fixes(section: Entry) -> dict[str, float]:
     given = [key for key in _FIX_RANGES if key in section]
     if given and "fix_distance" not in given:
-        raise section[given[0]].error("needs a fix_distance: 0.25 as with AMCL, 0 for every tick")
+        raise section[given[0]].error(
+            "this needs a fix_distance; give 0.25 to imitate AMCL, or 0 for a fix at every tick"
+        )
     return {key: section[key].number(*_FIX_RANGES[key]) for key in given}
 
 
@@ -55,7 +58,7 @@ def _read_delay(entry: Entry) -> tuple[float, float]:
 def _read_outage(entry: Entry, robots: Collection[str], needs_robot: bool) -> Outage:
     entry.allow("robot", "at", "duration")
     return Outage(
-        entry["robot"].choice("robot", robots) if needs_robot or "robot" in entry else None,
-        entry["at"].number(0, limits.TIME),
-        entry["duration"].number(0, limits.TIME, or_infinite=True),
+        robot=entry["robot"].choice("robot", robots) if needs_robot or "robot" in entry else None,
+        at=entry["at"].number(0, limits.TIME),
+        duration=entry["duration"].number(0, limits.TIME, or_infinite=True),
     )

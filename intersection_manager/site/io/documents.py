@@ -1,4 +1,4 @@
-"""YAML and JSON as entries, within bounds on size and depth.
+"""Parses YAML and JSON into entries, within bounds on size and depth.
 
 YAML is built from the parser's events: PyYAML's own loaders lose line numbers and doubled keys,
 read scalars by YAML 1.1, and recurse as deep as the file nests.
@@ -7,7 +7,7 @@ read scalars by YAML 1.1, and recurse as deep as the file nests.
 import json
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
@@ -22,40 +22,47 @@ _NULLS = {"~", "null", "Null", "NULL"}
 _TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "null", "seq", "map")
 }
-_TOO_DEEP = f"nested more than {limits.NESTING} levels deep"
-_TOO_MANY = f"more than the limit of {limits.VALUES:,} values"
+_TOO_DEEP = f"the file is nested more than {limits.NESTING} levels deep"
+_TOO_MANY = f"the file has more than the limit of {limits.VALUES:,} values"
 
 
 def is_json(text: str, file: str) -> bool:
+    """Whether the text begins like JSON, or the file is named like it."""
     return bool(re.match(r'\s*\{\s*"', text)) or file.lower().endswith("json")
 
 
 def parse_yaml(text: str, file: str) -> Entry:
+    """Parse a file with one YAML document. `file` is its name, for errors."""
     first, *others = parse_yaml_stream(text, file)
     if others:
-        raise others[0].error("a second YAML document; only one is allowed")
+        raise others[0].error("a second YAML document begins here, and only one is allowed")
     return first
 
 
 def parse_yaml_stream(text: str, file: str) -> list[Entry]:
-    """The documents that `---` separates; at least one."""
+    """Parse the documents that `---` separates. There is at least one."""
     try:
         return [Entry(node, file) for node in _Composer(file).compose(text)]
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, file) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, max(text.find(chr(error.character)), 0)) + 1
-        raise InputError(f"{file}:{line}: control character U+{error.character:04X}") from None
+        raise InputError(
+            f"{file}:{line}: control character U+{error.character:04X} is not allowed; remove it"
+        ) from None
 
 
 def parse_json(text: str, file: str) -> Entry:
+    """Parse a JSON file. Its entries have no line numbers."""
     count = 0
 
     def convert(value: Any, depth: int) -> DocumentNode:
         nonlocal count
         count += 1
-        if depth > limits.NESTING or count > limits.VALUES:
-            raise InputError(f"{file}: {_TOO_DEEP if depth > limits.NESTING else _TOO_MANY}")
+        if depth > limits.NESTING:
+            raise InputError(f"{file}: {_TOO_DEEP}")
+        if count > limits.VALUES:
+            raise InputError(f"{file}: {_TOO_MANY}")
         if isinstance(value, dict):
             return DocumentNode({key: convert(item, depth + 1) for key, item in value.items()})
         if isinstance(value, list):
@@ -65,12 +72,14 @@ def parse_json(text: str, file: str) -> Entry:
     try:
         return Entry(convert(json.loads(text, parse_int=str, parse_float=str), 0), file)
     except json.JSONDecodeError as error:
-        raise InputError(f"{file}:{error.lineno}: not valid JSON: {_json_fault(error)}") from None
+        raise InputError(
+            f"{file}:{error.lineno}: not valid JSON: {_explain_json_error(error)}"
+        ) from None
     except RecursionError:
         raise InputError(f"{file}: {_TOO_DEEP}") from None
 
 
-def _json_fault(error: json.JSONDecodeError) -> str:
+def _explain_json_error(error: json.JSONDecodeError) -> str:
     before = error.doc[: error.pos].rstrip()
     after = error.doc[error.pos :].strip()
     if not after:
@@ -93,7 +102,7 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputErr
     if lines[line - 1].lstrip(" ").startswith("\t"):
         cause = "indent with spaces, not tabs"
     elif "\xa0" in lines[line - 1] + lines[line - 2]:
-        cause = "a no-break space (U+00A0) on this line or the one above; retype it"
+        cause = "this line or the one above has a no-break space (U+00A0); retype it"
     elif lines[line - 1].startswith("```"):
         cause = "remove the ``` lines around it"
     elif error.context_mark and error.context_mark.line + 1 < line:
@@ -102,23 +111,34 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, file: str) -> InputErr
 
 
 @dataclass(slots=True)
-class _Open:
+class _OpenCollection:
     """A list or mapping whose end is still to come. A mapping's keys and values alternate."""
 
     line: int
     anchor: str | None
     count_before: int
+    """The number of values in the file before this collection began."""
     children: list[DocumentNode] = field(default_factory=list)
 
 
+class _Anchored(NamedTuple):
+    """A node that has an anchor, and the number of values in it."""
+
+    node: DocumentNode
+    size: int
+
+
 class _Composer:
-    """Aliases share their node, but count as if expanded, since readers walk each use."""
+    """Builds nodes from the parser's events.
+
+    Aliases share their node, but count as if expanded, since the readers walk each use.
+    """
 
     def __init__(self, file: str) -> None:
         self._file = file
         self._count = 0
-        self._anchors: dict[str, tuple[DocumentNode, int]] = {}
-        self._open = [_Open(1, None, 0)]
+        self._anchors: dict[str, _Anchored] = {}
+        self._open = [_OpenCollection(line=1, anchor=None, count_before=0)]
 
     def compose(self, text: str) -> list[DocumentNode]:
         for event in yaml.parse(text, _PARSER):
@@ -138,17 +158,19 @@ class _Composer:
                 raise self._error(line, f"no anchor &{event.anchor} is complete before this alias")
             node, size = self._anchors[event.anchor]
             self._count += size
-            self._add(DocumentNode(node.value, line), None, size)
+            self._add(DocumentNode(node.value, line), anchor=None, size=size)
         elif event.tag not in _TAGS:
             raise self._error(line, f"the tag {quoted(event.tag)} is not supported")
         elif isinstance(event, yaml.ScalarEvent):
             is_null = event.value in _NULLS and not event.style
             self._count += 1
-            self._add(DocumentNode(None if is_null else event.value, line), event.anchor, 1)
+            self._add(DocumentNode(None if is_null else event.value, line), event.anchor, size=1)
         elif len(self._open) > limits.NESTING:
             raise self._error(line, _TOO_DEEP)
         else:
-            self._open.append(_Open(line, event.anchor, self._count))
+            self._open.append(
+                _OpenCollection(line=line, anchor=event.anchor, count_before=self._count)
+            )
             self._count += 1
         if self._count > limits.VALUES:
             raise self._error(line, f"{_TOO_MANY}, with aliases expanded")
@@ -163,7 +185,7 @@ class _Composer:
     def _add(self, node: DocumentNode, anchor: str | None, size: int) -> None:
         self._open[-1].children.append(node)
         if anchor:
-            self._anchors[anchor] = node, size
+            self._anchors[anchor] = _Anchored(node, size)
 
     def _mapping(self, children: list[DocumentNode]) -> dict[str, DocumentNode]:
         mapping: dict[str, DocumentNode] = {}

@@ -28,12 +28,15 @@ from .maps.occupancy import (
 )
 from .models import read_models
 from .paths import read_paths
-from .places import Places
+from .places import PlaceResolver
 from .robots import RobotReader
 
 VERSION = 1
 DEFAULT_STEP = 0.05
 DEFAULT_LIFETIME_STEPS = 4
+
+_ROUNDING = 1e-9
+"""This absorbs rounding where times are counted in whole steps."""
 
 _KEYS = (
     "version",
@@ -53,7 +56,7 @@ _KEYS = (
 
 
 def load_scenario(file: str | os.PathLike[str], *, walls: bool = True) -> Scenario:
-    """The scenario in `file`. Raises `InputError` with the line and cause of the first fault.
+    """Read the scenario in `file`, or raise `InputError` with the line and cause of a fault.
 
     Without `walls`, the files of its occupancy map are not opened.
     """
@@ -64,9 +67,10 @@ def load_scenario(file: str | os.PathLike[str], *, walls: bool = True) -> Scenar
     models = read_models(root)
     places = _read_places(root, models)
     paths = read_paths(root.get("paths"), places)
-    fleet = RobotReader(models, paths, places)
-    robots = {r.name: r for r in map(fleet.robot, root.get("robots").items(limits.ROBOTS))}
-    flows = tuple(map(fleet.flow, root.get("flows").items(limits.FLOWS)))
+    robot_reader = RobotReader(models, paths, places)
+    robot_entries = root.get("robots").items(limits.ROBOTS)
+    robots = {robot.name: robot for robot in map(robot_reader.robot, robot_entries)}
+    flows = tuple(map(robot_reader.flow, root.get("flows").items(limits.FLOWS)))
     if not robots and not flows and places.lanes is None:
         raise root.get("robots").error("a scenario needs robots, flows or a map")
     disturbances = read_disturbances(root.get("disturbances"), robots)
@@ -82,16 +86,16 @@ def load_scenario(file: str | os.PathLike[str], *, walls: bool = True) -> Scenar
         disturbances=disturbances,
         lanes=places.lanes,
         file=root.file,
-        lines=fleet.lines,
+        lines=robot_reader.lines,
         events=read_events(root.get("events"), robots, paths, places),
         walls=_read_walls(root["occupancy"]) if walls and "occupancy" in root else None,
     )
 
 
-def _read_places(root: Entry, models: Mapping[str, Model]) -> Places:
+def _read_places(root: Entry, models: Mapping[str, Model]) -> PlaceResolver:
     try:
-        with _collector_paused():
-            return Places(root, models)
+        with _garbage_collection_paused():
+            return PlaceResolver(root, models)
     except InputError:
         if "file" in root.get("map") and is_occupancy_map(root["map"]["file"].file_name()):
             raise root["map"]["file"].error(
@@ -118,7 +122,7 @@ def _read_walls(entry: Entry) -> Walls:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def _garbage_collection_paused() -> Iterator[None]:
     """A large map is millions of live objects, and searching them for garbage slows reading."""
     was_running = gc.isenabled()
     gc.disable()
@@ -130,7 +134,7 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _check_version(root: Entry) -> None:
-    """Comes before all else, since a newer file may well have keys that are unknown here."""
+    """Check the version before all else, since a newer file may have keys that are unknown."""
     if "version" not in root:
         if "levels" in root or "features" in root:
             raise root.error("this is a map; 'intersection-manager init' makes a scenario from it")
@@ -148,18 +152,19 @@ def _check_version(root: Entry) -> None:
 
 
 def _read_lifetime(root: Entry, step: float, delay: tuple[float, float]) -> float:
+    """Read `command_lifetime` [s]. `delay` is the least and the most [s] that a message takes."""
     # A state travels to the manager and its permit travels back, each in whole steps.
-    fastest, slowest = (2 * math.ceil(one_way / step - 1e-9) * step for one_way in delay)
+    fastest, slowest = (2 * math.ceil(one_way / step - _ROUNDING) * step for one_way in delay)
     entry = root.get("command_lifetime", DEFAULT_LIFETIME_STEPS * step + slowest)
     lifetime = entry.number(0, limits.TIME)
     if lifetime < step:
         raise entry.error(f"must be at least step ({step:g} s), not {lifetime:g}")
-    if lifetime < step + fastest - 1e-9:
+    if lifetime < step + fastest - _ROUNDING:
         raise entry.error(
             f"every permit would lapse on its way: with a delay of {delay[0]:g} s each way, "
             f"it must be at least {step + fastest:g} s, not {lifetime:g}"
         )
-    if lifetime > limits.LIFETIME_STEPS * step + 1e-9:
+    if lifetime > limits.LIFETIME_STEPS * step + _ROUNDING:
         raise entry.error(f"{lifetime:g} s is more than the limit of {limits.LIFETIME_STEPS} steps")
     return lifetime
 
@@ -167,7 +172,9 @@ def _read_lifetime(root: Entry, step: float, delay: tuple[float, float]) -> floa
 def _read_priorities(section: Entry, robots: dict[str, Robot]) -> tuple[tuple[str, str], ...]:
     lines: dict[tuple[str, str], int] = {}
     for entry in section.items():
-        higher, lower = (_read_ranked(item, robots) for item in entry.row("[higher, lower]", 2, 2))
+        higher, lower = (
+            _read_ranked_robot(item, robots) for item in entry.row("[higher, lower]", 2, 2)
+        )
         if higher == lower:
             raise entry.error(f"{quoted(higher)} cannot rank above itself")
         if (lower, higher) in lines:
@@ -178,7 +185,7 @@ def _read_priorities(section: Entry, robots: dict[str, Robot]) -> tuple[tuple[st
     return tuple(lines)
 
 
-def _read_ranked(entry: Entry, robots: dict[str, Robot]) -> str:
+def _read_ranked_robot(entry: Entry, robots: dict[str, Robot]) -> str:
     name = entry.choice("robot", robots)
     if robots[name].course.path.closed:
         raise entry.error(f"{quoted(name)} drives a closed path, where no priority holds for ever")

@@ -1,4 +1,4 @@
-"""The `models` of a scenario, and the ready ones."""
+"""Reads the `models` of a scenario, and defines the ready ones."""
 
 import math
 from dataclasses import MISSING, fields
@@ -52,10 +52,11 @@ _RANGES = {
     "min_turn_radius": (0.0, 1_000.0),
 }
 _DEFAULTS = {field.name: field.default for field in fields(Model) if field.default is not MISSING}
+_FEWEST_VERTICES = 3
 
 
 def read_models(root: Entry) -> dict[str, Model]:
-    """The declared models, and the ready ones in use. A `base` is ready, or declared further up."""
+    """Return the declared models, and the ready ones that a robot or a flow uses."""
     models: dict[str, Model] = {}
     for name, entry in root.get("models").named(limits.MODELS).items():
         models[name] = _read_model(name, entry, READY_MODELS | models)
@@ -68,7 +69,7 @@ def read_models(root: Entry) -> dict[str, Model]:
 
 
 def read_model_graphs(root: Entry) -> dict[str, Entry]:
-    """The `graph` of each declared model that has one, of its own or from its `base`."""
+    """Return the `graph` of each declared model that has one, of its own or from its `base`."""
     graphs: dict[str, Entry] = {}
     for name, entry in root.get("models").named(limits.MODELS).items():
         if "graph" in entry:
@@ -80,18 +81,19 @@ def read_model_graphs(root: Entry) -> dict[str, Entry]:
 
 def _read_model(name: str, entry: Entry, bases: dict[str, Model]) -> Model:
     entry.allow("base", "footprint", "graph", *_RANGES)
+    # A base is a ready model, or one that is declared further up.
     base = bases[entry["base"].choice("model", bases)] if "base" in entry else None
     if base and "footprint" not in entry:
         footprint = base.footprint
     else:
         footprint = _read_footprint(entry["footprint"])
     defaults = vars(base) if base else _DEFAULTS
-    numbers = {
-        key: entry[key].number(*bounds, or_infinite=key in _RATES)
-        if key in entry or key not in defaults
-        else defaults[key]
-        for key, bounds in _RANGES.items()
-    }
+    numbers = {}
+    for key, bounds in _RANGES.items():
+        if key in entry or key not in defaults:
+            numbers[key] = entry[key].number(*bounds, or_infinite=key in _RATES)
+        else:
+            numbers[key] = defaults[key]
     model = Model(name, footprint, **numbers)
     if model.hardest_braking < model.braking:
         raise entry.get("hardest_braking").error(
@@ -120,7 +122,7 @@ def _read_polygon(entry: Entry) -> Footprint:
     given = [item.point(limits.BODY[1]) for item in entry.items(limits.OUTLINE_VERTICES)]
     following = given[1:] + given[:1]
     points = [point for point, after in zip(given, following, strict=True) if point != after]
-    if len(points) < 3:
+    if len(points) < _FEWEST_VERTICES:
         raise entry.error("a polygon needs at least 3 different points")
     polygon = shapely.Polygon(points)
     if polygon.convex_hull.area < limits.BODY[0] ** 2:

@@ -1,49 +1,57 @@
-"""The `paths` of a scenario."""
+"""Reads the `paths` of a scenario."""
 
 import pathlib
+from typing import NamedTuple
 
 from ...geometry.arrays import Floats
 from ...geometry.path import Path, SpeedLimit
 from .. import limits
 from ..tracks import smooth_track
 from .entry import Entry
-from .places import Places
+from .places import PlaceResolver
 from .waypoints import read_waypoints
 
 _SOURCES = ("points", "file", "via")
 
-_Tracks = dict[tuple[pathlib.Path, bool], Floats]
-"""The waypoint files read so far, as open or closed tracks."""
+
+class _TrackKey(NamedTuple):
+    """A waypoint file is read once as an open track, and once as a closed one."""
+
+    file: pathlib.Path
+    closed: bool
 
 
-def read_paths(section: Entry, places: Places) -> dict[str, Path]:
+def read_paths(section: Entry, places: PlaceResolver) -> dict[str, Path]:
+    """Return the paths by name."""
     paths = {}
-    waypoints: _Tracks = {}
-    total = 0
+    tracks: dict[_TrackKey, Floats] = {}
+    point_count = 0
     for name, entry in section.named(limits.PATHS).items():
-        paths[name] = _read_path(name, entry, places, waypoints)
-        total += len(paths[name].points)
-        if total > limits.TOTAL_POINTS:
+        paths[name] = _read_path(name, entry, places, tracks)
+        point_count += len(paths[name].points)
+        if point_count > limits.TOTAL_POINTS:
             raise entry.error(f"the paths have more than {limits.TOTAL_POINTS:,} points in all")
     return paths
 
 
-def _read_path(name: str, entry: Entry, places: Places, waypoints: _Tracks) -> Path:
+def _read_path(
+    name: str, entry: Entry, places: PlaceResolver, tracks: dict[_TrackKey, Floats]
+) -> Path:
     entry.allow(*_SOURCES, "closed", "speed_limits")
     given = [key for key in _SOURCES if key in entry]
     if len(given) != 1:
         raise entry.error("give exactly one of points, file and via")
     source = entry[given[0]]
-    closed = entry.get("closed", False).flag()
+    closed = entry.get("closed", default=False).flag()
     if "points" in entry:
         points = [item.point() for item in source.items(limits.PATH_POINTS)]
         shape = Path(points or [(0, 0)], closed=closed)
     elif "file" in entry:
-        file = source.file_name()
-        if (file, closed) not in waypoints:
+        key = _TrackKey(file=source.file_name(), closed=closed)
+        if key not in tracks:
             with source.blamed():
-                waypoints[file, closed] = smooth_track(read_waypoints(file, wary=False), closed)
-        shape = Path(waypoints[file, closed], closed=closed)
+                tracks[key] = smooth_track(read_waypoints(key.file, refuse_times=False), closed)
+        shape = Path(tracks[key], closed=closed)
     else:
         shape = places.path(source, closed)
     if shape.length == 0:
@@ -65,4 +73,4 @@ def _read_limit(entry: Entry, length: float) -> SpeedLimit:
         raise entry["from"].error(f"{start:g} m is beyond the path, which is {length:g} m long")
     if end <= start:
         raise entry["to"].error(f"must be more than 'from' ({start:g}), not {end:g}")
-    return SpeedLimit(start, min(end, length), entry["speed"].number(*limits.SPEED))
+    return SpeedLimit(start, min(end, length), speed=entry["speed"].number(*limits.SPEED))

@@ -1,4 +1,4 @@
-"""The `robots` and `flows` of a scenario."""
+"""Reads the `robots` and `flows` of a scenario."""
 
 import math
 
@@ -9,30 +9,44 @@ from ...geometry.path import Path
 from ...geometry.tolerances import SAME_POINT
 from .. import limits
 from ..flow import Flow
-from ..lane_graph import snap_to_lane_heading
+from ..lane_graph import place_point, snap_to_lane_heading
 from ..robot import Goal, Robot
 from ..spelling import quoted
 from .entry import Entry
 from .goals import GOAL_OPTIONS, read_goal, read_yaw
-from .places import Places
+from .places import PlaceResolver
 
-_ON_A_PATH = ("path", "start", "speed")
-_FROM_A_HOME = ("home", "goals", "dwell", "yaw", "stay")
+_KEYS_WITH_A_PATH = ("path", "start", "speed")
+_KEYS_WITH_A_HOME = ("home", "goals", "dwell", "yaw", "stay")
+_SPEED_ROUNDING = 1e-9
 
 
 class RobotReader:
     """Reads robots and flows, which share a course wherever they can."""
 
-    def __init__(self, models: dict[str, Model], paths: dict[str, Path], places: Places) -> None:
+    def __init__(
+        self, models: dict[str, Model], paths: dict[str, Path], places: PlaceResolver
+    ) -> None:
         self.lines: dict[str, int] = {}
+        """The line on which each robot so far is declared."""
         self._models = models
         self._paths = paths
         self._places = places
         self._courses: dict[tuple[str, str, bool], Course] = {}
-        self._points = 0
+        self._point_count = 0
 
     def robot(self, entry: Entry) -> Robot:
-        entry.allow("name", "model", "graph", *_ON_A_PATH, *_FROM_A_HOME, "at", "at_end", "weight")
+        """Read one item of `robots`."""
+        entry.allow(
+            "name",
+            "model",
+            "graph",
+            *_KEYS_WITH_A_PATH,
+            *_KEYS_WITH_A_HOME,
+            "at",
+            "at_end",
+            "weight",
+        )
         name = entry["name"].name()
         if name in self.lines:
             first = self.lines[name]
@@ -41,40 +55,45 @@ class RobotReader:
         at = entry.get("at", 0).number(0, limits.TIME)
         weight = entry.get("weight", 1).number(*limits.WEIGHT)
         stays = entry.get("at_end", "stay").choice("option", ("stay", "leave")) == "stay"
-        if ("path" in entry) == ("home" in entry):
-            raise entry.error("give either a path or, with a map, a home")
-        way, foreign = ("path", _FROM_A_HOME) if "path" in entry else ("home", _ON_A_PATH)
-        for key in foreign:
-            if key in entry:
-                raise entry[key].error(f"does not apply to a robot with a {way}")
+        _check_path_or_home(entry)
         graph = self._places.graph_of(entry)
         if "path" in entry:
             course = self._course(entry, stays)
             if course.path.closed and not stays:
                 raise entry["at_end"].error("a closed path has no end to leave at")
-            return Robot(name, course, *_read_state(entry, course), at, weight, graph=graph)
+            start, speed = _read_start_and_speed(entry, course)
+            return Robot(
+                name=name,
+                course=course,
+                start=start,
+                speed=speed,
+                at=at,
+                weight=weight,
+                graph=graph,
+            )
         if not stays:
             raise entry["at_end"].error("a robot with a home stays on the map")
         home = self._places.place(entry["home"], graph)
         return Robot(
-            name,
-            self._at_home(entry, home),
+            name=name,
+            course=self._course_at_home(entry, home),
             at=at,
             weight=weight,
             home=home,
-            goals=self._goals(entry, home, graph),
+            goals=self._read_goals(entry, home, graph),
             dwell=entry.get("dwell", 0).number(0, limits.TIME),
-            stay=entry.get("stay", False).flag(),
+            stay=entry.get("stay", default=False).flag(),
             graph=graph,
         )
 
     def flow(self, entry: Entry) -> Flow:
+        """Read one item of `flows`."""
         entry.allow("path", "model", "rate", "weight")
         course = self._course(entry, stays=False)
         if course.path.closed:
             raise entry["path"].error("a flow needs a path with an end, and this one is closed")
         rate = entry["rate"].number(*limits.FLOW_RATE)
-        return Flow(course, rate, entry.get("weight", 1).number(*limits.WEIGHT))
+        return Flow(course=course, rate=rate, weight=entry.get("weight", 1).number(*limits.WEIGHT))
 
     def _model(self, entry: Entry) -> Model:
         return self._models[entry["model"].name()]
@@ -84,8 +103,8 @@ class RobotReader:
         model = self._model(entry)
         key = path.name, model.name, stays
         if key not in self._courses:
-            self._points += len(path.points)
-            if self._points > limits.TOTAL_POINTS:
+            self._point_count += len(path.points)
+            if self._point_count > limits.TOTAL_POINTS:
                 raise entry.error(
                     f"the paths have more than {limits.TOTAL_POINTS:,} points in all, "
                     "counted once for each model"
@@ -93,19 +112,21 @@ class RobotReader:
             self._courses[key] = Course(path, model, stays=stays)
         return self._courses[key]
 
-    def _at_home(self, entry: Entry, home: str) -> Course:
-        assert self._places.lanes is not None
-        place = self._places.lanes.nodes[home]
+    def _course_at_home(self, entry: Entry, home: str) -> Course:
+        """Return a course of one point. Without a `yaw`, the robot may face any way there."""
+        lanes = self._places.lanes
         yaw = read_yaw(entry)
-        yaw = None if yaw is None else snap_to_lane_heading(self._places.lanes, home, yaw)
-        spot = Path([(place["x"], place["y"])], name=home, heading=yaw, aligned=yaw is not None)
-        return Course(spot, self._model(entry), any_heading=yaw is None)
+        if yaw is not None:
+            yaw = snap_to_lane_heading(lanes, home, yaw)
+        path = Path([place_point(lanes, home)], name=home, heading=yaw, aligned=yaw is not None)
+        return Course(path, self._model(entry), any_heading=yaw is None)
 
-    def _goals(self, entry: Entry, start: str, graph: str | None) -> tuple[Goal, ...]:
-        """Each can be reached from the one before."""
+    def _read_goals(self, entry: Entry, start: str, graph: str | None) -> tuple[Goal, ...]:
+        """Read a robot's goals, and check that each can be reached from the one before."""
         goals = []
         for item in entry.get("goals").items():
-            if has_options := isinstance(item.node.value, dict):
+            has_options = isinstance(item.node.value, dict)
+            if has_options:
                 item.allow("place", *GOAL_OPTIONS)
             place = self._places.place(item["place"] if has_options else item, graph)
             self._places.check_route(item, start, place, graph)
@@ -114,8 +135,18 @@ class RobotReader:
         return tuple(goals)
 
 
-def _read_state(entry: Entry, course: Course) -> tuple[float, float]:
-    """The start [m] and speed [m/s], from which the robot can keep to all its limits."""
+def _check_path_or_home(entry: Entry) -> None:
+    """Refuse a robot that has both or neither, or that has keys which go with the other one."""
+    if ("path" in entry) == ("home" in entry):
+        raise entry.error("give either a path or, with a map, a home")
+    given = "path" if "path" in entry else "home"
+    for key in _KEYS_WITH_A_HOME if given == "path" else _KEYS_WITH_A_PATH:
+        if key in entry:
+            raise entry[key].error(f"does not apply to a robot with a {given}")
+
+
+def _read_start_and_speed(entry: Entry, course: Course) -> tuple[float, float]:
+    """Read a start [m] and speed [m/s], from which the robot can keep to all its limits."""
     model = course.model
     length = course.path.length
     start = entry.get("start", 0).number(0, limits.PATH_LENGTH)
@@ -128,13 +159,14 @@ def _read_state(entry: Entry, course: Course) -> tuple[float, float]:
     if speed > model.max_speed:
         raise entry["speed"].error(f"{speed:g} m/s is above max_speed ({model.max_speed:g})")
     allowed = course.speeds.lowest(start, start)
-    if speed > allowed + 1e-9:
+    if speed > allowed + _SPEED_ROUNDING:
         raise entry["speed"].error(
             f"{speed:g} m/s is above the {allowed:g} m/s that the path's bends and speed limits "
             "allow at the start"
         )
     corner = course.next_corner(start)
-    stop = corner.s if corner else length if course.stays else math.inf
+    end = length if course.stays else math.inf
+    stop = corner.s if corner else end
     needed = stop_lower_bound(model, speed)
     if start + needed > stop + SAME_POINT:
         raise entry["speed"].error(

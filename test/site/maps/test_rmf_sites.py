@@ -6,7 +6,7 @@ import pytest
 from maps import read_map
 
 from intersection_manager.errors import InputError
-from intersection_manager.site.io.maps import Level
+from intersection_manager.site.io.maps import MapLevel
 
 ANCHORS = {
     "2": {"Translate2D": [0, 0]},
@@ -81,7 +81,7 @@ def test_levels_and_graphs_go_by_name(site):
     file = site(*lanes, graphs=["carts", "cleaners"])
     assert set(read_map(file, "L1", "cleaners")) == {"3", "4"}
     assert set(read_map(file, "L2", "carts")) == {"11", "12"}
-    assert Level(file, "L1").lanes(["carts", "cleaners"])["2"]["3"]["graphs"] == {"carts"}
+    assert MapLevel(file, "L1").lanes(["carts", "cleaners"])["2"]["3"]["graphs"] == {"carts"}
 
 
 def test_what_has_no_effect_is_named(site):

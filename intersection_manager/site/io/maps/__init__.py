@@ -1,5 +1,5 @@
-"""Lane graphs from other projects' map files. docs/formats.md describes the formats."""
+"""Reads lane graphs from other projects' map files. docs/formats.md describes the formats."""
 
-from .reader import ChosenMap, Level, read_largest_map
+from .reader import ChosenMap, MapLevel, read_largest_map
 
-__all__ = ["ChosenMap", "Level", "read_largest_map"]
+__all__ = ["ChosenMap", "MapLevel", "read_largest_map"]

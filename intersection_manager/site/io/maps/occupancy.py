@@ -1,9 +1,10 @@
-"""Nav2's occupancy maps: a YAML file and a picture. docs/formats.md gives the rules."""
+"""Reads Nav2's occupancy maps, each a YAML file and a picture. docs/formats.md has the rules."""
 
 import math
 import pathlib
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # It loads ndimage on first use, which spares a controller the time.
@@ -21,12 +22,25 @@ from .picture import Picture, read_picture
 _MODES = ("trinary", "scale", "raw")
 _UNKNOWN_GREY = 205
 """The grey in which map savers write unknown floor."""
+_GREY_TOLERANCE = 1.5
+"""A lossy or converted picture is off by one level."""
+_FULLY_OCCUPIED = 100
+"""In raw mode, a level is the occupancy in percent, and any higher level means unknown."""
 _NOTABLE_AREA = 0.25
-"""[m²] Less than this is specks, and no floor that anybody would miss."""
+"""A smaller area [m²] is only specks, and no floor that anybody would miss."""
+_NEGLIGIBLE_YAW = 1e-6
+
+
+class _ShadeClasses(NamedTuple):
+    """For each shade of a picture, whether it is occupied, free, and the grey of unknown floor."""
+
+    occupied: Bools
+    free: Bools
+    grey: Bools
 
 
 def is_occupancy_map(file: pathlib.Path) -> bool:
-    """Whether it is meant as the YAML file of one. A file that cannot be parsed is not."""
+    """Whether the file can be parsed, and is meant as an occupancy map's YAML file."""
     try:
         text = read_text(file, limits.SCENARIO_BYTES)
         return "image" in text.lower() and describes_picture(parse_yaml(text, str(file)))
@@ -35,22 +49,24 @@ def is_occupancy_map(file: pathlib.Path) -> bool:
 
 
 def describes_picture(root: Entry) -> bool:
+    """Whether a document has an `image`, and none of the keys of a lane graph."""
     keys = {key.lower() for key in root.node.value} if isinstance(root.node.value, dict) else set()
     return "image" in keys and keys.isdisjoint(("levels", "features"))
 
 
 def read_occupancy(file: pathlib.Path, keepout: pathlib.Path | None = None) -> Walls:
-    """In the map's own frame. Its `notes` say where Nav2 would see it otherwise."""
-    walls, uncertain = _read_grid(file)
+    """Read a map in its own frame. The result's `notes` say where Nav2 would see it otherwise."""
+    walls, grey_but_free = _read_grid(file)
     if not walls.free.any():
         raise InputError(f"{file}: the map has no free floor; check 'negate' and 'free_thresh'")
-    walls.notes = tuple(_notes(file, walls, uncertain))
+    walls.notes = tuple(_notes(file, walls, grey_but_free))
     return with_keepout(walls, keepout) if keepout else walls
 
 
 def with_keepout(walls: Walls, file: pathlib.Path) -> Walls:
-    """With the floor kept out that the mask in `file`, in the same frame, shows as occupied."""
-    kept_out = _resampled(_read_grid(file)[0], walls)
+    """Return the map with the occupied cells of the mask in `file` kept out. They share a frame."""
+    mask, _ = _read_grid(file)
+    kept_out = _resampled(mask, walls)
     masked = Walls(
         occupied=walls.occupied,
         resolution=walls.resolution,
@@ -62,12 +78,14 @@ def with_keepout(walls: Walls, file: pathlib.Path) -> Walls:
         raise InputError(f"{file}: the mask keeps robots off all the floor; check 'negate'")
     masked.notes = walls.notes
     if not (kept_out & walls.free).any():
-        masked.notes += (f"the mask {file.name} keeps out no free floor: only its black counts",)
+        masked.notes += (
+            f"the mask {file.name} keeps out no free floor; only its black cells count",
+        )
     return masked
 
 
 def read_angle(entry: Entry) -> float:
-    """[rad] More than a full turn can only be degrees."""
+    """Read an angle [rad]. More than a full turn can only be meant as degrees."""
     angle = entry.number(-math.inf, math.inf)
     if abs(angle) > 2 * math.pi + 0.01:
         raise entry.error(
@@ -78,16 +96,18 @@ def read_angle(entry: Entry) -> float:
 
 
 def _read_grid(file: pathlib.Path) -> tuple[Walls, Bools]:
-    """Also the cells in the grey of unknown floor that the thresholds call free."""
+    """Return the map, and the cells in the grey of unknown floor that its thresholds call free."""
     root = _read_description(file)
     resolution = root["resolution"].number(*limits.RESOLUTION)
     x, y, yaw = root["origin"].row("[x, y, yaw]", 3, 3)
     origin = x.coordinate(), y.coordinate(), read_angle(yaw)
     picture = _read_image(root["image"])
-    # Each level is judged once, which spares a large map its arrays of floats.
-    by_level = _judge(root, np.arange(picture.white + 1) / picture.white)
+    # Each level is classified once, which spares a large map its arrays of floats.
+    by_level = _classify_shades(root, np.arange(picture.white + 1) / picture.white)
     occupied, free, grey = (table[picture.levels] & ~picture.transparent for table in by_level)
-    return Walls(occupied, resolution, origin, ~occupied & (grey | ~free)), grey & free
+    unknown = ~occupied & (grey | ~free)
+    walls = Walls(occupied=occupied, resolution=resolution, origin=origin, unknown=unknown)
+    return walls, grey & free
 
 
 def _read_description(file: pathlib.Path) -> Entry:
@@ -95,7 +115,9 @@ def _read_description(file: pathlib.Path) -> Entry:
         raise InputError(f"{file}: a picture has no scale; give the map's YAML file instead")
     root = parse_yaml(read_text(file, limits.SCENARIO_BYTES), str(file))
     if not describes_picture(root):
-        raise InputError(f"{file}: not an occupancy map, which has 'image' and 'resolution'")
+        raise InputError(
+            f"{file}: this is not an occupancy map, which needs 'image' and 'resolution'"
+        )
     assert isinstance(root.node.value, dict)
     lowered = {key.lower(): node for key, node in root.node.value.items()}
     return Entry(root.node._replace(value=lowered | root.node.value), root.file)
@@ -106,11 +128,11 @@ def _read_image(entry: Entry) -> Picture:
     try:
         return read_picture(file)
     except InputError as error:
-        raise entry.error(f"{error}{_hint(file, pathlib.Path(entry.file))}") from None
+        raise entry.error(f"{error}{_suggest_picture(file, pathlib.Path(entry.file))}") from None
 
 
-def _hint(picture: pathlib.Path, description: pathlib.Path) -> str:
-    """Maps get renamed, and copied with the paths and letter case of another computer."""
+def _suggest_picture(picture: pathlib.Path, description: pathlib.Path) -> str:
+    """Suggest a similar name, since maps get renamed, and copied from other computers."""
     names = {picture.name.lower(), f"{description.stem}{picture.suffix}".lower()}
     with suppress(OSError):
         if not picture.exists():
@@ -120,8 +142,8 @@ def _hint(picture: pathlib.Path, description: pathlib.Path) -> str:
     return ""
 
 
-def _judge(root: Entry, shades: Floats) -> tuple[Bools, Bools, Bools]:
-    """For each shade, from 0 for black to 1: whether it is occupied, free, and the unknown grey."""
+def _classify_shades(root: Entry, shades: Floats) -> _ShadeClasses:
+    """Apply the map's mode and thresholds to `shades`, which run from 0 for black to 1."""
     mode = root.get("mode", _MODES[0]).name().lower()
     if mode not in _MODES:
         raise root["mode"].error(no_such("mode", mode, _MODES))
@@ -131,17 +153,20 @@ def _judge(root: Entry, shades: Floats) -> tuple[Bools, Bools, Bools]:
         raise root["free_thresh"].error(f"{low:g} is more than occupied_thresh ({high:g})")
     if mode == "raw":
         percent = np.rint(shades * 255)
-        occupied = (percent <= 100) & ((percent > 100 * high) | (percent == 100))
-        return occupied, (percent < 100 * low) | (percent == 0), np.zeros_like(occupied)
-    occupancy = shades if _negated(root.get("negate", 0)) else 1 - shades
+        is_known = percent <= _FULLY_OCCUPIED
+        occupied = is_known & ((percent > _FULLY_OCCUPIED * high) | (percent == _FULLY_OCCUPIED))
+        free = (percent < _FULLY_OCCUPIED * low) | (percent == 0)
+        return _ShadeClasses(occupied=occupied, free=free, grey=np.zeros_like(occupied))
+    occupancy = shades if _read_negate(root.get("negate", 0)) else 1 - shades
     # Scale mode rounds the span between the thresholds to percent, which widens both ends.
     slack = 0.005 * (high - low) if mode == "scale" else 0.0
-    # A lossy or converted picture is off by a level.
-    grey = np.abs((1 - occupancy) * 255 - _UNKNOWN_GREY) < 1.5
-    return occupancy >= high - slack, occupancy <= low + slack, grey
+    grey = np.abs((1 - occupancy) * 255 - _UNKNOWN_GREY) < _GREY_TOLERANCE
+    return _ShadeClasses(
+        occupied=occupancy >= high - slack, free=occupancy <= low + slack, grey=grey
+    )
 
 
-def _negated(entry: Entry) -> bool:
+def _read_negate(entry: Entry) -> bool:
     with suppress(InputError):
         return entry.flag()
     with suppress(InputError):
@@ -150,13 +175,13 @@ def _negated(entry: Entry) -> bool:
 
 
 def _resampled(mask: Walls, grid: Walls) -> Bools:
-    """The cells of `grid` whose centre is on an occupied cell of `mask`, or that hold its own."""
+    """Return the cells of `grid` that an occupied cell of `mask` covers, or has its centre in."""
     centre, up, right = mask.to_grid(grid.to_site([(0.5, 0.5), (0.5, 1.5), (1.5, 0.5)]))[:, ::-1]
     covered = scipy.ndimage.affine_transform(
         mask.occupied.view(np.uint8),
         np.column_stack([up - centre, right - centre]),
-        centre - 0.5,
-        grid.occupied.shape,
+        offset=centre - 0.5,
+        output_shape=grid.occupied.shape,
         order=0,
         mode="grid-constant",
     ).astype(bool)
@@ -168,20 +193,20 @@ def _resampled(mask: Walls, grid: Walls) -> Bools:
     return np.asarray(covered)
 
 
-def _notes(file: pathlib.Path, walls: Walls, uncertain: Bools) -> Iterator[str]:
-    if uncertain.any():
+def _notes(file: pathlib.Path, walls: Walls, grey_but_free: Bools) -> Iterator[str]:
+    if grey_but_free.any():
         # Grey that is walled in is out of everybody's reach.
-        regions, count = scipy.ndimage.label(walls.free | uncertain)
+        regions, count = scipy.ndimage.label(walls.free | grey_but_free)
         is_open = np.zeros(count + 1, dtype=bool)
         is_open[regions[walls.free]] = True
-        area = np.count_nonzero(is_open[regions[uncertain]]) * walls.resolution**2
+        area = np.count_nonzero(is_open[regions[grey_but_free]]) * walls.resolution**2
         if area >= _NOTABLE_AREA:
             yield (
                 f"{area:,.1f} m² of {file.name} are unknown floor (grey {_UNKNOWN_GREY}) that its "
                 "free_thresh calls free. Nav2 may drive there, but these robots do not: "
                 "paint it white where it is floor"
             )
-    if abs(walls.origin[2]) > 1e-6:
+    if abs(walls.origin[2]) > _NEGLIGIBLE_YAW:
         yield (
             f"the origin of {file.name} has a yaw of {walls.origin[2]:g} rad, by which the walls "
             "are turned. AMCL ignores that yaw: if it localises the robots, set it to 0"

@@ -1,4 +1,4 @@
-"""The picture of an occupancy map, as levels of brightness."""
+"""Reads the picture of an occupancy map, as levels of brightness."""
 
 import io
 import pathlib
@@ -19,11 +19,14 @@ if TYPE_CHECKING:
 
 _FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")
 _PGM_HEADER_WITH_CRLF = re.compile(rb"P5\s+(?:#.*\n\s*)*(\d+)\s+(\d+)\s+255\r\n")
-_TOO_LARGE = f"more than the limit of {limits.CELLS:,} cells; crop it, or save it coarser"
+_TOO_LARGE = (
+    f"the picture has more than the limit of {limits.CELLS:,} cells; crop it, or save it coarser"
+)
+_OPAQUE = 255
 
 
 class Picture(NamedTuple):
-    """Rows run upward. A level goes from 0 for black to `white`."""
+    """The pixels of a map. Rows run upward, and a level runs from 0 for black to `white`."""
 
     levels: NDArray[np.uint16]
     white: int
@@ -31,7 +34,8 @@ class Picture(NamedTuple):
 
 
 def read_picture(file: pathlib.Path) -> Picture:
-    from PIL import Image, UnidentifiedImageError  # Most scenarios have no picture.
+    """Read a picture, or raise an `InputError` that says what is wrong with it."""
+    from PIL import Image, UnidentifiedImageError  # Few scenarios need Pillow.
 
     data = _without_stray_return(read_bytes(file, limits.PICTURE_BYTES))
     try:
@@ -41,14 +45,16 @@ def read_picture(file: pathlib.Path) -> Picture:
             if image.width * image.height > limits.CELLS:
                 raise InputError(f"{file}: {_TOO_LARGE}")
             if image.mode == "F":
-                raise InputError(f"{file}: has floating-point pixels; save it with 8 or 16 bits")
+                raise InputError(
+                    f"{file}: the picture has floating-point pixels; save it with 8 or 16 bits"
+                )
             return _decode(image)
     except InputError:
         raise
     except Image.DecompressionBombError:
         raise InputError(f"{file}: {_TOO_LARGE}") from None
     except UnidentifiedImageError:
-        raise InputError(f"{file}: {_instead_of_a_picture(data)}") from None
+        raise InputError(f"{file}: {_why_unreadable(data)}") from None
     except Exception as error:  # Pillow's decoders raise all kinds.
         raise InputError(f"{file}: the picture is damaged or cut short ({error})") from None
 
@@ -68,21 +74,21 @@ def _decode(image: "Image") -> Picture:
         pixels = np.asarray(image.convert("RGBA"))
         levels = pixels[..., :3].sum(axis=2, dtype=np.uint16)
         white = 3 * 255
-        transparent = pixels[..., 3] < 255
-    return Picture(levels[::-1], white, transparent[::-1])
+        transparent = pixels[..., 3] < _OPAQUE
+    return Picture(levels=levels[::-1], white=white, transparent=transparent[::-1])
 
 
 def _without_stray_return(data: bytes) -> bytes:
-    """A PGM's header ends in one byte. Of two, the second would shift every cell."""
+    """Mend a PGM whose header ends in two bytes, of which the second would shift every cell."""
     header = _PGM_HEADER_WITH_CRLF.match(data[:4096])
     if header and len(data) - header.end() == int(header[1]) * int(header[2]):
         return data[: header.end() - 2] + data[header.end() - 1 :]
     return data
 
 
-def _instead_of_a_picture(data: bytes) -> str:
+def _why_unreadable(data: bytes) -> str:
     if not data:
         return "the file is empty"
     if data.startswith(b"version https://git-lfs"):
-        return "a Git LFS pointer, not the picture; run 'git lfs pull'"
-    return "not a PGM, PNG, BMP, JPEG, TIFF or GIF picture, or its header is damaged"
+        return "this is a Git LFS pointer, not the picture; run 'git lfs pull'"
+    return "this is not a PGM, PNG, BMP, JPEG, TIFF or GIF picture, or its header is damaged"

@@ -1,4 +1,4 @@
-"""What an Open-RMF file says about the lanes in use, and a lane graph has no room for."""
+"""Finds what an Open-RMF file says about the lanes in use, and a lane graph leaves out."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -7,17 +7,18 @@ import shapely
 
 from ....errors import InputError
 from ..entry import Entry
+from .builder import read_point
 from .dropped import dropped_lines
-from .lanes import read_point
 from .rmf_rows import read_ends, read_parameters
 
 DOORS = "doors are ignored, so robots do not wait for them to open"
 LIFTS = "lifts are ignored, so robots neither call nor ride them"
 DOCKS = "docking manoeuvres are ignored, so robots just drive the lane"
+_LOADS = "dispensers and ingestors are ignored, so robots do not wait for a load"
 
 
 def rmf_dropped(root: Entry, level: Entry, lanes: list[Entry], places: list[Entry]) -> list[str]:
-    """`lanes` and `places` are the rows in use."""
+    """Return the remarks for a level, of which `lanes` and `places` are the rows in use."""
     given = [read_parameters(row) for row in (*places, *lanes)]
 
     def values(*keys: str) -> list[object]:
@@ -32,22 +33,20 @@ def rmf_dropped(root: Entry, level: Entry, lanes: list[Entry], places: list[Entr
                 *(lifts if isinstance(lifts, dict) else ()),
             ],
             DOCKS: values("dock_name", "undock_name"),
-            "dispensers and ingestors are ignored, so robots do not wait for a load": values(
-                "pickup_dispenser", "dropoff_ingestor"
-            ),
+            _LOADS: values("pickup_dispenser", "dropoff_ingestor"),
         }
     )
 
 
 def _doors_across(level: Entry, lanes: list[Entry]) -> Iterator[object]:
-    """A building draws its doors apart from its lanes; a nav graph has them on the lanes."""
+    """Yield the names of the doors that lanes cross. Only a building draws its doors apart."""
     doors = level.get("doors")
     if not isinstance(doors.node.value, list):
         return
     vertices = level["vertices"].items()
 
     def line(row: Entry) -> shapely.LineString:
-        return shapely.LineString([read_point(vertices[k]) for k in read_ends(row, vertices)])
+        return shapely.LineString([read_point(vertices[end]) for end in read_ends(row, vertices)])
 
     driven = shapely.STRtree([line(lane) for lane in lanes])
     for number, door in enumerate(doors.items()):

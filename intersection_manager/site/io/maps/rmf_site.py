@@ -1,4 +1,4 @@
-"""The `*.site.json` of Open-RMF's site editor. Everything in it goes by an id, and is in metres."""
+"""Reads the `*.site.json` of Open-RMF's site editor, in which everything goes by an id."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,42 +10,48 @@ import shapely
 from ....errors import InputError
 from ....geometry.arrays import Point
 from ..entry import Entry
+from .builder import MapGraph, MapLane, MapPlace, build_lane_graph, read_point, read_speed_limit
 from .dropped import dropped_lines
-from .lanes import Layer, MapLane, MapPlace, lane_graph, read_point, read_speed_limit
 from .rmf_dropped import DOCKS, DOORS, LIFTS
 
 _PARKING = {"Charger", "ParkingSpot", "HoldingPoint"}
 _ORIENTATIONS = {"Forwards": "forward", "Backwards": "backward"}
 
 
-def site_layers(root: Entry) -> list[Layer]:
-    """The graphs of every level. A lane is on the level that has its anchors."""
+def site_graphs(root: Entry) -> list[MapGraph]:
+    """Return the graphs of every level. A lane is on the level that has its anchors."""
     version = root["format_version"]
     if not version.text().startswith("0."):
         raise version.error(f"{version.text()} is newer than this program, which reads 0.x")
     guided = root.get("navigation").get("guided")
     levels = root["levels"].named()
-    lanes = {key: (lane, _ends(lane)) for key, lane in guided.get("lanes").named().items()}
+    lanes = {key: (lane, _anchor_ids(lane)) for key, lane in guided.get("lanes").named().items()}
     _check_anchors(root, list(lanes.values()))
     # The editor lets people draw lanes before they have made a graph.
-    graphs = _names(guided.get("graphs").named()) or {"": ""}
-    layers = []
-    for key, name in _names({k: level.get("properties") for k, level in levels.items()}).items():
+    graphs = _unique_names(guided.get("graphs").named()) or {"": ""}
+    properties = {key: level.get("properties") for key, level in levels.items()}
+    found = []
+    for key, name in _unique_names(properties).items():
         anchors = levels[key].get("anchors")
         here = [lane for lane, ends in lanes.values() if all(end in anchors for end in ends)]
-        members = {graphs[g]: [lane for lane in here if _belongs(lane, g)] for g in graphs}
-        read = partial(_read_graphs, root, levels[key], graphs, members)
-        layers += [
-            Layer(build=partial(read, graph), level=name, graph=graph or None, size=len(own))
-            for graph, own in members.items()
+        lanes_by_graph = {
+            graph: [lane for lane in here if _is_in_graph(lane, graph_id)]
+            for graph_id, graph in graphs.items()
+        }
+        read = partial(_build_graphs, root, levels[key], graphs, lanes_by_graph)
+        found += [
+            MapGraph(
+                build=partial(read, graph), level=name, graph=graph or None, lane_count=len(own)
+            )
+            for graph, own in lanes_by_graph.items()
             if own
         ]
-    return layers
+    return found
 
 
-def _names(owners: dict[str, Entry]) -> dict[str, str]:
-    """By id. The editor allows one name twice, and none."""
-    names = {key: _name(owner) or key for key, owner in owners.items()}
+def _unique_names(entries: dict[str, Entry]) -> dict[str, str]:
+    """Return a name for each id. The editor allows the same name twice, and no name at all."""
+    names = {key: _name(owner) or key for key, owner in entries.items()}
     given = list(names.values())
     return {key: f"{name}#{key}" if given.count(name) > 1 else name for key, name in names.items()}
 
@@ -54,7 +60,7 @@ def _name(owner: Entry) -> str:
     return owner["name"].name() if owner.get("name").node.value else ""
 
 
-def _ends(owner: Entry) -> list[str]:
+def _anchor_ids(owner: Entry) -> list[str]:
     return [str(end.integer()) for end in owner["anchors"].row("[start, end]", 2, 2)]
 
 
@@ -71,7 +77,7 @@ def _check_anchors(root: Entry, lanes: list[tuple[Entry, list[str]]]) -> None:
 
 
 def _variant(entry: Entry, kind: str, *known: str) -> tuple[str, Entry]:
-    """A Rust enum is saved as its bare name, or as its name with a value."""
+    """Return the name and the value of a Rust enum, which is saved with a value or bare."""
     if not isinstance(entry.node.value, dict) or not entry.node.value:
         return entry.choice(kind, known), entry
     entry.allow(*known)
@@ -79,11 +85,12 @@ def _variant(entry: Entry, kind: str, *known: str) -> tuple[str, Entry]:
     return name, entry.get(name)
 
 
-def _belongs(owner: Entry, graph: str) -> bool:
+def _is_in_graph(owner: Entry, graph: str) -> bool:
     rule, ids = _variant(owner.get("graphs", "All"), "rule", "All", "Only", "AllExcept")
     if rule == "All" or not graph:
         return True
-    return (graph in (str(item.integer()) for item in ids.items())) == (rule == "Only")
+    is_listed = any(str(item.integer()) == graph for item in ids.items())
+    return is_listed if rule == "Only" else not is_listed
 
 
 def _point(anchor: Entry) -> Point:
@@ -93,42 +100,52 @@ def _point(anchor: Entry) -> Point:
     return read_point(value if kind == "Translate2D" else value["General"])
 
 
-def _read_graphs(
-    root: Entry, level: Entry, graphs: dict[str, str], members: dict[str, list[Entry]], *chosen: str
+def _build_graphs(
+    root: Entry,
+    level: Entry,
+    graphs: dict[str, str],
+    lanes_by_graph: dict[str, list[Entry]],
+    *chosen: str,
 ) -> nx.DiGraph:
+    """Join the `chosen` graphs of a level. `graphs` has the name for the id of each graph."""
     guided = root["navigation"]["guided"]
     lanes: list[MapLane] = []
     for name in chosen:
-        owners = frozenset([name] if len(chosen) > 1 else [])
-        for entry in members[name]:
-            lanes += _read_lanes(entry, _mutex(entry, guided), owners)
+        graph_names = frozenset([name] if len(chosen) > 1 else [])
+        for entry in lanes_by_graph[name]:
+            lanes += _read_lanes(entry, _mutex(entry, guided), graph_names)
     locations = {
         str(location["anchor"].integer()): location
         for location in guided.get("locations").named().values()
-        if any(_belongs(location, key) for key, name in graphs.items() if name in chosen)
+        if any(_is_in_graph(location, key) for key, name in graphs.items() if name in chosen)
     }
     used = sorted({end for lane in lanes for end in (lane.start, lane.end)}, key=int)
-    places = [MapPlace(key, _point(level["anchors"][key])) for key in used]
-    places = [_located(p, locations[p.id], guided) if p.id in locations else p for p in places]
-    graph = lane_graph(level, places, lanes)
-    entries = [entry for name in chosen for entry in members[name]]
+    places = [MapPlace(id=key, point=_point(level["anchors"][key])) for key in used]
+    places = [
+        _with_location(place, locations[place.id], guided) if place.id in locations else place
+        for place in places
+    ]
+    graph = build_lane_graph(level, places, lanes)
+    entries = [entry for name in chosen for entry in lanes_by_graph[name]]
     graph.graph["dropped"] += _dropped(root, level, entries)
     return graph
 
 
 def _motions(lane: Entry) -> list[Entry]:
-    """Forwards, and then back unless it is one-way."""
+    """Return a lane's rules for driving forwards, and for the way back if there is one."""
     forward = lane.get("forward")
     rule, back = _variant(lane.get("reverse", "Same"), "rule", "Same", "Disable", "Different")
     return {"Same": [forward, forward], "Disable": [forward], "Different": [forward, back]}[rule]
 
 
 def _read_lanes(entry: Entry, mutex: str, graphs: frozenset[str]) -> Iterator[MapLane]:
-    start, end = _ends(entry)
+    start, end = _anchor_ids(entry)
     for motion in _motions(entry):
         facing = _ORIENTATIONS.get(_constraint(motion), "")
         speed = read_speed_limit(motion, "speed_limit")
-        yield MapLane(start, end, speed, orientation=facing, mutex=mutex, graphs=graphs)
+        yield MapLane(
+            start=start, end=end, speed=speed, orientation=facing, mutex=mutex, graphs=graphs
+        )
         start, end = end, start
 
 
@@ -144,7 +161,8 @@ def _mutex(owner: Entry, guided: Entry) -> str:
     return _name(guided.get("mutex_groups").get(key)) or key
 
 
-def _located(place: MapPlace, location: Entry, guided: Entry) -> MapPlace:
+def _with_location(place: MapPlace, location: Entry, guided: Entry) -> MapPlace:
+    """Return the place with the name and the marks of the location that is on its anchor."""
     tags = {
         tag.node.value for tag in location.get("tags").items() if isinstance(tag.node.value, str)
     }
@@ -167,7 +185,7 @@ def _dropped(root: Entry, level: Entry, lanes: list[Entry]) -> list[str]:
             ),
             DOCKS: (motion.get("dock").get("name").node.value for _, motion in motions),
             "orientations other than forwards and backwards are ignored": (
-                " to ".join(_ends(lane))
+                " to ".join(_anchor_ids(lane))
                 for lane, motion in motions
                 if _constraint(motion).endswith("Yaw")
             ),
@@ -177,7 +195,7 @@ def _dropped(root: Entry, level: Entry, lanes: list[Entry]) -> list[str]:
 
 def _doors_across(level: Entry, lanes: list[Entry]) -> Iterator[object]:
     def line(owner: Entry) -> shapely.LineString:
-        return shapely.LineString([_point(level["anchors"][end]) for end in _ends(owner)])
+        return shapely.LineString([_point(level["anchors"][end]) for end in _anchor_ids(owner)])
 
     driven = shapely.STRtree([line(lane) for lane in lanes])
     for key, door in level.get("doors").named().items():

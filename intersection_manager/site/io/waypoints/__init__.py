@@ -1,4 +1,4 @@
-"""Waypoint files: tables, and lists in YAML or JSON."""
+"""Reads waypoint files: tables, and lists in YAML or JSON."""
 
 from .lists import is_waypoint_list
 from .reader import read_waypoints

@@ -1,4 +1,4 @@
-"""Waypoints in tables of x and y, as programs and spreadsheets save them."""
+"""Reads waypoints in tables of x and y, as programs and spreadsheets save them."""
 
 import csv
 import io
@@ -18,17 +18,18 @@ from ..degrees import PROJECT_FIRST
 from .columns import ends_with_sum, is_tum_trajectory, may_start_with_time
 
 _SEPARATORS = ";\t| ,"
-_SAMPLE = 200
-"""Rows in which the separator and the header are looked for."""
-_WIDEST = 9
-"""Columns in which a pattern is looked for."""
+_SAMPLE_ROWS = 200
+"""The separator and the header are looked for in this many rows."""
+_SAMPLE_COLUMNS = 9
+"""A pattern is looked for in this many columns."""
 _HUGE = 1e30
-"""Above any timestamp, and safe to square."""
+"""This number is above any timestamp, and is safe to square."""
+_FEWEST_COUNTED_ROWS = 3
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:e[-+]?\d+)?", re.I | re.ASCII)
-_WHOLE = re.compile(r"[-+]?\d*")
+_WHOLE_NUMBER = re.compile(r"[-+]?\d*")
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|%|//)[#%/ ]*(?:\w+:)?")
-"""Not a spreadsheet's `#N/A` or `#REF!`. Takes in a label, as in `# columns: t x y`."""
-_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
+"""This matches a comment's mark and any label, as in `# columns: t x y`, but not `#N/A`."""
+_METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048, "in": 0.0254}
 _AXIS = re.compile(
     r"(?:(?:.*[._/ ])?(?:pos|position|point|translation|utm|map|world|ref|wp)[._/ ]?|p|t)?"
     r"(?P<axis>x|y|east|north)(?:ing)?(?:[_ -]?(?:pos|position|ref|coord|coordinate))?"
@@ -46,37 +47,42 @@ class _Row(NamedTuple):
 class _Column(NamedTuple):
     name: str
     position: int
-    metres: float = 1.0
+    metres_per_unit: float = 1.0
 
 
-class _Fault(Exception):
+class _RowError(Exception):
     def __init__(self, row: _Row, cause: str) -> None:
         super().__init__(f"{row.line}: {cause}")
 
 
-def read_table(text: str, file: pathlib.Path, wary: bool) -> Floats:
+def read_table(text: str, file: pathlib.Path, refuse_times: bool) -> Floats:
+    """Return the points [m] of a table. Whatever could be misread is refused with its line."""
     numbered = enumerate(io.StringIO(text), start=1)
-    filled = ((k, line) for k, line in numbered if line.strip(_SEPARATORS + '"\n'))
-    lines = list(islice(filled, limits.PATH_POINTS + _SAMPLE))
-    separator = max(_SEPARATORS, key=lambda mark: _fit(mark, lines[:_SAMPLE]))
-    rows = [_split(k, line, separator) for k, line in lines]
+    filled = ((number, line) for number, line in numbered if line.strip(_SEPARATORS + '"\n'))
+    lines = list(islice(filled, limits.PATH_POINTS + _SAMPLE_ROWS))
+    separator = max(_SEPARATORS, key=lambda mark: _count_numeric_lines(mark, lines[:_SAMPLE_ROWS]))
+    rows = [_split(number, line, separator) for number, line in lines]
     try:
         header, body = _find_table(rows)
         while body and _is_summary(body[-1], body[0]):
             body.pop()
         if not body:
             last = f", such as '1.5, -2', not {quoted(lines[-1][1].strip())}" if lines else ""
-            raise InputError(f"{file}: no waypoints; expected x and y on each line{last}")
+            raise InputError(
+                f"{file}: no waypoints were found; expected x and y on each line{last}"
+            )
         if len(body) > limits.PATH_POINTS or next(filled, None):
-            raise InputError(f"{file}: more than the limit of {limits.PATH_POINTS:,} points")
-        columns = _named_columns(header) if header else _first_columns(body, wary)
+            raise InputError(
+                f"{file}: the table has more than the limit of {limits.PATH_POINTS:,} points"
+            )
+        columns = _named_columns(header) if header else _unnamed_columns(body, refuse_times)
         if separator == ",":
             _refuse_split_decimals(header, body)
         points = _read_numbers(body, columns)
         if ends_with_sum(points):
-            raise _Fault(body[-1], "this row is the sum of those above; remove it")
+            raise _RowError(body[-1], "this row is the sum of those above; remove it")
         return points
-    except _Fault as fault:
+    except _RowError as fault:
         raise InputError(f"{file}:{fault}") from None
 
 
@@ -92,91 +98,100 @@ def _split(number: int, line: str, separator: str) -> _Row:
     cells = [cell.strip().strip("\"'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    return _Row(number, cells, bool(comment))
+    return _Row(line=number, cells=cells, is_comment=bool(comment))
 
 
-def _numbers_in(row: _Row) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in row.cells[:100])
+def _count_numbers(row: _Row) -> int:
+    return len([cell for cell in row.cells[:100] if _NUMBER.fullmatch(cell)])
 
 
-def _fit(separator: str, lines: list[tuple[int, str]]) -> int:
-    """How many lines fall into at least two numbers."""
-    return sum(_numbers_in(_split(k, line, separator)) > 1 for k, line in lines)
+def _count_numeric_lines(separator: str, lines: list[tuple[int, str]]) -> int:
+    """Count the lines that this separator splits into at least two numbers."""
+    rows = (_split(number, line, separator) for number, line in lines)
+    return len([row for row in rows if _count_numbers(row) > 1])
 
 
-def _axes(row: _Row) -> list[tuple[int, re.Match[str]]]:
-    return [
-        (k, m) for k, cell in enumerate(row.cells) if (m := _AXIS.fullmatch(cell.lower()[:200]))
-    ]
+def _axes(row: _Row) -> dict[int, re.Match[str]]:
+    """Return the cells that name an axis, by their position in the row."""
+    matches = (_AXIS.fullmatch(cell.lower()[:200]) for cell in row.cells)
+    return {position: match for position, match in enumerate(matches) if match}
 
 
 def _find_table(rows: list[_Row]) -> tuple[_Row | None, list[_Row]]:
-    """The header, if any, and the rows of data. Titles and comments are left out."""
-    numeric = [row for row in rows[:_SAMPLE] if not row.is_comment and _numbers_in(row) > 1]
+    """Return the header, if any, and the rows of data. Titles and comments are left out."""
+    numeric = [row for row in rows[:_SAMPLE_ROWS] if not row.is_comment and _count_numbers(row) > 1]
     if not numeric:
         return None, []
     width = mode(len(row.cells) for row in numeric)
-    first = next(r for r in numeric if len(r.cells) == width or _NUMBER.fullmatch(r.cells[0]))
+    first = next(
+        row for row in numeric if len(row.cells) == width or _NUMBER.fullmatch(row.cells[0])
+    )
     above = rows[: rows.index(first)]
     below = rows[rows.index(first) :]
     headers = [row for row in above if _is_header(row, width)]
     # Failing that, a line as wide as the table is a header with other names, or a damaged row.
     wide = [row for row in above if len(row.cells) == width and not row.is_comment]
-    headers = headers or [row for row in wide if not _numbers_in(row)]
+    headers = headers or [row for row in wide if not _count_numbers(row)]
     header = headers[-1] if headers else None
     start = header.line if header else 0
     return header, [row for row in wide + below if row.line > start and not row.is_comment]
 
 
 def _is_header(row: _Row, width: int) -> bool:
-    """Whether it names the axes, and is not just a sentence that mentions them."""
+    """Whether a row names the axes, and is not just a sentence that mentions them."""
     if row.is_comment and len(row.cells) != width:
         return False
-    return sum(position < width for position, _ in _axes(row)) > 1
+    return len([position for position in _axes(row) if position < width]) > 1
 
 
 def _is_summary(row: _Row, first: _Row) -> bool:
-    """Whether it is labelled as a spreadsheet's total, which the first row is not."""
-    return [any(map(_SUMMARY.fullmatch, r.cells)) for r in (row, first)] == [True, False]
+    """Whether a row is labelled as a spreadsheet's total, which the first row is not."""
+    has_label = any(map(_SUMMARY.fullmatch, row.cells))
+    return has_label and not any(map(_SUMMARY.fullmatch, first.cells))
 
 
 def _named_columns(header: _Row) -> list[_Column]:
     found: dict[str, _Column] = {}
-    for position, match in _axes(header):
+    for position, match in _axes(header).items():
         name = {"east": "x", "north": "y"}.get(match["axis"], match["axis"])
         unit = re.sub(r"met(er|re)s?", "m", match["unit"] or match["bracketed"] or "m").strip()
-        if unit not in _UNITS:
-            raise _Fault(header, f"the unit {quoted(unit)} is not one of {listed(_UNITS)}")
+        if unit not in _METRES_PER_UNIT:
+            raise _RowError(
+                header, f"the unit {quoted(unit)} is not one of {listed(_METRES_PER_UNIT)}"
+            )
         if name in found:
-            raise _Fault(header, f"two columns could be {name}; rename the one that is not")
-        found[name] = _Column(name, position, _UNITS[unit])
-    if len(found) == 2:
+            raise _RowError(header, f"two columns could be {name}; rename the one that is not")
+        found[name] = _Column(name=name, position=position, metres_per_unit=_METRES_PER_UNIT[unit])
+    if "x" in found and "y" in found:
         return [found["x"], found["y"]]
     if any(re.match(r"lat(itude)?(?![a-z])", cell, re.I) for cell in header.cells):
-        raise _Fault(header, PROJECT_FIRST)
-    raise _Fault(header, f"name two of the columns x and y; they are {listed(header.cells)}")
+        raise _RowError(header, PROJECT_FIRST)
+    raise _RowError(header, f"name two of the columns x and y; they are {listed(header.cells)}")
 
 
-def _first_columns(body: list[_Row], wary: bool) -> list[_Column]:
-    first = min(next((k for k, cell in enumerate(row.cells) if cell), 0) for row in body)
+def _unnamed_columns(body: list[_Row], refuse_times: bool) -> list[_Column]:
+    """Find x and y in a table with no header. Empty columns on the left are skipped."""
+    first = min(next((index for index, cell in enumerate(row.cells) if cell), 0) for row in body)
     table = _leading_numbers(body, first)
     if is_tum_trajectory(table):
         return [_Column("x", first + 1), _Column("y", first + 2)]
-    counts = [row.cells[first : first + 1] for row in body]
-    is_count = any(counts == [[str(k + n)] for k in range(len(body))] for n in (0, 1))
-    if is_count and len(body) > 2 and len(body[0].cells) > first + 2:
-        raise _Fault(
+    first_column = [row.cells[first : first + 1] for row in body]
+    counts_rows = any(
+        first_column == [[str(start + index)] for index in range(len(body))] for start in (0, 1)
+    )
+    if counts_rows and len(body) >= _FEWEST_COUNTED_ROWS and len(body[0].cells) > first + 2:
+        raise _RowError(
             body[0], "the first column may be x or a row number; add a header with x and y"
         )
-    if wary and may_start_with_time(table):
-        raise _Fault(body[0], "the first column may be x or a time; add a header with x and y")
+    if refuse_times and may_start_with_time(table):
+        raise _RowError(body[0], "the first column may be x or a time; add a header with x and y")
     return [_Column("x", first), _Column("y", first + 1)]
 
 
 def _leading_numbers(body: list[_Row], first: int) -> Floats:
-    """The columns from `first` on, for as long as they hold nothing but numbers."""
+    """Return the columns from `first` on, for as long as they hold nothing but numbers."""
     columns = []
-    for cells in zip(*(row.cells[first : first + _WIDEST] for row in body), strict=False):
+    for cells in zip(*(row.cells[first : first + _SAMPLE_COLUMNS] for row in body), strict=False):
         if not all(map(_NUMBER.fullmatch, cells)):
             break
         columns.append([float(cell.replace(",", ".")) for cell in cells])
@@ -184,10 +199,10 @@ def _leading_numbers(body: list[_Row], first: int) -> Floats:
 
 
 def _refuse_split_decimals(header: _Row | None, body: list[_Row]) -> None:
-    """`1,5,2,5` may be two numbers or four."""
+    """Refuse rows such as `1,5,2,5`, which may be two numbers or four."""
     too_wide = [row for row in body if len(row.cells) > (len(header.cells) if header else 3)]
-    if too_wide and all(_WHOLE.fullmatch(cell) for row in body for cell in row.cells):
-        raise _Fault(
+    if too_wide and all(_WHOLE_NUMBER.fullmatch(cell) for row in body for cell in row.cells):
+        raise _RowError(
             too_wide[0],
             "commas may separate both columns and decimals; "
             "use decimal points, or semicolons between columns, or name every column",
@@ -198,15 +213,15 @@ def _read_numbers(body: list[_Row], columns: list[_Column]) -> Floats:
     numbers = []
     marks: set[str] = set()
     for row in body:
-        for name, position, metres in columns:
+        for name, position, metres_per_unit in columns:
             cell = row.cells[position] if position < len(row.cells) else ""
             if not _NUMBER.fullmatch(cell):
                 found = quoted(cell) if cell else "nothing"
-                raise _Fault(row, f"expected a plain number for {name}, found {found}")
+                raise _RowError(row, f"expected a plain number for {name}, found {found}")
             marks.update(mark for mark in ".," if mark in cell)
             if len(marks) > 1:
-                raise _Fault(row, f"{quoted(cell)}: the file mixes decimal points and commas")
-            numbers.append(float(cell.replace(",", ".")) * metres)
+                raise _RowError(row, f"{quoted(cell)}: the file mixes decimal points and commas")
+            numbers.append(float(cell.replace(",", ".")) * metres_per_unit)
             if abs(numbers[-1]) > limits.COORDINATE:
-                raise _Fault(row, f"{name} is {cell[:30]}, beyond ±{limits.COORDINATE:g} m")
+                raise _RowError(row, f"{name} is {cell[:30]}, beyond ±{limits.COORDINATE:g} m")
     return np.array(numbers).reshape(-1, 2)

@@ -1,12 +1,4 @@
-"""The lane graph that every map becomes, and paths along it.
-
-A node has `x`, `y` [m], `parking` (marked for parking, charging or holding), `holding`,
-`passthrough` and `mutex` (its group, or ""); from SUMO also `entry` and `exit` (its road enters or
-leaves the network there). An edge has its `path`, with any speed limit, `length` [m], `mutex` and
-`orientation` ("forward" or "backward" if the body must face so while it drives that edge, or "").
-Where several graphs are joined, an edge also has `graphs`, the names of those it belongs to.
-The graph's `road` is true for SUMO, and its `dropped` lines name what else the file says.
-"""
+"""Builds the lane graph of `site/lane_graph.py` from what the reader of any format has found."""
 
 import math
 from collections import Counter
@@ -18,16 +10,17 @@ import networkx as nx
 from ....geometry.arrays import Point
 from ....geometry.path import Path, SpeedLimit
 from ... import limits
+from ...lane_graph import LaneEnds
 from ...spelling import quoted
 from ..degrees import IN_DEGREES, look_like_degrees
 from ..entry import Entry
 from .dropped import dropped_lines
 
-TOO_MANY_PLACES = f"more than the limit of {limits.PLACES:,} places"
+TOO_MANY_PLACES = f"the map has more than the limit of {limits.PLACES:,} places"
 
 
 class MapPlace(NamedTuple):
-    """A vertex as its file gives it. The name may be empty, and need not be unique."""
+    """A place as its file gives it. The name may be empty, and need not be unique."""
 
     id: str
     point: Point
@@ -39,7 +32,7 @@ class MapPlace(NamedTuple):
 
 
 class MapLane(NamedTuple):
-    """One direction between two places' ids, through `bends`, at up to `speed` [m/s]."""
+    """A one-way lane between the ids of two places, through `bends`, at up to `speed` [m/s]."""
 
     start: str
     end: str
@@ -50,33 +43,32 @@ class MapLane(NamedTuple):
     graphs: frozenset[str] = frozenset()
 
 
-class Layer(NamedTuple):
+class MapGraph(NamedTuple):
     """One of a file's lane graphs. It is built only if chosen, so faults elsewhere do no harm."""
 
     build: Callable[..., nx.DiGraph]
-    """Takes the names of any other graphs of its level that are to be joined to it."""
+    """This builds the graph, joined to any others of its level whose names are passed."""
     level: str | None = None
     graph: str | None = None
-    size: int = 0
-    """The number of its lanes."""
+    lane_count: int = 0
 
 
 def read_point(row: Entry) -> Point:
-    """The first two numbers of a list."""
+    """Read the first two numbers of a list as a point."""
     x, y, *_ = row.row("[x, y, ...]", 2)
     return x.coordinate(), y.coordinate()
 
 
 def read_speed_limit(parameters: Entry, key: str) -> float:
-    """[m/s] In map files, zero means that there is none."""
+    """Read a speed limit [m/s]. In map files, zero means that there is none."""
     speed = parameters[key].number(0, math.inf) if key in parameters else 0
     return max(speed, limits.SPEED[0]) if speed else math.inf
 
 
-def lane_graph(
+def build_lane_graph(
     source: Entry, places: Sequence[MapPlace], lanes: Sequence[MapLane], road: bool = False
 ) -> nx.DiGraph:
-    """The graph, without self-loops, and with repeated lanes merged."""
+    """Return the graph, without self-loops and with repeated lanes merged. Errors name `source`."""
     if len(places) > limits.PLACES:
         raise source.error(TOO_MANY_PLACES)
     if all(lane.start == lane.end for lane in lanes):
@@ -84,8 +76,8 @@ def lane_graph(
     if look_like_degrees([place.point for place in places]):
         raise source.error(IN_DEGREES)
     names = _unique_names(places)
-    merged, disputed = _merged(lanes)
-    remark = "lanes drawn twice with different orientations or mutex groups keep the first stated"
+    merged, disputed = _merge_repeated(lanes)
+    remark = "a lane drawn twice with different orientations or mutex groups keeps the first ones"
     dropped = dropped_lines({remark: (f"{names[a]} to {names[b]}" for a, b in disputed)})
     graph = nx.DiGraph(road=road, ids=names, dropped=dropped)
     for place in places:
@@ -117,19 +109,25 @@ def lane_graph(
     return graph
 
 
-def _merged(lanes: Sequence[MapLane]) -> tuple[list[MapLane], list[tuple[str, str]]]:
-    """One lane each way, the slowest with the rules of all; and the ends where rules differ."""
+def _merge_repeated(lanes: Sequence[MapLane]) -> tuple[list[MapLane], list[LaneEnds]]:
+    """Return one lane for each pair of ends, and the ends of those whose copies disagree.
+
+    A merged lane has the speed of its slowest copy, and the first orientation and mutex stated.
+    """
     merged: dict[tuple[str, str], MapLane] = {}
     disputed = []
     for lane in lanes:
         if lane.start == lane.end:
             continue
         ends = lane.start, lane.end
-        if (first := merged.setdefault(ends, lane)) is lane:
+        if ends not in merged:
+            merged[ends] = lane
             continue
+        first = merged[ends]
         if (first.orientation, first.mutex) != (lane.orientation, lane.mutex):
             disputed.append(ends)
-        merged[ends] = (lane if lane.speed < first.speed else first)._replace(
+        slower = lane if lane.speed < first.speed else first
+        merged[ends] = slower._replace(
             orientation=first.orientation or lane.orientation,
             mutex=first.mutex or lane.mutex,
             graphs=first.graphs | lane.graphs,
@@ -138,11 +136,12 @@ def _merged(lanes: Sequence[MapLane]) -> tuple[list[MapLane], list[tuple[str, st
 
 
 def _unique_names(places: Sequence[MapPlace]) -> dict[str, str]:
-    """The name for each id. One that could mean two places gets `#id` appended."""
-    holders = Counter(place.name or place.id for place in places)
-    return {
-        place.id: f"{place.name}#{place.id}"
-        if place.name and holders[place.name] > 1
-        else place.name or place.id
-        for place in places
-    }
+    """Return the name for each id. A name that could mean two places gets `#id` appended."""
+    uses = Counter(place.name or place.id for place in places)
+    names = {}
+    for place in places:
+        if place.name and uses[place.name] > 1:
+            names[place.id] = f"{place.name}#{place.id}"
+        else:
+            names[place.id] = place.name or place.id
+    return names
