@@ -154,14 +154,14 @@ def test_robots_drive_through_a_graph_with_no_way_back(init):
 def test_too_many_robots_are_told_how_many_fit(init, tmp_path, lanes, most):
     status, said = init(lanes, "--robots", 50)
     assert (status, said.count("\n")) == (2, 1)
-    assert said.startswith(f"site.yaml: has room for at most {most} robot")
+    assert said.startswith(f"site.yaml: the map has room for at most {most} robot")
     assert [file.name for file in tmp_path.iterdir()] == ["site.yaml"]
     assert init(lanes, "--robots", most)[0] == 0
 
 
 def test_the_largest_level_is_taken_unless_one_is_named(init):
     levels = {"01": corridor("ab"), "02": comb()}
-    assert "took the largest, '02'" in init(levels)[1]
+    assert "the largest, '02'" in init(levels)[1]
     assert "largest" not in init(levels, "--level", "01", "--force")[1]
     assert set(load_scenario("out.yaml").lanes) == {"a", "b"}
 
@@ -195,7 +195,7 @@ def test_the_largest_of_the_users_own_models_is_taken_as_it_is(init, name, shape
     ("text", "message"),
     [
         (None, "--model: 'model.yaml' is neither a file nor a ready model"),
-        ("version: 1", "model.yaml: has no 'models'"),
+        ("version: 1", "model.yaml: the file has no 'models'"),
         ("models:\n  mine: {base: turtlebot4, braking: -1}", "model.yaml:2: "),
     ],
 )

@@ -1,4 +1,4 @@
-"""Files whose numbers are not what they seem, and their innocent lookalikes."""
+"""Files whose numbers are not what they seem, and similar files that must still be read."""
 
 import json
 import math

@@ -1,4 +1,4 @@
-"""Jitter goes; geometry stays."""
+"""Smoothing a recorded track removes its jitter and keeps its shape."""
 
 import numpy as np
 import pytest

@@ -302,6 +302,6 @@ def test_a_fault_is_named_with_its_line(load, content, message):
 
 
 @pytest.mark.parametrize(("given", "taken"), [(0.01, 0.0), (3.14, math.pi), (0.3, 0.3)])
-def test_a_homes_yaw_that_is_about_that_of_a_lane_is_made_exact(given, taken):
+def test_a_yaw_near_the_heading_of_a_lane_snaps_to_it(given, taken):
     graph = lanes("0,0 2,0")
     assert snap_to_lane_heading(graph, "0,0", given) == pytest.approx(taken, abs=1e-12)

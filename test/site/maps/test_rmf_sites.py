@@ -1,4 +1,4 @@
-"""The files of Open-RMF's site editor."""
+"""Reading the files of Open-RMF's site editor."""
 
 import json
 

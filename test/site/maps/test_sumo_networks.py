@@ -1,4 +1,4 @@
-"""SUMO networks."""
+"""Reading SUMO networks."""
 
 import gzip
 import importlib.util

@@ -20,9 +20,9 @@ RING = box(0, 0, 18, 9) - box(2.4, 2.4, 15.6, 6.6)
 
 @pytest.fixture
 def draw(tmp_path):
-    def draw(picture, origin=(0.0, 0.0, 0.0), **wishes):
+    def draw(picture, origin=(0.0, 0.0, 0.0), **options):
         file = save(picture, tmp_path / "map.yaml", origin=origin)
-        return drafted(file, tmp_path, DraftOptions(**wishes))
+        return drafted(file, tmp_path, DraftOptions(**options))
 
     return draw
 
@@ -174,7 +174,7 @@ def test_the_graph_is_repeatable_and_has_what_the_route_server_needs(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("floor", "wishes", "cause"),
+    ("floor", "options", "cause"),
     [
         (box(0, 0, 6, 0.5), {"model": "turtlebot4"}, "needs free floor 0.68 m wide"),
         (box(0, 0, 0.1, 0.1), {}, "no room for a lane"),
@@ -182,9 +182,9 @@ def test_the_graph_is_repeatable_and_has_what_the_route_server_needs(tmp_path):
         (box(0, 0, 3, 3), {"level": "L1"}, "no levels or graphs"),
     ],
 )
-def test_what_cannot_be_drawn_is_refused_with_its_cause(draw, floor, wishes, cause):
+def test_what_cannot_be_drawn_is_refused_with_its_cause(draw, floor, options, cause):
     with pytest.raises(InputError, match=f"map.yaml: .*{cause}"):
-        draw(clean(floor), **wishes)
+        draw(clean(floor), **options)
 
 
 def test_a_mask_needs_an_occupancy_map(tmp_path):

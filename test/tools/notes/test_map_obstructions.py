@@ -10,7 +10,7 @@ from intersection_manager.cli.main import main
 
 @pytest.fixture
 def check(tmp_path, capsys):
-    """Call it with places and runs of two-way lanes; gives what `check` prints, on one line."""
+    """Return a function from places and runs of two-way lanes to what `check` prints."""
 
     def run(places, *runs, footprint="{radius: 0.25}"):
         names = list(places)

@@ -57,7 +57,7 @@ def with_bays(graph: nx.DiGraph, floor: ReachableFloor) -> nx.DiGraph:
 
     taken = dead_ends(graph)
     added = []
-    for index in sorted(np.flatnonzero(is_usable), key=rank):
+    for index in sorted(np.flatnonzero(is_usable).tolist(), key=rank):
         root = roots[index]
         end = as_point(ends[index])
         gap = floor.spacing * (_GAP_IN_THE_OPEN if is_in_the_open[index] else _GAP_BESIDE_A_WALL)
