@@ -18,6 +18,16 @@ from .places import PlaceResolver
 
 _KEYS_WITH_A_PATH = ("path", "start", "speed")
 _KEYS_WITH_A_HOME = ("home", "goals", "dwell", "yaw", "stay")
+_ROBOT_KEYS = (
+    "name",
+    "model",
+    "graph",
+    *_KEYS_WITH_A_PATH,
+    *_KEYS_WITH_A_HOME,
+    "at",
+    "at_end",
+    "weight",
+)
 _SPEED_ROUNDING = 1e-9
 
 
@@ -37,16 +47,7 @@ class RobotReader:
 
     def robot(self, entry: Entry) -> Robot:
         """Read one item of `robots`."""
-        entry.allow(
-            "name",
-            "model",
-            "graph",
-            *_KEYS_WITH_A_PATH,
-            *_KEYS_WITH_A_HOME,
-            "at",
-            "at_end",
-            "weight",
-        )
+        entry.allow(*_ROBOT_KEYS)
         name = entry["name"].name()
         if name in self.lines:
             first = self.lines[name]
