@@ -35,9 +35,11 @@ ROVERS = {
 
 
 def stop_if_that_was_the_last(bench):
-    base, period = copy.copy(bench.base), bench.controller.period
+    base = copy.copy(bench.base)
+    period = bench.controller.period
     held = [bench.controller.velocity] * (round(WATCHDOG_DELAY / period) - 1)
-    for base.command in [*bench.in_transit, *held]:
+    for command in [*bench.in_transit, *held]:
+        base.command = command
         base.advance(period)
     base.command = Velocity()
     base.advance(10.0)
@@ -47,7 +49,7 @@ def stop_if_that_was_the_last(bench):
 @pytest.mark.parametrize("busy", [0.0, 0.5])
 @pytest.mark.parametrize("step", [0.05, 0.1, 0.2])
 @pytest.mark.parametrize("name", ROVERS)
-def test_whichever_ticks_are_missed_and_whichever_is_the_last_it_keeps_its_permit(name, step, busy):
+def test_a_permit_is_kept_whichever_ticks_are_missed_and_whichever_is_last(name, step, busy):
     chance = random.Random(name)
     for stop_by in 0.8, 1.6, 5.0:
         bench = Bench(Path([(0, 0), (9, 0)]), ROVERS[name], step=step)
@@ -63,7 +65,7 @@ def test_whichever_ticks_are_missed_and_whichever_is_the_last_it_keeps_its_permi
 
 @pytest.mark.parametrize("name", ["soft", "lagging", "jerk and lag"])
 @pytest.mark.parametrize("blind_from", [2.0, 2.8, 3.6])
-def test_so_it_does_if_its_odometry_ceases_too(name, blind_from):
+def test_a_permit_is_kept_if_ticks_are_missed_and_odometry_ceases_too(name, blind_from):
     bench = Bench(Path([(0, 0), (9, 0)]), ROVERS[name])
     bench.stop_by = 5.0
     bench.sense = lambda odometry: odometry if odometry.pose.x < blind_from else None
@@ -76,7 +78,8 @@ def test_so_it_does_if_its_odometry_ceases_too(name, blind_from):
 
 def test_a_robot_on_a_busy_computer_stops_for_one_that_stands():
     way = course((0, 0), (14, 0), model=ROVERS["soft"])
-    robots, hold = (Robot("behind", way), Robot("held", way, 6.0)), Event(0, "hold", "held")
+    robots = (Robot("behind", way), Robot("held", way, 6.0))
+    hold = Event(0, "hold", "held")
     scenario = site(*robots, step=0.05, events=(hold,), disturbances=Disturbances(missed_ticks=0.8))
     simulator = Simulator(scenario, realistic=True)
     assert simulator.run(10).exit_status == 0

@@ -65,7 +65,7 @@ def test_the_error_of_a_pose_source_enters_the_margin():
     assert noisy.model.margin > exact.model.margin + 1.5 * 0.02
 
 
-def test_a_pose_that_jumps_ends_it():
+def test_a_pose_that_jumps_ends_the_measurement():
     trial = Trial(PLAN, wheeled(), Flaws(fix_noise=0.0))
     trial.run(lambda: trial.base.pose.x > 1)
     localiser = trial.drive.localiser
@@ -92,7 +92,7 @@ def test_the_listing_loads_as_the_models_of_a_scenario(name, findings, tmp_path)
     assert "LOCALISATION ERROR" in text.partition("Not measured:")[2]
 
 
-class Wilful(Trial):
+class Disobedient(Trial):
     """From the run `first` on, its base does `twist(command)` instead."""
 
     def __init__(self, twist, first):
@@ -121,19 +121,20 @@ class Wilful(Trial):
     ],
     ids=["backwards", "too fast", "stuck", "in circles", "no turning"],
 )
-def test_a_wilful_base_is_stopped_on_the_announced_floor(twist, cause, first):
-    trial = Wilful(twist, first).run()
+def test_a_disobedient_base_is_stopped_on_the_announced_floor(twist, cause, first):
+    trial = Disobedient(twist, first).run()
     assert cause in trial.drive.failure
     assert trial.overstep() < 0 and trial.base.velocity == Velocity()
 
 
 @pytest.mark.parametrize("x", [0.0, 1.2, 2.0])
 @pytest.mark.parametrize("how", ["silent", "frozen"])
-def test_odometry_that_fails_at_full_speed_ends_it_on_the_announced_floor(how, x):
+def test_odometry_that_fails_at_full_speed_ends_the_runs_on_the_announced_floor(how, x):
     trial = Trial(PLAN, wheeled(), Flaws())
     drive = trial.drive
     trial.run(lambda: len(drive.runs) == 4 and trial.command.speed and trial.base.pose.x > x)
-    add, pose = drive.add_odometry, trial.base.pose
+    add = drive.add_odometry
+    pose = trial.base.pose
     drive.add_odometry = lambda o: how == "frozen" and add(o._replace(pose=pose))
     assert "odometry" in trial.run().drive.failure
     assert trial.overstep() < 0 and trial.base.velocity == Velocity()

@@ -13,7 +13,9 @@ from intersection_manager.controller.perception.mountings import (
 from intersection_manager.errors import InputError
 from intersection_manager.geometry.pose import Pose
 
-LEVEL, ROLLED, HALF = (0, 0, 0, 1), (1, 0, 0, 0), math.sqrt(0.5)
+LEVEL = (0, 0, 0, 1)
+ROLLED = (1, 0, 0, 0)
+HALF = math.sqrt(0.5)
 
 
 def test_links_below_an_upside_down_bracket_are_mirrored_and_the_base_may_be_a_sibling():

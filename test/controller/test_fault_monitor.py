@@ -68,7 +68,9 @@ def test_an_impossible_velocity_is_a_fault_only_if_it_lasts(bench, velocity):
 
 def test_braking_worse_than_declared(bench):
     weak = SimulatedBase(replace(BURGER, braking=0.15), bench.base.pose)
-    weak.velocity, bench.base, bench.stop_by = bench.base.velocity, weak, 0.8
+    weak.velocity = bench.base.velocity
+    bench.base = weak
+    bench.stop_by = 0.8
     assert_stopped_by(bench.run(2), "brakes worse than declared")
 
 
@@ -90,8 +92,9 @@ def test_time_running_backwards(bench):
     assert bench.arrives()
 
 
-def test_without_odometry_it_stops_falls_silent_and_resumes_by_itself(bench):
-    lost_at, bench.sense = bench.base.pose.x, lambda odometry: None
+def test_without_odometry_a_robot_stops_falls_silent_and_resumes_by_itself(bench):
+    lost_at = bench.base.pose.x
+    bench.sense = lambda odometry: None
     bench.run(3)
     assert bench.base.velocity == Velocity()
     assert bench.base.pose.x < lost_at + 0.22 * 0.25 + 0.22**2 / (2 * 0.5)
@@ -100,7 +103,7 @@ def test_without_odometry_it_stops_falls_silent_and_resumes_by_itself(bench):
     assert bench.arrives()
 
 
-def test_odometry_lost_just_before_a_stop_does_not_carry_it_past(bench):
+def test_odometry_lost_just_before_a_stop_does_not_carry_a_robot_past(bench):
     bench.restart()
     bench.stop_by = 1.0
     while bench.base.pose.x < 0.85:

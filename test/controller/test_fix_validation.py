@@ -61,7 +61,8 @@ def test_a_restarted_controller_has_a_pose_at_once(source):
 
 @SOURCES
 def test_the_pose_stays_good_while_something_else_drives(source):
-    bench, chance = LocalisedBench(source, STRAIGHT, TURTLEBOT), random.Random(0)
+    bench = LocalisedBench(source, STRAIGHT, TURTLEBOT)
+    chance = random.Random(0)
     localiser = bench.controller.localiser
     for tick in range(1200):
         if tick % 30 == 0:
@@ -161,7 +162,8 @@ def test_a_source_that_comes_back_elsewhere_is_a_fault():
 
 
 def test_a_source_that_jitters_on_one_spot_is_a_fault_that_resume_does_not_add_to():
-    bench, chance = LocalisedBench(MOTION_CAPTURE).run(3), random.Random(0)
+    bench = LocalisedBench(MOTION_CAPTURE).run(3)
+    chance = random.Random(0)
     spot = bench.base.pose
     bench.distort = lambda stamp, _: (stamp, Pose(*(v + chance.gauss(0, 0.001) for v in spot)))
     stopped_at = bench.run(2).base.pose
@@ -197,8 +199,14 @@ def test_amcl_may_run_by_another_clock(ahead):
 
 @pytest.mark.parametrize("ticks", [3, 20])
 def test_fixes_that_are_truly_late_are_not_put_down_to_a_clock(ticks):
-    bench, on_the_way = LocalisedBench(MOTION_CAPTURE, WINDING), deque(maxlen=ticks + 1)
-    bench.distort = lambda *fix: on_the_way.append(fix) or on_the_way[0]
+    bench = LocalisedBench(MOTION_CAPTURE, WINDING)
+    on_the_way = deque(maxlen=ticks + 1)
+
+    def delayed(*fix):
+        on_the_way.append(fix)
+        return on_the_way[0]
+
+    bench.distort = delayed
     assert bench.arrives()
     assert bench.worst_error < BURGER.margin / 2
     assert bench.controller.localiser.clock_problem == ""
@@ -206,7 +214,8 @@ def test_fixes_that_are_truly_late_are_not_put_down_to_a_clock(ticks):
 
 def test_odometry_that_is_reset_is_a_fault_and_the_fixes_find_the_robot_again():
     bench = LocalisedBench(MOTION_CAPTURE).run(4)
-    zero, add = bench.base.pose.inverse(), bench.controller.add_odometry
+    zero = bench.base.pose.inverse()
+    add = bench.controller.add_odometry
     bench.controller.add_odometry = lambda o: add(
         Odometry(o.stamp, zero.compose(o.pose), o.velocity)
     )
@@ -216,7 +225,8 @@ def test_odometry_that_is_reset_is_a_fault_and_the_fixes_find_the_robot_again():
 
 
 def test_the_simulators_fixes_are_read_from_a_scenario_and_need_a_distance(tmp_path):
-    file, text = tmp_path / "site.yaml", (CONFIG / "turtlebot4.yaml").read_text()
+    file = tmp_path / "site.yaml"
+    text = (CONFIG / "turtlebot4.yaml").read_text()
     noise = "fix_noise: 0.03, fix_heading_noise: 0.03, odometry_drift: 0.02"
     file.write_text(f"{text}disturbances: {{fix_distance: 0.25, {noise}}}")
     assert load_scenario(file).disturbances == AMCL

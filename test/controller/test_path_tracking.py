@@ -1,4 +1,4 @@
-"""The driver keeps a base well within the least margin that it asks for."""
+"""The controller keeps a base well within the least margin that it asks for."""
 
 import math
 import random
@@ -42,7 +42,7 @@ def worst_offset(bench):
 
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 @pytest.mark.parametrize("path", [ZIGZAG, SINE], ids=["zigzag", "sine"])
-def test_it_arrives_within_half_its_margin(path, model):
+def test_a_robot_arrives_within_half_its_margin(path, model):
     bench = Bench(path, model)
     assert bench.arrives()
     assert worst_offset(bench) < bench.model.margin / 2
@@ -50,7 +50,7 @@ def test_it_arrives_within_half_its_margin(path, model):
 
 
 @pytest.mark.parametrize("step", [0.02, 0.07, 0.2])
-def test_it_reports_once_a_step_whatever_the_step(step):
+def test_a_robot_reports_once_a_step_whatever_the_step(step):
     bench = Bench(ZIGZAG, CART, step=step)
     assert bench.arrives()
     assert np.diff([state.stamp for state in bench.states]) == pytest.approx(step)
@@ -88,8 +88,9 @@ def test_a_car_rounds_corners_without_turning_on_the_spot():
     assert bench.follower.s > 2 * SQUARE.length
 
 
-def test_it_steers_back_from_an_offset_despite_noise():
-    bench, noise = Bench(), random.Random(1)
+def test_a_robot_steers_back_from_an_offset_despite_noise():
+    bench = Bench()
+    noise = random.Random(1)
     bench.base.pose = Pose(0.0, 0.03, 0.0)
     bench.sense = lambda odometry: odometry._replace(
         pose=Pose(*(value + noise.uniform(-0.005, 0.005) for value in odometry.pose))
@@ -105,7 +106,7 @@ def test_a_disc_that_faces_away_turns_before_it_drives():
     assert worst_offset(bench) < 0.01
 
 
-def test_it_stops_where_its_permit_ends():
+def test_a_robot_stops_where_its_permit_ends():
     bench = Bench()
     bench.stop_by = 1.0
     assert 0.99 < bench.run(10).base.pose.x <= 1.0 + 1e-6
@@ -123,7 +124,8 @@ def test_a_restarted_controller_carries_on(after, manager_remembers):
     bench = Bench(ZIGZAG, CART).run(after)
     bench.controller.shut_down()
     bench.run(1.5).restart()
-    reached, bench.states = bench.hint, []
+    reached = bench.hint
+    bench.states = []
     bench.hint = reached if manager_remembers else 0.0
     assert bench.arrives()
     assert bench.states[1].s == pytest.approx(reached, abs=0.02)

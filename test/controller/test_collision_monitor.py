@@ -25,7 +25,7 @@ CORNER = Path([(0, 0), (1, 0), (1, 1.5)])
 
 
 def reroute(bench, *points):
-    """Send it from where it stands, by a route that it takes at once."""
+    """Send the robot from where it stands, by a route that it takes at once."""
     start = bench.follower.route.start + bench.follower.s
     path = Path([bench.follower.course.path.point(bench.follower.s), *points])
     receive = type(bench.follower).receive
@@ -39,7 +39,7 @@ def reroute(bench, *points):
 
 @pytest.mark.parametrize("device", DEVICES.values(), ids=DEVICES)
 @pytest.mark.parametrize("path", [STRAIGHT, BEND], ids=["straight", "bend"])
-def test_it_stops_short_of_a_box_from_full_speed_and_goes_on_once_that_has_gone(device, path):
+def test_a_robot_stops_short_of_a_box_from_full_speed_and_goes_on_once_that_has_gone(device, path):
     thing = box(*path.point(2.4))
     bench = LaserBench(path, QUICK, things=[thing], device=device).run(5)
     assert bench.top_speed == pytest.approx(0.8) and bench.is_blocked and 0.04 < bench.gap < 0.15
@@ -64,10 +64,14 @@ def test_any_body_stops_for_a_box_that_only_its_side_would_touch(model):
 @pytest.mark.parametrize("model", [QUICK, CART], ids=["disc", "cart"])
 @pytest.mark.parametrize("path", [STRAIGHT, BEND, CORNER], ids=["straight", "bend", "corner"])
 def test_walls_at_its_margin_and_just_beyond_its_end_cost_no_time(model, path):
-    alone, bench = Bench(path, model), LaserBench(path, model)
-    line, front = shapely.LineString(path.points), model.footprint.radius or 0.3
-    turning = [shapely.Point(1, 0).buffer(model.footprint.circumradius + 0.08, 4)] * (
-        path is CORNER
+    alone = Bench(path, model)
+    bench = LaserBench(path, model)
+    line = shapely.LineString(path.points)
+    front = model.footprint.radius or 0.3
+    turning = (
+        [shapely.Point(1, 0).buffer(model.footprint.circumradius + 0.08, 4)]
+        if path is CORNER
+        else []
     )
     end = Pose(*bench.follower.course.pose(path.length))
     dock = shapely.LineString([end.compose(Pose(front + 0.025, y))[:2] for y in (-0.2, 0.2)])
@@ -95,7 +99,7 @@ def test_its_first_turn_counts_from_whichever_way_it_stands(y, turns):
 
 
 @pytest.mark.parametrize("model", [BURGER, CART], ids=["disc", "cart"])
-def test_it_turns_away_from_the_box_that_it_stands_at_and_leaves(model):
+def test_a_robot_turns_away_from_the_box_that_it_stands_at_and_leaves(model):
     bench = LaserBench(STRAIGHT, model, things=[box(0.9, 0, 0.5)], any_heading=True).run(4)
     assert bench.is_blocked
     reroute(bench, (-0.5, 0))
@@ -108,14 +112,14 @@ def test_a_disc_leaves_a_box_that_all_but_touches_it():
     assert bench.arrives(10)
 
 
-def test_it_sees_across_the_seam_of_a_closed_path():
+def test_a_robot_sees_across_the_seam_of_a_closed_path():
     ring = Path([(0, 0), (1, 0), (1, 1), (-1, 1), (-1, 0)], closed=True)
     bench = LaserBench(ring, CART, start=4.0)
     bench.things = [box(0.45, 0)]
     assert bench.run(8).is_blocked and bench.follower.s > 5.5
 
 
-def test_it_stops_when_reversing_but_does_not_reverse_where_it_cannot_see():
+def test_a_robot_stops_when_reversing_but_does_not_reverse_where_it_cannot_see():
     backwards = Path([(0, 0), (3, 0)], backwards=True)
     assert LaserBench(backwards, CART, things=[box(1, 0)]).run(4).is_blocked
     bench = LaserBench(backwards, CART, device=FRONT_ONLY).run(1)
@@ -124,7 +128,7 @@ def test_it_stops_when_reversing_but_does_not_reverse_where_it_cannot_see():
     assert LaserBench(backwards, CART, device=FRONT_ONLY, settings=allowed).arrives(12)
 
 
-def test_it_remembers_a_box_that_has_left_its_field_of_view():
+def test_a_robot_remembers_a_box_that_has_left_its_field_of_view():
     bench = LaserBench(CORNER, CART, things=[box(0.72, -0.35)], device=FRONT_ONLY)
     assert bench.run(10).is_blocked
 
@@ -143,7 +147,8 @@ def test_its_own_posts_and_speckles_do_not_slow_it_but_a_thin_leg_stops_it():
         scan.ranges[bench.chance.integers(-20, 20)] = bench.chance.uniform(0.25, 1.2)
         return scan
 
-    alone, bench = Bench(STRAIGHT, QUICK), LaserBench(STRAIGHT, QUICK)
+    alone = Bench(STRAIGHT, QUICK)
+    bench = LaserBench(STRAIGHT, QUICK)
     bench.spoil = spoil
     assert alone.arrives() and bench.arrives(10) and bench.now - alone.now < 0.26
     assert LaserBench(STRAIGHT, QUICK, things=[box(2, 0.05, 0.01)]).run(5).is_blocked
@@ -160,16 +165,17 @@ def test_beams_are_placed_from_where_the_robot_was_as_each_was_taken():
     bench = LaserBench(STRAIGHT, QUICK, things=[box(2.4, 0)])
 
     def sweep():
-        ages, device = np.linspace(0.2, 0, 360), bench.device
+        ages = np.linspace(0.2, 0, 360)
+        device = bench.device
         eye, directions = device.rays(bench.base.pose, 360)
         eyes = eye - np.outer(ages * bench.base.velocity.speed, (1, 0))
         truth = ranges_to(bench.things + bench.walls, eyes, directions)
         return device.report(bench.now, truth, bench.chance)._replace(time_increment=0.2 / 359)
 
     bench.measure = sweep
-    spots = bench.run(2.4).collision_monitor.laser.obstacles.points
-    assert bench.base.velocity.speed > 0.7 and len(spots) > 5
-    assert spots.real == pytest.approx(2.3, abs=0.02)
+    points = bench.run(2.4).collision_monitor.laser.obstacles.points
+    assert bench.base.velocity.speed > 0.7 and len(points) > 5
+    assert points.real == pytest.approx(2.3, abs=0.02)
 
 
 def test_a_laser_of_short_range_limits_its_speed():

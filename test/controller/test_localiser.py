@@ -63,7 +63,8 @@ def test_stale_odometry_and_wrong_clocks_are_named(now, cause):
     ("child", "link"), [("r/odom", Pose(1, 0, 0)), ("r/base", Pose(2, 0, 0))], ids=["amcl", "mocap"]
 )
 def test_a_fix_through_a_chain_of_frames_counts_once(child, link):
-    frames, localiser = TransformTree(), drive(Localiser(None), 0, 1)
+    frames = TransformTree()
+    localiser = drive(Localiser(None), 0, 1)
     frames.set("/map", "floor", Pose(0, 0, NORTH))
     frames.set("floor", child, link, 1.0)
     localiser.add_frames(frames, "map", "r/odom", "r/base")
@@ -73,7 +74,9 @@ def test_a_fix_through_a_chain_of_frames_counts_once(child, link):
 
 
 def test_a_correction_that_is_repeated_keeps_the_pose_alive_and_is_weighed_sparingly():
-    frames, localiser, offsets = TransformTree(), Localiser(None), []
+    frames = TransformTree()
+    localiser = Localiser(None)
+    offsets = []
     for tenth in range(60):
         now = tenth / 10
         frames.set("map", "odom", Pose(y=0.1 if tenth else 0.0), now + 1)
@@ -86,7 +89,8 @@ def test_a_correction_that_is_repeated_keeps_the_pose_alive_and_is_weighed_spari
 
 
 def test_a_static_roll_turns_a_frame_with_y_up_into_the_sites():
-    frames, half = TransformTree(), math.sqrt(0.5)
+    frames = TransformTree()
+    half = math.sqrt(0.5)
     frames.set("map", "world", Transform(rotation=(half, 0, 0, half)))
     frames.set("world", "base", Transform((2, 0.2, -3), (0, math.sin(0.5), 0, math.cos(0.5))), 7)
     assert frames.find("map", "base") == (pytest.approx((2, 3, 1)), 7)

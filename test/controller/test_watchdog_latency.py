@@ -53,7 +53,8 @@ def test_a_robot_stops_in_time_whenever_its_controller_dies(stop, rate, step):
 @pytest.mark.parametrize(("speed", "braking"), [(3.0, 2.0), (1.0, 0.25)])
 def test_noise_never_has_a_robot_swerve_so_that_a_death_would_leave_its_margin(speed, braking):
     model = Model("runner", Footprint.disc(0.1), speed, 2.0, braking, margin=0.1, max_yaw_rate=2.0)
-    bench, chance = Bench(Path([(0, 0), (40, 0)]), model), random.Random(0)
+    bench = Bench(Path([(0, 0), (40, 0)]), model)
+    chance = random.Random(0)
 
     def with_noise(odometry):
         x, y, yaw = odometry.pose
@@ -72,7 +73,8 @@ def test_noise_never_has_a_robot_swerve_so_that_a_death_would_leave_its_margin(s
 @pytest.mark.parametrize("error", [0.02, -0.06])
 def test_an_error_of_heading_does_not_let_a_robot_with_weak_brakes_drift_off(error):
     model = Model("runner", Footprint.disc(0.3), 2.0, 1.0, 0.3, margin=0.1)
-    bench, widest = Bench(Path([(0, 0), (40, 0)]), model), 0.0
+    bench = Bench(Path([(0, 0), (40, 0)]), model)
+    widest = 0.0
     bench.sense = lambda odometry: odometry._replace(pose=odometry.pose.compose(Pose(yaw=error)))
     while bench.base.pose.x < 30 and bench.now < 160:
         bench.tick()
