@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..errors import InputError
-from ..fleet.manager import Manager
+from ..fleet.service import FleetService
 from ..geometry.walls import Walls
 from ..site.allowances import with_allowances
 from ..site.corners import check_corners
@@ -37,12 +37,12 @@ def run(arguments: Namespace) -> int:
         with_real_control, allowances = with_allowances(scenario)
         check_corners(with_real_control)
     with waiting("finding conflict zones"):
-        conflict_map = Manager(scenario, lockstep=True).conflict_map
+        zones = FleetService(scenario, lockstep=True).count_conflict_zones()
     counts = {
         "robot": len(scenario.robots),
         "flow": len(scenario.flows),
         "path": len(scenario.paths),
-        "conflict zone": len(conflict_map.zones),
+        "conflict zone": zones,
     }
     listed = ", ".join(_counted(count, noun) for noun, count in counts.items() if count)
     print(f"{scenario.file}: fine: {listed or 'a map and no robots'}")

@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from ..deployment.distribution import require_supported_ros
 from ..deployment.scenario import LAB, load_fleet
 from ..errors import InputError
-from ..fleet.manager import Manager
+from ..fleet.service import FleetService
 from ..nodes.interfaces import load_interfaces
 from ..simulation.run_recording import RunRecording
 from ..simulation.simulator import time_limit
@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> int:
     if not scenario.robots:
         raise InputError(f"{scenario.file}: there are no robots to run")
     with waiting("finding conflict zones"):
-        Manager(scenario)  # Refuses an unsafe start before any process is started.
+        FleetService(scenario)  # Refuses an unsafe start before any process is started.
     load_interfaces()
     keep_running = arguments.keep_running
     duration = time_limit(scenario, arguments.duration or (math.inf if keep_running else None))

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from ..errors import InputError
-from ..fleet.manager import Manager
+from ..fleet.service import FleetService
 from ..input_files import as_if_written
 from ..site.io.loader import load_scenario
 from ..tools.drafting import DraftOptions, draft_scenario
@@ -62,7 +62,7 @@ def _check_output(output: Path, source: Path, force: bool) -> None:
 def _check_draft_runs(output: Path, contents: dict[Path, bytes]) -> None:
     try:
         with as_if_written(contents):
-            Manager(load_scenario(output), lockstep=True)
+            FleetService(load_scenario(output), lockstep=True)
     except InputError as error:
         cause = str(error).replace(f"{output}:", "its draft:")
         raise InputError(f"{output}: not written, since it would not run: {cause}") from None

@@ -1,4 +1,4 @@
-"""Keeping Python's garbage collector from making a step late."""
+"""Keeps Python's garbage collector from making a step late."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def frozen_heap() -> Iterator[None]:
-    """Exempt what exists now from collection: a large site takes tens of milliseconds to scan."""
+    """Exempt all existing objects from collection.
+
+    The collector takes tens of milliseconds to scan a large site.
+    """
     gc.freeze()
     try:
         yield

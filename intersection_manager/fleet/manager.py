@@ -29,7 +29,6 @@ from .roster import Roster
 from .route_recovery import RouteRecovery
 from .scenario_start import check_start, endless_courses, new_coordinator, start_as_declared
 from .standby import Standby
-from .status import RobotStatus, describe_all, notice
 from .takeover import Takeover
 
 
@@ -38,6 +37,8 @@ class Manager:
 
     Call `receive` for each state, and `step` every period. Every `now` [s] is the manager's clock.
     The manager permits nothing until a roll call has told it where every robot is.
+
+    Code outside this package reaches a manager only through `FleetService`.
 
     Each order is one method. It checks its arguments, raises an `InputError` if they make no
     sense, changes the part that it concerns, and ends by noting its `OrderKind` in the journal.
@@ -121,10 +122,6 @@ class Manager:
         return self.replica.check.auto_stop_reason
 
     @property
-    def notice(self) -> str:
-        return notice(self, self._now)
-
-    @property
     def deadlock(self) -> tuple[str, ...] | None:
         """The robots that wait for one another in a circle, if there are any."""
         return self.coordinator.wait_graph.deadlock if self.coordinator else None
@@ -167,9 +164,6 @@ class Manager:
         self.replica.note_progress(now)
         commands = self.safety.commands(permits, self.replica.announced_revision)
         return [command for command in commands if command.robot not in withheld]
-
-    def status(self, now: float) -> list[RobotStatus]:
-        return describe_all(self, now)
 
     def take_journal(self) -> Journal | None:
         """Return the journal, if there is a new one to store and to pass to any standby."""

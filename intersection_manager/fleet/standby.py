@@ -1,6 +1,7 @@
 """When a manager asks for the fleet, and when it stops asking. Safety does not rest on this."""
 
 import math
+from enum import Enum
 
 from ..protocol.messages import Phase
 from ..protocol.terms import is_same_manager, manager_timeout
@@ -8,10 +9,17 @@ from ..safety.core import Role, SafetyCore
 from ..safety.view import RobotView
 from .election import Situation
 
-OBEYS_ANOTHER = "obeys another manager"
-
 _TIMEOUTS_PER_ROLL_CALL = 3
 """A roll call is given this many of the controllers' time-outs to reach every robot."""
+
+
+class Objection(Enum):
+    """Why a robot would not answer a roll call. Each value follows the robot's name."""
+
+    NOT_REPORTED = "has not reported yet"
+    SILENT = "is silent"
+    OBEYS_ANOTHER = "obeys another manager"
+    NO_POSE = "has no pose yet"
 
 
 class Standby:
@@ -29,20 +37,20 @@ class Standby:
         self._last_role = safety.role
         self._condition_since = math.inf
 
-    def objection(self, track: RobotView, now: float) -> str:
-        """Return why this robot would not answer a roll call, or nothing if it would."""
+    def objection(self, track: RobotView, now: float) -> Objection | None:
+        """Return why this robot would not answer a roll call, or None if it would."""
         state = track.state
         if track.name in self._safety.excused:
-            return ""
+            return None
         if state is None:
-            return "has not reported yet"
+            return Objection.NOT_REPORTED
         if now - track.heard_at > self._robot_timeout:
-            return "is silent"
+            return Objection.SILENT
         if state.in_touch and not is_same_manager(state.manager, self._safety.term):
-            return OBEYS_ANOTHER
+            return Objection.OBEYS_ANOTHER
         if state.phase is Phase.LOCATING and state.fingerprint and not state.has_pose:
-            return "has no pose yet"
-        return ""
+            return Objection.NO_POSE
+        return None
 
     def has_objections(self, now: float) -> bool:
         """Return whether a roll call could not end, since some robot or all would not answer."""
@@ -60,7 +68,7 @@ class Standby:
         terms = (
             track.state.manager
             for track in self._safety.robots.values()
-            if track.state and self.objection(track, now) == OBEYS_ANOTHER
+            if track.state and self.objection(track, now) is Objection.OBEYS_ANOTHER
         )
         return max(terms, default=0)
 

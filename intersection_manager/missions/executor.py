@@ -21,7 +21,7 @@ from .arrival import has_arrived
 from .blockages import Blockages
 from .goal_resolver import GoalResolver
 from .map_matching import is_joining
-from .mission import Mission, MissionRefusedError, Outcome
+from .mission import CancelCode, Mission, MissionRefusedError, Outcome
 from .mission_queue import MissionQueue
 from .off_lanes import check_path, check_point
 from .plan_anchoring import PlanAnchoring
@@ -75,7 +75,7 @@ class MissionExecutor:
         """Replace the robot's missions by this one. Raises an `InputError` if it makes no sense."""
         goal = self.validate_goal(robot, goal)
         mission_queue = self.register(robot)
-        self.cancel(robot.name, "replaced by a newer mission")
+        self.cancel(robot.name, "replaced by a newer mission", CancelCode.REPLACED)
         mission_queue.missions.append(Mission.to(robot.name, goal))
         self.changed = True
         return mission_queue.missions[0]
@@ -102,14 +102,17 @@ class MissionExecutor:
             check_path(robot, target, self.roadmaps.clearance(robot.course.model))
         return goal
 
-    def cancel(self, name: str, reason: str = "cancelled") -> None:
+    def cancel(
+        self, name: str, reason: str = "cancelled", code: CancelCode = CancelCode.REQUESTED
+    ) -> None:
         """End the robot's missions. It stops at the next place where it is in nobody's way."""
         mission_queue = self.mission_queues.get(name)
         while mission_queue and mission_queue.missions:
+            mission_queue.missions[0].cancel_code = code
             self._end(mission_queue, Outcome.CANCELLED, reason)
 
     def remove(self, name: str) -> None:
-        self.cancel(name, f"{name} was removed")
+        self.cancel(name, f"{name} was removed", CancelCode.ROBOT_REMOVED)
         if mission_queue := self.mission_queues.pop(name, None):
             self._drop_plan(mission_queue)
 

@@ -42,6 +42,14 @@ class RefusalCode(Enum):
     """An earlier manager refused the mission, and the journal does not keep the reason."""
 
 
+class CancelCode(Enum):
+    """Why a mission was cancelled. `Mission.reason` says the same in a sentence."""
+
+    REQUESTED = "requested"
+    REPLACED = "replaced"
+    ROBOT_REMOVED = "robot_removed"
+
+
 class MissionRefusedError(Exception):
     """A mission cannot be served. The message is the reason, in a sentence for the user."""
 
@@ -101,6 +109,7 @@ class Mission:
     path_odometer: float | None = None
     """How far [m] the robot had driven at the start of the path `goal`, once it follows that."""
     refusal_code: RefusalCode | None = None
+    cancel_code: CancelCode | None = None
     escalation: Escalation = field(default_factory=Escalation)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""Between the ROS messages and the plain tuples that they mirror."""
+"""Converts between the ROS messages and the plain records that they mirror."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -11,7 +11,6 @@ from builtin_interfaces.msg import Time
 
 from ..geometry.path import Path, SpeedLimit
 from ..geometry.pose import Pose
-from ..missions.mission import Mission, Outcome
 from ..protocol.messages import Command, Phase, State
 from .interfaces import PACKAGE, load_interfaces
 
@@ -36,6 +35,7 @@ __all__ = [
     "FollowPath",
     "GoToPlace",
     "Lane",
+    "MissionStatus",
     "NamedLane",
     "NamedRobot",
     "Offline",
@@ -44,34 +44,36 @@ __all__ = [
     "VehicleState",
 ]
 
-_PLAIN = {"double": float, "boolean": bool, "string": str, "uint8": int, "uint64": int}
-_STATE_FIELDS = attrgetter(*State._fields)
-_PHASE, _ROUTE = map(State._fields.index, ("phase", "route"))
-_COMMAND_FIELDS = attrgetter(*Command._fields)
+_PYTHON_TYPES = {"double": float, "boolean": bool, "string": str, "uint8": int, "uint64": int}
+_PHASE_INDEX = State._fields.index("phase")
+_ROUTE_INDEX = State._fields.index("route")
+_NANOSECONDS = 10**9
+
+_state_values = attrgetter(*State._fields)
+_command_values = attrgetter(*Command._fields)
 
 
-def fill(kind: Any, **values: Any) -> Any:
-    """A message of `kind`. Numbers are cast, since ROS takes no int or numpy value for a float."""
-    casts = _casts(kind)
-    return kind(**{name: casts[name](value) for name, value in values.items()})
+def fill(message_type: Any, **values: Any) -> Any:
+    """Make a message. Numbers are cast, since ROS takes no int or numpy value for a float."""
+    casts = _casts(message_type)
+    return message_type(**{name: casts[name](value) for name, value in values.items()})
 
 
 class Mirror:
-    """One message, rewritten where each tuple differs from the last: a new one costs far more."""
+    """Keeps one message equal to the latest record, since a new message costs far more."""
 
     def __init__(self, message: Any) -> None:
         self._message = message
         self._casts = _casts(message.__class__)
-        self._last: Iterable[Any] = repeat(object())
+        self._last_record: Iterable[Any] = repeat(object())
 
-    def write(self, values: NamedTuple) -> Any:
-        message = self._message
-        casts = self._casts
-        for name, value, last in zip(values._fields, values, self._last, strict=False):
+    def write(self, record: NamedTuple) -> Any:
+        """Rewrite the fields in which `record` differs from the last, and return the message."""
+        for name, value, last in zip(record._fields, record, self._last_record, strict=False):
             if value is not last:
-                setattr(message, name, casts[name](value))
-        self._last = values
-        return message
+                setattr(self._message, name, self._casts[name](value))
+        self._last_record = record
+        return self._message
 
 
 def write_state(state: State, sim_time: bool) -> VehicleState:
@@ -79,16 +81,16 @@ def write_state(state: State, sim_time: bool) -> VehicleState:
 
 
 def read_state(message: VehicleState) -> State:
-    """Raises `ValueError` if the message cannot be a state."""
-    values = list(_STATE_FIELDS(message))
-    values[_ROUTE] = _read_route(values[_ROUTE])
+    """A message that cannot be a state raises a `ValueError`."""
+    values = list(_state_values(message))
+    values[_ROUTE_INDEX] = _read_route(values[_ROUTE_INDEX])
     return make_state(values)
 
 
 def make_state(values: Iterable[Any]) -> State:
-    """From its fields, with a number for the phase. Raises `ValueError` if there is no such one."""
+    """Make a state from its fields. A number that is no phase raises a `ValueError`."""
     fields = list(values)
-    fields[_PHASE] = Phase(fields[_PHASE])
+    fields[_PHASE_INDEX] = Phase(fields[_PHASE_INDEX])
     return State._make(fields)
 
 
@@ -97,86 +99,63 @@ def write_command(command: Command) -> CommandMessage:
 
 
 def read_command(message: CommandMessage) -> Command:
-    """Raises `ValueError` if the message cannot be a command."""
-    command = Command._make(_COMMAND_FIELDS(message))
+    """A message that cannot be a command raises a `ValueError`."""
+    command = Command._make(_command_values(message))
     numbers = command.lapses, command.stop_by, command.speed, command.s, command.route_start
     if any(map(math.isnan, numbers)):
         raise ValueError("it holds a value that is not a number")
     return command._replace(route=_read_route(message.route))
 
 
-def write_mission(mission: Mission) -> MissionStatus:
-    return fill(
-        MissionStatus,
-        robot=mission.robot,
-        goal=mission.goal,
-        outcome=mission.outcome.value,
-        reason=mission.reason,
-        origin=mission.origin or "",
-        began=math.nan if mission.began is None else mission.began,
-        ended=math.nan if mission.ended is None else mission.ended,
-        has_facing=mission.facing is not None,
-        facing=mission.facing or 0.0,
-        has_yaw=mission.yaw is not None,
-        yaw=mission.yaw or 0.0,
-    )
-
-
-def read_mission(message: MissionStatus) -> Mission:
-    began, ended = (None if math.isnan(time) else time for time in (message.began, message.ended))
-    outcome = Outcome(message.outcome)
-    origin = message.origin or None
-    mission = Mission(
-        robot=message.robot,
-        goal=message.goal,
-        outcome=outcome,
-        reason=message.reason,
-        origin=origin,
-        began=began,
-        ended=ended,
-    )
-    mission.facing = message.facing if message.has_facing else None
-    mission.yaw = message.yaw if message.has_yaw else None
-    return mission
-
-
 def read_time(stamp: Time) -> float:
-    return float(stamp.sec + stamp.nanosec / 1e9)
+    """A stamp's time in seconds."""
+    return float(stamp.sec + stamp.nanosec / _NANOSECONDS)
 
 
 def write_time(nanoseconds: int) -> Time:
-    return Time(sec=nanoseconds // 10**9, nanosec=nanoseconds % 10**9)
+    return Time(sec=nanoseconds // _NANOSECONDS, nanosec=nanoseconds % _NANOSECONDS)
 
 
-def read_pose(position: Any, q: Any) -> Pose:
-    """A position and a quaternion, seen from above."""
-    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+def read_pose(position: Any, orientation: Any) -> Pose:
+    """A position and a quaternion as they are seen from above."""
+    x, y, z, w = orientation.x, orientation.y, orientation.z, orientation.w
+    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
     return Pose(position.x, position.y, yaw)
 
 
-def write_pose(pose: Pose, position: Any, q: Any) -> None:
-    """Into a position and a quaternion."""
-    position.x, position.y = float(pose.x), float(pose.y)
-    q.z, q.w = math.sin(pose.yaw / 2), math.cos(pose.yaw / 2)
+def write_pose(pose: Pose, position: Any, orientation: Any) -> None:
+    """Write a pose into a message's position and quaternion."""
+    position.x = float(pose.x)
+    position.y = float(pose.y)
+    orientation.z = math.sin(pose.yaw / 2)
+    orientation.w = math.cos(pose.yaw / 2)
 
 
 @cache
-def _casts(kind: Any) -> dict[str, Callable[[Any], Any]]:
-    """For each field of a message, what makes a value fit it."""
-    known: dict[str, Callable[[Any], Any]] = {**_PLAIN, f"{PACKAGE}/Route": _write_route}
-    types = kind.get_fields_and_field_types()
-    return {name: known.get(types[name], lambda value: value) for name in types}
+def _casts(message_type: Any) -> dict[str, Callable[[Any], Any]]:
+    """For each field of a message, the function that makes a value fit it."""
+    known: dict[str, Callable[[Any], Any]] = {**_PYTHON_TYPES, f"{PACKAGE}/Route": _write_route}
+    field_types = message_type.get_fields_and_field_types()
+    return {name: known.get(field_types[name], lambda value: value) for name in field_types}
 
 
 def _write_route(path: Path | None) -> Route:
     if path is None:
         return Route()
     x, y = path.points.T.tolist()
-    start, end, speed = ([float(limit[k]) for limit in path.speed_limits] for k in range(3))
-    limits = {"limit_start": start, "limit_end": end, "limit_speed": speed}
-    turn = {} if path.heading is None else {"has_heading": True, "heading": float(path.heading)}
-    flags = {"closed": path.closed, "backwards": path.backwards, "aligned": path.aligned}
-    return Route(name=path.name, x=x, y=y, **flags, **limits, **turn)
+    return Route(
+        name=path.name,
+        x=x,
+        y=y,
+        closed=path.closed,
+        backwards=path.backwards,
+        aligned=path.aligned,
+        limit_start=[float(limit.start) for limit in path.speed_limits],
+        limit_end=[float(limit.end) for limit in path.speed_limits],
+        limit_speed=[float(limit.speed) for limit in path.speed_limits],
+        has_heading=path.heading is not None,
+        heading=0.0 if path.heading is None else float(path.heading),
+    )
 
 
 def _read_route(route: Route) -> Path | None:

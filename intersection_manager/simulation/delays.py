@@ -1,4 +1,4 @@
-"""Delay: the time that a robot has taken since its arrival, less what it would have taken alone."""
+"""A robot's delay is the time that it has taken, less the time that it would have taken alone."""
 
 import math
 from bisect import bisect_left
@@ -7,111 +7,149 @@ from functools import lru_cache
 import networkx as nx
 import numpy as np
 
+from ..fleet.snapshots import MissionSnapshot
 from ..geometry.course import Course
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
-from ..missions.mission import Mission
+from ..geometry.tolerances import NEGLIGIBLE, S_TOLERANCE
 from ..ordering.free_run import FreeRun
 from ..protocol.messages import Command, Phase
 from ..site.lane_graph import path_through
 from ..site.robot import Robot
 from .ideal_robot import IdealRobot
+from .rounding import ROUNDING
+
+_LEAST_DELAY = 1e-6
+"""A delay [s] up to this is only rounding."""
+
+_LEAST_TURN_STEPS = 1e-6
+"""A turn that overruns a step by no more than this share of one takes no further step."""
+
+_LARGEST_DELAY_RATIO = 1000
+"""A robot that hardly moves on a closed path counts as delayed by at most this factor."""
+
+_SETTLING_LAPS = 3
+"""After this many laps of a closed path, a robot that is alone takes the same time for each."""
 
 
 class Delays:
-    """Unfinished robots count with their delay so far, so that starving one improves nothing."""
+    """Sums up delays. Unfinished robots count too, so that starving one improves nothing."""
 
     def __init__(self, step: float) -> None:
+        self.longest = 0.0
+        """The longest delay [s]."""
         self._step = step
-        self._alone = lru_cache(maxsize=256)(self._start_alone)
+        self._solo_run = lru_cache(maxsize=256)(_SoloRun)
         self._free_run = lru_cache(maxsize=256)(FreeRun)
         self._count = 0
-        self._shares = 0.0
-        self.longest = 0.0
+        self._sum_of_ratios = 0.0
 
     @property
     def mean_percent(self) -> float:
-        return 100 * self._shares / max(self._count, 1)
+        """The mean of the delays, each as a percentage of the time that its trip takes alone."""
+        return 100 * self._sum_of_ratios / max(self._count, 1)
 
     def add(self, robot: Robot, elapsed: float, s: float) -> None:
-        """Count a robot that is at `s`, `elapsed` [s] after it arrived."""
+        """Count a robot that is at `s` [m] on its path, `elapsed` [s] after it was due."""
         course = robot.course
-        alone = whole = self.time_alone(course, robot.start, robot.speed, s, elapsed)
+        alone = self.time_alone(course, robot.start, robot.speed, s, elapsed)
+        whole_trip = alone
         if course.path.closed:
-            whole = max(alone, elapsed / 1000)
+            whole_trip = max(alone, elapsed / _LARGEST_DELAY_RATIO)
         elif s < course.end:
-            start, end = self._free_run(course).time_at(np.array([s, course.end]))
-            whole += float(end - start)
-        self.count(elapsed - alone, whole)
+            time_here, time_at_end = self._free_run(course).time_at(np.array([s, course.end]))
+            whole_trip += float(time_at_end - time_here)
+        self.count(elapsed - alone, whole_trip)
 
-    def add_mission(self, mission: Mission, model: Model, lanes: nx.DiGraph, now: float) -> None:
-        """Count a mission from when its turn came, against the shortest route."""
+    def add_mission(
+        self, mission: MissionSnapshot, model: Model, lanes: nx.DiGraph, now: float
+    ) -> None:
+        """Count a mission between two places from when it began, against the shortest route."""
         if mission.began is None or mission.origin is None or not isinstance(mission.goal, str):
             return
-        if mission.origin != mission.goal and nx.has_path(lanes, mission.origin, mission.goal):
-            course = Course(path_through(lanes, [mission.origin, mission.goal]), model)
-            alone = self.time_alone(course, 0.0, 0.0, course.end, math.inf)
-            turn = (
-                0.0 if mission.facing is None else wrap_angle(course.heading(0.0) - mission.facing)
-            )
-            turns = (
-                abs(turn),
-                0.0 if mission.yaw is None else mission.yaw - course.heading(course.end),
-            )
-            alone += sum(self._turning(model, wrap_angle(angle)) for angle in turns)
-            self.count(
-                (now if mission.ended is None else mission.ended) - mission.began - alone, alone
-            )
+        if mission.origin == mission.goal or not nx.has_path(lanes, mission.origin, mission.goal):
+            return
+        course = Course(path_through(lanes, [mission.origin, mission.goal]), model)
+        first_turn = 0.0
+        if mission.facing is not None:
+            first_turn = abs(wrap_angle(course.heading(0.0) - mission.facing))
+        last_turn = 0.0 if mission.yaw is None else mission.yaw - course.heading(course.end)
+        alone = self.time_alone(course, 0.0, 0.0, course.end, math.inf)
+        alone += self._time_to_turn(model, first_turn) + self._time_to_turn(model, last_turn)
+        ended = now if mission.ended is None else mission.ended
+        self.count(ended - mission.began - alone, alone)
 
     def count(self, delay: float, alone: float) -> None:
-        delay = max(delay, 0.0) if delay > 1e-6 else 0.0
+        """Count a `delay` [s] on a trip that takes `alone` [s] without traffic."""
         self._count += 1
-        self._shares += delay / max(alone, self._step)
-        self.longest = max(self.longest, delay)
+        if delay > _LEAST_DELAY:
+            self._sum_of_ratios += delay / max(alone, self._step)
+            self.longest = max(self.longest, delay)
 
     def time_alone(
         self, course: Course, start: float, speed: float, s: float, at_most: float
     ) -> float:
-        """How long [s] the same pilot takes to get to `s` with a permit that never runs out."""
-        body, reached = self._alone(course, start, speed)
-        length = course.path.length
-        laps = 0
-        if course.path.closed and s > start + 3 * length:  # By then every lap is the same.
-            laps = math.ceil((s - start) / length) - 3
-        s -= laps * length
-        while reached[-1] < s - 1e-9 and (len(reached) - 1) * self._step < at_most:
-            now = (len(reached) - 1) * self._step
-            body.advance(now)
-            body.sense(now + self._step)
-            arrived = body.follower.phase is not Phase.DRIVING
-            reached.append(course.end if arrived else min(body.follower.s, course.end - 1e-6))
-        time = min(bisect_left(reached, s - 1e-9), len(reached) - 1) * self._step
-        if laps:
-            time += laps * (time - self.time_alone(course, start, speed, s - length, at_most))
+        """How long [s] a robot takes from `start` to `s` [m] with a permit that never lapses.
+
+        The robot begins at `speed` [m/s], and is simulated for no longer than `at_most` [s].
+        """
+        lap = course.path.length
+        skipped_laps = 0
+        if course.path.closed and s > start + _SETTLING_LAPS * lap:
+            skipped_laps = math.ceil((s - start) / lap) - _SETTLING_LAPS
+        s -= skipped_laps * lap
+        time = self._solo_run(course, start, speed, self._step).time_to(s, at_most)
+        if skipped_laps:
+            lap_time = time - self.time_alone(course, start, speed, s - lap, at_most)
+            time += skipped_laps * lap_time
         return time
 
-    def _turning(self, model: Model, angle: float) -> float:
-        steps = math.ceil(abs(angle) / model.pivot_rate / self._step - 1e-6)
-        return (steps + int(model.actuator_lag / self._step + 1e-9) * bool(steps)) * self._step
+    def _time_to_turn(self, model: Model, angle: float) -> float:
+        turning_time = abs(wrap_angle(angle)) / model.pivot_rate
+        steps = math.ceil(turning_time / self._step - _LEAST_TURN_STEPS)
+        if steps:
+            steps += int(model.actuator_lag / self._step + ROUNDING)
+        return steps * self._step
 
-    def _start_alone(
-        self, course: Course, start: float, speed: float
-    ) -> tuple[IdealRobot, list[float]]:
-        body = IdealRobot(
-            Robot(name="alone", course=course, start=start, speed=speed), self._step, term=1
+
+class _SoloRun:
+    """An ideal robot that has its course to itself. It is simulated only as far as is needed."""
+
+    def __init__(self, course: Course, start: float, speed: float, step: float) -> None:
+        self._end = course.end
+        self._step = step
+        self._reached = [start]
+        """Where [m] the robot was at each step."""
+        robot = Robot(name="alone", course=course, start=start, speed=speed)
+        self._vehicle = IdealRobot(robot, step, term=1)
+        endless_permit = Command(
+            robot=robot.name,
+            session=1,
+            manager=1,
+            sequence=0,
+            accelerate=True,
+            lapses=math.inf,
+            stop_by=math.inf,
+            s=start,
         )
-        body.follower.receive(
-            Command(
-                robot="alone",
-                session=1,
-                manager=1,
-                sequence=0,
-                accelerate=True,
-                lapses=math.inf,
-                stop_by=math.inf,
-                s=start,
-            ),
-            0.0,
-        )
-        body.sense(0.0)
-        return body, [start]
+        self._vehicle.follower.receive(endless_permit, 0.0)
+        self._vehicle.sense(0.0)
+
+    def time_to(self, s: float, at_most: float) -> float:
+        reached = self._reached
+        while reached[-1] < s - NEGLIGIBLE and self._now < at_most:
+            self._advance()
+        return min(bisect_left(reached, s - NEGLIGIBLE), len(reached) - 1) * self._step
+
+    @property
+    def _now(self) -> float:
+        return (len(self._reached) - 1) * self._step
+
+    def _advance(self) -> None:
+        self._vehicle.advance(self._now)
+        self._vehicle.sense(self._now + self._step)
+        follower = self._vehicle.follower
+        if follower.phase is Phase.DRIVING:
+            self._reached.append(min(follower.s, self._end - S_TOLERANCE))
+        else:
+            self._reached.append(self._end)

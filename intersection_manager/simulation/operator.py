@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from ..geometry.course import Course
 from ..geometry.kinematics import stop_time_upper_bound
 from ..geometry.model import Model
 from ..geometry.path import wrap_angle
@@ -12,133 +13,169 @@ from .managers import Managers
 from .population import Population
 from .vehicle import Vehicle
 
-_SPARE = 2
-"""By how many times their margins a robot is put further from one under way than it has to be."""
+_SPARE_MARGINS = 2
+"""A robot is put down this many times both margins further from a moving one than it has to be."""
 
-_NOTICE = 0.3
-"""How long [s] a controller may take to believe that it has been moved."""
+_DETECTION_TIME = 0.3
+"""A controller may take this long [s] to believe that its robot has been moved."""
 
-_THERE = 0.02
-"""How near [m, rad] a joystick gets."""
+_DISTANCE_TOLERANCE = 0.04
+_ANGLE_TOLERANCE = 0.02
+"""A joystick brings a robot this near [m, rad] to its target."""
+
+_WIDEST_DRIVING_ANGLE = 0.3
+"""A robot that can turn on the spot does so while its target is further [rad] to one side."""
+
+_SPEED_GAIN = 2
+_TURN_GAIN = 3
+"""A joystick asks for this many times the error, divided by the robot's time to stop."""
+
+_RADII_KEPT_CLEAR = 1.5
+"""A joystick stops a robot this many of another body's radii from that body's centre."""
 
 
-def is_clear(spot: Pose, own: Model, others: Iterable[Vehicle], reaction: float) -> bool:
-    """Nobody puts a robot down in front of another that could not stop for it."""
+def is_clear(spot: Pose, model: Model, others: Iterable[Vehicle], reaction: float) -> bool:
+    """Whether all others could stop for a robot put down on `spot`, after a `reaction` time [s]."""
     for other in others:
-        model = other.robot.course.model
-        margins = (model.margin + own.margin) * (other.follower.phase is not Phase.ARRIVED)
-        time = (
-            reaction + stop_time_upper_bound(model) - model.max_speed / (2 * model.finite_braking)
+        theirs = other.robot.course.model
+        margins = 0.0 if other.follower.phase is Phase.ARRIVED else theirs.margin + model.margin
+        time_saved_by_slowing = theirs.max_speed / (2 * theirs.finite_braking)
+        time = reaction + stop_time_upper_bound(theirs) - time_saved_by_slowing
+        room = (
+            model.clearance + theirs.clearance + _SPARE_MARGINS * margins + theirs.max_speed * time
         )
-        room = own.clearance + model.clearance + _SPARE * margins + model.max_speed * time
         if not other.gone and math.dist(spot[:2], other.pose[:2]) < room:
             return False
     return True
 
 
 class SimulatedOperator:
+    """Carries, pushes and drives robots, each as soon as that is safe."""
+
     def __init__(self, population: Population, managers: Managers, lifetime: float) -> None:
         self.to_carry: dict[str, Pose] = {}
+        """The robots that are to be carried, each with the spot where it is to be put down."""
         self.in_hand: dict[str, Pose] = {}
         """The robots that have been put down, and are guarded until a manager knows of that."""
         self.lifted: set[str] = set()
-        """Those of them that have come through the air in this step."""
+        """The robots that have been carried or pushed in this step."""
         self._pushed: set[str] = set()
         self._to_drive: dict[str, Pose] = {}
-        """By how much, in the robot's own frame."""
-        self._targets: dict[str, Pose] = {}
+        """How far each of these robots is to be driven, in its own frame."""
+        self._joystick_targets: dict[str, Pose] = {}
         self._vehicles = population.vehicles
-        self._clutter = population.clutter
+        self._obstacles = population.obstacles
         self._managers = managers
         self._lifetime = lifetime
 
     @property
     def busy(self) -> bool:
-        return bool(self.to_carry or self.in_hand or self._targets)
+        return bool(self.to_carry or self.in_hand or self._joystick_targets)
 
     def drive(self, name: str, by: Pose) -> None:
-        """Once its controller has let go, and until that takes over again."""
+        """Drive a robot by joystick, from when its controller yields until it takes over again."""
         self._to_drive[name] = by
 
     def can_push(self, name: str, spot: Pose) -> bool:
         """Whether a robot that is switched off has stopped, and may be put there now."""
         vehicle = self._vehicles[name]
-        model = vehicle.robot.course.model
-        is_free = is_clear(spot, model, self._others(vehicle), self._lifetime)
+        is_free = is_clear(spot, vehicle.robot.course.model, self._others(vehicle), self._lifetime)
         return is_free and not vehicle.speed and bool(self._managers.alive)
 
     def push(self, name: str, spot: Pose) -> None:
-        """Put a robot that is switched off there. Whoever does so tells the managers."""
+        """Put a robot that is switched off there. The caller has to tell the managers."""
         self._vehicles[name].carry(spot)
         self._pushed.add(name)
 
     def step(self, now: float) -> None:
         self.lifted = self._pushed
         self._pushed = set()
-        for known in self.to_carry, self.in_hand, self._to_drive, self._targets:
-            for name in known.keys() - self._vehicles.keys():
-                del known[name]
-        for name in [name for name, spot in self.in_hand.items() if self._is_known(name, spot)]:
-            del self.in_hand[name]
+        for tasks in self.to_carry, self.in_hand, self._to_drive, self._joystick_targets:
+            for name in tasks.keys() - self._vehicles.keys():
+                del tasks[name]
+        for name, spot in list(self.in_hand.items()):
+            if self._manager_knows(name, spot, now):
+                del self.in_hand[name]
         for name, spot in list(self.to_carry.items()):
-            vehicle = self._vehicles[name]
-            model = vehicle.robot.course.model
-            reaction = self._lifetime + _NOTICE
-            may_lift = vehicle.runs_at(now) and vehicle.on_floor and name not in self.in_hand
-            if may_lift and is_clear(spot, model, self._others(vehicle), reaction):
-                vehicle.carry(spot)
-                self.in_hand[name] = self.to_carry.pop(name)
-                self.lifted.add(name)
-                self._targets.pop(name, None)
-        for name in [
-            name for name in self._to_drive if self._vehicles[name].follower.yields_to_joystick
-        ]:
-            self._targets[name] = Pose(*self._vehicles[name].pose).compose(self._to_drive.pop(name))
-        for name, target in list(self._targets.items()):
-            vehicle = self._vehicles[name]
-            vehicle.joystick = self._steer(vehicle, target)
-            if not any(vehicle.joystick):
-                del self._targets[name]
+            self._try_to_carry(name, spot, now)
+        self._work_joysticks()
 
     def pass_on(self, states: Iterable[State], now: float) -> None:
-        """Whoever has put a robot down makes sure that the managers hear of it."""
-        for state in states if self.in_hand else ():
-            for manager in self._managers.alive if state.robot in self.in_hand else ():
-                manager.receive(state, now)
+        """Make the managers hear the robots that have been put down, even on a bad link."""
+        for state in states:
+            if state.robot in self.in_hand:
+                for service in self._managers.alive:
+                    service.receive(state, now)
 
     def _others(self, vehicle: Vehicle) -> list[Vehicle]:
         return [other for other in self._vehicles.values() if other is not vehicle]
 
-    def _is_known(self, name: str, spot: Pose) -> bool:
-        manager = self._managers.in_charge
-        if manager is None or manager.safety.requests is None:
+    def _try_to_carry(self, name: str, spot: Pose, now: float) -> None:
+        vehicle = self._vehicles[name]
+        if name in self.in_hand or not (vehicle.runs_at(now) and vehicle.on_floor):
+            return
+        reaction = self._lifetime + _DETECTION_TIME
+        if is_clear(spot, vehicle.robot.course.model, self._others(vehicle), reaction):
+            vehicle.carry(spot)
+            self.in_hand[name] = self.to_carry.pop(name)
+            self.lifted.add(name)
+            self._joystick_targets.pop(name, None)
+
+    def _manager_knows(self, name: str, spot: Pose, now: float) -> bool:
+        """Whether the manager in charge keeps the spot free for the robot that was put there."""
+        service = self._managers.in_charge
+        if service is None:
             return False
-        track = manager.safety.robots.get(name)
-        drawn = manager.safety.requests.view.obstacles.get(name, ())
-        if track is None or any(c.deviation(0.0, *spot) <= c.model.margin for c in drawn):
+        if name not in service.robots:
             return True
-        unheard = self._vehicles[name].follower.fault and not track.fault
-        near = track.course.deviation(track.s, *spot) <= track.course.model.margin
-        return near and not unheard
+        obstacles = service.reserved_spaces().obstacles.get(name, ())
+        if any(_is_within_margin(spot, obstacle, 0.0) for obstacle in obstacles):
+            return True
+        robot = service.robot_snapshot(name, now)
+        has_unheard_fault = self._vehicles[name].follower.fault and not robot.status.fault
+        return _is_within_margin(spot, robot.course, robot.status.s) and not has_unheard_fault
+
+    def _work_joysticks(self) -> None:
+        for name in list(self._to_drive):
+            vehicle = self._vehicles[name]
+            if vehicle.follower.yields_to_joystick:
+                self._joystick_targets[name] = Pose(*vehicle.pose).compose(self._to_drive.pop(name))
+        for name, target in list(self._joystick_targets.items()):
+            vehicle = self._vehicles[name]
+            vehicle.joystick = self._steer(vehicle, target)
+            if not any(vehicle.joystick):
+                del self._joystick_targets[name]
 
     def _steer(self, vehicle: Vehicle, target: Pose) -> Velocity:
+        """What the joystick asks for. It is zero once the robot is there or can go no further."""
         model = vehicle.robot.course.model
-        pose = Pose(*vehicle.pose)
-        ahead = pose.inverse().compose(target)
-        distance = math.hypot(ahead.x, ahead.y)
-        settling = stop_time_upper_bound(model) + self._lifetime
-        run_out = model.clearance + vehicle.speed * settling
+        stop_time = stop_time_upper_bound(model) + self._lifetime
+        if self._is_crowded(vehicle, stop_time) or not vehicle.follower.yields_to_joystick:
+            return Velocity()
+        error = Pose(*vehicle.pose).inverse().compose(target)
+        distance = math.hypot(error.x, error.y)
+        speed = 0.0
+        if distance > _DISTANCE_TOLERANCE:
+            angle = math.atan2(error.y, error.x)
+            if abs(angle) < _WIDEST_DRIVING_ANGLE or model.min_turn_radius:
+                speed = min(_SPEED_GAIN * distance / stop_time, model.max_speed)
+        else:
+            angle = wrap_angle(error.yaw)
+            if abs(angle) <= _ANGLE_TOLERANCE or model.min_turn_radius:
+                return Velocity()
+        yaw_rate = min(max(_TURN_GAIN * angle / stop_time, -model.pivot_rate), model.pivot_rate)
+        return Velocity(speed, yaw_rate)
+
+    def _is_crowded(self, vehicle: Vehicle, stop_time: float) -> bool:
+        stop_radius = vehicle.robot.course.model.clearance + vehicle.speed * stop_time
         others = (other for other in self._others(vehicle) if other.on_floor)
-        things = [(other.pose, other.robot.course.model.clearance) for other in others]
-        things += [
-            (where, outline.circumradius) for outline, where in self._clutter.bodies.values()
-        ]
-        crowded = any(math.dist(pose[:2], at[:2]) < run_out + 1.5 * size for at, size in things)
-        if crowded or not vehicle.follower.yields_to_joystick:
-            return Velocity()
-        angle = math.atan2(ahead.y, ahead.x) if distance > 2 * _THERE else wrap_angle(ahead.yaw)
-        if distance <= 2 * _THERE and (abs(angle) <= _THERE or model.min_turn_radius):
-            return Velocity()
-        drives = distance > 2 * _THERE and (abs(angle) < 0.3 or model.min_turn_radius)
-        speed = min(2 * distance / settling, model.max_speed) if drives else 0.0
-        return Velocity(speed, min(max(3 * angle / settling, -model.pivot_rate), model.pivot_rate))
+        circles = [(other.pose, other.robot.course.model.clearance) for other in others]
+        circles += [(pose, shape.circumradius) for shape, pose in self._obstacles.bodies.values()]
+        return any(
+            math.dist(vehicle.pose[:2], centre[:2]) < stop_radius + _RADII_KEPT_CLEAR * radius
+            for centre, radius in circles
+        )
+
+
+def _is_within_margin(pose: Pose, course: Course, s: float) -> bool:
+    return course.deviation(s, *pose) <= course.model.margin

@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from ..missions.mission import Mission, Outcome
+from ..fleet.snapshots import MissionSnapshot
+from ..missions.mission import Outcome
 from ..protocol.messages import ON_THE_FLOOR, Command, Phase, State
 from ..site.event import Event
 from ..site.robot import Robot
@@ -81,7 +82,9 @@ class RunRecording:
         self.audit = Audit(scenario.walls)
         self.step_times = StepTimes()
         self.reported_deadlock: list[str] = []
-        self.missions = [Mission(r.name, goal.target) for r in scenario.robots for goal in r.goals]
+        self.missions = [
+            MissionSnapshot(r.name, goal.target) for r in scenario.robots for goal in r.goals
+        ]
         self.events: list[Event] = []
         """The operator's orders that closed and opened lanes."""
         self.on_frame: Callable[[list[Sample]], None] | None = None

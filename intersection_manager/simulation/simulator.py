@@ -1,53 +1,58 @@
-"""A whole fleet and its manager, step by step, with no ROS."""
+"""Runs a whole fleet and its manager, step by step, without ROS."""
 
 import math
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from ..fleet.heap import frozen_heap
 from ..fleet.journal import Journal
-from ..fleet.manager import Manager
-from ..fleet.status import describe, fault_of
+from ..fleet.service import FleetService
+from ..fleet.snapshots import FleetSnapshot, RobotSnapshot
 from ..site.allowances import LIFETIME_STEPS, with_allowances
 from ..site.corners import check_corners
 from ..site.event import Event
 from ..site.scenario import Scenario
 from .arrivals import ArrivalQueue
 from .checks.audit import Audit
-from .events import EventPlayer
+from .event_player import EventPlayer
 from .inspector import Inspector
 from .managers import Managers
 from .operator import SimulatedOperator
 from .population import Population
+from .rounding import ROUNDING
 from .summary import Summary
 from .tally import Tally
 from .trace import Sample
 from .vehicle import Vehicle
 
 _ENDLESS_DURATION = 600.0
-"""How long [s] a scenario with flows or closed paths runs, unless told."""
+"""A scenario with flows or closed paths runs for this long [s] by default."""
 
-_GIVE_UP = 600.0
-"""If nothing has moved for this long [s], and nothing is due, the robots left count as stuck."""
+_STUCK_TIMEOUT = 600.0
+"""If nothing has moved for this long [s] and nothing is due, the robots left count as stuck."""
 
-_GIVE_UP_AT_FAULT = 30.0
-"""The run ends sooner if a robot is at fault, since no operator will come."""
+_FAULT_TIMEOUT = 30.0
+"""With a robot at fault, a standstill of this long [s] ends the run, since no operator comes."""
 
 
 def time_limit(scenario: Scenario, duration: float | None) -> float:
-    """How long [s] a run lasts at most, given what was asked for."""
+    """How long [s] a run lasts at most, given the `duration` that was asked for."""
     if duration is not None:
         return duration
-    last = scenario.events[-1].at + scenario.step if scenario.events else 0.0
-    return max(_ENDLESS_DURATION, last) if scenario.endless else math.inf
+    if not scenario.endless:
+        return math.inf
+    after_last_event = scenario.events[-1].at + scenario.step if scenario.events else 0.0
+    return max(_ENDLESS_DURATION, after_last_event)
 
 
 class Simulator:
-    """`on_frame` is given the true state of the robots on the floor at every step.
+    """One run of a scenario.
 
-    `realistic` runs what the ROS nodes run, and checks the manager's bounds at every step.
-    With it, the first manager may be given an earlier run's `journal`.
+    `on_frame` is given the true state of the robots on the floor at every step. A `realistic` run
+    uses the controller that the ROS nodes use, and checks the manager's bounds at every step. Its
+    first manager may be given an earlier run's `journal`.
     """
 
     def __init__(
@@ -59,42 +64,48 @@ class Simulator:
         realistic: bool = False,
         journal: Journal | None = None,
     ) -> None:
-        self.scenario = scenario = _with_latency(scenario) if realistic else scenario
+        if realistic:
+            scenario = _with_latency(scenario)
+        self.scenario = scenario
         self.audit = Audit(scenario.walls)
         self.inspector = Inspector() if realistic else None
         self.steps = 0
         self.on_frame = on_frame
-        faults = scenario.disturbances
-        chance = random.Random(f"disturbances {seed}")
+        rng = random.Random(f"disturbances {seed}")
         queues = [
-            ArrivalQueue(flow, k, seed, scenario.step) for k, flow in enumerate(scenario.flows)
+            ArrivalQueue(flow, number, seed, scenario.step)
+            for number, flow in enumerate(scenario.flows)
         ]
-        self.managers = managers = Managers(
-            scenario=scenario, lockstep=not realistic, seed=seed, chance=chance, journal=journal
+        self.managers = Managers(
+            scenario=scenario, lockstep=not realistic, seed=seed, rng=rng, journal=journal
         )
-        self.tally = tally = Tally(scenario, queues, managers.leader)
+        self.tally = Tally(scenario, queues, self.managers)
         self.population = Population(
             scenario=scenario,
             realistic=realistic,
-            managers=managers,
+            managers=self.managers,
             queues=queues,
-            tally=tally,
-            chance=chance,
+            tally=self.tally,
+            rng=rng,
         )
-        self._director = EventPlayer(scenario, managers, self.population, tally)
-        self._dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
-        outages = [(o.at, o.duration) for o in (*faults.stops, *faults.blackouts)]
-        outages += [(event.at, event.duration) for event in scenario.events]
-        ends = [at + (duration if duration < math.inf else 0) for at, duration in outages]
-        self._active_at = max([0.0, *ends, *(robot.at for robot in scenario.robots)])
+        self._event_player = EventPlayer(scenario, self.managers, self.population, self.tally)
+        self._longest_dwell = max((robot.dwell for robot in scenario.robots), default=0.0)
+        self._active_at = _last_scheduled_time(scenario)
+        """The last time [s] at which a robot moved, or at which something is scheduled."""
 
     @property
     def now(self) -> float:
         return self.steps * self.scenario.step
 
     @property
-    def manager(self) -> Manager:
+    def service(self) -> FleetService:
+        """The leading manager."""
         return self.managers.leader
+
+    @property
+    def manager(self) -> Any:
+        """The `Manager` inside `service`. This is only for white-box tests."""
+        return self.service.manager_for_tests
 
     @property
     def bodies(self) -> dict[str, Vehicle]:
@@ -102,79 +113,100 @@ class Simulator:
 
     @property
     def operator(self) -> SimulatedOperator:
-        return self._director.operator
+        return self._event_player.operator
 
     @property
     def finished(self) -> int:
+        """The number of robots that have finished."""
         return self.tally.finished
 
     @property
     def deadlock(self) -> list[str] | None:
-        if self.manager.deadlock:
-            return list(self.manager.deadlock)
-        return sorted(self.tally.under_way) or None if self._has_stood_for(_GIVE_UP) else None
+        """The robots that the manager reports as deadlocked, or else those that are stuck."""
+        if self.service.deadlock:
+            return list(self.service.deadlock)
+        if self.tally.under_way and self._has_stood_for(_STUCK_TIMEOUT):
+            return sorted(self.tally.under_way)
+        return None
 
     @property
     def faults(self) -> dict[str, str]:
-        robots = self.manager.safety.robots
-        return {name: fault for name, robot in robots.items() if (fault := fault_of(robot))}
+        return self.service.faults()
 
     @property
     def over(self) -> bool:
-        """Whether everybody has finished, or will get no further, and no event is to come."""
-        event_player = self._director
-        if event_player.busy:
+        """Whether no event is to come, and every robot has finished or will get no further."""
+        if self._event_player.has_events_to_come:
             return False
-        if self.population.complete and not (self.tally.under_way or event_player.waiting):
+        has_work_left = self.tally.under_way or self._event_player.has_unfinished_events
+        if self.population.complete and not has_work_left:
             return True
-        at_fault = self._has_stood_for(_GIVE_UP_AT_FAULT) and bool(self.faults)
-        return at_fault or bool(self.deadlock) or self._has_stood_for(_GIVE_UP)
+        if self._has_stood_for(_FAULT_TIMEOUT) and self.faults:
+            return True
+        return bool(self.deadlock) or self._has_stood_for(_STUCK_TIMEOUT)
 
-    def run(self, duration: float | None = None, on_step: Callable[[], object] = tuple) -> Summary:
-        """Run until it is `over`, or until `duration` [s]."""
-        duration = time_limit(self.scenario, duration)
+    def run(
+        self, duration: float | None = None, on_step: Callable[[], object] | None = None
+    ) -> Summary:
+        """Run until the simulation is `over`, or until the time `duration` [s]."""
+        end = time_limit(self.scenario, duration)
         with frozen_heap():
             while True:
                 self.step()
-                on_step()
-                if self.over or self.now > duration + 1e-9:
+                if on_step:
+                    on_step()
+                if self.over or self.now > end + ROUNDING:
                     return self.summary()
 
     def do(self, event: Event) -> None:
         """Carry out an event now, whatever its time."""
-        self._director.carry_out(event, self.now)
+        self._event_player.carry_out(event, self.now)
 
     def step(self) -> None:
+        """Let the robots report, the managers answer, and the robots drive for one period."""
         now = self.now
         vehicles = self.population.vehicles
-        managers = self.managers
         self.population.bring_arrivals(now)
-        self._director.step(now)
+        self._event_player.step(now)
+
         states = [state for vehicle in vehicles.values() if (state := vehicle.sense(now))]
-        self._director.operator.pass_on(states, now)
-        for command in managers.step(states, self.steps):
+        self.operator.pass_on(states, now)
+        for command in self.managers.step(states, self.steps):
             if vehicle := vehicles.get(command.robot):
                 vehicle.receive(command, now)
-        if leader := managers.in_charge:
+        if leader := self.managers.in_charge:
             self.tally.missions.follow(leader)
+
         on_floor = {name: vehicle for name, vehicle in vehicles.items() if vehicle.on_floor}
-        self.population.clutter.step()
-        self._record(on_floor)
+        self.population.obstacles.step()
+        self._check_and_record(on_floor)
+
         stops = self.scenario.disturbances.stops
-        stuck = {o.robot for o in stops if o.at <= now + 1e-9 < o.at + o.duration}
+        stuck = {
+            stop.robot for stop in stops if stop.at <= now + ROUNDING < stop.at + stop.duration
+        }
         for name, vehicle in vehicles.items():
             vehicle.advance(now, name in stuck)
         if now > self._active_at and any(vehicle.speed for vehicle in on_floor.values()):
             self._active_at = now
-        self.population.see_off(now)
+        self.population.note_departures(now)
         self.steps += 1
 
+    def snapshot(self) -> FleetSnapshot:
+        """The fleet as the leading manager sees it now."""
+        return self.service.snapshot(self.now)
+
+    def robot_snapshot(self, robot: str) -> RobotSnapshot:
+        """One robot as the leading manager sees it now."""
+        return self.service.robot_snapshot(robot, self.now)
+
     def summary(self) -> Summary:
+        """The figures of the run so far."""
         end = self.now - self.scenario.step
         tally = self.tally
         collisions = self.audit.collisions
         delays = tally.delays(end)
-        broken = self.inspector.check.broken if self.inspector else []
+        broken_bounds = self.inspector.check.broken if self.inspector else []
         return Summary(
             robots=tally.arrived + tally.queued,
             finished=tally.finished,
@@ -187,48 +219,69 @@ class Simulator:
             waiting_outside=tally.waiting_outside(),
             first_collision=collisions[0] if collisions else None,
             faults=self.faults,
-            starved=list(self.manager.starved),
-            broken_bounds=[f"at {bound.time:.2f} s, {bound.cause}" for bound in broken],
+            starved=list(self.service.starved),
+            broken_bounds=[f"at {bound.time:.2f} s, {bound.cause}" for bound in broken_bounds],
         ).with_missions(tally.missions.all, tally.under_way.keys() | tally.taken_off)
 
-    def _has_stood_for(self, time: float) -> bool:
-        return self.now > self._active_at + self._dwell + time
+    def _has_stood_for(self, duration: float) -> bool:
+        return self.now > self._active_at + self._longest_dwell + duration
 
-    def _record(self, on_floor: dict[str, Vehicle]) -> None:
-        shapes = {name: (v.robot.course.model.footprint, v.pose) for name, v in on_floor.items()}
-        in_hand = self._director.operator.in_hand
-        for name in self._director.operator.lifted:
+    def _check_and_record(self, on_floor: dict[str, Vehicle]) -> None:
+        shapes = {
+            name: (vehicle.robot.course.model.footprint, vehicle.pose)
+            for name, vehicle in on_floor.items()
+        }
+        for name in self.operator.lifted:
             del shapes[name]
-        things = self.population.clutter.bodies
-        self.audit.observe(self.now, shapes, lambda n, share: on_floor[n].between(share), things)
+        self.audit.observe(
+            self.now,
+            shapes,
+            lambda name, share: on_floor[name].between(share),
+            self.population.obstacles.bodies,
+        )
         if self.inspector:
-            released = {name: own for name, own in on_floor.items() if name not in in_hand}
+            in_hand = self.operator.in_hand
+            released = {name: vehicle for name, vehicle in on_floor.items() if name not in in_hand}
             self.inspector.inspect(self.now, self.managers.in_charge, released)
         if self.on_frame:
             self.on_frame([self._sample(name, vehicle) for name, vehicle in on_floor.items()])
 
     def _sample(self, name: str, vehicle: Vehicle) -> Sample:
         now = self.now
-        manager = self.manager
-        known = name in manager.safety.robots and manager in self.managers.alive
-        status = describe(manager, name, now) if known else None
-        permitted = vehicle.running and vehicle.follower.permit(now + vehicle.offset)
+        is_managed = name in self.service.robots and self.service in self.managers.alive
+        status = self.service.robot_status(name, now) if is_managed else None
+        has_permit = vehicle.running and vehicle.follower.permit(now + vehicle.offset)
+        x, y, yaw = vehicle.pose
         return Sample(
-            now,
-            name,
-            vehicle.robot.course.model.name,
-            *vehicle.pose,
-            vehicle.distance,
-            vehicle.speed,
-            "accelerate" if permitted else "brake",
-            *((status.waits_for, status.reason) if status else ("", "")),
+            t=now,
+            robot=name,
+            model=vehicle.robot.course.model.name,
+            x=x,
+            y=y,
+            yaw=yaw,
+            s=vehicle.distance,
+            v=vehicle.speed,
+            command="accelerate" if has_permit else "brake",
+            waits_for=status.waits_for if status else "",
+            reason=status.reason if status else "",
         )
 
 
+def _last_scheduled_time(scenario: Scenario) -> float:
+    """The time [s] by which all robots are due, and all events and outages that end are over."""
+    disturbances = scenario.disturbances
+    ends = [
+        outage.at + outage.duration if outage.duration < math.inf else outage.at
+        for outages in (disturbances.stops, disturbances.blackouts, scenario.events)
+        for outage in outages
+    ]
+    return max([0.0, *ends, *(robot.at for robot in scenario.robots)])
+
+
 def _with_latency(scenario: Scenario) -> Scenario:
-    """With the allowances of the ROS nodes, and permits that outlast the link's least delay too."""
-    scenario, step = with_allowances(scenario)[0], scenario.step
+    """Add the allowances of the ROS nodes, and make permits outlast the link's least delay too."""
+    scenario = with_allowances(scenario)[0]
     check_corners(scenario)
-    each_way = math.ceil(scenario.disturbances.delay[0] / step - 1e-9)
-    least = (LIFETIME_STEPS + 2 * each_way) * step
-    return replace(scenario, command_lifetime=max(scenario.command_lifetime, least))
+    steps_each_way = math.ceil(scenario.disturbances.delay[0] / scenario.step - ROUNDING)
+    least_lifetime = (LIFETIME_STEPS + 2 * steps_each_way) * scenario.step
+    return replace(scenario, command_lifetime=max(scenario.command_lifetime, least_lifetime))

@@ -1,26 +1,30 @@
 """The figures of a run."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
+from ..fleet.snapshots import MissionSnapshot
 from ..geometry.path import Path
-from ..missions.mission import Mission, Outcome
+from ..missions.mission import Outcome
 from .checks.audit import Collision
+
+_PERCENTILES = (50, 99)
 
 
 @dataclass
 class Summary:
-    """`--json` prints these fields."""
+    """The result of a run. `--json` prints these fields."""
 
     robots: int
-    """All that have arrived, those still waiting outside included."""
+    """The number of robots that have come, including those that still wait outside."""
     finished: int
     collisions: int
     deadlock: list[str] | None
     mean_delay_percent: float
-    """The mean over robots of the delay, as a share of the time that its way takes alone."""
+    """The mean of the delays, each as a percentage of the time that its trip takes alone."""
     max_delay_s: float
     plan_ms: dict[str, float]
     duration_s: float
@@ -32,36 +36,42 @@ class Summary:
     refused: list[str] = field(default_factory=list)
     """The missions that could not be served, each with its reason."""
     broken_bounds: list[str] = field(default_factory=list)
-    """Each time that a robot was outside the space kept for it, or two such spaces met."""
+    """A line for each time that a robot left the space kept for it, or two such spaces met."""
     starved: list[str] = field(default_factory=list)
     """The robots that cannot get through, since traffic that keeps coming leaves them no room."""
 
-    def with_missions(self, missions: Collection[Mission], under_way: Collection[str]) -> "Summary":
-        """The same, with the missions counted. A robot that was refused one has not finished."""
+    def with_missions(
+        self, missions: Collection[MissionSnapshot], under_way: Collection[str]
+    ) -> "Summary":
+        """Return a copy that counts the missions. A robot that was refused one has not finished."""
         if not missions:
             return self
+        done = [mission for mission in missions if mission.outcome is Outcome.DONE]
         refused = [mission for mission in missions if mission.outcome is Outcome.REFUSED]
+        given_up = {mission.robot for mission in refused if mission.robot not in under_way}
         return replace(
             self,
-            finished=self.finished - len({m.robot for m in refused if m.robot not in under_way}),
+            finished=self.finished - len(given_up),
             missions=len(missions),
-            missions_done=sum(mission.outcome is Outcome.DONE for mission in missions),
-            refused=[f"{m.robot} {_errand(m)}: {m.reason}" for m in refused],
+            missions_done=len(done),
+            refused=[_describe_refusal(mission) for mission in refused],
         )
 
     @property
     def exit_status(self) -> int:
+        """The command line's exit status, which is 1 if anything went wrong."""
         troubles = self.collisions, self.deadlock, self.starved, self.faults, self.broken_bounds
         return 1 if any(troubles) else 0
 
 
-def _errand(mission: Mission) -> str:
+def _describe_refusal(mission: MissionSnapshot) -> str:
     goal = mission.goal
-    return f"along {goal.name or 'a path'}" if isinstance(goal, Path) else f"to {goal}"
+    where = f"along {goal.name or 'a path'}" if isinstance(goal, Path) else f"to {goal}"
+    return f"{mission.robot} {where}: {mission.reason}"
 
 
 class StepTimes:
-    """Percentiles of the manager's time per step, kept to three digits so memory stays flat."""
+    """The manager's times for a step. They are kept to three digits, so that memory stays level."""
 
     def __init__(self) -> None:
         self._counts: Counter[float] = Counter()
@@ -70,12 +80,12 @@ class StepTimes:
         self._counts[float(f"{seconds * 1000:.3g}")] += 1
 
     def percentiles(self) -> dict[str, float]:
-        values = sorted(self._counts)
-        totals = list(accumulate(self._counts[value] for value in values))
-        return {
-            f"p{percent}": next(
-                (v for v, n in zip(values, totals, strict=True) if 100 * n >= percent * totals[-1]),
-                0.0,
-            )
-            for percent in (50, 99)
-        }
+        """The median `p50` and the 99th percentile `p99` [ms]."""
+        return {f"p{percent}": self._percentile(percent) for percent in _PERCENTILES}
+
+    def _percentile(self, percent: int) -> float:
+        times = sorted(self._counts)
+        if not times:
+            return 0.0
+        totals = list(accumulate(self._counts[time] for time in times))
+        return times[bisect_left(totals, percent * totals[-1] / 100)]

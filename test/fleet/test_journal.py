@@ -6,12 +6,13 @@ from contextlib import suppress
 
 import pytest
 from maps import BAYS, fleet
-from sites import assert_all_arrive, course, do, site, step_until
+from sites import assert_all_arrive, course, do, live_managers, site, step_until
 
 from intersection_manager.errors import InputError
 from intersection_manager.fleet.journal import Journal, read_journal, write_journal
 from intersection_manager.fleet.journal_check import JOURNAL_MISSED, JOURNAL_UNCONFIRMED
 from intersection_manager.fleet.manager import Manager
+from intersection_manager.fleet.service import FleetService
 from intersection_manager.geometry.path import Path, SpeedLimit
 from intersection_manager.missions.progress import Progress
 from intersection_manager.simulation.simulator import Simulator
@@ -93,18 +94,15 @@ def test_the_fleet_stays_stopped_if_the_journal_is(journal):
     if journal == "missing":
         do(simulator, "start_standby")
     simulator.run(simulator.now + 3)
-    assert stands(simulator, "r0") and JOURNAL_MISSED in simulator.manager.notice
+    assert stands(simulator, "r0") and JOURNAL_MISSED in simulator.snapshot().notice
     do(simulator, "resume")
-    assert not stands(simulator, "r0") and simulator.manager.notice == ""
+    assert not stands(simulator, "r0") and simulator.snapshot().notice == ""
 
 
 def start_again(journal, scenario, at=0.0, **options):
     """Restart every node, with the robots on their starts."""
     simulator = Simulator(scenario, realistic=True)
-    managers = simulator.managers
-    managers.leader = managers._computers[0].manager = Manager(
-        simulator.scenario, journal=journal, **options
-    )
+    simulator.managers.install(0, FleetService(simulator.scenario, journal=journal, **options))
     simulator.steps = round(at / scenario.step)
     simulator.run(at + 5)
     return simulator
@@ -128,7 +126,9 @@ def test_a_new_run_begins_only_after_a_shutdown_or_with_simulated_bases(closed, 
 def test_a_robot_of_the_journal_that_the_scenario_lacks_keeps_the_fleet_stopped():
     journal = Journal(term=1, revision=1, leader_revision=1, robots=frozenset({"r0", "guest"}))
     again = start_again(journal, fleet(BAYS, "2,2 4,2"))
-    assert again.bodies["r0"].distance == 0 and "guest may be on the floor" in again.manager.notice
+    assert (
+        again.bodies["r0"].distance == 0 and "guest may be on the floor" in again.snapshot().notice
+    )
 
 
 def test_version_1_opens_whole():
@@ -225,7 +225,7 @@ def test_a_power_cut_with_a_standby_loses_no_order(boot):
         do(simulator, "restart_manager", manager=number, duration=duration)
     for name in simulator.bodies:
         do(simulator, "restart_controller", name, duration=1.0)
-    assert stands(simulator, "r0") and JOURNAL_UNCONFIRMED in simulator.manager.notice
+    assert stands(simulator, "r0") and JOURNAL_UNCONFIRMED in simulator.snapshot().notice
     do(simulator, "resume")
     do(simulator, "restart_manager", duration=math.inf)
     assert stands(simulator, "r0") and not simulator.manager.stopped
@@ -292,7 +292,7 @@ def test_a_robot_that_is_added_to_a_stale_standby_outlasts_the_later_journal():
     do(simulator, "restart_manager", manager=0, duration=1.4)
     do(simulator, "add", "r3")
     simulator.run(simulator.now + 8)
-    assert all("r3" in manager.roster.robots for manager in simulator.managers.alive)
+    assert all("r3" in manager.roster.robots for manager in live_managers(simulator))
     assert simulator.summary().broken_bounds == []
 
 

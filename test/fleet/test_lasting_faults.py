@@ -6,11 +6,9 @@ import pytest
 from crossing import CHANGES, assert_safe, change_manager, crossing, drive_until, pass_time
 from sites import assert_all_arrive, do
 
-from intersection_manager.fleet.status import describe
-
 
 def reason(simulator, name):
-    return describe(simulator.manager, name, simulator.now).reason
+    return simulator.robot_snapshot(name).status.reason
 
 
 @pytest.mark.parametrize("how", CHANGES)

@@ -23,7 +23,7 @@ def crossing(**options):
 
 
 def reasons(simulator):
-    return {status.robot: status.reason for status in simulator.manager.status(simulator.now)}
+    return {status.robot: status.reason for status in simulator.snapshot().robots}
 
 
 def speeds(simulator):

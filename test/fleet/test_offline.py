@@ -5,11 +5,10 @@ import math
 import pytest
 from crossing import CART, CHANGES, assert_safe, change_manager, crossing, drive_until, pass_time
 from maps import BAYS, fleet
-from sites import assert_all_arrive, course, do
+from sites import assert_all_arrive, course, do, live_managers
 
 from intersection_manager.errors import InputError
 from intersection_manager.fleet.manager import Manager
-from intersection_manager.fleet.status import describe
 from intersection_manager.safety.records import Presence
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.robot import Robot
@@ -56,7 +55,7 @@ def test_without_that_proof_the_fleet_waits_for_offline(doubt):
     do(simulator, "restart_manager", duration=1.0)
     do(simulator, "release", "a")
     assert not moves(simulator, "a")
-    assert "call offline for spare" in simulator.manager.notice
+    assert "call offline for spare" in simulator.snapshot().notice
     do(simulator, "offline", "spare")
     assert moves(simulator, "a")
     assert_safe(simulator)
@@ -73,7 +72,7 @@ def test_an_offline_robot_is_an_obstacle_until_it_reports_again(how):
     pass_time(simulator, 2)
     change_manager(simulator, how)
     pass_time(simulator, 20)
-    assert "because a is offline at (-" in describe(simulator.manager, "b", simulator.now).reason
+    assert "because a is offline at (-" in simulator.robot_snapshot("b").status.reason
     assert_all_arrive(simulator.run(simulator.now + 60))
 
 
@@ -134,7 +133,7 @@ def test_a_manager_that_was_cut_off_cannot_take_back_a_robot_that_another_went_o
     do(simulator, "hold", "b")
     do(simulator, "pause_controller", "a", duration=9.0)
     pass_time(simulator, 3)
-    old, new = simulator.managers.alive
+    old, new = live_managers(simulator)
     do(simulator, "partition", manager=0, robots=("b",), duration=100.0)
     do(simulator, "partition", manager=1, robots=("a",), duration=100.0)
     pass_time(simulator, 4)
@@ -156,7 +155,7 @@ def test_a_journal_from_before_the_robot_came_back_proves_nothing():
     switch_off(simulator, "a")
     do(simulator, "restart_manager", duration=math.inf)
     pass_time(simulator, 10)
-    (standby,) = simulator.managers.alive
+    (standby,) = live_managers(simulator)
     assert standby.coordinator is None
 
 
@@ -205,7 +204,7 @@ def test_offline_asks_where_a_robot_stands_if_the_journal_is(journal):
         do(simulator, "start_standby")
     pass_time(simulator, 4)
     with pytest.raises(InputError, match="journal is out of date"):
-        simulator.managers.alive[0].offline("a")
+        live_managers(simulator)[0].offline("a")
 
 
 @pytest.mark.parametrize("order", ["offline", "remove"])
@@ -218,7 +217,7 @@ def test_there_is_no_proof_without_a_robot_that_may_have_been_the_witness(order)
     pass_time(simulator, 2)
     change_manager(simulator, "restart")
     do(simulator, "release", "a")
-    assert not moves(simulator, "a") and "call offline for spare" in simulator.manager.notice
+    assert not moves(simulator, "a") and "call offline for spare" in simulator.snapshot().notice
 
 
 def test_no_new_run_begins_while_an_offline_robot_is_away_from_its_start():

@@ -3,7 +3,17 @@
 from dataclasses import replace
 
 import pytest
-from sites import DISC, assert_all_arrive, course, do, parked, site, step_until, watched
+from sites import (
+    DISC,
+    assert_all_arrive,
+    course,
+    do,
+    live_managers,
+    parked,
+    site,
+    step_until,
+    watched,
+)
 
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Pose
@@ -41,7 +51,7 @@ def assert_goes_on(simulator):
     before = {name: body.distance for name, body in simulator.bodies.items()}
     do(simulator, "release", "first")
     summary = simulator.run(60)
-    assert (summary.exit_status, simulator.manager.notice) == (0, "")
+    assert (summary.exit_status, simulator.snapshot().notice) == (0, "")
     assert all(body.distance > before[name] + 5 for name, body in simulator.bodies.items())
 
 
@@ -102,13 +112,13 @@ def test_a_roll_call_leaves_out_whom_it_cannot_place_and_the_rest_go_on():
     do(simulator, "restart_controller", "b", duration=1.0)
     simulator.bodies["b"].base.pose = Pose(0.55, 0.0, 0.0)
     run_until(simulator, 12)
-    assert "a and b overlap where they start" in simulator.manager.notice
+    assert "a and b overlap where they start" in simulator.snapshot().notice
     do(simulator, "send", "far", goal=Path([(0, 50), (5, 50)]))
     run_until(simulator, 24)
     assert simulator.bodies["far"].distance == pytest.approx(5, abs=0.02)
     do(simulator, "remove", "b")
     run_until(simulator, 26)
-    assert simulator.manager.notice == "" and not simulator.audit.collisions
+    assert simulator.snapshot().notice == "" and not simulator.audit.collisions
 
 
 @pytest.mark.parametrize(("count", "whom"), [(20, "r0"), (1, "r0"), (3, None)])
@@ -118,7 +128,7 @@ def test_an_outage_leaves_the_standby_a_standby(count, whom):
     do(simulator, "start_standby")
     term = simulator.manager.term
     simulator.run(12)
-    assert [manager.safety.role for manager in simulator.managers.alive] == [
+    assert [manager.safety.role for manager in live_managers(simulator)] == [
         Role.IN_CHARGE,
         Role.STANDBY,
     ]
@@ -134,7 +144,7 @@ def test_of_two_managers_that_start_together_one_takes_charge(seed):
     )
     do(simulator, "start_standby")
     simulator.run(6)
-    assert {manager.safety.role for manager in simulator.managers.alive} == {
+    assert {manager.safety.role for manager in live_managers(simulator)} == {
         Role.IN_CHARGE,
         Role.STANDBY,
     }
@@ -158,7 +168,7 @@ def test_a_manager_that_was_cut_off_cannot_command_a_restarted_controller():
     simulator = Simulator(lanes(2))
     do(simulator, "start_standby")
     simulator.run(1)
-    old, new = simulator.managers.alive
+    old, new = live_managers(simulator)
     do(simulator, "partition", manager=0, duration=100.0)
     simulator.run(3.2)
     do(simulator, "hold", "r0")

@@ -36,7 +36,7 @@ def run_for(simulator, duration):
 
 
 def reason(simulator, name):
-    return next(s.reason for s in simulator.manager.status(simulator.now) if s.robot == name)
+    return simulator.robot_snapshot(name).status.reason
 
 
 def two_paths(model):

@@ -45,7 +45,7 @@ def test_a_body_whose_tail_would_hit_the_box_backs_away_before_it_turns():
 def test_a_person_who_steps_aside_soon_is_only_waited_for():
     simulator = with_a_box(RING, "-2,0 10,0", duration=10.5)
     reasons = set()
-    summary = simulator.run(on_step=lambda: reasons.add(simulator.manager.status(0)[0].reason))
+    summary = simulator.run(on_step=lambda: reasons.add(simulator.snapshot().robots[0].reason))
     assert_all_arrive(summary)
     assert any(reason.startswith("r0 waits for an obstacle at (4.") for reason in reasons)
     assert simulator.bodies["r0"].distance == pytest.approx(12, abs=0.1)

@@ -17,7 +17,7 @@ BYPASS = lanes("-4,0 2,0 14,0 16,0", "2,0 2,4 14,4 14,0 14,-2", "14,4 16,4", "-4
 
 
 def reason(simulator, name):
-    return next(s.reason for s in simulator.manager.status(simulator.now) if s.robot == name)
+    return simulator.robot_snapshot(name).status.reason
 
 
 def run_until_done(simulator, missions, deadline):

@@ -77,7 +77,7 @@ def test_a_robot_in_a_closet_is_told_so():
     simulator = Simulator(walled(fleet(STREET, "1,1 11,1", model=ROUND)), realistic=True)
     simulator.bodies["r0"].carry((10.0, 7.0, 1.0))
     step_until(simulator, lambda: simulator.now > 3)
-    assert "no way past the walls" in simulator.manager.status(simulator.now)[0].reason
+    assert "no way past the walls" in simulator.snapshot().robots[0].reason
 
 
 def test_the_robot_on_a_point_makes_room_for_the_next_and_a_short_hop_skips_the_lanes():

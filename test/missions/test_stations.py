@@ -57,7 +57,7 @@ def test_a_robot_that_is_told_to_stay_is_not_pulled_off_its_charger():
     simulator = Simulator(changed(fleet(TEE, "5,2", "10,0 5,2", model=AMR), 0, stay=True))
     simulator.run(40)
     assert simulator.bodies["r0"].distance == 0
-    assert simulator.manager.status(simulator.now)[1].reason.endswith("r0 has been told to stay")
+    assert simulator.snapshot().robots[1].reason.endswith("r0 has been told to stay")
     do(simulator, "send", "r0", goal="0,0", stay=True)
     assert_all_arrive(simulator.run(120))
     do(simulator, "restart_manager")

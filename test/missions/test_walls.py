@@ -71,7 +71,7 @@ class Trip:
 
     @property
     def reason(self):
-        return self.simulator.manager.status(self.simulator.now)[0].reason
+        return self.simulator.snapshot().robots[0].reason
 
     def least_gap(self, *floor):
         edge = shapely.union_all([shapely.box(*box) for box in floor]).boundary

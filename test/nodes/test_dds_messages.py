@@ -11,12 +11,13 @@ from rclpy.serialization import deserialize_message, serialize_message
 from ros_scenarios import ALONE
 
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.snapshots import MissionSnapshot
 from intersection_manager.fleet.status import RobotStatus
 from intersection_manager.geometry.path import Path, SpeedLimit
-from intersection_manager.missions.mission import Mission
 from intersection_manager.nodes import messages, qos
 from intersection_manager.nodes.interfaces.generation import generated
 from intersection_manager.nodes.layout import MessageLayout
+from intersection_manager.nodes.mission_messages import read_mission, write_mission
 from intersection_manager.protocol.messages import Command, Phase, State
 
 ROUTE = Path([(0, 0), (1, 0), (1, 2)], closed=True, speed_limits=[SpeedLimit(0, 1, 2)], name="r")
@@ -109,10 +110,8 @@ def test_a_route_survives_the_wire():
 
 @pytest.mark.parametrize(("facing", "yaw"), [(None, None), (0.0, -2.0), (1.0, 0.0)])
 def test_a_missions_headings_survive_the_wire(facing, yaw):
-    mission = Mission("a", "dock", facing=facing, yaw=yaw)
-    assert vars(messages.read_mission(over_the_wire(messages.write_mission(mission)))) == vars(
-        mission
-    )
+    mission = MissionSnapshot("a", "dock", facing=facing, yaw=yaw)
+    assert read_mission(over_the_wire(write_mission(mission))) == mission
 
 
 def test_a_reused_message_keeps_nothing_of_the_last_command():

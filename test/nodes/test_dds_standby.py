@@ -51,7 +51,7 @@ def test_a_standby_is_unseen_from_its_start_and_gets_an_order_given_in_the_gap(r
     assert rig.call("hold", "b").message == "b is held"
     unseen_until(lambda: len(statuses) > leader_heard + 20)
     assert rig.node.count_publishers("intersection_manager/go_to_place/_action/status") == 1
-    assert manager_id_of(standby.manager.term) not in {
+    assert manager_id_of(standby.service.term) not in {
         manager_id_of(status.manager) for status in statuses
     }
     for names in ({status.name for status in report.status} for report in reports):
@@ -61,9 +61,9 @@ def test_a_standby_is_unseen_from_its_start_and_gets_an_order_given_in_the_gap(r
 
     leader.kill()
     assert run_command(rig, "stop") == (0, "the fleet is stopping", "")
-    rig.until(lambda: statuses[-1].manager == standby.manager.term and not statuses[-1].notice)
+    rig.until(lambda: statuses[-1].manager == standby.service.term and not statuses[-1].notice)
     assert statuses[-1].stopped and not statuses[-1].doubt
-    assert standby.manager.operator.held == {"b"}
+    assert standby.service.manager_for_tests.operator.held == {"b"}
     rig.until(lambda: pictures)
 
 
@@ -80,7 +80,11 @@ def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig, tm
     assert sorted(bool(services_of(manager)) for manager in managers) == [False, True]
 
     assert rig.call("hold", "a").success
-    rig.until(lambda: all(manager.manager.operator.held == {"a"} for manager in managers))
+    rig.until(
+        lambda: all(
+            manager.service.manager_for_tests.operator.held == {"a"} for manager in managers
+        )
+    )
     # The disk is so slow that either may have taken charge before the answer.
     folder = os.open(tmp_path / "state", os.O_RDONLY)
     fcntl.flock(folder, fcntl.LOCK_EX)
@@ -91,6 +95,6 @@ def test_of_two_managers_that_wait_for_a_robot_one_answers_and_both_obey(rig, tm
     rig.until(lambda: rig.reason("a") == "a is held by the operator" and not statuses[-1].notice)
     rig.until(lambda: "is ready to take over" in rig.diagnostics[STANDBY])
     # A call in the very instant of a take-over is answered with a request to give it again.
-    rig.until(lambda: all(bool(services_of(m)) == bool(m.manager.coordinator) for m in managers))
+    rig.until(lambda: all(bool(services_of(m)) == m.service.is_in_charge for m in managers))
     assert rig.call("release", "a").success
     rig.until(lambda: rig.reason("a") == "a has arrived")

@@ -13,19 +13,20 @@ from intersection_manager.cli.send import read_target
 from intersection_manager.controller.localisation.frames import Transform
 from intersection_manager.deployment.demos import known_as_demo, running_demos
 from intersection_manager.deployment.loopback import private_domain
-from intersection_manager.errors import InputError
-from intersection_manager.fleet.action_goals import Ending, place_or_point
-from intersection_manager.fleet.manager import Manager
-from intersection_manager.geometry.pose import Pose
-from intersection_manager.geometry.walls import Walls
-from intersection_manager.missions.mission import Mission, Outcome
-from intersection_manager.nodes.manager.pose_goals import (
+from intersection_manager.deployment.nav2_goals import (
     FrameError,
     TreeError,
     error_code,
     goal_at,
-    navigation,
+    navigation_feedback,
 )
+from intersection_manager.errors import InputError
+from intersection_manager.fleet.action_goals import GoalResult, place_or_point
+from intersection_manager.fleet.service import FleetService
+from intersection_manager.fleet.snapshots import MissionSnapshot
+from intersection_manager.geometry.pose import Pose
+from intersection_manager.geometry.walls import Walls
+from intersection_manager.missions.mission import CancelCode, Outcome
 from intersection_manager.site.io.loader import load_scenario
 
 LEFT = (0.0, 0.0, 3.0, 3.0)
@@ -75,32 +76,31 @@ def test_a_goal_has_a_place_or_a_point():
 
 
 def test_without_a_plan_the_feedback_is_as_the_crow_flies(scenario):
-    manager, mission = Manager(scenario), Mission("a", (8.0, 9.0), began=1.0)
-    manager.executor.register(scenario.robots[0])
-    pose, *numbers = navigation(manager, mission, 3.0)
+    mission = MissionSnapshot("a", (8.0, 9.0), began=1.0)
+    pose, *numbers = navigation_feedback(FleetService(scenario), mission, 3.0)
     assert (*pose, *numbers) == pytest.approx((5, 5, math.pi / 2, 2, 5 / 0.6, 5))
 
 
 @pytest.mark.parametrize(
-    ("outcome", "reason", "source", "jazzy", "kilted"),
+    ("outcome", "code", "source", "jazzy", "kilted"),
     [
-        ("done", "", (0.5, 0.5), 0, 0),
-        ("cancelled", "cancelled", (0.5, 0.5), 0, 0),
-        ("cancelled", "replaced by a newer mission", (1.5, 0.5), 200, 9000),
-        ("refused", "", (0.5, 0.5), 208, 208),
-        ("refused", "", (1.5, 0.5), 206, 206),
-        ("refused", "", (-0.5, 0.5), 204, 204),
-        ("refused", "", InputError(), 200, 9000),
-        ("refused", "", TreeError(), 200, 9001),
-        ("refused", "", FrameError(), 202, 9002),
+        ("done", None, (0.5, 0.5), 0, 0),
+        ("cancelled", CancelCode.REQUESTED, (0.5, 0.5), 0, 0),
+        ("cancelled", CancelCode.REPLACED, (1.5, 0.5), 200, 9000),
+        ("refused", None, (0.5, 0.5), 208, 208),
+        ("refused", None, (1.5, 0.5), 206, 206),
+        ("refused", None, (-0.5, 0.5), 204, 204),
+        ("refused", None, InputError(), 200, 9000),
+        ("refused", None, TreeError(), 200, 9001),
+        ("refused", None, FrameError(), 202, 9002),
     ],
 )
-def test_error_codes(outcome, reason, source, jazzy, kilted):
+def test_error_codes(outcome, code, source, jazzy, kilted):
     walls = Walls(np.array([[False, True]]), 1.0)
-    source = Mission("a", source) if isinstance(source, tuple) else source
-    ending = Ending(Outcome(outcome), reason, source)
+    source = MissionSnapshot("a", source, code=code) if isinstance(source, tuple) else source
+    result = GoalResult(Outcome(outcome), "", source)
     own = {"UNKNOWN": 9000, "FAILED_TO_LOAD_BEHAVIOR_TREE": 9001, "TF_ERROR": 9002}
-    assert (error_code(ending, walls, {}), error_code(ending, walls, own)) == (jazzy, kilted)
+    assert (error_code(result, walls, {}), error_code(result, walls, own)) == (jazzy, kilted)
 
 
 @pytest.mark.parametrize(

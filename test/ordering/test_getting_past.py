@@ -6,7 +6,6 @@ import pytest
 from maps import fleet, lanes
 from sites import DISC, assert_all_arrive, course, do, site, step_until, watched
 
-from intersection_manager.fleet.status import describe
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.ordering.policies import POLICIES
 from intersection_manager.simulation.simulator import Simulator
@@ -154,7 +153,7 @@ def test_a_robot_that_can_never_get_through_is_reported():
     assert simulator.run(60).starved == []
     summary = simulator.run(170)
     assert (summary.starved, summary.deadlock, summary.exit_status) == (["x"], None, 1)
-    assert "x cannot get through" in describe(simulator.manager, "x", simulator.now).reason
+    assert "x cannot get through" in simulator.robot_snapshot("x").status.reason
 
 
 def test_waiting_for_a_held_loop_or_in_a_growing_queue_is_no_starvation():

@@ -48,7 +48,7 @@ def test_first_come_gridlocks_and_the_cycle_is_named():
     simulator = Simulator(papers_crossing(0.2, policy="first_come"))
     summary = simulator.run(200)
     assert summary.exit_status == 1 and summary.collisions == 0
-    waits = {status.robot: status.waits_for for status in simulator.manager.status(simulator.now)}
+    waits = {status.robot: status.waits_for for status in simulator.snapshot().robots}
     cycle = summary.deadlock
     assert [waits[name] for name in cycle] == cycle[1:] + cycle[:1]
 

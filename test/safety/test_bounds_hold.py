@@ -21,7 +21,7 @@ CART = Model("cart", Footprint.rectangle(1.8, 0.4), 0.5, 0.5, 0.5, margin=0.15, 
 
 
 def reason(simulator, name):
-    return next(s.reason for s in simulator.manager.status(simulator.now) if s.robot == name)
+    return simulator.robot_snapshot(name).status.reason
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -53,10 +53,10 @@ def test_a_robot_stands_short_of_an_obstacle_until_it_has_gone(start, radius):
 def test_an_obstacle_waits_for_a_robot_that_could_not_stop(start):
     simulator = start(ONE, "at: 3, position: [2.4, 0], radius: 0.2")
     simulator.run(3.2)
-    assert simulator.population.clutter.bodies == {}
+    assert simulator.population.obstacles.bodies == {}
     summary = simulator.run(30)
     assert (summary.exit_status, summary.finished) == (0, 1)
-    assert list(simulator.population.clutter.bodies) == ["obstacle 1"]
+    assert list(simulator.population.obstacles.bodies) == ["obstacle 1"]
 
 
 def test_an_obstacle_makes_way_for_a_robot_that_comes_onto_the_floor(start):

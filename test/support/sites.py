@@ -87,6 +87,11 @@ def step_until(simulator, condition):
         simulator.step()
 
 
+def live_managers(simulator):
+    """The `Manager` inside each service that is running, for white-box checks."""
+    return [service.manager_for_tests for service in simulator.managers.alive]
+
+
 def watched(scenario, seed=0):
     """A simulator of ideal robots that checks the manager's bounds too."""
     simulator = Simulator(scenario, seed)

@@ -1,4 +1,4 @@
-"""The manager node, with its topics, services and actions."""
+"""The manager node, which offers a `FleetService` through topics, services and actions."""
 
 NAME = "intersection_manager"
-"""Of the node. It is here so that clients need not import the whole manager."""
+"""The node's name. It is defined here so that clients need not import the whole manager."""

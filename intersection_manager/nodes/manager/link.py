@@ -1,4 +1,4 @@
-"""The manager's end of one robot's two topics. One topic for all would lose most messages."""
+"""The manager's end of one robot's two topics."""
 
 from collections.abc import Iterator
 
@@ -23,51 +23,56 @@ from ..runtime import uses_sim_time
 
 
 class RobotLink:
+    """Each robot has topics of its own, because one topic for all would lose most messages."""
+
     def __init__(self, node: Node, robot: str) -> None:
-        self.complaint = ""
-        """What was wrong with the latest state, if anything."""
+        self.problem = ""
+        """What was wrong with the latest state, or empty."""
         self.status = Mirror(RobotStatus())
-        """The robot's part of the fleet's status."""
+        """The robot's part of the fleet's status message."""
         self._node = node
         self._robot = robot
-        self._sim_time = uses_sim_time(node)
-        self._states = MessageLayout(VehicleState, (*State._fields, "sim_time"), robot)
-        self._commands = MessageLayout(CommandMessage, Command._fields, robot)
+        self._uses_sim_time = uses_sim_time(node)
+        self._state_layout = MessageLayout(VehicleState, (*State._fields, "sim_time"), robot)
+        self._command_layout = MessageLayout(CommandMessage, Command._fields, robot)
         self._inbox = Inbox(node, VehicleState, f"{robot}/vehicle_state", qos.LINK, raw=True)
-        # Each event handler is one more thing for the executor to wait on.
+        # Each event handler would be one more thing for the executor to wait on.
         no_events = PublisherEventCallbacks(use_default_callbacks=False)
         self._publisher = node.create_publisher(
             CommandMessage, f"{robot}/command", qos.LINK, event_callbacks=no_events
         )
 
     def states(self) -> Iterator[State]:
-        """Those that have come since the last call."""
+        """Yield the states that have come since the last call."""
         for data, _ in self._inbox.take():
             try:
-                state, sim_time = self._read(data)
+                state, robot_uses_sim_time = self._read(data)
             except ValueError as error:
-                self.complaint = f"ignored a state on its topic: {error}"
+                self.problem = f"ignored a state on its topic: {error}"
                 continue
-            self.complaint = ""
-            if sim_time != self._sim_time:
-                self.complaint = (
-                    f"use_sim_time is {sim_time} on its controller "
-                    f"but {self._sim_time} on the manager"
+            self.problem = ""
+            if robot_uses_sim_time != self._uses_sim_time:
+                self.problem = (
+                    f"use_sim_time is {robot_uses_sim_time} on its controller "
+                    f"but {self._uses_sim_time} on the manager"
                 )
             yield state
 
     def send(self, command: Command) -> None:
-        usual = command.route is None
-        self._publisher.publish(self._commands.pack(command) if usual else write_command(command))
+        if command.route is None:  # Only a message without a route has a fixed layout.
+            self._publisher.publish(self._command_layout.pack(command))
+        else:
+            self._publisher.publish(write_command(command))
 
     def close(self) -> None:
         self._node.destroy_publisher(self._publisher)
         self._node.destroy_subscription(self._inbox.subscription)
 
     def _read(self, data: bytes) -> tuple[State, bool]:
-        """The state, and whether its clock is simulated."""
-        if values := self._states.unpack(data):
-            return make_state(values[:-1]), values[-1]
+        """Return the state, and whether the robot's clock is simulated."""
+        if values := self._state_layout.unpack(data):
+            *fields, sim_time = values
+            return make_state(fields), sim_time
         try:
             message = deserialize_message(data, VehicleState)
         except RuntimeError as error:

@@ -1,4 +1,4 @@
-"""One action server whose goals are missions."""
+"""An action server whose goals are missions."""
 
 import time
 from collections.abc import Iterator
@@ -11,60 +11,73 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 from ...errors import InputError
-from ...fleet.action_goals import Ending, open_missions
-from ...fleet.manager import Manager
-from ...missions.mission import Mission, Outcome
+from ...fleet.action_goals import GoalResult
+from ...fleet.mission_watcher import WatchedMission
+from ...fleet.orders import CancelMissions
+from ...fleet.service import FleetService
+from ...fleet.snapshots import MissionSnapshot
+from ...missions.mission import Outcome
 from .journal_keeper import JournalKeeper
 
-_FAREWELL = 0.5
-"""How long [s] a server outlives a result, for it to reach its client."""
+_RESULT_DELIVERY_TIME = 0.5
+"""A server outlives its last result by this long [s], so that the result reaches its client."""
 
 _SUPERSEDED = "another manager is in charge"
 
 
-class Action(Protocol):
-    """What the messages of one action mean."""
+class MissionAction(Protocol):
+    """Translates the messages of one type of action."""
 
-    kind: Any
+    action_type: Any
 
-    def robot(self, request: Any) -> str: ...
+    def robot(self, request: Any) -> str:
+        """The name of the robot that a request is for."""
 
-    async def send(self, request: Any) -> Mission:
-        """Raises an `InputError` if the request cannot become a mission."""
+    async def send(self, request: Any) -> MissionSnapshot:
+        """Submit the request as a mission, or raise an `InputError`."""
 
-    def feedback(self, mission: Mission, now: float, unstored: str) -> Any:
-        """`unstored` says why the journal on disk may not hold the mission, or is empty."""
+    def feedback(self, mission: MissionSnapshot, now: float, unstored: str) -> Any:
+        """The feedback message. `unstored` says why the disk may lack the mission, or is empty."""
 
-    def result(self, ending: Ending) -> Any: ...
+    def result(self, result: GoalResult) -> Any:
+        """The result message."""
 
 
-class _Goal(NamedTuple):
+class _OpenGoal(NamedTuple):
     handle: Any
-    ended: Future
+    result: Future
 
 
 class MissionServer:
-    """Every goal is accepted, since a rejection cannot carry a reason. None holds up the steps."""
+    """Serves one action without holding up the manager's steps.
+
+    Every goal is accepted, since a rejection cannot carry a reason.
+    """
 
     def __init__(
-        self, node: Node, name: str, action: Action, manager: Manager, journal: JournalKeeper
+        self,
+        node: Node,
+        name: str,
+        action: MissionAction,
+        service: FleetService,
+        journal: JournalKeeper,
     ) -> None:
         self._node = node
         self._name = name
         self._action = action
-        self._manager = manager
+        self._service = service
         self._journal = journal
-        self._goals: dict[Mission, _Goal] = {}
-        self._taken: dict[int, Mission | InputError] = {}
-        """For the `id` of each request that is being accepted, its mission or why it has none."""
+        self._open_goals: dict[WatchedMission, _OpenGoal] = {}
+        self._accepted: dict[int, WatchedMission | InputError] = {}
+        """For the `id` of each request yet to be executed, its mission or why it has none."""
         self._unanswered = 0
-        self._closed = ""
-        self._quiet_at = 0.0
+        self._abandoned_because = ""
+        self._results_delivered_at = 0.0
         self._server = ActionServer(
             node,
-            action.kind,
+            action.action_type,
             name,
-            self._serve,
+            self._execute,
             callback_group=ReentrantCallbackGroup(),
             goal_callback=self._accept,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
@@ -72,81 +85,89 @@ class MissionServer:
 
     @property
     def at_rest(self) -> bool:
-        """Every client has had its result."""
-        return not self._unanswered and time.monotonic() >= self._quiet_at
+        """Whether every client has had its result."""
+        return not self._unanswered and time.monotonic() >= self._results_delivered_at
 
-    def follow(self) -> None:
+    def update(self) -> None:
         """Pass on requests to cancel, and answer the goals whose missions have ended."""
-        for mission, goal in list(self._goals.items()):
-            if self._is_pursued(mission) and goal.handle.is_cancel_requested:
-                self._manager.cancel(mission.robot)
-            if ending := self._ending(mission):
-                self._goals.pop(mission).ended.set_result(ending)
+        for watched, goal in list(self._open_goals.items()):
+            if watched.latest.is_pursued and goal.handle.is_cancel_requested:
+                self._service.submit(CancelMissions(watched.latest.robot))
+            if result := self._result_of(watched.latest):
+                del self._open_goals[watched]
+                goal.result.set_result(result)
 
-    def report(self, now: float) -> None:
-        for mission, goal in self._goals.items():
-            if self._is_pursued(mission):
-                feedback = self._action.feedback(mission, now, self._journal.problem)
+    def publish_feedback(self, now: float) -> None:
+        for watched, goal in self._open_goals.items():
+            if watched.latest.is_pursued:
+                feedback = self._action.feedback(watched.latest, now, self._journal.problem)
                 goal.handle.publish_feedback(feedback)
 
     def abandon(self, reason: str) -> None:
         """End every goal, and refuse those to come. The missions stay in the journal."""
-        self._closed = reason
-        self.follow()
+        self._abandoned_because = reason
+        self.update()
 
     def close(self) -> None:
         self._server.destroy()
 
-    def _is_pursued(self, mission: Mission) -> bool:
-        """Another manager's journal replaces a mission without ending it."""
-        return mission in open_missions(self._manager, mission.robot)
+    def _unavailability(self) -> str:
+        """Why this server serves no goals, or empty."""
+        if self._abandoned_because:
+            return self._abandoned_because
+        return "" if self._service.answers_users else _SUPERSEDED
 
-    def _ending(self, mission: Mission) -> Ending | None:
+    def _result_of(self, mission: MissionSnapshot) -> GoalResult | None:
+        """The result of a mission's goal, or None while that is open."""
         if mission.outcome is not Outcome.OPEN:
-            return Ending(mission.outcome, mission.reason, mission)
-        if self._closed or self._journal.following or not self._is_pursued(mission):
-            return Ending(Outcome.CANCELLED, self._closed or _SUPERSEDED, mission)
-        return None
+            return GoalResult(outcome=mission.outcome, reason=mission.reason, source=mission)
+        reason = self._unavailability()
+        if not reason and mission.is_pursued:
+            return None
+        return GoalResult(outcome=Outcome.CANCELLED, reason=reason or _SUPERSEDED, source=mission)
 
     async def _accept(self, request: Any) -> GoalResponse:
         with self._answering():
             try:
-                if self._closed or self._journal.following:
-                    raise InputError(self._closed or _SUPERSEDED)
-                mission = self._taken[id(request)] = await self._action.send(request)
+                if reason := self._unavailability():
+                    raise InputError(reason)
+                mission = await self._action.send(request)
             except InputError as error:
-                self._taken[id(request)] = error
+                self._accepted[id(request)] = error
             else:
-                await self._journal.keep_mission(mission.robot)
+                self._accepted[id(request)] = self._service.watch(mission)
+                await self._journal.store_mission(mission.robot)
         return GoalResponse.ACCEPT
 
-    async def _serve(self, handle: Any) -> Any:
+    async def _execute(self, handle: Any) -> Any:
         with self._answering():
-            ending = await self._run(handle)
-            unstored = await self._journal.kept()
-        if isinstance(ending.source, Mission):
-            ending = ending._replace(unstored=unstored)
-        outcome = ending.outcome
-        reason = ending.reason
-        if outcome is Outcome.DONE:
+            result = await self._wait_for_result(handle)
+            unstored = await self._journal.store_and_wait()
+        if isinstance(result.source, MissionSnapshot):
+            result = result._replace(unstored=unstored)
+        if result.outcome is Outcome.DONE:
             handle.succeed()
-        elif outcome is Outcome.CANCELLED and handle.is_cancel_requested:
+        elif result.outcome is Outcome.CANCELLED and handle.is_cancel_requested:
             handle.canceled()
-        else:  # Also one that is replaced: ROS keeps "canceled" for the client's own request.
+        else:  # A replaced goal is aborted too: ROS keeps "canceled" for the client's own request.
             handle.abort()
-        robot = self._action.robot(handle.request)
-        line = f"{self._name.rpartition('/')[2]} for {robot!r}: {outcome.value}"
-        self._node.get_logger().info(f"{line}: {reason}" if reason else line)
-        return self._action.result(ending)
+        self._log(self._action.robot(handle.request), result)
+        return self._action.result(result)
 
-    async def _run(self, handle: Any) -> Ending:
-        mission = self._taken.pop(id(handle.request))
-        if isinstance(mission, InputError):
-            return Ending(Outcome.REFUSED, str(mission), mission)
-        if not (ending := self._ending(mission)):
-            goal = self._goals[mission] = _Goal(handle, Future())
-            ending = await goal.ended
-        return ending
+    async def _wait_for_result(self, handle: Any) -> GoalResult:
+        accepted = self._accepted.pop(id(handle.request))
+        if isinstance(accepted, InputError):
+            return GoalResult(outcome=Outcome.REFUSED, reason=str(accepted), source=accepted)
+        result = self._result_of(accepted.latest)
+        if result is None:
+            goal = _OpenGoal(handle=handle, result=Future())
+            self._open_goals[accepted] = goal
+            result = await goal.result
+        return result
+
+    def _log(self, robot: str, result: GoalResult) -> None:
+        line = f"{self._name.rpartition('/')[2]} for {robot!r}: {result.outcome.value}"
+        self._node.get_logger().info(f"{line}: {result.reason}" if result.reason else line)
 
     @contextmanager
     def _answering(self) -> Iterator[None]:
@@ -155,4 +176,4 @@ class MissionServer:
             yield
         finally:
             self._unanswered -= 1
-            self._quiet_at = time.monotonic() + _FAREWELL
+            self._results_delivered_at = time.monotonic() + _RESULT_DELIVERY_TIME

@@ -1,62 +1,75 @@
-"""The messages of `go_to_place` and `follow_path`."""
+"""Translates the messages of the actions `go_to_place` and `follow_path`."""
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 from ...fleet.action_goals import (
-    Ending,
+    GoalResult,
     check_frames,
     drivable_path,
+    goal_feedback,
     place_or_point,
-    progress,
     with_warning,
 )
-from ...fleet.manager import Manager
-from ...geometry.arrays import Point
-from ...geometry.path import Path
-from ...missions.mission import Mission
+from ...fleet.orders import SendRobot
+from ...fleet.service import FleetService
+from ...fleet.snapshots import MissionSnapshot
 from ...site.robot import Goal
 from ..messages import FollowPath, GoToPlace, fill
 
 
-class _OwnAction:
-    kind: Any
+class _OwnAction(ABC):
+    """The two actions differ only in how they say where to go."""
 
-    def __init__(self, manager: Manager, site_frame: str) -> None:
-        self._manager = manager
+    action_type: Any
+
+    def __init__(self, service: FleetService, site_frame: str) -> None:
+        self._service = service
         self._site_frame = site_frame
 
     def robot(self, request: Any) -> str:
         return str(request.robot)
 
-    def feedback(self, mission: Mission, now: float, unstored: str) -> Any:
-        news = progress(self._manager, mission, now)
-        news = news._replace(reason=with_warning(news.reason, unstored))
-        return fill(self.kind.Feedback, **news._asdict())
+    async def send(self, request: Any) -> MissionSnapshot:
+        goal = self._destination(request)._replace(
+            timeout=request.timeout or None, stay=request.stay
+        )
+        mission = self._service.submit(SendRobot(request.robot, goal)).mission
+        assert mission is not None
+        return mission
 
-    def result(self, ending: Ending) -> Any:
-        reason = with_warning(ending.reason, ending.unstored)
-        return self.kind.Result(outcome=ending.outcome.value, reason=reason)
+    def feedback(self, mission: MissionSnapshot, now: float, unstored: str) -> Any:
+        feedback = goal_feedback(self._service, mission.robot, now)
+        feedback = feedback._replace(reason=with_warning(feedback.reason, unstored))
+        return fill(self.action_type.Feedback, **feedback._asdict())
 
-    def _send(self, request: Any, target: str | Point | Path, yaw: float | None = None) -> Mission:
-        goal = Goal(target=target, yaw=yaw, timeout=request.timeout or None, stay=request.stay)
-        return self._manager.send(request.robot, goal)
+    def result(self, result: GoalResult) -> Any:
+        reason = with_warning(result.reason, result.unstored)
+        return self.action_type.Result(outcome=result.outcome.value, reason=reason)
+
+    @abstractmethod
+    def _destination(self, request: Any) -> Goal: ...
 
 
 class GoToPlaceAction(_OwnAction):
-    kind = GoToPlace
+    """Sends a robot to a place or a point, and perhaps turns it to a heading there."""
 
-    async def send(self, request: Any) -> Mission:
+    action_type = GoToPlace
+
+    def _destination(self, request: Any) -> Goal:
         point = (request.x, request.y) if request.has_point else None
         yaw = request.yaw if request.has_yaw else None
-        return self._send(request, place_or_point(request.place, point), yaw)
+        return Goal(target=place_or_point(request.place, point), yaw=yaw)
 
 
 class FollowPathAction(_OwnAction):
-    kind = FollowPath
+    """Sends a robot along a planner's path."""
 
-    async def send(self, request: Any) -> Mission:
-        path = request.path
-        frames = (pose.header.frame_id for pose in path.poses)
-        check_frames(path.header.frame_id, frames, self._site_frame)
-        points = [(p.pose.position.x, p.pose.position.y) for p in path.poses]
-        return self._send(request, drivable_path(points))
+    action_type = FollowPath
+
+    def _destination(self, request: Any) -> Goal:
+        poses = request.path.poses
+        pose_frames = (pose.header.frame_id for pose in poses)
+        check_frames(request.path.header.frame_id, pose_frames, self._site_frame)
+        points = [(pose.pose.position.x, pose.pose.position.y) for pose in poses]
+        return Goal(target=drivable_path(points))

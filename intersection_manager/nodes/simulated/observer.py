@@ -14,9 +14,9 @@ from ..messages import (
     FleetStatus,
     VehicleState,
     read_command,
-    read_mission,
     read_state,
 )
+from ..mission_messages import read_mission
 from ..runtime import Component
 from .bases import SimulatedBases
 

@@ -6,24 +6,18 @@ from typing import NamedTuple
 from unittest import mock
 
 from intersection_manager.fleet.journal import read_journal, write_journal
-from intersection_manager.fleet.manager import Manager
+from intersection_manager.fleet.orders import Order
+from intersection_manager.fleet.service import FleetService
+from intersection_manager.missions.mission import Mission
 from intersection_manager.site.event import Event
 
-_ORDERS = "stop", "resume", "hold", "release", "offline", "remove", "send", "cancel"
-_ORDERS += "close_lane", "open_lane"
 
+class AcceptedOrder(NamedTuple):
+    """An order that a manager has accepted."""
 
-class Order(NamedTuple):
-    """An operator's call that a manager has accepted."""
-
-    do: str
-    arguments: tuple
-    answer: object
-
-    @property
-    def robot(self):
-        """Its first argument, or nothing for an order to the whole fleet."""
-        return (self.arguments and self.arguments[0]) or ""
+    order: Order
+    mission: Mission | None
+    """The manager's own record of the new mission, if the order has made one."""
 
 
 class Run:
@@ -50,10 +44,15 @@ class Run:
         """By the times of the case's events. Those that follow an edit count from that."""
         return self._began + self.simulator.now
 
+    @property
+    def leader(self):
+        """The `Manager` that is in charge, for white-box checks, or None."""
+        service = self.simulator.managers.in_charge
+        return service and service.manager_for_tests
+
     @contextmanager
     def listening(self):
-        listeners = dict.fromkeys(_ORDERS, self._note_order)
-        listeners |= {"step": self._note_commands}
+        listeners = {"submit": self._note_order, "step": self._note_commands}
         listeners |= dict.fromkeys(("take_journal", "close"), self._note_journal)
         with ExitStack() as stack:
             for name, listener in listeners.items():
@@ -68,13 +67,15 @@ class Run:
         commands = self._commands.get(self.simulator.managers.in_charge, ())
         self.permitted = {command.robot for command in commands if command.accelerate}
 
-    def _note_order(self, name, manager, arguments, answer):
-        self.orders.append(Order(name, arguments, answer))
+    def _note_order(self, name, service, accepted):
+        queues = service.manager_for_tests.executor.mission_queues
+        mission = accepted.mission and queues[accepted.mission.robot].mission
+        self.orders.append(AcceptedOrder(accepted.order, mission))
 
-    def _note_commands(self, name, manager, arguments, commands):
-        self._commands[manager] = commands
+    def _note_commands(self, name, service, commands):
+        self._commands[service] = commands
 
-    def _note_journal(self, name, manager, arguments, journal):
+    def _note_journal(self, name, service, journal):
         self._journal = journal or self._journal
         self.shut_down |= name == "close"
 
@@ -104,11 +105,11 @@ class Run:
 
 def _overheard(name, listener):
     """A patch that changes nothing, and tells `listener` of each call that a manager answers."""
-    method = getattr(Manager, name)
+    method = getattr(FleetService, name)
 
-    def overhear(manager, *arguments, **keywords):
-        answer = method(manager, *arguments, **keywords)
-        listener(name, manager, arguments, answer)
+    def overhear(service, *arguments, **keywords):
+        answer = method(service, *arguments, **keywords)
+        listener(name, service, answer)
         return answer
 
-    return mock.patch.object(Manager, name, overhear)
+    return mock.patch.object(FleetService, name, overhear)

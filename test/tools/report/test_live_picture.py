@@ -21,11 +21,10 @@ def test_the_route_leads_from_the_robot_to_its_goal_however_far_that_is(tmp_path
     robots = [{"name": "a", "model": "disc", "home": 0, "goals": [60]}]
     file = write_scenario(tmp_path, map={"file": "map.geojson"}, robots=robots)
     simulator = Simulator(load_scenario(file))
-    manager = simulator.manager
-    robot = manager.safety.robots["a"]
+    robot = simulator.manager.safety.robots["a"]
 
     def routes():
-        shapes = robot_shapes(manager, robot, simulator.now)
+        shapes = robot_shapes(simulator.service, "a", simulator.now)
         return [shape.points for shape in shapes if shape.layer == "routes"]
 
     simulator.run(5)

@@ -67,14 +67,14 @@ class Finishing:
             self.unfinished = [*under_way, *self._absent, *self._taken_off]
             return "", ""
         if run.now > self._quiet + PATIENCE * run.case.pace:
-            statuses = simulator.manager.status(simulator.now)
-            reasons = [simulator.manager.notice, *(status.reason for status in statuses)]
+            statuses = simulator.snapshot().robots
+            reasons = [simulator.snapshot().notice, *(status.reason for status in statuses)]
             return "left standing", f"{under_way}: {'; '.join(filter(None, reasons))}"
         return None
 
     def _is_running(self):
         simulator = self._run.simulator
-        leader = simulator.managers.in_charge
+        leader = self._run.leader
         if simulator.bodies.keys() <= self._absent:  # Nobody is left to elect a manager.
             return True
         if leader is None or leader.stopped:
@@ -112,7 +112,7 @@ class Finishing:
         It ends that late if a robot is put down once all others have left, or is off for good.
         """
         simulator = self._run.simulator
-        leader = simulator.managers.in_charge
+        leader = self._run.leader
         is_late = self._accounted_for or simulator.bodies.keys() - self._absent <= self._added
         if leader and leader.auto_stop_reason and is_late and not self._has_resumed:
             self._has_resumed = True

@@ -1,5 +1,6 @@
 """Robots on missions keep out of closed lanes, and only one at a time is in a mutex group."""
 
+from intersection_manager.fleet.orders import CloseLane, OpenLane, SendRobot
 from intersection_manager.geometry.kinematics import stop_time_upper_bound
 
 from .lanes import lanes_of, position_of
@@ -21,7 +22,7 @@ class LaneRules:
         if not self._lanes:
             return None
         simulator = self._run.simulator
-        for order in self._run.orders:
+        for order, _ in self._run.orders:
             self._note(order)
         if self._memory.is_void:
             self._closed.clear()
@@ -43,12 +44,14 @@ class LaneRules:
                 yield name, vehicle
 
     def _note(self, order):
-        if order.do == "send" and not isinstance(order.answer.goal, str):
+        if isinstance(order, SendRobot) and not isinstance(order.goal.target, str):
             self._exempt.add(order.robot)
-        elif order.do == "open_lane":
-            self._closed.pop(frozenset(order.arguments), None)
-        elif order.do == "close_lane" and self._memory.takes_orders:
-            lane = next(own for own in self._lanes if own.ends == frozenset(order.arguments))
+        elif isinstance(order, OpenLane):
+            self._closed.pop(frozenset((order.start, order.end)), None)
+        elif isinstance(order, CloseLane) and self._memory.takes_orders:
+            lane = next(
+                own for own in self._lanes if own.ends == frozenset((order.start, order.end))
+            )
             too_near = {name for name, own in self._bound_by_rules() if self._is_near(own, lane)}
             self._closed.setdefault(lane.ends, too_near)
 

@@ -27,7 +27,7 @@ class Memory:
         return everybody_hears or not self._may_miss_orders
 
     def step(self):
-        run, leader = self._run, self._run.simulator.managers.in_charge
+        run, leader = self._run, self._run.leader
         takes_over = leader is not None and leader is not self._leader
         self._leader = leader or self._leader
         # A manager decides this as it starts, and a robot may be carried off before it has charge.

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from intersection_manager.fleet.orders import CancelMissions, RemoveRobot, SendRobot
 from intersection_manager.missions.mission import Outcome
 
 from .lanes import places_of, position_of
@@ -28,9 +29,9 @@ class Missions:
         self._has_checked_edit = False
 
     def step(self):
-        run, leader = self._run, self._run.simulator.managers.in_charge
-        for order in run.orders:
-            self._note(order)
+        run, leader = self._run, self._run.leader
+        for order, mission in run.orders:
+            self._note(order, mission)
         if self._memory.is_void:
             self._to_visit.clear()
         if self._memory.is_new_run:
@@ -57,13 +58,13 @@ class Missions:
                 return "mission lost", f"{name} has never got to ({x:.2f}, {y:.2f})"
         return None
 
-    def _note(self, order):
-        if order.do in ("send", "cancel", "remove"):
+    def _note(self, order, mission):
+        if isinstance(order, SendRobot | CancelMissions | RemoveRobot):
             self._to_visit[order.robot] = []
-        if order.do == "send":
-            self._open[order.answer] = None
+        if mission:
+            self._open[mission] = None
             if self._memory.takes_orders:
-                self._to_visit[order.robot] = [self._end_of(order.answer.goal)]
+                self._to_visit[order.robot] = [self._end_of(mission.goal)]
 
     def _end_of(self, goal):
         if isinstance(goal, str):

@@ -2,9 +2,12 @@
 
 import math
 
+from intersection_manager.fleet import orders
 from intersection_manager.geometry.kinematics import stop_time_upper_bound
 
 _FLEET = ""
+_RESTRICTIONS = orders.StopFleet | orders.HoldRobot | orders.HandToJoystick
+_RELEASES = orders.ResumeFleet | orders.ReleaseRobot | orders.RemoveRobot
 
 _STILL = 1e-3
 """Less movement than this [m, rad] in a step is only rounding."""
@@ -26,7 +29,7 @@ class Standing:
         """When [s] each robot was last in somebody's hands."""
 
     def step(self):
-        for order in self._run.orders:
+        for order, _ in self._run.orders:
             self._note(order)
         for name, vehicle in self._run.simulator.bodies.items():
             if vehicle.on_floor:
@@ -50,12 +53,12 @@ class Standing:
         return found
 
     def _note(self, order):
-        name, bodies = order.robot, self._run.simulator.bodies
-        if order.do in ("stop", "hold") and self._memory.takes_orders:
+        name, bodies = getattr(order, "robot", _FLEET), self._run.simulator.bodies
+        if isinstance(order, _RESTRICTIONS) and self._memory.takes_orders:
             self._orders.setdefault(name, self._run.now)
-        elif order.do in ("release", "remove") or (order.do == "resume" and name == _FLEET):
+        elif isinstance(order, _RELEASES):
             self._orders.pop(name, None)
-        if order.do in ("resume", "release", "remove"):
+        if isinstance(order, _RELEASES | orders.ResumeRobot):
             for robot in [name] if name else bodies:
                 self._faults.pop(robot, None)
                 self._resumed.add(robot)
@@ -73,7 +76,7 @@ class Standing:
     def _check_memory_of_faults(self):
         """This also shows a lost fault of a robot that has nowhere to go."""
         simulator = self._run.simulator
-        leader = simulator.managers.in_charge
+        leader = self._run.leader
         if leader is None or leader.auto_stop_reason:
             return None
         forgotten = (self._faults.keys() & leader.safety.robots.keys()) - simulator.faults.keys()
