@@ -14,7 +14,7 @@
 #define ROLL_CALLS 2
 #endif
 
-#define IDENTITIES 8  /* A term is a round times this, plus its manager's identity. */
+#define IDENTITIES 8  /* A term is an epoch times this, plus its manager's id. */
 #define SIGNATURE(revision) ((revision) % IDENTITIES)
 #define OTHER(k) (1 - (k))
 

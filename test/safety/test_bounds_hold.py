@@ -15,7 +15,7 @@ from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.robot import Robot
 
-ROUND = replace(DISC, margin=0.05)
+DISC_WITH_MARGIN = replace(DISC, margin=0.05)
 SMALL = Model("small", Footprint.disc(0.15), 0.8, 1.0, 1.0, margin=0.05)
 CART = Model("cart", Footprint.rectangle(1.8, 0.4), 0.5, 0.5, 0.5, margin=0.15, max_yaw_rate=0.4)
 
@@ -39,8 +39,8 @@ def test_noise_does_not_carry_a_carts_lowest_stop_past_its_turn(seed):
     )
 
 
-@pytest.mark.parametrize("blow", ["restart_controller", "pause_controller"])
-def test_a_cart_located_anew_beside_its_place_still_turns_at_it(blow):
+@pytest.mark.parametrize("mishap", ["restart_controller", "pause_controller"])
+def test_a_cart_located_anew_beside_its_place_still_turns_at_it(mishap):
     robots = parked("cart", 0, 0, CART), parked("by", -1.8, 0.7, SMALL)
     simulator = Simulator(site(*robots, step=0.05), realistic=True)
     simulator.bodies["cart"].base.pose = Pose(0.006, 0.0, 3.0)
@@ -49,7 +49,7 @@ def test_a_cart_located_anew_beside_its_place_still_turns_at_it(blow):
     simulator.run(1.3)
     do(simulator, "send", "by", goal=Path([(-1.8, 0.7), (2, 0.7)]))
     simulator.run(3)
-    do(simulator, blow, "cart", duration=0.25)
+    do(simulator, mishap, "cart", duration=0.25)
     summary = simulator.run(60)
     assert_all_arrive(summary)
     assert summary.missions_done == 2
@@ -70,7 +70,7 @@ def test_a_cart_held_half_turned_keeps_the_space_of_its_turn(restarts):
     step_until(simulator, lambda: simulator.bodies["cart"].pose[2] > 0.7)
     do(simulator, "hold", "cart")
     for what in restarts:
-        do(simulator, f"restart_{what}", "cart" * (what == "controller"))
+        do(simulator, f"restart_{what}", "cart" if what == "controller" else "")
     simulator.run(25)
     assert reason(simulator, "by").endswith("cart is held by the operator")
     do(simulator, "release", "cart")
@@ -80,7 +80,7 @@ def test_a_cart_held_half_turned_keeps_the_space_of_its_turn(restarts):
 def test_a_report_is_read_against_the_route_that_it_names():
     """The route and its cancellation are both in flight when the robot's link fails."""
     link = Disturbances(delay=(0.3, 0.3), blackouts=(Outage("a", 8.35, 15),))
-    robots = parked("a", -1, 0, ROUND), parked("b", 0, -3, ROUND)
+    robots = parked("a", -1, 0, DISC_WITH_MARGIN), parked("b", 0, -3, DISC_WITH_MARGIN)
     simulator = watched(site(*robots, step=0.05, lifetime=0.8, disturbances=link))
     do(simulator, "send", "a", goal=Path([(-1, 0), (0, 0)]))
     step_until(simulator, lambda: simulator.now >= 8)
@@ -114,8 +114,8 @@ def test_a_robot_that_is_resumed_while_it_still_rolls_keeps_the_space_to_stop_in
 
 def test_a_robot_that_is_added_and_held_is_kept_clear_of():
     robots = (
-        Robot("a", course((0, 0), (20, 0), model=ROUND, stays=True)),
-        Robot("new", course((15, 0), (15, 4), model=ROUND, stays=True)),
+        Robot("a", course((0, 0), (20, 0), model=DISC_WITH_MARGIN, stays=True)),
+        Robot("new", course((15, 0), (15, 4), model=DISC_WITH_MARGIN, stays=True)),
     )
     simulator = watched(site(*robots, lifetime=0.4))
     for order in "remove", "add", "hold":
@@ -214,10 +214,10 @@ def test_a_car_gets_only_a_route_that_it_can_steer_onto(way, served):
     assert served or "steers like a car" in summary.refused[0]
 
 
-def test_a_late_word_of_an_earlier_controller_does_not_move_a_robots_obstacle():
+def test_a_late_report_of_an_earlier_controller_does_not_move_a_robots_obstacle():
     robots = (
-        Robot("a", course((0, 0), (20, 0), model=ROUND, stays=True)),
-        Robot("b", course((12, 0), (12, 9), model=ROUND, stays=True)),
+        Robot("a", course((0, 0), (20, 0), model=DISC_WITH_MARGIN, stays=True)),
+        Robot("b", course((12, 0), (12, 9), model=DISC_WITH_MARGIN, stays=True)),
     )
     simulator = watched(site(*robots, lifetime=0.4))
     simulator.run(5)
@@ -231,7 +231,7 @@ def test_a_late_word_of_an_earlier_controller_does_not_move_a_robots_obstacle():
 
 
 def test_routes_that_differ_in_their_last_digits_have_different_ids():
-    """Or the robot would keep the one, and wait for a permit to an end that the other lacks."""
+    """Otherwise the robot would keep the one, and wait for a permit to an end that the other lacks."""
     ends = 10.552758537746548, 10.55275853774657
     assert len({of_route(Path([(0, 0), (end, 0)]), 0.0) for end in ends}) == 2
 

@@ -26,7 +26,7 @@ def test_random_requests_break_no_bound():
 def test_nothing_can_be_written_through_the_view():
     robots = [Robot(way.path.name, way) for way in four_ways()]
     view = Manager(site(*robots, policy="order_of_entry"), lockstep=True).safety.requests.view
-    for column in view.bounds.s, view.bounds.reach, view.priorities.lower, view.wanted():
+    for column in view.bounds.s, view.bounds.max_stop_s, view.priorities.lower, view.wanted():
         with pytest.raises(ValueError, match="read-only"):
             column[0] = 1
     for mapping in view.slots, view.priorities.rows:

@@ -1,4 +1,4 @@
-"""The planner's highest trajectory bounds what the throttle really does."""
+"""The planner's highest trajectory bounds what the velocity profiler really does."""
 
 import math
 
@@ -22,21 +22,21 @@ models = st.one_of(
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
 @given(models, st.lists(st.booleans(), max_size=25), st.integers(1, 6), st.floats(0, 1))
 def test_no_robot_gets_ahead_of_its_permit(model, history, lifetime, share):
-    throttle = VelocityProfiler.for_model(model, STEP)
+    profiler = VelocityProfiler.for_model(model, STEP)
     for accelerate in history:
-        throttle.advance(math.inf, model.max_speed * accelerate)
+        profiler.advance(math.inf, model.max_speed * accelerate)
     limits = model.max_speed, model.finite_acceleration, model.finite_braking, model.max_jerk
-    state = np.array([[0.0, throttle.speed, throttle.acceleration, *limits, 0.0]])
+    state = np.array([[0.0, profiler.speed, profiler.acceleration, *limits, 0.0]])
     highest = Dynamics(*state.T).highest(lifetime * STEP)
-    least = throttle.stopping_distance()
+    least = profiler.stopping_distance()
     assert least <= highest.stop[0] + 1e-9
     stop_by = least + share * (highest.stop[0] - least)
     highest = highest._replace(stop=np.array([stop_by]))
 
     s = 0.0
     for k in range(1, 200):
-        before = throttle.speed
-        rate = throttle.advance(stop_by - s, model.max_speed * (k <= lifetime))
-        s += travel(before, throttle.speed, rate, STEP)[0]
+        before = profiler.speed
+        rate = profiler.advance(stop_by - s, model.max_speed * (k <= lifetime))
+        s += travel(before, profiler.speed, rate, STEP)[0]
         assert s <= highest.position(np.array([k * STEP]))[0] + 1e-6
-    assert throttle.speed == 0 and s <= stop_by + 1e-6
+    assert profiler.speed == 0 and s <= stop_by + 1e-6
