@@ -218,10 +218,12 @@ class Bounds(BoundsView):
         course = slot.course
         model = course.model
         self.reported_stop_s[index] = state.permitted + (s - state.s)
-        if s < self.s.item(index):
-            s = self.s.item(index)
-        elif s > self.max_stop_s.item(index):
-            s = self.max_stop_s.item(index)
+        min_s = self.s.item(index)
+        max_stop_s = self.max_stop_s.item(index)
+        if s < min_s:
+            s = min_s
+        elif s > max_stop_s:
+            s = max_stop_s
         self.s[index] = s
         self.speed[index] = self.sure_speed[index] = state.speed if state.speed > 0 else 0.0
         self.acceleration[index] = state.acceleration

@@ -17,9 +17,10 @@ class Column(Generic[Array]):
 
     def __set_name__(self, owner: type["ColumnTable"], name: str) -> None:
         owner.columns = {**owner.columns, name: self}
+        delattr(owner, name)  # A class attribute of the same name would slow every access.
 
     def __get__(self, table: "ColumnTable | None", owner: type) -> Array:
-        # A table's own array hides this declaration, so only the type checker comes here.
+        # This only tells the type checker that a table has an array under the column's name.
         raise AttributeError("only a table that has been initialised has columns")
 
 

@@ -16,6 +16,7 @@ from .faults import SCENARIO_DIFFERS
 from .leadership import Leadership, Role
 from .record_keeper import RecordKeeper
 from .records import Presence
+from .reports import accept_report, locate_report
 from .requests import Requests
 from .robot_states import RouteEvent
 from .robot_track import RobotTrack
@@ -102,7 +103,7 @@ class SafetyCore:
         had_fault = bool(track.fault)
         if previous is not None and state.session != previous.session:
             self.records.note_other_session(track)
-        if track.accept(state, now, leadership.term, leadership.sequence):
+        if accept_report(track, state, now, leadership.term, leadership.sequence):
             self.records.note_report(track, state, now)
             self._note_controller(track, state, previous)
             self._locate(track, state)
@@ -276,7 +277,7 @@ class SafetyCore:
     def _locate(self, track: RobotTrack, state: State) -> None:
         """Find where an accepted report puts the robot, and advance its bounds to there."""
         if self._safety_state is None or track.slot is None:
-            track.locate(state, max_stop_s=math.inf)
+            locate_report(track, state, max_stop_s=math.inf)
         elif (
             state.manager == self._leadership.term
             and track.answered_sequence >= track.session_sequence

@@ -19,10 +19,12 @@ from .obstacles import Obstacles, could_be_anywhere
 from .planner import Planner
 from .priorities import PriorityGraph
 from .report_ages import ReportAges
+from .reports import locate_report
 from .robot_states import RouteEvent
 from .robot_track import RobotTrack
 
 _NOTHING_IS_FRESH = math.inf
+_ARRIVED = Phase.ARRIVED  # Looking this up for every report would cost 1 % of a step.
 
 
 class Timing(NamedTuple):
@@ -150,11 +152,11 @@ class SafetyState:
 
     def advance(self, track: RobotTrack, slot: RobotSlot, state: State) -> None:
         """Advance a robot's bounds by an accepted report, if that report fits them."""
-        s = track.locate(state, self.bounds.max_stop_s.item(slot.index))
+        s = locate_report(track, state, self.bounds.max_stop_s.item(slot.index))
         if s is None:
             return
         if state.phase in ON_THE_FLOOR:
-            arrived = state.phase is Phase.ARRIVED and state.route_id == track.route.id
+            arrived = state.phase is _ARRIVED and state.route_id == track.route.id
             track.s = self.bounds.report(slot, state, s, arrived)
             if track.location.pose_unverified:  # It may have rolled on as far as `max_stop_s`.
                 self.bounds.reported_stop_s[slot.index] = math.inf

@@ -231,7 +231,7 @@ def test_a_late_report_of_an_earlier_controller_does_not_move_a_robots_obstacle(
 
 
 def test_routes_that_differ_in_their_last_digits_have_different_ids():
-    """Otherwise the robot would keep the one, and wait for a permit to an end that the other lacks."""
+    """With one id, the robot would wait for a permit to an end that the other route lacks."""
     ends = 10.552758537746548, 10.55275853774657
     assert len({of_route(Path([(0, 0), (end, 0)]), 0.0) for end in ends}) == 2
 
