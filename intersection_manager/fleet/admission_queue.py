@@ -13,7 +13,7 @@ from ..geometry.arrays import Point, PoseTuple
 from ..geometry.course import Course
 from ..geometry.projection import locate
 from ..missions.executor import MissionExecutor
-from ..missions.map_matching import is_joining
+from ..missions.path_joining import is_joining
 from ..missions.routes import first_stop
 from ..ordering.admission import AdmissionRequest
 from ..ordering.coordinator import Coordinator

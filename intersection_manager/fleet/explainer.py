@@ -5,8 +5,9 @@ from functools import cached_property
 from ..geometry.arrays import Point
 from ..missions.arrival import has_arrived
 from ..missions.blockages import describe_obstacle
-from ..missions.map_matching import is_joining, placement_advice
+from ..missions.map_matching import placement_advice
 from ..missions.mission import MissionWait, MissionWaitCode
+from ..missions.path_joining import is_joining
 from ..ordering.coordinator import Coordinator
 from ..ordering.waiting import Wait, WaitReason
 from ..protocol.messages import Phase, State

@@ -137,7 +137,7 @@ class JournalReplica:
             removed=frozenset(self._roster.removed),
             robots=frozenset(names),
             progress={name: progress_of(queue) for name, queue in queues.items()},
-            closed_lanes=frozenset(self._executor.closed),
+            closed_lanes=frozenset(self._executor.closed_lanes),
             records={name: record for name, record in records.items() if record != NO_RECORD},
         )
 
@@ -257,7 +257,7 @@ class JournalReplica:
                 revision=self._revision,
                 stopped=self._operator.stopped,
                 held=frozenset(self._operator.held),
-                closed_lanes=frozenset(self._executor.closed),
+                closed_lanes=frozenset(self._executor.closed_lanes),
             ),
             revision_gap=self._revision_gap,
             mission_revisions=dict(self._mission_revisions),
@@ -268,7 +268,7 @@ class JournalReplica:
         if restrictions.stopped:
             self._operator.stopped = True
         self._operator.held |= restrictions.held & self._roster.robots.keys()
-        self._executor.closed |= self._executor.on_the_map(restrictions.closed_lanes)
+        self._executor.closed_lanes |= self._executor.existing_lanes(restrictions.closed_lanes)
         self._revision = max(self._revision, restrictions.revision)
         self._needs_storing = True
         if self._in_charge:

@@ -10,6 +10,7 @@ from ..geometry.conflict_map import ConflictMap
 from ..geometry.path import Path
 from ..missions.executor import MissionExecutor
 from ..missions.mission import Mission
+from ..missions.mission_traffic import MissionTraffic
 from ..ordering.coordinator import Coordinator
 from ..protocol.messages import Command, Phase, State
 from ..protocol.terms import MANAGER_IDS
@@ -202,14 +203,14 @@ class Manager:
 
     def close_lane(self, start: str, end: str) -> None:
         """Keep missions off the lane between two places, both ways, until `open_lane`."""
-        lane = self.executor.lane(start, end)
-        self.executor.closed.add(lane)
+        lane = self.executor.find_lane(start, end)
+        self.executor.closed_lanes.add(lane)
         self.replica.note_order(OrderKind.CLOSE_LANE, lane)
 
     def open_lane(self, start: str, end: str) -> None:
         """Let missions use the lane between two places again."""
-        lane = self.executor.lane(start, end)
-        self.executor.closed.discard(lane)
+        lane = self.executor.find_lane(start, end)
+        self.executor.closed_lanes.discard(lane)
         self.replica.note_order(OrderKind.OPEN_LANE, lane)
 
     def stop(self) -> None:
@@ -326,7 +327,7 @@ class Manager:
         held: Container[str] = self.safety.robots if self.stopped else self.operator.held
         self.admission_queue.note_departures(coordinator)
         self.admission_queue.admit_waiting(coordinator, now, kept_out=held)
-        self.executor.step(coordinator, now, held)
+        self.executor.step(MissionTraffic(coordinator), now, held)
         limits = coordinator.propose()
         permits = self.safety.permit(limits)
         coordinator.note(permits)

@@ -43,7 +43,7 @@ def forget_earlier_run(
         if not is_faulty_or_absent or (simulated and not _was_called_offline(operator, name)):
             safety.records.start_over(name)
     operator.drop_inherited_orders()
-    executor.closed = operator.given_for(OrderKind.CLOSE_LANE, executor.closed)
+    executor.closed_lanes = operator.given_for(OrderKind.CLOSE_LANE, executor.closed_lanes)
     roster.set_removed(operator.given_for(OrderKind.REMOVE, roster.removed))
     progress = {
         name: progress_of(queue)._replace(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ..errors import InputError
 from ..geometry.arrays import Point
-from ..missions.off_lanes import point_of_the_site
+from ..missions.goal_validation import validate_point
 from ..protocol.messages import ON_THE_FLOOR
 from ..safety.records import Presence
 from ..safety.view import RobotView
@@ -16,7 +16,7 @@ from ..site.scenario import Scenario
 def position_of(where: str | Point, scenario: Scenario) -> Point:
     """Return the position [m] of a place or a point, or raise an `InputError` if it has none."""
     if not isinstance(where, str):
-        return point_of_the_site(where)
+        return validate_point(where)
     if scenario.lanes is None:
         raise InputError("the scenario has no map, so there are no places; give x and y")
     place = scenario.lanes.nodes[find_place(scenario.lanes, where)]

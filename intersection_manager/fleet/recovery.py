@@ -25,7 +25,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ..missions.map_matching import is_joining
+from ..missions.path_joining import is_joining
 from ..protocol.messages import Phase, State
 from ..safety.view import RobotView
 

@@ -30,8 +30,8 @@ def restore_missions(
 
 def restore_closures(executor: MissionExecutor, lanes: frozenset[LaneKey]) -> list[str]:
     """Close these lanes, as far as the map still has them, and open all others."""
-    executor.closed = executor.on_the_map(lanes)
+    executor.closed_lanes = executor.existing_lanes(lanes)
     return [
         f"the closed lane between {start} and {end} is no longer on the map"
-        for start, end in sorted(lanes - executor.closed)
+        for start, end in sorted(lanes - executor.closed_lanes)
     ]

@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from ..geometry.path import wrap_angle
 from ..missions.arrival import has_arrived
 from ..missions.executor import MissionExecutor
-from ..missions.map_matching import OffRouteError, is_joining, is_on_own_course, match_route
+from ..missions.map_matching import OffRouteError, is_on_own_course, match_route
+from ..missions.path_joining import is_joining
 from ..protocol.messages import Phase, State
 from ..safety.core import SafetyCore
 from ..safety.view import RobotView

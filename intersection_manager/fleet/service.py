@@ -192,7 +192,7 @@ class FleetService:
 
     @property
     def closed_lanes(self) -> frozenset[tuple[str, str]]:
-        return frozenset(self._manager.executor.closed)
+        return frozenset(self._manager.executor.closed_lanes)
 
     def declared(self, robot: str) -> Robot:
         """The robot as it was declared. An unknown name raises an `InputError`."""

@@ -40,7 +40,7 @@ class SnapshotTaker:
             notice=explainer.notice(),
             deadlock=manager.deadlock or (),
             starved=manager.starved,
-            closed_lanes=tuple(sorted(manager.executor.closed)),
+            closed_lanes=tuple(sorted(manager.executor.closed_lanes)),
             robots=tuple(explainer.status(name) for name in manager.roster.robots),
         )
 

@@ -1,295 +1,243 @@
-"""Takes missions, gives each robot's plan its aim, and ends each mission with its outcome."""
+"""Takes missions, has each planned and driven in its turn, and ends it with its outcome."""
 
 import math
 from collections import deque
 from collections.abc import Container, Iterable, Mapping
 
-import numpy as np
-
 from ..errors import InputError
 from ..geometry.course import Course
-from ..ordering.coordinator import Coordinator
 from ..planning.reservation_table import ReservationTable
 from ..planning.scheduler import Scheduler
-from ..protocol.messages import Phase
-from ..safety.records import Presence
 from ..safety.view import RobotView
-from ..site.lane_graph import find_lane, find_place
+from ..site.lane_graph import find_lane
 from ..site.robot import Goal, Robot
 from ..site.scenario import Scenario
 from .arrival import has_arrived
-from .blockages import Blockages
+from .floor_monitor import FloorMonitor
 from .goal_resolver import GoalResolver
-from .map_matching import is_joining
+from .goal_validation import validate_goal
 from .mission import CancelCode, Mission, MissionRefusedError, Outcome
+from .mission_monitor import MissionMonitor, check_timeout
 from .mission_queue import MissionQueue
-from .off_lanes import check_path, check_point
+from .mission_traffic import MissionTraffic
+from .path_joining import is_joining
 from .plan_anchoring import PlanAnchoring
 from .plan_execution import PlanExecution
 from .roadmaps import Roadmaps
-from .stalls import Stalls
 
-_REVIEW = 0.5
+_REVIEW_PERIOD = 0.5
 """How often [s] stalls, obstacles and time-outs are looked for."""
+
+_CLOCK_ROUNDING = 1e-9
+_NEVER = -math.inf
 
 
 class MissionExecutor:
-    """Does a bounded amount of work a step, so that a mission never makes a step late."""
+    """Executes the missions of all robots. It does not choose which robot gets a mission.
+
+    It does a bounded amount of work in each step, so that a mission never makes a step late.
+    `flow_courses` are the courses on which new robots keep arriving.
+    """
 
     def __init__(
-        self, scenario: Scenario, robots: Mapping[str, RobotView], endless: list[Course]
+        self, scenario: Scenario, robots: Mapping[str, RobotView], flow_courses: list[Course]
     ) -> None:
         self.lanes = scenario.lanes
         self.mission_queues: dict[str, MissionQueue] = {}
-        self.closed: set[tuple[str, str]] = set()
+        self.closed_lanes: set[tuple[str, str]] = set()
         """The lanes that are closed, each by its two places in the order of their names."""
         self.changed = False
-        """Set for whoever keeps the journal, who clears it."""
+        """Whether something has changed that the journal holds. The journal's keeper clears it."""
         self.table = ReservationTable()
         self.roadmaps = Roadmaps(scenario, self.table)
         self.anchoring = PlanAnchoring(self.table, self.roadmaps)
-        self._scheduler = Scheduler(self.table, self.roadmaps.ground, scenario.step)
-        self._goal_resolver = GoalResolver(
-            self.anchoring, self._scheduler.replanner, robots, endless
-        )
-        self._stalls = Stalls(self.anchoring)
-        self._blockages = Blockages(robots)
+        self._scheduler = Scheduler(self.table, self.roadmaps.resource_index, scenario.step)
+        self._goal_resolver = GoalResolver(self.anchoring, robots, flow_courses)
+        self._monitor = MissionMonitor(self.anchoring, self._scheduler.replanner, flow_courses)
+        self._floor = FloorMonitor(self.anchoring, self.mission_queues, robots, flow_courses)
         self._robots = robots
-        self._endless = endless
         self._now = 0.0
-        self._reviewed = -math.inf
+        self._reviewed_at = _NEVER
+
+    def step(self, traffic: MissionTraffic, now: float, held: Container[str]) -> None:
+        """Do one step's work at the time `now` [s]. The operator holds the robots in `held`."""
+        if not self.mission_queues:
+            return
+        self._now = now
+        is_review = not 0 <= now - self._reviewed_at < _REVIEW_PERIOD - _CLOCK_ROUNDING
+        if is_review:
+            self._reviewed_at = now
+            self._floor.review(traffic, now)
+        for queue in self.mission_queues.values():
+            self._follow_robot(queue, traffic)
+            if queue.missions or queue.planned_mission or (is_review and queue.execution):
+                self._serve(queue, held, is_review)
+        self.roadmaps.update_obstructions(self.closed_lanes)
+        self._scheduler.step(now)
+        self._claim_moves(traffic)
 
     def register(self, robot: Robot) -> MissionQueue:
-        """Take on a robot, with missions to its goals, unless it has been already."""
+        """Return a robot's queue. A new one begins with missions to the robot's goals."""
         if robot.name not in self.mission_queues:
             goals = [Mission.to(robot.name, goal) for goal in robot.goals]
-            track = self._robots[robot.name]
             self.mission_queues[robot.name] = MissionQueue(
-                robot=robot, track=track, goals=goals, missions=deque(goals), stays=robot.stay
+                robot=robot,
+                track=self._robots[robot.name],
+                goals=goals,
+                missions=deque(goals),
+                stays=robot.stay,
             )
-            self.roadmaps.of(robot)
-            self._reviewed = -math.inf
+            self.roadmaps.of(robot)  # This builds the roadmap, so that no step has to.
+            self._reviewed_at = _NEVER
         return self.mission_queues[robot.name]
 
     def submit(self, robot: Robot, goal: Goal) -> Mission:
-        """Replace the robot's missions by this one. Raises an `InputError` if it makes no sense."""
-        goal = self.validate_goal(robot, goal)
-        mission_queue = self.register(robot)
+        """Replace a robot's missions by one to `goal`. Raises an `InputError` if it is invalid."""
+        mission = Mission.to(robot.name, self.validate_goal(robot, goal))
+        queue = self.register(robot)
         self.cancel(robot.name, "replaced by a newer mission", CancelCode.REPLACED)
-        mission_queue.missions.append(Mission.to(robot.name, goal))
+        queue.missions.append(mission)
         self.changed = True
-        return mission_queue.missions[0]
+        return mission
 
     def validate_goal(self, robot: Robot, goal: Goal) -> Goal:
-        """The goal as missions hold it. Raises an `InputError` if it makes no sense."""
-        name = robot.name
-        target = goal.target
-        yaw = goal.yaw
-        timeout = goal.timeout
-        if yaw is not None and (not math.isfinite(yaw) or robot.course.model.min_turn_radius):
-            raise InputError(f"{name} cannot turn on the spot to a heading of {yaw:g}")
-        if timeout is not None and not timeout > 0:
-            raise InputError(f"a time-out must be above 0 s, not {timeout:g}")
-        if not robot.course.stays:
-            raise InputError(f"{name} takes no missions, since it never stays anywhere")
-        if isinstance(target, str):
-            if self.lanes is None:
-                raise InputError("the scenario has no map, so there are no places to go to")
-            goal = goal._replace(target=find_place(self.lanes, target))
-        elif isinstance(target, tuple):
-            goal = goal._replace(target=check_point(robot, target, self.roadmaps.walls))
-        else:
-            check_path(robot, target, self.roadmaps.clearance(robot.course.model))
-        return goal
+        """Return a goal as a mission holds it, or raise an `InputError` if it makes no sense."""
+        return validate_goal(robot, goal, self.lanes, self.roadmaps)
 
     def cancel(
         self, name: str, reason: str = "cancelled", code: CancelCode = CancelCode.REQUESTED
     ) -> None:
-        """End the robot's missions. It stops at the next place where it is in nobody's way."""
-        mission_queue = self.mission_queues.get(name)
-        while mission_queue and mission_queue.missions:
-            mission_queue.missions[0].cancel_code = code
-            self._end(mission_queue, Outcome.CANCELLED, reason)
+        """End a robot's missions. It stops at the next place where it is in nobody's way."""
+        queue = self.mission_queues.get(name)
+        while queue and queue.missions:
+            queue.missions[0].cancel_code = code
+            self._end_mission(queue, Outcome.CANCELLED, reason)
 
     def remove(self, name: str) -> None:
+        """Cancel the missions of a robot that leaves the fleet, and forget the robot."""
         self.cancel(name, f"{name} was removed", CancelCode.ROBOT_REMOVED)
-        if mission_queue := self.mission_queues.pop(name, None):
-            self._drop_plan(mission_queue)
+        if queue := self.mission_queues.pop(name, None):
+            self._drop_plan(queue)
 
     def revoke_route(self, name: str) -> None:
-        """The robot has lost its bounds. It keeps its missions."""
-        if mission_queue := self.mission_queues.get(name):
-            self._drop_plan(mission_queue)
-            if mission_queue.missions:
-                mission_queue.missions[0].drop_driven_path(
-                    mission_queue.track.route.start + mission_queue.track.s
-                )
+        """Drop the plan of a robot whose route has been revoked. The robot keeps its missions."""
+        if queue := self.mission_queues.get(name):
+            self._drop_plan(queue)
+            if queue.mission:
+                queue.mission.drop_driven_path(queue.odometer)
                 self.changed = True
-        self._reviewed = -math.inf
+        self._reviewed_at = _NEVER
 
-    def lane(self, start: str, end: str) -> tuple[str, str]:
-        """As `closed` has it. Raises an `InputError` if there is none."""
+    def drop_all_plans(self) -> None:
+        """Drop every plan, since all robots are about to be admitted again."""
+        for queue in self.mission_queues.values():
+            self._drop_plan(queue)
+        self._reviewed_at = _NEVER
+        if self.mission_queues:
+            self._floor.update_crossings(expected={})
+
+    def find_lane(self, start: str, end: str) -> tuple[str, str]:
+        """The lane between two places, as `closed_lanes` has it. May raise an `InputError`."""
         if self.lanes is None:
             raise InputError("the scenario has no map, so there are no lanes")
         first, second = sorted(find_lane(self.lanes, start, end))
         return first, second
 
-    def on_the_map(self, lanes: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
-        """Those that the map still has."""
+    def existing_lanes(self, lanes: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
+        """The given lanes, without those that the map no longer has."""
         edges = self.lanes.edges if self.lanes is not None else ()
         return {lane for lane in lanes if lane in edges or lane[::-1] in edges}
 
-    def drop_all_plans(self) -> None:
-        """Drop all plans, since every robot is about to be placed anew."""
-        for mission_queue in self.mission_queues.values():
-            self._drop_plan(mission_queue)
-        self._reviewed = -math.inf
-        if self.mission_queues:
-            self.roadmaps.note_crossings(self._to_pass())
+    def _follow_robot(self, queue: MissionQueue, traffic: MissionTraffic) -> None:
+        """Bring a robot's plan up to date with its position. Start a plan if it can have one."""
+        if queue.execution is None and _can_be_planned(queue.track):
+            self._start_plan(queue, traffic)
+        if queue.execution and queue.execution.release_passed_visits():
+            self.anchoring.discard_unused_overlays(queue.execution.plan)
 
-    def step(self, coordinator: Coordinator, now: float, held: Container[str]) -> None:
-        """`held` are the robots that the operator has ordered to stand."""
-        if not self.mission_queues:
-            return
-        self._now = now
-        self._goal_resolver.held = held
-        if reviews := not 0 <= now - self._reviewed < _REVIEW - 1e-9:
-            self._reviewed = now
-            self._review_floor(coordinator)
-        for mission_queue in self.mission_queues.values():
-            if (
-                execution := mission_queue.execution or self._adopt(mission_queue, coordinator)
-            ) and execution.follow():
-                self.anchoring.tidy(execution.plan)
-            if mission_queue.missions or mission_queue.planned_mission or (reviews and execution):
-                self._pursue(mission_queue, reviews)
-        self.roadmaps.note_blocks(self.closed)
-        self._scheduler.step(now)
-        self._advance(coordinator)
+    def _start_plan(self, queue: MissionQueue, traffic: MissionTraffic) -> None:
+        if not queue.track.course.is_mission_route:
+            # The robot has just finished a fixed path, so others no longer have to let it by.
+            self._floor.review(traffic, self._now)
+        if not queue.robot.course.is_mission_route:
+            self._note_left_own_course(queue)
+        self._floor.static_bodies.remove(queue.name)
+        self.anchoring.start_plan(queue, traffic)
 
-    def _review_floor(self, coordinator: Coordinator) -> None:
-        obstacles = coordinator.traffic.view.obstacles
-        for mission_queue in self._blockages.review(self.mission_queues.values(), self._now):
-            assert mission_queue.execution is not None
-            coordinator.traffic.requests.revoke_route(
-                mission_queue.execution.slot, "its way is blocked"
-            )
-        parked = [
-            slot
-            for slot in coordinator.traffic.parking
-            if slot.name not in self.mission_queues and self._robots[slot.name].s >= slot.course.end
-        ]
-        bodies = [
-            (name, course)
-            for name, courses in obstacles.items()
-            if not self._is_on_its_way(name)
-            for course in courses
-        ]
-        bodies += sorted(((slot.name, slot.course) for slot in parked), key=lambda b: b[0])
-        bodies += self._blockages.bodies
-        only_parked = {slot.name for slot in parked} - obstacles.keys()
-        self.anchoring.note_fixtures(bodies, only_parked, self.mission_queues)
-        self.roadmaps.note_crossings(self._to_pass(coordinator.expected.starts.items()))
-        self._stalls.review(self.mission_queues.values(), coordinator, self._now)
-
-    def _is_on_its_way(self, name: str) -> bool:
-        """The space that is kept for such a robot's pose must not bar its own plan."""
-        mission_queue = self.mission_queues.get(name)
-        return bool(
-            mission_queue
-            and mission_queue.execution
-            and mission_queue.missions
-            and mission_queue.track.is_on_route
-        )
-
-    def _to_pass(
-        self, expected: Iterable[tuple[str, tuple[Course, float]]] = ()
-    ) -> dict[Course, float]:
-        """For each fixed course, how far its last robot has got. The `expected` have no bounds."""
-        progress = dict.fromkeys(self._endless, -math.inf)
-        robots = {n: r for n, r in self._robots.items() if r.presence is not Presence.OFFLINE}
-        for name, (course, s) in expected:
-            if name in robots and not course.is_mission_route and s < course.end:
-                progress[course] = min(progress.get(course, math.inf), s - 1e-3)
-        for robot in robots.values():
-            course = robot.course
-            coming = robot.enters_later and robot.slot is None
-            if coming or not (
-                course.is_mission_route or robot.s >= course.end or robot.phase is Phase.LEFT
-            ):
-                s = -math.inf if course.path.closed else robot.s - 1e-3
-                progress[course] = min(progress.get(course, math.inf), s)
-        return progress
-
-    def _adopt(self, mission_queue: MissionQueue, coordinator: Coordinator) -> PlanExecution | None:
-        track = mission_queue.track
-        if is_joining(track.course):
-            return None
-        if track.slot and (track.course.is_mission_route or has_arrived(track)):
-            if not track.course.is_mission_route:  # It is no longer one that others have to let by.
-                self._review_floor(coordinator)
-            self._note_roaming(mission_queue, not mission_queue.robot.course.is_mission_route)
-            self.anchoring.adopt(mission_queue, coordinator)
-        return mission_queue.execution
-
-    def _note_roaming(self, mission_queue: MissionQueue, has_left_own_course: bool) -> None:
-        if has_left_own_course and not mission_queue.has_left_own_course:
-            mission_queue.has_left_own_course = self.changed = True
-
-    def _drop_plan(self, mission_queue: MissionQueue) -> None:
-        if mission_queue.execution:
-            self.anchoring.drop(mission_queue.execution.plan)
-        mission_queue.execution = mission_queue.planned_mission = None
-
-    def _pursue(self, mission_queue: MissionQueue, reviews: bool) -> None:
-        execution = mission_queue.execution
-        now = self._now
-        if (
-            execution
-            and mission_queue.planned_mission
-            and execution.plan.visits[0].is_goal
-            and execution.at_rest
-        ):
-            mission_queue.stays, mission_queue.dwell_until = (
-                mission_queue.planned_mission.stay,
-                now + mission_queue.robot.dwell,
-            )
-            self._end(mission_queue, Outcome.DONE)
-        mission = mission_queue.mission
-        if mission and mission.began is None and execution and now >= mission_queue.dwell_until:
-            here = execution.plan.last_claimed.stop_pose
-            on_map = execution.plan.roadmap.scratch is None
-            mission.began, mission.facing = now, here.heading
-            mission.origin = here.node.place if on_map else None
-            mission.odometer = mission_queue.track.route.start + mission_queue.track.s
-        if mission is mission_queue.planned_mission and not reviews:
+    def _serve(self, queue: MissionQueue, held: Container[str], is_review: bool) -> None:
+        """End the mission that is done, begin the next, and keep the planner's request in step."""
+        execution = queue.execution
+        if execution and queue.planned_mission and execution.is_at_goal:
+            queue.stays = queue.planned_mission.stay
+            queue.dwell_until = self._now + queue.robot.dwell
+            self._end_mission(queue, Outcome.DONE)
+        mission = queue.mission
+        if execution and mission and mission.began is None and self._now >= queue.dwell_until:
+            self._begin_mission(mission, execution, queue.odometer)
+        if mission is queue.planned_mission and not is_review:
             return
         try:
-            self._goal_resolver.keep_up(mission_queue, mission, now, reviews)
-        except MissionRefusedError as objection:
-            mission_queue.missions[0].refusal_code = objection.code
-            self._end(mission_queue, Outcome.REFUSED, str(objection))
+            self._update_request(queue, held, is_review)
+        except MissionRefusedError as refusal:
+            queue.missions[0].refusal_code = refusal.code
+            self._end_mission(queue, Outcome.REFUSED, str(refusal))
 
-    def _advance(self, coordinator: Coordinator) -> None:
-        traffic = coordinator.traffic
-        bounds = traffic.bounds
-        traffic.policy_state.turn_s[:] = math.inf
-        wanted = bounds.dynamics().highest(traffic.lifetime).stop
-        asking = traffic.view.movable() & (wanted > np.minimum(bounds.claim_end, bounds.goal))
-        broken = self.table.broken
-        for slot in bounds.at(asking.nonzero()[0]):
-            mission_queue = self.mission_queues.get(slot.name)
-            if (
-                mission_queue
-                and (execution := mission_queue.execution)
-                and execution.plan not in broken
-            ):
-                start = mission_queue.track.route.start
-                execution.advance(coordinator, start + wanted.item(slot.index), self._now)
-                self._note_roaming(mission_queue, bool(mission_queue.track.route.id))
+    def _update_request(self, queue: MissionQueue, held: Container[str], is_review: bool) -> None:
+        """Ask for a plan for the mission, or see how that stands. Raises `MissionRefusedError`."""
+        mission = queue.mission
+        execution = queue.execution
+        if mission:
+            check_timeout(mission, self._now)
+        if execution is None:
+            return
+        self._goal_resolver.prepare(queue, execution)
+        if mission is None:
+            return
+        if queue.planned_mission:
+            self._monitor.review(mission, execution.plan, self._now, held)
+        elif is_review or not mission.escalation.is_postponed:
+            self._goal_resolver.request_plan(queue, execution, mission, self._now)
 
-    def _end(self, mission_queue: MissionQueue, outcome: Outcome, reason: str = "") -> None:
-        mission = mission_queue.missions.popleft()
-        mission.outcome, mission.reason, mission.ended = outcome, reason, self._now
-        self._goal_resolver.withdraw(mission_queue)
+    def _claim_moves(self, traffic: MissionTraffic) -> None:
+        """Have each robot that would otherwise brake claim the next moves of its plan."""
+        traffic.clear_turns()
+        for slot, wanted_s in traffic.wanted_claims():
+            queue = self.mission_queues.get(slot.name)
+            if queue and queue.execution and queue.execution.plan not in self.table.broken:
+                queue.execution.claim_up_to(traffic, queue.track.route.start + wanted_s, self._now)
+                if queue.track.route.id:
+                    self._note_left_own_course(queue)
+
+    def _begin_mission(self, mission: Mission, execution: PlanExecution, odometer: float) -> None:
+        plan = execution.plan
+        here = plan.last_claimed.stop_pose
+        mission.began = self._now
+        mission.facing = here.heading
+        mission.origin = None if plan.roadmap.is_single_path else here.node.place
+        mission.odometer = odometer
+
+    def _end_mission(self, queue: MissionQueue, outcome: Outcome, reason: str = "") -> None:
+        mission = queue.missions.popleft()
+        mission.outcome = outcome
+        mission.reason = reason
+        mission.ended = self._now
+        self._goal_resolver.withdraw(queue)
         self.changed = True
+
+    def _note_left_own_course(self, queue: MissionQueue) -> None:
+        if not queue.has_left_own_course:
+            queue.has_left_own_course = True
+            self.changed = True
+
+    def _drop_plan(self, queue: MissionQueue) -> None:
+        if queue.execution:
+            self.anchoring.drop(queue.execution.plan)
+        queue.execution = None
+        queue.planned_mission = None
+
+
+def _can_be_planned(track: RobotView) -> bool:
+    """Whether a robot has been admitted, and has no fixed path to join or to finish."""
+    if not track.slot or is_joining(track.course):
+        return False
+    return track.course.is_mission_route or has_arrived(track)

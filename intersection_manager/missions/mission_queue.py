@@ -41,9 +41,14 @@ class MissionQueue:
         return self.missions[0] if self.missions else None
 
     @property
+    def odometer(self) -> float:
+        """How far [m] the robot has driven since it was last matched to the map."""
+        return self.track.route.start + self.track.s
+
+    @property
     def busy(self) -> bool:
         """Whether the robot has a mission, or is to make way for another robot's."""
-        return bool(self.missions or (self.execution and len(self.execution.plan.visits) > 1))
+        return bool(self.missions or (self.execution and self.execution.plan.has_moves))
 
     def wait(self, now: float) -> MissionWait | None:
         """What the plan makes the robot wait for at the time `now` [s], if anything."""
@@ -55,14 +60,14 @@ class MissionQueue:
             return MissionWait(MissionWaitCode.TURN, blocker=execution.waits_for)
         if now < self.dwell_until:
             return MissionWait(MissionWaitCode.DWELL)
-        if self.mission is None or len(plan.visits) > 1:
+        if self.mission is None or plan.has_moves:
             return None
         escalation = self.mission.escalation
         if escalation.state is EscalationState.GOAL_CROSSED:
             return MissionWait(MissionWaitCode.GOAL_CROSSED, blocker=escalation.crossing_robot)
         if escalation.state is EscalationState.LANE_CLOSED:
             return MissionWait(MissionWaitCode.LANE_CLOSED)
-        if plan.goal is None:
+        if plan.goal_visit is None:
             blocker = plan.request.blocker if plan.request else None
             return MissionWait(MissionWaitCode.NO_PLAN, blocker=blocker.name if blocker else "")
         return None

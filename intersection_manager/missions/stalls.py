@@ -1,214 +1,180 @@
-"""Robots that do not get on as planned: they have stalled, or something is in their way."""
+"""Deals with robots that do not get on as planned, because they have stalled or are held up."""
 
+import math
 from collections.abc import Iterable
 
 from ..errors import Refusal
-from ..geometry.tolerances import S_TOLERANCE
-from ..ordering.coordinator import Coordinator
-from ..planning.reservation_table import INF, Plan
+from ..planning.plan import Plan
 from ..safety.records import Presence
-from ..safety.view import RobotSlot
 from .escalation import EscalationAction, EscalationEvent
 from .mission_queue import MissionQueue
+from .mission_traffic import MissionTraffic, MotionFlags
 from .plan_anchoring import PlanAnchoring
 from .plan_execution import PlanExecution
 
-_NOT_MOVING = 1.0
+_STALL_CONFIRMATION_TIME = 1.0
 """How long [s] a robot has to count as stalled before others are sent round it."""
 
-_STUCK = 3.0
-"""After this long [s] as stalled, it is planned from where it stands, once for each mission."""
+_STUCK_TIME = 3.0
+"""A robot that has been stalled for this long [s], although it has permits, is stuck."""
 
-_HELD_UP = 3.0
+_HELD_UP_TIME = 3.0
 """A robot that has had no permit for this long [s] gives back what it has claimed."""
 
-_REFUSED = 10.0
-"""A robot whose turn has come, and whose claim is refused for this long [s], is planned anew."""
+_DEADLOCK_TIME = 4.0
+"""A robot that still waits in a circle after this long [s] gives up its route as well."""
 
-_IN_A_CIRCLE = 4.0
-"""If it still waits in a circle after this long [s], it gives up its route as well."""
+_REFUSED_TIME = 10.0
+"""A robot whose turn has come, and whose claim is refused for this long [s], is planned again."""
 
 
-class Stalls:
+class StallHandler:
+    """Gives back claims that cannot be driven, and has plans go round robots that do not move."""
+
     def __init__(self, anchoring: PlanAnchoring) -> None:
         self._anchoring = anchoring
         self._table = anchoring.table
-        self._suspects: dict[Plan, float] = {}
+        self._stalled_since: dict[Plan, float] = {}
         self._absent_at: dict[str, float] = {}
 
-    def review(
-        self, mission_queues: Iterable[MissionQueue], coordinator: Coordinator, now: float
+    def review(self, queues: Iterable[MissionQueue], traffic: MissionTraffic, now: float) -> None:
+        flags = traffic.motion_flags(_HELD_UP_TIME)
+        if not flags.may_move.any():  # The whole fleet has been stopped, and nobody is to blame.
+            self._stalled_since = {}
+            return
+        for queue in queues:
+            execution = queue.execution
+            if execution is None:
+                continue
+            index = execution.slot.index
+            self._review_claim(queue, execution, traffic, flags, now)
+            self._update_stall(execution, bool(flags.stalled[index]), now)
+            if execution.plan.stalled and flags.may_move[index] and not flags.lacks_permits[index]:
+                self._try_another_way(queue, execution, traffic, now)
+        self._stalled_since = {
+            plan: since for plan, since in self._stalled_since.items() if plan in self._table.plans
+        }
+
+    def _review_claim(
+        self,
+        queue: MissionQueue,
+        execution: PlanExecution,
+        traffic: MissionTraffic,
+        flags: MotionFlags,
+        now: float,
     ) -> None:
-        traffic = coordinator.traffic
-        stalled = traffic.stalled
-        movable = traffic.view.movable()
-        held_up = traffic.policy_state.permitted_at < traffic.now - _HELD_UP
-        for mission_queue in mission_queues if movable.any() else ():
-            if execution := mission_queue.execution:
-                plan = execution.plan
-                k = execution.slot.index
-                # One that has long been idle has had no permit either, but was not held up.
-                waits = held_up[k] and now > execution.claimed_at + _HELD_UP
-                keeps_claim = (
-                    self._has_just_returned(mission_queue, now) or mission_queue.track.route_revoked
-                )
-                if plan.claimed and waits and not keeps_claim:
-                    self._give_back(mission_queue, execution, coordinator, now)
-                elif movable[k] and _is_refused_for_good(execution, coordinator, now):
-                    self._plan_afresh(execution, coordinator)
-                elif execution.refused and not plan.claimed:
-                    self._learn_contact(execution)
-                self._note_stall(execution, bool(stalled[k]), now)
-                if plan.stalled and movable[k] and not held_up[k]:
-                    self._turn_back(mission_queue, execution, coordinator, now)
-        plans = self._table.plans if movable.any() else ()
-        self._suspects = {plan: since for plan, since in self._suspects.items() if plan in plans}
+        index = execution.slot.index
+        # A robot that has long been idle has had no permit either, but was not held up.
+        is_held_up = flags.lacks_permits[index] and now > execution.claimed_at + _HELD_UP_TIME
+        keeps_claim = self._has_just_returned(queue, now) or queue.track.route_revoked
+        if execution.plan.claimed_moves and is_held_up and not keeps_claim:
+            self._give_back_claim(queue, execution, traffic, now)
+        elif flags.may_move[index] and _is_refused_for_good(execution, traffic, now):
+            self._restart_from_pose(execution, traffic)
+        elif execution.is_refused and not execution.plan.claimed_moves:
+            self._learn_conflict(execution)
 
-    def _has_just_returned(self, mission_queue: MissionQueue, now: float) -> bool:
-        """A robot that was absent gets the time to use its claim, before it has to give it back."""
-        if mission_queue.track.presence is not Presence.PRESENT:
-            self._absent_at[mission_queue.name] = now
+    def _has_just_returned(self, queue: MissionQueue, now: float) -> bool:
+        """A robot that was absent gets time to use its claim, before it has to give that back."""
+        if queue.track.presence is not Presence.PRESENT:
+            self._absent_at[queue.name] = now
             return False
-        return 0 <= now - self._absent_at.get(mission_queue.name, -INF) < _HELD_UP
+        return 0 <= now - self._absent_at.get(queue.name, -math.inf) < _HELD_UP_TIME
 
-    def _note_stall(self, execution: PlanExecution, stalled: bool, now: float) -> None:
+    def _update_stall(self, execution: PlanExecution, is_stalled: bool, now: float) -> None:
+        """Set `Plan.stalled` once a stall has lasted, and clear it when the robot moves again."""
         plan = execution.plan
-        if not stalled:
-            self._suspects.pop(plan, None)
+        if not is_stalled:
+            self._stalled_since.pop(plan, None)
             if plan.stalled:
                 plan.stalled = False
-                plan.look_again()
-                self._table.timed_at = -INF
-        elif not plan.stalled and now >= self._suspects.setdefault(plan, now) + _NOT_MOVING:
-            plan.stalled, last = True, plan.last_claimed
-            self._anchoring.put(execution, last.stop_pose, last.end)
+                plan.make_due()
+                self._table.require_retiming()
+        elif not plan.stalled:
+            since = self._stalled_since.setdefault(plan, now)
+            if now >= since + _STALL_CONFIRMATION_TIME:
+                plan.stalled = True
+                last = plan.last_claimed
+                self._anchoring.reserve_claim(execution, last.stop_pose, last.odometer)
 
-    def _turn_back(
-        self,
-        mission_queue: MissionQueue,
-        execution: PlanExecution,
-        coordinator: Coordinator,
-        now: float,
+    def _try_another_way(
+        self, queue: MissionQueue, execution: PlanExecution, traffic: MissionTraffic, now: float
     ) -> None:
-        """What stops a robot that has a permit need not stop it the other way, so it gets a try."""
-        mission = mission_queue.mission
-        state = mission_queue.track.state
-        stuck = now >= self._suspects.get(execution.plan, now) + _STUCK
-        if (
-            stuck
-            and mission
-            and state
-            and not state.blocked
-            and mission.escalation.handle(EscalationEvent.ROBOT_STUCK, now)
-            is EscalationAction.REVOKE_ROUTE
-        ):
-            coordinator.traffic.requests.revoke_route(
-                execution.slot, "it is stuck despite its permit"
-            )
+        """What stops a robot that has a permit need not stop it in the other direction."""
+        state = queue.track.state
+        is_stuck = now >= self._stalled_since.get(execution.plan, now) + _STUCK_TIME
+        if is_stuck and queue.mission and state and not state.blocked:
+            action = queue.mission.escalation.handle(EscalationEvent.ROBOT_STUCK, now)
+            if action is EscalationAction.REVOKE_ROUTE:
+                traffic.revoke_route(execution.slot, "it is stuck despite its permit")
 
-    def _plan_afresh(self, execution: PlanExecution, coordinator: Coordinator) -> None:
-        """With no robot in its way, it is a car that cannot steer onto the move."""
-        if execution.at_rest and not execution.waits_for:
-            self._anchoring.face_as_reported(execution)
+    def _restart_from_pose(self, execution: PlanExecution, traffic: MissionTraffic) -> None:
+        if execution.is_at_rest and not execution.waits_for:
+            # With no robot in the way, this is a car that cannot steer onto its move.
+            self._anchoring.restart_as_reported(execution)
         else:
-            coordinator.traffic.requests.revoke_route(
-                execution.slot, "it cannot make its next move"
-            )
+            traffic.revoke_route(execution.slot, "it cannot make its next move")
 
-    def _learn_contact(self, execution: PlanExecution) -> None:
-        """The spots of a robot that was found somewhere are tight, and may miss a real contact."""
+    def _learn_conflict(self, execution: PlanExecution) -> None:
+        """Add the conflict for which the core refuses a move, if the roadmap has missed it.
+
+        The resources at a temporary node have no padding, and so may miss a real contact.
+        """
         plan = execution.plan
-        others = self._anchoring.executions.values()
-        other = next((o.plan for o in others if o.plan.name == execution.waits_for), None)
-        move = plan.visits[1].move if len(plan.visits) > 1 else None
-        if move and other and not other.claimed and not self._table.broken:
-            stands = (plan.visits[0].stop_pose, other.visits[0].stop_pose)
-            theirs = other.visits[0]
-            found = any(stop_pose.node.scratch is not None for stop_pose in stands)
-            if found and theirs.stop_pose.resource not in move.ground.near:
-                move.ground.link(theirs.stop_pose.resource)
-                self._table.settle(other)
-                self._table.settle(plan)
+        plans = self._anchoring.executions
+        other = next((own for own in plans if own.name == execution.waits_for), None)
+        move = plan.visits[1].move if plan.has_moves else None
+        if move is None or other is None or other.claimed_moves or self._table.broken:
+            return
+        ours = plan.visits[0].stop_pose
+        theirs = other.visits[0].stop_pose
+        lacks_padding = ours.node.is_temporary or theirs.node.is_temporary
+        if lacks_padding and theirs.resource not in move.swept.conflicts:
+            move.swept.add_conflict(theirs.resource)
+            self._table.cut_to_claims(other)
+            self._table.cut_to_claims(plan)
 
-    def _others_are_under_way(self, execution: PlanExecution, coordinator: Coordinator) -> bool:
-        """Whether any other robot has a mission, or a fixed path to finish."""
-        bounds = coordinator.traffic.bounds
-        slots = coordinator.traffic.slots.values()
-        if any(plan.request for plan in self._table.plans if plan is not execution.plan):
-            return True
-        return any(
-            not (slot.course.is_mission_route or bounds.arrived[slot.index]) for slot in slots
-        )
-
-    def _give_back(
-        self,
-        mission_queue: MissionQueue,
-        execution: PlanExecution,
-        coordinator: Coordinator,
-        now: float,
+    def _give_back_claim(
+        self, queue: MissionQueue, execution: PlanExecution, traffic: MissionTraffic, now: float
     ) -> None:
         """Have a robot that is held up be planned from where it stands, unless it only queues."""
-        traffic = coordinator.traffic
         slot = execution.slot
-        is_heard = traffic.bounds.heard_at[slot.index] > now - traffic.lifetime
-        if not (is_heard or self._others_are_under_way(execution, coordinator)):
-            return  # It goes on as it was planned once it is back.
-        chain = coordinator.wait_graph.chain_from(slot)
-        if _is_in_a_queue(chain, coordinator) or self._retract(
-            mission_queue, execution, coordinator
-        ):
+        if not (traffic.is_heard(slot, now) or self._others_are_under_way(execution, traffic)):
+            return  # The robot goes on as it was planned once it is back.
+        chain = traffic.wait_chain(slot)
+        if traffic.is_a_queue(chain) or self._retract(queue, execution, traffic):
             return
-        # Its route cannot end here, so it is found anew and may set out in any direction.
-        since = traffic.policy_state.permitted_at[slot.index]
-        is_free = not any(traffic.stalled[other.index] for other in chain)
-        if slot in chain[1:] and is_free and since < traffic.now - _IN_A_CIRCLE:
-            traffic.requests.revoke_route(slot, "it waits in a circle of robots")
+        # The route cannot end here. With a new one, the robot may start in any direction.
+        if traffic.is_a_deadlock(chain, _DEADLOCK_TIME):
+            traffic.revoke_route(slot, "it waits in a circle of robots")
+
+    def _others_are_under_way(self, execution: PlanExecution, traffic: MissionTraffic) -> bool:
+        """Whether any other robot has a mission, or a fixed path to finish."""
+        others = (plan for plan in self._table.plans if plan is not execution.plan)
+        return any(plan.request for plan in others) or traffic.has_fixed_traffic()
 
     def _retract(
-        self, mission_queue: MissionQueue, execution: PlanExecution, coordinator: Coordinator
+        self, queue: MissionQueue, execution: PlanExecution, traffic: MissionTraffic
     ) -> bool:
-        """Returns whether the robot has given back any of its claim."""
-        traffic = coordinator.traffic
-        track = execution.track
+        """Give back as much of a claim as the robot cannot have driven. Returns whether any."""
         plan = execution.plan
-        max_stop_s = traffic.bounds.max_stop_s.item(execution.slot.index)
-        end = self._anchoring.roadmaps.first_stop(track, max_stop_s)
-        last = plan.last_claimed
-        if track.route.start + end >= last.end - plan.roadmap.model.clearance / 25:
+        track = execution.track
+        end = self._anchoring.roadmaps.first_stop(track, traffic.max_stop_s(execution.slot))
+        least_gain = plan.roadmap.model.clearance / 25
+        if track.route.start + end >= plan.last_claimed.odometer - least_gain:
             return False
         try:
-            execution.retract(coordinator, end)
+            execution.retract(traffic, end)
         except Refusal:
             return False
-        mission_queue.planned_mission = None
+        queue.planned_mission = None
         plan.request = None
-        self._anchoring.put_on_lanes(mission_queue, execution)
+        self._anchoring.restart_on_lanes(queue, execution)
         return True
 
 
-def _is_refused_for_good(execution: PlanExecution, coordinator: Coordinator, now: float) -> bool:
-    """Whether the plan and the core disagree on its next move, so that waiting will not help."""
-    if execution.plan.claimed or now < execution.refused_since + _REFUSED:
+def _is_refused_for_good(execution: PlanExecution, traffic: MissionTraffic, now: float) -> bool:
+    """Whether the plan and the core disagree on the next move, so that waiting will not help."""
+    if execution.plan.claimed_moves or now < execution.refused_since + _REFUSED_TIME:
         return False
-    traffic = coordinator.traffic
-    other = traffic.slots.get(execution.waits_for)
-    if other is None:
-        return True
-    return bool(coordinator.wait_graph.standing()[other.index] and not traffic.stuck()[other.index])
-
-
-def _is_in_a_queue(chain: list[RobotSlot], coordinator: Coordinator) -> bool:
-    """Whether the first robot of a chain of waits will get to the end of its claim by waiting."""
-    traffic = coordinator.traffic
-    slot = chain[0]
-    head = chain[-1]
-    k = slot.index
-    if head in chain[:-1] or head is slot or traffic.stalled[k]:
-        return False
-    if not traffic.reachability.gets_clear(slot):
-        return False
-    if not chain[1].course.is_mission_route:
-        return not traffic.stalled[chain[1].index]
-    if traffic.likely_rests()[k] < traffic.policy_state.clear_by[k] - S_TOLERANCE:
-        return False
-    return not (head.course.is_mission_route and coordinator.wait_graph.standing()[head.index])
+    return not traffic.is_worth_waiting_for(execution.waits_for)

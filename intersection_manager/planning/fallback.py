@@ -1,88 +1,98 @@
-"""Serving, in turn, the missions that ordinary planning leaves with no way to their goals."""
+"""Serves, one after another, the missions for which SIPP finds no plan to the target."""
 
-from .push_aside import Arrangement, PushAsideSolver, Work
-from .reservation_table import INF, Plan, PlanRequest, ReservationTable, Step, extend, visits_near
+from .plan import Plan, PlanRequest, TimedMove
+from .push_aside import Arrangement, PushAsideSolver, Resumable
+from .reservation_table import ReservationTable
+
+_WORK_PER_STATE = 2
 
 
 class Fallback:
-    """A search takes many steps. If other plans spoil its result meanwhile, it is run `alone`."""
+    """Runs the `PushAsideSolver` a little in each step, and adds its moves to the plans.
+
+    Other plans change meanwhile. If that spoils the result, the search is repeated exclusively.
+    """
 
     def __init__(self, table: ReservationTable) -> None:
         self.work = 0
-        self.alone = False
-        """No other plan is to be changed for now."""
+        self.is_exclusive = False
+        """Whether the scheduler is to leave all other plans as they are for now."""
         self._table = table
-        self._waiting: dict[Plan, None] = {}
-        self._running: Work[None] | None = None
+        self._queue: dict[Plan, None] = {}
+        self._running: Resumable[None] | None = None
 
     @property
-    def busy(self) -> bool:
-        return bool(self._running or self._waiting)
+    def is_busy(self) -> bool:
+        return bool(self._running or self._queue)
 
-    def ask(self, plan: Plan) -> None:
-        """Unless a search has failed, and every plan still ends as it did then."""
-        if plan.request and plan.request.failed_in != self._table.situation():
-            self._waiting[plan] = None
+    def add(self, plan: Plan) -> None:
+        """Queue a plan, unless its search has failed and every plan still ends as it did then."""
+        if plan.request and plan.request.fallback_failed_in != self._table.situation():
+            self._queue[plan] = None
 
-    def go_on(self) -> None:
+    def resume(self) -> None:
+        """Go on with the search for the first plan in the queue, until its next pause."""
         if self._running is None:
-            plan = next(iter(self._waiting))
-            self._running = self._serve(plan)
-        if (work := next(self._running, None)) is None:
+            self._running = self._serve(next(iter(self._queue)))
+        states = next(self._running, None)
+        if states is None:
             self._running = None
-            self.alone = False
-        self.work += 2 * (work or 1)
+        self.work += _WORK_PER_STATE * (states or 1)
 
-    def _serve(self, plan: Plan) -> Work[None]:
-        table = self._table
-        request = plan.request
-        for self.alone in (False, True):
-            if not (request and request.to_go and self._needs_it(plan, request)):
-                break
-            situation = table.situation()
-            clearing = PushAsideSolver(table, plan, request)
-            outcome = yield from clearing.solve()
-            if outcome is None:
-                request.failed_in = situation
-                break
-            if self._needs_it(plan, request) and self._still_fits(clearing, outcome, plan):
-                _carry_out(outcome, plan)
-                break
-        del self._waiting[plan]
+    def _serve(self, plan: Plan) -> Resumable[None]:
+        if request := plan.request:
+            is_spoiled = yield from self._search(plan, request)
+            if is_spoiled:
+                self.is_exclusive = True
+                yield from self._search(plan, request)
+                self.is_exclusive = False
+        del self._queue[plan]
 
-    def _needs_it(self, plan: Plan, request: PlanRequest) -> bool:
-        ready = plan in self._table.plans and not plan.stalled
-        return ready and plan.request is request and plan.goal is None
+    def _search(self, plan: Plan, request: PlanRequest) -> Resumable[bool]:
+        """Search once, and apply the result. Returns whether a result was found but is outdated."""
+        if not (request.times_to_go and self._is_still_needed(plan, request)):
+            return False
+        situation = self._table.situation()
+        solver = PushAsideSolver(self._table, plan, request)
+        solution = yield from solver.solve()
+        if solution is None:
+            request.fallback_failed_in = situation
+            return False
+        if not (self._is_still_needed(plan, request) and self._still_fits(solver, solution, plan)):
+            return True
+        self._apply(solution)
+        plan.visits[-1].is_goal = True
+        return False
 
-    def _still_fits(self, clearing: PushAsideSolver, outcome: Arrangement, robot: Plan) -> bool:
+    def _is_still_needed(self, plan: Plan, request: PlanRequest) -> bool:
+        can_move = plan in self._table.plans and not plan.stalled
+        return can_move and plan.request is request and plan.goal_visit is None
+
+    def _still_fits(self, solver: PushAsideSolver, solution: Arrangement, served: Plan) -> bool:
         """Whether the moves could be made one at a time from where all plans end now."""
         table = self._table
-        moved = {plan for plan, _ in outcome.runs}
+        moved = {trip.plan for trip in solution.trips}
         for plan in moved:
-            if (
-                plan not in table.plans
-                or plan in table.broken
-                or not (plan.movable or plan is robot)
-            ):
+            if plan not in table.plans or plan in table.broken:
                 return False
-            if plan.visits[-1].stop_pose is not clearing.start.stands[plan]:
+            if not (plan.is_movable or plan is served):
                 return False
-        for _, moves in outcome.runs:
-            for move in moves:
-                near = visits_near(move.holds)
-                if any(visit.leave == INF and visit.plan not in moved for visit in near):
+            if plan.visits[-1].stop_pose is not solver.start.stop_poses[plan]:
+                return False
+        for trip in solution.trips:
+            for move in trip.moves:
+                visits = table.conflicting_visits(move.resources)
+                if any(visit.stays_forever and visit.plan not in moved for visit in visits):
                     return False
-        return clearing.changes == table.changes
+        return solver.map_revision == table.map_revision
 
-
-def _carry_out(outcome: Arrangement, robot: Plan) -> None:
-    """Plan each move after all that is planned on its spots so far."""
-    for plan, moves in outcome.runs:
-        for move in moves:
-            enter = plan.sets_out(plan.visits[-1]) + move.pause
-            for visit in visits_near(move.holds):
-                if visit.plan is not plan:
-                    enter = max(enter, visit.clear if visit.leave == INF else visit.leave)
-            extend(plan, [Step(move, enter)])
-        plan.look_again()
-    robot.visits[-1].is_goal = True
+    def _apply(self, solution: Arrangement) -> None:
+        """Plan each move after everything that is planned on its resources so far."""
+        for plan, moves in solution.trips:
+            for move in moves:
+                enter = plan.departure_from(plan.visits[-1]) + move.pause
+                for visit in self._table.conflicting_visits(move.resources):
+                    if visit.plan is not plan:
+                        enter = max(enter, visit.clear if visit.stays_forever else visit.leave)
+                self._table.extend(plan, [TimedMove(move=move, enter=enter)])
+            plan.make_due()

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..controller.permit_follower import PermitFollower
 from ..geometry.pose import Velocity
-from ..missions.map_matching import is_joining
+from ..missions.path_joining import is_joining
 from ..protocol.messages import Command, Phase, State
 from ..site.robot import Robot
 from .checks.motion import Pose

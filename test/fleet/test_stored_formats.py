@@ -83,7 +83,7 @@ def test_a_released_journal_opens_whole(scenario, rewritten):
     assert mission_queues["idle"].mission.as_goal == Goal("north", 1.5, 600.0, True)
     assert mission_queues["once"].stays
     assert manager.operator.held == {"idle"}
-    assert manager.executor.closed == {("dock", "north")}
+    assert manager.executor.closed_lanes == {("dock", "north")}
     assert not manager.stopped
 
 

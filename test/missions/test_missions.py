@@ -161,7 +161,11 @@ def test_memory_does_not_grow_with_missions():
         do(simulator, "send", "r0", goal="2,2")
         assert_all_arrive(simulator.run())
         executor = simulator.manager.executor
-        kept = executor.roadmaps.ground, executor.table.plans, simulator.manager.conflict_map
+        kept = (
+            executor.roadmaps.resource_index,
+            executor.table.plans,
+            simulator.manager.conflict_map,
+        )
         sizes.append([len(each) for each in kept])
     assert sizes[-1] == sizes[-2]
 

@@ -131,7 +131,7 @@ def test_a_point_behind_walls_is_refused():
 
 @pytest.mark.parametrize(("other_streets", "searches"), [((), 1), (("1,6 2,6",), 2)])
 def test_a_failed_search_is_repeated_only_with_more_lanes(other_streets, searches, monkeypatch):
-    monkeypatch.setattr(off_lanes, "spurs", spy := Mock(wraps=off_lanes.spurs))
+    monkeypatch.setattr(off_lanes, "find_spurs", spy := Mock(wraps=off_lanes.find_spurs))
     simulator = Simulator(walled(fleet(lanes("1,1 11,1", *other_streets), "1,1", model=ROUND)))
     do(simulator, "send", "r0", goal=(10.0, 7.0))
     assert simulator.run().refused and spy.call_count == searches
@@ -142,8 +142,8 @@ def test_a_hop_goes_round_the_end_of_a_wall_and_leaves_no_way_back_through_its_s
     for point in (2.0, 4.0), (4.0, 5.6):
         do(simulator, "send", "r0", goal=point)
         driven = drive(simulator)
-    node = simulator.manager.executor.mission_queues["r0"].execution.plan.visits[0].stand.node
-    assert driven < 4 and all(arc.head.scratch is None for arc in node.arcs)
+    node = simulator.manager.executor.mission_queues["r0"].execution.plan.visits[0].stop_pose.node
+    assert driven < 4 and all(not arc.head.is_temporary for arc in node.arcs)
 
 
 @pytest.mark.parametrize("pose", [(9.27, 3.1, 0.0), (8.9, 3.47, 0.0)])

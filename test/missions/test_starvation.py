@@ -115,6 +115,6 @@ def test_a_short_trip_costs_the_same_on_any_map():
         streets += [" ".join(f"{x},{y}" for y in ks) for x in ks]
         simulator = Simulator(fleet(lanes(*streets), "0,0 2,0 4,2"))
         assert simulator.run().missions_done == 2
-        return len(simulator.manager.executor.roadmaps.ground)
+        return len(simulator.manager.executor.roadmaps.resource_index)
 
     assert work(45) < 1.3 * work(20) < 300

@@ -2,116 +2,162 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Point
+from ...geometry.arrays import Floats, Point
 from ...geometry.course import CORNER_ANGLE
 from ...geometry.model import Model
 from ...geometry.path import Path, length_of, wrap_angle
 from ...geometry.projection import project
 from ...geometry.walls import Walls
-from .resources import SLACK, Resource
-from .spurs import Spur, joins, spurs
+from .resources import PADDING, Overlay, Resource
 
-if TYPE_CHECKING:
-    from .moves import Run
-
-STRAIGHT = 1e-6
-"""Headings that differ by less [rad] are the same."""
+SAME_HEADING = 1e-6
+"""Headings that differ by less than this [rad] count as equal."""
 
 JOINING_DISTANCE = 0.5
 """A robot that stands no further than this [m] from a lane, or from its path, drives onto it."""
 
-_SHORTEST = 1e-4
+STRAIGHT_LINE_POINTS = 2
+"""A polyline with this many points has no bend."""
+
+_SHORTEST_LANE = 1e-4
 """Places that a shorter lane [m] joins are one node."""
+
+_ROOM_FOR_A_BEND = 0.5
+"""A cut keeps this far [m] from the bends of its lane, if the bends are far enough apart."""
 
 
 @dataclass(eq=False, slots=True)
 class Node:
-    """A place, a point at which a lane is cut, or wherever a robot has been found."""
+    """A place of the map, a point at which a lane is cut, or a point where a robot was found."""
 
     point: Point
     place: str | None = None
     lane: int | None = None
-    """The lane that it lies within, or beside."""
-    group: str = ""
+    """The lane that the node lies within, or beside."""
+    mutex_group: str = ""
     arcs: list["Arc"] | None = None
+    """The arcs that leave the node, or None until `Network.arcs_from` has been asked."""
     resources: dict[float | None, Resource] = field(default_factory=dict)
-    """For a body at each heading; None is any."""
-    scratch: list[Resource] | None = None
-    """If it is no part of the map: all the spots that go when it does."""
-    off_lanes: bool = False
+    """The floor of a body that stands here, by its heading [rad]. None is any heading."""
+    overlay: Overlay | None = None
+    is_off_lanes: bool = False
+
+    @property
+    def is_temporary(self) -> bool:
+        return self.overlay is not None
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class Arc:
+    """A directed piece of a lane, or a way onto or off a lane. It ends at the node `head`."""
+
     head: Node
     points: list[Point]
     lane: int
-    rest: float
-    """From its head to the end of its lane [m]."""
-    scratch: list[Resource] | None = None
-    runs: dict[tuple["Arc | None", bool], "Run"] = field(default_factory=dict)
+    length_left: float
+    """The distance [m] from the head to the end of the lane."""
+    overlay: Overlay | None = None
     backs_up: bool = False
-    """It leads against its lane, for a robot that has been found near that lane's end."""
+    """Whether the arc leads against its lane, for a car that was found near that lane's end."""
 
-    def direction(self, end: int) -> float:
-        """At its start (0) or its end (-1)."""
-        (x, y), (u, v) = self.points[-2:] if end else self.points[:2]
+    @property
+    def is_temporary(self) -> bool:
+        return self.overlay is not None
+
+    @property
+    def start_direction(self) -> float:
+        (x, y), (u, v) = self.points[:2]
         return math.atan2(v - y, u - x)
+
+    @property
+    def end_direction(self) -> float:
+        (x, y), (u, v) = self.points[-2:]
+        return math.atan2(v - y, u - x)
+
+    def start_heading(self, backwards: bool) -> float:
+        """The heading [rad] of a robot that begins to drive the arc, forwards or backwards."""
+        return self.start_direction + (math.pi if backwards else 0.0)
+
+    def end_heading(self, backwards: bool) -> float:
+        """The heading [rad] of a robot that has driven the arc, forwards or backwards."""
+        return self.end_direction + (math.pi if backwards else 0.0)
 
 
 class Network:
-    """Lanes are numbered, and cut when they are first asked for."""
+    """The lanes of the navigation graph `graph`, or all lanes, for one model of robot.
+
+    Lanes are directed, and are known by their numbers. A lane is cut when it is first asked for.
+    """
 
     def __init__(
         self, lanes: nx.DiGraph, model: Model, graph: str | None = None, walls: Walls | None = None
     ) -> None:
-        self.map = lanes
+        self.lane_graph = lanes
         self.model = model
         self.walls = walls
-        self.same_spot = max(model.margin / 4, _SHORTEST)
-        """Points that are no further apart [m] need no drive between them."""
-        own = [
+        self.point_tolerance = max(model.margin / 4, _SHORTEST_LANE)
+        """Points that are no further apart than this [m] need no drive between them."""
+        edges = [
             (start, end, lane)
             for start, end, lane in lanes.edges(data=True)
             if graph is None or graph in (lane.get("graphs") or (graph,))
         ]
-        joined = nx.Graph([(a, b) for a, b, lane in own if lane["length"] < _SHORTEST])
-        self._same: dict[str, str] = {
-            p: min(group) for group in nx.connected_components(joined) for p in group
+        merged = nx.Graph([(a, b) for a, b, lane in edges if lane["length"] < _SHORTEST_LANE])
+        self._merged_places: dict[str, str] = {
+            place: min(group) for group in nx.connected_components(merged) for place in group
         }
-        own = [(a, b, lane) for a, b, lane in own if self._first(a) != self._first(b)]
-        self.names = [(start, end) for start, end, _ in own]
-        self.ends = [(self._first(start), self._first(end)) for start, end in self.names]
-        self.lanes: list[dict[str, Any]] = [lane for *_, lane in own]
-        self.numbers = {ends: k for k, ends in enumerate(self.ends)}
-        self.out_of: dict[str, list[int]] = {}
-        self.into: dict[str, list[int]] = {}
-        for k, (start, end) in enumerate(self.ends):
-            self.out_of.setdefault(start, []).append(k)
-            self.into.setdefault(end, []).append(k)
-        self.speeds = [_speed(lane["path"], model) for lane in self.lanes]
+        edges = [(a, b, lane) for a, b, lane in edges if self._merged(a) != self._merged(b)]
+        self.ends_on_map = [(start, end) for start, end, _ in edges]
+        """For each lane, the places at its ends as the map names them."""
+        self.ends = [(self._merged(start), self._merged(end)) for start, end in self.ends_on_map]
+        """For each lane, the places at its ends, where places that coincide have one name."""
+        self.lanes: list[dict[str, Any]] = [lane for *_, lane in edges]
+        self.lanes_from: dict[str, list[int]] = {}
+        self.lanes_into: dict[str, list[int]] = {}
+        for lane, (start, end) in enumerate(self.ends):
+            self.lanes_from.setdefault(start, []).append(lane)
+            self.lanes_into.setdefault(end, []).append(lane)
+        self.speeds = [_top_speed(lane["path"], model) for lane in self.lanes]
+        self._lane_between = {ends: lane for lane, ends in enumerate(self.ends)}
         self._nodes: dict[str, Node] = {}
         self._arcs: dict[int, list[Arc]] = {}
-        self._ways_back: dict[int, Arc] = {}
+        self._reversed_last_arcs: dict[int, Arc] = {}
 
     def node(self, place: str) -> Node:
-        if (place := self._first(place)) not in self._nodes:
-            data = self.map.nodes[place]
-            self._nodes[place] = Node((data["x"], data["y"]), place, group=data.get("mutex", ""))
+        place = self._merged(place)
+        if place not in self._nodes:
+            data = self.lane_graph.nodes[place]
+            point = data["x"], data["y"]
+            self._nodes[place] = Node(point, place, mutex_group=data.get("mutex", ""))
         return self._nodes[place]
+
+    def start_node(self, lane: int) -> Node:
+        return self.node(self.ends[lane][0])
+
+    def end_place(self, lane: int) -> str:
+        return self.ends[lane][1]
+
+    def path_of(self, lane: int) -> Path:
+        path: Path = self.lanes[lane]["path"]
+        return path
+
+    def mutex_group_of(self, lane: int) -> str:
+        group: str = self.lanes[lane].get("mutex", "")
+        return group
 
     def arcs_from(self, node: Node) -> list[Arc]:
         if node.arcs is None:
-            node.arcs = [self.arcs_of(k)[0] for k in self.out_of.get(node.place or "", ())]
+            lanes = self.lanes_from.get(node.place or "", ())
+            node.arcs = [self.arcs_of(lane)[0] for lane in lanes]
         return node.arcs
 
     def arcs_of(self, lane: int) -> list[Arc]:
@@ -119,198 +165,164 @@ class Network:
             self._cut(lane)
         return self._arcs[lane]
 
-    def on_its_lane(self, arc: Arc) -> Arc:
-        """The lane's own arc that ends where this one does, which may only lead onto the lane."""
-        if arc.scratch is None:
+    def lane_arc(self, arc: Arc) -> Arc:
+        """The lane's own arc that ends where `arc` does, which may only lead onto the lane."""
+        if not arc.is_temporary:
             return arc
         if arc.backs_up:
-            return self.way_back(arc.lane)
+            return self.reversed_last_arc(arc.lane)
         return next(own for own in self.arcs_of(arc.lane) if own.head is arc.head)
 
-    def way_back(self, lane: int) -> Arc:
-        """A lane's last arc, from its end to its start, for a robot that backs up in that lane."""
-        if lane not in self._ways_back:
+    def reversed_last_arc(self, lane: int) -> Arc:
+        """A lane's last arc from its end to its start, for a robot that backs up in that lane."""
+        if lane not in self._reversed_last_arcs:
             *earlier, last = self.arcs_of(lane)
-            head = earlier[-1].head if earlier else self.node(self.ends[lane][0])
-            self._ways_back[lane] = Arc(
-                head=head, points=last.points[::-1], lane=lane, rest=length_of(last.points)
+            self._reversed_last_arcs[lane] = Arc(
+                head=earlier[-1].head if earlier else self.start_node(lane),
+                points=last.points[::-1],
+                lane=lane,
+                length_left=length_of(last.points),
             )
-        return self._ways_back[lane]
+        return self._reversed_last_arcs[lane]
 
-    def reverse_of(self, lane: int) -> int | None:
-        return self.numbers.get(self.ends[lane][::-1])
+    def opposite_lane(self, lane: int) -> int | None:
+        return self._lane_between.get(self.ends[lane][::-1])
+
+    def is_straight(self, lane: int) -> bool:
+        return len(self.path_of(lane).points) == STRAIGHT_LINE_POINTS
 
     def is_backward(self, lane: int) -> bool:
+        """Whether robots have to reverse along the lane."""
         return bool(self.lanes[lane].get("orientation") == "backward")
 
-    def is_dock(self, lane: int) -> bool:
-        """Whether robots have to face a given way on it."""
+    def has_orientation(self, lane: int) -> bool:
+        """Whether robots have to face a given way on the lane, as in a dock."""
         return bool(self.lanes[lane].get("orientation"))
 
     def is_dead_end(self, place: str) -> bool:
-        return self.neighbours(place) <= 1
+        return self._count_neighbours(place) <= 1
 
-    def neighbours(self, place: str) -> int:
-        lanes = *self.out_of.get(place, ()), *self.into.get(place, ())
-        return len({end for lane in lanes for end in self.ends[lane]} - {place})
+    def is_junction(self, place: str) -> bool:
+        neighbours_within_a_road = 2
+        return self._count_neighbours(place) > neighbours_within_a_road
 
     def lanes_near(self, point: Point, distance: float) -> list[int]:
         found = self._tree.query(shapely.points(point), predicate="dwithin", distance=distance)
         return sorted(found.tolist())
 
-    def group_at(self, point: Point) -> str:
-        """The mutex group that a robot there stands in, or nothing. A lane's ends are outside."""
+    def mutex_group_at(self, point: Point) -> str:
+        """The mutex group that a robot at a point is in, or empty. A lane's ends are outside it."""
         margin = self.model.margin
         for lane in self.lanes_near(point, margin):
             ends = [self.node(place) for place in self.ends[lane]]
-            groups = [end.group for end in ends if math.dist(end.point, point) <= margin]
-            if group := max(groups, default=self.lanes[lane].get("mutex", "")):
-                return str(group)
+            groups = [end.mutex_group for end in ends if math.dist(end.point, point) <= margin]
+            if group := max(groups, default=self.mutex_group_of(lane)):
+                return group
         return ""
 
     def nearest_point(self, point: Point) -> Point | None:
-        """On any lane."""
+        """The nearest point on any lane, or None if there are no lanes."""
         if not self.lanes:
             return None
-        path: Path = self.lanes[self._tree.nearest(shapely.points(point))]["path"]
-        return path.point(project(path, (*point, 0.0), 0.0, path.length))
-
-    def locate(self, point: Point) -> Node:
-        """The node at a point, or a new one with arcs onto the nearest lanes.
-
-        Where the walls are not known, it has none unless a lane is `JOINING_DISTANCE`.
-        """
-        foot = self.nearest_point(point)
-        within = self.model.margin + 1e-3
-        if foot and (off := math.dist(foot, point)) > within:
-            if self.walls:
-                ways = spurs(self, point, stands=True)
-                if off <= JOINING_DISTANCE + within:
-                    ways += joins(self, point, off + within)
-                return self.found_at(point, ways)
-            within += off * (off <= JOINING_DISTANCE + within)
-        near = [arc for lane in self.lanes_near(point, within) for arc in self.arcs_of(lane)]
-        nodes = [arc.head for arc in near] + [self.node(self.ends[arc.lane][0]) for arc in near]
-        nearest = min(nodes, key=lambda node: math.dist(node.point, point), default=None)
-        gap = math.dist(nearest.point, point) if nearest else math.inf
-        if nearest and gap < STRAIGHT:
-            return nearest
-        beside = self.same_spot
-        found = Node(point, nearest.place if nearest and gap <= beside else None, scratch=[])
-        found.arcs = []
-        for arc in near:
-            path = Path(arc.points)
-            s = project(path, (*point, 0.0), 0.0, path.length)
-            is_near = math.dist(path.point(s), point) <= within
-            if is_near and math.dist(point, arc.head.point) > beside:
-                onward = path.points_between(min(s + beside, path.length), path.length)
-                points = [point, *(onward[1:] or [arc.head.point])]
-                found.arcs.append(
-                    Arc(
-                        head=arc.head,
-                        points=points,
-                        lane=arc.lane,
-                        rest=arc.rest,
-                        scratch=found.scratch,
-                    )
-                )
-                found.lane, found.group = arc.lane, self.lanes[arc.lane].get("mutex", "")
-        if self.walls and foot and math.dist(foot, point) > STRAIGHT:
-            ways = joins(self, point, within)
-            found.arcs += [
-                Arc(head=a.head, points=way, lane=a.lane, rest=a.rest, scratch=found.scratch)
-                for a, way in ways
-            ]
-        return found
-
-    def found_at(self, point: Point, ways: list[Spur]) -> Node:
-        """A node off the lanes, with these ways onto them."""
-        found = Node(point, lane=ways[0].arc.lane if ways else None, scratch=[], off_lanes=True)
-        ways = [way for way in ways if way.arc.head.scratch is None]  # The others will not last.
-        found.arcs = [
-            Arc(head=a.head, points=points, lane=a.lane, rest=a.rest, scratch=found.scratch)
-            for a, points in ways
-        ]
-        return found
-
-    def beside(self, node: Node) -> Node:
-        """A node at the same point, for a robot that stands too near another to use it."""
-        found = Node(node.point, node.place, node.lane, scratch=[])
-        found.arcs = [replace(a, scratch=found.scratch, runs={}) for a in self.arcs_from(node)]
-        return found
+        path = self.path_of(self._tree.nearest(shapely.points(point)))
+        return path.point(project_point(path, point))
 
     @cached_property
-    def directions(self) -> np.ndarray[Any, Any]:
-        """A row for each lane: its direction at its start, and at its end."""
+    def directions(self) -> Floats:
+        """A row for each lane, with its direction [rad] at its start and at its end."""
         ends = np.array([lane["path"].points[[0, 1, -2, -1]] for lane in self.lanes])
         steps = np.diff(ends.reshape(-1, 2, 2, 2), axis=2)[:, :, 0]
         return np.asarray(np.arctan2(steps[..., 1], steps[..., 0]))
 
     @cached_property
     def _tree(self) -> shapely.STRtree:
-        points = [lane["path"].points for lane in self.lanes]
-        if not points:
+        lines = [lane["path"].points for lane in self.lanes]
+        if not lines:
             return shapely.STRtree([])
-        owners = np.repeat(np.arange(len(points)), [len(own) for own in points])
-        return shapely.STRtree(shapely.linestrings(np.concatenate(points), indices=owners))
+        lane_of_point = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+        return shapely.STRtree(shapely.linestrings(np.concatenate(lines), indices=lane_of_point))
 
-    def _first(self, place: str) -> str:
-        return self._same.get(place, place)
+    def _merged(self, place: str) -> str:
+        return self._merged_places.get(place, place)
+
+    def _count_neighbours(self, place: str) -> int:
+        lanes = *self.lanes_from.get(place, ()), *self.lanes_into.get(place, ())
+        return len({end for lane in lanes for end in self.ends[lane]} - {place})
 
     def _cut(self, lane: int) -> None:
-        """With its reverse, if that is the same line: a robot can turn back at any cut."""
-        data = self.lanes[lane]
-        reverse = self.reverse_of(lane)
-        path: Path = data["path"]
-        if reverse is not None and len(path.points) + len(self.lanes[reverse]["path"].points) > 4:
-            reverse = None
-        pitch = 2 * (1 + 2 * SLACK) * self.model.clearance
-        count = max(int(path.length / pitch), 1 + self._is_bent(lane, reverse))
-        cuts = sorted({_off_the_vertices(path, k * path.length / count) for k in range(1, count)})
+        """Cut a lane into arcs.
+
+        An opposite lane on the same line shares the cuts, so that a robot can turn back at each.
+        """
+        path = self.path_of(lane)
+        opposite = self.opposite_lane(lane)
+        if opposite is not None and not (self.is_straight(lane) and self.is_straight(opposite)):
+            opposite = None
+        spacing = 2 * (1 + 2 * PADDING) * self.model.clearance
+        fewest_arcs = 2 if self._begins_with_a_bend(lane, opposite) else 1
+        count = max(int(path.length / spacing), fewest_arcs)
+        cuts = sorted({_clear_of_bends(path, i * path.length / count) for i in range(1, count)})
         pieces = [path.points_between(a, b) for a, b in pairwise([0.0, *cuts, path.length])]
-        group = data.get("mutex", "")
-        inner = [Node(piece[-1], lane=lane, group=group, arcs=[]) for piece in pieces[:-1]]
+        group = self.mutex_group_of(lane)
+        inner = [Node(piece[-1], lane=lane, mutex_group=group, arcs=[]) for piece in pieces[:-1]]
         start, end = map(self.node, self.ends[lane])
-        pieces[0][0], pieces[-1][-1] = start.point, end.point
-        self._join(lane, [*inner, end], pieces, [path.length - s for s in cuts])
-        if reverse is not None:
-            backwards = [piece[::-1] for piece in reversed(pieces)]
-            self._join(reverse, [*inner[::-1], start], backwards, cuts[::-1])
+        pieces[0][0] = start.point
+        pieces[-1][-1] = end.point
+        self._add_arcs(lane, [*inner, end], pieces, [path.length - s for s in cuts])
+        if opposite is not None:
+            reversed_pieces = [piece[::-1] for piece in reversed(pieces)]
+            self._add_arcs(opposite, [*inner[::-1], start], reversed_pieces, cuts[::-1])
 
-    def _join(
-        self, lane: int, heads: list[Node], pieces: list[list[Point]], rests: list[float]
+    def _add_arcs(
+        self, lane: int, heads: list[Node], pieces: list[list[Point]], lengths_left: list[float]
     ) -> None:
-        ahead = zip(heads, pieces, [*rests, 0.0], strict=True)
-        arcs = self._arcs[lane] = [
-            Arc(head=head, points=points, lane=lane, rest=rest) for head, points, rest in ahead
+        arcs = [
+            Arc(head=head, points=points, lane=lane, length_left=length_left)
+            for head, points, length_left in zip(heads, pieces, [*lengths_left, 0.0], strict=True)
         ]
-        for node, arc in zip(heads, arcs[1:], strict=False):
-            self.arcs_from(node).append(arc)
+        self._arcs[lane] = arcs
+        for earlier, later in pairwise(arcs):
+            self.arcs_from(earlier.head).append(later)
 
-    def _is_bent(self, *lanes: int | None) -> bool:
-        """Whether a body rolls round a bend at its start, and so needs a stand after that."""
+    def _begins_with_a_bend(self, *lanes: int | None) -> bool:
+        """Whether a body rolls round a bend into any of the lanes, and so needs a node after it."""
         return self.model.needs_heading and any(
-            is_gentle(self.directions[lane, 0] - self.directions[before, 1])
+            is_gentle_bend(self.directions[lane, 0] - self.directions[before, 1])
             for lane in lanes
             if lane is not None
-            for before in self.into.get(self.ends[lane][0], ())
+            for before in self.lanes_into.get(self.ends[lane][0], ())
         )
 
 
-def is_gentle(angle: float) -> bool:
-    """Whether it is a bend that a robot rolls round."""
-    return STRAIGHT <= abs(wrap_angle(angle)) < CORNER_ANGLE - STRAIGHT
+def angle_between(heading: float, other: float) -> float:
+    """The size [rad] of the shorter turn between two headings."""
+    return abs(wrap_angle(heading - other))
 
 
-def _speed(path: Path, model: Model) -> float:
+def is_gentle_bend(angle: float) -> bool:
+    """Whether a change of direction [rad] is one that a robot takes without stopping."""
+    return SAME_HEADING <= abs(wrap_angle(angle)) < CORNER_ANGLE - SAME_HEADING
+
+
+def is_u_turn(angle: float) -> bool:
+    """Whether a turn of this size [rad] leads back the way that the robot has come."""
+    return angle > math.pi - CORNER_ANGLE
+
+
+def project_point(path: Path, point: Point) -> float:
+    """The distance [m] along a path at which it is nearest to a point."""
+    return project(path, (*point, 0.0), 0.0, path.length)
+
+
+def _top_speed(path: Path, model: Model) -> float:
     return min([model.max_speed, *(limit.speed for limit in path.speed_limits)])
 
 
-def _off_the_vertices(path: Path, s: float) -> float:
-    """A cut near `s` that leaves the bends on either side their room."""
-    if len(path.points) == 2:
+def _clear_of_bends(path: Path, s: float) -> float:
+    """The distance [m] of a cut near `s` that leaves the bends on either side their room."""
+    if len(path.points) == STRAIGHT_LINE_POINTS:
         return s
-    k = bisect_right(path.distances.tolist(), s)
-    start, end = path.distances[k - 1 : k + 1].tolist()
-    room = min((end - start) / 2, 0.5)
+    after = bisect_right(path.distances.tolist(), s)
+    start, end = path.distances[after - 1 : after + 1].tolist()
+    room = min((end - start) / 2, _ROOM_FOR_A_BEND)
     return float(min(max(s, start + room), end - room))

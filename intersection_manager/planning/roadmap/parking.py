@@ -1,43 +1,55 @@
-"""What it costs to leave a robot standing somewhere."""
+"""What it costs to leave a robot standing somewhere. All costs are in seconds."""
 
 import math
 from collections.abc import Collection
 
 from .heuristic import Heuristic
 from .moves import StopPose
-from .network import Network
+from .network import Network, Node
 
-_IN_A_LANE, _AT_A_PLACE, _AT_A_HOLDING_POINT, _BUSIEST = 8.0, 3.0, 0.5, 12.0
-"""What it costs [s] to leave a robot standing there; each percent of the traffic adds a second."""
+LAST_RESORT_COST = 1000.0
+"""The cost in a closed lane or at a pass-through point, where a robot stays only if it must."""
 
-SHUT = 1000.0
-"""The same for a closed lane or a pass-through point, where a robot stays only if it has to."""
+IDLE_IN_A_LANE_COST = 120.0
+"""The surcharge within a lane for a robot that has nothing more to do."""
 
-OFF_PLACE = 120.0
-"""What it costs on top to leave a robot that has nothing more to do within a lane."""
+_LANE_COST = 8.0
+_PLACE_COST = 3.0
+_HOLDING_POINT_COST = 0.5
+
+_MAX_TRAFFIC_COST = 12.0
+"""Each percent of the traffic that passes adds a second, up to this. A mutex group adds it all."""
 
 
 def parking_cost(
-    stop_pose: StopPose, network: Network, heuristic: Heuristic, closed: Collection[int]
+    stop_pose: StopPose, network: Network, heuristic: Heuristic, closed_lanes: Collection[int]
 ) -> float:
-    node = stop_pose.node
-    data = network.map.nodes[node.place] if node.place else {}
-    if data.get("passthrough"):
-        return SHUT if _has_to_stop(stop_pose, network) else math.inf
-    if node.place is None and node.lane in closed and not node.off_lanes:
-        return SHUT
-    if node.place is None:
-        ends = network.ends[node.lane] if node.lane is not None else ()
-        share = min((heuristic.shares[end] for end in ends), default=0)
-        return _IN_A_LANE + min(share, _BUSIEST) + _BUSIEST * bool(node.group)
-    if network.is_dead_end(node.place):
-        return 0.0 if data.get("parking") else _AT_A_HOLDING_POINT
-    if data.get("parking") or data.get("holding"):
-        return _AT_A_HOLDING_POINT
-    return _AT_A_PLACE + min(heuristic.shares[node.place], _BUSIEST)
+    """The cost of leaving a robot at a stop pose. It is infinite where no robot may wait."""
+    place = stop_pose.node.place
+    if place is None:
+        return _cost_between_places(stop_pose.node, network, heuristic, closed_lanes)
+    marks = network.lane_graph.nodes[place]
+    if marks.get("passthrough"):
+        return LAST_RESORT_COST if _may_change_gear(stop_pose, network) else math.inf
+    if network.is_dead_end(place):
+        return 0.0 if marks.get("parking") else _HOLDING_POINT_COST
+    if marks.get("parking") or marks.get("holding"):
+        return _HOLDING_POINT_COST
+    return _PLACE_COST + min(heuristic.traffic_shares[place], _MAX_TRAFFIC_COST)
 
 
-def _has_to_stop(stop_pose: StopPose, network: Network) -> bool:
-    """Whether some lane from there is driven in the other gear."""
+def _cost_between_places(
+    node: Node, network: Network, heuristic: Heuristic, closed_lanes: Collection[int]
+) -> float:
+    if node.lane in closed_lanes and not node.is_off_lanes:
+        return LAST_RESORT_COST
+    ends = network.ends[node.lane] if node.lane is not None else ()
+    share = min((heuristic.traffic_shares[end] for end in ends), default=0)
+    cost = _LANE_COST + min(share, _MAX_TRAFFIC_COST)
+    return cost + _MAX_TRAFFIC_COST if node.mutex_group else cost
+
+
+def _may_change_gear(stop_pose: StopPose, network: Network) -> bool:
+    """Whether some lane from a stop pose is driven in the other gear, which takes a stop."""
     arcs = network.arcs_from(stop_pose.node)
     return any(network.is_backward(arc.lane) != stop_pose.backwards for arc in arcs)

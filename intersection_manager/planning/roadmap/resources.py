@@ -1,11 +1,12 @@
-"""Spots: the pieces of floor that plans hold. Two that touch are not held at once."""
+"""Resources, which are the pieces of floor that plans reserve, and which of them conflict."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
@@ -13,54 +14,71 @@ import shapely
 from ...geometry.part import Part, Shape, course_of
 from ...geometry.sweep import Sweep
 
-if TYPE_CHECKING:
-    from ..reservation_table import Visit
+PADDING = 0.025
+"""A resource exceeds the body by this share of its clearance.
 
-SLACK = 0.025
-"""A spot exceeds its body by this share of the clearance, so that a robot that stops a little
-short of where it should is still clear of all that the plan lets by."""
+A robot that stops a little short is then still clear of everybody whom the plan lets pass.
+"""
+
+_WORK_TO_ADD = 15
+_WORK_TO_INTERSECT = 3
 
 
 class Resource:
-    """`ends` are held whenever it is; it is `near` only to what they do not exclude already."""
+    """The floor that a robot covers as it stands, turns, or drives between two stop poses.
 
-    __slots__ = ("_area", "ends", "group", "near", "part", "passes", "slack", "stays")
+    Two robots never hold conflicting resources at the same planned time.
+    """
 
-    def __init__(self, part: Part, slack: float, group: str) -> None:
+    __slots__ = ("_area", "conflicts", "ends", "mutex_group", "padding", "part")
+
+    def __init__(self, part: Part, padding: float, mutex_group: str) -> None:
         self.part = part
-        self.slack = slack
-        self.group = group
-        """The mutex group that it lies in, or nothing."""
+        self.padding = padding
+        self.mutex_group = mutex_group
+        """The mutex group that the resource lies in, or empty."""
         self.ends: tuple[Resource, ...] = (self,)
-        self.near: list[Resource] = []
-        self.stays: list[Visit] = []
-        self.passes: list[Visit] = []
-        """The visits that stand on it, and those that cross it on their way."""
+        """The resources of the stop poses that are held whenever this one is."""
+        self.conflicts: list[Resource] = []
+        """The resources that touch this one, except those that `ends` exclude already."""
         self._area: Any = None
-
-    def link(self, other: "Resource") -> None:
-        self.near.append(other)
-        other.near.append(self)
 
     @property
     def area(self) -> Any:
+        """The padded floor, as a shapely geometry."""
         if self._area is None:
-            part = self.part
-            self._area = shapely.transform(
-                _area(part.shape, self.slack), lambda points: np.add(points, (part.x, part.y))
-            )
+            offset = self.part.x, self.part.y
+            at_origin = _area_at_origin(self.part.shape, self.padding)
+            self._area = shapely.transform(at_origin, lambda points: np.add(points, offset))
         return self._area
+
+    def add_conflict(self, other: "Resource") -> None:
+        self.conflicts.append(other)
+        other.conflicts.append(self)
+
+
+@dataclass(eq=False)
+class Overlay:
+    """A temporary addition to a roadmap, such as the arcs from a pose that lies on no lane.
+
+    Nodes, arcs and stop poses name their overlay. Its resources are discarded together.
+    """
+
+    resources: list[Resource] = field(default_factory=list)
 
 
 class ResourceIndex:
-    """Spots come into being when a search first gets to them. `cell` [m] suits their size."""
+    """Finds the conflicts of each new resource, in a grid with cells of `cell_size` [m].
 
-    def __init__(self, cell: float) -> None:
+    A resource is added when a search first needs it.
+    """
+
+    def __init__(self, cell_size: float) -> None:
         self.work = 0
-        """Rises with the work done, by about one for each state that a search could expand."""
-        self._cell = cell
+        """The work done so far. One unit takes about as long as expanding one search state."""
+        self._cell_size = cell_size
         self._cells: defaultdict[tuple[int, int], dict[Resource, None]] = defaultdict(dict)
-        self._groups: defaultdict[str, dict[Resource, None]] = defaultdict(dict)
+        self._mutex_groups: defaultdict[str, dict[Resource, None]] = defaultdict(dict)
 
     def __len__(self) -> int:
         return len({resource for resources in self._cells.values() for resource in resources})
@@ -69,50 +87,56 @@ class ResourceIndex:
         self,
         part: Part,
         ends: tuple[Resource, ...] | None = None,
-        slack: float = SLACK,
-        group: str = "",
+        padding: float = PADDING,
+        mutex_group: str = "",
     ) -> Resource:
-        """With no `ends`, it is a place to stand or turn."""
-        resource = Resource(part, slack, group)
+        """Add the floor of a drive between `ends`, or with no `ends` that of a stop pose."""
+        resource = Resource(part, padding, mutex_group)
         if ends is not None:
             resource.ends = ends
-        if ends is None or group:
-            resource.near.append(resource)
-        cells = [self._cells[cell] for cell in self._covered(part)]
-        mutex = self._groups[group] if group else {}
-        others = {other: None for cell in cells for other in cell if part.is_near(other.part.box)}
-        for other in sorted(others | mutex, key=_is_a_way):
-            covered = any(end in own.near for own in resource.ends for end in other.ends)
-            if other in mutex or (not covered and self._touch(resource, other)):
-                resource.link(other)
-        for resources in (*cells, mutex):
+        if ends is None or mutex_group:
+            resource.conflicts.append(resource)
+        cells = [self._cells[cell] for cell in self._cells_under(part)]
+        in_group = self._mutex_groups[mutex_group] if mutex_group else {}
+        nearby = {other: None for cell in cells for other in cell if part.is_near(other.part.box)}
+        # Stop poses come first, since their conflicts make most conflicts between drives redundant.
+        for other in sorted(nearby | in_group, key=_is_a_drive):
+            is_redundant = any(end in own.conflicts for own in resource.ends for end in other.ends)
+            if other in in_group or (not is_redundant and self._intersect(resource, other)):
+                resource.add_conflict(other)
+        for resources in (*cells, in_group):
             resources[resource] = None
-        self.work += 15
+        self.work += _WORK_TO_ADD
         return resource
 
     def discard(self, resources: Iterable[Resource]) -> None:
         for resource in resources:
-            for cell in self._covered(resource.part):
+            for cell in self._cells_under(resource.part):
                 del self._cells[cell][resource]
-            self._groups[resource.group].pop(resource, None)
-            for other in resource.near:
+            self._mutex_groups[resource.mutex_group].pop(resource, None)
+            for other in resource.conflicts:
                 if other is not resource:
-                    other.near.remove(resource)
+                    other.conflicts.remove(resource)
 
-    def _touch(self, resource: Resource, other: Resource) -> bool:
-        self.work += 3
+    def _intersect(self, resource: Resource, other: Resource) -> bool:
+        self.work += _WORK_TO_INTERSECT
         return bool(shapely.intersects(resource.area, other.area))
 
-    def _covered(self, part: Part) -> Iterator[tuple[int, int]]:
-        left, bottom, right, top = (math.floor(edge / self._cell) for edge in part.box)
+    def _cells_under(self, part: Part) -> Iterator[tuple[int, int]]:
+        left, bottom, right, top = (math.floor(edge / self._cell_size) for edge in part.box)
         return product(range(left, right + 1), range(bottom, top + 1))
 
 
-def _is_a_way(resource: Resource) -> bool:
+def conflicts_of(resources: Iterable[Resource]) -> list[Resource]:
+    """All that conflicts with any of the resources. The list may have repeats."""
+    return [other for resource in resources for other in resource.conflicts]
+
+
+def _is_a_drive(resource: Resource) -> bool:
     return resource not in resource.ends
 
 
 @lru_cache(maxsize=4096)
-def _area(shape: Shape, slack: float) -> Any:
+def _area_at_origin(shape: Shape, padding: float) -> Any:
     swept = shapely.union_all(Sweep.of(course_of(shape)).areas())
-    return shapely.buffer(swept, slack * shape.model.clearance, quad_segs=2)
+    return shapely.buffer(swept, padding * shape.model.clearance, quad_segs=2)
