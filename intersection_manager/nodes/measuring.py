@@ -72,7 +72,8 @@ class MeasuringNode(Component):
         self.node = node = Node(f"measure_{os.getpid()}")
         localiser = FixLog(not parameters.pose_source.startswith("odom"), parameters.pose_timeout)
         self.drive = CalibrationDrive(plan, localiser, partial(now, node))
-        self._pose = PoseInput(node, parameters, self.drive, prompt=True)  # It times them.
+        # Odometry is passed on promptly, since the drive measures its age on arrival.
+        self._pose = PoseInput(node, parameters, self.drive, prompt=True)
         self._base = PulsedPublisher(node, parameters.stamped)
         self._topic = node.resolve_topic_name("cmd_vel")
         self._last_ready = time.monotonic()

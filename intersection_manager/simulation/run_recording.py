@@ -163,7 +163,7 @@ class RunRecording:
         delays = Delays(self._step)
         for track in due:
             robot = track.robot
-            if robot.home:  # Its delay is counted by its missions.
+            if robot.home:  # A robot with a home is counted by its missions.
                 continue
             if track.finished_at is None:
                 delays.add(robot, self.time - robot.at, max(track.s, robot.start))
