@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from sites import DISC, assert_all_arrive, course, do, parked, site, step_until, watched
 
+from intersection_manager.fleet.status import StatusCode
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.pose import Pose
@@ -20,8 +21,9 @@ SMALL = Model("small", Footprint.disc(0.15), 0.8, 1.0, 1.0, margin=0.05)
 CART = Model("cart", Footprint.rectangle(1.8, 0.4), 0.5, 0.5, 0.5, margin=0.15, max_yaw_rate=0.4)
 
 
-def reason(simulator, name):
-    return simulator.robot_snapshot(name).status.reason
+def blocker_of(simulator, name):
+    explanation = simulator.robot_snapshot(name).explanation
+    return explanation.blocker, explanation.blocker_code
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -72,7 +74,7 @@ def test_a_cart_held_half_turned_keeps_the_space_of_its_turn(restarts):
     for what in restarts:
         do(simulator, f"restart_{what}", "cart" if what == "controller" else "")
     simulator.run(25)
-    assert reason(simulator, "by").endswith("cart is held by the operator")
+    assert blocker_of(simulator, "by") == ("cart", StatusCode.HELD)
     do(simulator, "release", "cart")
     assert_all_arrive(simulator.run(60))
 
@@ -121,7 +123,7 @@ def test_a_robot_that_is_added_and_held_is_kept_clear_of():
     for order in "remove", "add", "hold":
         do(simulator, order, "new")
     simulator.run(30)
-    assert reason(simulator, "a").endswith("new is held by the operator")
+    assert blocker_of(simulator, "a") == ("new", StatusCode.HELD)
     do(simulator, "release", "new")
     assert_all_arrive(simulator.run())
 
@@ -169,10 +171,8 @@ def test_a_controller_with_another_scenario_gets_no_permit_until_it_has_the_righ
     simulator = crossing_with(changed)
     simulator.run(10)
     assert simulator.bodies["b"].distance == 0 and simulator.finished == 1
-    assert (
-        reason(simulator, "b")
-        == f"b is at fault: {SCENARIO_DIFFERS}; restart the node that has the wrong file"
-    )
+    assert simulator.robot_snapshot("b").explanation.code is StatusCode.SCENARIO_DIFFERS
+    assert SCENARIO_DIFFERS in simulator.robot_snapshot("b").status.reason
     do(simulator, "restart_controller", "b")
     assert_all_arrive(simulator.run())
 

@@ -55,7 +55,7 @@ class Nonsense:
         ]
         with ExitStack() as stack:
             for kind, name in [*idle, (Coordinator, "remove")]:
-                stack.enter_context(mock.patch.object(kind, name, lambda *_: None))
+                stack.enter_context(mock.patch.object(kind, name, lambda *_, **__: None))
             stack.enter_context(mock.patch.object(MissionExecutor, "step", plan))
             stack.enter_context(mock.patch.object(Coordinator, "propose", lambda c: self._step(c)))
             yield self
