@@ -1,4 +1,4 @@
-"""Names for the array types."""
+"""Names for the array and tuple types."""
 
 from typing import TypeVar
 
@@ -18,7 +18,7 @@ Array = TypeVar("Array", Floats, Ints, Bools)
 
 
 def read_only(array: Array) -> Array:
-    """A view that follows the array, and raises on any attempt to write through it."""
+    """Return a view that follows the array, and raises on any attempt to write through it."""
     view = array.view()
     view.flags.writeable = False
     return view

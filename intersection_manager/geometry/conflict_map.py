@@ -11,20 +11,21 @@ from .sweep import Sweep
 from .zones import Zone, find_own_zones, find_zones
 
 _FEW_ZONES = 2000
-"""The limits of so many take about a second. Of more, a run needs few, and few in any one step."""
+"""Up to this many zones get their limits at once, which takes about a second.
+
+With more zones, a run needs only a few of their limits, and very few in any one step.
+"""
 
 
 class Conflict(NamedTuple):
-    """A zone as one course sees it: that course is the zone's axis `side`.
-
-    `facing` is the side from which the other course sees it: the same one, if the zone is that of
-    two robots on one course, one behind the other.
-    """
+    """A zone as one course sees it. The course is in the zone from `entry` to `exit` [m]."""
 
     other: Course
     zone: Zone
     side: int
+    """The zone's axis, 0 or 1, that belongs to this course."""
     facing: int
+    """The axis of the other course. It is `side` too where robots follow on one course."""
     entry: float
     exit: float
 
@@ -32,7 +33,7 @@ class Conflict(NamedTuple):
 class ConflictMap:
     """Zones are found when two courses are first compared, and kept until one is forgotten.
 
-    The courses that it starts with are compared all at once, so the lanes that they share are too.
+    The first courses are compared all at once, so a stretch that they share is compared only once.
     """
 
     def __init__(self, courses: Iterable[Course] = ()) -> None:
@@ -43,9 +44,10 @@ class ConflictMap:
         self._compare_all(courses)
         for course in courses:
             self.add(course)
-        if len(zones := self.zones) <= _FEW_ZONES:
+        zones = self.zones
+        if len(zones) <= _FEW_ZONES:
             for zone in zones:
-                _ = zone.limits  # Now, so that no step pays for it.
+                _ = zone.limits  # They are cached now, so that no step pays for them.
 
     def __contains__(self, course: Course) -> bool:
         return course in self._conflicts
@@ -60,59 +62,66 @@ class ConflictMap:
 
     @property
     def zones(self) -> set[Zone]:
-        """Those of the courses that have been added."""
+        """The zones among the courses that have been added."""
         return {conflict.zone for own in self._conflicts.values() for conflict in own}
 
     def add(self, course: Course) -> None:
         """Make the course part of `conflicts`, for itself and for every other."""
         if course in self:
             return
-        own = self._conflicts[course] = []
+        own: list[Conflict] = []
+        self._conflicts[course] = own
         for other, theirs in self._conflicts.items():
             own += self.between(course, other)
-            for conflict in self.between(other, course) if other is not course else []:
-                insort(theirs, conflict, key=attrgetter("entry"))
+            if other is not course:
+                for conflict in self.between(other, course):
+                    insort(theirs, conflict, key=attrgetter("entry"))
         own.sort(key=attrgetter("entry"))
 
     def forget(self, course: Course) -> None:
-        """Of a course that has been compared, but not added."""
+        """Drop all that is kept on a course that has been compared, but not added."""
         self._sweeps.pop(course, None)
         for other in self._pairs.pop(course, {}):
             if other is not course:
                 del self._pairs[other][course]
 
     def conflicts(self, course: Course) -> list[Conflict]:
-        """Every zone of the course with an added one, itself included, by entry."""
+        """Return the conflicts of a course with all added ones, itself included, by entry."""
         return self._conflicts[course]
 
     def between(self, course: Course, other: Course) -> list[Conflict]:
+        """Return the conflicts of two courses, as the first sees them. Neither need be added."""
         if other not in self._pairs.get(course, ()):
-            self._note(course, other, contacts_between(self._sweep(course), self._sweep(other)))
+            self._store(course, other, contacts_between(self._sweep(course), self._sweep(other)))
         return self._pairs[course][other]
 
     def _compare_all(self, courses: Sequence[Course]) -> None:
-        for first, second, contacts in contacts_among([self._sweep(c) for c in courses]):
-            self._note(courses[first], courses[second], contacts)
+        for first, second, contacts in contacts_among(list(map(self._sweep, courses))):
+            self._store(courses[first], courses[second], contacts)
 
-    def _note(self, course: Course, other: Course, contacts: Contacts | None) -> None:
+    def _store(self, course: Course, other: Course, contacts: Contacts | None) -> None:
         if other is course:
             assert contacts is not None
-            lane, crossings = find_own_zones(contacts)
+            following, crossings = find_own_zones(contacts)
             self._pairs.setdefault(course, {})[course] = [
                 Conflict(
                     other=course,
-                    zone=lane,
+                    zone=following,
                     side=0,
                     facing=0,
-                    entry=min(lane.entries),
-                    exit=max(lane.exits),
+                    entry=min(following.entries),
+                    exit=max(following.exits),
                 ),
-                *(_seen(zone, side, course) for zone in crossings for side in (0, 1)),
+                *(_conflict(zone, side, course) for zone in crossings for side in (0, 1)),
             ]
         else:
             zones = find_zones(contacts) if contacts else []
-            self._pairs.setdefault(course, {})[other] = [_seen(z, 0, other) for z in zones]
-            self._pairs.setdefault(other, {})[course] = [_seen(z, 1, course) for z in zones]
+            self._pairs.setdefault(course, {})[other] = [
+                _conflict(zone, 0, other) for zone in zones
+            ]
+            self._pairs.setdefault(other, {})[course] = [
+                _conflict(zone, 1, course) for zone in zones
+            ]
 
     def _sweep(self, course: Course) -> Sweep:
         if course not in self._sweeps:
@@ -120,7 +129,7 @@ class ConflictMap:
         return self._sweeps[course]
 
 
-def _seen(zone: Zone, side: int, other: Course) -> Conflict:
+def _conflict(zone: Zone, side: int, other: Course) -> Conflict:
     return Conflict(
         other=other,
         zone=zone,

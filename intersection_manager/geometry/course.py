@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, PoseTuple
 from .model import Model
 from .path import Path, wrap_angle
 from .speed_profile import SpeedProfile
-from .tolerances import S_TOLERANCE
+from .tolerances import NEGLIGIBLE, S_TOLERANCE
 
 CORNER_ANGLE = math.radians(35)
 """A differential drive stops and turns on the spot where the path bends by more than this."""
 
 CORNER_CUT = 1 / 8
-"""A gentler bend is spread out so far that an arc would cut it by this share of the reach."""
+"""A gentler bend is spread out so far that an arc cuts it by this share of the circumradius."""
 
 _TOO_TIGHT = 1.05
-"""Times the sharpest curvature that a car can steer: a polyline overstates its arc's a little."""
+"""A bend may be this many times as sharp as a car can steer, since a polyline overstates it."""
 
 
 class Corner(NamedTuple):
@@ -31,15 +31,29 @@ class Corner(NamedTuple):
     angle: float
 
 
+class Knot(NamedTuple):
+    """The `heading` [rad] at `s` [m]. It changes linearly from one knot to the next."""
+
+    s: float
+    heading: float
+
+
+class Headings(NamedTuple):
+    """The knots and corners of one lap. A corner has two knots, before and after its turn."""
+
+    knots: list[Knot]
+    corners: list[Corner]
+
+
 class Course:
     """A path as a model drives it. Conflict zones are computed once per pair of courses.
 
     A turn on the spot is part of the progress: `s` is short of a corner before the turn, exactly
     the corner's while the robot turns, and beyond it only afterwards.
 
-    `stays`: the robot stops at the end and remains there, rather than leaving the floor.
-    `any_heading`: it may face any way at the start, as between two missions.
-    `turns`: its knots and corners, if it is cut from a longer course, whose bends reach into it.
+    If the course `stays`, its robot stops at the end and remains there, rather than leaving the
+    floor. With `any_heading`, the robot may face any way at the start, as between two missions.
+    `headings` are given for a course that is cut from a longer one, whose bends reach into it.
     """
 
     def __init__(
@@ -49,39 +63,40 @@ class Course:
         *,
         stays: bool = True,
         any_heading: bool = False,
-        turns: tuple[list[tuple[float, float]], list[Corner]] | None = None,
+        headings: Headings | None = None,
     ) -> None:
         self.path = path
         self.model = model
         self.stays = stays and not path.closed
         self.any_heading = any_heading
         self.is_mission_route = any_heading or path.aligned
-        """It is a home or a mission's route: one robot's own, and liable to be replaced."""
+        """The course is a home or a mission's route. It is one robot's, and may be replaced."""
         self.end = math.inf if path.closed else path.length
-        knots, self.corners = turns or _headings(path, model)
-        self.knots: Floats = np.maximum.accumulate(np.array([s for s, _ in knots]))
-        """Distances within one lap; the heading is linear between them. A corner has two."""
-        self.headings: Floats = np.array([heading for _, heading in knots])
+        knots, self.corners = headings or _headings(path, model)
+        self.knots: Floats = np.maximum.accumulate(np.array([knot.s for knot in knots]))
+        """The distance [m] of each knot."""
+        self.headings: Floats = np.array([knot.heading for knot in knots])
+        """The heading [rad] of each knot. It is not wrapped."""
         self._knots: list[float] = self.knots.tolist()
         self._headings: list[float] = self.headings.tolist()
         self._corner_distances = [corner.s for corner in self.corners]
 
     def heading(self, s: float) -> float:
-        """Heading [rad] at `s`; at a corner, the one that the robot leaves with."""
+        """Return the heading [rad] at `s`. At a corner, it is the one after the turn."""
         s = self.path.within_lap(s)
-        k = bisect_right(self._knots, s)
-        if k == len(self._knots):
+        knot = bisect_right(self._knots, s)
+        if knot == len(self._knots):
             return wrap_angle(self._headings[-1])
-        share = (s - self._knots[k - 1]) / (self._knots[k] - self._knots[k - 1])
-        before = self._headings[k - 1]
-        after = self._headings[k]
+        share = (s - self._knots[knot - 1]) / (self._knots[knot] - self._knots[knot - 1])
+        before = self._headings[knot - 1]
+        after = self._headings[knot]
         return wrap_angle(before + share * (after - before))
 
-    def pose(self, s: float) -> tuple[float, float, float]:
+    def pose(self, s: float) -> PoseTuple:
         return *self.path.point(s), self.heading(s)
 
     def key_poses(self) -> tuple[Floats, Floats]:
-        """Distances within one lap, and rows of x, y and yaw between which the pose is linear."""
+        """Return distances in one lap, and rows (x, y, yaw) between which the pose is linear."""
         vertices = np.setdiff1d(self.path.distances, self.knots)
         s = np.concatenate([self.knots, vertices])
         yaw = np.concatenate([self.headings, np.interp(vertices, self.knots, self.headings)])
@@ -89,50 +104,52 @@ class Course:
         return s[order], np.column_stack([self.path.points_at(s), yaw])[order]
 
     def next_corner(self, s: float) -> Corner | None:
-        """The first corner beyond `s`, its distance counted on over the laps."""
+        """Return the first corner beyond `s`, with its distance counted on over the laps."""
         if not self.corners:
             return None
-        # The nudge keeps rounding in later laps from finding the same corner again.
-        s += 1e-9
+        s += NEGLIGIBLE  # Rounding in later laps could otherwise find the same corner again.
         lap_start = s - s % self.path.length if self.path.closed else 0.0
-        k = bisect_left(self._corner_distances, s - lap_start)
-        if k == len(self.corners):
+        passed = bisect_left(self._corner_distances, s - lap_start)
+        if passed == len(self.corners):
             if not self.path.closed:
                 return None
-            k = 0
-            lap_start = lap_start + self.path.length
-        return self.corners[k]._replace(s=self.corners[k].s + lap_start)
+            passed = 0
+            lap_start += self.path.length
+        corner = self.corners[passed]
+        return corner._replace(s=corner.s + lap_start)
 
     def next_turn(self, s: float) -> Corner | None:
-        """The first place, from `s` on, where the robot may turn on the spot."""
+        """Return the first place, from `s` on, where the robot may turn on the spot."""
         if self.any_heading and s <= S_TOLERANCE:
-            return Corner(0.0, 0.0, math.tau)
+            return Corner(s=0.0, heading=0.0, angle=math.tau)
         return self.next_corner(
             s - S_TOLERANCE if s > S_TOLERANCE else s
         )  # A loop begins past its seam.
 
     def headings_at(self, s: float) -> tuple[float, float]:
-        """The middle of the headings [rad] that the robot may have at `s`, and half their range."""
+        """Return the middle of the headings [rad] that are allowed at `s`, and half their range."""
         turn = self.next_turn(s)
         if turn is not None and turn.s <= s + S_TOLERANCE:
             return turn.heading + turn.angle / 2, abs(turn.angle) / 2
         return self.heading(s), 0.0
 
     def heading_error(self, s: float, yaw: float) -> float:
+        """Return how far [rad] `yaw` lies outside the headings that are allowed at `s`."""
         middle, spread = self.headings_at(s)
         return max(abs(wrap_angle(yaw - middle)) - spread, 0.0)
 
     def deviation(self, s: float, x: float, y: float, yaw: float) -> float:
-        """Bound [m] on how far any point of a body at that pose is from where `s` puts it."""
-        swing = self.model.footprint.swing_radius
-        off = math.dist(self.path.point(s), (x, y))
-        return off + swing * self.heading_error(s, yaw) if swing else off
+        """Bound how far [m] any point of a body at that pose is from where `s` puts it."""
+        swing_radius = self.model.footprint.swing_radius
+        offset = math.dist(self.path.point(s), (x, y))
+        return offset + swing_radius * self.heading_error(s, yaw) if swing_radius else offset
 
     @cached_property
     def curvatures(self) -> Floats:
-        """Curvature [1/m, left positive] between successive knots; zero at a corner."""
+        """The curvature [1/m, left positive] between successive knots. It is zero at a corner."""
         spans = np.diff(self.knots)
-        return np.where(spans > 1e-9, np.diff(self.headings) / np.maximum(spans, 1e-9), 0.0)
+        turns = np.diff(self.headings)
+        return np.where(spans > NEGLIGIBLE, turns / np.maximum(spans, NEGLIGIBLE), 0.0)
 
     @property
     def sharpest_bend(self) -> float:
@@ -149,38 +166,39 @@ class Course:
         return SpeedProfile(self.path, self.model, self.knots, self.curvatures)
 
 
-def _headings(path: Path, model: Model) -> tuple[list[tuple[float, float]], list[Corner]]:
-    """The knots `(s, heading)` of one lap, and its corners."""
+def _headings(path: Path, model: Model) -> Headings:
+    """Make a corner of each sharp bend of a path, and spread out each gentle one."""
     if path.length == 0:
-        return [(0.0, path.heading or 0.0)], []
+        return Headings(knots=[Knot(0.0, path.heading or 0.0)], corners=[])
     dx, dy = np.diff(path.points, axis=0).T
-    directions = (np.arctan2(dy, dx) + math.pi * path.backwards).tolist()
+    directions = (np.arctan2(dy, dx) + (math.pi if path.backwards else 0.0)).tolist()
     lengths = np.diff(path.distances).tolist()
-    count = len(directions)
+    segments = len(directions)
+    last_vertex = segments if path.closed else segments - 1
     heading = directions[0]
-    knots = [(0.0, heading)]
+    knots = [Knot(0.0, heading)]
     corners = []
-    for k in range(1, count + path.closed):
-        s = float(path.distances[k])
-        angle = wrap_angle(directions[k % count] - directions[k - 1])
+    for vertex in range(1, last_vertex + 1):
+        s = float(path.distances[vertex])
+        angle = wrap_angle(directions[vertex % segments] - directions[vertex - 1])
         if abs(angle) > CORNER_ANGLE and not model.min_turn_radius:
-            corners.append(Corner(s, wrap_angle(heading), angle))
-            knots += [(s, heading), (s, heading + angle)]
-        elif abs(angle) > 1e-9:
-            width = max(
+            corners.append(Corner(s=s, heading=wrap_angle(heading), angle=angle))
+            knots += [Knot(s, heading), Knot(s, heading + angle)]
+        elif abs(angle) > NEGLIGIBLE:
+            half_length = max(
                 4 * CORNER_CUT * model.footprint.circumradius / abs(angle),
                 model.min_turn_radius * abs(angle) / 2,
             )
-            before = min(width, lengths[k - 1] / 2)
-            after = min(width, lengths[k % count] / 2)
-            knots.append((s - before, heading))
-            if k < count:
-                knots.append((s + after, heading + angle))
+            before = min(half_length, lengths[vertex - 1] / 2)
+            after = min(half_length, lengths[vertex % segments] / 2)
+            knots.append(Knot(s - before, heading))
+            if vertex < segments:
+                knots.append(Knot(s + after, heading + angle))
             else:  # The bend at the seam of a closed path ends in the next lap.
                 to_come = angle * after / (before + after)
-                knots[:1] = [(0.0, directions[0] - to_come), (after, directions[0])]
-                knots.append((s, heading + angle - to_come))
+                knots[:1] = [Knot(0.0, directions[0] - to_come), Knot(after, directions[0])]
+                knots.append(Knot(s, heading + angle - to_come))
         heading += angle
-    if knots[-1][0] < path.length:
-        knots.append((path.length, heading))
-    return knots, corners
+    if knots[-1].s < path.length:
+        knots.append(Knot(path.length, heading))
+    return Headings(knots=knots, corners=corners)

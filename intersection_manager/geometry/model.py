@@ -8,12 +8,15 @@ from functools import cached_property
 from .arrays import Point
 
 INSTANT = 1e9
-"""Stands in for an infinite rate [m/s²], so that one formula serves every degree."""
+"""This rate [m/s²] stands in for an infinite one, so that one formula serves every model."""
 
 
 @dataclass(frozen=True)
 class Footprint:
-    """All points within `radius` [m] of the polygon `outline`, about the tracked point, x ahead."""
+    """A body is all the points within `radius` [m] of the polygon `outline`.
+
+    The outline's origin is the point that follows the path, and its x axis points ahead.
+    """
 
     outline: tuple[Point, ...]
     radius: float = 0.0
@@ -33,12 +36,12 @@ class Footprint:
 
     @cached_property
     def swing_radius(self) -> float:
-        """How far [m] the outline moves per radian of turning: zero for a disc."""
+        """How far [m] the outline moves for each radian of turning. It is zero for a disc."""
         return max(math.hypot(x, y) for x, y in self.outline)
 
     @cached_property
     def circumradius(self) -> float:
-        """Radius [m] of the circle that it sweeps when it turns on the spot."""
+        """The radius [m] of the circle that the body sweeps when it turns on the spot."""
         return self.swing_radius + self.radius
 
 
@@ -51,26 +54,26 @@ class Model:
     max_speed: float
     max_acceleration: float
     braking: float
-    """What it can always achieve."""
+    """The deceleration that the robot can always achieve."""
     hardest_braking: float = math.inf
-    """The most that it can slow down."""
+    """The greatest deceleration that it can ever have."""
     margin: float = 0.0
-    """Bound on how far any point of the body is from where the path and `s` put it."""
+    """A bound on how far any point of the body is from where the path and `s` put it."""
     max_jerk: float = math.inf
     max_lateral_acceleration: float = math.inf
     max_yaw_rate: float = math.inf
     actuator_lag: float = 0.0
-    """Bound on the time from a velocity command to the wheels."""
+    """A bound on the time from a velocity command to the wheels."""
     min_turn_radius: float = 0.0
-    """Above zero for car-like steering, which cannot turn on the spot."""
+    """This is above zero for car-like steering, which cannot turn on the spot."""
     watchdog_latency: float = 0.0
     """The part of `actuator_lag` for which a base keeps its velocity once its controller dies."""
 
     def __hash__(self) -> int:
-        return hash(self.name)  # Far quicker than by every field, and models key the caches.
+        return hash(self.name)  # Models key the caches, and this is far quicker than all fields.
 
     def grown(self, share: float) -> "Model":
-        """With a margin that is larger by this share of the clearance."""
+        """Return the model with a margin that is larger by this share of the clearance."""
         return replace(self, margin=self.margin + share * self.clearance)
 
     @cached_property
@@ -83,17 +86,17 @@ class Model:
 
     @cached_property
     def clearance(self) -> float:
-        """Radius [m] that holds the body and its margin at any heading."""
+        """The radius [m] that holds the body and its margin at any heading."""
         return self.footprint.circumradius + self.margin
 
     @cached_property
     def needs_heading(self) -> bool:
-        """False for a disc that turns on the spot: its heading changes nothing for others."""
+        """Whether the heading matters to others. It does not for a disc that turns on the spot."""
         return bool(self.footprint.swing_radius or self.min_turn_radius)
 
     @cached_property
     def pivot_rate(self) -> float:
-        """Yaw rate [rad/s] on the spot; with no stated limit, the rim moves at `max_speed`."""
+        """The yaw rate [rad/s] on the spot. With no stated limit, the rim moves at `max_speed`."""
         if math.isfinite(self.max_yaw_rate):
             return self.max_yaw_rate
         return self.max_speed / self.footprint.circumradius

@@ -13,8 +13,18 @@ from .arrays import Floats, Point
 from .tolerances import SAME_POINT
 
 
+class _Segment(NamedTuple):
+    """A segment begins at the distance `s` and the point (x, y), and has a unit direction."""
+
+    s: float
+    x: float
+    y: float
+    dx: float
+    dy: float
+
+
 class SpeedLimit(NamedTuple):
-    """At most `speed` [m/s] while `start <= s <= end` [m]."""
+    """A robot drives at most at `speed` [m/s] while `start <= s <= end` [m]."""
 
     start: float
     end: float
@@ -41,17 +51,12 @@ class Path:
         aligned: bool = False,
     ) -> None:
         given = np.asarray(points, dtype=float).reshape(-1, 2).tolist()
-        # In lists, since most paths are short and one look-up is ten times slower in an array.
-        (x, y) = given[0]
-        s = 0.0
-        self._segments: list[list[float]] = []
-        for (u, v), before in zip(given[1:] + given[:1] * closed, given, strict=False):
-            if math.dist((u, v), before) > SAME_POINT and (length := math.hypot(u - x, v - y)):
-                self._segments.append([s, x, y, (u - x) / length, (v - y) / length])
-                x, y, s = u, v, s + length
-        self._segments.append([s, x, y, 0.0, 0.0])
-        self._distances = [segment[0] for segment in self._segments]
-        self.points: Floats = np.array([segment[1:3] for segment in self._segments])
+        if closed:
+            given.append(given[0])
+        # These are lists, since most paths are short and a look-up is ten times slower in an array.
+        self._segments = _segments(given)
+        self._distances = [segment.s for segment in self._segments]
+        self.points: Floats = np.array([(segment.x, segment.y) for segment in self._segments])
         self.closed = closed
         self.speed_limits = tuple(speed_limits)
         self.name = name
@@ -59,13 +64,16 @@ class Path:
         self.backwards = backwards
         self.aligned = aligned
         self.distances: Floats = np.array(self._distances)
-        """`s` at each point."""
-        self.length = s
+        """The `s` [m] of each point."""
+        self.length = self._distances[-1]
 
     def within_lap(self, s: float) -> float:
-        """`s` brought into [0, length]."""
-        length = self.length
-        return s % length if self.closed else 0.0 if s < 0 else length if s > length else s
+        """Bring `s` into [0, length]."""
+        if self.closed:
+            return s % self.length
+        if s < 0:
+            return 0.0
+        return self.length if s > self.length else s
 
     def point(self, s: float) -> Point:
         if not 0 <= s < self.length:
@@ -74,28 +82,51 @@ class Path:
         return x + (s - start) * dx, y + (s - start) * dy
 
     def points_between(self, start: float, end: float) -> list[Point]:
-        """The polyline from `start` to `end`, within one lap."""
+        """Return the polyline from `start` to `end`, within one lap."""
+        if not end > start:
+            return [self.point(start)]
         first = bisect_right(self._distances, start + SAME_POINT)
         last = bisect_left(self._distances, end - SAME_POINT)
-        inner = [(x, y) for _, x, y, _, _ in self._segments[first:last]]
-        return [self.point(start), *inner, self.point(end)] if end > start else [self.point(start)]
+        inner = [(segment.x, segment.y) for segment in self._segments[first:last]]
+        return [self.point(start), *inner, self.point(end)]
 
     def from_on(self, s: float) -> "Path":
-        """The rest of an open path, with its speed limits."""
+        """Return the rest of an open path, with its speed limits."""
         s = self.within_lap(s)
-        limits = [SpeedLimit(max(a - s, 0.0), b - s, v) for a, b, v in self.speed_limits if b > s]
+        limits = [
+            SpeedLimit(start=max(start - s, 0.0), end=end - s, speed=speed)
+            for start, end, speed in self.speed_limits
+            if end > s
+        ]
         return Path(self.points_between(s, self.length), speed_limits=limits)
 
     def points_at(self, s: Floats) -> Floats:
-        """The points at many distances within one lap, one a row."""
+        """Return the points at many distances within one lap, one in each row."""
         return np.column_stack([np.interp(s, self.distances, axis) for axis in self.points.T])
 
 
+def _segments(points: list[list[float]]) -> list[_Segment]:
+    """Return the segments between distinct points, and one of no length at the end."""
+    x, y = points[0]
+    s = 0.0
+    segments = []
+    for before, (next_x, next_y) in pairwise(points):
+        length = math.hypot(next_x - x, next_y - y)
+        if length and math.dist((next_x, next_y), before) > SAME_POINT:
+            dx = (next_x - x) / length
+            dy = (next_y - y) / length
+            segments.append(_Segment(s=s, x=x, y=y, dx=dx, dy=dy))
+            x, y = next_x, next_y
+            s += length
+    segments.append(_Segment(s=s, x=x, y=y, dx=0.0, dy=0.0))
+    return segments
+
+
 def wrap_angle(angle: float) -> float:
-    """The same direction in [-pi, pi]."""
+    """Return the same direction in [-pi, pi]."""
     return math.remainder(angle, math.tau)
 
 
 def length_of(points: Iterable[Point]) -> float:
-    """Of a polyline [m], far quicker than by making a `Path` of it."""
+    """Return the length [m] of a polyline. This is far quicker than making a `Path` of it."""
     return sum(math.dist(a, b) for a, b in pairwise(points))

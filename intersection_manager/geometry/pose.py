@@ -7,34 +7,34 @@ from .path import wrap_angle
 
 
 class Velocity(NamedTuple):
-    """Forward `speed` [m/s] and `yaw_rate` [rad/s, left positive]."""
+    """A forward `speed` [m/s] and a `yaw_rate` [rad/s, left positive]."""
 
     speed: float = 0.0
     yaw_rate: float = 0.0
 
 
 class Pose(NamedTuple):
-    """A position [m] and heading [rad]; equally, where one frame lies in another."""
+    """A position [m] and a heading [rad]. It also says where one frame lies in another."""
 
     x: float = 0.0
     y: float = 0.0
     yaw: float = 0.0
 
     def compose(self, local: "Pose") -> "Pose":
-        """`local`, which is given in this pose's frame, in the frame that this pose is given in."""
+        """Transform `local` from this pose's own frame to the frame that this pose is given in."""
         cos = math.cos(self.yaw)
         sin = math.sin(self.yaw)
         return Pose(
-            self.x + cos * local.x - sin * local.y,
-            self.y + sin * local.x + cos * local.y,
-            wrap_angle(self.yaw + local.yaw),
+            x=self.x + cos * local.x - sin * local.y,
+            y=self.y + sin * local.x + cos * local.y,
+            yaw=wrap_angle(self.yaw + local.yaw),
         )
 
     def inverse(self) -> "Pose":
         return Pose(yaw=-self.yaw).compose(Pose(-self.x, -self.y))
 
     def moved(self, distance: float, angle: float) -> "Pose":
-        """The pose after an arc of `distance` [m] that turns by `angle` [rad]."""
+        """Return the pose after an arc of `distance` [m] that turns by `angle` [rad]."""
         half = angle / 2
         chord = distance * (math.sin(half) / half if half else 1.0)
         return self.compose(Pose(chord * math.cos(half), chord * math.sin(half), angle))
@@ -55,6 +55,6 @@ class Odometry(NamedTuple):
     velocity: Velocity
 
     def at(self, time: float) -> Pose:
-        """The pose at a nearby `time`, had the velocity held."""
+        """Return the pose at a nearby `time`, had the velocity held."""
         span = time - self.stamp
         return self.pose.moved(self.velocity.speed * span, self.velocity.yaw_rate * span)

@@ -6,21 +6,21 @@ from .arrays import Ints
 
 
 def ranges(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
-    """Every `range(start, end)` in turn: for each number, which range it is of, and the number."""
+    """Lay every `range(start, end)` end to end. Returns each number's range, and the number."""
     counts = ends - starts
     owners = np.arange(len(counts)).repeat(counts)
     return owners, np.arange(len(owners)) + (ends - counts.cumsum())[owners]
 
 
-class Index:
-    """Where each number stands in an array."""
+class PositionIndex:
+    """Finds all the positions at which numbers occur in an array."""
 
     def __init__(self, numbers: Ints) -> None:
         self._order = numbers.argsort(kind="stable")
         self._sorted = numbers[self._order]
 
     def find(self, numbers: Ints) -> tuple[Ints, Ints]:
-        """Every place of each in turn: which of `numbers` stands there, and the place."""
+        """Return, for each occurrence, which of `numbers` it is of, and its position."""
         ends = self._sorted.searchsorted(numbers, "right")
-        owners, places = ranges(self._sorted.searchsorted(numbers), ends)
-        return owners, self._order[places]
+        owners, ranks = ranges(self._sorted.searchsorted(numbers), ends)
+        return owners, self._order[ranks]

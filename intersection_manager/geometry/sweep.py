@@ -1,6 +1,6 @@
 """A course cut into pieces, along each of which one convex shape slides in a straight line.
 
-Where a cut falls depends only on the path nearby, so courses on one lane get the same pieces.
+Where a cut falls depends only on the path nearby, so courses that overlap get the same pieces.
 """
 
 import math
@@ -15,24 +15,28 @@ import shapely
 from .arrays import Bools, Floats, Ints
 from .course import Course
 from .ragged import ranges
+from .tolerances import NEGLIGIBLE, SHAPE_PADDING
 
 _OFF_CHORD = 0.01
-"""How far a piece of a bend strays from the path, as a share of the footprint's reach."""
+"""A piece of a bend strays from the path by at most this share of the circumradius."""
 
 _BEND_PER_PIECE = math.tau / 104
-"""How far [rad] the body turns within a piece of a bend. The cost grows with its inverse square."""
+"""The body turns this far [rad] within a piece of a bend. Halving it quadruples the cost."""
 
 _ROUND_BEND_PER_PIECE = math.tau / 8
-"""The same for a round body, which needs these cuts only to fall in step with other courses."""
+"""A round body turns this far [rad]. It needs cuts only to fall in step with other courses."""
 
 _TURN_PER_PIECE = math.tau / 12
-_MOST_VERTICES = 12
+"""The body turns this far [rad] within a piece of a turn on the spot."""
 
-ROUNDING = 1e-4
-"""Added to every shape [m], so that robots without a margin never depend on the last digits."""
+_MAX_VERTICES = 12
+"""An outline with more vertices is simplified."""
+
+_STRAIGHT_POINTS = 2
+_POLYGON_DIMENSIONS = 2
 
 _SAME = 1e-6
-"""Pieces that differ by less [m] count as one; `ROUNDING` covers the difference."""
+"""Pieces that differ by less [m] count as one. `SHAPE_PADDING` covers the difference."""
 
 
 @dataclass(frozen=True)
@@ -43,24 +47,25 @@ class Sweep:
     `origin[k] + (s - start[k]) * direction[k]`. A turn on the spot is pieces of no length.
     """
 
-    reach: float
-    """The size [m] of the robot."""
+    clearance: float
+    """The model's clearance [m], which sets the scale of what is negligible."""
     start: Floats
     length: Floats
     origin: Floats
     direction: Floats
     outline: Floats
-    """Clockwise, with the last vertex repeated to fill the row."""
+    """The vertices run clockwise, with the last vertex repeated to fill the row."""
     radius: Floats
 
     @classmethod
     def of(cls, course: Course) -> "Sweep":
-        """The pieces come in the order in which they are driven."""
-        outline, radius = _convex(course)
-        start, end, low, high, strays = _stretches(course)
-        outlines, bulge = _turned(outline, low, high, on_the_spot=start == end)
+        """Cut a course into pieces, which come in the order in which they are driven."""
+        outline, radius = _convex_body(course)
+        start, end, low, high, strays = _piece_ranges(course)
+        outlines, bulge = _turned_outlines(outline, low, high, on_the_spot=start == end)
         radii = radius + bulge + strays
         if course.any_heading and course.model.footprint.swing_radius:
+            # A first piece of no length holds the whole turning circle.
             start, end, low, high = (np.append(0.0, column) for column in (start, end, low, high))
             outlines = np.concatenate([np.zeros_like(outlines[:1]), outlines])
             radii = np.append(course.model.clearance, radii)
@@ -68,63 +73,83 @@ class Sweep:
         origin = course.path.points_at(start)
         middle = (low + high) / 2
         chord = course.path.points_at(end) - origin
-        moves = np.hypot(*chord.T) > 1e-9
+        moves = np.hypot(*chord.T) > NEGLIGIBLE
         direction = np.column_stack([np.cos(middle), np.sin(middle)])
         direction[moves] = chord[moves] / length[moves, None]
-        radii += length * ~moves
-        return cls(course.model.clearance, start, length, origin, direction, outlines, radii)
+        radii[~moves] += length[~moves]
+        return cls(
+            clearance=course.model.clearance,
+            start=start,
+            length=length,
+            origin=origin,
+            direction=direction,
+            outline=outlines,
+            radius=radii,
+        )
 
     def areas(self) -> Any:
-        """The floor that each piece covers, as shapely polygons."""
+        """Return the floor that each piece covers, as shapely polygons."""
         first = self.origin[:, None] + self.outline
         last = first + (self.direction * self.length[:, None])[:, None]
-        quarter = max(math.ceil(12 * math.sqrt(min(self.radius.max() / self.reach, 1))), 3)
+        quarter = max(math.ceil(12 * math.sqrt(min(self.radius.max() / self.clearance, 1))), 3)
         # Shapely draws an arc by chords inside it, of up to 1.5 times the nominal angle.
         outside = 1 / math.cos(1.5 * math.pi / (4 * quarter))
         hulls = shapely.convex_hull(shapely.linestrings(np.concatenate([first, last], axis=1)))
-        return shapely.buffer(hulls, self.radius * outside + ROUNDING, quad_segs=quarter)
+        return shapely.buffer(hulls, self.radius * outside + SHAPE_PADDING, quad_segs=quarter)
 
     @cached_property
     def tree(self) -> shapely.STRtree:
-        """Of the `areas`."""
+        """A spatial index of the `areas`."""
         return shapely.STRtree(self.areas())
 
 
 def distinct_pieces(sweeps: Sequence[Sweep]) -> tuple[Sweep, Ints]:
-    """Each piece once, and which of those every piece of the sweeps is, in turn."""
+    """Return each distinct piece once, and the number among those of every piece in turn."""
     width = max(sweep.outline.shape[1] for sweep in sweeps)
-    columns = [
-        (s.length, s.origin, s.direction, s.outline.take(range(width), 1, mode="clip"), s.radius)
-        for s in sweeps
-    ]
-    length, origin, direction, outline, radius = map(np.concatenate, zip(*columns, strict=True))
+    length = np.concatenate([sweep.length for sweep in sweeps])
+    origin = np.concatenate([sweep.origin for sweep in sweeps])
+    direction = np.concatenate([sweep.direction for sweep in sweeps])
+    outline = np.concatenate([sweep.outline.take(range(width), 1, mode="clip") for sweep in sweeps])
+    radius = np.concatenate([sweep.radius for sweep in sweeps])
     chord = direction * length[:, None]
     vertices = outline.reshape(len(outline), -1)
     figures = np.column_stack([length, origin, chord, direction, vertices, radius])
     keys = (figures / _SAME).round().astype(np.int64)
-    rows = keys.view(f"V{keys[0].nbytes}").ravel()  # As bytes, which sort far faster than rows.
+    rows = keys.view(f"V{keys[0].nbytes}").ravel()  # Bytes sort far faster than rows.
     _, first, numbers = np.unique(rows, return_index=True, return_inverse=True)
-    kept = (column[first] for column in (length, origin, direction, outline, radius))
-    return Sweep(min(sweep.reach for sweep in sweeps), np.zeros(len(first)), *kept), numbers
+    pieces = Sweep(
+        clearance=min(sweep.clearance for sweep in sweeps),
+        start=np.zeros(len(first)),
+        length=length[first],
+        origin=origin[first],
+        direction=direction[first],
+        outline=outline[first],
+        radius=radius[first],
+    )
+    return pieces, numbers
 
 
-def _convex(course: Course) -> tuple[Floats, float]:
-    """A convex outline of few vertices and a radius that together hold body and margin."""
+def _convex_body(course: Course) -> tuple[Floats, float]:
+    """Return a convex outline of few vertices and a radius that together hold body and margin."""
     footprint = course.model.footprint
     hull = shapely.multipoints(footprint.outline).convex_hull
     radius = footprint.radius + course.model.margin
-    if shapely.get_num_coordinates(hull) > _MOST_VERTICES:
+    if shapely.get_num_coordinates(hull) > _MAX_VERTICES:
         simpler = hull.simplify(_OFF_CHORD * footprint.circumradius)
         radius += simpler.hausdorff_distance(hull)
         hull = simpler
     return np.unique(shapely.get_coordinates(hull), axis=0), radius
 
 
-def _stretches(course: Course) -> Floats:
-    """A column for each piece: from and to which `s`, and heading, and how far it strays."""
+def _piece_ranges(course: Course) -> Floats:
+    """Choose the pieces, cutting again wherever one strays too far from the path.
+
+    Returns a column for each piece. The rows are its first and last `s`, its least and greatest
+    heading, and how far [m] it strays.
+    """
     path = course.path
     footprint = course.model.footprint
-    if len(path.points) <= 2 and (course.headings == course.headings[0]).all():
+    if len(path.points) <= _STRAIGHT_POINTS and (course.headings == course.headings[0]).all():
         return np.array([[0.0, path.length, course.headings[0], course.headings[0], 0.0]]).T
     s, headings, is_cut = _samples(course)
     points = path.points_at(s)
@@ -142,12 +167,17 @@ def _stretches(course: Course) -> Floats:
         is_cut[candidates[np.unique(piece[candidates], return_index=True)[1]]] = True
     low = np.minimum(np.minimum.reduceat(headings[:-1], first), headings[last])
     high = np.maximum(np.maximum.reduceat(headings[:-1], first), headings[last])
-    needed = (s[last] - s[first] > 1e-9) | ((high - low) * footprint.swing_radius > 1e-9)
+    needed = (s[last] - s[first] > NEGLIGIBLE) | (
+        (high - low) * footprint.swing_radius > NEGLIGIBLE
+    )
     return np.array([s[first], s[last], low, high, furthest])[:, needed]
 
 
 def _samples(course: Course) -> tuple[Floats, Floats, Bools]:
-    """The `s` and heading of every knot, vertex and cut for the heading's sake; which are cuts."""
+    """Sample a course at its knots, at its vertices, and where its heading calls for a cut.
+
+    Returns the `s` and the heading of each sample, and whether it is a cut.
+    """
     knots = course.knots
     headings = course.headings
     footprint = course.model.footprint
@@ -162,8 +192,8 @@ def _samples(course: Course) -> tuple[Floats, Floats, Bools]:
     bend = _BEND_PER_PIECE if footprint.swing_radius else _ROUND_BEND_PER_PIECE
     sector = np.where(pivots, _TURN_PER_PIECE, bend)
     sectors = (np.array([headings[:-1], headings[1:]]) / sector).round().astype(np.intp)
-    k, left = ranges(sectors.min(axis=0), sectors.max(axis=0))
-    bends = k + (((left + 0.5) * sector[k] - headings[k]) / turns[k]).clip(0, 1)
+    knot, left = ranges(sectors.min(axis=0), sectors.max(axis=0))
+    bends = knot + (((left + 0.5) * sector[knot] - headings[knot]) / turns[knot]).clip(0, 1)
     cuts = np.concatenate([places[[0, -1]], apart, apart + 1, bends])
     at = np.unique(np.concatenate([places, cuts, np.interp(course.path.distances, knots, places)]))
     is_cut = np.zeros(len(at), np.bool_)
@@ -172,17 +202,17 @@ def _samples(course: Course) -> tuple[Floats, Floats, Bools]:
 
 
 def _off_chord(s: Floats, points: Floats, first: Ints, last: Ints) -> Floats:
-    """How far each point but the last is from one that slides evenly along its piece's chord."""
+    """Return how far each point but the last is from one that slides along its piece's chord."""
     share = (s[:-1] - s[first]) / np.maximum(s[last] - s[first], 1e-12)
     sliding = points[first] + share[:, None] * (points[last] - points[first])
     strays: Floats = np.hypot(*(points[:-1] - sliding).T)
     return strays
 
 
-def _turned(
+def _turned_outlines(
     outline: Floats, low: Floats, high: Floats, on_the_spot: Bools
 ) -> tuple[Floats, Floats]:
-    """The outline's hull over each range of headings, and how far [m] the body may exceed it."""
+    """Return the hull over each range of headings, and how far [m] the body may exceed it."""
     if not outline.any():
         return np.zeros((len(low), 1, 2)), np.zeros(len(low))
     middle = np.where(on_the_spot, (low + high) / 2, low)
@@ -191,7 +221,9 @@ def _turned(
     hulls = shapely.normalize(shapely.convex_hull(shapely.linestrings(points)))
     counts = shapely.get_num_coordinates(hulls)
     first = counts.cumsum() - counts
-    counts -= shapely.get_dimensions(hulls) == 2  # A ring ends with its first point.
+    counts -= (
+        shapely.get_dimensions(hulls) == _POLYGON_DIMENSIONS
+    )  # A ring ends with its first point.
     vertices = first[:, None] + np.minimum(np.arange(counts.max()), counts[:, None] - 1)
     # Between two drawn headings each vertex moves on an arc that bulges beyond their hull.
     bulge = np.hypot(*outline.T).max() * (1 - np.cos((high - middle) / 2))

@@ -1,4 +1,4 @@
-"""The one test of a sweep against the walls, for every move that the manager makes up."""
+"""The one test of a motion against the walls, for every move that the manager makes up."""
 
 import math
 from collections.abc import Sequence
@@ -14,83 +14,96 @@ from .wall_contacts import WallContact, wall_index_of
 from .walls import Walls
 
 Motion = tuple[PoseTuple, ...]
-"""Poses between which a body moves and turns evenly. The yaw is not wrapped."""
+"""A body moves and turns evenly from each of these poses to the next. The yaw is not wrapped."""
 
 WallGaps = tuple[float, ...]
-"""How far [m] a body stays from each of the `KINDS` of floor, walls first. Zero is contact."""
+"""The gap [m] to each kind of `FORBIDDEN_FLOOR`, walls first. Zero is contact."""
 
 LEAST_SHARE = 1 / 2
-"""Of the margin, which even a last resort keeps: a robot that stands may be that far off."""
+"""Even a last resort keeps this share of the margin, since a standing robot may be so far off."""
 
 LEAST_SHARE_AS_DRAWN = 1 / 8
-"""The same for a turn from one of the user's lanes onto the next, on which `check` reports.
+"""A turn from one of the user's lanes onto the next keeps this share, and `check` reports on it.
 
-It is how near its corner a controller stops.
+A controller stops within that distance of its corner.
 """
 
 _EITHER_WAY = math.pi - 0.25
 """A turn of more than this [rad] may go either way round, since the heading has an error."""
 
 _ROUNDING = 1e-4
-_SWEEPS_KEPT = 1 << 16
+"""A gap that falls short by less than this [m] is wide enough."""
 
-_LONGEST_KEPT = 16
-"""A sweep of more poses is a whole path, which is large and seldom comes again."""
+_CACHE_SIZE = 1 << 16
+
+_LONGEST_CACHED = 16
+"""A motion of more poses is a whole path, which is large and seldom comes again."""
 
 _HALVINGS = 24
+"""A motion is halved this many times to find where it first touches."""
+
+_SEGMENT_ENDS = 2
 
 
 class WallClearance:
-    """`stated_margin` [m] is the scenario's own, which real controllers may have raised since."""
+    """Measures the motions of one model against the walls, and remembers the results.
+
+    `stated_margin` [m] is the scenario's own, which real controllers may have raised since.
+    """
 
     def __init__(self, walls: Walls, model: Model, stated_margin: float = math.inf) -> None:
         self.model = model
         self.wall_index = wall_index_of(walls)
         self._stated_margin = min(stated_margin, model.margin)
-        self._measured = lru_cache(maxsize=_SWEEPS_KEPT)(self._measure)
+        self._measured = lru_cache(maxsize=_CACHE_SIZE)(self._measure)
 
-    def gaps(self, sweep: Motion) -> WallGaps:
-        """A gap that is clearly wider than the margin counts as infinite."""
-        return self._measured(sweep) if len(sweep) <= _LONGEST_KEPT else self._measure(sweep)
+    def gaps(self, motion: Motion) -> WallGaps:
+        """Return the gaps [m]. One that is clearly wider than the margin counts as infinite."""
+        if len(motion) <= _LONGEST_CACHED:
+            return self._measured(motion)
+        return self._measure(motion)
 
-    def keeps_margin(self, sweep: Motion) -> bool:
-        gap = min(self.gaps(sweep))
+    def keeps_margin(self, motion: Motion) -> bool:
+        gap = min(self.gaps(motion))
         return gap > 0 and gap >= self.model.margin - _ROUNDING
 
-    def touches(self, sweep: Motion) -> bool:
-        return min(self.gaps(sweep)) == 0
+    def touches(self, motion: Motion) -> bool:
+        """Return whether the body touches any forbidden floor."""
+        return min(self.gaps(motion)) == 0
 
-    def touches_wall(self, sweep: Motion) -> bool:
-        return self.gaps(sweep)[0] == 0
+    def touches_wall(self, motion: Motion) -> bool:
+        return self.gaps(motion)[0] == 0
 
-    def shortfall(self, sweep: Motion, *given: Motion, least: float = LEAST_SHARE) -> float:
-        """The share of its margin that a sweep lacks; infinite if the sweep is not to be driven.
+    def shortfall(self, motion: Motion, *given: Motion, least: float = LEAST_SHARE) -> float:
+        """Return the share of its margin that a motion lacks, or infinity if it is not allowed.
 
-        `given` is what cannot be helped: where the robot stands, or a lane that the user drew.
-        Where that has less than the margin, no more is asked of the sweep. The sweep has to keep
-        the share `least` of what is asked.
+        `given` is what cannot be helped, such as where the robot stands or a lane that the user
+        drew. Where that has less than the margin, no more is asked of the motion. To be allowed,
+        the motion has to keep the share `least` of what is asked.
         """
         worst = 0.0
-        for kind, gap in enumerate(self.gaps(sweep)):
+        for kind, gap in enumerate(self.gaps(motion)):
             if gap == math.inf:
                 continue
-            has = min((self.gaps(own)[kind] for own in given), default=math.inf)
-            if gap < least * min(self._stated_margin, has) or gap == 0 < has:
+            given_gap = min((self.gaps(other)[kind] for other in given), default=math.inf)
+            touches_anew = gap == 0 and given_gap > 0
+            if touches_anew or gap < least * min(self._stated_margin, given_gap):
                 return math.inf
-            wanted = min(self.model.margin, has)
+            wanted = min(self.model.margin, given_gap)
             if gap < wanted - _ROUNDING:
                 worst = max(worst, 1 - gap / wanted)
         return worst
 
-    def nearest(self, sweep: Motion) -> WallContact | None:
-        """What a sweep first touches; failing that, what it comes nearest to within its margin."""
-        for _ in range(_HALVINGS if self.touches(sweep) else 0):
-            first, second = _halves(sweep)
-            sweep = first if self.touches(first) else second
-        return self.wall_index.moving(np.array(sweep), self.model.grown(_ROUNDING))
+    def nearest(self, motion: Motion) -> WallContact | None:
+        """Return what a motion first touches, or else what is nearest within its margin."""
+        if self.touches(motion):
+            for _ in range(_HALVINGS):
+                first, second = _halves(motion)
+                motion = first if self.touches(first) else second
+        return self.wall_index.moving(np.array(motion), self.model.grown(_ROUNDING))
 
-    def _measure(self, sweep: Motion) -> WallGaps:
-        return self.wall_index.gaps(np.array(sweep), self.model)
+    def _measure(self, motion: Motion) -> WallGaps:
+        return self.wall_index.gaps(np.array(motion), self.model)
 
 
 def standing(point: Point, heading: float) -> Motion:
@@ -102,7 +115,7 @@ def turning_circle(point: Point) -> Motion:
 
 
 def turning(point: Point, heading: float, new_heading: float) -> Motion:
-    """A turn on the spot, the short way round."""
+    """Return a turn on the spot, the short way round."""
     angle = wrap_angle(new_heading - heading)
     if abs(angle) > _EITHER_WAY:
         return turning_circle(point)
@@ -112,18 +125,18 @@ def turning(point: Point, heading: float, new_heading: float) -> Motion:
 
 
 def driving(points: Sequence[Point], model: Model, backwards: bool = False) -> Motion:
-    """Along a polyline, with its bends and its turns on the spot."""
-    if len(points) == 2:
-        (x, y), (u, v) = points
-        heading = math.atan2(v - y, u - x) + math.pi * backwards
-        return (x, y, heading), (u, v, heading)
-    poses = Course(Path(points, backwards=backwards), model).key_poses()[1]
+    """Return the motion along a polyline, with its bends and its turns on the spot."""
+    if len(points) == _SEGMENT_ENDS:
+        (x0, y0), (x1, y1) = points
+        heading = math.atan2(y1 - y0, x1 - x0) + (math.pi if backwards else 0.0)
+        return (x0, y0, heading), (x1, y1, heading)
+    _, poses = Course(Path(points, backwards=backwards), model).key_poses()
     return tuple((x, y, yaw) for x, y, yaw in poses.tolist())
 
 
-def _halves(sweep: Motion) -> tuple[Motion, Motion]:
-    if len(sweep) <= 2:
-        x, y, yaw = np.mean(sweep, axis=0).tolist()
-        sweep = sweep[0], (x, y, yaw), sweep[-1]
-    middle = len(sweep) // 2
-    return sweep[: middle + 1], sweep[middle:]
+def _halves(motion: Motion) -> tuple[Motion, Motion]:
+    if len(motion) <= _SEGMENT_ENDS:
+        x, y, yaw = np.mean(motion, axis=0).tolist()
+        motion = motion[0], (x, y, yaw), motion[-1]
+    middle = len(motion) // 2
+    return motion[: middle + 1], motion[middle:]

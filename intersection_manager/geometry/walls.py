@@ -7,21 +7,21 @@ import numpy as np
 import scipy  # It loads ndimage on first use, which spares a controller the time.
 from numpy.typing import ArrayLike
 
-from .arrays import Bools, Floats
+from .arrays import Bools, Floats, PoseTuple
 
 
 class Walls:
-    """Cell `[row, column]` has its corner at `(column, row) * resolution` in the grid's frame.
+    """An occupancy grid. No robot drives off it, or on a cell `occupied`, `unknown` or `kept_out`.
 
-    `origin` is that frame's x, y [m] and yaw [rad] on the site. No robot drives on a cell that is
-    `occupied`, `unknown` or `kept_out`, nor off the grid.
+    Cell `[row, column]` has its corner at `(column, row) * resolution` [m] in the grid's frame.
+    `origin` is that frame's pose on the site.
     """
 
     def __init__(
         self,
         occupied: Bools,
         resolution: float,
-        origin: tuple[float, float, float] = (0.0, 0.0, 0.0),
+        origin: PoseTuple = (0.0, 0.0, 0.0),
         unknown: Bools | None = None,
         kept_out: Bools | None = None,
     ) -> None:
@@ -44,16 +44,16 @@ class Walls:
 
     @cached_property
     def room(self) -> Floats:
-        """By cell: at least this far [m] from its centre to anything that is not free."""
+        """By cell, a lower bound [m] on the distance from its centre to floor that is not free."""
         cells = scipy.ndimage.distance_transform_edt(np.pad(self.free, 1))[1:-1, 1:-1]
         return np.asarray(np.maximum(cells - math.sqrt(0.5), 0.0) * self.resolution)
 
     def placed(self, x: float, y: float, yaw: float) -> "Walls":
-        """The same map, on a site where its own frame lies at `x`, `y` and `yaw`."""
+        """Return the same map, on a site where its own frame lies at `x`, `y` and `yaw`."""
         cos = math.cos(yaw)
         sin = math.sin(yaw)
-        east, north, turn = self.origin
-        origin = x + cos * east - sin * north, y + sin * east + cos * north, yaw + turn
+        own_x, own_y, own_yaw = self.origin
+        origin = x + cos * own_x - sin * own_y, y + sin * own_x + cos * own_y, yaw + own_yaw
         walls = Walls(
             occupied=self.occupied,
             resolution=self.resolution,
@@ -61,20 +61,22 @@ class Walls:
             unknown=self.unknown,
             kept_out=self.kept_out,
         )
-        walls.map_frame, walls.notes = (x, y, yaw), self.notes
+        walls.map_frame = x, y, yaw
+        walls.notes = self.notes
         return walls
 
     def to_site(self, grid_points: ArrayLike) -> Floats:
-        """From (column, row), in cells and fractions of them; a cell's centre is at + 0.5."""
+        """Convert (column, row), in cells, to metres on the site. A cell's centre is at + 0.5."""
         points = np.asarray(grid_points, dtype=float) * self.resolution
         return np.asarray(points @ self._rotation + self.origin[:2])
 
     def to_grid(self, points: ArrayLike) -> Floats:
+        """Convert points on the site to (column, row), in cells and fractions of them."""
         local = (np.asarray(points, dtype=float) - self.origin[:2]) @ self._rotation.T
         return np.asarray(local / self.resolution)
 
     def room_at(self, points: ArrayLike) -> Floats:
-        """For each point, one a row: at least how far [m] it is from anything that is not free."""
+        """Return a lower bound [m] on each point's distance to floor that is not free."""
         grid = self.to_grid(np.reshape(points, (-1, 2)))
         cells = np.clip(np.floor(grid), 0, np.array(self.occupied.shape[::-1]) - 1).astype(int)
         off_centre = np.hypot(*(grid - cells - 0.5).T) * self.resolution

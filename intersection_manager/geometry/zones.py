@@ -12,10 +12,14 @@ from .limit import Limit, staircase
 from .ragged import ranges
 
 _SAME_WAY = math.cos(math.radians(45))
+"""Pieces run the same way if the cosine of the angle between them is at least this."""
 
 
 class Zone:
-    """One region of the plane (first course's `s`, second course's `s`), in convex parts."""
+    """A region of the plane whose axes are the first course's `s` and the second's.
+
+    It consists of convex parts. `entries` and `exits` are its extent [m] along each axis.
+    """
 
     def __init__(self, contacts: Contacts) -> None:
         self._contacts = contacts
@@ -24,6 +28,7 @@ class Zone:
         self.exits = float(x1.max()), float(y1.max())
 
     def contains(self, first: float, second: float) -> bool:
+        """Return whether robots at these distances [m] along the two courses would touch."""
         x0, y0, x1, y1 = self._contacts.spans().T
         around = self._contacts[(x0 <= first) & (first <= x1) & (y0 <= second) & (second <= y1)]
         if not around:
@@ -40,16 +45,16 @@ class Zone:
 
     @cached_property
     def following(self) -> Floats:
-        """Where both go the same way, in rows (first from, second from, first to, second to)."""
-        return self._contacts[self._agreement() >= _SAME_WAY].spans()
+        """The parts in which both go the same way, as boxes like those of `Contacts.spans`."""
+        return self._contacts[self._cosines() >= _SAME_WAY].spans()
 
     @cached_property
     def opposing(self) -> Floats:
-        """Where they meet head-on."""
-        return self._contacts[self._agreement() <= -_SAME_WAY].spans()
+        """The parts in which they meet head-on, as boxes."""
+        return self._contacts[self._cosines() <= -_SAME_WAY].spans()
 
-    def _agreement(self) -> Floats:
-        return self._contacts.regions.agreement[self._contacts.rows]
+    def _cosines(self) -> Floats:
+        return self._contacts.regions.cosine[self._contacts.rows]
 
     def _limit(self, spans: Floats, axes: list[int]) -> Limit:
         _, bottom, right, top = spans.T[axes]
@@ -60,43 +65,47 @@ class Zone:
 
 
 def find_zones(contacts: Contacts) -> list[Zone]:
-    """The zones of two courses."""
+    """Group the contacts of two different courses into zones."""
     if len(contacts) == 1:
         return [Zone(contacts)]
-    groups = _groups(contacts.a, contacts.b, contacts.spans(), _near(contacts))
+    groups = _groups(contacts.a, contacts.b, contacts.spans(), _grouping_distance(contacts))
     return _zones(contacts, groups)
 
 
 def find_own_zones(contacts: Contacts) -> tuple[Zone, list[Zone]]:
-    """Of a course with itself: the zone along the diagonal, and one of each mirrored pair."""
+    """Group the contacts of a course with itself.
+
+    Returns the zone along the diagonal, in which robots follow one another, and the crossings.
+    Each crossing appears on both sides of the diagonal, and only one of the two is returned.
+    """
     a = contacts.a
     b = contacts.b
     spans = contacts.spans()
     # Folded along the diagonal, so that a part and its mirror image are sure to be grouped alike.
     folded = np.where((a <= b)[:, None], spans, spans[:, [1, 0, 3, 2]])
-    groups = _groups(np.minimum(a, b), np.maximum(a, b), folded, _near(contacts))
-    in_lane = np.isin(groups, groups[a == b])
-    crossing = ~in_lane & (a < b)
-    return Zone(contacts[in_lane]), _zones(contacts[crossing], groups[crossing])
+    groups = _groups(np.minimum(a, b), np.maximum(a, b), folded, _grouping_distance(contacts))
+    on_diagonal = np.isin(groups, groups[a == b])
+    crossing = ~on_diagonal & (a < b)
+    return Zone(contacts[on_diagonal]), _zones(contacts[crossing], groups[crossing])
 
 
 def _zones(contacts: Contacts, groups: Ints) -> list[Zone]:
     return [Zone(contacts[groups == group]) for group in np.flatnonzero(np.bincount(groups))]
 
 
-def _near(contacts: Contacts) -> float:
-    """Nobody could pass between parts this close [m], so they take one priority."""
-    return min(contacts.first.reach, contacts.second.reach) / 2
+def _grouping_distance(contacts: Contacts) -> float:
+    """Return how close [m] parts must be to share a zone, since nobody could pass between them."""
+    return min(contacts.first.clearance, contacts.second.clearance) / 2
 
 
 def _groups(a: Ints, b: Ints, spans: Floats, near: float) -> Ints:
-    """For each span, a label that it shares with all that lie `near` it."""
+    """Give each box a label that it shares with all that lie `near` [m] it."""
     groups = np.zeros(len(a), np.intp)
-    # First into runs along each piece of the first course, which leaves few to compare.
+    # Joining them into runs along each piece of the first course leaves few to compare.
     order = np.lexsort((b, a))
     a = a[order]
     spans = spans.take(order, axis=0)
-    begins = np.append(True, (a[1:] != a[:-1]) | ~_within(spans[1:], spans[:-1], near))
+    begins = np.append([True], (a[1:] != a[:-1]) | ~_within(spans[1:], spans[:-1], near))
     firsts = np.flatnonzero(begins)
     lows = np.minimum.reduceat(spans, firsts)
     highs = np.maximum.reduceat(spans, firsts)
@@ -112,16 +121,17 @@ def _groups(a: Ints, b: Ints, spans: Floats, near: float) -> Ints:
 
 
 def _components(count: int, i: Ints, j: Ints) -> Ints:
-    """For each node, the lowest that the edges `i` to `j` connect it with."""
+    """Label each node with the lowest node that the edges from `i` to `j` connect it with."""
     labels = np.arange(count)
-    while ((ones := labels[i]) != (others := labels[j])).any():
-        np.minimum.at(labels, np.maximum(ones, others), np.minimum(ones, others))
-        while (labels != (further := labels[labels])).any():
-            labels = further
+    while (labels[i] != labels[j]).any():
+        np.minimum.at(labels, np.maximum(labels[i], labels[j]), np.minimum(labels[i], labels[j]))
+        while (labels != labels[labels]).any():
+            labels = labels[labels]
     return labels
 
 
 def _within(these: Floats, those: Floats, distance: float) -> Bools:
+    """Return, row by row, whether two boxes are at most `distance` apart."""
     gaps = np.maximum(np.maximum(these[:, :2] - those[:, 2:], those[:, :2] - these[:, 2:]), 0)
     within: Bools = np.hypot(*gaps.T) <= distance
     return within

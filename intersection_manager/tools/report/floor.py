@@ -122,7 +122,7 @@ class _SweptArea:
         self._areas = np.concatenate([sweep.areas() for sweep in sweeps])
         self._start = np.concatenate([sweep.start for sweep in sweeps])
         self._end = np.concatenate([sweep.start + sweep.length for sweep in sweeps])
-        self._reach = max(sweep.reach for sweep in sweeps)
+        self._reach = max(sweep.clearance for sweep in sweeps)
         self._lap_length = courses[0].path.length if courses[0].path.closed else math.inf
         self.band = shapely.union_all(self._areas)
 
