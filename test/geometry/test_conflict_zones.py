@@ -68,7 +68,7 @@ def test_zones_are_conservative_and_tight(seed):
         pytest.param([(8, 3), (8, 0), (2, 0), (2, 3)], 8.0, 2.5, id="head-on"),
     ],
 )
-def test_one_limit_covers_every_kind_of_meeting(other, higher_at, limit):
+def test_one_limit_covers_every_kind_of_conflict(other, higher_at, limit):
     (zone,) = zones(course((0, 0), (10, 0)), course(*other))
     assert limit - 0.01 <= zone.limits[0](higher_at) <= limit
 

@@ -1,7 +1,9 @@
-"""Courses that share lanes share the work, and get the zones that each pair would get alone."""
+"""Courses that overlap share the work, and get the zones that each pair would get alone."""
 
+import gc
 import math
 import random
+import weakref
 from itertools import product
 
 import numpy as np
@@ -9,8 +11,9 @@ import pytest
 from sites import DISC, course
 
 from intersection_manager.fleet.manager import Manager
-from intersection_manager.geometry import limit, regions
 from intersection_manager.geometry.conflict_map import ConflictMap
+from intersection_manager.geometry.contacts import contacts_among, contacts_between
+from intersection_manager.geometry.limit import Limit
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.sweep import Sweep, distinct_pieces
 from intersection_manager.site.io.loader import load_scenario
@@ -25,27 +28,18 @@ def ways(ends):
     return [[(-4, y), *TRUNK, (16, z)] for y, z in product(spread, repeat=2)]
 
 
-@pytest.fixture
-def pairs(monkeypatch):
-    """How many pairs of pieces each batch has compared."""
-    counts, outlines = [], regions._outlines
-
-    def counted(first, a, second, b):
-        counts.append(len(a))
-        return outlines(first, a, second, b)
-
-    monkeypatch.setattr(regions, "_outlines", counted)
-    return counts
+def limits_in_memory():
+    gc.collect()
+    return sum(type(thing) is Limit for thing in gc.get_objects())
 
 
 @pytest.mark.parametrize("model", [DISC, BOX], ids=["round", "long"])
-def test_many_courses_on_one_trunk_cost_less_than_a_few_pairs(pairs, model):
-    courses = [course(*way, model=model) for way in ways(5)]
-    ConflictMap().between(courses[0], courses[-1])
-    one_pair = sum(pairs)
-    pairs.clear()
-    ConflictMap(courses)
-    assert sum(pairs) < 10 * one_pair  # Of 325.
+def test_many_courses_on_one_trunk_need_fewer_regions_than_a_few_pairs(model):
+    sweeps = [Sweep.of(course(*way, model=model)) for way in ways(5)]
+    of_one_pair = len(contacts_between(sweeps[0], sweeps[-1]).regions.spans)
+    tables = {id(pair.contacts.regions): pair.contacts.regions for pair in contacts_among(sweeps)}
+    # There are 325 pairs of courses, and each region is stored with its mirror image.
+    assert sum(len(table.spans) for table in tables.values()) / 2 < 10 * of_one_pair
 
 
 @pytest.mark.parametrize("model", [DISC, BOX], ids=["round", "long"])
@@ -56,20 +50,21 @@ def test_a_bend_is_cut_alike_wherever_a_course_joins_it(model):
 
 
 def test_a_small_site_leaves_no_limit_for_a_step_to_work_out():
+    before = limits_in_memory()
     zones = ConflictMap(course(*way) for way in ways(2)).zones
-    assert zones and all("limits" in vars(zone) for zone in zones)
+    assert zones and limits_in_memory() - before == 2 * len(zones)
 
 
-def test_a_large_site_starts_with_limits_for_few_of_the_pairs_in_one_lane(monkeypatch, tmp_path):
+def test_a_large_site_starts_with_limits_for_few_of_its_zones(monkeypatch, tmp_path):
     monkeypatch.setattr("intersection_manager.geometry.conflict_map._FEW_ZONES", 100)
-    made, edge = [], limit._shadow_edge
-    monkeypatch.setattr(limit, "_shadow_edge", lambda edges: made.append(1) or edge(edges))
+    before = limits_in_memory()
     named = {f"r{k}": [list(point) for point in way] for k, way in enumerate(ways(6))}
     flows = [{"path": name, "model": "turtlebot4", "rate": 0.01} for name in named]
     paths = {name: {"points": points} for name, points in named.items()}
     (file := tmp_path / "site.yaml").write_text(str({"version": 1, "paths": paths, "flows": flows}))
-    Manager(load_scenario(file), lockstep=True)
-    assert len(made) < 6 * len(named)  # Of 37 for each.
+    manager = Manager(load_scenario(file), lockstep=True)
+    assert len(manager.coordinator.traffic.conflict_map.zones) > 18 * len(named)
+    assert limits_in_memory() - before < 6 * len(named)
 
 
 def test_zones_found_together_are_those_found_pair_by_pair():
@@ -92,8 +87,8 @@ def test_zones_found_together_are_those_found_pair_by_pair():
 
 def test_a_course_that_crosses_itself_sees_the_crossing_from_both_sides():
     loop = course((0, 0), (6, 0), (6, 3), (3, 3), (3, -3), model=BOX)
-    lane, early, late = ConflictMap([loop]).conflicts(loop)
-    assert lane.side == lane.facing and not lane.zone.contains(3, 15)
+    following, early, late = ConflictMap([loop]).conflicts(loop)
+    assert following.side == following.facing and not following.zone.contains(3, 15)
     assert early.zone is late.zone and early.zone.contains(3, 15)
     assert (early.side, early.facing, late.side, late.facing) == (0, 1, 1, 0)
 
@@ -101,8 +96,13 @@ def test_a_course_that_crosses_itself_sees_the_crossing_from_both_sides():
 def test_nothing_is_kept_of_courses_that_are_forgotten():
     fixed = course(*TRUNK)
     conflict_map = ConflictMap([fixed])
+    forgotten = []
     for k in range(10):
         passing = course((k, -3), (k, 3))
-        assert conflict_map.between(passing, fixed)
+        (conflict,) = conflict_map.between(passing, fixed)
         conflict_map.forget(passing)
-    assert list(conflict_map._sweeps) == list(conflict_map._pairs[fixed]) == [fixed]
+        forgotten += [weakref.ref(passing), weakref.ref(conflict.zone)]
+    del passing, conflict
+    gc.collect()
+    assert not any(reference() for reference in forgotten)
+    assert conflict_map.courses == [fixed] and conflict_map.conflicts(fixed)

@@ -1,4 +1,4 @@
-"""Closed paths that open ones leave no lanes, and traffic that would never let a robot by."""
+"""Crowded closed paths, and traffic that would never let a robot by."""
 
 import math
 from dataclasses import replace
@@ -26,20 +26,20 @@ def chord(bearing, aside=0.3):
 
 
 def arc(start, end, radius=2.2):
-    """Joins the ring at one bearing, and leaves it at another."""
+    """Return a course that joins the ring at one bearing, and leaves it at another."""
     along, skew = radius * np.exp(1j * np.linspace(start, end, 20)), np.sign(end - start) / 2
     ends = (radius + 4) * np.exp(1j * np.array([start - skew, end + skew]))
     return course(*((z.real, z.imag) for z in (ends[0], *along, ends[1])), model=QUICK, name="arc")
 
 
 def crowded(robots, *others, flows=(), **options):
-    """Paths that nobody drives leave the ring no lanes."""
+    """Paths that nobody drives leave the ring no approaches."""
     unused = (Flow(chord(bearing), 1e-9) for bearing in (0, 0.8, 1.6, 2.4))
     return site(*ring(robots), *others, flows=(*unused, *flows), step=0.2, **options)
 
 
 def longest_stand(simulator, duration, but=None):
-    """[s] Of any robot on the floor."""
+    """Return the longest time [s] for which any robot on the floor stood."""
     moved, longest = {}, 0.0
     while simulator.now < duration:
         simulator.step()
@@ -59,7 +59,7 @@ def longest_stand(simulator, duration, but=None):
 
 @pytest.mark.parametrize("count", [5, 9])
 @pytest.mark.parametrize("policy", ["scheduled", "first_come"])
-def test_a_ring_with_no_lanes_and_the_traffic_across_it_take_turns(count, policy):
+def test_a_ring_with_no_approaches_and_the_traffic_across_it_take_turns(count, policy):
     flows = tuple(Flow(chord(bearing), 0.15) for bearing in (0, 0.8, 1.6, 2.4))
     simulator = watched(site(*ring(count), flows=flows, step=0.2, policy=policy))
     assert longest_stand(simulator, 90) < 45
@@ -95,7 +95,7 @@ def test_no_gap_is_kept_for_a_robot_that_is_held():
     assert longest_stand(simulator, 45, but="x") < 10
 
 
-def test_a_ring_overtakes_a_robot_with_given_priorities_only_once():
+def test_a_ring_passes_a_robot_with_given_priorities_only_once():
     late = Robot("x", chord(2.0), at=8.0), Robot("y", chord(1.0), at=8.0)
     assert longest_stand(watched(crowded(5, *late, priorities=(("x", "y"),))), 40) < 15
 

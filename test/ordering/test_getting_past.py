@@ -21,7 +21,7 @@ MERGING = course((0, -8), (0, 0), (3, 0), (3, 3), model=SLUGGISH, name="merging"
 
 
 def hold_once_it_has_claimed(simulator, name):
-    """It drives east, and is held as soon as it has claimed the crossing at (0, 0)."""
+    """Hold a robot that drives east, as soon as it has claimed the crossing at (0, 0)."""
     traffic = simulator.manager.coordinator.traffic
     index = traffic.slots[name].index
     step_until(
@@ -43,8 +43,8 @@ def test_a_held_robot_and_its_queue_are_passed_and_go_on_when_released(policy, w
 
 
 @pytest.mark.parametrize("policy", POLICIES)
-def test_a_robot_that_is_held_on_a_short_lane_keeps_its_place_there(policy):
-    """The other has to claim its way out of that lane, before it may go first."""
+def test_a_robot_that_is_held_in_a_short_approach_keeps_its_place_there(policy):
+    """The other has to claim its way out of that approach, before it may go first."""
     across = Flow(course((3, -5), (3, 5), model=SLUGGISH, name="across"), 1e-9)
     joining = course((0, -7), (0, 0), (6, 0), model=SLUGGISH, name="joining")
     robots = Robot("a", EAST, 1.0), Robot("b", joining)
@@ -122,8 +122,8 @@ def test_a_loop_makes_room_for_a_robot_that_shares_most_of_it(count, at, policy)
     assert simulator.bodies["r0"].distance > before + 5
 
 
-def test_a_loop_makes_room_also_if_its_other_lane_cannot_hold_all_its_robots():
-    """Those that make room would overfill that lane, unless its first robot comes round too."""
+def test_a_loop_makes_room_also_if_its_other_approach_cannot_hold_all_its_robots():
+    """Those that make room would overfill that approach, unless its first robot comes round too."""
     wide = replace(DISC, footprint=Footprint.disc(0.4))
     loop = course((0, 0), (4, 0), (4, 2), (0, 2), closed=True, name="loop", model=wide)
     half_way = course((-3, -3), (0, 0), (4, 0), (4, 6), name="half", model=wide)

@@ -38,7 +38,7 @@ def test_a_full_ring_does_not_starve_an_entry(monkeypatch):
         simulator.step()
 
 
-def test_a_lane_counts_for_more_only_while_it_keeps_filling_up():
+def test_an_approach_counts_for_more_only_while_it_keeps_filling_up():
     weights = SpillbackWeights()
     for _ in range(1000):
         weights.found_full(1, now=5.0)

@@ -53,7 +53,7 @@ def test_a_close_follower_is_safe_when_its_leader_stops_or_it_is_cut_off(blow, h
 
 
 @pytest.mark.parametrize("spare", [math.nan, -5.0, math.inf])
-def test_a_false_word_on_its_round_trip_costs_only_time(spare):
+def test_a_false_report_of_its_round_trip_costs_only_time(spare):
     simulator = convoy(0.4, stops=(Outage("leader", 6.0, 3.0),))
     manager, receive = simulator.manager, simulator.manager.receive
     manager.receive = lambda state, now: receive(state._replace(spare=spare), now)

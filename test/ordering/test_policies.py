@@ -35,7 +35,7 @@ def test_the_default_policy_on_the_papers_crossing(density, most_delay):
     assert summary.mean_delay_percent < most_delay
 
 
-def test_platoons_grow_longer_than_the_lane_under_overload():
+def test_platoons_grow_longer_than_the_approach_under_overload():
     _, tracks = run(papers_crossing(0.4), 70)
     crossings = sorted(
         (next(s.t for s in t if s.s > 50), n) for n, t in tracks.items() if t[-1].s > 50
@@ -59,7 +59,7 @@ def test_first_come_has_little_delay_in_light_traffic():
 
 
 @pytest.mark.parametrize("lengths", [[0.5], [0.3, 0.9], [0.23, 0.59, 0.21]], ids=str)
-def test_a_ring_of_overloaded_lanes_keeps_moving(lengths):
+def test_a_ring_of_overloaded_approaches_keeps_moving(lengths):
     models = [replace(DISC, footprint=Footprint.disc(n / 2), max_speed=2.0) for n in lengths]
     simulator = Simulator(block(models, 1.0))
     before = simulator.run(70).finished
