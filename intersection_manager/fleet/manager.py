@@ -163,8 +163,7 @@ class Manager:
             permits = self._direct_traffic(coordinator, now)
         withheld = set() if self.safety.role is Role.STANDBY else self.route_recovery.step()
         self.replica.note_progress(now)
-        commands = self.safety.commands(permits, self.replica.announced_revision)
-        return [command for command in commands if command.robot not in withheld]
+        return self.safety.commands(permits, self.replica.announced_revision, withheld)
 
     def take_journal(self) -> Journal | None:
         """Return the journal, if there is a new one to store and to pass to any standby."""

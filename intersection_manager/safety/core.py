@@ -147,16 +147,16 @@ class SafetyCore:
         self.records.note_permits(permits)
         return permits
 
-    def commands(self, permits: Permits | None, revision: int) -> list[Command]:
+    def commands(self, permits: Permits | None, revision: int, withheld: Set[str]) -> list[Command]:
         """Return the answer to every robot that has been heard. A standby answers nobody.
 
         `permits` are this step's, or None if the manager is not in charge. `revision` is the
-        journal's.
+        journal's. The `withheld` robots get no answer.
         """
         if self.role is Role.STANDBY:
             return []
         return make_commands(
-            self._tracks.values(),
+            (track for name, track in self._tracks.items() if name not in withheld),
             permits,
             leadership=self._leadership,
             bounds=self._safety_state.bounds if self._safety_state else None,
