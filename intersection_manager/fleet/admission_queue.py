@@ -23,7 +23,7 @@ from ..safety.core import SafetyCore
 from ..safety.view import RobotView
 from ..site.robot import Robot
 from .last_pose import last_pose
-from .recovery import STRANDED_AFTER, Escalation, Recovery
+from .recovery import STRANDED_AFTER, AdmissionEscalation, Recovery
 
 _RECENT_PERMIT = STRANDED_AFTER / 2
 """The traffic counts as moving for this long [s] after any robot's permit."""
@@ -161,11 +161,11 @@ class AdmissionQueue:
         if escalation is None:
             return
         request = self._request_for(track)
-        if escalation is not Escalation.AS_REPORTED:
+        if escalation is not AdmissionEscalation.AS_REPORTED:
             request = request._replace(squeeze=True)
-        if escalation is Escalation.SHORTEST_CLAIM:
+        if escalation is AdmissionEscalation.SHORTEST_CLAIM:
             request = request._replace(claim_end=_first_stop_from(track, track.s))
-        elif escalation is Escalation.SHORT_CLAIM:
+        elif escalation is AdmissionEscalation.SHORT_CLAIM:
             ahead = track.s + track.course.model.margin / 2
             request = request._replace(claim_end=_first_stop_from(track, ahead))
         if coordinator.admit(request):

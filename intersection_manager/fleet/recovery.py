@@ -62,7 +62,7 @@ class Stage(Enum):
     """It has been admitted on its route, or has left the floor. Nothing remains to be done."""
 
 
-class Escalation(Enum):
+class AdmissionEscalation(Enum):
     """The ways to admit a robot that is on the floor, from the mildest to the most drastic.
 
     `Recovery.next_attempt` tries them in turn, again and again, since the traffic changes. The
@@ -80,8 +80,8 @@ class Escalation(Enum):
     """It is squeezed, and claims up to the first such place that is half a margin ahead."""
 
 
-_ESCALATIONS_ON_A_PATH = Escalation.AS_REPORTED, Escalation.SQUEEZE
-_ESCALATIONS_ON_A_MISSION = tuple(Escalation)
+_ESCALATIONS_ON_A_PATH = AdmissionEscalation.AS_REPORTED, AdmissionEscalation.SQUEEZE
+_ESCALATIONS_ON_A_MISSION = tuple(AdmissionEscalation)
 
 
 @dataclass
@@ -131,7 +131,7 @@ class Recovery:
             return Stage.AWAITING_ADMISSION
         return Stage.JOINING if is_joining(track.course) else Stage.RECOVERED
 
-    def next_attempt(self, now: float, on_a_mission: bool) -> Escalation | None:
+    def next_attempt(self, now: float, on_a_mission: bool) -> AdmissionEscalation | None:
         """Count an attempt at admission and return how to make it, if one is due at `now` [s].
 
         Only a robot on a mission's route can change how far it claims.

@@ -13,7 +13,7 @@ from intersection_manager.fleet.recovery import (
     RETRY_PERIOD,
     STRANDED_AFTER,
     STRANDED_IN_TRAFFIC_AFTER,
-    Escalation,
+    AdmissionEscalation,
     Recovery,
     Stage,
 )
@@ -70,7 +70,10 @@ def test_a_new_controller_on_a_fixed_path_needs_no_route_chosen():
 
 @pytest.mark.parametrize(
     ("on_a_mission", "cycle"),
-    [(False, [Escalation.AS_REPORTED, Escalation.SQUEEZE]), (True, list(Escalation))],
+    [
+        (False, [AdmissionEscalation.AS_REPORTED, AdmissionEscalation.SQUEEZE]),
+        (True, list(AdmissionEscalation)),
+    ],
 )
 def test_the_escalations_are_tried_in_turn_and_at_intervals(on_a_mission, cycle):
     recovery = Recovery()
