@@ -94,7 +94,7 @@ class FleetService:
     def submit(self, order: orders.Order) -> OrderAccepted:
         """Carry out an order at once. One that makes no sense raises an `InputError`."""
         self._dispatch(order)
-        consequences = self._missions.update(self._now)
+        consequences = [*self._fault_events(), *self._missions.update(self._now)]
         mission = None
         if isinstance(order, orders.SendRobot):
             mission = self._missions.current(order.robot)
@@ -260,7 +260,8 @@ class FleetService:
     def hear_journal(self, journal: Journal) -> None:
         """Take in another manager's journal."""
         self._manager.hear_journal(journal)
-        self._publish(self._missions.update(self._now, after_journal=True))
+        mission_events = self._missions.update(self._now, after_journal=True)
+        self._publish([*self._fault_events(), *mission_events])
 
     def close(self) -> Journal | None:
         """Stop the fleet for as long as this manager lives. Return its last journal, if any."""
