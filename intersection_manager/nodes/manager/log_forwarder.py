@@ -14,6 +14,7 @@ class LogForwarder(logging.Handler):
         super().__init__()
         self._ros_logger = node.get_logger()
         self._source = logging.getLogger(_PACKAGE)
+        self._level_before = self._source.level
         # ROS numbers its severities as Python does.
         self._source.setLevel(int(self._ros_logger.get_effective_level()))
         self._source.addHandler(self)
@@ -32,4 +33,5 @@ class LogForwarder(logging.Handler):
 
     def close(self) -> None:
         self._source.removeHandler(self)
+        self._source.setLevel(self._level_before)
         super().close()
