@@ -6,9 +6,7 @@ import pytest
 from crossing import CHANGES, assert_safe, change_manager, crossing, drive_until, pass_time
 from sites import assert_all_arrive, do
 
-
-def reason(simulator, name):
-    return simulator.robot_snapshot(name).status.reason
+from intersection_manager.fleet.status import StatusCode
 
 
 @pytest.mark.parametrize("how", CHANGES)
@@ -139,8 +137,9 @@ def test_the_operator_can_vouch_for_the_pose_of_a_robot_that_cannot_show_it_to_b
     pass_time(simulator, 4)
     do(simulator, "release", "b")
     pass_time(simulator, 10)
-    assert "if that pose is right, call resume for a" in reason(simulator, "b")
+    why = simulator.robot_snapshot("b").explanation
+    assert (why.code, why.blocker) == (StatusCode.BLOCKER_MAY_HAVE_ROLLED, "a")
     do(simulator, "resume", "a")
     pass_time(simulator, 15)
-    assert reason(simulator, "b") == "b has arrived"
+    assert simulator.robot_snapshot("b").explanation.code is StatusCode.ARRIVED
     assert_safe(simulator)

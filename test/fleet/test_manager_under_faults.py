@@ -7,6 +7,7 @@ import pytest
 from sites import DISC, assert_all_arrive, course, disturbed_site, do, four_ways, site, step_until
 
 from intersection_manager.fleet.manager import Manager
+from intersection_manager.fleet.status import StatusCode
 from intersection_manager.simulation.ideal_robot import IdealRobot
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.disturbances import Disturbances, Outage
@@ -120,7 +121,8 @@ def test_a_broken_assumption_stops_the_endangered_until_resumed(change, cause, m
     monkeypatch.setattr(body, "sense", lambda *given: change(sense(*given)))
     simulator.run(15)
     assert cause in reasons(simulator)["east"]
-    assert any("is stopped because east" in reason for reason in reasons(simulator).values())
+    whys = [simulator.robot_snapshot(name).explanation for name in simulator.service.robots]
+    assert (StatusCode.OBSTACLE, "east") in {(why.code, why.blocker) for why in whys}
     assert speeds(simulator)["far"] > 0 and speeds(simulator)["east"] == 0
     monkeypatch.undo()
     simulator.run(17)
@@ -150,7 +152,8 @@ def test_the_operator_stops_holds_and_removes():
     manager.hold("east")
     manager.resume()
     simulator.run(30)
-    assert simulator.finished == 4 and reasons(simulator)["east"] == "east is held by the operator"
+    assert simulator.finished == 4
+    assert simulator.robot_snapshot("east").explanation.code is StatusCode.HELD
     manager.release("east")
     assert_all_arrive(simulator.run())
 

@@ -8,6 +8,7 @@ from maps import facing, fleet, lanes
 from sites import assert_all_arrive, course, do, site, step_until
 
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.status import StatusCode
 from intersection_manager.geometry.cornering import missed_bend
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
@@ -113,7 +114,7 @@ def test_a_car_that_is_found_in_a_bend_keeps_out_of_a_closed_lane(pose):
     simulator = put_down_in_the_bend(BEND, pose, closed=("3,0", "5,1"))
     simulator.run(20)
     assert simulator.bodies["r0"].pose[0] < 3.01
-    assert "to be opened" in simulator.snapshot().robots[0].reason
+    assert simulator.robot_snapshot("r0").explanation.code is StatusCode.LANE_CLOSED
     do(simulator, "open_lane", lane=("3,0", "5,1"))
     assert simulator.run(80).missions_done == 1
 

@@ -153,7 +153,7 @@ def test_a_robot_that_can_never_get_through_is_reported():
     assert simulator.run(60).starved == []
     summary = simulator.run(170)
     assert (summary.starved, summary.deadlock, summary.exit_status) == (["x"], None, 1)
-    assert "x cannot get through" in simulator.robot_snapshot("x").status.reason
+    assert simulator.robot_snapshot("x").explanation.is_starved
 
 
 def test_waiting_for_a_held_loop_or_in_a_growing_queue_is_no_starvation():
