@@ -147,9 +147,11 @@ class Admission:
             return
         stretch = self._first_stretch(slot, request)
         new_conflicts = traffic.view.new_conflicts(slot, stretch.claim_end)
-        must_lead = [conflict for conflict in new_conflicts if not traffic.allows(conflict)]
-        for conflict in must_lead:
-            self._check_may_lead(conflict, request)
+        must_lead = False
+        for conflict in new_conflicts:
+            if not traffic.allows(conflict):
+                self._check_may_lead(conflict, request)
+                must_lead = True
         assured = traffic.reachability.assured
         rest = traffic.reachability.rest_under(slot, stretch.claim_end, new_conflicts, assured)
         if not must_lead and rest >= stretch.clear_by:
