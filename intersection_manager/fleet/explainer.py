@@ -137,7 +137,7 @@ class Explainer:
             return Explanation(StatusCode.OBEYS_ANOTHER_MANAGER, Objection.OBEYS_ANOTHER.value)
         if robot.route_revoked and state.has_pose:
             if advice := self._manager.route_recovery.advice_for(robot.name):
-                return Explanation(StatusCode.NEEDS_MOVING, advice)
+                return Explanation(StatusCode.RECOVERY_BLOCKED, advice)
             return Explanation(StatusCode.RECOVERING, "is being found anew where it stands")
         if robot.phase is Phase.LOCATING and (self._coordinator or not state.has_pose):
             return Explanation(StatusCode.LOCATING, "has not found itself on its path")

@@ -34,8 +34,8 @@ class StatusCode(Enum):
     OBEYS_ANOTHER_MANAGER = auto()
     RECOVERING = auto()
     """The robot's route was revoked, and the manager looks for a new one."""
-    NEEDS_MOVING = auto()
-    """No new route was found. The sentence says where to put the robot."""
+    RECOVERY_BLOCKED = auto()
+    """No new route was found. The sentence says why, or where to put the robot."""
     LOCATING = auto()
     OBSTACLE_SEEN = auto()
     """The robot's laser sees something in its way."""

@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..fleet import orders
 from ..fleet.events import OrderAccepted
 from ..fleet.service import FleetService
+from ..fleet.snapshots import MissionSnapshot
 from ..geometry.pose import Pose
 from ..site.event import Event
 from ..site.robot import Robot
@@ -133,7 +134,7 @@ class EventPlayer:
         self, order: orders.SendRobot, service: FleetService, answer: OrderAccepted | InputError
     ) -> None:
         if isinstance(answer, InputError):
-            self._tally.missions.add_refused(order, str(answer))
+            self._tally.missions.add(service.watch(MissionSnapshot.refused(order, str(answer))))
         elif answer.mission:
             vehicle = self._population.vehicles.get(order.robot)
             self._tally.add_mission(service.watch(answer.mission), vehicle)

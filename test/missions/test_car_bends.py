@@ -114,7 +114,8 @@ def test_a_car_that_is_found_in_a_bend_keeps_out_of_a_closed_lane(pose):
     simulator = put_down_in_the_bend(BEND, pose, closed=("3,0", "5,1"))
     simulator.run(20)
     assert simulator.bodies["r0"].pose[0] < 3.01
-    assert simulator.robot_snapshot("r0").explanation.code is StatusCode.LANE_CLOSED
+    why = simulator.robot_snapshot("r0").explanation
+    assert why.code is StatusCode.RECOVERY_BLOCKED and "to be opened" in why.text
     do(simulator, "open_lane", lane=("3,0", "5,1"))
     assert simulator.run(80).missions_done == 1
 
