@@ -1,6 +1,6 @@
 """What is done, step by step, about a mission that does not get on.
 
-`Escalation.handle` holds every transition. The `MissionMonitor`, the `GoalResolver` and the
+`MissionEscalation.handle` holds every transition. The `MissionMonitor`, the `GoalResolver` and the
 `StallHandler` report events to it, and carry out the action that it returns.
 """
 
@@ -61,7 +61,7 @@ class EscalationAction(Enum):
 
 
 @dataclass(eq=False)
-class Escalation:
+class MissionEscalation:
     """The state machine of one mission."""
 
     state: EscalationState = EscalationState.SEARCHING

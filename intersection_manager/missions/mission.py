@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..geometry.arrays import Point
 from ..geometry.path import Path
 from ..site.robot import Goal
-from .escalation import Escalation
+from .escalation import MissionEscalation
 
 
 class Outcome(Enum):
@@ -110,7 +110,7 @@ class Mission:
     """How far [m] the robot had driven at the start of the path `goal`, once it follows that."""
     refusal_code: RefusalCode | None = None
     cancel_code: CancelCode | None = None
-    escalation: Escalation = field(default_factory=Escalation)
+    escalation: MissionEscalation = field(default_factory=MissionEscalation)
 
     @classmethod
     def to(cls, robot: str, goal: Goal) -> "Mission":

@@ -19,7 +19,7 @@ _CROWDED = 1.5
 
 
 class MissionMonitor:
-    """Reports the planner's results to each mission's `Escalation`."""
+    """Reports the planner's results to each mission's `MissionEscalation`."""
 
     def __init__(
         self, anchoring: PlanAnchoring, replanner: Replanner, flow_courses: list[Course]

@@ -1,7 +1,6 @@
 """The safe intervals of resources: the times at which no other robot's plan is in the way."""
 
 import math
-from typing import NamedTuple
 
 from .plan import FOREVER, HEADWAY, Plan, Visit
 from .reservation_table import ReservationTable
@@ -12,18 +11,17 @@ from .roadmap.resources import Resource
 _IDLE_ROBOT_PENALTY = 12.0
 _BUSY_ROBOT_PENALTY = 4.0
 
+Interval = tuple[float, float, float]
+"""A start [s], an end [s], and the penalty [s] for displacing the robots that would stay between.
 
-class Interval(NamedTuple):
-    """A time span [s], with the penalty [s] for displacing the robots that would stay in it."""
-
-    start: float
-    end: float
-    penalty: float
+A step builds thousands of these, and a plain tuple takes a tenth of the time of a named one.
+"""
 
 
-class SafeIntervals:
-    """The safe intervals for one search of one plan. The table must not change meanwhile.
+class SafeIntervals(dict[Resource, list[Interval]]):
+    """The safe intervals of each resource, in order. The last one has no end.
 
+    They are found on first use, for one search of one plan. The table must not change meanwhile.
     If the search `may_displace` others, a robot that would stay for ever is taken to move on.
     """
 
@@ -31,14 +29,19 @@ class SafeIntervals:
         self._table = table
         self._plan = plan
         self._may_displace = may_displace
-        self._cache: dict[Resource, list[Interval]] = {}
 
-    def of(self, resource: Resource) -> list[Interval]:
-        """The safe intervals of a resource, in order. The last one has no end."""
-        intervals = self._cache.get(resource)
-        if intervals is None:
-            intervals = self._find(resource)
-            self._cache[resource] = intervals
+    def __missing__(self, resource: Resource) -> list[Interval]:
+        intervals = []
+        free_from = -math.inf
+        penalties = 0.0
+        for enter, leave, penalty in self._busy_times(resource):
+            if enter > free_from + HEADWAY:
+                intervals.append((free_from, enter, penalties))
+            if leave > free_from:
+                free_from = leave
+            penalties += penalty
+        intervals.append((free_from, FOREVER, penalties))
+        self[resource] = intervals
         return intervals
 
     def earliest_start(self, move: Move, enter: float) -> tuple[float, float]:
@@ -47,39 +50,21 @@ class SafeIntervals:
         resources = (move.swept, *move.extras)
         while True:
             tried = enter
-            penalty = 0.0
+            highest_penalty = 0.0
             for resource in resources:
-                interval = self._first_fit(resource, enter, needed)
-                if interval is None:
+                for start, end, penalty in self[resource]:
+                    if max(start, enter) + needed < end:
+                        enter = max(start, enter)
+                        highest_penalty = max(highest_penalty, penalty)
+                        break
+                else:
                     return math.inf, 0.0
-                enter = max(enter, interval.start)
-                penalty = max(penalty, interval.penalty)
             if enter == tried:
-                return enter, penalty
+                return enter, highest_penalty
 
-    def _first_fit(self, resource: Resource, enter: float, duration: float) -> Interval | None:
-        for interval in self.of(resource):
-            if max(interval.start, enter) + duration < interval.end:
-                return interval
-        return None
-
-    def _find(self, resource: Resource) -> list[Interval]:
-        intervals = []
-        free_from = -math.inf
-        penalties = 0.0
-        for enter, leave, penalty in sorted(self._busy_times(resource)):
-            if enter > free_from + HEADWAY:
-                intervals.append(Interval(start=free_from, end=enter, penalty=penalties))
-            if leave > free_from:
-                free_from = leave
-            penalties += penalty
-        intervals.append(Interval(start=free_from, end=FOREVER, penalty=penalties))
-        return intervals
-
-    def _busy_times(self, resource: Resource) -> list[tuple[float, float, float]]:
-        """The start, the end and the penalty of each reservation that conflicts with a resource."""
-        # This is the planner's hottest loop. Plain tuples cost a tenth of an `Interval` to build.
-        busy: list[tuple[float, float, float]] = []
+    def _busy_times(self, resource: Resource) -> list[Interval]:
+        """The times of all other plans' reservations that conflict with a resource, in order."""
+        busy = []
         for other in resource.conflicts:
             for visit in self._table.standing.get(other, ()):
                 if visit.plan is self._plan:
@@ -91,13 +76,14 @@ class SafeIntervals:
             for visit in self._table.passing.get(other, ()):
                 if visit.plan is not self._plan:
                     busy.append((visit.enter, visit.clear, 0.0))
+        busy.sort()
         return busy
 
     def _parked_time(self, visit: Visit) -> Interval:
         """For how long another plan's last visit is in the way."""
         if not (self._may_displace and visit.plan.is_movable):
-            return Interval(start=visit.enter, end=FOREVER, penalty=0.0)
+            return visit.enter, FOREVER, 0.0
         request = visit.plan.request
         will_move_on = request is not None and not (request.is_last and visit.is_goal)
         penalty = _BUSY_ROBOT_PENALTY if will_move_on else _IDLE_ROBOT_PENALTY
-        return Interval(start=visit.enter, end=visit.earliest_vacated, penalty=penalty)
+        return visit.enter, visit.earliest_vacated, penalty

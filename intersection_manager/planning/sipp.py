@@ -4,11 +4,11 @@ It is A* over states, each of which is a stop pose and one of its safe intervals
 at a *parking pose*, which is a stop pose at which the robot could stay for ever.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from heapq import heappop, heappush
 from itertools import count
+from math import inf
 from typing import NamedTuple
 
 from .estimates import MAX_ROADMAP_WORK, time_to_go, waiting_cost
@@ -38,12 +38,15 @@ class _State:
     parent: "_State | None" = None
     move: Move | None = None
     """The move from the parent's stop pose, which starts at the time `enter` [s]."""
-    enter: float = -math.inf
+    enter: float = -inf
     penalty: float = 0.0
     """The sum of all penalties [s] on the way here."""
     displaces: bool = False
     """Whether some robot has to make way for the moves that lead here."""
 
+
+_Frontier = list[tuple[float, int, _State]]
+"""A heap of states, by their estimated cost and then the newest first."""
 
 _BestCosts = dict[tuple[StopPose, float], float]
 """The least time plus penalty found so far, by the stop pose and the end of its safe interval."""
@@ -68,6 +71,7 @@ class SippSearch:
         self._plan = plan
         self._roadmap = plan.roadmap
         self._intervals = SafeIntervals(table, plan, may_displace)
+        self._newest_first = count(-1, -1)
         last = plan.visits[-1]
         later_entries = [
             visit.enter
@@ -85,7 +89,7 @@ class SippSearch:
         time_from_start = time_to_go(self._roadmap, self._start.stop_pose, request)
         if time_from_start >= BLOCKED_LANE_COST:
             return self.to_parking()
-        least_cost = math.inf
+        least_cost = inf
         waiting = None
         resource_index = self._roadmap.resource_index
         work_limit = resource_index.work + MAX_ROADMAP_WORK
@@ -96,7 +100,7 @@ class SippSearch:
                 result = self._through_goal(state, request)
                 if result:
                     return result
-            if self._may_wait(state):
+            if state.safe_until == FOREVER and not state.displaces and self._may_wait(state):
                 time_left = time_from_start
                 if state.move:
                     time_left = state.move.time_left + request.times_to_go[state.move.stage]
@@ -116,57 +120,59 @@ class SippSearch:
         self, start: _State, request: PlanRequest | None, max_states: int
     ) -> Iterator[_State]:
         """Yield states in A*'s order toward a target, or with no request the nearest first."""
-        frontier = [(0.0, 0, start)]
+        frontier: _Frontier = [(0.0, 0, start)]
         best_costs: _BestCosts = {}
-        newest_first = count(-1, -1)
-        for _ in range(max_states):
-            state = _pop_best(frontier, best_costs, start)
-            if state is None:
-                return
+        while frontier and max_states > 0:
+            _, _, state = heappop(frontier)
+            cost = state.time + state.penalty
+            if state is not start and best_costs[state.stop_pose, state.safe_until] < cost:
+                continue
+            max_states -= 1
             self.work += 1
             yield state
-            for estimate, successor in self._successors(state, request, best_costs):
-                heappush(frontier, (estimate, next(newest_first), successor))
+            self._expand(state, request, frontier, best_costs)
 
-    def _successors(
-        self, state: _State, request: PlanRequest | None, best_costs: _BestCosts
-    ) -> Iterator[tuple[float, _State]]:
-        """Yield each state that one move reaches more cheaply than before, after its estimate."""
+    def _expand(
+        self,
+        state: _State,
+        request: PlanRequest | None,
+        frontier: _Frontier,
+        best_costs: _BestCosts,
+    ) -> None:
+        """Add to the frontier each state that one move reaches more cheaply than before."""
+        # This is the planner's hottest loop, so it calls as little as it can, not even `max`.
         times_to_go = request.times_to_go if request else ()
-        moves = self._roadmap.moves(state.stop_pose)
+        moves = state.stop_pose.moves or self._roadmap.moves(state.stop_pose)
         if request and request.target.exits:
             moves = self._roadmap.moves_toward(state.stop_pose, request.target)
         for move in moves:
             head = move.head
             to_go = move.time_left + times_to_go[move.stage] if times_to_go else 0.0
-            may_stop = head.allows_waiting or (request and request.target.is_at(head.node))
-            if to_go == math.inf or not may_stop:
+            may_stop = head.parking_cost < inf or (request and request.target.is_at(head.node))
+            if to_go == inf or not may_stop:
                 continue
-            for safe_from, safe_until, head_penalty in self._intervals.of(head.resource):
-                enter = max(safe_from, state.time + move.pause)
+            ready = state.time + move.pause
+            for safe_from, safe_until, head_penalty in self._intervals[head.resource]:
+                enter = ready if ready > safe_from else safe_from
                 displacing = head_penalty
                 if move.extras or move.swept.conflicts:
                     enter, floor_penalty = self._intervals.earliest_start(move, enter)
                     displacing = max(head_penalty, floor_penalty)
                 arrival = enter + move.duration
                 clear = arrival + HEADWAY
-                if clear > state.safe_until + _TIME_TOLERANCE or clear == math.inf:
+                if clear > state.safe_until + _TIME_TOLERANCE or clear == inf:
                     break
                 penalty = state.penalty + displacing + move.penalty
                 cost = arrival + penalty
-                if clear < safe_until and cost < best_costs.get((head, safe_until), math.inf):
+                if clear < safe_until and cost < best_costs.get((head, safe_until), inf):
                     best_costs[head, safe_until] = cost
-                    successor = _State(
-                        stop_pose=head,
-                        time=arrival,
-                        safe_until=safe_until,
-                        parent=state,
-                        move=move,
-                        enter=enter,
-                        penalty=penalty,
-                        displaces=state.displaces or displacing > 0,
-                    )
-                    yield cost + _HEURISTIC_WEIGHT * to_go, successor
+                    # With keywords, building a state would take 2.5 times as long.
+                    successor = _State(head, arrival, safe_until, state, move)
+                    successor.enter = enter
+                    successor.penalty = penalty
+                    successor.displaces = state.displaces or displacing > 0
+                    estimate = cost + _HEURISTIC_WEIGHT * to_go
+                    heappush(frontier, (estimate, next(self._newest_first), successor))
 
     def _through_goal(self, state: _State, request: PlanRequest) -> SearchResult | None:
         """Finish a search that has got to the target: turn, dwell, and go on to a parking pose."""
@@ -184,18 +190,18 @@ class SippSearch:
         if turn is None:
             yield state
             return
-        for interval in self._intervals.of(turn.head.resource):
-            enter = max(state.time, interval.start)
-            if enter + turn.duration + HEADWAY < min(interval.end, state.safe_until):
+        for safe_from, safe_until, penalty in self._intervals[turn.head.resource]:
+            enter = max(state.time, safe_from)
+            if enter + turn.duration + HEADWAY < min(safe_until, state.safe_until):
                 yield _State(
                     stop_pose=turn.head,
                     time=enter + turn.duration,
-                    safe_until=interval.end,
+                    safe_until=safe_until,
                     parent=state,
                     move=turn,
                     enter=enter,
                     penalty=state.penalty,
-                    displaces=state.displaces or interval.penalty > 0,
+                    displaces=state.displaces or penalty > 0,
                 )
 
     def _park(self, start: _State, served: PlanRequest | None, time_weight: float) -> _State | None:
@@ -209,7 +215,7 @@ class SippSearch:
         is_idle = self._plan.request is None or (served is not None and served.is_last)
         if is_idle and may_stay and here.idle_cost == here.parking_cost < LAST_RESORT_COST:
             return start
-        least_cost = math.inf
+        least_cost = inf
         best = None
         for state in self._explore(start, None, _MAX_PARKING_STATES):
             stop_pose = state.stop_pose
@@ -225,8 +231,6 @@ class SippSearch:
 
     def _may_wait(self, state: _State) -> bool:
         """Whether the plan may end in a state, although that is not at the target."""
-        if state.safe_until < FOREVER or state.displaces:
-            return False
         if state.parent is None:
             return True
         # A long body could not go back off the lanes, if it found no room to turn onto them.
@@ -234,19 +238,6 @@ class SippSearch:
         if has_just_joined and self._roadmap.model.needs_heading:
             return False
         return not self._roadmap.is_single_path
-
-
-def _pop_best(
-    frontier: list[tuple[float, int, _State]], best_costs: _BestCosts, start: _State
-) -> _State | None:
-    """Pop the most promising state, skipping those to which a cheaper way has been found since."""
-    while frontier:
-        _, _, state = heappop(frontier)
-        if state is start:
-            return state
-        if state.time + state.penalty <= best_costs[state.stop_pose, state.safe_until]:
-            return state
-    return None
 
 
 def _moves_to(state: _State, at_goal: _State | None = None) -> list[TimedMove]:

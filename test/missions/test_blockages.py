@@ -1,4 +1,4 @@
-"""What a laser finds in the way is waited for, gone round, and tried again."""
+"""An obstacle that a laser sees is waited for, driven round, and later tried again."""
 
 import math
 from dataclasses import replace
@@ -7,6 +7,7 @@ import pytest
 from maps import CART, fleet, lanes
 from sites import DISC, assert_all_arrive, do, step_until
 
+from intersection_manager.fleet.status import StatusCode
 from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
 from intersection_manager.simulation.simulator import Simulator
@@ -26,7 +27,7 @@ def with_a_box(graph, *itineraries, model=DISC, duration=math.inf, aside=0.0):
 
 @each_body
 @pytest.mark.parametrize("aside", [0.0, 0.35])
-def test_the_robot_that_finds_a_box_goes_round_and_so_does_the_next(model, aside):
+def test_the_robot_that_sees_a_box_drives_round_it_and_so_does_the_next(model, aside):
     simulator = with_a_box(RING, "-2,0 10,0", "0,-2", model=model, aside=aside)
     step_until(simulator, lambda: simulator.bodies["r0"].pose[1] > 3)
     do(simulator, "send", "r1", goal="8,-2")
@@ -44,10 +45,10 @@ def test_a_body_whose_tail_would_hit_the_box_backs_away_before_it_turns():
 
 def test_a_person_who_steps_aside_soon_is_only_waited_for():
     simulator = with_a_box(RING, "-2,0 10,0", duration=10.5)
-    reasons = set()
-    summary = simulator.run(on_step=lambda: reasons.add(simulator.snapshot().robots[0].reason))
+    seen = []
+    summary = simulator.run(on_step=lambda: seen.append(simulator.robot_snapshot("r0").explanation))
     assert_all_arrive(summary)
-    assert any(reason.startswith("r0 waits for an obstacle at (4.") for reason in reasons)
+    assert any(why.code is StatusCode.OBSTACLE_SEEN and "at (4." in why.text for why in seen)
     assert simulator.bodies["r0"].distance == pytest.approx(12, abs=0.1)
 
 

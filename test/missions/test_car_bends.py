@@ -12,6 +12,7 @@ from intersection_manager.fleet.status import StatusCode
 from intersection_manager.geometry.cornering import missed_bend
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path, SpeedLimit
+from intersection_manager.missions.mission import RefusalCode
 from intersection_manager.simulation import simulator as simulator_module
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.allowances import with_allowances
@@ -81,7 +82,9 @@ def test_a_car_keeps_off_a_lane_with_a_bend_that_it_would_miss():
 
 
 def test_with_no_other_lane_its_mission_is_refused_with_the_bend():
-    summary = with_a_hairpin_lane().run(60)
+    simulator = with_a_hairpin_lane()
+    summary = simulator.run(60)
+    assert simulator.manager.missions[0].refusal_code is RefusalCode.NO_ROUTE
     assert (
         not summary.faults
         and "leave its margin at bends such as (3.00, 0.00)" in summary.refused[0]
@@ -104,13 +107,13 @@ def put_down_in_the_bend(graph, pose, closed=None):
 
 
 @pytest.mark.parametrize("pose", [(2.98, 0.02, 0.19), (3.0, 0.02, 0.23), (3.02, 0.03, 0.27)])
-def test_a_car_that_is_found_anew_in_a_bend_between_lanes_goes_on(pose):
+def test_a_car_that_is_put_down_in_a_bend_between_lanes_goes_on(pose):
     summary = put_down_in_the_bend(BEND, pose).run(60)
     assert (summary.missions_done, summary.refused, summary.faults) == (1, [], {})
 
 
 @pytest.mark.parametrize("pose", [(2.98, 0.02, 0.19), (3.0, 0.02, 0.23)])
-def test_a_car_that_is_found_in_a_bend_keeps_out_of_a_closed_lane(pose):
+def test_a_car_that_is_put_down_in_a_bend_keeps_out_of_a_closed_lane(pose):
     simulator = put_down_in_the_bend(BEND, pose, closed=("3,0", "5,1"))
     simulator.run(20)
     assert simulator.bodies["r0"].pose[0] < 3.01
@@ -120,7 +123,7 @@ def test_a_car_that_is_found_in_a_bend_keeps_out_of_a_closed_lane(pose):
     assert simulator.run(80).missions_done == 1
 
 
-def test_a_car_that_is_found_in_a_bend_keeps_to_the_speed_limits():
+def test_a_car_that_is_put_down_in_a_bend_keeps_to_the_speed_limits():
     graph = BEND.copy()
     for *_, lane in graph.edges(data=True):
         lane["path"] = Path(lane["path"].points, speed_limits=[SpeedLimit(0, lane["length"], 0.2)])

@@ -10,7 +10,7 @@ from sites import DISC, assert_all_arrive, course, do, lossy, run, step_until
 from intersection_manager.errors import InputError
 from intersection_manager.fleet.manager import Manager
 from intersection_manager.geometry.path import Path
-from intersection_manager.missions.mission import Outcome
+from intersection_manager.missions.mission import Outcome, RefusalCode
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.flow import Flow
@@ -23,7 +23,7 @@ def link(request):
 
 
 def serve(scenario):
-    """Run it, and check in the trace that each robot stood at each of its goals in turn."""
+    """Run a scenario, and check in the trace that each robot stood at each of its goals in turn."""
     summary, tracks = run(scenario, 1500)
     assert_all_arrive(summary)
     assert summary.missions_done == summary.missions
@@ -118,18 +118,24 @@ def test_a_restarted_manager_lets_robots_finish_their_routes(link):
 
 
 @pytest.mark.parametrize(
-    ("graph", "goal", "reason"),
+    ("graph", "goal", "code", "detail"),
     [
-        (lanes("0,0 2,0 4,0"), "4,0", "r1 is in its way"),
-        (lanes("2,0 0,0", "2,0 4,0", one_way=True), "4,0", "no route leads from '0,0' to '4,0'"),
-        (lanes("0,0 2,0"), Path([(5, 5), (6, 6)]), "the path begins 7.07 m from r0"),
+        (lanes("0,0 2,0 4,0"), "4,0", RefusalCode.NO_ROOM_TO_PASS, "r1"),
+        (
+            lanes("2,0 0,0", "2,0 4,0", one_way=True),
+            "4,0",
+            RefusalCode.NO_ROUTE,
+            "from '0,0' to '4,0'",
+        ),
+        (lanes("0,0 2,0"), Path([(5, 5), (6, 6)]), RefusalCode.PATH_NOT_DRIVABLE, "7.07 m from r0"),
     ],
 )
-def test_what_can_never_be_served_is_refused_with_the_reason(graph, goal, reason):
+def test_what_can_never_be_served_is_refused_with_the_reason(graph, goal, code, detail):
     simulator = Simulator(fleet(graph, "0,0", "2,0"))
     mission = simulator.manager.send("r0", goal)
     assert simulator.run(300).deadlock is None
-    assert mission.outcome is Outcome.REFUSED and reason in mission.reason
+    assert mission.outcome is Outcome.REFUSED and mission.refusal_code is code
+    assert detail in mission.reason
 
 
 def test_a_mission_that_makes_no_sense_is_rejected_at_once():

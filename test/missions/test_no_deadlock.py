@@ -41,8 +41,8 @@ def busy_rooms(seed, shape, step, speed):
     return replace(fleet(ROOMS, *trips, model=model), step=step, command_lifetime=step)
 
 
-def assert_nobody_is_wrongly_sure(simulator):
-    """What the manager has kept up to date is no more than it would find afresh."""
+def assert_assured_distances_hold(simulator):
+    """The assured distances that the manager keeps are no more than it would compute again."""
     if simulator.manager.coordinator is None:  # The roll is being called.
         return
     traffic = simulator.manager.coordinator.traffic
@@ -57,7 +57,7 @@ def assert_nobody_is_wrongly_sure(simulator):
 
 def run_checked(scenario, duration=400):
     simulator = Simulator(scenario)
-    return simulator.run(duration, lambda: assert_nobody_is_wrongly_sure(simulator))
+    return simulator.run(duration, lambda: assert_assured_distances_hold(simulator))
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_a_circle_of_waits_that_arises_all_the_same_is_broken(shape, monkeypatch
 
 
 def test_a_car_that_cannot_steer_on_from_where_it_has_stopped_does_not_wait_for_ever():
-    """Its route's heading would just do for the next bend, but its real heading does not."""
+    """The heading of the car's route would just do for the next bend, but its real one does not."""
     body = Footprint.rectangle(0.46, 0.29)
     car = Model("car", body, 1.64, 1.9, 2.3, margin=0.2, actuator_lag=0.2, min_turn_radius=0.924)
     bend = lanes("0,0 2,0 2.2445,0.0478 2.4753,0.1415 4.9865,1.7827", one_way=True)

@@ -1,4 +1,4 @@
-"""Missions that can be served are, whatever else waits; and only the others are refused."""
+"""Every mission that can be served is served, whatever else waits. Only the others are refused."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from maps import CART, CORRIDOR, fleet, lanes, marked
 from sites import assert_all_arrive, do, step_until, watched
 
 from intersection_manager.geometry.path import Path
-from intersection_manager.missions.mission import Outcome
+from intersection_manager.missions.mission import Outcome, RefusalCode
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.disturbances import Disturbances, Outage
 
@@ -106,6 +106,7 @@ def test_a_car_is_refused_a_path_with_a_corner():
     simulator = Simulator(fleet(CORRIDOR, "0,0", model=replace(CART, min_turn_radius=0.5)))
     do(simulator, "send", "r0", goal=Path([(0, 0), (3, 0), (3, 3)]))
     assert "too tight" in simulator.run().refused[0]
+    assert simulator.tally.missions.all[0].code is RefusalCode.PATH_NOT_DRIVABLE
 
 
 def test_a_short_trip_costs_the_same_on_any_map():

@@ -8,6 +8,7 @@ import pytest
 from maps import AMR, changed, fleet, lanes, marked, way_of
 from sites import assert_all_arrive, do, run
 
+from intersection_manager.fleet.status import StatusCode
 from intersection_manager.missions.mission import Outcome
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.robot import Goal
@@ -57,7 +58,8 @@ def test_a_robot_that_is_told_to_stay_is_not_pulled_off_its_charger():
     simulator = Simulator(changed(fleet(TEE, "5,2", "10,0 5,2", model=AMR), 0, stay=True))
     simulator.run(40)
     assert simulator.bodies["r0"].distance == 0
-    assert simulator.snapshot().robots[1].reason.endswith("r0 has been told to stay")
+    why = simulator.robot_snapshot("r1").explanation
+    assert (why.blocker, why.blocker_code) == ("r0", StatusCode.TOLD_TO_STAY)
     do(simulator, "send", "r0", goal="0,0", stay=True)
     assert_all_arrive(simulator.run(120))
     do(simulator, "restart_manager")

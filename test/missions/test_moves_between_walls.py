@@ -13,6 +13,7 @@ from intersection_manager.errors import InputError
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
 from intersection_manager.geometry.walls import Walls
+from intersection_manager.missions.mission import RefusalCode
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.robot import Goal, Robot
 
@@ -24,7 +25,7 @@ EAST, NORTH, WEST = 0.0, math.pi / 2, math.pi
 
 WEST_HALL, EAST_HALL = (0.5, 0.5, 3.5, 3.5), (8.5, 0.5, 11.5, 3.5)
 AISLE = (0.5, 1.5, 11.5, 2.5)
-"""It is 1 m wide, about the line y = 2."""
+"""The aisle is 1 m wide, about the line y = 2."""
 SIDE_AISLE = (5.5, 1.5, 6.5, 7.5)
 
 each_kind = pytest.mark.parametrize("realistic", [False, True], ids=["ideal", "realistic"])
@@ -36,7 +37,7 @@ def cells(*boxes):
 
 
 def walled(scenario, *floor, kept_out=None):
-    """With walls everywhere but on these boxes."""
+    """The scenario with walls everywhere but on these boxes."""
     return replace(scenario, walls=Walls(~cells(*floor), 0.05, kept_out=kept_out))
 
 
@@ -56,6 +57,12 @@ class Trip:
         assert (summary.collisions, summary.faults, summary.broken_bounds) == (0, {}, [])
         assert summary.deadlock is None
         return summary
+
+    def refusal_codes(self):
+        """Finish the run, and return the code of each mission that was refused."""
+        self.finish()
+        missions = self.simulator.tally.missions.all
+        return [mission.code for mission in missions if isinstance(mission.code, RefusalCode)]
 
     def put_down(self, pose):
         do(self.simulator, "hold", "r0")
@@ -102,7 +109,7 @@ def test_a_cart_that_is_sent_to_the_position_of_a_place_gets_there_by_the_aisle(
     assert trip.finish().missions_done == 1 and trip.is_at(10, 2)
 
 
-def test_it_backs_out_of_a_dead_end_and_turns_where_there_is_room():
+def test_a_cart_backs_out_of_a_dead_end_and_turns_where_there_is_room():
     floor = AISLE, (4.5, 0.5, 7.5, 3.5), SIDE_AISLE
     graph = lanes("2,2 6,2 10,2", "6,2 6,6")
     trip = Trip(walled(facing(fleet(graph, "2,2 10,2 6,6", model=CART), EAST), *floor))
@@ -116,7 +123,7 @@ def test_a_home_with_no_yaw_is_left_by_the_way_that_the_robot_faces():
 
 
 @each_kind
-def test_it_turns_beforehand_to_face_the_way_of_a_goal_in_an_aisle(realistic):
+def test_a_cart_turns_beforehand_to_face_the_way_of_a_goal_in_an_aisle(realistic):
     scenario = facing(fleet(lanes("2,2 10,2"), "10,2", model=CART), EAST)
     scenario = changed(scenario, 0, goals=(Goal("10,2", yaw=WEST),))
     trip = Trip(walled(scenario, WEST_HALL, AISLE), realistic)
@@ -162,7 +169,7 @@ def test_an_off_centre_body_does_not_reverse_where_it_fits_only_forwards():
     model = replace(CART, footprint=wide_on_the_left)
     scenario = facing(fleet(lanes("2,2 8,2", one_way=True), "2,2 8,2", model=model), WEST)
     floor = (1, 1.2, 4, 2.45), (3.5, 1.6, 9, 2.8)
-    assert "no room to turn" in Trip(walled(scenario, *floor)).finish().refused[0]
+    assert Trip(walled(scenario, *floor)).refusal_codes() == [RefusalCode.NO_ROOM_TO_TURN]
 
 
 def test_a_cart_backs_out_of_a_dock_that_the_map_shows_as_a_wall():
@@ -176,8 +183,9 @@ def test_a_cart_backs_out_of_a_dock_that_the_map_shows_as_a_wall():
 def test_a_lane_that_may_not_be_reversed_on_is_not_turned_round_in():
     graph = marked(lanes("2,2 10,2"), "2,2 10,2", orientation="forward")
     scenario = facing(fleet(graph, "2,2 10,2 2,2", model=CART), EAST)
-    summary = Trip(walled(scenario, WEST_HALL, AISLE)).finish()
-    assert summary.missions_done == 1 and "no room to turn" in summary.refused[0]
+    trip = Trip(walled(scenario, WEST_HALL, AISLE))
+    assert trip.finish().missions_done == 1
+    assert trip.refusal_codes() == [RefusalCode.NO_ROOM_TO_TURN]
 
 
 def test_a_cart_in_the_way_is_sent_aside_backwards():

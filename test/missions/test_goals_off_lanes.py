@@ -11,8 +11,10 @@ from maps import CART, fleet, lanes
 from sites import DISC, assert_all_arrive, do, parked, site, step_until
 
 from intersection_manager.errors import InputError
+from intersection_manager.fleet.status import StatusCode
 from intersection_manager.geometry.walls import Walls
 from intersection_manager.missions import off_lanes
+from intersection_manager.missions.mission import RefusalCode
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.robot import Goal
 
@@ -32,7 +34,7 @@ def walled(scenario):
 
 
 def drive(simulator, name="r0"):
-    """Returns how far it has driven. No body comes near a wall."""
+    """Run until all have arrived, with no body near a wall. Returns the distance driven."""
     samples = []
     simulator.on_frame = samples.extend
     summary = simulator.run(simulator.now + 150)
@@ -77,10 +79,11 @@ def test_a_robot_in_a_closet_is_told_so():
     simulator = Simulator(walled(fleet(STREET, "1,1 11,1", model=ROUND)), realistic=True)
     simulator.bodies["r0"].carry((10.0, 7.0, 1.0))
     step_until(simulator, lambda: simulator.now > 3)
-    assert "no way past the walls" in simulator.snapshot().robots[0].reason
+    why = simulator.robot_snapshot("r0").explanation
+    assert why.code is StatusCode.NEEDS_MOVING and "no way past the walls" in why.text
 
 
-def test_the_robot_on_a_point_makes_room_for_the_next_and_a_short_hop_skips_the_lanes():
+def test_the_robot_on_a_point_makes_room_for_the_next_and_a_short_trip_skips_the_lanes():
     simulator = Simulator(walled(fleet(STREET, "1,1", "11,1", model=ROUND)))
     for name in "r0", "r1":
         do(simulator, "send", name, goal=(8.0, 2.3))
@@ -116,7 +119,7 @@ def test_a_robot_needs_no_lanes_to_get_to_a_point(walls):
         ((math.nan, 0.0), "no point of the site"),
     ],
 )
-def test_a_point_where_it_could_not_stand_replaces_no_mission(point, cause):
+def test_a_point_where_the_robot_could_not_stand_replaces_no_mission(point, cause):
     manager = Simulator(walled(fleet(STREET, "1,1 11,1", model=ROUND))).manager
     with pytest.raises(InputError, match=cause):
         manager.send("r0", Goal(point))
@@ -126,7 +129,8 @@ def test_a_point_where_it_could_not_stand_replaces_no_mission(point, cause):
 def test_a_point_behind_walls_is_refused():
     simulator = Simulator(walled(fleet(STREET, "1,1", model=ROUND)))
     do(simulator, "send", "r0", goal=(10.0, 7.0))
-    assert "no way round the walls" in simulator.run().refused[0]
+    assert "walls" in simulator.run().refused[0]
+    assert simulator.tally.missions.all[0].code is RefusalCode.NO_ROUTE
 
 
 @pytest.mark.parametrize(("other_streets", "searches"), [((), 1), (("1,6 2,6",), 2)])
@@ -137,7 +141,7 @@ def test_a_failed_search_is_repeated_only_with_more_lanes(other_streets, searche
     assert simulator.run().refused and spy.call_count == searches
 
 
-def test_a_hop_goes_round_the_end_of_a_wall_and_leaves_no_way_back_through_its_start():
+def test_a_shortcut_goes_round_the_end_of_a_wall_and_leaves_no_way_back_through_its_start():
     simulator = Simulator(walled(fleet(STREET, "1,1", model=ROUND)))
     for point in (2.0, 4.0), (4.0, 5.6):
         do(simulator, "send", "r0", goal=point)

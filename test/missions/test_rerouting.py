@@ -7,7 +7,8 @@ import pytest
 from maps import AMR, fleet, lanes, way_of
 from sites import assert_all_arrive, do, run, step_until, watched
 
-from intersection_manager.missions.mission import Outcome
+from intersection_manager.fleet.status import StatusCode
+from intersection_manager.missions.mission import Outcome, RefusalCode
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.disturbances import Disturbances, Outage
 from intersection_manager.site.event import Event
@@ -16,12 +17,12 @@ from intersection_manager.site.robot import Goal
 BYPASS = lanes("-4,0 2,0 14,0 16,0", "2,0 2,4 14,4 14,0 14,-2", "14,4 16,4", "-4,0 -4,-2")
 
 
-def reason(simulator, name):
-    return simulator.robot_snapshot(name).status.reason
+def explanation(simulator, name):
+    return simulator.robot_snapshot(name).explanation
 
 
 def run_until_done(simulator, missions, deadline):
-    """And a little longer. With a dead robot about, a run would not end by itself."""
+    """Run until the missions are done, and 10 s more. A dead robot keeps a run from ending."""
     while sum(mission.outcome is Outcome.DONE for mission in simulator.manager.missions) < missions:
         assert simulator.now < deadline
         simulator.step()
@@ -42,7 +43,7 @@ def test_a_robot_that_dies_in_a_corridor_is_driven_round(kind, realistic):
 
 
 @pytest.mark.parametrize("model", [AMR, None], ids=["round", "long"])
-def test_those_close_behind_it_turn_back_in_the_lane(model):
+def test_robots_close_behind_a_dead_one_turn_back_in_the_lane(model):
     street = lanes("-3,0 -2,0 -1,0 0,0 20,0 21,0 22,0 23,0", "0,0 0,9 20,9 20,0")
     trips = "-1,0 23,0", "-2,0 22,0", "-3,0 21,0"
     simulator = watched(fleet(street, *trips, model=model, disturbances=dead("r0", 14)))
@@ -56,8 +57,8 @@ def test_the_status_names_a_stalled_robot_that_leaves_no_way():
     scenario = fleet(lanes("0,0 2,0 20,0 22,0"), "2,0 22,0", "0,0 20,0", disturbances=dead("r0", 6))
     simulator = Simulator(scenario)
     simulator.run(30)
-    assert reason(simulator, "r1").startswith("r1 waits for r0")
-    assert reason(simulator, "r1").endswith("r0 has stalled")
+    why = explanation(simulator, "r1")
+    assert (why.blocker, why.blocker_code) == ("r0", StatusCode.STALLED)
 
 
 @pytest.mark.parametrize(("timeout", "after"), [(20.0, 20), (None, 300), (math.inf, None)])
@@ -72,6 +73,7 @@ def test_a_mission_to_a_goal_that_is_taken_for_good_times_out(timeout, after):
         assert first.outcome is second.outcome is Outcome.OPEN
     else:
         assert (first.outcome, second.outcome) == (Outcome.REFUSED, Outcome.DONE)
+        assert first.refusal_code is (RefusalCode.TIMED_OUT if timeout else RefusalCode.BLOCKED)
         assert first.ended == pytest.approx(after, abs=8)
 
 
@@ -108,7 +110,7 @@ def test_a_mission_with_no_other_route_waits_until_the_lane_opens(restart):
     if restart:
         do(simulator, "restart_manager", duration=1.0)
     step_until(simulator, lambda: simulator.now > 20)
-    assert reason(simulator, "r0") == "r0 waits for a lane to be opened"
+    assert explanation(simulator, "r0").code is StatusCode.LANE_CLOSED
     assert simulator.bodies["r0"].pose[0] <= 2
     do(simulator, "open_lane", lane=("14,0", "2,0"))
     assert_all_arrive(simulator.run())
