@@ -25,8 +25,11 @@ class SafeIntervals(dict[Resource, list[Interval]]):
     If the search `may_displace` others, a robot that would stay for ever is taken to move on.
     """
 
+    __slots__ = ("_may_displace", "_passing", "_plan", "_standing")
+
     def __init__(self, table: ReservationTable, plan: Plan, may_displace: bool) -> None:
-        self._table = table
+        self._standing = table.standing
+        self._passing = table.passing
         self._plan = plan
         self._may_displace = may_displace
 
@@ -66,14 +69,14 @@ class SafeIntervals(dict[Resource, list[Interval]]):
         """The times of all other plans' reservations that conflict with a resource, in order."""
         busy = []
         for other in resource.conflicts:
-            for visit in self._table.standing.get(other, ()):
+            for visit in self._standing.get(other, ()):
                 if visit.plan is self._plan:
                     continue
                 if visit.leave == FOREVER:
                     busy.append(self._parked_time(visit))
                 else:
                     busy.append((visit.enter, visit.leave, 0.0))
-            for visit in self._table.passing.get(other, ()):
+            for visit in self._passing.get(other, ()):
                 if visit.plan is not self._plan:
                     busy.append((visit.enter, visit.clear, 0.0))
         busy.sort()
