@@ -76,3 +76,17 @@ def test_the_summary_has_the_documented_keys():
         key for row in re.findall(r"^\| (`.*?) \|", table, re.M) for key in re.findall(r"\w+", row)
     }
     assert keys == set(api.Summary.__dataclass_fields__)
+
+
+def test_the_tutorial_runs_and_shows_what_it_says(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "docs/tutorial", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    for command in "".join(blocks("docs/tutorial.md", "bash")).splitlines():
+        assert main(shlex.split(command, comments=True)[1:]) == 0
+    tutorial = (ROOT / "docs/tutorial.md").read_text()
+    assert "\n".join(re.findall(r"^(?:missions|collisions|deadlock) .*", tutorial, re.M)) in (
+        capsys.readouterr().out
+    )
+    assert blocks("docs/tutorial.md", "yaml")[0] in Path("site.yaml").read_text()
+    lanes = Path("map.lanes.geojson").read_text()
+    assert all(f'"{place}"' in lanes for place in re.findall(r"\b(?:bay|stop)_\d+", tutorial))
