@@ -120,6 +120,10 @@ class PermitFollower:
         command = self.command_filter.command
         return self.manual and command is not None and command.manual
 
+    @property
+    def _is_rolling(self) -> bool:
+        return self._planner.measured_speed > STANDING_SPEED_RATIO * self._model.max_speed
+
     def receive(self, command: Command, now: float) -> None:
         """Take a command that arrived at `now`, unless the `command_filter` rejects it."""
         if not self.command_filter.accept(command, now):
@@ -127,7 +131,9 @@ class PermitFollower:
         if command.route is not None and command.route_id != self.route.id:
             course = mission_course(command.route, self._model)
             route = Route(course=course, start=command.route_start, id=command.route_id)
-            self.progress.take_route(route, command.s, moving=bool(self._planner.speed))
+            # In the last step of a stop, the planned speed is zero while the base still rolls.
+            moving = bool(self._planner.speed) or self._is_rolling
+            self.progress.take_route(route, command.s, moving=moving)
             self._handle(ModeEvent.ROUTE_RECEIVED)
         if command.on_floor:
             self._on_floor = True
@@ -260,10 +266,9 @@ class PermitFollower:
         self.progress.reset()
         self._on_floor = True
         self._was_located = False
-        is_rolling = self._planner.measured_speed > STANDING_SPEED_RATIO * self._model.max_speed
         if command.manual:
             self._handle(ModeEvent.JOYSTICK_TOOK_OVER)
-        elif not (self.manual and is_rolling):
+        elif not (self.manual and self._is_rolling):
             self._handle(ModeEvent.ROUTE_GIVEN_UP)
 
     def _advance_to(self, s: float) -> None:

@@ -76,7 +76,7 @@ class AdmissionQueue:
             except Refusal as refusal:
                 self._ask_for_less(requests, refusal)
         for name in requests:
-            self._recoveries[name].reset_admission()
+            self._recoveries[name].note_admission()
 
     def note_departures(self, coordinator: Coordinator) -> None:
         """Take out of the traffic the robots that have left, or whose bounds the core has freed."""
@@ -113,7 +113,7 @@ class AdmissionQueue:
             if coordinator.admit(request):
                 backlog[track.course] -= 1
                 blocked_entrances.add(entrance)
-                recovery.reset_admission()
+                recovery.note_admission()
             elif coordinator.wait_graph.refused[track.name].blocker in coordinator.traffic.slots:
                 # A robot that waits for a later arrival blocks nothing, since it must let that by.
                 blocked_entrances.add(entrance)
@@ -132,7 +132,7 @@ class AdmissionQueue:
         return any(recovery.needs_roll_call(now, is_moving) for recovery in waiting)
 
     def note_roll_call(self) -> None:
-        """Count a roll call as the last resort of every robot that waits on the floor."""
+        """Count a roll call as tried for every robot that waits on the floor."""
         for recovery in self._recoveries.values():
             if recovery.attempts:
                 recovery.had_roll_call = True
@@ -168,8 +168,12 @@ class AdmissionQueue:
         elif escalation is AdmissionEscalation.SHORT_CLAIM:
             ahead = track.s + track.course.model.margin / 2
             request = request._replace(claim_end=_first_stop_from(track, ahead))
+        takes_missions = track.course.is_mission_route and not is_joining(track.course)
         if coordinator.admit(request):
-            recovery.reset_admission()
+            recovery.note_admission()
+        elif takes_missions and recovery.needs_new_route():
+            recovery.gave_up_route = True
+            self._safety.revoke_route(track.name, "there is no room for it on that route")
 
     def _ask_for_less(self, requests: dict[str, AdmissionRequest], refusal: Refusal) -> None:
         """Squeeze the robots that a refusal names. If they are squeezed, leave one of them out."""

@@ -65,9 +65,9 @@ class Stage(Enum):
 class AdmissionEscalation(Enum):
     """The ways to admit a robot that is on the floor, from the mildest to the most drastic.
 
-    `Recovery.next_attempt` tries them in turn, again and again, since the traffic changes. The
-    last resort is a roll call, which stops the fleet and finds all priorities anew; see
-    `Recovery.needs_roll_call`.
+    `Recovery.next_attempt` tries them in turn, again and again, since the traffic changes. Then
+    comes a roll call, which stops the fleet and finds all priorities anew; see
+    `Recovery.needs_roll_call`. The last resort is another route; see `Recovery.needs_new_route`.
     """
 
     AS_REPORTED = auto()
@@ -110,6 +110,8 @@ class Recovery:
     """Why it was left out when the last roll call ended, if it was."""
     had_roll_call: bool = False
     """A roll call has been tried for it, so it causes no other."""
+    gave_up_route: bool = False
+    """Its route has been revoked since it could not be admitted. That is tried only once."""
 
     def stage(self, track: RobotView, takes_missions: bool) -> Stage:
         """Return the stage that the robot is in.
@@ -145,11 +147,25 @@ class Recovery:
         return escalation
 
     def needs_roll_call(self, now: float, traffic_is_moving: bool) -> bool:
-        """Return whether the attempts have failed for so long that only the last resort is left."""
+        """Return whether the attempts have failed for so long that a roll call is worth it."""
         if self.had_roll_call or not self.attempts or self.waiting_since is None:
             return False
         wait = STRANDED_IN_TRAFFIC_AFTER if traffic_is_moving else STRANDED_AFTER
         return now > self.waiting_since + wait
+
+    def needs_new_route(self) -> bool:
+        """Return whether all else has failed for a robot that takes missions.
+
+        Its route may need more floor than its body does: up to the next point at which it can
+        end, or for a turn. A route through the robot's present pose needs the least.
+        """
+        has_tried_all = self.had_roll_call and self.attempts > len(_ESCALATIONS_ON_A_MISSION)
+        return has_tried_all and not self.gave_up_route
+
+    def note_admission(self) -> None:
+        """End the recovery, since the robot has its bounds."""
+        self.reset_admission()
+        self.gave_up_route = False
 
     def reset_route_search(self) -> None:
         """Forget all about the search for the robot's last route."""

@@ -34,6 +34,9 @@ from .plan_anchoring import PlanAnchoring
 _MARGIN_SHARE = 0.6
 _MARGIN_SHARE_ON_A_FIXED_PATH = 0.85
 
+_RUN_OUT = 2
+"""A car that is found in a bend drives on for this many times its circumradius."""
+
 
 class OffRouteError(Exception):
     """No route fits a robot's pose. The message follows the robot's name, and gives a remedy."""
@@ -60,7 +63,10 @@ def match_route(
 
     `last_s` [m] is where on its own course the robot was last.
     """
-    if queue is None or is_on_own_course(queue, state):
+    others = [execution.track for execution in anchoring.executions.values()]
+    if queue is None or (
+        is_on_own_course(queue, state) and not _is_hemmed_in(robot, state, others)
+    ):
         if robot.course.is_mission_route:
             return MatchedRoute(route=None, s=0.0)
         clearance = anchoring.roadmaps.clearance(robot.course.model)
@@ -72,7 +78,6 @@ def match_route(
             f"put it at ({x:.2f}, {y:.2f}) and reset that"
         )
     roadmap = anchoring.roadmaps.of(robot)
-    others = [execution.track for execution in anchoring.executions.values()]
     bends = _paths_round_bends(roadmap.network, (state.x, state.y))
     paths = [*_paths_near(queue, state, roadmap.network), *bends]
     matched = _match_best_path(paths, roadmap.model, state, others)
@@ -95,6 +100,19 @@ def placement_advice(course: Course, s: float) -> str:
     """Tell the operator how to put a robot at `s` [m] on a course."""
     x, y, heading = course.pose(s)
     return f"put it at ({x:.2f}, {y:.2f}), facing {math.degrees(heading):.0f} degrees"
+
+
+def _is_hemmed_in(robot: Robot, state: State, others: Iterable[RobotView]) -> bool:
+    """Whether another robot may stand in the turning circle that this one holds at its home."""
+    course = robot.course
+    if not (course.any_heading and course.model.needs_heading and state.anchored):
+        return False
+    return any(
+        math.dist((state.x, state.y), other.course.path.point(other.s))
+        < course.model.clearance + other.course.model.clearance
+        for other in others
+        if other.name != robot.name
+    )
 
 
 def _tolerance(model: Model) -> float:
@@ -241,6 +259,9 @@ def _path_round_a_bend(network: Network, last: Arc, first: Arc) -> Path | None:
         SpeedLimit(0.0, middle, network.speeds[last.lane]),
         SpeedLimit(middle, middle + length_of(first.points), network.speeds[first.lane]),
     ]
-    points = [*last.points, *first.points[1:]]
+    # The route ends as soon as the car has straightened up, since it has to claim all of that.
+    onward = Path(first.points)
+    end = min(onward.length, _RUN_OUT * model.footprint.circumradius)
+    points = [*last.points, *onward.points_between(0.0, end)[1:]]
     path = Path(points, speed_limits=limits, backwards=backwards, aligned=True)
     return path if missed_bend(mission_course(path, model)) is None else None

@@ -145,6 +145,11 @@ class MissionTraffic:
         is_standing = self._coordinator.wait_graph.standing()[slot.index]
         return not is_standing or bool(self._traffic.stuck()[slot.index])
 
+    def is_free_to_go(self, slot: RobotSlot) -> bool:
+        """Whether nothing holds a robot up any more, so that its next permit is due."""
+        is_stalled = self._traffic.stalled[slot.index]
+        return not is_stalled and self._coordinator.wait_graph.wait_of(slot.name) is None
+
     def wait_chain(self, slot: RobotSlot) -> list[RobotSlot]:
         """A robot, the robot that it waits for, and so on. A circle ends with a repeat."""
         return self._coordinator.wait_graph.chain_from(slot)

@@ -141,6 +141,8 @@ class StallHandler:
         slot = execution.slot
         if not (traffic.is_heard(slot, now) or self._others_are_under_way(execution, traffic)):
             return  # The robot goes on as it was planned once it is back.
+        if traffic.is_free_to_go(slot):
+            return  # Others may have claimed their ways on the strength of its leaving.
         chain = traffic.wait_chain(slot)
         if traffic.is_a_queue(chain) or self._retract(queue, execution, traffic):
             return

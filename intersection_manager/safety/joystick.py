@@ -55,8 +55,7 @@ class Joystick:
         is_driven = state is not None and state.manual
         if requested and clearing_time < math.inf:
             self._space_kept_since = min(self._space_kept_since, now)
-        elif requested or is_driven or self.may_be_driven:
-            # This leaves the timer running after a request that ended before its grant.
+        else:
             self._space_kept_since = _NOT_KEPT
         others_are_clear = pose_is_fresh and now >= self._space_kept_since + clearing_time
 

@@ -80,8 +80,6 @@ def _change_session(track: RobotTrack, state: State, now: float, sequence: int) 
         track.rival_report = state
         if track.has_two_controllers:
             track.fail("two running controllers have its name")
-        elif not track.fault:
-            track.faults.report_before = track.last_pose_report
         return False
     track.session_sequence = sequence
     track.rival_report = last

@@ -61,7 +61,8 @@ class EventPlayer:
         while self._to_come and self._to_come[0].at <= now + ROUNDING:
             self.carry_out(self._to_come.popleft(), now)
         self._managers.start_due(now)
-        if self._managers.alive:
+        # An `add` that only a manager which is cut off hears would not reach the one in charge.
+        if self._managers.has_one_in_touch(now):
             for name in list(self._to_put_down):
                 self._try_to_put_down(self._robots[name], now)
         self.operator.step(now)

@@ -147,6 +147,10 @@ class Managers:
         computer.starts_at = at
         computer.heard.clear()
 
+    def has_one_in_touch(self, now: float) -> bool:
+        """Whether some manager is alive, and no partition cuts it off from the others."""
+        return any(computer.service and now >= computer.cut_until for computer in self._computers)
+
     def partition(self, number: int, robots: Collection[str], until: float) -> None:
         """Cut a computer off from the other managers and from these robots, by default all."""
         computer = self._computers[number]

@@ -129,7 +129,9 @@ class SimulatedOperator:
         if name not in service.robots:
             return True
         obstacles = service.reserved_spaces().obstacles.get(name, ())
-        if any(_is_within_margin(spot, obstacle, 0.0) for obstacle in obstacles):
+        # A robot that is put down with its wheels turning rolls on before it has reported.
+        poses = spot, Pose(*self._vehicles[name].pose)
+        if any(_is_within_margin(pose, obstacle, 0.0) for pose in poses for obstacle in obstacles):
             return True
         robot = service.robot_snapshot(name, now)
         has_unheard_fault = self._vehicles[name].follower.fault and not robot.status.fault

@@ -137,6 +137,16 @@ def test_a_joystick_is_granted_only_after_the_others_must_have_stopped(fleet, tr
     assert track.joystick.mode is JoystickMode.GRANTED and fleet.commands["a"].manual
 
 
+def test_a_request_that_was_withdrawn_does_not_shorten_the_wait_of_the_next(fleet, track):
+    fleet.manual.add("a")
+    fleet.step()
+    fleet.manual.clear()
+    fleet.run(LONGER_THAN_ANY_STOP)
+    fleet.manual.add("a")
+    fleet.run(1)
+    assert track.joystick.mode is JoystickMode.REQUESTED
+
+
 def test_a_joystick_is_not_granted_on_an_old_pose(fleet, track):
     fleet.manual.add("a")
     fleet.run(LONGER_THAN_ANY_STOP, "a")

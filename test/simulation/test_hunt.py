@@ -11,6 +11,7 @@ from hunt.judge import judge
 from hunt.planted import planted
 from hunt.shrink import shrink
 
+from intersection_manager.api import load_scenario, simulate
 from intersection_manager.cli.main import main
 
 HUNTED = Path(__file__).parent / "hunted"
@@ -29,10 +30,24 @@ def test_no_trouble_costs_more_than_time(seed):
         ("found_anew_2", 556),
         ("located_short_of_a_corner", 681),
         ("no_room_to_turn_back", 7110),
+        ("route_ends_in_a_parked_robot", 200475),
+        ("new_route_while_rolling", 200764),
+        ("no_room_to_turn_at_home", 201215),
+        ("added_during_a_partition", 201324),
     ],
 )
 def test_a_case_that_once_failed_passes(name, seed):
     assert judge(Case.read(HUNTED / f"{name}.yaml", seed))[:2] == ("", "")
+
+
+def test_a_robot_keeps_its_claim_when_the_one_ahead_has_just_made_way():
+    summary = simulate(load_scenario(HUNTED / "slow_turn_in_a_junction.yaml"), duration=900)
+    assert summary.missions_done == summary.missions
+
+
+def test_a_car_that_is_found_in_a_bend_needs_little_room_ahead():
+    """The case has an edit of the site, which a saved case cannot hold."""
+    assert judge(draw_case(200799))[:2] == ("", "")
 
 
 def test_a_carried_robot_that_rolls_far_off_its_path_need_only_ask_for_help():

@@ -31,9 +31,9 @@ class Edit(NamedTuple):
             if robot["name"] == self.whose:
                 robot[self.what] = self.value
         disturbances = edited["disturbances"]
-        for admission_queue in edited["events"], disturbances["stops"], disturbances["blackouts"]:
-            admission_queue[:] = [
-                e | {"at": e["at"] - self.at} for e in admission_queue if e["at"] >= self.at
+        for entries in edited["events"], disturbances["stops"], disturbances["blackouts"]:
+            entries[:] = [
+                e | {"at": e["at"] - self.at} for e in entries if e["at"] >= self.at
             ]
         return edited
 

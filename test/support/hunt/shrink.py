@@ -68,9 +68,9 @@ def _without(scenario, *keys):
     taken = holder.pop(keys[-1])
     if keys[0] == "robots":
         disturbances, name = scenario["disturbances"], taken["name"]
-        for admission_queue in scenario["events"], disturbances["stops"], disturbances["blackouts"]:
-            admission_queue[:] = [
-                e for e in admission_queue if name not in [e.get("robot"), *e.get("robots", [])]
+        for entries in scenario["events"], disturbances["stops"], disturbances["blackouts"]:
+            entries[:] = [
+                e for e in entries if name not in [e.get("robot"), *e.get("robots", [])]
             ]
     return scenario
 

@@ -38,10 +38,10 @@ def pace_of(floor, step):
     return round(max(step / 0.5, stopping_time / 3, usual), 2)
 
 
-def stretched(admission_queue, pace):
+def stretched(entries, pace):
     return [
         entry | {key: entry[key] * pace for key in ("at", "duration") if key in entry}
-        for entry in admission_queue
+        for entry in entries
     ]
 
 

@@ -44,6 +44,7 @@ class Finishing:
         self._accounted_for = set()
         self._taken_off = set()
         self._has_resumed = False
+        self._carried_late = set()
         self.unfinished = []
         """The robots that it has not waited for."""
 
@@ -57,6 +58,7 @@ class Finishing:
         if run.now > self._last_order:
             self._take_off_strays()
             self._resume_after_a_late_roll_call()
+            self._resume_after_a_late_carry()
         if run.now > self._quiet + _TO_RECOVER * run.case.pace:
             self._say_where_the_absent_stand()
             # Its spot is taken, and a `resume` may wait for it.
@@ -117,6 +119,14 @@ class Finishing:
         if leader and leader.auto_stop_reason and is_late and not self._has_resumed:
             self._has_resumed = True
             simulator.do(Event(simulator.now, "resume"))
+
+    def _resume_after_a_late_carry(self):
+        """A robot is carried only once there is room, which may be after the last `resume`."""
+        simulator = self._run.simulator
+        self._carried_late |= simulator.operator.lifted
+        for name in sorted(self._carried_late & simulator.faults.keys()):
+            self._carried_late.remove(name)
+            simulator.do(Event(simulator.now, "resume", name))
 
     def _take_off_strays(self):
         """The operator takes away a robot that asks for help, if it truly needs that."""
