@@ -1,4 +1,4 @@
-"""The claims of robots on missions. Each is a chain of short parts, with zones of their own_s."""
+"""The claims of robots on missions. Each is a chain of short parts, with zones of their own."""
 
 import math
 from collections import OrderedDict
