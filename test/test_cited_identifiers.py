@@ -27,6 +27,8 @@ TEXT_FILES = {"", ".py", ".js", ".yaml", ".xml", ".msg", ".srv", ".action", ".sh
 FOREIGN = set(Path(__file__).with_name("foreign_identifiers.txt").read_text().split())
 """Names from ROS, Nav2 and other projects that the manual cites, and the code has no need of."""
 
+MADE_BY_INIT = r"(robot|bay_|stop_)\d+"
+
 
 def citations(page):
     prose = re.sub(r"^ *```.*?^ *```", "", page.read_text(), flags=re.S | re.M)
@@ -80,8 +82,10 @@ def is_a_path_of_the_project(citation):
 
 
 def exists(citation):
-    if citation in FOREIGN:
+    if citation.removesuffix("()") in FOREIGN or re.fullmatch(MADE_BY_INIT, citation):
         return True
+    if topic := re.fullmatch(r"intersection_manager/(\w+)", citation):
+        return topic[1] in words()
     if is_a_path_of_the_project(citation):
         endings = tuple(f"/{citation.rstrip('/')}{suffix}" for suffix in ("", ".py"))
         return (ROOT / citation).exists() or any(f.as_posix().endswith(endings) for f in files())
