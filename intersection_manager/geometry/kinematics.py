@@ -81,9 +81,11 @@ def stop_upper_bound_after_reaction(model: Model, speed: float, reaction: float)
 def stop_upper_bound_after_permits(model: Model, duration: float) -> float:
     """Bound the distance [m] for a robot that may drive on permits for `duration` [s] more.
 
-    The brake is allowed a whole ramp in and a whole ramp out: V (duration + L + 2b/j) + V²/(2b).
+    Any acceleration has to fade before the brake ramps in. Below V, it is at most
+    p = min(a, sqrt(2 j V)). The distance is V (duration + L + (max(p, b) + b)/j) + V²/(2b).
     """
-    ramps = 2 * model.finite_braking / model.max_jerk
+    peak = min(model.finite_acceleration, math.sqrt(2 * model.max_jerk * model.max_speed))
+    ramps = (max(peak, model.finite_braking) + model.finite_braking) / model.max_jerk
     at_full_speed = duration + model.actuator_lag + ramps
     return model.max_speed * at_full_speed + model.max_speed**2 / (2 * model.finite_braking)
 

@@ -45,6 +45,16 @@ def test_the_estimate_lies_between_the_lower_bound_and_every_upper_bound(model, 
         assert is_ascending(from_cruise, upper_bound)
 
 
+def test_the_bound_after_permits_holds_for_a_robot_that_accelerates_hard():
+    model = Model("sprinter", Footprint.disc(0.3), 2.0, 2.0, 0.2, max_jerk=1.0)
+    speed, acceleration, distance, tick = 0.0, 2.0, 0.0, 1e-3  # It will just reach 2 m/s.
+    while speed >= 0:
+        acceleration = max(acceleration - model.max_jerk * tick, -model.braking)
+        speed += acceleration * tick
+        distance += speed * tick
+    assert distance <= kinematics.stop_upper_bound_after_permits(model, 0.0)
+
+
 def test_each_formula_gives_its_worked_value():
     model = Model("cart", Footprint.disc(0.3), 1.0, 0.5, 1.0, max_jerk=2.0, actuator_lag=0.2)
     assert kinematics.stop_estimate_without_jerk(model, 1.0, 0.2) == pytest.approx(0.7)
