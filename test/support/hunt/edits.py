@@ -32,9 +32,7 @@ class Edit(NamedTuple):
                 robot[self.what] = self.value
         disturbances = edited["disturbances"]
         for entries in edited["events"], disturbances["stops"], disturbances["blackouts"]:
-            entries[:] = [
-                e | {"at": e["at"] - self.at} for e in entries if e["at"] >= self.at
-            ]
+            entries[:] = [e | {"at": e["at"] - self.at} for e in entries if e["at"] >= self.at]
         return edited
 
 

@@ -69,9 +69,7 @@ def _without(scenario, *keys):
     if keys[0] == "robots":
         disturbances, name = scenario["disturbances"], taken["name"]
         for entries in scenario["events"], disturbances["stops"], disturbances["blackouts"]:
-            entries[:] = [
-                e for e in entries if name not in [e.get("robot"), *e.get("robots", [])]
-            ]
+            entries[:] = [e for e in entries if name not in [e.get("robot"), *e.get("robots", [])]]
     return scenario
 
 

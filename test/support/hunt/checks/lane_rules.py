@@ -33,9 +33,7 @@ class LaneRules:
             point, margin = position_of(vehicle), vehicle.robot.course.model.margin
             if lane := next((own for own in self._lanes if own.holds(point, margin)), None):
                 self._inside[name] = lane
-        entries = [
-            (n, lane) for n, lane in self._inside.items() if before.get(n) is not lane
-        ]
+        entries = [(n, lane) for n, lane in self._inside.items() if before.get(n) is not lane]
         return next(filter(None, (self._check_entry(*entry) for entry in entries)), None)
 
     def _bound_by_rules(self):
