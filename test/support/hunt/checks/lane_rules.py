@@ -31,8 +31,10 @@ class LaneRules:
         before, self._inside = self._inside, {}
         for name, vehicle in self._bound_by_rules():
             point, margin = position_of(vehicle), vehicle.robot.course.model.margin
-            if lane := next((own for own in self._lanes if own.holds(point, margin)), None):
-                self._inside[name] = lane
+            near = [lane for lane in self._lanes if lane.distance_to(point) <= margin]
+            # Where two lanes merge at a shallow angle, the pose does not tell which one it uses.
+            if len(near) == 1 and near[0].holds(point, margin):
+                self._inside[name] = near[0]
         entries = [(n, lane) for n, lane in self._inside.items() if before.get(n) is not lane]
         return next(filter(None, (self._check_entry(*entry) for entry in entries)), None)
 
