@@ -9,7 +9,12 @@ also reports its state to the manager, and chooses the step's motion within its 
     scans --> CollisionMonitor ---------^    | the step's motion
                                       VelocityGenerator --> velocity
 
-`PermitFollower.permit` says whether the robot may accelerate. The watchdog is another process.
+`PermitFollower.move` decides whether the robot may accelerate. It first checks
+`Inhibitors.force_braking`, under which the robot brakes but keeps its permit. It then asks
+`PermitFollower.permit`, which finds no permit under `Inhibitors.void_permit`. In that case the
+robot brakes too, but it reports the reason, and gives back what it can no longer use of the permit.
+
+The watchdog is another process.
 """
 
 import math

@@ -207,7 +207,7 @@ class PermitFollower:
         if angle := self._turn_at_corner(permit):
             return StepMotion(speed=0.0, rate=self._model.finite_braking, turn=angle)
         stop_by = min(permit.stop_by, self._clear_until)
-        return self._planner.drive(self.progress, stop_by, permit.speed)
+        return self._planner.drive(self.progress, stop_by, advised_speed=permit.speed)
 
     def room_from(self, s: float) -> float:
         """Return how far [m] beyond `s` the robot may come to rest."""

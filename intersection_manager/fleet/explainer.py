@@ -178,7 +178,7 @@ class Explainer:
             blocker = untraced[0]
             text = f"is stopped since {blocker} could be anywhere: {_remedy(blocker)}"
             return Explanation(StatusCode.BLOCKER_UNTRACED, text, blocker=blocker)
-        if not safety.is_confirmed:
+        if not safety.journal_is_known:
             text = f"waits until every robot has heard this manager; {_OFFLINE_HINT}"
             return Explanation(StatusCode.MANAGER_UNCONFIRMED, text)
         if not safety.obeys(name):

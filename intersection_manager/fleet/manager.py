@@ -269,7 +269,7 @@ class Manager:
         self.hold(name)
 
     def release(self, name: str) -> None:
-        """End a `hold` or `manual`. The robot may have been moved, so its fault is cleared too."""
+        """End a `hold` or `manual`. A held robot may have been moved, so its fault is cleared."""
         if self.roster.robot(name).name in self.operator.held:
             self.safety.clear_fault(name)
         self.operator.release(name)
@@ -298,7 +298,7 @@ class Manager:
             self.replica.note_loss_of_witness()
 
     def forget(self, name: str) -> None:
-        """Drop a robot with no order, as for a simulated one that has left at its path's end."""
+        """Drop a robot without noting that in the journal, as when a simulated one has left."""
         if self.coordinator:
             self.coordinator.remove(name)
         self.recoveries.pop(name, None)

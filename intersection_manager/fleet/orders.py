@@ -1,7 +1,22 @@
 """The orders that `FleetService.submit` takes.
 
-To add a kind of order, give it a class here, and a line in `FleetService._dispatch`. To offer it
-to operators over ROS, add it to the table in `nodes/manager/services.py`.
+To add a kind of order, follow `HoldRobot` and `held` through these steps:
+
+1. Give it a class here, a place in the `Order` union, and a line in `FleetService._dispatch`.
+2. Carry it out in a method of `Manager`, which ends by passing an `OrderKind` to `note_order`.
+3. If it has to last, keep it in `OperatorState` and in the `Journal`: see `journal` and `adopt` in
+   `JournalReplica`, and the writer and the reader in `journal.py`. Older journals lack a new key,
+   so read that with a default. `OperatorState.drop_inherited_orders` ends it for a new run.
+4. If it lasts and only holds robots back, add it to `Restrictions` in `journal_merge.py`, and to
+   `_restrictions_of`, `JournalReplica._summary` and `_restrict`, so that a merge keeps it.
+5. Give it its effect on motion. A hold goes through `SafetyCore.begin_step`, and the core then
+   gives no permit. A limit goes through the `PolicyLimits` that `SafetyCore.permit` takes. Those
+   can only take away from what is safe, so safety does not rest on them. In particular, the core
+   does not count on a robot keeping to `advised_speed`. Neither takes back a permit already sent.
+6. Offer it as a ROS service in `_offers` of `nodes/manager/services.py`, and as a command in
+   `_ORDERS` of `cli/main.py`. An argument other than a robot or a lane also needs a service type,
+   a call in `OperatorClient`, and a command module of its own, as `offline` has.
+7. Make it an event of the simulator, in `site/io/events.py` and `simulation/event_player.py`.
 """
 
 from dataclasses import dataclass
@@ -43,7 +58,7 @@ class HandToJoystick:
 
 @dataclass(frozen=True)
 class ReleaseRobot:
-    """End a hold or the use of a joystick. The robot's fault is cleared too."""
+    """End a hold or the use of a joystick. The robot's fault is cleared only if it was held."""
 
     robot: str
 

@@ -8,6 +8,7 @@ A robot that is carried goes through these stages:
 
 1. BLOCKED. Its controller sees its pose jump, reports a fault and brakes. The safety core gives
    it no permit, and makes it an obstacle both where it was and where it now says that it is.
+   The robot stays BLOCKED until an operator resumes it, or releases it from a hold.
 2. SETTLING. `Manager.resume` has cleared the fault, which also revokes the route. Once the robot
    stands still and the core has freed its bounds, its pose is matched to a lane or to its path.
    If none is near, the robot is OFF_ROUTE until it is moved.
@@ -17,6 +18,15 @@ A robot that is carried goes through these stages:
 5. JOINING, if it stands beside a fixed path. It drives onto that path. There its route is
    revoked once more, and it repeats stages 2 to 4 for the path itself.
 6. RECOVERED. It goes on with its path or its missions.
+
+Nobody avoids a robot that is carried while switched off, until it reports from its new place. Its
+new controller has seen no jump. If that cannot find the robot where the manager expects it, the
+route is revoked, and the robot goes on from SETTLING with no operator. A fault from before the
+restart still has to be cleared.
+
+A robot that has no fixes cannot tell that it was carried, since odometry does not show that. No
+recovery begins, and both it and the manager go on as if it stood where it was.
+If its pose is only counted from its start, a new controller cannot notice the move either.
 
 A fault or a joystick leads from any stage to BLOCKED, and a revoked route leads to SETTLING.
 """

@@ -133,9 +133,13 @@ class MissionTraffic:
             lacks_permits=self._traffic.policy_state.permitted_at < self._traffic.now - duration,
         )
 
-    def is_heard(self, slot: RobotSlot, now: float) -> bool:
-        """Whether a robot has reported within the lifetime of a command."""
-        return bool(self._traffic.bounds.heard_at[slot.index] > now - self._traffic.lifetime)
+    def is_fresh_and_ready(self, slot: RobotSlot, now: float) -> bool:
+        """Whether a robot has reported within the lifetime of a command, and is not suspended.
+
+        The safety core suspends a robot that is at fault, off its route, absent, unconfirmed or
+        not ready, even while that robot goes on reporting.
+        """
+        return bool(self._traffic.bounds.ready_report_at[slot.index] > now - self._traffic.lifetime)
 
     def is_worth_waiting_for(self, name: str) -> bool:
         """Whether a robot is under way, or is stuck and so will be dealt with in its own right."""

@@ -139,7 +139,9 @@ class StallHandler:
     ) -> None:
         """Have a robot that is held up be planned from where it stands, unless it only queues."""
         slot = execution.slot
-        if not (traffic.is_heard(slot, now) or self._others_are_under_way(execution, traffic)):
+        if not (
+            traffic.is_fresh_and_ready(slot, now) or self._others_are_under_way(execution, traffic)
+        ):
             return  # The robot goes on as it was planned once it is back.
         if traffic.is_free_to_go(slot):
             return  # Others may have claimed their ways on the strength of its leaving.

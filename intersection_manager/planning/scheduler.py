@@ -71,7 +71,7 @@ class Scheduler:
             self.replanner.work += self._table.retime(now) // _RETIMED_VISITS_PER_WORK
         self._mend_broken_plans(now)
         self._run_fallback(shared_limit=self._work + self._budget / 2)
-        self._improve_due_plans(now)
+        self._work_on_due_plans(now)
         self._run_fallback(shared_limit=math.inf)
 
     @property
@@ -95,13 +95,14 @@ class Scheduler:
                 return
             self._fallback.resume()
 
-    def _improve_due_plans(self, now: float) -> None:
+    def _work_on_due_plans(self, now: float) -> None:
         due = [plan for plan in self._table.plans if plan.due_at <= now and not plan.stalled]
         due.sort(key=lambda plan: _rank(plan, now), reverse=True)
         while due and self._has_budget and not self._fallback.is_exclusive:
-            self._improve(due.pop(), now)
+            self._work_on(due.pop(), now)
 
-    def _improve(self, plan: Plan, now: float) -> None:
+    def _work_on(self, plan: Plan, now: float) -> None:
+        """Make a plan's first search, retry it or improve the plan, and set when it is next due."""
         request = plan.request
         if request is None and _is_parked_for_good(plan):
             plan.due_at = math.inf

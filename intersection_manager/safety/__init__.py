@@ -9,4 +9,19 @@ To see why a robot may accelerate, read these files in order:
     commands.py      turns the decision into the message for the robot
 
 robot_states.py has the state machines that the manager runs for each robot.
+
+These words have one meaning each:
+
+    path     A polyline on the floor, measured by the distance `s` [m] along it (`Path`).
+    course   A path as one model drives it, with its headings, turns and speed limits (`Course`).
+    route    The course that a robot is given to drive, with an id and the distance that the robot
+             has come in all at its start (`Route`).
+    track    What the manager knows of one robot, from its reports (`RobotTrack`). It is not a way.
+    bounds   The stretch of its course, from `s` to `max_stop_s`, on which a robot is sure to be, to
+             within its margin. `Bounds` keeps them for all robots, in columns.
+    slot     A robot's row in those columns (`RobotSlot`). Only a robot with bounds has one.
+    claim    The stretch of its course on which a robot's priorities are settled. No permit goes
+             past its end.
+    witness  A controller that has not forgotten its term, and answers a later command of this one.
+             That confirms a restarted controller, which has forgotten; see leadership.py.
 """

@@ -1,5 +1,7 @@
 """Algorithm 1 of the paper, for all robots at once.
 
+The paper is by Grégoire, Bonnabel and de La Fortelle (arXiv 1310.5828).
+
 In each step of length ΔT, the paper does this:
 
     for each robot i:

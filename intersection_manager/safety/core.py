@@ -79,7 +79,7 @@ class SafetyCore:
         return self._leadership.excused
 
     @property
-    def is_confirmed(self) -> bool:
+    def journal_is_known(self) -> bool:
         """This is false while the fleet is stopped until every robot has heard of the journal."""
         return self._leadership.journal_is_known()
 

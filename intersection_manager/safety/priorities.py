@@ -63,7 +63,7 @@ class PriorityView(ColumnTable):
     live = flag_column()
     """The row holds a priority."""
     unchecked = flag_column()
-    """The planner has not looked at the priority yet."""
+    """`SafeStopCache` has not looked at the priority yet."""
     limit_lower_bound = float_column(np.inf)
     """A limit [m] that is known to hold. Limits only rise, so this spares most look-ups."""
     exit = float_column()

@@ -55,7 +55,7 @@ class Requests:
         self._bounds = safety_state.bounds
         self._claims = safety_state.claims
         self._priorities = safety_state.priorities
-        self._planner = safety_state.planner
+        self._safe_stop_cache = safety_state.safe_stop_cache
         self._leadership = leadership
         self._tracks = tracks
         self._declared_speeds = declared_speeds
@@ -102,7 +102,7 @@ class Requests:
         if self._leeways:
             higher_s += self._leeways.get(priority.higher, NO_LEEWAY).ahead
             lower_max_stop_s -= self._leeways.get(priority.lower, NO_LEEWAY).behind
-        return self._planner.respects(priority, higher_s, lower_max_stop_s)
+        return self._safe_stop_cache.respects(priority, higher_s, lower_max_stop_s)
 
     def claim(
         self, slot: RobotSlot, claim_end: float, first_in: Container[Priority] = ()
@@ -157,7 +157,7 @@ class Requests:
             slot = self._add_bounds(track, max(state.speed, 0.0), state.permitted)
             self._bounds.stamp[slot.index] = state.stamp
             is_ready = track.is_present and not state.not_ready
-            self._bounds.heard_at[slot.index] = track.heard_at if is_ready else SUSPENDED
+            self._bounds.ready_report_at[slot.index] = track.heard_at if is_ready else SUSPENDED
         else:
             raise Refusal(f"{name} has not said where it is", name)
         self._must_claim[slot] = track.phase is Phase.ENTERING
@@ -193,7 +193,7 @@ class Requests:
         new_max_stop_s = min(max(max_stop_s - shift, 0.0), route.course.end)
         self._bounds.put_on(slot, route.course, new_s, new_max_stop_s)
         self._claims.routes.begin(slot, since)
-        self._planner.invalidate()
+        self._safe_stop_cache.invalidate()
         self._undo_log.append(undo)
 
     def revoke_route(self, slot: RobotSlot, reason: str) -> None:
@@ -233,7 +233,7 @@ class Requests:
         self._safety_state.unbounded.pop(track.name, None)
         self._safety_state.obstacles.lift(track.name)
         self._priorities.graph.add_node(track.name)
-        self._planner.invalidate()
+        self._safe_stop_cache.invalidate()
         return slot
 
     def _unplace(self, track: RobotTrack, slot: RobotSlot) -> None:
@@ -267,7 +267,7 @@ class Requests:
             restore_claim()
             for priority in reversed(priorities):  # Each gets the row that it had.
                 self._priorities.add(priority)
-            self._planner.invalidate()
+            self._safe_stop_cache.invalidate()
 
         return undo
 

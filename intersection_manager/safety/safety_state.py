@@ -16,12 +16,12 @@ from .algorithm1 import Permits, PolicyLimits
 from .bounds import SUSPENDED, Bounds, RobotSlot
 from .claims import Claims
 from .obstacles import Obstacles, could_be_anywhere
-from .planner import Planner
 from .priorities import PriorityGraph
 from .report_ages import ReportAges
 from .reports import locate_report
 from .robot_states import RouteEvent
 from .robot_track import RobotTrack
+from .safe_stop_cache import SafeStopCache
 
 _NOTHING_IS_FRESH = math.inf
 _ARRIVED = Phase.ARRIVED  # Looking this up for every report would cost 1 % of a step.
@@ -52,7 +52,7 @@ class SafetyState:
         self.bounds = Bounds(timing.lifetime)
         self.priorities = PriorityGraph()
         self.claims = Claims(self.bounds, conflict_map)
-        self.planner = Planner(
+        self.safe_stop_cache = SafeStopCache(
             bounds=self.bounds,
             priorities=self.priorities,
             ages=self.ages,
@@ -74,10 +74,10 @@ class SafetyState:
     def permit(self, limits: PolicyLimits) -> Permits:
         """Run Algorithm 1, and extend the bounds by the permits that it gives."""
         permits = algorithm1.decide(
-            self.planner.highest,
+            self.safe_stop_cache.highest,
             limits,
             eligible=self.movable() & (self.bounds.arrived == 0),
-            safe_stop=self.planner.safe_stops(),  # This is `algorithm1.safe_stops`, cached.
+            safe_stop=self.safe_stop_cache.safe_stops(),  # This is `algorithm1.safe_stops`, cached.
             claim_end=self.bounds.claim_end,
             first_obstacle=self.clear_until(),
         )
@@ -88,10 +88,15 @@ class SafetyState:
         """Return, by slot, which robots may be given a permit at all.
 
         Such a robot has a fresh report, `classify` has not suspended it, the operator does not
-        hold it, and `begin_step` has not stopped the fleet.
+        hold it, and `begin_step` has not stopped the fleet. The fleet is stopped:
+
+        - by the operator's order, or for the manager's shutdown;
+        - by the manager itself, while it has an `auto_stop_reason`, such as an outdated journal;
+        - while `SafetyCore.journal_is_known` is false;
+        - while any robot is `untraced`, and so could be anywhere.
         """
         slots = self.bounds.slots
-        movable = self.bounds.heard_at > self._fresh_since
+        movable = self.bounds.ready_report_at > self._fresh_since
         movable[[slots[name].index for name in self._held if name in slots]] = False
         return movable
 
@@ -107,13 +112,13 @@ class SafetyState:
             return
         self.unbounded.pop(track.name, None)
         is_ready = is_confirmed and not state.not_ready
-        self.bounds.heard_at[slot.index] = track.heard_at if is_ready else SUSPENDED
+        self.bounds.ready_report_at[slot.index] = track.heard_at if is_ready else SUSPENDED
 
     def suspend(self, track: RobotTrack) -> None:
         """Give a robot no permit, and count it as an obstacle, since no bounds may hold it."""
         self.unbounded[track.name] = track
         if track.slot:
-            self.bounds.heard_at[track.slot.index] = SUSPENDED
+            self.bounds.ready_report_at[track.slot.index] = SUSPENDED
 
     def clear_until(self) -> Floats:
         """Return, by slot, where [m] each robot first meets an obstacle."""
@@ -148,7 +153,7 @@ class SafetyState:
         self.bounds.take_back_lapsed_permits()
         self._free_bounds_of_stopped_robots(now)
         self.obstacles.update(self.unbounded, uncertain, now, self.fleet_stopping_time)
-        self.planner.invalidate()
+        self.safe_stop_cache.invalidate()
 
     def advance(self, track: RobotTrack, slot: RobotSlot, state: State) -> None:
         """Advance a robot's bounds by an accepted report, if that report fits them."""
@@ -178,7 +183,7 @@ class SafetyState:
         self.claims.routes.remove(slot)
         self.bounds.remove(slot)
         self.squeezed.discard(slot)
-        self.planner.invalidate()
+        self.safe_stop_cache.invalidate()
 
     def close(self, tracks: Mapping[str, RobotTrack]) -> None:
         """End the term. Each robot's track remembers how far the robot may still get."""

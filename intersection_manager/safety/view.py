@@ -153,11 +153,11 @@ class View:
 
     def wanted(self) -> Floats:
         """Return where [m] each robot would stop after a whole permit."""
-        return read_only(self._safety_state.planner.highest.stop)
+        return read_only(self._safety_state.safe_stop_cache.highest.stop)
 
     def safe_stops(self) -> Floats:
         """Return how far [m] the priorities let each robot plan to stop."""
-        return self._safety_state.planner.safe_stops().copy()
+        return self._safety_state.safe_stop_cache.safe_stops().copy()
 
     def movable(self) -> Bools:
         """Return which robots may be given a permit at all in this step."""

@@ -35,6 +35,9 @@ def furthest_clear_stop(
     if not (lowest_j.stop > s_j + ROUNDING).any():
         return limit_now
 
+    # The `lead` [m] is the least by which the limit for i exceeds the `s` of j, from `lowest_j.s`
+    # on. So i is within the limit while s_i <= s_j + lead. Each `s` is along the robot's own
+    # course, so `lead` can have either sign.
     # If j brakes no less hard than i, their gap is least at the start or at rest.
     lead = G.leads(edges, lowest_j.s)
     stop_j = lowest_j._replace(braking=np.maximum(lowest_j.braking, highest_i.braking)).stop

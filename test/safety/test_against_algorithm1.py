@@ -1,4 +1,4 @@
-"""With fixed priorities and permits of one step, the planner is the paper's Algorithm 1."""
+"""With fixed priorities and permits of one step, the safety core is the paper's Algorithm 1."""
 
 import cmath
 import math

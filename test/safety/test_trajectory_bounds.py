@@ -1,4 +1,4 @@
-"""The planner's highest trajectory bounds what the velocity profiler really does."""
+"""The safety core's highest trajectory bounds what the velocity profiler really does."""
 
 import math
 

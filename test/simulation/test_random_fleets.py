@@ -11,7 +11,7 @@ from limits import assert_within_limits
 from sites import assert_all_arrive, disturbed_site, random_site, random_streets, run, watched
 from unguarded import permits_never_lapse
 
-from intersection_manager.safety.planner import Planner
+from intersection_manager.safety.safe_stop_cache import SafeStopCache
 from intersection_manager.simulation.simulator import Simulator
 
 
@@ -25,8 +25,10 @@ def test_no_overlap_limits_hold_and_everybody_arrives(seed):
         assert_within_limits(robot, tracks[robot.name], scenario.step)
 
 
-def test_the_audit_fails_without_the_planners_check(monkeypatch):
-    monkeypatch.setattr(Planner, "safe_stops", lambda self: np.full(len(self.highest.s), math.inf))
+def test_the_audit_fails_without_the_safe_stops(monkeypatch):
+    monkeypatch.setattr(
+        SafeStopCache, "safe_stops", lambda self: np.full(len(self.highest.s), math.inf)
+    )
     assert any(Simulator(random_site(seed)).run(40).collisions for seed in range(10))
 
 

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1, line by line and slow: the reference for the planner.
+"""The paper's Algorithm 1, line by line and slow: the reference for the safety core.
 
 It takes discs on straight paths that leave at the end, under limits on speed and acceleration,
 and uses nothing of the product but the scenario's numbers.

@@ -11,7 +11,7 @@ from .trajectories import NO_TIME, HighestTrajectory
 from .virtual_path import furthest_clear_stop
 
 
-class Planner:
+class SafeStopCache:
     """Runs `algorithm1` on the priorities that can matter, and on each only once in a step."""
 
     def __init__(
