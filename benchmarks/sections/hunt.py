@@ -30,7 +30,7 @@ _SITES = (
     "faults",
 )
 
-_FIRST_SEED = 200_000
+_FIRST_SEED = 300_000
 """Lower seeds have been used to find and mend faults, so they would flatter the code."""
 
 _BATCH = 4

@@ -76,7 +76,7 @@ class AdmissionQueue:
             except Refusal as refusal:
                 self._ask_for_less(requests, refusal)
         for name in requests:
-            self._recoveries[name].note_admission()
+            self._recoveries[name].reset_admission()
 
     def note_departures(self, coordinator: Coordinator) -> None:
         """Take out of the traffic the robots that have left, or whose bounds the core has freed."""
@@ -113,7 +113,7 @@ class AdmissionQueue:
             if coordinator.admit(request):
                 backlog[track.course] -= 1
                 blocked_entrances.add(entrance)
-                recovery.note_admission()
+                recovery.reset_admission()
             elif coordinator.wait_graph.refused[track.name].blocker in coordinator.traffic.slots:
                 # A robot that waits for a later arrival blocks nothing, since it must let that by.
                 blocked_entrances.add(entrance)
@@ -168,11 +168,12 @@ class AdmissionQueue:
         elif escalation is AdmissionEscalation.SHORT_CLAIM:
             ahead = track.s + track.course.model.margin / 2
             request = request._replace(claim_end=_first_stop_from(track, ahead))
+        position = track.course.path.point(track.s)
         takes_missions = track.course.is_mission_route and not is_joining(track.course)
         if coordinator.admit(request):
-            recovery.note_admission()
-        elif takes_missions and recovery.needs_new_route():
-            recovery.gave_up_route = True
+            recovery.reset_admission()
+        elif takes_missions and recovery.needs_new_route(position, track.course.model.margin):
+            recovery.gave_up_route_at = position
             self._safety.revoke_route(track.name, "there is no room for it on that route")
 
     def _ask_for_less(self, requests: dict[str, AdmissionRequest], refusal: Refusal) -> None:

@@ -35,6 +35,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from ..geometry.arrays import Point
 from ..missions.path_joining import is_joining
 from ..protocol.messages import Phase, State
 from ..safety.view import RobotView
@@ -120,8 +121,9 @@ class Recovery:
     """Why it was left out when the last roll call ended, if it was."""
     had_roll_call: bool = False
     """A roll call has been tried for it, so it causes no other."""
-    gave_up_route: bool = False
-    """Its route has been revoked since it could not be admitted. That is tried only once."""
+
+    gave_up_route_at: Point | None = None
+    """Where it stood when it last had to give up a route that had no room. No reset clears this."""
 
     def stage(self, track: RobotView, takes_missions: bool) -> Stage:
         """Return the stage that the robot is in.
@@ -163,19 +165,16 @@ class Recovery:
         wait = STRANDED_IN_TRAFFIC_AFTER if traffic_is_moving else STRANDED_AFTER
         return now > self.waiting_since + wait
 
-    def needs_new_route(self) -> bool:
+    def needs_new_route(self, position: Point, margin: float) -> bool:
         """Return whether all else has failed for a robot that takes missions.
 
         Its route may need more floor than its body does: up to the next point at which it can
-        end, or for a turn. A route through the robot's present pose needs the least.
+        end, or for a turn. A route through the robot's present pose needs the least. That is
+        tried once at any position, to within `margin` [m], so that the roll calls come to an end.
         """
-        has_tried_all = self.had_roll_call and self.attempts > len(_ESCALATIONS_ON_A_MISSION)
-        return has_tried_all and not self.gave_up_route
-
-    def note_admission(self) -> None:
-        """End the recovery, since the robot has its bounds."""
-        self.reset_admission()
-        self.gave_up_route = False
+        if self.gave_up_route_at and math.dist(self.gave_up_route_at, position) <= margin:
+            return False
+        return self.had_roll_call and self.attempts > len(_ESCALATIONS_ON_A_MISSION)
 
     def reset_route_search(self) -> None:
         """Forget all about the search for the robot's last route."""

@@ -151,8 +151,9 @@ class MissionTraffic:
 
     def is_free_to_go(self, slot: RobotSlot) -> bool:
         """Whether nothing holds a robot up any more, so that its next permit is due."""
-        is_stalled = self._traffic.stalled[slot.index]
-        return not is_stalled and self._coordinator.wait_graph.wait_of(slot.name) is None
+        if self._traffic.stalled[slot.index] or not self._traffic.view.movable()[slot.index]:
+            return False
+        return self._coordinator.wait_graph.wait_of(slot.name) is None
 
     def wait_chain(self, slot: RobotSlot) -> list[RobotSlot]:
         """A robot, the robot that it waits for, and so on. A circle ends with a repeat."""

@@ -17,6 +17,11 @@ def is_frozen(state: State) -> bool:
     return state.frozen and bool(state.not_ready)
 
 
+def shows_life(state: State) -> bool:
+    """Tell whether a report vouches for its source of poses. An unready controller does not."""
+    return not (state.frozen or state.not_ready)
+
+
 class PossibleLocation:
     """Runs one robot's `Presence` and `PoseTrust`, and holds the space that they call for."""
 
@@ -64,7 +69,7 @@ class PossibleLocation:
 
     def verify_pose(self, state: State, model: Model) -> None:
         """Take in a report that has a pose, while that pose is unverified."""
-        if not state.frozen and not state.not_ready:
+        if shows_life(state):
             self.note_pose(PoseEvent.SOURCE_SHOWS_LIFE)
         elif self.space is None:
             # The pose may be from when the last controller died, and the robot has rolled on.

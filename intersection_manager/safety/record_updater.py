@@ -13,7 +13,7 @@ from ..protocol.messages import Phase
 from . import areas
 from .areas import Area, Space
 from .bounds import Bounds
-from .possible_location import is_frozen
+from .possible_location import is_frozen, shows_life
 from .records import Presence, Record
 from .robot_states import PoseEvent
 from .robot_track import RobotTrack
@@ -52,7 +52,7 @@ class RecordUpdater:
             location.reported_area = None
         if track.state and track.state.session == record.trusted_session:
             location.note_pose(PoseEvent.JOURNAL_TRUSTS_SESSION)
-        elif track.state is None or track.state.frozen:
+        elif track.state is None or not (track.state.has_pose and shows_life(track.state)):
             # The controller may have died under that manager, and its source of poses with it.
             location.note_pose(PoseEvent.CONTROLLER_MAY_HAVE_RESTARTED)
         track.record = record
@@ -166,8 +166,11 @@ def _record_of(track: RobotTrack) -> Record:
     trusted_session = track.record.trusted_session
     if state := track.state:
         frozen_session = state.session if is_frozen(state) else None
-        is_trusted_without_life = state.frozen and not track.location.pose_unverified
-        trusted_session = state.session if is_trusted_without_life else None
+        is_worth_noting = state.frozen or state.session == trusted_session
+        is_trusted = not track.location.pose_unverified
+        trusted_session = state.session if is_trusted and is_worth_noting else None
+    elif track.presence is Presence.OFFLINE:
+        trusted_session = None
     return Record(
         space=recorded_space(track, track.location.space),
         fault=track.fault,

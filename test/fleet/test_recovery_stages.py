@@ -96,11 +96,19 @@ def test_a_stranded_robot_causes_one_roll_call(traffic_is_moving, wait):
     assert not recovery.needs_roll_call(wait + 1, traffic_is_moving)
 
 
-def test_the_two_resets_leave_nothing_behind():
+def test_the_two_resets_leave_only_where_a_route_was_given_up():
     recovery = Recovery(**dict.fromkeys(vars(Recovery()), "set"))
     recovery.reset_route_search()
     recovery.reset_admission()
-    assert recovery == Recovery()
+    assert recovery == Recovery(gave_up_route_at="set")
+
+
+def test_a_new_route_is_tried_only_once_at_any_position():
+    recovery = Recovery(attempts=10, had_roll_call=True)
+    assert recovery.needs_new_route((0.0, 0.0), margin=0.1)
+    recovery.gave_up_route_at = 0.0, 0.0
+    assert not recovery.needs_new_route((0.05, 0.0), margin=0.1)
+    assert recovery.needs_new_route((1.0, 0.0), margin=0.1)
 
 
 def stage_of_r0(simulator):

@@ -80,7 +80,7 @@ def test_a_robot_in_a_closet_is_told_so():
     simulator.bodies["r0"].carry((10.0, 7.0, 1.0))
     step_until(simulator, lambda: simulator.now > 3)
     why = simulator.robot_snapshot("r0").explanation
-    assert why.code is StatusCode.NEEDS_MOVING and "no way past the walls" in why.text
+    assert why.code is StatusCode.RECOVERY_BLOCKED and "no way past the walls" in why.text
 
 
 def test_the_robot_on_a_point_makes_room_for_the_next_and_a_short_trip_skips_the_lanes():

@@ -13,6 +13,7 @@ from sites import assert_all_arrive, course, do, site
 from intersection_manager.geometry.course import Course
 from intersection_manager.geometry.model import Footprint, Model
 from intersection_manager.geometry.path import Path
+from intersection_manager.missions.mission_traffic import MissionTraffic
 from intersection_manager.ordering.mission_claims import MissionClaims
 from intersection_manager.simulation.simulator import Simulator
 from intersection_manager.site.disturbances import Disturbances, Outage
@@ -93,7 +94,8 @@ def test_missions_and_a_flow_across_them_go_on_after_claims_are_given_back(shape
 
 @pytest.mark.parametrize("shape", ["long", "off-centre"])
 def test_a_circle_of_waits_that_arises_all_the_same_is_broken(shape, monkeypatch):
-    """With claims that are granted unchecked, robots do end up waiting for one another."""
+    """With claims that are granted unchecked and given back too soon, robots wait in a circle."""
+    monkeypatch.setattr(MissionTraffic, "is_free_to_go", lambda *_: False)
     monkeypatch.setattr(MissionClaims, "_blocking", lambda *_: [])
     simulator, circles = Simulator(busy_rooms(0, shape, 1.0, 4.0)), []
 

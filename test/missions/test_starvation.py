@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
-from maps import CART, CORRIDOR, fleet, lanes, marked
+from maps import AMR, CART, CORRIDOR, fleet, lanes, marked
 from sites import assert_all_arrive, do, step_until, watched
 
+from intersection_manager.geometry.model import Footprint
 from intersection_manager.geometry.path import Path
 from intersection_manager.missions.mission import Outcome, RefusalCode
 from intersection_manager.simulation.simulator import Simulator
@@ -54,6 +55,17 @@ def test_a_robot_that_stalls_in_a_mutex_group_keeps_it():
     simulator.run(30)
     assert 0 < simulator.bodies["r0"].pose[0] < 1 and simulator.bodies["r1"].pose[0] <= 0
     assert simulator.run().missions_done == 2
+
+
+def test_a_held_robot_gives_its_claim_back_although_its_heading_jitters():
+    graph = lanes("-3,0 0,0 6,0", "0,-9 0,0 0,3")
+    noise = Disturbances(heading_noise=0.2)
+    small = replace(AMR, footprint=Footprint.disc(0.16), margin=0.14)
+    scenario = fleet(graph, "-3,0 6,0", "0,-9 0,3", model=small, disturbances=noise)
+    simulator = Simulator(scenario, realistic=True)
+    step_until(simulator, lambda: simulator.now > 1 and simulator.bodies["r0"].pose[0] > -1.7)
+    do(simulator, "hold", "r0")
+    assert simulator.run(60).missions_done == 1
 
 
 def two_doors(*trips):

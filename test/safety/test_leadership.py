@@ -137,7 +137,7 @@ def test_a_manager_stands_by_as_soon_as_it_hears_of_a_higher_term(fleet):
     fleet.now += STEP
     fleet.report("b", manager=fleet.core.term + 1)
     assert fleet.core.role is Role.STANDBY and fleet.core.requests is None
-    assert fleet.core.commands(None, revision=0) == []
+    assert fleet.core.commands(None, revision=0, withheld=frozenset()) == []
 
 
 def test_a_lower_term_costs_only_that_robots_permit(fleet):

@@ -196,6 +196,26 @@ def test_a_journal_vouches_only_for_the_session_that_it_names(session, trust):
     assert fleet.core.robots["a"].location.pose_trust is trust
 
 
+@pytest.mark.parametrize(
+    "first", [{"not_ready": "its watchdog"}, {"has_pose": False, "phase": Phase.LOCATING}]
+)
+def test_a_report_that_cannot_show_a_frozen_pose_does_not_vouch_for_it(first):
+    fleet = ScriptedFleet("a")
+    fleet.step(a=first)
+    fleet.core.records.take_over("a", Record(), fleet.now)
+    fleet.step(a={"frozen": True})
+    assert fleet.core.robots["a"].location.pose_trust is PoseTrust.UNVERIFIED
+
+
+def test_offline_ends_the_trust_in_a_session():
+    fleet = ScriptedFleet("a")
+    fleet.core.records.take_over("a", Record(trusted_session=1), fleet.now)
+    fleet.core.records.declare_offline("a", (7.0, 0.0), fleet.now)
+    fleet.run(1, "a")
+    fleet.step(a={"frozen": True})
+    assert fleet.core.robots["a"].location.pose_trust is PoseTrust.UNVERIFIED
+
+
 def test_an_offline_robot_is_back_only_by_a_report_that_cannot_be_an_old_one(fleet, track):
     fleet.core.records.declare_offline("a", None, fleet.now)
     fleet.run(1)

@@ -69,7 +69,7 @@ def test_no_trouble_costs_more_than_time_with_ideal_robots(seed):
         ("estimate_as_bound", 8, "broken bound"),
         ("turning_beside_the_start", 94, "broken bound"),
         ("turning_short_of_the_corner", 32, "broken bound"),
-        ("reading_against_the_wrong_route", 43, "broken bound"),
+        ("reading_against_the_wrong_route", 45, "broken bound"),
         ("no_space_while_held", 16, "broken bound"),
         ("forgetting_a_fault", 2, "fault lost"),
         ("turning_into_walls", 8, "collision"),

@@ -73,7 +73,7 @@ class ScriptedFleet:
             no_limit = np.full(size, math.inf)
             permits = self.core.permit(PolicyLimits(no_limit, -no_limit, no_limit))
         self.core.records.update(self.now)
-        for command in self.core.commands(permits, revision=0):
+        for command in self.core.commands(permits, revision=0, withheld=frozenset()):
             if command.robot not in silent:
                 self.commands[command.robot] = command
 
