@@ -145,6 +145,8 @@ class SippSearch:
         moves = state.stop_pose.moves or self._roadmap.moves(state.stop_pose)
         if request and request.target.exits:
             moves = self._roadmap.moves_toward(state.stop_pose, request.target)
+        intervals = self._intervals
+        must_clear_by = state.safe_until + _TIME_TOLERANCE
         for move in moves:
             head = move.head
             to_go = move.time_left + times_to_go[move.stage] if times_to_go else 0.0
@@ -152,15 +154,17 @@ class SippSearch:
             if to_go == inf or not may_stop:
                 continue
             ready = state.time + move.pause
-            for safe_from, safe_until, head_penalty in self._intervals[head.resource]:
+            if ready + move.duration + HEADWAY > must_clear_by:
+                continue
+            for safe_from, safe_until, head_penalty in intervals[head.resource]:
                 enter = ready if ready > safe_from else safe_from
                 displacing = head_penalty
                 if move.extras or move.swept.conflicts:
-                    enter, floor_penalty = self._intervals.earliest_start(move, enter)
+                    enter, floor_penalty = intervals.earliest_start(move, enter)
                     displacing = max(head_penalty, floor_penalty)
                 arrival = enter + move.duration
                 clear = arrival + HEADWAY
-                if clear > state.safe_until + _TIME_TOLERANCE or clear == inf:
+                if clear > must_clear_by or clear == inf:
                     break
                 penalty = state.penalty + displacing + move.penalty
                 cost = arrival + penalty
