@@ -1,4 +1,4 @@
-"""Checks, on the robot, the assumptions on which the planner's guarantee rests."""
+"""Checks, on the robot, the assumptions on which the safety core's guarantee rests."""
 
 import math
 from collections import deque

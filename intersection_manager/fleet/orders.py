@@ -10,9 +10,10 @@ To add a kind of order, follow `HoldRobot` and `held` through these steps:
 4. If it lasts and only holds robots back, add it to `Restrictions` in `journal_merge.py`, and to
    `_restrictions_of`, `JournalReplica._summary` and `_restrict`, so that a merge keeps it.
 5. Give it its effect on motion. A hold goes through `SafetyCore.begin_step`, and the core then
-   gives no permit. A limit goes through the `PolicyLimits` that `SafetyCore.permit` takes. Those
-   can only take away from what is safe, so safety does not rest on them. In particular, the core
-   does not count on a robot keeping to `advised_speed`. Neither takes back a permit already sent.
+   gives no permit. A limit tightens the `PolicyLimits`, in `Manager._direct_traffic`. Those can
+   only take away from what is safe, so safety does not rest on them. In particular, the core does
+   not count on a robot keeping to `advised_speed`. It also keeps the space of earlier permits,
+   since the new command may be lost.
 6. Offer it as a ROS service in `_offers` of `nodes/manager/services.py`, and as a command in
    `_ORDERS` of `cli/main.py`. An argument other than a robot or a lane also needs a service type,
    a call in `OperatorClient`, and a command module of its own, as `offline` has.

@@ -9,6 +9,7 @@ A robot that is carried goes through these stages:
 1. BLOCKED. Its controller sees its pose jump, reports a fault and brakes. The safety core gives
    it no permit, and makes it an obstacle both where it was and where it now says that it is.
    The robot stays BLOCKED until an operator resumes it, or releases it from a hold.
+   (`FixValidator.settle_doubt` and `FaultMonitor.check_jump` are what notice the jump.)
 2. SETTLING. `Manager.resume` has cleared the fault, which also revokes the route. Once the robot
    stands still and the core has freed its bounds, its pose is matched to a lane or to its path.
    If none is near, the robot is OFF_ROUTE until it is moved.

@@ -3,6 +3,7 @@
 Start at `MissionExecutor.step`. A mission gets its route in four stages:
 
 1. `executor.py` begins the mission when its turn comes, and ends it when the robot has arrived.
+   `plan_anchoring.py` starts the robot's `Plan` where the robot stands.
 2. `goal_resolver.py` turns its goal into a `PlanRequest` on the robot's `Plan`.
 3. `planning/scheduler.py` fills the plan with timed moves. It asks `planning/replanning.py`,
    which runs the search in `planning/sipp.py`.

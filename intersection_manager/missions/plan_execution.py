@@ -144,13 +144,13 @@ class PlanExecution:
         """Claim the next move if its turn has come. Returns whether it has, or raises `Refusal`."""
         visit = self._next_visit(now)
         move = visit.move if visit else None
-        needs_new_route = move is not None and self._needs_new_route(move)
-        if visit is None or move is None or (needs_new_route and not self.is_at_rest):
+        starts_from_rest = move is not None and self._must_start_from_rest(move)
+        if visit is None or move is None or (starts_from_rest and not self.is_at_rest):
             self._stop_at_claim_end(traffic)
             return False
         if earlier := self._table.visit_to_wait_for(visit):
             self.waits_for = earlier.plan.name
-            if not (self.track.course.model.needs_heading or needs_new_route):
+            if not (self.track.course.model.needs_heading or starts_from_rest):
                 self._turn_while_waiting(traffic, move)
             return False
         previous = self.plan.last_claimed
@@ -208,7 +208,7 @@ class PlanExecution:
             return plan.visits[plan.claimed_moves + 1]
         return None
 
-    def _needs_new_route(self, move: Move) -> bool:
+    def _must_start_from_rest(self, move: Move) -> bool:
         course = self.track.course
         return move.starts_route or not (course.is_mission_route and course.end)
 

@@ -8,6 +8,10 @@ To see why a robot may accelerate, read these files in order:
     virtual_path.py  tests one priority
     commands.py      turns the decision into the message for the robot
 
+The robot's half is in controller/permit_follower.py. It uses the permit if that comes from the
+manager in charge, is the newest, names its route and outlasts the step. Even then, a fault, a lost
+pose, a missing watchdog or laser, or a shutdown makes it brake.
+
 robot_states.py has the state machines that the manager runs for each robot.
 
 These words have one meaning each:

@@ -20,7 +20,7 @@ from .trajectories import NO_TIME, Dynamics, LowestTrajectory
 NO_CLAIM = -math.inf
 """The `claim_end` of a robot that has not claimed anything on its course."""
 
-SUSPENDED = -math.inf
+NO_READY_REPORT = -math.inf
 """The `ready_report_at` of a robot that is to get no permit, however fresh its report is."""
 
 NEVER = -math.inf
@@ -86,9 +86,9 @@ class BoundsView(ColumnTable):
     """The robot's own word on how far it may still get."""
     stamp = float_column(_UNUSED)
     """When [s] the report held, by the robot's clock, or `NEVER`."""
-    ready_report_at = float_column(SUSPENDED)
-    """When [s] the report came, by the manager's clock. It is `SUSPENDED` for a robot that is to
-    get no permit though it may report, such as one at fault or not ready."""
+    ready_report_at = float_column(NO_READY_REPORT)
+    """When [s] the report came, by the manager's clock. It is `NO_READY_REPORT` for a robot that
+    is to get no permit though it may report, such as one at fault or not ready."""
     answered_sequence = float_column(_UNUSED)
     """The last command that the report is known to be newer than, or 0."""
     spare = float_column(_UNUSED)
@@ -169,7 +169,7 @@ class Bounds(BoundsView):
         self.spare[index] = 0.0
         self.stamp[index] = NEVER
         self.permit_expiry[index] = NEVER
-        self.ready_report_at[index] = SUSPENDED
+        self.ready_report_at[index] = NO_READY_REPORT
         self.margin[index] = model.margin
         self.max_acceleration[index] = model.finite_acceleration
         self.braking[index] = model.finite_braking
@@ -207,7 +207,7 @@ class Bounds(BoundsView):
     def remove(self, slot: RobotSlot) -> None:
         del self.slots[slot.name]
         self.by_index[slot.index] = self.view.by_index[slot.index] = None
-        self.ready_report_at[slot.index] = SUSPENDED
+        self.ready_report_at[slot.index] = NO_READY_REPORT
         self._free_indices.append(slot.index)
 
     def report(self, slot: RobotSlot, state: State, s: float, arrived: bool) -> float:

@@ -10,7 +10,7 @@ from ..geometry.tolerances import S_TOLERANCE
 from ..geometry.zones import Zone
 from ..protocol.messages import ON_THE_FLOOR, Phase
 from ..protocol.routes import Route, can_set_out, continues
-from .bounds import NO_CLAIM, ROUNDING, SUSPENDED, RobotSlot
+from .bounds import NO_CLAIM, NO_READY_REPORT, ROUNDING, RobotSlot
 from .leadership import Leadership
 from .leeway import NO_LEEWAY, Leeway, find_leeway
 from .priorities import Priority
@@ -157,7 +157,9 @@ class Requests:
             slot = self._add_bounds(track, max(state.speed, 0.0), state.permitted)
             self._bounds.stamp[slot.index] = state.stamp
             is_ready = track.is_present and not state.not_ready
-            self._bounds.ready_report_at[slot.index] = track.heard_at if is_ready else SUSPENDED
+            self._bounds.ready_report_at[slot.index] = (
+                track.heard_at if is_ready else NO_READY_REPORT
+            )
         else:
             raise Refusal(f"{name} has not said where it is", name)
         self._must_claim[slot] = track.phase is Phase.ENTERING

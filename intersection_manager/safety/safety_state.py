@@ -13,7 +13,7 @@ from ..geometry.model import Model
 from ..protocol.messages import ON_THE_FLOOR, Phase, State
 from . import algorithm1
 from .algorithm1 import Permits, PolicyLimits
-from .bounds import SUSPENDED, Bounds, RobotSlot
+from .bounds import NO_READY_REPORT, Bounds, RobotSlot
 from .claims import Claims
 from .obstacles import Obstacles, could_be_anywhere
 from .priorities import PriorityGraph
@@ -112,13 +112,13 @@ class SafetyState:
             return
         self.unbounded.pop(track.name, None)
         is_ready = is_confirmed and not state.not_ready
-        self.bounds.ready_report_at[slot.index] = track.heard_at if is_ready else SUSPENDED
+        self.bounds.ready_report_at[slot.index] = track.heard_at if is_ready else NO_READY_REPORT
 
     def suspend(self, track: RobotTrack) -> None:
         """Give a robot no permit, and count it as an obstacle, since no bounds may hold it."""
         self.unbounded[track.name] = track
         if track.slot:
-            self.bounds.ready_report_at[track.slot.index] = SUSPENDED
+            self.bounds.ready_report_at[track.slot.index] = NO_READY_REPORT
 
     def clear_until(self) -> Floats:
         """Return, by slot, where [m] each robot first meets an obstacle."""

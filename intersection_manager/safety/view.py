@@ -10,7 +10,7 @@ from ..protocol.messages import Phase, State
 from ..protocol.routes import Route
 from .algorithm1 import Permits, PolicyLimits
 from .areas import Space
-from .bounds import NO_CLAIM, SUSPENDED, BoundsView, RobotSlot
+from .bounds import NO_CLAIM, NO_READY_REPORT, BoundsView, RobotSlot
 from .obstacles import ObstacleContact
 from .priorities import Priority, PriorityView
 from .records import Presence, Record
@@ -18,7 +18,7 @@ from .safety_state import SafetyState, Timing
 
 __all__ = [
     "NO_CLAIM",
-    "SUSPENDED",
+    "NO_READY_REPORT",
     "Permits",
     "PolicyLimits",
     "Priority",

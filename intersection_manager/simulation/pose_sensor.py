@@ -54,7 +54,7 @@ class PoseSensor:
         self._fix_source.frozen_until = max(self._fix_source.frozen_until, until)
 
     def carried(self, before: Pose, after: Pose) -> None:
-        """Note that the base was carried. If there are no fixes, it is odometry that jumps."""
+        """Note that the base was carried. With no fixes, odometry jumps, unlike a real robot's."""
         if self._fix_source is not None:
             self._fix_source.carried(before, after)
 
