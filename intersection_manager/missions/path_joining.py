@@ -64,9 +64,18 @@ def _square_path(course: Course, here: Point, s: float) -> JoiningPath:
     foot = course.path.point(s)
     if math.dist(here, foot) <= model.margin / 2 + JUST_BESIDE:
         return JoiningPath(path=Path([foot], heading=course.heading(s), name=_JOINING), joins_at=s)
+    if not model.footprint.swing_radius:
+        return JoiningPath(path=Path([here, foot], name=_JOINING), joins_at=s)
     # The turn is part of this route, or a follower would close up and leave no room for it.
-    end = min(s + model.margin if model.footprint.swing_radius else s, course.end)
-    return JoiningPath(path=Path([here, foot, course.path.point(end)], name=_JOINING), joins_at=end)
+    # The same goes for the turn at a corner that lies just ahead.
+    corner = course.next_corner(s)
+    if corner and corner.s <= s + model.margin + model.footprint.swing_radius:
+        end = min(corner.s + model.margin, course.end)
+        onward = [course.path.point(corner.s), course.path.point(end)]
+    else:
+        end = min(s + model.margin, course.end)
+        onward = [course.path.point(end)]
+    return JoiningPath(path=Path([here, foot, *onward], name=_JOINING), joins_at=end)
 
 
 def _shallow_paths(course: Course, here: Point, s: float) -> Iterator[JoiningPath]:

@@ -34,6 +34,7 @@ def test_no_trouble_costs_more_than_time(seed):
         ("new_route_while_rolling", 200764),
         ("no_room_to_turn_at_home", 201215),
         ("added_during_a_partition", 201324),
+        ("rejoins_before_a_corner", 300176),
     ],
 )
 def test_a_case_that_once_failed_passes(name, seed):
