@@ -168,7 +168,7 @@ class EventPlayer:
         others = self._population.vehicles.values()
         if is_clear(spot, robot.course.model, others, self._scenario.command_lifetime):
             self._put_down(robot, now)
-        elif robot.name in self._managers.leader.robots:
+        elif any(robot.name in service.robots for service in self._managers.alive):
             # A manager that doubts its journal expects removed robots again, and would wait.
             self._managers.submit(orders.RemoveRobot(robot.name))
 

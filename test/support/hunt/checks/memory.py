@@ -18,16 +18,21 @@ class Memory:
         )
         self._first_pilots = {name: own.follower for name, own in run.simulator.bodies.items()}
         self._leader = None
+        self._alive = set(run.simulator.managers.alive)
+        self._alive_all_through_the_step = 0
         self._was_back_at_the_start = False
 
     @property
     def takes_orders(self):
         """A manager that is down now, and later cut off or left alone, may never hear of one."""
-        everybody_hears = len(self._run.simulator.managers.alive) == self._managers
+        everybody_hears = self._alive_all_through_the_step == self._managers
         return everybody_hears or not self._may_miss_orders
 
     def step(self):
         run, leader = self._run, self._run.leader
+        alive = set(run.simulator.managers.alive)
+        self._alive_all_through_the_step = len(alive & self._alive)
+        self._alive = alive
         takes_over = leader is not None and leader is not self._leader
         self._leader = leader or self._leader
         # A manager decides this as it starts, and a robot may be carried off before it has charge.
