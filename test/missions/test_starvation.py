@@ -88,6 +88,22 @@ def test_a_robot_that_is_put_down_in_a_mutex_group_keeps_it():
     assert simulator.run(90).missions_done == 2
 
 
+def test_robots_that_are_found_just_beside_the_ways_into_a_mutex_group_take_turns():
+    simulator = two_doors("-3,0", "-9,5")
+    for name, y in ("r0", 0.0), ("r1", 5.0):
+        do(simulator, "hold", name)
+        do(simulator, "carry", name, pose=(0.0, y + 0.02, -1.5))
+    simulator.run(3)
+    for name, goal in ("r0", "4,0"), ("r1", "4,5"):
+        do(simulator, "release", name)
+        do(simulator, "send", name, goal=goal)
+
+    def assert_one_at_a_time():
+        assert not all(0.5 < body.pose[0] < 1.5 for body in simulator.bodies.values())
+
+    assert simulator.run(60, assert_one_at_a_time).missions_done == 2
+
+
 def test_a_robot_that_is_in_a_mutex_group_leaves_it_although_another_is_put_down_there():
     simulator = two_doors("-3,0", "-9,5 4,5")
     step_until(simulator, lambda: simulator.bodies["r1"].pose[0] > 0.1)

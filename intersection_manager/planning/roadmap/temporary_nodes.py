@@ -66,7 +66,7 @@ def _node_on_lanes(network: Network, point: Point, gap: float, radius: float) ->
     spurs = [spur for arc in near if (spur := _rest_of_arc(network, arc, point, radius))]
     if spurs:
         node.lane = spurs[-1].arc.lane
-        node.mutex_group = network.mutex_group_of(node.lane)
+        node.mutex_group = network.mutex_group_at(point)
     if network.walls and gap > SAME_POINT:
         spurs += spurs_beside_a_wall(network, point, radius)
     node.arcs = [spur.as_arc(overlay) for spur in spurs]
