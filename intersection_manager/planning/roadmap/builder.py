@@ -153,11 +153,13 @@ class RoadmapBuilder:
         if not first.is_temporary:
             ends = self._standing_resource(tail, heading, overlay=None), head.resource
             return self._add_resource(part, ends, padding=PADDING, group=group, overlay=None)
+        # Of two robots that are found in one group, each has to be able to leave it.
+        holds_group = tail.mutex_group or (tail.is_temporary and not tail.is_crowded)
         return self._add_resource(
             part,
             (head.resource,),
             padding=_TIGHT_DRIVE_PADDING if tail.is_temporary else PADDING,
-            group=group if tail.mutex_group else "",
+            group=group if holds_group else "",
             overlay=first.overlay,
         )
 

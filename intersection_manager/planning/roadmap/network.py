@@ -50,6 +50,8 @@ class Node:
     """The floor of a body that stands here, by its heading [rad]. None is any heading."""
     overlay: Overlay | None = None
     is_off_lanes: bool = False
+    is_crowded: bool = False
+    """A robot there stands too near another one, so it holds only the floor of its body."""
 
     @property
     def is_temporary(self) -> bool:

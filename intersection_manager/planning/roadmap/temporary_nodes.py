@@ -47,7 +47,7 @@ def temporary_copy(network: Network, node: Node) -> Node:
     """A node at the same point, for a robot that stands too near another to hold `node`."""
     overlay = Overlay()
     arcs = [replace(arc, overlay=overlay) for arc in network.arcs_from(node)]
-    return Node(node.point, node.place, node.lane, arcs=arcs, overlay=overlay)
+    return Node(node.point, node.place, node.lane, arcs=arcs, overlay=overlay, is_crowded=True)
 
 
 def _node_on_lanes(network: Network, point: Point, gap: float, radius: float) -> Node:
