@@ -41,7 +41,7 @@ class Missions:
             if points and vehicle and vehicle.speed <= _AT_REST:
                 near = 1.5 * vehicle.robot.course.model.margin
                 points[:] = [point for point in points if abs(point - position_of(vehicle)) > near]
-        self._note_refusals(leader)
+        self._note_refusals()
         if not (leader and run.case.edit):
             return None
         if not run.edited:
@@ -71,9 +71,11 @@ class Missions:
             return self._places[goal]
         return complex(*goal) if isinstance(goal, tuple) else complex(*goal.points[-1])
 
-    def _note_refusals(self, leader):
-        for mission_queue in leader.executor.mission_queues.values() if leader else ():
-            self._open |= dict.fromkeys(mission_queue.missions)
+    def _note_refusals(self):
+        # A manager may refuse an inherited mission in the very step in which it takes charge.
+        for service in self._run.simulator.managers.alive:
+            for mission_queue in service.manager_for_tests.executor.mission_queues.values():
+                self._open |= dict.fromkeys(mission_queue.missions)
         for mission in [own for own in self._open if own.outcome is not Outcome.OPEN]:
             del self._open[mission]
             if mission.outcome is Outcome.REFUSED:
