@@ -169,10 +169,10 @@ class AdmissionQueue:
             ahead = track.s + track.course.model.margin / 2
             request = request._replace(claim_end=_first_stop_from(track, ahead))
         position = track.course.path.point(track.s)
-        takes_missions = track.course.is_mission_route and not is_joining(track.course)
+        can_be_rerouted = track.course.is_mission_route and not is_joining(track.course)
         if coordinator.admit(request):
             recovery.reset_admission()
-        elif takes_missions and recovery.needs_new_route(position, track.course.model.margin):
+        elif can_be_rerouted and recovery.needs_new_route(position, track.course.model.margin):
             recovery.gave_up_route_at = position
             self._safety.revoke_route(track.name, "there is no room for it on that route")
 

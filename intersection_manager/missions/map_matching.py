@@ -34,7 +34,7 @@ from .plan_anchoring import PlanAnchoring
 _MARGIN_SHARE = 0.6
 _MARGIN_SHARE_ON_A_FIXED_PATH = 0.85
 
-_RUN_OUT = 2
+_STRAIGHTENING_LENGTH = 2
 """A car that is found in a bend drives on for this many times its circumradius."""
 
 
@@ -261,7 +261,7 @@ def _path_round_a_bend(network: Network, last: Arc, first: Arc) -> Path | None:
     ]
     # The route ends as soon as the car has straightened up, since it has to claim all of that.
     onward = Path(first.points)
-    end = min(onward.length, _RUN_OUT * model.footprint.circumradius)
+    end = min(onward.length, _STRAIGHTENING_LENGTH * model.footprint.circumradius)
     points = [*last.points, *onward.points_between(0.0, end)[1:]]
     path = Path(points, speed_limits=limits, backwards=backwards, aligned=True)
     return path if missed_bend(mission_course(path, model)) is None else None

@@ -139,12 +139,11 @@ class StallHandler:
     ) -> None:
         """Have a robot that is held up be planned from where it stands, unless it only queues."""
         slot = execution.slot
-        if not (
-            traffic.is_fresh_and_ready(slot, now) or self._others_are_under_way(execution, traffic)
-        ):
+        is_ready = traffic.is_fresh_and_ready(slot, now)
+        if not (is_ready or self._others_are_under_way(execution, traffic)):
             return  # The robot goes on as it was planned once it is back.
         if traffic.is_free_to_go(slot):
-            return  # Others may have claimed their ways on the strength of its leaving.
+            return  # The robot is about to leave, and others may have claimed its place already.
         chain = traffic.wait_chain(slot)
         if traffic.is_a_queue(chain) or self._retract(queue, execution, traffic):
             return

@@ -46,7 +46,7 @@ class Watchdog(Component):
         Diagnostics(node, self._examine)
 
     def at_rest(self) -> bool:
-        """The watchdog outlasts the controller's braking, in case that is cut short."""
+        """At shutdown, wait for the controller's braking to end, in case that is cut short."""
         return not self._timeout.armed or time.monotonic() - self._last_heard > WATCHDOG_TIMEOUT
 
     def close(self) -> None:

@@ -153,8 +153,9 @@ class RoadmapBuilder:
         if not first.is_temporary:
             ends = self._standing_resource(tail, heading, overlay=None), head.resource
             return self._add_resource(part, ends, padding=PADDING, group=group, overlay=None)
-        # Of two robots that are found in one group, each has to be able to leave it.
-        holds_group = tail.mutex_group or (tail.is_temporary and not tail.is_crowded)
+        # A crowded robot does not hold the group, or two that are found in one could not leave it.
+        starts_off_the_graph = tail.is_temporary and not tail.is_crowded
+        holds_group = bool(tail.mutex_group) or starts_off_the_graph
         return self._add_resource(
             part,
             (head.resource,),
